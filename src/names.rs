@@ -1,0 +1,71 @@
+//! How names of columns, levels and sites are matched, ordered and listed.
+
+/// A name without padding or invisible characters, and with single spaces inside.
+pub fn tidy(name: &str) -> String {
+    let visible = name.replace(['\u{feff}', '\u{200b}', '\u{200e}', '\u{200f}', '\u{ad}'], "");
+    let words = visible.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join(" ");
+    if name.is_ascii() { name } else { composed(&name) }
+}
+
+/// Unicode's form NFC, as macOS writes "é" in two parts and Windows in one.
+#[cfg(not(target_arch = "wasm32"))]
+fn composed(name: &str) -> String {
+    unicode_normalization::UnicodeNormalization::nfc(name).collect()
+}
+
+#[cfg(target_arch = "wasm32")]
+fn composed(name: &str) -> String {
+    js_sys::JsString::from(name).normalize("NFC").into()
+}
+
+/// Two names mean the same when their keys are equal.
+pub fn key(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_graphic()) {
+        name.to_ascii_lowercase()
+    } else {
+        tidy(name).to_lowercase()
+    }
+}
+
+pub fn is_among(name: &str, names: &[String]) -> bool {
+    !names.is_empty() && names.iter().map(|other| key(other)).any(|other| other == key(name))
+}
+
+/// Sorts `x2` before `x10`, whatever the case.
+pub fn natural_order(name: &str) -> (String, String) {
+    let key = key(name);
+    let characters: Vec<char> = key.chars().collect();
+    let runs = characters.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|run| {
+        let text: String = run.iter().collect();
+        if run[0].is_ascii_digit() { format!("{text:0>20}") } else { text }
+    });
+    (runs.collect(), key)
+}
+
+/// "a, b and c", or the first few and how many more.
+pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    const SHOWN: usize = 8;
+    let mut names: Vec<String> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    if names.len() > SHOWN + 1 {
+        let more = names.split_off(SHOWN).len();
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => names.concat(),
+    }
+}
+
+/// "1 row", "2,500 rows".
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+pub fn grouped(number: usize) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", grouped(number / 1000), number % 1000)
+    }
+}

@@ -1,0 +1,155 @@
+//! Solves a quantile regression on the rows near the fit, after Portnoy and Koenker.
+//!
+//! A row far from the fit only pulls on it, with a force that its side decides. So the simplex method
+//! gets a band of near rows and the summed pull of the rest. Rows that turn out to have changed sides
+//! join the band, until none has: the answer is then exact for all rows.
+
+use super::Unsolved;
+use super::design::Design;
+use super::kernels::dot;
+use super::quantile::QuantileFit;
+use super::simplex::{Row, Simplex, Stop, UNMOVED};
+use super::stats::{quantile, scatter};
+use nalgebra::DMatrix;
+
+/// Responses are nudged by up to this much during the search, so that tied rows cannot stall it.
+const NUDGE: f64 = 1e-9;
+/// A faint fixed slope, which picks the same one of several optimal fits whatever the order of the rows.
+const TILT: f64 = 1e-6;
+
+/// Each row of the design, once for every quantile level. Stacked row `level·n + i` is row i.
+struct Stack<'a> {
+    design: &'a Design,
+    response: &'a [f64],
+    nudged: Vec<f64>,
+    levels: &'a [f64],
+}
+
+impl Stack<'_> {
+    /// Each stacked row's fitted value, for the intercepts followed by the slopes.
+    fn fitted(&self, coefficients: &[f64]) -> Vec<f64> {
+        let (intercepts, slopes) = coefficients.split_at(self.levels.len());
+        let mut fitted = self.design.multiply(slopes).repeat(intercepts.len());
+        for (fitted, intercept) in fitted.chunks_mut(self.response.len()).zip(intercepts) {
+            fitted.iter_mut().for_each(|fitted| *fitted += intercept);
+        }
+        fitted
+    }
+
+    fn residuals(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut residuals = self.fitted(coefficients);
+        residuals.iter_mut().zip(&self.nudged).for_each(|(r, y)| *r = y - *r);
+        residuals
+    }
+
+    fn summed_over_levels(&self, stacked: &[f64]) -> Vec<f64> {
+        let mut sum = vec![0.0; self.response.len()];
+        stacked.chunks(sum.len()).for_each(|level| super::kernels::add_scaled(&mut sum, 1.0, level));
+        sum
+    }
+
+    fn pull(&self, scores: &[f64]) -> Vec<f64> {
+        let mut pull: Vec<f64> = scores.chunks(self.response.len()).map(|level| level.iter().sum()).collect();
+        pull.extend(self.design.correlate(&self.summed_over_levels(scores)));
+        pull.iter().enumerate().map(|(j, pull)| pull + TILT * (2.0 + scatter(j as u64))).collect()
+    }
+
+    fn hand_over(&self, stacked: &[usize], scores: &[f64], simplex: &mut Simplex) {
+        let (height, count) = (self.response.len(), self.levels.len());
+        let positions: Vec<usize> = stacked.iter().map(|s| s % height).collect();
+        let mut block: DMatrix<f64> = self.design.dense(&positions);
+        if count > 1 {
+            block = block.insert_columns(0, count - 1, 0.0);
+            for (i, s) in stacked.iter().enumerate() {
+                block[(i, count - 1)] = 0.0;
+                block[(i, s / height)] = 1.0;
+            }
+        }
+        let rows = stacked.iter().zip(positions).map(|(&s, i)| Row {
+            nudged: self.nudged[s],
+            exact: self.response[i],
+            tau: self.levels[s / height],
+        });
+        simplex.add_rows(&block, rows.collect(), &super::pick(scores, stacked));
+    }
+}
+
+/// The exact fit on all of `design`'s columns. `start` is about `distance` standard errors from it
+/// in each coefficient, which sets the width of the first band.
+pub fn solve(
+    design: &Design,
+    response: &[f64],
+    levels: &[f64],
+    penalty: &[f64],
+    start: Vec<f64>,
+    distance: f64,
+) -> Result<QuantileFit, Unsolved> {
+    let nudged = response.repeat(levels.len()).into_iter().zip(0..).map(|(y, s)| y + NUDGE * scatter(s));
+    let stack = Stack { design, response, nudged: nudged.collect(), levels };
+    let first = stack.residuals(&start);
+    let mut scores = Vec::with_capacity(first.len());
+    for (residuals, tau) in first.chunks(response.len()).zip(levels) {
+        scores.extend(residuals.iter().map(|r| tau - f64::from(*r <= 0.0)));
+    }
+    let size = start.len();
+    let wanted = distance * ((size * first.len() * levels.len()) as f64).sqrt() + 8.0 * size as f64;
+    let mut joining = nearest(&first, wanted as usize);
+    let mut simplex = Simplex::new(start, [&vec![0.0; levels.len()], penalty].concat(), stack.pull(&scores));
+
+    let mut band = Vec::new();
+    // The side that each row outside the band is taken to be on; 0 inside it.
+    let mut sides: Vec<f64> = first.iter().map(|r| if *r > 0.0 { 1.0 } else { -1.0 }).collect();
+    loop {
+        stack.hand_over(&joining, &scores, &mut simplex);
+        joining.iter().for_each(|&s| sides[s] = 0.0);
+        band.append(&mut joining);
+        let stop = simplex.run()?;
+        // How far each row has moved toward the fit, and how far it must move to matter.
+        let (moved, needed): (Vec<f64>, Box<dyn Fn(usize) -> f64>) = match &stop {
+            Stop::Optimal if band.len() == first.len() => break,
+            Stop::Optimal => {
+                let now = stack.residuals(&simplex.coefficients);
+                (
+                    first.iter().zip(now).map(|(first, now)| first - now).collect(),
+                    Box::new(|s| first[s].abs()),
+                )
+            }
+            Stop::Ray(direction) => {
+                let unmoved = UNMOVED * dot(direction, direction).sqrt();
+                (stack.fitted(direction), Box::new(move |_| unmoved))
+            }
+        };
+        joining.extend((0..first.len()).filter(|&s| sides[s] * moved[s] > needed(s)));
+        if joining.len() > band.len() {
+            let distances: Vec<f64> = joining.iter().map(|&s| first[s] / moved[s]).collect();
+            joining = super::pick(&joining, &nearest(&distances, band.len()));
+        }
+        match stop {
+            Stop::Optimal if joining.is_empty() => break,
+            Stop::Ray(_) if joining.is_empty() => simplex.freeze()?,
+            _ => {}
+        }
+    }
+
+    let (mut intercepts, band_scores) = simplex.solution();
+    band.iter().zip(band_scores).for_each(|(&s, score)| scores[s] = score);
+    let slopes = intercepts.split_off(levels.len());
+    let remainders = response.iter().zip(design.multiply(&slopes)).map(|(y, fitted)| y - fitted).collect();
+    Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_levels(&scores) })
+}
+
+/// The positions of about `wanted` of the smallest residuals, and of at least one.
+fn nearest(residuals: &[f64], wanted: usize) -> Vec<usize> {
+    if wanted * 3 > residuals.len() * 2 {
+        return (0..residuals.len()).collect();
+    }
+    let mut sample: Vec<f64> = residuals.iter().step_by(wanted / 50 + 1).map(|r| r.abs()).collect();
+    let reach = quantile(&mut sample, wanted as f64 / residuals.len() as f64);
+    let (mut near, mut count) = (vec![0; residuals.len()], 0);
+    for (s, residual) in residuals.iter().enumerate() {
+        near[count] = s;
+        count += usize::from(residual.abs() <= reach);
+    }
+    near.truncate(count);
+    near
+}

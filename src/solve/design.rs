@@ -1,0 +1,264 @@
+//! A standardised design matrix that borrows a table's columns and never copies them.
+
+use super::kernels::{add_centred, add_weighted, centred_dot, column_mut, moments, weighted_gram};
+use crate::order::Order as _;
+use nalgebra::DMatrix;
+use std::sync::Arc;
+
+/// Rows are turned into dense blocks this many at a time, which fits the processor's cache.
+const BLOCK_ROWS: usize = 512;
+
+/// Where one column of the design gets its values.
+#[derive(Clone)]
+pub enum Values {
+    Numbers(Arc<Vec<f64>>),
+    /// 1 where the code equals the given one. All levels of a category share their codes.
+    Level(Arc<Vec<u16>>, u16),
+}
+
+impl Values {
+    pub fn at(&self, row: usize) -> f64 {
+        match self {
+            Self::Numbers(numbers) => numbers[row],
+            Self::Level(codes, code) => f64::from(codes[row] == *code),
+        }
+    }
+
+    fn shares_codes(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Level(a, _), Self::Level(b, _)) if Arc::ptr_eq(a, b))
+    }
+}
+
+#[derive(Clone)]
+pub struct Feature {
+    pub values: Values,
+    pub centre: f64,
+    /// The standard deviation; 0 for a constant, whose column is all zeros.
+    pub scale: f64,
+    /// The share of the column's variance that lies in its most extreme row.
+    pub peak_share: f64,
+}
+
+impl Feature {
+    fn new(values: Values, rows: usize, shift: f64, (sum, squares, peak): (f64, f64, f64)) -> Self {
+        let mean = sum / rows.max(1) as f64;
+        let variation = (squares - sum * mean).max(0.0);
+        let (centre, scale) = (shift + mean, (variation / rows.max(1) as f64).sqrt());
+        // Variation in the last two bits is rounding, and squares below this floor would underflow.
+        let varies = scale > (f64::EPSILON * centre.abs()).max(1e-60);
+        let peak_share = if varies { peak / variation } else { 0.0 };
+        Self { values, centre, scale: if varies { scale } else { 0.0 }, peak_share }
+    }
+
+    fn inverse_scale(&self) -> f64 {
+        if self.scale > 0.0 { 1.0 / self.scale } else { 0.0 }
+    }
+}
+
+/// Some rows of some columns, each column with mean 0 and variance 1 on the rows it was made with.
+#[derive(Clone)]
+pub struct Design {
+    features: Arc<Vec<Feature>>,
+    /// Rows of the table, ascending.
+    rows: Arc<Vec<usize>>,
+    table_rows: usize,
+}
+
+impl Design {
+    pub fn new(columns: &[Values], table_rows: usize, rows: Vec<usize>) -> Self {
+        let mut features = Vec::with_capacity(columns.len());
+        let mut scratch = Vec::new();
+        for group in columns.chunk_by(Values::shares_codes) {
+            match &group[0] {
+                Values::Numbers(numbers) => {
+                    let mut x = numbers.as_slice();
+                    if rows.len() < table_rows {
+                        scratch.clear();
+                        scratch.extend(rows.iter().map(|&i| numbers[i]));
+                        x = &scratch;
+                    }
+                    let shift = typical(x);
+                    features.push(Feature::new(group[0].clone(), x.len(), shift, moments(x, shift)));
+                }
+                Values::Level(codes, _) => {
+                    let counts = level_sums(rows.iter().map(|&i| (codes[i], 1.0)));
+                    features.extend(group.iter().map(|values| {
+                        let count = level_sum(&counts, values);
+                        let rarer = count.min(rows.len() as f64 - count);
+                        let shift = f64::from(count > rarer);
+                        let sum = count - shift * rows.len() as f64;
+                        Feature::new(values.clone(), rows.len(), shift, (sum, rarer, 1.0))
+                    }));
+                }
+            }
+        }
+        Self { features: Arc::new(features), rows: Arc::new(rows), table_rows }
+    }
+
+    pub fn height(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn width(&self) -> usize {
+        self.features.len()
+    }
+
+    pub fn features(&self) -> &[Feature] {
+        &self.features
+    }
+
+    pub fn table_rows(&self) -> &[usize] {
+        &self.rows
+    }
+
+    /// The same standardised columns on the rows at `positions`.
+    pub fn with_rows(&self, positions: &[usize]) -> Self {
+        Self { rows: Arc::new(super::pick(&self.rows, positions)), ..self.clone() }
+    }
+
+    pub fn with_columns(&self, columns: &[usize]) -> Self {
+        Self {
+            features: Arc::new(columns.iter().map(|&j| self.features[j].clone()).collect()),
+            ..self.clone()
+        }
+    }
+
+    /// With most of the table in use, whole columns are faster to stream than to index.
+    fn streams(&self) -> bool {
+        self.height() * 2 > self.table_rows
+    }
+
+    /// Xb
+    pub fn multiply(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut out = vec![0.0; if self.streams() { self.table_rows } else { self.height() }];
+        for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
+            let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
+            match &feature.values {
+                Values::Numbers(x) if self.streams() => add_centred(&mut out, factor, x, centre),
+                Values::Level(codes, code) if self.streams() => {
+                    let steps = [-factor * centre, factor * (1.0 - centre)];
+                    out.iter_mut()
+                        .zip(codes.iter())
+                        .for_each(|(out, c)| *out += steps[usize::from(c == code)]);
+                }
+                values => {
+                    let rows = out.iter_mut().zip(self.rows.iter());
+                    rows.for_each(|(out, &i)| *out += factor * (values.at(i) - centre));
+                }
+            }
+        }
+        if out.len() == self.height() { out } else { super::pick(&out, &self.rows) }
+    }
+
+    /// Xᵀv
+    pub fn correlate(&self, v: &[f64]) -> Vec<f64> {
+        let padded;
+        let mut by_table_row = v;
+        if self.streams() && self.height() < self.table_rows {
+            padded = super::spread(v, &self.rows, self.table_rows);
+            by_table_row = &padded;
+        }
+        let mut out = Vec::with_capacity(self.width());
+        for group in self.features.chunk_by(|a, b| a.values.shares_codes(&b.values)) {
+            let (first, pairs) = (&group[0], self.rows.iter().zip(v));
+            match &first.values {
+                Values::Numbers(x) if self.streams() => out.push(centred_dot(x, first.centre, by_table_row)),
+                Values::Numbers(x) => out.push(pairs.map(|(&i, v)| (x[i] - first.centre) * v).sum()),
+                Values::Level(codes, _) => {
+                    let sums = level_sums(pairs.map(|(&i, v)| (codes[i], *v)));
+                    let total: f64 = sums.iter().sum();
+                    out.extend(group.iter().map(|f| level_sum(&sums, &f.values) - f.centre * total));
+                }
+            }
+        }
+        out.iter_mut().zip(self.features.iter()).for_each(|(out, f)| *out *= f.inverse_scale());
+        out
+    }
+
+    /// Writes column `j` at the given rows of the table.
+    fn fill(&self, j: usize, table_rows: &[usize], out: &mut [f64]) {
+        let feature = &self.features[j];
+        let (centre, factor) = (feature.centre, feature.inverse_scale());
+        let cells = out.iter_mut().zip(table_rows);
+        match &feature.values {
+            Values::Numbers(x) => cells.for_each(|(out, &i)| *out = (x[i] - centre) * factor),
+            values => cells.for_each(|(out, &i)| *out = (values.at(i) - centre) * factor),
+        }
+    }
+
+    /// [1, X] at the rows at `positions`.
+    pub fn dense(&self, positions: &[usize]) -> DMatrix<f64> {
+        let table_rows = super::pick(&self.rows, positions);
+        let mut block = DMatrix::from_element(positions.len(), self.width() + 1, 1.0);
+        for j in 0..self.width() {
+            self.fill(j, &table_rows, column_mut(&mut block, j + 1));
+        }
+        block
+    }
+
+    /// [1, X] a block of rows at a time, each with its first row's position.
+    pub fn blocks(&self) -> impl Iterator<Item = (usize, DMatrix<f64>)> {
+        (0..self.height()).step_by(BLOCK_ROWS).map(|start| {
+            let positions: Vec<usize> = (start..self.height().min(start + BLOCK_ROWS)).collect();
+            (start, self.dense(&positions))
+        })
+    }
+
+    /// ZᵀWZ for Z = [1, X] and a diagonal W, by default the identity.
+    pub fn gram(&self, weights: Option<&[f64]>) -> DMatrix<f64> {
+        let zero = DMatrix::zeros(self.width() + 1, self.width() + 1);
+        self.blocks().fold(zero, |sum, (start, block)| match weights {
+            Some(weights) => sum + weighted_gram(&block, &weights[start..]),
+            None => sum + super::kernels::gram(&block),
+        })
+    }
+
+    /// X folded into `height` rows, each a sum of every `height`-th row with patternless weights.
+    /// A linear relation between columns survives the folding.
+    pub fn sketch(&self, height: usize) -> DMatrix<f64> {
+        let mut weights = vec![0.0; self.table_rows];
+        self.rows.iter().for_each(|&i| weights[i] = 1.5 + super::stats::scatter(i as u64));
+        let mut sketch = DMatrix::zeros(height, self.width());
+        for (j, feature) in self.features.iter().enumerate() {
+            let (out, centre) = (column_mut(&mut sketch, j), feature.centre);
+            for (fold, weights) in weights.chunks(height).enumerate() {
+                match &feature.values {
+                    Values::Numbers(x) => {
+                        add_weighted(&mut out[..weights.len()], weights, &x[fold * height..], centre)
+                    }
+                    Values::Level(codes, code) => (out.iter_mut().zip(weights))
+                        .zip(&codes[fold * height..])
+                        .for_each(|((out, w), c)| *out += w * (f64::from(c == code) - centre)),
+                }
+            }
+            let factor = feature.inverse_scale();
+            out.iter_mut().for_each(|out| *out *= factor);
+        }
+        sketch
+    }
+}
+
+/// A value from the bulk of `x`, so that one pass about it gives an accurate variance.
+fn typical(x: &[f64]) -> f64 {
+    let mut sample: Vec<f64> = x.iter().step_by(x.len() / 7 + 1).copied().collect();
+    sample.order_by(f64::total_cmp);
+    sample.get(sample.len() / 2).copied().unwrap_or(0.0)
+}
+
+fn level_sums(terms: impl Iterator<Item = (u16, f64)>) -> Vec<f64> {
+    let mut sums = Vec::new();
+    for (code, term) in terms {
+        if usize::from(code) >= sums.len() {
+            sums.resize(usize::from(code) + 1, 0.0);
+        }
+        sums[usize::from(code)] += term;
+    }
+    sums
+}
+
+fn level_sum(sums: &[f64], values: &Values) -> f64 {
+    match values {
+        Values::Level(_, code) => sums.get(usize::from(*code)).copied().unwrap_or(0.0),
+        Values::Numbers(_) => 0.0,
+    }
+}

@@ -1,0 +1,64 @@
+//! Numbers in, numbers out: the solvers and the linear algebra under them.
+
+mod band;
+pub mod design;
+pub mod factor;
+pub mod kernels;
+pub mod lasso;
+pub mod quantile;
+mod simplex;
+pub mod stats;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod tests;
+
+use crate::order::Order as _;
+
+/// A solver ran out of steps or of precision before it could prove its answer optimal.
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub enum Unsolved {
+    #[error(
+        "the {0} did not converge, most likely because some columns are nearly copies of others; \
+         leave those out or raise the penalty"
+    )]
+    Stalled(&'static str),
+    #[error("the fit needs more than {MAX_MODEL} columns; raise the penalty or leave columns out")]
+    TooDense,
+}
+
+impl From<Unsolved> for crate::error::Error {
+    fn from(unsolved: Unsolved) -> Self {
+        Self::input(unsolved.to_string())
+    }
+}
+
+/// The most columns that one fit may use. Time grows with the cube of this number.
+pub const MAX_MODEL: usize = 500;
+
+/// The columns outside `working` whose gradient exceeds their penalty, worst first, at most `most`.
+fn violators(gradient: &[f64], penalty: &[f64], working: &[usize], most: usize) -> Vec<usize> {
+    let mut found: Vec<usize> = (0..gradient.len())
+        .filter(|j| gradient[*j].abs() > penalty[*j] * (1.0 + 1e-9) && !working.contains(j))
+        .collect();
+    found.order_by(|a, b| gradient[*b].abs().total_cmp(&gradient[*a].abs()));
+    found.truncate(most);
+    found
+}
+
+/// The positions of the nonzero coefficients and of the unpenalised ones.
+pub fn support(coefficients: &[f64], penalty: &[f64]) -> Vec<usize> {
+    (0..coefficients.len()).filter(|&j| coefficients[j] != 0.0 || penalty[j] == 0.0).collect()
+}
+
+/// `values` at `positions`.
+pub fn pick<T: Copy>(values: &[T], positions: &[usize]) -> Vec<T> {
+    positions.iter().map(|&i| values[i]).collect()
+}
+
+/// The inverse of [`pick`]: `values` at `positions` of a vector that is zero elsewhere.
+pub fn spread(values: &[f64], positions: &[usize], length: usize) -> Vec<f64> {
+    let mut full = vec![0.0; length];
+    for (&i, &value) in positions.iter().zip(values) {
+        full[i] = value;
+    }
+    full
+}

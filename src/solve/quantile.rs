@@ -1,0 +1,82 @@
+//! Exact quantile regression, plain or composite, with or without an ℓ1 penalty.
+
+use super::design::Design;
+use super::stats::quantile;
+use super::{MAX_MODEL, Unsolved, band, pick, spread, support, violators};
+use crate::order::Order as _;
+
+/// A cold start first solves the problem on one row in this many.
+const THINNING: usize = 7;
+
+#[derive(Clone)]
+pub struct QuantileFit {
+    /// One for each level.
+    pub intercepts: Vec<f64>,
+    pub slopes: Vec<f64>,
+    /// y − Xb: the residuals before an intercept is taken off.
+    pub remainders: Vec<f64>,
+    /// Each row's subgradient ψ, summed over the levels. A row on the fit has its dual value.
+    pub scores: Vec<f64>,
+}
+
+/// Minimises Σₘ Σᵢ ρ_τₘ(yᵢ − aₘ − xᵢᵀb) + Σⱼ λⱼ|bⱼ| over the intercepts a and the slopes b.
+///
+/// The response should have a spread near 1, and at least one row. An infinite λⱼ keeps column j out.
+/// Only a working set of columns is ever solved for; the rest are checked against their penalty.
+pub fn fit(
+    design: &Design,
+    response: &[f64],
+    levels: &[f64],
+    penalty: &[f64],
+    start: Option<&[f64]>,
+) -> Result<QuantileFit, Unsolved> {
+    let mut slopes = match start {
+        Some(slopes) => slopes.to_vec(),
+        None => rough_slopes(design, response, levels, penalty),
+    };
+    let mut remainders: Vec<f64> =
+        response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - fit).collect();
+    let mut intercepts: Vec<f64> = levels.iter().map(|tau| quantile(&mut remainders, *tau)).collect();
+    let mut working = support(&slopes, penalty);
+    let mut distance = 5.0;
+    for round in 0.. {
+        if working.len() > 2 * MAX_MODEL {
+            break;
+        }
+        let start = [intercepts, pick(&slopes, &working)].concat();
+        let columns = design.with_columns(&working);
+        let mut fit = band::solve(&columns, response, levels, &pick(penalty, &working), start, distance)?;
+        fit.slopes = spread(&fit.slopes, &working, design.width());
+        if working.len() == design.width() {
+            return Ok(fit);
+        }
+        let active = support(&fit.slopes, penalty);
+        let gradient = design.correlate(&fit.scores);
+        let entering = violators(&gradient, penalty, &working, active.len().max(10));
+        if entering.is_empty() {
+            return Ok(fit);
+        }
+        let excess = entering.iter().map(|&j| (gradient[j].abs() - penalty[j]).powi(2)).sum::<f64>();
+        let score_squares = super::kernels::dot(&fit.scores, &fit.scores);
+        distance = 1.0 + 4.0 * (excess / score_squares / (active.len() + entering.len()) as f64).sqrt();
+        // Dropping idle columns saves time but could cycle, so it stops after the first rounds.
+        working = [if round < 8 { active } else { working }, entering].concat();
+        working.order();
+        (intercepts, slopes) = (fit.intercepts, fit.slopes);
+    }
+    Err(Unsolved::TooDense)
+}
+
+/// A starting point from a thinned copy of the problem, or zeros where that would be too small.
+fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: &[f64]) -> Vec<f64> {
+    let unpenalised = penalty.iter().filter(|penalty| **penalty == 0.0).count();
+    let zeros = vec![0.0; design.width()];
+    if design.height() / THINNING < 120.max(4 * unpenalised) {
+        return zeros;
+    }
+    let rows: Vec<usize> = (0..design.height()).step_by(THINNING).collect();
+    // Noise in the gradient grows as √n, and so must the penalty if noise columns are to stay out.
+    let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (THINNING as f64).sqrt()).collect();
+    fit(&design.with_rows(&rows), &pick(response, &rows), levels, &penalty, None)
+        .map_or(zeros, |fit| fit.slopes)
+}
