@@ -1,0 +1,49 @@
+//! Workbooks and old encodings to UTF-8 text, as a WebAssembly module of its own.
+//!
+//! Their libraries are nearly as large as all the rest, so the page fetches them only for a file that
+//! needs them. The source files are the main crate's, which builds them in directly.
+
+#![cfg(target_arch = "wasm32")]
+
+#[path = "../../src/web/blob.rs"]
+mod blob;
+#[path = "../../src/convert/mod.rs"]
+mod convert;
+#[path = "../../src/error.rs"]
+#[expect(dead_code, reason = "only a few kinds of error arise here")]
+mod error;
+#[path = "../../src/names.rs"]
+#[expect(dead_code, reason = "only sheets' names are matched here")]
+mod names;
+
+use js_sys::{Function, Uint8Array};
+use std::io::{Cursor, Read};
+use wasm_bindgen::prelude::*;
+
+/// Converts a blob or bytes, and hands the text to `take` in pieces. Returns a note for the user, if any.
+#[wasm_bindgen]
+pub fn convert(
+    site: &str,
+    #[wasm_bindgen(unchecked_param_type = "Blob | Uint8Array")] file: &JsValue,
+    encoding: Option<String>,
+    sheet: Option<String>,
+    #[wasm_bindgen(unchecked_param_type = "(piece: Uint8Array<ArrayBuffer>) => void")] take: &Function,
+    #[wasm_bindgen(unchecked_param_type = "(share: number) => void")] progress: &Function,
+) -> Result<Option<String>, error::Error> {
+    let mut source: Box<dyn convert::Source> = match file.dyn_ref::<Uint8Array>() {
+        Some(bytes) => Box::new(Cursor::new(bytes.to_vec())),
+        None => Box::new(blob::BlobReader::new(file.unchecked_ref(), progress)),
+    };
+    let converted =
+        convert::to_utf8(&mut source, encoding.as_deref(), sheet.as_deref()).and_then(|mut converted| {
+            let mut piece = Vec::new();
+            while converted.text.by_ref().take(16 << 20).read_to_end(&mut piece)? > 0 {
+                take.call1(&JsValue::NULL, &Uint8Array::from(piece.as_slice())).map_err(|_| {
+                    error::Error::input("there is no room for the converted file; save it as CSV in UTF-8")
+                })?;
+                piece.clear();
+            }
+            Ok(converted.note)
+        });
+    converted.map_err(|error| error.at_site(site))
+}

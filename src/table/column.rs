@@ -1,0 +1,272 @@
+//! One column's cells, and what kind of thing they are.
+
+use super::number::{self, is_date, truth};
+use crate::names;
+use crate::order::Order as _;
+use crate::protocol::{Kind, MAX_COLUMNS};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+use xxhash_rust::xxh3::Xxh3;
+
+/// Numbers with at most this many distinct values could be codes, such as months or hours.
+pub const FEW_CODES: usize = 32;
+
+#[derive(Clone)]
+pub struct Word {
+    pub text: String,
+    /// Where it first appears.
+    pub line: usize,
+}
+
+/// Why a column cannot be read as numbers.
+#[derive(Clone)]
+pub struct Problem {
+    pub cause: String,
+    pub found: Option<String>,
+}
+
+/// Each cell is a number, a word or missing.
+#[derive(Clone, Default)]
+pub struct Column {
+    pub name: String,
+    pub(super) key: String,
+    pub(super) rows: usize,
+    /// Empty if there are none; 0 in the other cells.
+    pub(super) numbers: Arc<Vec<f64>>,
+    /// A word's position in `words` plus one, and 0 in the other cells. Empty if there are none.
+    pub(super) codes: Arc<Vec<u16>>,
+    pub(super) words: Vec<Word>,
+    pub(super) word_cells: usize,
+    /// Ascending.
+    pub missing: Vec<u32>,
+    /// A currency or percent sign that the numbers carry.
+    pub unit: Option<&'static str>,
+    pub(super) problem: Option<Problem>,
+}
+
+/// A column read as a category. Level k has the code k + 1; a missing cell has 0.
+pub struct Levels {
+    pub codes: Arc<Vec<u16>>,
+    pub names: Vec<String>,
+    pub counts: Vec<usize>,
+}
+
+impl Column {
+    pub fn of_numbers(name: &str, numbers: Vec<f64>) -> Self {
+        let (name, key, rows) = (name.to_owned(), names::key(name), numbers.len());
+        Self { name, key, rows, numbers: Arc::new(numbers), ..Self::default() }
+    }
+
+    pub fn filled(&self) -> usize {
+        self.rows - self.missing.len()
+    }
+
+    /// The cells that hold a number, with their rows.
+    pub fn number_cells(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let mut missing = self.missing.iter().peekable();
+        self.numbers.iter().copied().enumerate().filter(move |(row, _)| {
+            missing.next_if(|next| **next as usize == *row).is_none()
+                && self.codes.get(*row).is_none_or(|code| *code == 0)
+        })
+    }
+
+    pub(super) fn treat_as_missing(&mut self, code: f64) {
+        let rows: Vec<usize> = self.number_cells().filter(|(_, x)| *x == code).map(|(row, _)| row).collect();
+        for row in rows {
+            Arc::make_mut(&mut self.numbers)[row] = 0.0;
+            self.missing.push(row as u32);
+        }
+        self.missing.order();
+    }
+
+    /// The column as a category, or `None` if it has more than `most` levels.
+    pub fn levels(&self, most: usize) -> Option<Levels> {
+        let mut names: Vec<String> = self.words.iter().map(|word| word.text.clone()).collect();
+        let mut code_of_number = FxHashMap::default();
+        let mut coded = Vec::new();
+        for (row, number) in self.number_cells() {
+            // Adding zero turns −0 into 0.
+            let code = *code_of_number.entry((number + 0.0).to_bits()).or_insert_with(|| {
+                names.push((number + 0.0).to_string());
+                names.len() as u16
+            });
+            if names.len() > most {
+                return None;
+            }
+            coded.push((row, code));
+        }
+        if names.len() > most.min(MAX_COLUMNS) {
+            return None;
+        }
+        let mut codes = self.codes.clone();
+        if !coded.is_empty() || codes.is_empty() {
+            let codes = Arc::make_mut(&mut codes);
+            codes.resize(self.rows, 0);
+            coded.into_iter().for_each(|(row, code)| codes[row] = code);
+        }
+        let mut counts = vec![0; names.len() + 1];
+        codes.iter().for_each(|code| counts[usize::from(*code)] += 1);
+        Some(Levels { codes, names, counts: counts.split_off(1) })
+    }
+
+    /// The column as numbers, with yes as 1 and no as 0.
+    pub fn numbers(&self) -> Result<Arc<Vec<f64>>, Problem> {
+        if let Some(problem) = &self.problem {
+            return Err(problem.clone());
+        }
+        if self.word_cells == 0 && !self.numbers.is_empty() {
+            return Ok(self.numbers.clone());
+        }
+        let Some(truths) = self.truths() else { return Err(self.stray_word()) };
+        let value = |row: usize| match self.codes.get(row) {
+            Some(&code) if code > 0 => f64::from(truths[usize::from(code) - 1]),
+            _ => self.numbers.get(row).copied().unwrap_or(0.0),
+        };
+        Ok(Arc::new((0..self.rows).map(value).collect()))
+    }
+
+    /// What each word means, if all are yes or no and any numbers beside them are 0 or 1.
+    fn truths(&self) -> Option<Vec<bool>> {
+        let truths = self.words.iter().map(|word| truth(&names::key(&word.text))).collect::<Option<_>>()?;
+        let has = |letter: &str| self.words.iter().any(|word| word.text.eq_ignore_ascii_case(letter));
+        let mixes_letters = (has("t") || has("f")) && (has("y") || has("n"));
+        (!mixes_letters && self.numbers.iter().all(|x| *x == 0.0 || *x == 1.0)).then_some(truths)
+    }
+
+    fn stray_word(&self) -> Problem {
+        let mostly_words = self.word_cells * 2 > self.filled();
+        let stray = self.words.iter().find(|word| !mostly_words || truth(&names::key(&word.text)).is_none());
+        let Some(word) = stray.or(self.words.first()) else {
+            return Problem { cause: "it has no values".to_owned(), found: None };
+        };
+        let is_infinite =
+            ["inf", "infinity"].contains(&names::key(&word.text).trim_start_matches(['-', '+']));
+        let what = if is_infinite || number::parse(&word.text).is_some() {
+            "a number that is infinite or beyond ±1e60"
+        } else {
+            "text where a number is expected"
+        };
+        let more = if self.word_cells > 1 {
+            format!(" (one of {} such cells)", self.word_cells)
+        } else {
+            String::new()
+        };
+        let cause = format!(
+            "line {} holds {what}{more}; correct it, list it as a missing value (--missing), \
+             or make the column a category (--categorical)",
+            word.line
+        );
+        Problem { cause, found: Some(word.text.clone()) }
+    }
+
+    /// What the column is when nobody says otherwise. The order of the rows plays no part.
+    pub fn kind(&self) -> Kind {
+        let filled = self.filled();
+        if filled == 0 {
+            return Kind::Empty;
+        }
+        if self.word_cells == 0 {
+            return match &self.problem {
+                Some(_) => Kind::Unreadable,
+                None if self.counts_rows() => Kind::RowNumber,
+                None => Kind::Number,
+            };
+        }
+        if self.truths().is_some() {
+            return Kind::YesNo;
+        }
+        if self.word_cells * 2 <= filled {
+            return if self.is_named_like_an_identifier() { Kind::Text } else { Kind::Unreadable };
+        }
+        if self.words.iter().filter(|word| is_date(&names::key(&word.text))).count() * 5
+            >= self.words.len() * 4
+        {
+            return Kind::Date;
+        }
+        let Some(levels) = self.levels(self.words.len() + FEW_CODES) else {
+            // Measurements among a few words, such as "below limit", are still measurements.
+            return if self.words.len() <= FEW_CODES { Kind::Unreadable } else { Kind::Text };
+        };
+        let distinct = levels.names.len();
+        let repeated: usize = levels.counts.iter().filter(|count| **count >= 3).sum();
+        let names_individuals = distinct * 3 > filled.max(12)
+            || repeated * 2 < filled
+            || (distinct > 40 && (distinct * 10 > filled || self.is_named_like_an_identifier()))
+            || (distinct * 20 > filled && self.is_named_like_an_identifier());
+        if names_individuals { Kind::Text } else { Kind::Category }
+    }
+
+    pub fn is_named_like_an_identifier(&self) -> bool {
+        const LAST_WORDS: [&str; 13] = [
+            "id",
+            "pid",
+            "uuid",
+            "mrn",
+            "ssn",
+            "name",
+            "rownames",
+            "rowname",
+            "index",
+            "identifier",
+            "no",
+            "nr",
+            "key",
+        ];
+        const WHOLE_NAMES: [&str; 9] =
+            ["row", "obs", "case", "record", "order", "patient", "subject", "#", "unnamed: 0"];
+        let last_word = self.key.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
+        let in_camel_case = |suffix| {
+            self.name.strip_suffix(suffix).is_some_and(|stem: &str| stem.ends_with(char::is_lowercase))
+        };
+        WHOLE_NAMES.contains(&self.key.as_str())
+            || last_word.is_some_and(|word| LAST_WORDS.contains(&word))
+            || ["ID", "Id"].into_iter().any(in_camel_case)
+    }
+
+    /// Whether the numbers are whole and all different, and either run without a gap or are named like an identifier.
+    fn counts_rows(&self) -> bool {
+        if self.filled() < 10 || !self.number_cells().all(|(_, x)| x.fract() == 0.0) {
+            return false;
+        }
+        let (low, high) =
+            self.number_cells().fold((f64::MAX, f64::MIN), |(low, high), (_, x)| (low.min(x), high.max(x)));
+        let mut seen = FxHashSet::default();
+        (high - low + 1.0 == self.filled() as f64 || self.is_named_like_an_identifier())
+            && self.number_cells().all(|(_, x)| seen.insert(x as i64))
+    }
+
+    pub(super) fn has_same_cells(&self, other: &Self) -> bool {
+        self.digest() == other.digest()
+    }
+
+    pub(super) fn digest(&self) -> u128 {
+        let mut hash = Xxh3::new();
+        for name in
+            std::iter::once(self.key.clone()).chain(self.words.iter().map(|word| names::key(&word.text)))
+        {
+            hash.update(name.as_bytes());
+            hash.update(b"\n");
+        }
+        hash.update(bytemuck::cast_slice(&self.numbers));
+        hash.update(bytemuck::cast_slice(&self.codes));
+        hash.update(bytemuck::cast_slice(&self.missing));
+        hash.digest128()
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(super) fn resampled(&self, rows: &[usize]) -> Self {
+        fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Arc<Vec<T>> {
+            Arc::new(if values.is_empty() { Vec::new() } else { crate::solve::pick(values, rows) })
+        }
+        let codes = pick(&self.codes, rows);
+        let is_missing = |at: &u32| self.missing.binary_search(&(rows[*at as usize] as u32)).is_ok();
+        Self {
+            rows: rows.len(),
+            numbers: pick(&self.numbers, rows),
+            word_cells: codes.iter().filter(|code| **code > 0).count(),
+            codes,
+            missing: (0..rows.len() as u32).filter(is_missing).collect(),
+            ..self.clone()
+        }
+    }
+}

@@ -1,0 +1,166 @@
+//! Finds the delimiter and the header in the first part of a file.
+
+use super::fields::{count_lines, next_line, record};
+use super::number;
+use crate::error::{Error, Result};
+use crate::names::{self, count};
+use crate::order::Order as _;
+use crate::protocol::MAX_COLUMNS;
+
+/// In order of precedence: a comma may also be a decimal mark, so it comes last.
+const DELIMITERS: [u8; 4] = *b"\t;|,";
+const RECORDS_SAMPLED: usize = 60;
+
+pub struct Dialect {
+    pub delimiter: u8,
+    /// Empty for a column without a name.
+    pub names: Vec<String>,
+    /// The byte and the line at which the rows begin.
+    pub body_start: usize,
+    pub body_line: usize,
+    pub notes: Vec<String>,
+}
+
+struct Record {
+    cells: Vec<String>,
+    start: usize,
+    end: usize,
+}
+
+impl Record {
+    fn filled(&self) -> usize {
+        self.cells.iter().filter(|cell| !cell.is_empty()).count()
+    }
+
+    /// The number of fields without the empty ones at the end.
+    fn reach(&self) -> usize {
+        self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+fn sample(bytes: &[u8], mut start: usize, delimiter: u8) -> Vec<Record> {
+    let mut records = Vec::new();
+    while start < bytes.len() && records.len() < RECORDS_SAMPLED {
+        let Ok((fields, end)) = record(bytes, start, delimiter) else {
+            // A bad quote among the rows is reported when they are read; in a title it does no harm.
+            let line_end =
+                memchr::memchr2(b'\n', b'\r', &bytes[start..]).map_or(bytes.len(), |at| start + at);
+            start = next_line(bytes, line_end);
+            continue;
+        };
+        let text =
+            |field: &super::fields::Field| String::from_utf8_lossy(&field.content(bytes)).trim().to_owned();
+        records.extend(
+            Some(Record { cells: fields.iter().map(text).collect(), start, end }).filter(|r| r.filled() > 0),
+        );
+        start = end;
+    }
+    records
+}
+
+/// The commonest number of fields above one, and how many records have about that many.
+fn usual_width(records: &[Record]) -> (usize, usize) {
+    let having = |width: usize| records.iter().filter(|record| record.cells.len() == width).count();
+    let widths = records.iter().map(|record| record.cells.len()).filter(|width| *width > 1);
+    let width = widths.max_by_key(|width| (having(*width), *width)).unwrap_or(0);
+    let near =
+        records.iter().filter(|record| record.cells.len() > 1 && record.cells.len().abs_diff(width) <= 1);
+    (width, near.count())
+}
+
+/// The delimiter that Excel's `sep=` line names, and where the next line begins.
+fn declared_delimiter(bytes: &[u8]) -> Option<(u8, usize)> {
+    let line = bytes.strip_prefix(b"\"").unwrap_or(bytes);
+    let delimiter = *line.get(4).filter(|_| line[..4].eq_ignore_ascii_case(b"sep="))?;
+    let end = memchr::memchr2(b'\n', b'\r', bytes)?;
+    (DELIMITERS.contains(&delimiter) || delimiter == b' ').then(|| (delimiter, next_line(bytes, end)))
+}
+
+pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
+    if bytes.trim_ascii().is_empty() {
+        return Err(Error::input("the file is empty"));
+    }
+    if bytes.iter().take(4096).any(|byte| *byte == 0) {
+        return Err(Error::input("the file is not text; give a CSV file or an .xlsx workbook"));
+    }
+    let (candidates, start) =
+        declared_delimiter(bytes).map_or((DELIMITERS.to_vec(), 0), |(d, at)| (vec![d], at));
+    let sampled = candidates.into_iter().rev().map(|delimiter| (delimiter, sample(bytes, start, delimiter)));
+    let best = sampled.max_by_key(|(_, records)| usual_width(records).1);
+    let Some((delimiter, records)) =
+        best.filter(|(_, records)| usual_width(records).1 * 2 > records.len().min(4) - records.len().min(2))
+    else {
+        return Err(Error::input(
+            "no columns were found: the file needs at least two, separated by commas, semicolons or tabs",
+        ));
+    };
+    let position = find_header(&records);
+    let (header, rows) = (&records[position], &records[position + 1..]);
+    let header_line = 1 + count_lines(&bytes[..header.start]);
+    let numeric = header.cells.iter().filter(|cell| number::parse(cell).is_some()).count();
+    if numeric * 2 > header.filled() || rows.first().is_some_and(|row| looks_alike(header, row)) {
+        return Err(Error::input(format!(
+            "line {header_line} holds numbers where the column names should be; add a header line with names"
+        )));
+    }
+
+    let mut names: Vec<String> = header.cells.iter().map(|cell| names::tidy(cell)).collect();
+    // R's write.table names every column but its row names.
+    let is_longer = |row: &Record| row.cells.len() == names.len() + 1;
+    if !rows.is_empty() && rows.iter().all(is_longer) && rows.iter().any(|row| row.reach() > names.len()) {
+        let mut first_cells: Vec<&String> = rows.iter().map(|row| &row.cells[0]).collect();
+        first_cells.order();
+        let splits_decimals =
+            delimiter == b',' && !rows.iter().all(|row| bytes[row.start] == b'"' || is_counted(rows));
+        if first_cells.windows(2).all(|pair| pair[0] != pair[1]) && !splits_decimals {
+            names.insert(0, String::new());
+        }
+    }
+    while names.last().is_some_and(String::is_empty) && rows.iter().all(|row| row.reach() < names.len()) {
+        names.pop();
+    }
+    if names.len() > MAX_COLUMNS + 1 {
+        let columns = count(names.len(), "column");
+        let limit = names::grouped(MAX_COLUMNS);
+        return Err(Error::input(format!("the file has {columns}, past the limit of {limit}; remove some")));
+    }
+    let notes =
+        (position > 0).then(|| format!("The header is on line {header_line}; the text above it is skipped."));
+    let body_line = 1 + count_lines(&bytes[..header.end]);
+    Ok(Dialect { delimiter, names, body_start: header.end, body_line, notes: notes.into_iter().collect() })
+}
+
+/// Whether the first cells are rising whole numbers, as R's default row names are.
+fn is_counted(rows: &[Record]) -> bool {
+    let numbers: Option<Vec<u64>> = rows.iter().map(|row| row.cells[0].parse().ok()).collect();
+    numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0] + 1 == pair[1]))
+}
+
+/// Whether a supposed header has numbers in just the places where the row below it has them.
+fn looks_alike(header: &Record, row: &Record) -> bool {
+    let numeric =
+        |record: &Record| record.cells.iter().map(|cell| number::parse(cell).is_some()).collect::<Vec<_>>();
+    numeric(header).contains(&true) && numeric(header) == numeric(row)
+}
+
+/// The first record that fills about as many fields as the table has. Titles fill fewer.
+fn find_header(records: &[Record]) -> usize {
+    let (width, _) = usual_width(records);
+    let body = || records.iter().filter(|record| record.cells.len() == width);
+    let used = (0..width).filter(|&j| body().any(|record| !record.cells[j].is_empty())).count();
+    let is_words = |record: &Record| {
+        record.cells.iter().filter(|cell| number::parse(cell).is_some()).count() * 2 <= record.filled()
+    };
+    let first_filling = |least: usize| records.iter().position(|record| record.filled() >= least.max(2));
+    let full = first_filling(used.saturating_sub(1));
+    let most = first_filling(used / 2 + 1);
+    let found = full
+        .filter(|&at| is_words(&records[at]) && most.is_none_or(|most| at <= most + 3))
+        .or(most)
+        .unwrap_or(0);
+    // A title with a delimiter in it can be one field short of a narrow table's header.
+    let next_is_better = records.get(found + 1).is_some_and(|next| {
+        next.filled() > records[found].filled() && next.cells.iter().all(|cell| number::parse(cell).is_none())
+    });
+    found + usize::from(next_is_better)
+}

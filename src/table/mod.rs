@@ -1,0 +1,89 @@
+//! Bytes to named, typed columns.
+
+mod block;
+mod builder;
+mod column;
+mod dialect;
+mod fields;
+mod gather;
+mod number;
+mod read;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod tests;
+
+pub use column::{Column, FEW_CODES};
+pub use read::read;
+use serde::Deserialize;
+
+pub const MAX_ROWS: usize = 10_000_000;
+/// At eight bytes a cell, this leaves room to work in WebAssembly's 4 GB.
+pub const MAX_CELLS: usize = 200_000_000;
+
+/// A file, or anything that can be read again from its start.
+pub trait Source: std::io::Read + std::io::Seek {}
+
+impl<T: std::io::Read + std::io::Seek> Source for T {}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+/// The part of a file that one site keeps, when one file stands for several sites.
+#[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(tag = "by", rename_all = "lowercase")]
+pub enum Share {
+    Column { column: String, level: String },
+    Random { part: u32, parts: u32, seed: u64 },
+}
+
+/// What a file cannot say about itself. The defaults read any file that is not ambiguous.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(default, deny_unknown_fields)]
+pub struct ReadOptions {
+    pub decimal: Option<Decimal>,
+    /// A label such as `windows-1251`.
+    pub encoding: Option<String>,
+    /// Further words or numbers that stand for a missing cell.
+    pub missing: Vec<String>,
+    pub sheet: Option<String>,
+    pub share: Option<Share>,
+    /// Whether the page's converter made this text, and its note to go with the table.
+    #[cfg(not(feature = "convert"))]
+    pub converted: bool,
+    pub note: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Table {
+    pub rows: usize,
+    pub columns: Vec<Column>,
+    /// What the reader decided that the user should know. No note holds a cell's content.
+    pub notes: Vec<String>,
+    /// A hash of all names and values: the same for the same table, however it was spelled.
+    pub digest: u128,
+}
+
+impl Table {
+    pub fn new(rows: usize, columns: Vec<Column>, notes: Vec<String>) -> Self {
+        let digests = crate::parallel::map(columns.iter().collect(), Column::digest);
+        Self { rows, columns, notes, digest: digests.into_iter().fold(0, u128::wrapping_add) }
+    }
+
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        let key = crate::names::key(name);
+        self.columns.iter().find(|column| column.key == key)
+    }
+
+    /// The table's rows at the given positions, which may repeat.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn resampled(&self, rows: &[usize]) -> Self {
+        Self::new(rows.len(), self.columns.iter().map(|column| column.resampled(rows)).collect(), Vec::new())
+    }
+}
