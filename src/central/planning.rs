@@ -1,0 +1,306 @@
+//! Step 0 at the centre: match the sites' columns by name and decide how each is used.
+
+use crate::error::{Error, Result};
+use crate::names::{self, is_among};
+use crate::order::Order as _;
+use crate::protocol::{
+    Category, CheckedSettings, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite,
+    Settings,
+};
+use std::collections::BTreeMap;
+
+/// One column as each site that has it describes it.
+struct Versions<'a> {
+    name: &'a str,
+    at: Vec<(&'a Description, &'a ColumnDescription)>,
+    all_sites: &'a [&'a Description],
+}
+
+enum Use {
+    Number,
+    Category(Category),
+    LeftOut(String),
+}
+
+pub fn plan(descriptions: &[Description], central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
+    let is_central =
+        |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
+    let mut sites: Vec<&Description> = descriptions.iter().collect();
+    sites.order_by_key(|site| (!is_central(site), names::natural_order(&site.site)));
+    let mut columns: BTreeMap<(String, String), Versions> = BTreeMap::new();
+    for site in &sites {
+        for column in &site.columns {
+            let versions = || Versions { name: &column.name, at: Vec::new(), all_sites: &sites };
+            columns
+                .entry(names::natural_order(&column.name))
+                .or_insert_with(versions)
+                .at
+                .push((site, column));
+        }
+    }
+    let named =
+        [&settings.exclude, &settings.include, &settings.categorical, &settings.keep].into_iter().flatten();
+    if let Some(unknown) = [&settings.response]
+        .into_iter()
+        .chain(named)
+        .find(|name| !columns.contains_key(&names::natural_order(name)))
+    {
+        let (all, known) = (
+            names::list(sites.iter().map(|site| &site.site)),
+            names::list(columns.values().map(|column| column.name)),
+        );
+        return Err(Error::input(format!("there is no column {unknown} at {all}; the columns are {known}")));
+    }
+
+    let mut plan = Plan {
+        study: String::new(),
+        sites: sites
+            .iter()
+            .map(|site| PlannedSite { name: site.site.clone(), rows: site.rows, central: is_central(site) })
+            .collect(),
+        columns: Vec::new(),
+        notes: sites
+            .iter()
+            .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
+            .collect(),
+        warnings: same_data(&sites),
+        settings,
+        known_signals: None,
+    };
+    let mut references = Vec::new();
+    columns.retain(|_, column| !is_among(column.name, &plan.settings.exclude));
+    for column in columns.values() {
+        let name = column.name.to_owned();
+        if names::key(&name) == names::key(&plan.settings.response) {
+            column.check_response()?;
+            plan.warnings.extend(column.mixed_units());
+            plan.settings = Settings { response: name, ..Settings::clone(&plan.settings) }.try_into()?;
+            continue;
+        }
+        let category = match column.decide(&plan.settings)? {
+            Use::LeftOut(why) if is_among(&name, &plan.settings.keep) => {
+                return Err(Error::input(format!("column {name} cannot be kept in the model: {why}")));
+            }
+            Use::LeftOut(why) => {
+                plan.notes.push(format!("{name} is left out: {why}."));
+                continue;
+            }
+            Use::Number => None,
+            Use::Category(category) => Some(category),
+        };
+        plan.warnings.extend(column.mixed_units());
+        plan.notes.extend(column.gaps(category.as_ref()));
+        references.extend(category.iter().map(|category| format!("{name}={}", category.reference)));
+        plan.columns.push(PlannedColumn { name, category });
+    }
+    if plan.columns.is_empty() {
+        return Err(Error::input(format!(
+            "no column is left to explain the response with. {}",
+            plan.notes.join(" ")
+        )));
+    }
+    plan.notes.extend(
+        (!references.is_empty()).then(|| format!("Levels are compared with {}.", references.join(", "))),
+    );
+    plan.check()?;
+    let selecting = plan.sites.iter().filter(|site| !site.central).count();
+    if plan.settings.min_sites > selecting {
+        let sites = names::count(selecting, "selecting site");
+        return Err(Error::settings(format!(
+            "min-sites is {}, but the study has only {sites}",
+            plan.settings.min_sites
+        )));
+    }
+    Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
+}
+
+fn same_data(sites: &[&Description]) -> Vec<String> {
+    let twin = |(position, site): (usize, &&Description)| {
+        let first = &sites[..position].iter().find(|other| other.fingerprint == site.fingerprint)?.site;
+        Some(format!(
+            "Sites {first} and {} hold the same rows, which count twice: the intervals are too short.",
+            site.site
+        ))
+    };
+    sites.iter().enumerate().filter_map(twin).collect()
+}
+
+impl Versions<'_> {
+    /// The sites at which the column passes a test, if there are any.
+    fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<String> {
+        let sites: Vec<&str> =
+            self.at.iter().filter(|(_, column)| test(column)).map(|(site, _)| site.site.as_str()).collect();
+        (!sites.is_empty()).then(|| names::list(sites))
+    }
+
+    fn sites_with(&self, kind: Kind) -> Option<String> {
+        self.sites_where(|column| column.kind == kind)
+    }
+
+    fn lacking(&self) -> Option<String> {
+        let lacks = |site: &&&Description| {
+            !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
+        };
+        let sites: Vec<&str> = self.all_sites.iter().filter(lacks).map(|site| site.site.as_str()).collect();
+        (!sites.is_empty()).then(|| names::list(sites))
+    }
+
+    fn refuse_unreadable(&self) -> Result<()> {
+        let Some((site, column)) = self.at.iter().find(|(_, column)| column.kind == Kind::Unreadable) else {
+            return Ok(());
+        };
+        let problem = column.problem.as_deref().unwrap_or("it cannot be read");
+        Err(Error::input(format!("column {}: {problem}", self.name)).in_column(self.name).at_site(&site.site))
+    }
+
+    fn check_response(&self) -> Result<()> {
+        let name = self.name;
+        if let Some(sites) = self.lacking() {
+            return Err(Error::input(format!(
+                "the response {name} is absent or empty; check its name and cells there"
+            ))
+            .at_site(&sites));
+        }
+        self.refuse_unreadable()?;
+        match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
+            Some(sites) => Err(Error::input(format!(
+                "the response {name} holds text or dates; choose a column of numbers"
+            ))
+            .at_site(&sites)),
+            None => Ok(()),
+        }
+    }
+
+    fn decide(&self, settings: &Settings) -> Result<Use> {
+        let is_wanted = is_among(self.name, &settings.include) || is_among(self.name, &settings.keep);
+        let is_category = is_among(self.name, &settings.categorical);
+        if let Some(sites) = self.lacking() {
+            return Ok(Use::LeftOut(format!("it is absent or empty at {sites}")));
+        }
+        if !is_category {
+            if let Some(why) = self.not_a_measurement(is_wanted) {
+                return Ok(Use::LeftOut(why));
+            }
+            self.refuse_unreadable()?;
+        }
+        let worst = self
+            .at
+            .iter()
+            .filter(|(_, column)| column.patchy)
+            .max_by_key(|(site, column)| column.missing as u64 * 1000 / site.rows.max(1) as u64);
+        if let Some((site, column)) = worst.filter(|_| !is_wanted) {
+            return Ok(Use::LeftOut(format!(
+                "it is missing in {} of {} at {}. A column may miss a fifth of its cells, and all together must \
+                 leave half the rows; include it (--include) to drop those rows instead",
+                names::grouped(column.missing),
+                names::count(site.rows, "row"),
+                site.site,
+            )));
+        }
+        let as_text = self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text));
+        match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
+            (Some(text), Some(numbers)) if !is_category => Err(Error::input(format!(
+                "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
+                 make it a category (--categorical), or leave it out (--exclude)",
+                self.name
+            ))),
+            (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
+            (None, _) if !is_category => Ok(Use::Number),
+            _ => self.category(),
+        }
+    }
+
+    fn not_a_measurement(&self, is_wanted: bool) -> Option<String> {
+        let (numbers, categories) = (self.sites_with(Kind::Number), self.sites_with(Kind::Category));
+        let place = |sites: String| match &numbers {
+            Some(numbers) => format!(" at {sites}, but numbers at {numbers}"),
+            None => String::new(),
+        };
+        if let Some(sites) = self.sites_with(Kind::Date) {
+            return Some(format!(
+                "it holds dates or times{}; add the year or month as a column of its own to use it",
+                place(sites)
+            ));
+        }
+        // A small site may have too few rows to show that a category's levels repeat.
+        if let Some(sites) = self.sites_with(Kind::Text).filter(|_| categories.is_none()) {
+            return Some(format!(
+                "it holds identifiers or free text{}; make it a category (--categorical) to use it",
+                place(sites)
+            ));
+        }
+        let sites = self.sites_with(Kind::RowNumber).filter(|_| !is_wanted)?;
+        Some(format!(
+            "it looks like an identifier or row number at {sites}; include it (--include) to use it"
+        ))
+    }
+
+    fn category(&self) -> Result<Use> {
+        let is_unlisted = |column: &ColumnDescription| {
+            column.levels.is_empty() && matches!(column.kind, Kind::Number | Kind::Unreadable)
+        };
+        let none_listed =
+            self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
+        if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
+            let name = self.name;
+            let advice = format!(
+                "its description has no levels for {name}; describe it again with that column as a category (--categorical {name})"
+            );
+            return Err(Error::input(advice).at_site(&sites));
+        }
+        // Sites send no counts, so the commonest level is judged by its rank at each.
+        let mut levels: BTreeMap<(String, String), (&String, usize, f64)> = BTreeMap::new();
+        for (site, column) in &self.at {
+            for (rank, level) in column.levels.iter().enumerate() {
+                let (_, sites, weight) = levels.entry(names::natural_order(level)).or_insert((level, 0, 0.0));
+                (*sites, *weight) = (*sites + 1, *weight + site.rows as f64 / (rank + 1) as f64);
+            }
+        }
+        let commonest = levels.values().rev().max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)));
+        let Some((reference, ..)) =
+            commonest.filter(|_| self.at.iter().any(|(_, column)| column.levels.len() > 1))
+        else {
+            return Ok(constant());
+        };
+        let others = levels.values().map(|(level, ..)| *level).filter(|level| level != reference);
+        Ok(Use::Category(Category { reference: (*reference).clone(), levels: others.cloned().collect() }))
+    }
+
+    /// A note on the sites that can say nothing about the column, or about some of its levels.
+    fn gaps(&self, category: Option<&Category>) -> Option<String> {
+        let name = self.name;
+        let Some(category) = category else {
+            let sites = self.sites_where(|column| column.constant)?;
+            return Some(format!("{name} is constant at {sites}, or all but; the other sites estimate it."));
+        };
+        let all_levels = || category.levels.iter().chain([&category.reference]);
+        let sites = self.sites_where(|column| column.levels.len() <= category.levels.len())?;
+        let mut sites_having: BTreeMap<String, usize> = BTreeMap::new();
+        self.at
+            .iter()
+            .flat_map(|(_, column)| &column.levels)
+            .for_each(|level| *sites_having.entry(names::key(level)).or_default() += 1);
+        let rare = names::list(all_levels().filter(|level| sites_having[&names::key(level)] < self.at.len()));
+        Some(format!(
+            "{name} has levels that are rare or absent at {sites} ({rare}); the sites that have them estimate them."
+        ))
+    }
+
+    fn mixed_units(&self) -> Option<String> {
+        let has_percent = self.sites_where(|column| column.unit.as_deref() == Some("%")).is_some();
+        let units = self.at.iter().filter(|(_, column)| has_percent || column.unit.is_some());
+        let units: Vec<(&str, &str)> = units
+            .map(|(site, column)| (column.unit.as_deref().unwrap_or("no sign"), site.site.as_str()))
+            .collect();
+        let listed = names::list(units.iter().map(|(unit, site)| format!("{unit} at {site}")));
+        units.iter().any(|(unit, _)| *unit != units[0].0).then(|| {
+            format!("{} is written with {listed}. Numbers are read as written, 12% as 12: check that the units agree.", self.name)
+        })
+    }
+}
+
+fn constant() -> Use {
+    Use::LeftOut(
+        "it is constant within every site, or all but, so each site's intercept stands for it".to_owned(),
+    )
+}

@@ -1,0 +1,82 @@
+//! Confidence intervals after variable selection, for quantile regression across sites that cannot
+//! pool their rows.
+//!
+//! Each site selects columns by the lasso and sends only their indices, and then a small summary. The
+//! central machine turns these into intervals that allow for the selection. [`analyze`] runs all of that
+//! in one process; the `fedquant` command and the web page also run it across computers.
+//!
+//! ```
+//! use fedquant::{Dataset, Settings, analyze};
+//! use std::io::Cursor;
+//!
+//! // Three clinics at which the response rises by 2 for each unit of dose, and not with age.
+//! let clinic = |name: &str, first: u32| {
+//!     let mut csv = String::from("dose,age,response\n");
+//!     for row in (first..first + 300).map(f64::from) {
+//!         let (dose, age, error) = ((row * 1.7).sin(), 50.0 + 9.0 * (row * 0.9).cos(), (row * row).sin());
+//!         csv += &format!("{dose},{age},{}\n", 2.0 * dose + error);
+//!     }
+//!     Dataset::read(name, Cursor::new(csv))
+//! };
+//! let sites = vec![clinic("north", 0)?, clinic("south", 300)?];
+//!
+//! let mut settings = Settings::new("response");
+//! settings.tau = vec![0.25, 0.5];
+//! let report = analyze(sites, Some(clinic("centre", 600)?), &settings)?;
+//!
+//! let dose = report.fits[1].coefficients.iter().find(|c| c.name == "dose").unwrap();
+//! assert_eq!(dose.selected_by, ["north", "south"]);
+//! assert!((dose.selective.estimate - 2.0).abs() < 3.0 * dose.selective.std_error);
+//! # Ok::<(), fedquant::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod central;
+#[cfg(not(target_arch = "wasm32"))]
+mod cli;
+#[cfg(feature = "convert")]
+mod convert;
+mod error;
+mod names;
+mod order;
+mod parallel;
+mod protocol;
+mod report;
+mod run;
+mod site;
+mod solve;
+mod study;
+mod table;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod testing;
+#[cfg(target_arch = "wasm32")]
+mod web;
+
+/// The `fedquant` command's entry point. It is not part of the library's interface.
+#[doc(hidden)]
+#[cfg(not(target_arch = "wasm32"))]
+pub use cli::main as command_line;
+pub use error::Error;
+pub use protocol::{Loss, Method, Settings};
+pub use report::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+
+/// One machine's rows.
+pub struct Dataset(site::Site);
+
+impl Dataset {
+    /// Reads a CSV file, in any common spelling, or an .xlsx workbook. `name` stands for the site in
+    /// results and errors.
+    pub fn read(name: &str, mut source: impl std::io::Read + std::io::Seek) -> Result<Self, Error> {
+        site::Site::read(name, &mut source, &table::ReadOptions::default(), site::Rules::default()).map(Self)
+    }
+}
+
+/// Runs the three rounds between `sites` and the central machine.
+///
+/// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
+pub fn analyze(sites: Vec<Dataset>, central: Option<Dataset>, settings: &Settings) -> Result<Report, Error> {
+    let central_name = central.as_ref().map(|central| central.0.name().to_owned());
+    let mut sites: Vec<site::Site> = central.into_iter().chain(sites).map(|dataset| dataset.0).collect();
+    Ok(run::in_one_process(&mut sites, central_name.as_deref(), settings, None)?.report)
+}

@@ -1,0 +1,23 @@
+//! The messages: all that may leave a site, and all that it is sent. See docs/messages.md.
+
+mod envelope;
+mod explain;
+mod plan;
+mod rounds;
+mod settings;
+
+#[cfg(not(target_arch = "wasm32"))]
+pub use envelope::MAX_MESSAGE_BYTES;
+pub use envelope::{Message, short_hash};
+pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
+pub use rounds::{Alias, FitSummary, Matrix, Model, Part, Selection, Summary};
+#[cfg(target_arch = "wasm32")]
+pub use settings::fresh_seed;
+pub use settings::{CheckedSettings, Loss, Method, Settings, check_level};
+
+/// The version of messages and results.
+pub const FORMAT: u32 = 1;
+/// Counted after categories are expanded.
+pub const MAX_COLUMNS: usize = 5000;
+/// Not counting the central machine.
+pub const MAX_SITES: usize = 64;

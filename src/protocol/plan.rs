@@ -1,0 +1,200 @@
+//! Step 0: each site describes its columns, and the coordinator answers with the plan.
+
+use super::{CheckedSettings, MAX_COLUMNS, MAX_SITES, short_hash};
+use crate::error::{Error, Result};
+use crate::names;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Number,
+    YesNo,
+    Category,
+    /// Whole numbers that identify rows.
+    RowNumber,
+    /// Identifiers or free text.
+    Text,
+    Date,
+    Empty,
+    /// Meant as numbers, but with a fault.
+    Unreadable,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(deny_unknown_fields)]
+pub struct ColumnDescription {
+    pub name: String,
+    pub kind: Kind,
+    pub missing: usize,
+    /// The levels that enough rows share, commonest first, if the column is or could be a category.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+    /// All rows, or all but too few to report on, have one value.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub constant: bool,
+    /// Its missing cells would cost too many rows.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub patchy: bool,
+    /// Why it cannot be read as numbers. Gives the line and never the cell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    pub site: String,
+    pub rows: usize,
+    /// A hash of the whole table, by which the same file given twice is noticed.
+    pub fingerprint: String,
+    pub columns: Vec<ColumnDescription>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PlannedSite {
+    pub name: String,
+    pub rows: usize,
+    /// The central machine's rows take no part in selection.
+    pub central: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Category {
+    /// The level that the others are compared with.
+    pub reference: String,
+    pub levels: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PlannedColumn {
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub category: Option<Category>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    /// The study's identity: a hash of the rest of the plan as it was made.
+    pub study: String,
+    pub settings: CheckedSettings,
+    /// The central machine first, then by name. The order in which sites were given plays no part.
+    pub sites: Vec<PlannedSite>,
+    pub columns: Vec<PlannedColumn>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
+    #[serde(skip)]
+    pub known_signals: Option<usize>,
+}
+
+impl PlannedColumn {
+    fn width(&self) -> usize {
+        self.category.as_ref().map_or(1, |category| category.levels.len())
+    }
+}
+
+impl Plan {
+    /// Gives the plan its identity, from its content and from the data it was made for.
+    pub fn identified(mut self, fingerprints: &[&str]) -> Self {
+        self.study = short_hash(&(&self, fingerprints));
+        self
+    }
+
+    /// The design's columns, or terms: a number, or one level of a category. Later messages give their positions.
+    pub fn term_names(&self) -> Vec<String> {
+        let of_column = |column: &PlannedColumn| match &column.category {
+            None => vec![column.name.clone()],
+            Some(category) => {
+                category.levels.iter().map(|level| format!("{}={level}", column.name)).collect()
+            }
+        };
+        self.columns.iter().flat_map(of_column).collect()
+    }
+
+    /// The reference level of the category that a term belongs to, as `column=level`.
+    pub fn reference_of(&self, term: usize) -> Option<String> {
+        let column =
+            self.columns.iter().flat_map(|column| std::iter::repeat_n(column, column.width())).nth(term)?;
+        Some(format!("{}={}", column.name, column.category.as_ref()?.reference))
+    }
+
+    /// For each term, whether it is in the model whatever the sites select.
+    pub fn kept(&self) -> Vec<bool> {
+        let of_column = |column: &PlannedColumn| {
+            std::iter::repeat_n(names::is_among(&column.name, &self.settings.keep), column.width())
+        };
+        self.columns.iter().flat_map(of_column).collect()
+    }
+
+    pub fn width(&self) -> usize {
+        self.columns.iter().map(PlannedColumn::width).sum()
+    }
+
+    pub fn has_central_rows(&self) -> bool {
+        self.sites.iter().any(|site| site.central)
+    }
+
+    pub fn position_of(&self, site: &str) -> Result<usize> {
+        let key = names::key(site);
+        self.sites.iter().position(|planned| names::key(&planned.name) == key).ok_or_else(|| {
+            let sites = names::list(self.sites.iter().map(|site| &site.name));
+            Error::input(format!("it is not in this study's plan, whose sites are {sites}")).at_site(site)
+        })
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let selecting = self.sites.iter().filter(|site| !site.central).count();
+        if selecting == 0 || self.sites.len() > selecting + 1 {
+            return Err(Error::input("a study needs at least one site besides its one central machine"));
+        }
+        if selecting > MAX_SITES {
+            return Err(Error::input(format!("there are {selecting} sites, past the limit of {MAX_SITES}")));
+        }
+        if self.width() > MAX_COLUMNS {
+            let widest = self.columns.iter().max_by_key(|column| column.width());
+            return Err(Error::input(format!(
+                "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
+                names::count(self.width(), "column"),
+                names::grouped(MAX_COLUMNS),
+                widest.map_or("", |column| &column.name),
+            )));
+        }
+        if self.columns.iter().any(|column| names::key(&column.name) == names::key(&self.settings.response)) {
+            return Err(Error::input("the plan lists the response among the columns that explain it"));
+        }
+        Ok(())
+    }
+}
+
+impl Description {
+    pub fn check(&self) -> Result<()> {
+        let all_differ = |names: Vec<&String>| {
+            let keys: rustc_hash::FxHashSet<String> = names.iter().map(|name| names::key(name)).collect();
+            keys.len() == names.len()
+        };
+        let is_sound = |column: &ColumnDescription| {
+            column.missing <= self.rows && all_differ(column.levels.iter().collect())
+        };
+        let is_sound = !names::key(&self.site).is_empty()
+            && (1..1 << 31).contains(&self.rows)
+            && self.columns.len() <= MAX_COLUMNS + 1
+            && all_differ(self.columns.iter().map(|column| &column.name).collect())
+            && self.columns.iter().all(is_sound);
+        if is_sound {
+            Ok(())
+        } else {
+            Err(Error::input("its description repeats a name, or has counts that cannot be"))
+        }
+    }
+}

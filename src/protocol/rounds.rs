@@ -1,0 +1,278 @@
+//! Rounds 1 to 3: indices up, the model down, d × d summaries up.
+
+use super::{Plan, short_hash};
+use crate::error::{Error, Result};
+use crate::names;
+use crate::order::Order as _;
+use crate::solve::MAX_MODEL;
+use crate::solve::factor::Factor;
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+/// A term that a site did not offer for selection, because others there add up to it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Alias {
+    pub term: usize,
+    pub of: Vec<usize>,
+}
+
+/// Round 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Selection {
+    pub study: String,
+    pub site: String,
+    /// E_k for each fit: ascending positions among the plan's terms.
+    pub selected: Vec<Vec<usize>>,
+    pub aliased: Vec<Alias>,
+    /// A hash of the site's data, rules, plan and selection, which only the site can work out again.
+    pub seal: String,
+}
+
+/// Round 2. It carries all that came before, so a study can go on from this file alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub study: String,
+    /// E for each fit: the union of the selections.
+    pub terms: Vec<Vec<usize>>,
+    pub selections: Vec<Selection>,
+    pub plan: Plan,
+}
+
+/// A square matrix, written as a list of rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+pub struct Matrix(pub DMatrix<f64>);
+
+/// What one set of a site's rows says about the slopes on E, in the data's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Part {
+    /// These rows took no part in selection.
+    pub held: bool,
+    pub rows: usize,
+    /// β̂_k
+    pub estimate: Vec<f64>,
+    /// J_k = n_k·Σ̂_k/σ̂_k², by which the estimate is weighted.
+    pub information: Matrix,
+    /// V_k, the estimate's covariance, where that is not simply the inverse of J_k.
+    pub covariance: Option<Matrix>,
+    /// b_k: the lasso's coefficients on E_k, in its order. Empty for held rows.
+    pub lasso: Vec<f64>,
+    /// For each term of E that the site passed over, how many standard errors its subgradient could fall
+    /// and rise before the term would be selected. Empty for held rows, and under the paper's method.
+    pub margins: Vec<Option<[f64; 2]>>,
+    /// σ̂_k = √(τ(1−τ))/f̂_k(0), or the residuals' standard deviation for least squares.
+    pub noise: f64,
+    /// The response's standard deviation, which only the paper's barrier needs.
+    pub response_scale: Option<f64>,
+    /// The response has so few values near the fit that it may have no density there.
+    pub tied: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FitSummary {
+    pub parts: Vec<Part>,
+    /// Why a part is not there.
+    pub declined: Vec<String>,
+}
+
+/// Round 3.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Summary {
+    pub study: String,
+    /// The identity of the model that this answers.
+    pub model: String,
+    pub site: String,
+    pub rows_used: usize,
+    /// How many of the rows used were set aside before selecting.
+    pub rows_held: usize,
+    pub notes: Vec<String>,
+    pub fits: Vec<FitSummary>,
+}
+
+fn same_study(study: &str, plan: &Plan) -> Result<()> {
+    if study == plan.study {
+        return Ok(());
+    }
+    Err(Error::input(format!(
+        "the message is from another study, or from an earlier plan: it has the identity {study}, and this study {}",
+        plan.study
+    )))
+}
+
+impl Selection {
+    pub fn check(&self, plan: &Plan) -> Result<()> {
+        same_study(&self.study, plan)?;
+        if plan.sites[plan.position_of(&self.site)?].central {
+            return Err(Error::input("it is the central machine, which does not select"));
+        }
+        let width = plan.width();
+        let is_set =
+            |terms: &Vec<usize>| terms.is_sorted_by(|a, b| a < b) && terms.iter().all(|term| *term < width);
+        let fits_plan = self.selected.len() == plan.settings.fits().len()
+            && self.selected.iter().all(is_set)
+            && self
+                .aliased
+                .iter()
+                .all(|alias| alias.term < width && alias.of.iter().all(|term| *term < width));
+        if fits_plan {
+            Ok(())
+        } else {
+            Err(Error::input("its selection names columns or fits that the plan does not have"))
+        }
+    }
+}
+
+impl Model {
+    pub fn new(plan: Plan, selections: Vec<Selection>) -> Result<Self> {
+        let model = Self { study: plan.study.clone(), terms: union(&plan, &selections), selections, plan };
+        model.check().map(|()| model)
+    }
+
+    pub fn identity(&self) -> String {
+        short_hash(&(&self.study, &self.terms, &self.selections))
+    }
+
+    pub fn selection_of(&self, site: &str) -> Option<&Selection> {
+        let key = names::key(site);
+        self.selections.iter().find(|selection| names::key(&selection.site) == key)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.plan.check()?;
+        same_study(&self.study, &self.plan)?;
+        for selection in &self.selections {
+            selection.check(&self.plan).map_err(|error| error.at_site(&selection.site))?;
+        }
+        if self.selections.is_empty() || self.terms != union(&self.plan, &self.selections) {
+            return Err(Error::input(
+                "the model does not fit the plan: it is not the union of the sites' selections",
+            ));
+        }
+        match self.terms.iter().map(Vec::len).find(|size| *size > MAX_MODEL) {
+            Some(size) => Err(Error::input(format!(
+                "the sites select {size} columns between them, past the limit of {MAX_MODEL}; raise the penalty"
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
+    let kept = plan.kept();
+    let of_fit = |fit: usize| {
+        let selected =
+            selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten().copied();
+        let mut union: Vec<usize> = (0..kept.len()).filter(|&term| kept[term]).chain(selected).collect();
+        union.order();
+        union.dedup();
+        union
+    };
+    (0..plan.settings.fits().len()).map(of_fit).collect()
+}
+
+impl Summary {
+    pub fn check(&self, model: &Model) -> Result<()> {
+        same_study(&self.study, &model.plan)?;
+        let planned = &model.plan.sites[model.plan.position_of(&self.site)?];
+        if self.model != model.identity() {
+            return Err(Error::input(
+                "its summary is stale: it answers another model of this study; send the site the current one",
+            ));
+        }
+        let selection = model.selection_of(&self.site);
+        let shaped = self.fits.len() == model.terms.len()
+            && (planned.central || selection.is_some())
+            && self.rows_held <= self.rows_used
+            && self.rows_used <= planned.rows
+            && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
+        if !shaped {
+            return Err(Error::input(
+                "its summary does not have the fits, parts or rows that the model asks for",
+            ));
+        }
+        for (fit, summary) in self.fits.iter().enumerate() {
+            for part in &summary.parts {
+                let selected = if part.held {
+                    Some(0)
+                } else {
+                    selection.map(|selection| selection.selected[fit].len())
+                };
+                let is_paper = model.plan.settings.method == super::Method::Paper;
+                if Some(part.lasso.len()) != selected
+                    || part.rows > self.rows_used
+                    || is_paper != part.response_scale.is_some()
+                {
+                    return Err(Error::input(
+                        "its summary does not match what it selected or the plan's method",
+                    ));
+                }
+                part.check(model.terms[fit].len())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Part {
+    fn check(&self, size: usize) -> Result<()> {
+        let is_positive = |x: f64| x > 0.0 && x.is_finite();
+        let in_range = self.estimate.len() == size
+            && self.rows > 0
+            && [0, size].contains(&self.margins.len())
+            && self.margins.iter().flatten().flatten().all(|margin| *margin >= 0.0 && margin.is_finite())
+            && is_positive(self.noise)
+            && self.response_scale.is_none_or(is_positive)
+            && self.estimate.iter().chain(&self.lasso).all(|x| x.is_finite());
+        if !in_range {
+            return Err(Error::input(
+                "its summary has an estimate of the wrong length, or a number out of range",
+            ));
+        }
+        self.information.check("information", size)?;
+        self.covariance.iter().try_for_each(|covariance| covariance.check("covariance", size))
+    }
+}
+
+impl Matrix {
+    fn check(&self, name: &str, size: usize) -> Result<()> {
+        let refuse = |why: &str| Err(Error::input(format!("its {name} matrix is not {why}")));
+        let matrix = &self.0;
+        if matrix.nrows() != size || !matrix.iter().all(|x| x.is_finite()) {
+            return refuse(&format!("{size} × {size} and finite"));
+        }
+        if *matrix != matrix.transpose() {
+            return refuse("symmetric");
+        }
+        // Semi-definite means definite once the diagonal is raised by more than rounding error.
+        let mut raised = matrix.clone();
+        for j in 0..size {
+            let is_empty = matrix.column(j).iter().all(|x| *x == 0.0);
+            raised[(j, j)] = if is_empty { 1.0 } else { matrix[(j, j)] * (1.0 + 1e-8) };
+        }
+        Factor::definite(&raised).map_or_else(|| refuse("positive semi-definite"), |_| Ok(()))
+    }
+}
+
+impl TryFrom<Vec<Vec<f64>>> for Matrix {
+    type Error = &'static str;
+
+    fn try_from(rows: Vec<Vec<f64>>) -> std::result::Result<Self, Self::Error> {
+        let size = rows.len();
+        let is_square = rows.iter().all(|row| row.len() == size);
+        is_square
+            .then(|| Self(DMatrix::from_fn(size, size, |i, j| rows[i][j])))
+            .ok_or("a matrix is not square")
+    }
+}
+
+impl From<Matrix> for Vec<Vec<f64>> {
+    fn from(matrix: Matrix) -> Self {
+        matrix.0.row_iter().map(|row| row.iter().copied().collect()).collect()
+    }
+}

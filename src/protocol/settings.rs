@@ -1,0 +1,202 @@
+//! What the analyst chooses.
+
+use super::MAX_SITES;
+use crate::error::{Error, Result};
+use crate::names;
+use serde::{Deserialize, Serialize};
+
+/// JavaScript's numbers hold every whole number up to this one.
+const MAX_SEED: u64 = (1 << 53) - 1;
+const MAX_TAUS: usize = 25;
+
+/// How sites summarise their rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// Refits and sandwich covariances, which hold up on real data
+    #[default]
+    Robust,
+    /// The paper's algorithms, corrected, with one error density for all rows
+    Paper,
+}
+
+/// What about the response is modelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Loss {
+    /// One model for each quantile level
+    #[default]
+    Quantile,
+    /// The mean, by least squares
+    Squared,
+    /// One set of slopes shared by all the quantile levels
+    Composite,
+}
+
+/// The settings of one analysis. Start from [`Settings::new`] and change what you need.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The column to be explained.
+    pub response: String,
+    /// Quantile levels. If empty: 0.5, or the nine deciles under the composite loss.
+    pub tau: Vec<f64>,
+    /// The confidence level of the intervals.
+    pub level: f64,
+    /// How sites summarise their rows.
+    pub method: Method,
+    /// What about the response is modelled.
+    pub loss: Loss,
+    /// Columns to leave out.
+    pub exclude: Vec<String>,
+    /// Columns to offer for selection although they look like row numbers or miss many cells.
+    pub include: Vec<String>,
+    /// Columns to read as categories.
+    pub categorical: Vec<String>,
+    /// Columns that are in the model whether or not a site selects them.
+    pub keep: Vec<String>,
+    /// A column enters the model if at least this many sites select it.
+    pub min_sites: usize,
+    /// Decides which rows are set aside. A fresh one is drawn, and reported, if there is none.
+    pub seed: Option<u64>,
+    /// A factor on the lasso's penalty λ: larger selects fewer columns.
+    pub penalty: f64,
+    /// A factor on the pilot's penalty λ₀.
+    pub pilot_penalty: f64,
+    /// A factor on the bandwidths of the density estimates.
+    pub bandwidth: f64,
+    /// The share of its rows that each site sets aside when the central machine has none.
+    pub holdout: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            response: String::new(),
+            tau: Vec::new(),
+            level: 0.9,
+            method: Method::default(),
+            loss: Loss::default(),
+            exclude: Vec::new(),
+            include: Vec::new(),
+            categorical: Vec::new(),
+            keep: Vec::new(),
+            min_sites: 1,
+            seed: None,
+            penalty: 1.0,
+            pilot_penalty: 1.0,
+            bandwidth: 1.0,
+            holdout: 0.15,
+        }
+    }
+}
+
+impl Settings {
+    /// The default settings for the median of the column `response`.
+    pub fn new(response: impl Into<String>) -> Self {
+        Self { response: response.into(), ..Self::default() }
+    }
+}
+
+/// Settings that are in range and complete: they have their quantile levels and their seed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Settings")]
+pub struct CheckedSettings(Settings);
+
+impl std::ops::Deref for CheckedSettings {
+    type Target = Settings;
+
+    fn deref(&self) -> &Settings {
+        &self.0
+    }
+}
+
+fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::settings(complaint())) }
+}
+
+pub fn check_level(level: f64) -> Result<()> {
+    require(level > 0.0 && level <= 0.999_999, || {
+        format!("the confidence level must be between 0 and 1, such as 0.9, but is {level}")
+    })
+}
+
+pub fn fresh_seed() -> Result<u64> {
+    getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn; give one"))
+}
+
+impl TryFrom<Settings> for CheckedSettings {
+    type Error = Error;
+
+    fn try_from(mut settings: Settings) -> Result<Self> {
+        require(!names::key(&settings.response).is_empty(), || "choose a response column".to_owned())?;
+        for tau in &settings.tau {
+            require(*tau > 0.0 && *tau < 1.0, || {
+                format!(
+                    "a quantile level (tau) must be strictly between 0 and 1, such as 0.5, but one is {tau}"
+                )
+            })?;
+        }
+        require(settings.tau.len() <= MAX_TAUS, || {
+            format!("a run takes at most {MAX_TAUS} quantile levels")
+        })?;
+        let given = std::mem::take(&mut settings.tau);
+        settings.tau = match settings.loss {
+            Loss::Squared => Vec::new(),
+            Loss::Quantile if given.is_empty() => vec![0.5],
+            Loss::Composite if given.is_empty() => (1..10).map(|decile| f64::from(decile) / 10.0).collect(),
+            _ => (0..given.len()).filter(|&i| !given[..i].contains(&given[i])).map(|i| given[i]).collect(),
+        };
+        check_level(settings.level)?;
+        let factors = [
+            ("penalty", settings.penalty),
+            ("pilot penalty", settings.pilot_penalty),
+            ("bandwidth", settings.bandwidth),
+        ];
+        for (name, factor) in factors {
+            require((0.01..=1e6).contains(&factor), || {
+                format!("the {name} factor must be between 0.01 and 1,000,000, but is {factor}")
+            })?;
+        }
+        require((0.01..=0.9).contains(&settings.holdout), || {
+            format!("the share of rows set aside must be between 0.01 and 0.9, but is {}", settings.holdout)
+        })?;
+        require((1..=MAX_SITES).contains(&settings.min_sites), || {
+            format!("the least number of selecting sites (min-sites) must be between 1 and {MAX_SITES}")
+        })?;
+        for (names, verb) in
+            [(&settings.exclude, "left out"), (&settings.categorical, "a category"), (&settings.keep, "kept")]
+        {
+            require(!names::is_among(&settings.response, names), || {
+                format!("{} is the response, so it cannot also be {verb}", settings.response)
+            })?;
+        }
+        for name in settings.keep.iter().chain(&settings.include) {
+            require(!names::is_among(name, &settings.exclude), || {
+                format!("{name} cannot be both used and left out")
+            })?;
+        }
+        let seed = settings.seed.map_or_else(fresh_seed, Ok)?;
+        require(seed <= MAX_SEED, || format!("the seed must be at most {MAX_SEED}"))?;
+        Ok(Self(Settings { seed: Some(seed), ..settings }))
+    }
+}
+
+impl CheckedSettings {
+    pub fn seed(&self) -> u64 {
+        self.seed.unwrap_or_default()
+    }
+
+    /// The quantile levels of each fit: one each, or all in one, or none for least squares.
+    pub fn fits(&self) -> Vec<&[f64]> {
+        if self.loss == Loss::Quantile { self.tau.chunks(1).collect() } else { vec![&self.tau] }
+    }
+}

@@ -1,0 +1,91 @@
+//! The errors' density at the fitted quantile, f(0), and whether there is one.
+
+use crate::error::{Error, Result};
+use crate::order::Order as _;
+use crate::solve::quantile::QuantileFit;
+use crate::solve::stats::{normal_density, normal_quantile, quantile};
+
+/// In standard units of the response, a residual this small is zero: the fit passes through the row.
+pub const ON_THE_FIT: f64 = 1e-8;
+/// The response counts as tied when two rows near the fit share their value with this probability.
+const TIED: f64 = 0.1;
+
+pub fn exact_fit() -> Error {
+    Error::input(
+        "the selected columns reproduce the response exactly, so there is no error to estimate; \
+         leave out any column that is computed from the response",
+    )
+}
+
+/// The standard deviation of a row's score Σₘψₘ when the model is right.
+pub fn score_deviation(levels: &[f64]) -> f64 {
+    levels.iter().flat_map(|a| levels.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
+}
+
+/// The biweight kernel estimate at zero.
+pub fn biweight(residuals: &[f64], bandwidth: f64) -> f64 {
+    let kernel = |r: &f64| (1.0 - (r / bandwidth).powi(2)).max(0.0).powi(2);
+    15.0 / 16.0 * residuals.iter().map(kernel).sum::<f64>() / (residuals.len() as f64 * bandwidth)
+}
+
+/// One level's residuals, with NaN for the rows that the fit passes through by construction.
+/// When far more rows than that lie on the fit they are a real lump in the response, and stay.
+pub fn free_residuals(fit: &QuantileFit, level: usize) -> Vec<f64> {
+    let mut residuals: Vec<f64> = fit.remainders.iter().map(|r| r - fit.intercepts[level]).collect();
+    let parameters = 1 + fit.slopes.iter().filter(|slope| **slope != 0.0).count();
+    if residuals.iter().filter(|r| r.abs() <= ON_THE_FIT).count() <= 4 * parameters {
+        residuals.iter_mut().filter(|r| r.abs() <= ON_THE_FIT).for_each(|r| *r = f64::NAN);
+    }
+    residuals
+}
+
+/// Hall and Sheather's bandwidth, carried from probabilities to the residuals' own scale.
+fn hall_sheather(residuals: &mut [f64], tau: f64) -> f64 {
+    let z = normal_quantile(tau);
+    let shape = 1.5 * 1.96_f64.powi(2) * normal_density(z).powi(2) / (2.0 * z * z + 1.0);
+    let mut reach = (shape / residuals.len() as f64).cbrt().min(0.9 * tau.min(1.0 - tau));
+    loop {
+        let width = (quantile(residuals, tau + reach) - quantile(residuals, tau - reach)) / 2.0;
+        if width > ON_THE_FIT || reach >= 1.0 {
+            return width;
+        }
+        reach = 1.5 * reach.max(0.01);
+    }
+}
+
+/// Σₘ f̂ₘ(0) over the levels of an unpenalised fit, with `widen` times the usual bandwidth.
+pub fn summed(fit: &QuantileFit, levels: &[f64], widen: f64) -> Result<f64> {
+    let at_level = |(level, tau): (usize, &f64)| {
+        let mut residuals = free_residuals(fit, level);
+        residuals.retain(|r| !r.is_nan());
+        let width = hall_sheather(&mut residuals, *tau);
+        if width <= ON_THE_FIT {
+            return Err(exact_fit());
+        }
+        // A narrow kernel in a gap between residuals would give a density of zero.
+        let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
+        Ok(biweight(&residuals, (1.5 * widen * width).max(2.0 * nearest)))
+    };
+    levels.iter().enumerate().map(at_level).sum()
+}
+
+/// Whether the rows nearest the fit have only a handful of different responses.
+pub fn is_tied(fit: &QuantileFit, response: &[f64], levels: &[f64]) -> bool {
+    let step = response.len() / 4000 + 1;
+    let mut distances = Vec::new();
+    (0..levels.len()).any(|level| {
+        let distance = |row: usize| (fit.remainders[row] - fit.intercepts[level]).abs();
+        distances.clear();
+        distances.extend((0..response.len()).step_by(step).map(distance));
+        let share = (0.4 * levels[level].min(1.0 - levels[level])).max(20.0 / response.len() as f64);
+        let reach = quantile(&mut distances, share) + ON_THE_FIT;
+        let mut near: Vec<f64> = (0..response.len())
+            .step_by(step)
+            .filter(|&row| distance(row) <= reach)
+            .map(|row| response[row])
+            .collect();
+        near.order_by(f64::total_cmp);
+        let pairs = |rows: usize| rows as f64 * (rows as f64 - 1.0);
+        near.chunk_by(|a, b| a == b).map(|same| pairs(same.len())).sum::<f64>() > TIED * pairs(near.len())
+    })
+}

@@ -1,0 +1,92 @@
+//! Step 0: the columns' names and kinds, and nothing that rests on a few rows.
+
+use super::Rules;
+use crate::error::{Error, Result};
+use crate::names::{self, count};
+use crate::order::Order as _;
+use crate::protocol::{ColumnDescription, Description, Kind, MAX_COLUMNS, short_hash};
+use crate::table::{Column, FEW_CODES, Table};
+
+/// A column is patchy if it misses more than this share of its cells,
+const MOST_MISSING: f64 = 0.2;
+/// or if, with the columns that miss fewer, it would leave less than this share of the rows.
+const LEAST_KEPT: f64 = 0.5;
+
+pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules) -> Result<Description> {
+    if table.rows < rules.min_rows {
+        let rows = count(table.rows, "row");
+        return Err(Error::input(format!("it has too few rows to take part: {rows}")));
+    }
+    let describe =
+        |column: &Column| describe_column(column, names::is_among(&column.name, categorical), rules);
+    let mut columns = crate::parallel::try_map(&table.columns, describe)?;
+    mark_patchy(table, &mut columns);
+    let fingerprint = short_hash(&table.digest.to_string());
+    Ok(Description {
+        site: site.to_owned(),
+        rows: table.rows,
+        fingerprint,
+        columns,
+        notes: table.notes.clone(),
+    })
+}
+
+fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<ColumnDescription> {
+    let kind = if is_category && column.filled() > 0 { Kind::Category } else { column.kind() };
+    let levels = match kind {
+        Kind::Category | Kind::YesNo => Some(column.levels(MAX_COLUMNS).ok_or_else(|| {
+            let limit = names::grouped(MAX_COLUMNS);
+            Error::input(format!(
+                "column {} has too many values for a category, past the limit of {limit}",
+                column.name
+            ))
+        })?),
+        // The coordinator may want codes such as months as a category, and cannot ask twice.
+        Kind::Number | Kind::Unreadable if !column.is_named_like_an_identifier() => column.levels(FEW_CODES),
+        _ => None,
+    };
+    let mut shared: Vec<(usize, String)> =
+        levels.map_or(Vec::new(), |levels| levels.counts.into_iter().zip(levels.names).collect());
+    shared.retain(|(rows, _)| *rows >= rules.min_rows);
+    shared.order_by_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
+    let are_codes = shared.iter().map(|(rows, _)| rows).sum::<usize>() * 10 >= column.filled() * 8;
+    if matches!(kind, Kind::Number | Kind::Unreadable) && !are_codes {
+        shared.clear();
+    }
+    let constant = match kind {
+        Kind::Number => rules.is_nearly_constant(column.number_cells().map(|(_, number)| number)),
+        Kind::Category | Kind::YesNo => shared.len() < 2,
+        _ => false,
+    };
+    Ok(ColumnDescription {
+        name: column.name.clone(),
+        kind,
+        missing: column.missing.len(),
+        levels: shared.into_iter().map(|(_, name)| name).collect(),
+        unit: column.unit.map(str::to_owned),
+        constant,
+        patchy: false,
+        problem: (kind == Kind::Unreadable)
+            .then(|| column.numbers().err())
+            .flatten()
+            .map(|problem| problem.cause),
+    })
+}
+
+fn mark_patchy(table: &Table, columns: &mut [ColumnDescription]) {
+    let is_usable = |kind| matches!(kind, Kind::Number | Kind::YesNo | Kind::Category);
+    let mut order: Vec<usize> =
+        (0..columns.len()).filter(|&j| columns[j].missing > 0 && is_usable(columns[j].kind)).collect();
+    order.order_by_key(|&j| (columns[j].missing, names::natural_order(&columns[j].name)));
+    let (mut is_lost, mut kept) = (vec![false; table.rows], table.rows);
+    for j in order {
+        let missing = &table.columns[j].missing;
+        let cost = missing.iter().filter(|row| !is_lost[**row as usize]).count();
+        let share = |rows: usize| rows as f64 / table.rows as f64;
+        columns[j].patchy = share(missing.len()) > MOST_MISSING || share(kept - cost) < LEAST_KEPT;
+        if !columns[j].patchy {
+            missing.iter().for_each(|row| is_lost[*row as usize] = true);
+            kept -= cost;
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! One machine's side of the protocol. It holds the rows, and answers a message with a message.
+
+mod aliasing;
+mod covariance;
+mod density;
+mod describe;
+mod disclosure;
+mod prepare;
+mod refit;
+mod select;
+mod summarize;
+#[cfg(not(target_arch = "wasm32"))]
+mod truth;
+
+use crate::error::{Error, Result};
+use crate::order::Order as _;
+use crate::protocol::{
+    Description, FitSummary, MAX_COLUMNS, MAX_SITES, Message, Model, Plan, Selection, Summary, short_hash,
+};
+use crate::table::{self, ReadOptions, Source, Table};
+use crate::{names, parallel};
+pub use disclosure::Rules;
+use prepare::Prepared;
+use select::Choice;
+#[cfg(not(target_arch = "wasm32"))]
+pub use truth::population_slopes;
+
+/// A message lists at most this many aliased terms, so that it stays small whatever the table.
+const ALIASES_REPORTED: usize = 50;
+
+pub struct Site {
+    name: String,
+    table: Table,
+    rules: Rules,
+    /// Kept between rounds to save time. It can always be made again from the table and the plan.
+    work: Option<Work>,
+}
+
+struct Work {
+    plan: Plan,
+    prepared: Prepared,
+    /// One for each fit; none at the central machine.
+    choices: Vec<Choice>,
+}
+
+impl Site {
+    pub fn new(name: &str, table: Table, rules: Rules) -> Result<Self> {
+        let name = names::tidy(name);
+        if name.is_empty() {
+            return Err(Error::settings("every site needs a name"));
+        }
+        rules.check()?;
+        Ok(Self { name, table, rules, work: None })
+    }
+
+    pub fn read(name: &str, source: &mut dyn Source, options: &ReadOptions, rules: Rules) -> Result<Self> {
+        Self::new(name, table::read(source, options).map_err(|error| error.at_site(name))?, rules)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The same rows under another name or other rules.
+    #[cfg(target_arch = "wasm32")]
+    pub fn reconfigure(&mut self, name: &str, rules: Rules) -> Result<()> {
+        if (names::tidy(name), rules) != (self.name.clone(), self.rules) {
+            *self = Self::new(name, self.table.clone(), rules)?;
+        }
+        Ok(())
+    }
+
+    /// Step 0. Columns in `categorical` are described as categories whatever they look like.
+    pub fn describe(&self, categorical: &[String]) -> Result<Description> {
+        describe::describe(&self.name, &self.table, categorical, self.rules)
+            .map_err(|error| error.at_site(&self.name))
+    }
+
+    /// The levels of a column that are large enough to be sites, and the number of rows in none of them.
+    pub fn levels_to_split_by(&self, name: &str) -> Result<(Vec<String>, usize)> {
+        let column = self
+            .table
+            .column(name)
+            .ok_or_else(|| Error::input(format!("there is no column {name} to split by")))?;
+        let levels = column
+            .levels(MAX_COLUMNS)
+            .map_or(Vec::new(), |levels| levels.names.into_iter().zip(levels.counts).collect());
+        let large =
+            levels.into_iter().filter(|(_, rows)| *rows >= prepare::FEWEST_ROWS.max(self.rules.min_rows));
+        let (mut levels, rows): (Vec<String>, Vec<usize>) = large.unzip();
+        if !(2..=MAX_SITES).contains(&levels.len()) {
+            let found = names::count(levels.len(), "level");
+            return Err(Error::input(format!(
+                "{name} has {found} with enough rows for a site, and a split needs from 2 to {MAX_SITES}"
+            )));
+        }
+        levels.order_by_key(|level| names::natural_order(level));
+        Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
+    }
+
+    /// Answers a plan with round 1, and a model with round 3.
+    pub fn answer(&mut self, message: &Message) -> Result<Message> {
+        match message {
+            Message::Plan(plan) => self.select(plan).map(Message::Selection),
+            Message::Model(model) => self.summarize(model).map(Message::Summary),
+            other => Err(Error::input(format!(
+                "this is {}; a site answers the coordinator's plan or model",
+                other.title()
+            ))),
+        }
+        .map_err(|error| error.at_site(&self.name))
+    }
+
+    /// Adds the offending cell to an error about one of this site's columns, for the site's own eyes.
+    pub fn with_cell(&self, error: Error) -> Error {
+        let column = error
+            .column()
+            .filter(|_| error.site() == Some(&self.name))
+            .and_then(|name| self.table.column(name));
+        match column.and_then(|column| column.numbers().err()) {
+            Some(problem) => error.with_found(problem.found.as_deref()),
+            None => error,
+        }
+    }
+
+    fn work(&mut self, plan: &Plan) -> Result<&Work> {
+        let work = match self.work.take().filter(|work| work.plan == *plan) {
+            Some(work) => work,
+            None => {
+                let prepared = Prepared::new(&self.table, plan, plan.position_of(&self.name)?, self.rules)?;
+                let mut choices = Vec::new();
+                if let Some(sample) = &prepared.selecting {
+                    choices = parallel::try_map(plan.settings.fits(), |levels| {
+                        select::choose(sample, plan, levels, self.rules)
+                    })?;
+                }
+                Work { plan: plan.clone(), prepared, choices }
+            }
+        };
+        Ok(self.work.insert(work))
+    }
+
+    fn select(&mut self, plan: &Plan) -> Result<Selection> {
+        let (site, secret) = (self.name.clone(), (self.table.digest.to_string(), self.rules));
+        let work = self.work(plan)?;
+        let Some(sample) = &work.prepared.selecting else {
+            return Err(Error::input("it is the central machine, which does not select"));
+        };
+        let selected: Vec<Vec<usize>> = work.choices.iter().map(|choice| choice.selected.clone()).collect();
+        let aliased = sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect();
+        let seal = short_hash(&(secret, plan, &selected));
+        Ok(Selection { study: plan.study.clone(), site, selected, aliased, seal })
+    }
+
+    /// Refuses a model that was not made from this site's own round 1, on the data that it has now.
+    fn check_agreed(&mut self, model: &Model) -> Result<()> {
+        let Some(sent) = model.selection_of(&self.name) else {
+            return Err(Error::input(
+                "the model was made without its selection, so it has nothing to summarise",
+            ));
+        };
+        let now = self.select(&model.plan)?;
+        if (&now.seal, &now.selected) == (&sent.seal, &sent.selected) {
+            return Ok(());
+        }
+        Err(Error::input(
+            "its data, its rules, its selection or the plan have changed since round 1, so the intervals would be wrong; \
+             use the same file and options as then, or start the study again",
+        ))
+    }
+
+    fn summarize(&mut self, model: &Model) -> Result<Summary> {
+        let plan = &model.plan;
+        if !plan.sites[plan.position_of(&self.name)?].central {
+            self.check_agreed(model)?;
+        }
+        let (site, rules) = (self.name.clone(), self.rules);
+        let Work { prepared, choices, .. } = self.work(plan)?;
+        let fits = parallel::map(plan.settings.fits().into_iter().enumerate().collect(), |(fit, levels)| {
+            let mut summary = FitSummary::default();
+            let samples = [(&prepared.selecting, choices.get(fit)), (&prepared.held, None)];
+            for (sample, choice) in
+                samples.into_iter().filter_map(|(sample, choice)| Some((sample.as_ref()?, choice)))
+            {
+                let terms = &model.terms[fit];
+                match (!terms.is_empty()).then(|| summarize::part(sample, choice, terms, plan, levels, rules))
+                {
+                    Some(Ok(part)) => summary.parts.push(part),
+                    Some(Err(why)) if choice.is_none() && prepared.selecting.is_some() => {
+                        summary.declined.push(format!("among the rows that it set aside, {why}"));
+                    }
+                    Some(Err(why)) => summary.declined.push(why.to_string()),
+                    None => {}
+                }
+            }
+            summary
+        });
+        let rows =
+            |sample: &Option<prepare::Sample>| sample.as_ref().map_or(0, |sample| sample.design.height());
+        Ok(Summary {
+            study: plan.study.clone(),
+            model: model.identity(),
+            site,
+            rows_used: prepared.rows_used,
+            rows_held: prepared.rows_used - rows(&prepared.selecting),
+            notes: prepared.notes.clone(),
+            fits,
+        })
+    }
+}

@@ -1,0 +1,221 @@
+//! From a table and a plan to the rows and columns that the fits see.
+
+use super::{Rules, aliasing};
+use crate::error::{Error, Result};
+use crate::names::{self, count};
+use crate::order::Order as _;
+use crate::protocol::{Alias, MAX_COLUMNS, Plan, PlannedColumn};
+use crate::solve::design::{Design, Values};
+use crate::solve::pick;
+use crate::solve::stats::median_and_spread;
+use crate::table::{Column, Table};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+pub const FEWEST_ROWS: usize = 10;
+/// Rows are gross outliers in a column if two of them hold all but this share of its variance.
+const LEFT_BY_OUTLIERS: f64 = 0.01;
+
+/// Rows that are fitted together.
+pub struct Sample {
+    pub design: Design,
+    /// Less its median, over `response_unit`.
+    pub response: Vec<f64>,
+    pub response_unit: f64,
+    /// The terms that can be fitted here: not constant, thin or aliased.
+    pub usable: Vec<bool>,
+    pub aliased: Vec<Alias>,
+}
+
+pub struct Prepared {
+    /// `None` at the central machine.
+    pub selecting: Option<Sample>,
+    pub held: Option<Sample>,
+    pub rows_used: usize,
+    pub notes: Vec<String>,
+}
+
+/// The plan's response and terms in a table, and the rows that miss none of them.
+pub struct Frame {
+    pub response: Arc<Vec<f64>>,
+    pub terms: Vec<Values>,
+    pub complete_rows: Vec<usize>,
+}
+
+impl Frame {
+    pub fn new(table: &Table, plan: &Plan) -> Result<Self> {
+        let mut is_complete = vec![true; table.rows];
+        let mut find = |name: &str| {
+            let column = table
+                .column(name)
+                .ok_or_else(|| Error::input(format!("it has no column {name}, which the plan uses")))?;
+            column.missing.iter().for_each(|row| is_complete[*row as usize] = false);
+            Ok::<_, Error>(column)
+        };
+        let response = numbers(find(&plan.settings.response)?)?;
+        let mut terms = Vec::new();
+        for planned in &plan.columns {
+            terms.extend(expand(find(&planned.name)?, planned)?);
+        }
+        Ok(Self { response, terms, complete_rows: (0..table.rows).filter(|row| is_complete[*row]).collect() })
+    }
+
+    pub fn design(&self, rows: Vec<usize>) -> Design {
+        Design::new(&self.terms, self.response.len(), rows)
+    }
+
+    /// The response on the design's rows in robust standard units, and that unit; `None` if it is constant.
+    pub fn standard_response(&self, design: &Design) -> Option<(Vec<f64>, f64)> {
+        let mut response = pick(&self.response, design.table_rows());
+        let (median, unit) = median_and_spread(&response);
+        response.iter_mut().for_each(|y| *y = (*y - median) / unit);
+        (unit > 1e-60).then_some((response, unit))
+    }
+
+    fn sample(&self, design: Design, kept: &[bool], rules: Rules, selects: bool) -> Option<Sample> {
+        let (response, response_unit) = self.standard_response(&design)?;
+        let varies = |feature: &crate::solve::design::Feature| {
+            // A column that is constant but for m rows has at least 1/m of its variance in one of them.
+            let suspect = feature.peak_share * rules.min_rows as f64 > 0.5;
+            feature.scale > 0.0 && !(suspect && rules.is_thin(&feature.values, design.table_rows()))
+        };
+        let mut usable: Vec<bool> = design.features().iter().map(varies).collect();
+        let aliased = if selects { aliasing::find(&design, &usable, kept) } else { Vec::new() };
+        aliased.iter().for_each(|alias| usable[alias.term] = false);
+        Some(Sample { design, response, response_unit, usable, aliased })
+    }
+}
+
+fn numbers(column: &Column) -> Result<Arc<Vec<f64>>> {
+    let explain = |cause| Error::input(format!("column {}: {cause}", column.name)).in_column(&column.name);
+    column.numbers().map_err(|problem| explain(problem.cause))
+}
+
+/// A column's terms. A level that the plan does not name counts as the reference level.
+fn expand(column: &Column, planned: &PlannedColumn) -> Result<Vec<Values>> {
+    let Some(category) = &planned.category else { return Ok(vec![Values::Numbers(numbers(column)?)]) };
+    let too_many = || {
+        Error::input(format!(
+            "column {} has too many values to be the category that the plan asks for",
+            column.name
+        ))
+    };
+    let levels = column.levels(MAX_COLUMNS).ok_or_else(too_many)?;
+    let code_of: FxHashMap<String, u16> = levels.names.iter().map(|name| names::key(name)).zip(1..).collect();
+    let code = |level: &String| code_of.get(&names::key(level)).copied().unwrap_or(u16::MAX);
+    Ok(category.levels.iter().map(|level| Values::Level(levels.codes.clone(), code(level))).collect())
+}
+
+impl Prepared {
+    pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules) -> Result<Self> {
+        let planned = &plan.sites[position];
+        if table.rows != planned.rows {
+            return Err(Error::input(format!(
+                "its data have changed since step 0: the plan is for {}, and the file has {}; \
+                 use the same file, or start the study again",
+                count(planned.rows, "row"),
+                names::grouped(table.rows),
+            )));
+        }
+        let frame = Frame::new(table, plan)?;
+        let complete = frame.complete_rows.len();
+        if complete < FEWEST_ROWS {
+            return Err(Error::input(format!(
+                "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed; \
+                 leave out columns with missing cells, or go on without the site",
+                names::grouped(table.rows),
+            )));
+        }
+        let (design, mut notes) = without_outliers(&frame, plan, rules);
+        let rows_used = design.height();
+        let kept = plan.kept();
+        let constant = || {
+            let response = &plan.settings.response;
+            Error::input(format!(
+                "the response {response} is constant, so there is nothing to explain; choose another, or go on without the site"
+            ))
+        };
+        let (selecting, held) = if planned.central {
+            (None, Some(frame.sample(design, &kept, rules, false).ok_or_else(constant)?))
+        } else if plan.has_central_rows() {
+            (Some(frame.sample(design, &kept, rules, true).ok_or_else(constant)?), None)
+        } else {
+            let (selecting, held) = set_aside(&frame, design.table_rows(), plan, position);
+            let held = frame.sample(frame.design(held), &kept, rules, false);
+            notes.extend(held.is_none().then(|| {
+                "The response does not vary among the rows set aside, so they are not used.".to_owned()
+            }));
+            (Some(frame.sample(frame.design(selecting), &kept, rules, true).ok_or_else(constant)?), held)
+        };
+        Ok(Self { selecting, held, rows_used, notes })
+    }
+}
+
+/// Drops rows so far out in a column that, standardised, it would stand for them alone.
+/// The response plays no part, so this does not bias the slopes.
+fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Vec<String>) {
+    let design = frame.design(frame.complete_rows.clone());
+    let (mut outliers, mut affected) = (Vec::new(), Vec::new());
+    for (feature, term) in design.features().iter().zip(plan.term_names()) {
+        if feature.peak_share < 0.4
+            || design.height() < 3 * FEWEST_ROWS
+            || rules.is_thin(&feature.values, design.table_rows())
+        {
+            continue;
+        }
+        let mut values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
+        let median = crate::solve::stats::quantile(&mut values, 0.5);
+        let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
+        let mut rows = design.table_rows().to_vec();
+        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
+        let rest: f64 = rows[2..].iter().map(square).sum();
+        let before = outliers.len();
+        outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
+        affected.extend((outliers.len() > before).then_some(term));
+    }
+    let rows: Vec<usize> =
+        design.table_rows().iter().copied().filter(|row| !outliers.contains(row)).collect();
+    if outliers.is_empty() || rows.len() < FEWEST_ROWS {
+        return (design, Vec::new());
+    }
+    let note = format!(
+        "Rows with a gross outlier in {} are left out. Check for typing errors or codes for missing values.",
+        names::list(affected)
+    );
+    (frame.design(rows), vec![note])
+}
+
+/// Splits the rows at random into those that select and those that are held.
+fn set_aside(
+    frame: &Frame,
+    in_file_order: &[usize],
+    plan: &Plan,
+    position: usize,
+) -> (Vec<usize>, Vec<usize>) {
+    // Drawing from the rows in order of their values makes the split blind to the file's order and units.
+    let mut rows = in_file_order.to_vec();
+    rows.order_by(|&a, &b| {
+        let by_terms = || {
+            frame
+                .terms
+                .iter()
+                .map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)))
+                .find(|order| order.is_ne())
+        };
+        (frame.response[a] + 0.0)
+            .total_cmp(&(frame.response[b] + 0.0))
+            .then_with(|| by_terms().unwrap_or(std::cmp::Ordering::Equal))
+    });
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(plan.settings.seed() << 8 | position as u64);
+    let held = (plan.settings.holdout * rows.len() as f64) as usize;
+    for taken in 0..held {
+        // Drawn as a float, whose stream does not depend on the platform's word size.
+        let drawn = taken + (random.random::<f64>() * (rows.len() - taken) as f64) as usize;
+        rows.swap(taken, drawn);
+    }
+    let mut is_held = vec![false; frame.response.len()];
+    rows[..held].iter().for_each(|row| is_held[*row] = true);
+    in_file_order.iter().partition(|row| !is_held[**row])
+}
