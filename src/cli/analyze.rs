@@ -1,0 +1,119 @@
+//! `fedquant analyze`
+
+use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
+use super::files;
+use super::output::{OutputFlags, remark};
+use crate::error::{Error, Result};
+use crate::protocol::{CheckedSettings, MAX_SITES, Settings};
+use crate::site::Site;
+use crate::table::{ReadOptions, Share};
+use crate::{names, parallel, run};
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+pub struct Analyze {
+    /// Each site's CSV or .xlsx file. A site is named after its file
+    #[arg(required = true, value_name = "FILE")]
+    sites: Vec<PathBuf>,
+    /// The column to be explained
+    #[arg(long, value_name = "COLUMN")]
+    response: String,
+    /// The central machine's own file, whose rows do not select. Without one, sites set rows aside
+    #[arg(long, value_name = "FILE")]
+    central: Option<PathBuf>,
+    /// Divide the one file into sites by the levels of this column
+    #[arg(long, value_name = "COLUMN", conflicts_with = "split")]
+    split_by: Option<String>,
+    /// Divide the one file into this many sites at random
+    #[arg(long, value_name = "SITES", value_parser = clap::value_parser!(u32).range(2..=MAX_SITES as i64))]
+    split: Option<u32>,
+    #[command(flatten)]
+    settings: SettingsFlags,
+    #[command(flatten)]
+    output: OutputFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
+    #[command(flatten)]
+    rules: RulesFlags,
+}
+
+impl Analyze {
+    pub fn run(self) -> Result<()> {
+        let checked = CheckedSettings::try_from(self.settings.settings(&self.response))?;
+        let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
+        self.output.spare(&paths)?;
+        if self.sites.len() > MAX_SITES {
+            return Err(Error::input(format!(
+                "there are {} sites, past the limit of {MAX_SITES}",
+                self.sites.len()
+            )));
+        }
+        let names = files::site_names(&paths)?;
+        let mut sources: Vec<(&Path, String, Option<Share>)> =
+            paths.iter().zip(&names).map(|(path, name)| (*path, name.clone(), None)).collect();
+        if self.split.is_some() || self.split_by.is_some() {
+            let [whole] = self.sites.as_slice() else {
+                return Err(Error::settings("only one file can be split into sites"));
+            };
+            sources.pop();
+            sources.extend(
+                self.shares(whole, checked.seed())?
+                    .into_iter()
+                    .map(|(name, share)| (whole.as_path(), name, Some(share))),
+            );
+        }
+        let mut sites: Vec<Site> = parallel::try_map(sources, |(path, name, share)| {
+            files::read_site(
+                path,
+                &name,
+                &ReadOptions { share, ..self.reading.options() },
+                self.rules.rules(),
+            )
+        })?;
+        let central = self.central.as_ref().map(|_| names[0].as_str());
+        let report = run::in_one_process(&mut sites, central, &Settings::clone(&checked), None)?.report;
+        self.output.deliver(&report, &self.inputs())
+    }
+
+    fn shares(&self, whole: &Path, seed: u64) -> Result<Vec<(String, Share)>> {
+        let Some(column) = &self.split_by else {
+            let parts = self.split.unwrap_or(1);
+            return Ok((0..parts)
+                .map(|part| (format!("part {}", part + 1), Share::Random { part, parts, seed }))
+                .collect());
+        };
+        let site =
+            files::read_site(whole, &files::site_name(whole), &self.reading.options(), self.rules.rules())?;
+        let (levels, left_over) = site.levels_to_split_by(column)?;
+        if left_over > 0 {
+            remark(
+                "warning",
+                &format!(
+                    "No site gets {} in which {column} is missing or too rare.",
+                    names::count(left_over, "row")
+                ),
+            );
+        }
+        Ok(levels
+            .into_iter()
+            .map(|level| (level.clone(), Share::Column { column: column.clone(), level }))
+            .collect())
+    }
+
+    fn inputs(&self) -> Vec<String> {
+        let path = |path: &PathBuf| path.display().to_string();
+        let split = self
+            .split
+            .iter()
+            .map(|parts| format!("--split={parts}"))
+            .chain(self.split_by.iter().map(|column| format!("--split-by={column}")));
+        let central = self.central.iter().flat_map(|central| ["--central".to_owned(), path(central)]);
+        [
+            self.reading.typed(),
+            self.rules.typed(),
+            split.chain(central).chain(self.sites.iter().map(path)).collect(),
+        ]
+        .concat()
+    }
+}

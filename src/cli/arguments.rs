@@ -1,0 +1,153 @@
+//! The groups of flags that several commands share.
+
+use crate::protocol::{Loss, Method, Settings};
+use crate::site::Rules;
+use crate::table::{Decimal, ReadOptions};
+use clap::Args;
+
+/// Splits lists of names at their commas. `\,` is a comma inside a name.
+pub fn names(lists: &[String]) -> Vec<String> {
+    let split = |list: &String| {
+        list.replace(r"\,", "\0").split(',').map(|name| name.trim().replace('\0', ",")).collect::<Vec<_>>()
+    };
+    lists.iter().flat_map(split).filter(|name| !name.is_empty()).collect()
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis", allow_negative_numbers = true)]
+pub struct SettingsFlags {
+    /// Quantile levels, such as 0.1,0.5,0.9 [default: 0.5; the deciles for --loss composite]
+    #[arg(long, value_delimiter = ',', value_name = "LEVELS")]
+    pub tau: Vec<f64>,
+    /// The confidence level
+    #[arg(long, default_value_t = Settings::default().level)]
+    level: f64,
+    /// How sites summarise their rows
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// What about the response is modelled
+    #[arg(long, value_enum, default_value_t)]
+    loss: Loss,
+    /// Columns to leave out, such as A,B (write \, for a comma in a name)
+    #[arg(long, value_name = "COLUMNS")]
+    exclude: Vec<String>,
+    /// Columns to use although they look like row numbers or miss many cells
+    #[arg(long, value_name = "COLUMNS")]
+    include: Vec<String>,
+    /// Columns to read as categories
+    #[arg(long, value_name = "COLUMNS")]
+    categorical: Vec<String>,
+    /// Columns that are always in the model, such as a treatment
+    #[arg(long, value_name = "COLUMNS")]
+    keep: Vec<String>,
+    /// A column enters the model if at least this many sites select it
+    #[arg(long, value_name = "M", default_value_t = Settings::default().min_sites)]
+    min_sites: usize,
+    /// Repeats an earlier run [default: a fresh one, which is reported]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// A factor on the lasso's penalty: larger selects fewer columns
+    #[arg(long, value_name = "FACTOR", default_value_t = Settings::default().penalty)]
+    penalty: f64,
+    /// A factor on the pilot's penalty
+    #[arg(long, value_name = "FACTOR", default_value_t = Settings::default().pilot_penalty)]
+    pilot_penalty: f64,
+    /// A factor on the bandwidths of the density estimates
+    #[arg(long, value_name = "FACTOR", default_value_t = Settings::default().bandwidth)]
+    bandwidth: f64,
+    /// The share of its rows that each site sets aside when the central machine has none
+    #[arg(long, value_name = "SHARE", default_value_t = Settings::default().holdout)]
+    holdout: f64,
+}
+
+impl SettingsFlags {
+    pub fn settings(&self, response: &str) -> Settings {
+        Settings {
+            response: response.to_owned(),
+            tau: self.tau.clone(),
+            level: self.level,
+            method: self.method,
+            loss: self.loss,
+            exclude: names(&self.exclude),
+            include: names(&self.include),
+            categorical: names(&self.categorical),
+            keep: names(&self.keep),
+            min_sites: self.min_sites,
+            seed: self.seed,
+            penalty: self.penalty,
+            pilot_penalty: self.pilot_penalty,
+            bandwidth: self.bandwidth,
+            holdout: self.holdout,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading files")]
+pub struct ReadFlags {
+    /// The decimal mark, for a file in which it is ambiguous
+    #[arg(long, value_enum, value_name = "MARK")]
+    decimal: Option<Decimal>,
+    /// The encoding of a file that is not Unicode, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Further words or numbers that mean a missing cell, such as unknown,-999
+    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// The sheet to read from a workbook that has several
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+impl ReadFlags {
+    pub fn options(&self) -> ReadOptions {
+        let (encoding, sheet) = (self.encoding.clone(), self.sheet.clone());
+        ReadOptions {
+            decimal: self.decimal,
+            encoding,
+            missing: names(&self.missing),
+            sheet,
+            ..ReadOptions::default()
+        }
+    }
+
+    /// These flags as they would be typed again.
+    pub fn typed(&self) -> Vec<String> {
+        let decimal = self.decimal.map(|mark| format!("--decimal={mark:?}").to_lowercase());
+        let texts = [
+            ("encoding", self.encoding.as_slice()),
+            ("missing", &self.missing),
+            ("sheet", self.sheet.as_slice()),
+        ];
+        let texts = texts
+            .into_iter()
+            .flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag}={value}")));
+        decimal.into_iter().chain(texts).collect()
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Disclosure rules, for the files read here")]
+pub struct RulesFlags {
+    /// Report on no level or column that rests on fewer rows
+    #[arg(long, value_name = "ROWS", default_value_t = Rules::default().min_rows)]
+    min_rows: usize,
+    /// Summarise no model with fewer rows than this for each parameter
+    #[arg(long, value_name = "ROWS", default_value_t = Rules::default().rows_per_parameter)]
+    rows_per_parameter: f64,
+}
+
+impl RulesFlags {
+    pub fn rules(&self) -> Rules {
+        Rules { min_rows: self.min_rows, rows_per_parameter: self.rows_per_parameter }
+    }
+
+    /// These flags as they would be typed again.
+    pub fn typed(&self) -> Vec<String> {
+        let flags = [
+            format!("--min-rows={}", self.min_rows),
+            format!("--rows-per-parameter={}", self.rows_per_parameter),
+        ];
+        if self.rules() == Rules::default() { Vec::new() } else { flags.to_vec() }
+    }
+}

@@ -1,0 +1,50 @@
+//! The command line. Results go to standard output; warnings and progress to standard error.
+
+mod analyze;
+mod arguments;
+mod exchange;
+mod files;
+mod output;
+mod simulate;
+mod study_table;
+
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Confidence intervals after variable selection, for sites that cannot pool their rows
+#[derive(Parser)]
+#[command(name = "fedquant", version, max_term_width = 100)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a whole analysis on files that are all on this computer
+    Analyze(analyze::Analyze),
+    /// Take part as a site, by exchanging small files
+    #[command(subcommand)]
+    Site(exchange::SiteStep),
+    /// Coordinate a study, by exchanging small files
+    #[command(subcommand)]
+    Central(exchange::CentralStep),
+    /// Show a saved JSON result again, in any format or at another level
+    Show(output::Show),
+    /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table
+    Simulate(simulate::Simulate),
+}
+
+/// Exits with 0 on success, 1 for unusable input and 2 for a wrong call.
+pub fn main() -> ExitCode {
+    let done = match Arguments::parse().command {
+        Command::Analyze(command) => command.run(),
+        Command::Site(step) => step.run(),
+        Command::Central(step) => step.run(),
+        Command::Show(command) => command.run(),
+        Command::Simulate(command) => command.run(),
+    };
+    let Err(error) = done else { return ExitCode::SUCCESS };
+    output::remark("error", &error.to_string());
+    ExitCode::from(if error.is_in_settings() { 2 } else { 1 })
+}

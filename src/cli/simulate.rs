@@ -1,0 +1,307 @@
+//! `fedquant simulate`
+
+use super::arguments::{ReadFlags, SettingsFlags};
+use super::output::{print, remark};
+use super::{files, study_table};
+use crate::error::{Error, Result};
+use crate::protocol::{CheckedSettings, FORMAT, Kind, Loss, MAX_SITES, Settings};
+use crate::study::scenario::{Cell, Scenario};
+use crate::study::{Coverage, Errors, Population, Spread, Synthetic, World, figure};
+use crate::{parallel, table};
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Format {
+    #[default]
+    Table,
+    Json,
+}
+
+/// With no design and no population, it runs the paper's Scenarios I to IV.
+#[derive(Args)]
+pub struct Simulate {
+    /// Which of the paper's scenarios to run, such as I,III
+    #[arg(long, value_enum, value_delimiter = ',', ignore_case = true, conflicts_with_all = ["design", "population"])]
+    scenario: Vec<Scenario>,
+    /// Analyses for each cell
+    #[arg(long, default_value_t = 500, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    runs: u64,
+    /// Error laws [default: normal,t3 for a scenario; normal for a design]
+    #[arg(long, value_enum, value_delimiter = ',', conflicts_with = "population")]
+    errors: Vec<Errors>,
+    /// The form of the result on standard output
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// Write each scenario's figure as SVG into this folder
+    #[arg(long, value_name = "FOLDER", conflicts_with_all = ["design", "population"])]
+    plots: Option<PathBuf>,
+    #[command(flatten)]
+    design: DesignFlags,
+    #[command(flatten)]
+    population: PopulationFlags,
+    #[command(flatten)]
+    settings: SettingsFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
+}
+
+#[derive(Args, Default, PartialEq)]
+#[group(id = "design")]
+#[command(next_help_heading = "A design of your own")]
+struct DesignFlags {
+    /// The number of sites [default: 4]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..=MAX_SITES as u64))]
+    sites: Option<u64>,
+    /// Rows at each site, or a list with one number for each [default: 1000]
+    #[arg(long, value_delimiter = ',', value_name = "ROWS")]
+    site_rows: Vec<usize>,
+    /// Rows at the central machine; 0 makes the sites set rows aside [default: 1000]
+    #[arg(long, value_name = "ROWS")]
+    central_rows: Option<usize>,
+    /// The number of columns, named x1, x2, … [default: 100]
+    #[arg(long, conflicts_with = "population")]
+    columns: Option<usize>,
+    /// How many have a slope [default: 5]
+    #[arg(long, conflicts_with = "population")]
+    signals: Option<usize>,
+    /// The size of those slopes [default: the paper's 2.54]
+    #[arg(long, conflicts_with = "population")]
+    signal: Option<f64>,
+    /// The correlation of neighbouring columns [default: 0.5]
+    #[arg(long, conflicts_with = "population")]
+    correlation: Option<f64>,
+    /// How the errors' scale depends on the first signal column, x [default: even]
+    #[arg(long, value_enum, conflicts_with = "population")]
+    spread: Option<Spread>,
+    /// Let the sites differ in correlation, scale and noise
+    #[arg(long, conflicts_with = "population")]
+    sites_differ: bool,
+    /// Let one slope differ by up to this much either way across the sites
+    #[arg(long, conflicts_with = "population")]
+    slope_gap: Option<f64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "A real table as the population")]
+struct PopulationFlags {
+    /// Draw the sites from this table, with replacement; the truth is its own fit
+    #[arg(long, value_name = "FILE", requires = "response")]
+    population: Option<PathBuf>,
+    /// The column to be explained
+    #[arg(long, value_name = "COLUMN", requires = "population")]
+    response: Option<String>,
+    /// Explain the response's logarithm
+    #[arg(long, requires = "population")]
+    log_response: bool,
+    /// Leave out every column that does not hold numbers
+    #[arg(long, requires = "population")]
+    numbers_only: bool,
+}
+
+/// One cell of a study, as it is reported.
+#[derive(Serialize)]
+pub struct Measured {
+    pub scenario: Option<Scenario>,
+    /// The value of what the scenario varies.
+    pub varied: Option<f64>,
+    pub tau: Option<f64>,
+    pub loss: Loss,
+    /// `None` for a real table.
+    pub design: Option<Synthetic>,
+    #[serde(flatten)]
+    pub coverage: Coverage,
+}
+
+struct Job {
+    cell: Option<(Option<Scenario>, Cell)>,
+    world: Arc<dyn World + Send>,
+    settings: Settings,
+}
+
+impl DesignFlags {
+    fn design(&self) -> Result<Synthetic> {
+        let usual = Synthetic::default();
+        let site_rows = match (self.site_rows.as_slice(), self.sites.map(|sites| sites as usize)) {
+            ([] | [_], sites) => vec![
+                *self.site_rows.first().unwrap_or(&usual.site_rows[0]);
+                sites.unwrap_or(usual.site_rows.len())
+            ],
+            (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
+            _ => return Err(Error::settings("--site-rows needs one number, or one for each of the --sites")),
+        };
+        let design = Synthetic {
+            site_rows,
+            central_rows: self.central_rows.unwrap_or(usual.central_rows),
+            columns: self.columns.unwrap_or(usual.columns),
+            signals: self.signals.unwrap_or(usual.signals),
+            signal: self.signal.unwrap_or(usual.signal),
+            correlation: self.correlation.unwrap_or(usual.correlation),
+            spread: self.spread.unwrap_or(usual.spread),
+            sites_differ: self.sites_differ,
+            slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
+            errors: usual.errors,
+        };
+        design.check().map(|()| design)
+    }
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<()> {
+        let settings = CheckedSettings::try_from(
+            self.settings.settings(self.population.response.as_deref().unwrap_or("y")),
+        )?;
+        let jobs = self.jobs(&settings)?;
+        let progress = ProgressBar::new(jobs.len() as u64 * self.runs);
+        progress.set_style(
+            ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left")
+                .unwrap_or_else(|_| ProgressStyle::default_bar()),
+        );
+        let mut results = Vec::new();
+        for job in jobs {
+            let verdicts = parallel::map((0..self.runs).collect(), |run| {
+                (job.world.verdict(&job.settings, run), progress.inc(1)).0
+            });
+            let coverage = Coverage::of(&verdicts);
+            if let Some(failure) = &coverage.first_failure {
+                if coverage.runs == 0 {
+                    return Err(Error::input(format!("every run failed: {failure}")));
+                }
+                progress.suspend(|| {
+                    remark(
+                        "warning",
+                        &format!(
+                            "{} runs failed and are not counted; the first: {failure}",
+                            coverage.failed_runs
+                        ),
+                    )
+                });
+            }
+            results.push((job, coverage));
+        }
+        progress.finish_and_clear();
+        print(&self.formatted(&results, &settings))?;
+        self.draw(&results, settings.level)
+    }
+
+    fn jobs(&self, settings: &CheckedSettings) -> Result<Vec<Job>> {
+        let with_levels = |levels: &[f64]| Settings { tau: levels.to_vec(), ..Settings::clone(settings) };
+        let design = self.design.design()?;
+        if let Some(path) = &self.population.population {
+            let mut table = table::read(&mut files::open(path)?, &self.reading.options())
+                .map_err(|error| files::in_file(path, error))?;
+            if self.population.log_response {
+                table = Population::log_of(table, &settings.response)?;
+            }
+            // Drawing with replacement repeats identifiers, so they must be told from the whole table.
+            let is_unusable = |kind| {
+                matches!(kind, Kind::RowNumber | Kind::Text)
+                    || (self.population.numbers_only && kind != Kind::Number)
+            };
+            let is_named = |name| {
+                [
+                    &settings.include,
+                    &settings.keep,
+                    &settings.categorical,
+                    &settings.exclude,
+                    &vec![settings.response.clone()],
+                ]
+                .iter()
+                .any(|names| crate::names::is_among(name, names))
+            };
+            let unusable =
+                table.columns.iter().filter(|column| is_unusable(column.kind()) && !is_named(&column.name));
+            let exclude: Vec<String> =
+                unusable.map(|column| column.name.clone()).chain(settings.exclude.clone()).collect();
+            let world = Arc::new(Population {
+                table,
+                central_rows: design.central_rows,
+                site_rows: design.site_rows,
+            });
+            let job = |levels| Job {
+                cell: None,
+                world: world.clone(),
+                settings: Settings { exclude: exclude.clone(), ..with_levels(levels) },
+            };
+            return Ok(settings.fits().into_iter().map(job).collect());
+        }
+        let job = |scenario, cell: Cell, levels: &[f64]| Job {
+            world: Arc::new(cell.design.clone()),
+            settings: Settings { loss: cell.loss, ..with_levels(levels) },
+            cell: Some((scenario, cell)),
+        };
+        if self.design != DesignFlags::default()
+            || (self.scenario.is_empty() && settings.loss != Loss::Quantile)
+        {
+            let errors = if self.errors.is_empty() { &[Errors::Normal] } else { self.errors.as_slice() };
+            let of_errors = |&errors| {
+                let cell = Cell {
+                    varied: 0.0,
+                    tau: 0.5,
+                    loss: settings.loss,
+                    design: Synthetic { errors, ..design.clone() },
+                };
+                settings.fits().into_iter().map(move |levels| job(None, cell.clone(), levels))
+            };
+            return Ok(errors.iter().flat_map(of_errors).collect());
+        }
+        if settings.loss != Loss::Quantile {
+            return Err(Error::settings("a scenario fixes its own loss; give a design to try another"));
+        }
+        let scenarios = if self.scenario.is_empty() { Scenario::value_variants() } else { &self.scenario };
+        let taus = if self.settings.tau.is_empty() { &[0.3, 0.5, 0.7] } else { settings.tau.as_slice() };
+        let errors =
+            if self.errors.is_empty() { &[Errors::Normal, Errors::T3] } else { self.errors.as_slice() };
+        let cells = scenarios
+            .iter()
+            .flat_map(|&scenario| scenario.cells(taus, errors).into_iter().map(move |cell| (scenario, cell)));
+        Ok(cells.map(|(scenario, cell)| job(Some(scenario), cell.clone(), &[cell.tau])).collect())
+    }
+
+    fn formatted(&self, results: &[(Job, Coverage)], settings: &CheckedSettings) -> String {
+        let measured = |(job, coverage): &(Job, Coverage)| {
+            let scenario = job.cell.as_ref().and_then(|(scenario, _)| *scenario);
+            Measured {
+                scenario,
+                varied: job.cell.as_ref().filter(|_| scenario.is_some()).map(|(_, cell)| cell.varied),
+                tau: job.settings.tau.first().copied().filter(|_| job.settings.loss == Loss::Quantile),
+                loss: job.settings.loss,
+                design: job.cell.as_ref().map(|(_, cell)| cell.design.clone()),
+                coverage: coverage.clone(),
+            }
+        };
+        let cells: Vec<Measured> = results.iter().map(measured).collect();
+        match self.format {
+            Format::Table => study_table::table(&cells, settings, self.runs),
+            Format::Json => {
+                let study = serde_json::json!({"format": FORMAT, "seed": settings.seed(), "runs": self.runs, "settings": settings, "cells": cells});
+                format!("{study:#}\n")
+            }
+        }
+    }
+
+    fn draw(&self, results: &[(Job, Coverage)], level: f64) -> Result<()> {
+        let Some(folder) = &self.plots else { return Ok(()) };
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Error::input(format!("cannot make {}: {error}", folder.display())))?;
+        for &scenario in Scenario::value_variants() {
+            let own = |(job, coverage): &(Job, Coverage)| {
+                job.cell
+                    .clone()
+                    .filter(|(of, _)| *of == Some(scenario))
+                    .map(|(_, cell)| (cell, coverage.clone()))
+            };
+            let cells: Vec<(Cell, Coverage)> = results.iter().filter_map(own).collect();
+            if !cells.is_empty() {
+                files::write(
+                    &folder.join(format!("scenario-{scenario:?}.svg")),
+                    &figure::figure(scenario, &cells, level, 900.0),
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

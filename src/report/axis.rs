@@ -1,0 +1,61 @@
+//! A linear scale from data to pixels, with round ticks.
+
+use super::markup::{Align, MUTED, RULE, Svg};
+use super::numbers::short;
+
+pub struct Axis {
+    low: f64,
+    high: f64,
+    from: f64,
+    to: f64,
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `size`.
+pub fn round_up(size: f64) -> f64 {
+    let power = 10_f64.powf(size.log10().floor());
+    [1.0, 2.0, 5.0, 10.0].into_iter().map(|step| step * power).find(|step| *step >= size).unwrap_or(1.0)
+}
+
+impl Axis {
+    /// Maps the range of `values`, with a margin, onto the pixels `from` to `to`.
+    pub fn covering(values: impl IntoIterator<Item = f64>, from: f64, to: f64) -> Self {
+        let (low, high) =
+            values.into_iter().fold((f64::MAX, f64::MIN), |(low, high), x| (low.min(x), high.max(x)));
+        let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
+        let margin = if high > low { 0.07 * (high - low) } else { 0.1 * high.abs().max(1e-300) };
+        Self { low: low - margin, high: high + margin, from, to }
+    }
+
+    pub fn at(&self, value: f64) -> f64 {
+        self.from + (value - self.low) / (self.high - self.low) * (self.to - self.from)
+    }
+
+    pub fn ticks(&self) -> Vec<f64> {
+        let step = round_up((self.high - self.low) / ((self.to - self.from).abs() / 45.0).clamp(4.5, 7.0));
+        let first = (self.low / step).ceil();
+        (0..8).map(|count| (first + f64::from(count)) * step).filter(|tick| *tick <= self.high).collect()
+    }
+
+    /// As the vertical axis: grid lines from `left` to `right`, labelled at the left.
+    pub fn draw_vertical(&self, svg: &mut Svg, left: f64, right: f64) {
+        for tick in self.ticks() {
+            let y = self.at(tick);
+            svg.line(RULE, (left, y), (right, y), if tick == 0.0 { 1.4 } else { 0.5 });
+            svg.text(MUTED, (left - 6.0, y + 4.0), Align::End, 11.0, &short(tick));
+        }
+    }
+
+    /// As the horizontal axis: labels for `ticks` under a rule at height `y`.
+    pub fn draw_horizontal(&self, svg: &mut Svg, y: f64, ticks: &[f64]) {
+        svg.line(RULE, (self.from, y), (self.to, y), 1.0);
+        let mut last_label = f64::MIN;
+        for &tick in ticks {
+            let (x, label) = (self.at(tick), short(tick));
+            svg.line(RULE, (x, y), (x, y + 4.0), 1.0);
+            if x - last_label > 7.0 * label.len() as f64 + 4.0 {
+                svg.text(MUTED, (x, y + 16.0), Align::Middle, 11.0, &label);
+                last_label = x;
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! One self-contained HTML report, with no script and nothing to fetch.
+
+use super::markup::escape;
+use super::view::View;
+use super::{Report, numbers, tables, words};
+
+const STYLE: &str = "body{font:15px/1.55 Inter,system-ui,sans-serif;color:#1d2530;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
+h1{font-size:1.6rem}h2{font-size:1.15rem;margin-top:2.2rem}svg{max-width:100%;height:auto}\
+table{border-collapse:collapse;font-size:.875rem;font-variant-numeric:tabular-nums}\
+th,td{text-align:left;padding:.3rem 1.1rem .3rem 0;border-bottom:1px solid #dfe3e8}\
+pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f4f6;padding:.8rem}\
+.warning{background:#fff4e0;border-left:4px solid #b45f06;padding:.6rem .8rem}tr,svg{break-inside:avoid}";
+
+fn element(tag: &str, text: &str) -> String {
+    format!("<{tag}>{}</{tag}>\n", escape(text))
+}
+
+fn table(rows: &[Vec<String>]) -> String {
+    let row = |(index, cells): (usize, &Vec<String>)| {
+        format!(
+            "<tr>{}</tr>\n",
+            cells.iter().map(|cell| element(if index == 0 { "th" } else { "td" }, cell)).collect::<String>()
+        )
+    };
+    format!("<table>\n{}</table>\n", rows.iter().enumerate().map(row).collect::<String>())
+}
+
+fn list<S: AsRef<str>>(items: &[S]) -> String {
+    format!("<ul>\n{}</ul>\n", items.iter().map(|item| element("li", item.as_ref())).collect::<String>())
+}
+
+fn warnings(warnings: &[String]) -> String {
+    warnings.iter().map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(warning))).collect()
+}
+
+fn settings_rows(report: &Report) -> Vec<Vec<String>> {
+    let settings = serde_json::to_value(&report.settings).unwrap_or_default();
+    let plain = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let row = |(name, value): (&String, &serde_json::Value)| {
+        let shown = value
+            .as_array()
+            .map_or_else(|| plain(value), |items| items.iter().map(plain).collect::<Vec<_>>().join(", "));
+        (!shown.is_empty()).then(|| vec![name.replace('_', " "), shown])
+    };
+    let rows = settings.as_object().into_iter().flatten().filter_map(row);
+    [vec!["Setting".to_owned(), "Value".to_owned()]].into_iter().chain(rows).collect()
+}
+
+/// `inputs` are as for [`words::command_line`]. `credit` names the source of the data.
+pub fn html(report: &Report, inputs: &[String], credit: Option<&str>) -> String {
+    let title = format!("What goes with {}", report.settings.response);
+    let mut body = element("h1", &title) + &warnings(&report.warnings) + &report.to_svg();
+    let rows = View::default().rows(report);
+    for (index, fit) in report.fits.iter().enumerate() {
+        body += &element(
+            "h2",
+            &format!(
+                "{}: estimates and {} intervals",
+                report.title_of(fit),
+                numbers::percent(report.settings.level)
+            ),
+        );
+        body += &warnings(&fit.warnings);
+        let cells = rows.iter().filter_map(|row| row.fits[index]).map(tables::cells);
+        if !fit.coefficients.is_empty() {
+            body += &table(
+                &[tables::HEADINGS.map(str::to_owned)]
+                    .into_iter()
+                    .chain(cells)
+                    .map(Vec::from)
+                    .collect::<Vec<_>>(),
+            );
+        }
+        body += &list(
+            &rows
+                .iter()
+                .filter_map(|row| Some(words::sentence(report, fit, row.fits[index]?)))
+                .take(3)
+                .collect::<Vec<_>>(),
+        );
+        body.extend(tables::agreement_line(fit).iter().chain(&fit.notes).map(|line| element("p", line)));
+    }
+    body += &(element("h2", "Rows used") + &table(&tables::site_rows(report)) + &list(&report.notes));
+    body += &(element("h2", "Methods") + &element("p", &words::methods_paragraph(report)));
+    body.extend(credit.map(|credit| element("p", &format!("Data: {credit}"))));
+    body += &(element("h2", "Assumptions") + &list(&words::ASSUMPTIONS));
+    body += &(element("h2", "Settings") + &table(&settings_rows(report)));
+    body += &(element("h2", "To repeat this run") + &element("pre", &words::command_line(report, inputs)));
+    format!(
+        "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
+         {}<style>{STYLE}</style>\n</head>\n<body>\n<main>\n{body}</main>\n</body>\n</html>\n",
+        element("title", &title)
+    )
+}

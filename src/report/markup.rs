@@ -1,0 +1,165 @@
+//! Users' text as text in SVG and HTML, and the few shapes that the plots are made of.
+
+use std::fmt::Write;
+
+pub fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&#39;"),
+            // XML has no way to write these.
+            '\0'..='\x1f' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            other => escaped.push(other),
+        }
+    }
+    escaped
+}
+
+/// A role in a plot. Its colour is written into the file, and a page may restyle it by its class.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Ink {
+    class: &'static str,
+    colour: &'static str,
+}
+
+pub const TEXT: Ink = Ink { class: "text", colour: "#1d2530" };
+pub const MUTED: Ink = Ink { class: "muted", colour: "#5b6675" };
+pub const RULE: Ink = Ink { class: "rule", colour: "#c3c9d1" };
+pub const STRIPE: Ink = Ink { class: "stripe", colour: "#f3f4f6" };
+const PAPER: Ink = Ink { class: "paper", colour: "#ffffff" };
+/// For the selective, splitting and naive methods. They differ in shape too, so hue is never the only cue.
+pub const SERIES: [Ink; 3] = [
+    Ink { class: "selective", colour: "#0b62b4" },
+    Ink { class: "splitting", colour: "#76808e" },
+    Ink { class: "naive", colour: "#d1690a" },
+];
+
+#[derive(Clone, Copy)]
+pub enum Align {
+    Start,
+    Middle,
+    End,
+}
+
+#[derive(Default)]
+pub struct Svg {
+    body: String,
+}
+
+impl Svg {
+    fn push(&mut self, element: std::fmt::Arguments) {
+        // Writing to a string cannot fail.
+        let _ = writeln!(self.body, "{element}");
+    }
+
+    pub fn line(&mut self, ink: Ink, from: (f64, f64), to: (f64, f64), width: f64) {
+        self.path(ink, &[from, to], width);
+    }
+
+    pub fn path(&mut self, Ink { class, colour }: Ink, points: &[(f64, f64)], width: f64) {
+        let points = coordinates(points);
+        self.push(format_args!(r#"<polyline class="stroke {class}" points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#));
+    }
+
+    pub fn area(&mut self, Ink { class, colour }: Ink, points: &[(f64, f64)], opacity: f64) {
+        let points = coordinates(points);
+        self.push(format_args!(
+            r#"<polygon class="fill {class}" points="{points}" fill="{colour}" fill-opacity="{opacity}"/>"#
+        ));
+    }
+
+    pub fn rectangle(&mut self, ink: Ink, (x, y): (f64, f64), (width, height): (f64, f64), opacity: f64) {
+        self.area(ink, &[(x, y), (x + width, y), (x + width, y + height), (x, y + height)], opacity);
+    }
+
+    /// A circle, a square or a diamond, by the series.
+    pub fn marker(&mut self, series: usize, (x, y): (f64, f64)) {
+        let ink @ Ink { class, colour } = SERIES[series];
+        match series {
+            0 => self.push(format_args!(
+                r#"<circle class="fill {class}" cx="{x:.1}" cy="{y:.1}" r="3.6" fill="{colour}"/>"#
+            )),
+            1 => self.rectangle(ink, (x - 2.6, y - 2.6), (5.2, 5.2), 1.0),
+            _ => self.area(ink, &[(x - 3.6, y), (x, y - 3.6), (x + 3.6, y), (x, y + 3.6)], 1.0),
+        }
+    }
+
+    pub fn text(&mut self, ink: Ink, at: (f64, f64), align: Align, size: f64, text: &str) {
+        self.styled_text(ink, at, align, &format!(r#"font-size="{size}""#), text);
+    }
+
+    pub fn heading(&mut self, at: (f64, f64), align: Align, text: &str) {
+        self.styled_text(TEXT, at, align, r#"font-size="14" font-weight="600""#, text);
+    }
+
+    fn styled_text(
+        &mut self,
+        Ink { class, colour }: Ink,
+        (x, y): (f64, f64),
+        align: Align,
+        style: &str,
+        text: &str,
+    ) {
+        let (anchor, text) = (["start", "middle", "end"][align as usize], escape(text));
+        self.push(format_args!(r#"<text class="fill {class}" x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {style} fill="{colour}">{text}</text>"#));
+    }
+
+    /// Small print, broken into lines that fit `width`. Returns the height below the last line.
+    pub fn paragraph(&mut self, (x, mut y): (f64, f64), width: f64, text: &str) -> f64 {
+        let mut line = String::new();
+        for word in text.split(' ') {
+            if (line.chars().count() + word.chars().count()) as f64 * 6.1 > width && !line.is_empty() {
+                self.text(MUTED, (x, y), Align::Start, 11.0, line.trim_end());
+                (line, y) = (String::new(), y + 15.0);
+            }
+            line.extend([word, " "]);
+        }
+        self.text(MUTED, (x, y), Align::Start, 11.0, line.trim_end());
+        y + 15.0
+    }
+
+    pub fn legend(&mut self, (mut x, y): (f64, f64), names: &[&str]) {
+        for (series, name) in names.iter().enumerate() {
+            self.line(SERIES[series], (x, y - 4.0), (x + 20.0, y - 4.0), 1.8);
+            self.marker(series, (x + 10.0, y - 4.0));
+            self.text(TEXT, (x + 26.0, y), Align::Start, 12.0, name);
+            x += 40.0 + 6.8 * name.chars().count() as f64;
+        }
+    }
+
+    /// Draws into a group that has a tooltip and that tells a page which column it shows.
+    pub fn group(&mut self, column: &str, tooltip: &str, draw: impl FnOnce(&mut Self)) {
+        self.push(format_args!(r#"<g data-column="{}"><title>{}</title>"#, escape(column), escape(tooltip)));
+        draw(self);
+        self.push(format_args!("</g>"));
+    }
+
+    pub fn finish(self, width: f64, height: f64, description: &str) -> String {
+        let mut svg = Self::default();
+        svg.push(format_args!(
+            r#"<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="img" aria-label="{}" font-family="Inter, system-ui, sans-serif">"#,
+            escape(description)
+        ));
+        svg.rectangle(PAPER, (0.0, 0.0), (width, height), 1.0);
+        svg.body + &self.body + "</svg>\n"
+    }
+}
+
+fn coordinates(points: &[(f64, f64)]) -> String {
+    points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
+}
+
+/// `text`, with its middle cut out if it is wider than `width` at 12 pixels. The end names the level.
+pub fn fitted(text: &str, width: f64) -> String {
+    let characters: Vec<char> = text.chars().collect();
+    let room = (width / 7.0).max(5.0) as usize;
+    if characters.len() <= room {
+        return text.to_owned();
+    }
+    let (head, tail) = (&characters[..(room - 1) / 2], &characters[characters.len() - room / 2..]);
+    head.iter().chain(&['…']).chain(tail).collect()
+}

@@ -1,0 +1,21 @@
+//! The result, and the ways to show it.
+
+pub mod axis;
+#[cfg(target_arch = "wasm32")]
+pub mod detail;
+mod forest;
+mod html;
+pub mod markup;
+pub mod numbers;
+mod result;
+pub mod tables;
+pub mod view;
+pub mod words;
+
+#[cfg(target_arch = "wasm32")]
+pub use forest::forest;
+pub use html::html;
+pub use result::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+
+/// The three kinds of interval, in the order in which they are shown.
+pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];

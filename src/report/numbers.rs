@@ -1,0 +1,57 @@
+//! Numbers as a reader wants them.
+
+use super::Interval;
+
+/// `value`, to the decimal place of the second digit of `precision`.
+pub fn rounded(value: f64, precision: f64) -> String {
+    let place =
+        if precision > 0.0 && precision.is_finite() { precision.log10().floor() as i32 - 1 } else { 0 };
+    let size = value.abs().max(precision);
+    let text = if size != 0.0 && !(1e-4..1e7).contains(&size) && value != 0.0 {
+        let digits = (value.abs().log10().floor() as i32 - place).clamp(0, 9);
+        format!("{value:.*e}", digits as usize)
+    } else {
+        format!("{value:.*}", (-place).clamp(0, 12) as usize)
+    };
+    let is_zero = text.bytes().all(|byte| b"-0.".contains(&byte));
+    if is_zero { text.replace('-', "") } else { text }
+}
+
+/// A round number, such as an axis tick, without the noise of binary fractions.
+pub fn short(value: f64) -> String {
+    let value: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
+        (value + 0.0).to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
+pub fn percent(share: f64) -> String {
+    format!("{}%", short(100.0 * share))
+}
+
+pub fn p_value(p: f64) -> String {
+    if p < 0.001 { "<0.001".to_owned() } else { format!("{p:.3}") }
+}
+
+/// "= 0.032" or "< 0.001", to follow a "p".
+pub fn p_value_phrase(p: f64) -> String {
+    if p < 0.001 { "< 0.001".to_owned() } else { format!("= {p:.3}") }
+}
+
+/// The estimate and the two ends, to the digits that the standard error supports.
+pub fn interval_parts(interval: &Interval) -> [String; 3] {
+    [interval.estimate, interval.lower, interval.upper].map(|value| rounded(value, interval.std_error))
+}
+
+/// "1.20 [0.95, 1.45]"
+pub fn interval(interval: &Interval) -> String {
+    let [estimate, lower, upper] = interval_parts(interval);
+    format!("{estimate} [{lower}, {upper}]")
+}
+
+/// The estimate in at most three significant digits, for a crowded plot.
+pub fn brief(interval: &Interval) -> String {
+    rounded(interval.estimate, interval.std_error.max(interval.estimate.abs() / 10.0))
+}

@@ -1,0 +1,193 @@
+//! The result of an analysis, as it is saved in JSON.
+
+use crate::error::{Error, Result};
+use crate::protocol::{FORMAT, Loss, Settings, check_level};
+use crate::solve::stats::{normal_quantile, two_sided_p_value};
+use serde::{Deserialize, Serialize};
+
+/// Everything that an analysis found, and all that is needed to repeat it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of this layout.
+    pub format: u32,
+    /// With the same files and settings, this seed repeats the run.
+    pub seed: u64,
+    /// The settings, with their defaults filled in.
+    pub settings: Settings,
+    /// The central machine, if it has rows, and then the sites by name.
+    pub sites: Vec<SiteReport>,
+    /// Reasons to doubt all the fits.
+    pub warnings: Vec<String>,
+    /// What was left out or decided along the way.
+    pub notes: Vec<String>,
+    /// One for each quantile level; just one under the squared or composite loss.
+    pub fits: Vec<Fit>,
+}
+
+/// The rows behind one site's summaries.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[non_exhaustive]
+pub struct SiteReport {
+    /// The site's name.
+    pub name: String,
+    /// Whether these are the central machine's rows, which do not select.
+    pub central: bool,
+    /// Whether the analysis went on without this site's summary.
+    pub dropped_out: bool,
+    /// The rows in its file.
+    pub rows: usize,
+    /// The rows that it used.
+    pub rows_used: usize,
+    /// The rows that it dropped, for a missing cell or a gross outlier.
+    pub rows_dropped: usize,
+    /// Of the rows used, those that took no part in selection.
+    pub rows_held: usize,
+}
+
+/// One model and its intervals.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[non_exhaustive]
+pub struct Fit {
+    /// The quantile level; `None` under the squared or composite loss.
+    pub tau: Option<f64>,
+    /// In order of name. Empty if nothing was selected.
+    pub coefficients: Vec<Coefficient>,
+    /// `None` under the paper's method, and when no two summaries estimate the same thing.
+    pub agreement: Option<Agreement>,
+    /// Reasons to doubt this fit.
+    pub warnings: Vec<String>,
+    /// What was set aside from this fit.
+    pub notes: Vec<String>,
+}
+
+/// A χ² test, allowing for selection, of the hypothesis that all sites have the same slopes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[non_exhaustive]
+pub struct Agreement {
+    /// The test statistic.
+    pub statistic: f64,
+    /// Its degrees of freedom, which need not be whole.
+    pub degrees_of_freedom: f64,
+    /// Small when the sites differ.
+    pub p_value: f64,
+}
+
+/// One column's slope, in the data's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// The column's name, or `column=level`.
+    pub name: String,
+    /// For a level of a category, the level that it is compared with, as `column=level`.
+    pub compared_with: Option<String>,
+    /// The sites whose lasso selected it.
+    pub selected_by: Vec<String>,
+    /// Whether it is in the model by the analyst's choice and not by selection.
+    pub kept: bool,
+    /// From all rows, allowing for selection. This is the interval to report.
+    pub selective: Interval,
+    /// From the held rows alone; `None` where they cannot estimate it.
+    pub splitting: Option<Interval>,
+    /// From all rows, ignoring selection. It is for comparison, and covers too rarely.
+    pub naive: Interval,
+    /// Each site's own estimate, also ignoring selection.
+    pub sites: Vec<SiteEstimate>,
+}
+
+/// What one site's rows say by themselves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[non_exhaustive]
+pub struct SiteEstimate {
+    /// The site's name.
+    pub site: String,
+    /// Its estimate.
+    pub interval: Interval,
+}
+
+/// An estimate with its confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[non_exhaustive]
+pub struct Interval {
+    /// The point estimate.
+    pub estimate: f64,
+    /// Its standard error.
+    pub std_error: f64,
+    /// The interval's lower end.
+    pub lower: f64,
+    /// The interval's upper end.
+    pub upper: f64,
+    /// Two-sided, for a slope of zero.
+    pub p_value: f64,
+}
+
+impl Interval {
+    pub(crate) fn new(estimate: f64, std_error: f64, level: f64) -> Self {
+        let reach = normal_quantile(0.5 + level / 2.0) * std_error;
+        let p_value = two_sided_p_value(estimate / std_error);
+        Self { estimate, std_error, lower: estimate - reach, upper: estimate + reach, p_value }
+    }
+
+    pub(crate) fn contains(&self, value: f64) -> bool {
+        (self.lower..=self.upper).contains(&value)
+    }
+}
+
+impl Coefficient {
+    /// In the order of [`super::METHODS`].
+    pub(crate) fn intervals(&self) -> [Option<Interval>; 3] {
+        [Some(self.selective), self.splitting, Some(self.naive)]
+    }
+}
+
+impl Report {
+    /// The result as JSON, with every number exact.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+    }
+
+    /// Opens a result that this or any earlier release saved.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let refuse =
+            |why: String| Error::input(format!("this is not a result that this fedquant can open: {why}"));
+        let fields: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
+            .map_err(|error| refuse(error.to_string()))?;
+        if let Some(format) = fields["format"].as_u64().filter(|format| *format != u64::from(FORMAT)) {
+            return Err(refuse(format!("it has format {format}; update fedquant")));
+        }
+        let report: Self = serde_json::from_value(fields).map_err(|error| refuse(error.to_string()))?;
+        check_level(report.settings.level).map(|()| report).map_err(|error| refuse(error.to_string()))
+    }
+
+    /// Recomputes the intervals for another confidence level, and nothing else.
+    pub(crate) fn set_level(&mut self, level: f64) -> Result<()> {
+        check_level(level)?;
+        self.settings.level = level;
+        for coefficient in self.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
+            let Coefficient { selective, splitting, naive, sites, .. } = coefficient;
+            let intervals = [selective, naive]
+                .into_iter()
+                .chain(splitting)
+                .chain(sites.iter_mut().map(|site| &mut site.interval));
+            intervals
+                .for_each(|interval| *interval = Interval::new(interval.estimate, interval.std_error, level));
+        }
+        Ok(())
+    }
+
+    /// "τ = 0.5", "Mean" or "Composite".
+    pub(crate) fn title_of(&self, fit: &Fit) -> String {
+        match (fit.tau, self.settings.loss) {
+            (Some(tau), _) => format!("τ = {tau}"),
+            (None, Loss::Squared) => "Mean".to_owned(),
+            (None, _) => format!("Composite of {}", crate::names::count(self.settings.tau.len(), "quantile")),
+        }
+    }
+}

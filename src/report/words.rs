@@ -1,0 +1,142 @@
+//! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
+
+use super::numbers::{self, percent};
+use super::{Coefficient, Fit, Report};
+use crate::names::{self, count};
+use crate::protocol::{Loss, Method, Settings};
+
+pub const ASSUMPTIONS: [&str; 5] = [
+    "Rows are independent of each other, and the slopes are the same at every site. Each site has its own intercept.",
+    "The model holds the columns that matter. If it does not, the intervals are for the best linear fit on the columns that it does hold.",
+    "The intervals are large-sample approximations, and hold for one coefficient at a time.",
+    "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
+    "A slope is an association with the other columns held equal, and need not be a cause.",
+];
+
+fn target(report: &Report, fit: &Fit) -> String {
+    let response = &report.settings.response;
+    match (fit.tau, report.settings.loss) {
+        (Some(0.5), _) => format!("the median of {response}"),
+        (Some(tau), _) => format!("the {} quantile of {response}", percent(tau)),
+        (None, Loss::Squared) => format!("the mean of {response}"),
+        (None, _) => format!("each quantile of {response}"),
+    }
+}
+
+pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
+    let (name, selective) = (&coefficient.name, &coefficient.selective);
+    let condition = match &coefficient.compared_with {
+        Some(reference) => format!("for {name} than for {reference}"),
+        None => format!("for each unit more of {name}"),
+    };
+    let [estimate, lower, upper] = numbers::interval_parts(selective);
+    let direction = if selective.estimate < 0.0 { "lower" } else { "higher" };
+    let verdict = match (selective.contains(0.0), coefficient.naive.contains(0.0)) {
+        (false, _) => "The interval leaves out zero, even allowing for selection.",
+        (true, true) => "The interval includes zero, so the data do not show that there is an effect.",
+        (true, false) => {
+            "The interval includes zero. The naive one does not, because it ignores that the column was selected."
+        }
+    };
+    let origin = match coefficient.kept {
+        true => "It was kept in the model by choice".to_owned(),
+        false => format!("It was selected by {}", names::list(&coefficient.selected_by)),
+    };
+    format!(
+        "With the model's other columns held equal, {} is {} {direction} {condition} ({} interval {lower} to {upper}). {verdict} {origin}.",
+        target(report, fit),
+        estimate.trim_start_matches('-'),
+        percent(report.settings.level),
+    )
+}
+
+pub fn methods_paragraph(report: &Report) -> String {
+    let settings = &report.settings;
+    let taus = names::list(settings.tau.iter().map(f64::to_string));
+    let model = match settings.loss {
+        Loss::Quantile => format!("Linear quantile regressions of {} at τ = {taus} were", settings.response),
+        Loss::Squared => format!("A least-squares regression of {} was", settings.response),
+        Loss::Composite => {
+            format!("A composite quantile regression of {} over τ = {taus} was", settings.response)
+        }
+    };
+    let rows = |of: fn(&super::SiteReport) -> usize| count(report.sites.iter().map(of).sum(), "row");
+    let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
+    let rule = match settings.min_sites {
+        1 => "any site".to_owned(),
+        least => format!("at least {least} sites"),
+    };
+    let kept = if settings.keep.is_empty() {
+        String::new()
+    } else {
+        format!(", with {} always included", names::list(&settings.keep))
+    };
+    let variant = match settings.method {
+        Method::Robust => {
+            "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on each site's selected columns and signs"
+        }
+        Method::Paper => {
+            "with fedquant's corrections, which assumes one error density and conditions on each site's subgradient"
+        }
+    };
+    format!(
+        "{model} fitted to {} at {sites}, each with its own intercept, without pooling rows. Sites selected columns by the lasso, \
+         and {} took no part in selection. The model holds the columns that {rule} selected{kept}. The {} confidence intervals \
+         allow for this selection by the method of Yuan, Teng and Zhou (\"Distributed Selective Inference for Quantile Regression\"), \
+         {variant}. The software was fedquant {}, with seed {}.",
+        rows(|site| site.rows_used),
+        rows(|site| site.rows_held),
+        percent(settings.level),
+        env!("CARGO_PKG_VERSION"),
+        report.seed,
+    )
+}
+
+fn shell_word(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "._-,/=+".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// The command that repeats the run. `inputs` are its arguments that name the files and how to read
+/// them; without any, each site's file is taken to be named after it.
+pub fn command_line(report: &Report, inputs: &[String]) -> String {
+    let (settings, usual) = (&report.settings, Settings::default());
+    let lower = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
+    let mut flags = vec![("response", settings.response.clone())];
+    let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
+    let lists = [
+        ("tau", &taus),
+        ("exclude", &settings.exclude),
+        ("include", &settings.include),
+        ("categorical", &settings.categorical),
+        ("keep", &settings.keep),
+    ];
+    let listed =
+        |names: &[String]| names.iter().map(|name| name.replace(',', r"\,")).collect::<Vec<_>>().join(",");
+    flags.extend(
+        lists.into_iter().filter(|(_, names)| !names.is_empty()).map(|(flag, names)| (flag, listed(names))),
+    );
+    let choices = |settings: &Settings| {
+        [
+            ("level", settings.level.to_string()),
+            ("method", lower(&settings.method)),
+            ("loss", lower(&settings.loss)),
+            ("min-sites", settings.min_sites.to_string()),
+            ("penalty", settings.penalty.to_string()),
+            ("pilot-penalty", settings.pilot_penalty.to_string()),
+            ("bandwidth", settings.bandwidth.to_string()),
+            ("holdout", settings.holdout.to_string()),
+        ]
+    };
+    flags.extend(choices(settings).into_iter().filter(|choice| !choices(&usual).contains(choice)));
+    flags.push(("seed", report.seed.to_string()));
+    let by_name = report.sites.iter().flat_map(|site| {
+        site.central.then(|| "--central".to_owned()).into_iter().chain([format!("{}.csv", site.name)])
+    });
+    let inputs: Vec<String> = if inputs.is_empty() { by_name.collect() } else { inputs.to_vec() };
+    let flag = |(flag, value): (&str, String)| {
+        format!("--{flag}{}{}", if value.starts_with('-') { "=" } else { " " }, shell_word(&value))
+    };
+    let words = flags.into_iter().map(flag).chain(inputs.iter().map(|input| shell_word(input)));
+    format!("fedquant analyze {}", words.collect::<Vec<_>>().join(" "))
+}

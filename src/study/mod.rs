@@ -1,0 +1,78 @@
+//! Coverage studies: many analyses of data whose truth is known, through the real site and central code.
+
+pub mod figure;
+#[cfg(not(target_arch = "wasm32"))]
+mod population;
+pub mod scenario;
+mod synthetic;
+mod tally;
+
+use crate::error::Result;
+use crate::protocol::Settings;
+use crate::report::Coefficient;
+use crate::run::Outcome;
+#[cfg(not(target_arch = "wasm32"))]
+pub use population::Population;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+#[cfg(not(target_arch = "wasm32"))]
+pub use synthetic::Spread;
+pub use synthetic::{Errors, Synthetic};
+use tally::Judged;
+#[cfg(not(target_arch = "wasm32"))]
+pub use tally::Rate;
+pub use tally::{Coverage, Verdict};
+
+const CENTRAL: &str = "central";
+
+/// One analysis, with the true value of each coefficient of its one fit.
+pub struct Run {
+    pub outcome: Outcome,
+    truth: Vec<f64>,
+    /// Whether each is a true signal; `None` for a real table, in which no slope is exactly zero.
+    is_signal: Option<Vec<bool>>,
+}
+
+impl Run {
+    /// All that a tally needs of the run.
+    pub fn verdict(&self) -> Verdict {
+        let fit = &self.outcome.report.fits[0];
+        let judge = |(j, coefficient): (usize, &Coefficient)| Judged {
+            name: coefficient.name.clone(),
+            truth: self.truth[j],
+            is_signal: self.is_signal.as_ref().map(|is_signal| is_signal[j]),
+            kept: coefficient.kept,
+            intervals: coefficient.intervals(),
+        };
+        Verdict::Finished {
+            coefficients: fit.coefficients.iter().enumerate().map(judge).collect(),
+            agreement: fit.agreement.as_ref().map(|agreement| agreement.p_value),
+            warned: !fit.warnings.is_empty(),
+        }
+    }
+}
+
+/// Somewhere to draw sites from.
+pub trait World: Sync {
+    /// Run number `run` of the study that `settings.seed` names. The data do not depend on the method.
+    fn run(&self, settings: &Settings, run: u64) -> Result<Run>;
+
+    fn verdict(&self, settings: &Settings, run: u64) -> Verdict {
+        self.run(settings, run)
+            .map_or_else(|error| Verdict::Failed { error: error.to_string() }, |run| run.verdict())
+    }
+}
+
+/// A run's own random stream, and its settings with a seed from that stream.
+fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
+    let study = crate::solve::stats::scatter(settings.seed.unwrap_or_default()).to_bits();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(study.wrapping_add(run));
+    let seed = Some(u64::from(random.random::<u32>()));
+    (random, Settings { seed, ..settings.clone() })
+}
+
+/// Each machine's name and rows: the central machine first, if it has any.
+fn machines(central_rows: usize, site_rows: &[usize]) -> Vec<(String, usize)> {
+    let sites = site_rows.iter().enumerate().map(|(k, rows)| (format!("site {}", k + 1), *rows));
+    (central_rows > 0).then(|| (CENTRAL.to_owned(), central_rows)).into_iter().chain(sites).collect()
+}

@@ -1,0 +1,49 @@
+//! A real table as the population: sites are drawn from it with replacement, and the truth is its own fit.
+
+use super::{CENTRAL, Run, World};
+use crate::error::{Error, Result};
+use crate::protocol::Settings;
+use crate::site::{Rules, Site, population_slopes};
+use crate::table::{Column, Table};
+use rand::RngExt;
+
+pub struct Population {
+    pub table: Table,
+    pub central_rows: usize,
+    pub site_rows: Vec<usize>,
+}
+
+impl Population {
+    /// The table with the logarithm of its response in place of the response.
+    pub fn log_of(table: Table, response: &str) -> Result<Table> {
+        let column =
+            table.column(response).ok_or_else(|| Error::input(format!("there is no column {response}")))?;
+        let numbers = column.numbers().ok().filter(|numbers| numbers.iter().all(|y| *y > 0.0));
+        let numbers = numbers.ok_or_else(|| {
+            Error::input(format!("{response} must be a positive number in every row to take its logarithm"))
+        })?;
+        let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()).collect());
+        let others = table.columns.iter().filter(|other| other.name != logged.name).cloned();
+        Ok(Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new()))
+    }
+}
+
+impl World for Population {
+    fn run(&self, settings: &Settings, run: u64) -> Result<Run> {
+        let (mut random, settings) = super::begin(settings, run);
+        let mut sites = Vec::new();
+        for (name, rows) in super::machines(self.central_rows, &self.site_rows) {
+            let drawn: Vec<usize> = (0..rows).map(|_| random.random_range(0..self.table.rows)).collect();
+            sites.push(Site::new(&name, self.table.resampled(&drawn), Rules::default())?);
+        }
+        let central = (self.central_rows > 0).then_some(CENTRAL);
+        let outcome = crate::run::in_one_process(&mut sites, central, &settings, None)?;
+        let (report, plan) = (&outcome.report, &outcome.plan);
+        let names = plan.term_names();
+        let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
+        let terms: Vec<usize> =
+            coefficients.filter_map(|c| names.iter().position(|name| *name == c.name)).collect();
+        let truth = population_slopes(&self.table, plan, &terms, plan.settings.fits()[0])?;
+        Ok(Run { outcome, truth, is_signal: None })
+    }
+}

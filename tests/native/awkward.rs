@@ -1,0 +1,219 @@
+//! Data that breaks other packages gives a sound result or a plain reason.
+
+use crate::support::{Sheet, assert_estimates, assert_says, coefficient, run, seeded, three};
+use fedquant::{Loss, Method, Report};
+
+fn analyse(change: impl Fn(usize, Sheet) -> Sheet) -> Report {
+    run(&three(change), &seeded("y")).unwrap()
+}
+
+fn refusal(change: impl Fn(usize, Sheet) -> Sheet) -> String {
+    run(&three(change), &seeded("y")).unwrap_err().to_string()
+}
+
+#[test]
+fn every_method_and_loss_finds_the_true_slopes_with_or_without_central_rows() {
+    for (method, loss) in [Method::Robust, Method::Paper]
+        .into_iter()
+        .flat_map(|m| [Loss::Quantile, Loss::Squared, Loss::Composite].map(|l| (m, l)))
+    {
+        let mut settings = seeded("y");
+        (settings.method, settings.loss) = (method, loss);
+        for first in 0..2 {
+            let report = run(&three(|_, sheet| sheet)[first..], &settings).unwrap();
+            [("a", 2.0), ("b", -1.0), ("g=high", 1.5)]
+                .into_iter()
+                .for_each(|(name, truth)| assert_estimates(&report, name, truth));
+            assert_eq!(report.sites.last().unwrap().rows_held, 60 * first);
+        }
+    }
+}
+
+#[test]
+fn copies_sums_and_constants_are_set_aside_by_name_and_change_nothing() {
+    let report = analyse(|_, sheet| {
+        let sheet = sheet.with("ones", |_, _| 1).with("twice_a", |s, row| 2.0 * s.at("a", row));
+        sheet
+            .with("total", |s, row| s.at("a", row) + s.at("b", row))
+            .with("is_low", |_, row| u8::from(row % 4 < 2))
+    });
+    let said = [
+        "ones is left out",
+        "twice_a is set aside: it is a duplicate of a",
+        "total is set aside: it is a linear combination of a and b",
+        "is_low is set aside",
+    ];
+    assert_says(&report.notes.concat(), &said);
+    assert_eq!(report.fits, analyse(|_, sheet| sheet).fits);
+}
+
+#[test]
+fn what_one_machine_lacks_is_estimated_by_the_others() {
+    let report = analyse(|k, sheet| match k {
+        0 => sheet.with("g", |s, row| s.cell("g", row).replace("high", "NA")),
+        1 => sheet.with("y", |s, row| s.at("y", row) + s.at("b", row)).with("b", |_, _| 5),
+        _ => sheet.with("g", |s, row| format!(" {} ", s.cell("g", row).to_uppercase())),
+    });
+    assert_estimates(&report, "b", -1.0);
+    assert!(report.notes.concat().contains("b is constant at north"));
+    let report = analyse(|k, sheet| {
+        if k == 0 { sheet.with("g", |s, row| s.cell("g", row).replace("high", "mid")) } else { sheet }
+    });
+    assert_estimates(&report, "g=high", 1.5);
+    assert!(coefficient(&report, "g=high").splitting.is_none());
+}
+
+#[test]
+fn sites_that_each_lack_a_level_estimate_all_contrasts_between_them() {
+    let effects = [("low", 0.0), ("mid", 2.0), ("high", 5.0)];
+    let report = analyse(|k, sheet| {
+        let level = |row: usize| effects[(k + row % 2) % 3];
+        let sheet = sheet.with("y", |s, row| s.at("y", row) - 1.5 * f64::from(row % 4 == 3) + level(row).1);
+        sheet.with("g", |_, row| level(row).0)
+    });
+    let effect = |name: &str| effects.iter().find(|(level, _)| name == format!("g={level}")).unwrap().1;
+    let contrasts: Vec<_> =
+        report.fits[0].coefficients.iter().filter_map(|c| Some((c, c.compared_with.as_ref()?))).collect();
+    assert_eq!(contrasts.len(), 2);
+    for (contrast, reference) in contrasts {
+        assert_estimates(&report, &contrast.name, effect(&contrast.name) - effect(reference));
+    }
+}
+
+#[test]
+fn identifiers_dates_text_and_absent_columns_are_left_out_with_a_note() {
+    let report = analyse(|k, sheet| {
+        let sheet =
+            sheet.with("id", |_, row| 7 * row).with("seen", |_, row| format!("2020-01-{:02}", row % 28 + 1));
+        let sheet = sheet.with("remark", |_, row| format!("note {row}"));
+        if k == 1 { sheet } else { sheet.with("extra", |s, row| s.at("d", row).abs()) }
+    });
+    assert_says(
+        &report.notes.concat(),
+        &[
+            "id is left out",
+            "seen is left out",
+            "remark is left out",
+            "extra is left out: it is absent or empty at north",
+        ],
+    );
+}
+
+#[test]
+fn patchy_columns_do_not_take_the_rows_unless_asked_to() {
+    let sheets = three(|_, sheet| {
+        let patchy = |sheet: Sheet, j: usize| {
+            sheet.with(&format!("lab{j}"), |s, row| {
+                if row % 10 == j { f64::NAN } else { s.at("d", (row * (j + 2)) % 399) }
+            })
+        };
+        (0..9).fold(sheet, patchy).with("c", |s, row| if row % 3 == 0 { f64::NAN } else { s.at("c", row) })
+    });
+    let mut settings = seeded("y");
+    let report = run(&sheets, &settings).unwrap();
+    assert_says(&report.notes.concat(), &["c is left out: it is missing in 134 of 400", "lab8 is left out"]);
+    assert_eq!((report.sites[1].rows_used, report.sites[1].rows_dropped), (200, 200));
+    settings.include = vec!["c".into()];
+    assert_eq!(run(&sheets, &settings).unwrap().sites[1].rows_used, 133);
+}
+
+#[test]
+fn huge_offsets_and_gross_outliers_do_no_harm() {
+    let report = analyse(|_, sheet| {
+        let sheet = sheet
+            .with("b", |s, row| s.at("b", row) + 1e12)
+            .with("a", |s, row| if row == 5 { 1e30 } else { s.at("a", row) });
+        sheet.with("y", |s, row| if row % 100 == 9 { -1e40 } else { s.at("y", row) + 1e9 })
+    });
+    assert_estimates(&report, "a", 2.0);
+    assert_estimates(&report, "b", -1.0);
+    assert_says(&report.notes.concat(), &["gross outlier in a"]);
+}
+
+#[test]
+fn more_columns_than_rows_is_ordinary() {
+    let noise = Sheet::simulated(9, 1201);
+    let wide = |k: usize, sheet| {
+        (0..500).fold(sheet, |sheet: Sheet, j| {
+            sheet.with(&format!("z{j}"), |_, row| noise.at("d", ((row + 1 + 400 * k) * (j + 2)) % 1201))
+        })
+    };
+    assert_estimates(&analyse(wide), "a", 2.0);
+}
+
+#[test]
+fn selecting_nothing_is_an_ordinary_result() {
+    let mut settings = seeded("y");
+    settings.penalty = 1000.0;
+    let report = run(&three(|_, sheet| sheet), &settings).unwrap();
+    assert!(report.fits[0].coefficients.is_empty());
+    assert_says(&report.to_svg(), &["No column was selected"]);
+    settings.keep = vec!["d".into()];
+    assert!(coefficient(&run(&three(|_, sheet| sheet), &settings).unwrap(), "d").kept);
+}
+
+#[test]
+fn min_sites_drops_what_one_site_alone_selects_and_sites_that_differ_are_named() {
+    let sheets =
+        three(|k, sheet| sheet.with("y", |s, row| s.at("y", row) + f64::from(k == 1) * s.at("e", row)));
+    let mut settings = seeded("y");
+    let report = run(&sheets, &settings).unwrap();
+    assert_eq!(coefficient(&report, "e").selected_by, ["north"]);
+    assert_says(&report.fits[0].warnings.concat(), &["do not appear to share their slopes"]);
+    settings.min_sites = 2;
+    assert!(run(&sheets, &settings).unwrap().fits[0].coefficients.iter().all(|c| c.selected_by.len() == 2));
+}
+
+#[test]
+fn heavy_ties_and_thin_tails_bring_a_warning() {
+    for floor in [0.0, 1.5] {
+        let report = analyse(|_, sheet| {
+            sheet.with("y", |s, row| (s.at("y", row) / 3.0 - floor / 3.0).round().max(0.0))
+        });
+        assert_says(&report.fits[0].warnings.concat(), &["heavy ties", "not to be trusted"]);
+    }
+    let mut settings = seeded("y");
+    settings.tau = vec![0.99];
+    assert_says(
+        &run(&three(|_, sheet| sheet), &settings).unwrap().fits[0].warnings.concat(),
+        &["too few rows beyond"],
+    );
+    settings.tau = vec![0.999];
+    assert_says(
+        &run(&three(|_, sheet| sheet), &settings).unwrap_err().to_string(),
+        &["north", "too few rows beyond"],
+    );
+}
+
+#[test]
+fn unusable_data_is_refused_by_site_and_cause() {
+    let at_south =
+        |change: fn(Sheet) -> Sheet| refusal(|k, sheet| if k == 2 { change(sheet) } else { sheet });
+    assert_says(&at_south(|sheet| sheet.with("y", |_, _| 3)), &["south", "constant"]);
+    assert_says(&at_south(|sheet| sheet.with("y", |s, row| 2.0 * s.at("a", row))), &["south", "exactly"]);
+    assert_says(&at_south(|sheet| sheet.with("y", |_, _| "")), &["south", "absent or empty"]);
+    assert_says(
+        &at_south(|sheet| sheet.with("d", |s, row| s.cell("g", row))),
+        &["column d", "text at south"],
+    );
+    let stray =
+        at_south(|sheet| sheet.with("b", |s, row| if row == 40 { "high".into() } else { s.cell("b", row) }));
+    assert_says(&stray, &["south", "column b", "line 42", "high"]);
+}
+
+#[test]
+fn names_stay_text_in_a_plot_and_a_spreadsheet() {
+    let name = "=cmd|<script>alert(\"&\")</script>";
+    let report = analyse(|_, sheet| {
+        Sheet(
+            sheet
+                .0
+                .into_iter()
+                .map(|(old, cells)| (if old == "a" { name.into() } else { old }, cells))
+                .collect(),
+        )
+    });
+    assert_estimates(&report, name, 2.0);
+    assert!(!report.to_svg().contains("<script") && report.to_svg().contains("&lt;script&gt;"));
+    assert_says(&report.to_csv(), &["\"'=cmd|"]);
+}

@@ -1,0 +1,72 @@
+//! A quick slice of the coverage study. Each band is about three Monte Carlo errors either side of 90%.
+
+use crate::support::{Folder, assert_says};
+use serde_json::Value;
+
+fn study(flags: &str) -> Value {
+    let study: Value =
+        serde_json::from_str(&Folder::with(&[]).ok(&format!("simulate --seed 1 --format json {flags}")))
+            .unwrap();
+    assert_eq!(study["cells"][0]["failed_runs"], 0);
+    study["cells"][0].clone()
+}
+
+#[track_caller]
+fn assert_covers(share: &Value) {
+    let (rate, error) = (share["rate"].as_f64().unwrap(), share["error"].as_f64().unwrap());
+    assert!(error < 0.02 && (rate - 0.9).abs() < 3.0 * error, "{share}");
+}
+
+#[test]
+fn the_selection_adjustment_restores_coverage_where_naive_fails() {
+    let cell = study(
+        "--runs 800 --sites 2 --site-rows 400 --central-rows 200 --columns 40 --signals 3 --signal 0.05 --penalty 0.85",
+    );
+    assert!(cell["naive"]["coverage"]["rate"].as_f64().unwrap() < 0.75, "{cell}");
+    assert_covers(&cell["selective"]["coverage"]);
+    assert_covers(&cell["selective"]["false_selections"]);
+    assert!(cell["length_ratio"].as_f64().unwrap() < 1.0);
+}
+
+#[test]
+fn coverage_holds_in_a_tail_with_uneven_spread_and_no_central_rows() {
+    assert_covers(
+        &study("--runs 200 --columns 30 --central-rows 0 --spread rising --tau 0.9")["selective"]["coverage"],
+    );
+}
+
+#[test]
+fn coverage_holds_under_the_other_losses_and_rules() {
+    for flags in ["--loss squared", "--loss composite --tau 0.25,0.5,0.75", "--min-sites 2", "--keep x1"] {
+        assert_covers(
+            &study(&format!("--runs 150 --columns 20 --site-rows 500 --central-rows 500 {flags}"))["selective"]
+                ["coverage"],
+        );
+    }
+}
+
+#[test]
+fn coverage_holds_on_a_real_table() {
+    let cell = study(
+        "--runs 100 --population @data/air-population.csv --response PM2.5 --exclude No,day,station,PM10 --sites 2 --site-rows 2000",
+    );
+    assert_covers(&cell["selective"]["coverage"]);
+}
+
+#[test]
+fn the_test_of_shared_slopes_is_quiet_when_they_are_shared_and_loud_when_not() {
+    let rejects = |flags| {
+        study(&format!("--runs 200 --columns 20 {flags}"))["disagreement_at_5"]["rate"].as_f64().unwrap()
+    };
+    assert!(rejects("") < 0.1);
+    assert!(rejects("--min-sites 2 --signal 0.1") < 0.1);
+    assert!(rejects("--slope-gap 0.2") > 0.9);
+}
+
+#[test]
+fn a_scenario_draws_its_figure_and_repeats_from_its_seed() {
+    let folder = Folder::with(&[]);
+    let line = "simulate --scenario IV --errors t3 --runs 2 --seed 5 --plots figures";
+    assert_eq!(folder.ok(line), folder.ok(line));
+    assert_says(&folder.read("figures/scenario-IV.svg"), &["LS-Dist-SI", "Coverage", "Mean length"]);
+}

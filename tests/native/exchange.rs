@@ -1,0 +1,152 @@
+//! The protocol through files.
+
+use crate::support::{Folder, assert_says, three};
+use fedquant::Report;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+const INFER: &str = "central infer --format json model.json";
+
+fn exchanged() -> Folder {
+    let folder = Folder::with(&three(|_, sheet| sheet));
+    folder.exchange("");
+    folder
+}
+
+/// Edits a message and gives it a right checksum, by the recipe in docs/messages.md.
+fn forge(text: &str, edit: impl FnOnce(&mut Value)) -> String {
+    fn bytes(value: &Value) -> Vec<u8> {
+        let text = |text: &str| [b"s", &(text.len() as u64).to_le_bytes()[..], text.as_bytes()].concat();
+        match value {
+            Value::Null => b"z".to_vec(),
+            Value::Bool(truth) => vec![if *truth { b't' } else { b'f' }],
+            Value::Number(number) => [&b"n"[..], &(number.as_f64().unwrap() + 0.0).to_le_bytes()].concat(),
+            Value::String(string) => text(string),
+            Value::Array(items) => {
+                [b"[".to_vec(), items.iter().flat_map(bytes).collect(), b"]".to_vec()].concat()
+            }
+            Value::Object(fields) => {
+                let sorted: std::collections::BTreeMap<_, _> =
+                    fields.iter().filter(|(key, _)| *key != "checksum").collect();
+                [
+                    b"{".to_vec(),
+                    sorted.into_iter().flat_map(|(key, value)| [text(key), bytes(value)].concat()).collect(),
+                    b"}".to_vec(),
+                ]
+                .concat()
+            }
+        }
+    }
+    let mut message: Value = serde_json::from_str(text).unwrap();
+    edit(&mut message);
+    message["checksum"] = Sha256::digest(bytes(&message))[..16]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect::<String>()
+        .into();
+    message.to_string()
+}
+
+#[test]
+fn the_exchange_equals_the_one_machine_run() {
+    let folder = Folder::with(&three(|_, sheet| sheet.with("month", |_, row| row % 12 + 1)));
+    for (settings, central) in [
+        ("--tau 0.2,0.5 --categorical month", "--central centre.csv"),
+        ("--method paper", ""),
+        ("--loss squared --keep d", ""),
+    ] {
+        folder.exchange(&format!("{settings} {central}"));
+        let whole = folder.ok(&format!(
+            "analyze --response y --seed 1 --format json {settings} {central} north.csv south.csv"
+        ));
+        assert_eq!(folder.ok(&format!("{INFER} south3.json north3.json {central}")), whole);
+    }
+}
+
+#[test]
+fn a_bad_message_is_refused_by_name() {
+    let folder = exchanged();
+    let good = folder.read("south3.json");
+    let part = |edit: fn(&mut Value)| forge(&good, |message| edit(&mut message["fits"][0]["parts"][0]));
+    let faults = [
+        (good[..good.len() / 2].to_owned(), "truncated"),
+        (good.replacen("\"rows_used\": 400", "\"rows_used\": 399", 1), "edited"),
+        (good.replacen("\"format\": 1", "\"format\": 2", 1), "format 2"),
+        (folder.read("south1.json"), "another step"),
+        (folder.read("north3.json"), "repeated"),
+        (forge(&good, |message| message["study"] = "f00d".into()), "another study"),
+        (forge(&good, |message| message["model"] = "f00d".into()), "stale"),
+        (part(|part| part["information"][0][1] = 3.into()), "not symmetric"),
+        (part(|part| part["covariance"][0][0] = (-1).into()), "not positive semi-definite"),
+        (part(|part| part["estimate"] = Value::Array(Vec::new())), "wrong length"),
+        (" ".repeat(65 << 20), "size limit"),
+    ];
+    for (text, cause) in faults {
+        folder.write("bad.json", &text);
+        folder.refuses(1, &format!("{INFER} north3.json bad.json"), &["bad.json", cause]);
+    }
+    folder.refuses(1, &format!("{INFER} north3.json"), &["south", "missing", "--without"]);
+    folder.write("mailed.json", &format!("\u{feff}{}", good.replace('\n', "\r\n\t")));
+    assert_eq!(
+        folder.ok(&format!("{INFER} north3.json mailed.json")),
+        folder.ok(&format!("{INFER} north3.json south3.json"))
+    );
+}
+
+#[test]
+fn a_study_goes_on_without_a_site_that_drops_out() {
+    let report = Report::from_json(&exchanged().ok(&format!("{INFER} north3.json --without south"))).unwrap();
+    assert!(report.sites[1].dropped_out);
+    assert_says(&report.warnings.concat(), &["south dropped out after round 1"]);
+    crate::support::assert_estimates(&report, "a", 2.0);
+}
+
+#[test]
+fn a_site_summarises_only_the_data_and_the_plan_of_its_round_1() {
+    let folder = exchanged();
+    let model = folder.read("model.json");
+    folder.write("other.json", &forge(&model, |model| model["plan"]["settings"]["holdout"] = 0.5.into()));
+    folder.refuses(1, "site summarize north.csv other.json", &["north", "changed since round 1"]);
+    folder.write("other.json", &forge(&model, |model| model["terms"][0] = (0..7).collect::<Vec<_>>().into()));
+    folder.refuses(1, "site summarize north.csv other.json", &["does not fit the plan"]);
+    folder.write("north.csv", &folder.read("north.csv").replacen("0.", "1.", 1));
+    folder.refuses(1, "site summarize north.csv model.json", &["north", "changed since round 1"]);
+}
+
+/// The files in tests/fixtures/format-1 are never to be made again: they stand for what users have saved.
+#[test]
+fn format_1_files_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let call = |line: &str| folder.ok(&line.replace('#', "@tests/fixtures/format-1/"));
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let saved =
+        |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-1/{name}.json")).unwrap());
+    assert_eq!(
+        json(&call(
+            "central plan --response PM2.5 --exclude No,day,station,PM10 --tau 0.5,0.9 --seed 1 #wanliu-0.json #dongsi-0.json"
+        )),
+        saved("plan")
+    );
+    assert_eq!(json(&call("central merge #plan.json #wanliu-1.json #dongsi-1.json")), saved("model"));
+    assert_eq!(json(&call("site select @data/air/wanliu.csv #plan.json")), saved("wanliu-1"));
+    assert_eq!(
+        json(&call("site summarize @data/air/wanliu.csv #model.json"))["model"],
+        saved("wanliu-3")["model"]
+    );
+    assert_eq!(json(&call("show #result.json --format json")), saved("result"));
+    let now =
+        Report::from_json(&call("central infer --format json #model.json #wanliu-3.json #dongsi-3.json"))
+            .unwrap();
+    let then = Report::from_json(&saved("result").to_string()).unwrap();
+    for (now, then) in now
+        .fits
+        .iter()
+        .zip(&then.fits)
+        .flat_map(|(now, then)| now.coefficients.iter().zip(&then.coefficients))
+    {
+        assert!(
+            now.name == then.name
+                && (now.selective.lower - then.selective.lower).abs() < 1e-6 * then.selective.std_error
+        );
+    }
+}

@@ -1,0 +1,11 @@
+//! The library and the command, through their public interfaces.
+
+#![cfg(not(target_arch = "wasm32"))]
+
+mod awkward;
+mod command;
+mod coverage;
+mod disclosure;
+mod exchange;
+mod invariance;
+mod support;
