@@ -1,0 +1,31 @@
+//! Prints the median milliseconds that reading a site's file, and analysing it, take: `native SITE CENTRE`.
+//! The analysis is a site's whole job, plus the small central machine's.
+
+use fedquant::{Dataset, Method, Settings, analyze};
+use std::error::Error;
+use std::fs::File;
+use std::time::Instant;
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let files: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
+    let [site, centre] = files.as_slice() else { return Err("run this through `npm run bench`".into()) };
+    let mut times: [Vec<f64>; 3] = Default::default();
+    for (index, method) in [(1, Method::Robust), (2, Method::Paper)].repeat(7) {
+        let mut settings = Settings::new("y");
+        settings.method = method;
+        let centre = Dataset::read("centre", File::open(centre)?)?;
+        let start = Instant::now();
+        let site = Dataset::read("site", File::open(site)?)?;
+        let read = start.elapsed();
+        analyze(vec![site], Some(centre), &settings)?;
+        times[0].push(1e3 * read.as_secs_f64());
+        times[index].push(1e3 * (start.elapsed() - read).as_secs_f64());
+    }
+    let [read, robust, paper] = times.map(|mut times| {
+        times.sort_by(f64::total_cmp);
+        times[times.len() / 2]
+    });
+    println!(r#"{{"read": {read}, "robust": {robust}, "paper": {paper}}}"#);
+    Ok(())
+}

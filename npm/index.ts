@@ -1,0 +1,92 @@
+/** fedquant for another page or a Node script: the whole protocol in the calling thread. */
+
+import startConverter, { convert } from "../pkg/converter.js";
+import init, { Analysis, Coordinator, type Report, type Settings, Site } from "../pkg/fedquant.js";
+import { needsConversion } from "./conversion.js";
+
+export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "../pkg/fedquant.js";
+
+export interface Dataset {
+  /** Stands for the site in results and errors. */
+  name: string;
+  /** A CSV file as text or bytes, or an .xlsx workbook as bytes. */
+  data: string | Uint8Array;
+}
+
+export interface Study extends Settings {
+  response: string;
+  sites: Dataset[];
+  /** Rows that take no part in selection. Without them, each site sets some of its own aside. */
+  central?: Dataset;
+}
+
+function wasmAt(url: URL): { module_or_path: URL | Uint8Array } {
+  // Not an import, which a bundler would try to follow.
+  const isOnDisk = url.protocol === "file:";
+  return { module_or_path: isOnDisk ? process.getBuiltinModule("node:fs").readFileSync(url) : url };
+}
+
+let loading: Promise<unknown> | undefined;
+let loadingConverter: Promise<unknown> | undefined;
+
+function load(): Promise<unknown> {
+  loading ??= init(wasmAt(new URL("./fedquant_bg.wasm", import.meta.url)));
+  return loading;
+}
+
+async function read({ name, data }: Dataset): Promise<Site> {
+  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  try {
+    return Site.fromBytes(name, bytes, {});
+  } catch (error) {
+    if (!needsConversion(error)) throw error;
+  }
+  loadingConverter ??= startConverter(wasmAt(new URL("./converter_bg.wasm", import.meta.url)));
+  await loadingConverter;
+  const pieces: Uint8Array<ArrayBuffer>[] = [];
+  const note = convert(
+    name,
+    bytes,
+    null,
+    null,
+    (piece) => pieces.push(piece),
+    () => {},
+  );
+  return Site.fromBytes(name, new Uint8Array(await new Blob(pieces).arrayBuffer()), {
+    converted: true,
+    note,
+  });
+}
+
+/** Runs the three rounds. Unusable input rejects with an error that names the site and the cause. */
+export async function analyze({ sites, central, ...settings }: Study): Promise<Report> {
+  await load();
+  const machines: Site[] = [];
+  const coordinator = new Coordinator();
+  try {
+    for (const dataset of central ? [central, ...sites] : sites) machines.push(await read(dataset));
+    for (const site of machines) coordinator.receive(site.describe(settings.categorical ?? []));
+    const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+    const plan = coordinator.makePlan(given, central?.name);
+    for (const site of machines.slice(central ? 1 : 0)) coordinator.receive(site.answer(plan));
+    const model = coordinator.makeModel([]);
+    for (const site of machines) coordinator.receive(site.answer(model));
+    return JSON.parse(once(coordinator.finish([]), (analysis) => analysis.json()));
+  } finally {
+    for (const handle of [coordinator, ...machines]) handle.free();
+  }
+}
+
+/** The forest plot of a result, as a standalone SVG document. */
+export async function forestPlot(report: Report): Promise<string> {
+  await load();
+  return once(Analysis.fromJson(JSON.stringify(report)), (analysis) => analysis.draw({}).svg);
+}
+
+function once<T>(analysis: Analysis, use: (analysis: Analysis) => T): T {
+  try {
+    return use(analysis);
+  } finally {
+    analysis.free();
+  }
+}

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Times Chromium, the native build and R's packages on the same data, and prints ratios.
+set -euo pipefail
+source "$(dirname "$0")/tools.sh"
+need_build_tools
+need_chromium
+Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1 ||
+  apt_install r-base-core r-cran-{quantreg,conquer,glmnet,data.table,jsonlite} libopenblas0-pthread
+
+bash scripts/build.sh
+cargo build --locked --release --bins --benches
+say "Timing R"
+OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 Rscript benches/peers.R
+cargo test --locked --quiet --lib -- --ignored --nocapture
+say "Timing fedquant"
+tsx benches/run.ts

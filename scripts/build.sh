@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Builds the npm package into pkg/ and the static site into dist/.
+set -euo pipefail
+source "$(dirname "$0")/tools.sh"
+need_build_tools
+
+# $1 is the crate's library, and $2 the name of its module in pkg/.
+bind() {
+  local compiled=${CARGO_TARGET_DIR:-target}/$wasm_target/web/$1.wasm
+  [ "pkg/$2_bg.wasm" -nt "$compiled" ] && return
+  wasm-bindgen --target web --omit-default-module-path --out-dir pkg --out-name "$2" "$compiled"
+  wasm-opt -O2 --strip-debug --strip-producers "pkg/$2_bg.wasm" -o "pkg/$2_bg.wasm"
+}
+
+say "Building the WebAssembly"
+cargo build --locked --profile web --workspace --lib --no-default-features --target $wasm_target
+bind fedquant fedquant
+bind fedquant_converter converter
+
+say "Building the page"
+tsc -p npm
+vite build --logLevel warn
+vite build --logLevel warn --mode offline

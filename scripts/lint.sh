@@ -1,0 +1,15 @@
+#!/usr/bin/env bash
+# Checks formatting, lints and types. The page's types come from the build, so it builds first.
+set -euo pipefail
+source "$(dirname "$0")/tools.sh"
+need_build_tools
+bash scripts/build.sh
+
+say "rustfmt and clippy"
+cargo fmt --all --check
+cargo clippy --locked --all-targets --all-features -- -D warnings
+cargo clippy --locked --workspace --all-targets --no-default-features --target $wasm_target -- -D warnings
+
+say "Biome and tsc"
+biome ci --error-on-warnings
+tsc -p .

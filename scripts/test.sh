@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Runs every test: native, WebAssembly in a browser, and the page end to end.
+set -euo pipefail
+source "$(dirname "$0")/tools.sh"
+need_build_tools
+need_wasm_pack
+need_chromium
+need_firefox
+
+say "Native tests"
+cargo test --locked
+
+say "WebAssembly tests in headless Chromium"
+capabilities=$(mktemp)
+trap 'rm -f "$capabilities"' EXIT
+# Chromium refuses to start as root with its sandbox on.
+sandbox=$([ "$(id -u)" != 0 ] || echo ', "--no-sandbox"')
+cat >"$capabilities" <<JSON
+{"goog:chromeOptions": {"binary": "$CHROMIUM", "args": ["--disable-background-networking", "--disable-component-update"$sandbox]}}
+JSON
+WASM_BINDGEN_TEST_WEBDRIVER_JSON=$capabilities WASM_BINDGEN_TEST_TIMEOUT=120 \
+  wasm-pack test --headless --chrome --chromedriver "$(command -v chromedriver)" --mode no-install \
+  . --locked --no-default-features --test browser
+
+bash scripts/build.sh
+say "End-to-end tests"
+playwright test --config tests/page

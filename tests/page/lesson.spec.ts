@@ -1,0 +1,43 @@
+import { expect, type Page, test } from "@playwright/test";
+import { press } from "./support.ts";
+
+async function tallies(page: Page) {
+  await expect(page.getByRole("region", { name: "Coverage of the three methods" })).toHaveAttribute(
+    "aria-busy",
+    "false",
+  );
+  const read = async (name) => Number.parseFloat(await page.locator(`output[name=${name}]`).textContent());
+  return {
+    naive: await read("naive"),
+    splitting: await read("splitting"),
+    selective: await read("selective"),
+  };
+}
+
+test("naive intervals plainly fail, and the others hold", async ({ page }) => {
+  await page.goto("index.html?example=lesson");
+  const { naive, splitting, selective } = await tallies(page);
+  await expect(page.getByText(/^300 runs/)).toBeVisible();
+  expect(naive).toBeLessThan(80);
+  for (const coverage of [splitting, selective]) expect(Math.abs(coverage - 90)).toBeLessThan(4);
+});
+
+test("the address repeats the lesson", async ({ page }) => {
+  await page.goto("?example=lesson&sites=1&seed=7&tau=nonsense");
+  await page.getByLabel("Errors").selectOption("t3");
+  await press(page, "4 Adjust");
+  await expect(page).toHaveURL(/sites=1.*tau=0.5&errors=t3.*seed=7.*step=4/);
+  const before = await tallies(page);
+  await page.reload();
+  expect(await tallies(page)).toEqual(before);
+});
+
+test("one analysis can be stepped through, and a scenario draws its figure", async ({ page }) => {
+  await page.goto("?example=lesson&signal=0.5");
+  await press(page, "2 Merge");
+  await expect(page.getByRole("img", { name: /True signals: x7, x21, x34.*The model: .*x21/ })).toBeVisible();
+  await press(page, "3 Summarise");
+  await expect(page.getByRole("img", { name: /^The table from/ })).toHaveCount(3);
+  await press(page, "III: more central rows");
+  await expect(page.getByRole("img", { name: /Scenario III/ }).locator("circle")).toHaveCount(9);
+});

@@ -1,0 +1,103 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
+import { expect, type Page } from "@playwright/test";
+
+export const STATIONS = ["wanliu", "changping", "dongsi", "gucheng"];
+export const airFile = (station) => resolve(`data/air/${station}.csv`);
+export const AIR_FLAGS = "--response PM2.5 --exclude No,day,station,PM10 --categorical year,month,hour".split(
+  " ",
+);
+
+/** The native command, as `cargo test` built it. */
+export function fedquant(...words) {
+  const command = resolve(process.env.CARGO_TARGET_DIR ?? "target", "debug/fedquant");
+  return execFileSync(command, words, { encoding: "utf8", stdio: "pipe" });
+}
+
+export function nativeAir(...flags) {
+  return JSON.parse(
+    fedquant("analyze", ...AIR_FLAGS, ...flags, "--format", "json", "--central", ...STATIONS.map(airFile)),
+  );
+}
+
+export function expectSameNumbers(found, expected) {
+  const shape = ({ fits }) => fits.map((fit) => fit.coefficients.map((c) => [c.name, c.selected_by]));
+  expect(shape(found)).toEqual(shape(expected));
+  const all = ({ fits }) =>
+    fits.flatMap((fit) => fit.coefficients.flatMap((c) => [c.selective, c.splitting, c.naive]));
+  const wanted = all(expected);
+  expect(wanted.length).toBeGreaterThan(0);
+  for (const [index, interval] of all(found).entries()) {
+    for (const end of ["lower", "upper"]) {
+      expect(Math.abs(interval[end] - wanted[index][end])).toBeLessThan(1e-6 * wanted[index].std_error);
+    }
+  }
+}
+
+export function asFile(name, text) {
+  return { name, mimeType: "text/plain", buffer: Buffer.from(text) };
+}
+
+/** y = 2a − b + noise, with `idle` further columns. The first rows and columns do not depend on the size. */
+export function table(site, rows, idle = 1) {
+  const noise = (row, column) => {
+    const x = Math.sin(site * 78.233 + row * 12.9898 + column * 37.719) * 43758.5453;
+    return x - Math.floor(x) - 0.5;
+  };
+  const lines = Array.from({ length: rows }, (_, row) => {
+    const [error, a, b, ...rest] = Array.from({ length: 3 + idle }, (_, column) => noise(row, column));
+    return [2 * a - b + error, a, b, ...rest].map((x) => x.toFixed(6)).join(",");
+  });
+  return `${["y", "a", "b", ...Array.from({ length: idle }, (_, j) => `z${j}`)].join(",")}\n${lines.join("\n")}\n`;
+}
+
+export const addFiles = (page: Page, files) =>
+  page.getByLabel("Add files, one for each site").setInputFiles(files);
+export const press = (page: Page, name) => page.getByRole("button", { name, exact: true }).click();
+export const forest = (page: Page) => page.getByRole("img", { name: /^Forest plot/ });
+
+export async function setMore(page: Page, fields: Record<string, string>) {
+  await page.getByText("More settings").click();
+  for (const [label, value] of Object.entries(fields))
+    await page.getByLabel(label, { exact: true }).fill(value);
+}
+
+export async function runOn(page: Page, response) {
+  await page.getByLabel("Response").selectOption(response);
+  await press(page, "Run the analysis");
+  await expect(forest(page)).toBeVisible();
+}
+
+export async function saved(page: Page, button) {
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, button)]);
+  return readFileSync(await download.path(), "utf8");
+}
+
+/** Records all that the page and its workers post, and all that the page itself reads from files. */
+export async function eavesdrop(page: Page) {
+  const posted: string[] = [];
+  page.on("console", (line) => line.text().startsWith("posted ") && posted.push(line.text().slice(7)));
+  await page.addInitScript(() => {
+    const spy = () => {
+      const asText = (_, value) =>
+        ArrayBuffer.isView(value) || value instanceof ArrayBuffer ? "BYTES" : value;
+      for (const target of [
+        MessagePort.prototype,
+        typeof document === "undefined" ? self : Worker.prototype,
+      ]) {
+        const post = target.postMessage;
+        target.postMessage = function (...parameters) {
+          console.log(`posted ${JSON.stringify(parameters[0], asText)}`);
+          return post.apply(this ?? self, parameters);
+        };
+      }
+    };
+    spy();
+    // The workers are made from blobs, so the spy can go in ahead of their code.
+    const makeUrl = URL.createObjectURL;
+    URL.createObjectURL = (blob: Blob) =>
+      makeUrl(blob.type.includes("javascript") ? new Blob([`(${spy})();`, blob], { type: blob.type }) : blob);
+  });
+  return posted;
+}

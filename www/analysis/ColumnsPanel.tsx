@@ -1,0 +1,142 @@
+/** What each site made of its file, and how each column will be used. */
+
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { ColumnDescription, Kind } from "../../pkg/fedquant.js";
+import { Alert, Fold, List, Select, Table, TextField, Warning } from "../parts/controls.tsx";
+import { count } from "../parts/format.ts";
+import { nameKey } from "./local-site.ts";
+import type { Workspace } from "./workspace.ts";
+
+const MOST_CELLS_SHOWN = 1200;
+const KINDS: Record<Kind, string> = {
+  number: "number",
+  yes_no: "yes or no",
+  category: "category",
+  row_number: "row number",
+  text: "free text",
+  date: "date",
+  empty: "empty",
+  unreadable: "unreadable",
+};
+const USES = [
+  ["offer", "Sites may select"],
+  ["keep", "Always in the model"],
+  ["leave", "Left out"],
+] as const;
+const TYPES = [
+  [false, "As found"],
+  [true, "Category"],
+] as const;
+
+export function Found({ column }: { column: ColumnDescription | undefined }): JSX.Element {
+  if (!column) return <span class="bad">absent</span>;
+  const levels = column.kind === "category" && !column.constant && count(column.levels?.length ?? 0, "level");
+  const missing = column.missing > 0 && `${column.missing.toLocaleString("en")} missing`;
+  const remarks = [column.constant && "constant", levels, missing].filter(Boolean).join(", ");
+  return (
+    <span class={column.problem ? "bad" : undefined}>
+      {KINDS[column.kind]} {remarks && <small>{remarks}</small>}
+    </span>
+  );
+}
+
+function choices(workspace: Workspace, name: string): JSX.Element[] {
+  const [form, preview] = [workspace.form.value, workspace.preview.value];
+  if (nameKey(name) === nameKey(form.response))
+    return [<strong key="use">Response</strong>, <span key="type" />];
+  const toggled = (names: string[], isIn: boolean): string[] => [
+    ...names.filter((other) => other !== name),
+    ...(isIn ? [name] : []),
+  ];
+  const isDropped =
+    typeof preview === "object" && preview?.columns.every((column) => nameKey(column) !== nameKey(name));
+  const use = form.keep.includes(name)
+    ? "keep"
+    : form.exclude.includes(name) || isDropped
+      ? "leave"
+      : "offer";
+  return [
+    <Select
+      key="use"
+      label={`Use of ${name}`}
+      value={use}
+      options={USES}
+      onChange={(use) =>
+        workspace.change({
+          exclude: toggled(form.exclude, use === "leave"),
+          keep: toggled(form.keep, use === "keep"),
+          include: toggled(form.include, use === "offer"),
+        })
+      }
+    />,
+    <Select
+      key="type"
+      label={`Type of ${name}`}
+      value={form.categorical.includes(name)}
+      options={TYPES}
+      onChange={(isCategory) => workspace.change({ categorical: toggled(form.categorical, isCategory) })}
+    />,
+  ];
+}
+
+function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
+  const [search, setSearch] = useState("");
+  const [descriptions, all] = [workspace.descriptions.value, workspace.columns.value];
+  const found = descriptions.map(
+    ({ columns }) => new Map(columns.map((column) => [nameKey(column.name), column])),
+  );
+  const matching = all.filter((name) => nameKey(name).includes(nameKey(search)));
+  const shown = matching.slice(0, MOST_CELLS_SHOWN / (descriptions.length + 4));
+  const row = (name: string): (string | JSX.Element)[] => [
+    name,
+    ...choices(workspace, name),
+    ...found.map((columns, site) => <Found key={site} column={columns.get(nameKey(name))} />),
+  ];
+  return (
+    <fieldset class="stack" disabled={Boolean(workspace.busy.value)}>
+      {all.length > 20 && <TextField live label="Find a column" value={search} onChange={setSearch} />}
+      <Table
+        label="Columns at each site"
+        headings={["Column", "Use", "Type", ...descriptions.map(({ site }) => `At ${site}`)]}
+        rows={shown.map(row)}
+      />
+      {shown.length < matching.length && (
+        <small>Type part of a name to see the other {count(matching.length - shown.length, "column")}.</small>
+      )}
+    </fieldset>
+  );
+}
+
+export function ColumnsPanel({
+  workspace,
+  open,
+}: {
+  workspace: Workspace;
+  open: boolean;
+}): JSX.Element | null {
+  const [columns, preview] = [workspace.columns.value, workspace.preview.value];
+  if (columns.length === 0) return null;
+  const plan = typeof preview === "string" ? null : preview;
+  const outline = plan ? `${plan.columns.length} of ${columns.length} on offer` : `${columns.length} found`;
+  return (
+    <section class="panel stack" aria-label="Columns">
+      <Alert message={typeof preview === "string" && preview !== workspace.error.value ? preview : ""} />
+      <Fold
+        open={open}
+        title={
+          <h2>
+            Columns <small>{outline}</small>
+          </h2>
+        }
+      >
+        {!workspace.form.value.response && <p>Check what each site found, then choose a response.</p>}
+        <ColumnsTable workspace={workspace} />
+        {plan?.warnings.map((text) => (
+          <Warning key={text} text={text} />
+        ))}
+        {plan && <List items={plan.notes} />}
+      </Fold>
+    </section>
+  );
+}

@@ -1,0 +1,135 @@
+/** The response, the quantile levels and the other settings. */
+
+import type { JSX } from "preact";
+import { Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { percent } from "../parts/format.ts";
+import { type Form, levelsIn } from "./form.ts";
+import { nameKey } from "./local-site.ts";
+import type { Workspace } from "./workspace.ts";
+
+export const METHODS = [
+  ["robust", "Robust"],
+  ["paper", "As in the paper"],
+] as const;
+const LOSSES = [
+  ["quantile", "Quantiles, one by one"],
+  ["composite", "Quantiles, sharing slopes"],
+  ["squared", "The mean"],
+] as const;
+const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
+const NUMBERS = [
+  ["minSites", "Sites that must select", "1"],
+  ["seed", "Seed", "fresh"],
+  ["penalty", "Penalty factor", "1"],
+  ["pilotPenalty", "Pilot penalty factor", "1"],
+  ["bandwidth", "Bandwidth factor", "1"],
+  ["holdout", "Share set aside", "0.15"],
+] as const;
+
+function QuantileLevels({ workspace }: { workspace: Workspace }): JSX.Element {
+  const chosen = levelsIn(workspace.form.value.tau);
+  const toggle = (level: string): void => {
+    const levels = chosen.includes(level) ? chosen.filter((other) => other !== level) : [...chosen, level];
+    workspace.change({ tau: levels.toSorted((a, b) => Number(a) - Number(b)).join(", ") });
+  };
+  return (
+    <div class="stack tight">
+      <TextField
+        live
+        label="Quantile levels (τ)"
+        placeholder={workspace.form.value.loss === "composite" ? "the nine deciles" : "0.5"}
+        value={workspace.form.value.tau}
+        onChange={(tau) => workspace.change({ tau })}
+      />
+      <fieldset class="chips" aria-label="Usual quantile levels">
+        {USUAL_LEVELS.map((level) => (
+          <button
+            key={level}
+            type="button"
+            aria-pressed={chosen.includes(level)}
+            onClick={() => toggle(level)}
+          >
+            {level}
+          </button>
+        ))}
+      </fieldset>
+    </div>
+  );
+}
+
+export function LevelField({ workspace, level }: { workspace: Workspace; level: number }): JSX.Element {
+  const levels = [...new Set([0.8, 0.9, 0.95, 0.99, level])].toSorted();
+  const options = levels.map((value) => [value, percent(value)] as const);
+  return (
+    <SelectField
+      label="Confidence"
+      value={level}
+      options={options}
+      onChange={(level) => workspace.change({ level })}
+    />
+  );
+}
+
+export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Element {
+  const form = workspace.form.value;
+  const columns = workspace.descriptions.value.flatMap((description) => description.columns);
+  const wordy = columns.filter(({ kind }) => ["category", "text", "date"].includes(kind));
+  const notNumeric = new Set(wordy.map(({ name }) => nameKey(name)));
+  const numeric = workspace.columns.value.filter((name) => !notNumeric.has(nameKey(name)));
+  const candidates = [...new Set([...numeric, ...form.categorical, form.response])].filter(Boolean);
+  const chooseResponse = (response: string): void => {
+    const others = (names: string[]): string[] => names.filter((name) => name !== response);
+    const changes: Partial<Form> = { response, exclude: others(form.exclude), keep: others(form.keep) };
+    if (form.categorical.includes(response)) changes.categorical = others(form.categorical);
+    workspace.change(changes);
+  };
+  return (
+    <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
+      <h2>Question</h2>
+      <SelectField
+        label="Response"
+        value={form.response}
+        options={[
+          ["", candidates.length > 0 ? "Choose a column" : "Add a file first"],
+          ...candidates.map((name) => [name, name] as const),
+        ]}
+        onChange={chooseResponse}
+      />
+      {form.loss !== "squared" && <QuantileLevels workspace={workspace} />}
+      <div class="pair">
+        <LevelField workspace={workspace} level={form.level} />
+        <SelectField
+          label="Method"
+          value={form.method}
+          options={METHODS}
+          onChange={(method) => workspace.change({ method })}
+        />
+      </div>
+      <Fold title="More settings">
+        <SelectField
+          label="What to model"
+          value={form.loss}
+          options={LOSSES}
+          onChange={(loss) =>
+            workspace.change({
+              loss,
+              tau: loss === "composite" && levelsIn(form.tau).length < 2 ? "" : form.tau,
+            })
+          }
+        />
+        <div class="pair">
+          {NUMBERS.map(([key, label, usual]) => (
+            <TextField
+              key={key}
+              live
+              label={label}
+              placeholder={usual}
+              value={form[key]}
+              onChange={(text) => workspace.change({ [key]: text })}
+            />
+          ))}
+        </div>
+      </Fold>
+    </fieldset>
+  );
+}

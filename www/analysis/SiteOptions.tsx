@@ -1,0 +1,85 @@
+/** What only a site can set: how its file is read, and its disclosure rules. */
+
+import type { JSX } from "preact";
+import type { ReadOptions, Rules } from "../../pkg/fedquant.js";
+import { SelectField, TextField } from "../parts/controls.tsx";
+import { count, size } from "../parts/format.ts";
+import type { LocalSite } from "./local-site.ts";
+
+interface Props {
+  site: LocalSite;
+  onChange(): void;
+}
+
+const DECIMAL_MARKS = [
+  [undefined, "Work it out"],
+  ["point", "Point, as in 1,234.5"],
+  ["comma", "Comma, as in 1.234,5"],
+] as const;
+
+export function SiteStatus({ site }: { site: LocalSite }): JSX.Element {
+  const [file, reading, table] = [site.file.value, site.reading.value, site.described.value?.description];
+  if (reading !== null) return <progress value={reading} aria-label={`Reading ${file?.name}`} />;
+  const shape = table && `${count(table.rows, "row")} × ${count(table.columns.length, "column")}`;
+  return <small>{[shape ?? file?.name, file && size(file.size)].filter(Boolean).join(" · ")}</small>;
+}
+
+export function ReadingOptions({ site, onChange }: Props): JSX.Element {
+  const options = site.options.value;
+  const change = (changes: ReadOptions): void => {
+    if (site.file.value) site.load(site.file.value, { ...options, ...changes });
+    else site.options.value = { ...options, ...changes };
+    onChange();
+  };
+  const words = (text: string): string[] => text.split(",").map((word) => word.trim());
+  return (
+    <>
+      <SelectField
+        label="Decimal mark"
+        value={options.decimal}
+        options={DECIMAL_MARKS}
+        onChange={(decimal) => change({ decimal })}
+      />
+      <TextField
+        label="Other words for a missing value"
+        placeholder="such as unknown, -999"
+        value={options.missing?.join(", ") ?? ""}
+        onChange={(text) => change({ missing: words(text).filter(Boolean) })}
+      />
+      <div class="pair">
+        <TextField
+          label="Encoding"
+          placeholder="work it out"
+          value={options.encoding ?? ""}
+          onChange={(text) => change({ encoding: text.trim() || undefined })}
+        />
+        <TextField
+          label="Workbook sheet"
+          placeholder="the only one"
+          value={options.sheet ?? ""}
+          onChange={(text) => change({ sheet: text.trim() || undefined })}
+        />
+      </div>
+    </>
+  );
+}
+
+export function DisclosureRules({ site, onChange }: Props): JSX.Element {
+  const field = (label: string, rule: keyof Rules): JSX.Element => (
+    <TextField
+      label={label}
+      value={String(site.rules.value[rule])}
+      onChange={(text) => {
+        const value = rule === "min_rows" ? Math.ceil(Number(text)) : Number(text);
+        if (value > 0 && Number.isFinite(value)) site.rules.value = { ...site.rules.value, [rule]: value };
+        onChange();
+      }}
+    />
+  );
+  return (
+    <div class="pair">
+      {field("Fewest rows to report on", "min_rows")}
+      {field("Rows per parameter", "rows_per_parameter")}
+    </div>
+  );
+}

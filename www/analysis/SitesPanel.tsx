@@ -1,0 +1,107 @@
+/** The sites in this tab, each with its file. */
+
+import type { JSX } from "preact";
+import { Alert, DATA_FILES, FilePicker, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import type { LocalSite } from "./local-site.ts";
+import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
+import type { Workspace } from "./workspace.ts";
+
+interface SiteProps {
+  workspace: Workspace;
+  site: LocalSite;
+}
+
+function Split({ workspace, site }: SiteProps): JSX.Element | null {
+  const columns = site.described.value?.description.columns;
+  if (!columns || site.options.value.share) return null;
+  const byColumn = columns.filter(({ levels = [] }) => levels.length > 1 && levels.length <= 64);
+  const ways: [string, string][] = [
+    ["", "Keep it whole"],
+    ...[2, 3, 4, 6, 8, 16].map((parts): [string, string] => [`random:${parts}`, `${parts} sites at random`]),
+    ...byColumn.map(({ name }): [string, string] => [`column:${name}`, `A site for each ${name}`]),
+  ];
+  const split = (way: string): void => {
+    const how = way.slice("random:".length);
+    if (way) workspace.split(site, way.startsWith("random:") ? Number(how) : how);
+  };
+  return <SelectField label="Split this file into sites" value="" options={ways} onChange={split} />;
+}
+
+function SiteCard({ workspace, site }: SiteProps): JSX.Element {
+  const name = site.name.value;
+  const describe = (): void => void workspace.describe(site);
+  const picker = (look: "drop" | "link", text: string): JSX.Element => (
+    <FilePicker accept={DATA_FILES} look={look} onFiles={([file]) => workspace.setFile(site, file)}>
+      {text}
+    </FilePicker>
+  );
+  return (
+    <li class="site" aria-label={`Site ${name}`}>
+      <div class="site-head">
+        <strong>{name}</strong>
+        {workspace.centralSite.value === site && <span class="tag">central</span>}
+        <span class="activity">{site.activity.value}</span>
+        <button
+          type="button"
+          class="quiet"
+          aria-label={`Remove ${name}`}
+          onClick={() => workspace.remove(site)}
+        >
+          ✕
+        </button>
+      </div>
+      {!site.file.value && picker("drop", `Choose a file for ${name}`)}
+      <Alert message={site.error.value} />
+      <Fold
+        title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
+        open={Boolean(site.error.value)}
+      >
+        {site.file.value && picker("link", `Replace ${site.file.value.name}`)}
+        <TextField label="Site name" value={name} onChange={(text) => workspace.rename(site, text)} />
+        <ReadingOptions site={site} onChange={describe} />
+        <DisclosureRules site={site} onChange={describe} />
+        <Split workspace={workspace} site={site} />
+      </Fold>
+    </li>
+  );
+}
+
+export function SitesPanel({ workspace, title }: { workspace: Workspace; title: string }): JSX.Element {
+  const sites = workspace.sites.value;
+  const addFiles = (files: File[]): void => {
+    for (const file of files) workspace.addFile(file);
+  };
+  return (
+    <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
+      <h2>{title}</h2>
+      {sites.length > 0 && (
+        <ul class="sites">
+          {sites.map((site) => (
+            <SiteCard key={site.id} workspace={workspace} site={site} />
+          ))}
+        </ul>
+      )}
+      <FilePicker accept={DATA_FILES} multiple onFiles={addFiles}>
+        <strong>Add files, one for each site</strong>
+        {sites.length === 0 && <small>Drop or choose CSV or Excel files. They stay on this computer.</small>}
+      </FilePicker>
+      <button type="button" class="link" onClick={() => workspace.addSite(`site ${sites.length + 1}`)}>
+        Add an empty site
+      </button>
+      {sites.length > 0 && (
+        <SelectField
+          label="The central machine's rows"
+          hint="These rows select nothing, so they can check the rest."
+          value={workspace.centralSite.value?.id ?? 0}
+          options={[
+            [0, "None: each site sets some aside"],
+            ...sites.map((site) => [site.id, site.name.value] as const),
+          ]}
+          onChange={(id) => {
+            workspace.centralSite.value = sites.find((site) => site.id === id) ?? null;
+          }}
+        />
+      )}
+    </fieldset>
+  );
+}

@@ -1,0 +1,107 @@
+/** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
+
+import { signal } from "@preact/signals";
+import type { Description, ReadOptions, Rules } from "../../pkg/fedquant.js";
+import { Failure, messageOf } from "../workers/bridge.ts";
+import { Cancelled, compileConverter, Machine } from "../workers/machine.ts";
+
+export interface Described {
+  text: string;
+  description: Description;
+}
+
+export function tidy(name: string): string {
+  return name.normalize("NFC").trim().replace(/\s+/g, " ");
+}
+
+export function nameKey(name: string): string {
+  return tidy(name).toLowerCase();
+}
+
+export function nameOfFile(file: File): string {
+  return tidy(file.name.replace(/\.[^.]*$/, "")) || "site";
+}
+
+let lastId = 0;
+
+export class LocalSite {
+  readonly id = ++lastId;
+  readonly name = signal("");
+  readonly file = signal<File | null>(null);
+  readonly options = signal<ReadOptions>({});
+  readonly rules = signal<Required<Rules>>({ min_rows: 3, rows_per_parameter: 3 });
+  readonly described = signal<Described | null>(null);
+  /** The share of the file read so far, while it is being read. */
+  readonly reading = signal<number | null>(null);
+  readonly activity = signal("");
+  readonly error = signal("");
+  onDeath: (failure: Failure) => void = () => {};
+  #machine: Machine | undefined;
+  #read: Promise<void> | undefined;
+
+  constructor(name: string) {
+    this.name.value = name;
+  }
+
+  /** Takes another file or other reading options. The next request reads it in a fresh worker. */
+  load(file: File, options: ReadOptions = this.options.value): void {
+    this.stop();
+    this.file.value = file;
+    this.options.value = options;
+    this.described.value = null;
+    this.error.value = "";
+    this.activity.value = "";
+  }
+
+  stop(): void {
+    this.#machine?.stop();
+    this.reading.value = null;
+  }
+
+  /** The site's worker, with the file read and the present name and rules in force. */
+  async ready(): Promise<Machine> {
+    const [file, name] = [this.file.value, this.name.value];
+    if (!file) throw new Failure(`site ${name}: it has no file; choose one, or remove the site`, name);
+    const machine = this.#machine?.alive ? this.#machine : this.#start(file);
+    await this.#read;
+    await machine.call("configure", this.name.value, this.rules.value);
+    return machine;
+  }
+
+  #start(file: File): Machine {
+    const machine = new Machine(() => `site ${this.name.value}`);
+    machine.onNotice = (notice) => {
+      if (notice.about === "reading") this.reading.value = notice.share;
+    };
+    machine.onDeath = (failure) => {
+      this.error.value = failure.message;
+      this.onDeath(failure);
+    };
+    this.#machine = machine;
+    this.reading.value = 0;
+    const read = async (...source: [string, File, ReadOptions]): Promise<void> => {
+      if (await machine.call("read", ...source)) return;
+      await machine.call("convertAndRead", await compileConverter(), ...source);
+    };
+    this.#read = read(this.name.value, file, this.options.value).finally(() => {
+      if (this.#machine === machine) this.reading.value = null;
+    });
+    return machine;
+  }
+
+  /** Brings `described` up to date, or else `error`. */
+  async describe(categorical: string[]): Promise<void> {
+    if (!this.file.value) return;
+    try {
+      const machine = await this.ready();
+      const text = await machine.call("describe", categorical);
+      const { description } = await machine.call("inspect", text);
+      this.described.value = description && { text, description };
+      this.error.value = "";
+    } catch (error) {
+      if (error instanceof Cancelled) return;
+      this.described.value = null;
+      this.error.value = messageOf(error);
+    }
+  }
+}

@@ -1,0 +1,250 @@
+/** The sites in this tab, the settings, and the steps of the protocol. */
+
+import { computed, effect, signal } from "@preact/signals";
+import type { Description, PlanOutline, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
+import { ShownResult } from "../result/shown.ts";
+import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
+import { Cancelled, OnDemand } from "../workers/machine.ts";
+import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
+import { EMPTY_FORM, type Form, settingsOf } from "./form.ts";
+import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
+
+const MOST_MACHINES = 65;
+/** What a site is doing once each kind of message has passed. */
+const ACTIVITY: Record<MessageKind, string> = {
+  description: "Described",
+  plan: "Selecting…",
+  selection: "Selected",
+  model: "Summarising…",
+  summary: "Summary sent",
+};
+
+export class Workspace {
+  readonly sites = signal<LocalSite[]>([]);
+  /** The site whose rows are the central machine's. */
+  readonly centralSite = signal<LocalSite | null>(null);
+  /** The descriptions of sites on other computers. */
+  readonly elsewhere = signal<Described[]>([]);
+  readonly form = signal<Form>(EMPTY_FORM);
+  /** What is under way; empty when nothing is. */
+  readonly busy = signal("");
+  readonly error = signal("");
+  readonly log = signal<LoggedMessage[]>([]);
+  /** The plan that a run would make now, or why it could not. */
+  readonly preview = signal<PlanOutline | string | null>(null);
+  readonly central = new OnDemand("The central machine", (notice) => {
+    if (notice.about === "message") this.#record(notice.message);
+  });
+  readonly result = new ShownResult(this.central);
+  readonly #described = computed(() => [
+    ...this.sites.value.flatMap((site) => site.described.value ?? []),
+    ...this.elsewhere.value,
+  ]);
+  readonly descriptions = computed<Description[]>(() =>
+    this.#described.value.map(({ description }) => description),
+  );
+  /** Each column once, as the first site to have it spells it. */
+  readonly columns = computed<string[]>(() => {
+    const names = this.descriptions.value.flatMap(({ columns }) => columns.map(({ name }) => name));
+    const spelling = new Map(names.toReversed().map((name) => [nameKey(name), name]));
+    return [...new Set(names.map((name) => spelling.get(nameKey(name)) ?? name))];
+  });
+
+  constructor() {
+    let latest = 0;
+    effect(() => {
+      const ticket = ++latest;
+      this.#previewPlan().then((preview) => {
+        if (ticket === latest) this.preview.value = preview;
+      });
+    });
+  }
+
+  async #previewPlan(): Promise<PlanOutline | string | null> {
+    const [texts, form] = [this.#described.value.map(({ text }) => text), this.form.value];
+    const isComplete = this.sites.value.every((site) => site.described.value);
+    const central = this.centralName();
+    if (!isComplete || !form.response || texts.length === 0) return null;
+    try {
+      return await this.central.call("previewPlan", texts, this.settings(), central);
+    } catch (error) {
+      return error instanceof Cancelled ? null : messageOf(error);
+    }
+  }
+
+  centralName(): string | null {
+    return this.centralSite.value?.name.value ?? null;
+  }
+
+  /** Choices about columns that no file has any longer stay in the form, but are not passed on. */
+  settings(): Settings {
+    const present = new Set(this.columns.value.map(nameKey));
+    const known = (names: string[]): string[] => names.filter((name) => present.has(nameKey(name)));
+    const form = this.form.value;
+    const exclude = known(form.exclude);
+    const [include, categorical, keep] = [known(form.include), known(form.categorical), known(form.keep)];
+    return settingsOf({ ...form, exclude, include, categorical, keep });
+  }
+
+  change(changes: Partial<Form>): void {
+    this.form.value = { ...this.form.value, ...changes };
+    if (changes.categorical) for (const site of this.sites.value) this.describe(site);
+    if (changes.level) this.attempt("", () => this.result.setLevel(this.form.value.level));
+  }
+
+  describe(site: LocalSite): Promise<void> {
+    return site.describe(this.form.peek().categorical);
+  }
+
+  #freeName(wanted: string, self?: LocalSite): string {
+    const others = this.sites.value.filter((site) => site !== self).map((site) => nameKey(site.name.value));
+    let name = wanted;
+    for (let copy = 2; others.includes(nameKey(name)); copy++) name = `${wanted} ${copy}`;
+    return name;
+  }
+
+  rename(site: LocalSite, name: string): void {
+    site.name.value = this.#freeName(tidy(name) || site.name.value, site);
+    this.describe(site);
+  }
+
+  addSite(name: string): LocalSite | null {
+    if (this.sites.value.length >= MOST_MACHINES) {
+      this.error.value = "A study is limited to 64 sites and one central machine.";
+      return null;
+    }
+    const site = new LocalSite(this.#freeName(name));
+    site.onDeath = (failure) => {
+      if (this.busy.value) this.#halt(failure);
+    };
+    this.sites.value = [...this.sites.value, site];
+    return site;
+  }
+
+  addFile(file: File, name = nameOfFile(file), options: ReadOptions = {}): LocalSite | null {
+    const site = this.addSite(name);
+    site?.load(file, options);
+    if (site) this.describe(site);
+    return site;
+  }
+
+  setFile(site: LocalSite, file: File): void {
+    const before = site.file.value;
+    const isUnnamed = before ? site.name.value === nameOfFile(before) : /^site \d+$/.test(site.name.value);
+    if (isUnnamed) site.name.value = this.#freeName(nameOfFile(file), site);
+    const { share: _, ...options } = site.options.value;
+    site.load(file, options);
+    this.describe(site);
+  }
+
+  remove(site: LocalSite): void {
+    site.stop();
+    this.sites.value = this.sites.value.filter((other) => other !== site);
+    if (this.centralSite.value === site) this.centralSite.value = null;
+    this.error.value = "";
+  }
+
+  /** Replaces a site by several, each of which reads the same file and keeps only its share. */
+  split(site: LocalSite, by: string | number): Promise<void> {
+    return this.attempt("Splitting the file", async () => {
+      let shares: [string, Share][];
+      let leftOver = 0;
+      if (typeof by === "string") {
+        const [levels, rows] = await (await site.ready()).call("levelsToSplitBy", by);
+        shares = levels.map((level) => [level, { by: "column", column: by, level }]);
+        leftOver = rows;
+      } else {
+        const seed = await this.seed();
+        shares = Array.from({ length: by }, (_, part) => [
+          `part ${part + 1}`,
+          { by: "random", part, parts: by, seed },
+        ]);
+      }
+      const file = site.file.value;
+      this.remove(site);
+      for (const [name, share] of shares)
+        if (file) this.addFile(file, name, { ...site.options.value, share });
+      if (leftOver > 0)
+        throw new Failure(`No site gets the ${leftOver} rows in which ${by} is missing or too rare.`);
+    });
+  }
+
+  /** The study's seed. It is drawn once, so that running again does not draw other held rows. */
+  async seed(): Promise<number> {
+    if (!this.form.value.seed.trim()) this.change({ seed: String(await this.central.call("freshSeed")) });
+    return this.settings().seed ?? 0;
+  }
+
+  /** Gives the central worker a fresh channel to every site in this tab. */
+  async connect(): Promise<void> {
+    const sites = this.sites.value;
+    for (const site of sites) site.activity.value = "";
+    const machines = await Promise.all(sites.map((site) => site.ready()));
+    await Promise.all(sites.map((site) => this.describe(site)));
+    await this.central.call("forgetSites");
+    for (const [index, machine] of machines.entries()) {
+      const { port1, port2 } = new MessageChannel();
+      await machine.call("listen", port1);
+      await this.central.call("connect", sites[index]?.name.value ?? "", port2);
+    }
+  }
+
+  async makePlan(): Promise<string> {
+    const seed = await this.seed();
+    for (const site of this.sites.value) {
+      const [file, options] = [site.file.value, site.options.value];
+      if (file && options.share?.by === "random" && options.share.seed !== seed) {
+        site.load(file, { ...options, share: { ...options.share, seed } });
+      }
+    }
+    await this.connect();
+    this.log.value = [];
+    const received = this.elsewhere.value.map(({ text }) => text);
+    return this.central.call("makePlan", { sent: null, received }, this.settings(), this.centralName());
+  }
+
+  run(): Promise<void> {
+    return this.attempt("Step 0: agreeing on the columns", async () => {
+      const plan = await this.makePlan();
+      this.busy.value = "Round 1: sites select columns";
+      const model = await this.central.call("makeModel", { sent: plan, received: [] }, []);
+      this.busy.value = "Rounds 2 and 3: sites summarise the model";
+      const json = await this.central.call("finish", { sent: model, received: [] }, []);
+      this.result.show(json, this.sites.value, this.centralSite.value);
+    });
+  }
+
+  /** Does some work, and shows its failure in place of throwing it. */
+  async attempt(doing: string, work: () => Promise<void>): Promise<void> {
+    if (doing && this.busy.value) return;
+    if (doing) this.busy.value = doing;
+    this.error.value = "";
+    try {
+      await work();
+    } catch (error) {
+      const site = this.sites.value.find((site) => site.name.value === siteOf(error));
+      for (const other of this.sites.value) other.activity.value = other === site ? "Stopped" : "";
+      if (!(error instanceof Cancelled)) this.error.value = messageOf(error);
+    } finally {
+      if (doing) this.busy.value = "";
+    }
+  }
+
+  cancel(): void {
+    this.#halt(new Cancelled());
+  }
+
+  /** Ends the central worker and the sites that are at work. The others keep the rows they have read. */
+  #halt(reason: Error): void {
+    this.central.stop(reason);
+    const isIdle = (site: LocalSite): boolean =>
+      [ACTIVITY.description, ACTIVITY.selection, ACTIVITY.summary].includes(site.activity.value);
+    if (reason instanceof Cancelled) for (const site of this.sites.value) if (!isIdle(site)) site.stop();
+  }
+
+  #record(message: LoggedMessage): void {
+    this.log.value = [...this.log.value, message];
+    const site = this.sites.value.find((site) => site.name.value === message.site);
+    if (site) site.activity.value = ACTIVITY[message.kind];
+  }
+}

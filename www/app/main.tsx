@@ -1,0 +1,61 @@
+import { type JSX, render } from "preact";
+import { AnalysisView } from "../analysis/AnalysisView.tsx";
+import { runAirExample } from "../analysis/example.ts";
+import { Workspace } from "../analysis/workspace.ts";
+import { CoordinatorView } from "../exchange/CoordinatorView.tsx";
+import { Participant } from "../exchange/participant.ts";
+import { SiteView } from "../exchange/SiteView.tsx";
+import { Study } from "../exchange/study.ts";
+import { LessonView } from "../lesson/LessonView.tsx";
+import "../styles/base.css";
+import "../styles/controls.css";
+import "../styles/layout.css";
+import "../styles/plots.css";
+import "../styles/lesson.css";
+import { currentView, ViewLink } from "./route.tsx";
+
+const [workspace, study, participant] = [new Workspace(), new Study(), new Participant()];
+
+function App(): JSX.Element {
+  const view = currentView.value;
+  return (
+    <>
+      <header class="masthead">
+        <span class="brand">
+          <svg viewBox="0 0 24 24" aria-hidden="true">
+            <path d="M2 6h13M8 12h14M4 18h11" />
+            <path class="dots" d="M8.5 6h0M15 12h0M9.5 18h0" />
+          </svg>
+          fedquant
+        </span>
+        <nav aria-label="Views">
+          <ViewLink view="analysis">Analyse</ViewLink>
+          <ViewLink view="lesson">Learn</ViewLink>
+          <ViewLink view="coordinator">Coordinate</ViewLink>
+          <ViewLink view="site">Join as a site</ViewLink>
+        </nav>
+      </header>
+      <main>
+        {view === "analysis" && <AnalysisView workspace={workspace} />}
+        {view === "lesson" && <LessonView />}
+        {view === "coordinator" && <CoordinatorView study={study} />}
+        {view === "site" && <SiteView participant={participant} />}
+      </main>
+      <footer>
+        After Yuan, Teng and Zhou, “Distributed Selective Inference for Quantile Regression”. Everything runs
+        on this computer.{" "}
+        {import.meta.env.MODE !== "offline" && (
+          <a href="fedquant.html" download>
+            Save the page for offline use
+          </a>
+        )}
+      </footer>
+    </>
+  );
+}
+
+// A file dropped beside its target would otherwise replace the page, and all the work in it.
+for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
+
+render(<App />, document.body);
+if (new URLSearchParams(location.search).get("example") === "air") runAirExample(workspace);

@@ -1,0 +1,199 @@
+/** A site's side of a study: see each message, and approve it, before it leaves. */
+
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Description } from "../../pkg/fedquant.js";
+import { Found } from "../analysis/ColumnsPanel.tsx";
+import { DisclosureRules, ReadingOptions, SiteStatus } from "../analysis/SiteOptions.tsx";
+import {
+  Alert,
+  Checkbox,
+  DATA_FILES,
+  FilePicker,
+  Fold,
+  List,
+  Table,
+  TextField,
+  Warning,
+} from "../parts/controls.tsx";
+import { download } from "../parts/files.ts";
+import { byteLength, size } from "../parts/format.ts";
+import { MessageContent } from "../result/MessageLog.tsx";
+import type { Participant } from "./participant.ts";
+import { Steps } from "./Steps.tsx";
+
+interface Props {
+  participant: Participant;
+}
+
+function Approval({ participant, kind, text }: Props & { kind: string; text: string }): JSX.Element {
+  const [approved, setApproved] = useState("");
+  const { site } = participant;
+  const fileName = `${site.name.value}-${kind}.json`;
+  const approve = (): void => {
+    download(fileName, text);
+    setApproved(text);
+  };
+  return (
+    <section class="panel stack" aria-label={`Your ${kind}`}>
+      <h2>
+        Your {kind}{" "}
+        <small>
+          {size(byteLength(text))}, from {size(site.file.value?.size ?? 0)} of data
+        </small>
+      </h2>
+      <p>This is all that the coordinator will get from you in this step. It tells:</p>
+      <MessageContent machine={participant.reader} text={text} answered={participant.request.value?.text} />
+      <div class="row">
+        <button type="button" class="primary" onClick={approve}>
+          Approve and download
+        </button>
+        <span role="status">
+          {approved === text &&
+            `Mail ${fileName} to the coordinator. ${kind === "summary" ? "Your part is then done." : "You may close this page until the answer comes."}`}
+        </span>
+      </div>
+    </section>
+  );
+}
+
+function OwnColumns({ participant, description }: Props & { description: Description }): JSX.Element {
+  const { categorical } = participant;
+  const asCategory = (name: string): JSX.Element => (
+    <Checkbox
+      label={`List the values of ${name}`}
+      value={categorical.value.includes(name)}
+      onChange={(isListed) => {
+        categorical.value = [
+          ...categorical.value.filter((other) => other !== name),
+          ...(isListed ? [name] : []),
+        ];
+        participant.refresh();
+      }}
+    />
+  );
+  const rows = description.columns.map((column) => [
+    column.name,
+    <Found key={column.name} column={column} />,
+    asCategory(column.name),
+  ]);
+  return (
+    <section class="panel stack" aria-label="Your columns">
+      {description.columns.map(
+        ({ name, problem }) => problem && <Warning key={name} text={`Column ${name}: ${problem}`} />,
+      )}
+      <Fold title={<h2>How your file was read</h2>}>
+        <Table
+          label="Your columns and their types"
+          headings={["Column", "Found", "As a category"]}
+          rows={rows}
+        />
+        <List items={description.notes} />
+      </Fold>
+    </section>
+  );
+}
+
+function Request({ participant }: Props): JSX.Element {
+  const [request, isBusy] = [participant.request.value, participant.busy.value];
+  return (
+    <section class="panel stack" aria-label="From the coordinator">
+      <h2>{request ? `The coordinator's ${request.kind}` : "When the coordinator answers"}</h2>
+      {request && (
+        <>
+          <List items={request.explanation} />
+          <div class="row">
+            <button
+              type="button"
+              class={participant.answer.value ? undefined : "primary"}
+              disabled={isBusy || !participant.site.file.value}
+              onClick={() => participant.respond()}
+            >
+              {request.kind === "plan" ? "Agree and select columns" : "Agree and summarise"}
+            </button>
+            {isBusy && (
+              <button type="button" onClick={() => participant.site.stop()}>
+                Cancel
+              </button>
+            )}
+            <small>
+              {participant.site.file.value
+                ? `Study ${request.plan?.study.slice(0, 8)}. Nothing is sent yet.`
+                : "Add your data file first."}
+            </small>
+          </div>
+        </>
+      )}
+      <Alert message={participant.error.value} />
+      <FilePicker accept=".json" onFiles={([file]) => participant.take(file)}>
+        <strong>Open the coordinator's plan.json or model.json</strong>
+      </FilePicker>
+    </section>
+  );
+}
+
+export function SiteView({ participant }: Props): JSX.Element {
+  const { site } = participant;
+  const [described, request, answer] = [
+    site.described.value,
+    participant.request.value,
+    participant.answer.value,
+  ];
+  const refresh = (): void => participant.refresh();
+  return (
+    <div class="workbench">
+      <div class="side stack">
+        <fieldset class="panel stack" disabled={participant.busy.value}>
+          <h2>Your data</h2>
+          <FilePicker accept={DATA_FILES} onFiles={([file]) => participant.setFile(file)}>
+            <strong>{site.file.value?.name ?? "Add your data file"}</strong>
+            {site.file.value ? (
+              <SiteStatus site={site} />
+            ) : (
+              <small>CSV or Excel. It stays on this computer.</small>
+            )}
+          </FilePicker>
+          <Alert message={site.error.value} />
+          <TextField
+            label="Site name"
+            hint="Use the same name, file and rules in every round."
+            value={site.name.value}
+            onChange={(name) => participant.rename(name)}
+          />
+          <DisclosureRules site={site} onChange={refresh} />
+          <small>These rules hold whatever the coordinator asks. Only you can change them.</small>
+          <Fold title="Reading the file" open={Boolean(site.error.value)}>
+            <ReadingOptions site={site} onChange={refresh} />
+          </Fold>
+        </fieldset>
+      </div>
+      <div class="stage stack">
+        <h1>Join a study as a site</h1>
+        <Steps
+          titles={["Step 0: describe", "Round 1: select", "Round 3: summarise"]}
+          current={request ? (request.kind === "plan" ? 1 : 2) : 0}
+        />
+        {!described && !request && (
+          <p class="lead">
+            Add your data file to begin. You will mail the coordinator three small files, and see exactly what
+            each holds before you save it. This page cannot send anything itself.
+          </p>
+        )}
+        {described && !request && (
+          <OwnColumns participant={participant} description={described.description} />
+        )}
+        {described && !request && (
+          <Approval participant={participant} kind="description" text={described.text} />
+        )}
+        <Request participant={participant} />
+        {request && answer && (
+          <Approval
+            participant={participant}
+            kind={request.kind === "plan" ? "selection" : "summary"}
+            text={answer}
+          />
+        )}
+      </div>
+    </div>
+  );
+}

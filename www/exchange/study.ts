@@ -1,0 +1,118 @@
+/** A study by exchange of files, from the coordinator's side. All that it knows is in those files. */
+
+import { signal } from "@preact/signals";
+import type { PlanOutline } from "../../pkg/fedquant.js";
+import { Workspace } from "../analysis/workspace.ts";
+import { readJson } from "../parts/files.ts";
+import { Failure, messageOf } from "../workers/bridge.ts";
+import type { Desk, Papers } from "../workers/central.ts";
+import { Cancelled } from "../workers/machine.ts";
+
+export class Study {
+  readonly workspace = new Workspace();
+  /** The plan or model that the sites are to answer now. */
+  readonly sent = signal<string | null>(null);
+  readonly plan = signal<PlanOutline | null>(null);
+  readonly desk = signal<Desk>({ stage: "descriptions", received: [], awaited: [], refusals: [] });
+  /** The sites to go on without. */
+  readonly without = signal<string[]>([]);
+  /** The files that were last refused, each with the reason. */
+  readonly refused = signal<string[]>([]);
+  #answers: string[] = [];
+
+  #papers(): Papers {
+    const descriptions = this.workspace.elsewhere.value.map(({ text }) => text);
+    return { sent: this.sent.value, received: this.sent.value === null ? descriptions : this.#answers };
+  }
+
+  async #moveTo(sent: string | null): Promise<void> {
+    const { central } = this.workspace;
+    const plan = sent === null ? null : (await central.call("inspect", sent)).plan;
+    const desk = await central.call("check", { sent, received: [] });
+    this.#answers = [];
+    this.sent.value = sent;
+    this.plan.value = plan;
+    this.desk.value = desk;
+    this.without.value = [];
+    this.workspace.result.json.value = null;
+  }
+
+  /** Takes any of the study's files, in any order. A refused file changes nothing. */
+  take(files: File[]): Promise<void> {
+    const { central, elsewhere } = this.workspace;
+    return this.workspace.attempt("Checking the files", async () => {
+      const refused: string[] = [];
+      const opened = [];
+      for (const file of files) {
+        try {
+          const text = await readJson(file);
+          opened.push({ name: file.name, text, ...(await central.call("inspect", text)) });
+        } catch (error) {
+          if (error instanceof Cancelled) throw error;
+          refused.push(`${file.name}: ${messageOf(error)}`);
+        }
+      }
+      const own = opened.find(({ kind }) => kind === "model") ?? opened.find(({ kind }) => kind === "plan");
+      const resumed = own && this.#leadsOn(own.kind, own.plan) ? own : undefined;
+      if (resumed) await this.#moveTo(resumed.text);
+      const answers = opened.filter((file) => file !== resumed);
+      const { sent, received } = this.#papers();
+      const desk = await central.call("check", {
+        sent,
+        received: [...received, ...answers.map(({ text }) => text)],
+      });
+      for (const [index, { name, text, description }] of answers.entries()) {
+        const refusal = desk.refusals[received.length + index];
+        if (refusal) refused.push(`${name}: ${refusal}`);
+        else if (description) elsewhere.value = [...elsewhere.value, { text, description }];
+        else this.#answers.push(text);
+      }
+      this.desk.value = desk;
+      this.without.value = this.without.value.filter((site) => desk.awaited.includes(site));
+      this.refused.value = refused;
+    });
+  }
+
+  /** Whether a plan or model takes this study forward, so that taking it up loses nothing. */
+  #leadsOn(kind: string, plan: PlanOutline | null): boolean {
+    const { stage } = this.desk.value;
+    return (
+      stage === "descriptions" ||
+      (stage === "selections" && kind === "model" && plan?.study === this.plan.value?.study)
+    );
+  }
+
+  /** The sites whose answer must still come as a file. */
+  outstanding(): string[] {
+    const here = this.workspace.sites.value.map((site) => site.name.value);
+    return this.desk.value.awaited.filter(
+      (site) => !here.includes(site) && !this.without.value.includes(site),
+    );
+  }
+
+  /** Ends the present step with what has come in. */
+  advance(): Promise<void> {
+    const { workspace } = this;
+    return workspace.attempt("Asking the sites in this tab", async () => {
+      this.refused.value = [];
+      const { stage } = this.desk.value;
+      if (stage === "descriptions") return this.#moveTo(await workspace.makePlan());
+      if (this.outstanding().length > 0) {
+        throw new Failure(
+          `the message of ${this.outstanding().join(", ")} is missing; wait for it, or tick "Go on without"`,
+        );
+      }
+      await workspace.connect();
+      const step = stage === "selections" ? "makeModel" : "finish";
+      const made = await workspace.central.call(step, this.#papers(), this.without.value);
+      if (stage === "selections") await this.#moveTo(made);
+      else workspace.result.show(made);
+    });
+  }
+
+  /** Goes back to step 0, with the descriptions that have come in. */
+  replan(): Promise<void> {
+    this.refused.value = [];
+    return this.workspace.attempt("Going back", () => this.#moveTo(null));
+  }
+}

@@ -1,0 +1,211 @@
+/** One simulated analysis, a round at a time. */
+
+import type { JSX } from "preact";
+import type { Judged, SentSummary, Walkthrough } from "../../pkg/fedquant.js";
+import { Alert, Scroller, Segments } from "../parts/controls.tsx";
+import { count, size } from "../parts/format.ts";
+import { useAnswer } from "../parts/hooks.ts";
+import { type Choices, COLUMNS, experimentOf } from "./choices.ts";
+import { helper } from "./pool.ts";
+
+const STEPS = [
+  [1, "1 Select"],
+  [2, "2 Merge"],
+  [3, "3 Summarise"],
+  [4, "4 Adjust"],
+] as const;
+const CAPTIONS = [
+  "Each site runs the lasso on its own rows, and sends the positions of the columns that it picked. Some picks are true signals; some only looked good by chance.",
+  "The central machine takes the union of the picks as the model, and sends that list back. So far only a few whole numbers have travelled.",
+  "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows.",
+  "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves.",
+];
+const [LABELS, CELL] = [84, 19];
+
+function Picks({ walk, merged }: { walk: Walkthrough; merged: boolean }): JSX.Element {
+  const coefficients = walk.report.fits[0]?.coefficients ?? [];
+  const pickedBy = (site: string): string[] =>
+    coefficients.filter((c) => c.selected_by.includes(site)).map((c) => c.name);
+  const rows: [string, string, string[]][] = [
+    ["True signals", "signal", walk.signals],
+    ...walk.report.sites
+      .filter((site) => !site.central)
+      .map((site): [string, string, string[]] => [site.name, "pick", pickedBy(site.name)]),
+  ];
+  if (merged) rows.push(["The model", "union", coefficients.map((c) => c.name)]);
+  const columns = Array.from({ length: COLUMNS }, (_, column) => `x${column + 1}`);
+  const description = rows.map(([label, , marked]) => `${label}: ${marked.join(", ") || "none"}`).join(". ");
+  return (
+    <svg
+      class="picks"
+      viewBox={`0 0 ${LABELS + COLUMNS * CELL} ${rows.length * 28 + 20}`}
+      role="img"
+      aria-label={description}
+    >
+      {columns.map(
+        (name, column) =>
+          (column % 5 === 4 || column === 0) && (
+            <text key={name} class="tick" x={LABELS + column * CELL + 8} y="11">
+              {name}
+            </text>
+          ),
+      )}
+      {rows.map(([label, kind, marked], row) => (
+        <g key={label} transform={`translate(0 ${20 + row * 28})`}>
+          <text y="13">{label}</text>
+          {columns.map((name, column) => (
+            <rect
+              key={name}
+              class={marked.includes(name) ? kind : "blank"}
+              x={LABELS + column * CELL}
+              width="16"
+              height="16"
+              rx={kind === "signal" ? 8 : 3}
+            />
+          ))}
+        </g>
+      ))}
+    </svg>
+  );
+}
+
+function Summary({ summary, rows }: { summary: SentSummary; rows: number }): JSX.Element {
+  const { site, information, bytes } = summary;
+  const largest = Math.max(...information.flat().map(Math.abs));
+  return (
+    <figure class="travelling">
+      <svg
+        viewBox={`0 0 ${information.length} ${information.length}`}
+        role="img"
+        aria-label={`The table from ${site}`}
+      >
+        {information.flatMap((row, i) =>
+          row.map((value, j) => (
+            <rect
+              key={`${i} ${j}`}
+              x={j}
+              y={i}
+              width="0.92"
+              height="0.92"
+              opacity={0.1 + 0.9 * Math.abs(value / largest)}
+            />
+          )),
+        )}
+      </svg>
+      <figcaption>
+        <strong>{site}</strong>
+        <br />
+        <small>
+          {size(bytes)} for {rows} rows
+        </small>
+      </figcaption>
+    </figure>
+  );
+}
+
+function Adjustment({ judged }: { judged: Judged[] }): JSX.Element {
+  const ends = judged.flatMap(({ intervals: [selective, , naive], truth }) => [
+    truth,
+    selective?.lower,
+    selective?.upper,
+    naive?.lower,
+    naive?.upper,
+  ]);
+  const reach = 1.08 * Math.max(...ends.map((end) => Math.abs(end ?? 0)));
+  const place = (value: number): number => 520 + (300 * value) / reach;
+  const bottom = 26 + judged.length * 48;
+  return (
+    <svg
+      class="adjustment"
+      viewBox={`0 0 844 ${bottom + 18}`}
+      role="img"
+      aria-label="Each naive interval above its selective one, with the true value"
+    >
+      <path class="zero" d={`M${place(0)} 22V${bottom}`} />
+      <text class="tick" x={place(0)} y={bottom + 14}>
+        0
+      </text>
+      <text y="12">
+        <tspan class="naive">◆ naive</tspan>{" "}
+        <tspan class="selective" dx="12">
+          ● selective
+        </tspan>{" "}
+        <tspan dx="12">┃ the truth</tspan>
+      </text>
+      {judged.map(
+        ({ name, truth, is_signal, intervals: [selective, , naive] }, row) =>
+          selective &&
+          naive && (
+            <g key={name} transform={`translate(0 ${36 + row * 48})`}>
+              <text y="15">
+                {name}{" "}
+                <tspan class="faint">
+                  {is_signal
+                    ? "true signal"
+                    : Math.abs(truth) > 0.01
+                      ? "stands in for a missed signal"
+                      : "noise"}
+                </tspan>
+              </text>
+              <path
+                class="move"
+                d={`M${place(naive.lower)} 0H${place(naive.upper)}L${place(selective.upper)} 20H${place(selective.lower)}Z`}
+              />
+              <path
+                class="naive"
+                d={`M${place(naive.lower)} 0H${place(naive.upper)}M${place(naive.estimate)} -4l4 4-4 4-4-4Z`}
+              />
+              <path class="selective" d={`M${place(selective.lower)} 20H${place(selective.upper)}`} />
+              <circle class="selective" cx={place(selective.estimate)} cy="20" r="4" />
+              <path class="truth" d={`M${place(truth)} -7V27`} />
+            </g>
+          ),
+      )}
+    </svg>
+  );
+}
+
+function Picture({ walk, step }: { walk: Walkthrough; step: number }): JSX.Element {
+  const judged = "coefficients" in walk.verdict ? walk.verdict.coefficients : [];
+  if (step <= 2) return <Picks walk={walk} merged={step === 2} />;
+  if (judged.length === 0)
+    return <p>No site picked anything this time, so there is nothing to estimate. Try another analysis.</p>;
+  if (step === 4) return <Adjustment judged={judged} />;
+  const rowsAt = (name: string): number => walk.report.sites.find((site) => site.name === name)?.rows ?? 0;
+  return (
+    <div class="row summaries">
+      {walk.summaries.map((summary) => (
+        <Summary key={summary.site} summary={summary} rows={rowsAt(summary.site)} />
+      ))}
+      <p>d = {count(judged.length, "column")}</p>
+    </div>
+  );
+}
+
+export function StepThrough({
+  choices,
+  onChange,
+}: {
+  choices: Choices;
+  onChange(changes: Partial<Choices>): void;
+}): JSX.Element {
+  const { run, step } = choices;
+  const experiment = experimentOf(choices);
+  const [walk, error] = useAnswer(
+    () => helper.call("walkthrough", experiment, run - 1),
+    [JSON.stringify(experiment), run],
+  );
+  return (
+    <>
+      <div class="row spread">
+        <Segments label="Step" value={step} options={STEPS} onChange={(step) => onChange({ step })} />
+        <button type="button" onClick={() => onChange({ run: run + 1 })}>
+          Another analysis (this is number {run})
+        </button>
+      </div>
+      <p aria-live="polite">{CAPTIONS[step - 1]}</p>
+      <Alert message={error} />
+      <Scroller label="The step, as a picture">{walk && <Picture walk={walk} step={step} />}</Scroller>
+    </>
+  );
+}

@@ -1,0 +1,260 @@
+/** The form controls and small blocks that every view uses. */
+
+import type { ComponentChildren, JSX } from "preact";
+import { useId, useState } from "preact/hooks";
+import { asSentence, withoutFlags } from "./format.ts";
+
+interface FieldProps<T> {
+  label: string;
+  value: T;
+  hint?: string;
+  onChange(value: T): void;
+}
+
+function Field(props: {
+  label: string;
+  hint?: string | undefined;
+  children(id: string): JSX.Element;
+}): JSX.Element {
+  const id = useId();
+  return (
+    <div class="field">
+      <label for={id}>{props.label}</label>
+      {props.children(id)}
+      {props.hint && <small id={`${id}-hint`}>{props.hint}</small>}
+    </div>
+  );
+}
+
+/** `live` reports every keystroke; otherwise a change is reported when the field is left. */
+export function TextField(props: FieldProps<string> & { placeholder?: string; live?: boolean }): JSX.Element {
+  const [draft, setDraft] = useState<string | null>(null);
+  return (
+    <Field label={props.label} hint={props.hint}>
+      {(id) => (
+        <input
+          id={id}
+          type="text"
+          autocomplete="off"
+          value={draft ?? props.value}
+          placeholder={props.placeholder}
+          aria-describedby={props.hint && `${id}-hint`}
+          onInput={({ currentTarget }) => (props.live ? props.onChange : setDraft)(currentTarget.value)}
+          onChange={({ currentTarget }) => {
+            setDraft(null);
+            if (!props.live) props.onChange(currentTarget.value);
+          }}
+        />
+      )}
+    </Field>
+  );
+}
+
+export type Options<T> = readonly (readonly [T, string])[];
+
+export function Select<T>(props: FieldProps<T> & { options: Options<T>; id?: string }): JSX.Element {
+  return (
+    <select
+      id={props.id}
+      aria-label={props.id ? undefined : props.label}
+      value={String(props.value)}
+      onChange={({ currentTarget }) => {
+        const chosen = props.options[currentTarget.selectedIndex];
+        if (chosen) props.onChange(chosen[0]);
+      }}
+    >
+      {props.options.map(([value, label]) => (
+        <option key={value} value={String(value)}>
+          {label}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+export function SelectField<T>(props: FieldProps<T> & { options: Options<T> }): JSX.Element {
+  return (
+    <Field label={props.label} hint={props.hint}>
+      {(id) => <Select {...props} id={id} />}
+    </Field>
+  );
+}
+
+export function Slider(
+  props: FieldProps<number> & { range: readonly [number, number, number] },
+): JSX.Element {
+  const [min, max, step] = props.range;
+  return (
+    <Field label={`${props.label}: ${props.value}`}>
+      {(id) => (
+        <input
+          {...{ id, min, max, step }}
+          type="range"
+          value={props.value}
+          onInput={({ currentTarget }) => props.onChange(currentTarget.valueAsNumber)}
+        />
+      )}
+    </Field>
+  );
+}
+
+export function Checkbox({ label, value, onChange }: FieldProps<boolean>): JSX.Element {
+  return (
+    <label class="check">
+      <input
+        type="checkbox"
+        checked={value}
+        onChange={({ currentTarget }) => onChange(currentTarget.checked)}
+      />
+      {label}
+    </label>
+  );
+}
+
+/** One choice among a few, all in view. */
+export function Segments<T>({
+  label,
+  value,
+  options,
+  onChange,
+}: FieldProps<T> & { options: Options<T> }): JSX.Element {
+  return (
+    <fieldset class="segments" aria-label={label}>
+      {options.map(([option, text]) => (
+        <button key={option} type="button" aria-pressed={option === value} onClick={() => onChange(option)}>
+          {text}
+        </button>
+      ))}
+    </fieldset>
+  );
+}
+
+export const DATA_FILES = ".csv,.tsv,.txt,.xlsx";
+
+interface PickerProps {
+  accept: string;
+  multiple?: boolean;
+  look?: "drop" | "link";
+  children: ComponentChildren;
+  onFiles(files: [File, ...File[]]): void;
+}
+
+/** A place to drop files, which also opens the file dialog. */
+export function FilePicker({ accept, multiple, look = "drop", children, onFiles }: PickerProps): JSX.Element {
+  const [isOver, setOver] = useState(false);
+  const take = (list: FileList | null | undefined): void => {
+    const [first, ...rest] = list ?? [];
+    if (first) onFiles([first, ...rest]);
+  };
+  return (
+    <label
+      class={`picker ${look}${isOver ? " over" : ""}`}
+      onDragOver={(event) => {
+        event.preventDefault();
+        setOver(true);
+      }}
+      onDragLeave={() => setOver(false)}
+      onDrop={(event) => {
+        event.preventDefault();
+        setOver(false);
+        take(event.dataTransfer?.files);
+      }}
+    >
+      <input
+        type="file"
+        {...{ accept, multiple }}
+        onChange={({ currentTarget }) => {
+          take(currentTarget.files);
+          // So that choosing the same file again, after mending it, counts as a change.
+          currentTarget.value = "";
+        }}
+      />
+      {children}
+    </label>
+  );
+}
+
+export function Alert({ message }: { message: string }): JSX.Element | null {
+  return message ? (
+    <p class="callout error" role="alert">
+      {asSentence(message)}
+    </p>
+  ) : null;
+}
+
+export function Warning({ text }: { text: string }): JSX.Element {
+  return <p class="callout warning">{asSentence(text)}</p>;
+}
+
+export function List({ items }: { items: string[] }): JSX.Element {
+  return (
+    <ul class="notes">
+      {items.map((item) => (
+        <li key={item}>{withoutFlags(item)}</li>
+      ))}
+    </ul>
+  );
+}
+
+/** A region that scrolls, and that the keyboard can therefore reach. */
+export function Scroller({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: without focus it cannot be scrolled from the keyboard
+    <section class="scroller" aria-label={label} tabIndex={0}>
+      {children}
+    </section>
+  );
+}
+
+export function Table(props: {
+  label: string;
+  headings: string[];
+  rows: ComponentChildren[][];
+}): JSX.Element {
+  return (
+    <Scroller label={props.label}>
+      <table>
+        <thead>
+          <tr>
+            {props.headings.map((heading) => (
+              <th key={heading} scope="col">
+                {heading}
+              </th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {props.rows.map(([first, ...rest], row) => (
+            <tr key={row}>
+              <th scope="row">{first}</th>
+              {rest.map((cell, column) => (
+                <td key={column}>{cell}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </Scroller>
+  );
+}
+
+/** An SVG drawn by the method's own code, which escapes all text in it. */
+export function Drawn({ svg }: { svg: string }): JSX.Element {
+  return <div class="drawn" dangerouslySetInnerHTML={{ __html: svg }} />;
+}
+
+/** A disclosure whose content is made only when it is opened. */
+export function Fold(props: {
+  title: ComponentChildren;
+  open?: boolean;
+  children: ComponentChildren;
+}): JSX.Element {
+  const [toggled, setToggled] = useState<boolean | null>(null);
+  const open = toggled ?? props.open ?? false;
+  return (
+    <details open={open} onToggle={({ currentTarget }) => currentTarget.open !== open && setToggled(!open)}>
+      <summary>{props.title}</summary>
+      {open && <div class="stack">{props.children}</div>}
+    </details>
+  );
+}

@@ -1,0 +1,27 @@
+export function count(number: number, noun: string): string {
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+export function size(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
+}
+
+export function byteLength(text: string): number {
+  return new Blob([text]).size;
+}
+
+export function percent(share: number): string {
+  return `${Number((100 * share).toPrecision(6))}%`;
+}
+
+/** The method's errors begin in lower case, to follow "error:" in a terminal. */
+export function asSentence(message: string): string {
+  const sentence = /^[a-z]+ /.test(message) ? message.charAt(0).toUpperCase() + message.slice(1) : message;
+  return withoutFlags(sentence).replace(/(?<![.!?])$/, ".");
+}
+
+/** The method's advice names command-line flags, for which the page has controls. */
+export function withoutFlags(text: string): string {
+  return text.replace(/ \(--[a-z-]+( [^)]*)?\)/g, "");
+}

@@ -1,0 +1,69 @@
+/** The result on show, and what is known of how it came about. */
+
+import { computed, signal } from "@preact/signals";
+import type { Report } from "../../pkg/fedquant.js";
+import { creditFor } from "../analysis/example.ts";
+import type { LocalSite } from "../analysis/local-site.ts";
+import type { OnDemand } from "../workers/machine.ts";
+
+/** The command line's arguments for these sites' files and how they were read. */
+function inputsOf(sites: LocalSite[], central: LocalSite | null): string[] {
+  const flags = sites.flatMap((site) => {
+    const { decimal, encoding, sheet, missing, share } = site.options.value;
+    const { min_rows, rows_per_parameter } = site.rules.value;
+    const given = {
+      decimal,
+      encoding,
+      sheet,
+      missing: missing?.join(","),
+      split: share?.by === "random" && share.parts,
+      "split-by": share?.by === "column" && share.column,
+      "min-rows": min_rows !== 3 && min_rows,
+      "rows-per-parameter": rows_per_parameter !== 3 && rows_per_parameter,
+    };
+    return Object.entries(given).flatMap(([flag, value]) => (value ? [`--${flag}=${value}`] : []));
+  });
+  const fileName = (site: LocalSite): string => site.file.value?.name ?? `${site.name.value}.csv`;
+  const files = sites.filter((site) => site !== central).map(fileName);
+  const isSplit = sites.some((site) => site.options.value.share);
+  return [
+    ...new Set(flags),
+    ...(central ? ["--central", fileName(central)] : []),
+    ...(isSplit ? new Set(files) : files),
+  ];
+}
+
+export class ShownResult {
+  readonly json = signal<string | null>(null);
+  readonly report = computed<Report | null>(() => JSON.parse(this.json.value ?? "null"));
+  /** Goes up with each new result, but not with a change of level. */
+  readonly serial = signal(0);
+  /** How many different analyses have been run. Choosing among them is selection too. */
+  readonly analysesTried = signal(0);
+  inputs: string[] = [];
+  credit: string | null = null;
+  #tried = new Set<string>();
+
+  constructor(readonly central: OnDemand) {}
+
+  /** `sites` are given when all of the study's sites are in this tab. */
+  show(json: string, sites: LocalSite[] = [], central: LocalSite | null = null): void {
+    this.inputs = inputsOf(sites, central);
+    this.credit = creditFor(sites.map((site) => site.file.value));
+    this.json.value = json;
+    this.serial.value++;
+    const report = this.report.value;
+    if (sites.length > 0) this.#tried.add(JSON.stringify([{ ...report?.settings, level: 0 }, report?.sites]));
+    this.analysesTried.value = this.#tried.size;
+  }
+
+  async open(text: string): Promise<void> {
+    this.show(await this.central.call("reopen", text, null));
+  }
+
+  async setLevel(level: number): Promise<void> {
+    const before = this.json.value;
+    const after = before && (await this.central.call("reopen", before, level));
+    if (this.json.value === before) this.json.value = after;
+  }
+}

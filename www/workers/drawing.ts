@@ -1,0 +1,32 @@
+/** The central worker's other job: drawing and exporting a result. */
+
+import { Analysis, type Detail, type Drawing, type View } from "../../pkg/fedquant.js";
+
+let opened: { json: string; analysis: Analysis } | undefined;
+
+function open(json: string): Analysis {
+  if (opened?.json !== json) {
+    const analysis = Analysis.fromJson(json);
+    opened?.analysis.free();
+    opened = { json, analysis };
+  }
+  return opened.analysis;
+}
+
+export const drawingApi = {
+  /** Checks a result and, given a level, recomputes its intervals. */
+  reopen(json: string, level: number | null): string {
+    const analysis = Analysis.fromJson(json);
+    try {
+      if (level !== null) analysis.setLevel(level);
+      return analysis.json();
+    } finally {
+      analysis.free();
+    }
+  },
+  draw: (json: string, view: View): Drawing => open(json).draw(view),
+  detail: (json: string, column: string, fit: number, width: number): Detail | null =>
+    open(json).detail(column, fit, width),
+  csv: (json: string): string => open(json).csv(),
+  html: (json: string, inputs: string[], credit: string | null): string => open(json).html(inputs, credit),
+};

@@ -1,0 +1,102 @@
+/** The page's handle on one dedicated worker. */
+
+import converterUrl from "../../pkg/converter_bg.wasm?url";
+import wasmUrl from "../../pkg/fedquant_bg.wasm?url";
+import { Failure, Remote } from "./bridge.ts";
+import type { WorkerApi } from "./entry.ts";
+// A worker made from a blob inherits the page's Content Security Policy; one made from a URL does not.
+import InlineWorker from "./entry.ts?worker&inline";
+import type { Notice } from "./notices.ts";
+
+export class Cancelled extends Error {}
+
+const compiled = new Map<string, Promise<WebAssembly.Module>>();
+
+function compile(url: string): Promise<WebAssembly.Module> {
+  // Not compileStreaming, which fails on hosts that do not know WebAssembly's media type.
+  const module =
+    compiled.get(url) ??
+    fetch(url).then(async (response) => WebAssembly.compile(await response.arrayBuffer()));
+  compiled.set(url, module);
+  module.catch(() => compiled.delete(url));
+  return module;
+}
+
+/** The module for workbooks and old encodings. It is fetched only when a file needs it. */
+export function compileConverter(): Promise<WebAssembly.Module> {
+  return compile(converterUrl);
+}
+
+export class Machine {
+  onNotice: (notice: Notice) => void = () => {};
+  onDeath: (failure: Failure) => void = () => {};
+  #worker: Worker;
+  #remote: Remote<WorkerApi, Notice>;
+  #started: Promise<void>;
+
+  /** `title` begins an error about the worker, as in "site north". */
+  constructor(private readonly title: () => string) {
+    this.#worker = new InlineWorker({ name: title() });
+    this.#remote = new Remote(this.#worker);
+    const crashed = (): void => this.#die("crashed, most likely for lack of memory");
+    this.#remote.onCrash = crashed;
+    this.#remote.onNotice = (notice) => (notice.about === "crash" ? crashed() : this.onNotice(notice));
+    this.#worker.onerror = (event) => this.#die(`failed (${event.message || "no reason given"})`);
+    this.#started = this.#start().catch(() =>
+      this.#die("could not start: the program did not load, or the browser lacks WebAssembly with SIMD"),
+    );
+  }
+
+  async #start(): Promise<void> {
+    const lock = `fedquant-${crypto.getRandomValues(new Uint32Array(2)).join("-")}`;
+    if (await this.#remote.call("start", await compile(wasmUrl), lock)) {
+      navigator.locks.request(lock, () => this.#die("stopped unexpectedly")).catch(() => {});
+    }
+  }
+
+  #die(how: string): void {
+    if (!this.alive) return;
+    const failure = new Failure(
+      `${this.title()}: its worker ${how}. Files and settings are kept; try again.`,
+    );
+    this.stop(failure);
+    this.onDeath(failure);
+  }
+
+  get alive(): boolean {
+    return !this.#remote.closed;
+  }
+
+  call: Remote<WorkerApi>["call"] = async (method, ...parameters): Promise<never> => {
+    await this.#started;
+    return (await this.#remote.call(method, ...parameters)) as never;
+  };
+
+  /** Ends the worker at once, whatever it is doing. Waiting calls fail with `reason`. */
+  stop(reason: Error = new Cancelled()): void {
+    this.#remote.close(reason);
+    this.#worker.terminate();
+  }
+}
+
+/** A worker that is started when first needed, and again after it has ended. */
+export class OnDemand {
+  #machine: Machine | undefined;
+
+  constructor(
+    private readonly title: string,
+    private readonly onNotice: (notice: Notice) => void = () => {},
+  ) {}
+
+  call: Machine["call"] = (method, ...parameters) => {
+    if (!this.#machine?.alive) {
+      this.#machine = new Machine(() => this.title);
+      this.#machine.onNotice = this.onNotice;
+    }
+    return this.#machine.call(method, ...parameters);
+  };
+
+  stop(reason?: Error): void {
+    this.#machine?.stop(reason);
+  }
+}

@@ -1,0 +1,60 @@
+/** A site's worker. It reads its own file, and no row leaves it. */
+
+import { needsConversion } from "../../npm/conversion.ts";
+import startConverter, { convert } from "../../pkg/converter.js";
+import { type ReadOptions, type Rules, Site } from "../../pkg/fedquant.js";
+import { serve } from "./bridge.ts";
+import { notify } from "./notices.ts";
+
+let site: Site | undefined;
+
+function loaded(): Site {
+  if (!site) throw new Error("the site has no file yet");
+  return site;
+}
+
+function progress(share: number): void {
+  notify({ about: "reading", share });
+}
+
+/** All that the central worker can ask of a site. It cannot set the disclosure rules. */
+const protocol = {
+  describe: (categorical: string[]): string => loaded().describe(categorical),
+  answer: (message: string): string => loaded().answer(message),
+};
+export type SiteProtocol = typeof protocol;
+
+export const siteApi = {
+  ...protocol,
+  /** False if the file is not UTF-8 text, and so needs `convertAndRead`. */
+  read(name: string, file: Blob, options: ReadOptions): boolean {
+    try {
+      site = Site.fromBlob(name, file, options, progress);
+    } catch (error) {
+      if (!needsConversion(error)) throw error;
+    }
+    return site !== undefined;
+  },
+  async convertAndRead(
+    converter: WebAssembly.Module,
+    name: string,
+    file: Blob,
+    options: ReadOptions,
+  ): Promise<void> {
+    await startConverter({ module_or_path: converter });
+    const { encoding, ...rest } = options;
+    const pieces: Blob[] = [];
+    const note = convert(
+      name,
+      file,
+      encoding,
+      options.sheet,
+      (piece) => pieces.push(new Blob([piece])),
+      progress,
+    );
+    site = Site.fromBlob(name, new Blob(pieces), { ...rest, converted: true, note }, progress);
+  },
+  configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
+  levelsToSplitBy: (column: string): [string[], number] => loaded().levelsToSplitBy(column),
+  listen: (port: MessagePort): void => serve(port, protocol, () => notify({ about: "crash" })),
+};
