@@ -14,22 +14,26 @@ function policy(isOffline: boolean): Plugin {
   return {
     name: "content-security-policy",
     enforce: "post",
-    generateBundle(_, bundle) {
-      const page = bundle["index.html"];
-      if (page?.type !== "asset") throw new Error("the build has no index.html");
-      const html = String(page.source);
-      const directives = [
-        "default-src 'none'",
-        `script-src ${isOffline ? hashesOf("script", html) : "'self'"} 'wasm-unsafe-eval'`,
-        `style-src ${isOffline ? hashesOf("style", html) : "'self'"}`,
-        `connect-src ${isOffline ? "data:" : "'self'"}`,
-        "worker-src blob:",
-        "img-src data:",
-        "base-uri 'none'",
-        "form-action 'none'",
-      ];
-      page.source = html.replace("%POLICY%", directives.join("; "));
-      if (isOffline) page.fileName = "fedquant.html";
+    // Last of all, as the offline file's hashes are of its inlined script and style.
+    generateBundle: {
+      order: "post",
+      handler(_, bundle) {
+        const page = bundle["index.html"];
+        if (page?.type !== "asset") throw new Error("the build has no index.html");
+        const html = String(page.source);
+        const directives = [
+          "default-src 'none'",
+          `script-src ${isOffline ? hashesOf("script", html) : "'self'"} 'wasm-unsafe-eval'`,
+          `style-src ${isOffline ? hashesOf("style", html) : "'self'"}`,
+          `connect-src ${isOffline ? "data:" : "'self'"}`,
+          "worker-src blob:",
+          "img-src data:",
+          "base-uri 'none'",
+          "form-action 'none'",
+        ];
+        page.source = html.replace("%POLICY%", directives.join("; "));
+        if (isOffline) page.fileName = "fedquant.html";
+      },
     },
   };
 }

@@ -68,7 +68,10 @@ console.log("| Ratio | Measured | Value | Target | |\n|---|---|---|---|---|");
 let [siteJob, centre] = [0, ""];
 for (const peers of JSON.parse(readFileSync("target/bench/peers.json", "utf8")) as Peers[]) {
   const size = /(\d+)x(\d+)/.exec(peers.file)?.slice(1).join(" × ");
-  const wasm = await inBrowser<SiteTimes>({ kind: "site", repeats: 15 }, [peers.centre, peers.file]);
+  const wasm = await inBrowser<SiteTimes>({ kind: "site", repeats: peers.fread < 100 ? 41 : 9 }, [
+    peers.centre,
+    peers.file,
+  ]);
   for (const [place, ours, hasTargets] of [
     ["Chromium", wasm, true],
     ["native", natively(peers), false],

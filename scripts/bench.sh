@@ -8,7 +8,7 @@ Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite
   apt_install r-base-core r-cran-{quantreg,conquer,glmnet,data.table,jsonlite} libopenblas0-pthread
 
 bash scripts/build.sh
-cargo build --locked --release --bins --benches
+cargo build --locked --release --bins --bench native
 say "Timing R"
 OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 Rscript benches/peers.R
 cargo test --locked --quiet --lib -- --ignored --nocapture

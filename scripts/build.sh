@@ -20,4 +20,5 @@ bind fedquant_converter converter
 say "Building the page"
 tsc -p npm
 vite build --logLevel warn
-vite build --logLevel warn --mode offline
+# Warnings are off here: the inlining plugin warns of a policy that is only written after it.
+vite build --logLevel error --mode offline

@@ -4,10 +4,10 @@ use crate::error::{Error, Result};
 use crate::names::{self, is_among};
 use crate::order::Order as _;
 use crate::protocol::{
-    Category, CheckedSettings, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite,
-    Settings,
+    Category, CheckedSettings, ColumnDescription, Description, Kind, Method, Plan, PlannedColumn,
+    PlannedSite, Settings,
 };
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One column as each site that has it describes it.
 struct Versions<'a> {
@@ -67,6 +67,11 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
         settings,
         known_signals: None,
     };
+    if plan.settings.method == Method::Paper {
+        plan.notes.push(
+            "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),
+        );
+    }
     let mut references = Vec::new();
     columns.retain(|_, column| !is_among(column.name, &plan.settings.exclude));
     for column in columns.values() {
@@ -205,9 +210,37 @@ impl Versions<'_> {
                 self.name
             ))),
             (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
-            (None, _) if !is_category => Ok(Use::Number),
+            (None, _) if !is_category => self.refuse_mixed_truths().map(|()| Use::Number),
             _ => self.category(),
         }
+    }
+
+    /// Yes and no are 1 and 0, so they match no other numbers.
+    fn refuse_mixed_truths(&self) -> Result<()> {
+        let is_binary =
+            |levels: &[String]| !levels.is_empty() && levels.iter().all(|level| level == "0" || level == "1");
+        let other_numbers =
+            self.sites_where(|column| column.kind != Kind::YesNo && !is_binary(&column.levels));
+        let Some((truths, numbers)) = self.sites_with(Kind::YesNo).zip(other_numbers) else { return Ok(()) };
+        Err(Error::input(format!(
+            "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
+             write it the same way everywhere, or leave it out (--exclude)",
+            self.name
+        )))
+    }
+
+    /// The sites whose levels no chain of shared levels links to `reference`. Each site has its own
+    /// intercept, so their levels cannot be compared with it.
+    fn unlinked(&self, reference: &str) -> Option<String> {
+        let mut linked = BTreeSet::from([names::key(reference)]);
+        let touches = |column: &ColumnDescription, linked: &BTreeSet<String>| {
+            column.levels.iter().any(|level| linked.contains(&names::key(level)))
+        };
+        let mut apart: Vec<&ColumnDescription> = self.at.iter().map(|(_, column)| *column).collect();
+        while let Some(next) = apart.iter().position(|column| touches(column, &linked)) {
+            linked.extend(apart.swap_remove(next).levels.iter().map(|level| names::key(level)));
+        }
+        self.sites_where(|column| column.levels.len() > 1 && !touches(column, &linked))
     }
 
     fn not_a_measurement(&self, is_wanted: bool) -> Option<String> {
@@ -262,6 +295,12 @@ impl Versions<'_> {
         else {
             return Ok(constant());
         };
+        if let Some(sites) = self.unlinked(reference) {
+            return Ok(Use::LeftOut(format!(
+                "its levels at {sites} have none in common with those at the sites that have {reference}; \
+                 spell them the same way everywhere to use it"
+            )));
+        }
         let others = levels.values().map(|(level, ..)| *level).filter(|level| level != reference);
         Ok(Use::Category(Category { reference: (*reference).clone(), levels: others.cloned().collect() }))
     }

@@ -125,9 +125,9 @@ fn gradient_and_information_are_the_derivatives_of_the_likelihood() {
         (likelihood.value(&beta).unwrap(), likelihood.gradient(&beta), likelihood.information)
     };
     let (_, gradient, information) = at(0, 0.0);
-    for j in 0..beta.len() {
+    for (j, slope) in gradient.into_iter().enumerate() {
         let (above, below) = (at(j, step), at(j, -step));
-        assert_close(&[(above.0 - below.0) / (2.0 * step)], &[gradient[j]], 1e-4);
+        assert_close(&[(above.0 - below.0) / (2.0 * step)], &[slope], 1e-4);
         let bend: Vec<f64> =
             below.1.iter().zip(above.1).map(|(below, above)| (below - above) / (2.0 * step)).collect();
         assert_close(&bend, information.column(j).as_slice(), 1e-2);

@@ -17,7 +17,15 @@ pub fn find(design: &Design, usable: &[bool], kept: &[bool]) -> Vec<Alias> {
     order.order_by_key(|&term| !kept[term]);
     let design = design.with_columns(&order);
     let looks_for_sums = order.len() <= MOST_TERMS_FOR_SUMS && design.height() >= 3 * order.len();
-    let suspects = if looks_for_sums { suspected_sums(&design) } else { suspected_copies(&design) };
+    let suspect = if looks_for_sums { suspected_sums } else { suspected_copies };
+    // What is independent on the first rows is independent on all, and most tables are.
+    let first_rows = if looks_for_sums { 2 * order.len() + 61 } else { 61 };
+    if first_rows * 4 < design.height()
+        && suspect(&design.with_rows(&(0..first_rows).collect::<Vec<_>>())).is_empty()
+    {
+        return Vec::new();
+    }
+    let suspects = suspect(&design);
     // A sketch can only suspect; the rows decide.
     let confirmed = suspects.into_iter().filter(|(term, weights)| {
         let mut relation = weights.clone();

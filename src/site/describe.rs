@@ -42,7 +42,9 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
             ))
         })?),
         // The coordinator may want codes such as months as a category, and cannot ask twice.
-        Kind::Number | Kind::Unreadable if !column.is_named_like_an_identifier() => column.levels(FEW_CODES),
+        Kind::Number | Kind::Unreadable => {
+            column.levels(FEW_CODES).filter(|_| !column.is_named_like_an_identifier())
+        }
         _ => None,
     };
     let mut shared: Vec<(usize, String)> =
@@ -50,7 +52,9 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
     shared.retain(|(rows, _)| *rows >= rules.min_rows);
     shared.order_by_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
     let are_codes = shared.iter().map(|(rows, _)| rows).sum::<usize>() * 10 >= column.filled() * 8;
-    if matches!(kind, Kind::Number | Kind::Unreadable) && !are_codes {
+    // Years are the longest codes. Longer numbers may be dates of birth or record numbers.
+    let is_long = |(_, name): &(usize, String)| name.parse::<f64>().is_ok_and(|code| code.abs() >= 1e4);
+    if matches!(kind, Kind::Number | Kind::Unreadable) && (!are_codes || shared.iter().any(is_long)) {
         shared.clear();
     }
     let constant = match kind {

@@ -5,6 +5,7 @@ mod covariance;
 mod density;
 mod describe;
 mod disclosure;
+mod outliers;
 mod prepare;
 mod refit;
 mod select;
@@ -41,6 +42,8 @@ struct Work {
     prepared: Prepared,
     /// One for each fit; none at the central machine.
     choices: Vec<Choice>,
+    /// Round 1; `None` at the central machine.
+    selection: Option<Selection>,
 }
 
 impl Site {
@@ -134,22 +137,26 @@ impl Site {
                         select::choose(sample, plan, levels, self.rules)
                     })?;
                 }
-                Work { plan: plan.clone(), prepared, choices }
+                let selection = prepared.selecting.as_ref().map(|sample| {
+                    let selected: Vec<Vec<usize>> =
+                        choices.iter().map(|choice| choice.selected.clone()).collect();
+                    Selection {
+                        study: plan.study.clone(),
+                        site: self.name.clone(),
+                        aliased: sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect(),
+                        seal: short_hash(&((self.table.digest.to_string(), self.rules), plan, &selected)),
+                        selected,
+                    }
+                });
+                Work { plan: plan.clone(), prepared, choices, selection }
             }
         };
         Ok(self.work.insert(work))
     }
 
     fn select(&mut self, plan: &Plan) -> Result<Selection> {
-        let (site, secret) = (self.name.clone(), (self.table.digest.to_string(), self.rules));
-        let work = self.work(plan)?;
-        let Some(sample) = &work.prepared.selecting else {
-            return Err(Error::input("it is the central machine, which does not select"));
-        };
-        let selected: Vec<Vec<usize>> = work.choices.iter().map(|choice| choice.selected.clone()).collect();
-        let aliased = sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect();
-        let seal = short_hash(&(secret, plan, &selected));
-        Ok(Selection { study: plan.study.clone(), site, selected, aliased, seal })
+        let selection = self.work(plan)?.selection.clone();
+        selection.ok_or_else(|| Error::input("it is the central machine, which does not select"))
     }
 
     /// Refuses a model that was not made from this site's own round 1, on the data that it has now.

@@ -1,6 +1,6 @@
 //! From a table and a plan to the rows and columns that the fits see.
 
-use super::{Rules, aliasing};
+use super::{Rules, aliasing, outliers};
 use crate::error::{Error, Result};
 use crate::names::{self, count};
 use crate::order::Order as _;
@@ -15,8 +15,6 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 pub const FEWEST_ROWS: usize = 10;
-/// Rows are gross outliers in a column if two of them hold all but this share of its variance.
-const LEFT_BY_OUTLIERS: f64 = 0.01;
 
 /// Rows that are fitted together.
 pub struct Sample {
@@ -128,7 +126,8 @@ impl Prepared {
                 names::grouped(table.rows),
             )));
         }
-        let (design, mut notes) = without_outliers(&frame, plan, rules);
+        let (design, mut notes) = outliers::without_outliers(&frame, plan, rules);
+        notes.extend(outliers::suspects(&frame, &design, plan));
         let rows_used = design.height();
         let kept = plan.kept();
         let constant = || {
@@ -151,40 +150,6 @@ impl Prepared {
         };
         Ok(Self { selecting, held, rows_used, notes })
     }
-}
-
-/// Drops rows so far out in a column that, standardised, it would stand for them alone.
-/// The response plays no part, so this does not bias the slopes.
-fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Vec<String>) {
-    let design = frame.design(frame.complete_rows.clone());
-    let (mut outliers, mut affected) = (Vec::new(), Vec::new());
-    for (feature, term) in design.features().iter().zip(plan.term_names()) {
-        if feature.peak_share < 0.4
-            || design.height() < 3 * FEWEST_ROWS
-            || rules.is_thin(&feature.values, design.table_rows())
-        {
-            continue;
-        }
-        let mut values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
-        let median = crate::solve::stats::quantile(&mut values, 0.5);
-        let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
-        let mut rows = design.table_rows().to_vec();
-        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
-        let rest: f64 = rows[2..].iter().map(square).sum();
-        let before = outliers.len();
-        outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
-        affected.extend((outliers.len() > before).then_some(term));
-    }
-    let rows: Vec<usize> =
-        design.table_rows().iter().copied().filter(|row| !outliers.contains(row)).collect();
-    if outliers.is_empty() || rows.len() < FEWEST_ROWS {
-        return (design, Vec::new());
-    }
-    let note = format!(
-        "Rows with a gross outlier in {} are left out. Check for typing errors or codes for missing values.",
-        names::list(affected)
-    );
-    (frame.design(rows), vec![note])
 }
 
 /// Splits the rows at random into those that select and those that are held.

@@ -17,6 +17,7 @@ pub enum Values {
 }
 
 impl Values {
+    #[inline(always)]
     pub fn at(&self, row: usize) -> f64 {
         match self {
             Self::Numbers(numbers) => numbers[row],
@@ -216,7 +217,7 @@ impl Design {
     /// X folded into `height` rows, each a sum of every `height`-th row with patternless weights.
     /// A linear relation between columns survives the folding.
     pub fn sketch(&self, height: usize) -> DMatrix<f64> {
-        let mut weights = vec![0.0; self.table_rows];
+        let mut weights = vec![0.0; self.rows.last().map_or(0, |last| last + 1)];
         self.rows.iter().for_each(|&i| weights[i] = 1.5 + super::stats::scatter(i as u64));
         let mut sketch = DMatrix::zeros(height, self.width());
         for (j, feature) in self.features.iter().enumerate() {

@@ -52,6 +52,7 @@ impl Factor {
         self.kept.len()
     }
 
+    #[inline(always)]
     fn row(&self, k: usize) -> (&[f64], f64) {
         let start = k * (k + 1) / 2;
         (&self.packed[start..start + k], self.packed[start + k])

@@ -9,9 +9,28 @@ fn quads(values: &[f64], length: usize) -> (&[[f64; 4]], &[f64]) {
     values[..length].as_chunks()
 }
 
+// The safe conversions between arrays and vectors move one lane at a time when built for size, as the
+// page is. These three move a whole vector. The tests compare the kernels with plain arithmetic.
+
 #[inline(always)]
-fn load(quad: [f64; 4]) -> f64x4 {
-    f64x4::from(quad)
+#[expect(unsafe_code)]
+fn quad(values: &[f64; 4]) -> f64x4 {
+    // SAFETY: an f64x4 is four f64 and nothing else, and the read needs no alignment.
+    unsafe { values.as_ptr().cast::<f64x4>().read_unaligned() }
+}
+
+#[inline(always)]
+#[expect(unsafe_code)]
+fn pair(values: &[f64; 2]) -> f64x2 {
+    // SAFETY: as for `quad`, with two.
+    unsafe { values.as_ptr().cast::<f64x2>().read_unaligned() }
+}
+
+#[inline(always)]
+#[expect(unsafe_code)]
+fn store(out: &mut [f64; 4], lanes: f64x4) {
+    // SAFETY: as for `quad`, and `out` is borrowed exclusively.
+    unsafe { out.as_mut_ptr().cast::<f64x4>().write_unaligned(lanes) }
 }
 
 /// Σ aᵢbᵢ
@@ -20,7 +39,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     let ((a, a_rest), (b, b_rest)) = (quads(a, a.len()), quads(b, a.len()));
     let mut sum = f64x4::ZERO;
     for i in 0..a.len() {
-        sum += load(a[i]) * load(b[i]);
+        sum += quad(&a[i]) * quad(&b[i]);
     }
     (0..a_rest.len()).fold(sum.reduce_add(), |sum, i| sum + a_rest[i] * b_rest[i])
 }
@@ -31,8 +50,8 @@ pub fn centred_dot(x: &[f64], centre: f64, v: &[f64]) -> f64 {
     let (x_pairs, v_pairs) = (quads(x, length).0.as_chunks::<2>().0, quads(v, length).0.as_chunks::<2>().0);
     let (mut even, mut odd) = (f64x4::ZERO, f64x4::ZERO);
     for i in 0..x_pairs.len() {
-        even += (load(x_pairs[i][0]) - shift) * load(v_pairs[i][0]);
-        odd += (load(x_pairs[i][1]) - shift) * load(v_pairs[i][1]);
+        even += (quad(&x_pairs[i][0]) - shift) * quad(&v_pairs[i][0]);
+        odd += (quad(&x_pairs[i][1]) - shift) * quad(&v_pairs[i][1]);
     }
     (length..x.len()).fold((even + odd).reduce_add(), |sum, i| sum + (x[i] - centre) * v[i])
 }
@@ -41,8 +60,8 @@ pub fn centred_dot(x: &[f64], centre: f64, v: &[f64]) -> f64 {
 pub fn moments(x: &[f64], centre: f64) -> (f64, f64, f64) {
     let (mut sum, mut squares, mut peak) = (f64x4::ZERO, f64x4::ZERO, f64x4::ZERO);
     let (x, rest) = quads(x, x.len());
-    for quad in x {
-        let deviation = load(*quad) - f64x4::splat(centre);
+    for x in x {
+        let deviation = quad(x) - f64x4::splat(centre);
         sum += deviation;
         squares += deviation * deviation;
         peak = peak.fast_max(deviation * deviation);
@@ -64,7 +83,8 @@ fn update<const N: usize>(
     }
     let (out, rest) = out.as_chunks_mut::<4>();
     for (i, out) in out.iter_mut().enumerate() {
-        *out = step(load(*out), &|k| load(whole[k][i])).to_array();
+        let new = step(quad(out), &|k| quad(&whole[k][i]));
+        store(out, new);
     }
     for (i, rest) in rest.iter_mut().enumerate() {
         *rest = step(f64x4::splat(*rest), &|k| f64x4::splat(inputs[k][4 * out.len() + i])).to_array()[0];
@@ -151,8 +171,8 @@ fn tile(left: [&[f64]; 4], right: [&[f64]; 2]) -> [[f64; 4]; 2] {
     let (p, q) = (pairs(right[0], height), pairs(right[1], height));
     let mut sums = [[f64x2::ZERO; 4]; 2];
     for i in 0..height / 2 {
-        let (p, q) = (f64x2::from(p[i]), f64x2::from(q[i]));
-        let (a, b, c, d) = (f64x2::from(a[i]), f64x2::from(b[i]), f64x2::from(c[i]), f64x2::from(d[i]));
+        let (p, q) = (pair(&p[i]), pair(&q[i]));
+        let (a, b, c, d) = (pair(&a[i]), pair(&b[i]), pair(&c[i]), pair(&d[i]));
         let [by_p, by_q] = sums;
         sums = [
             [by_p[0] + a * p, by_p[1] + b * p, by_p[2] + c * p, by_p[3] + d * p],
@@ -173,7 +193,8 @@ fn tiled_product(a: &DMatrix<f64>, b: &DMatrix<f64>, symmetric: bool) -> DMatrix
             let sums = tile(std::array::from_fn(|k| column(a, (i + k).min(height - 1))), right);
             for (r, sums) in sums.iter().enumerate().take(width - j) {
                 let count = 4.min(height - i);
-                column_mut(&mut product, j + r)[i..i + count].copy_from_slice(&sums[..count]);
+                let out = &mut column_mut(&mut product, j + r)[i..i + count];
+                out.iter_mut().zip(sums).for_each(|(out, sum)| *out = *sum);
             }
         }
     }

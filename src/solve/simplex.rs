@@ -165,6 +165,7 @@ impl Simplex {
         (coefficients, scores)
     }
 
+    #[inline(always)]
     fn score(&self, row: usize) -> f64 {
         let side = self.sides[row];
         side.abs() * (self.rows[row].tau - 0.5) + 0.5 * side

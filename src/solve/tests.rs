@@ -135,6 +135,10 @@ proptest! {
         let matrix = |width, salt: u64| DMatrix::from_fn(rows, width, |i, j| stats::scatter(u64::from(seed) + salt + (i * 9 + j) as u64));
         let (a, b) = (matrix(left, 0), matrix(right, 999));
         assert_close(kernels::cross(&a, &b).as_slice(), (a.transpose() * &b).as_slice(), 1e-12);
+        let (x, v) = (kernels::column(&a, 0), kernels::column(&b, 0));
+        let plain = |term: fn(f64, f64) -> f64| x.iter().zip(v).map(|(x, v)| term(x - 0.5, *v)).sum::<f64>();
+        let (sum, squares, _) = kernels::moments(x, 0.5);
+        assert_close(&[kernels::centred_dot(x, 0.5, v), sum, squares], &[plain(|x, v| x * v), plain(|x, _| x), plain(|x, _| x * x)], 1e-12);
         let weights = b.column(0).abs();
         let weighted = a.transpose() * DMatrix::from_diagonal(&weights) * &a;
         assert_close(kernels::weighted_gram(&a, weights.as_slice()).as_slice(), weighted.as_slice(), 1e-12);

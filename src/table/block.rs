@@ -106,11 +106,16 @@ impl Block {
 }
 
 /// A number as programs write it, which fills its field, and its length.
-#[inline]
+#[inline(always)]
 fn plain_number(bytes: &[u8], delimiter: u8) -> Option<(f64, usize)> {
-    let (value, length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
-    let fills_field = bytes.get(length).is_none_or(|byte| ends_field(*byte, delimiter));
-    (fills_field && value.abs() <= LARGEST).then_some((value, length))
+    match super::decimal::short_decimal(bytes) {
+        Some((value, length)) if ends_field(bytes[length], delimiter) => Some((value, length)),
+        _ => {
+            let (value, length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
+            let fills_field = bytes.get(length).is_none_or(|byte| ends_field(*byte, delimiter));
+            (fills_field && value.abs() <= LARGEST).then_some((value, length))
+        }
+    }
 }
 
 /// The line ends in a quoted cell. Two stray quotes in one column make a cell of whole rows, which is refused.

@@ -33,6 +33,8 @@ pub struct Builder {
     unit_cells: usize,
     problem: Option<Problem>,
     expected_rows: usize,
+    /// Only other columns showed that this one's mark groups thousands.
+    grouping_inferred: bool,
 }
 
 /// Makes room for `length` values in one step. Doubling would leave holes in WebAssembly's memory.
@@ -50,11 +52,13 @@ impl Builder {
         self.expected_rows = rows;
     }
 
-    /// Stores the plain numbers of the rows from `first_row` on. A NaN's place is filled by [`Self::add_other`].
-    pub fn add_plain(&mut self, first_row: usize, numbers: impl ExactSizeIterator<Item = f64>) {
-        grow(&mut self.numbers, first_row + numbers.len(), self.expected_rows);
-        for (cell, number) in self.numbers[first_row..].iter_mut().zip(numbers) {
-            *cell = if number.is_nan() { 0.0 } else { number };
+    /// Stores the plain numbers of the rows from `first_row` on.
+    /// The number of row `rows[i]` is at `cells[rows[i] * stride]`.
+    pub fn add_plain(&mut self, first_row: usize, cells: &[f64], stride: usize, rows: &[usize]) {
+        grow(&mut self.numbers, first_row + rows.len(), self.expected_rows);
+        let numbers = &mut self.numbers[first_row..][..rows.len()];
+        for i in 0..rows.len() {
+            numbers[i] = cells[rows[i] * stride];
         }
     }
 
@@ -89,6 +93,10 @@ impl Builder {
                 code
             }
         };
+        // Not a number after all: the NaN that the scanner left here must not reach a sum.
+        if let Some(number) = self.numbers.get_mut(row) {
+            *number = 0.0;
+        }
         if code == MISSING {
             self.missing.push(row as u32);
         } else {
@@ -171,6 +179,8 @@ impl Builder {
                 return Err(Problem { cause, found: Some(text.clone()) });
             }
         };
+        let is_inferred = self.proofs == [None, None] && options.decimal.is_none();
+        self.grouping_inferred = is_inferred && !self.ambiguous[1 - mark as usize].is_empty();
         for &row in &self.ambiguous[1 - mark as usize] {
             self.numbers[row as usize] = (self.numbers[row as usize] * 1000.0).round();
         }
@@ -184,8 +194,12 @@ impl Builder {
         usual: Option<Decimal>,
         points_are_plain: bool,
         options: &ReadOptions,
+        notes: &mut Vec<String>,
     ) -> Column {
         let settled = self.settle_marks(usual, points_are_plain, options);
+        notes.extend(self.grouping_inferred.then(|| {
+            format!("The mark in {name} is read as a thousands mark, because the file's other columns have the other decimal mark.")
+        }));
         let mut problem = self.problem.or(settled.err());
         if self.unit == Some("%") && self.numbers.iter().filter(|x| **x != 0.0).count() > self.unit_cells {
             let cause = "some numbers have a percent sign and some do not; write them all one way".to_owned();

@@ -81,23 +81,26 @@ impl Column {
 
     /// The column as a category, or `None` if it has more than `most` levels.
     pub fn levels(&self, most: usize) -> Option<Levels> {
-        let mut names: Vec<String> = self.words.iter().map(|word| word.text.clone()).collect();
-        let mut code_of_number = FxHashMap::default();
-        let mut coded = Vec::new();
+        let (mut code_of_number, mut distinct, mut coded) =
+            (FxHashMap::with_capacity_and_hasher(2 * FEW_CODES, Default::default()), Vec::new(), Vec::new());
+        let room = most.min(MAX_COLUMNS).checked_sub(self.words.len())?;
         for (row, number) in self.number_cells() {
             // Adding zero turns −0 into 0.
             let code = *code_of_number.entry((number + 0.0).to_bits()).or_insert_with(|| {
-                names.push((number + 0.0).to_string());
-                names.len() as u16
+                distinct.push(number + 0.0);
+                (self.words.len() + distinct.len()) as u16
             });
-            if names.len() > most {
+            if distinct.len() > room {
                 return None;
             }
             coded.push((row, code));
         }
-        if names.len() > most.min(MAX_COLUMNS) {
-            return None;
-        }
+        let names: Vec<String> = self
+            .words
+            .iter()
+            .map(|word| word.text.clone())
+            .chain(distinct.iter().map(f64::to_string))
+            .collect();
         let mut codes = self.codes.clone();
         if !coded.is_empty() || codes.is_empty() {
             let codes = Arc::make_mut(&mut codes);
@@ -176,7 +179,8 @@ impl Column {
             return Kind::YesNo;
         }
         if self.word_cells * 2 <= filled {
-            return if self.is_named_like_an_identifier() { Kind::Text } else { Kind::Unreadable };
+            let mixes_both = self.word_cells * 20 > filled && self.is_named_like_an_identifier();
+            return if mixes_both { Kind::Text } else { Kind::Unreadable };
         }
         if self.words.iter().filter(|word| is_date(&names::key(&word.text))).count() * 5
             >= self.words.len() * 4
@@ -191,8 +195,9 @@ impl Column {
         let repeated: usize = levels.counts.iter().filter(|count| **count >= 3).sum();
         let names_individuals = distinct * 3 > filled.max(12)
             || repeated * 2 < filled
-            || (distinct > 40 && (distinct * 10 > filled || self.is_named_like_an_identifier()))
-            || (distinct * 20 > filled && self.is_named_like_an_identifier());
+            || (distinct > 40 && distinct * 10 > filled)
+            || (distinct > 8 && self.is_named_like_an_identifier())
+            || self.words.iter().any(|word| word.text.contains('@') && word.text.contains('.'));
         if names_individuals { Kind::Text } else { Kind::Category }
     }
 
@@ -212,13 +217,16 @@ impl Column {
             "nr",
             "key",
         ];
+        const PERSONAL: [&str; 7] =
+            ["surname", "firstname", "lastname", "email", "phone", "address", "postcode"];
         const WHOLE_NAMES: [&str; 9] =
             ["row", "obs", "case", "record", "order", "patient", "subject", "#", "unnamed: 0"];
         let last_word = self.key.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
         let in_camel_case = |suffix| {
             self.name.strip_suffix(suffix).is_some_and(|stem: &str| stem.ends_with(char::is_lowercase))
         };
-        WHOLE_NAMES.contains(&self.key.as_str())
+        PERSONAL.iter().any(|word| self.key.contains(word))
+            || WHOLE_NAMES.contains(&self.key.as_str())
             || last_word.is_some_and(|word| LAST_WORDS.contains(&word))
             || ["ID", "Id"].into_iter().any(in_camel_case)
     }

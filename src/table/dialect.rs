@@ -10,6 +10,9 @@ use crate::protocol::MAX_COLUMNS;
 /// In order of precedence: a comma may also be a decimal mark, so it comes last.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
 const RECORDS_SAMPLED: usize = 60;
+/// Fewer records are enough once they have taken this many bytes.
+const WIDE_BYTES: usize = 1 << 15;
+const WIDE_RECORDS_SAMPLED: usize = 12;
 
 pub struct Dialect {
     pub delimiter: u8,
@@ -40,7 +43,9 @@ impl Record {
 
 fn sample(bytes: &[u8], mut start: usize, delimiter: u8) -> Vec<Record> {
     let mut records = Vec::new();
-    while start < bytes.len() && records.len() < RECORDS_SAMPLED {
+    while start < bytes.len()
+        && records.len() < if start < WIDE_BYTES { RECORDS_SAMPLED } else { WIDE_RECORDS_SAMPLED }
+    {
         let Ok((fields, end)) = record(bytes, start, delimiter) else {
             // A bad quote among the rows is reported when they are read; in a title it does no harm.
             let line_end =
@@ -85,8 +90,18 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     }
     let (candidates, start) =
         declared_delimiter(bytes).map_or((DELIMITERS.to_vec(), 0), |(d, at)| (vec![d], at));
-    let sampled = candidates.into_iter().rev().map(|delimiter| (delimiter, sample(bytes, start, delimiter)));
-    let best = sampled.max_by_key(|(_, records)| usual_width(records).1);
+    let occurs = |delimiter: &u8| memchr::memchr(*delimiter, bytes).is_some();
+    let sampled = candidates
+        .into_iter()
+        .rev()
+        .filter(occurs)
+        .map(|delimiter| (delimiter, sample(bytes, start, delimiter)));
+    let best = sampled.max_by_key(|(_, records)| {
+        // Under the wrong delimiter, quoted cells fall apart.
+        let torn =
+            records.iter().flat_map(|record| &record.cells).filter(|cell| cell.matches('"').count() % 2 == 1);
+        (usual_width(records).1, std::cmp::Reverse(torn.count()))
+    });
     let Some((delimiter, records)) =
         best.filter(|(_, records)| usual_width(records).1 * 2 > records.len().min(4) - records.len().min(2))
     else {
@@ -116,7 +131,9 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
             names.insert(0, String::new());
         }
     }
-    while names.last().is_some_and(String::is_empty) && rows.iter().all(|row| row.reach() < names.len()) {
+    // After a trailing separator, a row with one field too many must not pass for a nameless column.
+    let reaching = |width: usize| rows.iter().filter(|row| row.reach() >= width).count();
+    while names.last().is_some_and(String::is_empty) && reaching(names.len()) * 2 <= rows.len() {
         names.pop();
     }
     if names.len() > MAX_COLUMNS + 1 {
@@ -138,8 +155,9 @@ fn is_counted(rows: &[Record]) -> bool {
 
 /// Whether a supposed header has numbers in just the places where the row below it has them.
 fn looks_alike(header: &Record, row: &Record) -> bool {
-    let numeric =
-        |record: &Record| record.cells.iter().map(|cell| number::parse(cell).is_some()).collect::<Vec<_>>();
+    let is_numeric =
+        |cell: &String| number::parse(cell).is_some() || ["NA", "NaN", "N/A"].contains(&cell.as_str());
+    let numeric = |record: &Record| record.cells.iter().map(is_numeric).collect::<Vec<_>>();
     numeric(header).contains(&true) && numeric(header) == numeric(row)
 }
 

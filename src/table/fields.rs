@@ -37,6 +37,7 @@ pub enum BadQuote {
     Stray,
 }
 
+#[inline(always)]
 pub fn ends_field(byte: u8, delimiter: u8) -> bool {
     byte == delimiter || byte == b'\n' || byte == b'\r'
 }

@@ -96,7 +96,7 @@ impl<'a> Gatherer<'a> {
                 for (builder, j) in builders.iter_mut().zip(chunk * per_thread..) {
                     builder.expect_rows(expected_rows);
                     if block.others[j].len() < block.rows() {
-                        builder.add_plain(first_row, own.iter().map(|row| block.numbers[row * width + j]));
+                        builder.add_plain(first_row, &block.numbers[j..], width, &own);
                     }
                     if let Some(row) = block.proves_point[j] {
                         builder.prove(Decimal::Point, first_line + block.row_lines[row]);
@@ -175,7 +175,7 @@ impl<'a> Gatherer<'a> {
         let mut columns: Vec<Column> = Vec::new();
         let mut first_with_key = FxHashMap::default();
         for ((builder, name), position) in builders.into_iter().zip(dialect.names).zip(1..) {
-            let column = builder.finish(name, rows, usual, points_are_plain, options);
+            let column = builder.finish(name, rows, usual, points_are_plain, options, &mut notes);
             if column.name.is_empty() {
                 let what = if position == 1 { "is taken for row names" } else { "is left out" };
                 notes.extend(

@@ -3,6 +3,7 @@
 mod block;
 mod builder;
 mod column;
+mod decimal;
 mod dialect;
 mod fields;
 mod gather;
@@ -68,17 +69,24 @@ pub struct Table {
     pub notes: Vec<String>,
     /// A hash of all names and values: the same for the same table, however it was spelled.
     pub digest: u128,
+    position_of_key: rustc_hash::FxHashMap<String, usize>,
 }
 
 impl Table {
     pub fn new(rows: usize, columns: Vec<Column>, notes: Vec<String>) -> Self {
         let digests = crate::parallel::map(columns.iter().collect(), Column::digest);
-        Self { rows, columns, notes, digest: digests.into_iter().fold(0, u128::wrapping_add) }
+        let position_of_key = columns.iter().map(|column| column.key.clone()).zip(0..).collect();
+        Self {
+            rows,
+            columns,
+            notes,
+            position_of_key,
+            digest: digests.into_iter().fold(0, u128::wrapping_add),
+        }
     }
 
     pub fn column(&self, name: &str) -> Option<&Column> {
-        let key = crate::names::key(name);
-        self.columns.iter().find(|column| column.key == key)
+        self.position_of_key.get(&crate::names::key(name)).map(|position| &self.columns[*position])
     }
 
     /// The table's rows at the given positions, which may repeat.

@@ -1,4 +1,4 @@
-//! Streams a file through the scanner into columns, a megabyte at a time.
+//! Streams a file through the scanner into columns, a piece at a time.
 
 use super::block::{Block, Fault};
 use super::builder::NotUtf8;
@@ -9,7 +9,8 @@ use crate::error::{Error, Result};
 use crate::parallel;
 use std::io::{Read, SeekFrom};
 
-const PIECE_BYTES: usize = 1 << 20;
+/// A piece and its scanned cells fit in the processor's cache.
+const PIECE_BYTES: usize = 1 << 19;
 const LONGEST_RECORD: usize = 16 << 20;
 
 /// The error's message when this build lacks the converter. The page knows it, and fetches the converter.
@@ -58,7 +59,7 @@ fn read_text(
     options: &ReadOptions,
 ) -> Result<std::result::Result<Table, NotUtf8>> {
     let mut buffer = Buffer { source, bytes: Vec::new(), filled: 0, ended: false };
-    buffer.fill(size.saturating_add(1).min(4 * PIECE_BYTES as u64) as usize)?;
+    buffer.fill(size.saturating_add(1).min(2 * PIECE_BYTES as u64) as usize)?;
     if buffer.bytes.starts_with(b"\xef\xbb\xbf") {
         buffer.discard(3);
     }
@@ -67,7 +68,7 @@ fn read_text(
     }
     if buffer.whole_lines().is_empty() && !buffer.ended {
         return Err(Error::input(
-            "the first line is longer than the limit of 4 MB; this does not look like a table",
+            "the first line is longer than the limit of 1 MB; this does not look like a table",
         ));
     }
     let dialect = dialect::sniff(buffer.whole_lines())?;

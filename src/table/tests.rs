@@ -70,6 +70,22 @@ fn a_stray_cell_is_reported_by_its_line_and_makes_no_category() {
 }
 
 #[test]
+fn a_mark_settled_by_other_columns_brings_a_note() {
+    assert!(read("x;y\n1.234;0,5\n").notes[0].contains("in x is read as a thousands mark"));
+}
+
+#[test]
+fn a_separator_inside_quotes_does_not_pass_for_the_delimiter() {
+    assert_eq!(numbers(&read("y,x,\"tags; a\"\n1,2,\"a;b\"\n3,4,\"c;d\"\n"), "x"), Ok(vec![2.0, 4.0]));
+}
+
+#[test]
+fn a_stray_word_is_reported_whatever_the_columns_name() {
+    let table = read((0..50).fold("NO,y\nerr,1\n".to_owned(), |text, row| text + &format!("{row}.5,1\n")));
+    assert_eq!(table.column("no").unwrap().kind(), Kind::Unreadable);
+}
+
+#[test]
 fn every_word_for_missing_is_missing() {
     let table = column_of(&["1", "", "NA", "nan", "N/A", "NULL", ".", "?", "2"]);
     assert_eq!(table.column("x").unwrap().missing, [1, 2, 3, 4, 5, 6, 7]);
@@ -91,6 +107,8 @@ fn a_broken_file_is_refused_by_line_and_cause() {
         ("a,b\n1,2\n3,4\n5,6,7\n8,9\n", "line 4 has 3 fields"),
         ("a,b\n1,2\n\"3,4\n5,6\n", "line 3 opens a quote"),
         ("a,b,c\n1,2,3\n4,\"x,6\n7,y\",9\n", "line 3 opens a quote"),
+        ("y,x,\n1,2,\n3,1,234.5\n5,6,\n", "line 3 has 3 fields"),
+        ("Ann,London,NA\nBo,Leeds,4\n", "add a header"),
         ("a,b,A\n1,2,3\n", "columns 1 and 3"),
         ("g,b\nx,2\ny,3\nTotal,5\n", "line 4 is a row of totals"),
         ("PK\x03\x04\0\0", "not a readable .xlsx"),
@@ -275,6 +293,13 @@ proptest! {
         prop_assert_eq!(table.column("größe, cm").unwrap().number_cells().collect::<Vec<_>>(), sizes);
         let cities = table.column("city").unwrap().levels(9).unwrap();
         prop_assert!(cities.codes.iter().zip(&rows).all(|(code, row)| cities.names[usize::from(*code) - 1] == LEVELS[row.2]));
+    }
+
+    #[test]
+    fn plain_decimals_are_read_to_the_last_bit(cells in prop::collection::vec("-?[0-9]{1,10}(\\.[0-9]{0,18})?(e-?[0-9])?", 20)) {
+        let expected: Vec<u64> = cells.iter().map(|cell| cell.parse::<f64>().unwrap().to_bits()).collect();
+        let found = numbers(&column_of(&cells.iter().map(String::as_str).collect::<Vec<_>>()), "x").unwrap();
+        prop_assert_eq!(found.iter().map(|number| number.to_bits()).collect::<Vec<_>>(), expected);
     }
 
     #[test]

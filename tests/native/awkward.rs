@@ -217,3 +217,33 @@ fn names_stay_text_in_a_plot_and_a_spreadsheet() {
     assert!(!report.to_svg().contains("<script") && report.to_svg().contains("&lt;script&gt;"));
     assert_says(&report.to_csv(), &["\"'=cmd|"]);
 }
+
+#[test]
+fn columns_that_sites_code_differently_are_named_and_not_pooled() {
+    let report =
+        analyse(|k, sheet| sheet.with("sex", |_, row| [["Male", "Female"], ["M", "F"]][k % 2][row % 2]));
+    assert_says(&report.notes.concat(), &["sex is left out: its levels at north have none in common"]);
+    let mixed = refusal(|k, sheet| sheet.with("ill", |_, row| [["yes", "no"], ["1", "2"]][k % 2][row % 2]));
+    assert_says(&mixed, &["column ill", "other than 0 and 1 at north"]);
+    let report = analyse(|k, sheet| {
+        let sheet = sheet.with("y", |s, row| s.at("y", row) + 3.0 * f64::from(row % 3 == 0));
+        sheet.with("ill", |_, row| {
+            [["No", "YES"], ["0", "1"], ["false", "TRUE"]][k][usize::from(row % 3 == 0)]
+        })
+    });
+    assert_estimates(&report, "ill", 3.0);
+}
+
+#[test]
+fn codes_for_missing_values_that_pass_for_numbers_are_pointed_out() {
+    let coded = |name: &'static str| {
+        three(move |_, sheet| sheet.with(name, |s, row| if row % 50 == 0 { -999.0 } else { s.at(name, row) }))
+    };
+    assert_says(
+        &run(&coded("a"), &seeded("y")).unwrap().notes.concat(),
+        &["values of a are extreme outliers", "--missing"],
+    );
+    let mut settings = seeded("y");
+    settings.loss = Loss::Squared;
+    assert_says(&run(&coded("y"), &settings).unwrap().notes.concat(), &["values of y are extreme outliers"]);
+}

@@ -7,7 +7,9 @@ use serde_json::Value;
 fn a_description_holds_no_rare_level_identifier_extreme_or_stray_cell() {
     let sheet = Sheet::simulated(1, 400)
         .with("g", |s, row| if row < 2 { "SECRET".into() } else { s.cell("g", row) })
-        .with("patient_id", |_, row| format!("SECRET{}", row / 4))
+        .with("patient_id", |_, row| format!("SECRET{}", row / 25))
+        .with("contact", |_, row| format!("SECRET{}@example.org", row / 25))
+        .with("born", |_, row| 98_765_400 + row / 25)
         .with("age", |_, row| if row == 0 { 987_654 } else { 40 + row % 5 })
         .with("b", |s, row| if row == 7 { "SECRET".into() } else { s.cell("b", row) });
     let ran = Folder::with(&[("north".into(), sheet)]).call("site describe north.csv");

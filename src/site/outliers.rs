@@ -1,0 +1,80 @@
+//! Values so far from the rest of their column that they are likely to be errors.
+
+use super::Rules;
+use super::prepare::{FEWEST_ROWS, Frame};
+use crate::names;
+use crate::order::Order as _;
+use crate::protocol::{Loss, Plan};
+use crate::solve::design::{Design, Values};
+use crate::solve::pick;
+use crate::solve::stats::median_and_spread;
+
+/// Rows are gross outliers in a column if two of them hold all but this share of its variance.
+const LEFT_BY_OUTLIERS: f64 = 0.01;
+/// A value is suspect this many robust standard deviations from the median.
+const SUSPECT: f64 = 100.0;
+
+/// Drops rows so far out in a column that, standardised, it would stand for them alone.
+/// The response plays no part, so this does not bias the slopes.
+pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Vec<String>) {
+    let design = frame.design(frame.complete_rows.clone());
+    let (mut outliers, mut affected) = (Vec::new(), Vec::new());
+    for (feature, term) in design.features().iter().zip(plan.term_names()) {
+        if feature.peak_share < 0.4
+            || design.height() < 3 * FEWEST_ROWS
+            || rules.is_thin(&feature.values, design.table_rows())
+        {
+            continue;
+        }
+        let mut values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
+        let median = crate::solve::stats::quantile(&mut values, 0.5);
+        let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
+        let mut rows = design.table_rows().to_vec();
+        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
+        let rest: f64 = rows[2..].iter().map(square).sum();
+        let before = outliers.len();
+        outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
+        affected.extend((outliers.len() > before).then_some(term));
+    }
+    let rows: Vec<usize> =
+        design.table_rows().iter().copied().filter(|row| !outliers.contains(row)).collect();
+    if outliers.is_empty() || rows.len() < FEWEST_ROWS {
+        return (design, Vec::new());
+    }
+    let note = format!(
+        "Rows with a gross outlier in {} are left out. Check for typing errors or codes for missing values.",
+        names::list(affected)
+    );
+    (frame.design(rows), vec![note])
+}
+
+/// A note on the columns that still have values far enough out to hide their effect. Under least squares
+/// the response counts too.
+pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
+    let is_suspect = |numbers: &[f64]| {
+        let values = pick(numbers, design.table_rows());
+        let (median, spread) = median_and_spread(&values);
+        spread > 0.0 && values.iter().any(|value| (value - median).abs() > SUSPECT * spread)
+    };
+    let mut affected = Vec::new();
+    for (feature, term) in design.features().iter().zip(plan.term_names()) {
+        // A cheap first test, which a normal column does not pass: some row is over 5.5 standard deviations out.
+        if let Values::Numbers(numbers) = &feature.values
+            && feature.peak_share * design.height() as f64 > (0.1 * design.height() as f64).min(30.0)
+            && is_suspect(numbers)
+        {
+            affected.push(term);
+        }
+    }
+    affected.extend(
+        (plan.settings.loss == Loss::Squared && is_suspect(&frame.response))
+            .then(|| plan.settings.response.clone()),
+    );
+    (!affected.is_empty()).then(|| {
+        format!(
+            "Some values of {} are extreme outliers, which can hide real effects. They are used as they are; \
+             if they stand for missing values, say so (--missing).",
+            names::list(affected)
+        )
+    })
+}
