@@ -1,4 +1,6 @@
-//! The method in a browser's dedicated worker, against the numbers that the native build saved.
+//! The method in a browser's dedicated worker, against the numbers that the native build saved:
+//!
+//! `fedquant analyze --response PM2.5 --tau 0.25 --seed 2 --format json data/air/{wanliu,dongsi}.csv`
 
 #![cfg(target_arch = "wasm32")]
 
@@ -23,7 +25,7 @@ fn run(settings: &Settings) -> Report {
 
 #[wasm_bindgen_test]
 fn the_numbers_are_those_of_the_native_build() {
-    let native = Report::from_json(include_str!("fixtures/format-1/result.json")).unwrap();
+    let native = Report::from_json(include_str!("fixtures/native-result.json")).unwrap();
     for (here, native) in run(&native.settings).fits.iter().zip(&native.fits) {
         assert_eq!(here.coefficients.len(), native.coefficients.len());
         for (here, native) in here.coefficients.iter().zip(&native.coefficients) {
