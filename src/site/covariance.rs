@@ -23,7 +23,9 @@ fn without_intercept(covariance: &DMatrix<f64>) -> DMatrix<f64> {
 pub fn of_least_squares(basis: &Basis, fit: &LeastSquares) -> DMatrix<f64> {
     let weights: Vec<f64> =
         fit.residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
-    without_intercept(&sandwich(&basis.factor.inverse(), &basis.design.gram(Some(&weights))))
+    // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
+    let root = basis.factor.inverse_root();
+    without_intercept(&sandwich(&root, &sandwich(&root.transpose(), &basis.design.gram(Some(&weights)))))
 }
 
 /// H⁻¹MH⁻¹, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.

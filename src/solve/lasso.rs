@@ -2,7 +2,7 @@
 
 use super::design::Design;
 use super::factor::{Factor, block};
-use super::kernels::{add_scaled, column};
+use super::kernels::{add_scaled, column, dot};
 use super::{MAX_MODEL, Unsolved, pick, spread, support, violators};
 use crate::order::Order as _;
 use nalgebra::DMatrix;
@@ -103,24 +103,45 @@ impl Quadratic {
         breach
     }
 
-    /// Heads for the exact minimum with the present signs, and stops where a sign would change.
-    /// Coordinate descent alone crawls when columns are close to each other.
+    /// Heads for the exact minimum with the present signs. Coordinate descent alone crawls when
+    /// columns are close to each other.
     fn jump(&mut self) {
         let active = support(&self.slopes, &self.penalty);
-        let force: Vec<f64> =
-            active.iter().map(|&j| self.descent[j] - self.penalty[j] * self.slopes[j].signum()).collect();
-        let step = Factor::new(&block(&self.gram, &active)).solve(&force);
-        let reach = |j: usize, step: f64| {
-            if self.penalty[j] > 0.0 && self.slopes[j] * step < 0.0 {
-                -self.slopes[j] / step
-            } else {
-                f64::INFINITY
-            }
+        let gram = block(&self.gram, &active);
+        let factor = Factor::new(&gram);
+        let force = |problem: &Self| -> Vec<f64> {
+            active
+                .iter()
+                .map(|&j| problem.descent[j] - problem.penalty[j] * problem.slopes[j].signum())
+                .collect()
         };
-        let reaches: Vec<f64> = active.iter().zip(&step).map(|(&j, &step)| reach(j, step)).collect();
-        let length = reaches.iter().copied().fold(1.0, f64::min);
-        for ((&j, step), reach) in active.iter().zip(step).zip(reaches) {
-            self.set(j, if reach <= length { 0.0 } else { self.slopes[j] + length * step });
+        if !self.advance(&active, &factor.solve(&force(self)), 1.0) {
+            return;
         }
+        // Trading a column for its near copy hardly bends the loss, so the better one takes all the weight.
+        for twin in factor.skipped() {
+            let mut trade = factor.recipe(&gram, twin);
+            trade[twin] = -1.0;
+            let gain = dot(&force(self), &trade);
+            trade.iter_mut().for_each(|weight| *weight *= gain.signum());
+            let bend: f64 = (0..trade.len()).map(|k| trade[k] * dot(column(&gram, k), &trade)).sum();
+            if !self.advance(&active, &trade, gain.abs() / bend.max(1e-14 * gram[(twin, twin)])) {
+                return;
+            }
+        }
+    }
+
+    /// Moves by `length` times `step`, or until a sign would change. True if it went all the way.
+    fn advance(&mut self, active: &[usize], step: &[f64], length: f64) -> bool {
+        let reach = |(&j, step): (&usize, &f64)| {
+            let shrinks = self.penalty[j] > 0.0 && self.slopes[j] * step < 0.0;
+            if shrinks { -self.slopes[j] / step } else { f64::INFINITY }
+        };
+        let reaches: Vec<f64> = active.iter().zip(step).map(reach).collect();
+        let taken = reaches.iter().copied().fold(length, f64::min);
+        for ((&j, step), reach) in active.iter().zip(step).zip(reaches) {
+            self.set(j, if reach <= taken { 0.0 } else { self.slopes[j] + taken * step });
+        }
+        taken == length
     }
 }

@@ -247,3 +247,15 @@ fn codes_for_missing_values_that_pass_for_numbers_are_pointed_out() {
     settings.loss = Loss::Squared;
     assert_says(&run(&coded("y"), &settings).unwrap().notes.concat(), &["values of y are extreme outliers"]);
 }
+
+#[test]
+fn a_copy_that_differs_only_by_rounding_shares_the_effect() {
+    for (digits, loss) in (2..12).flat_map(|digits| [(digits, Loss::Quantile), (digits, Loss::Squared)]) {
+        let sheets = three(|_, sheet| sheet.with("a2", |s, row| format!("{:.digits$}", s.at("a", row))));
+        let mut settings = seeded("y");
+        settings.loss = loss;
+        let report = run(&sheets, &settings).unwrap();
+        let copies = report.fits[0].coefficients.iter().filter(|c| c.name.starts_with('a'));
+        assert!((copies.map(|c| c.selective.estimate).sum::<f64>() - 2.0).abs() < 0.2, "{digits} digits");
+    }
+}

@@ -54,8 +54,7 @@ test("a site in the tab, one on another page and one on the command line give th
   const plan = onDisk("plan.json", await saved(page, "Download plan.json"));
 
   const selection = await fromPage(plan, "Agree and select columns");
-  await receive(selection);
-  await receive(selection, asFile("cut.json", "{"));
+  await receive(selection, selection, asFile("cut.json", "{"));
   await expect(page.getByRole("alert")).toContainText([/cut.json.*truncated/, /dongsi.*repeated/]);
   await press(page, "Make the model");
   await expect(page.getByRole("alert")).toContainText("gucheng is missing");

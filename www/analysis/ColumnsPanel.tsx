@@ -36,7 +36,7 @@ export function Found({ column }: { column: ColumnDescription | undefined }): JS
   const remarks = [column.constant && "constant", levels, missing].filter(Boolean).join(", ");
   return (
     <span class={column.problem ? "bad" : undefined}>
-      {KINDS[column.kind]} {remarks && <small>{remarks}</small>}
+      {KINDS[column.kind]} {remarks && <small>· {remarks}</small>}
     </span>
   );
 }

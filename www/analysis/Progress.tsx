@@ -1,28 +1,40 @@
 /** What is under way, with a way to stop it, or what went wrong. */
 
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Alert } from "../parts/controls.tsx";
 import type { Workspace } from "./workspace.ts";
 
-export function Progress({ workspace }: { workspace: Workspace }): JSX.Element | null {
+/** `children` take the bar's place while nothing is under way. */
+export function Progress(props: { workspace: Workspace; children?: ComponentChildren }): JSX.Element {
+  const { workspace, children } = props;
   const [busy, error] = [workspace.busy.value, workspace.error.value];
-  const element = useRef<HTMLDivElement>(null);
+  const alert = useRef<HTMLDivElement>(null);
   useEffect(() => {
-    if (error) element.current?.scrollIntoView({ block: "center" });
+    if (error) alert.current?.scrollIntoView({ block: "center" });
   }, [error]);
   return (
-    <div ref={element} class="progress-slot">
-      {busy && (
-        <div class="busy" role="status">
+    <>
+      {busy ? (
+        <div key="busy" class="bar busy" role="status">
           <progress aria-label="Working" />
           <span>{busy}</span>
           <button type="button" onClick={() => workspace.cancel()}>
             Cancel
           </button>
         </div>
+      ) : (
+        children && (
+          <div key="idle" class="bar">
+            {children}
+          </div>
+        )
       )}
-      <Alert message={error} />
-    </div>
+      {error && (
+        <div ref={alert}>
+          <Alert message={error} />
+        </div>
+      )}
+    </>
   );
 }

@@ -91,12 +91,9 @@ export function SitesPanel({ workspace, title }: { workspace: Workspace; title: 
       {sites.length > 0 && (
         <SelectField
           label="The central machine's rows"
-          hint="These rows select nothing, so they can check the rest."
+          hint="They select nothing, so they can check the rest. With none, each site sets some rows aside."
           value={workspace.centralSite.value?.id ?? 0}
-          options={[
-            [0, "None: each site sets some aside"],
-            ...sites.map((site) => [site.id, site.name.value] as const),
-          ]}
+          options={[[0, "None"], ...sites.map((site) => [site.id, site.name.value] as const)]}
           onChange={(id) => {
             workspace.centralSite.value = sites.find((site) => site.id === id) ?? null;
           }}

@@ -65,7 +65,7 @@ export class Study {
         const refusal = desk.refusals[received.length + index];
         if (refusal) refused.push(`${name}: ${refusal}`);
         else if (description) elsewhere.value = [...elsewhere.value, { text, description }];
-        else this.#answers.push(text);
+        else this.#answers = [...this.#answers, text];
       }
       this.desk.value = desk;
       this.without.value = this.without.value.filter((site) => desk.awaited.includes(site));
