@@ -22,6 +22,9 @@ export function nameOfFile(file: File): string {
   return tidy(file.name.replace(/\.[^.]*$/, "")) || "site";
 }
 
+/** The same as the command line's defaults. */
+export const USUAL_RULES: Required<Rules> = { min_rows: 3, rows_per_parameter: 3 };
+
 let lastId = 0;
 
 export class LocalSite {
@@ -29,7 +32,7 @@ export class LocalSite {
   readonly name = signal("");
   readonly file = signal<File | null>(null);
   readonly options = signal<ReadOptions>({});
-  readonly rules = signal<Required<Rules>>({ min_rows: 3, rows_per_parameter: 3 });
+  readonly rules = signal(USUAL_RULES);
   readonly described = signal<Described | null>(null);
   /** The share of the file read so far, while it is being read. */
   readonly reading = signal<number | null>(null);

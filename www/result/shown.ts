@@ -3,7 +3,7 @@
 import { computed, signal } from "@preact/signals";
 import type { Report } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
-import type { LocalSite } from "../analysis/local-site.ts";
+import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
 import type { OnDemand } from "../workers/machine.ts";
 
 /** The command line's arguments for these sites' files and how they were read. */
@@ -18,8 +18,8 @@ function inputsOf(sites: LocalSite[], central: LocalSite | null): string[] {
       missing: missing?.join(","),
       split: share?.by === "random" && share.parts,
       "split-by": share?.by === "column" && share.column,
-      "min-rows": min_rows !== 3 && min_rows,
-      "rows-per-parameter": rows_per_parameter !== 3 && rows_per_parameter,
+      "min-rows": min_rows !== USUAL_RULES.min_rows && min_rows,
+      "rows-per-parameter": rows_per_parameter !== USUAL_RULES.rows_per_parameter && rows_per_parameter,
     };
     return Object.entries(given).flatMap(([flag, value]) => (value ? [`--${flag}=${value}`] : []));
   });
