@@ -9,7 +9,9 @@ bind() {
   local compiled=${CARGO_TARGET_DIR:-target}/$wasm_target/web/$1.wasm
   [ "pkg/$2_bg.wasm" -nt "$compiled" ] && return
   wasm-bindgen --target web --omit-default-module-path --out-dir pkg --out-name "$2" "$compiled"
-  wasm-opt -O2 --strip-debug --strip-producers "pkg/$2_bg.wasm" -o "pkg/$2_bg.wasm"
+  # Functions folded into their one caller compress worse, and browsers take longer to optimise them.
+  wasm-opt --one-caller-inline-max-function-size 10 -Os --strip-debug --strip-producers \
+    "pkg/$2_bg.wasm" -o "pkg/$2_bg.wasm"
 }
 
 say "Building the WebAssembly"

@@ -19,7 +19,7 @@ pub fn rounded(value: f64, precision: f64) -> String {
 
 /// A round number, such as an axis tick, without the noise of binary fractions.
 pub fn short(value: f64) -> String {
-    let value: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    let value: f64 = fast_float2::parse(format!("{value:.5e}")).unwrap_or(value);
     if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
         (value + 0.0).to_string()
     } else {

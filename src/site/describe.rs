@@ -53,7 +53,8 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
     shared.order_by_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
     let are_codes = shared.iter().map(|(rows, _)| rows).sum::<usize>() * 10 >= column.filled() * 8;
     // Years are the longest codes. Longer numbers may be dates of birth or record numbers.
-    let is_long = |(_, name): &(usize, String)| name.parse::<f64>().is_ok_and(|code| code.abs() >= 1e4);
+    let is_long =
+        |(_, name): &(usize, String)| fast_float2::parse::<f64, _>(name).is_ok_and(|code| code.abs() >= 1e4);
     if matches!(kind, Kind::Number | Kind::Unreadable) && (!are_codes || shared.iter().any(is_long)) {
         shared.clear();
     }

@@ -9,28 +9,14 @@ fn quads(values: &[f64], length: usize) -> (&[[f64; 4]], &[f64]) {
     values[..length].as_chunks()
 }
 
-// The safe conversions between arrays and vectors move one lane at a time when built for size, as the
-// page is. These three move a whole vector. The tests compare the kernels with plain arithmetic.
-
 #[inline(always)]
-#[expect(unsafe_code)]
 fn quad(values: &[f64; 4]) -> f64x4 {
-    // SAFETY: an f64x4 is four f64 and nothing else, and the read needs no alignment.
-    unsafe { values.as_ptr().cast::<f64x4>().read_unaligned() }
+    f64x4::new(*values)
 }
 
 #[inline(always)]
-#[expect(unsafe_code)]
 fn pair(values: &[f64; 2]) -> f64x2 {
-    // SAFETY: as for `quad`, with two.
-    unsafe { values.as_ptr().cast::<f64x2>().read_unaligned() }
-}
-
-#[inline(always)]
-#[expect(unsafe_code)]
-fn store(out: &mut [f64; 4], lanes: f64x4) {
-    // SAFETY: as for `quad`, and `out` is borrowed exclusively.
-    unsafe { out.as_mut_ptr().cast::<f64x4>().write_unaligned(lanes) }
+    f64x2::new(*values)
 }
 
 /// Σ aᵢbᵢ
@@ -83,8 +69,7 @@ fn update<const N: usize>(
     }
     let (out, rest) = out.as_chunks_mut::<4>();
     for (i, out) in out.iter_mut().enumerate() {
-        let new = step(quad(out), &|k| quad(&whole[k][i]));
-        store(out, new);
+        *out = step(quad(out), &|k| quad(&whole[k][i])).to_array();
     }
     for (i, rest) in rest.iter_mut().enumerate() {
         *rest = step(f64x4::splat(*rest), &|k| f64x4::splat(inputs[k][4 * out.len() + i])).to_array()[0];
