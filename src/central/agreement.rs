@@ -2,7 +2,6 @@
 
 use super::likelihood::Likelihood;
 use crate::report::Agreement;
-use crate::solve::kernels::cross;
 use crate::solve::stats::chi_squared_tail;
 
 /// The selective likelihood ratio of slopes for each summary against the `fitted` shared ones.
@@ -13,11 +12,9 @@ pub fn test(likelihood: &Likelihood, maximum: f64, fitted: usize) -> Option<Agre
     let (mut apart, mut slopes, mut weights, mut squared_weights) = (0.0, 0, 0.0, 0.0);
     for term in &likelihood.terms {
         let (peak, count) = term.on_its_own();
-        let mismatch =
-            term.evidence.covariance.as_ref().map(|covariance| cross(&term.evidence.information, covariance));
+        let (sum, squares) = term.factored.mismatch.unwrap_or((count as f64, count as f64));
         (apart, slopes) = (apart + peak, slopes + count);
-        weights += mismatch.as_ref().map_or(count as f64, |mismatch| mismatch.trace());
-        squared_weights += mismatch.map_or(count as f64, |mismatch| mismatch.dot(&mismatch.transpose()));
+        (weights, squared_weights) = (weights + sum, squared_weights + squares);
     }
     let spare = slopes.checked_sub(fitted).filter(|spare| *spare > 0 && fitted > 0)? as f64;
     let statistic = (2.0 * (apart - maximum)).max(0.0) * weights / squared_weights;

@@ -1,9 +1,9 @@
 //! The selective, splitting and naive estimates, with their standard errors.
 
-use super::evidence::Evidence;
-use super::likelihood::{Likelihood, Term, times};
+use super::evidence::Factored;
+use super::likelihood::Likelihood;
 use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{add_scaled, sandwich};
+use crate::solve::kernels::{add_scaled, column, cross, dot, times};
 use crate::solve::{Unsolved, pick, spread};
 use nalgebra::DMatrix;
 
@@ -19,23 +19,9 @@ pub struct Selective {
     pub agreement: Option<crate::report::Agreement>,
 }
 
-/// The variance of J(β̂ − β).
-fn score_variance(evidence: &Evidence) -> DMatrix<f64> {
-    evidence
-        .covariance
-        .as_ref()
-        .map_or_else(|| evidence.information.clone(), |v| sandwich(&evidence.information, v))
-}
-
-/// The variance of a term's share of ∇ℓ: its information P if V = J⁻¹, and P + P(V − J⁻¹)P in general.
-fn selective_score_variance(term: &Term) -> DMatrix<f64> {
-    let Some(covariance) = &term.evidence.covariance else { return term.information.clone() };
-    let excess = covariance - Factor::new(&term.evidence.information).inverse();
-    &term.information + sandwich(&term.information, &excess)
-}
-
-fn sum(size: usize, matrices: impl Iterator<Item = DMatrix<f64>>) -> DMatrix<f64> {
-    matrices.fold(DMatrix::zeros(size, size), |sum, matrix| sum + matrix)
+fn if_usable(estimate: f64, variance: f64) -> Option<(f64, f64)> {
+    let error = variance.sqrt();
+    (error > 0.0 && error.is_finite() && (estimate / error).is_finite()).then_some((estimate, error))
 }
 
 /// Pairs `beta` with the standard errors of the sandwich I⁻¹SI⁻¹, on the columns at `free`.
@@ -47,12 +33,11 @@ fn with_errors(
 ) -> Estimates {
     let information = block(information, free);
     let factor = Factor::new(&information);
-    let covariance = sandwich(&factor.inverse(), &block(score_variance, free));
+    let inverse = factor.inverse();
+    let half = cross(&block(score_variance, free), &inverse);
     let mut estimates = vec![None; beta.len()];
     for &i in factor.kept() {
-        let error = covariance[(i, i)].sqrt();
-        estimates[free[i]] = Some((beta[free[i]], error))
-            .filter(|(b, _)| b.is_finite() && error > 0.0 && (b / error).is_finite() && error.is_finite());
+        estimates[free[i]] = if_usable(beta[free[i]], dot(column(&inverse, i), column(&half, i)));
     }
     // A column that another is made from would only be estimated together with that one.
     for skipped in factor.skipped() {
@@ -62,34 +47,46 @@ fn with_errors(
     estimates
 }
 
-fn weighted_mean(evidence: &[&Evidence], free: &[usize], size: usize) -> (Vec<f64>, DMatrix<f64>) {
-    let (mut information, mut pull) = (DMatrix::zeros(size, size), vec![0.0; size]);
-    for evidence in evidence {
-        information += &evidence.information;
-        add_scaled(&mut pull, 1.0, &times(&evidence.information, &evidence.estimate));
+/// ΣJ and ΣJβ̂
+struct Pool {
+    information: DMatrix<f64>,
+    pull: Vec<f64>,
+}
+
+impl Pool {
+    fn new(summaries: &[&Factored], size: usize) -> Self {
+        let mut pool = Self { information: DMatrix::zeros(size, size), pull: vec![0.0; size] };
+        for Factored { evidence, .. } in summaries {
+            add_scaled(pool.information.as_mut_slice(), 1.0, evidence.information.as_slice());
+            add_scaled(&mut pool.pull, 1.0, &times(&evidence.information, &evidence.estimate));
+        }
+        pool
     }
-    (spread(&Factor::new(&block(&information, free)).solve(&pick(&pull, free)), free, size), information)
+
+    /// The weighted mean, with the columns that are not `free` at zero.
+    fn mean(&self, free: &[usize]) -> Vec<f64> {
+        let mean = Factor::of_block(&self.information, free).solve(&pick(&self.pull, free));
+        spread(&mean, free, self.pull.len())
+    }
 }
 
 /// Pools summaries by their information, as if nothing had been selected.
-pub fn pooled(evidence: &[&Evidence], free: &[usize], size: usize) -> Estimates {
-    let (beta, information) = weighted_mean(evidence, free, size);
-    with_errors(
-        &beta,
-        &information,
-        &sum(size, evidence.iter().map(|evidence| score_variance(evidence))),
-        free,
-    )
+pub fn pooled(summaries: &[&Factored], free: &[usize], size: usize) -> Estimates {
+    if let [Factored { evidence, rank, .. }] = summaries
+        && let Some(covariance) = evidence.covariance.filter(|_| *rank == size && free.len() == size)
+    {
+        return (0..size).map(|j| if_usable(evidence.estimate[j], covariance[(j, j)])).collect();
+    }
+    let (pool, mut variance) = (Pool::new(summaries, size), DMatrix::zeros(size, size));
+    summaries.iter().for_each(|summary| summary.score_variance.add_to(&mut variance, &summary.order));
+    with_errors(&pool.mean(free), &pool.information, &variance, free)
 }
 
 /// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
 /// cannot tell apart, the later ones in `wanted` are set aside.
-pub fn selective(evidence: &[Evidence], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
-    let all: Vec<&Evidence> = evidence.iter().collect();
-    let mut likelihood = Likelihood::new(evidence, size);
-    let (start, _) = weighted_mean(&all, wanted, size);
-    likelihood.value(&start)?;
-    likelihood.gradient(&start);
+pub fn selective(summaries: &[Factored], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
+    let pool = Pool::new(&summaries.iter().collect::<Vec<_>>(), size);
+    let mut likelihood = Likelihood::near(summaries, &pool.mean(wanted))?;
     let information = block(&likelihood.information, wanted);
     let factor = Factor::new(&information);
     let free = pick(wanted, factor.kept());
@@ -104,9 +101,8 @@ pub fn selective(evidence: &[Evidence], wanted: &[usize], size: usize) -> Result
     };
     let set_aside = factor.skipped().map(|i| (wanted[i], ingredients(i))).collect();
 
-    let (beta, maximum) = likelihood.maximise(&weighted_mean(&all, &free, size).0, &free)?;
-    let variance = sum(size, likelihood.terms.iter().map(selective_score_variance));
-    let estimates = with_errors(&beta, &likelihood.information, &variance, &free);
+    let (beta, maximum) = likelihood.maximise(&pool.mean(&free), &free)?;
+    let estimates = with_errors(&beta, &likelihood.information, &likelihood.score_variance(), &free);
     let agreement = super::agreement::test(&likelihood, maximum, free.len());
     Ok(Selective { estimates, free, set_aside, agreement })
 }

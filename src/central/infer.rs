@@ -1,13 +1,14 @@
 //! From the model and the summaries to the report.
 
 use super::estimates::{self, Estimates};
-use super::evidence::{Evidence, Selected};
+use super::evidence::{Evidence, Factored, Selected};
 use super::{paper, remarks};
 use crate::error::{Error, Result};
 use crate::names;
 use crate::order::Order as _;
 use crate::protocol::{FORMAT, Loss, Method, Model, Part, Plan, Settings, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+use std::borrow::Cow;
 
 pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     let plan = &model.plan;
@@ -36,13 +37,13 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     })
 }
 
-fn own_evidence(part: &Part, selected: &[usize], terms: &[usize], kept: &[bool]) -> Evidence {
+fn own_evidence<'a>(part: &'a Part, selected: &[usize], terms: &[usize], kept: &[bool]) -> Evidence<'a> {
     let active: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
     let lasso = active.iter().zip(&part.lasso).map(|(j, b)| if kept[terms[*j]] { 0.0 } else { *b }).collect();
     Evidence {
         estimate: part.estimate.clone(),
-        information: part.information.0.clone(),
-        covariance: part.covariance.clone().map(|matrix| matrix.0),
+        information: Cow::Borrowed(&part.information.0),
+        covariance: part.covariance.as_ref().map(|matrix| &matrix.0),
         selection: (!part.held).then(|| Selected {
             active,
             lasso,
@@ -53,7 +54,7 @@ fn own_evidence(part: &Part, selected: &[usize], terms: &[usize], kept: &[bool])
 }
 
 /// The evidence as the paper pools it, with f̂(0) averaged over the machines by their rows.
-fn paper_evidence(plan: &Plan, parts: &[(&str, &Part)], own: &[Evidence]) -> Vec<Evidence> {
+fn paper_evidence(plan: &Plan, parts: &[(&str, &Part)], own: &[Evidence]) -> Vec<Evidence<'static>> {
     let rows = parts.iter().map(|(_, part)| part.rows as f64).sum::<f64>();
     let mean = |value: &dyn Fn(&Part) -> f64| {
         parts.iter().map(|(_, part)| part.rows as f64 * value(part)).sum::<f64>() / rows
@@ -89,6 +90,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let own: Vec<Evidence> =
         parts.iter().map(|(site, part)| own_evidence(part, selected_at(site), terms, kept)).collect();
     let pooled_by_paper = (settings.method == Method::Paper).then(|| paper_evidence(plan, &parts, &own));
+    let (own, pooled_by_paper) = (Factored::all(&own), pooled_by_paper.as_deref().map(Factored::all));
     let evidence = pooled_by_paper.as_ref().unwrap_or(&own);
 
     let selectors = |j: usize| {
@@ -101,13 +103,13 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         (0..size).filter(|&j| kept[terms[j]] || selectors(j).count() >= settings.min_sites).collect();
     wanted.order_by_key(|&j| !kept[terms[j]]);
     let selective = estimates::selective(evidence, &wanted, size)?;
-    let pool = |evidence: Vec<&Evidence>| estimates::pooled(&evidence, &selective.free, size);
+    let pool = |evidence: Vec<&Factored>| estimates::pooled(&evidence, &selective.free, size);
     let naive = pool(evidence.iter().collect());
-    let splitting = pool(own.iter().filter(|evidence| evidence.selection.is_none()).collect());
+    let splitting = pool(own.iter().filter(|own| own.evidence.selection.is_none()).collect());
     let of_site = |site: &str| {
         pool(own.iter().zip(&parts).filter(|(_, (from, _))| *from == site).map(|(own, _)| own).collect())
     };
-    let by_site: Vec<Estimates> = summaries.iter().map(|summary| of_site(&summary.site)).collect();
+    let by_site: Vec<Estimates> = crate::parallel::map(summaries.to_vec(), |summary| of_site(&summary.site));
 
     let interval = |estimates: &Estimates, j: usize| {
         estimates[j].map(|(estimate, error)| Interval::new(estimate, error, settings.level))

@@ -1,165 +1,109 @@
 //! The selective log-likelihood ℓ, a sum over the sites' summaries, and its maximum. See docs/method.md.
 
-use super::evidence::{Confined, Evidence};
+use super::barrier::BarrierProblem;
+use super::evidence::Factored;
+use super::newton::{FAINT, SETTLED, STALLED, descend};
 use crate::parallel;
 use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{add_scaled, column, combine, dot, gram};
+use crate::solve::kernels::{add_scaled, dot, minus, times};
+use crate::solve::tiled::Tiled;
 use crate::solve::{Unsolved, pick, spread};
 use nalgebra::DMatrix;
+use std::borrow::Cow;
 
-const STALLED: Unsolved = Unsolved::Stalled("barrier problem");
-
-/// Mx for a matrix with as many columns as `x` has entries.
-pub fn times(matrix: &DMatrix<f64>, x: &[f64]) -> Vec<f64> {
-    let mut product = vec![0.0; matrix.nrows()];
-    combine(&mut product, x.iter().enumerate().map(|(j, x)| (*x, column(matrix, j))));
-    product
-}
-
-pub fn minus(a: &[f64], b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a - b).collect()
-}
-
-/// Newton's method with backtracking, for a convex function. `probe` gives the value, `None` outside
-/// the domain; `newton` gives the value's fall per unit of step, and the step, at the point last probed.
-fn descend<State>(
-    state: &mut State,
-    mut x: Vec<f64>,
-    probe: impl Fn(&mut State, &[f64]) -> Result<Option<f64>, Unsolved>,
-    newton: impl Fn(&mut State, &[f64]) -> Result<(f64, Vec<f64>), Unsolved>,
-) -> Result<(Vec<f64>, f64), Unsolved> {
-    let mut value = probe(state, &x)?.ok_or(STALLED)?;
-    let mut last_fall = f64::INFINITY;
-    for _ in 0..500 {
-        let (fall, step) = newton(state, &x)?;
-        // Near the end the value's own rounding hides the fall, and only the steps can be watched.
-        let is_hidden = fall < 1e-8 + 1e-12 * value.abs();
-        if fall < 1e-20 || (is_hidden && fall > last_fall / 2.0) {
-            return Ok((x, value));
-        }
-        let mut length = 1.0;
-        (x, value, last_fall) = loop {
-            let mut next = x.clone();
-            add_scaled(&mut next, length, &step);
-            match probe(state, &next)? {
-                Some(lower) if is_hidden || lower <= value - 1e-4 * length * fall => {
-                    break (next, lower, fall);
-                }
-                _ if length < 1e-30 => return Err(STALLED),
-                _ => length /= 2.0,
-            }
-        };
-    }
-    Err(STALLED)
-}
-
-/// min over x of (β̂_k − β)ᵀRᵀx + ½xᵀWx + barrier(x): the log-likelihood of one set of confined statistics.
-struct BarrierProblem {
-    confined: Confined,
-    /// The minimiser at the latest β, and the factor of the curvature there.
-    shift: Vec<f64>,
-    curvature: Factor,
-}
-
-impl BarrierProblem {
-    fn new(confined: Confined) -> Self {
-        Self {
-            shift: vec![0.0; confined.walls.len()],
-            confined,
-            curvature: Factor::new(&DMatrix::zeros(0, 0)),
-        }
-    }
-
-    fn barrier(&self, shift: &[f64]) -> Option<f64> {
-        self.confined.walls.iter().zip(shift).map(|(walls, shift)| walls.barrier(*shift)).sum()
-    }
-
-    /// `gap` is β̂_k − β.
-    fn minimise(&mut self, gap: &[f64]) -> Result<f64, Unsolved> {
-        let pull = times(&self.confined.rows, gap);
-        let probe = |problem: &mut Self, shift: &[f64]| {
-            let quadratic = dot(&pull, shift) + dot(shift, &times(&problem.confined.weights, shift)) / 2.0;
-            Ok(problem.barrier(shift).map(|barrier| quadratic + barrier))
-        };
-        let newton = |problem: &mut Self, shift: &[f64]| {
-            let Confined { weights, walls, .. } = &problem.confined;
-            let (mut descent, mut curvature) = (times(weights, shift), weights.clone());
-            for (i, descent) in descent.iter_mut().enumerate() {
-                let (slope, bend) = walls[i].slopes(shift[i]);
-                *descent = -(*descent + pull[i] + slope);
-                curvature[(i, i)] += bend;
-            }
-            problem.curvature = Factor::definite(&curvature).ok_or(STALLED)?;
-            let step = problem.curvature.solve(&descent);
-            Ok((dot(&descent, &step), step))
-        };
-        let (shift, value) = descend(self, self.shift.clone(), probe, newton)?;
-        self.shift = shift;
-        Ok(value)
-    }
-}
+/// How often the approach may form its curvatures anew before it leaves the rest to Newton's method.
+const MOST_RENEWALS: usize = 3;
 
 /// One summary's term of ℓ.
 pub struct Term<'a> {
-    pub evidence: &'a Evidence,
+    pub factored: &'a Factored<'a>,
     /// `None` for held rows, whose term is Gaussian.
-    problems: Option<Vec<BarrierProblem>>,
-    /// Minus the term's Hessian at the latest β.
-    pub information: DMatrix<f64>,
+    problems: Option<Vec<BarrierProblem<'a>>>,
+    /// At a selecting site, F such that FFᵀ is minus the term's Hessian where that was last formed.
+    root: Option<Tiled>,
 }
 
-impl Term<'_> {
-    fn value(&mut self, beta: &[f64]) -> Result<f64, Unsolved> {
-        let gap = minus(&self.evidence.estimate, beta);
-        match &mut self.problems {
-            Some(problems) => problems.iter_mut().map(|problem| problem.minimise(&gap)).sum(),
-            None => Ok(-dot(&gap, &times(&self.evidence.information, &gap)) / 2.0),
+impl<'a> Term<'a> {
+    fn near(factored: &'a Factored, beta: &[f64]) -> Self {
+        let gap = pick(&minus(&factored.evidence.estimate, beta), &factored.order);
+        let near = |confined| BarrierProblem::near(confined, &gap);
+        Self {
+            factored,
+            problems: factored.confined.as_ref().map(|all| all.iter().map(near).collect()),
+            root: None,
         }
     }
 
-    /// The gradient at the β last valued. It also brings `information` up to date.
-    fn gradient(&mut self, beta: &[f64]) -> Vec<f64> {
+    /// The barrier problems, each with β̂_k − β in the summary's own order.
+    fn each_problem<T>(&mut self, beta: &[f64], work: impl Fn(&mut BarrierProblem, &[f64]) -> T) -> Vec<T> {
+        let gap = pick(&minus(&self.factored.evidence.estimate, beta), &self.factored.order);
+        self.problems.iter_mut().flatten().map(|problem| work(problem, &gap)).collect()
+    }
+
+    fn value(&mut self, beta: &[f64]) -> Result<f64, Unsolved> {
+        if self.problems.is_some() {
+            return self.each_problem(beta, |problem, gap| problem.minimise(gap)).into_iter().sum();
+        }
+        Ok(-dot(&minus(&self.factored.evidence.estimate, beta), &self.gradient(beta)) / 2.0)
+    }
+
+    /// The gradient at the β last valued or stepped to.
+    fn gradient(&self, beta: &[f64]) -> Vec<f64> {
+        let Factored { evidence, order, .. } = self.factored;
         let Some(problems) = &self.problems else {
-            return times(&self.information, &minus(&self.evidence.estimate, beta));
+            return times(&evidence.information, &minus(&evidence.estimate, beta));
         };
         let mut gradient = vec![0.0; beta.len()];
-        self.information.fill(0.0);
-        for BarrierProblem { confined, shift, curvature } in problems {
-            gradient
-                .iter_mut()
-                .enumerate()
-                .for_each(|(j, gradient)| *gradient -= dot(column(&confined.rows, j), shift));
-            self.information += gram(&curvature.whiten(&confined.rows));
+        problems.iter().for_each(|problem| add_scaled(&mut gradient, -1.0, &problem.drag()));
+        spread(&gradient, order, beta.len())
+    }
+
+    /// P, minus the Hessian, from the curvatures in hand; `None` if nothing is confined.
+    fn renew_information(&mut self) -> Option<Tiled> {
+        let roots = self.problems.iter().flatten().map(BarrierProblem::information_root);
+        self.root = roots.reduce(|left, right| left.beside(&right));
+        self.root.as_ref().map(Tiled::times_own_transpose)
+    }
+
+    /// The variance of the term's gradient: P if V = J⁻¹, and P + P(V − J⁻¹)P in general.
+    fn score_variance(&self) -> Option<Cow<'a, Tiled>> {
+        if self.problems.is_none() {
+            return Some(Cow::Borrowed(&self.factored.score_variance));
         }
-        gradient
+        let root = self.root.as_ref()?;
+        let Some(excess) = &self.factored.excess else { return Some(Cow::Owned(root.times_own_transpose())) };
+        let mut middle = root.transposed().around(excess);
+        (0..middle.height()).for_each(|j| *middle.entry(j, j) += 1.0);
+        Some(Cow::Owned(root.around(&middle)))
     }
 
     /// The term's maximum if it had a β of its own, and the number of slopes that it would then estimate.
     pub fn on_its_own(&self) -> (f64, usize) {
-        let Some(problems) = &self.problems else { return (0.0, Factor::new(&self.information).rank()) };
-        let peaks = problems.iter().filter_map(|problem| problem.barrier(&vec![0.0; problem.shift.len()]));
-        (peaks.sum(), problems.iter().map(|problem| problem.shift.len()).sum())
+        let Some(problems) = &self.problems else { return (0.0, self.factored.rank) };
+        let peaks = problems.iter().filter_map(|problem| problem.barrier(&vec![0.0; problem.size()]));
+        (peaks.sum(), problems.iter().map(BarrierProblem::size).sum())
     }
 }
 
 pub struct Likelihood<'a> {
     pub terms: Vec<Term<'a>>,
-    /// −∇²ℓ at the latest β.
+    /// −∇²ℓ, where it was last formed.
     pub information: DMatrix<f64>,
+    /// The held rows' share of that, which β does not change.
+    held_information: DMatrix<f64>,
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(evidence: &'a [Evidence], size: usize) -> Self {
-        let term = |evidence: &'a Evidence| {
-            let confined =
-                evidence.selection.as_ref().map(|selected| selected.confined(&evidence.information));
-            let problems = confined.map(|confined| confined.into_iter().map(BarrierProblem::new).collect());
-            Term { evidence, problems, information: evidence.information.clone() }
-        };
-        Self {
-            terms: parallel::map(evidence.iter().collect(), term),
-            information: DMatrix::zeros(size, size),
+    /// With its barrier problems roughly solved at `beta`, and `information` about what it is there.
+    pub fn near(summaries: &'a [Factored], beta: &[f64]) -> Result<Self, Unsolved> {
+        let mut held_information = DMatrix::zeros(beta.len(), beta.len());
+        for held in summaries.iter().filter(|summary| summary.confined.is_none()) {
+            add_scaled(held_information.as_mut_slice(), 1.0, held.evidence.information.as_slice());
         }
+        let terms = parallel::map(summaries.iter().collect(), |summary| Term::near(summary, beta));
+        let mut likelihood = Self { terms, information: held_information.clone(), held_information };
+        likelihood.renew_information(true)?;
+        Ok(likelihood)
     }
 
     /// ℓ(β)
@@ -168,27 +112,99 @@ impl<'a> Likelihood<'a> {
     }
 
     /// ∇ℓ at the β last valued. It also brings `information` up to date.
-    pub fn gradient(&mut self, beta: &[f64]) -> Vec<f64> {
+    pub fn gradient(&mut self, beta: &[f64]) -> Result<Vec<f64>, Unsolved> {
+        self.renew_information(false)?;
         let mut gradient = vec![0.0; beta.len()];
-        for share in parallel::map(self.terms.iter_mut().collect(), |term| term.gradient(beta)) {
-            add_scaled(&mut gradient, 1.0, &share);
+        self.terms.iter().for_each(|term| add_scaled(&mut gradient, 1.0, &term.gradient(beta)));
+        Ok(gradient)
+    }
+
+    fn renew_information(&mut self, curvatures_too: bool) -> Result<(), Unsolved> {
+        let renew = |term: &mut Term<'a>| {
+            let mut stale = term.problems.iter_mut().flatten().filter(|_| curvatures_too);
+            (
+                stale.try_for_each(BarrierProblem::renew_curvature).map(|()| term.renew_information()),
+                term.factored,
+            )
+        };
+        self.information.clone_from(&self.held_information);
+        let mut outcome = Ok(());
+        parallel::map_into(self.terms.iter_mut().collect(), renew, |(share, factored)| match share {
+            Ok(share) => share.iter().for_each(|share| share.add_to(&mut self.information, &factored.order)),
+            Err(stalled) => outcome = Err(stalled),
+        });
+        outcome
+    }
+
+    /// The variance of ∇ℓ, at the maximum.
+    pub fn score_variance(&self) -> DMatrix<f64> {
+        let mut variance = DMatrix::zeros(self.information.nrows(), self.information.ncols());
+        parallel::map_into(
+            self.terms.iter().collect(),
+            |term| (term.score_variance(), &term.factored.order),
+            |(share, order)| share.iter().for_each(|share| share.add_to(&mut variance, order)),
+        );
+        variance
+    }
+
+    fn curvature(&self, free: &[usize]) -> Result<Factor, Unsolved> {
+        Factor::definite(&block(&self.information, free), &[]).ok_or(STALLED)
+    }
+
+    /// Steps in β and in every barrier problem by turns, with the curvatures in hand, for as long as that
+    /// closes in fast. A step costs d² a site where Newton's costs d³. Returns the last fall.
+    fn approach(&mut self, x: &mut Vec<f64>, free: &[usize]) -> Result<f64, Unsolved> {
+        let (curvature, size) = (self.curvature(free)?, self.information.nrows());
+        // A step in β shows again in the next turn's fall, so each turn is held against the last but one.
+        let (mut falls, mut last_trusted) = ([f64::MAX; 2], x.clone());
+        loop {
+            let beta = spread(x, free, size);
+            let turn = |term: &mut Term| {
+                (
+                    term.each_problem(&beta, |problem, gap| problem.step(gap)).iter().sum::<f64>(),
+                    term.gradient(&beta),
+                )
+            };
+            let (mut fall, mut gradient) = (0.0, vec![0.0; size]);
+            for (own_fall, share) in parallel::map(self.terms.iter_mut().collect(), turn) {
+                fall += own_fall;
+                add_scaled(&mut gradient, 1.0, &share);
+            }
+            let gradient = pick(&gradient, free);
+            let step = curvature.solve(&gradient);
+            fall += dot(&gradient, &step);
+            if fall < SETTLED {
+                return Ok(fall);
+            } else if fall < falls[0] / 16.0 {
+                last_trusted.clone_from(x);
+                add_scaled(x, 1.0, &step);
+                falls = [falls[1], fall];
+            } else {
+                if fall.total_cmp(&falls[1]).is_gt() || fall.is_nan() {
+                    *x = last_trusted;
+                }
+                return Ok(fall);
+            }
         }
-        self.information.fill(0.0);
-        self.terms.iter().for_each(|term| self.information += &term.information);
-        gradient
     }
 
     /// The maximiser over the coefficients at `free`, with the others at zero, and the maximum.
+    ///
+    /// The approach only saves time. Newton's method has the last word, and mostly just confirms it.
     pub fn maximise(&mut self, start: &[f64], free: &[usize]) -> Result<(Vec<f64>, f64), Unsolved> {
-        let size = start.len();
+        let (size, mut x) = (start.len(), pick(start, free));
+        let mut renewals = 0;
+        while self.approach(&mut x, free)? > FAINT && renewals < MOST_RENEWALS {
+            self.renew_information(true)?;
+            renewals += 1;
+        }
         let probe = |likelihood: &mut Self, x: &[f64]| Ok(Some(-likelihood.value(&spread(x, free, size))?));
         let newton = |likelihood: &mut Self, x: &[f64]| {
-            let gradient = pick(&likelihood.gradient(&spread(x, free, size)), free);
-            let step =
-                Factor::definite(&block(&likelihood.information, free)).ok_or(STALLED)?.solve(&gradient);
+            let gradient = pick(&likelihood.gradient(&spread(x, free, size))?, free);
+            let step = likelihood.curvature(free)?.solve(&gradient);
             Ok((dot(&gradient, &step), step))
         };
-        let (x, value) = descend(self, pick(start, free), probe, newton)?;
+        let (x, value) = descend(self, x, probe, newton)?;
         Ok((spread(&x, free, size), -value))
     }
 }

@@ -2,11 +2,11 @@
 //! one pooled Σ̂ and one pooled σ² stand in for every machine's own.
 
 use super::evidence::{Evidence, Selected};
-use super::likelihood::{minus, times};
 use crate::protocol::Part;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::add_scaled;
+use crate::solve::kernels::{add_scaled, minus, times};
 use nalgebra::DMatrix;
+use std::borrow::Cow;
 
 /// What the paper's round 3 carries.
 pub struct Machine {
@@ -29,13 +29,13 @@ fn pool(machines: &[Machine], value: impl Fn(&Machine) -> DMatrix<f64>) -> Optio
 
 /// The evidence whose selective estimate is (8) and whose pooled estimate is (4).
 /// `response_scale` puts the barrier on standardised columns and response; without it, it is on the data as given.
-pub fn evidence(machines: &[Machine], variance: f64, response_scale: Option<f64>) -> Vec<Evidence> {
+pub fn evidence(machines: &[Machine], variance: f64, response_scale: Option<f64>) -> Vec<Evidence<'static>> {
     let Some(gram) = pool(machines, |machine| machine.gram.clone()) else { return Vec::new() };
     let factor = Factor::new(&gram);
     let rows = machines.iter().map(|machine| machine.rows as f64).sum::<f64>();
     let weighted = |estimate, rows: f64, selection| Evidence {
         estimate,
-        information: &gram * (rows / variance),
+        information: Cow::Owned(&gram * (rows / variance)),
         covariance: None,
         selection,
     };
@@ -65,7 +65,7 @@ pub fn evidence(machines: &[Machine], variance: f64, response_scale: Option<f64>
 impl Machine {
     /// Undoes J_k = n_k·Σ̂_k/σ̂_k², and gets the subgradient as γ_k = Σ̂_k(β̂_k − b_k).
     pub fn from_summary(own: &Evidence, part: &Part) -> Self {
-        let gram = &own.information * (part.noise.powi(2) / part.rows as f64);
+        let gram = &*own.information * (part.noise.powi(2) / part.rows as f64);
         let selection = own.selection.clone().map(|selected| {
             let lasso = crate::solve::spread(&part.lasso, &selected.active, own.estimate.len());
             let subgradient = times(&gram, &minus(&own.estimate, &lasso));

@@ -1,14 +1,15 @@
-use super::evidence::{Evidence, Selected};
+use super::evidence::{Evidence, Factored, Selected};
 use super::likelihood::Likelihood;
 use super::{estimates, paper};
 use crate::protocol::Matrix;
 use crate::testing::{assert_close, field, fixture};
 use serde_json::Value;
+use std::borrow::Cow;
 
-fn evidence_of(case: &Value) -> Vec<Evidence> {
+fn evidence_of(case: &Value) -> Vec<Evidence<'static>> {
     let one = |summary: &Value, selects: bool| Evidence {
         estimate: field(summary, "estimate"),
-        information: field::<Matrix>(summary, "information").0,
+        information: Cow::Owned(field::<Matrix>(summary, "information").0),
         covariance: None,
         selection: selects.then(|| Selected {
             active: field(summary, "active"),
@@ -26,7 +27,7 @@ fn evidence_of(case: &Value) -> Vec<Evidence> {
 
 fn solve(evidence: &[Evidence]) -> (Vec<f64>, Vec<f64>) {
     let size = evidence[0].estimate.len();
-    estimates::selective(evidence, &(0..size).collect::<Vec<_>>(), size)
+    estimates::selective(&Factored::all(evidence), &(0..size).collect::<Vec<_>>(), size)
         .unwrap()
         .estimates
         .into_iter()
@@ -65,8 +66,11 @@ fn the_solver_matches_the_papers_own_equations() {
         let evidence = paper::evidence(&machines, field(&case, "sigma_squared"), None);
         assert_solves(&evidence, &case);
         let size = machines[0].estimate.len();
-        let naive =
-            estimates::pooled(&evidence.iter().collect::<Vec<_>>(), &(0..size).collect::<Vec<_>>(), size);
+        let naive = estimates::pooled(
+            &Factored::all(&evidence).iter().collect::<Vec<_>>(),
+            &(0..size).collect::<Vec<_>>(),
+            size,
+        );
         assert_close(
             &naive.into_iter().flatten().map(|(b, _)| b).collect::<Vec<_>>(),
             &field::<Vec<f64>>(&case, "aggregated"),
@@ -75,7 +79,7 @@ fn the_solver_matches_the_papers_own_equations() {
     }
 }
 
-fn with_margins(case: &Value, margins: Option<[f64; 2]>) -> Vec<Evidence> {
+fn with_margins(case: &Value, margins: Option<[f64; 2]>) -> Vec<Evidence<'static>> {
     let mut evidence = evidence_of(case);
     let size = evidence[0].estimate.len();
     evidence
@@ -105,11 +109,14 @@ fn without_any_wall_the_selective_estimate_is_the_naive_one() {
             .filter_map(|evidence| evidence.selection.as_mut())
             .for_each(|selected| selected.lasso.fill(0.0));
         let size = evidence[0].estimate.len();
-        let naive: (Vec<f64>, Vec<f64>) =
-            estimates::pooled(&evidence.iter().collect::<Vec<_>>(), &(0..size).collect::<Vec<_>>(), size)
-                .into_iter()
-                .flatten()
-                .unzip();
+        let naive: (Vec<f64>, Vec<f64>) = estimates::pooled(
+            &Factored::all(&evidence).iter().collect::<Vec<_>>(),
+            &(0..size).collect::<Vec<_>>(),
+            size,
+        )
+        .into_iter()
+        .flatten()
+        .unzip();
         assert_close(&solve(&evidence).0, &naive.0, 1e-9);
         assert_close(&solve(&evidence).1, &naive.1, 1e-9);
     }
@@ -119,10 +126,11 @@ fn without_any_wall_the_selective_estimate_is_the_naive_one() {
 fn gradient_and_information_are_the_derivatives_of_the_likelihood() {
     let evidence = with_margins(&fixture("central.json")[1], Some([2.5, 0.7]));
     let (beta, step) = (evidence[0].estimate.clone(), 1e-6);
+    let summaries = Factored::all(&evidence);
     let at = |j: usize, shift: f64| {
-        let (mut beta, mut likelihood) = (beta.clone(), Likelihood::new(&evidence, beta.len()));
+        let (mut beta, mut likelihood) = (beta.clone(), Likelihood::near(&summaries, &beta).unwrap());
         beta[j] += shift;
-        (likelihood.value(&beta).unwrap(), likelihood.gradient(&beta), likelihood.information)
+        (likelihood.value(&beta).unwrap(), likelihood.gradient(&beta).unwrap(), likelihood.information)
     };
     let (_, gradient, information) = at(0, 0.0);
     for (j, slope) in gradient.into_iter().enumerate() {

@@ -6,6 +6,7 @@ use crate::names;
 use crate::order::Order as _;
 use crate::solve::MAX_MODEL;
 use crate::solve::factor::Factor;
+use crate::solve::kernels::column;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
@@ -243,19 +244,18 @@ impl Matrix {
     fn check(&self, name: &str, size: usize) -> Result<()> {
         let refuse = |why: &str| Err(Error::input(format!("its {name} matrix is not {why}")));
         let matrix = &self.0;
-        if matrix.nrows() != size || !matrix.iter().all(|x| x.is_finite()) {
+        if matrix.nrows() != size || !matrix.as_slice().iter().all(|x| x.is_finite()) {
             return refuse(&format!("{size} × {size} and finite"));
         }
-        if *matrix != matrix.transpose() {
+        let cells = matrix.as_slice();
+        if !(0..size).all(|j| (0..j).all(|i| cells[j * size + i] == cells[i * size + j])) {
             return refuse("symmetric");
         }
         // Semi-definite means definite once the diagonal is raised by more than rounding error.
-        let mut raised = matrix.clone();
-        for j in 0..size {
-            let is_empty = matrix.column(j).iter().all(|x| *x == 0.0);
-            raised[(j, j)] = if is_empty { 1.0 } else { matrix[(j, j)] * (1.0 + 1e-8) };
-        }
-        Factor::definite(&raised).map_or_else(|| refuse("positive semi-definite"), |_| Ok(()))
+        let raise =
+            |j: usize| if column(matrix, j).iter().all(|x| *x == 0.0) { 1.0 } else { 1e-8 * matrix[(j, j)] };
+        Factor::definite(matrix, &(0..size).map(raise).collect::<Vec<_>>())
+            .map_or_else(|| refuse("positive semi-definite"), |_| Ok(()))
     }
 }
 

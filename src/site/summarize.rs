@@ -121,12 +121,11 @@ fn margins(choice: &Choice, basis: &Basis, terms: &[usize]) -> Vec<Option<[f64; 
         (1..=basis.columns.len()).partition(|i| choice.selected.contains(&terms[basis.columns[i - 1]]));
     fitted.insert(0, 0);
     let (first, order) = (fitted.len(), [fitted, passed_over].concat());
-    let factor = Factor::new(&block(&basis.gram, &order));
-    let first = factor.kept().partition_point(|place| *place < first);
+    let factor = Factor::of_block(&basis.gram, &order);
     let mut margins = vec![None; terms.len()];
-    for (k, place) in factor.kept().iter().enumerate().skip(first) {
-        let j = basis.columns[order[*place] - 1];
-        let error = choice.surrogate.noise * factor.spread_after(first, k);
+    for &place in factor.kept().iter().filter(|place| **place >= first) {
+        let j = basis.columns[order[place] - 1];
+        let error = choice.surrogate.noise * factor.spread_after(first, place);
         margins[j] = Some(choice.slack[terms[j]].map(|slack| slack.max(0.0) / error))
             .filter(|margins| margins[0].is_finite());
     }

@@ -1,43 +1,107 @@
 //! A Cholesky factorisation that steps over dependent columns, which real sites have as a rule.
 
-use super::kernels::{add_scaled, column, column_mut, dot, gram};
-use super::{pick, spread};
+use super::kernels::column;
+use super::tiled::{Strip, Tile, Tiled, padded, tiles_for, to_tile, unpadded};
 use nalgebra::DMatrix;
+use wide::f64x4;
 
 /// A column is dependent when earlier ones explain all but this share of its variance.
 const DEPENDENT: f64 = 1e-10;
 
 /// LLᵀ of a positive semi-definite matrix, on the columns that are independent of those before them.
+#[derive(Default)]
 pub struct Factor {
-    size: usize,
     kept: Vec<usize>,
-    /// The rows of L, one after another; row k has k + 1 entries.
-    packed: Vec<f64>,
+    /// L, which is zero in the columns that were skipped.
+    lower: Tiled,
+    /// One over each entry of L's diagonal, or zero.
+    reciprocals: Vec<[f64; 4]>,
+}
+
+fn lower_triangle(matrix: &DMatrix<f64>, positions: &[usize]) -> Tiled {
+    Tiled::gather(matrix, positions, positions, &|i| 0..i + 1)
+}
+
+fn every_position(matrix: &DMatrix<f64>) -> Vec<usize> {
+    (0..matrix.nrows()).collect()
 }
 
 impl Factor {
     pub fn new(matrix: &DMatrix<f64>) -> Self {
-        Self::with_tolerance(matrix, DEPENDENT)
+        Self::of_block(matrix, &every_position(matrix))
     }
 
-    /// `None` unless the matrix is positive definite to working precision.
-    pub fn definite(matrix: &DMatrix<f64>) -> Option<Self> {
-        Some(Self::with_tolerance(matrix, 1e-15)).filter(|factor| factor.rank() == factor.size)
+    /// The factor of the rows and columns at `positions`, in that order.
+    pub fn of_block(matrix: &DMatrix<f64>, positions: &[usize]) -> Self {
+        Self::with_tolerance(lower_triangle(matrix, positions), DEPENDENT)
     }
 
-    fn with_tolerance(matrix: &DMatrix<f64>, tolerance: f64) -> Self {
-        let size = matrix.nrows();
-        let mut factor = Self { size, kept: Vec::new(), packed: Vec::with_capacity(size * (size + 1) / 2) };
-        for j in 0..size {
-            let row = factor.forward(column(matrix, j));
-            let left = matrix[(j, j)] - dot(&row, &row);
-            if left > 0.0 && left > tolerance * matrix[(j, j)] {
-                factor.packed.extend(row);
-                factor.packed.push(left.sqrt());
-                factor.kept.push(j);
-            }
+    /// The factor of `matrix` with `raise` added to its diagonal, if that is positive definite to working precision.
+    pub fn definite(matrix: &DMatrix<f64>, raise: &[f64]) -> Option<Self> {
+        let mut lower = lower_triangle(matrix, &every_position(matrix));
+        raise.iter().enumerate().for_each(|(j, raise)| *lower.entry(j, j) += raise);
+        Some(Self::with_tolerance(lower, 1e-15)).filter(|factor| factor.rank() == matrix.nrows())
+    }
+
+    fn with_tolerance(lower: Tiled, tolerance: f64) -> Self {
+        let strips = lower.strip_count();
+        let mut factor = Self { kept: Vec::with_capacity(4 * strips), lower, reciprocals: Vec::new() };
+        let mut row = Vec::new();
+        for i in 0..strips {
+            factor.lower.strip(i).tiles.clone_into(&mut row);
+            factor.divide_strip(0, &mut row[..i]);
+            let before = Strip { first: 0, tiles: &row[..i] };
+            let explained = before.times_transposed(before);
+            factor.finish_diagonal(&mut row[i], explained, tolerance);
+            factor.lower.strip_mut(i).1.copy_from_slice(&row);
         }
         factor
+    }
+
+    /// Factors the next tile on the diagonal, of which earlier columns account for `explained`.
+    fn finish_diagonal(&mut self, tile: &mut Tile, explained: [f64x4; 4], tolerance: f64) {
+        let mut reciprocals = [0.0; 4];
+        for c in 0..4 {
+            let mut left = f64x4::new(tile[c]) - explained[c];
+            for earlier in &tile[..c] {
+                left -= f64x4::new(*earlier) * earlier[c];
+            }
+            let variance = left.to_array()[c];
+            if variance > 0.0 && variance > tolerance * tile[c][c] {
+                reciprocals[c] = 1.0 / variance.sqrt();
+                self.kept.push(4 * self.reciprocals.len() + c);
+            }
+            tile[c] = (left * reciprocals[c]).to_array();
+            tile[c][..c].fill(0.0);
+        }
+        self.reciprocals.push(reciprocals);
+    }
+
+    /// Turns a strip of B, whose tiles begin at `first`, into that strip of BL⁻ᵀ.
+    #[inline(never)]
+    fn divide_strip(&self, first: usize, tiles: &mut [Tile]) {
+        for done in 0..tiles.len() {
+            let own = self.lower.strip(first + done);
+            let mut x = Strip { first, tiles: &tiles[..done] }.times_transposed(own);
+            let (diagonal, reciprocals) = (&own.tiles[first + done], &self.reciprocals[first + done]);
+            for c in 0..4 {
+                let mut left = f64x4::new(tiles[done][c]) - x[c];
+                for earlier in 0..c {
+                    left -= x[earlier] * diagonal[earlier][c];
+                }
+                x[c] = left * reciprocals[c];
+            }
+            tiles[done] = to_tile(x);
+        }
+    }
+
+    /// BL⁻ᵀ, whose product with its own transpose is BM⁻¹Bᵀ. Each strip of B is empty or reaches the last column.
+    pub fn whiten(&self, mut b: Tiled) -> Tiled {
+        for i in 0..b.strip_count() {
+            let (first, tiles) = b.strip_mut(i);
+            self.divide_strip(first, tiles);
+        }
+        b
     }
 
     pub fn kept(&self) -> &[usize] {
@@ -45,65 +109,66 @@ impl Factor {
     }
 
     pub fn skipped(&self) -> impl Iterator<Item = usize> {
-        (0..self.size).filter(|j| self.kept.binary_search(j).is_err())
+        (0..self.lower.height()).filter(|j| self.reciprocals[j / 4][j % 4] == 0.0)
     }
 
     pub fn rank(&self) -> usize {
         self.kept.len()
     }
 
-    #[inline(always)]
-    fn row(&self, k: usize) -> (&[f64], f64) {
-        let start = k * (k + 1) / 2;
-        (&self.packed[start..start + k], self.packed[start + k])
+    pub fn lower(&self) -> &Tiled {
+        &self.lower
     }
 
-    /// The standard deviation left in the `k`th kept column once the `first` kept columns are fitted.
-    pub fn spread_after(&self, first: usize, k: usize) -> f64 {
-        let (row, diagonal) = self.row(k);
-        (dot(&row[first..], &row[first..]) + diagonal * diagonal).sqrt()
-    }
-
-    /// L⁻¹v, on the kept entries of `v`.
-    fn forward(&self, v: &[f64]) -> Vec<f64> {
-        let mut x = pick(v, &self.kept);
-        let leading_zeros = x.iter().take_while(|x| **x == 0.0).count();
-        for k in leading_zeros..x.len() {
-            let (row, diagonal) = self.row(k);
-            x[k] = (x[k] - dot(&row[leading_zeros..], &x[leading_zeros..k])) / diagonal;
-        }
-        x
+    /// The standard deviation left in column `j` once the columns before `first` are fitted.
+    pub fn spread_after(&self, first: usize, j: usize) -> f64 {
+        (first..=j).map(self.lower.row(j)).map(|entry| entry * entry).sum::<f64>().sqrt()
     }
 
     /// The solution of Mx = v that is zero at the skipped columns.
     pub fn solve(&self, v: &[f64]) -> Vec<f64> {
-        let mut x = self.forward(v);
-        for k in (0..x.len()).rev() {
-            let (row, diagonal) = self.row(k);
-            x[k] /= diagonal;
-            let solved = x[k];
-            add_scaled(&mut x[..k], -solved, row);
+        let mut x = padded(v);
+        for i in 0..x.len() {
+            let (before, diagonal) = self.lower.strip(i).tiles.split_at(i);
+            let mut left = f64x4::new(x[i]) - Strip { first: 0, tiles: before }.times(&x);
+            for c in 0..4 {
+                x[i][c] = left.to_array()[c] * self.reciprocals[i][c];
+                left -= f64x4::new(diagonal[0][c]) * x[i][c];
+            }
         }
-        spread(&x, &self.kept, self.size)
+        for i in (0..x.len()).rev() {
+            let (below, diagonal) = (self.lower.down_column(i, i + 1, &x), &self.lower.strip(i).tiles[i]);
+            let mut own = x[i];
+            for c in (0..4).rev() {
+                let mut left = own[c] - below[c];
+                for later in c + 1..4 {
+                    left -= diagonal[c][later] * own[later];
+                }
+                own[c] = left * self.reciprocals[i][c];
+            }
+            x[i] = own;
+        }
+        unpadded(x, v.len())
     }
 
-    /// L⁻¹B, so that its Gram matrix is BᵀM⁻¹B.
-    pub fn whiten(&self, b: &DMatrix<f64>) -> DMatrix<f64> {
-        let mut whitened = DMatrix::zeros(self.rank(), b.ncols());
-        for j in 0..b.ncols() {
-            column_mut(&mut whitened, j).copy_from_slice(&self.forward(column(b, j)));
-        }
-        whitened
+    /// L⁻ᵀ, with zeros in the rows and columns that were skipped.
+    pub fn upper_inverse(&self) -> Tiled {
+        let size = self.lower.height();
+        let mut identity = Tiled::zeros(size, size, &|i| i..tiles_for(size));
+        self.kept.iter().for_each(|&j| *identity.entry(j, j) = 1.0);
+        self.whiten(identity)
     }
 
-    /// L⁻¹, with zero columns where one was skipped.
+    /// The rows of L⁻¹ that were kept, with zero columns where one was skipped.
     pub fn inverse_root(&self) -> DMatrix<f64> {
-        self.whiten(&DMatrix::identity(self.size, self.size))
+        let upper = self.upper_inverse();
+        DMatrix::from_fn(self.rank(), upper.height(), |i, j| upper.row(j)(self.kept[i]))
     }
 
     /// The inverse on the kept columns, and zero elsewhere.
     pub fn inverse(&self) -> DMatrix<f64> {
-        gram(&self.inverse_root())
+        let inverse = self.upper_inverse().times_own_transpose();
+        inverse.block(&(0..inverse.height()).collect::<Vec<_>>())
     }
 
     /// The weights that make column `j` of `matrix` from the kept columns, without rounding dust.

@@ -133,11 +133,23 @@ pub fn combine<'a>(out: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])
     }
 }
 
+/// Mx for a matrix with as many columns as `x` has entries.
+pub fn times(matrix: &DMatrix<f64>, x: &[f64]) -> Vec<f64> {
+    let mut product = vec![0.0; matrix.nrows()];
+    combine(&mut product, x.iter().enumerate().map(|(j, x)| (*x, column(matrix, j))));
+    product
+}
+
+pub fn minus(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().zip(b).map(|(a, b)| a - b).collect()
+}
+
 #[inline(always)]
 pub fn column(matrix: &DMatrix<f64>, j: usize) -> &[f64] {
     &matrix.as_slice()[j * matrix.nrows()..][..matrix.nrows()]
 }
 
+#[inline(always)]
 pub fn column_mut(matrix: &mut DMatrix<f64>, j: usize) -> &mut [f64] {
     let height = matrix.nrows();
     &mut matrix.as_mut_slice()[j * height..][..height]

@@ -10,6 +10,7 @@ mod simplex;
 pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
+pub mod tiled;
 
 use crate::order::Order as _;
 
