@@ -1,12 +1,22 @@
-/** Times Chromium and the native build on the data of peers.R, and prints ratios beside their targets. */
+/** Times Chromium and the native build on the data of data.R, in turns with R, and prints ratios beside their targets. */
 
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { chromium } from "@playwright/test";
 import { createServer } from "vite";
+import { print, record } from "./ratios.ts";
 import type { CentralTimes, Job, SiteTimes } from "./worker.ts";
 
-type Peers = Record<"file" | "centre", string> & Record<"quantreg" | "conquer" | "glmnet" | "fread", number>;
+type Peers = Record<"quantreg" | "conquer" | "glmnet" | "fread", number>;
+
+/** The two sides of a ratio are timed moments apart, again in each round, since a machine's speed drifts. */
+const ROUNDS = Number(process.argv[2] ?? 7);
+const SIZES = [
+  { name: "4000x100", repeats: 21 },
+  { name: "1000x500", repeats: 21 },
+  { name: "50000x100", repeats: 7 },
+];
+
+const path = (name: string): string => `target/bench/${name}.csv`;
 
 const server = await createServer({
   configFile: false,
@@ -20,11 +30,11 @@ const browser = await chromium.launch({
   args: ["--disable-background-networking", "--disable-component-update"],
 });
 
-async function inBrowser<T>(job: Job, files: string[]): Promise<T> {
+async function inBrowser<T>(job: Job, names: string[]): Promise<T> {
   const page = await browser.newPage();
   await page.goto(`${origin}LICENSE`);
   await page.setContent('<input type="file" multiple>');
-  await page.setInputFiles("input", files);
+  await page.setInputFiles("input", names.map(path));
   const times = await page.evaluate<T>(`new Promise((resolve, reject) => {
     const worker = new Worker("/benches/worker.ts", { type: "module" });
     worker.onmessage = ({ data }) => resolve(data);
@@ -35,89 +45,97 @@ async function inBrowser<T>(job: Job, files: string[]): Promise<T> {
   return times;
 }
 
-function natively({ file, centre }: Peers): SiteTimes {
-  const env = { ...process.env, RAYON_NUM_THREADS: "1" };
-  return JSON.parse(
-    execFileSync("cargo", ["bench", "--quiet", "--bench", "native", "--", file, centre], {
-      env,
-      encoding: "utf8",
-    }),
-  );
+function onOneThread<T>(command: string, ...words: string[]): T {
+  const env = { ...process.env, RAYON_NUM_THREADS: "1", OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1" };
+  return JSON.parse(execFileSync(command, words, { env, encoding: "utf8" }));
 }
 
-function wholeCommand({ file, centre }: Peers): number {
+const inR = (name: string, ...words: string[]): Peers =>
+  onOneThread("Rscript", "benches/peers.R", path(name), ...words);
+
+function wholeCommand(site: string, centre: string): number {
   const times = Array.from({ length: 7 }, () => {
     const start = performance.now();
-    execFileSync("target/release/fedquant", ["analyze", "--response", "y", "--central", centre, file], {
-      stdio: "pipe",
-    });
+    const words = ["analyze", "--response", "y", "--central", path(centre), path(site)];
+    execFileSync("target/release/fedquant", words, { stdio: "pipe" });
     return performance.now() - start;
   });
   return times.toSorted((a, b) => a - b)[3] ?? 0;
 }
 
-function row(what: string, top: number, bottom: number, target: string, unit = "ms"): void {
-  const [ratio, bound] = [top / bottom, Number(target.slice(2))];
-  const verdict = target && ((target.startsWith("≥") ? ratio >= bound : ratio <= bound) ? "met" : "missed");
-  console.log(
-    `| ${what} | ${top.toFixed(1)} ÷ ${bottom.toFixed(1)} ${unit} | ${ratio.toFixed(2)} | ${target} | ${verdict} |`,
+async function againstR(name: string, repeats: number): Promise<{ smoothed: number; robust: number }> {
+  const [size, centre] = [name.replace("x", " × "), `centre-${name}`];
+  const { quantreg, conquer, glmnet, fread } = inR(name, String(repeats));
+  const [smoothed, exact] = [conquer + glmnet, quantreg + glmnet];
+  const wasm = await inBrowser<SiteTimes>({ kind: "site", repeats }, [centre, name]);
+  const parse = await inBrowser<number>({ kind: "parse", repeats }, [centre, name]);
+  const native = onOneThread<SiteTimes>(
+    "cargo",
+    "bench",
+    "-q",
+    "--bench",
+    "native",
+    "--",
+    path(name),
+    path(centre),
+  );
+  record(`${size}: conquer + glmnet ÷ robust`, smoothed, wasm.robust, "≥ 3");
+  record(`${size}: quantreg + glmnet ÷ paper`, exact, wasm.paper, "≥ 10");
+  record(`${size}: fread ÷ reading`, fread, wasm.read, "≥ 1");
+  record(`${size}: fread ÷ reading from memory`, fread, parse);
+  record(
+    `${size}: fread + conquer + glmnet ÷ a new worker's first reading and robust`,
+    fread + smoothed,
+    wasm.first,
+  );
+  record(`${size}: conquer + glmnet ÷ robust, native`, smoothed, native.robust);
+  record(`${size}: quantreg + glmnet ÷ paper, native`, exact, native.paper);
+  record(`${size}: fread ÷ reading, native`, fread, native.read);
+  return { smoothed, robust: wasm.robust };
+}
+
+async function manySites(siteJob: number): Promise<void> {
+  const sites = Array.from({ length: 64 }, (_, site) => `site-${site + 1}`);
+  const job = { kind: "central", repeats: 9, penalty: 0.5 } as const;
+  const { columns, solve, receive } = await inBrowser<CentralTimes>(job, ["centre-4000x100", ...sites]);
+  record(`64 sites, d = ${columns}: central step ÷ robust at 50000 × 100`, solve, siteJob, "≤ 1");
+  record(`64 sites, d = ${columns}: parsing and checking the summaries ÷ the same`, receive, siteJob);
+}
+
+async function manyRows(): Promise<void> {
+  const time = (...names: string[]): Promise<SiteTimes> => inBrowser({ kind: "site", repeats: 3 }, names);
+  const { fread } = inR("100000x100", "3", "fread");
+  const tenth = await time("centre-4000x100", "100000x100");
+  const million = await time("centre-4000x100", "1000000x100");
+  record("100000 × 100, five decimals: fread ÷ reading", fread, tenth.read);
+  record("1000000 ÷ 100000 rows: reading", million.read, tenth.read, "≤ 12");
+  record("1000000 ÷ 100000 rows: robust", million.robust, tenth.robust, "≤ 12");
+  record("1000000 ÷ 100000 rows: paper", million.paper, tenth.paper, "≤ 12");
+  record("1000000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "≤ 2", "MB");
+  const peers = inR("categories-100000", "3", "fread");
+  const categories = await time("categories-2000", "categories-100000");
+  record("100000 × 10 categories of 100 levels: fread ÷ reading", peers.fread, categories.read);
+  record(
+    "100000 × 10 categories of 100 levels: memory ÷ a dense matrix",
+    categories.memory / 1e6,
+    0.8 * 991,
+    "",
+    "MB",
   );
 }
 
-console.log("| Ratio | Measured | Value | Target | |\n|---|---|---|---|---|");
-let [siteJob, centre] = [0, ""];
-for (const peers of JSON.parse(readFileSync("target/bench/peers.json", "utf8")) as Peers[]) {
-  const size = /(\d+)x(\d+)/.exec(peers.file)?.slice(1).join(" × ");
-  const wasm = await inBrowser<SiteTimes>({ kind: "site", repeats: peers.fread < 100 ? 41 : 9 }, [
-    peers.centre,
-    peers.file,
-  ]);
-  for (const [place, ours, hasTargets] of [
-    ["Chromium", wasm, true],
-    ["native", natively(peers), false],
-  ] as const) {
-    const target = (text: string): string => (hasTargets ? text : "");
-    row(
-      `${size}: conquer + glmnet ÷ robust, ${place}`,
-      peers.conquer + peers.glmnet,
-      ours.robust,
-      target("≥ 3"),
-    );
-    row(
-      `${size}: quantreg + glmnet ÷ paper, ${place}`,
-      peers.quantreg + peers.glmnet,
-      ours.paper,
-      target("≥ 10"),
-    );
-    row(`${size}: fread ÷ reading, ${place}`, peers.fread, ours.read, target("≥ 1"));
+for (let round = 1; round <= ROUNDS; round++) {
+  console.error(`Round ${round} of ${ROUNDS}`);
+  for (const { name, repeats } of SIZES) {
+    const { smoothed, robust } = await againstR(name, repeats);
+    if (name !== "50000x100") continue;
+    await manySites(robust);
+    const command = wholeCommand(name, `centre-${name}`);
+    record("50000 × 100: conquer + glmnet ÷ the whole command, all cores", smoothed, command, "≥ 2");
   }
-  if (peers.file.includes("50000")) {
-    row(
-      `${size}: conquer + glmnet ÷ the command, all cores`,
-      peers.conquer + peers.glmnet,
-      wholeCommand(peers),
-      "≥ 2",
-    );
-    [siteJob, centre] = [wasm.robust, peers.centre];
-  }
+  await manyRows();
 }
-
-const tenth = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [
-  centre,
-  "target/bench/100000x100.csv",
-]);
-const million = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [
-  centre,
-  "target/bench/1000000x100.csv",
-]);
-row("1,000,000 ÷ 100,000 rows: reading", million.read, tenth.read, "≤ 12");
-row("1,000,000 ÷ 100,000 rows: robust", million.robust, tenth.robust, "≤ 12");
-row("1,000,000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "≤ 2", "MB");
-
-const sites = Array.from({ length: 64 }, (_, site) => `target/bench/site-${site + 1}.csv`);
-const central = await inBrowser<CentralTimes>({ kind: "central", penalty: 0.5 }, [centre, ...sites]);
-row(`64 sites, d = ${central.columns}: central step ÷ a site at 50000 × 100`, central.solve, siteJob, "≤ 1");
-row("The same: parsing and checking the 64 messages", central.receive, siteJob, "");
+print();
 
 await browser.close();
 await server.close();

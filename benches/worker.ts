@@ -1,11 +1,16 @@
-/** Times the page's own WebAssembly in a dedicated worker. The files are real ones on the disk. */
+/** Times the page's own WebAssembly and file reading in a dedicated worker. The files are real ones on the disk. */
 
-import init, { Coordinator, type Method, type Settings, Site } from "../pkg/fedquant.js";
+import { readSite } from "../npm/reading.ts";
+import init, { Coordinator, type Method, type Settings, type Site } from "../pkg/fedquant.js";
+import { readFile } from "../www/workers/file.ts";
 
 export interface SiteTimes {
   read: number;
   robust: number;
   paper: number;
+  /** Reading and a robust job, the first time in a new worker. */
+  first: number;
+  /** Bytes, after that first time. */
   memory: number;
 }
 
@@ -15,77 +20,113 @@ export interface CentralTimes {
   solve: number;
 }
 
-export type Job = { kind: "site"; repeats: number } | { kind: "central"; penalty: number };
+export type Job =
+  { kind: "site" | "parse"; repeats: number } | { kind: "central"; repeats: number; penalty: number };
 
-function median(repeats: number, measure: (turn: number) => number): number {
-  const times = Array.from({ length: repeats }, (_, turn) => measure(turn));
+/** The browser optimises code only once it has run for a while. peers.R gives R as long. */
+const WARM_UP_MS = 700;
+
+async function median(repeats: number, measure: (turn: number) => number | Promise<number>): Promise<number> {
+  let turn = 0;
+  for (const start = performance.now(); performance.now() - start < WARM_UP_MS; ) await measure(turn++);
+  const times: number[] = [];
+  while (times.length < repeats) times.push(await measure(turn++));
   return times.toSorted((a, b) => a - b)[Math.floor(repeats / 2)] ?? 0;
 }
 
-function stopwatch(): { total: number; time<T>(work: () => T): T } {
+async function timeAndFree(make: () => { free(): void } | Promise<{ free(): void }>): Promise<number> {
+  const start = performance.now();
+  const made = await make();
+  const time = performance.now() - start;
+  made.free();
+  return time;
+}
+
+const read = (file: File): Promise<Site> => readFile(file.name, file, {}, () => {});
+
+/** Takes a study to round 3. `time` is that of the `sites` alone. */
+function study(
+  sites: Site[],
+  centre: Site,
+  settings: Settings,
+): { model: string; summaries: string[]; time: number } {
+  let time = 0;
+  const askAll = (ask: (site: Site) => string): string[] => {
+    const start = performance.now();
+    const answers = sites.map(ask);
+    time += performance.now() - start;
+    return answers;
+  };
+  const coordinator = new Coordinator();
+  for (const text of [centre.describe([]), ...askAll((site) => site.describe([]))]) coordinator.receive(text);
+  const plan = coordinator.makePlan({ response: "y", ...settings }, coordinator.received()[0]);
+  for (const text of askAll((site) => site.answer(plan))) coordinator.receive(text);
+  const model = coordinator.makeModel([]);
+  coordinator.free();
+  const summaries = askAll((site) => site.answer(model));
+  return { model, summaries, time };
+}
+
+async function timeSite(
+  file: File,
+  centre: Site,
+  repeats: number,
+  memory: WebAssembly.Memory,
+): Promise<SiteTimes> {
+  const start = performance.now();
+  const site = await read(file);
+  const first = performance.now() - start + study([site], centre, {}).time;
+  const bytes = memory.buffer.byteLength;
+  // A new seed makes a new plan, so nothing is reused from the turn before.
+  const job = (method: Method): Promise<number> =>
+    median(repeats, (seed) => study([site], centre, { method, seed }).time);
+  const [robust, paper] = [await job("robust"), await job("paper")];
+  site.free();
   return {
-    total: 0,
-    time(work) {
-      const start = performance.now();
-      const result = work();
-      this.total += performance.now() - start;
-      return result;
-    },
+    read: await median(repeats, () => timeAndFree(() => read(file))),
+    robust,
+    paper,
+    first,
+    memory: bytes,
   };
 }
 
-const read = (file: File): Site => Site.fromBlob(file.name, file, {}, () => {});
-
-/** Takes a study to round 3, and returns the model and the summaries. Only `sites` are timed. */
-function study(
-  sites: Site[],
-  centre: File,
-  settings: Settings,
-): { model: string; summaries: string[]; total: number } {
-  const [coordinator, watch] = [new Coordinator(), stopwatch()];
-  coordinator.receive(read(centre).describe([]));
-  for (const site of sites) coordinator.receive(watch.time(() => site.describe([])));
-  const plan = coordinator.makePlan({ response: "y", ...settings }, centre.name);
-  for (const site of sites) coordinator.receive(watch.time(() => site.answer(plan)));
-  const model = coordinator.makeModel([]);
-  const summaries = sites.map((site) => watch.time(() => site.answer(model)));
-  return { model, summaries, total: watch.total };
+/** Reading without the browser's part in it: the bytes are already in the worker. */
+async function timeParsing(file: File, repeats: number): Promise<number> {
+  const bytes = new Uint8Array(await file.arrayBuffer());
+  return median(repeats, () =>
+    timeAndFree(() => readSite(file.name, bytes.length, {}, (take) => take(bytes))),
+  );
 }
 
-function timeSite(file: File, centre: File, repeats: number): Omit<SiteTimes, "memory"> {
+async function timeCentral(
+  files: File[],
+  centre: Site,
+  repeats: number,
+  penalty: number,
+): Promise<CentralTimes> {
   const sites: Site[] = [];
-  const reading = median(repeats, () => {
-    sites.pop()?.free();
-    const watch = stopwatch();
-    sites.push(watch.time(() => read(file)));
-    return watch.total;
-  });
-  // A new seed makes a new plan, so nothing is reused from the turn before.
-  const job = (method: Method): number =>
-    median(repeats, (seed) => study(sites, centre, { method, seed }).total);
-  return { read: reading, robust: job("robust"), paper: job("paper") };
+  for (const file of files) sites.push(await read(file));
+  const { model, summaries } = study(sites, centre, { penalty });
+  const collect = (): Coordinator => {
+    const coordinator = Coordinator.resume(model);
+    for (const summary of summaries) coordinator.receive(summary);
+    return coordinator;
+  };
+  const coordinator = collect();
+  return {
+    columns: JSON.parse(model).terms[0].length,
+    solve: await median(repeats, () => timeAndFree(() => coordinator.finish(coordinator.awaited()))),
+    receive: await median(3, () => timeAndFree(collect)),
+  };
 }
 
-function timeCentral(files: File[], centre: File, penalty: number): CentralTimes {
-  const { model, summaries } = study(files.map(read), centre, { penalty });
-  const coordinator = Coordinator.resume(model);
-  const receiving = stopwatch();
-  for (const summary of summaries) receiving.time(() => coordinator.receive(summary));
-  const solve = median(5, () => {
-    const watch = stopwatch();
-    watch.time(() => coordinator.finish([centre.name])).free();
-    return watch.total;
-  });
-  return { columns: JSON.parse(model).terms[0].length, receive: receiving.total, solve };
-}
-
-self.onmessage = async ({ data }: MessageEvent<{ job: Job; files: [File, File, ...File[]] }>) => {
+async function run(job: Job, [centre, ...files]: [File, File, ...File[]]): Promise<unknown> {
   const { memory } = await init({ module_or_path: "/pkg/fedquant_bg.wasm" });
-  const [{ job }, [centre, ...files]] = [data, data.files];
-  try {
-    if (job.kind === "central") self.postMessage(timeCentral(files, centre, job.penalty));
-    else self.postMessage({ ...timeSite(files[0], centre, job.repeats), memory: memory.buffer.byteLength });
-  } catch (error) {
-    reportError(error);
-  }
-};
+  if (job.kind === "central") return timeCentral(files, await read(centre), job.repeats, job.penalty);
+  if (job.kind === "parse") return timeParsing(files[0], job.repeats);
+  return timeSite(files[0], await read(centre), job.repeats, memory);
+}
+
+self.onmessage = ({ data }: MessageEvent<{ job: Job; files: [File, File, ...File[]] }>) =>
+  run(data.job, data.files).then((times) => self.postMessage(times), reportError);

@@ -1,8 +1,9 @@
 /** fedquant for another page or a Node script: the whole protocol in the calling thread. */
 
 import startConverter, { convert } from "../pkg/converter.js";
-import init, { Analysis, Coordinator, type Report, type Settings, Site } from "../pkg/fedquant.js";
+import init, { Analysis, Coordinator, type Report, type Settings, type Site } from "../pkg/fedquant.js";
 import { needsConversion } from "./conversion.js";
+import { readSite } from "./reading.js";
 
 export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "../pkg/fedquant.js";
 
@@ -37,7 +38,7 @@ function load(): Promise<unknown> {
 async function read({ name, data }: Dataset): Promise<Site> {
   const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
   try {
-    return Site.fromBytes(name, bytes, {});
+    return await readSite(name, bytes.length, {}, (take) => take(bytes));
   } catch (error) {
     if (!needsConversion(error)) throw error;
   }
@@ -52,10 +53,8 @@ async function read({ name, data }: Dataset): Promise<Site> {
     (piece) => pieces.push(piece),
     () => {},
   );
-  return Site.fromBytes(name, new Uint8Array(await new Blob(pieces).arrayBuffer()), {
-    converted: true,
-    note,
-  });
+  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  return readSite(name, size, { converted: true, note }, (take) => pieces.forEach(take));
 }
 
 /** Runs the three rounds. Unusable input rejects with an error that names the site and the cause. */

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Times Chromium, the native build and R's packages on the same data, and prints ratios.
+# An argument sets the number of rounds.
 set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
@@ -9,8 +10,8 @@ Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite
 
 bash scripts/build.sh
 cargo build --locked --release --bins --bench native
-say "Timing R"
-OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 Rscript benches/peers.R
+say "Writing the data"
+Rscript benches/data.R
 cargo test --locked --quiet --lib -- --ignored --nocapture
-say "Timing fedquant"
-tsx benches/run.ts
+say "Timing"
+tsx benches/run.ts "$@"

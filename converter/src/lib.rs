@@ -1,11 +1,10 @@
 //! Workbooks and old encodings to UTF-8 text, as a WebAssembly module of its own.
 //!
 //! Their libraries are nearly as large as all the rest, so the page fetches them only for a file that
-//! needs them. The source files are the main crate's, which builds them in directly.
+//! needs them. Most source files are the main crate's, which builds them in directly.
 
 #![cfg(target_arch = "wasm32")]
 
-#[path = "../../src/web/blob.rs"]
 mod blob;
 #[path = "../../src/convert/mod.rs"]
 mod convert;

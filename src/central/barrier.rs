@@ -18,8 +18,9 @@ pub struct BarrierProblem<'a> {
     confined: &'a Confined,
     /// The latest x.
     shift: Vec<f64>,
-    /// The factor of the Hessian in x, where it was last formed.
+    /// The factor of the Hessian in x where it was last formed, and the barrier's share of that Hessian.
     curvature: Factor,
+    bends: Vec<f64>,
 }
 
 impl<'a> BarrierProblem<'a> {
@@ -36,7 +37,7 @@ impl<'a> BarrierProblem<'a> {
                 shift[i] = walls.advance(x, rise * (-1.0 / (weights[i] + walls.bend(x))));
             }
         }
-        Self { confined, shift, curvature: Factor::default() }
+        Self { confined, shift, curvature: Factor::default(), bends: Vec::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -47,34 +48,37 @@ impl<'a> BarrierProblem<'a> {
         self.confined.walls.iter().zip(shift).map(|(walls, shift)| walls.barrier(*shift)).sum()
     }
 
-    fn curvature_at(&self, shift: &[f64]) -> Result<Factor, Unsolved> {
-        let bends: Vec<f64> =
-            self.confined.walls.iter().zip(shift).map(|(walls, x)| walls.bend(*x)).collect();
-        Factor::definite(&self.confined.weights, &bends).ok_or(STALLED)
-    }
-
+    /// Forms the curvature at the latest x.
     pub fn renew_curvature(&mut self) -> Result<(), Unsolved> {
-        self.curvature = self.curvature_at(&self.shift)?;
+        self.bends = self.confined.walls.iter().zip(&self.shift).map(|(walls, x)| walls.bend(*x)).collect();
+        self.curvature = Factor::definite(&self.confined.weights, &self.bends).ok_or(STALLED)?;
         Ok(())
     }
 
-    /// The value's fall along Newton's step with the curvature in hand, and the step.
-    fn newton(&self, pull: &[f64], shift: &[f64]) -> (f64, Vec<f64>) {
-        let mut descent = times(&self.confined.weights, shift);
+    /// Minus the gradient in x, at the latest x.
+    fn descent(&self, pull: &[f64]) -> Vec<f64> {
+        let mut descent = times(&self.confined.weights, &self.shift);
         for (i, descent) in descent.iter_mut().enumerate() {
-            *descent = -(*descent + pull[i] + self.confined.walls[i].slope(shift[i]));
+            *descent = -(*descent + pull[i] + self.confined.walls[i].slope(self.shift[i]));
         }
-        let step = self.curvature.solve(&descent);
-        (dot(&descent, &step), step)
+        descent
     }
 
     /// Takes one unchecked step with the curvature in hand, and returns the fall that it promised.
     pub fn step(&mut self, gap: &[f64]) -> f64 {
-        let (fall, step) = self.newton(&self.confined.loadings.transposed_times(gap), &self.shift);
-        for ((shift, walls), step) in self.shift.iter_mut().zip(&self.confined.walls).zip(step) {
-            *shift = walls.advance(*shift, step);
+        let Confined { loadings, weights, walls } = self.confined;
+        // Only the Hessian's diagonal has changed since, and scaling to the new one makes up for most of that.
+        let scale = |i: usize| {
+            ((weights[(i, i)] + self.bends[i]) / (weights[(i, i)] + walls[i].bend(self.shift[i]))).sqrt()
+        };
+        let scales: Vec<f64> = (0..walls.len()).map(scale).collect();
+        let mut descent = self.descent(&loadings.transposed_times(gap));
+        descent.iter_mut().zip(&scales).for_each(|(descent, scale)| *descent *= scale);
+        let step = self.curvature.solve(&descent);
+        for (i, shift) in self.shift.iter_mut().enumerate() {
+            *shift = walls[i].advance(*shift, scales[i] * step[i]);
         }
-        fall
+        dot(&descent, &step)
     }
 
     /// The minimum. It leaves the curvature as it is at the minimiser.
@@ -85,12 +89,13 @@ impl<'a> BarrierProblem<'a> {
             Ok(problem.barrier(shift).map(|barrier| quadratic + barrier))
         };
         let newton = |problem: &mut Self, shift: &[f64]| {
-            problem.curvature = problem.curvature_at(shift)?;
-            Ok(problem.newton(&pull, shift))
+            problem.shift.copy_from_slice(shift);
+            problem.renew_curvature()?;
+            let descent = problem.descent(&pull);
+            let step = problem.curvature.solve(&descent);
+            Ok((dot(&descent, &step), step))
         };
-        let (shift, value) = descend(self, self.shift.clone(), probe, newton)?;
-        self.shift = shift;
-        Ok(value)
+        descend(self, self.shift.clone(), probe, newton).map(|(_, minimum)| minimum)
     }
 
     /// Rᵀx, which is minus the minimum's gradient in β.
@@ -100,6 +105,6 @@ impl<'a> BarrierProblem<'a> {
 
     /// A matrix F such that FFᵀ is minus the minimum's Hessian in β.
     pub fn information_root(&self) -> Tiled {
-        self.curvature.whiten(self.confined.loadings.clone())
+        self.curvature.whiten(&self.confined.loadings)
     }
 }

@@ -21,7 +21,8 @@ pub enum Stage {
 enum Desk {
     Descriptions(Vec<Description>),
     Selections(Plan, Vec<Selection>),
-    Summaries(Model, Vec<Summary>),
+    /// With the model's identity.
+    Summaries(Model, String, Vec<Summary>),
 }
 
 /// A refused message changes nothing: all that was received before it stays.
@@ -38,12 +39,17 @@ impl Coordinator {
     pub fn resume(sent: Message) -> Result<Self> {
         match sent {
             Message::Plan(plan) => Ok(Self(Desk::Selections(plan, Vec::new()))),
-            Message::Model(model) => Ok(Self(Desk::Summaries(model, Vec::new()))),
+            Message::Model(model) => Ok(Self::collecting_summaries(model)),
             other => Err(Error::input(format!(
                 "this is {}, where the study's plan or model is needed",
                 other.title()
             ))),
         }
+    }
+
+    fn collecting_summaries(model: Model) -> Self {
+        let identity = model.identity();
+        Self(Desk::Summaries(model, identity, Vec::new()))
     }
 
     pub fn stage(&self) -> Stage {
@@ -58,7 +64,7 @@ impl Coordinator {
         match &self.0 {
             Desk::Descriptions(_) => None,
             Desk::Selections(plan, _) => Some(plan),
-            Desk::Summaries(model, _) => Some(&model.plan),
+            Desk::Summaries(model, ..) => Some(&model.plan),
         }
     }
 
@@ -67,7 +73,7 @@ impl Coordinator {
         match &self.0 {
             Desk::Descriptions(all) => all.iter().map(|message| message.site.clone()).collect(),
             Desk::Selections(_, all) => all.iter().map(|message| message.site.clone()).collect(),
-            Desk::Summaries(_, all) => all.iter().map(|message| message.site.clone()).collect(),
+            Desk::Summaries(.., all) => all.iter().map(|message| message.site.clone()).collect(),
         }
     }
 
@@ -75,7 +81,7 @@ impl Coordinator {
     pub fn awaited(&self) -> Vec<String> {
         let received: Vec<String> = self.received().iter().map(|name| names::key(name)).collect();
         let sites = self.plan().into_iter().flat_map(|plan| &plan.sites).filter(|site| match &self.0 {
-            Desk::Summaries(model, _) => site.central || model.selection_of(&site.name).is_some(),
+            Desk::Summaries(model, ..) => site.central || model.selection_of(&site.name).is_some(),
             _ => !site.central,
         });
         sites.map(|site| site.name.clone()).filter(|name| !received.contains(&names::key(name))).collect()
@@ -109,8 +115,8 @@ impl Coordinator {
                 unless_repeated(selection.check(plan))?;
                 all.push(selection);
             }
-            (Desk::Summaries(model, all), Message::Summary(summary)) => {
-                unless_repeated(summary.check(model))?;
+            (Desk::Summaries(model, identity, all), Message::Summary(summary)) => {
+                unless_repeated(summary.check(model, identity))?;
                 all.push(summary);
             }
             (desk, other) => {
@@ -153,20 +159,20 @@ impl Coordinator {
         };
         let selections = self.attending(selections, |selection| &selection.site, without)?;
         let model = Model::new(plan.clone(), selections.into_iter().cloned().collect())?;
-        self.0 = Desk::Summaries(model.clone(), Vec::new());
+        *self = Self::collecting_summaries(model.clone());
         Ok(model)
     }
 
     /// Ends round 3, without the sites named.
     pub fn report(&self, without: &[String]) -> Result<Report> {
-        let Desk::Summaries(model, summaries) = &self.0 else {
+        let Desk::Summaries(model, _, summaries) = &self.0 else {
             return Err(Error::input("the model is not made yet"));
         };
         infer::report(model, &self.attending(summaries, |summary| &summary.site, without)?)
     }
 
     pub fn into_summaries(self) -> Vec<Summary> {
-        if let Desk::Summaries(_, summaries) = self.0 { summaries } else { Vec::new() }
+        if let Desk::Summaries(.., summaries) = self.0 { summaries } else { Vec::new() }
     }
 
     /// The messages that count, in the plan's order. A site is never passed over unless it is named.

@@ -146,11 +146,11 @@ impl Site<'_> {
         let skipped: Vec<usize> = self.factor.skipped().filter(|_| !others.is_empty()).collect();
         let across = tiles_for(others.len());
         let span = |strip: usize| {
-            let first = others.partition_point(|place| place / 4 < strip);
-            let has_own = others.get(first).is_some_and(|place| place / 4 == strip);
+            let [first, end] =
+                [strip, strip + 1].map(|strip| others.partition_point(|place| place / 4 < strip));
             match skipped.iter().any(|place| place / 4 == strip) {
                 true => 0..across,
-                false if has_own => first / 4..across,
+                false if first < end => first / 4..tiles_for(end),
                 false => 0..0,
             }
         };

@@ -2,7 +2,12 @@ use super::evidence::{Evidence, Factored, Selected};
 use super::likelihood::Likelihood;
 use super::{estimates, paper};
 use crate::protocol::Matrix;
-use crate::testing::{assert_close, field, fixture};
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{gram, sandwich, weighted_gram};
+use crate::solve::stats::scatter;
+use crate::testing::{assert_close, field, fixture, seeded};
+use nalgebra::{DMatrix, DVector};
+use proptest::prelude::*;
 use serde_json::Value;
 use std::borrow::Cow;
 
@@ -139,5 +144,66 @@ fn gradient_and_information_are_the_derivatives_of_the_likelihood() {
         let bend: Vec<f64> =
             below.1.iter().zip(above.1).map(|(below, above)| (below - above) / (2.0 * step)).collect();
         assert_close(&bend, information.column(j).as_slice(), 1e-2);
+    }
+}
+
+/// A held summary and sites with close columns, uneven units, narrow margins and, at every other site, a copied column.
+fn awkward_summaries(
+    seed: u64,
+    size: usize,
+    sites: usize,
+    closeness: f64,
+) -> Vec<(Evidence<'static>, DMatrix<f64>)> {
+    let site = |k: usize| {
+        let draw = |i: usize, j: usize| scatter(seed.wrapping_add(((k * 200 + i) * 50 + j) as u64));
+        let unit = |j: usize| 10_f64.powi(j as i32 % 5 - 2);
+        let source = |j: usize| if k % 2 == 1 && j == size - 1 { size / 2 - 1 } else { j };
+        let z = DMatrix::from_fn(90, size, |i, j| unit(j) * (closeness * draw(i, 49) + draw(i, source(j))));
+        let information = gram(&z);
+        let weights: Vec<f64> = (0..90).map(|i| 1.0 + draw(i, 48)).collect();
+        let covariance = sandwich(&Factor::new(&information).inverse(), &weighted_gram(&z, &weights));
+        let active: Vec<usize> = (0..size).filter(|j| draw(100, *j) > 0.4).collect();
+        let lasso = active.iter().map(|j| draw(101, *j).powi(3) / unit(*j)).collect();
+        let margins = (0..size).map(|j| Some([102, 103].map(|i| 3.0 * draw(i, j).powi(4)))).collect();
+        let evidence = Evidence {
+            estimate: (0..size).map(|j| 0.3 * draw(104, j) / unit(j)).collect(),
+            information: Cow::Owned(information),
+            covariance: None,
+            selection: (k > 0).then_some(Selected { active, lasso, margins, barrier_scale: None }),
+        };
+        (evidence, covariance)
+    };
+    (0..=sites).map(site).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_maximum_and_its_sandwiches_are_those_of_plain_matrix_algebra(
+        seed: u64, size in 2..30_usize, sites in 1..6_usize, closeness in prop::sample::select(&[0.0, 1.0, 10.0][..]),
+    ) {
+        let parts = awkward_summaries(seed, size, sites, closeness);
+        let evidence: Vec<Evidence> = parts.iter().map(|(own, v)| Evidence { covariance: Some(v), ..own.clone() }).collect();
+        let (summaries, all) = (Factored::all(&evidence), (0..size).collect::<Vec<_>>());
+        let (beta, errors) = solve(&evidence);
+
+        let zero = DMatrix::zeros(size, size);
+        let (mut gradient, mut selective, mut naive) = (DVector::zeros(size), [zero.clone(), zero.clone()], [zero.clone(), zero]);
+        for (summary, (own, v)) in summaries.chunks(1).zip(&parts) {
+            let mut term = Likelihood::near(summary, &beta).unwrap();
+            term.value(&beta).unwrap();
+            gradient += DVector::from_vec(term.gradient(&beta).unwrap());
+            let (p, j) = (&term.information, &*own.information);
+            selective = [&selective[0] + p, &selective[1] + p + p * (v - Factor::new(j).inverse()) * p];
+            naive = [&naive[0] + j, &naive[1] + j * v * j];
+        }
+        prop_assert!(gradient.dot(&selective[0].clone().cholesky().unwrap().solve(&gradient)) < 1e-14);
+        let naive_errors = estimates::pooled(&summaries.iter().collect::<Vec<_>>(), &all, size).into_iter().flatten().map(|(_, error)| error).collect();
+        for ([information, variance], found) in [(selective, errors), (naive, naive_errors)] {
+            let bread = information.cholesky().unwrap().inverse();
+            let expected = (&bread * variance * &bread).diagonal().map(f64::sqrt);
+            assert_close(DVector::from_vec(found).component_div(&expected).as_slice(), &vec![1.0; size], 1e-7);
+        }
     }
 }

@@ -140,53 +140,53 @@ fn to_value(content: &impl Serialize) -> Value {
 
 /// 128 bits of SHA-256 of some content, in hexadecimal.
 pub fn short_hash(content: &impl Serialize) -> String {
-    hex_digest(|hash| feed(&to_value(content), hash))
+    hex_digest(|hashed| feed(&to_value(content), hashed))
 }
 
 fn checksum(fields: &Map<String, Value>) -> String {
-    hex_digest(|hash| feed_object(fields, hash))
+    hex_digest(|hashed| feed_object(fields, hashed))
 }
 
-fn hex_digest(fill: impl FnOnce(&mut Sha256)) -> String {
-    let mut hash = Sha256::new();
-    fill(&mut hash);
-    hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect()
+fn hex_digest(fill: impl FnOnce(&mut Vec<u8>)) -> String {
+    let mut bytes = Vec::new();
+    fill(&mut bytes);
+    Sha256::digest(bytes)[..16].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-/// Hashes the meaning and not the spelling, as mail programs change line ends and editors indent.
-fn feed(value: &Value, hash: &mut Sha256) {
+/// Writes out the meaning and not the spelling, as mail programs change line ends and editors indent.
+fn feed(value: &Value, hashed: &mut Vec<u8>) {
     match value {
-        Value::Null => hash.update(b"z"),
-        Value::Bool(truth) => hash.update(if *truth { b"t" } else { b"f" }),
+        Value::Null => hashed.push(b'z'),
+        Value::Bool(truth) => hashed.push(if *truth { b't' } else { b'f' }),
         Value::Number(number) => {
-            hash.update(b"n");
-            hash.update((number.as_f64().unwrap_or_default() + 0.0).to_le_bytes());
+            hashed.push(b'n');
+            hashed.extend_from_slice(&(number.as_f64().unwrap_or_default() + 0.0).to_le_bytes());
         }
-        Value::String(text) => feed_text(text, hash),
+        Value::String(text) => feed_text(text, hashed),
         Value::Array(items) => {
-            hash.update(b"[");
-            items.iter().for_each(|item| feed(item, hash));
-            hash.update(b"]");
+            hashed.push(b'[');
+            items.iter().for_each(|item| feed(item, hashed));
+            hashed.push(b']');
         }
-        Value::Object(fields) => feed_object(fields, hash),
+        Value::Object(fields) => feed_object(fields, hashed),
     }
 }
 
-fn feed_text(text: &str, hash: &mut Sha256) {
-    hash.update(b"s");
-    hash.update((text.len() as u64).to_le_bytes());
-    hash.update(text);
+fn feed_text(text: &str, hashed: &mut Vec<u8>) {
+    hashed.push(b's');
+    hashed.extend_from_slice(&(text.len() as u64).to_le_bytes());
+    hashed.extend_from_slice(text.as_bytes());
 }
 
-fn feed_object(fields: &Map<String, Value>, hash: &mut Sha256) {
-    let mut keys: Vec<&String> = fields.keys().collect();
-    keys.order();
-    hash.update(b"{");
-    for key in keys {
-        feed_text(key, hash);
-        feed(&fields[key], hash);
+fn feed_object(fields: &Map<String, Value>, hashed: &mut Vec<u8>) {
+    let mut fields: Vec<(&String, &Value)> = fields.iter().collect();
+    fields.order_by(|a, b| a.0.cmp(b.0));
+    hashed.push(b'{');
+    for (key, value) in fields {
+        feed_text(key, hashed);
+        feed(value, hashed);
     }
-    hash.update(b"}");
+    hashed.push(b'}');
 }
 
 /// Indented JSON with each vector, matrix row and column on one line.

@@ -178,10 +178,11 @@ fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
 }
 
 impl Summary {
-    pub fn check(&self, model: &Model) -> Result<()> {
+    /// `identity` is the model's, which takes a while to work out.
+    pub fn check(&self, model: &Model, identity: &str) -> Result<()> {
         same_study(&self.study, &model.plan)?;
         let planned = &model.plan.sites[model.plan.position_of(&self.site)?];
-        if self.model != model.identity() {
+        if self.model != identity {
             return Err(Error::input(
                 "its summary is stale: it answers another model of this study; send the site the current one",
             ));

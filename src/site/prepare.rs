@@ -152,6 +152,20 @@ impl Prepared {
     }
 }
 
+/// The rows by their response, and where that is tied by their terms.
+fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
+    // Adding zero turns −0 into 0.
+    let mut keyed: Vec<(f64, usize)> = rows.iter().map(|&row| (frame.response[row] + 0.0, row)).collect();
+    keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
+        tied.order_by(|&(_, a), &(_, b)| {
+            let mut orders = frame.terms.iter().map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)));
+            orders.find(|order| order.is_ne()).unwrap_or(a.cmp(&b))
+        });
+    }
+    keyed.into_iter().map(|(_, row)| row).collect()
+}
+
 /// Splits the rows at random into those that select and those that are held.
 fn set_aside(
     frame: &Frame,
@@ -160,19 +174,7 @@ fn set_aside(
     position: usize,
 ) -> (Vec<usize>, Vec<usize>) {
     // Drawing from the rows in order of their values makes the split blind to the file's order and units.
-    let mut rows = in_file_order.to_vec();
-    rows.order_by(|&a, &b| {
-        let by_terms = || {
-            frame
-                .terms
-                .iter()
-                .map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)))
-                .find(|order| order.is_ne())
-        };
-        (frame.response[a] + 0.0)
-            .total_cmp(&(frame.response[b] + 0.0))
-            .then_with(|| by_terms().unwrap_or(std::cmp::Ordering::Equal))
-    });
+    let mut rows = in_order_of_values(frame, in_file_order);
     let mut random = Xoshiro256PlusPlus::seed_from_u64(plan.settings.seed() << 8 | position as u64);
     let held = (plan.settings.holdout * rows.len() as f64) as usize;
     for taken in 0..held {

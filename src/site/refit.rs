@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
-use crate::solve::quantile::{self, QuantileFit};
+use crate::solve::quantile::{self, QuantileFit, Start};
 
 pub struct LeastSquares {
     pub slopes: Vec<f64>,
@@ -35,7 +35,7 @@ pub fn quantiles(
     design: &Design,
     response: &[f64],
     levels: &[f64],
-    start: Option<&[f64]>,
+    start: Option<Start>,
 ) -> Result<QuantileFit> {
     Ok(quantile::fit(design, response, levels, &vec![0.0; design.width()], start)?)
 }

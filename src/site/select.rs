@@ -5,6 +5,7 @@ use super::{Rules, density, refit};
 use crate::error::{Error, Result};
 use crate::protocol::{Method, Plan};
 use crate::solve::factor::Factor;
+use crate::solve::quantile::Start;
 use crate::solve::stats::median_and_spread;
 use crate::solve::{lasso, pick, quantile, spread, support};
 
@@ -89,7 +90,7 @@ pub fn surrogate(sample: &Sample, plan: &Plan, levels: &[f64], rules: Rules) -> 
     } else {
         // The pilot's shrinkage, times the error in the density, is a bias that more sites do not average out.
         let chosen = design.with_columns(&columns);
-        fit = refit::quantiles(&chosen, response, levels, Some(&pick(&fit.slopes, &columns)))?;
+        fit = refit::quantiles(&chosen, response, levels, Some(Start::rough(pick(&fit.slopes, &columns))))?;
         refit::share_tied_scores(&chosen, &mut fit);
         fit.slopes = spread(&fit.slopes, &columns, design.width());
         (density::summed(&fit, levels, plan.settings.bandwidth)?, false)

@@ -8,7 +8,8 @@ use crate::protocol::{Matrix, Method, Part, Plan};
 use crate::solve::design::Design;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{moments, sandwich, squared_row_norms};
-use crate::solve::{lasso, pick};
+use crate::solve::quantile::Start;
+use crate::solve::{approach, lasso, pick};
 use nalgebra::DMatrix;
 
 /// The rows that may be reported on, and the model's columns that are independent on them.
@@ -90,7 +91,11 @@ pub fn part(
         }
         (Method::Robust, _) => {
             let start = choice.map(|choice| pick(&pick(&choice.surrogate.pilot, terms), &basis.columns));
-            let mut fit = refit::quantiles(&basis.design, &response, levels, start.as_deref())?;
+            let start = match levels {
+                &[tau] => approach::closer(&basis.design, &basis.factor, &response, tau, start),
+                _ => start.map(Start::rough),
+            };
+            let mut fit = refit::quantiles(&basis.design, &response, levels, start)?;
             refit::share_tied_scores(&basis.design, &mut fit);
             let density = density::summed(&fit, levels, plan.settings.bandwidth)?;
             let covariance =

@@ -5,8 +5,9 @@ use crate::order::Order as _;
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
-/// Rows are turned into dense blocks this many at a time, which fits the processor's cache.
-const BLOCK_ROWS: usize = 512;
+/// Rows are turned into dense blocks this many at a time, which fits the processor's cache. A power of
+/// two would put all the columns in the same few places there.
+const BLOCK_ROWS: usize = 248;
 
 /// Where one column of the design gets its values.
 #[derive(Clone)]

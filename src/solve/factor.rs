@@ -1,7 +1,7 @@
 //! A Cholesky factorisation that steps over dependent columns, which real sites have as a rule.
 
 use super::kernels::column;
-use super::tiled::{Strip, Tile, Tiled, padded, tiles_for, to_tile, unpadded};
+use super::tiled::{Strip, Tile, Tiled, padded, to_tile, unpadded};
 use nalgebra::DMatrix;
 use wide::f64x4;
 
@@ -95,13 +95,17 @@ impl Factor {
         }
     }
 
-    /// BL⁻ᵀ, whose product with its own transpose is BM⁻¹Bᵀ. Each strip of B is empty or reaches the last column.
-    pub fn whiten(&self, mut b: Tiled) -> Tiled {
+    /// BL⁻ᵀ, whose product with its own transpose is BM⁻¹Bᵀ.
+    pub fn whiten(&self, b: &Tiled) -> Tiled {
+        let (size, across) = (self.lower.height(), self.lower.strip_count());
+        let span = |i: usize| if b.strip(i).tiles.is_empty() { 0..0 } else { b.strip(i).first..across };
+        let mut whitened = Tiled::zeros(b.height(), size, &span);
         for i in 0..b.strip_count() {
-            let (first, tiles) = b.strip_mut(i);
+            let ((first, tiles), given) = (whitened.strip_mut(i), b.strip(i).tiles);
+            tiles[..given.len()].copy_from_slice(given);
             self.divide_strip(first, tiles);
         }
-        b
+        whitened
     }
 
     pub fn kept(&self) -> &[usize] {
@@ -136,17 +140,19 @@ impl Factor {
                 left -= f64x4::new(diagonal[0][c]) * x[i][c];
             }
         }
+        let mut below = vec![Tile::default(); x.len()];
         for i in (0..x.len()).rev() {
-            let (below, diagonal) = (self.lower.down_column(i, i + 1, &x), &self.lower.strip(i).tiles[i]);
+            let (before, diagonal) = self.lower.strip(i).tiles.split_at(i);
             let mut own = x[i];
             for c in (0..4).rev() {
-                let mut left = own[c] - below[c];
-                for later in c + 1..4 {
-                    left -= diagonal[c][later] * own[later];
+                let mut left = own[c] - f64x4::new(below[i][c]).reduce_add();
+                for later in (c + 1..4).rev() {
+                    left -= diagonal[0][c][later] * own[later];
                 }
                 own[c] = left * self.reciprocals[i][c];
             }
             x[i] = own;
+            Strip { first: 0, tiles: before }.add_transposed_times(f64x4::new(own), &mut below);
         }
         unpadded(x, v.len())
     }
@@ -154,9 +160,9 @@ impl Factor {
     /// L⁻ᵀ, with zeros in the rows and columns that were skipped.
     pub fn upper_inverse(&self) -> Tiled {
         let size = self.lower.height();
-        let mut identity = Tiled::zeros(size, size, &|i| i..tiles_for(size));
+        let mut identity = Tiled::zeros(size, size, &|i| i..i + 1);
         self.kept.iter().for_each(|&j| *identity.entry(j, j) = 1.0);
-        self.whiten(identity)
+        self.whiten(&identity)
     }
 
     /// The rows of L⁻¹ that were kept, with zero columns where one was skipped.

@@ -1,5 +1,6 @@
 //! Numbers in, numbers out: the solvers and the linear algebra under them.
 
+pub mod approach;
 mod band;
 pub mod design;
 pub mod factor;

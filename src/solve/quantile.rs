@@ -19,6 +19,21 @@ pub struct QuantileFit {
     pub scores: Vec<f64>,
 }
 
+/// Slopes to begin with.
+pub struct Start {
+    pub slopes: Vec<f64>,
+    /// About how many standard errors a row's fitted value may still have to move.
+    pub distance: f64,
+}
+
+impl Start {
+    pub const ROUGH: f64 = 5.0;
+
+    pub fn rough(slopes: Vec<f64>) -> Self {
+        Self { slopes, distance: Self::ROUGH }
+    }
+}
+
 /// Minimises Σₘ Σᵢ ρ_τₘ(yᵢ − aₘ − xᵢᵀb) + Σⱼ λⱼ|bⱼ| over the intercepts a and the slopes b.
 ///
 /// The response should have a spread near 1, and at least one row. An infinite λⱼ keeps column j out.
@@ -28,17 +43,14 @@ pub fn fit(
     response: &[f64],
     levels: &[f64],
     penalty: &[f64],
-    start: Option<&[f64]>,
+    start: Option<Start>,
 ) -> Result<QuantileFit, Unsolved> {
-    let mut slopes = match start {
-        Some(slopes) => slopes.to_vec(),
-        None => rough_slopes(design, response, levels, penalty),
-    };
+    let Start { mut slopes, mut distance } =
+        start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, levels, penalty)));
     let mut remainders: Vec<f64> =
         response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - fit).collect();
     let mut intercepts: Vec<f64> = levels.iter().map(|tau| quantile(&mut remainders, *tau)).collect();
     let mut working = support(&slopes, penalty);
-    let mut distance = 5.0;
     for round in 0.. {
         if working.len() > 2 * MAX_MODEL {
             break;
@@ -68,7 +80,7 @@ pub fn fit(
 }
 
 /// A starting point from a thinned copy of the problem, or zeros where that would be too small.
-fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: &[f64]) -> Vec<f64> {
+pub fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: &[f64]) -> Vec<f64> {
     let unpenalised = penalty.iter().filter(|penalty| **penalty == 0.0).count();
     let zeros = vec![0.0; design.width()];
     if design.height() / THINNING < 120.max(4 * unpenalised) {

@@ -1,6 +1,7 @@
 use super::design::{Design, Values};
-use super::factor::Factor;
-use super::{kernels, lasso, quantile, stats};
+use super::factor::{Factor, block};
+use super::tiled::{Tiled, tiles_for};
+use super::{approach, kernels, lasso, quantile, stats};
 use crate::testing::{assert_close, field, fixture, seeded};
 use nalgebra::DMatrix;
 use proptest::prelude::*;
@@ -131,6 +132,18 @@ proptest! {
     }
 
     #[test]
+    fn an_approached_start_leads_to_the_same_optimum(seed: u64, rows in 200..1500_usize, width in 36..50_usize, tied: bool, tau in 0.05..0.95) {
+        let (design, response) = random_problem(seed, rows, width, tied);
+        let penalty = vec![0.0; design.width()];
+        let start = approach::closer(&design, &Factor::new(&design.gram(None)), &response, tau, None);
+        prop_assert!(start.is_some());
+        let [approached, plain] = [start, None].map(|start| {
+            objective(&design, &response, &[tau], &penalty, &quantile::fit(&design, &response, &[tau], &penalty, start).unwrap())
+        });
+        assert_close(&[approached], &[plain], 1e-9 * (1.0 + plain));
+    }
+
+    #[test]
     fn kernels_agree_with_plain_products(seed: u32, rows in 1..40_usize, left in 1..9_usize, right in 1..9_usize) {
         let matrix = |width, salt: u64| DMatrix::from_fn(rows, width, |i, j| stats::scatter(u64::from(seed) + salt + (i * 9 + j) as u64));
         let (a, b) = (matrix(left, 0), matrix(right, 999));
@@ -145,6 +158,44 @@ proptest! {
         let transform = a.transpose() * &b;
         let norms: Vec<f64> = (&a * &transform).row_iter().map(|row| row.norm_squared()).collect();
         assert_close(&kernels::squared_row_norms(&a, &transform), &norms, 1e-10);
+    }
+
+    #[test]
+    fn tiled_products_agree_with_plain_ones(seed: u32, size in 1..23_usize, width in 0..11_usize) {
+        let random = |rows, columns, salt: u64| DMatrix::from_fn(rows, columns, |i, j| stats::scatter(u64::from(seed) + salt + (i * 31 + j) as u64));
+        let plain = |tiled: &Tiled, width| DMatrix::from_fn(tiled.height(), width, |i, j| tiled.row(i)(j));
+        let tiled = |matrix: &DMatrix<f64>, span: &dyn Fn(usize) -> std::ops::Range<usize>| {
+            Tiled::gather(matrix, &(0..matrix.nrows()).collect::<Vec<_>>(), &(0..matrix.ncols()).collect::<Vec<_>>(), span)
+        };
+        // Ragged strips, some of them empty, beside full ones.
+        let across = tiles_for(size);
+        let ragged = |i: usize| { let first = (seed as usize >> i) % across; first..across.min(first + (seed as usize >> (8 + i)) % 7) };
+        let a = tiled(&random(size, size, 0), &ragged).beside(&tiled(&random(size, width, 999), &|_| 0..tiles_for(width)));
+        let wide = 4 * across + width;
+        let (dense, middle) = (plain(&a, wide), kernels::gram(&random(3, wide, 1999)));
+        prop_assert_eq!(dense.columns(4 * across, width), random(size, width, 999));
+        prop_assert_eq!(plain(&a.transposed(), size), dense.transpose());
+        assert_close(plain(&a.times_own_transpose(), size).as_slice(), (&dense * dense.transpose()).as_slice(), 1e-12);
+        let (mut sum, backwards) = (DMatrix::zeros(size, size), (0..size).rev().collect::<Vec<_>>());
+        a.around(&tiled(&middle, &|_| 0..tiles_for(wide))).add_to(&mut sum, &backwards);
+        assert_close(block(&sum, &backwards).as_slice(), (&dense * middle * dense.transpose()).as_slice(), 1e-11);
+        let (x, y) = (random(wide, 1, 2999), random(size, 1, 3999));
+        assert_close(&a.times(x.as_slice()), (&dense * x).as_slice(), 1e-12);
+        assert_close(&a.transposed_times(y.as_slice()), (dense.transpose() * y).as_slice(), 1e-12);
+    }
+
+    #[test]
+    fn a_factor_agrees_with_nalgebras_on_the_columns_that_it_keeps(seed: u32, size in 2..23_usize, copy in 1..23_usize) {
+        let mut z = DMatrix::from_fn(60, size, |i, j| stats::scatter(u64::from(seed) + (i * 31 + j) as u64));
+        if copy < size {
+            z.set_column(copy, &(z.column(copy / 2) * 3.0));
+        }
+        let (gram, kept) = (kernels::gram(&z), (0..size).filter(|j| *j != copy).collect::<Vec<_>>());
+        let (factor, inverse) = (Factor::new(&gram), block(&gram, &kept).cholesky().unwrap().inverse());
+        prop_assert_eq!(factor.kept(), &kept);
+        assert_close(block(&factor.inverse(), &kept).as_slice(), inverse.as_slice(), 1e-12);
+        let v = z.row(0).transpose();
+        assert_close(&factor.solve(v.as_slice()), &super::spread((inverse * v.select_rows(&kept)).as_slice(), &kept, size), 1e-12);
     }
 
     #[test]
@@ -173,7 +224,7 @@ fn distributions_match_r() {
 #[test]
 #[ignore = "needs the data that `npm run bench` makes, which runs it"]
 fn the_pilot_reaches_quantregs_objective_on_the_benchmark_data() {
-    for case in fixture("../../target/bench/peers.json") {
+    for case in fixture("../../target/bench/optima.json") {
         let (design, response) = real_data(&case);
         let penalty = vec![field(&case, "penalty"); design.width()];
         let fit = quantile::fit(&design, &response, &[0.5], &penalty, None).unwrap();

@@ -54,6 +54,16 @@ impl Strip<'_> {
         }
         (sums[0] + sums[1]) + (sums[2] + sums[3])
     }
+
+    /// Adds the strip's share of Aᵀx to `sums`, which keeps each entry as four lanes that are still to be added up.
+    #[inline(always)]
+    pub fn add_transposed_times(self, x: f64x4, sums: &mut [Tile]) {
+        for (tile, sums) in self.tiles.iter().zip(&mut sums[self.first..]) {
+            for c in 0..4 {
+                sums[c] = (f64x4::new(sums[c]) + f64x4::new(tile[c]) * x).to_array();
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -267,23 +277,11 @@ impl Tiled {
 
     /// Aᵀx
     pub fn transposed_times(&self, x: &[f64]) -> Vec<f64> {
-        let x = padded(x);
-        unpadded((0..tiles_for(self.width)).map(|j| self.down_column(j, 0, &x)).collect(), self.width)
-    }
-
-    /// Tile column `j`'s four entries of Aᵀx, from the strips that begin with `first_strip`.
-    #[inline(always)]
-    pub fn down_column(&self, j: usize, first_strip: usize, x: &[[f64; 4]]) -> [f64; 4] {
-        let mut sums = [f64x4::ZERO; 4];
-        for ((first, stored), x) in self.strips[first_strip..].iter().zip(&x[first_strip..]) {
-            if j.wrapping_sub(*first) < stored.end - stored.start {
-                let tile = &self.tiles[stored.start + j - first];
-                for c in 0..4 {
-                    sums[c] += f64x4::new(tile[c]) * f64x4::new(*x);
-                }
-            }
+        let mut sums = vec![Tile::default(); tiles_for(self.width)];
+        for (i, x) in padded(x).into_iter().enumerate() {
+            self.strip(i).add_transposed_times(f64x4::new(x), &mut sums);
         }
-        [sums[0].reduce_add(), sums[1].reduce_add(), sums[2].reduce_add(), sums[3].reduce_add()]
+        sums.as_flattened()[..self.width].iter().map(|lanes| f64x4::new(*lanes).reduce_add()).collect()
     }
 
     /// AAᵀ

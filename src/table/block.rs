@@ -1,6 +1,8 @@
 //! Scans a run of whole lines into cells. Plain numbers, the bulk of most files, are finished here.
 
-use super::fields::{BadQuote, Field, count_lines, ends_field, field, next_line};
+use super::decimal::short_decimal;
+use super::ends::Ends;
+use super::fields::{BadQuote, Field, count_lines, field, next_line, simple_field};
 use super::number::{LARGEST, Mark, mark_of_plain};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,6 +25,7 @@ pub struct Block {
     pub consumed: usize,
     /// Why the scan stopped early, at the record after those consumed.
     pub fault: Option<Fault>,
+    ends: Ends,
 }
 
 impl Block {
@@ -32,6 +35,7 @@ impl Block {
 
     /// Scans `bytes`, reusing this block's memory.
     pub fn scan(&mut self, bytes: &[u8], delimiter: u8, width: usize) {
+        self.ends.find(bytes, delimiter);
         self.numbers.clear();
         self.others.resize(width, Vec::new());
         self.others.iter_mut().for_each(Vec::clear);
@@ -54,39 +58,38 @@ impl Block {
 
     fn scan_record(&mut self, bytes: &[u8], delimiter: u8, width: usize) -> Result<(), Fault> {
         let row = self.rows();
-        let numbers = &mut self.numbers[row * width..];
         let (mut start, mut count, mut reach, mut inner_lines) = (self.consumed, 0, 0, 0);
         let end = loop {
-            let plain = numbers.get_mut(count).and_then(|cell| {
-                let (value, length) = plain_number(&bytes[start..], delimiter)?;
-                if self.proves_point[count].is_none() {
-                    match mark_of_plain(&bytes[start..start + length]) {
-                        Mark::Ambiguous(_) => return None,
-                        Mark::Proves(_) => self.proves_point[count] = Some(row),
-                        Mark::Neutral => {}
+            if count < width && could_begin_number(bytes, start) {
+                let ends = self.ends.from(start);
+                let run = Run { bytes, start, ends, delimiter, row }
+                    .read(&mut self.numbers[row * width + count..], &mut self.proves_point[count..]);
+                if let Some(&end) = ends[..run].last() {
+                    (start, count, reach) = (end as usize + 1, count + run, count + run);
+                    self.ends.pass(run);
+                    if bytes.get(end as usize) != Some(&delimiter) {
+                        break end as usize;
                     }
                 }
-                *cell = value;
-                reach = count + 1;
-                Some(start + length)
-            });
-            let end = match plain {
-                Some(end) => end,
+            }
+            let next_end = self.ends.from(start)[0] as usize;
+            let field = match simple_field(bytes, start..next_end) {
+                Some(field) => field,
                 None => {
                     let field = field(bytes, start, delimiter).map_err(Fault::Quote)?;
-                    let (content, end) = (&bytes[field.span.clone()], field.end);
                     if field.quoted {
-                        inner_lines += lines_in_quotes(content, delimiter, width)?;
+                        inner_lines += lines_in_quotes(&bytes[field.span.clone()], delimiter, width)?;
                     }
-                    if !content.trim_ascii().is_empty() && content != b"\x1a" {
-                        reach = count + 1;
-                    }
-                    if let Some(others) = self.others.get_mut(count) {
-                        others.push((row, field));
-                    }
-                    end
+                    field
                 }
             };
+            let (content, end) = (&bytes[field.span.clone()], field.end);
+            if !content.trim_ascii().is_empty() && content != b"\x1a" {
+                reach = count + 1;
+            }
+            if let Some(others) = self.others.get_mut(count) {
+                others.push((row, field));
+            }
             count += 1;
             if bytes.get(end) != Some(&delimiter) {
                 break end;
@@ -105,17 +108,58 @@ impl Block {
     }
 }
 
-/// A number as programs write it, which fills its field, and its length.
-#[inline(always)]
-fn plain_number(bytes: &[u8], delimiter: u8) -> Option<(f64, usize)> {
-    match super::decimal::short_decimal(bytes) {
-        Some((value, length)) if ends_field(bytes[length], delimiter) => Some((value, length)),
-        _ => {
-            let (value, length) = fast_float2::parse_partial::<f64, _>(bytes).ok()?;
-            let fills_field = bytes.get(length).is_none_or(|byte| ends_field(*byte, delimiter));
-            (fills_field && value.abs() <= LARGEST).then_some((value, length))
+/// The fields of one record from `start` on.
+struct Run<'a> {
+    bytes: &'a [u8],
+    start: usize,
+    ends: &'a [u32],
+    delimiter: u8,
+    row: usize,
+}
+
+impl Run<'_> {
+    /// Reads plain numbers into `cells`, up to the record's end or a field that is not one. Returns how many.
+    #[inline(never)]
+    fn read(self, cells: &mut [f64], proves_point: &mut [Option<usize>]) -> usize {
+        let Self { bytes, mut start, ends, delimiter, row } = self;
+        let mut count = 0;
+        for ((cell, proof), &end) in cells.iter_mut().zip(proves_point).zip(ends) {
+            let end = end as usize;
+            let (value, may_have_point) = match short_decimal(bytes, start..end) {
+                Some(number) => number,
+                None if !could_begin_number(bytes, start) => break,
+                None => match any_plain_number(&bytes[start..end]) {
+                    Some(value) => (value, true),
+                    None => break,
+                },
+            };
+            if may_have_point & proof.is_none() {
+                match mark_of_plain(&bytes[start..end]) {
+                    Mark::Ambiguous(_) => break,
+                    Mark::Proves(_) => *proof = Some(row),
+                    Mark::Neutral => {}
+                }
+            }
+            *cell = value;
+            (start, count) = (end + 1, count + 1);
+            if bytes.get(end) != Some(&delimiter) {
+                break;
+            }
         }
+        count
     }
+}
+
+#[inline(always)]
+fn could_begin_number(bytes: &[u8], start: usize) -> bool {
+    matches!(bytes.get(start), Some(b'0'..=b'9' | b'-' | b'+' | b'.'))
+}
+
+/// A number as programs write it.
+#[cold]
+#[inline(never)]
+fn any_plain_number(field: &[u8]) -> Option<f64> {
+    fast_float2::parse(field).ok().filter(|value: &f64| value.abs() <= LARGEST)
 }
 
 /// The line ends in a quoted cell. Two stray quotes in one column make a cell of whole rows, which is refused.

@@ -1,7 +1,9 @@
 //! Gathers one column's cells as the file streams by, and settles their meaning at the end.
 
 use super::column::{Column, Problem, Word};
+use super::fields::Field;
 use super::number::{self, LARGEST, Mark};
+use super::spellings::{Spelling, Spellings};
 use super::{Decimal, ReadOptions};
 use crate::names;
 use crate::protocol::MAX_COLUMNS;
@@ -23,7 +25,7 @@ pub struct Builder {
     missing: Vec<u32>,
     words: Vec<Word>,
     code_of_key: FxHashMap<String, u16>,
-    code_of_spelling: FxHashMap<Box<[u8]>, u16>,
+    spellings: Spellings,
     word_cells: usize,
     /// By decimal mark: the first line that proves it, and the rows that it leaves ambiguous.
     proofs: [Option<usize>; 2],
@@ -38,10 +40,16 @@ pub struct Builder {
 }
 
 /// Makes room for `length` values in one step. Doubling would leave holes in WebAssembly's memory.
-fn grow<T: Clone + Default>(values: &mut Vec<T>, length: usize, expected: usize) {
+#[inline(always)]
+fn reserve<T>(values: &mut Vec<T>, length: usize, expected: usize) {
     if length > values.capacity() {
         values.reserve_exact(expected.max(length + length / 16) - values.len());
     }
+}
+
+#[inline(always)]
+fn grow<T: Clone + Default>(values: &mut Vec<T>, length: usize, expected: usize) {
+    reserve(values, length, expected);
     if length > values.len() {
         values.resize(length, T::default());
     }
@@ -55,11 +63,9 @@ impl Builder {
     /// Stores the plain numbers of the rows from `first_row` on.
     /// The number of row `rows[i]` is at `cells[rows[i] * stride]`.
     pub fn add_plain(&mut self, first_row: usize, cells: &[f64], stride: usize, rows: &[usize]) {
-        grow(&mut self.numbers, first_row + rows.len(), self.expected_rows);
-        let numbers = &mut self.numbers[first_row..][..rows.len()];
-        for i in 0..rows.len() {
-            numbers[i] = cells[rows[i] * stride];
-        }
+        reserve(&mut self.numbers, first_row + rows.len(), self.expected_rows);
+        self.numbers.resize(first_row, 0.0);
+        self.numbers.extend(rows.iter().map(|row| cells[row * stride]));
     }
 
     pub fn prove(&mut self, mark: Decimal, line: usize) {
@@ -70,28 +76,26 @@ impl Builder {
         self.proofs[mark as usize].is_some() && self.word_cells * 2 < self.numbers.len()
     }
 
+    /// Stores a cell that is not a plain number.
+    #[inline(always)]
     pub fn add_other(
         &mut self,
-        row: usize,
-        line: usize,
-        cell: &[u8],
+        (row, line): (usize, usize),
+        bytes: &[u8],
+        field: &Field,
         options: &ReadOptions,
     ) -> Result<(), NotUtf8> {
-        let code = match self.code_of_spelling.get(cell) {
-            Some(code) => *code,
-            None => {
-                let text = str::from_utf8(cell).map_err(|_| NotUtf8)?.trim();
-                if let Some(number) = number::parse(text).filter(|number| number.value.abs() <= LARGEST) {
-                    self.add_spelled(row, line, text, number);
-                    return Ok(());
+        let spelling = Spelling::at(bytes, field.as_written());
+        let code = match self.spellings.code_of(spelling) {
+            Some(code) => code,
+            None => match self.interpret(row, line, &field.content(bytes), options)? {
+                None => return Ok(()),
+                Some(OVERFLOW) => OVERFLOW,
+                Some(code) => {
+                    self.spellings.remember(spelling, code);
+                    code
                 }
-                let is_missing = number::is_missing(text) || names::is_among(text, &options.missing);
-                let code = if is_missing { MISSING } else { self.code_for(text, line) };
-                if code != OVERFLOW && self.code_of_spelling.len() < 4 * MAX_COLUMNS {
-                    self.code_of_spelling.insert(cell.into(), code);
-                }
-                code
-            }
+            },
         };
         // Not a number after all: the NaN that the scanner left here must not reach a sum.
         if let Some(number) = self.numbers.get_mut(row) {
@@ -100,11 +104,30 @@ impl Builder {
         if code == MISSING {
             self.missing.push(row as u32);
         } else {
-            grow(&mut self.codes, row + 1, self.expected_rows);
-            self.codes[row] = code;
+            grow(&mut self.codes, row, self.expected_rows);
+            reserve(&mut self.codes, row + 1, self.expected_rows);
+            self.codes.push(code);
             self.word_cells += 1;
         }
         Ok(())
+    }
+
+    /// The code of a word or a missing cell. A number is stored at once, and has none.
+    #[inline(never)]
+    fn interpret(
+        &mut self,
+        row: usize,
+        line: usize,
+        cell: &[u8],
+        options: &ReadOptions,
+    ) -> Result<Option<u16>, NotUtf8> {
+        let text = str::from_utf8(cell).map_err(|_| NotUtf8)?.trim();
+        if let Some(number) = number::parse(text).filter(|number| number.value.abs() <= LARGEST) {
+            self.add_spelled(row, line, text, number);
+            return Ok(None);
+        }
+        let is_missing = number::is_missing(text) || names::is_among(text, &options.missing);
+        Ok(Some(if is_missing { MISSING } else { self.code_for(text, line) }))
     }
 
     fn code_for(&mut self, text: &str, line: usize) -> u16 {

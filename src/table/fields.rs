@@ -15,6 +15,12 @@ pub struct Field {
 }
 
 impl Field {
+    /// The span with the quotes around it, if any.
+    #[inline(always)]
+    pub fn as_written(&self) -> Range<usize> {
+        self.span.start - usize::from(self.quoted)..self.span.end + usize::from(self.quoted)
+    }
+
     pub fn content<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         let raw = bytes[self.span.clone()].trim_ascii();
         if !self.quoted || !raw.contains(&b'"') {
@@ -38,12 +44,26 @@ pub enum BadQuote {
 }
 
 #[inline(always)]
-pub fn ends_field(byte: u8, delimiter: u8) -> bool {
+fn ends_field(byte: u8, delimiter: u8) -> bool {
     byte == delimiter || byte == b'\n' || byte == b'\r'
 }
 
 fn skip_spaces(bytes: &[u8], from: usize) -> usize {
     from + bytes[from..].iter().take_while(|byte| **byte == b' ').count()
+}
+
+/// The field that `span`, which has no delimiter or line end, holds in the usual cases: when it has no
+/// leading quote or space, or has quotes at its two ends alone.
+#[inline(always)]
+pub fn simple_field(bytes: &[u8], span: Range<usize>) -> Option<Field> {
+    let end = span.end;
+    match &bytes[span.clone()] {
+        [b'"', inside @ .., b'"'] if inside.iter().all(|byte| *byte != b'"') => {
+            Some(Field { span: span.start + 1..end - 1, quoted: true, end })
+        }
+        [b'"' | b' ', ..] => None,
+        _ => Some(Field { span, quoted: false, end }),
+    }
 }
 
 pub fn field(bytes: &[u8], start: usize, delimiter: u8) -> Result<Field, BadQuote> {

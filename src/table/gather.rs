@@ -12,9 +12,9 @@ use crate::parallel;
 use crate::solve::stats::scatter;
 use rustc_hash::FxHashMap;
 
-pub struct Gatherer<'a> {
+pub struct Gatherer {
     dialect: Dialect,
-    options: &'a ReadOptions,
+    options: ReadOptions,
     builders: Vec<Builder>,
     share_column: usize,
     file_bytes: u64,
@@ -25,8 +25,8 @@ pub struct Gatherer<'a> {
     last_row_line: usize,
 }
 
-impl<'a> Gatherer<'a> {
-    pub fn new(dialect: Dialect, file_bytes: u64, options: &'a ReadOptions) -> Result<Self> {
+impl Gatherer {
+    pub fn new(dialect: Dialect, file_bytes: u64, options: ReadOptions) -> Result<Self> {
         let share_column = match &options.share {
             Some(Share::Column { column, .. }) => {
                 let position = dialect.names.iter().position(|name| names::key(name) == names::key(column));
@@ -49,6 +49,11 @@ impl<'a> Gatherer<'a> {
             line,
             last_row_line,
         })
+    }
+
+    /// The delimiter, and the number of fields in a record.
+    pub fn layout(&self) -> (u8, usize) {
+        (self.dialect.delimiter, self.builders.len())
     }
 
     /// The rows of the block that are this site's.
@@ -89,7 +94,7 @@ impl<'a> Gatherer<'a> {
         self.last_row_line = own.last().map_or(self.last_row_line, |row| first_line + block.row_lines[*row]);
         let expected_rows = self.expected_rows()?;
 
-        let options = self.options;
+        let options = &self.options;
         let per_thread = width.div_ceil(parallel::threads());
         let added =
             parallel::map(self.builders.chunks_mut(per_thread).enumerate().collect(), |(chunk, builders)| {
@@ -106,7 +111,7 @@ impl<'a> Gatherer<'a> {
                             if own.len() == block.rows() { Ok(*row) } else { own.binary_search(row) };
                         if let Ok(position) = position {
                             let line = first_line + block.row_lines[*row];
-                            builder.add_other(first_row + position, line, &field.content(bytes), options)?;
+                            builder.add_other((first_row + position, line), bytes, field, options)?;
                         }
                     }
                 }
@@ -175,7 +180,7 @@ impl<'a> Gatherer<'a> {
         let mut columns: Vec<Column> = Vec::new();
         let mut first_with_key = FxHashMap::default();
         for ((builder, name), position) in builders.into_iter().zip(dialect.names).zip(1..) {
-            let column = builder.finish(name, rows, usual, points_are_plain, options, &mut notes);
+            let column = builder.finish(name, rows, usual, points_are_plain, &options, &mut notes);
             if column.name.is_empty() {
                 let what = if position == 1 { "is taken for row names" } else { "is left out" };
                 notes.extend(
@@ -205,6 +210,7 @@ impl<'a> Gatherer<'a> {
             let line = self.last_row_line;
             return Err(Error::input(format!("line {line} is a row of totals, not of data; remove it")));
         }
+        notes.extend(options.note);
         Ok(Table::new(rows, columns, notes))
     }
 }

@@ -5,16 +5,21 @@ mod builder;
 mod column;
 mod decimal;
 mod dialect;
+mod ends;
 mod fields;
 mod gather;
 mod number;
 mod read;
+mod spellings;
+mod stream;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 
 pub use column::{Column, FEW_CODES};
 pub use read::read;
 use serde::Deserialize;
+#[cfg(target_arch = "wasm32")]
+pub use {read::unconverted, stream::Stopped, stream::TextStream};
 
 pub const MAX_ROWS: usize = 10_000_000;
 /// At eight bytes a cell, this leaves room to work in WebAssembly's 4 GB.
@@ -55,8 +60,7 @@ pub struct ReadOptions {
     pub missing: Vec<String>,
     pub sheet: Option<String>,
     pub share: Option<Share>,
-    /// Whether the page's converter made this text, and its note to go with the table.
-    #[cfg(not(feature = "convert"))]
+    /// Whether the converter made this text, and its note to go with the table.
     pub converted: bool,
     pub note: Option<String>,
 }

@@ -1,3 +1,4 @@
+use super::stream::TextStream;
 use super::{Decimal, ReadOptions, Share, Table};
 use crate::protocol::Kind;
 use crate::testing::seeded;
@@ -159,6 +160,24 @@ fn quoted_line_ends_survive_the_cuts_between_pieces() {
 }
 
 #[test]
+fn the_table_does_not_depend_on_how_the_bytes_arrive() {
+    let row = |i: usize| format!("{},\"é\r\n{}\",{}.25,w{}\r\n", i * 7919, i % 5, i % 1000, i % 3);
+    let text = "\u{feff}a,b,c,d\r\n".to_owned() + &(0..90_000).map(row).collect::<String>();
+    for most in [1, 4099, 1 << 18, usize::MAX] {
+        let (mut stream, mut rest) =
+            (TextStream::new(0, ReadOptions::default()).ok().unwrap(), text.as_bytes());
+        while !rest.is_empty() {
+            let length = stream.space().len().min(rest.len()).min(most);
+            stream.space()[..length].copy_from_slice(rest.split_off(..length).unwrap());
+            assert!(stream.advance(length).is_ok());
+        }
+        let table = stream.finish().ok().unwrap();
+        assert_eq!(numbers(&table, "a"), Ok((0..90_000).map(|i| f64::from(i * 7919)).collect()));
+        assert_eq!(table.digest, read(&text).digest);
+    }
+}
+
+#[test]
 fn shares_divide_the_rows_between_them() {
     let text = (0..300)
         .fold("x,g\n".to_owned(), |text, row| text + &format!("{row},{}\n", ["a", " B", "b"][row % 3]));
@@ -300,6 +319,20 @@ proptest! {
         let expected: Vec<u64> = cells.iter().map(|cell| cell.parse::<f64>().unwrap().to_bits()).collect();
         let found = numbers(&column_of(&cells.iter().map(String::as_str).collect::<Vec<_>>()), "x").unwrap();
         prop_assert_eq!(found.iter().map(|number| number.to_bits()).collect::<Vec<_>>(), expected);
+    }
+
+    #[test]
+    fn the_quick_reader_takes_only_what_the_standard_one_does(
+        before in "[0-9.,-]{17}",
+        cell in prop_oneof!["[0-9.0-9e0-9-]{0,20}", "-?0\\.0{0,9}[0-9]{12,17}", "-?[0-9]{0,17}\\.?[0-9]{0,17}"],
+    ) {
+        let text = format!("{before},{cell},");
+        if let Some((value, has_point)) = super::decimal::short_decimal(text.as_bytes(), 18..text.len() - 1) {
+            prop_assert_eq!((Ok(value.to_bits()), has_point), (cell.parse().map(f64::to_bits), cell.contains('.')));
+        } else {
+            let digits = cell.strip_prefix('-').unwrap_or(&cell).replacen('.', "", 1);
+            prop_assert!(digits.len() > 15 || digits.parse::<u64>().is_err(), "{} is short", cell);
+        }
     }
 
     #[test]

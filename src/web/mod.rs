@@ -2,9 +2,9 @@
 //!
 //! Messages cross it as JSON text, exactly as they would be mailed. Errors never carry a cell's content.
 
-mod blob;
 mod central;
 mod lesson;
+mod reading;
 mod result;
 mod site;
 

@@ -74,30 +74,31 @@ export async function saved(page: Page, button) {
   return readFileSync(await download.path(), "utf8");
 }
 
+/** Runs `prelude` first in each worker. The workers are made from blobs, so it can go in ahead of their code. */
+export function beforeWorkerCode(page: Page, prelude) {
+  return page.addInitScript((code) => {
+    const makeUrl = URL.createObjectURL;
+    URL.createObjectURL = (blob: Blob) =>
+      makeUrl(blob.type.includes("javascript") ? new Blob([code, blob], { type: blob.type }) : blob);
+  }, `(${prelude})();`);
+}
+
 /** Records all that the page and its workers post, and all that the page itself reads from files. */
 export async function eavesdrop(page: Page) {
   const posted: string[] = [];
   page.on("console", (line) => line.text().startsWith("posted ") && posted.push(line.text().slice(7)));
-  await page.addInitScript(() => {
-    const spy = () => {
-      const asText = (_, value) =>
-        ArrayBuffer.isView(value) || value instanceof ArrayBuffer ? "BYTES" : value;
-      for (const target of [
-        MessagePort.prototype,
-        typeof document === "undefined" ? self : Worker.prototype,
-      ]) {
-        const post = target.postMessage;
-        target.postMessage = function (...parameters) {
-          console.log(`posted ${JSON.stringify(parameters[0], asText)}`);
-          return post.apply(this ?? self, parameters);
-        };
-      }
-    };
-    spy();
-    // The workers are made from blobs, so the spy can go in ahead of their code.
-    const makeUrl = URL.createObjectURL;
-    URL.createObjectURL = (blob: Blob) =>
-      makeUrl(blob.type.includes("javascript") ? new Blob([`(${spy})();`, blob], { type: blob.type }) : blob);
-  });
+  const spy = () => {
+    const asText = (_, value) =>
+      ArrayBuffer.isView(value) || value instanceof ArrayBuffer ? "BYTES" : value;
+    for (const target of [MessagePort.prototype, typeof document === "undefined" ? self : Worker.prototype]) {
+      const post = target.postMessage;
+      target.postMessage = function (...parameters) {
+        console.log(`posted ${JSON.stringify(parameters[0], asText)}`);
+        return post.apply(this ?? self, parameters);
+      };
+    }
+  };
+  await page.addInitScript(spy);
+  await beforeWorkerCode(page, spy);
   return posted;
 }

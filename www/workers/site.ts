@@ -2,8 +2,9 @@
 
 import { needsConversion } from "../../npm/conversion.ts";
 import startConverter, { convert } from "../../pkg/converter.js";
-import { type ReadOptions, type Rules, Site } from "../../pkg/fedquant.js";
+import type { ReadOptions, Rules, Site } from "../../pkg/fedquant.js";
 import { serve } from "./bridge.ts";
+import { readFile } from "./file.ts";
 import { notify } from "./notices.ts";
 
 let site: Site | undefined;
@@ -27,9 +28,9 @@ export type SiteProtocol = typeof protocol;
 export const siteApi = {
   ...protocol,
   /** False if the file is not UTF-8 text, and so needs `convertAndRead`. */
-  read(name: string, file: Blob, options: ReadOptions): boolean {
+  async read(name: string, file: Blob, options: ReadOptions): Promise<boolean> {
     try {
-      site = Site.fromBlob(name, file, options, progress);
+      site = await readFile(name, file, options, progress);
     } catch (error) {
       if (!needsConversion(error)) throw error;
     }
@@ -52,7 +53,7 @@ export const siteApi = {
       (piece) => pieces.push(new Blob([piece])),
       progress,
     );
-    site = Site.fromBlob(name, new Blob(pieces), { ...rest, converted: true, note }, progress);
+    site = await readFile(name, new Blob(pieces), { ...rest, converted: true, note }, progress);
   },
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
   levelsToSplitBy: (column: string): [string[], number] => loaded().levelsToSplitBy(column),

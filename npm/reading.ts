@@ -1,0 +1,19 @@
+import { Reading, type ReadOptions, type Site } from "../pkg/fedquant.js";
+
+/** Reads a file that `pour` hands over a piece at a time. */
+export async function readSite(
+  name: string,
+  size: number,
+  options: ReadOptions,
+  pour: (take: (piece: Uint8Array) => void) => void | Promise<void>,
+): Promise<Site> {
+  const reading = new Reading(name, size, options);
+  try {
+    await pour((piece) => reading.add(piece));
+  } catch (error) {
+    // A call that trapped still holds the object.
+    if (!(error instanceof WebAssembly.RuntimeError)) reading.free();
+    throw error;
+  }
+  return reading.finish();
+}

@@ -1,0 +1,57 @@
+//! A file on its way into a site, as the browser hands it over.
+
+use super::from_js;
+use super::site::SiteHandle;
+use crate::error::Error;
+use crate::site::{Rules, Site};
+use crate::table::{ReadOptions, Stopped, TextStream, unconverted};
+use js_sys::Uint8Array;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub struct Reading {
+    name: String,
+    options: ReadOptions,
+    text: TextStream,
+}
+
+fn explain(stopped: Stopped, name: &str, options: &ReadOptions) -> Error {
+    match stopped {
+        Stopped::NotUtf8 => unconverted(options),
+        Stopped::Refused(error) => error,
+    }
+    .at_site(name)
+}
+
+#[wasm_bindgen]
+impl Reading {
+    #[wasm_bindgen(constructor)]
+    pub fn new(
+        name: String,
+        size: f64,
+        #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
+    ) -> Result<Self, Error> {
+        let options: ReadOptions = from_js(options)?;
+        let text =
+            TextStream::new(size as u64, options.clone()).map_err(|stop| explain(stop, &name, &options))?;
+        Ok(Self { name, options, text })
+    }
+
+    /// Takes the file's next bytes, straight into the scanner's buffer.
+    pub fn add(&mut self, bytes: &Uint8Array) -> Result<(), Error> {
+        let (mut from, end) = (0, bytes.length());
+        while from < end {
+            let space = self.text.space();
+            let length = (end - from).min(space.len() as u32);
+            bytes.subarray(from, from + length).copy_to(&mut space[..length as usize]);
+            self.text.advance(length as usize).map_err(|stop| explain(stop, &self.name, &self.options))?;
+            from += length;
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<SiteHandle, Error> {
+        let table = self.text.finish().map_err(|stop| explain(stop, &self.name, &self.options))?;
+        Site::new(&self.name, table, Rules::default()).map(SiteHandle)
+    }
+}

@@ -1,0 +1,83 @@
+import { writeFileSync } from "node:fs";
+import { expect, test } from "@playwright/test";
+import {
+  addFiles,
+  asFile,
+  beforeWorkerCode,
+  eavesdrop,
+  expectSameNumbers,
+  fedquant,
+  press,
+  runOn,
+  saved,
+  table,
+} from "./support.ts";
+
+test.use({
+  launchOptions: async ({ launchOptions }, use) =>
+    use({ ...launchOptions, args: [...launchOptions.args, "--js-flags=--expose-gc"] }),
+});
+
+const conditions = {
+  "while garbage is collected": () => setInterval(self.gc, 2),
+  "without byte streams": () => {
+    const stream = Blob.prototype.stream;
+    Blob.prototype.stream = function () {
+      return stream.call(this).pipeThrough(new TransformStream());
+    };
+  },
+};
+
+for (const [condition, arrange] of Object.entries(conditions)) {
+  test(`a file of many pieces is read whole, with progress, ${condition}`, async ({ page }) => {
+    const path = test.info().outputPath("large.csv");
+    writeFileSync(path, table(1, 50_000, 25));
+    await beforeWorkerCode(page, arrange);
+    const posted = await eavesdrop(page);
+    await page.goto(".");
+    await addFiles(page, path);
+    await runOn(page, "y");
+    const result = JSON.parse(await saved(page, "Download JSON"));
+    expect(result.sites[0].rows_used).toBe(50_000);
+    const native = fedquant(
+      "analyze",
+      "--response",
+      "y",
+      "--seed",
+      `${result.seed}`,
+      "--format",
+      "json",
+      path,
+    );
+    expectSameNumbers(result, JSON.parse(native));
+    const shares = posted.flatMap((text) => JSON.parse(text).notice?.share ?? []);
+    expect(shares.filter((share) => share > 0 && share < 1).length).toBeGreaterThan(1);
+  });
+}
+
+test("a stream that ends early does not pass for a shorter file", async ({ page }) => {
+  await beforeWorkerCode(page, () => {
+    const stream = Blob.prototype.stream;
+    Blob.prototype.stream = function () {
+      return stream.call(this.slice(0, -3));
+    };
+  });
+  await page.goto(".");
+  await addFiles(page, asFile("north.csv", table(1, 300)));
+  await expect(page.getByRole("alert")).toContainText("Site north: the file could not be read");
+});
+
+test("a file that changed after it was chosen is named", async ({ page }) => {
+  const path = test.info().outputPath("north.csv");
+  writeFileSync(path, table(1, 300));
+  await page.goto(".");
+  await addFiles(page, path);
+  await page.getByLabel("Response").selectOption("y");
+  writeFileSync(path, table(2, 400));
+  for (const worker of page.workers()) {
+    await worker.evaluate(() => self.name === "site north" && self.close()).catch(() => {});
+  }
+  await expect(page.getByRole("alert")).toContainText("its worker stopped");
+  await press(page, "Run the analysis");
+  await expect(page.getByRole("alert").first()).toContainText("moved or changed after it was chosen");
+});
