@@ -40,7 +40,7 @@ pub fn free_residuals(fit: &QuantileFit, level: usize) -> Vec<f64> {
 }
 
 /// Hall and Sheather's bandwidth, carried from probabilities to the residuals' own scale.
-fn hall_sheather(residuals: &mut [f64], tau: f64) -> f64 {
+fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
     let z = normal_quantile(tau);
     let shape = 1.5 * 1.96_f64.powi(2) * normal_density(z).powi(2) / (2.0 * z * z + 1.0);
     let mut reach = (shape / residuals.len() as f64).cbrt().min(0.9 * tau.min(1.0 - tau));
@@ -58,7 +58,7 @@ pub fn summed(fit: &QuantileFit, levels: &[f64], widen: f64) -> Result<f64> {
     let at_level = |(level, tau): (usize, &f64)| {
         let mut residuals = free_residuals(fit, level);
         residuals.retain(|r| !r.is_nan());
-        let width = hall_sheather(&mut residuals, *tau);
+        let width = hall_sheather(&residuals, *tau);
         if width <= ON_THE_FIT {
             return Err(exact_fit());
         }
@@ -78,7 +78,7 @@ pub fn is_tied(fit: &QuantileFit, response: &[f64], levels: &[f64]) -> bool {
         distances.clear();
         distances.extend((0..response.len()).step_by(step).map(distance));
         let share = (0.4 * levels[level].min(1.0 - levels[level])).max(20.0 / response.len() as f64);
-        let reach = quantile(&mut distances, share) + ON_THE_FIT;
+        let reach = quantile(&distances, share) + ON_THE_FIT;
         let mut near: Vec<f64> = (0..response.len())
             .step_by(step)
             .filter(|&row| distance(row) <= reach)

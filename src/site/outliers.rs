@@ -26,8 +26,8 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
         {
             continue;
         }
-        let mut values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
-        let median = crate::solve::stats::quantile(&mut values, 0.5);
+        let values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
+        let median = crate::solve::stats::quantile(&values, 0.5);
         let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
         let mut rows = design.table_rows().to_vec();
         rows.order_by(|a, b| square(b).total_cmp(&square(a)));

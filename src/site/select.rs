@@ -95,11 +95,8 @@ pub fn surrogate(sample: &Sample, plan: &Plan, levels: &[f64], rules: Rules) -> 
         fit.slopes = spread(&fit.slopes, &columns, design.width());
         (density::summed(&fit, levels, plan.settings.bandwidth)?, false)
     };
-    let surrogate = design
-        .multiply(&fit.slopes)
-        .into_iter()
-        .zip(&fit.scores)
-        .map(|(fitted, score)| fitted + score / density);
+    let fitted = response.iter().zip(&fit.remainders).map(|(y, remainder)| y - remainder);
+    let surrogate = fitted.zip(&fit.scores).map(|(fitted, score)| fitted + score / density);
     Ok(Surrogate { response: surrogate.collect(), noise: deviation / density, pilot: fit.slopes, tied })
 }
 

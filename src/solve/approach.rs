@@ -3,7 +3,7 @@
 
 use super::design::Design;
 use super::factor::Factor;
-use super::kernels::{add_scaled, dot, minus};
+use super::kernels::{add_scaled, dot};
 use super::quantile::{Start, rough_slopes};
 use super::stats::quantile;
 
@@ -27,13 +27,12 @@ pub fn closer(
     let mut start = Start::rough(
         slopes.unwrap_or_else(|| rough_slopes(design, response, &[tau], &vec![0.0; design.width()])),
     );
-    let mut residuals = minus(response, &design.multiply(&start.slopes));
-    let intercept = quantile(&mut residuals.clone(), tau);
+    let mut residuals = design.remainders(response, &start.slopes);
+    let intercept = quantile(&residuals, tau);
     residuals.iter_mut().for_each(|r| *r -= intercept);
     // The first length tried is one over the density at the quantile, from the spacing there.
-    let (mut sample, reach) = (residuals.clone(), tau.min(1.0 - tau) / 2.0);
-    let mut length =
-        (quantile(&mut sample, tau + reach) - quantile(&mut sample, tau - reach)) / (2.0 * reach);
+    let reach = tau.min(1.0 - tau) / 2.0;
+    let mut length = (quantile(&residuals, tau + reach) - quantile(&residuals, tau - reach)) / (2.0 * reach);
     for _ in 0..MOST_STEPS {
         let scores: Vec<f64> = residuals.iter().map(|r| tau - f64::from(*r <= 0.0)).collect();
         let pull = [vec![scores.iter().sum()], design.correlate(&scores)].concat();

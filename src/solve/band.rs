@@ -6,7 +6,7 @@
 
 use super::Unsolved;
 use super::design::Design;
-use super::kernels::dot;
+use super::kernels::{dot, minus};
 use super::quantile::QuantileFit;
 use super::simplex::{Row, Simplex, Stop, UNMOVED};
 use super::stats::{quantile, scatter};
@@ -17,11 +17,15 @@ const NUDGE: f64 = 1e-9;
 /// A faint fixed slope, which picks the same one of several optimal fits whatever the order of the rows.
 const TILT: f64 = 1e-6;
 
+#[inline(always)]
+fn nudge(stacked_row: usize) -> f64 {
+    NUDGE * scatter(stacked_row as u64)
+}
+
 /// Each row of the design, once for every quantile level. Stacked row `level·n + i` is row i.
 struct Stack<'a> {
     design: &'a Design,
     response: &'a [f64],
-    nudged: Vec<f64>,
     levels: &'a [f64],
 }
 
@@ -29,22 +33,17 @@ impl Stack<'_> {
     /// Each stacked row's fitted value, for the intercepts followed by the slopes.
     fn fitted(&self, coefficients: &[f64]) -> Vec<f64> {
         let (intercepts, slopes) = coefficients.split_at(self.levels.len());
-        let mut fitted = self.design.multiply(slopes).repeat(intercepts.len());
+        let mut fitted = self.design.multiply(slopes);
+        (1..intercepts.len()).for_each(|_| fitted.extend_from_within(..self.response.len()));
         for (fitted, intercept) in fitted.chunks_mut(self.response.len()).zip(intercepts) {
             fitted.iter_mut().for_each(|fitted| *fitted += intercept);
         }
         fitted
     }
 
-    fn residuals(&self, coefficients: &[f64]) -> Vec<f64> {
-        let mut residuals = self.fitted(coefficients);
-        residuals.iter_mut().zip(&self.nudged).for_each(|(r, y)| *r = y - *r);
-        residuals
-    }
-
     fn summed_over_levels(&self, stacked: &[f64]) -> Vec<f64> {
-        let mut sum = vec![0.0; self.response.len()];
-        stacked.chunks(sum.len()).for_each(|level| super::kernels::add_scaled(&mut sum, 1.0, level));
+        let mut sum = stacked[..self.response.len()].to_vec();
+        stacked.chunks(sum.len()).skip(1).for_each(|level| super::kernels::add_scaled(&mut sum, 1.0, level));
         sum
     }
 
@@ -66,7 +65,7 @@ impl Stack<'_> {
             }
         }
         let rows = stacked.iter().zip(positions).map(|(&s, i)| Row {
-            nudged: self.nudged[s],
+            nudged: self.response[i] + nudge(s),
             exact: self.response[i],
             tau: self.levels[s / height],
         });
@@ -74,19 +73,30 @@ impl Stack<'_> {
     }
 }
 
-/// The exact fit on all of `design`'s columns. `start` is about `distance` standard errors from it
-/// in each coefficient, which sets the width of the first band.
+/// Where a search begins.
+pub struct Origin {
+    /// The intercepts followed by the slopes.
+    pub coefficients: Vec<f64>,
+    /// y − Xb there.
+    pub remainders: Vec<f64>,
+    /// About how many standard errors it is from the fit, which sets the width of the first band.
+    pub distance: f64,
+}
+
+/// The exact fit on all of `design`'s columns.
 pub fn solve(
     design: &Design,
     response: &[f64],
     levels: &[f64],
     penalty: &[f64],
-    start: Vec<f64>,
-    distance: f64,
+    Origin { coefficients: start, remainders, distance }: Origin,
 ) -> Result<QuantileFit, Unsolved> {
-    let nudged = response.repeat(levels.len()).into_iter().zip(0..).map(|(y, s)| y + NUDGE * scatter(s));
-    let stack = Stack { design, response, nudged: nudged.collect(), levels };
-    let first = stack.residuals(&start);
+    let stack = Stack { design, response, levels };
+    let mut first = remainders;
+    (1..levels.len()).for_each(|_| first.extend_from_within(..response.len()));
+    for (level, residuals) in first.chunks_mut(response.len()).enumerate() {
+        residuals.iter_mut().zip(level * response.len()..).for_each(|(r, s)| *r += nudge(s) - start[level]);
+    }
     let mut scores = Vec::with_capacity(first.len());
     for (residuals, tau) in first.chunks(response.len()).zip(levels) {
         scores.extend(residuals.iter().map(|r| tau - f64::from(*r <= 0.0)));
@@ -94,7 +104,8 @@ pub fn solve(
     let size = start.len();
     let wanted = distance * ((size * first.len() * levels.len()) as f64).sqrt() + 8.0 * size as f64;
     let mut joining = nearest(&first, wanted as usize);
-    let mut simplex = Simplex::new(start, [&vec![0.0; levels.len()], penalty].concat(), stack.pull(&scores));
+    let mut simplex =
+        Simplex::new(start.clone(), [&vec![0.0; levels.len()], penalty].concat(), stack.pull(&scores));
 
     let mut band = Vec::new();
     // The side that each row outside the band is taken to be on; 0 inside it.
@@ -104,22 +115,15 @@ pub fn solve(
         joining.iter().for_each(|&s| sides[s] = 0.0);
         band.append(&mut joining);
         let stop = simplex.run()?;
-        // How far each row has moved toward the fit, and how far it must move to matter.
-        let (moved, needed): (Vec<f64>, Box<dyn Fn(usize) -> f64>) = match &stop {
+        // How far each row has moved toward the fit, and so which have crossed it or could.
+        let (moved, unmoved) = match &stop {
             Stop::Optimal if band.len() == first.len() => break,
-            Stop::Optimal => {
-                let now = stack.residuals(&simplex.coefficients);
-                (
-                    first.iter().zip(now).map(|(first, now)| first - now).collect(),
-                    Box::new(|s| first[s].abs()),
-                )
-            }
+            Stop::Optimal => (stack.fitted(&minus(&simplex.coefficients, &start)), None),
             Stop::Ray(direction) => {
-                let unmoved = UNMOVED * dot(direction, direction).sqrt();
-                (stack.fitted(direction), Box::new(move |_| unmoved))
+                (stack.fitted(direction), Some(UNMOVED * dot(direction, direction).sqrt()))
             }
         };
-        joining.extend((0..first.len()).filter(|&s| sides[s] * moved[s] > needed(s)));
+        joining.extend((0..first.len()).filter(|&s| sides[s] * moved[s] > unmoved.unwrap_or(first[s].abs())));
         if joining.len() > band.len() {
             let distances: Vec<f64> = joining.iter().map(|&s| first[s] / moved[s]).collect();
             joining = super::pick(&joining, &nearest(&distances, band.len()));
@@ -134,7 +138,7 @@ pub fn solve(
     let (mut intercepts, band_scores) = simplex.solution();
     band.iter().zip(band_scores).for_each(|(&s, score)| scores[s] = score);
     let slopes = intercepts.split_off(levels.len());
-    let remainders = response.iter().zip(design.multiply(&slopes)).map(|(y, fitted)| y - fitted).collect();
+    let remainders = design.remainders(response, &slopes);
     Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_levels(&scores) })
 }
 
@@ -143,8 +147,8 @@ fn nearest(residuals: &[f64], wanted: usize) -> Vec<usize> {
     if wanted * 3 > residuals.len() * 2 {
         return (0..residuals.len()).collect();
     }
-    let mut sample: Vec<f64> = residuals.iter().step_by(wanted / 50 + 1).map(|r| r.abs()).collect();
-    let reach = quantile(&mut sample, wanted as f64 / residuals.len() as f64);
+    let sample: Vec<f64> = residuals.iter().step_by(wanted / 50 + 1).map(|r| r.abs()).collect();
+    let reach = quantile(&sample, wanted as f64 / residuals.len() as f64);
     let (mut near, mut count) = (vec![0; residuals.len()], 0);
     for (s, residual) in residuals.iter().enumerate() {
         near[count] = s;

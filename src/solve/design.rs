@@ -9,6 +9,9 @@ use std::sync::Arc;
 /// two would put all the columns in the same few places there.
 const BLOCK_ROWS: usize = 248;
 
+/// Products stream this many rows of every column before the next, so that the vector stays in the cache.
+const STREAMED_ROWS: usize = 16_000;
+
 /// Where one column of the design gets its values.
 #[derive(Clone)]
 pub enum Values {
@@ -133,23 +136,32 @@ impl Design {
     /// Xb
     pub fn multiply(&self, coefficients: &[f64]) -> Vec<f64> {
         let mut out = vec![0.0; if self.streams() { self.table_rows } else { self.height() }];
-        for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
-            let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
-            match &feature.values {
-                Values::Numbers(x) if self.streams() => add_centred(&mut out, factor, x, centre),
-                Values::Level(codes, code) if self.streams() => {
-                    let steps = [-factor * centre, factor * (1.0 - centre)];
-                    out.iter_mut()
-                        .zip(codes.iter())
-                        .for_each(|(out, c)| *out += steps[usize::from(c == code)]);
-                }
-                values => {
-                    let rows = out.iter_mut().zip(self.rows.iter());
-                    rows.for_each(|(out, &i)| *out += factor * (values.at(i) - centre));
+        for (start, out) in (0..).step_by(STREAMED_ROWS).zip(out.chunks_mut(STREAMED_ROWS)) {
+            for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
+                let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
+                match &feature.values {
+                    Values::Numbers(x) if self.streams() => add_centred(out, factor, &x[start..], centre),
+                    Values::Level(codes, code) if self.streams() => {
+                        let steps = [-factor * centre, factor * (1.0 - centre)];
+                        out.iter_mut()
+                            .zip(&codes[start..])
+                            .for_each(|(out, c)| *out += steps[usize::from(c == code)]);
+                    }
+                    values => {
+                        let rows = out.iter_mut().zip(&self.rows[start..]);
+                        rows.for_each(|(out, &i)| *out += factor * (values.at(i) - centre));
+                    }
                 }
             }
         }
         if out.len() == self.height() { out } else { super::pick(&out, &self.rows) }
+    }
+
+    /// y − Xb
+    pub fn remainders(&self, response: &[f64], coefficients: &[f64]) -> Vec<f64> {
+        let mut remainders = self.multiply(coefficients);
+        remainders.iter_mut().zip(response).for_each(|(fitted, y)| *fitted = y - *fitted);
+        remainders
     }
 
     /// Xᵀv
@@ -164,12 +176,20 @@ impl Design {
         for group in self.features.chunk_by(|a, b| a.values.shares_codes(&b.values)) {
             let (first, pairs) = (&group[0], self.rows.iter().zip(v));
             match &first.values {
-                Values::Numbers(x) if self.streams() => out.push(centred_dot(x, first.centre, by_table_row)),
+                Values::Numbers(_) if self.streams() => out.push(0.0),
                 Values::Numbers(x) => out.push(pairs.map(|(&i, v)| (x[i] - first.centre) * v).sum()),
                 Values::Level(codes, _) => {
                     let sums = level_sums(pairs.map(|(&i, v)| (codes[i], *v)));
                     let total: f64 = sums.iter().sum();
                     out.extend(group.iter().map(|f| level_sum(&sums, &f.values) - f.centre * total));
+                }
+            }
+        }
+        let streamed = (0..).step_by(STREAMED_ROWS).zip(by_table_row.chunks(STREAMED_ROWS));
+        for (start, v) in streamed.filter(|_| self.streams()) {
+            for (out, feature) in out.iter_mut().zip(self.features.iter()) {
+                if let Values::Numbers(x) = &feature.values {
+                    *out += centred_dot(&x[start..start + v.len()], feature.centre, v);
                 }
             }
         }

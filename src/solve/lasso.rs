@@ -20,8 +20,7 @@ pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) ->
     let mut slopes = start.to_vec();
     let mut working = support(&slopes, penalty);
     let residuals = |slopes: &[f64]| {
-        let mut residuals = response.to_vec();
-        add_scaled(&mut residuals, -1.0, &design.multiply(slopes));
+        let mut residuals = design.remainders(response, slopes);
         let mean = residuals.iter().sum::<f64>() / residuals.len() as f64;
         residuals.iter_mut().for_each(|r| *r -= mean);
         residuals

@@ -1,5 +1,6 @@
 //! Exact quantile regression, plain or composite, with or without an ℓ1 penalty.
 
+use super::band::Origin;
 use super::design::Design;
 use super::stats::quantile;
 use super::{MAX_MODEL, Unsolved, band, pick, spread, support, violators};
@@ -47,17 +48,17 @@ pub fn fit(
 ) -> Result<QuantileFit, Unsolved> {
     let Start { mut slopes, mut distance } =
         start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, levels, penalty)));
-    let mut remainders: Vec<f64> =
-        response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - fit).collect();
-    let mut intercepts: Vec<f64> = levels.iter().map(|tau| quantile(&mut remainders, *tau)).collect();
+    let mut remainders = design.remainders(response, &slopes);
+    let mut intercepts: Vec<f64> = levels.iter().map(|tau| quantile(&remainders, *tau)).collect();
     let mut working = support(&slopes, penalty);
     for round in 0.. {
         if working.len() > 2 * MAX_MODEL {
             break;
         }
-        let start = [intercepts, pick(&slopes, &working)].concat();
+        let origin =
+            Origin { coefficients: [intercepts, pick(&slopes, &working)].concat(), remainders, distance };
         let columns = design.with_columns(&working);
-        let mut fit = band::solve(&columns, response, levels, &pick(penalty, &working), start, distance)?;
+        let mut fit = band::solve(&columns, response, levels, &pick(penalty, &working), origin)?;
         fit.slopes = spread(&fit.slopes, &working, design.width());
         if working.len() == design.width() {
             return Ok(fit);
@@ -74,7 +75,7 @@ pub fn fit(
         // Dropping idle columns saves time but could cycle, so it stops after the first rounds.
         working = [if round < 8 { active } else { working }, entering].concat();
         working.order();
-        (intercepts, slopes) = (fit.intercepts, fit.slopes);
+        (intercepts, slopes, remainders) = (fit.intercepts, fit.slopes, fit.remainders);
     }
     Err(Unsolved::TooDense)
 }
@@ -86,7 +87,10 @@ pub fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: 
     if design.height() / THINNING < 120.max(4 * unpenalised) {
         return zeros;
     }
-    let rows: Vec<usize> = (0..design.height()).step_by(THINNING).collect();
+    // Single rows would touch all the memory that the whole problem does, so long tables are thinned in runs.
+    let run = (design.height() / 2000).clamp(1, 128);
+    let runs = (0..design.height()).step_by(THINNING * run);
+    let rows: Vec<usize> = runs.flat_map(|start| start..design.height().min(start + run)).collect();
     // Noise in the gradient grows as √n, and so must the penalty if noise columns are to stay out.
     let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (THINNING as f64).sqrt()).collect();
     fit(&design.with_rows(&rows), &pick(response, &rows), levels, &penalty, None)

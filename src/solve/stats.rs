@@ -18,27 +18,56 @@ pub fn chi_squared_tail(statistic: f64, degrees: f64) -> f64 {
     statrs::function::gamma::checked_gamma_ur(degrees / 2.0, statistic / 2.0).unwrap_or(1.0)
 }
 
-/// The sample quantile, interpolated as R's default does; 0 of no values. Reorders `values`.
-pub fn quantile(values: &mut [f64], probability: f64) -> f64 {
+/// The sample quantile, interpolated as R's default does; 0 of no values.
+pub fn quantile(values: &[f64], probability: f64) -> f64 {
     if values.is_empty() {
         return 0.0;
     }
     let position = probability.clamp(0.0, 1.0) * (values.len() - 1) as f64;
-    let (_, low, above) = values.select_nth_unstable_by(position as usize, f64::total_cmp);
-    let high = above.iter().copied().reduce(f64::min).unwrap_or(*low);
-    *low + position.fract() * (high - *low)
+    let rank = position as usize;
+    let (mut near, below) = around_rank(values, rank).unwrap_or_else(|| (values.to_vec(), 0));
+    let (low, high) = neighbours(&mut near, rank - below);
+    low + position.fract() * (high - low)
+}
+
+/// The value of a rank and the next one up, if there is one.
+fn neighbours(values: &mut [f64], rank: usize) -> (f64, f64) {
+    let (_, low, above) = values.select_nth_unstable_by(rank, f64::total_cmp);
+    (*low, above.iter().copied().reduce(f64::min).unwrap_or(*low))
+}
+
+/// A small share of `values` that holds `rank` and the next, and how many lie below it, after Floyd and Rivest.
+/// `None` if there are few values, or if the sample that sets the bounds misleads.
+fn around_rank(values: &[f64], rank: usize) -> Option<(Vec<f64>, usize)> {
+    if values.len() < 2000 {
+        return None;
+    }
+    let step = (values.len() as f64).cbrt() as usize | 1;
+    let mut sample: Vec<f64> = values.iter().step_by(step).copied().collect();
+    let reach = 3 * sample.len().isqrt() / 2;
+    let least = (rank / step).checked_sub(reach).map_or(f64::NEG_INFINITY, |k| neighbours(&mut sample, k).0);
+    let most = Some(rank / step + reach).filter(|k| *k < sample.len());
+    let most = most.map_or(f64::INFINITY, |k| neighbours(&mut sample, k).0);
+    let (mut near, mut count, mut below) = (vec![0.0; 4 * reach * step], 0, 0);
+    for &value in values {
+        // Written every time and kept by the count, as a branch here would be a coin toss.
+        *near.get_mut(count)? = value;
+        count += usize::from((value >= least) & (value <= most));
+        below += usize::from(value < least);
+    }
+    near.truncate(count);
+    (below <= rank && rank + 1 < below + count).then_some((near, below))
 }
 
 /// The median, and a spread that outliers do not move and that is zero only for a constant.
 /// For a normal sample the spread is the standard deviation.
 pub fn median_and_spread(values: &[f64]) -> (f64, f64) {
-    let mut scratch = values.to_vec();
-    let median = quantile(&mut scratch, 0.5);
-    scratch.iter_mut().for_each(|value| *value = (*value - median).abs());
-    let mut deviation = quantile(&mut scratch, 0.5);
+    let median = quantile(values, 0.5);
+    let mut distances: Vec<f64> = values.iter().map(|value| (value - median).abs()).collect();
+    let mut deviation = quantile(&distances, 0.5);
     if deviation == 0.0 {
-        scratch.retain(|value| *value > 0.0);
-        deviation = quantile(&mut scratch, 0.5);
+        distances.retain(|value| *value > 0.0);
+        deviation = quantile(&distances, 0.5);
     }
     (median, deviation / normal_quantile(0.75))
 }

@@ -144,6 +144,21 @@ proptest! {
     }
 
     #[test]
+    fn a_quantile_is_that_of_the_sorted_values(seed: u32, length in 1..30_000_usize, shape in 0..4, probability in prop_oneof![Just(0.0), Just(1.0), 0.0..1.0]) {
+        // Patternless, tied, descending, and in a cycle that can fall in step with the sample.
+        let value = |i: usize| {
+            let random = stats::scatter(u64::from(seed) + i as u64);
+            [random, (3.0 * random).round(), -(i as f64), (i % (13 + seed as usize % 19)) as f64 + random / 4.0][shape as usize]
+        };
+        let mut values: Vec<f64> = (0..length).map(value).collect();
+        let found = stats::quantile(&values, probability);
+        values.sort_by(f64::total_cmp);
+        let position = probability * (length - 1) as f64;
+        let (low, high) = (values[position as usize], values[position.ceil() as usize]);
+        prop_assert_eq!(found, low + position.fract() * (high - low));
+    }
+
+    #[test]
     fn kernels_agree_with_plain_products(seed: u32, rows in 1..40_usize, left in 1..9_usize, right in 1..9_usize) {
         let matrix = |width, salt: u64| DMatrix::from_fn(rows, width, |i, j| stats::scatter(u64::from(seed) + salt + (i * 9 + j) as u64));
         let (a, b) = (matrix(left, 0), matrix(right, 999));
@@ -207,6 +222,19 @@ proptest! {
         prop_assert_eq!(factor.kept(), [0, 1, 2, 4]);
         assert_close(&factor.recipe(&gram, 3), &[0.0, 2.0, -1.0, 0.0, 0.0], 1e-9);
         assert_close((&gram * factor.inverse() * &gram).as_slice(), gram.as_slice(), 1e-8);
+    }
+}
+
+#[test]
+fn a_long_design_multiplies_as_its_dense_form_does() {
+    let (whole, response) = random_problem(1, 40_000, 3, false);
+    let rows = |keep: fn(&usize) -> bool| (0..40_000).filter(keep).collect::<Vec<_>>();
+    for rows in [rows(|_| true), rows(|row| row % 9 > 0), rows(|row| row % 9 < 4)] {
+        let (design, v) = (whole.with_rows(&rows), super::pick(&response, &rows));
+        let dense = design.dense(&(0..rows.len()).collect::<Vec<_>>()).remove_column(0);
+        let slopes = nalgebra::DVector::from_fn(design.width(), |j, _| j as f64 - 2.0);
+        assert_close(&design.multiply(slopes.as_slice()), (&dense * slopes).as_slice(), 1e-12);
+        assert_close(&design.correlate(&v), dense.tr_mul(&nalgebra::DVector::from_vec(v)).as_slice(), 1e-7);
     }
 }
 

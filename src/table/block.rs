@@ -34,6 +34,7 @@ impl Block {
     }
 
     /// Scans `bytes`, reusing this block's memory.
+    #[inline(never)]
     pub fn scan(&mut self, bytes: &[u8], delimiter: u8, width: usize) {
         self.ends.find(bytes, delimiter);
         self.numbers.clear();

@@ -84,6 +84,7 @@ impl Gatherer {
         }
     }
 
+    #[inline(never)]
     pub fn add(&mut self, block: &Block, bytes: &[u8]) -> Result<std::result::Result<(), NotUtf8>> {
         let own = self.own_rows(block, bytes);
         let (first_row, first_line, width) = (self.rows, self.line, self.builders.len());

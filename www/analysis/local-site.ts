@@ -82,6 +82,7 @@ export class LocalSite {
     };
     this.#machine = machine;
     this.reading.value = 0;
+    this.error.value = "";
     const read = async (...source: [string, File, ReadOptions]): Promise<void> => {
       if (await machine.call("read", ...source)) return;
       await machine.call("convertAndRead", await compileConverter(), ...source);
