@@ -27,7 +27,7 @@ optima <- lapply(list(c(4000, 100), c(1000, 500), c(50000, 100)), function(size)
 })
 write_json(optima, "target/bench/optima.json", digits = I(15), auto_unbox = TRUE)
 
-for (site in 1:64) save_as(draw(1000, 100), paste0("site-", site), 5)
+for (site in 1:63) save_as(draw(1000, 100), paste0("site-", site), 5)
 
 # Ten categories of 100 levels each, of which one level each matters.
 for (rows in c(1e5, 2000)) {

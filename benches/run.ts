@@ -80,6 +80,7 @@ async function againstR(name: string, repeats: number): Promise<{ smoothed: numb
     path(centre),
   );
   record(`${size}: conquer + glmnet ÷ robust`, smoothed, wasm.robust, "≥ 3");
+  record(`${size}: conquer + glmnet ÷ robust with no central rows`, smoothed, wasm.holding, "≥ 3");
   record(`${size}: quantreg + glmnet ÷ paper`, exact, wasm.paper, "≥ 10");
   record(`${size}: fread ÷ reading`, fread, wasm.read, "≥ 1");
   record(`${size}: fread ÷ reading from memory`, fread, parse);
@@ -95,11 +96,16 @@ async function againstR(name: string, repeats: number): Promise<{ smoothed: numb
 }
 
 async function manySites(siteJob: number): Promise<void> {
-  const sites = Array.from({ length: 64 }, (_, site) => `site-${site + 1}`);
-  const job = { kind: "central", repeats: 9, penalty: 0.5 } as const;
-  const { columns, solve, receive } = await inBrowser<CentralTimes>(job, ["centre-4000x100", ...sites]);
-  record(`64 sites, d = ${columns}: central step ÷ robust at 50000 × 100`, solve, siteJob, "≤ 1");
-  record(`64 sites, d = ${columns}: parsing and checking the summaries ÷ the same`, receive, siteJob);
+  const sites = [...Array.from({ length: 63 }, (_, site) => `site-${site + 1}`), "50000x100"];
+  const job = { kind: "central", repeats: 9, penalty: 0.4 } as const;
+  const { columns, solve, receive, lastSite } = await inBrowser<CentralTimes>(job, [
+    "centre-4000x100",
+    ...sites,
+  ]);
+  if (columns !== 100) throw new Error(`the sites selected ${columns} columns between them, not 100`);
+  record("64 sites, d = 100: the central step ÷ robust at 50000 × 100", solve, siteJob, "≤ 1");
+  record("The central step ÷ the 50000 × 100 site's job in that study", solve, lastSite);
+  record("Parsing and checking the 64 summaries ÷ the same", receive, lastSite);
 }
 
 async function manyRows(): Promise<void> {

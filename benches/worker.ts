@@ -8,6 +8,8 @@ export interface SiteTimes {
   read: number;
   robust: number;
   paper: number;
+  /** Robust with no central rows, so that the site also summarises rows that it sets aside. */
+  holding: number;
   /** Reading and a robust job, the first time in a new worker. */
   first: number;
   /** Bytes, after that first time. */
@@ -18,6 +20,7 @@ export interface CentralTimes {
   columns: number;
   receive: number;
   solve: number;
+  lastSite: number;
 }
 
 export type Job =
@@ -44,22 +47,25 @@ async function timeAndFree(make: () => { free(): void } | Promise<{ free(): void
 
 const read = (file: File): Promise<Site> => readFile(file.name, file, {}, () => {});
 
-/** Takes a study to round 3. `time` is that of the `sites` alone. */
+/** Takes a study to round 3. `time` is that of the last site's whole job. */
 function study(
   sites: Site[],
-  centre: Site,
+  centre: Site | null,
   settings: Settings,
 ): { model: string; summaries: string[]; time: number } {
   let time = 0;
-  const askAll = (ask: (site: Site) => string): string[] => {
-    const start = performance.now();
-    const answers = sites.map(ask);
-    time += performance.now() - start;
-    return answers;
-  };
+  const askAll = (ask: (site: Site) => string): string[] =>
+    sites.map((site) => {
+      const start = performance.now();
+      const answer = ask(site);
+      if (site === sites.at(-1)) time += performance.now() - start;
+      return answer;
+    });
   const coordinator = new Coordinator();
-  for (const text of [centre.describe([]), ...askAll((site) => site.describe([]))]) coordinator.receive(text);
-  const plan = coordinator.makePlan({ response: "y", ...settings }, coordinator.received()[0]);
+  if (centre) coordinator.receive(centre.describe([]));
+  const [central] = coordinator.received();
+  for (const text of askAll((site) => site.describe([]))) coordinator.receive(text);
+  const plan = coordinator.makePlan({ response: "y", ...settings }, central);
   for (const text of askAll((site) => site.answer(plan))) coordinator.receive(text);
   const model = coordinator.makeModel([]);
   coordinator.free();
@@ -78,17 +84,15 @@ async function timeSite(
   const first = performance.now() - start + study([site], centre, {}).time;
   const bytes = memory.buffer.byteLength;
   // A new seed makes a new plan, so nothing is reused from the turn before.
-  const job = (method: Method): Promise<number> =>
-    median(repeats, (seed) => study([site], centre, { method, seed }).time);
-  const [robust, paper] = [await job("robust"), await job("paper")];
-  site.free();
-  return {
-    read: await median(repeats, () => timeAndFree(() => read(file))),
-    robust,
-    paper,
-    first,
-    memory: bytes,
+  const job = (method: Method, central: Site | null): Promise<number> =>
+    median(repeats, (seed) => study([site], central, { method, seed }).time);
+  const jobs = {
+    robust: await job("robust", centre),
+    paper: await job("paper", centre),
+    holding: await job("robust", null),
   };
+  site.free();
+  return { ...jobs, read: await median(repeats, () => timeAndFree(() => read(file))), first, memory: bytes };
 }
 
 /** Reading without the browser's part in it: the bytes are already in the worker. */
@@ -107,7 +111,7 @@ async function timeCentral(
 ): Promise<CentralTimes> {
   const sites: Site[] = [];
   for (const file of files) sites.push(await read(file));
-  const { model, summaries } = study(sites, centre, { penalty });
+  const { model, summaries, time } = study(sites, centre, { penalty });
   const collect = (): Coordinator => {
     const coordinator = Coordinator.resume(model);
     for (const summary of summaries) coordinator.receive(summary);
@@ -116,6 +120,7 @@ async function timeCentral(
   const coordinator = collect();
   return {
     columns: JSON.parse(model).terms[0].length,
+    lastSite: time,
     solve: await median(repeats, () => timeAndFree(() => coordinator.finish(coordinator.awaited()))),
     receive: await median(3, () => timeAndFree(collect)),
   };

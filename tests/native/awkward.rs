@@ -48,6 +48,25 @@ fn copies_sums_and_constants_are_set_aside_by_name_and_change_nothing() {
 }
 
 #[test]
+fn a_near_copy_of_a_column_costs_the_intervals_no_more_digits_than_it_must() {
+    // With `e` replaced by a + gap·e, its slope and standard error are those of `e` over the gap.
+    let (gap, mut settings) = (1e-4, seeded("y"));
+    settings.keep = ["a", "b", "c", "d", "e", "g"].map(String::from).into();
+    let plain = run(&three(|_, sheet| sheet), &settings).unwrap();
+    let near = three(|_, sheet| sheet.with("e", |s, row| s.at("a", row) + gap * s.at("e", row)));
+    let near = run(&near, &settings).unwrap();
+    for (name, scale) in [("e", gap), ("b", 1.0)] {
+        let intervals = |report| {
+            let found = coefficient(report, name);
+            [found.selective, found.splitting.unwrap(), found.naive, found.sites[1].interval]
+        };
+        for (plain, near) in intervals(&plain).into_iter().zip(intervals(&near)) {
+            assert!((near.upper * scale - plain.upper).abs() < 1e-4 * plain.std_error, "{name}: {near:?}, {plain:?}");
+        }
+    }
+}
+
+#[test]
 fn what_one_machine_lacks_is_estimated_by_the_others() {
     let report = analyse(|k, sheet| match k {
         0 => sheet.with("g", |s, row| s.cell("g", row).replace("high", "NA")),
