@@ -21,7 +21,9 @@ const rounded = (value: number): string => String(Number(value.toPrecision(3)));
 export function print(): void {
   console.log("| Ratio | Median round | Value | Range | Target | Verdict |\n|---|---|---|---|---|---|");
   for (const [what, { target, unit, rounds }] of rows) {
-    const middle = rounds.toSorted((a, b) => a.ratio - b.ratio)[Math.floor(rounds.length / 2)];
+    // Of two middle rounds, the one further from the target counts.
+    const sense = target.startsWith("≥") ? -1 : 1;
+    const middle = rounds.toSorted((a, b) => sense * (a.ratio - b.ratio))[Math.floor(rounds.length / 2)];
     if (!middle) continue;
     const [ratios, bound] = [rounds.map(({ ratio }) => ratio), Number(target.slice(2))];
     const isMet = target.startsWith("≥") ? middle.ratio >= bound : middle.ratio <= bound;

@@ -12,7 +12,7 @@ export interface SiteTimes {
   holding: number;
   /** Reading and a robust job, the first time in a new worker. */
   first: number;
-  /** Bytes, after that first time. */
+  /** The most bytes held, over one reading and all the jobs. */
   memory: number;
 }
 
@@ -82,7 +82,6 @@ async function timeSite(
   const start = performance.now();
   const site = await read(file);
   const first = performance.now() - start + study([site], centre, {}).time;
-  const bytes = memory.buffer.byteLength;
   // A new seed makes a new plan, so nothing is reused from the turn before.
   const job = (method: Method, central: Site | null): Promise<number> =>
     median(repeats, (seed) => study([site], central, { method, seed }).time);
@@ -91,6 +90,7 @@ async function timeSite(
     paper: await job("paper", centre),
     holding: await job("robust", null),
   };
+  const bytes = memory.buffer.byteLength;
   site.free();
   return { ...jobs, read: await median(repeats, () => timeAndFree(() => read(file))), first, memory: bytes };
 }

@@ -3,7 +3,7 @@
 use super::column::{Column, Problem, Word};
 use super::fields::Field;
 use super::number::{self, LARGEST, Mark};
-use super::spellings::{Spelling, Spellings};
+use super::spellings::{self, Packed, Spellings};
 use super::{Decimal, ReadOptions};
 use crate::names;
 use crate::protocol::MAX_COLUMNS;
@@ -85,16 +85,12 @@ impl Builder {
         field: &Field,
         options: &ReadOptions,
     ) -> Result<(), NotUtf8> {
-        let spelling = Spelling::at(bytes, field.as_written());
-        let code = match self.spellings.code_of(spelling) {
+        let packed = spellings::packed(bytes, field.as_written());
+        let code = match self.spellings.by_shortcut(packed) {
             Some(code) => code,
-            None => match self.interpret(row, line, &field.content(bytes), options)? {
+            None => match self.interpret((row, line), &field.content(bytes), packed, options)? {
+                Some(code) => code,
                 None => return Ok(()),
-                Some(OVERFLOW) => OVERFLOW,
-                Some(code) => {
-                    self.spellings.remember(spelling, code);
-                    code
-                }
             },
         };
         // Not a number after all: the NaN that the scanner left here must not reach a sum.
@@ -116,18 +112,25 @@ impl Builder {
     #[inline(never)]
     fn interpret(
         &mut self,
-        row: usize,
-        line: usize,
+        (row, line): (usize, usize),
         cell: &[u8],
+        packed: Option<Packed>,
         options: &ReadOptions,
     ) -> Result<Option<u16>, NotUtf8> {
+        if let Some(code) = self.spellings.by_content(cell, packed) {
+            return Ok(Some(code));
+        }
         let text = str::from_utf8(cell).map_err(|_| NotUtf8)?.trim();
         if let Some(number) = number::parse(text).filter(|number| number.value.abs() <= LARGEST) {
             self.add_spelled(row, line, text, number);
             return Ok(None);
         }
         let is_missing = number::is_missing(text) || names::is_among(text, &options.missing);
-        Ok(Some(if is_missing { MISSING } else { self.code_for(text, line) }))
+        let code = if is_missing { MISSING } else { self.code_for(text, line) };
+        if code != OVERFLOW {
+            self.spellings.remember(cell, code);
+        }
+        Ok(Some(code))
     }
 
     fn code_for(&mut self, text: &str, line: usize) -> u16 {

@@ -178,6 +178,16 @@ fn the_table_does_not_depend_on_how_the_bytes_arrive() {
 }
 
 #[test]
+fn a_column_of_too_many_words_keeps_the_fingerprint_that_format_1_studies_saved() {
+    let rows: String = (0..6000).map(|i| format!("{},p{i}\n", i % 7)).collect();
+    for repeats in ["1,\"p3\"\n2, p4\n3,P5\n4,p6\n", "1,p3\n2,p4\n3,P5\n4,p6\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n"]
+    {
+        let digest = read(format!("y,patient\n{rows}{repeats}")).digest;
+        assert_eq!(crate::protocol::short_hash(&digest.to_string()), "a01ec9808f9bc506d198622bb44376bb");
+    }
+}
+
+#[test]
 fn shares_divide_the_rows_between_them() {
     let text = (0..300)
         .fold("x,g\n".to_owned(), |text, row| text + &format!("{row},{}\n", ["a", " B", "b"][row % 3]));

@@ -61,7 +61,10 @@ fn a_near_copy_of_a_column_costs_the_intervals_no_more_digits_than_it_must() {
             [found.selective, found.splitting.unwrap(), found.naive, found.sites[1].interval]
         };
         for (plain, near) in intervals(&plain).into_iter().zip(intervals(&near)) {
-            assert!((near.upper * scale - plain.upper).abs() < 1e-4 * plain.std_error, "{name}: {near:?}, {plain:?}");
+            assert!(
+                (near.upper * scale - plain.upper).abs() < 1e-4 * plain.std_error,
+                "{name}: {near:?}, {plain:?}"
+            );
         }
     }
 }
