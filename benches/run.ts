@@ -108,18 +108,31 @@ async function manySites(siteJob: number): Promise<void> {
   record("Parsing and checking the 64 summaries ÷ the same", receive, lastSite);
 }
 
+async function tenTimesTheRows(
+  tenth: string,
+  whole: string,
+  centre: string,
+): Promise<[SiteTimes, SiteTimes]> {
+  const few = await inBrowser<SiteTimes>({ kind: "site", repeats: 5 }, [centre, tenth]);
+  const many = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [centre, whole]);
+  const sizes = `${whole} ÷ ${tenth}`.replaceAll("x", " × ");
+  for (const part of ["read", "robust", "paper"] as const)
+    record(`${sizes}: ${part}`, many[part], few[part], "≤ 12");
+  return [few, many];
+}
+
 async function manyRows(): Promise<void> {
-  const time = (...names: string[]): Promise<SiteTimes> => inBrowser({ kind: "site", repeats: 3 }, names);
+  await tenTimesTheRows("4000x100", "40000x100", "centre-4000x100");
+  await tenTimesTheRows("1000x500", "10000x500", "centre-1000x500");
   const { fread } = inR("100000x100", "3", "fread");
-  const tenth = await time("centre-4000x100", "100000x100");
-  const million = await time("centre-4000x100", "1000000x100");
-  record("100000 × 100, five decimals: fread ÷ reading", fread, tenth.read);
-  record("1000000 ÷ 100000 rows: reading", million.read, tenth.read, "≤ 12");
-  record("1000000 ÷ 100000 rows: robust", million.robust, tenth.robust, "≤ 12");
-  record("1000000 ÷ 100000 rows: paper", million.paper, tenth.paper, "≤ 12");
+  const [tenth, million] = await tenTimesTheRows("100000x100", "1000000x100", "centre-4000x100");
   record("1000000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "≤ 2", "MB");
+  record("100000 × 100, five decimals: fread ÷ reading", fread, tenth.read);
   const peers = inR("categories-100000", "3", "fread");
-  const categories = await time("categories-2000", "categories-100000");
+  const categories = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [
+    "categories-2000",
+    "categories-100000",
+  ]);
   record("100000 × 10 categories of 100 levels: fread ÷ reading", peers.fread, categories.read);
   record(
     "100000 × 10 categories of 100 levels: memory ÷ a dense matrix",

@@ -36,16 +36,15 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
         outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
         affected.extend((outliers.len() > before).then_some(term));
     }
-    let rows: Vec<usize> =
-        design.table_rows().iter().copied().filter(|row| !outliers.contains(row)).collect();
-    if outliers.is_empty() || rows.len() < FEWEST_ROWS {
+    let others = || design.table_rows().iter().copied().filter(|row| !outliers.contains(row));
+    if outliers.is_empty() || others().count() < FEWEST_ROWS {
         return (design, Vec::new());
     }
     let note = format!(
         "Rows with a gross outlier in {} are left out. Check for typing errors or codes for missing values.",
         names::list(affected)
     );
-    (frame.design(rows), vec![note])
+    (frame.design(others().collect()), vec![note])
 }
 
 /// A note on the columns that still have values far enough out to hide their effect. Under least squares

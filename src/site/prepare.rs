@@ -57,7 +57,9 @@ impl Frame {
         for planned in &plan.columns {
             terms.extend(expand(find(&planned.name)?, planned)?);
         }
-        Ok(Self { response, terms, complete_rows: (0..table.rows).filter(|row| is_complete[*row]).collect() })
+        let mut complete_rows: Vec<usize> = (0..table.rows).collect();
+        complete_rows.retain(|row| is_complete[*row]);
+        Ok(Self { response, terms, complete_rows })
     }
 
     pub fn design(&self, rows: Vec<usize>) -> Design {

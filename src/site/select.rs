@@ -90,7 +90,9 @@ pub fn surrogate(sample: &Sample, plan: &Plan, levels: &[f64], rules: Rules) -> 
     } else {
         // The pilot's shrinkage, times the error in the density, is a bias that more sites do not average out.
         let chosen = design.with_columns(&columns);
-        fit = refit::quantiles(&chosen, response, levels, Some(Start::rough(pick(&fit.slopes, &columns))))?;
+        let known = Some((fit.intercepts, fit.remainders));
+        let start = Start { known, ..Start::rough(pick(&fit.slopes, &columns)) };
+        fit = refit::quantiles(&chosen, response, levels, Some(start))?;
         refit::share_tied_scores(&chosen, &mut fit);
         fit.slopes = spread(&fit.slopes, &columns, design.width());
         (density::summed(&fit, levels, plan.settings.bandwidth)?, false)

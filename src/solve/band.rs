@@ -6,11 +6,12 @@
 
 use super::Unsolved;
 use super::design::Design;
-use super::kernels::{dot, minus};
+use super::kernels::{dot, each_where, minus};
 use super::quantile::QuantileFit;
 use super::simplex::{Row, Simplex, Stop, UNMOVED};
 use super::stats::{quantile, scatter};
 use nalgebra::DMatrix;
+use wide::f64x4;
 
 /// Responses are nudged by up to this much during the search, so that tied rows cannot stall it.
 const NUDGE: f64 = 1e-9;
@@ -123,7 +124,10 @@ pub fn solve(
                 (stack.fitted(direction), Some(UNMOVED * dot(direction, direction).sqrt()))
             }
         };
-        joining.extend((0..first.len()).filter(|&s| sides[s] * moved[s] > unmoved.unwrap_or(first[s].abs())));
+        let crosses = |[side, moved, first]: [f64x4; 3]| {
+            (side * moved).simd_gt(unmoved.map_or(first.abs(), f64x4::splat))
+        };
+        each_where([&sides, &moved, &first], crosses, |s| joining.push(s));
         if joining.len() > band.len() {
             let distances: Vec<f64> = joining.iter().map(|&s| first[s] / moved[s]).collect();
             joining = super::pick(&joining, &nearest(&distances, band.len()));
@@ -149,11 +153,7 @@ fn nearest(residuals: &[f64], wanted: usize) -> Vec<usize> {
     }
     let sample: Vec<f64> = residuals.iter().step_by(wanted / 50 + 1).map(|r| r.abs()).collect();
     let reach = quantile(&sample, wanted as f64 / residuals.len() as f64);
-    let (mut near, mut count) = (vec![0; residuals.len()], 0);
-    for (s, residual) in residuals.iter().enumerate() {
-        near[count] = s;
-        count += usize::from(residual.abs() <= reach);
-    }
-    near.truncate(count);
+    let mut near = Vec::with_capacity(2 * wanted);
+    each_where([residuals], |[residual]| residual.abs().simd_le(reach), |s| near.push(s));
     near
 }

@@ -1,6 +1,10 @@
 //! A standardised design matrix that borrows a table's columns and never copies them.
 
-use super::kernels::{add_centred, add_weighted, centred_dot, column_mut, moments, weighted_gram};
+use super::kernels::{
+    add_centred, add_four_centred, add_weighted, centred_dot, column_mut, four_centred_dots, moments,
+    set_centred, weighted_gram,
+};
+use super::walk::Walk;
 use crate::order::Order as _;
 use nalgebra::DMatrix;
 use std::sync::Arc;
@@ -8,9 +12,6 @@ use std::sync::Arc;
 /// Rows are turned into dense blocks this many at a time, which fits the processor's cache. A power of
 /// two would put all the columns in the same few places there.
 const BLOCK_ROWS: usize = 248;
-
-/// Products stream this many rows of every column before the next, so that the vector stays in the cache.
-const STREAMED_ROWS: usize = 16_000;
 
 /// Where one column of the design gets its values.
 #[derive(Clone)]
@@ -67,6 +68,7 @@ pub struct Design {
     /// Rows of the table, ascending.
     rows: Arc<Vec<usize>>,
     table_rows: usize,
+    walk: Arc<Walk>,
 }
 
 impl Design {
@@ -97,7 +99,8 @@ impl Design {
                 }
             }
         }
-        Self { features: Arc::new(features), rows: Arc::new(rows), table_rows }
+        let walk = Arc::new(Walk::new(&rows, table_rows));
+        Self { walk, features: Arc::new(features), rows: Arc::new(rows), table_rows }
     }
 
     pub fn height(&self) -> usize {
@@ -116,9 +119,13 @@ impl Design {
         &self.rows
     }
 
-    /// The same standardised columns on the rows at `positions`.
+    /// The same standardised columns on the rows at `positions`, which ascend.
     pub fn with_rows(&self, positions: &[usize]) -> Self {
-        Self { rows: Arc::new(super::pick(&self.rows, positions)), ..self.clone() }
+        if positions.len() == self.height() {
+            return self.clone();
+        }
+        let rows = super::pick(&self.rows, positions);
+        Self { walk: Arc::new(Walk::new(&rows, self.table_rows)), rows: Arc::new(rows), ..self.clone() }
     }
 
     pub fn with_columns(&self, columns: &[usize]) -> Self {
@@ -128,31 +135,35 @@ impl Design {
         }
     }
 
-    /// With most of the table in use, whole columns are faster to stream than to index.
-    fn streams(&self) -> bool {
-        self.height() * 2 > self.table_rows
-    }
-
     /// Xb
     pub fn multiply(&self, coefficients: &[f64]) -> Vec<f64> {
-        let mut out = vec![0.0; if self.streams() { self.table_rows } else { self.height() }];
-        for (start, out) in (0..).step_by(STREAMED_ROWS).zip(out.chunks_mut(STREAMED_ROWS)) {
-            for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
-                let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
-                match &feature.values {
-                    Values::Numbers(x) if self.streams() => add_centred(out, factor, &x[start..], centre),
-                    Values::Level(codes, code) if self.streams() => {
-                        let steps = [-factor * centre, factor * (1.0 - centre)];
-                        out.iter_mut()
-                            .zip(&codes[start..])
-                            .for_each(|(out, c)| *out += steps[usize::from(c == code)]);
-                    }
-                    values => {
-                        let rows = out.iter_mut().zip(&self.rows[start..]);
-                        rows.for_each(|(out, &i)| *out += factor * (values.at(i) - centre));
+        let walk = &self.walk;
+        let mut out = vec![0.0; walk.length];
+        let mut streamed = Vec::new();
+        for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
+            let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
+            match &feature.values {
+                Values::Numbers(x) if walk.streams() => streamed.push((factor, x.as_slice(), centre)),
+                Values::Level(codes, code) if walk.streams() => {
+                    let steps = [-factor * centre, factor * (1.0 - centre)];
+                    for (places, first_row) in &walk.stretches {
+                        let cells = out[places.clone()].iter_mut().zip(&codes[*first_row..]);
+                        cells.for_each(|(out, c)| *out += steps[usize::from(c == code)]);
                     }
                 }
+                values => {
+                    let rows = out.iter_mut().zip(self.rows.iter());
+                    rows.for_each(|(out, &i)| *out += factor * (values.at(i) - centre));
+                }
             }
+        }
+        let (fours, rest) = streamed.as_chunks::<4>();
+        for &(ref places, first_row) in &walk.stretches {
+            let out = &mut out[places.clone()];
+            for four in fours {
+                add_four_centred(out, four.map(|(factor, x, centre)| (factor, &x[first_row..], centre)));
+            }
+            rest.iter().for_each(|&(factor, x, centre)| add_centred(out, factor, &x[first_row..], centre));
         }
         if out.len() == self.height() { out } else { super::pick(&out, &self.rows) }
     }
@@ -166,17 +177,15 @@ impl Design {
 
     /// Xᵀv
     pub fn correlate(&self, v: &[f64]) -> Vec<f64> {
-        let padded;
-        let mut by_table_row = v;
-        if self.streams() && self.height() < self.table_rows {
-            padded = super::spread(v, &self.rows, self.table_rows);
-            by_table_row = &padded;
-        }
-        let mut out = Vec::with_capacity(self.width());
+        let walk = &self.walk;
+        let (mut out, mut streamed) = (Vec::with_capacity(self.width()), Vec::new());
         for group in self.features.chunk_by(|a, b| a.values.shares_codes(&b.values)) {
             let (first, pairs) = (&group[0], self.rows.iter().zip(v));
             match &first.values {
-                Values::Numbers(_) if self.streams() => out.push(0.0),
+                Values::Numbers(x) if walk.streams() => {
+                    streamed.push((out.len(), x.as_slice(), first.centre));
+                    out.push(0.0);
+                }
                 Values::Numbers(x) => out.push(pairs.map(|(&i, v)| (x[i] - first.centre) * v).sum()),
                 Values::Level(codes, _) => {
                     let sums = level_sums(pairs.map(|(&i, v)| (codes[i], *v)));
@@ -185,44 +194,52 @@ impl Design {
                 }
             }
         }
-        let streamed = (0..).step_by(STREAMED_ROWS).zip(by_table_row.chunks(STREAMED_ROWS));
-        for (start, v) in streamed.filter(|_| self.streams()) {
-            for (out, feature) in out.iter_mut().zip(self.features.iter()) {
-                if let Values::Numbers(x) = &feature.values {
-                    *out += centred_dot(&x[start..start + v.len()], feature.centre, v);
-                }
+        let padded = (walk.length > v.len()).then(|| super::spread(v, &self.rows, walk.length));
+        let (fours, rest) = streamed.as_chunks::<4>();
+        for &(ref places, first_row) in &walk.stretches {
+            let v = &padded.as_deref().unwrap_or(v)[places.clone()];
+            for four in fours {
+                let sums = four_centred_dots(v, four.map(|(_, x, centre)| (&x[first_row..], centre)));
+                four.iter().zip(sums).for_each(|((j, ..), sum)| out[*j] += sum);
             }
+            rest.iter()
+                .for_each(|&(j, x, centre)| out[j] += centred_dot(&x[first_row..][..v.len()], centre, v));
         }
         out.iter_mut().zip(self.features.iter()).for_each(|(out, f)| *out *= f.inverse_scale());
         out
     }
 
-    /// Writes column `j` at the given rows of the table.
-    fn fill(&self, j: usize, table_rows: &[usize], out: &mut [f64]) {
-        let feature = &self.features[j];
-        let (centre, factor) = (feature.centre, feature.inverse_scale());
-        let cells = out.iter_mut().zip(table_rows);
-        match &feature.values {
-            Values::Numbers(x) => cells.for_each(|(out, &i)| *out = (x[i] - centre) * factor),
-            values => cells.for_each(|(out, &i)| *out = (values.at(i) - centre) * factor),
-        }
-    }
-
-    /// [1, X] at the rows at `positions`.
-    pub fn dense(&self, positions: &[usize]) -> DMatrix<f64> {
-        let table_rows = super::pick(&self.rows, positions);
-        let mut block = DMatrix::from_element(positions.len(), self.width() + 1, 1.0);
-        for j in 0..self.width() {
-            self.fill(j, &table_rows, column_mut(&mut block, j + 1));
+    /// [1, X] at the given rows of the table. `run` is the first of them, if the rest follow it without a gap.
+    fn dense_at(&self, table_rows: &[usize], run: Option<usize>) -> DMatrix<f64> {
+        let mut block = DMatrix::zeros(table_rows.len(), self.width() + 1);
+        column_mut(&mut block, 0).fill(1.0);
+        for (j, feature) in self.features.iter().enumerate() {
+            let (out, centre, factor) =
+                (column_mut(&mut block, j + 1), feature.centre, feature.inverse_scale());
+            match (&feature.values, run) {
+                (Values::Numbers(x), Some(first)) => set_centred(out, factor, &x[first..], centre),
+                (Values::Numbers(x), None) => {
+                    out.iter_mut().zip(table_rows).for_each(|(out, &i)| *out = (x[i] - centre) * factor)
+                }
+                (values, _) => out
+                    .iter_mut()
+                    .zip(table_rows)
+                    .for_each(|(out, &i)| *out = (values.at(i) - centre) * factor),
+            }
         }
         block
     }
 
+    /// [1, X] at the rows at `positions`.
+    pub fn dense(&self, positions: &[usize]) -> DMatrix<f64> {
+        self.dense_at(&super::pick(&self.rows, positions), None)
+    }
+
     /// [1, X] a block of rows at a time, each with its first row's position.
     pub fn blocks(&self) -> impl Iterator<Item = (usize, DMatrix<f64>)> {
-        (0..self.height()).step_by(BLOCK_ROWS).map(|start| {
-            let positions: Vec<usize> = (start..self.height().min(start + BLOCK_ROWS)).collect();
-            (start, self.dense(&positions))
+        (0..).step_by(BLOCK_ROWS).zip(self.rows.chunks(BLOCK_ROWS)).map(|(start, rows)| {
+            let run = Some(rows[0]).filter(|first| rows[rows.len() - 1] == first + rows.len() - 1);
+            (start, self.dense_at(rows, run))
         })
     }
 

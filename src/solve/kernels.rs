@@ -42,6 +42,60 @@ pub fn centred_dot(x: &[f64], centre: f64, v: &[f64]) -> f64 {
     (length..x.len()).fold((even + odd).reduce_add(), |sum, i| sum + (x[i] - centre) * v[i])
 }
 
+/// [`centred_dot`] of four columns. Memory delivers several columns at once faster than one.
+pub fn four_centred_dots(v: &[f64], columns: [(&[f64], f64); 4]) -> [f64; 4] {
+    let whole = v.len() - v.len() % 2;
+    let (v_pairs, x_pairs) = (pairs(v, whole), columns.map(|(x, _)| pairs(x, whole)));
+    let mut sums = [f64x2::ZERO; 4];
+    for i in 0..whole / 2 {
+        for k in 0..4 {
+            sums[k] += (pair(&x_pairs[k][i]) - columns[k].1) * pair(&v_pairs[i]);
+        }
+    }
+    let odd = |(x, centre): (&[f64], f64)| v.get(whole).map_or(0.0, |v| (x[whole] - centre) * v);
+    std::array::from_fn(|k| sums[k].reduce_add() + odd(columns[k]))
+}
+
+/// Calls `take` with each position, in order, at which `test` of the inputs' values gives a true lane.
+/// The test must fail for NaN.
+///
+/// Positions are drawn from a mask of 64 at a time. A branch on each value would be a coin toss, and a store
+/// at a running count would make each load wait for the one before.
+#[inline(always)]
+pub fn each_where<const N: usize>(
+    inputs: [&[f64]; N],
+    mut test: impl FnMut([f64x4; N]) -> f64x4,
+    mut take: impl FnMut(usize),
+) {
+    let length = inputs[0].len();
+    let mut last = [[f64::NAN; 64]; N];
+    for start in (0..length).step_by(64) {
+        let mut mask = 0_u64;
+        let mut block: [&[f64; 64]; N] = [&[0.0; 64]; N];
+        for (k, last) in last.iter_mut().enumerate() {
+            let values = &inputs[k][start..length];
+            block[k] = match values.first_chunk() {
+                Some(values) => values,
+                None => {
+                    last[..values.len()].copy_from_slice(values);
+                    last
+                }
+            };
+        }
+        for i in 0..16 {
+            let mut lanes = [f64x4::ZERO; N];
+            for k in 0..N {
+                lanes[k] = quad(&block[k].as_chunks().0[i]);
+            }
+            mask |= u64::from(test(lanes).to_bitmask()) << (4 * i);
+        }
+        while mask != 0 {
+            take(start + mask.trailing_zeros() as usize);
+            mask &= mask - 1;
+        }
+    }
+}
+
 /// The sum, the sum of squares and the largest square of xᵢ − centre.
 pub fn moments(x: &[f64], centre: f64) -> (f64, f64, f64) {
     let (mut sum, mut squares, mut peak) = (f64x4::ZERO, f64x4::ZERO, f64x4::ZERO);
@@ -83,6 +137,28 @@ pub fn add_centred(out: &mut [f64], factor: f64, x: &[f64], centre: f64) {
         [x],
         #[inline(always)]
         |out, x| out + (x(0) - centre) * factor,
+    );
+}
+
+/// [`add_centred`] for four columns, each with its factor and its centre.
+pub fn add_four_centred(out: &mut [f64], [a, b, c, d]: [(f64, &[f64], f64); 4]) {
+    update(
+        out,
+        [a.1, b.1, c.1, d.1],
+        #[inline(always)]
+        |out, x| {
+            out + (((x(0) - a.2) * a.0 + (x(1) - b.2) * b.0) + ((x(2) - c.2) * c.0 + (x(3) - d.2) * d.0))
+        },
+    );
+}
+
+/// out = factor·(x − centre)
+pub fn set_centred(out: &mut [f64], factor: f64, x: &[f64], centre: f64) {
+    update(
+        out,
+        [x],
+        #[inline(always)]
+        |_, x| (x(0) - centre) * factor,
     );
 }
 

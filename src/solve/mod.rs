@@ -12,6 +12,7 @@ pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 pub mod tiled;
+mod walk;
 
 use crate::order::Order as _;
 

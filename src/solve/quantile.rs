@@ -6,7 +6,7 @@ use super::stats::quantile;
 use super::{MAX_MODEL, Unsolved, band, pick, spread, support, violators};
 use crate::order::Order as _;
 
-/// A cold start first solves the problem on one row in this many.
+/// A cold start first solves the problem on one row in this many, or in more if the table is long.
 const THINNING: usize = 7;
 
 #[derive(Clone)]
@@ -23,6 +23,8 @@ pub struct QuantileFit {
 /// Slopes to begin with.
 pub struct Start {
     pub slopes: Vec<f64>,
+    /// The levels' intercepts and y − Xb, if they are at hand.
+    pub known: Option<(Vec<f64>, Vec<f64>)>,
     /// About how many standard errors a row's fitted value may still have to move.
     pub distance: f64,
 }
@@ -31,7 +33,7 @@ impl Start {
     pub const ROUGH: f64 = 5.0;
 
     pub fn rough(slopes: Vec<f64>) -> Self {
-        Self { slopes, distance: Self::ROUGH }
+        Self { slopes, known: None, distance: Self::ROUGH }
     }
 }
 
@@ -46,10 +48,12 @@ pub fn fit(
     penalty: &[f64],
     start: Option<Start>,
 ) -> Result<QuantileFit, Unsolved> {
-    let Start { mut slopes, mut distance } =
+    let Start { mut slopes, known, mut distance } =
         start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, levels, penalty)));
-    let mut remainders = design.remainders(response, &slopes);
-    let mut intercepts: Vec<f64> = levels.iter().map(|tau| quantile(&remainders, *tau)).collect();
+    let (mut intercepts, mut remainders) = known.unwrap_or_else(|| {
+        let remainders = design.remainders(response, &slopes);
+        (levels.iter().map(|tau| quantile(&remainders, *tau)).collect(), remainders)
+    });
     let mut working = support(&slopes, penalty);
     for round in 0.. {
         if working.len() > 2 * MAX_MODEL {
@@ -84,15 +88,16 @@ pub fn fit(
 pub fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: &[f64]) -> Vec<f64> {
     let unpenalised = penalty.iter().filter(|penalty| **penalty == 0.0).count();
     let zeros = vec![0.0; design.width()];
-    if design.height() / THINNING < 120.max(4 * unpenalised) {
+    let thinning = THINNING.max(design.height().isqrt() / 45);
+    if design.height() / thinning < 120.max(4 * unpenalised) {
         return zeros;
     }
     // Single rows would touch all the memory that the whole problem does, so long tables are thinned in runs.
-    let run = (design.height() / 2000).clamp(1, 128);
-    let runs = (0..design.height()).step_by(THINNING * run);
+    let run = (design.height() / 2000).clamp(1, 256);
+    let runs = (0..design.height()).step_by(thinning * run);
     let rows: Vec<usize> = runs.flat_map(|start| start..design.height().min(start + run)).collect();
     // Noise in the gradient grows as √n, and so must the penalty if noise columns are to stay out.
-    let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (THINNING as f64).sqrt()).collect();
+    let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (thinning as f64).sqrt()).collect();
     fit(&design.with_rows(&rows), &pick(response, &rows), levels, &penalty, None)
         .map_or(zeros, |fit| fit.slopes)
 }

@@ -6,7 +6,7 @@
 //! that edge to its lowest point, past any number of kinks, where it makes a new tie.
 
 use super::Unsolved;
-use super::kernels::{add_scaled, column, combine, dot};
+use super::kernels::{add_scaled, column, combine, dot, each_where};
 use nalgebra::DMatrix;
 
 const STALLED: Unsolved = Unsolved::Stalled("quantile regression");
@@ -215,13 +215,13 @@ impl Simplex {
     fn find_kinks(&self, direction: &[f64], movement: &[f64], kinks: &mut [Kink]) -> usize {
         let unmoved = UNMOVED * dot(direction, direction).sqrt();
         let mut count = 0;
-        for (index, ((side, moved), residual)) in
-            self.sides.iter().zip(movement).zip(&self.residuals).enumerate()
-        {
-            // Written every time and kept by the count, as a branch here would be a coin toss.
-            kinks[count] = Kink { distance: (residual / moved).abs(), slope_rise: side * moved, index };
-            count += usize::from(side * moved > unmoved);
-        }
+        let take = |index: usize| {
+            let moved = movement[index];
+            kinks[count] =
+                Kink { distance: (self.residuals[index] / moved).abs(), slope_rise: moved.abs(), index };
+            count += 1;
+        };
+        each_where([&self.sides, movement], |[side, moved]| (side * moved).simd_gt(unmoved), take);
         for (j, step) in direction.iter().enumerate() {
             if self.penalty[j] > 0.0 && self.signs[j] * step < -unmoved {
                 let distance = (self.coefficients[j] / step).abs();

@@ -1,6 +1,8 @@
 //! Distributions and order statistics.
 
+use super::kernels::each_where;
 use std::f64::consts::{PI, SQRT_2};
+use wide::f64x4;
 
 pub fn normal_density(z: f64) -> f64 {
     (-0.5 * z * z).exp() / (2.0 * PI).sqrt()
@@ -48,15 +50,14 @@ fn around_rank(values: &[f64], rank: usize) -> Option<(Vec<f64>, usize)> {
     let least = (rank / step).checked_sub(reach).map_or(f64::NEG_INFINITY, |k| neighbours(&mut sample, k).0);
     let most = Some(rank / step + reach).filter(|k| *k < sample.len());
     let most = most.map_or(f64::INFINITY, |k| neighbours(&mut sample, k).0);
-    let (mut near, mut count, mut below) = (vec![0.0; 4 * reach * step], 0, 0);
-    for &value in values {
-        // Written every time and kept by the count, as a branch here would be a coin toss.
-        *near.get_mut(count)? = value;
-        count += usize::from((value >= least) & (value <= most));
-        below += usize::from(value < least);
-    }
-    near.truncate(count);
-    (below <= rank && rank + 1 < below + count).then_some((near, below))
+    let (mut near, mut below) = (Vec::with_capacity(3 * reach * step), f64x4::ZERO);
+    let is_near = |[value]: [f64x4; 1]| {
+        below += value.simd_lt(least) & f64x4::ONE;
+        value.simd_ge(least) & value.simd_le(most)
+    };
+    each_where([values], is_near, |i| near.push(values[i]));
+    let below = below.reduce_add() as usize;
+    (below <= rank && rank + 1 < below + near.len()).then_some((near, below))
 }
 
 /// The median, and a spread that outliers do not move and that is zero only for a constant.

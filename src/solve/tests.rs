@@ -227,11 +227,15 @@ proptest! {
 
 #[test]
 fn a_long_design_multiplies_as_its_dense_form_does() {
-    let (whole, response) = random_problem(1, 40_000, 3, false);
+    let (whole, response) = random_problem(1, 40_000, 5, false);
     let rows = |keep: fn(&usize) -> bool| (0..40_000).filter(keep).collect::<Vec<_>>();
-    for rows in [rows(|_| true), rows(|row| row % 9 > 0), rows(|row| row % 9 < 4)] {
+    for rows in
+        [rows(|_| true), rows(|row| row % 9 > 0), rows(|row| row % 9 < 4), rows(|row| row % 900 < 301)]
+    {
         let (design, v) = (whole.with_rows(&rows), super::pick(&response, &rows));
         let dense = design.dense(&(0..rows.len()).collect::<Vec<_>>()).remove_column(0);
+        let gram = design.gram(None).remove_column(0).remove_row(0);
+        assert_close(gram.as_slice(), dense.tr_mul(&dense).as_slice(), 1e-7);
         let slopes = nalgebra::DVector::from_fn(design.width(), |j, _| j as f64 - 2.0);
         assert_close(&design.multiply(slopes.as_slice()), (&dense * slopes).as_slice(), 1e-12);
         assert_close(&design.correlate(&v), dense.tr_mul(&nalgebra::DVector::from_vec(v)).as_slice(), 1e-7);
