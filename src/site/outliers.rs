@@ -7,7 +7,7 @@ use crate::order::Order as _;
 use crate::protocol::{Loss, Plan};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
-use crate::solve::stats::median_and_spread;
+use crate::solve::stats::{median_and_spread, quantile};
 
 /// Rows are gross outliers in a column if two of them hold all but this share of its variance.
 const LEFT_BY_OUTLIERS: f64 = 0.01;
@@ -27,7 +27,7 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
             continue;
         }
         let values: Vec<f64> = design.table_rows().iter().map(|&row| feature.values.at(row)).collect();
-        let median = crate::solve::stats::quantile(&values, 0.5);
+        let median = quantile(&values, 0.5);
         let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
         let mut rows = design.table_rows().to_vec();
         rows.order_by(|a, b| square(b).total_cmp(&square(a)));
@@ -47,6 +47,14 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
     (frame.design(others().collect()), vec![note])
 }
 
+/// A value within `range` of the median is only suspect if half of the rows crowd around the median.
+/// This asks it of a quarter of a sample, which spares a long column two full selections.
+fn could_be_suspect(numbers: &[f64], rows: &[usize], range: f64) -> bool {
+    let sample: Vec<f64> = rows.iter().step_by(rows.len() / 4001 + 1).map(|&row| numbers[row]).collect();
+    let median = quantile(&sample, 0.5);
+    sample.iter().filter(|value| (*value - median).abs() <= range / SUSPECT).count() * 4 >= sample.len()
+}
+
 /// A note on the columns that still have values far enough out to hide their effect. Under least squares
 /// the response counts too.
 pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
@@ -57,9 +65,11 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
     };
     let mut affected = Vec::new();
     for (feature, term) in design.features().iter().zip(plan.term_names()) {
-        // A cheap first test, which a normal column does not pass: some row is over 5.5 standard deviations out.
+        // A cheap first test, which few normal columns pass: some row is over 5.5 standard deviations out.
+        let peak = feature.peak_share * design.height() as f64;
         if let Values::Numbers(numbers) = &feature.values
-            && feature.peak_share * design.height() as f64 > (0.1 * design.height() as f64).min(30.0)
+            && peak > (0.1 * design.height() as f64).min(30.0)
+            && could_be_suspect(numbers, design.table_rows(), 2.0 * feature.scale * peak.sqrt())
             && is_suspect(numbers)
         {
             affected.push(term);

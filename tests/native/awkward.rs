@@ -70,6 +70,15 @@ fn a_near_copy_of_a_column_costs_the_intervals_no_more_digits_than_it_must() {
 }
 
 #[test]
+fn a_code_for_missing_is_noticed_in_a_long_column_and_a_mere_far_value_is_not() {
+    let sheet = Sheet::simulated(1, 30_000)
+        .with("c", |s, row| if row % 100 == 1 { -999.0 } else { s.at("c", row) })
+        .with("d", |s, row| if row == 1 { 9.0 } else { s.at("d", row) });
+    let notes = run(&[("north".to_owned(), sheet)], &seeded("y")).unwrap().notes.concat();
+    assert_says(&notes, &["Some values of c are extreme outliers"]);
+}
+
+#[test]
 fn what_one_machine_lacks_is_estimated_by_the_others() {
     let report = analyse(|k, sheet| match k {
         0 => sheet.with("g", |s, row| s.cell("g", row).replace("high", "NA")),
