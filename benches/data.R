@@ -29,8 +29,8 @@ write_json(optima, "target/bench/optima.json", digits = I(15), auto_unbox = TRUE
 
 for (site in 1:63) save_as(draw(1000, 100), paste0("site-", site), 5)
 
-save_as(draw(40000, 100), "40000x100")
-save_as(draw(10000, 500), "10000x500")
+invisible(save_as(draw(40000, 100), "40000x100"))
+invisible(save_as(draw(10000, 500), "10000x500"))
 
 # Ten categories of 100 levels each, of which one level each matters.
 for (rows in c(1e5, 2000)) {
