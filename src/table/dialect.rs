@@ -1,7 +1,7 @@
 //! Finds the delimiter and the header in the first part of a file.
 
 use super::fields::{count_lines, next_line, record};
-use super::number;
+use super::{header, number};
 use crate::error::{Error, Result};
 use crate::names::{self, count};
 use crate::order::Order as _;
@@ -112,10 +112,9 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     let position = find_header(&records);
     let (header, rows) = (&records[position], &records[position + 1..]);
     let header_line = 1 + count_lines(&bytes[..header.start]);
-    let numeric = header.cells.iter().filter(|cell| number::parse(cell).is_some()).count();
-    if numeric * 2 > header.filled() || rows.first().is_some_and(|row| looks_alike(header, row)) {
+    if header::is_data(&header.cells, &rows.iter().map(|row| row.cells.as_slice()).collect::<Vec<_>>()) {
         return Err(Error::input(format!(
-            "line {header_line} holds numbers where the column names should be; add a header line with names"
+            "line {header_line} holds numbers or other data where the column names should be; add a header line with names"
         )));
     }
 
@@ -151,14 +150,6 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
 fn is_counted(rows: &[Record]) -> bool {
     let numbers: Option<Vec<u64>> = rows.iter().map(|row| row.cells[0].parse().ok()).collect();
     numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0] + 1 == pair[1]))
-}
-
-/// Whether a supposed header has numbers in just the places where the row below it has them.
-fn looks_alike(header: &Record, row: &Record) -> bool {
-    let is_numeric =
-        |cell: &String| number::parse(cell).is_some() || ["NA", "NaN", "N/A"].contains(&cell.as_str());
-    let numeric = |record: &Record| record.cells.iter().map(is_numeric).collect::<Vec<_>>();
-    numeric(header).contains(&true) && numeric(header) == numeric(row)
 }
 
 /// The first record that fills about as many fields as the table has. Titles fill fewer.

@@ -8,6 +8,7 @@ mod dialect;
 mod ends;
 mod fields;
 mod gather;
+mod header;
 mod number;
 mod read;
 mod spellings;
