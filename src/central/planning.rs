@@ -274,6 +274,13 @@ impl Versions<'_> {
         };
         let none_listed =
             self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
+        // Only a site that finds people in the column refuses to list it. Where others list it, that site withholds it.
+        for (site, column) in self.at.iter().filter(|(_, column)| none_listed && column.kind == Kind::Text) {
+            if let Some(why) = &column.problem {
+                return Err(Error::input(format!("column {} cannot be a category: {why}", self.name))
+                    .at_site(&site.site));
+            }
+        }
         if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
             let name = self.name;
             let advice = format!(

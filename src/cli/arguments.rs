@@ -97,6 +97,9 @@ pub struct ReadFlags {
     /// The sheet to read from a workbook that has several
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
+    /// Columns that may be categories although their values look like people's names or numbers
+    #[arg(long, value_name = "COLUMNS")]
+    not_personal: Vec<String>,
 }
 
 impl ReadFlags {
@@ -107,6 +110,7 @@ impl ReadFlags {
             encoding,
             missing: names(&self.missing),
             sheet,
+            not_personal: names(&self.not_personal),
             ..ReadOptions::default()
         }
     }
@@ -118,6 +122,7 @@ impl ReadFlags {
             ("encoding", self.encoding.as_slice()),
             ("missing", &self.missing),
             ("sheet", self.sheet.as_slice()),
+            ("not-personal", &self.not_personal),
         ];
         let texts = texts
             .into_iter()

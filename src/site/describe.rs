@@ -32,7 +32,12 @@ pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules)
 }
 
 fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<ColumnDescription> {
-    let kind = if is_category && column.filled() > 0 { Kind::Category } else { column.kind() };
+    let why_personal = is_category.then(|| column.why_personal()).flatten();
+    let kind = match why_personal {
+        Some(_) => Kind::Text,
+        None if is_category && column.filled() > 0 => Kind::Category,
+        None => column.kind(),
+    };
     let levels = match kind {
         Kind::Category | Kind::YesNo => Some(column.levels(MAX_COLUMNS).ok_or_else(|| {
             let limit = names::grouped(MAX_COLUMNS);
@@ -42,9 +47,9 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
             ))
         })?),
         // The coordinator may want codes such as months as a category, and cannot ask twice.
-        Kind::Number | Kind::Unreadable => {
-            column.levels(FEW_CODES).filter(|_| !column.is_named_like_an_identifier())
-        }
+        Kind::Number | Kind::Unreadable => column
+            .levels(FEW_CODES)
+            .filter(|_| !column.is_named_like_an_identifier() && column.why_personal().is_none()),
         _ => None,
     };
     let mut shared: Vec<(usize, String)> =
@@ -74,7 +79,8 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
         problem: (kind == Kind::Unreadable)
             .then(|| column.numbers().err())
             .flatten()
-            .map(|problem| problem.cause),
+            .map(|problem| problem.cause)
+            .or(why_personal),
     })
 }
 

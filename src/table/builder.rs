@@ -239,6 +239,7 @@ impl Builder {
         self.codes.resize(if self.word_cells > 0 { rows } else { 0 }, 0);
         let mut column = Column {
             key: names::key(&name),
+            is_not_personal: names::is_among(&name, &options.not_personal),
             name,
             rows,
             numbers: Arc::new(self.numbers),

@@ -1,6 +1,7 @@
 //! One column's cells, and what kind of thing they are.
 
 use super::number::{self, is_date, truth};
+use super::personal;
 use crate::names;
 use crate::order::Order as _;
 use crate::protocol::{Kind, MAX_COLUMNS};
@@ -42,6 +43,8 @@ pub struct Column {
     /// A currency or percent sign that the numbers carry.
     pub unit: Option<&'static str>,
     pub(super) problem: Option<Problem>,
+    /// The site says that its values do not stand for people, whatever they look like.
+    pub(super) is_not_personal: bool,
 }
 
 /// A column read as a category. Level k has the code k + 1; a missing cell has 0.
@@ -196,39 +199,24 @@ impl Column {
         let names_individuals = distinct * 3 > filled.max(12)
             || repeated * 2 < filled
             || (distinct > 40 && distinct * 10 > filled)
-            || (distinct > 8 && self.is_named_like_an_identifier())
-            || self.words.iter().any(|word| word.text.contains('@') && word.text.contains('.'));
+            || (distinct > 8 && !self.is_not_personal && self.is_named_like_an_identifier())
+            || self.why_personal().is_some();
         if names_individuals { Kind::Text } else { Kind::Category }
     }
 
     pub fn is_named_like_an_identifier(&self) -> bool {
-        const LAST_WORDS: [&str; 13] = [
-            "id",
-            "pid",
-            "uuid",
-            "mrn",
-            "ssn",
-            "name",
-            "rownames",
-            "rowname",
-            "index",
-            "identifier",
-            "no",
-            "nr",
-            "key",
-        ];
-        const PERSONAL: [&str; 7] =
-            ["surname", "firstname", "lastname", "email", "phone", "address", "postcode"];
-        const WHOLE_NAMES: [&str; 9] =
-            ["row", "obs", "case", "record", "order", "patient", "subject", "#", "unnamed: 0"];
-        let last_word = self.key.rsplit(|c: char| !c.is_alphanumeric()).find(|word| !word.is_empty());
-        let in_camel_case = |suffix| {
-            self.name.strip_suffix(suffix).is_some_and(|stem: &str| stem.ends_with(char::is_lowercase))
-        };
-        PERSONAL.iter().any(|word| self.key.contains(word))
-            || WHOLE_NAMES.contains(&self.key.as_str())
-            || last_word.is_some_and(|word| LAST_WORDS.contains(&word))
-            || ["ID", "Id"].into_iter().any(in_camel_case)
+        personal::is_identifier_heading(&self.name)
+    }
+
+    /// Why the column's levels look as if they stand for single people, if they do.
+    pub fn why_personal(&self) -> Option<String> {
+        if self.is_not_personal {
+            return None;
+        }
+        let evidence = personal::evidence(&self.name, &self.levels(MAX_COLUMNS)?)?;
+        Some(format!(
+            "it looks as if it stands for single people, as {evidence}; if it does not, the site can say so (--not-personal)"
+        ))
     }
 
     /// Whether the numbers are whole and all different, and either run without a gap or are named like an identifier.

@@ -34,6 +34,13 @@ impl Gatherer {
             }
             _ => 0,
         };
+        // A misspelt name must not let the column through.
+        if let Some(unknown) = options.exclude.iter().find(|name| !names::is_among(name, &dialect.names)) {
+            let known = names::list(&dialect.names);
+            return Err(Error::input(format!(
+                "there is no column {unknown} to keep out; the columns are {known}"
+            )));
+        }
         let builders = dialect.names.iter().map(|_| Builder::default()).collect();
         let line = dialect.body_line;
         let (bytes_seen, rows_seen, rows, last_row_line) = (0, 0, 0, 0);
@@ -179,8 +186,14 @@ impl Gatherer {
         };
         let mut notes = dialect.notes;
         let mut columns: Vec<Column> = Vec::new();
-        let mut first_with_key = FxHashMap::default();
+        let (mut first_with_key, mut has_totals) = (FxHashMap::default(), false);
         for ((builder, name), position) in builders.into_iter().zip(dialect.names).zip(1..) {
+            if names::is_among(&name, &options.exclude) {
+                // Its notes would name it, but it may be the one that marks a row of totals.
+                let column = builder.finish(name, rows, usual, points_are_plain, &options, &mut Vec::new());
+                has_totals |= ends_with_total(&column);
+                continue;
+            }
             let column = builder.finish(name, rows, usual, points_are_plain, &options, &mut notes);
             if column.name.is_empty() {
                 let what = if position == 1 { "is taken for row names" } else { "is left out" };
@@ -207,7 +220,7 @@ impl Gatherer {
                 }
             }
         }
-        if columns.iter().any(ends_with_total) {
+        if has_totals || columns.iter().any(ends_with_total) {
             let line = self.last_row_line;
             return Err(Error::input(format!("line {line} is a row of totals, not of data; remove it")));
         }

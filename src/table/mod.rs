@@ -10,6 +10,7 @@ mod fields;
 mod gather;
 mod header;
 mod number;
+mod personal;
 mod read;
 mod spellings;
 mod stream;
@@ -61,6 +62,10 @@ pub struct ReadOptions {
     pub missing: Vec<String>,
     pub sheet: Option<String>,
     pub share: Option<Share>,
+    /// Columns to keep out of the table, as if the file did not have them.
+    pub exclude: Vec<String>,
+    /// Columns that may be categories although their values look like people's names or numbers.
+    pub not_personal: Vec<String>,
     /// Whether the converter made this text, and its note to go with the table.
     pub converted: bool,
     pub note: Option<String>,

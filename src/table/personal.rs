@@ -1,0 +1,147 @@
+//! Whether a column's levels stand for single people, judged by its heading, its values and the sizes of its levels.
+
+use super::column::Levels;
+use super::number;
+
+/// With more levels than this, a column that is named like an identifier is taken for one.
+const FEW_LEVELS: usize = 8;
+/// A person is taken to have fewer rows than this on average, where the heading or values only hint at people,
+const ROWS_OF_A_PERSON: usize = 20;
+/// and fewer than this where nothing does but the sizes of more than `MANY_LEVELS` levels.
+const ROWS_OF_A_SMALL_LEVEL: usize = 12;
+const MANY_LEVELS: usize = 16;
+
+/// Parts of a heading that can only mean a person's name.
+const NAME_HEADINGS: &str = "surname firstname lastname fullname givenname familyname forename middlename maidenname \
+    username nachname vorname familienname apellido cognome sobrenome prénom prenom achternaam voornaam efternamn \
+    etternavn sukunimi nazwisko soyad фамилия фио 姓名 氏名 성명";
+const CONTACT_HEADINGS: &str = "email phone address postcode";
+const NAME_WORDS: &str = "name names nom nombre nome naam namn navn initials";
+const IDENTIFIER_WORDS: &str = "id pid uuid mrn ssn rownames rowname index identifier no nr key";
+const ROW_WORDS: &str = "row obs case record order patient subject";
+const PERSON_WORDS: &str = "patient pat pt person subject subj participant respondent client customer employee student \
+    pupil child member user donor doctor paciente paziente";
+const TITLES: &str = "mr mrs ms miss dr herr frau mme sr sra";
+const SAINTS: &str = "st saint san santa são";
+
+/// Common given names and surnames in many languages, without those that are also everyday words or well-known places.
+const PEOPLE: &str = "aaron abdul adam ahmed ahmad aisha alan albert alejandro alex alexander alexandra ali alice amanda \
+    amir amit amy ana andrea andreas andrew angela ann anna anne anthony antonio barbara ben benjamin betty bob brian \
+    carl carlos carmen carol catherine charles chloe chris christine christopher claire claudia daniel dave david \
+    deborah diana diego dmitri donald donna dorothy edward elena elizabeth emily emma eric eva fatima felix francesco \
+    francisco gabriel george giovanni giuseppe hannah hans harry hassan heinz helen helga henry hiroshi ibrahim ingrid \
+    isabel isabella ivan jack jacob james jane jason javier jean jennifer jessica joan joe johann john jonas jorge jose \
+    josé joseph joshua juan julia julie jürgen karen karl kate kenneth kevin klaus laura lena leon linda lisa luca \
+    lucas lucy luis lukas manuel marco margaret maria maría marie mario martin mary matthew mehmet melissa mia michael \
+    michelle miguel mike mohamed mohammed monika muhammad nancy natalia nicole noah olga oliver olivia omar pablo \
+    patricia patrick paul pedro peter petra pierre priya rachel rahul raj rebecca richard robert ruth sabine samuel \
+    sandra sara sarah sergei simon sophia sophie stefan stephen steven susan thomas tim tom ursula uwe wei william \
+    wolfgang yuki yusuf \
+    adams allen andersen anderson bauer becker bernard bianchi campbell carter chen choi clark cohen costa davies davis \
+    díaz dubois durand edwards evans fernandez fernández ferrari ferreira fischer garcia garcía gomez gómez gonzalez \
+    gonzález gupta hansen harris hernandez hernández hoffmann huang hughes ito ivanov ivanova jackson jansen jensen \
+    johansson johnson jones kaya khan kim kobayashi koch kowalski kumar larsen lee lefebvre lewis li liu lopez lópez \
+    martinez martínez meier meyer miller mitchell moore moreau mueller muller müller murphy nguyen nielsen novak nowak \
+    okafor oliveira patel pereira perez pérez petrov ramirez richter roberts robinson rodriguez rodríguez rossi russo \
+    sanchez sánchez santos sato schmidt schneider schulz schäfer sharma silva singh smirnov smith suzuki takahashi \
+    tanaka taylor thompson torres tran wagner walker wang watanabe weber williams wilson wright wu yang yilmaz zhang zhao";
+
+fn is_in(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}
+
+/// The words of a heading or a value in lower case, also where only a capital or a digit parts them.
+fn words(text: &str) -> Vec<String> {
+    let characters: Vec<char> = text.chars().collect();
+    let is_joined = |a: &char, b: &char| {
+        (a.is_numeric() && b.is_numeric())
+            || (a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()))
+    };
+    let runs = characters.chunk_by(is_joined).filter(|run| run[0].is_alphanumeric());
+    runs.map(|run| String::from_iter(run).to_lowercase()).collect()
+}
+
+fn has_part(list: &str, heading: &[String]) -> bool {
+    let joined = heading.concat();
+    list.split(' ').any(|part| joined.contains(part))
+}
+
+/// What follows a word for a person in a heading, as "id" does in `patient_id` and `patientid`.
+fn after_person(heading: &[String]) -> impl Iterator<Item = String> {
+    let joined = heading.concat();
+    PERSON_WORDS.split(' ').filter_map(move |person| Some(joined.strip_prefix(person)?.to_owned()))
+}
+
+fn is_name_heading(heading: &[String]) -> bool {
+    let has = |list| heading.iter().any(|word| is_in(list, word));
+    has_part(NAME_HEADINGS, heading)
+        || (has(PERSON_WORDS) && has(NAME_WORDS) && heading.len() <= 3)
+        || after_person(heading)
+            .any(|rest| is_in(NAME_WORDS, rest.trim_start_matches("en").trim_start_matches('s')))
+}
+
+fn is_person_heading(heading: &[String]) -> bool {
+    let is_number = |rest: String| is_in(IDENTIFIER_WORDS, &rest) || is_in("number num code", &rest);
+    matches!(heading, [word] if [PERSON_WORDS, NAME_WORDS, "id pid mrn ssn"].iter().any(|list| is_in(list, word)))
+        || after_person(heading).any(is_number)
+}
+
+/// Whether a heading is that of an identifier of anything, or of a way to reach someone.
+pub fn is_identifier_heading(name: &str) -> bool {
+    let heading = words(name);
+    let is_last = |list| heading.last().is_some_and(|word| is_in(list, word));
+    is_name_heading(&heading)
+        || has_part(CONTACT_HEADINGS, &heading)
+        || is_last(IDENTIFIER_WORDS)
+        || is_last("name")
+        || (heading.len() == 1 && is_last(ROW_WORDS))
+        || (heading.len() > 1 && is_person_heading(&heading))
+        || ["#", "unnamed: 0"].contains(&crate::names::key(name).as_str())
+}
+
+/// As in "Anna Meier", "Dr Okoro" and "Patient 17".
+fn names_a_person(value: &str) -> bool {
+    match words(value).as_slice() {
+        [first, ..] if is_in(SAINTS, first) => false,
+        [first, second] if is_in(PERSON_WORDS, first) => second.starts_with(char::is_numeric),
+        [first, _, ..] if is_in(TITLES, first) => true,
+        words => words.len() <= 4 && words.iter().any(|word| is_in(PEOPLE, word)),
+    }
+}
+
+/// As in "Tendai Chikwanha", "OKORO, N.", "P017" and 40213377.
+fn could_name_a_person(value: &str) -> bool {
+    let parts: Vec<&str> = value.split([' ', ',']).filter(|part| !part.is_empty()).collect();
+    let digits = value.chars().rev().take_while(char::is_ascii_digit).count();
+    ((2..=4).contains(&parts.len()) && parts.iter().all(|part| part.starts_with(char::is_uppercase)))
+        || (digits >= 2 && value.starts_with(char::is_alphabetic))
+        || (digits >= 5 && digits == value.len())
+}
+
+/// Why the levels look like people, in words that quote none of them.
+pub fn evidence(name: &str, levels: &Levels) -> Option<&'static str> {
+    let present = || levels.names.iter().zip(&levels.counts).filter(|(_, rows)| **rows > 0);
+    let (distinct, rows) = (present().count(), levels.counts.iter().sum::<usize>());
+    // A few hundred values show what a column holds.
+    let sample = || present().take(200).map(|(value, _)| value.as_str());
+    let share = |test: fn(&str) -> bool| {
+        sample().filter(|value| test(value)).count() as f64 / sample().count() as f64
+    };
+    let are_words =
+        share(|value| number::parse(value).is_none() && number::truth(&value.to_lowercase()).is_none()) > 0.5;
+    let (heading, are_many) = (words(name), distinct > FEW_LEVELS);
+    let are_small = are_many && rows < ROWS_OF_A_PERSON * distinct;
+    if present().any(|(value, _)| value.split_once('@').is_some_and(|(_, host)| host.contains('.'))) {
+        Some("it holds e-mail addresses")
+    } else if are_words && distinct > 1 && share(names_a_person) > if are_many { 0.3 } else { 0.5 } {
+        Some("its values look like people's names")
+    } else if (are_words && is_name_heading(&heading)) || (are_many && is_person_heading(&heading)) {
+        Some("its heading says")
+    } else if are_small && (is_identifier_heading(name) || share(could_name_a_person) >= 0.8) {
+        Some("it has many names or codes with a few rows each")
+    } else {
+        let is_even = present().all(|(_, own)| own * 8 < rows);
+        (are_words && distinct > MANY_LEVELS && rows < ROWS_OF_A_SMALL_LEVEL * distinct && is_even)
+            .then_some("it has many values with a few rows each")
+    }
+}
