@@ -1,8 +1,9 @@
 //! The covariance of a site's slopes, by sandwiches that do not assume one error distribution for all rows.
 
 use super::density::{free_residuals, score_deviation};
+use super::disclosure::{DOMINANT, Hat, Rules};
 use super::refit::LeastSquares;
-use super::summarize::Basis;
+use crate::error::{Error, Result};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{cross, sandwich, squared_row_norms};
 use crate::solve::quantile::QuantileFit;
@@ -14,51 +15,73 @@ const BANDWIDTH: f64 = 2.0;
 /// The kernel ends this many bandwidths out.
 const KERNEL_REACH: f64 = 4.5;
 const MOST_SWEEPS: usize = 5;
+/// Bandwidths grow by this factor until no single row shows in H.
+const WIDENING: f64 = 1.5;
+const MOST_WIDENINGS: i32 = 20;
 
-fn without_intercept(covariance: &DMatrix<f64>) -> DMatrix<f64> {
-    covariance.view((1, 1), (covariance.nrows() - 1, covariance.nrows() - 1)).into()
+/// The `contrasts` of the slopes, one to a column, in coordinates where ZᵀZ is the identity.
+fn whitened(basis: &Hat, contrasts: &DMatrix<f64>) -> DMatrix<f64> {
+    cross(&basis.factor.inverse_root().transpose().remove_row(0), &contrasts.transpose())
 }
 
-/// HC3
-pub fn of_least_squares(basis: &Basis, fit: &LeastSquares) -> DMatrix<f64> {
-    let weights: Vec<f64> =
+/// HC3, for the `contrasts` of the slopes.
+pub fn of_least_squares(
+    basis: &Hat,
+    fit: &LeastSquares,
+    contrasts: &DMatrix<f64>,
+    rules: Rules,
+) -> DMatrix<f64> {
+    let mut weights: Vec<f64> =
         fit.residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
+    rules.level_largest(&mut weights);
     // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
-    let root = basis.factor.inverse_root();
-    without_intercept(&sandwich(&root, &sandwich(&root.transpose(), &basis.design.gram(Some(&weights)))))
+    let meat = sandwich(&basis.factor.inverse_root().transpose(), &basis.design.gram(Some(&weights)));
+    sandwich(&whitened(basis, contrasts), &meat)
 }
 
-/// H⁻¹MH⁻¹, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.
+/// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.
 ///
 /// The work is done in coordinates where ZᵀZ is the identity, so that one density for all rows,
 /// `density`, is a multiple of the identity.
 pub fn of_quantiles(
-    basis: &Basis,
+    basis: &Hat,
     fit: &QuantileFit,
     levels: &[f64],
     density: f64,
     widen: f64,
-) -> DMatrix<f64> {
+    contrasts: &DMatrix<f64>,
+    rules: Rules,
+) -> Result<DMatrix<f64>> {
     let size = basis.gram.nrows();
     let whitening = basis.factor.inverse_root().transpose();
     let residuals: Vec<Vec<f64>> = (0..levels.len()).map(|level| free_residuals(fit, level)).collect();
     let deviation = score_deviation(levels);
     let identity = DMatrix::<f64>::identity(size, size);
 
-    // Each sweep sets the bandwidths from the last H, steadied by shrinking it toward one density.
-    let (mut inverse, mut sweeps) = (&identity / density, 0);
-    let curvature = loop {
-        let window = Window::new(basis, &residuals, &whitening, &inverse, BANDWIDTH * widen * deviation);
-        let curvature =
-            sandwich(&whitening, &window.design.gram(Some(&window.densities))) + &identity * (1e-3 * density);
-        let next = Factor::new(&window.shrunk(&curvature, basis)).inverse();
-        sweeps += 1;
-        if sweeps == MOST_SWEEPS || (&next - &inverse).norm() < 0.03 * next.norm() {
-            break curvature;
-        }
-        inverse = next;
+    let contrasts = whitened(basis, contrasts);
+    let bread = |width: f64| {
+        // Each sweep sets the bandwidths from the last H, steadied by shrinking it toward one density.
+        let (mut inverse, mut sweeps) = (&identity / density, 0);
+        let (curvature, window) = loop {
+            let window = Window::new(basis, &residuals, &whitening, &inverse, width);
+            let curvature = sandwich(&whitening, &window.design.gram(Some(&window.densities)))
+                + &identity * (1e-3 * density);
+            let next = Factor::new(&window.shrunk(&curvature, basis)).inverse();
+            sweeps += 1;
+            if sweeps == MOST_SWEEPS || (&next - &inverse).norm() < 0.03 * next.norm() {
+                break (curvature, window);
+            }
+            inverse = next;
+        };
+        let bread = cross(&Factor::new(&curvature).inverse(), &contrasts);
+        (!window.shows_rows(&whitening, &contrasts, &bread, rules)).then_some(bread)
     };
-    let bread = Factor::new(&curvature).inverse();
+    let mut widths = (0..MOST_WIDENINGS).map(|times| BANDWIDTH * widen * deviation * WIDENING.powi(times));
+    let bread = widths.find_map(bread).ok_or_else(|| {
+        Error::input(
+            "the covariance of its slopes would rest on too few rows; leave out columns with rare values",
+        )
+    })?;
 
     let meat = match levels {
         // Off the fit this weight is ψ². It is not τ(1−τ) on average where the quantile is not linear.
@@ -72,7 +95,7 @@ pub fn of_quantiles(
             &basis.design.gram(Some(&fit.scores.iter().map(|score| score * score).collect::<Vec<_>>())),
         ),
     };
-    without_intercept(&sandwich(&cross(&bread, &whitening.transpose()), &meat))
+    Ok(sandwich(&bread, &meat))
 }
 
 /// The rows near the fit, each with its estimate of the density there, fᵢ.
@@ -85,7 +108,7 @@ struct Window {
 impl Window {
     /// Row i's bandwidth is `width`·‖`inverse`·uᵢ‖, where uᵢ is the whitened row.
     fn new(
-        basis: &Basis,
+        basis: &Hat,
         residuals: &[Vec<f64>],
         whitening: &DMatrix<f64>,
         inverse: &DMatrix<f64>,
@@ -122,8 +145,27 @@ impl Window {
         window
     }
 
+    /// Whether H has too few rows, or one row that is nearly all of it along some reported contrast.
+    /// H can be had back from the sandwich, and would then show that row. `bread` is H⁻¹·`contrasts`.
+    fn shows_rows(
+        &self,
+        whitening: &DMatrix<f64>,
+        contrasts: &DMatrix<f64>,
+        bread: &DMatrix<f64>,
+        rules: Rules,
+    ) -> bool {
+        if rules.min_rows == 1 || contrasts.ncols() == 0 {
+            return false;
+        }
+        let root = Factor::new(&cross(contrasts, bread)).inverse_root().transpose();
+        let transform = cross(&whitening.transpose(), &cross(&bread.transpose(), &root));
+        let norms = self.design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &transform));
+        self.densities.iter().filter(|density| **density > 0.0).count() < rules.min_rows
+            || norms.zip(&self.densities).any(|(norm, density)| norm * density >= DOMINANT)
+    }
+
     /// Ledoit and Wolf's shrinkage of `curvature` toward a multiple of the identity.
-    fn shrunk(&self, curvature: &DMatrix<f64>, basis: &Basis) -> DMatrix<f64> {
+    fn shrunk(&self, curvature: &DMatrix<f64>, basis: &Hat) -> DMatrix<f64> {
         let mean = curvature.trace() / curvature.nrows() as f64;
         let target = DMatrix::identity(curvature.nrows(), curvature.nrows()) * mean;
         let inside = self

@@ -8,6 +8,7 @@ mod disclosure;
 mod outliers;
 mod prepare;
 mod refit;
+mod restate;
 mod select;
 mod summarize;
 #[cfg(not(target_arch = "wasm32"))]
@@ -21,7 +22,7 @@ use crate::protocol::{
 use crate::table::{self, ReadOptions, Source, Table};
 use crate::{names, parallel};
 pub use disclosure::Rules;
-use prepare::Prepared;
+use prepare::{Offered, Prepared};
 use select::Choice;
 #[cfg(not(target_arch = "wasm32"))]
 pub use truth::population_slopes;
@@ -42,8 +43,23 @@ struct Work {
     prepared: Prepared,
     /// One for each fit; none at the central machine.
     choices: Vec<Choice>,
-    /// Round 1; `None` at the central machine.
-    selection: Option<Selection>,
+}
+
+impl Work {
+    fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
+        let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
+        let mut choices = Vec::new();
+        if let Some(sample) = &prepared.selecting {
+            choices = parallel::try_map(plan.settings.fits(), |levels| {
+                select::choose(sample, plan, levels, rules)
+            })?;
+        }
+        Ok(Self { plan: plan.clone(), prepared, choices })
+    }
+
+    fn selected(&self) -> Vec<Vec<usize>> {
+        self.choices.iter().map(|choice| choice.selected.clone()).collect()
+    }
 }
 
 impl Site {
@@ -85,6 +101,9 @@ impl Site {
             .table
             .column(name)
             .ok_or_else(|| Error::input(format!("there is no column {name} to split by")))?;
+        if let Some(why) = column.why_personal() {
+            return Err(Error::input(format!("column {name} cannot name sites: {why}")));
+        }
         let levels = column
             .levels(MAX_COLUMNS)
             .map_or(Vec::new(), |levels| levels.names.into_iter().zip(levels.counts).collect());
@@ -129,46 +148,45 @@ impl Site {
     fn work(&mut self, plan: &Plan) -> Result<&Work> {
         let work = match self.work.take().filter(|work| work.plan == *plan) {
             Some(work) => work,
-            None => {
-                let prepared = Prepared::new(&self.table, plan, plan.position_of(&self.name)?, self.rules)?;
-                let mut choices = Vec::new();
-                if let Some(sample) = &prepared.selecting {
-                    choices = parallel::try_map(plan.settings.fits(), |levels| {
-                        select::choose(sample, plan, levels, self.rules)
-                    })?;
-                }
-                let selection = prepared.selecting.as_ref().map(|sample| {
-                    let selected: Vec<Vec<usize>> =
-                        choices.iter().map(|choice| choice.selected.clone()).collect();
-                    Selection {
-                        study: plan.study.clone(),
-                        site: self.name.clone(),
-                        aliased: sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect(),
-                        seal: short_hash(&((self.table.digest.to_string(), self.rules), plan, &selected)),
-                        selected,
-                    }
-                });
-                Work { plan: plan.clone(), prepared, choices, selection }
-            }
+            None => Work::new(&self.table, plan, &self.name, self.rules, Offered::ButPersonal)?,
         };
         Ok(self.work.insert(work))
     }
 
+    fn seal(&self, rules: Rules, plan: &Plan, selected: &[Vec<usize>]) -> String {
+        short_hash(&((self.table.digest.to_string(), rules), plan, selected))
+    }
+
     fn select(&mut self, plan: &Plan) -> Result<Selection> {
-        let selection = self.work(plan)?.selection.clone();
-        selection.ok_or_else(|| Error::input("it is the central machine, which does not select"))
+        let work = self.work(plan)?;
+        let Some(sample) = &work.prepared.selecting else {
+            return Err(Error::input("it is the central machine, which does not select"));
+        };
+        let (selected, aliased) =
+            (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
+        let seal = self.seal(self.rules.as_sealed(), plan, &selected);
+        Ok(Selection { study: plan.study.clone(), site: self.name.clone(), selected, aliased, seal })
     }
 
     /// Refuses a model that was not made from this site's own round 1, on the data that it has now.
     fn check_agreed(&mut self, model: &Model) -> Result<()> {
-        let Some(sent) = model.selection_of(&self.name) else {
+        let (plan, Some(sent)) = (&model.plan, model.selection_of(&self.name)) else {
             return Err(Error::input(
                 "the model was made without its selection, so it has nothing to summarise",
             ));
         };
-        let now = self.select(&model.plan)?;
-        if (&now.seal, &now.selected) == (&sent.seal, &sent.selected) {
-            return Ok(());
+        let is_same = self.work(plan)?.selected() == sent.selected;
+        let is_sealed = |rules: &Rules| self.seal(*rules, plan, &sent.selected) == sent.seal;
+        if let Some(then) = [self.rules.as_sealed(), self.rules].into_iter().find(is_sealed) {
+            if is_same {
+                return Ok(());
+            }
+            // An earlier release offered more terms for selection. The summary is still under today's rules.
+            let work = Work::new(&self.table, plan, &self.name, then, Offered::All)?;
+            if work.selected() == sent.selected {
+                self.work = Some(work);
+                return Ok(());
+            }
         }
         Err(Error::input(
             "its data, its rules, its selection or the plan have changed since round 1, so the intervals would be wrong; \
@@ -183,25 +201,18 @@ impl Site {
         }
         let (site, rules) = (self.name.clone(), self.rules);
         let Work { prepared, choices, .. } = self.work(plan)?;
-        let fits = parallel::map(plan.settings.fits().into_iter().enumerate().collect(), |(fit, levels)| {
-            let mut summary = FitSummary::default();
-            let samples = [(&prepared.selecting, choices.get(fit)), (&prepared.held, None)];
-            for (sample, choice) in
-                samples.into_iter().filter_map(|(sample, choice)| Some((sample.as_ref()?, choice)))
-            {
-                let terms = &model.terms[fit];
-                match (!terms.is_empty()).then(|| summarize::part(sample, choice, terms, plan, levels, rules))
-                {
-                    Some(Ok(part)) => summary.parts.push(part),
-                    Some(Err(why)) if choice.is_none() && prepared.selecting.is_some() => {
-                        summary.declined.push(format!("among the rows that it set aside, {why}"));
-                    }
-                    Some(Err(why)) => summary.declined.push(why.to_string()),
-                    None => {}
+        let mut fits = vec![FitSummary::default(); model.terms.len()];
+        for (sample, choices) in [(&prepared.selecting, choices.as_slice()), (&prepared.held, &[])] {
+            let Some(sample) = sample else { continue };
+            let is_set_aside = choices.is_empty() && prepared.selecting.is_some();
+            let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
+            for (summary, part) in fits.iter_mut().zip(summarize::parts(sample, choices, model, rules)) {
+                match part {
+                    Ok(part) => summary.parts.extend(part),
+                    Err(why) => summary.declined.push(format!("{place}{why}")),
                 }
             }
-            summary
-        });
+        }
         let rows =
             |sample: &Option<prepare::Sample>| sample.as_ref().map_or(0, |sample| sample.design.height());
         Ok(Summary {

@@ -25,6 +25,16 @@ pub struct Sample {
     /// The terms that can be fitted here: not constant, thin or aliased.
     pub usable: Vec<bool>,
     pub aliased: Vec<Alias>,
+    /// The terms that stand for people.
+    pub is_personal: Vec<bool>,
+}
+
+/// Which of the terms that vary enough may be selected.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Offered {
+    ButPersonal,
+    /// Only to retrace a selection that is already sent.
+    All,
 }
 
 pub struct Prepared {
@@ -40,6 +50,8 @@ pub struct Frame {
     pub response: Arc<Vec<f64>>,
     pub terms: Vec<Values>,
     pub complete_rows: Vec<usize>,
+    is_personal: Vec<bool>,
+    notes: Vec<String>,
 }
 
 impl Frame {
@@ -53,13 +65,18 @@ impl Frame {
             Ok::<_, Error>(column)
         };
         let response = numbers(find(&plan.settings.response)?)?;
-        let mut terms = Vec::new();
+        let (mut terms, mut is_personal, mut notes) = (Vec::new(), Vec::new(), Vec::new());
         for planned in &plan.columns {
-            terms.extend(expand(find(&planned.name)?, planned)?);
+            let column = find(&planned.name)?;
+            terms.extend(expand(column, planned)?);
+            // The levels may have come from another site, or from the coordinator's own guesses.
+            let why = planned.category.as_ref().and_then(|_| column.why_personal());
+            is_personal.resize(terms.len(), why.is_some());
+            notes.extend(why.map(|why| format!("Nothing is reported on {}: {why}.", planned.name)));
         }
         let mut complete_rows: Vec<usize> = (0..table.rows).collect();
         complete_rows.retain(|row| is_complete[*row]);
-        Ok(Self { response, terms, complete_rows })
+        Ok(Self { response, terms, complete_rows, is_personal, notes })
     }
 
     pub fn design(&self, rows: Vec<usize>) -> Design {
@@ -74,7 +91,14 @@ impl Frame {
         (unit > 1e-60).then_some((response, unit))
     }
 
-    fn sample(&self, design: Design, kept: &[bool], rules: Rules, selects: bool) -> Option<Sample> {
+    /// `offered` is `None` for held rows.
+    fn sample(
+        &self,
+        design: Design,
+        kept: &[bool],
+        rules: Rules,
+        offered: Option<Offered>,
+    ) -> Option<Sample> {
         let (response, response_unit) = self.standard_response(&design)?;
         let varies = |feature: &crate::solve::design::Feature| {
             // A column that is constant but for m rows has at least 1/m of its variance in one of them.
@@ -82,9 +106,22 @@ impl Frame {
             feature.scale > 0.0 && !(suspect && rules.is_thin(&feature.values, design.table_rows()))
         };
         let mut usable: Vec<bool> = design.features().iter().map(varies).collect();
-        let aliased = if selects { aliasing::find(&design, &usable, kept) } else { Vec::new() };
+        if offered != Some(Offered::All) {
+            usable
+                .iter_mut()
+                .zip(&self.is_personal)
+                .for_each(|(usable, is_personal)| *usable &= !is_personal);
+        }
+        let aliased = if offered.is_some() { aliasing::find(&design, &usable, kept) } else { Vec::new() };
         aliased.iter().for_each(|alias| usable[alias.term] = false);
-        Some(Sample { design, response, response_unit, usable, aliased })
+        Some(Sample {
+            design,
+            response,
+            response_unit,
+            is_personal: self.is_personal.clone(),
+            usable,
+            aliased,
+        })
     }
 }
 
@@ -109,7 +146,7 @@ fn expand(column: &Column, planned: &PlannedColumn) -> Result<Vec<Values>> {
 }
 
 impl Prepared {
-    pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules) -> Result<Self> {
+    pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules, offered: Offered) -> Result<Self> {
         let planned = &plan.sites[position];
         if table.rows != planned.rows {
             return Err(Error::input(format!(
@@ -130,6 +167,7 @@ impl Prepared {
         }
         let (design, mut notes) = outliers::without_outliers(&frame, plan, rules);
         notes.extend(outliers::suspects(&frame, &design, plan));
+        notes.extend_from_slice(&frame.notes);
         let rows_used = design.height();
         let kept = plan.kept();
         let constant = || {
@@ -139,16 +177,25 @@ impl Prepared {
             ))
         };
         let (selecting, held) = if planned.central {
-            (None, Some(frame.sample(design, &kept, rules, false).ok_or_else(constant)?))
+            (None, Some(frame.sample(design, &kept, rules, None).ok_or_else(constant)?))
         } else if plan.has_central_rows() {
-            (Some(frame.sample(design, &kept, rules, true).ok_or_else(constant)?), None)
+            (Some(frame.sample(design, &kept, rules, Some(offered)).ok_or_else(constant)?), None)
         } else {
             let (selecting, held) = set_aside(&frame, design.table_rows(), plan, position);
-            let held = frame.sample(frame.design(held), &kept, rules, false);
+            let is_enough = held.len() >= rules.min_rows;
+            let held = frame.sample(frame.design(held), &kept, rules, None).filter(|_| is_enough);
             notes.extend(held.is_none().then(|| {
-                "The response does not vary among the rows set aside, so they are not used.".to_owned()
+                let why = if is_enough { "do not vary in their response" } else { "are too few" };
+                format!("The rows set aside {why}, so they are not used.")
             }));
-            (Some(frame.sample(frame.design(selecting), &kept, rules, true).ok_or_else(constant)?), held)
+            (
+                Some(
+                    frame
+                        .sample(frame.design(selecting), &kept, rules, Some(offered))
+                        .ok_or_else(constant)?,
+                ),
+                held,
+            )
         };
         Ok(Self { selecting, held, rows_used, notes })
     }

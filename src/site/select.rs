@@ -1,5 +1,6 @@
 //! Round 1: pilot, density, surrogate response, lasso.
 
+use super::disclosure::FEWEST_BEYOND;
 use super::prepare::Sample;
 use super::{Rules, density, refit};
 use crate::error::{Error, Result};
@@ -9,12 +10,9 @@ use crate::solve::quantile::Start;
 use crate::solve::stats::median_and_spread;
 use crate::solve::{lasso, pick, quantile, spread, support};
 
-/// No quantile is fitted with fewer rows than this expected beyond it.
-const FEWEST_BEYOND: f64 = 2.0;
-
 /// A response whose least-squares fit behaves like the fit that is wanted.
 pub struct Surrogate {
-    /// Ỹ, kept only where the summary is made from it.
+    /// Ỹ
     pub response: Vec<f64>,
     /// σ̂
     pub noise: f64,
@@ -25,10 +23,10 @@ pub struct Surrogate {
 pub struct Choice {
     /// E_k
     pub selected: Vec<usize>,
-    /// b_k, on standardised columns and response.
-    pub lasso: Vec<f64>,
-    /// For each term, λ + γ and λ − γ: how far its subgradient is from the penalty, below and above.
-    pub slack: Vec<[f64; 2]>,
+    /// The signs of b_k.
+    pub signs: Vec<f64>,
+    /// λ for each term, as [`penalties`] gives it.
+    pub penalty: Vec<f64>,
     pub surrogate: Surrogate,
 }
 
@@ -58,19 +56,12 @@ pub fn check_tails(rows: usize, levels: &[f64]) -> Result<()> {
 }
 
 pub fn choose(sample: &Sample, plan: &Plan, levels: &[f64], rules: Rules) -> Result<Choice> {
-    let mut surrogate = surrogate(sample, plan, levels, rules)?;
+    let surrogate = surrogate(sample, plan, levels, rules)?;
     let penalty = penalties(sample, plan, plan.settings.penalty * surrogate.noise);
-    let fit = lasso::fit(&sample.design, &surrogate.response, &penalty, &surrogate.pilot)?;
-    let selected = support(&fit.slopes, &penalty);
-    if plan.settings.method == Method::Robust {
-        surrogate.response = Vec::new();
-    }
-    let slack = penalty
-        .iter()
-        .zip(fit.subgradient)
-        .map(|(penalty, gamma)| [penalty + gamma, penalty - gamma])
-        .collect();
-    Ok(Choice { lasso: pick(&fit.slopes, &selected), selected, slack, surrogate })
+    let slopes = lasso::fit(&sample.design, &surrogate.response, &penalty, &surrogate.pilot)?;
+    let selected = support(&slopes, &penalty);
+    let signs = selected.iter().map(|term| slopes[*term].signum()).collect();
+    Ok(Choice { selected, signs, penalty, surrogate })
 }
 
 pub fn surrogate(sample: &Sample, plan: &Plan, levels: &[f64], rules: Rules) -> Result<Surrogate> {
@@ -138,7 +129,7 @@ fn squared(sample: &Sample, plan: &Plan, rules: Rules) -> Result<Surrogate> {
         noise =
             refit::least_squares(&chosen, &Factor::new(&chosen.gram(None)), response).unless_exact()?.noise;
         let penalty = penalties(sample, plan, plan.settings.pilot_penalty * noise);
-        pilot = lasso::fit(design, response, &penalty, &pilot)?.slopes;
+        pilot = lasso::fit(design, response, &penalty, &pilot)?;
         if std::mem::replace(&mut columns, support(&pilot, &penalty)) == columns {
             break;
         }

@@ -1,180 +1,238 @@
-//! Round 3: one sample's estimate on the model, with its information, in the data's own units.
+//! Round 3: one sample's estimates on the model, with their information, in the data's own units.
 
+use super::disclosure::{Contrasts, Hat, Reportable};
 use super::prepare::Sample;
 use super::select::{self, Choice};
-use super::{Rules, covariance, density, refit};
-use crate::error::Result;
-use crate::protocol::{Matrix, Method, Part, Plan};
-use crate::solve::design::Design;
-use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{moments, sandwich, squared_row_norms};
+use super::{Rules, covariance, density, refit, restate};
+use crate::error::{Error, Result};
+use crate::order::Order as _;
+use crate::parallel;
+use crate::protocol::{Matrix, Method, Model, Part, Plan};
+use crate::solve::kernels::{dot, sandwich, times};
 use crate::solve::quantile::Start;
-use crate::solve::{approach, lasso, pick};
+use crate::solve::{approach, pick, spread};
 use nalgebra::DMatrix;
 
-/// The rows that may be reported on, and the model's columns that are independent on them.
-pub struct Basis {
-    pub design: Design,
-    /// Positions in the sample.
-    rows: Vec<usize>,
-    /// Positions in the model.
-    columns: Vec<usize>,
-    /// The Gram matrix of [1, X], and its factor.
-    pub gram: DMatrix<f64>,
-    pub factor: Factor,
-    pub leverage: Vec<f64>,
-    /// Turns slopes on the whole model into the slopes on `columns` that give the same fit here.
-    reduction: DMatrix<f64>,
+/// Much wider kernels weigh a group's rows alike, and the covariance would then give away rounded counts.
+const WIDEST_BESIDE_ROUNDING: f64 = 2.0;
+
+/// What the sample may report on, in all the fits that it has the rows for.
+pub fn reportable(sample: &Sample, model: &Model, rules: Rules) -> Result<Reportable> {
+    let has_rows = |(terms, levels): &(&Vec<usize>, &[f64])| check_rows(sample, terms, levels, rules).is_ok();
+    let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
+    let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
+    terms.order();
+    terms.dedup();
+    if rules.is_nearly_constant(sample.response.iter().copied()) {
+        return Err(Error::input("its response is the same in all rows, or in all but a few"));
+    }
+    Reportable::new(&sample.design, terms, &sample.is_personal, rules)
 }
 
-impl Basis {
-    fn new(sample: &Sample, terms: &[usize], rules: Rules) -> Result<Self> {
-        let whole = sample.design.with_columns(terms);
-        let mut rows: Vec<usize> = (0..whole.height()).collect();
-        loop {
-            rules.allow_model(terms.len(), rows.len())?;
-            let design = whole.with_rows(&rows);
-            let gram = design.gram(None);
-            let factor = Factor::new(&gram);
-            let root = factor.inverse_root().transpose();
-            let leverage: Vec<f64> =
-                design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &root)).collect();
-            let limit = rules.leverage_limit();
-            if leverage.iter().any(|leverage| *leverage >= limit) {
-                rows = rows
-                    .into_iter()
-                    .zip(leverage)
-                    .filter(|(_, leverage)| *leverage < limit)
-                    .map(|(row, _)| row)
-                    .collect();
-                continue;
-            }
-            let columns: Vec<usize> = factor.kept()[1..].iter().map(|j| j - 1).collect();
-            let mut reduction =
-                DMatrix::from_fn(columns.len(), terms.len(), |i, j| f64::from(columns[i] == j));
-            for skipped in factor.skipped() {
-                let weights = pick(&factor.recipe(&gram, skipped), &factor.kept()[1..]);
-                reduction.column_mut(skipped - 1).copy_from_slice(&weights);
-            }
-            let gram = block(&gram, factor.kept());
-            let design = design.with_columns(&columns);
-            return Ok(Self { design, rows, columns, factor: Factor::new(&gram), gram, leverage, reduction });
+fn check_rows(sample: &Sample, terms: &[usize], levels: &[f64], rules: Rules) -> Result<()> {
+    select::check_tails(sample.design.height(), levels)?;
+    rules.allow_model(terms.len(), sample.design.height())
+}
+
+/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
+/// `choices` are what these rows selected; held rows have none.
+pub fn parts(sample: &Sample, choices: &[Choice], model: &Model, rules: Rules) -> Vec<Result<Option<Part>>> {
+    let (reportable, all_levels) = (reportable(sample, model, rules), model.plan.settings.fits());
+    parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
+        if terms.is_empty() {
+            return Ok(None);
         }
-    }
+        let levels = all_levels[fit];
+        check_rows(sample, terms, levels, rules)?;
+        let reportable = reportable.as_ref().map_err(Error::clone)?;
+        rules.allow_model(terms.len(), reportable.rows.len())?;
+        let (basis, estimable) = reportable.basis(terms);
+        let job = Job {
+            allows_score_sums: rules.allows_score_sums(reportable.rows.len(), levels, &all_levels[..fit]),
+            response: pick(&sample.response, &reportable.rows),
+            choice: choices.get(fit),
+            plan: &model.plan,
+            sample,
+            reportable,
+            basis,
+            estimable,
+            terms,
+            levels,
+            rules,
+        };
+        job.part().map(Some)
+    })
+}
+
+/// One fit on one sample.
+struct Job<'a> {
+    sample: &'a Sample,
+    reportable: &'a Reportable,
+    /// The model's independent columns on the rows that may be reported on, and the response there.
+    basis: Hat,
+    response: Vec<f64>,
+    estimable: Contrasts,
+    choice: Option<&'a Choice>,
+    terms: &'a [usize],
+    plan: &'a Plan,
+    levels: &'a [f64],
+    allows_score_sums: bool,
+    rules: Rules,
 }
 
 /// A fit on the basis, in standard units.
 struct Fitted {
     slopes: Vec<f64>,
+    /// What may be reported of the slopes, and the covariance of that.
+    contrasts: Contrasts,
     covariance: Option<DMatrix<f64>>,
     noise: f64,
     tied: bool,
 }
 
-/// `choice` is what these rows selected, or `None` if they were held.
-pub fn part(
-    sample: &Sample,
-    choice: Option<&Choice>,
-    terms: &[usize],
-    plan: &Plan,
-    levels: &[f64],
-    rules: Rules,
-) -> Result<Part> {
-    select::check_tails(sample.design.height(), levels)?;
-    let basis = Basis::new(sample, terms, rules)?;
-    let response = pick(&sample.response, &basis.rows);
-    let fitted = match (plan.settings.method, levels) {
-        (Method::Robust, []) => {
-            let fit = refit::least_squares(&basis.design, &basis.factor, &response).unless_exact()?;
-            let covariance = Some(covariance::of_least_squares(&basis, &fit));
-            Fitted { slopes: fit.slopes, covariance, noise: fit.noise, tied: false }
+impl Job<'_> {
+    fn part(&self) -> Result<Part> {
+        let contrasts = self.reportable.contrasts(self.terms, &self.estimable);
+        let fitted = match (self.plan.settings.method, self.levels) {
+            (_, []) => self.least_squares(contrasts),
+            (Method::Robust, _) => self.quantiles(contrasts),
+            (Method::Paper, _) => self.surrogate(contrasts),
+        };
+        self.in_own_units(fitted?)
+    }
+
+    fn regress(&self, response: &[f64]) -> refit::LeastSquares {
+        refit::least_squares(&self.basis.design, &self.basis.factor, &pick(response, &self.reportable.rows))
+    }
+
+    fn least_squares(&self, mut contrasts: Contrasts) -> Result<Fitted> {
+        let fit = self.regress(&self.sample.response).unless_exact()?;
+        if self.rules.is_dominated(&fit.residuals.iter().map(|r| r * r).collect::<Vec<_>>()) {
+            return Err(Error::input(
+                "its least-squares fit would rest on a few extreme values of the response; \
+                 check for codes that mean a missing value (--missing), or fit a quantile",
+            ));
         }
-        (Method::Robust, _) => {
-            let start = choice.map(|choice| pick(&pick(&choice.surrogate.pilot, terms), &basis.columns));
-            let start = match levels {
-                &[tau] => approach::closer(&basis.design, &basis.factor, &response, tau, start),
-                _ => start.map(Start::rough),
-            };
-            let mut fit = refit::quantiles(&basis.design, &response, levels, start)?;
-            refit::share_tied_scores(&basis.design, &mut fit);
-            let density = density::summed(&fit, levels, plan.settings.bandwidth)?;
-            let covariance =
-                Some(covariance::of_quantiles(&basis, &fit, levels, density, plan.settings.bandwidth));
-            let noise = density::score_deviation(levels) / density;
-            Fitted { tied: density::is_tied(&fit, &response, levels), slopes: fit.slopes, covariance, noise }
+        self.reportable.withhold_few_events(&mut contrasts, self.terms, &self.response);
+        let covariance = (self.plan.settings.method == Method::Robust).then(|| {
+            covariance::of_least_squares(
+                &self.basis,
+                &fit,
+                &contrasts.weights_at(&self.estimable.kept),
+                self.rules,
+            )
+        });
+        Ok(Fitted { slopes: fit.slopes, contrasts, covariance, noise: fit.noise, tied: false })
+    }
+
+    fn quantiles(&self, mut contrasts: Contrasts) -> Result<Fitted> {
+        let Self { basis, response, levels, .. } = self;
+        let start =
+            self.choice.map(|choice| pick(&pick(&choice.surrogate.pilot, self.terms), &self.estimable.kept));
+        let start = match levels {
+            &&[tau] => approach::closer(&basis.design, &basis.factor, response, tau, start),
+            _ => start.map(Start::rough),
+        };
+        let mut fit = refit::quantiles(&basis.design, response, levels, start)?;
+        refit::share_tied_scores(&basis.design, &mut fit);
+        let side = |remainder: &f64| {
+            let residual = remainder - fit.intercepts[0];
+            if residual.abs() <= density::ON_THE_FIT { 0 } else { residual.signum() as i8 }
+        };
+        let sides: Option<Vec<i8>> = (levels.len() == 1).then(|| fit.remainders.iter().map(side).collect());
+        self.reportable.withhold_extremes(&mut contrasts, self.terms, levels, sides.as_deref());
+
+        let mut widen = self.plan.settings.bandwidth;
+        let density = density::summed(&fit, levels, widen)?;
+        if self.reportable.rounds_counts() {
+            widen = widen.min(WIDEST_BESIDE_ROUNDING);
         }
-        (Method::Paper, _) => {
-            let own = choice.is_none().then(|| select::surrogate(sample, plan, levels, rules)).transpose()?;
-            let surrogate = own
+        let weights = contrasts.weights_at(&self.estimable.kept);
+        let covariance =
+            Some(covariance::of_quantiles(basis, &fit, levels, density, widen, &weights, self.rules)?);
+        let (noise, tied) =
+            (density::score_deviation(levels) / density, density::is_tied(&fit, response, levels));
+        Ok(Fitted { slopes: fit.slopes, contrasts, covariance, noise, tied })
+    }
+
+    /// The paper's least-squares fit of the surrogate response.
+    fn surrogate(&self, mut contrasts: Contrasts) -> Result<Fitted> {
+        if !self.allows_score_sums {
+            return Err(Error::input(format!(
+                "the paper's method needs {} rows beyond each quantile level and between any two; \
+                 choose levels nearer 0.5 or further apart",
+                self.rules.min_rows
+            )));
+        }
+        let own;
+        let surrogate = match self.choice {
+            Some(choice) => &choice.surrogate,
+            None => {
+                own = select::surrogate(self.sample, self.plan, self.levels, self.rules)?;
+                &own
+            }
+        };
+        self.reportable.withhold_extremes(&mut contrasts, self.terms, self.levels, None);
+        let slopes = self.regress(&surrogate.response).slopes;
+        Ok(Fitted { slopes, contrasts, covariance: None, noise: surrogate.noise, tied: surrogate.tied })
+    }
+
+    /// The response's standard deviation, in standard units. `explained` is β̂ᵀGβ̂, as they are sent.
+    fn response_scale(&self, fitted: &Fitted, explained: f64) -> f64 {
+        let response = &self.sample.response;
+        let rows = response.len() as f64;
+        if self.levels.is_empty() {
+            // The true total, less the two parts that are sent, would be what was withheld from them.
+            let freedom = rows - 1.0 - fitted.contrasts.kept.len() as f64;
+            return ((explained + freedom * fitted.noise.powi(2)) / rows).sqrt();
+        }
+        let mean = response.iter().sum::<f64>() / rows;
+        let squares: Vec<f64> = response.iter().map(|y| (y - mean).powi(2)).collect();
+        if self.rules.is_dominated(&squares) { 1.0 } else { (squares.iter().sum::<f64>() / rows).sqrt() }
+    }
+
+    fn in_own_units(&self, fitted: Fitted) -> Result<Part> {
+        let Self { sample, terms, .. } = self;
+        let Contrasts { kept, weights } = &fitted.contrasts;
+        let gram = sandwich(weights, &self.reportable.gram(&pick(terms, kept))?);
+        let reported = |slopes: &[f64]| {
+            spread(&times(weights, &spread(slopes, &self.estimable.kept, terms.len())), kept, terms.len())
+        };
+        let estimate = reported(&fitted.slopes);
+        let is_robust = self.plan.settings.method == Method::Robust;
+        let restated = self.choice.map(|choice| {
+            // Where the surrogate's slopes would tell too much, the estimate stands in for them.
+            let seen =
+                self.allows_score_sums.then(|| reported(&self.regress(&choice.surrogate.response).slopes));
+            (&choice.selected, restate::lasso(choice, terms, &gram, seen.as_ref().unwrap_or(&estimate)))
+        });
+
+        // A slope in own units, times this, is the slope in standard units.
+        let to_standard = |term: usize| sample.design.features()[term].scale / sample.response_unit;
+        let to_own =
+            |(term, slope): (&usize, &f64)| if *slope == 0.0 { 0.0 } else { slope / to_standard(*term) };
+        let scales: Vec<f64> = terms.iter().map(|term| to_standard(*term) / fitted.noise).collect();
+        let embedding =
+            DMatrix::from_fn(kept.len(), terms.len(), |i, j| to_own((&terms[j], &f64::from(kept[i] == j))));
+        let explained = dot(&estimate, &times(&gram, &estimate));
+        Ok(Part {
+            held: self.choice.is_none(),
+            rows: sample.design.height(),
+            estimate: terms.iter().zip(&estimate).map(to_own).collect(),
+            information: Matrix(DMatrix::from_fn(terms.len(), terms.len(), |i, j| {
+                gram[(i, j)] * (scales[i] * scales[j])
+            })),
+            covariance: fitted.covariance.as_ref().map(|covariance| Matrix(sandwich(&embedding, covariance))),
+            lasso: restated
                 .iter()
-                .chain(choice.map(|choice| &choice.surrogate))
-                .next()
-                .ok_or_else(density::exact_fit)?;
-            let fit =
-                refit::least_squares(&basis.design, &basis.factor, &pick(&surrogate.response, &basis.rows));
-            let noise = if levels.is_empty() { fit.noise.max(density::ON_THE_FIT) } else { surrogate.noise };
-            Fitted { slopes: fit.slopes, covariance: None, noise, tied: surrogate.tied }
-        }
-    };
-    Ok(in_own_units(fitted, &basis, sample, choice, terms, plan))
-}
-
-/// The slack of each term that was passed over, in standard errors of its subgradient.
-fn margins(choice: &Choice, basis: &Basis, terms: &[usize]) -> Vec<Option<[f64; 2]>> {
-    // Positions in the Gram matrix, whose first column is the intercept.
-    let (mut fitted, passed_over): (Vec<usize>, Vec<usize>) =
-        (1..=basis.columns.len()).partition(|i| choice.selected.contains(&terms[basis.columns[i - 1]]));
-    fitted.insert(0, 0);
-    let (first, order) = (fitted.len(), [fitted, passed_over].concat());
-    let factor = Factor::of_block(&basis.gram, &order);
-    let mut margins = vec![None; terms.len()];
-    for &place in factor.kept().iter().filter(|place| **place >= first) {
-        let j = basis.columns[order[place] - 1];
-        let error = choice.surrogate.noise * factor.spread_after(first, place);
-        margins[j] = Some(choice.slack[terms[j]].map(|slack| slack.max(0.0) / error))
-            .filter(|margins| margins[0].is_finite());
-    }
-    margins
-}
-
-fn in_own_units(
-    fitted: Fitted,
-    basis: &Basis,
-    sample: &Sample,
-    choice: Option<&Choice>,
-    terms: &[usize],
-    plan: &Plan,
-) -> Part {
-    // A slope in own units, times this, is the slope in standard units.
-    let to_standard = |term: usize| sample.design.features()[term].scale / sample.response_unit;
-    let (mut reduction, mut embedding) =
-        (basis.reduction.clone(), DMatrix::zeros(basis.columns.len(), terms.len()));
-    let mut estimate = vec![0.0; terms.len()];
-    for (j, &term) in terms.iter().enumerate() {
-        reduction.column_mut(j).scale_mut(to_standard(term));
-    }
-    for (i, &j) in basis.columns.iter().enumerate() {
-        embedding[(i, j)] = 1.0 / to_standard(terms[j]);
-        estimate[j] = fitted.slopes[i] * embedding[(i, j)];
-    }
-    let selected = choice.iter().flat_map(|choice| choice.selected.iter().zip(&choice.lasso));
-    let response_scale = (plan.settings.method == Method::Paper).then(|| {
-        let ((sum, squares, _), rows) = (moments(&sample.response, 0.0), sample.response.len() as f64);
-        sample.response_unit * (squares / rows - (sum / rows).powi(2)).sqrt()
-    });
-    Part {
-        held: choice.is_none(),
-        // Not the basis's rows: the difference would count the rows of a rare level.
-        rows: sample.design.height(),
-        estimate,
-        information: Matrix(sandwich(&reduction, &(lasso::centred(&basis.gram) / fitted.noise.powi(2)))),
-        covariance: fitted.covariance.map(|covariance| Matrix(sandwich(&embedding, &covariance))),
-        lasso: selected.map(|(term, slope)| slope / to_standard(*term)).collect(),
-        margins: choice
-            .filter(|_| plan.settings.method == Method::Robust)
-            .map_or(Vec::new(), |choice| margins(choice, basis, terms)),
-        noise: fitted.noise * sample.response_unit,
-        response_scale,
-        tied: fitted.tied,
+                .flat_map(|(selected, restated)| selected.iter().zip(&restated.lasso))
+                .map(to_own)
+                .collect(),
+            margins: restated.filter(|_| is_robust).map_or(Vec::new(), |(_, restated)| restated.margins),
+            noise: fitted.noise * sample.response_unit,
+            response_scale: (!is_robust)
+                .then(|| sample.response_unit * self.response_scale(&fitted, explained)),
+            tied: fitted.tied,
+        })
     }
 }

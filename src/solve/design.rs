@@ -30,7 +30,7 @@ impl Values {
         }
     }
 
-    fn shares_codes(&self, other: &Self) -> bool {
+    pub fn shares_codes(&self, other: &Self) -> bool {
         matches!((self, other), (Self::Level(a, _), Self::Level(b, _)) if Arc::ptr_eq(a, b))
     }
 }

@@ -9,7 +9,7 @@ use wide::f64x4;
 const DEPENDENT: f64 = 1e-10;
 
 /// LLᵀ of a positive semi-definite matrix, on the columns that are independent of those before them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Factor {
     kept: Vec<usize>,
     /// L, which is zero in the columns that were skipped.

@@ -7,16 +7,10 @@ use super::{MAX_MODEL, Unsolved, pick, spread, support, violators};
 use crate::order::Order as _;
 use nalgebra::DMatrix;
 
-pub struct LassoFit {
-    pub slopes: Vec<f64>,
-    /// γ = Xᵀ(y − Xb): λⱼ·sign(bⱼ) where bⱼ is not zero, and within ±λⱼ elsewhere.
-    pub subgradient: Vec<f64>,
-}
-
 /// Minimises ½‖y − a − Xb‖² + Σⱼ λⱼ|bⱼ|. An infinite λⱼ keeps column j out.
 ///
 /// The Gram matrix is formed only for the working set, which begins as the support of `start`.
-pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) -> Result<LassoFit, Unsolved> {
+pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) -> Result<Vec<f64>, Unsolved> {
     let mut slopes = start.to_vec();
     let mut working = support(&slopes, penalty);
     let residuals = |slopes: &[f64]| {
@@ -38,7 +32,7 @@ pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) ->
         let subgradient = design.correlate(&residuals(&slopes));
         let entering = violators(&subgradient, penalty, &working, working.len().max(10));
         if entering.is_empty() {
-            return Ok(LassoFit { slopes, subgradient });
+            return Ok(slopes);
         }
         working.extend(entering);
         working.order();

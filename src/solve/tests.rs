@@ -70,8 +70,8 @@ fn lasso_matches_glmnet_on_real_data() {
         let (design, response) = real_data(&data);
         for case in data["lasso"].as_array().unwrap() {
             let penalty = vec![field(case, "penalty"); design.width()];
-            let fit = lasso::fit(&design, &response, &penalty, &vec![0.0; design.width()]).unwrap();
-            assert_close(&fit.slopes, &field::<Vec<f64>>(case, "slopes"), 1e-7);
+            let slopes = lasso::fit(&design, &response, &penalty, &vec![0.0; design.width()]).unwrap();
+            assert_close(&slopes, &field::<Vec<f64>>(case, "slopes"), 1e-7);
         }
     }
 }
@@ -121,11 +121,10 @@ proptest! {
         let (design, response) = random_problem(seed, rows, width, false);
         let mut penalty = vec![size * (rows as f64).sqrt(); design.width()];
         penalty[width - 1] = 0.0;
-        let fit = lasso::fit(&design, &response, &penalty, &vec![0.0; design.width()]).unwrap();
-        let (z, residuals) = residuals(&design, &response, response.iter().sum::<f64>() / rows as f64, &fit.slopes);
+        let slopes = lasso::fit(&design, &response, &penalty, &vec![0.0; design.width()]).unwrap();
+        let (z, residuals) = residuals(&design, &response, response.iter().sum::<f64>() / rows as f64, &slopes);
         let gradient = z.transpose() * nalgebra::DVector::from_vec(residuals);
-        assert_close(&fit.subgradient, &gradient.as_slice()[1..], 1e-7);
-        for (j, slope) in fit.slopes.iter().enumerate() {
+        for (j, slope) in slopes.iter().enumerate() {
             let breach = if *slope == 0.0 { gradient[j + 1].abs() - penalty[j] } else { (gradient[j + 1] - penalty[j] * slope.signum()).abs() };
             prop_assert!(breach < 1e-6);
         }

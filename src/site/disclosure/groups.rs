@@ -1,0 +1,159 @@
+//! The groups of rows that a model's levels and two-valued or mostly constant columns mark out.
+
+use crate::solve::design::{Design, Feature, Values};
+
+/// Some of a design's rows, as one bit each.
+#[derive(Clone)]
+pub struct RowSet {
+    bits: Vec<u64>,
+    pub size: usize,
+}
+
+impl RowSet {
+    fn from_bits(bits: Vec<u64>) -> Self {
+        Self { size: bits.iter().map(|word| word.count_ones() as usize).sum(), bits }
+    }
+
+    pub fn of(rows: usize, is_in: impl Fn(usize) -> bool) -> Self {
+        let mut bits = vec![0; rows.div_ceil(64)];
+        (0..rows).for_each(|row| bits[row / 64] |= u64::from(is_in(row)) << (row % 64));
+        Self::from_bits(bits)
+    }
+
+    /// The rows that are in just one of the two.
+    pub fn either(&self, other: &Self) -> Self {
+        Self::from_bits(self.bits.iter().zip(&other.bits).map(|(a, b)| a ^ b).collect())
+    }
+
+    pub fn shared_with(&self, other: &Self) -> usize {
+        self.bits.iter().zip(&other.bits).map(|(a, b)| (a & b).count_ones() as usize).sum()
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = usize> {
+        (0..64 * self.bits.len()).filter(|row| self.bits[row / 64] >> (row % 64) & 1 == 1)
+    }
+}
+
+/// The rows in which a column leaves its base value: the lower of two, or else one that most rows have.
+pub struct Support {
+    pub rows: RowSet,
+    /// The mean distance of those rows from the base value.
+    pub step: f64,
+    pub is_two_valued: bool,
+}
+
+impl Support {
+    /// `None` for a constant, and for a column whose values are spread out.
+    pub fn of(rows: usize, value: impl Fn(usize) -> f64) -> Option<Self> {
+        let first = value(0);
+        let second = (1..rows).map(&value).find(|x| *x != first)?;
+        let is_two_valued = (0..rows).map(&value).all(|x| x == first || x == second);
+        let base = if is_two_valued { first.min(second) } else { majority(rows, &value)? };
+        let support = RowSet::of(rows, |row| value(row) != base);
+        let step = support.rows().map(|row| value(row) - base).sum::<f64>() / support.size as f64;
+        Some(Self { rows: support, step, is_two_valued })
+    }
+}
+
+/// The value of more than half of the rows, by Boyer and Moore's vote.
+fn majority(rows: usize, value: impl Fn(usize) -> f64) -> Option<f64> {
+    let vote = |(leader, lead): (f64, usize), x: f64| match lead {
+        0 => (x, 1),
+        _ => (leader, if x == leader { lead + 1 } else { lead - 1 }),
+    };
+    let (leader, _) = (0..rows).map(&value).fold((0.0, 0), vote);
+    (2 * (0..rows).filter(|row| value(*row) == leader).count() > rows).then_some(leader)
+}
+
+/// Rows whose fitted values can move while all the others stay.
+pub struct Group {
+    pub rows: RowSet,
+    /// The change of slopes that moves them.
+    pub direction: Vec<f64>,
+}
+
+/// The supports of a design's standardised columns.
+pub struct Supports {
+    pub of_term: Vec<Option<Support>>,
+    /// For a level, the first term of its category.
+    categories: Vec<Option<usize>>,
+    pub all: RowSet,
+}
+
+impl Supports {
+    pub fn new(design: &Design) -> Self {
+        let (features, rows) = (design.features(), design.table_rows());
+        let of_feature = |feature: &Feature| {
+            let support = Support::of(rows.len(), |row| feature.values.at(rows[row]));
+            let support = support.filter(|_| feature.scale > 0.0)?;
+            Some(Support { step: support.step / feature.scale, ..support })
+        };
+        let category = |feature: &Feature| match feature.values {
+            Values::Level(..) => features.iter().position(|other| other.values.shares_codes(&feature.values)),
+            Values::Numbers(_) => None,
+        };
+        Self {
+            of_term: features.iter().map(of_feature).collect(),
+            categories: features.iter().map(category).collect(),
+            all: RowSet::of(rows.len(), |_| true),
+        }
+    }
+
+    /// Sorts the `terms` that have a support into variables: the levels of a category, two-valued columns
+    /// that exclude each other as levels do, or one other column. Each term is given by its place in `terms`.
+    pub fn variables(&self, terms: &[usize]) -> Vec<Vec<(usize, &Support)>> {
+        let mut variables: Vec<Vec<(usize, &Support)>> = Vec::new();
+        for (place, &term) in terms.iter().enumerate() {
+            let Some(own) = &self.of_term[term] else { continue };
+            let goes_with = |&(other, support): &(usize, &Support)| {
+                self.categories[term] == self.categories[terms[other]]
+                    && own.is_two_valued
+                    && support.is_two_valued
+                    && own.rows.shared_with(&support.rows) == 0
+            };
+            match variables.iter_mut().find(|variable| variable.iter().all(goes_with)) {
+                Some(variable) => variable.push((place, own)),
+                None => variables.push(vec![(place, own)]),
+            }
+        }
+        variables
+    }
+
+    /// The rows at none of a variable's levels.
+    pub fn rest(&self, variable: &[(usize, &Support)]) -> RowSet {
+        variable.iter().fold(self.all.clone(), |rest, (_, level)| rest.either(&level.rows))
+    }
+
+    /// The groups of the model `terms`: each term's support, the rest of each variable, and the rows that
+    /// tell two terms apart, if there are fewer than `apart` of those.
+    pub fn groups(&self, terms: &[usize], apart: usize) -> Vec<Group> {
+        let group = |rows: RowSet, steps: &[(usize, f64)]| {
+            let mut direction = vec![0.0; terms.len()];
+            steps.iter().for_each(|(place, step)| direction[*place] = 1.0 / step);
+            Group { rows, direction }
+        };
+        let (mut groups, mut earlier) = (Vec::new(), Vec::<(usize, &Support)>::new());
+        for variable in self.variables(terms) {
+            groups.extend(variable.iter().map(|(place, own)| group(own.rows.clone(), &[(*place, 1.0)])));
+            if !variable[0].1.is_two_valued {
+                continue;
+            }
+            let steps: Vec<(usize, f64)> = variable.iter().map(|(place, own)| (*place, own.step)).collect();
+            groups.push(group(self.rest(&variable), &steps));
+            for (&(a, own), &(b, other)) in
+                variable.iter().flat_map(|own| earlier.iter().map(move |b| (own, b)))
+            {
+                let differing = own.rows.size + other.rows.size - 2 * own.rows.shared_with(&other.rows);
+                let rows = || own.rows.either(&other.rows);
+                if differing < apart {
+                    groups.push(group(rows(), &[(a, own.step), (b, -other.step)]));
+                } else if self.all.size - differing < apart {
+                    groups.push(group(rows().either(&self.all), &[(a, own.step), (b, other.step)]));
+                }
+            }
+            earlier.extend(variable);
+        }
+        groups.retain(|group| group.rows.size > 0);
+        groups
+    }
+}

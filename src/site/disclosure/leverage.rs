@@ -1,0 +1,160 @@
+//! Finds the combinations of columns that a few rows carry, from the hat matrix H = Z(ZᵀZ)⁻¹Zᵀ of Z = [1, X].
+
+use super::rules::ALL_BUT_A_TRACE;
+use crate::order::Order as _;
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{add_scaled, dot, squared_row_norms};
+use crate::solve::pick;
+use nalgebra::DMatrix;
+
+/// A combination with less than this share of its squares in the other rows is zero there.
+const EXACT: f64 = 1e-9;
+/// A search takes at most this many passes over the rows for each column. Only a very strict rule gets there.
+const PASSES_PER_COLUMN: usize = 100;
+
+#[derive(Clone)]
+pub struct Hat {
+    pub design: Design,
+    /// ZᵀZ, and its factor.
+    pub gram: DMatrix<f64>,
+    pub factor: Factor,
+    /// The diagonal of H.
+    pub leverage: Vec<f64>,
+}
+
+/// A combination of the columns that is constant, or all but, outside `rows`.
+pub struct Concentrated {
+    pub rows: Vec<usize>,
+    /// Its weights on the columns.
+    pub direction: Vec<f64>,
+    pub is_exact: bool,
+}
+
+impl Hat {
+    pub fn new(design: Design) -> Self {
+        Self::with_gram(design.gram(None), design)
+    }
+
+    fn with_gram(gram: DMatrix<f64>, design: Design) -> Self {
+        let factor = Factor::new(&gram);
+        let root = factor.inverse_root().transpose();
+        let leverage = design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &root)).collect();
+        Self { design, gram, factor, leverage }
+    }
+
+    /// The block of the Gram matrix for the intercept and `columns`.
+    pub fn gram_of(&self, columns: &[usize]) -> DMatrix<f64> {
+        let positions: Vec<usize> = [0].into_iter().chain(columns.iter().map(|j| j + 1)).collect();
+        crate::solve::factor::block(&self.gram, &positions)
+    }
+
+    /// `columns` ascend.
+    pub fn with_columns(&self, columns: &[usize]) -> Self {
+        if columns.len() == self.design.width() {
+            return self.clone();
+        }
+        Self::with_gram(self.gram_of(columns), self.design.with_columns(columns))
+    }
+
+    /// The rows that carry over half of some combination, with ten times the odds of an average row.
+    pub fn outlying(&self) -> Vec<usize> {
+        let odds = |leverage: f64| leverage / (1.0 - leverage).max(EXACT);
+        let limit = (10.0 * odds(self.factor.rank() as f64 / self.leverage.len() as f64)).max(1.0);
+        (0..self.leverage.len()).filter(|row| odds(self.leverage[*row]) >= limit).collect()
+    }
+
+    /// Combinations that at most `most` rows carry. One of those rows has a leverage of 1/`most` or more.
+    pub fn concentrated(&self, most: usize) -> Vec<Concentrated> {
+        let mut starts: Vec<usize> =
+            (0..self.leverage.len()).filter(|row| self.leverage[*row] * most as f64 > 0.9).collect();
+        starts.order_by(|a, b| self.leverage[*b].total_cmp(&self.leverage[*a]));
+        let (mut found, mut passes) = (Vec::<Concentrated>::new(), 0);
+        for start in starts {
+            let is_new = !found.iter().any(|known| known.rows.contains(&start));
+            if is_new && passes < PASSES_PER_COLUMN * self.factor.rank() {
+                found.extend(self.grow(start, most, &mut passes));
+            }
+        }
+        found
+    }
+
+    /// The least-squares coefficients, intercept first, of a vector that is `values` at `rows` and zero elsewhere.
+    fn regress(&self, rows: &[usize], values: &[f64]) -> Vec<f64> {
+        let rows = self.design.dense(rows);
+        let sums: Vec<f64> =
+            (0..rows.ncols()).map(|j| dot(crate::solve::kernels::column(&rows, j), values)).collect();
+        self.factor.solve(&sums)
+    }
+
+    /// A column of Q = I − H.
+    fn residual_column(&self, row: usize) -> Vec<f64> {
+        let coefficients = self.regress(&[row], &[-1.0]);
+        let mut column = self.design.multiply(&coefficients[1..]);
+        column.iter_mut().for_each(|entry| *entry += coefficients[0]);
+        column[row] += 1.0;
+        column
+    }
+
+    /// Looks for a v with Qv = 0 that is largest at `start`, by forward selection of its other rows.
+    /// That is a Cholesky factorisation of Q which pivots on the row that most reduces vᵀQv.
+    fn grow(&self, start: usize, most: usize, passes: &mut usize) -> Option<Concentrated> {
+        let mut with_start = self.residual_column(start);
+        *passes += 1;
+        if !could_cancel(&with_start, start, most - 1) {
+            return None;
+        }
+        // Any few rows of a small sample carry nearly all of something, so there only an exact zero counts.
+        let roughly = self.leverage.len().saturating_sub(2 * self.factor.rank()) / 3;
+        let mut diagonal: Vec<f64> = self.leverage.iter().map(|leverage| 1.0 - leverage).collect();
+        let (mut rows, mut lower, mut rough) = (Vec::new(), Vec::<Vec<f64>>::new(), None);
+        loop {
+            if diagonal[start] <= EXACT {
+                return Some(self.combination(start, &rows, &weights(start, &rows, &lower), true));
+            } else if rough.is_none() && rows.len() < roughly {
+                let weights = weights(start, &rows, &lower);
+                rough = (diagonal[start] < (1.0 - ALL_BUT_A_TRACE) * (1.0 + dot(&weights, &weights)))
+                    .then(|| self.combination(start, &rows, &weights, false));
+            }
+            let gain = |row: &usize| with_start[*row].powi(2) / diagonal[*row];
+            let others = (0..diagonal.len()).filter(|row| *row != start && diagonal[*row] > EXACT);
+            let next = others.max_by(|a, b| gain(a).total_cmp(&gain(b)));
+            let Some(next) = next.filter(|_| rows.len() + 1 < most) else { return rough };
+            let mut column = self.residual_column(next);
+            *passes += 1;
+            lower.iter().for_each(|earlier| add_scaled(&mut column, -earlier[next], earlier));
+            let pivot = diagonal[next].sqrt();
+            column.iter_mut().for_each(|entry| *entry /= pivot);
+            add_scaled(&mut with_start, -column[start], &column);
+            diagonal.iter_mut().zip(&column).for_each(|(left, entry)| *left -= entry * entry);
+            diagonal[next] = 0.0;
+            rows.push(next);
+            lower.push(column);
+        }
+    }
+
+    fn combination(&self, start: usize, others: &[usize], weights: &[f64], is_exact: bool) -> Concentrated {
+        let (rows, values) = ([&[start], others].concat(), [&[1.0], weights].concat());
+        let direction = self.regress(&rows, &values).split_off(1);
+        // A row that was tried on the way may have no part in the end.
+        let carrying: Vec<usize> = (0..rows.len()).filter(|k| values[*k].powi(2) > EXACT).collect();
+        Concentrated { rows: pick(&rows, &carrying), direction, is_exact }
+    }
+}
+
+/// Whether `others` entries of a column of Q, with weights of at most 1, could about cancel its diagonal.
+fn could_cancel(column: &[f64], diagonal: usize, others: usize) -> bool {
+    let mut sizes: Vec<f64> = column.iter().map(|entry| -entry.abs()).collect();
+    let own = -std::mem::take(&mut sizes[diagonal]);
+    let (largest, ..) = sizes.select_nth_unstable_by(others.min(column.len() - 1), f64::total_cmp);
+    0.2 * own.sqrt() - largest.iter().sum::<f64>() >= own
+}
+
+/// The entries of v at `rows` when it is 1 at `start`, by back substitution in the factor's columns.
+fn weights(start: usize, rows: &[usize], lower: &[Vec<f64>]) -> Vec<f64> {
+    let mut weights = vec![0.0; rows.len()];
+    for (k, column) in lower.iter().enumerate().rev() {
+        weights[k] = -(column[start] + dot(&pick(column, rows), &weights)) / column[rows[k]];
+    }
+    weights
+}

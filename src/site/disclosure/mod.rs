@@ -1,0 +1,13 @@
+//! What a site will not reveal. See docs/privacy.md.
+
+mod contrasts;
+mod groups;
+mod leverage;
+mod reportable;
+mod rounding;
+mod rules;
+
+pub use contrasts::Contrasts;
+pub use leverage::Hat;
+pub use reportable::Reportable;
+pub use rules::{DOMINANT, FEWEST_BEYOND, Rules};

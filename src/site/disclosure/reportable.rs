@@ -1,0 +1,157 @@
+//! What a sample may report on. It is settled once for all of a study's fits, so that no two differ by a few rows.
+
+use super::groups::{Support, Supports};
+use super::{Contrasts, Hat, Rules, rounding};
+use crate::error::{Error, Result};
+use crate::solve::design::Design;
+use crate::solve::factor::{Factor, block};
+use crate::solve::kernels::sandwich;
+use crate::solve::lasso::centred;
+use crate::solve::{pick, spread};
+use nalgebra::DMatrix;
+
+/// A small group's rows stay, and its terms are fitted, so that the other slopes lose nothing and have no bias.
+/// But its slope is withheld, and the Gram matrices that are sent count its rows with a larger group's.
+pub struct Reportable {
+    /// The terms of all the fits, ascending.
+    terms: Vec<usize>,
+    /// Positions in the sample: all but its outlying rows.
+    pub rows: Vec<usize>,
+    hat: Hat,
+    supports: Supports,
+    /// The centred Gram matrix without its small groups, and the same with its small counts rounded.
+    merged: DMatrix<f64>,
+    rounded: DMatrix<f64>,
+    rules: Rules,
+}
+
+impl Reportable {
+    /// `is_personal` tells the terms that stand for people, however many rows they have.
+    pub fn new(sample: &Design, terms: Vec<usize>, is_personal: &[bool], rules: Rules) -> Result<Self> {
+        let (whole, all) = (sample.with_columns(&terms), (0..terms.len()).collect::<Vec<_>>());
+        let mut rows: Vec<usize> = (0..whole.height()).collect();
+        loop {
+            rules.allow_models_together(terms.len(), rows.len())?;
+            let hat = Hat::new(whole.with_rows(&rows));
+            let (supports, mut contrasts) =
+                (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
+            for &j in all.iter().filter(|j| is_personal[terms[**j]]) {
+                contrasts.withhold(&spread(&[1.0], &[j], terms.len()));
+            }
+            for group in supports.groups(&all, rules.min_rows) {
+                if group.rows.size < rules.min_rows {
+                    contrasts.withhold(&group.direction);
+                }
+            }
+            let outlying = withhold_concentrated(&hat, &mut contrasts, rules);
+            if outlying.is_empty() {
+                let mut gram = centred(&hat.gram_of(&contrasts.kept));
+                let merged = sandwich(&contrasts.weights, &gram);
+                rounding::round_small_tables(&mut gram, &supports, &contrasts.kept, rules.min_rows);
+                let rounded = sandwich(&contrasts.weights, &gram);
+                return Ok(Self { terms, rows, hat, supports, merged, rounded, rules });
+            }
+            rows = (0..rows.len()).filter(|row| !outlying.contains(row)).map(|row| rows[row]).collect();
+        }
+    }
+
+    fn positions(&self, terms: &[usize]) -> Vec<usize> {
+        terms.iter().map(|term| self.terms.partition_point(|other| other < term)).collect()
+    }
+
+    /// The independent columns of the model `terms`, on which to fit it, and what that fit estimates.
+    pub fn basis(&self, terms: &[usize]) -> (Hat, Contrasts) {
+        let positions = self.positions(terms);
+        let gram = self.hat.gram_of(&positions);
+        let estimable = Contrasts::estimable(&gram, &Factor::new(&gram));
+        (self.hat.with_columns(&pick(&positions, &estimable.kept)), estimable)
+    }
+
+    /// Those of the `estimable` contrasts that do not rest on a small group.
+    pub fn contrasts(&self, terms: &[usize], estimable: &Contrasts) -> Contrasts {
+        let merged = block(&self.merged, &self.positions(&pick(terms, &estimable.kept)));
+        let entry = |i: usize, j: usize| if i * j == 0 { f64::from(i == j) } else { merged[(i - 1, j - 1)] };
+        let with_intercept = DMatrix::from_fn(merged.nrows() + 1, merged.nrows() + 1, entry);
+        estimable.then(&Contrasts::estimable(&with_intercept, &Factor::new(&with_intercept)))
+    }
+
+    /// Withholds the slopes of groups whose quantile is, or could well be, their greatest or least value.
+    /// `sides` tell for each row whether it is above, on or below an exact fit, if there is one.
+    pub fn withhold_extremes(
+        &self,
+        contrasts: &mut Contrasts,
+        terms: &[usize],
+        levels: &[f64],
+        sides: Option<&[i8]>,
+    ) {
+        let fewest = self.rules.fewest_for_quantiles(levels);
+        let is_at_an_end = |rows: &super::groups::RowSet, sides: &[i8]| {
+            let lacks = |side: i8| !rows.rows().any(|row| sides[row] == side);
+            (lacks(1) || lacks(-1))
+                && rows.rows().filter(|row| sides[*row] == 0).count() < self.rules.min_rows
+        };
+        for group in self.supports.groups(&self.positions(terms), fewest) {
+            if group.rows.size < fewest || sides.is_some_and(|sides| is_at_an_end(&group.rows, sides)) {
+                contrasts.withhold(&group.direction);
+            }
+        }
+    }
+
+    /// Withholds the slopes of groups whose mean would count, or add up, a few rows' responses. That takes
+    /// a response that is two-valued or mostly constant.
+    pub fn withhold_few_events(&self, contrasts: &mut Contrasts, terms: &[usize], response: &[f64]) {
+        let Some(events) = Support::of(response.len(), |row| response[row]) else { return };
+        let is_small = |count: usize| (1..self.rules.min_rows).contains(&count);
+        for group in self.supports.groups(&self.positions(terms), 0) {
+            let shared = group.rows.shared_with(&events.rows);
+            if is_small(shared) || (events.is_two_valued && is_small(group.rows.size - shared)) {
+                contrasts.withhold(&group.direction);
+            }
+        }
+    }
+
+    pub fn rounds_counts(&self) -> bool {
+        self.rounded != self.merged
+    }
+
+    /// The centred Gram matrix of `terms`, which must be reportable and independent, as it may be sent.
+    ///
+    /// Rounding may take away most of a direction's variance, or more than all. The rounded columns' own
+    /// variances are then raised until every direction has at least half of what it had.
+    pub fn gram(&self, terms: &[usize]) -> Result<DMatrix<f64>> {
+        let positions = self.positions(terms);
+        let (merged, mut rounded) = (block(&self.merged, &positions), block(&self.rounded, &positions));
+        if merged == rounded {
+            return Ok(rounded);
+        }
+        let variance = |j: usize| f64::from(merged.column(j) != rounded.column(j)) * merged[(j, j)];
+        let raise =
+            |step: i32| (0..terms.len()).map(|j| variance(j) * (2_f64.powi(step) - 1.0) / 64.0).collect();
+        let surplus = &rounded - &merged * 0.5;
+        let enough: Vec<f64> = (0..20)
+            .map(raise)
+            .find(|raise: &Vec<f64>| Factor::definite(&surplus, raise).is_some())
+            .ok_or_else(|| {
+                Error::input("its columns are too nearly copies of each other to hide small counts")
+            })?;
+        enough.iter().enumerate().for_each(|(j, raise)| rounded[(j, j)] += raise);
+        Ok(rounded)
+    }
+}
+
+/// Withholds the combinations that are constant but for a few rows. Returns the rows that all but carry one
+/// of those that are left: no slope can be withheld in their place, so they must go.
+fn withhold_concentrated(hat: &Hat, contrasts: &mut Contrasts, rules: Rules) -> Vec<usize> {
+    let most = rules.min_rows - 1;
+    if most == 0 {
+        return Vec::new();
+    }
+    let mut found = hat.concentrated(most);
+    found.iter().filter(|found| found.is_exact).for_each(|exact| contrasts.withhold(&exact.direction));
+    let reported = hat.with_columns(&contrasts.kept);
+    if reported.factor.rank() < hat.factor.rank() {
+        found = reported.concentrated(most);
+    }
+    let outlying = reported.outlying();
+    if outlying.is_empty() { found.into_iter().flat_map(|found| found.rows).collect() } else { outlying }
+}

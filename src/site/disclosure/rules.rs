@@ -1,0 +1,131 @@
+//! The disclosure rules. They belong to the site: no message can change them.
+
+use crate::error::{Error, Result};
+use crate::names::count;
+use crate::order::Order as _;
+use crate::solve::design::Values;
+use serde::{Deserialize, Serialize};
+
+/// A sum of which one row has this share rests on that row,
+pub const DOMINANT: f64 = 0.9;
+/// and so does a sum of which a few rows have this share.
+pub const ALL_BUT_A_TRACE: f64 = 0.99;
+/// No quantile is reported with fewer rows than this expected beyond it.
+pub const FEWEST_BEYOND: f64 = 2.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[serde(default, deny_unknown_fields)]
+pub struct Rules {
+    /// No level, column or combination of columns is reported on if it rests on fewer rows.
+    pub min_rows: usize,
+    pub rows_per_parameter: f64,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self { min_rows: 5, rows_per_parameter: 3.0 }
+    }
+}
+
+impl Rules {
+    pub(in crate::site) fn check(self) -> Result<()> {
+        if (1..=1000).contains(&self.min_rows) && (1.5..=1e6).contains(&self.rows_per_parameter) {
+            return Ok(());
+        }
+        Err(Error::settings(
+            "the least number of rows must be from 1 to 1,000, and the rows per parameter at least 1.5",
+        ))
+    }
+
+    /// The rules as a seal names them. The default keeps the name that it had when format 1 was released,
+    /// so that a site which never set a rule can finish a study that it began then.
+    pub(in crate::site) fn as_sealed(self) -> Self {
+        if self.min_rows == Self::default().min_rows { Self { min_rows: 3, ..self } } else { self }
+    }
+
+    pub(in crate::site) fn allow_model(self, columns: usize, rows: usize) -> Result<()> {
+        let needed = (((columns + 1) as f64 * self.rows_per_parameter).ceil() as usize).max(self.min_rows);
+        if rows >= needed {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the model is too large for its rows: {} and an intercept need at least {needed} rows, \
+             at {} rows per parameter; raise the penalty or leave columns out",
+            count(columns, "column"),
+            self.rows_per_parameter,
+        )))
+    }
+
+    /// Fits can be compared with each other, so small groups are looked for in all of their columns at once.
+    pub(super) fn allow_models_together(self, columns: usize, rows: usize) -> Result<()> {
+        let needed =
+            (((columns + 1) as f64 * self.rows_per_parameter.min(2.0)).ceil() as usize).max(self.min_rows);
+        if rows >= needed {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "the models are too large for its rows: together they have {}, which need at least {needed} rows \
+             that are not outlying; raise the penalty, or ask for fewer quantile levels",
+            count(columns, "column"),
+        )))
+    }
+
+    /// The size below which a group's quantile may well be its greatest or least value.
+    pub(super) fn fewest_for_quantiles(self, levels: &[f64]) -> usize {
+        // A composite fit shifts a group until its mean rank is that of the levels.
+        let tau = levels.iter().sum::<f64>() / levels.len() as f64;
+        (FEWEST_BEYOND / tau.min(1.0 - tau) - 1e-9).ceil() as usize
+    }
+
+    /// Whether sums over the rows above a fit may be sent. They rest on the rows beyond its quantile, and
+    /// their difference from an `earlier` fit's on the rows between the two.
+    pub(in crate::site) fn allows_score_sums(self, rows: usize, levels: &[f64], earlier: &[&[f64]]) -> bool {
+        let is_enough = |share: f64| rows as f64 * share >= self.min_rows as f64 - 1e-9;
+        let is_apart = |other: &&[f64]| levels.iter().zip(*other).all(|(a, b)| is_enough((a - b).abs()));
+        levels.is_empty()
+            || (levels.iter().any(|tau| is_enough(tau.min(1.0 - tau))) && earlier.iter().all(is_apart))
+    }
+
+    /// Whether one or a few of these terms of a sum are nearly all of it.
+    pub(in crate::site) fn is_dominated(self, terms: &[f64]) -> bool {
+        // In a small sample the largest few are most of any sum.
+        let few = (self.min_rows - 1).min(terms.len() / 4);
+        few > 0 && (share_of_largest(terms, 1) >= DOMINANT || share_of_largest(terms, few) >= ALL_BUT_A_TRACE)
+    }
+
+    /// If a few rows' weights stand out, gives the `min_rows` largest their mean. The rest of a weighted Gram
+    /// matrix can be guessed from the plain one, up to noise that goes with the squares of the weights.
+    pub(in crate::site) fn level_largest(self, weights: &mut [f64]) {
+        let squares: Vec<f64> = weights.iter().map(|weight| weight * weight).collect();
+        if share_of_largest(&squares, self.min_rows - 1) >= DOMINANT {
+            let least = nth_largest(weights, self.min_rows - 1);
+            let mut largest: Vec<&mut f64> = weights.iter_mut().filter(|weight| **weight >= least).collect();
+            let mean = largest.iter().map(|weight| **weight).sum::<f64>() / largest.len() as f64;
+            largest.iter_mut().for_each(|weight| **weight = mean);
+        }
+    }
+
+    /// Whether all but fewer than `min_rows` of the values are the same.
+    pub(in crate::site) fn is_nearly_constant(self, values: impl Iterator<Item = f64> + Clone) -> bool {
+        let mut first: Vec<f64> = values.clone().take(2 * self.min_rows - 1).collect();
+        first.order_by(f64::total_cmp);
+        let usual = first.get(first.len() / 2).copied();
+        values.filter(|value| Some(*value) != usual).nth(self.min_rows - 1).is_none()
+    }
+
+    pub(in crate::site) fn is_thin(self, values: &Values, rows: &[usize]) -> bool {
+        self.is_nearly_constant(rows.iter().map(|&row| values.at(row)))
+    }
+}
+
+/// The value that has `larger` others above it, or the least.
+fn nth_largest(values: &[f64], larger: usize) -> f64 {
+    *values.to_vec().select_nth_unstable_by(values.len().saturating_sub(larger + 1), f64::total_cmp).1
+}
+
+fn share_of_largest(terms: &[f64], few: usize) -> f64 {
+    let next = nth_largest(terms, few);
+    let excess: f64 = terms.iter().map(|term| (term - next).max(0.0)).sum();
+    (excess + few as f64 * next) / terms.iter().sum::<f64>()
+}
