@@ -13,6 +13,9 @@ use crate::solve::quantile::Start;
 use crate::solve::{approach, pick, spread};
 use nalgebra::DMatrix;
 
+/// With fewer rows for each parameter, too few lie near a quantile fit for a sandwich. It would come out many
+/// times too large, and rest on those few, so the covariance is left to be the inverse of the information.
+const FEWEST_FOR_A_SANDWICH: usize = 5;
 /// Much wider kernels weigh a group's rows alike, and the covariance would then give away rounded counts.
 const WIDEST_BESIDE_ROUNDING: f64 = 2.0;
 
@@ -148,8 +151,9 @@ impl Job<'_> {
             widen = widen.min(WIDEST_BESIDE_ROUNDING);
         }
         let weights = contrasts.weights_at(&self.estimable.kept);
-        let covariance =
-            Some(covariance::of_quantiles(basis, &fit, levels, density, widen, &weights, self.rules)?);
+        let covariance = (response.len() >= FEWEST_FOR_A_SANDWICH * basis.factor.rank())
+            .then(|| covariance::of_quantiles(basis, &fit, levels, density, widen, &weights, self.rules))
+            .transpose()?;
         let (noise, tied) =
             (density::score_deviation(levels) / density, density::is_tied(&fit, response, levels));
         Ok(Fitted { slopes: fit.slopes, contrasts, covariance, noise, tied })
