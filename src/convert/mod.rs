@@ -1,5 +1,6 @@
 //! Files that are not UTF-8 text, made into UTF-8 text.
 
+mod archive;
 mod encoding;
 mod workbook;
 

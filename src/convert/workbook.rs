@@ -4,9 +4,13 @@ use super::Source;
 use crate::error::{Error, Result};
 use crate::names;
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
-use std::io::{Read, Seek};
+use std::io::{Read, Seek, SeekFrom};
 
-const MAX_TEXT_BYTES: usize = 600 << 20;
+const MAX_TEXT_BYTES: u64 = 600 << 20;
+/// Cells can repeat one long shared string without end, so the text is also held to this many bytes,
+const TEXT_ALWAYS_ALLOWED: u64 = 64 << 20;
+/// and this many more for each byte of the file.
+const TEXT_PER_BYTE: u64 = 40;
 
 pub struct Sheet {
     pub text: Vec<u8>,
@@ -34,6 +38,9 @@ fn damaged(_: calamine::XlsxError) -> Error {
 }
 
 fn convert(source: &mut dyn Source, wanted: Option<&str>) -> Result<Sheet> {
+    super::archive::check_size(source)?;
+    let most_bytes = MAX_TEXT_BYTES.min(TEXT_ALWAYS_ALLOWED + TEXT_PER_BYTE * source.seek(SeekFrom::End(0))?);
+    source.rewind()?;
     let mut workbook = Xlsx::new(source).map_err(damaged)?;
     let mut sheets = Vec::new();
     for sheet in workbook.sheets_metadata().to_vec() {
@@ -54,7 +61,7 @@ fn convert(source: &mut dyn Source, wanted: Option<&str>) -> Result<Sheet> {
         ([name], _) => {
             let note = (workbook.sheet_names().len() > 1)
                 .then(|| format!("The table is read from the sheet {name}."));
-            Ok(Sheet { text: text_of(&mut workbook, name)?, note })
+            Ok(Sheet { text: text_of(&mut workbook, name, most_bytes as usize)?, note })
         }
         _ => Err(Error::input(format!(
             "the workbook has tables on the sheets {}; choose one (--sheet)",
@@ -79,8 +86,9 @@ fn has_table<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str) -> Result<bool>
     Ok(false)
 }
 
-fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str) -> Result<Vec<u8>> {
-    let too_large = || Error::input("the sheet is too large to read as a workbook; save it as CSV");
+fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str, most_bytes: usize) -> Result<Vec<u8>> {
+    let too_large =
+        || Error::input("the sheet is too large to read as a workbook, past the size limit; save it as CSV");
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     // Each row's text and its number of tabs; rows are padded once the widest is known.
     let mut rows: Vec<(String, usize)> = Vec::new();
@@ -91,7 +99,7 @@ fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str) -> Result<Vec<u8>
         if text.is_empty() {
             continue;
         }
-        if row > 1 << 20 || column > 1 << 14 || bytes > MAX_TEXT_BYTES {
+        if row > 1 << 20 || column > 1 << 14 || bytes > most_bytes {
             return Err(too_large());
         }
         rows.resize(rows.len().max(row + 1), Default::default());
@@ -107,7 +115,7 @@ fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str) -> Result<Vec<u8>
         *tabs = column;
     }
     let widest = rows.iter().map(|(_, tabs)| *tabs).max().unwrap_or(0);
-    if widest.saturating_mul(rows.len()) > MAX_TEXT_BYTES {
+    if widest.saturating_mul(rows.len()) > most_bytes {
         return Err(too_large());
     }
     let padded =
