@@ -38,6 +38,7 @@ mod cli;
 #[cfg(feature = "convert")]
 mod convert;
 mod error;
+mod json;
 mod names;
 mod order;
 mod parallel;

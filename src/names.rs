@@ -8,6 +8,16 @@ pub fn tidy(name: &str) -> String {
     if name.is_ascii() { name } else { composed(&name) }
 }
 
+/// Whether a terminal or a page would obey the character: a control code, or one that reorders the text after it.
+pub fn is_command(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text with a space for each character that would be obeyed and not shown.
+pub fn printable(text: &str) -> String {
+    text.replace(is_command, " ")
+}
+
 /// Unicode's form NFC, as macOS writes "é" in two parts and Windows in one.
 #[cfg(not(target_arch = "wasm32"))]
 fn composed(name: &str) -> String {
@@ -51,6 +61,12 @@ pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
         let more = names.split_off(SHOWN).len();
         names.push(format!("{more} more"));
     }
+    list_all(names)
+}
+
+/// "a, b and c", however many there are.
+pub fn list_all<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    let names: Vec<String> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
     match names.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => names.concat(),

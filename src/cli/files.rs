@@ -56,7 +56,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     let read =
         File::open(path).and_then(|file| file.take(MAX_MESSAGE_BYTES as u64 + 1).read_to_end(&mut bytes));
     if read.map_err(|error| cannot("read", path, &error))? > MAX_MESSAGE_BYTES {
-        return Err(in_file(path, Message::too_large()));
+        return Err(in_file(path, Error::input(crate::protocol::Fault::TooLarge.to_string())));
     }
     Ok(match bytes.strip_prefix(b"\xff\xfe") {
         Some(wide) => String::from_utf16_lossy(

@@ -1,5 +1,6 @@
 //! The messages: all that may leave a site, and all that it is sent. See docs/messages.md.
 
+mod document;
 mod envelope;
 mod explain;
 mod plan;
@@ -7,8 +8,9 @@ mod rounds;
 mod settings;
 
 #[cfg(not(target_arch = "wasm32"))]
-pub use envelope::MAX_MESSAGE_BYTES;
-pub use envelope::{Message, short_hash};
+pub use document::MAX_MESSAGE_BYTES;
+pub use document::{Fault, open_document, short_hash, write_document};
+pub use envelope::Message;
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, Part, Selection, Summary};
 #[cfg(target_arch = "wasm32")]

@@ -1,7 +1,8 @@
 //! The result of an analysis, as it is saved in JSON.
 
 use crate::error::{Error, Result};
-use crate::protocol::{FORMAT, Loss, Settings, check_level};
+use crate::json;
+use crate::protocol::{FORMAT, Fault, Loss, Settings, check_level};
 use crate::solve::stats::{normal_quantile, two_sided_p_value};
 use serde::{Deserialize, Serialize};
 
@@ -150,19 +151,27 @@ impl Coefficient {
 impl Report {
     /// The result as JSON, with every number exact.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
+        json::for_any_terminal(serde_json::to_string_pretty(self).unwrap_or_default() + "\n")
     }
 
     /// Opens a result that this or any earlier release saved.
     pub fn from_json(text: &str) -> Result<Self> {
         let refuse =
             |why: String| Error::input(format!("this is not a result that this fedquant can open: {why}"));
-        let fields: serde_json::Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
-            .map_err(|error| refuse(error.to_string()))?;
-        if let Some(format) = fields["format"].as_u64().filter(|format| *format != u64::from(FORMAT)) {
+        #[derive(Deserialize)]
+        struct Version {
+            format: Option<u64>,
+        }
+        // A result is read straight into its types, which take much less room than a tree of values.
+        if !json::is_within(text, 2 * json::MOST_VALUES) {
+            return Err(refuse(Fault::TooLarge.to_string()));
+        }
+        let text = text.trim_start_matches('\u{feff}');
+        let Version { format } = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
+        if let Some(format) = format.filter(|format| *format != u64::from(FORMAT)) {
             return Err(refuse(format!("it has format {format}; update fedquant")));
         }
-        let report: Self = serde_json::from_value(fields).map_err(|error| refuse(error.to_string()))?;
+        let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
         check_level(report.settings.level).map(|()| report).map_err(|error| refuse(error.to_string()))
     }
 

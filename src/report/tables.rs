@@ -1,7 +1,7 @@
 //! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
 
 use super::{Coefficient, METHODS, Report, numbers};
-use crate::names::grouped;
+use crate::names::{grouped, printable};
 
 pub const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
 
@@ -50,10 +50,7 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
     let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
     let rule: Vec<String> = widths.iter().map(|width| "-".repeat(*width)).collect();
     let line = |row: &Vec<String>| {
-        let padded = row
-            .iter()
-            .zip(&widths)
-            .map(|(cell, width)| format!("{:width$}", cell.replace(char::is_control, " ")));
+        let padded = row.iter().zip(&widths).map(|(cell, width)| format!("{:width$}", printable(cell)));
         padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)).map(line).collect()
@@ -62,7 +59,8 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
 #[cfg(not(target_arch = "wasm32"))]
 pub fn for_terminal(report: &Report) -> String {
     let level = numbers::percent(report.settings.level);
-    let mut text = format!("{level} intervals for {} (seed {})\n\n", report.settings.response, report.seed);
+    let response = printable(&report.settings.response);
+    let mut text = format!("{level} intervals for {response} (seed {})\n\n", report.seed);
     text += &aligned(&site_rows(report));
     for fit in &report.fits {
         text += &format!("\n{}\n", report.title_of(fit));
@@ -77,15 +75,20 @@ pub fn for_terminal(report: &Report) -> String {
     text
 }
 
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. Where the decimal mark
+/// is a comma, it starts a new cell at every semicolon, also inside quotes.
 fn inert(text: &str) -> String {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-        || text.starts_with(['\t', '\r']);
-    if is_formula { format!("'{text}") } else { text.to_owned() }
+    let guarded = |cell: &str| {
+        let start = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        if is_formula { format!("'{cell}") } else { cell.to_owned() }
+    };
+    printable(text).split(';').map(guarded).collect::<Vec<_>>().join(";")
 }
 
 impl Report {
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
+    /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
     pub fn to_csv(&self) -> String {
         let fields = ["estimate", "std_error", "lower", "upper", "p_value"];
         let of_methods = METHODS
@@ -100,11 +103,10 @@ impl Report {
         ];
         for fit in &self.fits {
             for coefficient in &fit.coefficients {
-                let selectors: Vec<String> = coefficient.selected_by.iter().map(|site| inert(site)).collect();
                 let labels = [
                     fit.tau.map_or(String::new(), |tau| tau.to_string()),
                     inert(&coefficient.name),
-                    selectors.join(";"),
+                    inert(&coefficient.selected_by.join(";")),
                 ];
                 let numbers = coefficient.intervals().into_iter().flat_map(|interval| match interval {
                     Some(i) => [i.estimate, i.std_error, i.lower, i.upper, i.p_value]
@@ -117,6 +119,7 @@ impl Report {
         let mut writer = csv::Writer::from_writer(Vec::new());
         // Records of one length, written to memory, cannot fail.
         let _ = records.iter().try_for_each(|record| writer.write_record(record));
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+        let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
+        if text.is_ascii() { text } else { format!("\u{feff}{text}") }
     }
 }
