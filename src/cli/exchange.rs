@@ -5,7 +5,7 @@ use super::files::{self, in_file, read_message};
 use super::output::{OutputFlags, print, remark};
 use crate::central::{Coordinator, Stage};
 use crate::error::{Error, Result};
-use crate::protocol::{CheckedSettings, Message, Plan, Summary};
+use crate::protocol::{CheckedSettings, Message, Summary};
 use crate::site::Site;
 use clap::{Args, Subcommand};
 use std::path::{Path, PathBuf};
@@ -64,12 +64,12 @@ impl OwnFile {
         if let Message::Summary(summary) = &answer {
             refuse_if_all_declined(summary)?;
         }
-        send(&answer, received.plan())
+        send(&answer, Some(received))
     }
 }
 
-fn send(message: &Message, plan: Option<&Plan>) -> Result<()> {
-    message.explanation(plan).iter().for_each(|line| remark("this message tells", line));
+fn send(message: &Message, answered: Option<&Message>) -> Result<()> {
+    message.explanation(answered).iter().for_each(|line| remark("this message tells", line));
     print(&message.to_json())
 }
 

@@ -1,109 +1,271 @@
 //! What a message holds, in plain words, for the person who must approve it.
+//!
+//! Every type is taken apart field by field, never with `..`, so a new field does not compile until it has
+//! its words here. Every piece of text is given in full.
 
-use super::{Description, Loss, Message, Plan, Selection, Summary};
-use crate::names::{self, count};
+use super::{
+    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Loss, Message, Method, Model, Part,
+    Plan, PlannedColumn, PlannedSite, Selection, Settings, Summary,
+};
+use crate::names::{count, grouped, list_all};
+use crate::report::numbers::percent;
 
 impl Message {
-    /// `plan` lets a selection's positions be given as names.
-    pub fn explanation(&self, plan: Option<&Plan>) -> Vec<String> {
+    /// `answered` is the plan or model that the message answers, by which positions get their names.
+    pub fn explanation(&self, answered: Option<&Message>) -> Vec<String> {
         match self {
             Self::Description(description) => of_description(description),
             Self::Plan(plan) => of_plan(plan),
-            Self::Selection(selection) => of_selection(selection, plan),
-            Self::Model(model) => {
-                let mut lines = of_terms("The model to be summarised", &model.terms, Some(&model.plan));
-                lines.push("It also carries the plan, and what each site selected.".to_owned());
-                lines
+            Self::Selection(selection) => of_selection(selection, &Labels::of(answered.and_then(Self::plan))),
+            Self::Model(model) => of_model(model),
+            Self::Summary(summary) => {
+                of_summary(summary, if let Some(Self::Model(model)) = answered { Some(model) } else { None })
             }
-            Self::Summary(summary) => of_summary(summary),
         }
     }
 }
 
-fn of_description(description: &Description) -> Vec<String> {
-    let (rows, columns) = (count(description.rows, "row"), count(description.columns.len(), "column"));
-    let listed: Vec<&String> = description
-        .columns
-        .iter()
-        .filter(|column| !column.levels.is_empty())
-        .map(|column| &column.name)
-        .collect();
-    vec![
-        format!("That the site has {rows}, and the name, kind and number of missing cells of each of its {columns}."),
-        if listed.is_empty() {
-            "No value of any column.".to_owned()
-        } else {
-            format!("The levels or codes of {}, without counts and without any that too few rows share. No other value.", names::list(listed))
-        },
-        "A fingerprint of the table, which shows whether two tables are the same and from which no cell can be read.".to_owned(),
-    ]
+fn quoted(text: &str) -> String {
+    format!("“{text}”")
 }
 
-fn of_plan(plan: &Plan) -> Vec<String> {
-    let settings = &plan.settings;
-    let taus = names::list(settings.tau.iter().map(f64::to_string));
-    let target = if settings.loss == Loss::Squared { "its mean".to_owned() } else { format!("τ = {taus}") };
-    let mut lines = vec![
-        format!("The response is {}, at {target}.", settings.response),
-        format!("The columns on offer are {}.", names::list(plan.columns.iter().map(|column| &column.name))),
-        format!("The sites are {}.", names::list(plan.sites.iter().map(|site| &site.name))),
-    ];
-    lines.extend(
-        (!settings.keep.is_empty()).then(|| format!("Always in the model: {}.", names::list(&settings.keep))),
-    );
-    let share = crate::report::numbers::percent(settings.holdout);
-    lines.extend(
-        (!plan.has_central_rows())
-            .then(|| format!("Each site sets {share} of its rows aside and summarises them separately.")),
-    );
-    lines
+fn all_quoted(texts: &[String]) -> String {
+    list_all(texts.iter().map(|text| quoted(text)))
 }
 
-fn of_terms(subject: &str, fits: &[Vec<usize>], plan: Option<&Plan>) -> Vec<String> {
-    let names = plan.map(Plan::term_names).unwrap_or_default();
-    let of_fit = |(fit, terms): (usize, &Vec<usize>)| {
-        let tau = plan
-            .filter(|plan| plan.settings.loss == Loss::Quantile)
-            .and_then(|plan| plan.settings.tau.get(fit));
-        let named =
-            terms.iter().map(|term| names.get(*term).cloned().unwrap_or_else(|| format!("number {term}")));
-        let listed = if terms.is_empty() { "none".to_owned() } else { named.collect::<Vec<_>>().join(", ") };
-        format!("{subject}{}: {listed}.", tau.map_or(String::new(), |tau| format!(" at τ = {tau}")))
-    };
-    fits.iter().enumerate().map(of_fit).collect()
+fn of_notes(notes: &[String]) -> impl Iterator<Item = String> {
+    notes.iter().map(|note| format!("The note {}", quoted(note)))
 }
 
-fn of_selection(selection: &Selection, plan: Option<&Plan>) -> Vec<String> {
-    let mut lines = of_terms("The positions of the columns selected", &selection.selected, plan);
-    lines.extend(
-        (!selection.aliased.is_empty())
-            .then(|| "Which columns are copies or sums of others at this site.".to_owned()),
-    );
-    lines.push(
-        "A seal, by which the site will know in round 3 that nothing has changed. No estimate and no value."
-            .to_owned(),
-    );
-    lines
+/// The names of a plan's terms and fits.
+#[derive(Default)]
+struct Labels {
+    terms: Vec<String>,
+    taus: Vec<f64>,
 }
 
-fn of_summary(summary: &Summary) -> Vec<String> {
-    let mut lines = vec![format!("That {} were used.", count(summary.rows_used, "row"))];
-    let parts = || summary.fits.iter().flat_map(|fit| &fit.parts);
-    if let Some(largest) = parts().map(|part| part.estimate.len()).max() {
-        let fewest = count(parts().map(|part| part.rows).min().unwrap_or(0), "row");
-        lines.extend([
-            format!("{} of up to {}, each from at least {fewest}. No intercept.", count(parts().count(), "set"), count(largest, "slope")),
-            format!("For each set, tables of up to {largest} × {largest} numbers, from which the variances and correlations of the model's columns can be worked out."),
-            "The lasso's slopes, how near each other column of the model came to being selected, and the size of the errors.".to_owned(),
-        ]);
+impl Labels {
+    fn of(plan: Option<&Plan>) -> Self {
+        let of_plan = |plan: &Plan| Self {
+            terms: plan.term_names(),
+            taus: plan
+                .settings
+                .tau
+                .iter()
+                .copied()
+                .filter(|_| plan.settings.loss == Loss::Quantile)
+                .collect(),
+        };
+        plan.map(of_plan).unwrap_or_default()
     }
+
+    fn terms(&self, terms: &[usize]) -> String {
+        let name = |term: &usize| self.terms.get(*term).cloned().unwrap_or_else(|| format!("number {term}"));
+        if terms.is_empty() { "none".to_owned() } else { list_all(terms.iter().map(name)) }
+    }
+
+    fn at(&self, fit: usize) -> String {
+        self.taus.get(fit).map_or(String::new(), |tau| format!(" at τ = {tau}"))
+    }
+
+    fn by_fit(&self, subject: &str, fits: &[Vec<usize>]) -> Vec<String> {
+        let line =
+            |(fit, terms): (usize, &Vec<usize>)| format!("{subject}{}: {}.", self.at(fit), self.terms(terms));
+        fits.iter().enumerate().map(line).collect()
+    }
+}
+
+fn of_description(Description { site, rows, fingerprint, columns, notes }: &Description) -> Vec<String> {
+    let shape = format!("{} and {}", count(*rows, "row"), count(columns.len(), "column"));
+    let mut lines = vec![format!("That the site is called {}, and has {shape}.", quoted(site))];
+    // Columns of which the same is said share a line.
+    let mut alike: Vec<(String, Vec<String>)> = Vec::new();
+    for (name, facts) in columns.iter().map(of_column) {
+        match alike.iter_mut().find(|(other, _)| *other == facts) {
+            Some((_, names)) => names.push(name),
+            None => alike.push((facts, vec![name])),
+        }
+    }
+    let plural = |names: &[String]| if names.len() > 1 { "s" } else { "" };
     lines.extend(
-        summary
-            .fits
-            .iter()
-            .flat_map(|fit| &fit.declined)
-            .map(|why| format!("That a summary is withheld: {why}.")),
+        alike.iter().map(|(facts, names)| format!("Column{} {}: {facts}.", plural(names), list_all(names))),
     );
-    lines.push("No row, and nothing about the columns outside the model.".to_owned());
+    lines.extend(of_notes(notes));
+    lines.push(format!(
+        "The table's fingerprint, {fingerprint}. It shows whether two tables are the same, and no cell can be read from it."
+    ));
     lines
+}
+
+/// The column's name, and what is said of it.
+fn of_column(column: &ColumnDescription) -> (String, String) {
+    let ColumnDescription { name, kind, missing, levels, unit, constant, patchy, problem } = column;
+    let kind = match kind {
+        Kind::Number => "numbers",
+        Kind::YesNo => "yes or no",
+        Kind::Category => "a category",
+        Kind::RowNumber => "row numbers",
+        Kind::Text => "identifiers or free text",
+        Kind::Date => "dates or times",
+        Kind::Empty => "empty",
+        Kind::Unreadable => "numbers with a fault",
+    };
+    let facts = [
+        Some(kind.to_owned()),
+        unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
+        constant.then(|| "the same in all rows, or in all but a few".to_owned()),
+        (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
+        patchy.then(|| "which is too many for it to be used unasked".to_owned()),
+        problem.as_ref().map(|problem| format!("with the remark {}", quoted(problem))),
+    ];
+    let values = match levels.as_slice() {
+        [] => "No value is sent".to_owned(),
+        _ => format!("These values are sent, commonest first and without counts: {}", all_quoted(levels)),
+    };
+    (quoted(name), format!("{}. {values}", facts.into_iter().flatten().collect::<Vec<_>>().join(", ")))
+}
+
+fn of_plan(
+    Plan { study, settings, sites, columns, notes, warnings, known_signals: _ }: &Plan,
+) -> Vec<String> {
+    let site = |PlannedSite { name, rows, central }: &PlannedSite| {
+        format!("{name} ({}{})", count(*rows, "row"), if *central { ", central" } else { "" })
+    };
+    let column = |PlannedColumn { name, category }: &PlannedColumn| match category {
+        None => name.clone(),
+        Some(Category { reference, levels }) => format!("{name} ({} against {reference})", levels.join(", ")),
+    };
+    let mut lines = of_settings(settings, sites.iter().any(|site| site.central));
+    lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
+    lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
+    lines.extend(of_notes(warnings).chain(of_notes(notes)));
+    lines
+}
+
+fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
+    let Settings {
+        response,
+        tau,
+        level,
+        method,
+        loss,
+        exclude,
+        include,
+        categorical,
+        keep,
+        min_sites,
+        seed,
+        penalty,
+        pilot_penalty,
+        bandwidth,
+        holdout,
+    } = settings;
+    let taus = list_all(tau.iter().map(f64::to_string));
+    let target = match loss {
+        Loss::Squared => "its mean".to_owned(),
+        Loss::Quantile => format!("τ = {taus}"),
+        Loss::Composite => format!("τ = {taus} together"),
+    };
+    let mut lines = vec![format!("The response is {response}, at {target}.")];
+    let lists = [
+        ("Always in the model", keep),
+        ("Made categories", categorical),
+        ("Used although they look like row numbers or miss many cells", include),
+        ("Left out", exclude),
+    ];
+    let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
+    lines.extend((!has_central_rows).then(|| {
+        let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
+        format!("Each site sets {share} of its rows aside, drawn by the seed {seed}, and summarises them separately.")
+    }));
+    let factors = [("penalty", penalty), ("pilot's penalty", pilot_penalty), ("bandwidth", bandwidth)];
+    let unusual = factors.into_iter().filter(|(_, factor)| **factor != 1.0);
+    lines.extend(unusual.map(|(name, factor)| format!("The {name} is {factor} times the usual.")));
+    let method = match method {
+        Method::Robust => "the robust method",
+        Method::Paper => "the paper's method",
+    };
+    let (level, sites) = (percent(*level), count(*min_sites, "site"));
+    lines.push(format!(
+        "It asks for {level} intervals by {method}, for the columns selected by at least {sites}."
+    ));
+    lines
+}
+
+fn of_selection(
+    Selection { study, site, selected, aliased, seal }: &Selection,
+    labels: &Labels,
+) -> Vec<String> {
+    let mut lines = vec![format!("That {} answers the plan of study {study}.", quoted(site))];
+    lines.extend(labels.by_fit("The positions of the columns selected", selected));
+    lines.extend(aliased.iter().map(|Alias { term, of }| {
+        format!("That {} is a copy or a sum of {} at this site.", labels.terms(&[*term]), labels.terms(of))
+    }));
+    lines.push(format!("The seal {seal}, by which the site will know in round 3 that nothing has changed."));
+    lines
+}
+
+fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> {
+    let mut lines = Labels::of(Some(plan)).by_fit("The model to be summarised", terms);
+    let sites = list_all(selections.iter().map(|selection| &selection.site));
+    lines.push(format!("It carries the selections of {sites}, and the plan."));
+    lines.extend(of_plan(plan));
+    lines
+}
+
+fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
+    let Summary { study, model, site, rows_used, rows_held, notes, fits } = summary;
+    let labels = Labels::of(answered.map(|model| &model.plan));
+    let mut lines = vec![
+        format!("That {} answers model {model} of study {study}.", quoted(site)),
+        format!(
+            "That it used {}, of which {} took no part in selection.",
+            count(*rows_used, "row"),
+            grouped(*rows_held)
+        ),
+    ];
+    for (fit, FitSummary { parts, declined }) in fits.iter().enumerate() {
+        let (terms, at) = (answered.and_then(|model| model.terms.get(fit)), labels.at(fit));
+        let name = |positions: Vec<usize>| {
+            let term = |j: usize| terms.and_then(|terms| terms.get(j)).copied().unwrap_or(j);
+            labels.terms(&positions.into_iter().map(term).collect::<Vec<_>>())
+        };
+        lines.extend(parts.iter().map(|part| of_part(part, &at, name)));
+        lines.extend(
+            declined
+                .iter()
+                .map(|why| format!("That a summary{at} is withheld, with the reason {}.", quoted(why))),
+        );
+    }
+    lines.extend(of_notes(notes));
+    lines
+}
+
+/// `name` lists the terms at some positions in the model.
+fn of_part(part: &Part, at: &str, name: impl Fn(Vec<usize>) -> String) -> String {
+    let Part { held, rows, estimate, information, covariance, lasso, margins, noise, response_scale, tied } =
+        part;
+    let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
+    let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
+    let (size, margins) = (information.0.nrows(), margins.iter().flatten().count());
+    let about = |scale: f64| crate::report::numbers::rounded(scale, scale);
+    let contents = [
+        Some(format!("a {size} × {size} table from which their columns' variances and correlations follow")),
+        covariance.as_ref().map(|_| "another for the slopes' uncertainty".to_owned()),
+        (!lasso.is_empty()).then(|| format!("{} from the lasso", count(lasso.len(), "slope"))),
+        (margins > 0).then(|| format!("how near {} came to being selected", count(margins, "other column"))),
+        Some(format!("the size of the errors, about {}", about(*noise))),
+        response_scale.map(|scale| format!("the spread of the response, about {}", about(scale))),
+        tied.then(|| "that the response has heavy ties".to_owned()),
+    ];
+    let mut line = format!(
+        "From {} {}{at}, the slopes of {}. With them: {}.",
+        count(*rows, "row"),
+        if *held { "that did not select" } else { "that selected" },
+        name(reported),
+        contents.into_iter().flatten().collect::<Vec<_>>().join("; "),
+    );
+    line.extend((!withheld.is_empty()).then(|| format!(" Withheld, or constant here: {}.", name(withheld))));
+    line
 }

@@ -71,7 +71,7 @@ pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue, Error> {
     to_js(&Inspection {
         kind: message.kind(),
         sender: message.sender(),
-        explanation: message.explanation(answered.as_ref().and_then(Message::plan)),
+        explanation: message.explanation(answered.as_ref()),
         description: if let Message::Description(description) = &message { Some(description) } else { None },
         plan,
     })
