@@ -122,10 +122,13 @@ impl Plan {
         self.columns.iter().flat_map(of_column).collect()
     }
 
+    pub fn column_of_each_term(&self) -> impl Iterator<Item = &PlannedColumn> {
+        self.columns.iter().flat_map(|column| std::iter::repeat_n(column, column.width()))
+    }
+
     /// The reference level of the category that a term belongs to, as `column=level`.
     pub fn reference_of(&self, term: usize) -> Option<String> {
-        let column =
-            self.columns.iter().flat_map(|column| std::iter::repeat_n(column, column.width())).nth(term)?;
+        let column = self.column_of_each_term().nth(term)?;
         Some(format!("{}={}", column.name, column.category.as_ref()?.reference))
     }
 

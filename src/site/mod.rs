@@ -5,6 +5,7 @@ mod covariance;
 mod density;
 mod describe;
 mod disclosure;
+mod ledger;
 mod outliers;
 mod prepare;
 mod refit;
@@ -22,6 +23,8 @@ use crate::protocol::{
 use crate::table::{self, ReadOptions, Source, Table};
 use crate::{names, parallel};
 pub use disclosure::Rules;
+pub use ledger::Ledger;
+use ledger::{Role, Summarised};
 use prepare::{Offered, Prepared};
 use select::Choice;
 #[cfg(not(target_arch = "wasm32"))]
@@ -122,9 +125,14 @@ impl Site {
 
     /// Answers a plan with round 1, and a model with round 3.
     pub fn answer(&mut self, message: &Message) -> Result<Message> {
+        self.answer_on_record(message, None)
+    }
+
+    /// The same, but a summary is entered in the `ledger`, which may refuse it.
+    pub fn answer_on_record(&mut self, message: &Message, ledger: Option<&mut Ledger>) -> Result<Message> {
         match message {
             Message::Plan(plan) => self.select(plan).map(Message::Selection),
-            Message::Model(model) => self.summarize(model).map(Message::Summary),
+            Message::Model(model) => self.summarize(model, ledger).map(Message::Summary),
             other => Err(Error::input(format!(
                 "this is {}; a site answers the coordinator's plan or model",
                 other.title()
@@ -194,19 +202,23 @@ impl Site {
         ))
     }
 
-    fn summarize(&mut self, model: &Model) -> Result<Summary> {
+    fn summarize(&mut self, model: &Model, ledger: Option<&mut Ledger>) -> Result<Summary> {
         let plan = &model.plan;
         if !plan.sites[plan.position_of(&self.name)?].central {
             self.check_agreed(model)?;
         }
         let (site, rules) = (self.name.clone(), self.rules);
         let Work { prepared, choices, .. } = self.work(plan)?;
-        let mut fits = vec![FitSummary::default(); model.terms.len()];
-        for (sample, choices) in [(&prepared.selecting, choices.as_slice()), (&prepared.held, &[])] {
+        let (mut fits, mut sets) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
+        let samples =
+            [(Role::Selecting, &prepared.selecting, choices.as_slice()), (Role::Held, &prepared.held, &[])];
+        for (role, sample, choices) in samples {
             let Some(sample) = sample else { continue };
-            let is_set_aside = choices.is_empty() && prepared.selecting.is_some();
+            let is_set_aside = role == Role::Held && prepared.selecting.is_some();
             let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
-            for (summary, part) in fits.iter_mut().zip(summarize::parts(sample, choices, model, rules)) {
+            let (parts, rows) = summarize::parts(sample, choices, model, rules);
+            sets.extend(rows.map(|rows| (role, rows)));
+            for (summary, part) in fits.iter_mut().zip(parts) {
                 match part {
                     Ok(part) => summary.parts.extend(part),
                     Err(why) => summary.declined.push(format!("{place}{why}")),
@@ -215,7 +227,7 @@ impl Site {
         }
         let rows =
             |sample: &Option<prepare::Sample>| sample.as_ref().map_or(0, |sample| sample.design.height());
-        Ok(Summary {
+        let summary = Summary {
             study: plan.study.clone(),
             model: model.identity(),
             site,
@@ -223,6 +235,13 @@ impl Site {
             rows_held: prepared.rows_used - rows(&prepared.selecting),
             notes: prepared.notes.clone(),
             fits,
-        })
+        };
+        if let Some(ledger) = ledger {
+            if let [(_, selecting), (_, held)] = sets.as_slice() {
+                sets.push((Role::Both, [selecting.as_slice(), held].concat()));
+            }
+            ledger.enter(&Summarised { table: &self.table, model, sets, min_rows: rules.min_rows })?;
+        }
+        Ok(summary)
     }
 }

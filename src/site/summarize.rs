@@ -20,7 +20,7 @@ const FEWEST_FOR_A_SANDWICH: usize = 5;
 const WIDEST_BESIDE_ROUNDING: f64 = 2.0;
 
 /// What the sample may report on, in all the fits that it has the rows for.
-pub fn reportable(sample: &Sample, model: &Model, rules: Rules) -> Result<Reportable> {
+fn reportable(sample: &Sample, model: &Model, rules: Rules) -> Result<Reportable> {
     let has_rows = |(terms, levels): &(&Vec<usize>, &[f64])| check_rows(sample, terms, levels, rules).is_ok();
     let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
@@ -37,11 +37,16 @@ fn check_rows(sample: &Sample, terms: &[usize], levels: &[f64], rules: Rules) ->
     rules.allow_model(terms.len(), sample.design.height())
 }
 
-/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
-/// `choices` are what these rows selected; held rows have none.
-pub fn parts(sample: &Sample, choices: &[Choice], model: &Model, rules: Rules) -> Vec<Result<Option<Part>>> {
+/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined; and the rows of the
+/// table behind those parts, if there are any. `choices` are what these rows selected; held rows have none.
+pub fn parts(
+    sample: &Sample,
+    choices: &[Choice],
+    model: &Model,
+    rules: Rules,
+) -> (Vec<Result<Option<Part>>>, Option<Vec<usize>>) {
     let (reportable, all_levels) = (reportable(sample, model, rules), model.plan.settings.fits());
-    parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
+    let parts = parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
             return Ok(None);
         }
@@ -64,7 +69,9 @@ pub fn parts(sample: &Sample, choices: &[Choice], model: &Model, rules: Rules) -
             rules,
         };
         job.part().map(Some)
-    })
+    });
+    let reportable = reportable.ok().filter(|_| parts.iter().flatten().any(Option::is_some));
+    (parts, reportable.map(|reportable| pick(sample.design.table_rows(), &reportable.rows)))
 }
 
 /// One fit on one sample.

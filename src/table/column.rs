@@ -7,7 +7,7 @@ use crate::order::Order as _;
 use crate::protocol::{Kind, MAX_COLUMNS};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 /// Numbers with at most this many distinct values could be codes, such as months or hours.
 pub const FEW_CODES: usize = 32;
@@ -229,6 +229,22 @@ impl Column {
         let mut seen = FxHashSet::default();
         (high - low + 1.0 == self.filled() as f64 || self.is_named_like_an_identifier())
             && self.number_cells().all(|(_, x)| seen.insert(x as i64))
+    }
+
+    /// Gives a row's cell as a number that does not depend on its spelling or on the other rows.
+    /// Saved ledgers hold sums of these.
+    pub fn cell_hashes(&self) -> impl Fn(usize) -> u64 {
+        let of_word = |word: &Word| {
+            let key = names::key(&word.text);
+            truth(&key).map_or_else(|| xxh3_64(key.as_bytes()), |truth| f64::from(truth).to_bits())
+        };
+        let words: Vec<u64> = self.words.iter().map(of_word).collect();
+        move |row| match self.codes.get(row) {
+            _ if self.missing.binary_search(&(row as u32)).is_ok() => u64::MAX,
+            Some(&code) if code > 0 => words.get(usize::from(code) - 1).copied().unwrap_or(u64::MAX),
+            // Adding zero turns −0 into 0.
+            _ => self.numbers.get(row).map_or(u64::MAX, |number| (number + 0.0).to_bits()),
+        }
     }
 
     pub(super) fn has_same_cells(&self, other: &Self) -> bool {

@@ -3,7 +3,7 @@
 use super::{from_js, to_js};
 use crate::error::Error;
 use crate::protocol::Message;
-use crate::site::Site;
+use crate::site::{Ledger, Site};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_name = Site)]
@@ -27,8 +27,27 @@ impl SiteHandle {
         Ok(self.0.answer(&Message::from_json(message)?)?.to_json())
     }
 
+    /// The answer, and the ledger as it must be saved before that is sent.
+    #[wasm_bindgen(js_name = answerOnRecord)]
+    pub fn answer_on_record(&mut self, message: &str, ledger: &str) -> Result<Vec<String>, Error> {
+        let mut ledger = Ledger::from_json(ledger)?;
+        let answer = self.0.answer_on_record(&Message::from_json(message)?, Some(&mut ledger))?;
+        Ok(vec![answer.to_json(), ledger.to_json()])
+    }
+
     #[wasm_bindgen(js_name = levelsToSplitBy, unchecked_return_type = "[levels: string[], rowsLeftOver: number]")]
     pub fn levels_to_split_by(&self, column: &str) -> Result<JsValue, Error> {
         to_js(&self.0.levels_to_split_by(column)?)
     }
+}
+
+#[wasm_bindgen(js_name = newLedger)]
+pub fn new_ledger() -> String {
+    Ledger::default().to_json()
+}
+
+/// Checks a ledger, and counts the summaries in it.
+#[wasm_bindgen(js_name = summariesInLedger)]
+pub fn summaries_in_ledger(ledger: &str) -> Result<usize, Error> {
+    Ok(Ledger::from_json(ledger)?.summaries())
 }

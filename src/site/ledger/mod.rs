@@ -1,0 +1,56 @@
+//! A site's own record of the rows that it has summarised, by which it refuses a near repeat. See docs/privacy.md.
+
+mod record;
+mod sketch;
+
+use crate::error::{Error, Result};
+use crate::protocol::{open_document, write_document};
+use record::Entry;
+pub use record::{Role, Summarised};
+use serde::{Deserialize, Serialize};
+
+/// The version of a ledger's layout, and of the way that it hashes rows.
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename = "ledger")]
+pub struct Ledger {
+    summaries: Vec<Entry>,
+}
+
+impl Ledger {
+    pub fn to_json(&self) -> String {
+        write_document(FORMAT, self)
+    }
+
+    /// A damaged ledger is never taken for an empty one.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let refuse = |why: &str| {
+            Error::input(format!(
+                "this is not a ledger that can be used: {why}. Give the site's ledger or a copy of it; \
+                 a new one would know nothing of earlier studies"
+            ))
+        };
+        let fields = open_document(FORMAT, text).map_err(|fault| refuse(&fault.to_string()))?;
+        if fields.get("kind").is_none_or(|kind| kind != "ledger") {
+            return Err(refuse("it is another kind of file"));
+        }
+        serde_json::from_value(fields.into()).map_err(|_| refuse("it is malformed"))
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub fn summaries(&self) -> usize {
+        self.summaries.len()
+    }
+
+    /// Adds a summary, unless it is an exact repeat. Refuses one that is too near an earlier one.
+    pub(super) fn enter(&mut self, summarised: &Summarised) -> Result<()> {
+        let entry = summarised.entry();
+        if summarised.sets.is_empty() || self.summaries.contains(&entry) {
+            return Ok(());
+        }
+        self.summaries.iter().try_for_each(|earlier| summarised.check_against(earlier))?;
+        self.summaries.push(entry);
+        Ok(())
+    }
+}

@@ -1,0 +1,184 @@
+//! One summary in the ledger, and how near another comes to it.
+
+use super::sketch::Sketch;
+use crate::error::{Error, Result};
+use crate::names::{self, count};
+use crate::protocol::{Loss, Model};
+use crate::table::{Column, Table};
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+/// An entry serves any rule up to this many rows, or up to the rule that it was made under.
+const RULES_SERVED: usize = 10;
+/// A column with this many different values can tell sets of rows apart by itself.
+const VARIED: usize = 25;
+const MOST_VARIED_COLUMNS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Selecting,
+    Held,
+    /// The two together, since their summaries can be added.
+    Both,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    study: String,
+    /// The response, and then the columns of the model.
+    columns: Vec<String>,
+    /// The quantile levels that were fitted one by one.
+    tau: Vec<f64>,
+    sets: Vec<RowSet>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RowSet {
+    role: Role,
+    rows: usize,
+    /// Of the rows' cells in all of the entry's columns.
+    sketch: Sketch,
+    /// Of single columns, by which the rows are still known when others are renamed, recoded or gone.
+    by_column: Vec<Sketch>,
+}
+
+/// A summary that is about to be sent.
+pub struct Summarised<'a> {
+    pub table: &'a Table,
+    pub model: &'a Model,
+    /// The rows of the table behind each of its parts.
+    pub sets: Vec<(Role, Vec<usize>)>,
+    pub min_rows: usize,
+}
+
+fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
+    let cells: Vec<_> = columns.iter().map(|column| column.cell_hashes()).collect();
+    let of_row = |row: &usize| {
+        cells
+            .iter()
+            .fold(0, |hash, cell| xxhash_rust::xxh3::xxh3_64_with_seed(&cell(*row).to_le_bytes(), hash))
+    };
+    Sketch::new(rows.iter().map(of_row), length)
+}
+
+fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> {
+    let is_varied = |column: &&&Column| {
+        let (cell, mut seen) = (column.cell_hashes(), FxHashSet::default());
+        rows.iter().filter(|row| seen.insert(cell(**row))).nth(VARIED - 1).is_some()
+    };
+    columns
+        .iter()
+        .filter(is_varied)
+        .take(MOST_VARIED_COLUMNS)
+        .map(|column| sketch(&[column], rows, length))
+        .collect()
+}
+
+impl Summarised<'_> {
+    fn column_names(&self) -> Vec<String> {
+        let (plan, terms) = (&self.model.plan, self.model.terms.concat());
+        let used = plan.column_of_each_term().enumerate().filter(|(term, _)| terms.contains(term));
+        let mut names: Vec<String> = used.map(|(_, column)| column.name.clone()).collect();
+        names.dedup();
+        [vec![plan.settings.response.clone()], names].concat()
+    }
+
+    fn columns(&self, names: &[String]) -> Vec<&Column> {
+        names.iter().filter_map(|name| self.table.column(name)).collect()
+    }
+
+    fn tau(&self) -> &[f64] {
+        let settings = &self.model.plan.settings;
+        if settings.loss == Loss::Quantile { &settings.tau } else { &[] }
+    }
+
+    pub fn entry(&self) -> Entry {
+        let (names, length) =
+            (self.column_names(), Sketch::length_for(2 * (self.min_rows.max(RULES_SERVED) - 1)));
+        let columns = self.columns(&names);
+        let set = |(role, rows): &(Role, Vec<usize>)| RowSet {
+            role: *role,
+            rows: rows.len(),
+            sketch: sketch(&columns, rows, length),
+            by_column: by_column(&columns, rows, length),
+        };
+        let sets = self.sets.iter().map(set).collect();
+        Entry { study: self.model.study.clone(), columns: names, tau: self.tau().to_vec(), sets }
+    }
+
+    /// How many rows would have to be added, removed or changed to make `rows` an earlier set, if too few.
+    fn distance(&self, rows: &[usize], earlier: &RowSet, names: &[String]) -> Option<usize> {
+        let (surplus, length) = (rows.len().abs_diff(earlier.rows), earlier.sketch.length());
+        if surplus >= self.min_rows {
+            return None;
+        }
+        // A changed row is two differences: one gone and one new.
+        let between = |a: &Sketch, b: &Sketch| {
+            let changed = (a.differences(b)? + surplus).div_ceil(2).max(surplus);
+            (changed < self.min_rows).then_some(changed)
+        };
+        let columns = self.columns(names);
+        let whole = (columns.len() == names.len()).then(|| sketch(&columns, rows, length));
+        whole.and_then(|whole| between(&whole, &earlier.sketch)).or_else(|| {
+            let now = [columns, self.columns(&self.column_names())]
+                .map(|columns| by_column(&columns, rows, length));
+            let nearest = |then: &Sketch| now.iter().flatten().filter_map(|now| between(now, then)).min();
+            let near: Vec<usize> = earlier.by_column.iter().filter_map(nearest).collect();
+            // One column in common may only be a design that two samples share.
+            near.iter().copied().max().filter(|_| 2 * near.len() > earlier.by_column.len())
+        })
+    }
+
+    /// An earlier level and one of this summary's, with too few rows between them.
+    fn close_levels(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
+        let response = names::key(&self.model.plan.settings.response);
+        earlier.columns.first().filter(|then| names::key(then) == response)?;
+        let is_new = |now: &&f64| !earlier.tau.contains(now);
+        let mut pairs = self
+            .tau()
+            .iter()
+            .filter(is_new)
+            .flat_map(|now| earlier.tau.iter().map(move |then| (*then, *now)));
+        pairs.find(|(then, now)| (then - now).abs() * (rows as f64) < self.min_rows as f64 - 1e-9)
+    }
+
+    pub fn check_against(&self, earlier: &Entry) -> Result<()> {
+        let pairs = self.sets.iter().flat_map(|now| earlier.sets.iter().map(move |then| (now, then)));
+        for ((role, rows), then) in pairs {
+            let study = format!(
+                "study {} (of {})",
+                earlier.study,
+                earlier.columns.first().map_or("", String::as_str)
+            );
+            let why = match self.distance(rows, then, &earlier.columns) {
+                None => continue,
+                Some(0) => match self.close_levels(rows.len(), earlier) {
+                    None => continue,
+                    Some((then, now)) => format!(
+                        "it gave τ = {then} on the same rows for {study}, and too few rows lie between that and τ = {now}"
+                    ),
+                },
+                Some(changed) => {
+                    let which = match role {
+                        Role::Selecting => "selecting ",
+                        Role::Held => "held ",
+                        Role::Both => "",
+                    };
+                    let changed = count(changed, "row");
+                    format!(
+                        "its {which}rows differ by only {changed} from those that it summarised for {study}"
+                    )
+                }
+            };
+            return Err(Error::input(format!(
+                "its ledger refuses a near repeat: {why}. The two summaries together would give those rows away. \
+                 Repeat that study's data and settings exactly, or wait until at least {} differ",
+                count(self.min_rows, "row"),
+            )));
+        }
+        Ok(())
+    }
+}
