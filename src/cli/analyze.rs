@@ -1,10 +1,11 @@
 //! `fedquant analyze`
 
 use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
-use super::files;
+use super::files::{self, Data};
 use super::output::{OutputFlags, remark};
 use crate::error::{Error, Result};
 use crate::protocol::{CheckedSettings, MAX_SITES, Settings};
+use crate::report::words::Inputs;
 use crate::site::Site;
 use crate::table::{ReadOptions, Share};
 use crate::{names, parallel, run};
@@ -42,7 +43,7 @@ impl Analyze {
     pub fn run(self) -> Result<()> {
         let checked = CheckedSettings::try_from(self.settings.settings(&self.response))?;
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
-        self.output.spare(&paths)?;
+        self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {
             return Err(Error::input(format!(
                 "there are {} sites, past the limit of {MAX_SITES}",
@@ -50,41 +51,34 @@ impl Analyze {
             )));
         }
         let names = files::site_names(&paths)?;
-        let mut sources: Vec<(&Path, String, Option<Share>)> =
-            paths.iter().zip(&names).map(|(path, name)| (*path, name.clone(), None)).collect();
-        if self.split.is_some() || self.split_by.is_some() {
-            let [whole] = self.sites.as_slice() else {
-                return Err(Error::settings("only one file can be split into sites"));
-            };
-            sources.pop();
-            sources.extend(
-                self.shares(whole, checked.seed())?
-                    .into_iter()
-                    .map(|(name, share)| (whole.as_path(), name, Some(share))),
-            );
+        let is_split = self.split.is_some() || self.split_by.is_some();
+        if is_split && self.sites.len() > 1 {
+            return Err(Error::settings("only one file can be split into sites"));
         }
-        let mut sites: Vec<Site> = parallel::try_map(sources, |(path, name, share)| {
-            files::read_site(
-                path,
-                &name,
-                &ReadOptions { share, ..self.reading.options() },
-                self.rules.rules(),
-            )
+        let mut sources: Vec<(Data, String, Option<Share>)> =
+            parallel::try_map(paths.iter().zip(&names), |(path, name)| {
+                Ok((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
+            })?;
+        if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
+            let shares = self.shares(&whole, &name, checked.seed())?;
+            sources.extend(shares.into_iter().map(|(name, share)| (whole.clone(), name, Some(share))));
+        }
+        let mut sites: Vec<Site> = parallel::try_map(sources, |(data, name, share)| {
+            data.site(&name, &ReadOptions { share, ..self.reading.options() }, self.rules.rules())
         })?;
         let central = self.central.as_ref().map(|_| names[0].as_str());
         let report = run::in_one_process(&mut sites, central, &Settings::clone(&checked), None)?.report;
         self.output.deliver(&report, &self.inputs())
     }
 
-    fn shares(&self, whole: &Path, seed: u64) -> Result<Vec<(String, Share)>> {
+    fn shares(&self, whole: &Data, name: &str, seed: u64) -> Result<Vec<(String, Share)>> {
         let Some(column) = &self.split_by else {
             let parts = self.split.unwrap_or(1);
             return Ok((0..parts)
                 .map(|part| (format!("part {}", part + 1), Share::Random { part, parts, seed }))
                 .collect());
         };
-        let site =
-            files::read_site(whole, &files::site_name(whole), &self.reading.options(), self.rules.rules())?;
+        let site = whole.site(name, &self.reading.options(), self.rules.rules())?;
         let (levels, left_over) = site.levels_to_split_by(column)?;
         if left_over > 0 {
             remark(
@@ -101,19 +95,17 @@ impl Analyze {
             .collect())
     }
 
-    fn inputs(&self) -> Vec<String> {
+    fn inputs(&self) -> Inputs {
         let path = |path: &PathBuf| path.display().to_string();
         let split = self
             .split
             .iter()
             .map(|parts| format!("--split={parts}"))
             .chain(self.split_by.iter().map(|column| format!("--split-by={column}")));
-        let central = self.central.iter().flat_map(|central| ["--central".to_owned(), path(central)]);
-        [
-            self.reading.typed(),
-            self.rules.typed(),
-            split.chain(central).chain(self.sites.iter().map(path)).collect(),
-        ]
-        .concat()
+        Inputs {
+            flags: [self.reading.typed(), self.rules.typed(), split.collect()].concat(),
+            central: self.central.as_ref().map(path),
+            sites: self.sites.iter().map(path).collect(),
+        }
     }
 }

@@ -1,15 +1,16 @@
-//! Tables and messages on disk.
+//! Reading tables and messages from the disk.
 
 use crate::error::{Error, Result};
 use crate::names;
-use crate::protocol::{MAX_MESSAGE_BYTES, Message};
+use crate::protocol::{Fault, MAX_MESSAGE_BYTES, Message};
 use crate::site::{Rules, Site};
 use crate::table::{ReadOptions, Source};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
 
-fn cannot(verb: &str, path: &Path, error: &std::io::Error) -> Error {
+pub fn cannot(verb: &str, path: &Path, error: &std::io::Error) -> Error {
     Error::input(format!("cannot {verb} {}: {error}", path.display()))
 }
 
@@ -34,36 +35,65 @@ pub fn site_names(paths: &[&Path]) -> Result<Vec<String>> {
     }
 }
 
-pub fn open(path: &Path) -> Result<Box<dyn Source>> {
-    let opened = File::open(path).and_then(|mut file| -> std::io::Result<Box<dyn Source>> {
-        if file.metadata()?.is_file() {
-            return Ok(Box::new(file));
+/// A data file that can be read as often as is needed.
+#[derive(Clone)]
+pub enum Data<'a> {
+    OnDisk(&'a Path),
+    /// All that came through a pipe, which gives it only once.
+    Piped(Arc<[u8]>),
+}
+
+impl<'a> Data<'a> {
+    pub fn at(path: &'a Path) -> Result<Self> {
+        if path.is_file() {
+            return Ok(Self::OnDisk(path));
         }
-        // A pipe cannot be read twice.
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes).map(|_| Box::new(Cursor::new(bytes)) as _)
-    });
-    opened.map_err(|error| cannot("read", path, &error))
+        std::fs::read(path)
+            .map(|bytes| Self::Piped(bytes.into()))
+            .map_err(|error| cannot("read", path, &error))
+    }
+
+    pub fn open(&self) -> Result<Box<dyn Source>> {
+        Ok(match self {
+            Self::OnDisk(path) => Box::new(File::open(path).map_err(|error| cannot("read", path, &error))?),
+            Self::Piped(bytes) => Box::new(Cursor::new(bytes.clone())),
+        })
+    }
+
+    pub fn site(&self, name: &str, options: &ReadOptions, rules: Rules) -> Result<Site> {
+        Site::read(name, &mut self.open().map_err(|error| error.at_site(name))?, options, rules)
+    }
 }
 
 pub fn read_site(path: &Path, name: &str, options: &ReadOptions, rules: Rules) -> Result<Site> {
-    Site::read(name, &mut open(path).map_err(|error| error.at_site(name))?, options, rules)
+    Data::at(path).map_err(|error| error.at_site(name))?.site(name, options, rules)
 }
 
-/// A message or result, in UTF-8 or in the UTF-16 that PowerShell's `>` writes.
+/// A message or a result.
 pub fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    let read =
-        File::open(path).and_then(|file| file.take(MAX_MESSAGE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| cannot("read", path, &error))? > MAX_MESSAGE_BYTES {
-        return Err(in_file(path, Error::input(crate::protocol::Fault::TooLarge.to_string())));
+    read_text_from(&File::open(path).map_err(|error| cannot("read", path, &error))?, path)
+}
+
+pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
+    let (size, most) = (file.metadata().map_or(0, |found| found.len()), MAX_MESSAGE_BYTES as u64);
+    let mut bytes = Vec::with_capacity(size.min(most) as usize + 1);
+    if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| cannot("read", path, &error))?
+        > MAX_MESSAGE_BYTES
+    {
+        return Err(in_file(path, Error::input(Fault::TooLarge.to_string())));
     }
-    Ok(match bytes.strip_prefix(b"\xff\xfe") {
+    Ok(decoded(bytes))
+}
+
+/// UTF-8, or the UTF-16 that PowerShell's `>` writes.
+pub fn decoded(bytes: Vec<u8>) -> String {
+    match bytes.strip_prefix(b"\xff\xfe") {
         Some(wide) => String::from_utf16_lossy(
             &wide.as_chunks().0.iter().map(|pair| u16::from_le_bytes(*pair)).collect::<Vec<_>>(),
         ),
-        None => String::from_utf8_lossy(&bytes).into_owned(),
-    })
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
+    }
 }
 
 pub fn in_file(path: &Path, error: Error) -> Error {
@@ -74,21 +104,9 @@ pub fn read_message(path: &Path) -> Result<Message> {
     Message::from_json(&read_text(path)?).map_err(|error| in_file(path, error))
 }
 
-pub fn write(path: &Path, text: &str) -> Result<()> {
-    std::fs::write(path, text).map_err(|error| cannot("write", path, &error))
-}
-
-/// Refuses an output that would replace one of the inputs.
-pub fn spare_inputs<'a>(outputs: impl Iterator<Item = &'a Path>, inputs: &[&Path]) -> Result<()> {
-    let is_input = |output: &&Path| {
-        output.canonicalize().is_ok_and(|real| {
-            inputs.iter().any(|input| input.canonicalize().is_ok_and(|other| other == real))
-        })
-    };
-    outputs.into_iter().find(is_input).map_or(Ok(()), |output| {
-        Err(Error::settings(format!(
-            "{} is an input, and writing to it would lose it; choose another name",
-            output.display()
-        )))
-    })
+pub fn wrong_kind(path: &Path, message: &Message, wanted: &str) -> Error {
+    in_file(
+        path,
+        Error::input(format!("this is {}, where the coordinator's {wanted} is needed", message.title())),
+    )
 }

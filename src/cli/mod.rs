@@ -1,11 +1,14 @@
-//! The command line. Results go to standard output; warnings and progress to standard error.
+//! The command line. Results go to standard output or a file; warnings and progress to standard error.
 
 mod analyze;
 mod arguments;
-mod exchange;
+mod central;
+mod destination;
 mod files;
+mod ledger;
 mod output;
 mod simulate;
+mod site;
 mod study_table;
 
 use clap::{Parser, Subcommand};
@@ -25,10 +28,10 @@ enum Command {
     Analyze(analyze::Analyze),
     /// Take part as a site, by exchanging small files
     #[command(subcommand)]
-    Site(exchange::SiteStep),
+    Site(site::SiteStep),
     /// Coordinate a study, by exchanging small files
     #[command(subcommand)]
-    Central(exchange::CentralStep),
+    Central(central::CentralStep),
     /// Show a saved JSON result again, in any format or at another level
     Show(output::Show),
     /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table

@@ -1,25 +1,18 @@
 //! Where a result goes.
 
+use super::destination::{Content, OutputFile};
 use super::files;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::names;
+use crate::report::words::Inputs;
 use crate::report::{self, Report, tables};
 use clap::{Args, ValueEnum};
-use std::io::{ErrorKind, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
-
-/// Writes to standard output. A reader that has had enough, such as `head`, is no error.
-pub fn print(text: &str) -> Result<()> {
-    match std::io::stdout().lock().write_all(text.as_bytes()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            Err(Error::input(format!("cannot write the result: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
 
 /// Writes a line to standard error, without any control code that a file or message may carry.
 pub fn remark(label: &str, text: &str) {
-    let _ = writeln!(std::io::stderr(), "{label}: {}", text.replace(char::is_control, " "));
+    let _ = writeln!(std::io::stderr(), "{label}: {}", names::printable(text));
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -33,9 +26,11 @@ enum Format {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputFlags {
-    /// The form of the result on standard output
+    /// The form of the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    #[command(flatten)]
+    file: OutputFile,
     /// Also write the forest plot to this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
@@ -45,12 +40,19 @@ pub struct OutputFlags {
 }
 
 impl OutputFlags {
-    pub fn spare(&self, inputs: &[&Path]) -> Result<()> {
-        files::spare_inputs(self.plot.iter().chain(&self.report).map(PathBuf::as_path), inputs)
+    pub fn check(&self, inputs: &[&Path]) -> Result<()> {
+        let content = match self.format {
+            Format::Table => Content::ResultTable,
+            Format::Json => Content::ResultJson,
+            Format::Csv => Content::ResultCsv,
+        };
+        let plot = self.plot.as_deref().map(|path| (path, Content::Plot));
+        let report = self.report.as_deref().map(|path| (path, Content::Report));
+        self.file.check(content, &plot.into_iter().chain(report).collect::<Vec<_>>(), inputs)
     }
 
-    /// `inputs` are the arguments that named the data, for the report's command line.
-    pub fn deliver(&self, report: &Report, inputs: &[String]) -> Result<()> {
+    /// `inputs` are for the report's command line.
+    pub fn deliver(&self, report: &Report, inputs: &Inputs) -> Result<()> {
         report.notes.iter().for_each(|note| remark("note", note));
         report.warnings.iter().for_each(|warning| remark("warning", warning));
         for fit in &report.fits {
@@ -61,16 +63,17 @@ impl OutputFlags {
                 .chain(fit.warnings.iter().map(|warning| ("warning", warning)));
             lines.for_each(|(label, line)| remark(label, &format!("{}: {line}", report.title_of(fit))));
         }
-        print(&match self.format {
+        let text = match self.format {
             Format::Table => tables::for_terminal(report),
             Format::Json => report.to_json(),
             Format::Csv => {
                 remark("seed", &report.seed.to_string());
                 report.to_csv()
             }
-        })?;
-        self.plot.iter().try_for_each(|path| files::write(path, &report.to_svg()))?;
-        self.report.iter().try_for_each(|path| files::write(path, &report::html(report, inputs, None)))
+        };
+        let plot = self.plot.as_deref().map(|path| (path, report.to_svg()));
+        let html = self.report.as_deref().map(|path| (path, report::html(report, inputs, None)));
+        self.file.deliver(&text, &plot.into_iter().chain(html).collect::<Vec<_>>())
     }
 }
 
@@ -87,10 +90,10 @@ pub struct Show {
 
 impl Show {
     pub fn run(self) -> Result<()> {
-        self.output.spare(&[&self.result])?;
+        self.output.check(&[&self.result])?;
         let mut report = Report::from_json(&files::read_text(&self.result)?)
             .map_err(|error| files::in_file(&self.result, error))?;
         self.level.iter().try_for_each(|level| report.set_level(*level))?;
-        self.output.deliver(&report, &[])
+        self.output.deliver(&report, &Inputs::default())
     }
 }

@@ -1,7 +1,8 @@
 //! `fedquant simulate`
 
 use super::arguments::{ReadFlags, SettingsFlags};
-use super::output::{print, remark};
+use super::destination::{Content, OutputFile};
+use super::output::remark;
 use super::{files, study_table};
 use crate::error::{Error, Result};
 use crate::protocol::{CheckedSettings, FORMAT, Kind, Loss, MAX_SITES, Settings};
@@ -33,12 +34,14 @@ pub struct Simulate {
     /// Error laws [default: normal,t3 for a scenario; normal for a design]
     #[arg(long, value_enum, value_delimiter = ',', conflicts_with = "population")]
     errors: Vec<Errors>,
-    /// The form of the result on standard output
+    /// The form of the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
     /// Write each scenario's figure as SVG into this folder
     #[arg(long, value_name = "FOLDER", conflicts_with_all = ["design", "population"])]
     plots: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputFile,
     #[command(flatten)]
     design: DesignFlags,
     #[command(flatten)]
@@ -155,6 +158,13 @@ impl Simulate {
             self.settings.settings(self.population.response.as_deref().unwrap_or("y")),
         )?;
         let jobs = self.jobs(&settings)?;
+        let figures = self.figure_files(&jobs)?;
+        let content = match self.format {
+            Format::Table => Content::StudyTable,
+            Format::Json => Content::StudyJson,
+        };
+        let plots: Vec<_> = figures.iter().map(|(_, path)| (path.as_path(), Content::Plot)).collect();
+        self.output.check(content, &plots, self.population.population.as_deref().as_slice())?;
         let progress = ProgressBar::new(jobs.len() as u64 * self.runs);
         progress.set_style(
             ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} left")
@@ -183,15 +193,17 @@ impl Simulate {
             results.push((job, coverage));
         }
         progress.finish_and_clear();
-        print(&self.formatted(&results, &settings))?;
-        self.draw(&results, settings.level)
+        let drawn = figures
+            .iter()
+            .map(|(scenario, path)| (path.as_path(), draw(*scenario, &results, settings.level)));
+        self.output.deliver(&self.formatted(&results, &settings), &drawn.collect::<Vec<_>>())
     }
 
     fn jobs(&self, settings: &CheckedSettings) -> Result<Vec<Job>> {
         let with_levels = |levels: &[f64]| Settings { tau: levels.to_vec(), ..Settings::clone(settings) };
         let design = self.design.design()?;
         if let Some(path) = &self.population.population {
-            let mut table = table::read(&mut files::open(path)?, &self.reading.options())
+            let mut table = table::read(&mut files::Data::at(path)?.open()?, &self.reading.options())
                 .map_err(|error| files::in_file(path, error))?;
             if self.population.log_response {
                 table = Population::log_of(table, &settings.response)?;
@@ -278,30 +290,28 @@ impl Simulate {
             Format::Table => study_table::table(&cells, settings, self.runs),
             Format::Json => {
                 let study = serde_json::json!({"format": FORMAT, "seed": settings.seed(), "runs": self.runs, "settings": settings, "cells": cells});
-                format!("{study:#}\n")
+                crate::json::for_any_terminal(format!("{study:#}\n"))
             }
         }
     }
 
-    fn draw(&self, results: &[(Job, Coverage)], level: f64) -> Result<()> {
-        let Some(folder) = &self.plots else { return Ok(()) };
-        std::fs::create_dir_all(folder)
-            .map_err(|error| Error::input(format!("cannot make {}: {error}", folder.display())))?;
-        for &scenario in Scenario::value_variants() {
-            let own = |(job, coverage): &(Job, Coverage)| {
-                job.cell
-                    .clone()
-                    .filter(|(of, _)| *of == Some(scenario))
-                    .map(|(_, cell)| (cell, coverage.clone()))
-            };
-            let cells: Vec<(Cell, Coverage)> = results.iter().filter_map(own).collect();
-            if !cells.is_empty() {
-                files::write(
-                    &folder.join(format!("scenario-{scenario:?}.svg")),
-                    &figure::figure(scenario, &cells, level, 900.0),
-                )?;
-            }
-        }
-        Ok(())
+    /// Each scenario that is run, with the file for its figure, if figures are wanted.
+    fn figure_files(&self, jobs: &[Job]) -> Result<Vec<(Scenario, PathBuf)>> {
+        let Some(folder) = &self.plots else { return Ok(Vec::new()) };
+        std::fs::create_dir_all(folder).map_err(|error| files::cannot("make", folder, &error))?;
+        let is_run = |scenario: &&Scenario| jobs.iter().any(|job| job.cell_of(**scenario).is_some());
+        let with_file = |scenario: &Scenario| (*scenario, folder.join(format!("scenario-{scenario:?}.svg")));
+        Ok(Scenario::value_variants().iter().filter(is_run).map(with_file).collect())
     }
+}
+
+impl Job {
+    fn cell_of(&self, scenario: Scenario) -> Option<&Cell> {
+        self.cell.as_ref().filter(|(of, _)| *of == Some(scenario)).map(|(_, cell)| cell)
+    }
+}
+
+fn draw(scenario: Scenario, results: &[(Job, Coverage)], level: f64) -> String {
+    let own = |(job, coverage): &(Job, Coverage)| Some((job.cell_of(scenario)?.clone(), coverage.clone()));
+    figure::figure(scenario, &results.iter().filter_map(own).collect::<Vec<_>>(), level, 900.0)
 }

@@ -46,8 +46,8 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
     [vec!["Setting".to_owned(), "Value".to_owned()]].into_iter().chain(rows).collect()
 }
 
-/// `inputs` are as for [`words::command_line`]. `credit` names the source of the data.
-pub fn html(report: &Report, inputs: &[String], credit: Option<&str>) -> String {
+/// `credit` names the source of the data.
+pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
     let title = format!("What goes with {}", report.settings.response);
     let mut body = element("h1", &title) + &warnings(&report.warnings) + &report.to_svg();
     let rows = View::default().rows(report);

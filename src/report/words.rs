@@ -97,9 +97,36 @@ fn shell_word(word: &str) -> String {
     if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
-/// The command that repeats the run. `inputs` are its arguments that name the files and how to read
-/// them; without any, each site's file is taken to be named after it.
-pub fn command_line(report: &Report, inputs: &[String]) -> String {
+/// The files of a run, and the flags that say how they were read.
+#[derive(Default, serde::Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
+pub struct Inputs {
+    /// Each as `--flag=value`.
+    pub flags: Vec<String>,
+    pub central: Option<String>,
+    /// If there are none, each site's file is taken to be named after it.
+    pub sites: Vec<String>,
+}
+
+impl Inputs {
+    fn arguments(&self, report: &Report) -> Vec<String> {
+        let given = self.central.iter().map(|file| (true, file.clone()));
+        let mut files: Vec<(bool, String)> =
+            given.chain(self.sites.iter().map(|file| (false, file.clone()))).collect();
+        if self.sites.is_empty() {
+            files = report.sites.iter().map(|site| (site.central, format!("{}.csv", site.name))).collect();
+        }
+        let of_file = |(is_central, file): (bool, String)| {
+            // A site chooses its own name, which must not be read as a flag.
+            let path = if file.starts_with('-') { format!("./{file}") } else { file };
+            is_central.then(|| "--central".to_owned()).into_iter().chain([path])
+        };
+        self.flags.iter().cloned().chain(files.into_iter().flat_map(of_file)).collect()
+    }
+}
+
+/// The command that repeats the run.
+pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let (settings, usual) = (&report.settings, Settings::default());
     let lower = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
     let mut flags = vec![("response", settings.response.clone())];
@@ -130,10 +157,7 @@ pub fn command_line(report: &Report, inputs: &[String]) -> String {
     };
     flags.extend(choices(settings).into_iter().filter(|choice| !choices(&usual).contains(choice)));
     flags.push(("seed", report.seed.to_string()));
-    let by_name = report.sites.iter().flat_map(|site| {
-        site.central.then(|| "--central".to_owned()).into_iter().chain([format!("{}.csv", site.name)])
-    });
-    let inputs: Vec<String> = if inputs.is_empty() { by_name.collect() } else { inputs.to_vec() };
+    let inputs = inputs.arguments(report);
     let flag = |(flag, value): (&str, String)| {
         format!("--{flag}{}{}", if value.starts_with('-') { "=" } else { " " }, shell_word(&value))
     };

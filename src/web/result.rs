@@ -60,8 +60,12 @@ impl ResultHandle {
         self.0.to_csv()
     }
 
-    pub fn html(&self, inputs: Vec<String>, credit: Option<String>) -> String {
-        report::html(&self.0, &inputs, credit.as_deref())
+    pub fn html(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Inputs")] inputs: JsValue,
+        credit: Option<String>,
+    ) -> Result<String, Error> {
+        Ok(report::html(&self.0, &from_js(inputs)?, credit.as_deref()))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Drawing")]

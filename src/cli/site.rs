@@ -1,0 +1,133 @@
+//! `fedquant site …`: a site's steps of the protocol, through files.
+
+use super::arguments::{self, ReadFlags, RulesFlags};
+use super::destination::{Content, OutputFile};
+use super::files::{self, read_message, wrong_kind};
+use super::ledger::LedgerFile;
+use super::output::remark;
+use crate::error::{Error, Result};
+use crate::protocol::{Message, Summary};
+use crate::site::Site;
+use crate::table::ReadOptions;
+use clap::{Args, Subcommand};
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+pub struct OwnFile {
+    /// The site's CSV or .xlsx file
+    file: PathBuf,
+    /// The site's name [default: the file's, without its ending]
+    #[arg(long)]
+    name: Option<String>,
+    /// Columns to keep out of all that the site sends, such as A,B. Give the same in every round
+    #[arg(long, value_name = "COLUMNS")]
+    exclude: Vec<String>,
+    /// The site's record of the rows that it has summarised, by which it refuses a near repeat.
+    /// It is started if it does not exist, and stays at the site
+    #[arg(long, value_name = "FILE")]
+    ledger: Option<PathBuf>,
+    #[command(flatten)]
+    output: OutputFile,
+    #[command(flatten)]
+    reading: ReadFlags,
+    #[command(flatten)]
+    rules: RulesFlags,
+}
+
+#[derive(Subcommand)]
+pub enum SiteStep {
+    /// Step 0: write the names and kinds of the columns
+    Describe {
+        /// Columns whose values are to be listed as the levels of a category
+        #[arg(long, value_name = "COLUMNS")]
+        categorical: Vec<String>,
+        #[command(flatten)]
+        own: OwnFile,
+    },
+    /// Round 1: select columns under the coordinator's plan, and write their indices
+    Select {
+        #[command(flatten)]
+        own: OwnFile,
+        /// The coordinator's plan
+        #[arg(help_heading = None::<&str>)]
+        plan: PathBuf,
+    },
+    /// Round 3: write the summary of the coordinator's model
+    Summarize {
+        #[command(flatten)]
+        own: OwnFile,
+        /// The coordinator's model
+        #[arg(help_heading = None::<&str>)]
+        model: PathBuf,
+    },
+}
+
+impl OwnFile {
+    /// Checks all that it can before any work. `kind` is that of the message to be written.
+    fn open(&self, kind: &'static str, received: Option<&Path>) -> Result<(Site, Option<LedgerFile<'_>>)> {
+        let inputs: Vec<&Path> =
+            [self.file.as_path()].into_iter().chain(received).chain(self.ledger.as_deref()).collect();
+        self.output.check(Content::Message(kind), &[], &inputs)?;
+        let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
+        let options = ReadOptions { exclude: arguments::names(&self.exclude), ..self.reading.options() };
+        let site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
+        Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
+    }
+
+    fn describe(&self, categorical: &[String]) -> Result<()> {
+        let (site, _) = self.open("description", None)?;
+        let description = site.describe(&arguments::names(categorical))?;
+        for column in &description.columns {
+            let Some(problem) = &column.problem else { continue };
+            let error = Error::input(format!("column {}: {problem}", column.name));
+            remark(
+                "warning",
+                &site.with_cell(error.in_column(&column.name).at_site(site.name())).to_string(),
+            );
+        }
+        self.send(&Message::Description(description), None)
+    }
+
+    /// `kind` is that of the answer to `received`, which came from `path`.
+    fn answer(&self, kind: &'static str, received: &Message, path: &Path) -> Result<()> {
+        let (mut site, mut file) = self.open(kind, Some(path))?;
+        received.explanation(None).iter().for_each(|line| remark("received", line));
+        let answer = site.answer_on_record(received, file.as_mut().map(|file| &mut file.ledger));
+        let answer = answer.map_err(|error| site.with_cell(error))?;
+        if let Message::Summary(summary) = &answer {
+            refuse_if_all_declined(summary)?;
+            file.map_or(Ok(()), LedgerFile::save)?;
+        }
+        self.send(&answer, Some(received))
+    }
+
+    fn send(&self, message: &Message, answered: Option<&Message>) -> Result<()> {
+        message.explanation(answered).iter().for_each(|line| remark("this message tells", line));
+        self.output.deliver(&message.to_json(), &[])
+    }
+}
+
+fn refuse_if_all_declined(summary: &Summary) -> Result<()> {
+    let has_parts = summary.fits.iter().any(|fit| !fit.parts.is_empty());
+    summary.fits.iter().flat_map(|fit| &fit.declined).next().filter(|_| !has_parts).map_or(Ok(()), |why| {
+        let advice =
+            format!("{why}. Nothing is written; the coordinator can go on without this site (--without)");
+        Err(Error::input(advice).at_site(&summary.site))
+    })
+}
+
+impl SiteStep {
+    pub fn run(self) -> Result<()> {
+        match self {
+            Self::Describe { own, categorical } => own.describe(&categorical),
+            Self::Select { own, plan: path } => match &read_message(&path)? {
+                message @ Message::Plan(_) => own.answer("selection", message, &path),
+                other => Err(wrong_kind(&path, other, "plan")),
+            },
+            Self::Summarize { own, model: path } => match &read_message(&path)? {
+                message @ Message::Model(_) => own.answer("summary", message, &path),
+                other => Err(wrong_kind(&path, other, "model")),
+            },
+        }
+    }
+}
