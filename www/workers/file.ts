@@ -37,32 +37,42 @@ function piecesOf(file: Blob): Pieces {
   }
 }
 
+/** Hands over all of a file. Firefox reads one that has changed without complaint, so its length must tell. */
+export async function pour(name: string, file: Blob, take: (piece: Uint8Array) => void): Promise<void> {
+  const lost = (): never => {
+    const why = "the file could not be read: it was moved or changed after it was chosen; choose it again";
+    throw new Failure(`site ${name}: ${why}`, name);
+  };
+  const pieces = piecesOf(file);
+  inUse.add(pieces);
+  try {
+    let read = 0;
+    for (let piece = await pieces.next().catch(lost); piece; piece = await pieces.next().catch(lost)) {
+      read += piece.length;
+      if (read > file.size) lost();
+      take(piece);
+    }
+    if (read < file.size) lost();
+  } finally {
+    inUse.delete(pieces);
+    pieces.cancel().catch(() => {});
+  }
+}
+
 export function readFile(
   name: string,
   file: Blob,
   options: ReadOptions,
   progress: (share: number) => void,
 ): Promise<Site> {
-  const lost = (): never => {
-    const why = "the file could not be read: it was moved or changed after it was chosen; choose it again";
-    throw new Failure(`site ${name}: ${why}`, name);
-  };
-  return readSite(name, file.size, options, async (take) => {
-    const pieces = piecesOf(file);
-    inUse.add(pieces);
-    try {
-      for (let [read, reported] = [0, 0]; read < file.size; ) {
-        // A stream that ends early must not pass for a shorter file.
-        const piece = (await pieces.next().catch(lost)) ?? lost();
-        take(piece);
-        read += piece.length;
-        if (read - reported < PROGRESS_BYTES) continue;
-        progress(read / file.size);
-        reported = read;
-      }
-    } finally {
-      inUse.delete(pieces);
-      pieces.cancel().catch(() => {});
-    }
-  });
+  let [read, reported] = [0, 0];
+  return readSite(name, file.size, options, (take) =>
+    pour(name, file, (piece) => {
+      take(piece);
+      read += piece.length;
+      if (read - reported < PROGRESS_BYTES) return;
+      progress(read / file.size);
+      reported = read;
+    }),
+  );
 }

@@ -4,7 +4,7 @@ import { needsConversion } from "../../npm/conversion.ts";
 import startConverter, { convert } from "../../pkg/converter.js";
 import type { ReadOptions, Rules, Site } from "../../pkg/fedquant.js";
 import { serve } from "./bridge.ts";
-import { readFile } from "./file.ts";
+import { pour, readFile } from "./file.ts";
 import { notify } from "./notices.ts";
 
 let site: Site | undefined;
@@ -45,16 +45,24 @@ export const siteApi = {
     await startConverter({ module_or_path: converter });
     const { encoding, ...rest } = options;
     const pieces: Blob[] = [];
-    const note = convert(
-      name,
-      file,
-      encoding,
-      options.sheet,
-      (piece) => pieces.push(new Blob([piece])),
-      progress,
-    );
+    let note: string | undefined;
+    try {
+      note = convert(
+        name,
+        file,
+        encoding,
+        options.sheet,
+        (piece) => pieces.push(new Blob([piece])),
+        progress,
+      );
+    } finally {
+      // The converter reads slices, and those stop at the file's old end if it has grown.
+      await pour(name, file, () => {});
+    }
     site = await readFile(name, new Blob(pieces), { ...rest, converted: true, note }, progress);
   },
+  /** The answer, and the ledger as it must be saved before that is sent. */
+  answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
   levelsToSplitBy: (column: string): [string[], number] => loaded().levelsToSplitBy(column),
   listen: (port: MessagePort): void => serve(port, protocol, () => notify({ about: "crash" })),
