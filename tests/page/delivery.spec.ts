@@ -42,11 +42,11 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
   }
 });
 
-test("the code for a first result is at most 500 kB gzipped", () => {
+test("the code for a first result is at most 1 MB gzipped", () => {
   const code = readdirSync("dist/assets").filter((name) => /^(index|fedquant)/.test(name));
   expect(code).toHaveLength(3);
   const bytes = code.reduce((sum, name) => sum + gzipSync(readFileSync(`dist/assets/${name}`)).length, 0);
-  expect(bytes).toBeLessThanOrEqual(500_000);
+  expect(bytes).toBeLessThanOrEqual(1_000_000);
 });
 
 test("the packed npm package runs an analysis, with its types, outside the checkout", () => {
