@@ -9,7 +9,7 @@ function hashesOf(tag: string, html: string): string {
   return bodies.map((body) => `'sha256-${createHash("sha256").update(body).digest("base64")}'`).join(" ");
 }
 
-/** Writes the Content Security Policy, which leaves the page and its workers no way to another origin. */
+/** Writes the Content Security Policy, under which the page and its workers can fetch nothing from another origin. */
 function policy(isOffline: boolean): Plugin {
   return {
     name: "content-security-policy",

@@ -39,7 +39,7 @@ test("marker values in the rows reach no message, request or storage", async ({ 
   expect(stored).toEqual([0, 0, "", [], []]);
 });
 
-test("neither the page nor a worker can reach another origin", async ({ page }) => {
+test("neither the page nor a worker can fetch from another origin", async ({ page }) => {
   let hits = 0;
   const other = createServer((_, response) => response.end(String(++hits)));
   await new Promise<void>((ready) => other.listen(0, "127.0.0.1", ready));

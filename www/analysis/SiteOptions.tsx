@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { ReadOptions, Rules } from "../../pkg/fedquant.js";
 import { SelectField, TextField } from "../parts/controls.tsx";
-import { count, size } from "../parts/format.ts";
+import { asList, count, fromList, size } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 
 interface Props {
@@ -27,11 +27,9 @@ export function SiteStatus({ site }: { site: LocalSite }): JSX.Element {
 export function ReadingOptions({ site, onChange }: Props): JSX.Element {
   const options = site.options.value;
   const change = (changes: ReadOptions): void => {
-    if (site.file.value) site.load(site.file.value, { ...options, ...changes });
-    else site.options.value = { ...options, ...changes };
+    site.changeOptions(changes);
     onChange();
   };
-  const words = (text: string): string[] => text.split(",").map((word) => word.trim());
   return (
     <>
       <SelectField
@@ -43,8 +41,14 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
       <TextField
         label="Other words for a missing value"
         placeholder="such as unknown, -999"
-        value={options.missing?.join(", ") ?? ""}
-        onChange={(text) => change({ missing: words(text).filter(Boolean) })}
+        value={asList(options.missing)}
+        onChange={(text) => change({ missing: fromList(text) })}
+      />
+      <TextField
+        label="Columns that are not people"
+        hint="They may be categories although they look like people's names or numbers."
+        value={asList(options.not_personal)}
+        onChange={(text) => change({ not_personal: fromList(text) })}
       />
       <div class="pair">
         <TextField

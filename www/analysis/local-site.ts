@@ -23,7 +23,7 @@ export function nameOfFile(file: File): string {
 }
 
 /** The same as the command line's defaults. */
-export const USUAL_RULES: Required<Rules> = { min_rows: 3, rows_per_parameter: 3 };
+export const USUAL_RULES: Required<Rules> = { min_rows: 5, rows_per_parameter: 3 };
 
 let lastId = 0;
 
@@ -54,6 +54,12 @@ export class LocalSite {
     this.described.value = null;
     this.error.value = "";
     this.activity.value = "";
+  }
+
+  changeOptions(changes: ReadOptions): void {
+    const options = { ...this.options.value, ...changes };
+    if (this.file.value) this.load(this.file.value, options);
+    else this.options.value = options;
   }
 
   stop(): void {

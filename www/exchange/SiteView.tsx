@@ -17,8 +17,9 @@ import {
   Warning,
 } from "../parts/controls.tsx";
 import { download } from "../parts/files.ts";
-import { byteLength, size } from "../parts/format.ts";
+import { asList, byteLength, fromList, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
+import { LedgerPanel } from "./LedgerPanel.tsx";
 import type { Participant } from "./participant.ts";
 import { Steps } from "./Steps.tsx";
 
@@ -30,6 +31,7 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
   const [approved, setApproved] = useState("");
   const { site } = participant;
   const fileName = `${site.name.value}-${kind}.json`;
+  const awaitsLedger = participant.unsavedLedger.value !== null;
   const approve = (): void => {
     download(fileName, text);
     setApproved(text);
@@ -44,8 +46,21 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
       </h2>
       <p>This is all that the coordinator will get from you in this step. It tells:</p>
       <MessageContent machine={participant.reader} text={text} answered={participant.request.value?.text} />
+      {kind === "summary" && !participant.ledger.value && (
+        <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
+      )}
       <div class="row">
-        <button type="button" class="primary" onClick={approve}>
+        {awaitsLedger && (
+          <button type="button" class="primary" onClick={() => participant.saveLedger()}>
+            First save your updated ledger
+          </button>
+        )}
+        <button
+          type="button"
+          class={awaitsLedger ? undefined : "primary"}
+          disabled={awaitsLedger}
+          onClick={approve}
+        >
           Approve and download
         </button>
         <span role="status">
@@ -101,7 +116,7 @@ function Request({ participant }: Props): JSX.Element {
       <h2>{request ? `The coordinator's ${request.kind}` : "When the coordinator answers"}</h2>
       {request && (
         <>
-          <List items={request.explanation} />
+          <List items={request.explanation} verbatim />
           <div class="row">
             <button
               type="button"
@@ -161,11 +176,21 @@ export function SiteView({ participant }: Props): JSX.Element {
             onChange={(name) => participant.rename(name)}
           />
           <DisclosureRules site={site} onChange={refresh} />
+          <TextField
+            label="Columns to keep out"
+            hint="Nothing is sent about them, not even their names. Part names with commas."
+            value={asList(site.options.value.exclude)}
+            onChange={(text) => {
+              site.changeOptions({ exclude: fromList(text) });
+              refresh();
+            }}
+          />
           <small>These rules hold whatever the coordinator asks. Only you can change them.</small>
           <Fold title="Reading the file" open={Boolean(site.error.value)}>
             <ReadingOptions site={site} onChange={refresh} />
           </Fold>
         </fieldset>
+        <LedgerPanel participant={participant} />
       </div>
       <div class="stage stack">
         <h1>Join a study as a site</h1>
@@ -176,7 +201,7 @@ export function SiteView({ participant }: Props): JSX.Element {
         {!described && !request && (
           <p class="lead">
             Add your data file to begin. You will mail the coordinator three small files, and see exactly what
-            each holds before you save it. This page cannot send anything itself.
+            each holds before you save it. This page sends nothing itself.
           </p>
         )}
         {described && !request && (

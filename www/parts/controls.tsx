@@ -186,11 +186,12 @@ export function Warning({ text }: { text: string }): JSX.Element {
   return <p class="callout warning">{asSentence(text)}</p>;
 }
 
-export function List({ items }: { items: string[] }): JSX.Element {
+/** `verbatim` keeps the flags that a text may name, for words that must be seen as they are sent. */
+export function List({ items, verbatim }: { items: string[]; verbatim?: boolean }): JSX.Element {
   return (
     <ul class="notes">
       {items.map((item) => (
-        <li key={item}>{withoutFlags(item)}</li>
+        <li key={item}>{verbatim ? item : withoutFlags(item)}</li>
       ))}
     </ul>
   );

@@ -25,3 +25,15 @@ export function asSentence(message: string): string {
 export function withoutFlags(text: string): string {
   return text.replace(/ \(--[a-z-]+( [^)]*)?\)/g, "");
 }
+
+/** Names parted by commas, as on the command line. A backslash marks a comma inside a name. */
+export function fromList(text: string): string[] {
+  return text
+    .split(/(?<!\\),/)
+    .map((name) => name.replaceAll("\\,", ",").trim())
+    .filter(Boolean);
+}
+
+export function asList(names: string[] | undefined, separator = ", "): string {
+  return (names ?? []).map((name) => name.replaceAll(",", "\\,")).join(separator);
+}

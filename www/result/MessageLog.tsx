@@ -29,7 +29,7 @@ export function MessageContent({ machine, text, answered }: ContentProps): JSX.E
   return (
     <>
       <Alert message={error} />
-      <List items={inspection?.explanation ?? []} />
+      <List items={inspection?.explanation ?? []} verbatim />
       <Scroller label={`The exact ${inspection?.kind ?? "message"} ${inspection?.sender ?? ""}`}>
         <pre>{text}</pre>
       </Scroller>
@@ -46,7 +46,9 @@ export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element
     const [bytes, whole] = [byteLength(sent.map(({ text }) => text).join("")), site.file.value?.size ?? 0];
     return [site.name.value, size(whole), size(bytes), count(sent.length, "message")];
   });
-  const plan = log.find(({ kind }) => kind === "plan")?.text;
+  // The model carries the plan, so it can name what is in any answer.
+  const answered = (log.find(({ kind }) => kind === "model") ?? log.find(({ kind }) => kind === "plan"))
+    ?.text;
   return (
     <Fold title={`What was sent: ${count(log.length, "message")}`}>
       <Table
@@ -63,7 +65,7 @@ export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element
             </span>
           }
         >
-          <MessageContent machine={workspace.central} text={text} answered={plan} />
+          <MessageContent machine={workspace.central} text={text} answered={answered} />
         </Fold>
       ))}
     </Fold>

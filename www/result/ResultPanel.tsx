@@ -41,12 +41,7 @@ function Downloads({ workspace, view }: { workspace: Workspace; view: View }): J
   const formats: [string, string, () => Promise<string>][] = [
     ["Report", "report.html", () => central.call("html", json, result.inputs, result.credit)],
     ["SVG", "plot.svg", async () => (await central.call("draw", json, view)).svg],
-    // The mark makes Excel read the file as UTF-8.
-    [
-      "CSV",
-      "intervals.csv",
-      async () => (await central.call("csv", json)).replace(/^(?=.*[^\0-~])/s, "\ufeff"),
-    ],
+    ["CSV", "intervals.csv", () => central.call("csv", json)],
     ["JSON", "result.json", async () => json],
   ];
   return (

@@ -1,21 +1,23 @@
 /** The result on show, and what is known of how it came about. */
 
 import { computed, signal } from "@preact/signals";
-import type { Report } from "../../pkg/fedquant.js";
+import type { Inputs, Report } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
 import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
+import { asList } from "../parts/format.ts";
 import type { OnDemand } from "../workers/machine.ts";
 
 /** The command line's arguments for these sites' files and how they were read. */
-function inputsOf(sites: LocalSite[], central: LocalSite | null): string[] {
+function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs {
   const flags = sites.flatMap((site) => {
-    const { decimal, encoding, sheet, missing, share } = site.options.value;
+    const { decimal, encoding, sheet, missing, not_personal, share } = site.options.value;
     const { min_rows, rows_per_parameter } = site.rules.value;
     const given = {
       decimal,
       encoding,
       sheet,
-      missing: missing?.join(","),
+      missing: asList(missing, ","),
+      "not-personal": asList(not_personal, ","),
       split: share?.by === "random" && share.parts,
       "split-by": share?.by === "column" && share.column,
       "min-rows": min_rows !== USUAL_RULES.min_rows && min_rows,
@@ -26,11 +28,11 @@ function inputsOf(sites: LocalSite[], central: LocalSite | null): string[] {
   const fileName = (site: LocalSite): string => site.file.value?.name ?? `${site.name.value}.csv`;
   const files = sites.filter((site) => site !== central).map(fileName);
   const isSplit = sites.some((site) => site.options.value.share);
-  return [
-    ...new Set(flags),
-    ...(central ? ["--central", fileName(central)] : []),
-    ...(isSplit ? new Set(files) : files),
-  ];
+  return {
+    flags: [...new Set(flags)],
+    central: central && fileName(central),
+    sites: isSplit ? [...new Set(files)] : files,
+  };
 }
 
 export class ShownResult {
@@ -40,7 +42,7 @@ export class ShownResult {
   readonly serial = signal(0);
   /** How many different analyses have been run. Choosing among them is selection too. */
   readonly analysesTried = signal(0);
-  inputs: string[] = [];
+  inputs = inputsOf([], null);
   credit: string | null = null;
   #tried = new Set<string>();
 

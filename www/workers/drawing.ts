@@ -1,6 +1,6 @@
 /** The central worker's other job: drawing and exporting a result. */
 
-import { Analysis, type Detail, type Drawing, type View } from "../../pkg/fedquant.js";
+import { Analysis, type Detail, type Drawing, type Inputs, type View } from "../../pkg/fedquant.js";
 
 let opened: { json: string; analysis: Analysis } | undefined;
 
@@ -28,5 +28,5 @@ export const drawingApi = {
   detail: (json: string, column: string, fit: number, width: number): Detail | null =>
     open(json).detail(column, fit, width),
   csv: (json: string): string => open(json).csv(),
-  html: (json: string, inputs: string[], credit: string | null): string => open(json).html(inputs, credit),
+  html: (json: string, inputs: Inputs, credit: string | null): string => open(json).html(inputs, credit),
 };

@@ -18,13 +18,24 @@ function holdLock(name: string): Promise<boolean> {
   });
 }
 
-const { freshSeed, simulate, coverage, walkthrough, scenarioCells, scenarioFigure } = wasm;
+const {
+  freshSeed,
+  newLedger,
+  summariesInLedger,
+  simulate,
+  coverage,
+  walkthrough,
+  scenarioCells,
+  scenarioFigure,
+} = wasm;
 const api = {
   async start(module: WebAssembly.Module, lock: string): Promise<boolean> {
     await init({ module_or_path: module });
     return holdLock(lock);
   },
   freshSeed,
+  newLedger,
+  summariesInLedger,
   ...siteApi,
   ...centralApi,
   ...drawingApi,
