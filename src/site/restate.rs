@@ -5,8 +5,8 @@
 
 use super::select::Choice;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{minus, times};
-use crate::solve::{pick, spread};
+use crate::solve::kernels::{dot, minus, times};
+use crate::solve::{pick, spread, support};
 use nalgebra::DMatrix;
 
 pub struct Restated {
@@ -16,12 +16,45 @@ pub struct Restated {
     pub margins: Vec<Option<[f64; 2]>>,
 }
 
-/// The b with G(`slopes` − b) = λ·sign(b) on the selected terms, and that product on the other `terms`.
-/// With the true Gram matrix G and the surrogate's least-squares slopes, it is the lasso that the site fitted.
-pub fn lasso(choice: &Choice, terms: &[usize], gram: &DMatrix<f64>, slopes: &[f64]) -> Restated {
+/// A sample's least-squares fit on the model, in standard units and as it is sent.
+#[derive(Clone, Copy)]
+pub struct Sent<'a> {
+    pub terms: &'a [usize],
+    pub rows: usize,
+    /// G, centred, and its rank.
+    pub gram: &'a DMatrix<f64>,
+    pub rank: usize,
+    pub slopes: &'a [f64],
+}
+
+impl Sent<'_> {
+    /// The residual sum of squares on the `fitted` places alone, if the whole model leaves errors of size `noise`,
+    /// and its degrees of freedom.
+    pub fn squares_left(&self, fitted: &[usize], noise: f64) -> (f64, f64) {
+        let factor = Factor::of_block(self.gram, fitted);
+        let fit = factor.solve(&pick(&times(self.gram, self.slopes), fitted));
+        let gap = minus(self.slopes, &spread(&fit, fitted, self.terms.len()));
+        let freedom = |rank: usize| self.rows.saturating_sub(rank + 1).max(1) as f64;
+        (freedom(self.rank) * noise * noise + dot(&gap, &times(self.gram, &gap)), freedom(factor.rank()))
+    }
+
+    /// The errors' size that set the penalty under least squares, which is that of the pilot's refit.
+    pub fn pilot_noise(&self, choice: &Choice, noise: f64) -> f64 {
+        let fitted = support(&pick(&choice.surrogate.pilot, self.terms), &pick(&choice.penalty, self.terms));
+        let (squares, freedom) = self.squares_left(&fitted, noise);
+        (squares / freedom).sqrt()
+    }
+}
+
+/// The b with G(slopes − b) = λ·sign(b) on the selected terms, and that product on the others. λ is for errors
+/// of size `noise`. Where nothing is withheld or rounded, this is the lasso that the site fitted.
+pub fn lasso(choice: &Choice, sent: &Sent, noise: f64) -> Restated {
+    let Sent { terms, rows, gram, slopes, .. } = *sent;
     let (active, passed_over): (Vec<usize>, Vec<usize>) =
         (0..terms.len()).partition(|j| choice.selected.contains(&terms[*j]));
-    let penalty = pick(&choice.penalty, terms);
+    // λ goes with each column's standard deviation, which must also be the one that is sent.
+    let factor = |j: usize| noise / choice.surrogate.noise * (gram[(j, j)] / rows as f64).sqrt();
+    let penalty: Vec<f64> = (0..terms.len()).map(|j| choice.penalty[terms[j]] * factor(j)).collect();
     let pull = pick(&times(gram, slopes), &active);
     let shrinkage: Vec<f64> = active.iter().zip(&choice.signs).map(|(j, sign)| sign * penalty[*j]).collect();
     let solved = Factor::of_block(gram, &active).solve(&minus(&pull, &shrinkage));
@@ -34,7 +67,7 @@ pub fn lasso(choice: &Choice, terms: &[usize], gram: &DMatrix<f64>, slopes: &[f6
     let factor = Factor::of_block(gram, &order);
     let mut margins = vec![None; terms.len()];
     for &place in factor.kept().iter().filter(|place| **place >= first) {
-        let (j, error) = (order[place], choice.surrogate.noise * factor.spread_after(first, place));
+        let (j, error) = (order[place], noise * factor.spread_after(first, place));
         let slack = [penalty[j] + subgradient[j], penalty[j] - subgradient[j]];
         margins[j] = penalty[j].is_finite().then(|| slack.map(|slack| slack.abs() / error));
     }

@@ -2,13 +2,14 @@
 
 use super::disclosure::{Contrasts, Hat, Reportable};
 use super::prepare::Sample;
+use super::restate::Sent;
 use super::select::{self, Choice};
 use super::{Rules, covariance, density, refit, restate};
 use crate::error::{Error, Result};
 use crate::order::Order as _;
 use crate::parallel;
 use crate::protocol::{Matrix, Method, Model, Part, Plan};
-use crate::solve::kernels::{dot, sandwich, times};
+use crate::solve::kernels::{sandwich, times};
 use crate::solve::quantile::Start;
 use crate::solve::{approach, pick, spread};
 use nalgebra::DMatrix;
@@ -188,14 +189,13 @@ impl Job<'_> {
         Ok(Fitted { slopes, contrasts, covariance: None, noise: surrogate.noise, tied: surrogate.tied })
     }
 
-    /// The response's standard deviation, in standard units. `explained` is β̂ᵀGβ̂, as they are sent.
-    fn response_scale(&self, fitted: &Fitted, explained: f64) -> f64 {
+    /// The response's standard deviation, in standard units.
+    fn response_scale(&self, sent: &Sent, noise: f64) -> f64 {
         let response = &self.sample.response;
         let rows = response.len() as f64;
         if self.levels.is_empty() {
             // The true total, less the two parts that are sent, would be what was withheld from them.
-            let freedom = rows - 1.0 - fitted.contrasts.kept.len() as f64;
-            return ((explained + freedom * fitted.noise.powi(2)) / rows).sqrt();
+            return (sent.squares_left(&[], noise).0 / rows).sqrt();
         }
         let mean = response.iter().sum::<f64>() / rows;
         let squares: Vec<f64> = response.iter().map(|y| (y - mean).powi(2)).collect();
@@ -211,11 +211,19 @@ impl Job<'_> {
         };
         let estimate = reported(&fitted.slopes);
         let is_robust = self.plan.settings.method == Method::Robust;
+        let sent =
+            Sent { terms, rows: sample.design.height(), gram: &gram, rank: kept.len(), slopes: &estimate };
         let restated = self.choice.map(|choice| {
-            // Where the surrogate's slopes would tell too much, the estimate stands in for them.
-            let seen =
-                self.allows_score_sums.then(|| reported(&self.regress(&choice.surrogate.response).slopes));
-            (&choice.selected, restate::lasso(choice, terms, &gram, seen.as_ref().unwrap_or(&estimate)))
+            let restated = if self.levels.is_empty() {
+                restate::lasso(choice, &sent, sent.pilot_noise(choice, fitted.noise))
+            } else if self.allows_score_sums {
+                let slopes = &reported(&self.regress(&choice.surrogate.response).slopes);
+                restate::lasso(choice, &Sent { slopes, ..sent }, choice.surrogate.noise)
+            } else {
+                // The surrogate's slopes would tell too much, so the estimate stands in for them.
+                restate::lasso(choice, &sent, choice.surrogate.noise)
+            };
+            (&choice.selected, restated)
         });
 
         // A slope in own units, times this, is the slope in standard units.
@@ -225,7 +233,6 @@ impl Job<'_> {
         let scales: Vec<f64> = terms.iter().map(|term| to_standard(*term) / fitted.noise).collect();
         let embedding =
             DMatrix::from_fn(kept.len(), terms.len(), |i, j| to_own((&terms[j], &f64::from(kept[i] == j))));
-        let explained = dot(&estimate, &times(&gram, &estimate));
         Ok(Part {
             held: self.choice.is_none(),
             rows: sample.design.height(),
@@ -242,7 +249,7 @@ impl Job<'_> {
             margins: restated.filter(|_| is_robust).map_or(Vec::new(), |(_, restated)| restated.margins),
             noise: fitted.noise * sample.response_unit,
             response_scale: (!is_robust)
-                .then(|| sample.response_unit * self.response_scale(&fitted, explained)),
+                .then(|| sample.response_unit * self.response_scale(&sent, fitted.noise)),
             tied: fitted.tied,
         })
     }
