@@ -5,6 +5,7 @@ mod covariance;
 mod density;
 mod describe;
 mod disclosure;
+mod estimate;
 mod ledger;
 mod outliers;
 mod prepare;
