@@ -8,4 +8,5 @@ mod coverage;
 mod disclosure;
 mod exchange;
 mod invariance;
+mod recovery;
 mod support;

@@ -1,0 +1,242 @@
+//! A random study, as the coordinator sees it, beside the truth about the site "north".
+
+use crate::support::{Folder, Sheet};
+use nalgebra::{DMatrix, DVector};
+use rand::rngs::Xoshiro256PlusPlus as Random;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use serde_json::Value;
+
+/// The columns whose values tell rows apart.
+pub const MEASURED: [&str; 5] = ["a", "b", "c", "d", "e"];
+/// The row that may be given a far value of b, and the one that may be given a far response.
+pub const FAR_COLUMN: usize = 40;
+pub const FAR_RESPONSE: usize = 41;
+
+pub struct Study {
+    pub title: String,
+    pub min_rows: usize,
+    pub sheet: Sheet,
+    pub settings: Value,
+    /// Each of north's messages, with the explanation that it was shown.
+    pub messages: Vec<(Value, String)>,
+    pub parts: Vec<Part>,
+}
+
+pub struct Part {
+    pub sent: Value,
+    pub tau: Option<f64>,
+    pub terms: Vec<String>,
+    pub selected: Vec<usize>,
+    /// The information, times the noise squared.
+    pub gram: DMatrix<f64>,
+    /// The truth: which rows these are, and their terms.
+    pub rows: Vec<usize>,
+    pub cells: DMatrix<f64>,
+}
+
+pub fn vector(numbers: &Value) -> DVector<f64> {
+    DVector::from_vec(serde_json::from_value(numbers.clone()).unwrap())
+}
+
+pub fn matrix(rows: &Value) -> Option<DMatrix<f64>> {
+    let rows: Vec<Vec<f64>> = serde_json::from_value(rows.clone()).ok()?;
+    Some(DMatrix::from_fn(rows.len(), rows.len(), |i, j| rows[i][j]))
+}
+
+pub fn value(sheet: &Sheet, term: &str, row: usize) -> f64 {
+    match term.split_once('=') {
+        Some((column, level)) => f64::from(sheet.cell(column, row) == level),
+        None => sheet.at(term, row),
+    }
+}
+
+fn one_of<T: Copy>(random: &mut Random, choices: &[T]) -> T {
+    *choices.choose(random).unwrap()
+}
+
+/// A site at which every group is large and matters, so that it selects what is small at the other.
+/// The flag matters only in the upper tail, so that the fits have different models.
+fn ordinary(seed: u64, twin_matters: bool) -> Sheet {
+    Sheet::simulated(seed, 600)
+        .with("flag", |_, row| u8::from(row % 3 == 0))
+        .with("smoker", |_, row| u8::from(row % 7 < 3))
+        .with("dose", |s, row| if row % 5 < 2 { 1.0 + s.at("e", (row + 1) % 600).abs() } else { 0.0 })
+        .with("twin", |s, row| s.at("a", row) + s.at("e", (row + 2) % 600))
+        .with("who", |_, row| format!("Patient {}", row / 8))
+        .with("y", |s, row| {
+            let at = |name| s.at(name, row);
+            let upper = at("flag") * 8.0 * s.at("d", (row + 3) % 600).max(0.0);
+            let level = f64::from(s.cell("g", row) == "mid");
+            let twin = f64::from(twin_matters) * at("twin");
+            at("y") + at("c") + at("d") + at("e") + upper + twin + 2.0 * (at("smoker") + at("dose") + level)
+        })
+}
+
+/// A site with small groups, small cells, a near copy of a column, far values and people's names.
+fn exposed(random: &mut Random, rows: usize) -> Sheet {
+    let mut size = |choices: &[usize]| one_of(random, choices);
+    let (flags, twins) = (size(&[1, 2, 3, 4, 6, 12, 30, 30]), size(&[1, 2, 4, rows]));
+    let (flagged_smokers, flagged_doses) = (size(&[1, 2, 4, 15]), size(&[1, 3, 10]));
+    let (rare_level, level_rows) = (size(&[0, 1, 2]), size(&[1, 3, 8, 30]));
+    let (far_column, far_response) =
+        (one_of(random, &[0.0, 0.0, 2.0]), one_of(random, &[0.0, 0.0, 2.0, 50.0]));
+    let ((signal, shared), far) =
+        (one_of(random, &[(0.0, 0.0), (1.0, 0.0), (1.0, 2.0), (1.0, 2.0)]), (rows as f64).sqrt());
+    let noise = Sheet::simulated(random.random(), rows);
+    Sheet::simulated(random.random(), rows)
+        .with("flag", |_, row| u8::from(row < flags))
+        .with("smoker", |_, row| u8::from(if row < flags { row < flagged_smokers } else { row % 5 < 2 }))
+        .with("dose", |_, row| {
+            let is_dosed = if row < flags { row < flagged_doses } else { row % 7 < 2 };
+            f64::from(is_dosed) * (1.0 + noise.at("a", row).abs())
+        })
+        .with("g", |_, row| {
+            ["low", "mid", "high"][(rare_level + if row + level_rows >= rows { 0 } else { 1 + row % 2 }) % 3]
+        })
+        .with("b", |s, row| s.at("b", row) + f64::from(row == FAR_COLUMN) * far_column * far)
+        .with("twin", |s, row| s.at("a", row) + f64::from((row + 50) % rows < twins) * noise.at("b", row))
+        .with("who", |_, row| format!("Patient {}", row / 8))
+        .with("y", |s, row| {
+            let at = |name| s.at(name, row);
+            let level = f64::from(s.cell("g", row) == "mid") + f64::from(s.cell("g", row) == "high") * 2.0;
+            let others = at("b") + at("d") + at("e") + at("dose") + level;
+            let error = noise.at("c", row) + f64::from(row == FAR_RESPONSE) * far_response * far;
+            signal * (2.0 * at("a") - at("c") + 2.0 * at("smoker") + 3.0 * at("flag"))
+                + shared * others
+                + error
+        })
+}
+
+fn flags(random: &mut Random) -> String {
+    let options: [&[&str]; 10] = [
+        &["", "", "--method paper"],
+        &["", "", "", "--loss squared", "--loss squared", "--loss composite"],
+        &["", "--tau 0.1,0.9", "--tau 0.25,0.5,0.75", "--tau 0.5,0.503", "--tau 0.5,0.975"],
+        &["", "--central centre.csv", "--central centre.csv", "--holdout 0.4", "--holdout 0.01"],
+        &["", "", "--keep flag,smoker,g", "--keep twin,a,dose,flag"],
+        &["", "", "--pilot-penalty 1000"],
+        &["", "", "--penalty 0.3"],
+        &["", "", "--bandwidth 0.01", "--bandwidth 1000"],
+        &["", "", "--min-sites 2"],
+        &["", "--level 0.95", "--include e"],
+    ];
+    let chosen = options.map(|choices| one_of(random, choices)).join(" ");
+    // With few columns, one row is less likely to move a quantile fit.
+    let plain = "--exclude twin,g,dose,smoker --keep flag --central centre.csv --tau 0.2,0.5,0.8";
+    if random.random_ratio(1, 6) { plain.to_owned() } else { chosen }
+}
+
+/// The rows that north sets aside. Anyone who knew its responses could draw them from the plan's seed.
+fn held_rows(sheet: &Sheet, rows: usize, held: usize) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..rows).collect();
+    order.sort_by(|a, b| sheet.at("y", *a).total_cmp(&sheet.at("y", *b)));
+    let mut random = Random::seed_from_u64(1 << 8);
+    for taken in 0..held {
+        order.swap(taken, taken + (random.random::<f64>() * (rows - taken) as f64) as usize);
+    }
+    order[..held].to_vec()
+}
+
+fn term_names(plan: &Value) -> Vec<String> {
+    let of_column = |column: &Value| {
+        let name = column["name"].as_str().unwrap();
+        let levels = column["category"]["levels"].as_array();
+        levels.map_or(vec![name.to_owned()], |levels| {
+            levels.iter().map(|level| format!("{name}={}", level.as_str().unwrap())).collect()
+        })
+    };
+    plan["columns"].as_array().unwrap().iter().flat_map(of_column).collect()
+}
+
+fn parts(sheet: &Sheet, rows: usize, model: &Value, summary: &Value) -> Vec<Part> {
+    let (names, settings) = (term_names(&model["plan"]), &model["plan"]["settings"]);
+    let held = held_rows(sheet, rows, summary["rows_held"].as_u64().unwrap() as usize);
+    let positions = |terms: &Value| serde_json::from_value::<Vec<usize>>(terms.clone()).unwrap();
+    let mut parts = Vec::new();
+    for (fit, sent) in summary["fits"].as_array().unwrap().iter().enumerate() {
+        let (model_terms, selected) =
+            (positions(&model["terms"][fit]), positions(&model["selections"][0]["selected"][fit]));
+        for sent in sent["parts"].as_array().unwrap() {
+            let terms: Vec<String> = model_terms.iter().map(|term| names[*term].clone()).collect();
+            let rows: Vec<usize> = (0..rows).filter(|row| sent["held"] == held.contains(row)).collect();
+            assert_eq!(sent["rows"], rows.len());
+            parts.push(Part {
+                tau: settings["tau"][fit].as_f64().filter(|_| settings["loss"] == "quantile"),
+                selected: (0..terms.len())
+                    .filter(|j| sent["held"] == false && selected.contains(&model_terms[*j]))
+                    .collect(),
+                gram: matrix(&sent["information"]).unwrap() * sent["noise"].as_f64().unwrap().powi(2),
+                cells: DMatrix::from_fn(rows.len(), terms.len(), |i, j| value(sheet, &terms[j], rows[i])),
+                sent: sent.clone(),
+                terms,
+                rows,
+            });
+        }
+    }
+    parts
+}
+
+impl Study {
+    /// `None` if a site has to refuse the settings in round 1.
+    pub fn draw(seed: u64) -> Option<Self> {
+        let mut random = Random::seed_from_u64(seed);
+        let (rows, flags) = (one_of(&mut random, &[120, 200, 400]), flags(&mut random));
+        let (min_rows, rule) =
+            one_of(&mut random, &[(5, ""), (5, ""), (3, "--min-rows 3"), (8, "--min-rows 8")]);
+        let (sheet, twin_matters) = (exposed(&mut random, rows), random.random());
+        let others = [("south", 1), ("centre", 2)]
+            .map(|(name, k)| (name.to_owned(), ordinary(3 * seed + k, twin_matters)));
+        let folder = Folder::with(&[&others[..], &[("north".to_owned(), sheet.clone())]].concat());
+        let mut messages = Vec::new();
+        let mut north = |step: &str| {
+            let ran = folder.call(&format!("site {step} {rule}"));
+            assert!(ran.code == 0 || (ran.code == 1 && ran.out.is_empty()), "{seed}: {}", ran.err);
+            folder.write("north.json", &ran.out);
+            messages
+                .extend((ran.code == 0).then(|| (serde_json::from_str::<Value>(&ran.out).unwrap(), ran.err)));
+            (ran.code == 0).then_some(())
+        };
+        north("describe north.csv --categorical who")?;
+        folder.ok("site describe south.csv > south.json");
+        folder.ok(&format!("central plan --response y --seed 1 {flags} north.json south.json > plan.json"));
+        north("select north.csv plan.json")?;
+        let selection = Some(folder.call("site select south.csv plan.json")).filter(|ran| ran.code == 0)?;
+        folder.write("south.json", &selection.out);
+        let model: Value =
+            serde_json::from_str(&folder.ok("central merge plan.json north.json south.json > model.json"))
+                .unwrap();
+        north("summarize north.csv model.json");
+        let parts = messages.get(2).map_or(Vec::new(), |(summary, _)| parts(&sheet, rows, &model, summary));
+        let title = format!(
+            "seed {seed}, {rows} rows, {} {rule}",
+            flags.split_whitespace().collect::<Vec<_>>().join(" ")
+        );
+        Some(Self { title, min_rows, sheet, settings: model["plan"]["settings"].clone(), messages, parts })
+    }
+
+    pub fn is_small(&self, rows: usize) -> bool {
+        (1..self.min_rows).contains(&rows)
+    }
+}
+
+impl Part {
+    pub fn position(&self, term: &str) -> Option<usize> {
+        self.terms.iter().position(|other| other == term)
+    }
+
+    /// The places of the measured columns that the part reports on.
+    pub fn measured(&self) -> Vec<usize> {
+        MEASURED.iter().filter_map(|name| self.position(name)).filter(|j| self.gram[(*j, *j)] > 0.0).collect()
+    }
+
+    pub fn response(&self, study: &Study) -> DVector<f64> {
+        DVector::from_iterator(self.rows.len(), self.rows.iter().map(|row| study.sheet.at("y", *row)))
+    }
+
+    /// Each row's distance from the mean.
+    pub fn centred(&self) -> DMatrix<f64> {
+        let means = self.cells.row_mean();
+        DMatrix::from_fn(self.rows.len(), self.terms.len(), |i, j| self.cells[(i, j)] - means[j])
+    }
+}
