@@ -146,6 +146,9 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         .collect();
     let is_lost = |j: &&usize| !coefficients.iter().any(|coefficient| coefficient.name == name(**j));
     notes.extend(selective.free.iter().filter(is_lost).map(|j| remarks::set_aside(name(*j), Vec::new())));
+    let estimated: Vec<(usize, &str)> =
+        selective.free.iter().filter(|j| !is_lost(j)).map(|j| (*j, name(*j))).collect();
+    notes.extend(remarks::withheld(&parts, &estimated));
     notes.extend(wanted.is_empty().then(|| remarks::nothing_selected(settings.min_sites, size)));
     let mut warnings: Vec<String> =
         declined.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect();

@@ -78,6 +78,23 @@ pub fn set_aside(name: &str, of: Vec<&str>) -> String {
     format!("{name} is set aside from the model: {reason}.")
 }
 
+/// A note on the `estimated` terms, each with its place in the model, of which some site says nothing.
+pub fn withheld(parts: &[(&str, &Part)], estimated: &[(usize, &str)]) -> Option<String> {
+    let is_silent_on =
+        |site: &[(&str, &Part)], j: usize| site.iter().all(|(_, part)| part.information.0[(j, j)] == 0.0);
+    let by_site = || parts.chunk_by(|a, b| a.0 == b.0);
+    let terms = estimated.iter().filter(|(j, _)| by_site().any(|site| is_silent_on(site, *j)));
+    let silent = by_site().filter(|site| estimated.iter().any(|(j, _)| is_silent_on(site, *j)));
+    let silent: Vec<&str> = silent.map(|site| site[0].0).collect();
+    (!silent.is_empty()).then(|| {
+        format!(
+            "Not every site reports on {}: there are too few rows to do so at {}. The other sites give the estimates.",
+            names::list(terms.map(|(_, name)| name)),
+            sites(silent),
+        )
+    })
+}
+
 pub fn nothing_selected(min_sites: usize, selected: usize) -> String {
     match selected {
         0 => "No site selected any column.".to_owned(),
