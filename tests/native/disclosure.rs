@@ -1,6 +1,6 @@
 //! What a site will not send.
 
-use crate::support::{Folder, Sheet, assert_says, three};
+use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, seeded, three};
 use serde_json::Value;
 
 #[test]
@@ -55,4 +55,145 @@ fn a_model_too_large_for_the_rows_is_declined_unless_the_site_itself_relaxes_its
     folder.exchange("--central centre.csv");
     folder.refuses(1, "site summarize centre.csv model.json", &["centre", "3 rows per parameter"]);
     folder.ok("site summarize centre.csv model.json --rows-per-parameter 2 --min-rows 1");
+}
+
+/// North's first part in each fit, under a plan that keeps every column but the idle ones.
+fn norths_parts(change: impl Fn(usize, Sheet) -> Sheet, flags: &str) -> Vec<Value> {
+    let folder = Folder::with(&three(change));
+    folder.exchange(&format!("--central centre.csv --exclude b,c,d,e,g {flags}"));
+    let summary: Value = serde_json::from_str(&folder.read("north3.json")).unwrap();
+    summary["fits"].as_array().unwrap().iter().map(|fit| fit["parts"][0].clone()).collect()
+}
+
+fn gram(part: &Value, i: usize, j: usize) -> f64 {
+    part["information"][i][j].as_f64().unwrap() * part["noise"].as_f64().unwrap().powi(2)
+}
+
+#[test]
+fn a_small_group_costs_no_row_biases_no_slope_and_is_estimated_by_the_others() {
+    // North's four flagged rows are far above the line, at one end of a.
+    let change = |k: usize, sheet: Sheet| {
+        let sheet = sheet.with("flag", |_, row| u8::from(row < if k == 1 { 4 } else { 100 }));
+        let sheet = sheet.with("a", |s, row| s.at("a", row) + 2.0 * s.at("flag", row));
+        sheet.with("y", |s, row| s.at("y", row) + 104.0 * s.at("flag", row))
+    };
+    let a: Vec<f64> = (0..400)
+        .map({
+            let north = change(1, Sheet::simulated(1, 400));
+            move |row| north.at("a", row)
+        })
+        .collect();
+    let squares = a.iter().map(|a| a * a).sum::<f64>() - a.iter().sum::<f64>().powi(2) / 400.0;
+    for flags in ["--loss squared", "--tau 0.1,0.9", "--method paper"] {
+        for part in norths_parts(change, &format!("--keep a,flag {flags}")) {
+            assert!((gram(&part, 0, 0) - squares).abs() < 1e-8 && gram(&part, 1, 1) == 0.0, "{part}");
+            assert!((part["estimate"][0].as_f64().unwrap() - 2.0).abs() < 0.5, "{part}");
+        }
+    }
+    let report = run(&three(change), &seeded("y")).unwrap();
+    assert_estimates(&report, "flag", 100.0);
+    assert!(coefficient(&report, "flag").sites.iter().all(|site| site.site != "north"));
+    assert_says(&report.fits[0].notes.concat(), &["Not every site reports on flag", "at site north"]);
+}
+
+#[test]
+fn a_groups_quantile_is_withheld_unless_two_of_its_rows_are_expected_beyond_it() {
+    let reported = |rows: usize| {
+        let flagged =
+            |k, sheet: Sheet| sheet.with("flag", |_, row| u8::from(row < if k == 1 { rows } else { 100 }));
+        norths_parts(flagged, "--keep flag --tau 0.1,0.5,0.9")
+            .iter()
+            .map(|part| gram(part, 1, 1) > 0.0)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(reported(4), [false; 3]);
+    assert_eq!(reported(19), [false, true, false]);
+    assert_eq!(reported(30), [true; 3]);
+}
+
+#[test]
+fn small_counts_at_two_levels_together_look_alike_and_large_ones_are_exact() {
+    let read = |both: usize| {
+        let change = |_, sheet: Sheet| {
+            sheet
+                .with("p", |_, row| u8::from(row < 80))
+                .with("q", |_, row| u8::from((80..200).contains(&(row + both))))
+        };
+        gram(&norths_parts(change, "--keep a,p,q")[0], 1, 2) + 80.0 * 120.0 / 400.0
+    };
+    assert!((2..5).all(|both| (read(both) - read(1)).abs() < 1e-8) && read(1) >= 5.0);
+    assert!((76..79).all(|both| (read(both) - read(79)).abs() < 1e-8) && read(79) <= 75.0);
+    assert!((read(9) - 9.0).abs() < 1e-8);
+}
+
+#[test]
+fn a_mean_does_not_count_a_groups_few_events_nor_follow_one_far_response() {
+    let reports = |events: usize| {
+        let change = |_, sheet: Sheet| {
+            let sheet = sheet.with("flag", |_, row| u8::from(row < 40));
+            sheet.with("y", |s, row| u8::from(if row < 40 { row < events } else { s.at("y", row) > 0.0 }))
+        };
+        gram(&norths_parts(change, "--keep a,flag --loss squared")[0], 1, 1) > 0.0
+    };
+    assert_eq!([1, 4, 5, 38].map(reports), [false, false, true, false]);
+    let far = three(|k, sheet| {
+        sheet.with("y", |s, row| if (k, row) == (1, 7) { 99_999.0 } else { s.at("y", row) })
+    });
+    let mut settings = seeded("y");
+    settings.loss = fedquant::Loss::Squared;
+    assert_says(&run(&far, &settings).unwrap().fits[0].warnings.concat(), &["north", "a few extreme values"]);
+}
+
+#[test]
+fn small_sites_keep_their_ordinary_rows() {
+    let sheets: Vec<_> = ["north", "south"]
+        .iter()
+        .zip(1..)
+        .map(|(name, k)| (name.to_string(), Sheet::simulated(k, 120)))
+        .collect();
+    let folder = Folder::with(&sheets);
+    folder.exchange("--keep a,b,c,d --exclude e,g");
+    let summary: Value = serde_json::from_str(&folder.read("north3.json")).unwrap();
+    assert_eq!(summary["fits"][0]["parts"][1]["rows"], 18);
+    let report = fedquant::Report::from_json(
+        &folder.ok("central infer --format json model.json north3.json south3.json"),
+    );
+    // Pooled, 240 rows with errors of size 1.2 would give a median's slope a standard error of 0.1.
+    assert!(coefficient(&report.unwrap(), "a").selective.std_error < 0.15);
+}
+
+#[test]
+fn the_explanation_shows_every_level_and_note() {
+    let folder = Folder::with(&three(|_, sheet| {
+        let sheet = (0..12).fold(sheet, |sheet, j| {
+            sheet.with(&format!("k{j}"), |_, row| format!("v{j}-{}", row / (j + 3) % 13))
+        });
+        sheet.with("d", |s, row| if row == 3 { 1e9 } else { s.at("d", row) })
+    }));
+    let shown = folder.call("site describe north.csv").err;
+    assert!((0..12).all(|j| (0..13).all(|level| shown.contains(&format!("“v{j}-{level}”")))), "{shown}");
+    folder.exchange("");
+    let shown = folder.call("site summarize north.csv model.json").err;
+    assert_says(&shown, &["this message tells: The note “Rows with a gross outlier in d"]);
+}
+
+#[test]
+fn a_column_that_a_site_keeps_out_leaves_no_trace_in_any_message() {
+    let folder = Folder::with(&three(|_, sheet| sheet));
+    folder.exchange("");
+    let secret = |_: &Sheet, row: usize| if row < 9 { String::new() } else { format!("1,{}", 100 + row % 3) };
+    folder.write(
+        "north.csv",
+        &Sheet::simulated(1, 400).with("HIV,tested", secret).with("who", |_, row| row).csv(),
+    );
+    for (step, sent) in
+        [("describe north.csv", 0), ("select north.csv plan.json", 1), ("summarize north.csv model.json", 3)]
+    {
+        assert_eq!(
+            folder.ok(&format!(r"site {step} --exclude who,hiv\,tested")),
+            folder.read(&format!("north{sent}.json"))
+        );
+    }
+    folder.refuses(1, "site describe north.csv --exclude whom", &["no column whom to keep out"]);
+    folder.refuses(1, "site select north.csv plan.json --exclude a", &["no column a"]);
 }

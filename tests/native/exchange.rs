@@ -150,3 +150,25 @@ fn format_1_files_still_open_whole() {
         );
     }
 }
+
+/// Its site "north" selected a flag that four rows have, which the default rule then allowed.
+#[test]
+fn a_format_1_study_under_way_finishes_under_the_stricter_rule() {
+    let folder = Folder::with(&[]);
+    let line = |line: &str| line.replace('#', "@tests/fixtures/format-1/small-group/");
+    let north = folder.ok(&line("site summarize #north.csv #model.json > north3.json"));
+    folder.ok(&line("site summarize #south.csv #model.json > south3.json"));
+    let part = &serde_json::from_str::<Value>(&north).unwrap()["fits"][0]["parts"][0];
+    assert_eq!([&part["estimate"][1], &part["lasso"][1], &part["information"][1][1]], [0.0; 3]);
+    let report = Report::from_json(
+        &folder.ok(&line("central infer --format json #model.json north3.json south3.json")),
+    );
+    let report = report.unwrap();
+    crate::support::assert_estimates(&report, "a", 2.0);
+    crate::support::assert_estimates(&report, "flag", 9.0);
+    folder.refuses(
+        1,
+        &line("site summarize #north.csv #model.json --min-rows 7"),
+        &["changed since round 1"],
+    );
+}

@@ -54,6 +54,18 @@ impl Sheet {
         self
     }
 
+    pub fn only_rows(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let kept = |cells: &[String]| {
+            (0..cells.len()).filter(|row| is_kept(*row)).map(|row| cells[row].clone()).collect()
+        };
+        Self(self.0.iter().map(|(name, cells)| (name.clone(), kept(cells))).collect())
+    }
+
+    pub fn renamed(mut self, old: &str, new: &str) -> Self {
+        self.0.iter_mut().filter(|(name, _)| name == old).for_each(|(name, _)| *name = new.to_owned());
+        self
+    }
+
     pub fn csv(&self) -> String {
         let mut writer = csv::Writer::from_writer(Vec::new());
         writer.write_record(self.0.iter().map(|(name, _)| name)).unwrap();
@@ -141,19 +153,26 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Runs a line of the POSIX shell, in which `fedquant` is the command under test.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Ran {
+        let script = format!("fedquant() {{ \"$0\" \"$@\"; }}; {line}");
+        self.run(std::process::Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_fedquant")]))
+    }
+
+    fn run(&self, command: &mut std::process::Command) -> Ran {
+        let output = command.current_dir(&self.0).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    }
+
     /// `@` at the start of a word stands for the project's folder.
     pub fn call(&self, line: &str) -> Ran {
         let root = Path::new(env!("CARGO_MANIFEST_DIR"));
         let words = line
             .split_whitespace()
             .map(|word| word.strip_prefix('@').map_or(word.into(), |path| root.join(path)));
-        let output = std::process::Command::new(env!("CARGO_BIN_EXE_fedquant"))
-            .args(words)
-            .current_dir(&self.0)
-            .output()
-            .unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        self.run(std::process::Command::new(env!("CARGO_BIN_EXE_fedquant")).args(words))
     }
 
     /// Runs a command that must succeed. `> name` at its end also saves its output.

@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
+import puppeteer from "puppeteer-core";
 import {
   addFiles,
   asFile,
@@ -81,3 +82,30 @@ test("a file that changed after it was chosen is named", async ({ page }) => {
   await press(page, "Run the analysis");
   await expect(page.getByRole("alert").first()).toContainText("moved or changed after it was chosen");
 });
+
+for (const encoding of ["utf8", "utf16le"] as const) {
+  test(`Firefox does not read part of a file in ${encoding} that grew after it was chosen`, async ({
+    baseURL,
+  }) => {
+    const path = test.info().outputPath("north.csv");
+    writeFileSync(path, table(1, 300), encoding);
+    const firefox = await puppeteer.launch({ browser: "firefox", executablePath: process.env.FIREFOX });
+    try {
+      const page = await firefox.newPage();
+      await page.goto(`${baseURL}?view=site`);
+      await (await page.waitForSelector("input[type=file]")).uploadFile(path);
+      await page.waitForSelector("pre");
+      writeFileSync(path, table(1, 400), encoding);
+      // A change of options reads the file again.
+      await page.evaluate((name) => {
+        const label = [...document.querySelectorAll("label")].find((label) => label.textContent === name);
+        (label.control as HTMLInputElement).value = "z0";
+        label.control.dispatchEvent(new Event("change"));
+      }, "Columns to keep out");
+      const alert = await page.waitForSelector("[role=alert]");
+      expect(await alert.evaluate((alert) => alert.textContent)).toContain("changed after it was chosen");
+    } finally {
+      await firefox.close();
+    }
+  });
+}
