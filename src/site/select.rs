@@ -1,6 +1,5 @@
 //! Round 1: pilot, density, surrogate response, lasso.
 
-use super::disclosure::FEWEST_BEYOND;
 use super::prepare::Sample;
 use super::{Rules, density, refit};
 use crate::error::{Error, Result};
@@ -9,6 +8,9 @@ use crate::solve::factor::Factor;
 use crate::solve::quantile::Start;
 use crate::solve::stats::median_and_spread;
 use crate::solve::{lasso, pick, quantile, spread, support};
+
+/// No quantile is fitted with fewer rows than this expected beyond it.
+const FEWEST_BEYOND: f64 = 2.0;
 
 /// A response whose least-squares fit behaves like the fit that is wanted.
 pub struct Surrogate {

@@ -97,7 +97,7 @@ fn a_small_group_costs_no_row_biases_no_slope_and_is_estimated_by_the_others() {
 }
 
 #[test]
-fn a_groups_quantile_is_withheld_unless_two_of_its_rows_are_expected_beyond_it() {
+fn a_groups_quantile_is_withheld_where_it_is_the_groups_greatest_or_least_value() {
     let reported = |rows: usize| {
         let flagged =
             |k, sheet: Sheet| sheet.with("flag", |_, row| u8::from(row < if k == 1 { rows } else { 100 }));
@@ -107,7 +107,7 @@ fn a_groups_quantile_is_withheld_unless_two_of_its_rows_are_expected_beyond_it()
             .collect::<Vec<_>>()
     };
     assert_eq!(reported(4), [false; 3]);
-    assert_eq!(reported(19), [false, true, false]);
+    assert_eq!(reported(10), [false, true, false]);
     assert_eq!(reported(30), [true; 3]);
 }
 

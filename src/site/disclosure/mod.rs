@@ -10,4 +10,4 @@ mod rules;
 pub use contrasts::Contrasts;
 pub use leverage::Hat;
 pub use reportable::Reportable;
-pub use rules::{DOMINANT, FEWEST_BEYOND, Rules};
+pub use rules::{DOMINANT, Rules};

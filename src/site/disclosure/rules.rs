@@ -10,8 +10,6 @@ use serde::{Deserialize, Serialize};
 pub const DOMINANT: f64 = 0.9;
 /// and so does a sum of which a few rows have this share.
 pub const ALL_BUT_A_TRACE: f64 = 0.99;
-/// No quantile is reported with fewer rows than this expected beyond it.
-pub const FEWEST_BEYOND: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
@@ -71,11 +69,11 @@ impl Rules {
         )))
     }
 
-    /// The size below which a group's quantile may well be its greatest or least value.
+    /// The size below which a group's quantile is its greatest or least value.
     pub(super) fn fewest_for_quantiles(self, levels: &[f64]) -> usize {
         // A composite fit shifts a group until its mean rank is that of the levels.
         let tau = levels.iter().sum::<f64>() / levels.len() as f64;
-        (FEWEST_BEYOND / tau.min(1.0 - tau) - 1e-9).ceil() as usize
+        (1.0 / tau.min(1.0 - tau) + 1e-9) as usize + 1
     }
 
     /// Whether sums over the rows above a fit may be sent. They rest on the rows beyond its quantile, and
