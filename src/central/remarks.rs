@@ -73,7 +73,7 @@ pub fn set_aside(name: &str, of: Vec<&str>) -> String {
     let reason = if of.is_empty() {
         "no summary holds enough rows to estimate it".to_owned()
     } else {
-        alias_reason(of)
+        format!("{}, in all rows or all but a few", alias_reason(of))
     };
     format!("{name} is set aside from the model: {reason}.")
 }

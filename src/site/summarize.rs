@@ -89,7 +89,7 @@ fn response_scale(job: &Job, sent: &Sent, noise: f64) -> f64 {
 fn in_own_units(job: &Job, fitted: Fitted) -> Result<Part> {
     let Job { sample, terms, .. } = job;
     let Contrasts { kept, weights } = &fitted.contrasts;
-    let gram = sandwich(weights, &job.reportable.gram(&pick(terms, kept))?);
+    let gram = sandwich(weights, &job.reportable.gram(terms, &job.estimable, &fitted.contrasts)?);
     let rounds_counts = job.reportable.rounds_counts();
     let reported = |slopes: &[f64]| {
         let mut contrasts = times(weights, &spread(slopes, &job.estimable.kept, terms.len()));

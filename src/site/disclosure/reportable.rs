@@ -10,6 +10,9 @@ use crate::solve::lasso::centred;
 use crate::solve::{pick, spread};
 use nalgebra::DMatrix;
 
+/// A factor on a slope's variance that its weight should not ignore.
+const NOTABLE_INFLATION: f64 = 1.25;
+
 /// A small group's rows stay, and its terms are fitted, so that the other slopes lose nothing and have no bias.
 /// But its slope is withheld, and the Gram matrices that are sent count its rows with a larger group's.
 pub struct Reportable {
@@ -22,6 +25,8 @@ pub struct Reportable {
     /// The centred Gram matrix without its small groups, and the same with its small counts rounded.
     merged: DMatrix<f64>,
     rounded: DMatrix<f64>,
+    /// Each rounded variable's covariation with itself.
+    own_blocks: DMatrix<f64>,
     rules: Rules,
 }
 
@@ -47,9 +52,11 @@ impl Reportable {
             if outlying.is_empty() {
                 let mut gram = centred(&hat.gram_of(&contrasts.kept));
                 let merged = sandwich(&contrasts.weights, &gram);
-                rounding::round_small_tables(&mut gram, &supports, &contrasts.kept, rules.min_rows);
-                let rounded = sandwich(&contrasts.weights, &gram);
-                return Ok(Self { terms, rows, hat, supports, merged, rounded, rules });
+                let own_blocks =
+                    rounding::round_small_tables(&mut gram, &supports, &contrasts.kept, rules.min_rows);
+                let [rounded, own_blocks] =
+                    [gram, own_blocks].map(|matrix| sandwich(&contrasts.weights, &matrix));
+                return Ok(Self { terms, rows, hat, supports, merged, rounded, own_blocks, rules });
             }
             rows = (0..rows.len()).filter(|row| !outlying.contains(row)).map(|row| rows[row]).collect();
         }
@@ -75,7 +82,7 @@ impl Reportable {
         estimable.then(&Contrasts::estimable(&with_intercept, &Factor::new(&with_intercept)))
     }
 
-    /// Withholds the slopes of groups whose quantile is, or could well be, their greatest or least value.
+    /// Withholds the slopes of groups whose quantile is their greatest or least value.
     /// `sides` tell for each row whether it is above, on or below an exact fit, if there is one.
     pub fn withhold_extremes(
         &self,
@@ -114,28 +121,40 @@ impl Reportable {
         self.rounded != self.merged
     }
 
+    /// The centred Gram matrix that stands behind the `reported` contrasts of the model `terms`.
+    ///
+    /// Where a fit withholds groups that are not small, the others are compared with fewer rows than their own
+    /// block says. Partialling those groups out mends that but tells their means, so it is done only if it matters.
+    pub fn gram(&self, terms: &[usize], estimable: &Contrasts, reported: &Contrasts) -> Result<DMatrix<f64>> {
+        let allowed = self.contrasts(terms, estimable).kept;
+        let gram = self.rounded_gram(&pick(terms, &allowed))?;
+        if allowed == reported.kept {
+            return Ok(gram);
+        }
+        let places: Vec<usize> =
+            reported.kept.iter().map(|j| allowed.partition_point(|other| other < j)).collect();
+        let own = block(&gram, &places);
+        let variance = sandwich(&reported.weights_at(&allowed).transpose(), &Factor::new(&gram).inverse());
+        let (plain, partialled) = (Factor::new(&own).inverse(), Factor::new(&variance));
+        let matters = (0..places.len()).any(|j| variance[(j, j)] > NOTABLE_INFLATION * plain[(j, j)]);
+        Ok(if matters && partialled.rank() == places.len() { partialled.inverse() } else { own })
+    }
+
     /// The centred Gram matrix of `terms`, which must be reportable and independent, as it may be sent.
     ///
-    /// Rounding may take away most of a direction's variance, or more than all. The rounded columns' own
-    /// variances are then raised until every direction has at least half of what it had.
-    pub fn gram(&self, terms: &[usize]) -> Result<DMatrix<f64>> {
+    /// Rounding may take away most of a direction's variance, or more than all. The rounded variables' own
+    /// variances are then raised until every direction has a quarter of what it had.
+    fn rounded_gram(&self, terms: &[usize]) -> Result<DMatrix<f64>> {
         let positions = self.positions(terms);
-        let (merged, mut rounded) = (block(&self.merged, &positions), block(&self.rounded, &positions));
+        let [merged, rounded, own] =
+            [&self.merged, &self.rounded, &self.own_blocks].map(|all| block(all, &positions));
         if merged == rounded {
             return Ok(rounded);
         }
-        let variance = |j: usize| f64::from(merged.column(j) != rounded.column(j)) * merged[(j, j)];
-        let raise =
-            |step: i32| (0..terms.len()).map(|j| variance(j) * (2_f64.powi(step) - 1.0) / 64.0).collect();
-        let surplus = &rounded - &merged * 0.5;
-        let enough: Vec<f64> = (0..20)
-            .map(raise)
-            .find(|raise: &Vec<f64>| Factor::definite(&surplus, raise).is_some())
-            .ok_or_else(|| {
-                Error::input("its columns are too nearly copies of each other to hide small counts")
-            })?;
-        enough.iter().enumerate().for_each(|(j, raise)| rounded[(j, j)] += raise);
-        Ok(rounded)
+        let mut raised = (0..20).map(|step| &rounded + &own * ((2_f64.powi(step) - 1.0) / 64.0));
+        raised.find(|raised| Factor::definite(&(raised - &merged * 0.25), &[]).is_some()).ok_or_else(|| {
+            Error::input("its columns are too nearly copies of each other to hide small counts")
+        })
     }
 }
 

@@ -5,26 +5,53 @@ use nalgebra::DMatrix;
 
 /// Where two variables' cross table has a cell of 1 to `min_rows` − 1 rows, rounds all of its counts, so that
 /// the small one does not follow from the others. `gram` is the centred Gram matrix of `terms`.
-pub fn round_small_tables(gram: &mut DMatrix<f64>, supports: &Supports, terms: &[usize], min_rows: usize) {
+/// Returns the blocks on its diagonal that belong to those variables, with zeros elsewhere.
+pub fn round_small_tables(
+    gram: &mut DMatrix<f64>,
+    supports: &Supports,
+    terms: &[usize],
+    min_rows: usize,
+) -> DMatrix<f64> {
+    let mut own_blocks = DMatrix::zeros(terms.len(), terms.len());
     let variables = supports.variables(terms);
-    // The rows at a mostly constant column's base value add nothing to its sums.
-    let cells = |variable: &Vec<(usize, &Support)>| {
-        let rest = variable[0].1.is_two_valued.then(|| supports.rest(variable));
-        variable.iter().map(|(_, level)| level.rows.clone()).chain(rest).collect()
+    let with_rest = |variable: &Vec<(usize, &Support)>| {
+        variable.iter().map(|(_, level)| level.rows.clone()).chain([supports.rest(variable)]).collect()
     };
-    let margins: Vec<Vec<RowSet>> = variables.iter().map(cells).collect();
+    let sides: Vec<Vec<RowSet>> = variables.iter().map(with_rest).collect();
+    // The rows at a mostly constant column's base value add nothing to its sums.
+    let counted = |k: usize| &sides[k][..sides[k].len() - usize::from(!variables[k][0].1.is_two_valued)];
     for (first, second) in (0..variables.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        let is_small = |a: &RowSet| margins[second].iter().any(|b| (1..min_rows).contains(&a.shared_with(b)));
-        if !margins[first].iter().any(is_small) {
+        let is_small = |a: &RowSet| counted(second).iter().any(|b| (1..min_rows).contains(&a.shared_with(b)));
+        if !counted(first).iter().any(is_small) {
             continue;
         }
-        for (&(i, a), &(j, b)) in
-            variables[first].iter().flat_map(|a| variables[second].iter().map(move |b| (a, b)))
-        {
-            gram[(i, j)] = a.step * b.step * rounded_excess(&a.rows, &b.rows, supports.all.size, min_rows);
-            gram[(j, i)] = gram[(i, j)];
+        let excess = rounded_table(&sides[first], &sides[second], supports.all.size, min_rows);
+        for (row, &(i, a)) in variables[first].iter().enumerate() {
+            for (column, &(j, b)) in variables[second].iter().enumerate() {
+                gram[(i, j)] = a.step * b.step * excess[(row, column)];
+                gram[(j, i)] = gram[(i, j)];
+            }
+        }
+        for variable in [&variables[first], &variables[second]] {
+            for (&(i, _), &(j, _)) in variable.iter().flat_map(|a| variable.iter().map(move |b| (a, b))) {
+                own_blocks[(i, j)] = gram[(i, j)];
+            }
         }
     }
+    own_blocks
+}
+
+/// Each cell's [`rounded_excess`], mended to keep the table's margins. Otherwise the rounding errors of
+/// all the cells would pile up at the reference levels.
+fn rounded_table(down: &[RowSet], across: &[RowSet], rows: usize, min_rows: usize) -> DMatrix<f64> {
+    let excess = DMatrix::from_fn(down.len(), across.len(), |i, j| {
+        rounded_excess(&down[i], &across[j], rows, min_rows)
+    });
+    let (of_row, of_column, total) = (excess.column_sum(), excess.row_sum(), excess.sum());
+    DMatrix::from_fn(down.len(), across.len(), |i, j| {
+        let [a, b] = [&down[i], &across[j]].map(|side| side.size as f64 / rows as f64);
+        excess[(i, j)] - of_row[i] * b - of_column[j] * a + total * a * b
+    })
 }
 
 /// By how much the rounded count of rows in both sets exceeds what independence would give.
