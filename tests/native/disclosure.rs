@@ -197,3 +197,17 @@ fn a_column_that_a_site_keeps_out_leaves_no_trace_in_any_message() {
     folder.refuses(1, "site describe north.csv --exclude whom", &["no column whom to keep out"]);
     folder.refuses(1, "site select north.csv plan.json --exclude a", &["no column a"]);
 }
+
+#[test]
+fn a_strict_rule_finds_a_contrast_of_dozens_of_rows() {
+    let contrast = |differing: usize| {
+        let near = |sheet: Sheet| {
+            sheet.with("near_a", |s, row| s.at("a", row) + f64::from(row < differing) * s.at("e", row))
+        };
+        let folder = Folder::with(&[("north".into(), near(Sheet::simulated(1, 2000)))]);
+        let json =
+            folder.ok("analyze --response y --seed 1 --keep a,near_a --min-rows 50 --format json north.csv");
+        json.contains(r#""name": "near_a""#)
+    };
+    assert_eq!([12, 40, 100].map(contrast), [false, false, true]);
+}

@@ -4,14 +4,15 @@ use super::rules::ALL_BUT_A_TRACE;
 use crate::order::Order as _;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{add_scaled, dot, squared_row_norms};
+use crate::solve::kernels::{add_scaled, column, dot, gram, squared_row_norms, times};
 use crate::solve::pick;
 use nalgebra::DMatrix;
 
 /// A combination with less than this share of its squares in the other rows is zero there.
 const EXACT: f64 = 1e-9;
-/// A search takes at most this many passes over the rows for each column. Only a very strict rule gets there.
-const PASSES_PER_COLUMN: usize = 100;
+/// Forward selection takes a pass over the rows for each that it adds, so it goes no further than this.
+const MOST_SELECTED: usize = 9;
+const CONCENTRATION_STEPS: usize = 4;
 
 #[derive(Clone)]
 pub struct Hat {
@@ -64,43 +65,95 @@ impl Hat {
         (0..self.leverage.len()).filter(|row| odds(self.leverage[*row]) >= limit).collect()
     }
 
-    /// Combinations that at most `most` rows carry. One of those rows has a leverage of 1/`most` or more.
+    /// Combinations that at most `most` rows carry.
     pub fn concentrated(&self, most: usize) -> Vec<Concentrated> {
-        let mut starts: Vec<usize> =
-            (0..self.leverage.len()).filter(|row| self.leverage[*row] * most as f64 > 0.9).collect();
-        starts.order_by(|a, b| self.leverage[*b].total_cmp(&self.leverage[*a]));
-        let (mut found, mut passes) = (Vec::<Concentrated>::new(), 0);
-        for start in starts {
-            let is_new = !found.iter().any(|known| known.rows.contains(&start));
-            if is_new && passes < PASSES_PER_COLUMN * self.factor.rank() {
-                found.extend(self.grow(start, most, &mut passes));
+        let (mut found, few) = (Vec::<Concentrated>::new(), most.min(MOST_SELECTED));
+        for start in self.starts(few) {
+            if !found.iter().any(|known| known.rows.contains(&start)) {
+                found.extend(self.grow(start, few));
+            }
+        }
+        if most > few {
+            let mut tried = vec![false; self.leverage.len()];
+            let mut starts = self.starts(most).into_iter();
+            for _ in 0..2 * self.factor.rank() {
+                let Some(start) = starts.find(|start| !tried[*start]) else { break };
+                let rows = self.concentrate(start, most);
+                rows.iter().take(few).for_each(|row| tried[*row] = true);
+                found.extend(self.constant_without(&rows));
             }
         }
         found
     }
 
+    /// If `most` rows carry a combination, one of them has a leverage of about 1/`most` or more. Greatest first.
+    fn starts(&self, most: usize) -> Vec<usize> {
+        let mut starts: Vec<usize> =
+            (0..self.leverage.len()).filter(|row| self.leverage[*row] * most as f64 > 0.9).collect();
+        starts.order_by(|a, b| self.leverage[*b].total_cmp(&self.leverage[*a]));
+        starts
+    }
+
+    /// By turns, the combination that is 1 at `start` and least outside some rows, and the `most` rows where that
+    /// is largest, as in least trimmed squares.
+    fn concentrate(&self, start: usize, most: usize) -> Vec<usize> {
+        let (own, mut rows) = (self.design.dense(&[start]), Vec::new());
+        for _ in 0..CONCENTRATION_STEPS {
+            let left = Factor::new(&(&self.gram - gram(&self.design.dense(&rows))));
+            if left.rank() < self.factor.rank() {
+                break;
+            }
+            let values = self.fitted(&left.solve(own.as_slice()));
+            let largest_first = |a: &usize, b: &usize| values[*b].abs().total_cmp(&values[*a].abs());
+            rows = (0..values.len()).collect();
+            rows.select_nth_unstable_by(most.min(values.len() - 1), largest_first);
+            rows.truncate(most);
+            rows.order_by(largest_first);
+        }
+        rows
+    }
+
+    fn fitted(&self, coefficients: &[f64]) -> Vec<f64> {
+        self.design.multiply(&coefficients[1..]).into_iter().map(|value| value + coefficients[0]).collect()
+    }
+
+    /// The combinations that vary only in `rows`.
+    fn constant_without(&self, rows: &[usize]) -> Vec<Concentrated> {
+        let block = self.design.dense(rows);
+        let left = &self.gram - gram(&block);
+        let factor = Factor::new(&left);
+        let combination = |j: usize| {
+            let mut weights = factor.recipe(&left, j);
+            weights[j] = -1.0;
+            let carrying =
+                rows.iter().zip(times(&block, &weights)).filter(|(_, value)| value * value > EXACT);
+            Concentrated {
+                rows: carrying.map(|(row, _)| *row).collect(),
+                direction: weights.split_off(1),
+                is_exact: true,
+            }
+        };
+        factor.skipped().filter(|j| self.factor.kept().contains(j)).map(combination).collect()
+    }
+
     /// The least-squares coefficients, intercept first, of a vector that is `values` at `rows` and zero elsewhere.
     fn regress(&self, rows: &[usize], values: &[f64]) -> Vec<f64> {
         let rows = self.design.dense(rows);
-        let sums: Vec<f64> =
-            (0..rows.ncols()).map(|j| dot(crate::solve::kernels::column(&rows, j), values)).collect();
+        let sums: Vec<f64> = (0..rows.ncols()).map(|j| dot(column(&rows, j), values)).collect();
         self.factor.solve(&sums)
     }
 
     /// A column of Q = I − H.
     fn residual_column(&self, row: usize) -> Vec<f64> {
-        let coefficients = self.regress(&[row], &[-1.0]);
-        let mut column = self.design.multiply(&coefficients[1..]);
-        column.iter_mut().for_each(|entry| *entry += coefficients[0]);
+        let mut column = self.fitted(&self.regress(&[row], &[-1.0]));
         column[row] += 1.0;
         column
     }
 
     /// Looks for a v with Qv = 0 that is largest at `start`, by forward selection of its other rows.
     /// That is a Cholesky factorisation of Q which pivots on the row that most reduces vᵀQv.
-    fn grow(&self, start: usize, most: usize, passes: &mut usize) -> Option<Concentrated> {
+    fn grow(&self, start: usize, most: usize) -> Option<Concentrated> {
         let mut with_start = self.residual_column(start);
-        *passes += 1;
         if !could_cancel(&with_start, start, most - 1) {
             return None;
         }
@@ -121,7 +174,6 @@ impl Hat {
             let next = others.max_by(|a, b| gain(a).total_cmp(&gain(b)));
             let Some(next) = next.filter(|_| rows.len() + 1 < most) else { return rough };
             let mut column = self.residual_column(next);
-            *passes += 1;
             lower.iter().for_each(|earlier| add_scaled(&mut column, -earlier[next], earlier));
             let pivot = diagonal[next].sqrt();
             column.iter_mut().for_each(|entry| *entry /= pivot);
