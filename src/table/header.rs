@@ -12,7 +12,7 @@ pub fn is_data(header: &[String], rows: &[&[String]]) -> bool {
     }
     // Files joined end to end repeat their header.
     let rows: Vec<&[String]> = rows.iter().copied().filter(|row| *row != header).collect();
-    let (mut like_data, mut like_names) = (0, 0);
+    let (mut like_data, mut recurring, mut like_names) = (0, 0, 0);
     for (j, cell) in header.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
         let below: Vec<&str> = rows
             .iter()
@@ -28,14 +28,28 @@ pub fn is_data(header: &[String], rows: &[&[String]]) -> bool {
             tests.iter().find(|test| below.iter().filter(|cell| test(cell)).count() * 2 > below.len());
         let key = names::key(cell);
         match usual {
+            // A year may head a column, but hardly a number with decimals.
+            Some(test)
+                if test(cell) && number::parse(cell).is_some_and(|number| number.value.fract() != 0.0) =>
+            {
+                like_data += 2
+            }
             // A single letter, such as y or n, is more often a name than a truth.
-            Some(test) if is_missing(cell) || (test(cell) && (key.len() > 1 || is_number(cell))) => {
+            Some(test) if stands_for_a_value(cell) || (test(cell) && (key.len() > 1 || is_number(cell))) => {
                 like_data += 1
             }
-            _ if below.iter().any(|other| names::key(other) == key) => like_data += 1,
+            _ if below.iter().any(|other| names::key(other) == key) => recurring += 1,
             Some(_) => like_names += 1,
             None => {}
         }
     }
-    like_data > like_names
+    // A column may be named after one of its levels, as "smoker" is, so that alone does not outweigh a name.
+    like_data + recurring > like_names && (like_data > 0 || like_names == 0)
+}
+
+/// As "NA", "unknown" and "<5" do among numbers. "Na" is sodium.
+fn stands_for_a_value(cell: &str) -> bool {
+    let is_word_for_none =
+        ["unknown", "missing", "none", "refused", "n.a.", "-"].contains(&names::key(cell).as_str());
+    (is_missing(cell) && cell != "Na") || is_word_for_none || cell.starts_with(['<', '>'])
 }

@@ -108,6 +108,8 @@ fn a_first_row_is_not_sent_as_the_header() {
         "SECRET,east,,12.49",
         "SECRET,north,NA,7",
         "SECRET,east,unknown,7",
+        "SECRET,north,refer,12.49",
+        "SECRET,north,<5,7",
         "SECRET,north,NA,?",
         ",,,\nSECRET,west,,",
     ] {
@@ -118,7 +120,9 @@ fn a_first_row_is_not_sent_as_the_header() {
     }
     folder.write("words.csv", "SECRET,yes,2020-01-31\nOther,no,2021-02-03\nThird,yes,2019-07-07\n");
     folder.refuses(1, "site describe words.csv", &["add a header line"]);
-    for header in ["label,east,bmi,stay", "label,ward,Na,stay", "label,ward,bmi,2019", "n,t,f,y"] {
+    for header in
+        ["label,east,bmi,stay", "Vorith,east,bmi,", "label,ward,Na,stay", "label,ward,bmi,2019", "n,t,f,y"]
+    {
         folder.write("north.csv", &format!("{header}\n{body}"));
         folder.ok("site describe north.csv");
     }
