@@ -142,6 +142,12 @@ impl Versions<'_> {
         self.sites_where(|column| column.kind == kind)
     }
 
+    /// The first site that finds people in the column, and why.
+    fn personal(&self) -> Option<(&str, &str)> {
+        let mut as_text = self.at.iter().filter(|(_, column)| column.kind == Kind::Text);
+        as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_deref()?)))
+    }
+
     fn lacking(&self) -> Option<String> {
         let lacks = |site: &&&Description| {
             !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
@@ -257,6 +263,9 @@ impl Versions<'_> {
         }
         // A small site may have too few rows to show that a category's levels repeat.
         if let Some(sites) = self.sites_with(Kind::Text).filter(|_| categories.is_none()) {
+            if let Some((site, why)) = self.personal() {
+                return Some(format!("at {site} {why}"));
+            }
             return Some(format!(
                 "it holds identifiers or free text{}; make it a category (--categorical) to use it",
                 place(sites)
@@ -274,12 +283,11 @@ impl Versions<'_> {
         };
         let none_listed =
             self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
-        // Only a site that finds people in the column refuses to list it. Where others list it, that site withholds it.
-        for (site, column) in self.at.iter().filter(|(_, column)| none_listed && column.kind == Kind::Text) {
-            if let Some(why) = &column.problem {
-                return Err(Error::input(format!("column {} cannot be a category: {why}", self.name))
-                    .at_site(&site.site));
-            }
+        // Where other sites list the levels, one that finds people in them withholds its part.
+        if let Some((site, why)) = self.personal().filter(|_| none_listed) {
+            return Err(
+                Error::input(format!("column {} cannot be a category: {why}", self.name)).at_site(site)
+            );
         }
         if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
             let name = self.name;
@@ -319,6 +327,9 @@ impl Versions<'_> {
             let sites = self.sites_where(|column| column.constant)?;
             return Some(format!("{name} is constant at {sites}, or all but; the other sites estimate it."));
         };
+        if let Some((site, why)) = self.personal() {
+            return Some(format!("{name} is withheld by {site}: {why}."));
+        }
         let all_levels = || category.levels.iter().chain([&category.reference]);
         let sites = self.sites_where(|column| column.levels.len() <= category.levels.len())?;
         let mut sites_having: BTreeMap<String, usize> = BTreeMap::new();

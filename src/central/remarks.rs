@@ -88,7 +88,7 @@ pub fn withheld(parts: &[(&str, &Part)], estimated: &[(usize, &str)]) -> Option<
     let silent: Vec<&str> = silent.map(|site| site[0].0).collect();
     (!silent.is_empty()).then(|| {
         format!(
-            "Not every site reports on {}: there are too few rows to do so at {}. The other sites give the estimates.",
+            "Not every site reports on {}: it is constant or is withheld by the disclosure rules at {}. The other sites give the estimates.",
             names::list(terms.map(|(_, name)| name)),
             sites(silent),
         )

@@ -32,12 +32,9 @@ pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules)
 }
 
 fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<ColumnDescription> {
-    let why_personal = is_category.then(|| column.why_personal()).flatten();
-    let kind = match why_personal {
-        Some(_) => Kind::Text,
-        None if is_category && column.filled() > 0 => Kind::Category,
-        None => column.kind(),
-    };
+    let kind = if is_category && column.filled() > 0 { Kind::Category } else { column.kind() };
+    let why_personal = (kind == Kind::Category).then(|| column.why_personal()).flatten();
+    let kind = if why_personal.is_some() { Kind::Text } else { kind };
     let levels = match kind {
         Kind::Category | Kind::YesNo => Some(column.levels(MAX_COLUMNS).ok_or_else(|| {
             let limit = names::grouped(MAX_COLUMNS);

@@ -200,7 +200,7 @@ impl Column {
             || repeated * 2 < filled
             || (distinct > 40 && distinct * 10 > filled)
             || (distinct > 8 && !self.is_not_personal && self.is_named_like_an_identifier())
-            || self.why_personal().is_some();
+            || self.words.iter().any(|word| personal::is_email(&word.text));
         if names_individuals { Kind::Text } else { Kind::Category }
     }
 

@@ -20,7 +20,7 @@ const NAME_WORDS: &str = "name names nom nombre nome naam namn navn initials";
 const IDENTIFIER_WORDS: &str = "id pid uuid mrn ssn rownames rowname index identifier no nr key";
 const ROW_WORDS: &str = "row obs case record order patient subject";
 const PERSON_WORDS: &str = "patient pat pt person subject subj participant respondent client customer employee student \
-    pupil child member user donor doctor paciente paziente";
+    pupil child member user donor doctor resident paciente paziente пациент 患者";
 const TITLES: &str = "mr mrs ms miss dr herr frau mme sr sra";
 const SAINTS: &str = "st saint san santa são";
 
@@ -40,11 +40,11 @@ const PEOPLE: &str = "aaron abdul adam ahmed ahmad aisha alan albert alejandro a
     adams allen andersen anderson bauer becker bernard bianchi campbell carter chen choi clark cohen costa davies davis \
     díaz dubois durand edwards evans fernandez fernández ferrari ferreira fischer garcia garcía gomez gómez gonzalez \
     gonzález gupta hansen harris hernandez hernández hoffmann huang hughes ito ivanov ivanova jackson jansen jensen \
-    johansson johnson jones kaya khan kim kobayashi koch kowalski kumar larsen lee lefebvre lewis li liu lopez lópez \
+    johansson johnson jones kaya khan kim kobayashi koch kowalski kumar larsen lee lefebvre lewis liu lopez lópez \
     martinez martínez meier meyer miller mitchell moore moreau mueller muller müller murphy nguyen nielsen novak nowak \
     okafor oliveira patel pereira perez pérez petrov ramirez richter roberts robinson rodriguez rodríguez rossi russo \
     sanchez sánchez santos sato schmidt schneider schulz schäfer sharma silva singh smirnov smith suzuki takahashi \
-    tanaka taylor thompson torres tran wagner walker wang watanabe weber williams wilson wright wu yang yilmaz zhang zhao";
+    tanaka taylor thompson torres tran wagner walker wang watanabe weber williams wilson wright yang yilmaz zhang zhao";
 
 fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
@@ -73,9 +73,11 @@ fn after_person(heading: &[String]) -> impl Iterator<Item = String> {
 }
 
 fn is_name_heading(heading: &[String]) -> bool {
-    let has = |list| heading.iter().any(|word| is_in(list, word));
+    let telling: Vec<&String> =
+        heading.iter().filter(|word| !is_in("of the s de des du del", word)).collect();
+    let has = |list| telling.iter().any(|word| is_in(list, word));
     has_part(NAME_HEADINGS, heading)
-        || (has(PERSON_WORDS) && has(NAME_WORDS) && heading.len() <= 3)
+        || (has(NAME_WORDS) && telling.len() == 1 + usize::from(has(PERSON_WORDS)))
         || after_person(heading)
             .any(|rest| is_in(NAME_WORDS, rest.trim_start_matches("en").trim_start_matches('s')))
 }
@@ -99,23 +101,43 @@ pub fn is_identifier_heading(name: &str) -> bool {
         || ["#", "unnamed: 0"].contains(&crate::names::key(name).as_str())
 }
 
-/// As in "Anna Meier", "Dr Okoro" and "Patient 17".
+pub fn is_email(value: &str) -> bool {
+    value.split_once('@').is_some_and(|(_, host)| host.contains('.'))
+}
+
+/// As in "Anna Meier", "Dr Okoro" and "Patient 17", but not "DR mild", "ANA positive" or the stage "pT1".
 fn names_a_person(value: &str) -> bool {
+    let mut parts = value.split([' ', ',', '-', '_']).filter(|part| part.starts_with(char::is_alphabetic));
+    let is_capitalised = |part: &str| part.starts_with(char::is_uppercase);
+    let is_one_case = parts
+        .next()
+        .map(is_capitalised)
+        .is_some_and(|first| parts.next_back().is_none_or(|last| is_capitalised(last) == first));
     match words(value).as_slice() {
         [first, ..] if is_in(SAINTS, first) => false,
-        [first, second] if is_in(PERSON_WORDS, first) => second.starts_with(char::is_numeric),
-        [first, _, ..] if is_in(TITLES, first) => true,
-        words => words.len() <= 4 && words.iter().any(|word| is_in(PEOPLE, word)),
+        [first, second] if is_in(PERSON_WORDS, first) => {
+            first.len() > 2 && second.starts_with(char::is_numeric)
+        }
+        [first, _, ..] if is_in(TITLES, first) => is_one_case && !value.starts_with(&first.to_uppercase()),
+        words => is_one_case && words.len() <= 4 && words.iter().any(|word| is_in(PEOPLE, word)),
     }
 }
 
-/// As in "Tendai Chikwanha", "OKORO, N.", "P017" and 40213377.
-fn could_name_a_person(value: &str) -> bool {
+/// As in "Tendai Chikwanha" and "OKORO, N.".
+fn is_shaped_like_a_name(value: &str) -> bool {
     let parts: Vec<&str> = value.split([' ', ',']).filter(|part| !part.is_empty()).collect();
-    let digits = value.chars().rev().take_while(char::is_ascii_digit).count();
-    ((2..=4).contains(&parts.len()) && parts.iter().all(|part| part.starts_with(char::is_uppercase)))
-        || (digits >= 2 && value.starts_with(char::is_alphabetic))
-        || (digits >= 5 && digits == value.len())
+    (2..=4).contains(&parts.len()) && parts.iter().all(|part| part.starts_with(char::is_uppercase))
+}
+
+/// As in "KX4107" and 40213377, or "P07" beside an `other` such as "P01". "I21" beside "J18" is a diagnosis.
+fn is_a_serial_number(value: &str, other: &str) -> bool {
+    let [stem, other_stem] = [value, other].map(|value| value.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let fewest_digits = match stem {
+        "" => 5,
+        _ if stem == other_stem && !stem.ends_with(' ') => 2,
+        _ => 4,
+    };
+    value.len() - stem.len() >= fewest_digits && stem.chars().next().is_none_or(char::is_alphabetic)
 }
 
 /// Why the levels look like people, in words that quote none of them.
@@ -124,20 +146,26 @@ pub fn evidence(name: &str, levels: &Levels) -> Option<&'static str> {
     let (distinct, rows) = (present().count(), levels.counts.iter().sum::<usize>());
     // A few hundred values show what a column holds.
     let sample = || present().take(200).map(|(value, _)| value.as_str());
-    let share = |test: fn(&str) -> bool| {
+    let share = |test: &dyn Fn(&str) -> bool| {
         sample().filter(|value| test(value)).count() as f64 / sample().count() as f64
     };
     let are_words =
-        share(|value| number::parse(value).is_none() && number::truth(&value.to_lowercase()).is_none()) > 0.5;
+        share(&|value| number::parse(value).is_none() && number::truth(&value.to_lowercase()).is_none())
+            > 0.5;
     let (heading, are_many) = (words(name), distinct > FEW_LEVELS);
     let are_small = are_many && rows < ROWS_OF_A_PERSON * distinct;
-    if present().any(|(value, _)| value.split_once('@').is_some_and(|(_, host)| host.contains('.'))) {
+    let first = sample().next()?;
+    let are_like_names = share(&is_shaped_like_a_name) >= 0.8;
+    let are_serial = share(&|value| is_a_serial_number(value, first)) >= 0.8;
+    if present().any(|(value, _)| is_email(value)) {
         Some("it holds e-mail addresses")
-    } else if are_words && distinct > 1 && share(names_a_person) > if are_many { 0.3 } else { 0.5 } {
+    } else if are_words && distinct > 1 && share(&names_a_person) > if are_many { 0.3 } else { 0.5 } {
         Some("its values look like people's names")
-    } else if (are_words && is_name_heading(&heading)) || (are_many && is_person_heading(&heading)) {
+    } else if (are_words && is_name_heading(&heading))
+        || ((are_many || are_like_names) && is_person_heading(&heading))
+    {
         Some("its heading says")
-    } else if are_small && (is_identifier_heading(name) || share(could_name_a_person) >= 0.8) {
+    } else if are_small && (is_identifier_heading(name) || are_like_names || are_serial) {
         Some("it has many names or codes with a few rows each")
     } else {
         let is_even = present().all(|(_, own)| own * 8 < rows);

@@ -32,6 +32,9 @@ fn people_are_told_by_their_heading_or_by_their_values_and_never_listed() {
         ("fullname", numbered(4, made_up), 40),
         ("Nachname", numbered(4, made_up), 40),
         ("Patientenname", numbered(4, made_up), 40),
+        ("name", numbered(4, made_up), 40),
+        ("patient", numbered(4, |k| format!("{} {}", made_up(k), made_up(29 - k))), 40),
+        ("v1", numbered(12, |k| format!("S{k:02}")), 10),
         ("patient_id", numbered(12, |k| (7300 + k).to_string()), 50),
         ("v1", numbered(5, |k| format!("Person {k:02}")), 40),
         ("v1", listed("Anna Vorith|MÜLLER, Q.|Dr Zanuk|Ulmani Garcia"), 40),
@@ -56,6 +59,12 @@ fn people_are_told_by_their_heading_or_by_their_values_and_never_listed() {
 fn ordinary_categories_are_listed() {
     let categories = [
         ("drug_name", listed("Aspirin|Heparin|Warfarin"), 10),
+        ("finding", listed("ANA positive|ANA negative"), 40),
+        ("finding", listed("MS relapsing|DR Mild|MR contrast|Li-ion"), 40),
+        ("stage", listed("pT1|pT2|pT3"), 40),
+        ("patient_group_name", listed("control|treated"), 40),
+        ("icd", listed("I21|J18|E11|C50|F32|K35|N18|S72|G40|A41"), 15),
+        ("age", numbered(10, |k| format!("Age {}", 20 + 5 * k)), 15),
         ("ethnicity", listed("White|Black|Asian|Other"), 10),
         ("hospital", listed("St Mary|St John|San Jose General"), 10),
         ("patient_type", listed("Patient transfer|Day case|Emergency"), 10),
@@ -79,6 +88,7 @@ fn a_coordinator_cannot_ask_about_single_people() {
     let folder = Folder::with(&three(|_, sheet| named(sheet)));
     let ask = "--response y --categorical who --keep who";
     folder.refuses(1, &format!("analyze {ask} north.csv south.csv"), &["north", "who", "single people"]);
+    assert_says(&folder.call("analyze --response y north.csv").err, &["who is left out", "--not-personal"]);
     folder.refuses(1, "analyze --response y --split-by who north.csv", &["who", "single people"]);
 
     // The levels reach the plan from an accomplice, and north is asked about them all the same.
