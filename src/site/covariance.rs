@@ -84,6 +84,8 @@ pub fn of_quantiles(
     })?;
 
     let meat = match levels {
+        // The weights would pick out the few rows beyond the fit.
+        _ if !rules.allows_score_sums(basis.design.height(), levels, &[]) => identity * deviation.powi(2),
         // Off the fit this weight is ψ². It is not τ(1−τ) on average where the quantile is not linear.
         &[tau] if tau != 0.5 => {
             let square = |score: &f64| tau * (1.0 - tau) + (2.0 * tau - 1.0) * score.clamp(tau - 1.0, tau);
