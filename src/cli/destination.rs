@@ -150,6 +150,9 @@ fn is_one_file(a: &Path, b: &Path) -> bool {
 }
 
 fn holds_nothing_but(path: &Path, content: Content) -> io::Result<bool> {
+    if path.to_string_lossy().ends_with(std::path::is_separator) {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
     let mut head = Vec::new();
     match File::open(resolved(path)?) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(true),

@@ -261,7 +261,7 @@ fn of_part(part: &Part, at: &str, name: impl Fn(Vec<usize>) -> String) -> String
         tied.then(|| "that the response has heavy ties".to_owned()),
     ];
     let mut line = format!(
-        "From {} {}{at}, the slopes of {}. With them: {}.",
+        "A fit{at} to the {} {}: the slopes of {}. With them: {}.",
         count(*rows, "row"),
         if *held { "that did not select" } else { "that selected" },
         name(reported),

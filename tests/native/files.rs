@@ -65,6 +65,7 @@ fn a_refused_or_failed_command_changes_no_file() {
         (2, "show r.json --format json --output r.json", "is an input"),
         (2, "simulate --scenario IV --plots .", "not a fedquant plot"),
         (1, &format!("{ANALYZE} --tau 0.3 --plot p.svg --report absent/r.html"), "cannot write"),
+        (1, &format!("{ANALYZE} --output folder/"), "cannot write"),
         (1, &format!("{ANALYZE} west.csv --plot p.svg --output new"), "west"),
     ] {
         folder.refuses(code, line, &[cause]);

@@ -178,7 +178,7 @@ export function SiteView({ participant }: Props): JSX.Element {
           <DisclosureRules site={site} onChange={refresh} />
           <TextField
             label="Columns to keep out"
-            hint="Nothing is sent about them, not even their names. Part names with commas."
+            hint="Nothing is sent about them, not even their names. Separate names with commas."
             value={asList(site.options.value.exclude)}
             onChange={(text) => {
               site.changeOptions({ exclude: fromList(text) });
