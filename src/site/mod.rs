@@ -15,21 +15,21 @@ mod select;
 mod summarize;
 #[cfg(not(target_arch = "wasm32"))]
 mod truth;
+mod work;
 
 use crate::error::{Error, Result};
+use crate::names;
 use crate::order::Order as _;
 use crate::protocol::{
-    Description, FitSummary, MAX_COLUMNS, MAX_SITES, Message, Model, Plan, Selection, Summary, short_hash,
+    Description, MAX_COLUMNS, MAX_SITES, Message, Model, Plan, Selection, Summary, short_hash,
 };
 use crate::table::{self, ReadOptions, Source, Table};
-use crate::{names, parallel};
 pub use disclosure::Rules;
 pub use ledger::Ledger;
-use ledger::{Role, Summarised};
-use prepare::{Offered, Prepared};
-use select::Choice;
+use prepare::Offered;
 #[cfg(not(target_arch = "wasm32"))]
 pub use truth::population_slopes;
+use work::Work;
 
 /// A message lists at most this many aliased terms, so that it stays small whatever the table.
 const ALIASES_REPORTED: usize = 50;
@@ -40,30 +40,6 @@ pub struct Site {
     rules: Rules,
     /// Kept between rounds to save time. It can always be made again from the table and the plan.
     work: Option<Work>,
-}
-
-struct Work {
-    plan: Plan,
-    prepared: Prepared,
-    /// One for each fit; none at the central machine.
-    choices: Vec<Choice>,
-}
-
-impl Work {
-    fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
-        let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
-        let mut choices = Vec::new();
-        if let Some(sample) = &prepared.selecting {
-            choices = parallel::try_map(plan.settings.fits(), |levels| {
-                select::choose(sample, plan, levels, rules)
-            })?;
-        }
-        Ok(Self { plan: plan.clone(), prepared, choices })
-    }
-
-    fn selected(&self) -> Vec<Vec<usize>> {
-        self.choices.iter().map(|choice| choice.selected.clone()).collect()
-    }
 }
 
 impl Site {
@@ -154,11 +130,13 @@ impl Site {
         }
     }
 
+    fn take_work(&mut self, plan: &Plan) -> Result<Work> {
+        let done = self.work.take().filter(|work| work.plan == *plan);
+        done.map_or_else(|| Work::new(&self.table, plan, &self.name, self.rules, Offered::ButPersonal), Ok)
+    }
+
     fn work(&mut self, plan: &Plan) -> Result<&Work> {
-        let work = match self.work.take().filter(|work| work.plan == *plan) {
-            Some(work) => work,
-            None => Work::new(&self.table, plan, &self.name, self.rules, Offered::ButPersonal)?,
-        };
+        let work = self.take_work(plan)?;
         Ok(self.work.insert(work))
     }
 
@@ -204,45 +182,10 @@ impl Site {
     }
 
     fn summarize(&mut self, model: &Model, ledger: Option<&mut Ledger>) -> Result<Summary> {
-        let plan = &model.plan;
-        if !plan.sites[plan.position_of(&self.name)?].central {
+        if !model.plan.sites[model.plan.position_of(&self.name)?].central {
             self.check_agreed(model)?;
         }
-        let (site, rules) = (self.name.clone(), self.rules);
-        let Work { prepared, choices, .. } = self.work(plan)?;
-        let (mut fits, mut sets) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
-        let samples =
-            [(Role::Selecting, &prepared.selecting, choices.as_slice()), (Role::Held, &prepared.held, &[])];
-        for (role, sample, choices) in samples {
-            let Some(sample) = sample else { continue };
-            let is_set_aside = role == Role::Held && prepared.selecting.is_some();
-            let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
-            let (parts, rows) = summarize::parts(sample, choices, model, rules);
-            sets.extend(rows.map(|rows| (role, rows)));
-            for (summary, part) in fits.iter_mut().zip(parts) {
-                match part {
-                    Ok(part) => summary.parts.extend(part),
-                    Err(why) => summary.declined.push(format!("{place}{why}")),
-                }
-            }
-        }
-        let rows =
-            |sample: &Option<prepare::Sample>| sample.as_ref().map_or(0, |sample| sample.design.height());
-        let summary = Summary {
-            study: plan.study.clone(),
-            model: model.identity(),
-            site,
-            rows_used: prepared.rows_used,
-            rows_held: prepared.rows_used - rows(&prepared.selecting),
-            notes: prepared.notes.clone(),
-            fits,
-        };
-        if let Some(ledger) = ledger {
-            if let [(_, selecting), (_, held)] = sets.as_slice() {
-                sets.push((Role::Both, [selecting.as_slice(), held].concat()));
-            }
-            ledger.enter(&Summarised { table: &self.table, model, sets, min_rows: rules.min_rows })?;
-        }
-        Ok(summary)
+        let work = self.take_work(&model.plan)?;
+        self.work.insert(work).summary(&self.name, &self.table, model, self.rules, ledger)
     }
 }

@@ -25,8 +25,6 @@ pub struct Sample {
     /// The terms that can be fitted here: not constant, thin or aliased.
     pub usable: Vec<bool>,
     pub aliased: Vec<Alias>,
-    /// The terms that stand for people.
-    pub is_personal: Vec<bool>,
 }
 
 /// Which of the terms that vary enough may be selected.
@@ -42,6 +40,8 @@ pub struct Prepared {
     pub selecting: Option<Sample>,
     pub held: Option<Sample>,
     pub rows_used: usize,
+    /// The terms that stand for people.
+    pub personal: Vec<usize>,
     pub notes: Vec<String>,
 }
 
@@ -114,14 +114,7 @@ impl Frame {
         }
         let aliased = if offered.is_some() { aliasing::find(&design, &usable, kept) } else { Vec::new() };
         aliased.iter().for_each(|alias| usable[alias.term] = false);
-        Some(Sample {
-            design,
-            response,
-            response_unit,
-            is_personal: self.is_personal.clone(),
-            usable,
-            aliased,
-        })
+        Some(Sample { design, response, response_unit, usable, aliased })
     }
 }
 
@@ -197,7 +190,8 @@ impl Prepared {
                 held,
             )
         };
-        Ok(Self { selecting, held, rows_used, notes })
+        let personal = (0..frame.terms.len()).filter(|term| frame.is_personal[*term]).collect();
+        Ok(Self { selecting, held, rows_used, personal, notes })
     }
 }
 

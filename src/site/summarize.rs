@@ -19,7 +19,7 @@ use nalgebra::DMatrix;
 const SLOPE_STEP: f64 = 1.0 / 64.0;
 
 /// What the sample may report on, in all the fits that it has the rows for.
-fn reportable(sample: &Sample, model: &Model, rules: Rules) -> Result<Reportable> {
+pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules) -> Result<Reportable> {
     let has_rows = |(terms, levels): &(&Vec<usize>, &[f64])| check_rows(sample, terms, levels, rules).is_ok();
     let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
@@ -28,7 +28,7 @@ fn reportable(sample: &Sample, model: &Model, rules: Rules) -> Result<Reportable
     if rules.is_nearly_constant(sample.response.iter().copied()) {
         return Err(Error::input("its response is the same in all rows, or in all but a few"));
     }
-    Reportable::new(&sample.design, terms, &sample.is_personal, rules)
+    Reportable::new(&sample.design, terms, barred, rules)
 }
 
 fn check_rows(sample: &Sample, terms: &[usize], levels: &[f64], rules: Rules) -> Result<()> {
@@ -36,16 +36,17 @@ fn check_rows(sample: &Sample, terms: &[usize], levels: &[f64], rules: Rules) ->
     rules.allow_model(terms.len(), sample.design.height())
 }
 
-/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined; and the rows of the
-/// table behind those parts, if there are any. `choices` are what these rows selected; held rows have none.
+/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
+/// `choices` are what these rows selected; held rows have none.
 pub fn parts(
     sample: &Sample,
+    reportable: &Result<Reportable>,
     choices: &[Choice],
     model: &Model,
     rules: Rules,
-) -> (Vec<Result<Option<Part>>>, Option<Vec<usize>>) {
-    let (reportable, all_levels) = (reportable(sample, model, rules), model.plan.settings.fits());
-    let parts = parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
+) -> Vec<Result<Option<Part>>> {
+    let all_levels = model.plan.settings.fits();
+    parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
             return Ok(None);
         }
@@ -68,9 +69,7 @@ pub fn parts(
             rules,
         };
         in_own_units(&job, job.fit()?).map(Some)
-    });
-    let reportable = reportable.ok().filter(|_| parts.iter().flatten().any(Option::is_some));
-    (parts, reportable.map(|reportable| pick(sample.design.table_rows(), &reportable.rows)))
+    })
 }
 
 /// The response's standard deviation, in standard units.

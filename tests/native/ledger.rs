@@ -154,3 +154,40 @@ fn a_format_1_ledger_still_knows_its_rows() {
     folder.ok("central merge plan.json 1.json > model.json");
     folder.refuses(1, "site summarize wanliu.csv model.json --ledger ledger.json", &["near repeat", "1 row"]);
 }
+
+fn information(ran: &Ran, term: usize) -> f64 {
+    let summary: serde_json::Value = serde_json::from_str(&ran.out).unwrap();
+    summary["fits"][0]["parts"][0]["information"][term][term].as_f64().unwrap()
+}
+
+#[test]
+fn a_group_that_gains_a_few_rows_in_a_larger_export_is_withheld_and_stays_so_in_a_repeat() {
+    let flagged = |sheet: Sheet| sheet.with("flag", |_, row| u8::from(row % 20 == 0));
+    let folder = Folder::with(&three(|_, sheet| flagged(sheet)));
+    let export = |rows: usize| {
+        study(
+            &folder,
+            &flagged(north()).only_rows(|row| row < rows),
+            "--central centre.csv --exclude b,c,d,e,g --keep a,flag",
+        )
+    };
+    let [first, second, third] = [240, 260, 400].map(export);
+    assert!(information(&first, 1) > 0.0 && information(&second, 0) > 0.0 && information(&third, 1) > 0.0);
+    assert_eq!(information(&second, 1), 0.0);
+    assert_says(&second.err, &["Its ledger withholds flag"]);
+    assert_eq!([240, 260].map(|rows| export(rows).out), [first.out, second.out]);
+}
+
+#[test]
+fn a_lone_row_is_not_counted_with_one_reference_level_and_then_with_another() {
+    let folder = Folder::with(&three(|_, sheet| sheet));
+    let north = north().with("g", |_, row| if row == 0 { "x" } else { ["f", "m"][row % 2] });
+    let with_reference = |levels: [&'static str; 3]| {
+        for (name, sheet) in three(|_, sheet| sheet.with("g", |_, row| levels[row % 3])) {
+            folder.write(&format!("{name}.csv"), &sheet.csv());
+        }
+        study(&folder, &north, "--central centre.csv --exclude b,c,d,e --keep a,g")
+    };
+    assert!(information(&with_reference(["f", "f", "m"]), 1) > 0.0);
+    assert_eq!(information(&with_reference(["m", "m", "f"]), 1), 0.0);
+}

@@ -70,6 +70,8 @@ pub struct Group {
     pub rows: RowSet,
     /// The change of slopes that moves them.
     pub direction: Vec<f64>,
+    /// Whether these are the rows at none of a variable's levels.
+    pub is_rest: bool,
 }
 
 /// The supports of a design's standardised columns.
@@ -130,7 +132,7 @@ impl Supports {
         let group = |rows: RowSet, steps: &[(usize, f64)]| {
             let mut direction = vec![0.0; terms.len()];
             steps.iter().for_each(|(place, step)| direction[*place] = 1.0 / step);
-            Group { rows, direction }
+            Group { rows, direction, is_rest: false }
         };
         let (mut groups, mut earlier) = (Vec::new(), Vec::<(usize, &Support)>::new());
         for variable in self.variables(terms) {
@@ -139,7 +141,7 @@ impl Supports {
                 continue;
             }
             let steps: Vec<(usize, f64)> = variable.iter().map(|(place, own)| (*place, own.step)).collect();
-            groups.push(group(self.rest(&variable), &steps));
+            groups.push(Group { is_rest: true, ..group(self.rest(&variable), &steps) });
             for (&(a, own), &(b, other)) in
                 variable.iter().flat_map(|own| earlier.iter().map(move |b| (own, b)))
             {

@@ -9,5 +9,5 @@ mod rules;
 
 pub use contrasts::Contrasts;
 pub use leverage::Hat;
-pub use reportable::Reportable;
+pub use reportable::{Reportable, ReportedGroup};
 pub use rules::{DOMINANT, Rules};

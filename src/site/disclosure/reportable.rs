@@ -1,6 +1,6 @@
 //! What a sample may report on. It is settled once for all of a study's fits, so that no two differ by a few rows.
 
-use super::groups::{Support, Supports};
+use super::groups::{Group, RowSet, Support, Supports};
 use super::{Contrasts, Hat, Rules, rounding};
 use crate::error::{Error, Result};
 use crate::solve::design::Design;
@@ -20,6 +20,8 @@ pub struct Reportable {
     terms: Vec<usize>,
     /// Positions in the sample: all but its outlying rows.
     pub rows: Vec<usize>,
+    /// The positions in `terms` that have a slope of their own.
+    kept: Vec<usize>,
     hat: Hat,
     supports: Supports,
     /// The centred Gram matrix without its small groups, and the same with its small counts rounded.
@@ -30,9 +32,17 @@ pub struct Reportable {
     rules: Rules,
 }
 
+/// The rows at one of the plan's terms, or else at none of some.
+#[derive(Clone)]
+pub struct ReportedGroup {
+    pub terms: Vec<usize>,
+    pub is_rest: bool,
+    pub table_rows: Vec<usize>,
+}
+
 impl Reportable {
-    /// `is_personal` tells the terms that stand for people, however many rows they have.
-    pub fn new(sample: &Design, terms: Vec<usize>, is_personal: &[bool], rules: Rules) -> Result<Self> {
+    /// The terms that are `barred` are withheld however many rows they have.
+    pub fn new(sample: &Design, terms: Vec<usize>, barred: &[usize], rules: Rules) -> Result<Self> {
         let (whole, all) = (sample.with_columns(&terms), (0..terms.len()).collect::<Vec<_>>());
         let mut rows: Vec<usize> = (0..whole.height()).collect();
         loop {
@@ -40,7 +50,7 @@ impl Reportable {
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
-            for &j in all.iter().filter(|j| is_personal[terms[**j]]) {
+            for &j in all.iter().filter(|j| barred.contains(&terms[**j])) {
                 contrasts.withhold(&spread(&[1.0], &[j], terms.len()));
             }
             for group in supports.groups(&all, rules.min_rows) {
@@ -56,10 +66,41 @@ impl Reportable {
                     rounding::round_small_tables(&mut gram, &supports, &contrasts.kept, rules.min_rows);
                 let [rounded, own_blocks] =
                     [gram, own_blocks].map(|matrix| sandwich(&contrasts.weights, &matrix));
-                return Ok(Self { terms, rows, hat, supports, merged, rounded, own_blocks, rules });
+                return Ok(Self {
+                    terms,
+                    rows,
+                    kept: contrasts.kept,
+                    hat,
+                    supports,
+                    merged,
+                    rounded,
+                    own_blocks,
+                    rules,
+                });
             }
             rows = (0..rows.len()).filter(|row| !outlying.contains(row)).map(|row| rows[row]).collect();
         }
+    }
+
+    /// The rows of the table behind the sample's summaries.
+    pub fn table_rows(&self) -> &[usize] {
+        self.hat.design.table_rows()
+    }
+
+    /// The groups whose sums follow from the Gram matrix.
+    pub fn groups(&self) -> Vec<ReportedGroup> {
+        let reported = |group: Group| ReportedGroup {
+            terms: self
+                .kept
+                .iter()
+                .zip(group.direction)
+                .filter(|(_, step)| *step != 0.0)
+                .map(|(j, _)| self.terms[*j])
+                .collect(),
+            is_rest: group.is_rest,
+            table_rows: group.rows.rows().map(|row| self.table_rows()[row]).collect(),
+        };
+        self.supports.groups(&self.kept, 0).into_iter().map(reported).collect()
     }
 
     fn positions(&self, terms: &[usize]) -> Vec<usize> {
@@ -92,7 +133,7 @@ impl Reportable {
         sides: Option<&[i8]>,
     ) {
         let fewest = self.rules.fewest_for_quantiles(levels);
-        let is_at_an_end = |rows: &super::groups::RowSet, sides: &[i8]| {
+        let is_at_an_end = |rows: &RowSet, sides: &[i8]| {
             let lacks = |side: i8| !rows.rows().any(|row| sides[row] == side);
             (lacks(1) || lacks(-1))
                 && rows.rows().filter(|row| sides[*row] == 0).count() < self.rules.min_rows

@@ -1,13 +1,15 @@
 //! A site's own record of the rows that it has summarised, by which it refuses a near repeat. See docs/privacy.md.
 
-mod record;
+mod entry;
 mod sketch;
+mod summarised;
 
 use crate::error::{Error, Result};
 use crate::protocol::{open_document, write_document};
-use record::Entry;
-pub use record::{Role, Summarised};
+use entry::Entry;
+pub use entry::Role;
 use serde::{Deserialize, Serialize};
+pub use summarised::Summarised;
 
 /// The version of a ledger's layout, and of the way that it hashes rows.
 const FORMAT: u32 = 1;
@@ -43,10 +45,17 @@ impl Ledger {
         self.summaries.len()
     }
 
+    /// The terms whose groups of rows differ by a few from a group in an earlier summary.
+    pub(super) fn nearly_repeated(&self, summarised: &Summarised) -> Vec<usize> {
+        // An exact repeat must be answered as it was, whatever has been entered since.
+        let earlier = self.summaries.iter().take_while(|entry| !summarised.repeats(entry));
+        earlier.flat_map(|entry| summarised.terms_near(entry)).collect()
+    }
+
     /// Adds a summary, unless it is an exact repeat. Refuses one that is too near an earlier one.
     pub(super) fn enter(&mut self, summarised: &Summarised) -> Result<()> {
         let entry = summarised.entry();
-        if summarised.sets.is_empty() || self.summaries.contains(&entry) {
+        if summarised.is_empty() || self.summaries.contains(&entry) {
             return Ok(());
         }
         self.summaries.iter().try_for_each(|earlier| summarised.check_against(earlier))?;

@@ -1,12 +1,14 @@
-//! One summary in the ledger, and how near another comes to it.
+//! A summary that is about to be sent, and how near it comes to an earlier one.
 
+use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
 use crate::error::{Error, Result};
 use crate::names::{self, count};
-use crate::protocol::{Loss, Model};
+use crate::protocol::{Loss, Model, short_hash};
+use crate::site::Rules;
+use crate::site::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 
 /// An entry serves any rule up to this many rows, or up to the rule that it was made under.
 const RULES_SERVED: usize = 10;
@@ -14,44 +16,14 @@ const RULES_SERVED: usize = 10;
 const VARIED: usize = 25;
 const MOST_VARIED_COLUMNS: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Role {
-    Selecting,
-    Held,
-    /// The two together, since their summaries can be added.
-    Both,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Entry {
-    study: String,
-    /// The response, and then the columns of the model.
-    columns: Vec<String>,
-    /// The quantile levels that were fitted one by one.
-    tau: Vec<f64>,
-    sets: Vec<RowSet>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct RowSet {
-    role: Role,
-    rows: usize,
-    /// Of the rows' cells in all of the entry's columns.
-    sketch: Sketch,
-    /// Of single columns, by which the rows are still known when others are renamed, recoded or gone.
-    by_column: Vec<Sketch>,
-}
-
-/// A summary that is about to be sent.
 pub struct Summarised<'a> {
-    pub table: &'a Table,
-    pub model: &'a Model,
+    table: &'a Table,
+    model: &'a Model,
+    request: String,
     /// The rows of the table behind each of its parts.
-    pub sets: Vec<(Role, Vec<usize>)>,
-    pub min_rows: usize,
+    sets: Vec<(Role, Vec<usize>)>,
+    groups: Vec<ReportedGroup>,
+    min_rows: usize,
 }
 
 fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
@@ -77,7 +49,36 @@ fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> 
         .collect()
 }
 
-impl Summarised<'_> {
+impl<'a> Summarised<'a> {
+    pub fn new(table: &'a Table, model: &'a Model, rules: Rules, samples: Vec<(Role, &Reportable)>) -> Self {
+        let mut sets: Vec<_> =
+            samples.iter().map(|(role, sample)| (*role, sample.table_rows().to_vec())).collect();
+        let mut groups: Vec<Vec<ReportedGroup>> = samples.iter().map(|(_, sample)| sample.groups()).collect();
+        if let ([(_, selecting), (_, held)], [in_selecting, in_held]) = (sets.as_slice(), groups.as_slice()) {
+            let in_both = |group: &ReportedGroup| {
+                let twin = in_held
+                    .iter()
+                    .find(|held| (&held.terms, held.is_rest) == (&group.terms, group.is_rest))?;
+                Some(ReportedGroup {
+                    table_rows: [group.table_rows.as_slice(), &twin.table_rows].concat(),
+                    ..group.clone()
+                })
+            };
+            groups.push(in_selecting.iter().filter_map(in_both).collect());
+            sets.push((Role::Both, [selecting.as_slice(), held].concat()));
+        }
+        let request = short_hash(&(model.identity(), table.digest.to_string(), rules));
+        Self { table, model, request, sets, groups: groups.concat(), min_rows: rules.min_rows }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.sets.is_empty()
+    }
+
+    pub fn repeats(&self, earlier: &Entry) -> bool {
+        self.request == earlier.request
+    }
+
     fn column_names(&self) -> Vec<String> {
         let (plan, terms) = (&self.model.plan, self.model.terms.concat());
         let used = plan.column_of_each_term().enumerate().filter(|(term, _)| terms.contains(term));
@@ -106,7 +107,40 @@ impl Summarised<'_> {
             by_column: by_column(&columns, rows, length),
         };
         let sets = self.sets.iter().map(set).collect();
-        Entry { study: self.model.study.clone(), columns: names, tau: self.tau().to_vec(), sets }
+        let group = |group: &ReportedGroup| Group {
+            rows: group.table_rows.len(),
+            sketch: sketch(&columns, &group.table_rows, length),
+        };
+        let groups = self.groups.iter().map(group).collect();
+        let (study, request) = (self.model.study.clone(), self.request.clone());
+        Entry { study, request, columns: names, tau: self.tau().to_vec(), sets, groups }
+    }
+
+    /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
+    fn changed(&self, a: &Sketch, b: &Sketch, surplus: usize) -> Option<usize> {
+        // A changed row is two differences: one gone and one new.
+        Some((a.differences(b)? + surplus).div_ceil(2).max(surplus))
+            .filter(|changed| *changed < self.min_rows)
+    }
+
+    /// The terms whose groups are a few rows from one of an `earlier` summary's.
+    pub fn terms_near(&self, earlier: &Entry) -> Vec<usize> {
+        let columns = self.columns(&earlier.columns);
+        let is_near = |group: &&ReportedGroup| {
+            let (rows, mut now) = (&group.table_rows, None);
+            earlier.groups.iter().filter(|then| then.rows.abs_diff(rows.len()) < self.min_rows).any(|then| {
+                let now = now.get_or_insert_with(|| sketch(&columns, rows, then.sketch.length()));
+                self.changed(now, &then.sketch, then.rows.abs_diff(rows.len()))
+                    .is_some_and(|changed| changed > 0)
+            })
+        };
+        let near: Vec<&ReportedGroup> = self.groups.iter().filter(is_near).collect();
+        // Levels go first, since withholding one may be enough to set the rest apart.
+        let only_rests = near.iter().all(|group| group.is_rest);
+        near.into_iter()
+            .filter(|group| only_rests || !group.is_rest)
+            .flat_map(|group| group.terms.clone())
+            .collect()
     }
 
     /// How many rows would have to be added, removed or changed to make `rows` an earlier set, if too few.
@@ -115,11 +149,7 @@ impl Summarised<'_> {
         if surplus >= self.min_rows {
             return None;
         }
-        // A changed row is two differences: one gone and one new.
-        let between = |a: &Sketch, b: &Sketch| {
-            let changed = (a.differences(b)? + surplus).div_ceil(2).max(surplus);
-            (changed < self.min_rows).then_some(changed)
-        };
+        let between = |a: &Sketch, b: &Sketch| self.changed(a, b, surplus);
         let columns = self.columns(names);
         let whole = (columns.len() == names.len()).then(|| sketch(&columns, rows, length));
         whole.and_then(|whole| between(&whole, &earlier.sketch)).or_else(|| {
@@ -169,7 +199,8 @@ impl Summarised<'_> {
                     };
                     let changed = count(changed, "row");
                     format!(
-                        "its {which}rows differ by only {changed} from those that it summarised for {study}"
+                        "its {which}rows differ by only {changed} from those that it summarised for {study}, \
+                         through a change of its data or settings, or a row that is missing or outlying in only one model"
                     )
                 }
             };

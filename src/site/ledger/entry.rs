@@ -1,0 +1,46 @@
+//! One summary, as a ledger saves it. See docs/messages.md.
+
+use super::sketch::Sketch;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Selecting,
+    Held,
+    /// The two together, since their summaries can be added.
+    Both,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Entry {
+    pub study: String,
+    /// A hash of the model, the table and the rules, which between them fix the summary.
+    pub request: String,
+    /// The response, and then the columns of the model.
+    pub columns: Vec<String>,
+    /// The quantile levels that were fitted one by one.
+    pub tau: Vec<f64>,
+    pub sets: Vec<RowSet>,
+    /// The rows of each set that are at a reported level, or at none.
+    pub groups: Vec<Group>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    pub rows: usize,
+    pub sketch: Sketch,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RowSet {
+    pub role: Role,
+    pub rows: usize,
+    /// Of the rows' cells in all of the entry's columns.
+    pub sketch: Sketch,
+    /// Of single columns, by which the rows are still known when others are renamed, recoded or gone.
+    pub by_column: Vec<Sketch>,
+}

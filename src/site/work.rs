@@ -1,0 +1,101 @@
+//! A site's work under one plan: its samples, what they selected, and their summary.
+
+use super::disclosure::Reportable;
+use super::ledger::{Ledger, Role, Summarised};
+use super::prepare::{Offered, Prepared, Sample};
+use super::select::{self, Choice};
+use super::{Rules, summarize};
+use crate::error::Result;
+use crate::protocol::{FitSummary, Model, Plan, Summary};
+use crate::table::Table;
+use crate::{names, parallel};
+
+pub struct Work {
+    pub plan: Plan,
+    pub prepared: Prepared,
+    /// One for each fit; none at the central machine.
+    choices: Vec<Choice>,
+}
+
+impl Work {
+    pub fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
+        let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
+        let mut choices = Vec::new();
+        if let Some(sample) = &prepared.selecting {
+            choices = parallel::try_map(plan.settings.fits(), |levels| {
+                select::choose(sample, plan, levels, rules)
+            })?;
+        }
+        Ok(Self { plan: plan.clone(), prepared, choices })
+    }
+
+    pub fn selected(&self) -> Vec<Vec<usize>> {
+        self.choices.iter().map(|choice| choice.selected.clone()).collect()
+    }
+
+    fn samples(&self) -> impl Iterator<Item = (Role, &Sample)> {
+        let samples = [(Role::Selecting, &self.prepared.selecting), (Role::Held, &self.prepared.held)];
+        samples.into_iter().filter_map(|(role, sample)| Some((role, sample.as_ref()?)))
+    }
+
+    /// Round 3. The `ledger` may withhold some terms or refuse it all, and gets its entry.
+    pub fn summary(
+        &self,
+        site: &str,
+        table: &Table,
+        model: &Model,
+        rules: Rules,
+        ledger: Option<&mut Ledger>,
+    ) -> Result<Summary> {
+        let Prepared { selecting, rows_used, personal, notes, .. } = &self.prepared;
+        let mut barred = personal.clone();
+        // Withholding a level changes the group that the others are compared with, so that is checked in turn.
+        let reportables = loop {
+            let of_sample = |(role, sample)| (role, summarize::reportable(sample, model, &barred, rules));
+            let reportables: Vec<(Role, Result<Reportable>)> = self.samples().map(of_sample).collect();
+            let Some(ledger) = &ledger else { break reportables };
+            let usable =
+                reportables.iter().filter_map(|(role, reportable)| Some((*role, reportable.as_ref().ok()?)));
+            match ledger.nearly_repeated(&Summarised::new(table, model, rules, usable.collect())) {
+                terms if terms.is_empty() => break reportables,
+                terms => barred.extend(terms),
+            }
+        };
+
+        let (mut fits, mut answering) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
+        for ((role, sample), (_, reportable)) in self.samples().zip(&reportables) {
+            let choices = if role == Role::Selecting { self.choices.as_slice() } else { &[] };
+            let is_set_aside = role == Role::Held && selecting.is_some();
+            let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
+            let parts = summarize::parts(sample, reportable, choices, model, rules);
+            let answers = parts.iter().flatten().any(Option::is_some);
+            answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
+            for (summary, part) in fits.iter_mut().zip(parts) {
+                match part {
+                    Ok(part) => summary.parts.extend(part),
+                    Err(why) => summary.declined.push(format!("{place}{why}")),
+                }
+            }
+        }
+        if let Some(ledger) = ledger {
+            ledger.enter(&Summarised::new(table, model, rules, answering))?;
+        }
+        Ok(Summary {
+            study: self.plan.study.clone(),
+            model: model.identity(),
+            site: site.to_owned(),
+            rows_used: *rows_used,
+            rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
+            notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
+            fits,
+        })
+    }
+
+    fn note_on_repeats(&self, terms: &[usize]) -> Option<String> {
+        let named = self.plan.term_names().into_iter().enumerate().filter(|(term, _)| terms.contains(term));
+        let named = names::list_all(named.map(|(_, name)| name));
+        (!terms.is_empty()).then(|| {
+            format!("Its ledger withholds {named}, as only a few of the rows there differ from an earlier study's.")
+        })
+    }
+}
