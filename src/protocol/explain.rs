@@ -239,7 +239,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
         );
     }
     lines.extend(of_notes(notes));
-    lines.push("Nothing else: no row, no intercept and no column's mean.".to_owned());
+    lines.push("Nothing else: no row and no intercept.".to_owned());
     lines
 }
 

@@ -211,3 +211,12 @@ fn a_strict_rule_finds_a_contrast_of_dozens_of_rows() {
     };
     assert_eq!([12, 40, 100].map(contrast), [false, false, true]);
 }
+
+#[test]
+fn a_site_that_sets_its_rule_to_one_row_withholds_nothing() {
+    let folder = Folder::with(&three(|_, sheet| sheet.with("flag", |_, row| u8::from(row < 3))));
+    let table = folder.ok(
+        "analyze --response y --seed 1 --tau 0.9 --keep flag --min-rows 1 --central centre.csv north.csv",
+    );
+    assert_says(&table, &["\nflag "]);
+}

@@ -71,6 +71,9 @@ impl Rules {
 
     /// The size below which a group's quantile is its greatest or least value.
     pub(super) fn fewest_for_quantiles(self, levels: &[f64]) -> usize {
+        if self.min_rows == 1 {
+            return 1;
+        }
         // A composite fit shifts a group until its mean rank is that of the levels.
         let tau = levels.iter().sum::<f64>() / levels.len() as f64;
         (1.0 / tau.min(1.0 - tau) + 1e-9) as usize + 1
