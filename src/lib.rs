@@ -40,7 +40,6 @@ mod convert;
 mod error;
 mod json;
 mod names;
-mod order;
 mod parallel;
 mod protocol;
 mod report;

@@ -3,7 +3,6 @@
 use super::{infer, planning};
 use crate::error::{Error, Result};
 use crate::names;
-use crate::order::Order as _;
 use crate::protocol::{Description, MAX_SITES, Message, Model, Plan, Selection, Settings, Summary};
 use crate::report::Report;
 use serde::Serialize;
@@ -195,7 +194,7 @@ impl Coordinator {
         }
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
-        attending.order_by_key(|message| position(site(message)).ok());
+        attending.sort_by_cached_key(|message| position(site(message)).ok());
         if attending.is_empty() { Err(Error::input("no site is left to go on with")) } else { Ok(attending) }
     }
 }

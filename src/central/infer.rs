@@ -5,7 +5,6 @@ use super::evidence::{Evidence, Factored, Selected};
 use super::{paper, remarks};
 use crate::error::{Error, Result};
 use crate::names;
-use crate::order::Order as _;
 use crate::protocol::{FORMAT, Loss, Method, Model, Part, Plan, Settings, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 use std::borrow::Cow;
@@ -101,7 +100,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     };
     let mut wanted: Vec<usize> =
         (0..size).filter(|&j| kept[terms[j]] || selectors(j).count() >= settings.min_sites).collect();
-    wanted.order_by_key(|&j| !kept[terms[j]]);
+    wanted.sort_by_key(|&j| !kept[terms[j]]);
     let selective = estimates::selective(evidence, &wanted, size)?;
     let pool = |evidence: Vec<&Factored>| estimates::pooled(&evidence, &selective.free, size);
     let naive = pool(evidence.iter().collect());

@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result};
 use crate::names::{self, is_among};
-use crate::order::Order as _;
 use crate::protocol::{
     Category, CheckedSettings, ColumnDescription, Description, Kind, Method, Plan, PlannedColumn,
     PlannedSite, Settings,
@@ -26,7 +25,7 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
     let is_central =
         |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
     let mut sites: Vec<&Description> = descriptions.iter().collect();
-    sites.order_by_key(|site| (!is_central(site), names::natural_order(&site.site)));
+    sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
     let mut columns: BTreeMap<(String, String), Versions> = BTreeMap::new();
     for site in &sites {
         for column in &site.columns {

@@ -1,7 +1,6 @@
 //! What a reader must be told beside the numbers.
 
 use crate::names::{self, count, grouped};
-use crate::order::Order as _;
 use crate::protocol::{Model, Part, Summary};
 use crate::report::{Agreement, SiteReport};
 
@@ -51,7 +50,7 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
         .iter()
         .flat_map(|s| s.aliased.iter().map(|alias| (alias, s.site.as_str())))
         .collect();
-    aliases.order_by_key(|(alias, _)| (alias.term, &alias.of));
+    aliases.sort_by_key(|(alias, _)| (alias.term, &alias.of));
     let aliases = aliases.chunk_by(|a, b| a.0 == b.0).map(|same| {
         let alias = same[0].0;
         let everywhere = same.len() == model.selections.len();

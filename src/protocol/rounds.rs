@@ -3,7 +3,6 @@
 use super::{Plan, short_hash};
 use crate::error::{Error, Result};
 use crate::names;
-use crate::order::Order as _;
 use crate::solve::MAX_MODEL;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::column;
@@ -170,7 +169,7 @@ fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
         let selected =
             selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten().copied();
         let mut union: Vec<usize> = (0..kept.len()).filter(|&term| kept[term]).chain(selected).collect();
-        union.order();
+        union.sort_unstable();
         union.dedup();
         union
     };

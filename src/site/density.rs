@@ -1,7 +1,6 @@
 //! The errors' density at the fitted quantile, f(0), and whether there is one.
 
 use crate::error::{Error, Result};
-use crate::order::Order as _;
 use crate::solve::quantile::QuantileFit;
 use crate::solve::stats::{normal_density, normal_quantile, quantile};
 
@@ -84,7 +83,7 @@ pub fn is_tied(fit: &QuantileFit, response: &[f64], levels: &[f64]) -> bool {
             .filter(|&row| distance(row) <= reach)
             .map(|row| response[row])
             .collect();
-        near.order_by(f64::total_cmp);
+        near.sort_by(f64::total_cmp);
         let pairs = |rows: usize| rows as f64 * (rows as f64 - 1.0);
         near.chunk_by(|a, b| a == b).map(|same| pairs(same.len())).sum::<f64>() > TIED * pairs(near.len())
     })

@@ -19,7 +19,6 @@ mod work;
 
 use crate::error::{Error, Result};
 use crate::names;
-use crate::order::Order as _;
 use crate::protocol::{
     Description, MAX_COLUMNS, MAX_SITES, Message, Model, Plan, Selection, Summary, short_hash,
 };
@@ -96,7 +95,7 @@ impl Site {
                 "{name} has {found} with enough rows for a site, and a split needs from 2 to {MAX_SITES}"
             )));
         }
-        levels.order_by_key(|level| names::natural_order(level));
+        levels.sort_by_cached_key(|level| names::natural_order(level));
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
     }
 

@@ -3,7 +3,6 @@
 use super::Rules;
 use super::prepare::{FEWEST_ROWS, Frame};
 use crate::names;
-use crate::order::Order as _;
 use crate::protocol::{Loss, Plan};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
@@ -30,7 +29,7 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
         let median = quantile(&values, 0.5);
         let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
         let mut rows = design.table_rows().to_vec();
-        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
+        rows.sort_by(|a, b| square(b).total_cmp(&square(a)));
         let rest: f64 = rows[2..].iter().map(square).sum();
         let before = outliers.len();
         outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));

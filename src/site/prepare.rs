@@ -3,7 +3,6 @@
 use super::{Rules, aliasing, outliers};
 use crate::error::{Error, Result};
 use crate::names::{self, count};
-use crate::order::Order as _;
 use crate::protocol::{Alias, MAX_COLUMNS, Plan, PlannedColumn};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
@@ -201,7 +200,7 @@ fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
     let mut keyed: Vec<(f64, usize)> = rows.iter().map(|&row| (frame.response[row] + 0.0, row)).collect();
     keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
-        tied.order_by(|&(_, a), &(_, b)| {
+        tied.sort_by(|&(_, a), &(_, b)| {
             let mut orders = frame.terms.iter().map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)));
             orders.find(|order| order.is_ne()).unwrap_or(a.cmp(&b))
         });

@@ -7,7 +7,6 @@ use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::{self, Choice};
 use crate::error::{Error, Result};
-use crate::order::Order as _;
 use crate::parallel;
 use crate::protocol::{Matrix, Method, Model, Part};
 use crate::solve::kernels::{sandwich, times};
@@ -23,7 +22,7 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     let has_rows = |(terms, levels): &(&Vec<usize>, &[f64])| check_rows(sample, terms, levels, rules).is_ok();
     let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
-    terms.order();
+    terms.sort_unstable();
     terms.dedup();
     if rules.is_nearly_constant(sample.response.iter().copied()) {
         return Err(Error::input("its response is the same in all rows, or in all but a few"));

@@ -5,7 +5,6 @@ use super::kernels::{
     set_centred, weighted_gram,
 };
 use super::walk::Walk;
-use crate::order::Order as _;
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -280,7 +279,7 @@ impl Design {
 /// A value from the bulk of `x`, so that one pass about it gives an accurate variance.
 fn typical(x: &[f64]) -> f64 {
     let mut sample: Vec<f64> = x.iter().step_by(x.len() / 7 + 1).copied().collect();
-    sample.order_by(f64::total_cmp);
+    sample.sort_by(f64::total_cmp);
     sample.get(sample.len() / 2).copied().unwrap_or(0.0)
 }
 

@@ -4,7 +4,6 @@ use super::design::Design;
 use super::factor::{Factor, block};
 use super::kernels::{add_scaled, column, dot};
 use super::{MAX_MODEL, Unsolved, pick, spread, support, violators};
-use crate::order::Order as _;
 use nalgebra::DMatrix;
 
 /// Minimises ½‖y − a − Xb‖² + Σⱼ λⱼ|bⱼ|. An infinite λⱼ keeps column j out.
@@ -35,7 +34,7 @@ pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) ->
             return Ok(slopes);
         }
         working.extend(entering);
-        working.order();
+        working.sort_unstable();
     }
     Err(Unsolved::TooDense)
 }

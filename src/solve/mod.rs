@@ -14,7 +14,6 @@ mod tests;
 pub mod tiled;
 mod walk;
 
-use crate::order::Order as _;
 
 /// A solver ran out of steps or of precision before it could prove its answer optimal.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -42,7 +41,7 @@ fn violators(gradient: &[f64], penalty: &[f64], working: &[usize], most: usize) 
     let mut found: Vec<usize> = (0..gradient.len())
         .filter(|j| gradient[*j].abs() > penalty[*j] * (1.0 + 1e-9) && !working.contains(j))
         .collect();
-    found.order_by(|a, b| gradient[*b].abs().total_cmp(&gradient[*a].abs()));
+    found.sort_by(|a, b| gradient[*b].abs().total_cmp(&gradient[*a].abs()));
     found.truncate(most);
     found
 }

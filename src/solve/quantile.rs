@@ -4,7 +4,6 @@ use super::band::Origin;
 use super::design::Design;
 use super::stats::quantile;
 use super::{MAX_MODEL, Unsolved, band, pick, spread, support, violators};
-use crate::order::Order as _;
 
 /// A cold start first solves the problem on one row in this many, or in more if the table is long.
 const THINNING: usize = 7;
@@ -78,7 +77,7 @@ pub fn fit(
         distance = 1.0 + 4.0 * (excess / score_squares / (active.len() + entering.len()) as f64).sqrt();
         // Dropping idle columns saves time but could cycle, so it stops after the first rounds.
         working = [if round < 8 { active } else { working }, entering].concat();
-        working.order();
+        working.sort_unstable();
         (intercepts, slopes, remainders) = (fit.intercepts, fit.slopes, fit.remainders);
     }
     Err(Unsolved::TooDense)

@@ -3,7 +3,6 @@
 use super::number::{self, is_date, truth};
 use super::personal;
 use crate::names;
-use crate::order::Order as _;
 use crate::protocol::{Kind, MAX_COLUMNS};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -79,7 +78,7 @@ impl Column {
             Arc::make_mut(&mut self.numbers)[row] = 0.0;
             self.missing.push(row as u32);
         }
-        self.missing.order();
+        self.missing.sort_unstable();
     }
 
     /// The column as a category, or `None` if it has more than `most` levels.

@@ -4,7 +4,6 @@ use super::fields::{count_lines, next_line, record};
 use super::{header, number};
 use crate::error::{Error, Result};
 use crate::names::{self, count};
-use crate::order::Order as _;
 use crate::protocol::MAX_COLUMNS;
 
 /// In order of precedence: a comma may also be a decimal mark, so it comes last.
@@ -123,7 +122,7 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     let is_longer = |row: &Record| row.cells.len() == names.len() + 1;
     if !rows.is_empty() && rows.iter().all(is_longer) && rows.iter().any(|row| row.reach() > names.len()) {
         let mut first_cells: Vec<&String> = rows.iter().map(|row| &row.cells[0]).collect();
-        first_cells.order();
+        first_cells.sort_unstable();
         let splits_decimals =
             delimiter == b',' && !rows.iter().all(|row| bytes[row.start] == b'"' || is_counted(rows));
         if first_cells.windows(2).all(|pair| pair[0] != pair[1]) && !splits_decimals {

@@ -7,7 +7,6 @@ use super::fields::BadQuote;
 use super::{Column, Decimal, MAX_CELLS, MAX_ROWS, ReadOptions, Share, Table, number};
 use crate::error::{Error, Result};
 use crate::names::{self, count, grouped};
-use crate::order::Order as _;
 use crate::parallel;
 use crate::solve::stats::scatter;
 use rustc_hash::FxHashMap;
@@ -85,7 +84,7 @@ impl Gatherer {
                         own.push(*row);
                     }
                 }
-                own.order();
+                own.sort_unstable();
                 own
             }
         }

@@ -2,7 +2,6 @@
 
 use crate::error::{Error, Result};
 use crate::names::count;
-use crate::order::Order as _;
 use crate::solve::design::Values;
 use serde::{Deserialize, Serialize};
 
@@ -110,7 +109,7 @@ impl Rules {
     /// Whether all but fewer than `min_rows` of the values are the same.
     pub(in crate::site) fn is_nearly_constant(self, values: impl Iterator<Item = f64> + Clone) -> bool {
         let mut first: Vec<f64> = values.clone().take(2 * self.min_rows - 1).collect();
-        first.order_by(f64::total_cmp);
+        first.sort_by(f64::total_cmp);
         let usual = first.get(first.len() / 2).copied();
         values.filter(|value| Some(*value) != usual).nth(self.min_rows - 1).is_none()
     }
