@@ -4,7 +4,7 @@ use super::evidence::Factored;
 use super::likelihood::Likelihood;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{add_scaled, column, cross, dot, times};
-use crate::solve::{Unsolved, pick, spread};
+use crate::solve::{Unsolved, embed, pick};
 use nalgebra::DMatrix;
 
 /// An estimate and its standard error for each column of E; `None` where there is none.
@@ -41,8 +41,8 @@ fn with_errors(
     }
     // A column that another is made from would only be estimated together with that one.
     for skipped in factor.skipped() {
-        let recipe = factor.recipe(&information, skipped);
-        (0..free.len()).filter(|&i| recipe[i] != 0.0).for_each(|i| estimates[free[i]] = None);
+        let coefficients = factor.alias_coefficients(&information, skipped);
+        (0..free.len()).filter(|&i| coefficients[i] != 0.0).for_each(|i| estimates[free[i]] = None);
     }
     estimates
 }
@@ -66,7 +66,7 @@ impl Pool {
     /// The weighted mean, with the columns that are not `free` at zero.
     fn mean(&self, free: &[usize]) -> Vec<f64> {
         let mean = Factor::of_block(&self.information, free).solve(&pick(&self.pull, free));
-        spread(&mean, free, self.pull.len())
+        embed(&mean, free, self.pull.len())
     }
 }
 
@@ -92,7 +92,7 @@ pub fn selective(summaries: &[Factored], wanted: &[usize], size: usize) -> Resul
     let free = pick(wanted, factor.kept());
     let ingredients = |i: usize| {
         factor
-            .recipe(&information, i)
+            .alias_coefficients(&information, i)
             .iter()
             .zip(wanted)
             .filter(|(w, _)| **w != 0.0)

@@ -159,12 +159,15 @@ impl Site<'_> {
         if !skipped.is_empty() {
             let information = block(self.information, self.order);
             for &place in &skipped {
-                let recipe = self.factor.recipe(&information, place);
-                others.iter().enumerate().for_each(|(k, &other)| *loadings.entry(place, k) = recipe[other]);
+                let coefficients = self.factor.alias_coefficients(&information, place);
+                others
+                    .iter()
+                    .enumerate()
+                    .for_each(|(k, &other)| *loadings.entry(place, k) = coefficients[other]);
             }
         }
         let walls = |&place: &usize| {
-            let scale = self.factor.spread_after(self.selected.active.len(), place);
+            let scale = self.factor.conditional_deviation(self.selected.active.len(), place);
             let margins = self.selected.margins[self.order[place]];
             let room = margins.map_or(Walls::NONE, |margins| margins.map(|margin| margin.max(1e-6) * scale));
             Walls { room, scale }

@@ -5,7 +5,7 @@ use super::evidence::{Evidence, Factored, Selected};
 use super::{paper, remarks};
 use crate::error::{Error, Result};
 use crate::names;
-use crate::protocol::{FORMAT, Loss, Method, Model, Part, Plan, Settings, Summary};
+use crate::protocol::{FORMAT, Loss, Method, Model, Plan, SampleSummary, Settings, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 use std::borrow::Cow;
 
@@ -36,7 +36,12 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     })
 }
 
-fn own_evidence<'a>(part: &'a Part, selected: &[usize], terms: &[usize], kept: &[bool]) -> Evidence<'a> {
+fn own_evidence<'a>(
+    part: &'a SampleSummary,
+    selected: &[usize],
+    terms: &[usize],
+    kept: &[bool],
+) -> Evidence<'a> {
     let active: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
     let lasso = active.iter().zip(&part.lasso).map(|(j, b)| if kept[terms[*j]] { 0.0 } else { *b }).collect();
     Evidence {
@@ -53,14 +58,14 @@ fn own_evidence<'a>(part: &'a Part, selected: &[usize], terms: &[usize], kept: &
 }
 
 /// The evidence as the paper pools it, with f̂(0) averaged over the machines by their rows.
-fn paper_evidence(plan: &Plan, parts: &[(&str, &Part)], own: &[Evidence]) -> Vec<Evidence<'static>> {
+fn paper_evidence(plan: &Plan, parts: &[(&str, &SampleSummary)], own: &[Evidence]) -> Vec<Evidence<'static>> {
     let rows = parts.iter().map(|(_, part)| part.rows as f64).sum::<f64>();
-    let mean = |value: &dyn Fn(&Part) -> f64| {
+    let mean = |value: &dyn Fn(&SampleSummary) -> f64| {
         parts.iter().map(|(_, part)| part.rows as f64 * value(part)).sum::<f64>() / rows
     };
     let variance = match plan.settings.loss {
-        Loss::Squared => mean(&|part| part.noise.powi(2)),
-        _ => mean(&|part| 1.0 / part.noise).powi(-2),
+        Loss::Squared => mean(&|part| part.error_scale.powi(2)),
+        _ => mean(&|part| 1.0 / part.error_scale).powi(-2),
     };
     let response_scale =
         plan.known_signals.is_none().then(|| mean(&|part| part.response_scale.unwrap_or(1.0).powi(2)).sqrt());
@@ -71,8 +76,8 @@ fn paper_evidence(plan: &Plan, parts: &[(&str, &Part)], own: &[Evidence]) -> Vec
 fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let (settings, kept, names, size) = (&plan.settings, &plan.kept(), plan.term_names(), terms.len());
-    let levels = settings.fits()[index];
-    let parts: Vec<(&str, &Part)> = summaries
+    let taus = settings.fits()[index];
+    let parts: Vec<(&str, &SampleSummary)> = summaries
         .iter()
         .flat_map(|summary| summary.fits[index].parts.iter().map(|part| (summary.site.as_str(), part)))
         .collect();
@@ -151,7 +156,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     notes.extend(wanted.is_empty().then(|| remarks::nothing_selected(settings.min_sites, size)));
     let mut warnings: Vec<String> =
         declined.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect();
-    warnings.extend(remarks::about_fit(&parts, levels, size, agreement.as_ref()));
-    let tau = (settings.loss == Loss::Quantile).then(|| levels[0]);
+    warnings.extend(remarks::about_fit(&parts, taus, size, agreement.as_ref()));
+    let tau = (settings.loss == Loss::Quantile).then(|| taus[0]);
     Ok(Fit { tau, coefficients, agreement, warnings, notes })
 }

@@ -7,7 +7,7 @@ use crate::parallel;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{add_scaled, dot, minus, times};
 use crate::solve::tiled::Tiled;
-use crate::solve::{Unsolved, pick, spread};
+use crate::solve::{Unsolved, embed, pick};
 use nalgebra::DMatrix;
 use std::borrow::Cow;
 
@@ -55,7 +55,7 @@ impl<'a> Term<'a> {
         };
         let mut gradient = vec![0.0; beta.len()];
         problems.iter().for_each(|problem| add_scaled(&mut gradient, -1.0, &problem.drag()));
-        spread(&gradient, order, beta.len())
+        embed(&gradient, order, beta.len())
     }
 
     /// P, minus the Hessian, from the curvatures in hand; `None` if nothing is confined.
@@ -158,7 +158,7 @@ impl<'a> Likelihood<'a> {
         // A step in β shows again in the next turn's fall, so each turn is held against the last but one.
         let (mut falls, mut last_trusted) = ([f64::MAX; 2], x.clone());
         loop {
-            let beta = spread(x, free, size);
+            let beta = embed(x, free, size);
             let turn = |term: &mut Term| {
                 (
                     term.each_problem(&beta, |problem, gap| problem.step(gap)).iter().sum::<f64>(),
@@ -198,13 +198,13 @@ impl<'a> Likelihood<'a> {
             self.renew_information(true)?;
             renewals += 1;
         }
-        let probe = |likelihood: &mut Self, x: &[f64]| Ok(Some(-likelihood.value(&spread(x, free, size))?));
+        let probe = |likelihood: &mut Self, x: &[f64]| Ok(Some(-likelihood.value(&embed(x, free, size))?));
         let newton = |likelihood: &mut Self, x: &[f64]| {
-            let gradient = pick(&likelihood.gradient(&spread(x, free, size))?, free);
+            let gradient = pick(&likelihood.gradient(&embed(x, free, size))?, free);
             let step = likelihood.curvature(free)?.solve(&gradient);
             Ok((dot(&gradient, &step), step))
         };
         let (x, value) = descend(self, x, probe, newton)?;
-        Ok((spread(&x, free, size), -value))
+        Ok((embed(&x, free, size), -value))
     }
 }

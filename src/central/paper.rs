@@ -2,7 +2,7 @@
 //! one pooled Σ̂ and one pooled σ² stand in for every machine's own.
 
 use super::evidence::{Evidence, Selected};
-use crate::protocol::Part;
+use crate::protocol::SampleSummary;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{add_scaled, minus, times};
 use nalgebra::DMatrix;
@@ -64,10 +64,10 @@ pub fn evidence(machines: &[Machine], variance: f64, response_scale: Option<f64>
 
 impl Machine {
     /// Undoes J_k = n_k·Σ̂_k/σ̂_k², and gets the subgradient as γ_k = Σ̂_k(β̂_k − b_k).
-    pub fn from_summary(own: &Evidence, part: &Part) -> Self {
-        let gram = &*own.information * (part.noise.powi(2) / part.rows as f64);
+    pub fn from_summary(own: &Evidence, part: &SampleSummary) -> Self {
+        let gram = &*own.information * (part.error_scale.powi(2) / part.rows as f64);
         let selection = own.selection.clone().map(|selected| {
-            let lasso = crate::solve::spread(&part.lasso, &selected.active, own.estimate.len());
+            let lasso = crate::solve::embed(&part.lasso, &selected.active, own.estimate.len());
             let subgradient = times(&gram, &minus(&own.estimate, &lasso));
             (selected, subgradient)
         });

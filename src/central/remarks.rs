@@ -1,7 +1,7 @@
 //! What a reader must be told beside the numbers.
 
 use crate::names::{self, count, grouped};
-use crate::protocol::{Model, Part, Summary};
+use crate::protocol::{Model, SampleSummary, Summary};
 use crate::report::{Agreement, SiteReport};
 
 /// Sites are said to disagree below this p-value.
@@ -78,9 +78,10 @@ pub fn set_aside(name: &str, of: Vec<&str>) -> String {
 }
 
 /// A note on the `estimated` terms, each with its place in the model, of which some site says nothing.
-pub fn withheld(parts: &[(&str, &Part)], estimated: &[(usize, &str)]) -> Option<String> {
-    let is_silent_on =
-        |site: &[(&str, &Part)], j: usize| site.iter().all(|(_, part)| part.information.0[(j, j)] == 0.0);
+pub fn withheld(parts: &[(&str, &SampleSummary)], estimated: &[(usize, &str)]) -> Option<String> {
+    let is_silent_on = |site: &[(&str, &SampleSummary)], j: usize| {
+        site.iter().all(|(_, part)| part.information.0[(j, j)] == 0.0)
+    };
     let by_site = || parts.chunk_by(|a, b| a.0 == b.0);
     let terms = estimated.iter().filter(|(j, _)| by_site().any(|site| is_silent_on(site, *j)));
     let silent = by_site().filter(|site| estimated.iter().any(|(j, _)| is_silent_on(site, *j)));
@@ -102,12 +103,12 @@ pub fn nothing_selected(min_sites: usize, selected: usize) -> String {
 }
 
 pub fn about_fit(
-    parts: &[(&str, &Part)],
-    levels: &[f64],
+    parts: &[(&str, &SampleSummary)],
+    taus: &[f64],
     size: usize,
     agreement: Option<&Agreement>,
 ) -> Vec<String> {
-    let having = |test: &dyn Fn(&Part) -> bool| {
+    let having = |test: &dyn Fn(&SampleSummary) -> bool| {
         let names: Vec<&str> = parts.iter().filter(|(_, part)| test(part)).map(|(site, _)| *site).collect();
         (!names.is_empty()).then(|| sites(names))
     };
@@ -117,7 +118,7 @@ pub fn about_fit(
              These intervals are not to be trusted; least squares (--loss squared) needs no density."
         )
     });
-    let tail = levels.iter().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
+    let tail = taus.iter().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
     let needed = (size + 1).max(10);
     let thin_tail = having(&|part| tail.is_some_and(|tail| part.rows as f64 * tail < needed as f64)).map(|sites| {
         format!(

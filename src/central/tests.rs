@@ -4,7 +4,7 @@ use super::{estimates, paper};
 use crate::protocol::Matrix;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{gram, sandwich, weighted_gram};
-use crate::solve::stats::scatter;
+use crate::solve::stats::pseudorandom;
 use crate::testing::{assert_close, field, fixture, seeded};
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
@@ -155,7 +155,7 @@ fn awkward_summaries(
     closeness: f64,
 ) -> Vec<(Evidence<'static>, DMatrix<f64>)> {
     let site = |k: usize| {
-        let draw = |i: usize, j: usize| scatter(seed.wrapping_add(((k * 200 + i) * 50 + j) as u64));
+        let draw = |i: usize, j: usize| pseudorandom(seed.wrapping_add(((k * 200 + i) * 50 + j) as u64));
         let unit = |j: usize| 10_f64.powi(j as i32 % 5 - 2);
         let source = |j: usize| if k % 2 == 1 && j == size - 1 { size / 2 - 1 } else { j };
         let z = DMatrix::from_fn(90, size, |i, j| unit(j) * (closeness * draw(i, 49) + draw(i, source(j))));

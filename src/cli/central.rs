@@ -164,7 +164,7 @@ impl CentralStep {
                     (_, None) => {}
                 }
                 let mut report = coordinator.report(&without)?;
-                level.iter().try_for_each(|level| report.set_level(*level))?;
+                level.iter().try_for_each(|level| report.set_confidence(*level))?;
                 output.deliver(&report, &Inputs::default())
             }
         }

@@ -93,7 +93,7 @@ impl Show {
         self.output.check(&[&self.result])?;
         let mut report = Report::from_json(&files::read_text(&self.result)?)
             .map_err(|error| files::in_file(&self.result, error))?;
-        self.level.iter().try_for_each(|level| report.set_level(*level))?;
+        self.level.iter().try_for_each(|level| report.set_confidence(*level))?;
         self.output.deliver(&report, &Inputs::default())
     }
 }

@@ -200,7 +200,7 @@ impl Simulate {
     }
 
     fn jobs(&self, settings: &CheckedSettings) -> Result<Vec<Job>> {
-        let with_levels = |levels: &[f64]| Settings { tau: levels.to_vec(), ..Settings::clone(settings) };
+        let with_taus = |taus: &[f64]| Settings { tau: taus.to_vec(), ..Settings::clone(settings) };
         let design = self.design.design()?;
         if let Some(path) = &self.population.population {
             let mut table = table::read(&mut files::Data::at(path)?.open()?, &self.reading.options())
@@ -233,16 +233,16 @@ impl Simulate {
                 central_rows: design.central_rows,
                 site_rows: design.site_rows,
             });
-            let job = |levels| Job {
+            let job = |taus| Job {
                 cell: None,
                 world: world.clone(),
-                settings: Settings { exclude: exclude.clone(), ..with_levels(levels) },
+                settings: Settings { exclude: exclude.clone(), ..with_taus(taus) },
             };
             return Ok(settings.fits().into_iter().map(job).collect());
         }
-        let job = |scenario, cell: Cell, levels: &[f64]| Job {
+        let job = |scenario, cell: Cell, taus: &[f64]| Job {
             world: Arc::new(cell.design.clone()),
-            settings: Settings { loss: cell.loss, ..with_levels(levels) },
+            settings: Settings { loss: cell.loss, ..with_taus(taus) },
             cell: Some((scenario, cell)),
         };
         if self.design != DesignFlags::default()
@@ -256,7 +256,7 @@ impl Simulate {
                     loss: settings.loss,
                     design: Synthetic { errors, ..design.clone() },
                 };
-                settings.fits().into_iter().map(move |levels| job(None, cell.clone(), levels))
+                settings.fits().into_iter().map(move |taus| job(None, cell.clone(), taus))
             };
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
@@ -311,7 +311,7 @@ impl Job {
     }
 }
 
-fn draw(scenario: Scenario, results: &[(Job, Coverage)], level: f64) -> String {
+fn draw(scenario: Scenario, results: &[(Job, Coverage)], confidence: f64) -> String {
     let own = |(job, coverage): &(Job, Coverage)| Some((job.cell_of(scenario)?.clone(), coverage.clone()));
-    figure::figure(scenario, &results.iter().filter_map(own).collect::<Vec<_>>(), level, 900.0)
+    figure::figure(scenario, &results.iter().filter_map(own).collect::<Vec<_>>(), confidence, 900.0)
 }

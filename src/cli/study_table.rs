@@ -62,9 +62,10 @@ pub fn table(cells: &[Measured], settings: &CheckedSettings, runs: u64) -> Strin
         (0..HEADINGS.len()).filter(|&j| rows[1..].iter().any(|row| !row[j].is_empty())).collect();
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| filled.iter().map(|&j| row[j].clone()).collect()).collect();
-    let (level, method) = (numbers::percent(settings.level), format!("{:?}", settings.method).to_lowercase());
+    let (confidence, method) =
+        (numbers::percent(settings.level), format!("{:?}", settings.method).to_lowercase());
     format!(
-        "{level} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{KEY}",
+        "{confidence} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{KEY}",
         settings.seed(),
         tables::aligned(&rows)
     )

@@ -4,8 +4,8 @@
 //! its words here. Every piece of text is given in full.
 
 use super::{
-    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Loss, Message, Method, Model, Part,
-    Plan, PlannedColumn, PlannedSite, Selection, Settings, Summary,
+    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Loss, Message, Method, Model, Plan,
+    PlannedColumn, PlannedSite, SampleSummary, Selection, Settings, Summary,
 };
 use crate::names::{count, grouped, list_all};
 use crate::report::numbers::percent;
@@ -186,9 +186,9 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         Method::Robust => "the robust method",
         Method::Paper => "the paper's method",
     };
-    let (level, sites) = (percent(*level), count(*min_sites, "site"));
+    let (confidence, sites) = (percent(*level), count(*min_sites, "site"));
     lines.push(format!(
-        "It asks for {level} intervals by {method}, for the columns selected by at least {sites}."
+        "It asks for {confidence} intervals by {method}, for the columns selected by at least {sites}."
     ));
     lines
 }
@@ -244,9 +244,19 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
 }
 
 /// `name` lists the terms at some positions in the model.
-fn of_part(part: &Part, at: &str, name: impl Fn(Vec<usize>) -> String) -> String {
-    let Part { held, rows, estimate, information, covariance, lasso, margins, noise, response_scale, tied } =
-        part;
+fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) -> String {
+    let SampleSummary {
+        held,
+        rows,
+        estimate,
+        information,
+        covariance,
+        lasso,
+        margins,
+        error_scale,
+        response_scale,
+        tied,
+    } = part;
     let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
     let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
     let (size, margins) = (information.0.nrows(), margins.iter().flatten().count());
@@ -256,7 +266,7 @@ fn of_part(part: &Part, at: &str, name: impl Fn(Vec<usize>) -> String) -> String
         covariance.as_ref().map(|_| "another for the slopes' uncertainty".to_owned()),
         (!lasso.is_empty()).then(|| format!("{} from the lasso", count(lasso.len(), "slope"))),
         (margins > 0).then(|| format!("how near {} came to being selected", count(margins, "other column"))),
-        Some(format!("the size of the errors, about {}", about(*noise))),
+        Some(format!("the size of the errors, about {}", about(*error_scale))),
         response_scale.map(|scale| format!("the spread of the response, about {}", about(scale))),
         tied.then(|| "that the response has heavy ties".to_owned()),
     ];

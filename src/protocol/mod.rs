@@ -12,10 +12,10 @@ pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::Message;
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
-pub use rounds::{Alias, FitSummary, Matrix, Model, Part, Selection, Summary};
+pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
 #[cfg(target_arch = "wasm32")]
 pub use settings::fresh_seed;
-pub use settings::{CheckedSettings, Loss, Method, Settings, check_level};
+pub use settings::{CheckedSettings, Loss, Method, Settings, check_confidence};
 
 /// The version of messages and results.
 pub const FORMAT: u32 = 1;

@@ -49,7 +49,7 @@ pub struct Matrix(pub DMatrix<f64>);
 /// What one set of a site's rows says about the slopes on E, in the data's own units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Part {
+pub struct SampleSummary {
     /// These rows took no part in selection.
     pub held: bool,
     pub rows: usize,
@@ -65,7 +65,8 @@ pub struct Part {
     /// and rise before the term would be selected. Empty for held rows, and under the paper's method.
     pub margins: Vec<Option<[f64; 2]>>,
     /// σ̂_k = √(τ(1−τ))/f̂_k(0), or the residuals' standard deviation for least squares.
-    pub noise: f64,
+    #[serde(rename = "noise")]
+    pub error_scale: f64,
     /// The response's standard deviation, which only the paper's barrier needs.
     pub response_scale: Option<f64>,
     /// The response has so few values near the fit that it may have no density there.
@@ -75,7 +76,7 @@ pub struct Part {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FitSummary {
-    pub parts: Vec<Part>,
+    pub parts: Vec<SampleSummary>,
     /// Why a part is not there.
     pub declined: Vec<String>,
 }
@@ -220,14 +221,14 @@ impl Summary {
     }
 }
 
-impl Part {
+impl SampleSummary {
     fn check(&self, size: usize) -> Result<()> {
         let is_positive = |x: f64| x > 0.0 && x.is_finite();
         let in_range = self.estimate.len() == size
             && self.rows > 0
             && [0, size].contains(&self.margins.len())
             && self.margins.iter().flatten().flatten().all(|margin| *margin >= 0.0 && margin.is_finite())
-            && is_positive(self.noise)
+            && is_positive(self.error_scale)
             && self.response_scale.is_none_or(is_positive)
             && self.estimate.iter().chain(&self.lasso).all(|x| x.is_finite());
         if !in_range {

@@ -123,9 +123,9 @@ fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::settings(complaint())) }
 }
 
-pub fn check_level(level: f64) -> Result<()> {
-    require(level > 0.0 && level <= 0.999_999, || {
-        format!("the confidence level must be between 0 and 1, such as 0.9, but is {level}")
+pub fn check_confidence(confidence: f64) -> Result<()> {
+    require(confidence > 0.0 && confidence <= 0.999_999, || {
+        format!("the confidence level must be between 0 and 1, such as 0.9, but is {confidence}")
     })
 }
 
@@ -155,7 +155,7 @@ impl TryFrom<Settings> for CheckedSettings {
             Loss::Composite if given.is_empty() => (1..10).map(|decile| f64::from(decile) / 10.0).collect(),
             _ => (0..given.len()).filter(|&i| !given[..i].contains(&given[i])).map(|i| given[i]).collect(),
         };
-        check_level(settings.level)?;
+        check_confidence(settings.level)?;
         let factors = [
             ("penalty", settings.penalty),
             ("pilot penalty", settings.pilot_penalty),

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::json;
-use crate::protocol::{FORMAT, Fault, Loss, Settings, check_level};
+use crate::protocol::{FORMAT, Fault, Loss, Settings, check_confidence};
 use crate::solve::stats::{normal_quantile, two_sided_p_value};
 use serde::{Deserialize, Serialize};
 
@@ -130,8 +130,8 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub(crate) fn new(estimate: f64, std_error: f64, level: f64) -> Self {
-        let reach = normal_quantile(0.5 + level / 2.0) * std_error;
+    pub(crate) fn new(estimate: f64, std_error: f64, confidence: f64) -> Self {
+        let reach = normal_quantile(0.5 + confidence / 2.0) * std_error;
         let p_value = two_sided_p_value(estimate / std_error);
         Self { estimate, std_error, lower: estimate - reach, upper: estimate + reach, p_value }
     }
@@ -172,21 +172,22 @@ impl Report {
             return Err(refuse(format!("it has format {format}; update fedquant")));
         }
         let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
-        check_level(report.settings.level).map(|()| report).map_err(|error| refuse(error.to_string()))
+        check_confidence(report.settings.level).map(|()| report).map_err(|error| refuse(error.to_string()))
     }
 
     /// Recomputes the intervals for another confidence level, and nothing else.
-    pub(crate) fn set_level(&mut self, level: f64) -> Result<()> {
-        check_level(level)?;
-        self.settings.level = level;
+    pub(crate) fn set_confidence(&mut self, confidence: f64) -> Result<()> {
+        check_confidence(confidence)?;
+        self.settings.level = confidence;
         for coefficient in self.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
             let Coefficient { selective, splitting, naive, sites, .. } = coefficient;
             let intervals = [selective, naive]
                 .into_iter()
                 .chain(splitting)
                 .chain(sites.iter_mut().map(|site| &mut site.interval));
-            intervals
-                .for_each(|interval| *interval = Interval::new(interval.estimate, interval.std_error, level));
+            intervals.for_each(|interval| {
+                *interval = Interval::new(interval.estimate, interval.std_error, confidence)
+            });
         }
         Ok(())
     }

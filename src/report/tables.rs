@@ -58,9 +58,9 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
 
 #[cfg(not(target_arch = "wasm32"))]
 pub fn for_terminal(report: &Report) -> String {
-    let level = numbers::percent(report.settings.level);
+    let confidence = numbers::percent(report.settings.level);
     let response = printable(&report.settings.response);
-    let mut text = format!("{level} intervals for {response} (seed {})\n\n", report.seed);
+    let mut text = format!("{confidence} intervals for {response} (seed {})\n\n", report.seed);
     text += &aligned(&site_rows(report));
     for fit in &report.fits {
         text += &format!("\n{}\n", report.title_of(fit));

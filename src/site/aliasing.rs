@@ -4,7 +4,7 @@ use crate::protocol::Alias;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{column, dot, gram};
-use crate::solve::{pick, spread};
+use crate::solve::{embed, pick};
 
 /// Past this many terms, or with under three rows to a term, only copies are looked for.
 /// Sums that slip through do no harm: the central machine sets them aside if they are selected.
@@ -45,12 +45,12 @@ fn suspected_sums(design: &Design) -> Vec<(usize, Vec<f64>)> {
     let height = (design.width() * 3 / 2 + 61..).find(is_prime).unwrap_or_default();
     let gram = gram(&design.sketch(height));
     let factor = Factor::new(&gram);
-    factor.skipped().map(|term| (term, factor.recipe(&gram, term))).collect()
+    factor.skipped().map(|term| (term, factor.alias_coefficients(&gram, term))).collect()
 }
 
 fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {
     let sketch = design.sketch(61);
-    let probe: Vec<f64> = (0..61).map(crate::solve::stats::scatter).collect();
+    let probe: Vec<f64> = (0..61).map(crate::solve::stats::pseudorandom).collect();
     let mut marks: Vec<(f64, usize)> =
         (0..design.width()).map(|term| (dot(column(&sketch, term), &probe), term)).collect();
     marks.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
@@ -58,7 +58,7 @@ fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {
     for twins in marks.chunk_by(|a, b| b.0.abs() - a.0.abs() <= 1e-8 * b.0.abs()) {
         let Some(&(first_mark, first)) = twins.iter().min_by_key(|(_, term)| *term) else { continue };
         for &(mark, term) in twins.iter().filter(|(_, term)| *term != first) {
-            suspects.push((term, spread(&[(mark * first_mark).signum()], &[first], design.width())));
+            suspects.push((term, embed(&[(mark * first_mark).signum()], &[first], design.width())));
         }
     }
     suspects.sort_by_key(|(term, _)| *term);

@@ -33,7 +33,7 @@ pub fn of_least_squares(
 ) -> DMatrix<f64> {
     let mut weights: Vec<f64> =
         fit.residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
-    rules.level_largest(&mut weights);
+    rules.equalise_largest(&mut weights);
     // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
     let meat = sandwich(&basis.factor.inverse_root().transpose(), &basis.design.gram(Some(&weights)));
     sandwich(&whitened(basis, contrasts), &meat)
@@ -46,7 +46,7 @@ pub fn of_least_squares(
 pub fn of_quantiles(
     basis: &Hat,
     fit: &QuantileFit,
-    levels: &[f64],
+    taus: &[f64],
     density: f64,
     widen: f64,
     contrasts: &DMatrix<f64>,
@@ -54,8 +54,8 @@ pub fn of_quantiles(
 ) -> Result<DMatrix<f64>> {
     let size = basis.gram.nrows();
     let whitening = basis.factor.inverse_root().transpose();
-    let residuals: Vec<Vec<f64>> = (0..levels.len()).map(|level| free_residuals(fit, level)).collect();
-    let deviation = score_deviation(levels);
+    let residuals: Vec<Vec<f64>> = (0..taus.len()).map(|m| free_residuals(fit, m)).collect();
+    let deviation = score_deviation(taus);
     let identity = DMatrix::<f64>::identity(size, size);
 
     let contrasts = whitened(basis, contrasts);
@@ -83,9 +83,9 @@ pub fn of_quantiles(
         )
     })?;
 
-    let meat = match levels {
+    let meat = match taus {
         // The weights would pick out the few rows beyond the fit.
-        _ if !rules.allows_score_sums(basis.design.height(), levels, &[]) => identity * deviation.powi(2),
+        _ if !rules.allows_score_sums(basis.design.height(), taus, &[]) => identity * deviation.powi(2),
         // Off the fit this weight is ψ². It is not τ(1−τ) on average where the quantile is not linear.
         &[tau] if tau != 0.5 => {
             let square = |score: &f64| tau * (1.0 - tau) + (2.0 * tau - 1.0) * score.clamp(tau - 1.0, tau);
@@ -175,10 +175,10 @@ impl Window {
             .iter()
             .zip(&self.densities)
             .map(|(row, f)| f * (f - 2.0 * mean) * basis.leverage[*row].powi(2));
-        let noise =
+        let sampling_variance =
             inside.sum::<f64>() + mean * mean * crate::solve::kernels::dot(&basis.leverage, &basis.leverage);
         let departure = curvature - &target;
-        let trust = (1.0 - noise / departure.norm_squared()).max(0.0);
+        let trust = (1.0 - sampling_variance / departure.norm_squared()).max(0.0);
         target + departure * trust
     }
 }

@@ -17,8 +17,8 @@ pub fn exact_fit() -> Error {
 }
 
 /// The standard deviation of a row's score Σₘψₘ when the model is right.
-pub fn score_deviation(levels: &[f64]) -> f64 {
-    levels.iter().flat_map(|a| levels.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
+pub fn score_deviation(taus: &[f64]) -> f64 {
+    taus.iter().flat_map(|a| taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
 }
 
 /// The biweight kernel estimate at zero.
@@ -27,10 +27,10 @@ pub fn biweight(residuals: &[f64], bandwidth: f64) -> f64 {
     15.0 / 16.0 * residuals.iter().map(kernel).sum::<f64>() / (residuals.len() as f64 * bandwidth)
 }
 
-/// One level's residuals, with NaN for the rows that the fit passes through by construction.
+/// The residuals at τₘ, with NaN for the rows that the fit passes through by construction.
 /// When far more rows than that lie on the fit they are a real lump in the response, and stay.
-pub fn free_residuals(fit: &QuantileFit, level: usize) -> Vec<f64> {
-    let mut residuals: Vec<f64> = fit.remainders.iter().map(|r| r - fit.intercepts[level]).collect();
+pub fn free_residuals(fit: &QuantileFit, m: usize) -> Vec<f64> {
+    let mut residuals: Vec<f64> = fit.remainders.iter().map(|r| r - fit.intercepts[m]).collect();
     let parameters = 1 + fit.slopes.iter().filter(|slope| **slope != 0.0).count();
     if residuals.iter().filter(|r| r.abs() <= ON_THE_FIT).count() <= 4 * parameters {
         residuals.iter_mut().filter(|r| r.abs() <= ON_THE_FIT).for_each(|r| *r = f64::NAN);
@@ -52,10 +52,10 @@ fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
     }
 }
 
-/// Σₘ f̂ₘ(0) over the levels of an unpenalised fit, with `widen` times the usual bandwidth.
-pub fn summed(fit: &QuantileFit, levels: &[f64], widen: f64) -> Result<f64> {
-    let at_level = |(level, tau): (usize, &f64)| {
-        let mut residuals = free_residuals(fit, level);
+/// Σₘ f̂ₘ(0) over the τₘ of an unpenalised fit, with `widen` times the usual bandwidth.
+pub fn summed(fit: &QuantileFit, taus: &[f64], widen: f64) -> Result<f64> {
+    let at_tau = |(m, tau): (usize, &f64)| {
+        let mut residuals = free_residuals(fit, m);
         residuals.retain(|r| !r.is_nan());
         let width = hall_sheather(&residuals, *tau);
         if width <= ON_THE_FIT {
@@ -65,18 +65,18 @@ pub fn summed(fit: &QuantileFit, levels: &[f64], widen: f64) -> Result<f64> {
         let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
         Ok(biweight(&residuals, (1.5 * widen * width).max(2.0 * nearest)))
     };
-    levels.iter().enumerate().map(at_level).sum()
+    taus.iter().enumerate().map(at_tau).sum()
 }
 
 /// Whether the rows nearest the fit have only a handful of different responses.
-pub fn is_tied(fit: &QuantileFit, response: &[f64], levels: &[f64]) -> bool {
+pub fn is_tied(fit: &QuantileFit, response: &[f64], taus: &[f64]) -> bool {
     let step = response.len() / 4000 + 1;
     let mut distances = Vec::new();
-    (0..levels.len()).any(|level| {
-        let distance = |row: usize| (fit.remainders[row] - fit.intercepts[level]).abs();
+    (0..taus.len()).any(|m| {
+        let distance = |row: usize| (fit.remainders[row] - fit.intercepts[m]).abs();
         distances.clear();
         distances.extend((0..response.len()).step_by(step).map(distance));
-        let share = (0.4 * levels[level].min(1.0 - levels[level])).max(20.0 / response.len() as f64);
+        let share = (0.4 * taus[m].min(1.0 - taus[m])).max(20.0 / response.len() as f64);
         let reach = quantile(&distances, share) + ON_THE_FIT;
         let mut near: Vec<f64> = (0..response.len())
             .step_by(step)

@@ -2,12 +2,12 @@
 
 use super::disclosure::{Contrasts, Hat, Reportable};
 use super::prepare::Sample;
-use super::select::{self, Choice};
+use super::select::{self, LassoFit};
 use super::{Rules, covariance, density, refit};
 use crate::error::{Error, Result};
 use crate::protocol::{Method, Plan};
 use crate::solve::quantile::Start;
-use crate::solve::{approach, pick};
+use crate::solve::{pick, warm_start};
 use nalgebra::DMatrix;
 
 /// With fewer rows for each parameter, too few lie near a quantile fit for a sandwich. It would come out many
@@ -24,10 +24,10 @@ pub struct Job<'a> {
     pub basis: Hat,
     pub response: Vec<f64>,
     pub estimable: Contrasts,
-    pub choice: Option<&'a Choice>,
+    pub selection: Option<&'a LassoFit>,
     pub terms: &'a [usize],
     pub plan: &'a Plan,
-    pub levels: &'a [f64],
+    pub taus: &'a [f64],
     pub allows_score_sums: bool,
     pub rules: Rules,
 }
@@ -40,14 +40,14 @@ pub struct Fitted {
     pub covariance: Option<DMatrix<f64>>,
     /// The surrogate's least-squares slopes, which the lasso saw. `None` where `slopes` are those or stand in for them.
     pub seen: Option<Vec<f64>>,
-    pub noise: f64,
+    pub error_scale: f64,
     pub tied: bool,
 }
 
 impl Job<'_> {
     pub fn fit(&self) -> Result<Fitted> {
         let contrasts = self.reportable.contrasts(self.terms, &self.estimable);
-        match (self.plan.settings.method, self.levels) {
+        match (self.plan.settings.method, self.taus) {
             (_, []) => self.least_squares(contrasts),
             (Method::Robust, _) => self.quantiles(contrasts),
             (Method::Paper, _) => self.surrogate(contrasts),
@@ -75,49 +75,58 @@ impl Job<'_> {
                 self.rules,
             )
         });
-        Ok(Fitted { slopes: fit.slopes, contrasts, covariance, seen: None, noise: fit.noise, tied: false })
+        Ok(Fitted {
+            slopes: fit.slopes,
+            contrasts,
+            covariance,
+            seen: None,
+            error_scale: fit.error_scale,
+            tied: false,
+        })
     }
 
     fn quantiles(&self, mut contrasts: Contrasts) -> Result<Fitted> {
-        let Self { basis, response, levels, .. } = self;
-        let start =
-            self.choice.map(|choice| pick(&pick(&choice.surrogate.pilot, self.terms), &self.estimable.kept));
-        let start = match levels {
-            &&[tau] => approach::closer(&basis.design, &basis.factor, response, tau, start),
+        let Self { basis, response, taus, .. } = self;
+        let start = self
+            .selection
+            .map(|selection| pick(&pick(&selection.surrogate.pilot, self.terms), &self.estimable.kept));
+        let start = match taus {
+            &&[tau] => warm_start::improve(&basis.design, &basis.factor, response, tau, start),
             _ => start.map(Start::rough),
         };
-        let mut fit = refit::quantiles(&basis.design, response, levels, start)?;
+        let mut fit = refit::quantiles(&basis.design, response, taus, start)?;
         refit::share_tied_scores(&basis.design, &mut fit);
         let side = |remainder: &f64| {
             let residual = remainder - fit.intercepts[0];
             if residual.abs() <= density::ON_THE_FIT { 0 } else { residual.signum() as i8 }
         };
-        let sides: Option<Vec<i8>> = (levels.len() == 1).then(|| fit.remainders.iter().map(side).collect());
-        self.reportable.withhold_extremes(&mut contrasts, self.terms, levels, sides.as_deref());
+        let sides: Option<Vec<i8>> = (taus.len() == 1).then(|| fit.remainders.iter().map(side).collect());
+        self.reportable.withhold_extremes(&mut contrasts, self.terms, taus, sides.as_deref());
 
         let mut widen = self.plan.settings.bandwidth;
-        let density = density::summed(&fit, levels, widen)?;
+        let density = density::summed(&fit, taus, widen)?;
         if self.reportable.rounds_counts() {
             widen = widen.min(WIDEST_BESIDE_ROUNDING);
         }
         let weights = contrasts.weights_at(&self.estimable.kept);
         let covariance = (response.len() >= FEWEST_FOR_A_SANDWICH * basis.factor.rank())
-            .then(|| covariance::of_quantiles(basis, &fit, levels, density, widen, &weights, self.rules))
+            .then(|| covariance::of_quantiles(basis, &fit, taus, density, widen, &weights, self.rules))
             .transpose()?;
-        let (noise, tied) =
-            (density::score_deviation(levels) / density, density::is_tied(&fit, response, levels));
-        let seen = self.choice.filter(|choice| !self.would_show_rows(choice, &fit.slopes, &contrasts));
-        let seen = seen.map(|choice| self.regress(&choice.surrogate.response).slopes);
-        Ok(Fitted { slopes: fit.slopes, contrasts, covariance, seen, noise, tied })
+        let (error_scale, tied) =
+            (density::score_deviation(taus) / density, density::is_tied(&fit, response, taus));
+        let seen =
+            self.selection.filter(|selection| !self.would_show_rows(selection, &fit.slopes, &contrasts));
+        let seen = seen.map(|selection| self.regress(&selection.surrogate.response).slopes);
+        Ok(Fitted { slopes: fit.slopes, contrasts, covariance, seen, error_scale, tied })
     }
 
     /// Whether the surrogate's slopes would rest on a few rows, or differ from the exact `slopes` by a few rows.
     /// They are the pilot's refit, moved by whatever rows the pilot counted and this fit does not.
-    fn would_show_rows(&self, choice: &Choice, slopes: &[f64], contrasts: &Contrasts) -> bool {
+    fn would_show_rows(&self, selection: &LassoFit, slopes: &[f64], contrasts: &Contrasts) -> bool {
         let counts_all =
             self.response.len() == self.sample.response.len() && contrasts.kept.len() == slopes.len();
         // The two fits can also coincide when one has a near copy in place of the other's column.
-        let pilot = &choice.surrogate.pilot;
+        let pilot = &selection.surrogate.pilot;
         let in_both = pick(self.terms, &self.estimable.kept)
             .into_iter()
             .zip(slopes)
@@ -140,21 +149,21 @@ impl Job<'_> {
             )));
         }
         let own;
-        let surrogate = match self.choice {
-            Some(choice) => &choice.surrogate,
+        let surrogate = match self.selection {
+            Some(selection) => &selection.surrogate,
             None => {
-                own = select::surrogate(self.sample, self.plan, self.levels, self.rules)?;
+                own = select::surrogate(self.sample, self.plan, self.taus, self.rules)?;
                 &own
             }
         };
-        self.reportable.withhold_extremes(&mut contrasts, self.terms, self.levels, None);
+        self.reportable.withhold_extremes(&mut contrasts, self.terms, self.taus, None);
         let slopes = self.regress(&surrogate.response).slopes;
         Ok(Fitted {
             slopes,
             contrasts,
             covariance: None,
             seen: None,
-            noise: surrogate.noise,
+            error_scale: surrogate.error_scale,
             tied: surrogate.tied,
         })
     }

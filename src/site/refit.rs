@@ -11,7 +11,7 @@ pub struct LeastSquares {
     pub slopes: Vec<f64>,
     pub residuals: Vec<f64>,
     /// The residuals' standard deviation.
-    pub noise: f64,
+    pub error_scale: f64,
 }
 
 /// `gram` factors the Gram matrix of [1, X].
@@ -20,24 +20,24 @@ pub fn least_squares(design: &Design, gram: &Factor, response: &[f64]) -> LeastS
     let intercept = slopes.remove(0);
     let residuals: Vec<f64> =
         response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - intercept - fit).collect();
-    let noise =
+    let error_scale =
         (dot(&residuals, &residuals) / residuals.len().saturating_sub(gram.rank()).max(1) as f64).sqrt();
-    LeastSquares { slopes, residuals, noise }
+    LeastSquares { slopes, residuals, error_scale }
 }
 
 impl LeastSquares {
     pub fn unless_exact(self) -> Result<Self> {
-        if self.noise > ON_THE_FIT { Ok(self) } else { Err(exact_fit()) }
+        if self.error_scale > ON_THE_FIT { Ok(self) } else { Err(exact_fit()) }
     }
 }
 
 pub fn quantiles(
     design: &Design,
     response: &[f64],
-    levels: &[f64],
+    taus: &[f64],
     start: Option<Start>,
 ) -> Result<QuantileFit> {
-    Ok(quantile::fit(design, response, levels, &vec![0.0; design.width()], start)?)
+    Ok(quantile::fit(design, response, taus, &vec![0.0; design.width()], start)?)
 }
 
 /// When tied rows put more of them on the fit than it has parameters, their dual values are not unique.

@@ -5,12 +5,12 @@ use super::disclosure::{Contrasts, Reportable};
 use super::estimate::{Fitted, Job};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
-use super::select::{self, Choice};
+use super::select::{self, LassoFit};
 use crate::error::{Error, Result};
 use crate::parallel;
-use crate::protocol::{Matrix, Method, Model, Part};
+use crate::protocol::{Matrix, Method, Model, SampleSummary};
 use crate::solve::kernels::{sandwich, times};
-use crate::solve::{pick, spread};
+use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
 
 /// Beside rounded counts, slopes are rounded to this share of a standard error. Exact ones, times the right
@@ -19,7 +19,7 @@ const SLOPE_STEP: f64 = 1.0 / 64.0;
 
 /// What the sample may report on, in all the fits that it has the rows for.
 pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules) -> Result<Reportable> {
-    let has_rows = |(terms, levels): &(&Vec<usize>, &[f64])| check_rows(sample, terms, levels, rules).is_ok();
+    let has_rows = |(terms, taus): &(&Vec<usize>, &[f64])| check_rows(sample, terms, taus, rules).is_ok();
     let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
     terms.sort_unstable();
@@ -30,41 +30,41 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     Reportable::new(&sample.design, terms, barred, rules)
 }
 
-fn check_rows(sample: &Sample, terms: &[usize], levels: &[f64], rules: Rules) -> Result<()> {
-    select::check_tails(sample.design.height(), levels)?;
+fn check_rows(sample: &Sample, terms: &[usize], taus: &[f64], rules: Rules) -> Result<()> {
+    select::check_tails(sample.design.height(), taus)?;
     rules.allow_model(terms.len(), sample.design.height())
 }
 
 /// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
-/// `choices` are what these rows selected; held rows have none.
+/// `selections` are what these rows selected; held rows have none.
 pub fn parts(
     sample: &Sample,
     reportable: &Result<Reportable>,
-    choices: &[Choice],
+    selections: &[LassoFit],
     model: &Model,
     rules: Rules,
-) -> Vec<Result<Option<Part>>> {
-    let all_levels = model.plan.settings.fits();
+) -> Vec<Result<Option<SampleSummary>>> {
+    let all_taus = model.plan.settings.fits();
     parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
             return Ok(None);
         }
-        let levels = all_levels[fit];
-        check_rows(sample, terms, levels, rules)?;
+        let taus = all_taus[fit];
+        check_rows(sample, terms, taus, rules)?;
         let reportable = reportable.as_ref().map_err(Error::clone)?;
         rules.allow_model(terms.len(), reportable.rows.len())?;
         let (basis, estimable) = reportable.basis(terms);
         let job = Job {
-            allows_score_sums: rules.allows_score_sums(reportable.rows.len(), levels, &all_levels[..fit]),
+            allows_score_sums: rules.allows_score_sums(reportable.rows.len(), taus, &all_taus[..fit]),
             response: pick(&sample.response, &reportable.rows),
-            choice: choices.get(fit),
+            selection: selections.get(fit),
             plan: &model.plan,
             sample,
             reportable,
             basis,
             estimable,
             terms,
-            levels,
+            taus,
             rules,
         };
         in_own_units(&job, job.fit()?).map(Some)
@@ -72,55 +72,59 @@ pub fn parts(
 }
 
 /// The response's standard deviation, in standard units.
-fn response_scale(job: &Job, sent: &Sent, noise: f64) -> f64 {
+fn response_scale(job: &Job, sent: &Sent, error_scale: f64) -> f64 {
     let response = &job.sample.response;
     let rows = response.len() as f64;
-    if job.levels.is_empty() {
+    if job.taus.is_empty() {
         // The true total, less the two parts that are sent, would be what was withheld from them.
-        return (sent.squares_left(&[], noise).0 / rows).sqrt();
+        return (sent.squares_left(&[], error_scale).0 / rows).sqrt();
     }
     let mean = response.iter().sum::<f64>() / rows;
     let squares: Vec<f64> = response.iter().map(|y| (y - mean).powi(2)).collect();
     if job.rules.is_dominated(&squares) { 1.0 } else { (squares.iter().sum::<f64>() / rows).sqrt() }
 }
 
-fn in_own_units(job: &Job, fitted: Fitted) -> Result<Part> {
+fn in_own_units(job: &Job, fitted: Fitted) -> Result<SampleSummary> {
     let Job { sample, terms, .. } = job;
     let Contrasts { kept, weights } = &fitted.contrasts;
     let gram = sandwich(weights, &job.reportable.gram(terms, &job.estimable, &fitted.contrasts)?);
     let rounds_counts = job.reportable.rounds_counts();
     let reported = |slopes: &[f64]| {
-        let mut contrasts = times(weights, &spread(slopes, &job.estimable.kept, terms.len()));
+        let mut contrasts = times(weights, &embed(slopes, &job.estimable.kept, terms.len()));
         for (slope, &j) in contrasts.iter_mut().zip(kept).filter(|_| rounds_counts) {
-            let step = SLOPE_STEP * fitted.noise / gram[(j, j)].sqrt();
+            let step = SLOPE_STEP * fitted.error_scale / gram[(j, j)].sqrt();
             *slope = (*slope / step).round() * step;
         }
-        spread(&contrasts, kept, terms.len())
+        embed(&contrasts, kept, terms.len())
     };
     let estimate = reported(&fitted.slopes);
     let is_robust = job.plan.settings.method == Method::Robust;
     let sent = Sent { terms, rows: sample.design.height(), gram: &gram, rank: kept.len(), slopes: &estimate };
-    let restated = job.choice.map(|choice| {
-        let noise = if job.levels.is_empty() {
-            sent.pilot_noise(choice, fitted.noise)
+    let restated = job.selection.map(|selection| {
+        let error_scale = if job.taus.is_empty() {
+            sent.pilot_error_scale(selection, fitted.error_scale)
         } else {
-            choice.surrogate.noise
+            selection.surrogate.error_scale
         };
         let seen = fitted.seen.as_deref().map(reported);
         (
-            &choice.selected,
-            restate::lasso(choice, &Sent { slopes: seen.as_ref().unwrap_or(&estimate), ..sent }, noise),
+            &selection.selected,
+            restate::lasso(
+                selection,
+                &Sent { slopes: seen.as_ref().unwrap_or(&estimate), ..sent },
+                error_scale,
+            ),
         )
     });
 
     // A slope in own units, times this, is the slope in standard units.
     let to_standard = |term: usize| sample.design.features()[term].scale / sample.response_unit;
     let to_own = |(term, slope): (&usize, &f64)| if *slope == 0.0 { 0.0 } else { slope / to_standard(*term) };
-    let scales: Vec<f64> = terms.iter().map(|term| to_standard(*term) / fitted.noise).collect();
+    let scales: Vec<f64> = terms.iter().map(|term| to_standard(*term) / fitted.error_scale).collect();
     let embedding =
         DMatrix::from_fn(kept.len(), terms.len(), |i, j| to_own((&terms[j], &f64::from(kept[i] == j))));
-    Ok(Part {
-        held: job.choice.is_none(),
+    Ok(SampleSummary {
+        held: job.selection.is_none(),
         rows: sample.design.height(),
         estimate: terms.iter().zip(&estimate).map(to_own).collect(),
         information: Matrix(DMatrix::from_fn(terms.len(), terms.len(), |i, j| {
@@ -133,8 +137,9 @@ fn in_own_units(job: &Job, fitted: Fitted) -> Result<Part> {
             .map(to_own)
             .collect(),
         margins: restated.filter(|_| is_robust).map_or(Vec::new(), |(_, restated)| restated.margins),
-        noise: fitted.noise * sample.response_unit,
-        response_scale: (!is_robust).then(|| sample.response_unit * response_scale(job, &sent, fitted.noise)),
+        error_scale: fitted.error_scale * sample.response_unit,
+        response_scale: (!is_robust)
+            .then(|| sample.response_unit * response_scale(job, &sent, fitted.error_scale)),
         tied: fitted.tied,
     })
 }

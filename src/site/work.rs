@@ -3,7 +3,7 @@
 use super::disclosure::Reportable;
 use super::ledger::{Ledger, Role, Summarised};
 use super::prepare::{Offered, Prepared, Sample};
-use super::select::{self, Choice};
+use super::select::{self, LassoFit};
 use super::{Rules, summarize};
 use crate::error::Result;
 use crate::protocol::{FitSummary, Model, Plan, Summary};
@@ -14,23 +14,22 @@ pub struct Work {
     pub plan: Plan,
     pub prepared: Prepared,
     /// One for each fit; none at the central machine.
-    choices: Vec<Choice>,
+    selections: Vec<LassoFit>,
 }
 
 impl Work {
     pub fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
         let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
-        let mut choices = Vec::new();
+        let mut selections = Vec::new();
         if let Some(sample) = &prepared.selecting {
-            choices = parallel::try_map(plan.settings.fits(), |levels| {
-                select::choose(sample, plan, levels, rules)
-            })?;
+            selections =
+                parallel::try_map(plan.settings.fits(), |taus| select::select(sample, plan, taus, rules))?;
         }
-        Ok(Self { plan: plan.clone(), prepared, choices })
+        Ok(Self { plan: plan.clone(), prepared, selections })
     }
 
     pub fn selected(&self) -> Vec<Vec<usize>> {
-        self.choices.iter().map(|choice| choice.selected.clone()).collect()
+        self.selections.iter().map(|selection| selection.selected.clone()).collect()
     }
 
     fn samples(&self) -> impl Iterator<Item = (Role, &Sample)> {
@@ -64,10 +63,10 @@ impl Work {
 
         let (mut fits, mut answering) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
         for ((role, sample), (_, reportable)) in self.samples().zip(&reportables) {
-            let choices = if role == Role::Selecting { self.choices.as_slice() } else { &[] };
+            let selections = if role == Role::Selecting { self.selections.as_slice() } else { &[] };
             let is_set_aside = role == Role::Held && selecting.is_some();
             let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
-            let parts = summarize::parts(sample, reportable, choices, model, rules);
+            let parts = summarize::parts(sample, reportable, selections, model, rules);
             let answers = parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
             for (summary, part) in fits.iter_mut().zip(parts) {

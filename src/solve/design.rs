@@ -4,7 +4,7 @@ use super::kernels::{
     add_centred, add_four_centred, add_weighted, centred_dot, column_mut, four_centred_dots, moments,
     set_centred, weighted_gram,
 };
-use super::walk::Walk;
+use super::traversal::Traversal;
 use nalgebra::DMatrix;
 use std::sync::Arc;
 
@@ -67,7 +67,7 @@ pub struct Design {
     /// Rows of the table, ascending.
     rows: Arc<Vec<usize>>,
     table_rows: usize,
-    walk: Arc<Walk>,
+    traversal: Arc<Traversal>,
 }
 
 impl Design {
@@ -98,8 +98,8 @@ impl Design {
                 }
             }
         }
-        let walk = Arc::new(Walk::new(&rows, table_rows));
-        Self { walk, features: Arc::new(features), rows: Arc::new(rows), table_rows }
+        let traversal = Arc::new(Traversal::new(&rows, table_rows));
+        Self { traversal, features: Arc::new(features), rows: Arc::new(rows), table_rows }
     }
 
     pub fn height(&self) -> usize {
@@ -124,7 +124,11 @@ impl Design {
             return self.clone();
         }
         let rows = super::pick(&self.rows, positions);
-        Self { walk: Arc::new(Walk::new(&rows, self.table_rows)), rows: Arc::new(rows), ..self.clone() }
+        Self {
+            traversal: Arc::new(Traversal::new(&rows, self.table_rows)),
+            rows: Arc::new(rows),
+            ..self.clone()
+        }
     }
 
     pub fn with_columns(&self, columns: &[usize]) -> Self {
@@ -136,16 +140,16 @@ impl Design {
 
     /// Xb
     pub fn multiply(&self, coefficients: &[f64]) -> Vec<f64> {
-        let walk = &self.walk;
-        let mut out = vec![0.0; walk.length];
+        let traversal = &self.traversal;
+        let mut out = vec![0.0; traversal.length];
         let mut streamed = Vec::new();
         for (feature, coefficient) in self.features.iter().zip(coefficients).filter(|(_, b)| **b != 0.0) {
             let (factor, centre) = (coefficient * feature.inverse_scale(), feature.centre);
             match &feature.values {
-                Values::Numbers(x) if walk.streams() => streamed.push((factor, x.as_slice(), centre)),
-                Values::Level(codes, code) if walk.streams() => {
+                Values::Numbers(x) if traversal.streams() => streamed.push((factor, x.as_slice(), centre)),
+                Values::Level(codes, code) if traversal.streams() => {
                     let steps = [-factor * centre, factor * (1.0 - centre)];
-                    for (places, first_row) in &walk.stretches {
+                    for (places, first_row) in &traversal.stretches {
                         let cells = out[places.clone()].iter_mut().zip(&codes[*first_row..]);
                         cells.for_each(|(out, c)| *out += steps[usize::from(c == code)]);
                     }
@@ -157,7 +161,7 @@ impl Design {
             }
         }
         let (fours, rest) = streamed.as_chunks::<4>();
-        for &(ref places, first_row) in &walk.stretches {
+        for &(ref places, first_row) in &traversal.stretches {
             let out = &mut out[places.clone()];
             for four in fours {
                 add_four_centred(out, four.map(|(factor, x, centre)| (factor, &x[first_row..], centre)));
@@ -176,12 +180,12 @@ impl Design {
 
     /// Xᵀv
     pub fn correlate(&self, v: &[f64]) -> Vec<f64> {
-        let walk = &self.walk;
+        let traversal = &self.traversal;
         let (mut out, mut streamed) = (Vec::with_capacity(self.width()), Vec::new());
         for group in self.features.chunk_by(|a, b| a.values.shares_codes(&b.values)) {
             let (first, pairs) = (&group[0], self.rows.iter().zip(v));
             match &first.values {
-                Values::Numbers(x) if walk.streams() => {
+                Values::Numbers(x) if traversal.streams() => {
                     streamed.push((out.len(), x.as_slice(), first.centre));
                     out.push(0.0);
                 }
@@ -193,9 +197,9 @@ impl Design {
                 }
             }
         }
-        let padded = (walk.length > v.len()).then(|| super::spread(v, &self.rows, walk.length));
+        let padded = (traversal.length > v.len()).then(|| super::embed(v, &self.rows, traversal.length));
         let (fours, rest) = streamed.as_chunks::<4>();
-        for &(ref places, first_row) in &walk.stretches {
+        for &(ref places, first_row) in &traversal.stretches {
             let v = &padded.as_deref().unwrap_or(v)[places.clone()];
             for four in fours {
                 let sums = four_centred_dots(v, four.map(|(_, x, centre)| (&x[first_row..], centre)));
@@ -255,7 +259,7 @@ impl Design {
     /// A linear relation between columns survives the folding.
     pub fn sketch(&self, height: usize) -> DMatrix<f64> {
         let mut weights = vec![0.0; self.rows.last().map_or(0, |last| last + 1)];
-        self.rows.iter().for_each(|&i| weights[i] = 1.5 + super::stats::scatter(i as u64));
+        self.rows.iter().for_each(|&i| weights[i] = 1.5 + super::stats::pseudorandom(i as u64));
         let mut sketch = DMatrix::zeros(height, self.width());
         for (j, feature) in self.features.iter().enumerate() {
             let (out, centre) = (column_mut(&mut sketch, j), feature.centre);

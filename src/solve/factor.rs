@@ -125,7 +125,7 @@ impl Factor {
     }
 
     /// The standard deviation left in column `j` once the columns before `first` are fitted.
-    pub fn spread_after(&self, first: usize, j: usize) -> f64 {
+    pub fn conditional_deviation(&self, first: usize, j: usize) -> f64 {
         (first..=j).map(self.lower.row(j)).map(|entry| entry * entry).sum::<f64>().sqrt()
     }
 
@@ -178,7 +178,7 @@ impl Factor {
     }
 
     /// The weights that make column `j` of `matrix` from the kept columns, without rounding dust.
-    pub fn recipe(&self, matrix: &DMatrix<f64>, j: usize) -> Vec<f64> {
+    pub fn alias_coefficients(&self, matrix: &DMatrix<f64>, j: usize) -> Vec<f64> {
         let mut weights = self.solve(column(matrix, j));
         for (k, weight) in weights.iter_mut().enumerate() {
             if *weight * *weight * matrix[(k, k)] <= 1e-12 * matrix[(j, j)] {

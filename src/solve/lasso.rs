@@ -3,7 +3,7 @@
 use super::design::Design;
 use super::factor::{Factor, block};
 use super::kernels::{add_scaled, column, dot};
-use super::{MAX_MODEL, Unsolved, pick, spread, support, violators};
+use super::{MAX_MODEL, Unsolved, embed, pick, support, violators};
 use nalgebra::DMatrix;
 
 /// Minimises ½‖y − a − Xb‖² + Σⱼ λⱼ|bⱼ|. An infinite λⱼ keeps column j out.
@@ -27,7 +27,7 @@ pub fn fit(design: &Design, response: &[f64], penalty: &[f64], start: &[f64]) ->
             slopes: pick(&slopes, &working),
         };
         problem.solve()?;
-        slopes = spread(&problem.slopes, &working, design.width());
+        slopes = embed(&problem.slopes, &working, design.width());
         let subgradient = design.correlate(&residuals(&slopes));
         let entering = violators(&subgradient, penalty, &working, working.len().max(10));
         if entering.is_empty() {
@@ -101,23 +101,23 @@ impl Quadratic {
         let active = support(&self.slopes, &self.penalty);
         let gram = block(&self.gram, &active);
         let factor = Factor::new(&gram);
-        let force = |problem: &Self| -> Vec<f64> {
+        let descent = |problem: &Self| -> Vec<f64> {
             active
                 .iter()
                 .map(|&j| problem.descent[j] - problem.penalty[j] * problem.slopes[j].signum())
                 .collect()
         };
-        if !self.advance(&active, &factor.solve(&force(self)), 1.0) {
+        if !self.advance(&active, &factor.solve(&descent(self)), 1.0) {
             return;
         }
         // Trading a column for its near copy hardly bends the loss, so the better one takes all the weight.
         for twin in factor.skipped() {
-            let mut trade = factor.recipe(&gram, twin);
+            let mut trade = factor.alias_coefficients(&gram, twin);
             trade[twin] = -1.0;
-            let gain = dot(&force(self), &trade);
+            let gain = dot(&descent(self), &trade);
             trade.iter_mut().for_each(|weight| *weight *= gain.signum());
-            let bend: f64 = (0..trade.len()).map(|k| trade[k] * dot(column(&gram, k), &trade)).sum();
-            if !self.advance(&active, &trade, gain.abs() / bend.max(1e-14 * gram[(twin, twin)])) {
+            let curvature: f64 = (0..trade.len()).map(|k| trade[k] * dot(column(&gram, k), &trade)).sum();
+            if !self.advance(&active, &trade, gain.abs() / curvature.max(1e-14 * gram[(twin, twin)])) {
                 return;
             }
         }

@@ -1,19 +1,18 @@
 //! Numbers in, numbers out: the solvers and the linear algebra under them.
 
-pub mod approach;
-mod band;
 pub mod design;
 pub mod factor;
 pub mod kernels;
 pub mod lasso;
+mod preprocessing;
 pub mod quantile;
 mod simplex;
 pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 pub mod tiled;
-mod walk;
-
+mod traversal;
+pub mod warm_start;
 
 /// A solver ran out of steps or of precision before it could prove its answer optimal.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -57,7 +56,7 @@ pub fn pick<T: Copy>(values: &[T], positions: &[usize]) -> Vec<T> {
 }
 
 /// The inverse of [`pick`]: `values` at `positions` of a vector that is zero elsewhere.
-pub fn spread(values: &[f64], positions: &[usize], length: usize) -> Vec<f64> {
+pub fn embed(values: &[f64], positions: &[usize], length: usize) -> Vec<f64> {
     let mut full = vec![0.0; length];
     for (&i, &value) in positions.iter().zip(values) {
         full[i] = value;

@@ -1,28 +1,28 @@
 //! Exact quantile regression, plain or composite, with or without an ℓ1 penalty.
 
-use super::band::Origin;
 use super::design::Design;
+use super::preprocessing::Origin;
 use super::stats::quantile;
-use super::{MAX_MODEL, Unsolved, band, pick, spread, support, violators};
+use super::{MAX_MODEL, Unsolved, embed, pick, preprocessing, support, violators};
 
 /// A cold start first solves the problem on one row in this many, or in more if the table is long.
 const THINNING: usize = 7;
 
 #[derive(Clone)]
 pub struct QuantileFit {
-    /// One for each level.
+    /// One for each τ.
     pub intercepts: Vec<f64>,
     pub slopes: Vec<f64>,
     /// y − Xb: the residuals before an intercept is taken off.
     pub remainders: Vec<f64>,
-    /// Each row's subgradient ψ, summed over the levels. A row on the fit has its dual value.
+    /// Each row's subgradient ψ, summed over the τₘ. A row on the fit has its dual value.
     pub scores: Vec<f64>,
 }
 
 /// Slopes to begin with.
 pub struct Start {
     pub slopes: Vec<f64>,
-    /// The levels' intercepts and y − Xb, if they are at hand.
+    /// The intercepts and y − Xb, if they are at hand.
     pub known: Option<(Vec<f64>, Vec<f64>)>,
     /// About how many standard errors a row's fitted value may still have to move.
     pub distance: f64,
@@ -43,15 +43,15 @@ impl Start {
 pub fn fit(
     design: &Design,
     response: &[f64],
-    levels: &[f64],
+    taus: &[f64],
     penalty: &[f64],
     start: Option<Start>,
 ) -> Result<QuantileFit, Unsolved> {
     let Start { mut slopes, known, mut distance } =
-        start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, levels, penalty)));
+        start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, taus, penalty)));
     let (mut intercepts, mut remainders) = known.unwrap_or_else(|| {
         let remainders = design.remainders(response, &slopes);
-        (levels.iter().map(|tau| quantile(&remainders, *tau)).collect(), remainders)
+        (taus.iter().map(|tau| quantile(&remainders, *tau)).collect(), remainders)
     });
     let mut working = support(&slopes, penalty);
     for round in 0.. {
@@ -61,8 +61,8 @@ pub fn fit(
         let origin =
             Origin { coefficients: [intercepts, pick(&slopes, &working)].concat(), remainders, distance };
         let columns = design.with_columns(&working);
-        let mut fit = band::solve(&columns, response, levels, &pick(penalty, &working), origin)?;
-        fit.slopes = spread(&fit.slopes, &working, design.width());
+        let mut fit = preprocessing::solve(&columns, response, taus, &pick(penalty, &working), origin)?;
+        fit.slopes = embed(&fit.slopes, &working, design.width());
         if working.len() == design.width() {
             return Ok(fit);
         }
@@ -84,7 +84,7 @@ pub fn fit(
 }
 
 /// A starting point from a thinned copy of the problem, or zeros where that would be too small.
-pub fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: &[f64]) -> Vec<f64> {
+pub fn rough_slopes(design: &Design, response: &[f64], taus: &[f64], penalty: &[f64]) -> Vec<f64> {
     let unpenalised = penalty.iter().filter(|penalty| **penalty == 0.0).count();
     let zeros = vec![0.0; design.width()];
     let thinning = THINNING.max(design.height().isqrt() / 45);
@@ -97,6 +97,6 @@ pub fn rough_slopes(design: &Design, response: &[f64], levels: &[f64], penalty: 
     let rows: Vec<usize> = runs.flat_map(|start| start..design.height().min(start + run)).collect();
     // Noise in the gradient grows as √n, and so must the penalty if noise columns are to stay out.
     let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (thinning as f64).sqrt()).collect();
-    fit(&design.with_rows(&rows), &pick(response, &rows), levels, &penalty, None)
+    fit(&design.with_rows(&rows), &pick(response, &rows), taus, &penalty, None)
         .map_or(zeros, |fit| fit.slopes)
 }

@@ -1,17 +1,19 @@
 //! A simplex method with long steps, after Barrodale and Roberts, for a small dense problem:
 //!
-//! minimise Σᵢ ρ_τᵢ(yᵢ − zᵢᵀb) + Σⱼ λⱼ|bⱼ| − pullᵀb.
+//! minimise Σᵢ ρ_τᵢ(yᵢ − zᵢᵀb) + Σⱼ λⱼ|bⱼ| − gᵀb,
+//!
+//! where g, the `score_sum`, stands for the rows that are left out.
 //!
 //! A vertex is fixed by as many ties as there are coefficients. Each step undoes one tie and follows
-//! that edge to its lowest point, past any number of kinks, where it makes a new tie.
+//! that edge to its lowest point, past any number of breakpoints, where it makes a new tie.
 
 use super::Unsolved;
 use super::kernels::{add_scaled, column, combine, dot, each_where};
 use nalgebra::DMatrix;
 
 const STALLED: Unsolved = Unsolved::Stalled("quantile regression");
-/// An edge that descends by less than this per unit of residual counts as level.
-const LEVEL: f64 = 1e-9;
+/// An edge that descends by less than this per unit of residual counts as flat.
+const FLAT: f64 = 1e-9;
 /// A row that an edge moves by less than this share of the edge's length cannot become a tie.
 pub const UNMOVED: f64 = 1e-9;
 
@@ -33,9 +35,9 @@ pub enum Stop {
     Ray(Vec<f64>),
 }
 
-/// A kink along an edge: a row, or past the rows a coefficient, that changes sign.
+/// A breakpoint along an edge: a row, or past the rows a coefficient, that changes sign.
 #[derive(Clone, Copy, Default)]
-struct Kink {
+struct Breakpoint {
     distance: f64,
     slope_rise: f64,
     index: usize,
@@ -52,7 +54,7 @@ pub struct Simplex {
     columns: Vec<Vec<f64>>,
     rows: Vec<Row>,
     penalty: Vec<f64>,
-    pull: Vec<f64>,
+    score_sum: Vec<f64>,
     pub coefficients: Vec<f64>,
     residuals: Vec<f64>,
     /// ±1 for a row above or below the fit, 0 for a tie.
@@ -68,7 +70,7 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    pub fn new(start: Vec<f64>, penalty: Vec<f64>, pull: Vec<f64>) -> Self {
+    pub fn new(start: Vec<f64>, penalty: Vec<f64>, score_sum: Vec<f64>) -> Self {
         let size = start.len();
         let tie = |j: usize| if penalty[j] > 0.0 && start[j] == 0.0 { Tie::Zero(j) } else { Tie::Start(j) };
         let signs: Vec<f64> = start.iter().map(|b| if *b == 0.0 { 0.0 } else { b.signum() }).collect();
@@ -76,9 +78,9 @@ impl Simplex {
             columns: vec![Vec::new(); size],
             rows: Vec::new(),
             ties: (0..size).map(tie).collect(),
-            descent: (0..size).map(|j| pull[j] - penalty[j] * signs[j]).collect(),
+            descent: (0..size).map(|j| score_sum[j] - penalty[j] * signs[j]).collect(),
             penalty,
-            pull,
+            score_sum,
             coefficients: start,
             residuals: Vec::new(),
             sides: Vec::new(),
@@ -88,8 +90,8 @@ impl Simplex {
         }
     }
 
-    /// Takes in rows that the pull has stood for until now, each with the score it had there.
-    pub fn add_rows(&mut self, block: &DMatrix<f64>, rows: Vec<Row>, pulled_scores: &[f64]) {
+    /// Takes in rows that g has stood for until now, each with the score it had there.
+    pub fn add_rows(&mut self, block: &DMatrix<f64>, rows: Vec<Row>, summed_scores: &[f64]) {
         let mut fitted = vec![0.0; rows.len()];
         combine(&mut fitted, self.coefficients.iter().enumerate().map(|(j, b)| (*b, column(block, j))));
         let first = self.rows.len();
@@ -98,9 +100,9 @@ impl Simplex {
         self.rows.extend(rows);
         let scores: Vec<f64> = (first..self.rows.len()).map(|i| self.score(i)).collect();
         for (j, values) in self.columns.iter_mut().enumerate() {
-            let pulled = dot(column(block, j), pulled_scores);
-            self.pull[j] -= pulled;
-            self.descent[j] += dot(column(block, j), &scores) - pulled;
+            let summed = dot(column(block, j), summed_scores);
+            self.score_sum[j] -= summed;
+            self.descent[j] += dot(column(block, j), &scores) - summed;
             values.extend_from_slice(column(block, j));
         }
     }
@@ -108,7 +110,7 @@ impl Simplex {
     pub fn run(&mut self) -> Result<Stop, Unsolved> {
         let size = self.ties.len();
         let mut movement = vec![0.0; self.rows.len()];
-        let mut kinks = vec![Kink::default(); self.rows.len() + size];
+        let mut breakpoints = vec![Breakpoint::default(); self.rows.len() + size];
         let mut steps_since_refresh = 0;
         for _ in 0..2000 + 200 * size {
             let chosen = self.steepest_edge();
@@ -121,18 +123,18 @@ impl Simplex {
             let Some((tie, sense, rate)) = chosen else { return Ok(Stop::Optimal) };
             let direction: Vec<f64> = column(&self.edges, tie).iter().map(|d| sense * d).collect();
             combine(&mut movement, direction.iter().copied().zip(self.columns.iter().map(Vec::as_slice)));
-            let count = self.find_kinks(&direction, &movement, &mut kinks);
-            let Some(last) = lowest_kink(&mut kinks[..count], rate) else {
+            let count = self.find_breakpoints(&direction, &movement, &mut breakpoints);
+            let Some(last) = line_search(&mut breakpoints[..count], rate) else {
                 self.unbounded_tie = tie;
                 return Ok(Stop::Ray(direction));
             };
-            add_scaled(&mut self.coefficients, kinks[last].distance, &direction);
-            add_scaled(&mut self.residuals, -kinks[last].distance, &movement);
+            add_scaled(&mut self.coefficients, breakpoints[last].distance, &direction);
+            add_scaled(&mut self.residuals, -breakpoints[last].distance, &movement);
             self.undo_tie(tie, sense);
-            for kink in &kinks[..last] {
-                self.set_side(kink.index, -self.side(kink.index));
+            for breakpoint in &breakpoints[..last] {
+                self.set_side(breakpoint.index, -self.side(breakpoint.index));
             }
-            self.make_tie(tie, kinks[last].index);
+            self.make_tie(tie, breakpoints[last].index);
             steps_since_refresh += 1;
         }
         Err(STALLED)
@@ -202,7 +204,7 @@ impl Simplex {
             };
             let rate = gain.abs() - cost;
             let starting = matches!(tie, Tie::Start(_));
-            if rate > LEVEL || starting {
+            if rate > FLAT || starting {
                 let merit = rate * rate / dot(edge, edge) + f64::MIN_POSITIVE;
                 if merit > best_merit {
                     (best, best_merit) = (Some((k, gain.signum(), rate)), merit);
@@ -212,13 +214,16 @@ impl Simplex {
         best
     }
 
-    fn find_kinks(&self, direction: &[f64], movement: &[f64], kinks: &mut [Kink]) -> usize {
+    fn find_breakpoints(&self, direction: &[f64], movement: &[f64], breakpoints: &mut [Breakpoint]) -> usize {
         let unmoved = UNMOVED * dot(direction, direction).sqrt();
         let mut count = 0;
         let take = |index: usize| {
             let moved = movement[index];
-            kinks[count] =
-                Kink { distance: (self.residuals[index] / moved).abs(), slope_rise: moved.abs(), index };
+            breakpoints[count] = Breakpoint {
+                distance: (self.residuals[index] / moved).abs(),
+                slope_rise: moved.abs(),
+                index,
+            };
             count += 1;
         };
         each_where([&self.sides, movement], |[side, moved]| (side * moved).simd_gt(unmoved), take);
@@ -226,7 +231,7 @@ impl Simplex {
             if self.penalty[j] > 0.0 && self.signs[j] * step < -unmoved {
                 let distance = (self.coefficients[j] / step).abs();
                 let slope_rise = 2.0 * self.penalty[j] * step.abs();
-                kinks[count] = Kink { distance, slope_rise, index: self.rows.len() + j };
+                breakpoints[count] = Breakpoint { distance, slope_rise, index: self.rows.len() + j };
                 count += 1;
             }
         }
@@ -264,7 +269,7 @@ impl Simplex {
     fn normal(&self, tie: Tie) -> Vec<f64> {
         match tie {
             Tie::Row(i) => self.columns.iter().map(|z| z[i]).collect(),
-            Tie::Zero(j) | Tie::Start(j) | Tie::Frozen(j) => super::spread(&[1.0], &[j], self.ties.len()),
+            Tie::Zero(j) | Tie::Start(j) | Tie::Frozen(j) => super::embed(&[1.0], &[j], self.ties.len()),
         }
     }
 
@@ -275,33 +280,35 @@ impl Simplex {
         self.edges = normals.lu().try_inverse().ok_or(STALLED)?;
         let scores: Vec<f64> = (0..self.rows.len()).map(|i| self.score(i)).collect();
         for j in 0..size {
-            self.descent[j] = self.pull[j] + dot(&self.columns[j], &scores) - self.penalty[j] * self.signs[j];
+            self.descent[j] =
+                self.score_sum[j] + dot(&self.columns[j], &scores) - self.penalty[j] * self.signs[j];
         }
         Ok(())
     }
 }
 
-/// Moves the kinks up to the one where the slope stops being negative to the front, that one last,
+/// Moves the breakpoints up to the one where the slope stops being negative to the front, that one last,
 /// and returns its position. `None` if the slope stays negative.
-fn lowest_kink(kinks: &mut [Kink], mut rate: f64) -> Option<usize> {
+fn line_search(breakpoints: &mut [Breakpoint], mut rate: f64) -> Option<usize> {
     // Distances are not negative, so their bits sort as they do.
-    let order = |kink: &Kink| kink.distance.to_bits();
-    let (mut start, mut end) = (0, kinks.len());
-    let mean_rise = kinks.iter().map(|kink| kink.slope_rise).sum::<f64>() / end.max(1) as f64;
+    let order = |breakpoint: &Breakpoint| breakpoint.distance.to_bits();
+    let (mut start, mut end) = (0, breakpoints.len());
+    let mean_rise =
+        breakpoints.iter().map(|breakpoint| breakpoint.slope_rise).sum::<f64>() / end.max(1) as f64;
     while end - start > 12 {
         let expected = (2.0 * rate / mean_rise) as usize + 4;
         let middle = start + expected.min((end - start) / 2);
-        kinks[start..end].select_nth_unstable_by_key(middle - start, order);
-        let rise: f64 = kinks[start..middle].iter().map(|kink| kink.slope_rise).sum();
+        breakpoints[start..end].select_nth_unstable_by_key(middle - start, order);
+        let rise: f64 = breakpoints[start..middle].iter().map(|breakpoint| breakpoint.slope_rise).sum();
         if rise < rate {
             (start, rate) = (middle, rate - rise);
         } else {
             end = middle;
         }
     }
-    kinks[start..end].sort_unstable_by_key(order);
+    breakpoints[start..end].sort_unstable_by_key(order);
     (start..end).find(|&k| {
-        rate -= kinks[k].slope_rise;
-        rate <= LEVEL / 2.0
+        rate -= breakpoints[k].slope_rise;
+        rate <= FLAT / 2.0
     })
 }

@@ -75,7 +75,7 @@ pub fn median_and_spread(values: &[f64]) -> (f64, f64) {
 
 /// A fixed, patternless number in (−1, 1) for each index (the SplitMix64 finaliser).
 #[inline(always)]
-pub fn scatter(index: u64) -> f64 {
+pub fn pseudorandom(index: u64) -> f64 {
     let mut bits = index.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);

@@ -1,7 +1,7 @@
 use super::design::{Design, Values};
 use super::factor::{Factor, block};
 use super::tiled::{Tiled, tiles_for};
-use super::{approach, kernels, lasso, quantile, stats};
+use super::{kernels, lasso, quantile, stats, warm_start};
 use crate::testing::{assert_close, field, fixture, seeded};
 use nalgebra::DMatrix;
 use proptest::prelude::*;
@@ -33,11 +33,11 @@ fn residuals(design: &Design, response: &[f64], intercept: f64, slopes: &[f64]) 
 fn objective(
     design: &Design,
     response: &[f64],
-    levels: &[f64],
+    taus: &[f64],
     penalty: &[f64],
     fit: &quantile::QuantileFit,
 ) -> f64 {
-    let loss = levels.iter().zip(&fit.intercepts).map(|(tau, intercept)| {
+    let loss = taus.iter().zip(&fit.intercepts).map(|(tau, intercept)| {
         residuals(design, response, *intercept, &fit.slopes)
             .1
             .iter()
@@ -52,10 +52,10 @@ fn quantile_regression_matches_quantreg_on_real_data() {
     for data in fixture("solvers.json") {
         let (design, response) = real_data(&data);
         for case in data["quantile"].as_array().unwrap() {
-            let (levels, penalty) = ([field(case, "tau")], vec![field(case, "penalty"); design.width()]);
-            let fit = quantile::fit(&design, &response, &levels, &penalty, None).unwrap();
+            let (taus, penalty) = ([field(case, "tau")], vec![field(case, "penalty"); design.width()]);
+            let fit = quantile::fit(&design, &response, &taus, &penalty, None).unwrap();
             assert_close(
-                &[objective(&design, &response, &levels, &penalty, &fit)],
+                &[objective(&design, &response, &taus, &penalty, &fit)],
                 &[field(case, "objective")],
                 1e-7,
             );
@@ -103,16 +103,16 @@ proptest! {
         tau in 0.03..0.97, composite: bool, size in prop_oneof![Just(0.0), 0.05..2.0],
     ) {
         let (design, response) = random_problem(seed, rows, width, tied);
-        let levels = if composite { vec![tau, 0.5, 0.25] } else { vec![tau] };
+        let taus = if composite { vec![tau, 0.5, 0.25] } else { vec![tau] };
         let penalty = vec![size * (rows as f64).sqrt(); design.width()];
-        let fit = quantile::fit(&design, &response, &levels, &penalty, None).unwrap();
-        let most: f64 = levels.iter().sum();
-        prop_assert!(fit.scores.iter().all(|score| (most - levels.len() as f64 - 1e-7..=most + 1e-7).contains(score)));
+        let fit = quantile::fit(&design, &response, &taus, &penalty, None).unwrap();
+        let most: f64 = taus.iter().sum();
+        prop_assert!(fit.scores.iter().all(|score| (most - taus.len() as f64 - 1e-7..=most + 1e-7).contains(score)));
         let gradient = residuals(&design, &response, 0.0, &fit.slopes).0.transpose() * nalgebra::DVector::from_vec(fit.scores.clone());
         prop_assert!(gradient[0].abs() < 1e-4);
         prop_assert!((0..design.width()).all(|j| gradient[j + 1].abs() <= penalty[j] + 1e-4));
         let dual: f64 = response.iter().zip(&fit.scores).map(|(y, score)| y * score).sum();
-        let primal = objective(&design, &response, &levels, &penalty, &fit);
+        let primal = objective(&design, &response, &taus, &penalty, &fit);
         prop_assert!((primal - dual).abs() < 1e-4 + 1e-7 * primal, "{primal} against {dual}");
     }
 
@@ -131,22 +131,22 @@ proptest! {
     }
 
     #[test]
-    fn an_approached_start_leads_to_the_same_optimum(seed: u64, rows in 200..1500_usize, width in 36..50_usize, tied: bool, tau in 0.05..0.95) {
+    fn a_warm_start_leads_to_the_same_optimum(seed: u64, rows in 200..1500_usize, width in 36..50_usize, tied: bool, tau in 0.05..0.95) {
         let (design, response) = random_problem(seed, rows, width, tied);
         let penalty = vec![0.0; design.width()];
-        let start = approach::closer(&design, &Factor::new(&design.gram(None)), &response, tau, None);
+        let start = warm_start::improve(&design, &Factor::new(&design.gram(None)), &response, tau, None);
         prop_assert!(start.is_some());
-        let [approached, plain] = [start, None].map(|start| {
+        let [warm, plain] = [start, None].map(|start| {
             objective(&design, &response, &[tau], &penalty, &quantile::fit(&design, &response, &[tau], &penalty, start).unwrap())
         });
-        assert_close(&[approached], &[plain], 1e-9 * (1.0 + plain));
+        assert_close(&[warm], &[plain], 1e-9 * (1.0 + plain));
     }
 
     #[test]
     fn a_quantile_is_that_of_the_sorted_values(seed: u32, length in 1..30_000_usize, shape in 0..4, probability in prop_oneof![Just(0.0), Just(1.0), 0.0..1.0]) {
         // Patternless, tied, descending, and in a cycle that can fall in step with the sample.
         let value = |i: usize| {
-            let random = stats::scatter(u64::from(seed) + i as u64);
+            let random = stats::pseudorandom(u64::from(seed) + i as u64);
             [random, (3.0 * random).round(), -(i as f64), (i % (13 + seed as usize % 19)) as f64 + random / 4.0][shape as usize]
         };
         let mut values: Vec<f64> = (0..length).map(value).collect();
@@ -159,7 +159,7 @@ proptest! {
 
     #[test]
     fn kernels_agree_with_plain_products(seed: u32, rows in 1..40_usize, left in 1..9_usize, right in 1..9_usize) {
-        let matrix = |width, salt: u64| DMatrix::from_fn(rows, width, |i, j| stats::scatter(u64::from(seed) + salt + (i * 9 + j) as u64));
+        let matrix = |width, salt: u64| DMatrix::from_fn(rows, width, |i, j| stats::pseudorandom(u64::from(seed) + salt + (i * 9 + j) as u64));
         let (a, b) = (matrix(left, 0), matrix(right, 999));
         assert_close(kernels::cross(&a, &b).as_slice(), (a.transpose() * &b).as_slice(), 1e-12);
         let (x, v) = (kernels::column(&a, 0), kernels::column(&b, 0));
@@ -176,7 +176,7 @@ proptest! {
 
     #[test]
     fn tiled_products_agree_with_plain_ones(seed: u32, size in 1..23_usize, width in 0..11_usize) {
-        let random = |rows, columns, salt: u64| DMatrix::from_fn(rows, columns, |i, j| stats::scatter(u64::from(seed) + salt + (i * 31 + j) as u64));
+        let random = |rows, columns, salt: u64| DMatrix::from_fn(rows, columns, |i, j| stats::pseudorandom(u64::from(seed) + salt + (i * 31 + j) as u64));
         let plain = |tiled: &Tiled, width| DMatrix::from_fn(tiled.height(), width, |i, j| tiled.row(i)(j));
         let tiled = |matrix: &DMatrix<f64>, span: &dyn Fn(usize) -> std::ops::Range<usize>| {
             Tiled::gather(matrix, &(0..matrix.nrows()).collect::<Vec<_>>(), &(0..matrix.ncols()).collect::<Vec<_>>(), span)
@@ -200,7 +200,7 @@ proptest! {
 
     #[test]
     fn a_factor_agrees_with_nalgebras_on_the_columns_that_it_keeps(seed: u32, size in 2..23_usize, copy in 1..23_usize) {
-        let mut z = DMatrix::from_fn(60, size, |i, j| stats::scatter(u64::from(seed) + (i * 31 + j) as u64));
+        let mut z = DMatrix::from_fn(60, size, |i, j| stats::pseudorandom(u64::from(seed) + (i * 31 + j) as u64));
         if copy < size {
             z.set_column(copy, &(z.column(copy / 2) * 3.0));
         }
@@ -209,17 +209,17 @@ proptest! {
         prop_assert_eq!(factor.kept(), &kept);
         assert_close(block(&factor.inverse(), &kept).as_slice(), inverse.as_slice(), 1e-12);
         let v = z.row(0).transpose();
-        assert_close(&factor.solve(v.as_slice()), &super::spread((inverse * v.select_rows(&kept)).as_slice(), &kept, size), 1e-12);
+        assert_close(&factor.solve(v.as_slice()), &super::embed((inverse * v.select_rows(&kept)).as_slice(), &kept, size), 1e-12);
     }
 
     #[test]
-    fn a_factor_skips_a_sum_and_gives_its_recipe(seed: u64) {
+    fn a_factor_skips_a_sum_and_gives_its_coefficients(seed: u64) {
         let mut z = random_problem(seed, 200, 4, false).0.with_columns(&[0, 1, 2, 3]).dense(&(0..200).collect::<Vec<_>>());
         z.set_column(3, &(z.column(1) * 2.0 - z.column(2)));
         let gram = kernels::gram(&z);
         let factor = Factor::new(&gram);
         prop_assert_eq!(factor.kept(), [0, 1, 2, 4]);
-        assert_close(&factor.recipe(&gram, 3), &[0.0, 2.0, -1.0, 0.0, 0.0], 1e-9);
+        assert_close(&factor.alias_coefficients(&gram, 3), &[0.0, 2.0, -1.0, 0.0, 0.0], 1e-9);
         assert_close((&gram * factor.inverse() * &gram).as_slice(), gram.as_slice(), 1e-8);
     }
 }

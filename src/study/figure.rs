@@ -10,7 +10,7 @@ use crate::report::markup::{Align, MUTED, SERIES, Svg, TEXT};
 const PANEL_HEIGHT: f64 = 215.0;
 
 /// A panel for each quantile level and error law, in each of two measures.
-pub fn figure(scenario: Scenario, results: &[(Cell, Coverage)], level: f64, width: f64) -> String {
+pub fn figure(scenario: Scenario, results: &[(Cell, Coverage)], confidence: f64, width: f64) -> String {
     let panels: Vec<_> =
         results.chunk_by(|a, b| (a.0.tau, a.0.design.errors) == (b.0.tau, b.0.design.errors)).collect();
     let across = ((width / 280.0) as usize).clamp(1, if panels.len() > 2 { 3 } else { 2 });
@@ -23,7 +23,7 @@ pub fn figure(scenario: Scenario, results: &[(Cell, Coverage)], level: f64, widt
     };
     svg.legend((12.0, 44.0), names);
     let (mut place, panel_width) = (0, width / across as f64);
-    for measure in [Measure::Coverage(level), Measure::Length] {
+    for measure in [Measure::Coverage(confidence), Measure::Length] {
         let all = results
             .iter()
             .flat_map(|result| series(scenario, result))
@@ -64,7 +64,7 @@ impl Measure {
 
     fn anchors(self) -> [f64; 2] {
         match self {
-            Self::Coverage(level) => [100.0 * level - 8.0, 100.0 * level + 4.0],
+            Self::Coverage(confidence) => [100.0 * confidence - 8.0, 100.0 * confidence + 4.0],
             Self::Length => [0.0; 2],
         }
     }
@@ -105,8 +105,8 @@ impl Panel {
         up.draw_vertical(svg, left, right);
         across.draw_horizontal(svg, bottom, &ticks);
         svg.text(MUTED, ((left + right) / 2.0, bottom + 32.0), Align::Middle, 11.0, self.scenario.varies());
-        if let Measure::Coverage(level) = self.measure {
-            svg.line(TEXT, (left, up.at(100.0 * level)), (right, up.at(100.0 * level)), 1.0);
+        if let Measure::Coverage(confidence) = self.measure {
+            svg.line(TEXT, (left, up.at(100.0 * confidence)), (right, up.at(100.0 * confidence)), 1.0);
         }
         for (line, ink) in SERIES.into_iter().enumerate().rev() {
             let mut points = Vec::new();

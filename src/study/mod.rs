@@ -65,7 +65,7 @@ pub trait World: Sync {
 
 /// A run's own random stream, and its settings with a seed from that stream.
 fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
-    let study = crate::solve::stats::scatter(settings.seed.unwrap_or_default()).to_bits();
+    let study = crate::solve::stats::pseudorandom(settings.seed.unwrap_or_default()).to_bits();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(study.wrapping_add(run));
     let seed = Some(u64::from(random.random::<u32>()));
     (random, Settings { seed, ..settings.clone() })

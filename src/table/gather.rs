@@ -8,7 +8,7 @@ use super::{Column, Decimal, MAX_CELLS, MAX_ROWS, ReadOptions, Share, Table, num
 use crate::error::{Error, Result};
 use crate::names::{self, count, grouped};
 use crate::parallel;
-use crate::solve::stats::scatter;
+use crate::solve::stats::pseudorandom;
 use rustc_hash::FxHashMap;
 
 pub struct Gatherer {
@@ -68,9 +68,10 @@ impl Gatherer {
         match &self.options.share {
             None => all.collect(),
             Some(Share::Random { part, parts, seed }) => {
-                let stream = scatter(*seed).to_bits();
-                let draw =
-                    |row: usize| (scatter(stream.wrapping_add((self.rows_seen + row) as u64)) + 1.0) / 2.0;
+                let stream = pseudorandom(*seed).to_bits();
+                let draw = |row: usize| {
+                    (pseudorandom(stream.wrapping_add((self.rows_seen + row) as u64)) + 1.0) / 2.0
+                };
                 all.filter(|row| (draw(*row) * f64::from(*parts)) as u32 == *part).collect()
             }
             Some(Share::Column { level, .. }) => {

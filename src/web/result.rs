@@ -48,8 +48,8 @@ impl ResultHandle {
     }
 
     #[wasm_bindgen(js_name = setLevel)]
-    pub fn set_level(&mut self, level: f64) -> Result<(), Error> {
-        self.0.set_level(level)
+    pub fn set_confidence(&mut self, level: f64) -> Result<(), Error> {
+        self.0.set_confidence(level)
     }
 
     pub fn json(&self) -> String {

@@ -24,8 +24,8 @@ impl Contrasts {
         let kept: Vec<usize> = factor.kept()[1..].iter().map(|j| j - 1).collect();
         let mut weights = DMatrix::from_fn(kept.len(), gram.nrows() - 1, |i, j| f64::from(kept[i] == j));
         for skipped in factor.skipped() {
-            let recipe = pick(&factor.recipe(gram, skipped), &factor.kept()[1..]);
-            weights.column_mut(skipped - 1).copy_from_slice(&recipe);
+            let coefficients = pick(&factor.alias_coefficients(gram, skipped), &factor.kept()[1..]);
+            weights.column_mut(skipped - 1).copy_from_slice(&coefficients);
         }
         Self { kept, weights }
     }

@@ -122,7 +122,7 @@ impl Hat {
         let left = &self.gram - gram(&block);
         let factor = Factor::new(&left);
         let combination = |j: usize| {
-            let mut weights = factor.recipe(&left, j);
+            let mut weights = factor.alias_coefficients(&left, j);
             weights[j] = -1.0;
             let carrying =
                 rows.iter().zip(times(&block, &weights)).filter(|(_, value)| value * value > EXACT);

@@ -7,7 +7,7 @@ use crate::solve::design::Design;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::sandwich;
 use crate::solve::lasso::centred;
-use crate::solve::{pick, spread};
+use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
 
 /// A factor on a slope's variance that its weight should not ignore.
@@ -51,7 +51,7 @@ impl Reportable {
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
             for &j in all.iter().filter(|j| barred.contains(&terms[**j])) {
-                contrasts.withhold(&spread(&[1.0], &[j], terms.len()));
+                contrasts.withhold(&embed(&[1.0], &[j], terms.len()));
             }
             for group in supports.groups(&all, rules.min_rows) {
                 if group.rows.size < rules.min_rows {
@@ -129,10 +129,10 @@ impl Reportable {
         &self,
         contrasts: &mut Contrasts,
         terms: &[usize],
-        levels: &[f64],
+        taus: &[f64],
         sides: Option<&[i8]>,
     ) {
-        let fewest = self.rules.fewest_for_quantiles(levels);
+        let fewest = self.rules.fewest_for_quantiles(taus);
         let is_at_an_end = |rows: &RowSet, sides: &[i8]| {
             let lacks = |side: i8| !rows.rows().any(|row| sides[row] == side);
             (lacks(1) || lacks(-1))

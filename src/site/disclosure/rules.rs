@@ -69,22 +69,22 @@ impl Rules {
     }
 
     /// The size below which a group's quantile is its greatest or least value.
-    pub(super) fn fewest_for_quantiles(self, levels: &[f64]) -> usize {
+    pub(super) fn fewest_for_quantiles(self, taus: &[f64]) -> usize {
         if self.min_rows == 1 {
             return 1;
         }
-        // A composite fit shifts a group until its mean rank is that of the levels.
-        let tau = levels.iter().sum::<f64>() / levels.len() as f64;
+        // A composite fit shifts a group until its mean rank is that of the τₘ.
+        let tau = taus.iter().sum::<f64>() / taus.len() as f64;
         (1.0 / tau.min(1.0 - tau) + 1e-9) as usize + 1
     }
 
     /// Whether sums over the rows above a fit may be sent. They rest on the rows beyond its quantile, and
     /// their difference from an `earlier` fit's on the rows between the two.
-    pub(in crate::site) fn allows_score_sums(self, rows: usize, levels: &[f64], earlier: &[&[f64]]) -> bool {
+    pub(in crate::site) fn allows_score_sums(self, rows: usize, taus: &[f64], earlier: &[&[f64]]) -> bool {
         let is_enough = |share: f64| rows as f64 * share >= self.min_rows as f64 - 1e-9;
-        let is_apart = |other: &&[f64]| levels.iter().zip(*other).all(|(a, b)| is_enough((a - b).abs()));
-        levels.is_empty()
-            || (levels.iter().any(|tau| is_enough(tau.min(1.0 - tau))) && earlier.iter().all(is_apart))
+        let is_apart = |other: &&[f64]| taus.iter().zip(*other).all(|(a, b)| is_enough((a - b).abs()));
+        taus.is_empty()
+            || (taus.iter().any(|tau| is_enough(tau.min(1.0 - tau))) && earlier.iter().all(is_apart))
     }
 
     /// Whether one or a few of these terms of a sum are nearly all of it.
@@ -96,7 +96,7 @@ impl Rules {
 
     /// If a few rows' weights stand out, gives the `min_rows` largest their mean. The rest of a weighted Gram
     /// matrix can be guessed from the plain one, up to noise that goes with the squares of the weights.
-    pub(in crate::site) fn level_largest(self, weights: &mut [f64]) {
+    pub(in crate::site) fn equalise_largest(self, weights: &mut [f64]) {
         let squares: Vec<f64> = weights.iter().map(|weight| weight * weight).collect();
         if share_of_largest(&squares, self.min_rows - 1) >= DOMINANT {
             let least = nth_largest(weights, self.min_rows - 1);

@@ -162,8 +162,8 @@ impl<'a> Summarised<'a> {
         })
     }
 
-    /// An earlier level and one of this summary's, with too few rows between them.
-    fn close_levels(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
+    /// An earlier τ and one of this summary's, with too few rows between them.
+    fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
         let response = names::key(&self.model.plan.settings.response);
         earlier.columns.first().filter(|then| names::key(then) == response)?;
         let is_new = |now: &&f64| !earlier.tau.contains(now);
@@ -185,7 +185,7 @@ impl<'a> Summarised<'a> {
             );
             let why = match self.distance(rows, then, &earlier.columns) {
                 None => continue,
-                Some(0) => match self.close_levels(rows.len(), earlier) {
+                Some(0) => match self.close_taus(rows.len(), earlier) {
                     None => continue,
                     Some((then, now)) => format!(
                         "it gave τ = {then} on the same rows for {study}, and too few rows lie between that and τ = {now}"

@@ -1,7 +1,7 @@
-//! Solves a quantile regression on the rows near the fit, after Portnoy and Koenker.
+//! Portnoy and Koenker's preprocessing: a quantile regression is solved on the rows near the fit.
 //!
-//! A row far from the fit only pulls on it, with a force that its side decides. So the simplex method
-//! gets a band of near rows and the summed pull of the rest. Rows that turn out to have changed sides
+//! A row far from the fit only adds a constant to the gradient, which its side decides. So the simplex method
+//! gets a band of near rows and the summed scores of the rest. Rows that turn out to have changed sides
 //! join the band, until none has: the answer is then exact for all rows.
 
 use super::Unsolved;
@@ -9,7 +9,7 @@ use super::design::Design;
 use super::kernels::{dot, each_where, minus};
 use super::quantile::QuantileFit;
 use super::simplex::{Row, Simplex, Stop, UNMOVED};
-use super::stats::{quantile, scatter};
+use super::stats::{pseudorandom, quantile};
 use nalgebra::DMatrix;
 use wide::f64x4;
 
@@ -20,20 +20,20 @@ const TILT: f64 = 1e-6;
 
 #[inline(always)]
 fn nudge(stacked_row: usize) -> f64 {
-    NUDGE * scatter(stacked_row as u64)
+    NUDGE * pseudorandom(stacked_row as u64)
 }
 
-/// Each row of the design, once for every quantile level. Stacked row `level·n + i` is row i.
+/// Each row of the design, once for every τₘ. Stacked row m·n + i is row i.
 struct Stack<'a> {
     design: &'a Design,
     response: &'a [f64],
-    levels: &'a [f64],
+    taus: &'a [f64],
 }
 
 impl Stack<'_> {
     /// Each stacked row's fitted value, for the intercepts followed by the slopes.
     fn fitted(&self, coefficients: &[f64]) -> Vec<f64> {
-        let (intercepts, slopes) = coefficients.split_at(self.levels.len());
+        let (intercepts, slopes) = coefficients.split_at(self.taus.len());
         let mut fitted = self.design.multiply(slopes);
         (1..intercepts.len()).for_each(|_| fitted.extend_from_within(..self.response.len()));
         for (fitted, intercept) in fitted.chunks_mut(self.response.len()).zip(intercepts) {
@@ -42,20 +42,25 @@ impl Stack<'_> {
         fitted
     }
 
-    fn summed_over_levels(&self, stacked: &[f64]) -> Vec<f64> {
+    fn summed_over_taus(&self, stacked: &[f64]) -> Vec<f64> {
         let mut sum = stacked[..self.response.len()].to_vec();
-        stacked.chunks(sum.len()).skip(1).for_each(|level| super::kernels::add_scaled(&mut sum, 1.0, level));
+        stacked.chunks(sum.len()).skip(1).for_each(|copy| super::kernels::add_scaled(&mut sum, 1.0, copy));
         sum
     }
 
-    fn pull(&self, scores: &[f64]) -> Vec<f64> {
-        let mut pull: Vec<f64> = scores.chunks(self.response.len()).map(|level| level.iter().sum()).collect();
-        pull.extend(self.design.correlate(&self.summed_over_levels(scores)));
-        pull.iter().enumerate().map(|(j, pull)| pull + TILT * (2.0 + scatter(j as u64))).collect()
+    fn score_sum(&self, scores: &[f64]) -> Vec<f64> {
+        let mut score_sum: Vec<f64> =
+            scores.chunks(self.response.len()).map(|copy| copy.iter().sum()).collect();
+        score_sum.extend(self.design.correlate(&self.summed_over_taus(scores)));
+        score_sum
+            .iter()
+            .enumerate()
+            .map(|(j, score_sum)| score_sum + TILT * (2.0 + pseudorandom(j as u64)))
+            .collect()
     }
 
     fn hand_over(&self, stacked: &[usize], scores: &[f64], simplex: &mut Simplex) {
-        let (height, count) = (self.response.len(), self.levels.len());
+        let (height, count) = (self.response.len(), self.taus.len());
         let positions: Vec<usize> = stacked.iter().map(|s| s % height).collect();
         let mut block: DMatrix<f64> = self.design.dense(&positions);
         if count > 1 {
@@ -68,7 +73,7 @@ impl Stack<'_> {
         let rows = stacked.iter().zip(positions).map(|(&s, i)| Row {
             nudged: self.response[i] + nudge(s),
             exact: self.response[i],
-            tau: self.levels[s / height],
+            tau: self.taus[s / height],
         });
         simplex.add_rows(&block, rows.collect(), &super::pick(scores, stacked));
     }
@@ -88,25 +93,25 @@ pub struct Origin {
 pub fn solve(
     design: &Design,
     response: &[f64],
-    levels: &[f64],
+    taus: &[f64],
     penalty: &[f64],
     Origin { coefficients: start, remainders, distance }: Origin,
 ) -> Result<QuantileFit, Unsolved> {
-    let stack = Stack { design, response, levels };
+    let stack = Stack { design, response, taus };
     let mut first = remainders;
-    (1..levels.len()).for_each(|_| first.extend_from_within(..response.len()));
-    for (level, residuals) in first.chunks_mut(response.len()).enumerate() {
-        residuals.iter_mut().zip(level * response.len()..).for_each(|(r, s)| *r += nudge(s) - start[level]);
+    (1..taus.len()).for_each(|_| first.extend_from_within(..response.len()));
+    for (m, residuals) in first.chunks_mut(response.len()).enumerate() {
+        residuals.iter_mut().zip(m * response.len()..).for_each(|(r, s)| *r += nudge(s) - start[m]);
     }
     let mut scores = Vec::with_capacity(first.len());
-    for (residuals, tau) in first.chunks(response.len()).zip(levels) {
+    for (residuals, tau) in first.chunks(response.len()).zip(taus) {
         scores.extend(residuals.iter().map(|r| tau - f64::from(*r <= 0.0)));
     }
     let size = start.len();
-    let wanted = distance * ((size * first.len() * levels.len()) as f64).sqrt() + 8.0 * size as f64;
+    let wanted = distance * ((size * first.len() * taus.len()) as f64).sqrt() + 8.0 * size as f64;
     let mut joining = nearest(&first, wanted as usize);
     let mut simplex =
-        Simplex::new(start.clone(), [&vec![0.0; levels.len()], penalty].concat(), stack.pull(&scores));
+        Simplex::new(start.clone(), [&vec![0.0; taus.len()], penalty].concat(), stack.score_sum(&scores));
 
     let mut band = Vec::new();
     // The side that each row outside the band is taken to be on; 0 inside it.
@@ -141,9 +146,9 @@ pub fn solve(
 
     let (mut intercepts, band_scores) = simplex.solution();
     band.iter().zip(band_scores).for_each(|(&s, score)| scores[s] = score);
-    let slopes = intercepts.split_off(levels.len());
+    let slopes = intercepts.split_off(taus.len());
     let remainders = design.remainders(response, &slopes);
-    Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_levels(&scores) })
+    Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_taus(&scores) })
 }
 
 /// The positions of about `wanted` of the smallest residuals, and of at least one.

@@ -7,14 +7,14 @@ const LONGEST_STRETCH: usize = 16_000;
 /// Runs of rows that are shorter than this, on average, are not worth streaming one by one.
 const SHORTEST_RUNS: usize = 16;
 
-pub struct Walk {
+pub struct Traversal {
     /// The length of the vector to work on: the number of rows, or the table's if unused rows are streamed too.
     pub length: usize,
     /// Places in that vector, with the table's row for the first of them. Empty if rows must be indexed.
     pub stretches: Vec<(Range<usize>, usize)>,
 }
 
-impl Walk {
+impl Traversal {
     /// `rows` ascend, and are rows of a table of `table_rows`.
     pub fn new(rows: &[usize], table_rows: usize) -> Self {
         if rows.len() * 2 > table_rows {

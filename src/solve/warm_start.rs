@@ -14,7 +14,7 @@ const MOST_STEPS: usize = 8;
 const CLOSE: f64 = 0.15;
 
 /// `gram` factors the Gram matrix of [1, X], which stands for the Hessian up to a factor.
-pub fn closer(
+pub fn improve(
     design: &Design,
     gram: &Factor,
     response: &[f64],
@@ -35,9 +35,9 @@ pub fn closer(
     let mut length = (quantile(&residuals, tau + reach) - quantile(&residuals, tau - reach)) / (2.0 * reach);
     for _ in 0..MOST_STEPS {
         let scores: Vec<f64> = residuals.iter().map(|r| tau - f64::from(*r <= 0.0)).collect();
-        let pull = [vec![scores.iter().sum()], design.correlate(&scores)].concat();
-        let step = gram.solve(&pull);
-        let fall = dot(&pull, &step);
+        let score_sum = [vec![scores.iter().sum()], design.correlate(&scores)].concat();
+        let step = gram.solve(&score_sum);
+        let fall = dot(&score_sum, &step);
         let errors = (fall / (tau * (1.0 - tau) * step.len() as f64)).sqrt();
         start.distance = start.distance.min(Start::ROUGH * errors);
         if errors < CLOSE {
