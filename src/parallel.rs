@@ -29,20 +29,10 @@ mod implementation {
 
 pub use implementation::{map, threads};
 
-/// [`map`], with each result handed to `take` in the items' order. On one thread that is at once,
-/// while the result is still in the processor's cache.
-pub fn map_into<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send, take: impl FnMut(U)) {
-    if threads() == 1 {
-        items.into_iter().map(work).for_each(take);
-    } else {
-        map(items, work).into_iter().for_each(take);
-    }
-}
-
 /// [`map`] for work that may fail. The error is that of the first item, not of the fastest.
-pub fn try_map<T: Send, U: Send>(
+pub fn try_map<T: Send, U: Send, E: Send>(
     items: impl IntoIterator<Item = T>,
-    work: impl Fn(T) -> crate::error::Result<U> + Sync + Send,
-) -> crate::error::Result<Vec<U>> {
+    work: impl Fn(T) -> Result<U, E> + Sync + Send,
+) -> Result<Vec<U>, E> {
     map(items.into_iter().collect(), work).into_iter().collect()
 }

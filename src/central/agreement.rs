@@ -1,18 +1,29 @@
 //! A test of whether the sites share their slopes, which allows for selection.
 
-use super::likelihood::Likelihood;
+use super::summand::Summand;
 use crate::report::Agreement;
 use crate::solve::stats::chi_squared_tail;
+use nalgebra::DVector;
+
+/// The maximum of ℓ_k over a β of its own, and the number of slopes that it then estimates.
+fn on_its_own(summand: &Summand) -> (f64, usize) {
+    let Some(event) = &summand.event else { return (0.0, summand.rank) };
+    let sizes = event.constraints.iter().map(|constraint| constraint.barriers.len());
+    // There ∇ℓ_k = −Rᵀx is zero, so x is, and only the barriers are left.
+    let peaks =
+        event.constraints.iter().zip(sizes.clone()).filter_map(|(c, size)| c.barrier(&DVector::zeros(size)));
+    (peaks.sum(), sizes.sum())
+}
 
 /// The selective likelihood ratio of slopes for each summary against the `fitted` shared ones.
 ///
 /// Where a summary's weight J is not its inverse covariance, the statistic is a weighted sum of χ²,
-/// with the eigenvalues of JV for weights. Rao and Scott's correction matches its first two moments.
-pub fn test(likelihood: &Likelihood, maximum: f64, fitted: usize) -> Option<Agreement> {
+/// whose weights are the design effects, the eigenvalues of JV. Rao and Scott's correction matches its first two moments.
+pub fn test(summands: &[Summand], maximum: f64, fitted: usize) -> Option<Agreement> {
     let (mut apart, mut slopes, mut weights, mut squared_weights) = (0.0, 0, 0.0, 0.0);
-    for term in &likelihood.terms {
-        let (peak, count) = term.on_its_own();
-        let (sum, squares) = term.factored.mismatch.unwrap_or((count as f64, count as f64));
+    for summand in summands {
+        let (peak, count) = on_its_own(summand);
+        let (sum, squares) = summand.design_effects.unwrap_or((count as f64, count as f64));
         (apart, slopes) = (apart + peak, slopes + count);
         (weights, squared_weights) = (weights + sum, squared_weights + squares);
     }

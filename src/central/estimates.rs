@@ -1,11 +1,12 @@
 //! The selective, splitting and naive estimates, with their standard errors.
 
-use super::evidence::Factored;
 use super::likelihood::Likelihood;
+use super::summand::Summand;
+use crate::report::Agreement;
 use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{add_scaled, column, cross, dot, times};
+use crate::solve::kernels::sandwich;
 use crate::solve::{Unsolved, embed, pick};
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 
 /// An estimate and its standard error for each column of E; `None` where there is none.
 pub type Estimates = Vec<Option<(f64, f64)>>;
@@ -16,7 +17,7 @@ pub struct Selective {
     pub free: Vec<usize>,
     /// Each column set aside, with the columns that add up to it.
     pub set_aside: Vec<(usize, Vec<usize>)>,
-    pub agreement: Option<crate::report::Agreement>,
+    pub agreement: Option<Agreement>,
 }
 
 fn if_usable(estimate: f64, variance: f64) -> Option<(f64, f64)> {
@@ -24,85 +25,95 @@ fn if_usable(estimate: f64, variance: f64) -> Option<(f64, f64)> {
     (error > 0.0 && error.is_finite() && (estimate / error).is_finite()).then_some((estimate, error))
 }
 
+/// The positions of the columns that add up to an aliased one.
+fn aliased_with(factor: &Factor, matrix: &DMatrix<f64>, aliased: usize) -> Vec<usize> {
+    let coefficients = factor.alias_coefficients(matrix, aliased);
+    (0..coefficients.len()).filter(|i| coefficients[*i] != 0.0).collect()
+}
+
 /// Pairs `beta` with the standard errors of the sandwich I⁻¹SI⁻¹, on the columns at `free`.
 fn with_errors(
-    beta: &[f64],
+    beta: &DVector<f64>,
     information: &DMatrix<f64>,
     score_variance: &DMatrix<f64>,
     free: &[usize],
 ) -> Estimates {
     let information = block(information, free);
     let factor = Factor::new(&information);
-    let inverse = factor.inverse();
-    let half = cross(&block(score_variance, free), &inverse);
+    let covariance = sandwich(&factor.inverse(), &block(score_variance, free));
     let mut estimates = vec![None; beta.len()];
-    for &i in factor.kept() {
-        estimates[free[i]] = if_usable(beta[free[i]], dot(column(&inverse, i), column(&half, i)));
+    for &i in factor.independent() {
+        estimates[free[i]] = if_usable(beta[free[i]], covariance[(i, i)]);
     }
     // A column that another is made from would only be estimated together with that one.
-    for skipped in factor.skipped() {
-        let coefficients = factor.alias_coefficients(&information, skipped);
-        (0..free.len()).filter(|&i| coefficients[i] != 0.0).for_each(|i| estimates[free[i]] = None);
+    for i in factor.aliased().flat_map(|aliased| aliased_with(&factor, &information, aliased)) {
+        estimates[free[i]] = None;
     }
     estimates
 }
 
-/// ΣJ and ΣJβ̂
+/// Summaries added up, as if nothing had been selected.
 struct Pool {
+    /// ΣJ_k
     information: DMatrix<f64>,
-    pull: Vec<f64>,
+    /// ΣJ_kβ̂_k
+    weighted_sum: DVector<f64>,
+    /// ΣJ_kV_kJ_k
+    score_variance: DMatrix<f64>,
 }
 
 impl Pool {
-    fn new(summaries: &[&Factored], size: usize) -> Self {
-        let mut pool = Self { information: DMatrix::zeros(size, size), pull: vec![0.0; size] };
-        for Factored { evidence, .. } in summaries {
-            add_scaled(pool.information.as_mut_slice(), 1.0, evidence.information.as_slice());
-            add_scaled(&mut pool.pull, 1.0, &times(&evidence.information, &evidence.estimate));
+    fn new<'a>(summands: impl IntoIterator<Item = &'a Summand<'a>>, size: usize) -> Self {
+        let zero = DMatrix::zeros(size, size);
+        let mut pool =
+            Self { information: zero.clone(), weighted_sum: DVector::zeros(size), score_variance: zero };
+        for summand in summands {
+            pool.information += summand.information;
+            pool.weighted_sum += summand.information * &summand.estimate;
+            pool.score_variance += &summand.score_variance;
         }
         pool
     }
 
-    /// The weighted mean, with the columns that are not `free` at zero.
-    fn mean(&self, free: &[usize]) -> Vec<f64> {
-        let mean = Factor::of_block(&self.information, free).solve(&pick(&self.pull, free));
-        embed(&mean, free, self.pull.len())
+    /// The paper's aggregate (4), with the slopes that are not `free` at zero.
+    fn mean(&self, free: &[usize]) -> DVector<f64> {
+        let mean = Factor::of_block(&self.information, free).solve(&pick(self.weighted_sum.as_slice(), free));
+        embed(&mean, free, self.weighted_sum.len()).into()
     }
 }
 
-/// Pools summaries by their information, as if nothing had been selected.
-pub fn pooled(summaries: &[&Factored], free: &[usize], size: usize) -> Estimates {
-    if let [Factored { evidence, rank, .. }] = summaries
-        && let Some(covariance) = evidence.covariance.filter(|_| *rank == size && free.len() == size)
+/// Pools summaries by their information, and ignores selection.
+pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
+    if let [Summand { estimate, covariance: Some(covariance), rank, .. }] = summands
+        && *rank == size
+        && free.len() == size
     {
-        return (0..size).map(|j| if_usable(evidence.estimate[j], covariance[(j, j)])).collect();
+        return (0..size).map(|j| if_usable(estimate[j], covariance[(j, j)])).collect();
     }
-    let (pool, mut variance) = (Pool::new(summaries, size), DMatrix::zeros(size, size));
-    summaries.iter().for_each(|summary| summary.score_variance.add_to(&mut variance, &summary.order));
-    with_errors(&pool.mean(free), &pool.information, &variance, free)
+    let pool = Pool::new(summands.iter().copied(), size);
+    with_errors(&pool.mean(free), &pool.information, &pool.score_variance, free)
 }
 
 /// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
 /// cannot tell apart, the later ones in `wanted` are set aside.
-pub fn selective(summaries: &[Factored], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
-    let pool = Pool::new(&summaries.iter().collect::<Vec<_>>(), size);
-    let mut likelihood = Likelihood::near(summaries, &pool.mean(wanted))?;
-    let information = block(&likelihood.information, wanted);
-    let factor = Factor::new(&information);
-    let free = pick(wanted, factor.kept());
-    let ingredients = |i: usize| {
-        factor
-            .alias_coefficients(&information, i)
-            .iter()
-            .zip(wanted)
-            .filter(|(w, _)| **w != 0.0)
-            .map(|(_, j)| *j)
-            .collect()
-    };
-    let set_aside = factor.skipped().map(|i| (wanted[i], ingredients(i))).collect();
+pub fn selective(summands: &[Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
+    let pool = Pool::new(summands, size);
+    let mut likelihood = Likelihood::new(summands, pool.mean(wanted))?;
+    let of_wanted = block(&likelihood.information(), wanted);
+    let factor = Factor::new(&of_wanted);
+    let free = pick(wanted, factor.independent());
+    let set_aside = |i: usize| (wanted[i], pick(wanted, &aliased_with(&factor, &of_wanted, i)));
 
-    let (beta, maximum) = likelihood.maximise(&pool.mean(&free), &free)?;
-    let estimates = with_errors(&beta, &likelihood.information, &likelihood.score_variance(), &free);
-    let agreement = super::agreement::test(&likelihood, maximum, free.len());
-    Ok(Selective { estimates, free, set_aside, agreement })
+    likelihood.maximise(&pool.mean(&free), &free)?;
+    Ok(Selective {
+        estimates: with_errors(
+            &likelihood.beta,
+            &likelihood.information(),
+            &likelihood.score_variance(),
+            &free,
+        ),
+        set_aside: factor.aliased().map(set_aside).collect(),
+        agreement: super::agreement::test(summands, likelihood.value(), free.len()),
+        free,
+    })
 }

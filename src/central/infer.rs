@@ -1,13 +1,13 @@
 //! From the model and the summaries to the report.
 
 use super::estimates::{self, Estimates};
-use super::evidence::{Evidence, Factored, Selected};
+use super::selection_event::ActiveSet;
+use super::summand::Summand;
 use super::{paper, remarks};
 use crate::error::{Error, Result};
 use crate::names;
 use crate::protocol::{FORMAT, Loss, Method, Model, Plan, SampleSummary, Settings, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
-use std::borrow::Cow;
 
 pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     let plan = &model.plan;
@@ -36,29 +36,12 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     })
 }
 
-fn own_evidence<'a>(
-    part: &'a SampleSummary,
-    selected: &[usize],
-    terms: &[usize],
-    kept: &[bool],
-) -> Evidence<'a> {
-    let active: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
-    let lasso = active.iter().zip(&part.lasso).map(|(j, b)| if kept[terms[*j]] { 0.0 } else { *b }).collect();
-    Evidence {
-        estimate: part.estimate.clone(),
-        information: Cow::Borrowed(&part.information.0),
-        covariance: part.covariance.as_ref().map(|matrix| &matrix.0),
-        selection: (!part.held).then(|| Selected {
-            active,
-            lasso,
-            barrier_scale: None,
-            margins: part.margins.clone(),
-        }),
-    }
-}
-
-/// The evidence as the paper pools it, with f̂(0) averaged over the machines by their rows.
-fn paper_evidence(plan: &Plan, parts: &[(&str, &SampleSummary)], own: &[Evidence]) -> Vec<Evidence<'static>> {
+/// The summaries as the paper pools them, with f̂(0) averaged over the machines by their rows.
+fn as_in_the_paper(
+    plan: &Plan,
+    parts: &[(&str, &SampleSummary)],
+    active_sets: &[Option<ActiveSet>],
+) -> Vec<(SampleSummary, Option<ActiveSet>)> {
     let rows = parts.iter().map(|(_, part)| part.rows as f64).sum::<f64>();
     let mean = |value: &dyn Fn(&SampleSummary) -> f64| {
         parts.iter().map(|(_, part)| part.rows as f64 * value(part)).sum::<f64>() / rows
@@ -69,8 +52,11 @@ fn paper_evidence(plan: &Plan, parts: &[(&str, &SampleSummary)], own: &[Evidence
     };
     let response_scale =
         plan.known_signals.is_none().then(|| mean(&|part| part.response_scale.unwrap_or(1.0).powi(2)).sqrt());
-    let machines = parts.iter().zip(own).map(|((_, part), own)| paper::Machine::from_summary(own, part));
-    paper::evidence(&machines.collect::<Vec<_>>(), variance, response_scale)
+    let machine = |((_, part), active): (&(_, &SampleSummary), &Option<ActiveSet>)| {
+        paper::Machine::new(part, active.clone())
+    };
+    let machines: Vec<_> = parts.iter().zip(active_sets).map(machine).collect();
+    paper::with_pooled_information(&machines, variance, response_scale)
 }
 
 fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
@@ -89,13 +75,21 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
             Error::input(format!("{why} (and no other site could give a summary either)")).at_site(site)
         );
     }
-    let selected_at =
-        |site: &str| model.selection_of(site).map_or(&[][..], |selection| &selection.selected[index]);
-    let own: Vec<Evidence> =
-        parts.iter().map(|(site, part)| own_evidence(part, selected_at(site), terms, kept)).collect();
-    let pooled_by_paper = (settings.method == Method::Paper).then(|| paper_evidence(plan, &parts, &own));
-    let (own, pooled_by_paper) = (Factored::all(&own), pooled_by_paper.as_deref().map(Factored::all));
-    let evidence = pooled_by_paper.as_ref().unwrap_or(&own);
+    let active_set = |(site, part): &(&str, &SampleSummary)| {
+        let selected = &model.selection_of(site).filter(|_| !part.held)?.selected[index];
+        let columns: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
+        let kept = columns.iter().copied().filter(|j| kept[terms[*j]]).collect();
+        Some(ActiveSet { columns, kept, barrier_scales: None })
+    };
+    let active_sets: Vec<Option<ActiveSet>> = parts.iter().map(active_set).collect();
+    let repooled = (settings.method == Method::Paper).then(|| as_in_the_paper(plan, &parts, &active_sets));
+    let own = crate::parallel::map(parts.iter().zip(&active_sets).collect(), |((_, part), active)| {
+        Summand::new(part, active.as_ref().filter(|_| repooled.is_none()))
+    });
+    let repooled: Option<Vec<Summand>> = repooled
+        .as_ref()
+        .map(|all| all.iter().map(|(part, active)| Summand::new(part, active.as_ref())).collect());
+    let summands = repooled.as_ref().unwrap_or(&own);
 
     let selectors = |j: usize| {
         model
@@ -106,10 +100,11 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let mut wanted: Vec<usize> =
         (0..size).filter(|&j| kept[terms[j]] || selectors(j).count() >= settings.min_sites).collect();
     wanted.sort_by_key(|&j| !kept[terms[j]]);
-    let selective = estimates::selective(evidence, &wanted, size)?;
-    let pool = |evidence: Vec<&Factored>| estimates::pooled(&evidence, &selective.free, size);
-    let naive = pool(evidence.iter().collect());
-    let splitting = pool(own.iter().filter(|own| own.evidence.selection.is_none()).collect());
+    let selective = estimates::selective(summands, &wanted, size)?;
+    let pool = |summands: Vec<&Summand>| estimates::pooled(&summands, &selective.free, size);
+    let naive = pool(summands.iter().collect());
+    let splitting =
+        pool(own.iter().zip(&parts).filter(|(_, (_, part))| part.held).map(|(own, _)| own).collect());
     let of_site = |site: &str| {
         pool(own.iter().zip(&parts).filter(|(_, (from, _))| *from == site).map(|(own, _)| own).collect())
     };
@@ -139,7 +134,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         Method::Paper => None,
         _ if wanted.len() == size => selective.agreement.clone(),
         // Fixing a slope at zero is not something that the sites disagree about.
-        _ => estimates::selective(evidence, &(0..size).collect::<Vec<_>>(), size)?.agreement,
+        _ => estimates::selective(summands, &(0..size).collect::<Vec<_>>(), size)?.agreement,
     };
 
     let name = |j: usize| names[terms[j]].as_str();

@@ -2,18 +2,19 @@
 
 mod agreement;
 mod barrier;
+mod constraint;
 mod coordinator;
 mod estimates;
-mod evidence;
 mod infer;
 mod likelihood;
 mod newton;
 mod paper;
 mod planning;
 mod remarks;
+mod selection_event;
+mod summand;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
-mod walls;
 
 pub use coordinator::Coordinator;
 #[cfg(not(target_arch = "wasm32"))]

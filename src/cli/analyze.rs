@@ -57,7 +57,7 @@ impl Analyze {
         }
         let mut sources: Vec<(Data, String, Option<Share>)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
-                Ok((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
+                Ok::<_, Error>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
             })?;
         if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
             let shares = self.shares(&whole, &name, checked.seed())?;

@@ -5,8 +5,7 @@ use crate::error::{Error, Result};
 use crate::names;
 use crate::solve::MAX_MODEL;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::column;
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 
 /// A term that a site did not offer for selection, because others there add up to it.
@@ -254,8 +253,8 @@ impl Matrix {
         }
         // Semi-definite means definite once the diagonal is raised by more than rounding error.
         let raise =
-            |j: usize| if column(matrix, j).iter().all(|x| *x == 0.0) { 1.0 } else { 1e-8 * matrix[(j, j)] };
-        Factor::definite(matrix, &(0..size).map(raise).collect::<Vec<_>>())
+            |j: usize| if matrix.column(j).iter().all(|x| *x == 0.0) { 1.0 } else { 1e-8 * matrix[(j, j)] };
+        Factor::definite(matrix + DMatrix::from_diagonal(&DVector::from_fn(size, |j, _| raise(j))))
             .map_or_else(|| refuse("positive semi-definite"), |_| Ok(()))
     }
 }

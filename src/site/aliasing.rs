@@ -45,7 +45,7 @@ fn suspected_sums(design: &Design) -> Vec<(usize, Vec<f64>)> {
     let height = (design.width() * 3 / 2 + 61..).find(is_prime).unwrap_or_default();
     let gram = gram(&design.sketch(height));
     let factor = Factor::new(&gram);
-    factor.skipped().map(|term| (term, factor.alias_coefficients(&gram, term))).collect()
+    factor.aliased().map(|term| (term, factor.alias_coefficients(&gram, term))).collect()
 }
 
 fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {

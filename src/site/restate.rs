@@ -72,7 +72,7 @@ pub fn lasso(selection: &LassoFit, sent: &Sent, error_scale: f64) -> Restated {
     let (first, order) = (active.len(), [active, passed_over].concat());
     let factor = Factor::of_block(gram, &order);
     let mut margins = vec![None; terms.len()];
-    for &place in factor.kept().iter().filter(|place| **place >= first) {
+    for &place in factor.independent().iter().filter(|place| **place >= first) {
         let (j, error) = (order[place], error_scale * factor.conditional_deviation(first, place));
         let slack = [penalty[j] + subgradient[j], penalty[j] - subgradient[j]];
         margins[j] = penalty[j].is_finite().then(|| slack.map(|slack| slack.abs() / error));

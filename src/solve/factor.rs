@@ -1,195 +1,122 @@
-//! A Cholesky factorisation that steps over dependent columns, which real sites have as a rule.
+//! A Cholesky factorisation that steps over aliased columns, which real sites have as a rule.
 
-use super::kernels::column;
-use super::tiled::{Strip, Tile, Tiled, padded, to_tile, unpadded};
+use super::kernels::{add_combination, add_scaled, column, column_mut, dot, gram};
 use nalgebra::DMatrix;
-use wide::f64x4;
 
-/// A column is dependent when earlier ones explain all but this share of its variance.
-const DEPENDENT: f64 = 1e-10;
+/// A column is aliased when earlier ones explain all but this share of its variance.
+const ALIASED: f64 = 1e-10;
 
-/// LLᵀ of a positive semi-definite matrix, on the columns that are independent of those before them.
-#[derive(Clone, Default)]
+/// M = LLᵀ for a positive semi-definite M, on the columns that are independent of those before them.
+#[derive(Clone)]
 pub struct Factor {
-    kept: Vec<usize>,
-    /// L, which is zero in the columns that were skipped.
-    lower: Tiled,
-    /// One over each entry of L's diagonal, or zero.
-    reciprocals: Vec<[f64; 4]>,
-}
-
-fn lower_triangle(matrix: &DMatrix<f64>, positions: &[usize]) -> Tiled {
-    Tiled::gather(matrix, positions, positions, &|i| 0..i + 1)
-}
-
-fn every_position(matrix: &DMatrix<f64>) -> Vec<usize> {
-    (0..matrix.nrows()).collect()
+    independent: Vec<usize>,
+    /// L, which is zero in the aliased columns.
+    lower: DMatrix<f64>,
 }
 
 impl Factor {
     pub fn new(matrix: &DMatrix<f64>) -> Self {
-        Self::of_block(matrix, &every_position(matrix))
+        Self::with_tolerance(matrix.clone(), ALIASED)
     }
 
     /// The factor of the rows and columns at `positions`, in that order.
     pub fn of_block(matrix: &DMatrix<f64>, positions: &[usize]) -> Self {
-        Self::with_tolerance(lower_triangle(matrix, positions), DEPENDENT)
+        Self::with_tolerance(block(matrix, positions), ALIASED)
     }
 
-    /// The factor of `matrix` with `raise` added to its diagonal, if that is positive definite to working precision.
-    pub fn definite(matrix: &DMatrix<f64>, raise: &[f64]) -> Option<Self> {
-        let mut lower = lower_triangle(matrix, &every_position(matrix));
-        raise.iter().enumerate().for_each(|(j, raise)| *lower.entry(j, j) += raise);
-        Some(Self::with_tolerance(lower, 1e-15)).filter(|factor| factor.rank() == matrix.nrows())
+    /// `None` unless `matrix` is positive definite to working precision.
+    pub fn definite(matrix: DMatrix<f64>) -> Option<Self> {
+        Some(Self::with_tolerance(matrix, 1e-15)).filter(|factor| factor.rank() == factor.lower.nrows())
     }
 
-    fn with_tolerance(lower: Tiled, tolerance: f64) -> Self {
-        let strips = lower.strip_count();
-        let mut factor = Self { kept: Vec::with_capacity(4 * strips), lower, reciprocals: Vec::new() };
-        let mut row = Vec::new();
-        for i in 0..strips {
-            factor.lower.strip(i).tiles.clone_into(&mut row);
-            factor.divide_strip(0, &mut row[..i]);
-            let before = Strip { first: 0, tiles: &row[..i] };
-            let explained = before.times_transposed(before);
-            factor.finish_diagonal(&mut row[i], explained, tolerance);
-            factor.lower.strip_mut(i).1.copy_from_slice(&row);
-        }
-        factor
-    }
-
-    /// Factors the next tile on the diagonal, of which earlier columns account for `explained`.
-    fn finish_diagonal(&mut self, tile: &mut Tile, explained: [f64x4; 4], tolerance: f64) {
-        let mut reciprocals = [0.0; 4];
-        for c in 0..4 {
-            let mut left = f64x4::new(tile[c]) - explained[c];
-            for earlier in &tile[..c] {
-                left -= f64x4::new(*earlier) * earlier[c];
+    /// Overwrites the matrix with L, a column at a time.
+    fn with_tolerance(mut lower: DMatrix<f64>, tolerance: f64) -> Self {
+        let (size, mut independent) = (lower.nrows(), Vec::new());
+        for j in 0..size {
+            let (done, rest) = lower.as_mut_slice().split_at_mut(j * size);
+            let (above, own) = rest[..size].split_at_mut(j);
+            let variance = own[0];
+            above.fill(0.0);
+            add_combination(own, done.chunks_exact(size).map(|earlier| (-earlier[j], &earlier[j..])));
+            if own[0] > 0.0 && own[0] > tolerance * variance {
+                let reciprocal = 1.0 / own[0].sqrt();
+                own.iter_mut().for_each(|entry| *entry *= reciprocal);
+                independent.push(j);
+            } else {
+                own.fill(0.0);
             }
-            let variance = left.to_array()[c];
-            if variance > 0.0 && variance > tolerance * tile[c][c] {
-                reciprocals[c] = 1.0 / variance.sqrt();
-                self.kept.push(4 * self.reciprocals.len() + c);
-            }
-            tile[c] = (left * reciprocals[c]).to_array();
-            tile[c][..c].fill(0.0);
         }
-        self.reciprocals.push(reciprocals);
+        Self { independent, lower }
     }
 
-    /// Turns a strip of B, whose tiles begin at `first`, into that strip of BL⁻ᵀ.
-    #[inline(never)]
-    fn divide_strip(&self, first: usize, tiles: &mut [Tile]) {
-        for done in 0..tiles.len() {
-            let own = self.lower.strip(first + done);
-            let mut x = Strip { first, tiles: &tiles[..done] }.times_transposed(own);
-            let (diagonal, reciprocals) = (&own.tiles[first + done], &self.reciprocals[first + done]);
-            for c in 0..4 {
-                let mut left = f64x4::new(tiles[done][c]) - x[c];
-                for earlier in 0..c {
-                    left -= x[earlier] * diagonal[earlier][c];
-                }
-                x[c] = left * reciprocals[c];
-            }
-            tiles[done] = to_tile(x);
-        }
+    pub fn independent(&self) -> &[usize] {
+        &self.independent
     }
 
-    /// BL⁻ᵀ, whose product with its own transpose is BM⁻¹Bᵀ.
-    pub fn whiten(&self, b: &Tiled) -> Tiled {
-        let (size, across) = (self.lower.height(), self.lower.strip_count());
-        let span = |i: usize| if b.strip(i).tiles.is_empty() { 0..0 } else { b.strip(i).first..across };
-        let mut whitened = Tiled::zeros(b.height(), size, &span);
-        for i in 0..b.strip_count() {
-            let ((first, tiles), given) = (whitened.strip_mut(i), b.strip(i).tiles);
-            tiles[..given.len()].copy_from_slice(given);
-            self.divide_strip(first, tiles);
-        }
-        whitened
-    }
-
-    pub fn kept(&self) -> &[usize] {
-        &self.kept
-    }
-
-    pub fn skipped(&self) -> impl Iterator<Item = usize> {
-        (0..self.lower.height()).filter(|j| self.reciprocals[j / 4][j % 4] == 0.0)
+    pub fn aliased(&self) -> impl Iterator<Item = usize> {
+        (0..self.lower.nrows()).filter(|j| self.independent.binary_search(j).is_err())
     }
 
     pub fn rank(&self) -> usize {
-        self.kept.len()
-    }
-
-    pub fn lower(&self) -> &Tiled {
-        &self.lower
+        self.independent.len()
     }
 
     /// The standard deviation left in column `j` once the columns before `first` are fitted.
     pub fn conditional_deviation(&self, first: usize, j: usize) -> f64 {
-        (first..=j).map(self.lower.row(j)).map(|entry| entry * entry).sum::<f64>().sqrt()
+        self.lower.row(j).columns_range(first..=j).norm()
     }
 
-    /// The solution of Mx = v that is zero at the skipped columns.
+    /// The solution of Mx = v that is zero at the aliased columns.
     pub fn solve(&self, v: &[f64]) -> Vec<f64> {
-        let mut x = padded(v);
-        for i in 0..x.len() {
-            let (before, diagonal) = self.lower.strip(i).tiles.split_at(i);
-            let mut left = f64x4::new(x[i]) - Strip { first: 0, tiles: before }.times(&x);
-            for c in 0..4 {
-                x[i][c] = left.to_array()[c] * self.reciprocals[i][c];
-                left -= f64x4::new(diagonal[0][c]) * x[i][c];
-            }
+        let (mut y, mut x) = (v.to_vec(), vec![0.0; v.len()]);
+        for &j in &self.independent {
+            y[j] /= self.lower[(j, j)];
+            let solved = y[j];
+            add_scaled(&mut y[j + 1..], -solved, &column(&self.lower, j)[j + 1..]);
         }
-        let mut below = vec![Tile::default(); x.len()];
-        for i in (0..x.len()).rev() {
-            let (before, diagonal) = self.lower.strip(i).tiles.split_at(i);
-            let mut own = x[i];
-            for c in (0..4).rev() {
-                let mut left = own[c] - f64x4::new(below[i][c]).reduce_add();
-                for later in (c + 1..4).rev() {
-                    left -= diagonal[0][c][later] * own[later];
-                }
-                own[c] = left * self.reciprocals[i][c];
-            }
-            x[i] = own;
-            Strip { first: 0, tiles: before }.add_transposed_times(f64x4::new(own), &mut below);
+        for &j in self.independent.iter().rev() {
+            x[j] = (y[j] - dot(&column(&self.lower, j)[j + 1..], &x[j + 1..])) / self.lower[(j, j)];
         }
-        unpadded(x, v.len())
+        x
     }
 
-    /// L⁻ᵀ, with zeros in the rows and columns that were skipped.
-    pub fn upper_inverse(&self) -> Tiled {
-        let size = self.lower.height();
-        let mut identity = Tiled::zeros(size, size, &|i| i..i + 1);
-        self.kept.iter().for_each(|&j| *identity.entry(j, j) = 1.0);
-        self.whiten(&identity)
+    /// L⁻¹B, without its aliased rows. Its Gram matrix is BᵀM⁻¹B.
+    pub fn whiten(&self, b: &DMatrix<f64>) -> DMatrix<f64> {
+        // Rows are worked on as the columns of the transpose, which lie together in memory.
+        let (mut rows, mut row) = (b.transpose().select_columns(&self.independent), vec![0.0; b.ncols()]);
+        for (k, &j) in self.independent.iter().enumerate() {
+            row.copy_from_slice(column(&rows, k));
+            let earlier = (0..k).map(|i| (-self.lower[(j, self.independent[i])], column(&rows, i)));
+            add_combination(&mut row, earlier);
+            let reciprocal = 1.0 / self.lower[(j, j)];
+            column_mut(&mut rows, k).iter_mut().zip(&row).for_each(|(out, x)| *out = x * reciprocal);
+        }
+        rows.transpose()
     }
 
-    /// The rows of L⁻¹ that were kept, with zero columns where one was skipped.
+    /// L⁻¹ without its aliased rows, and with zeros in those columns.
     pub fn inverse_root(&self) -> DMatrix<f64> {
-        let upper = self.upper_inverse();
-        DMatrix::from_fn(self.rank(), upper.height(), |i, j| upper.row(j)(self.kept[i]))
+        self.whiten(&DMatrix::identity(self.lower.nrows(), self.lower.nrows()))
     }
 
-    /// The inverse on the kept columns, and zero elsewhere.
+    /// The inverse on the independent columns, and zero elsewhere.
     pub fn inverse(&self) -> DMatrix<f64> {
-        let inverse = self.upper_inverse().times_own_transpose();
-        inverse.block(&(0..inverse.height()).collect::<Vec<_>>())
+        gram(&self.inverse_root())
     }
 
-    /// The weights that make column `j` of `matrix` from the kept columns, without rounding dust.
+    /// The coefficients that make column `j` of `matrix` from the independent ones, without rounding dust.
     pub fn alias_coefficients(&self, matrix: &DMatrix<f64>, j: usize) -> Vec<f64> {
-        let mut weights = self.solve(column(matrix, j));
-        for (k, weight) in weights.iter_mut().enumerate() {
-            if *weight * *weight * matrix[(k, k)] <= 1e-12 * matrix[(j, j)] {
-                *weight = 0.0;
+        let mut coefficients = self.solve(column(matrix, j));
+        for (k, coefficient) in coefficients.iter_mut().enumerate() {
+            if *coefficient * *coefficient * matrix[(k, k)] <= 1e-12 * matrix[(j, j)] {
+                *coefficient = 0.0;
             }
         }
-        weights
+        coefficients
     }
 }
 
 /// The rows and columns of a square matrix at `positions`.
 pub fn block(matrix: &DMatrix<f64>, positions: &[usize]) -> DMatrix<f64> {
-    DMatrix::from_fn(positions.len(), positions.len(), |i, j| matrix[(positions[i], positions[j])])
+    matrix.select_columns(positions).select_rows(positions)
 }

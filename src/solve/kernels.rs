@@ -192,9 +192,14 @@ fn add_four(out: &mut [f64], [(p, a), (q, b), (r, c), (s, d)]: [(f64, &[f64]); 4
     );
 }
 
-/// out = Σ factor·column, four columns to a pass over `out`.
+/// out = Σ factor·column
 pub fn combine<'a>(out: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])>) {
     out.fill(0.0);
+    add_combination(out, terms);
+}
+
+/// out += Σ factor·column, four columns to a pass over `out`.
+pub fn add_combination<'a>(out: &mut [f64], terms: impl Iterator<Item = (f64, &'a [f64])>) {
     let mut group: [(f64, &[f64]); 4] = [(0.0, &[]); 4];
     let mut held = 0;
     for term in terms.filter(|term| term.0 != 0.0) {

@@ -111,7 +111,7 @@ impl Quadratic {
             return;
         }
         // Trading a column for its near copy hardly bends the loss, so the better one takes all the weight.
-        for twin in factor.skipped() {
+        for twin in factor.aliased() {
             let mut trade = factor.alias_coefficients(&gram, twin);
             trade[twin] = -1.0;
             let gain = dot(&descent(self), &trade);

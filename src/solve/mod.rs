@@ -10,7 +10,6 @@ mod simplex;
 pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
-pub mod tiled;
 mod traversal;
 pub mod warm_start;
 

@@ -1,6 +1,5 @@
 use super::design::{Design, Values};
 use super::factor::{Factor, block};
-use super::tiled::{Tiled, tiles_for};
 use super::{kernels, lasso, quantile, stats, warm_start};
 use crate::testing::{assert_close, field, fixture, seeded};
 use nalgebra::DMatrix;
@@ -175,30 +174,6 @@ proptest! {
     }
 
     #[test]
-    fn tiled_products_agree_with_plain_ones(seed: u32, size in 1..23_usize, width in 0..11_usize) {
-        let random = |rows, columns, salt: u64| DMatrix::from_fn(rows, columns, |i, j| stats::pseudorandom(u64::from(seed) + salt + (i * 31 + j) as u64));
-        let plain = |tiled: &Tiled, width| DMatrix::from_fn(tiled.height(), width, |i, j| tiled.row(i)(j));
-        let tiled = |matrix: &DMatrix<f64>, span: &dyn Fn(usize) -> std::ops::Range<usize>| {
-            Tiled::gather(matrix, &(0..matrix.nrows()).collect::<Vec<_>>(), &(0..matrix.ncols()).collect::<Vec<_>>(), span)
-        };
-        // Ragged strips, some of them empty, beside full ones.
-        let across = tiles_for(size);
-        let ragged = |i: usize| { let first = (seed as usize >> i) % across; first..across.min(first + (seed as usize >> (8 + i)) % 7) };
-        let a = tiled(&random(size, size, 0), &ragged).beside(&tiled(&random(size, width, 999), &|_| 0..tiles_for(width)));
-        let wide = 4 * across + width;
-        let (dense, middle) = (plain(&a, wide), kernels::gram(&random(3, wide, 1999)));
-        prop_assert_eq!(dense.columns(4 * across, width), random(size, width, 999));
-        prop_assert_eq!(plain(&a.transposed(), size), dense.transpose());
-        assert_close(plain(&a.times_own_transpose(), size).as_slice(), (&dense * dense.transpose()).as_slice(), 1e-12);
-        let (mut sum, backwards) = (DMatrix::zeros(size, size), (0..size).rev().collect::<Vec<_>>());
-        a.around(&tiled(&middle, &|_| 0..tiles_for(wide))).add_to(&mut sum, &backwards);
-        assert_close(block(&sum, &backwards).as_slice(), (&dense * middle * dense.transpose()).as_slice(), 1e-11);
-        let (x, y) = (random(wide, 1, 2999), random(size, 1, 3999));
-        assert_close(&a.times(x.as_slice()), (&dense * x).as_slice(), 1e-12);
-        assert_close(&a.transposed_times(y.as_slice()), (dense.transpose() * y).as_slice(), 1e-12);
-    }
-
-    #[test]
     fn a_factor_agrees_with_nalgebras_on_the_columns_that_it_keeps(seed: u32, size in 2..23_usize, copy in 1..23_usize) {
         let mut z = DMatrix::from_fn(60, size, |i, j| stats::pseudorandom(u64::from(seed) + (i * 31 + j) as u64));
         if copy < size {
@@ -206,7 +181,7 @@ proptest! {
         }
         let (gram, kept) = (kernels::gram(&z), (0..size).filter(|j| *j != copy).collect::<Vec<_>>());
         let (factor, inverse) = (Factor::new(&gram), block(&gram, &kept).cholesky().unwrap().inverse());
-        prop_assert_eq!(factor.kept(), &kept);
+        prop_assert_eq!(factor.independent(), &kept);
         assert_close(block(&factor.inverse(), &kept).as_slice(), inverse.as_slice(), 1e-12);
         let v = z.row(0).transpose();
         assert_close(&factor.solve(v.as_slice()), &super::embed((inverse * v.select_rows(&kept)).as_slice(), &kept, size), 1e-12);
@@ -218,7 +193,7 @@ proptest! {
         z.set_column(3, &(z.column(1) * 2.0 - z.column(2)));
         let gram = kernels::gram(&z);
         let factor = Factor::new(&gram);
-        prop_assert_eq!(factor.kept(), [0, 1, 2, 4]);
+        prop_assert_eq!(factor.independent(), [0, 1, 2, 4]);
         assert_close(&factor.alias_coefficients(&gram, 3), &[0.0, 2.0, -1.0, 0.0, 0.0], 1e-9);
         assert_close((&gram * factor.inverse() * &gram).as_slice(), gram.as_slice(), 1e-8);
     }

@@ -21,11 +21,11 @@ pub struct Contrasts {
 impl Contrasts {
     /// All that can be estimated. `factor` is that of `gram`, the Gram matrix of [1, X].
     pub fn estimable(gram: &DMatrix<f64>, factor: &Factor) -> Self {
-        let kept: Vec<usize> = factor.kept()[1..].iter().map(|j| j - 1).collect();
+        let kept: Vec<usize> = factor.independent()[1..].iter().map(|j| j - 1).collect();
         let mut weights = DMatrix::from_fn(kept.len(), gram.nrows() - 1, |i, j| f64::from(kept[i] == j));
-        for skipped in factor.skipped() {
-            let coefficients = pick(&factor.alias_coefficients(gram, skipped), &factor.kept()[1..]);
-            weights.column_mut(skipped - 1).copy_from_slice(&coefficients);
+        for aliased in factor.aliased() {
+            let coefficients = pick(&factor.alias_coefficients(gram, aliased), &factor.independent()[1..]);
+            weights.column_mut(aliased - 1).copy_from_slice(&coefficients);
         }
         Self { kept, weights }
     }

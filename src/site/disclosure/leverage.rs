@@ -132,7 +132,7 @@ impl Hat {
                 is_exact: true,
             }
         };
-        factor.skipped().filter(|j| self.factor.kept().contains(j)).map(combination).collect()
+        factor.aliased().filter(|j| self.factor.independent().contains(j)).map(combination).collect()
     }
 
     /// The least-squares coefficients, intercept first, of a vector that is `values` at `rows` and zero elsewhere.

@@ -193,7 +193,7 @@ impl Reportable {
             return Ok(rounded);
         }
         let mut raised = (0..20).map(|step| &rounded + &own * ((2_f64.powi(step) - 1.0) / 64.0));
-        raised.find(|raised| Factor::definite(&(raised - &merged * 0.25), &[]).is_some()).ok_or_else(|| {
+        raised.find(|raised| Factor::definite(raised - &merged * 0.25).is_some()).ok_or_else(|| {
             Error::input("its columns are too nearly copies of each other to hide small counts")
         })
     }
