@@ -1,9 +1,7 @@
 //! A standardised design matrix that borrows a table's columns and never copies them.
 
-use super::kernels::{
-    add_centred, add_four_centred, add_weighted, centred_dot, column_mut, four_centred_dots, moments,
-    set_centred, weighted_gram,
-};
+use super::kernels::{add_weighted, column_mut, weighted_gram};
+use super::simd::{centred_dot, moments};
 use super::traversal::Traversal;
 use nalgebra::DMatrix;
 use std::sync::Arc;
@@ -160,13 +158,13 @@ impl Design {
                 }
             }
         }
-        let (fours, rest) = streamed.as_chunks::<4>();
-        for &(ref places, first_row) in &traversal.stretches {
-            let out = &mut out[places.clone()];
-            for four in fours {
-                add_four_centred(out, four.map(|(factor, x, centre)| (factor, &x[first_row..], centre)));
+        for (places, first_row) in &traversal.stretches {
+            for &(factor, x, centre) in &streamed {
+                out[places.clone()]
+                    .iter_mut()
+                    .zip(&x[*first_row..])
+                    .for_each(|(out, x)| *out += factor * (x - centre));
             }
-            rest.iter().for_each(|&(factor, x, centre)| add_centred(out, factor, &x[first_row..], centre));
         }
         if out.len() == self.height() { out } else { super::pick(&out, &self.rows) }
     }
@@ -198,15 +196,11 @@ impl Design {
             }
         }
         let padded = (traversal.length > v.len()).then(|| super::embed(v, &self.rows, traversal.length));
-        let (fours, rest) = streamed.as_chunks::<4>();
-        for &(ref places, first_row) in &traversal.stretches {
+        for (places, first_row) in &traversal.stretches {
             let v = &padded.as_deref().unwrap_or(v)[places.clone()];
-            for four in fours {
-                let sums = four_centred_dots(v, four.map(|(_, x, centre)| (&x[first_row..], centre)));
-                four.iter().zip(sums).for_each(|((j, ..), sum)| out[*j] += sum);
-            }
-            rest.iter()
-                .for_each(|&(j, x, centre)| out[j] += centred_dot(&x[first_row..][..v.len()], centre, v));
+            streamed
+                .iter()
+                .for_each(|&(j, x, centre)| out[j] += centred_dot(&x[*first_row..][..v.len()], centre, v));
         }
         out.iter_mut().zip(self.features.iter()).for_each(|(out, f)| *out *= f.inverse_scale());
         out
@@ -220,7 +214,9 @@ impl Design {
             let (out, centre, factor) =
                 (column_mut(&mut block, j + 1), feature.centre, feature.inverse_scale());
             match (&feature.values, run) {
-                (Values::Numbers(x), Some(first)) => set_centred(out, factor, &x[first..], centre),
+                (Values::Numbers(x), Some(first)) => {
+                    out.iter_mut().zip(&x[first..]).for_each(|(out, x)| *out = (x - centre) * factor)
+                }
                 (Values::Numbers(x), None) => {
                     out.iter_mut().zip(table_rows).for_each(|(out, &i)| *out = (x[i] - centre) * factor)
                 }

@@ -6,6 +6,7 @@ pub mod kernels;
 pub mod lasso;
 mod preprocessing;
 pub mod quantile;
+mod simd;
 mod simplex;
 pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]

@@ -6,8 +6,9 @@
 
 use super::Unsolved;
 use super::design::Design;
-use super::kernels::{dot, each_where, minus};
+use super::kernels::{dot, minus};
 use super::quantile::QuantileFit;
+use super::simd::each_where;
 use super::simplex::{Row, Simplex, Stop, UNMOVED};
 use super::stats::{pseudorandom, quantile};
 use nalgebra::DMatrix;

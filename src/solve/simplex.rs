@@ -8,7 +8,8 @@
 //! that edge to its lowest point, past any number of breakpoints, where it makes a new tie.
 
 use super::Unsolved;
-use super::kernels::{add_scaled, column, combine, dot, each_where};
+use super::kernels::{add_scaled, column, combine, dot};
+use super::simd::each_where;
 use nalgebra::DMatrix;
 
 const STALLED: Unsolved = Unsolved::Stalled("quantile regression");

@@ -1,6 +1,6 @@
 //! Distributions and order statistics.
 
-use super::kernels::each_where;
+use super::simd::each_where;
 use std::f64::consts::{PI, SQRT_2};
 use wide::f64x4;
 

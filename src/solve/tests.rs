@@ -1,6 +1,6 @@
 use super::design::{Design, Values};
 use super::factor::{Factor, block};
-use super::{kernels, lasso, quantile, stats, warm_start};
+use super::{kernels, lasso, quantile, simd, stats, warm_start};
 use crate::testing::{assert_close, field, fixture, seeded};
 use nalgebra::DMatrix;
 use proptest::prelude::*;
@@ -163,8 +163,8 @@ proptest! {
         assert_close(kernels::cross(&a, &b).as_slice(), (a.transpose() * &b).as_slice(), 1e-12);
         let (x, v) = (kernels::column(&a, 0), kernels::column(&b, 0));
         let plain = |term: fn(f64, f64) -> f64| x.iter().zip(v).map(|(x, v)| term(x - 0.5, *v)).sum::<f64>();
-        let (sum, squares, _) = kernels::moments(x, 0.5);
-        assert_close(&[kernels::centred_dot(x, 0.5, v), sum, squares], &[plain(|x, v| x * v), plain(|x, _| x), plain(|x, _| x * x)], 1e-12);
+        let (sum, squares, _) = simd::moments(x, 0.5);
+        assert_close(&[simd::centred_dot(x, 0.5, v), sum, squares], &[plain(|x, v| x * v), plain(|x, _| x), plain(|x, _| x * x)], 1e-12);
         let weights = b.column(0).abs();
         let weighted = a.transpose() * DMatrix::from_diagonal(&weights) * &a;
         assert_close(kernels::weighted_gram(&a, weights.as_slice()).as_slice(), weighted.as_slice(), 1e-12);
