@@ -40,6 +40,7 @@ mod convert;
 mod error;
 mod json;
 mod names;
+mod numbers;
 mod parallel;
 mod protocol;
 mod report;

@@ -131,7 +131,7 @@ pub fn about_fit(
         format!(
             "The sites do not appear to share their slopes (p {}). Each estimate is then an average over these sites, \
              and its interval leaves out how they differ.",
-            crate::report::numbers::p_value_phrase(agreement.p_value)
+            crate::numbers::p_value_phrase(agreement.p_value)
         )
     });
     [tied, thin_tail, disagreement].into_iter().flatten().collect()

@@ -1,8 +1,9 @@
 //! A coverage study as a table for the terminal.
 
 use super::simulate::Measured;
+use crate::numbers;
 use crate::protocol::CheckedSettings;
-use crate::report::{numbers, tables};
+use crate::report::tables;
 use crate::study::Rate;
 
 const HEADINGS: [&str; 13] = [

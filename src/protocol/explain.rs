@@ -8,7 +8,7 @@ use super::{
     PlannedColumn, PlannedSite, SampleSummary, Selection, Settings, Summary,
 };
 use crate::names::{count, grouped, list_all};
-use crate::report::numbers::percent;
+use crate::numbers::percent;
 
 impl Message {
     /// `answered` is the plan or model that the message answers, by which positions get their names.
@@ -260,7 +260,7 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
     let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
     let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
     let (size, margins) = (information.0.nrows(), margins.iter().flatten().count());
-    let about = |scale: f64| crate::report::numbers::rounded(scale, scale);
+    let about = |scale: f64| crate::numbers::rounded(scale, scale);
     let contents = [
         Some(format!("a {size} × {size} table from which their columns' variances and correlations follow")),
         covariance.as_ref().map(|_| "another for the slopes' uncertainty".to_owned()),

@@ -1,7 +1,7 @@
 //! A linear scale from data to pixels, with round ticks.
 
 use super::markup::{Align, MUTED, RULE, Svg};
-use super::numbers::short;
+use crate::numbers::short;
 
 pub struct Axis {
     low: f64,

@@ -5,7 +5,8 @@
 
 use super::markup::{Align, MUTED, RULE, SERIES, STRIPE, Svg, TEXT, fitted};
 use super::view::{Row, View};
-use super::{Coefficient, METHODS, Report, numbers};
+use super::{Coefficient, METHODS, Report};
+use crate::numbers;
 
 const MARGIN: f64 = 12.0;
 const ROW_HEIGHT: f64 = 34.0;
@@ -102,7 +103,7 @@ impl Layout {
                     intervals(svg, coefficient, (zero(fit), y), reach, extent(row));
                     let selective = &coefficient.selective;
                     let ink = if selective.contains(0.0) { MUTED } else { SERIES[0] };
-                    svg.text(ink, number_at, Align::End, 11.5, &numbers::brief(selective));
+                    svg.text(ink, number_at, Align::End, 11.5, &selective.brief());
                 }
             });
             y += ROW_HEIGHT;
@@ -153,7 +154,11 @@ fn intervals(svg: &mut Svg, coefficient: &Coefficient, (zero, top): (f64, f64), 
 
 fn tooltip(report: &Report, row: &Row) -> String {
     let of_fit = |(fit, coefficient): (_, &Option<&Coefficient>)| {
-        Some(format!("{}: {}", report.title_of(fit), numbers::interval(&coefficient.as_ref()?.selective)))
+        Some(format!(
+            "{}: {}",
+            report.title_of(fit),
+            super::Interval::in_brackets(&coefficient.as_ref()?.selective)
+        ))
     };
     format!(
         "{}. {}",

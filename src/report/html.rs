@@ -2,7 +2,8 @@
 
 use super::markup::escape;
 use super::view::View;
-use super::{Report, numbers, tables, words};
+use super::{Report, tables, words};
+use crate::numbers;
 
 const STYLE: &str = "body{font:15px/1.55 Inter,system-ui,sans-serif;color:#1d2530;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
 h1{font-size:1.6rem}h2{font-size:1.15rem;margin-top:2.2rem}svg{max-width:100%;height:auto}\

@@ -6,7 +6,6 @@ pub mod detail;
 mod forest;
 mod html;
 pub mod markup;
-pub mod numbers;
 mod result;
 pub mod tables;
 pub mod view;

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::json;
+use crate::numbers::rounded;
 use crate::protocol::{FORMAT, Fault, Loss, Settings, check_confidence};
 use crate::solve::stats::{normal_quantile, two_sided_p_value};
 use serde::{Deserialize, Serialize};
@@ -134,6 +135,22 @@ impl Interval {
         let reach = normal_quantile(0.5 + confidence / 2.0) * std_error;
         let p_value = two_sided_p_value(estimate / std_error);
         Self { estimate, std_error, lower: estimate - reach, upper: estimate + reach, p_value }
+    }
+
+    /// The estimate and the two ends, to the digits that the standard error supports.
+    pub(crate) fn rounded_parts(&self) -> [String; 3] {
+        [self.estimate, self.lower, self.upper].map(|value| rounded(value, self.std_error))
+    }
+
+    /// "1.20 [0.95, 1.45]"
+    pub(crate) fn in_brackets(&self) -> String {
+        let [estimate, lower, upper] = self.rounded_parts();
+        format!("{estimate} [{lower}, {upper}]")
+    }
+
+    /// The estimate in at most three significant digits, for a crowded plot.
+    pub(crate) fn brief(&self) -> String {
+        rounded(self.estimate, self.std_error.max(self.estimate.abs() / 10.0))
     }
 
     pub(crate) fn contains(&self, value: f64) -> bool {

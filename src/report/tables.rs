@@ -1,17 +1,18 @@
 //! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
 
-use super::{Coefficient, METHODS, Report, numbers};
+use super::{Coefficient, METHODS, Report};
 use crate::names::{grouped, printable};
+use crate::numbers;
 
 pub const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
 
 pub fn cells(coefficient: &Coefficient) -> [String; 6] {
     [
         coefficient.name.clone(),
-        numbers::interval(&coefficient.selective),
+        coefficient.selective.in_brackets(),
         numbers::p_value(coefficient.selective.p_value),
-        coefficient.splitting.as_ref().map_or("–".to_owned(), numbers::interval),
-        numbers::interval(&coefficient.naive),
+        coefficient.splitting.as_ref().map_or("–".to_owned(), super::Interval::in_brackets),
+        coefficient.naive.in_brackets(),
         if coefficient.kept { "(kept)".to_owned() } else { coefficient.selected_by.join(", ") },
     ]
 }

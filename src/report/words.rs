@@ -1,8 +1,8 @@
 //! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
 
-use super::numbers::{self, percent};
 use super::{Coefficient, Fit, Report};
 use crate::names::{self, count};
+use crate::numbers::percent;
 use crate::protocol::{Loss, Method, Settings};
 
 pub const ASSUMPTIONS: [&str; 5] = [
@@ -29,7 +29,7 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
         Some(reference) => format!("for {name} than for {reference}"),
         None => format!("for each unit more of {name}"),
     };
-    let [estimate, lower, upper] = numbers::interval_parts(selective);
+    let [estimate, lower, upper] = selective.rounded_parts();
     let direction = if selective.estimate < 0.0 { "lower" } else { "higher" };
     let verdict = match (selective.contains(0.0), coefficient.naive.contains(0.0)) {
         (false, _) => "The interval leaves out zero, even allowing for selection.",

@@ -1,7 +1,5 @@
 //! Numbers as a reader wants them.
 
-use super::Interval;
-
 /// `value`, to the decimal place of the second digit of `precision`.
 pub fn rounded(value: f64, precision: f64) -> String {
     let place =
@@ -38,20 +36,4 @@ pub fn p_value(p: f64) -> String {
 /// "= 0.032" or "< 0.001", to follow a "p".
 pub fn p_value_phrase(p: f64) -> String {
     if p < 0.001 { "< 0.001".to_owned() } else { format!("= {p:.3}") }
-}
-
-/// The estimate and the two ends, to the digits that the standard error supports.
-pub fn interval_parts(interval: &Interval) -> [String; 3] {
-    [interval.estimate, interval.lower, interval.upper].map(|value| rounded(value, interval.std_error))
-}
-
-/// "1.20 [0.95, 1.45]"
-pub fn interval(interval: &Interval) -> String {
-    let [estimate, lower, upper] = interval_parts(interval);
-    format!("{estimate} [{lower}, {upper}]")
-}
-
-/// The estimate in at most three significant digits, for a crowded plot.
-pub fn brief(interval: &Interval) -> String {
-    rounded(interval.estimate, interval.std_error.max(interval.estimate.abs() / 10.0))
 }
