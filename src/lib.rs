@@ -39,6 +39,7 @@ mod cli;
 mod convert;
 mod error;
 mod json;
+mod model;
 mod names;
 mod numbers;
 mod parallel;
@@ -59,7 +60,7 @@ mod web;
 #[cfg(not(target_arch = "wasm32"))]
 pub use cli::main as command_line;
 pub use error::Error;
-pub use protocol::{Loss, Method, Settings};
+pub use model::{Loss, Method, Settings};
 pub use report::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 
 /// One machine's rows.

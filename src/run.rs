@@ -2,8 +2,9 @@
 
 use crate::central::Coordinator;
 use crate::error::Result;
+use crate::model::Settings;
 use crate::parallel;
-use crate::protocol::{Message, Plan, Settings, Summary};
+use crate::protocol::{Message, Plan, Summary};
 use crate::report::Report;
 use crate::site::Site;
 

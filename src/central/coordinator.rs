@@ -2,8 +2,9 @@
 
 use super::{infer, planning};
 use crate::error::{Error, Result};
+use crate::model::{MAX_SITES, Settings};
 use crate::names;
-use crate::protocol::{Description, MAX_SITES, Message, Model, Plan, Selection, Settings, Summary};
+use crate::protocol::{Description, Message, Model, Plan, Selection, Summary};
 use crate::report::Report;
 use serde::Serialize;
 

@@ -5,8 +5,9 @@ use super::selection_event::ActiveSet;
 use super::summand::Summand;
 use super::{paper, remarks};
 use crate::error::{Error, Result};
+use crate::model::{Method, Settings, Target};
 use crate::names;
-use crate::protocol::{FORMAT, Loss, Method, Model, Plan, SampleSummary, Settings, Summary};
+use crate::protocol::{FORMAT, Model, Plan, SampleSummary, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 
 pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
@@ -39,6 +40,7 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
 /// The summaries as the paper pools them, with f̂(0) averaged over the machines by their rows.
 fn as_in_the_paper(
     plan: &Plan,
+    target: &Target,
     parts: &[(&str, &SampleSummary)],
     active_sets: &[Option<ActiveSet>],
 ) -> Vec<(SampleSummary, Option<ActiveSet>)> {
@@ -46,9 +48,9 @@ fn as_in_the_paper(
     let mean = |value: &dyn Fn(&SampleSummary) -> f64| {
         parts.iter().map(|(_, part)| part.rows as f64 * value(part)).sum::<f64>() / rows
     };
-    let variance = match plan.settings.loss {
-        Loss::Squared => mean(&|part| part.error_scale.powi(2)),
-        _ => mean(&|part| 1.0 / part.error_scale).powi(-2),
+    let variance = match target.quantiles() {
+        None => mean(&|part| part.error_scale.powi(2)),
+        Some(_) => mean(&|part| 1.0 / part.error_scale).powi(-2),
     };
     let response_scale =
         plan.known_signals.is_none().then(|| mean(&|part| part.response_scale.unwrap_or(1.0).powi(2)).sqrt());
@@ -62,7 +64,7 @@ fn as_in_the_paper(
 fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let (settings, kept, names, size) = (&plan.settings, &plan.kept(), plan.term_names(), terms.len());
-    let taus = settings.fits()[index];
+    let target = &settings.targets()[index];
     let parts: Vec<(&str, &SampleSummary)> = summaries
         .iter()
         .flat_map(|summary| summary.fits[index].parts.iter().map(|part| (summary.site.as_str(), part)))
@@ -82,7 +84,8 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         Some(ActiveSet { columns, kept, barrier_scales: None })
     };
     let active_sets: Vec<Option<ActiveSet>> = parts.iter().map(active_set).collect();
-    let repooled = (settings.method == Method::Paper).then(|| as_in_the_paper(plan, &parts, &active_sets));
+    let repooled =
+        (settings.method == Method::Paper).then(|| as_in_the_paper(plan, target, &parts, &active_sets));
     let own = crate::parallel::map(parts.iter().zip(&active_sets).collect(), |((_, part), active)| {
         Summand::new(part, active.as_ref().filter(|_| repooled.is_none()))
     });
@@ -151,7 +154,6 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     notes.extend(wanted.is_empty().then(|| remarks::nothing_selected(settings.min_sites, size)));
     let mut warnings: Vec<String> =
         declined.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect();
-    warnings.extend(remarks::about_fit(&parts, taus, size, agreement.as_ref()));
-    let tau = (settings.loss == Loss::Quantile).then(|| taus[0]);
-    Ok(Fit { tau, coefficients, agreement, warnings, notes })
+    warnings.extend(remarks::about_fit(&parts, target, size, agreement.as_ref()));
+    Ok(Fit { tau: target.tau(), coefficients, agreement, warnings, notes })
 }

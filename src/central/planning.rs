@@ -1,11 +1,9 @@
 //! Step 0 at the centre: match the sites' columns by name and decide how each is used.
 
 use crate::error::{Error, Result};
+use crate::model::{CheckedSettings, Method, Settings};
 use crate::names::{self, is_among};
-use crate::protocol::{
-    Category, CheckedSettings, ColumnDescription, Description, Kind, Method, Plan, PlannedColumn,
-    PlannedSite, Settings,
-};
+use crate::protocol::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// One column as each site that has it describes it.

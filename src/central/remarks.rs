@@ -1,5 +1,6 @@
 //! What a reader must be told beside the numbers.
 
+use crate::model::Target;
 use crate::names::{self, count, grouped};
 use crate::protocol::{Model, SampleSummary, Summary};
 use crate::report::{Agreement, SiteReport};
@@ -104,7 +105,7 @@ pub fn nothing_selected(min_sites: usize, selected: usize) -> String {
 
 pub fn about_fit(
     parts: &[(&str, &SampleSummary)],
-    taus: &[f64],
+    target: &Target,
     size: usize,
     agreement: Option<&Agreement>,
 ) -> Vec<String> {
@@ -118,7 +119,7 @@ pub fn about_fit(
              These intervals are not to be trusted; least squares (--loss squared) needs no density."
         )
     });
-    let tail = taus.iter().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
+    let tail = target.quantiles().into_iter().flatten().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
     let needed = (size + 1).max(10);
     let thin_tail = having(&|part| tail.is_some_and(|tail| part.rows as f64 * tail < needed as f64)).map(|sites| {
         format!(

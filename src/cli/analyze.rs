@@ -4,7 +4,7 @@ use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
 use super::files::{self, Data};
 use super::output::{OutputFlags, remark};
 use crate::error::{Error, Result};
-use crate::protocol::{CheckedSettings, MAX_SITES, Settings};
+use crate::model::{CheckedSettings, MAX_SITES, Settings};
 use crate::report::words::Inputs;
 use crate::site::Site;
 use crate::table::{ReadOptions, Share};

@@ -1,6 +1,6 @@
 //! The groups of flags that several commands share.
 
-use crate::protocol::{Loss, Method, Settings};
+use crate::model::{Loss, Method, Settings};
 use crate::site::Rules;
 use crate::table::{Decimal, ReadOptions};
 use clap::Args;

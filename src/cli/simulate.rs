@@ -5,7 +5,8 @@ use super::destination::{Content, OutputFile};
 use super::output::remark;
 use super::{files, study_table};
 use crate::error::{Error, Result};
-use crate::protocol::{CheckedSettings, FORMAT, Kind, Loss, MAX_SITES, Settings};
+use crate::model::{CheckedSettings, Loss, MAX_SITES, Settings, Target};
+use crate::protocol::{FORMAT, Kind};
 use crate::study::scenario::{Cell, Scenario};
 use crate::study::{Coverage, Errors, Population, Spread, Synthetic, World, figure};
 use crate::{parallel, table};
@@ -200,7 +201,10 @@ impl Simulate {
     }
 
     fn jobs(&self, settings: &CheckedSettings) -> Result<Vec<Job>> {
-        let with_taus = |taus: &[f64]| Settings { tau: taus.to_vec(), ..Settings::clone(settings) };
+        let only = |target: &Target| Settings {
+            tau: target.quantiles().unwrap_or_default().to_vec(),
+            ..Settings::clone(settings)
+        };
         let design = self.design.design()?;
         if let Some(path) = &self.population.population {
             let mut table = table::read(&mut files::Data::at(path)?.open()?, &self.reading.options())
@@ -233,16 +237,16 @@ impl Simulate {
                 central_rows: design.central_rows,
                 site_rows: design.site_rows,
             });
-            let job = |taus| Job {
+            let job = |target| Job {
                 cell: None,
                 world: world.clone(),
-                settings: Settings { exclude: exclude.clone(), ..with_taus(taus) },
+                settings: Settings { exclude: exclude.clone(), ..only(target) },
             };
-            return Ok(settings.fits().into_iter().map(job).collect());
+            return Ok(settings.targets().iter().map(job).collect());
         }
-        let job = |scenario, cell: Cell, taus: &[f64]| Job {
+        let job = |scenario, cell: Cell, target: &Target| Job {
             world: Arc::new(cell.design.clone()),
-            settings: Settings { loss: cell.loss, ..with_taus(taus) },
+            settings: Settings { loss: cell.loss, ..only(target) },
             cell: Some((scenario, cell)),
         };
         if self.design != DesignFlags::default()
@@ -256,7 +260,7 @@ impl Simulate {
                     loss: settings.loss,
                     design: Synthetic { errors, ..design.clone() },
                 };
-                settings.fits().into_iter().map(move |taus| job(None, cell.clone(), taus))
+                settings.targets().into_iter().map(move |target| job(None, cell.clone(), &target))
             };
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
@@ -270,7 +274,9 @@ impl Simulate {
         let cells = scenarios
             .iter()
             .flat_map(|&scenario| scenario.cells(taus, errors).into_iter().map(move |cell| (scenario, cell)));
-        Ok(cells.map(|(scenario, cell)| job(Some(scenario), cell.clone(), &[cell.tau])).collect())
+        Ok(cells
+            .map(|(scenario, cell)| job(Some(scenario), cell.clone(), &Target::Quantile(cell.tau)))
+            .collect())
     }
 
     fn formatted(&self, results: &[(Job, Coverage)], settings: &CheckedSettings) -> String {

@@ -1,8 +1,8 @@
 //! A coverage study as a table for the terminal.
 
 use super::simulate::Measured;
+use crate::model::CheckedSettings;
 use crate::numbers;
-use crate::protocol::CheckedSettings;
 use crate::report::tables;
 use crate::study::Rate;
 

@@ -4,9 +4,10 @@
 //! its words here. Every piece of text is given in full.
 
 use super::{
-    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Loss, Message, Method, Model, Plan,
-    PlannedColumn, PlannedSite, SampleSummary, Selection, Settings, Summary,
+    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Message, Model, Plan, PlannedColumn,
+    PlannedSite, SampleSummary, Selection, Summary,
 };
+use crate::model::{Method, Settings, Target};
 use crate::names::{count, grouped, list_all};
 use crate::numbers::percent;
 
@@ -48,13 +49,7 @@ impl Labels {
     fn of(plan: Option<&Plan>) -> Self {
         let of_plan = |plan: &Plan| Self {
             terms: plan.term_names(),
-            taus: plan
-                .settings
-                .tau
-                .iter()
-                .copied()
-                .filter(|_| plan.settings.loss == Loss::Quantile)
-                .collect(),
+            taus: plan.settings.targets().iter().filter_map(Target::tau).collect(),
         };
         plan.map(of_plan).unwrap_or_default()
     }
@@ -160,13 +155,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         bandwidth,
         holdout,
     } = settings;
-    let taus = list_all(tau.iter().map(f64::to_string));
-    let target = match loss {
-        Loss::Squared => "its mean".to_owned(),
-        Loss::Quantile => format!("τ = {taus}"),
-        Loss::Composite => format!("τ = {taus} together"),
-    };
-    let mut lines = vec![format!("The response is {response}, at {target}.")];
+    let mut lines = vec![format!("The response is {response}, at {}.", loss.in_a_plan(tau))];
     let lists = [
         ("Always in the model", keep),
         ("Made categories", categorical),

@@ -5,7 +5,6 @@ mod envelope;
 mod explain;
 mod plan;
 mod rounds;
-mod settings;
 
 #[cfg(not(target_arch = "wasm32"))]
 pub use document::MAX_MESSAGE_BYTES;
@@ -13,13 +12,6 @@ pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::Message;
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
-#[cfg(target_arch = "wasm32")]
-pub use settings::fresh_seed;
-pub use settings::{CheckedSettings, Loss, Method, Settings, check_confidence};
 
 /// The version of messages and results.
 pub const FORMAT: u32 = 1;
-/// Counted after categories are expanded.
-pub const MAX_COLUMNS: usize = 5000;
-/// Not counting the central machine.
-pub const MAX_SITES: usize = 64;

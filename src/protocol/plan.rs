@@ -1,7 +1,8 @@
 //! Step 0: each site describes its columns, and the coordinator answers with the plan.
 
-use super::{CheckedSettings, MAX_COLUMNS, MAX_SITES, short_hash};
+use super::short_hash;
 use crate::error::{Error, Result};
+use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES};
 use crate::names;
 use serde::{Deserialize, Serialize};
 

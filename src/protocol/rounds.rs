@@ -114,7 +114,7 @@ impl Selection {
         let width = plan.width();
         let is_set =
             |terms: &Vec<usize>| terms.is_sorted_by(|a, b| a < b) && terms.iter().all(|term| *term < width);
-        let fits_plan = self.selected.len() == plan.settings.fits().len()
+        let fits_plan = self.selected.len() == plan.settings.targets().len()
             && self.selected.iter().all(is_set)
             && self
                 .aliased
@@ -173,7 +173,7 @@ fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
         union.dedup();
         union
     };
-    (0..plan.settings.fits().len()).map(of_fit).collect()
+    (0..plan.settings.targets().len()).map(of_fit).collect()
 }
 
 impl Summary {
@@ -204,7 +204,7 @@ impl Summary {
                 } else {
                     selection.map(|selection| selection.selected[fit].len())
                 };
-                let is_paper = model.plan.settings.method == super::Method::Paper;
+                let is_paper = model.plan.settings.method == crate::model::Method::Paper;
                 if Some(part.lasso.len()) != selected
                     || part.rows > self.rows_used
                     || is_paper != part.response_scale.is_some()

@@ -2,8 +2,9 @@
 
 use crate::error::{Error, Result};
 use crate::json;
+use crate::model::{Settings, Target, check_confidence};
 use crate::numbers::rounded;
-use crate::protocol::{FORMAT, Fault, Loss, Settings, check_confidence};
+use crate::protocol::{FORMAT, Fault};
 use crate::solve::stats::{normal_quantile, two_sided_p_value};
 use serde::{Deserialize, Serialize};
 
@@ -209,12 +210,13 @@ impl Report {
         Ok(())
     }
 
-    /// "τ = 0.5", "Mean" or "Composite".
+    pub(crate) fn target_of(&self, fit: &Fit) -> Target {
+        let only = || self.settings.loss.targets(&self.settings.tau).pop().unwrap_or(Target::Mean);
+        fit.tau.map_or_else(only, Target::Quantile)
+    }
+
+    /// Such as "τ = 0.5" or "Mean".
     pub(crate) fn title_of(&self, fit: &Fit) -> String {
-        match (fit.tau, self.settings.loss) {
-            (Some(tau), _) => format!("τ = {tau}"),
-            (None, Loss::Squared) => "Mean".to_owned(),
-            (None, _) => format!("Composite of {}", crate::names::count(self.settings.tau.len(), "quantile")),
-        }
+        self.target_of(fit).title()
     }
 }

@@ -1,9 +1,9 @@
 //! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
 
 use super::{Coefficient, Fit, Report};
+use crate::model::{Method, Settings};
 use crate::names::{self, count};
 use crate::numbers::percent;
-use crate::protocol::{Loss, Method, Settings};
 
 pub const ASSUMPTIONS: [&str; 5] = [
     "Rows are independent of each other, and the slopes are the same at every site. Each site has its own intercept.",
@@ -12,16 +12,6 @@ pub const ASSUMPTIONS: [&str; 5] = [
     "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
     "A slope is an association with the other columns held equal, and need not be a cause.",
 ];
-
-fn target(report: &Report, fit: &Fit) -> String {
-    let response = &report.settings.response;
-    match (fit.tau, report.settings.loss) {
-        (Some(0.5), _) => format!("the median of {response}"),
-        (Some(tau), _) => format!("the {} quantile of {response}", percent(tau)),
-        (None, Loss::Squared) => format!("the mean of {response}"),
-        (None, _) => format!("each quantile of {response}"),
-    }
-}
 
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
     let (name, selective) = (&coefficient.name, &coefficient.selective);
@@ -44,7 +34,7 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
     };
     format!(
         "With the model's other columns held equal, {} is {} {direction} {condition} ({} interval {lower} to {upper}). {verdict} {origin}.",
-        target(report, fit),
+        report.target_of(fit).of(&report.settings.response),
         estimate.trim_start_matches('-'),
         percent(report.settings.level),
     )
@@ -52,14 +42,7 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
 
 pub fn methods_paragraph(report: &Report) -> String {
     let settings = &report.settings;
-    let taus = names::list(settings.tau.iter().map(f64::to_string));
-    let model = match settings.loss {
-        Loss::Quantile => format!("Linear quantile regressions of {} at τ = {taus} were", settings.response),
-        Loss::Squared => format!("A least-squares regression of {} was", settings.response),
-        Loss::Composite => {
-            format!("A composite quantile regression of {} over τ = {taus} was", settings.response)
-        }
-    };
+    let model = settings.loss.in_a_methods_paragraph(&settings.response, &settings.tau);
     let rows = |of: fn(&super::SiteReport) -> usize| count(report.sites.iter().map(of).sum(), "row");
     let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
     let rule = match settings.min_sites {

@@ -2,8 +2,9 @@
 
 use super::Rules;
 use crate::error::{Error, Result};
+use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
-use crate::protocol::{ColumnDescription, Description, Kind, MAX_COLUMNS, short_hash};
+use crate::protocol::{ColumnDescription, Description, Kind, short_hash};
 use crate::table::{Column, FEW_CODES, Table};
 
 /// A column is patchy if it misses more than this share of its cells,

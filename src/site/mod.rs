@@ -1,15 +1,13 @@
 //! One machine's side of the protocol. It holds the rows, and answers a message with a message.
 
 mod aliasing;
-mod covariance;
-mod density;
 mod describe;
 mod disclosure;
-mod estimate;
+mod least_squares;
 mod ledger;
+mod loss;
 mod outliers;
 mod prepare;
-mod refit;
 mod restate;
 mod select;
 mod summarize;
@@ -18,10 +16,9 @@ mod truth;
 mod work;
 
 use crate::error::{Error, Result};
+use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
-use crate::protocol::{
-    Description, MAX_COLUMNS, MAX_SITES, Message, Model, Plan, Selection, Summary, short_hash,
-};
+use crate::protocol::{Description, Message, Model, Plan, Selection, Summary, short_hash};
 use crate::table::{self, ReadOptions, Source, Table};
 pub use disclosure::Rules;
 pub use ledger::Ledger;

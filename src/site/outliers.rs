@@ -3,7 +3,7 @@
 use super::Rules;
 use super::prepare::{FEWEST_ROWS, Frame};
 use crate::names;
-use crate::protocol::{Loss, Plan};
+use crate::protocol::Plan;
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
 use crate::solve::stats::{median_and_spread, quantile};
@@ -54,8 +54,8 @@ fn could_be_suspect(numbers: &[f64], rows: &[usize], range: f64) -> bool {
     sample.iter().filter(|value| (*value - median).abs() <= range / SUSPECT).count() * 4 >= sample.len()
 }
 
-/// A note on the columns that still have values far enough out to hide their effect. Under least squares
-/// the response counts too.
+/// A note on the columns that still have values far enough out to hide their effect. The response
+/// counts too, unless the loss bounds its influence.
 pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
     let is_suspect = |numbers: &[f64]| {
         let values = pick(numbers, design.table_rows());
@@ -74,10 +74,9 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
             affected.push(term);
         }
     }
-    affected.extend(
-        (plan.settings.loss == Loss::Squared && is_suspect(&frame.response))
-            .then(|| plan.settings.response.clone()),
-    );
+    let is_exposed =
+        plan.settings.targets().iter().any(|target| !super::loss::of(target).has_bounded_score());
+    affected.extend((is_exposed && is_suspect(&frame.response)).then(|| plan.settings.response.clone()));
     (!affected.is_empty()).then(|| {
         format!(
             "Some values of {} are extreme outliers, which can hide real effects. They are used as they are; \

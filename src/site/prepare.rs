@@ -2,8 +2,9 @@
 
 use super::{Rules, aliasing, outliers};
 use crate::error::{Error, Result};
+use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
-use crate::protocol::{Alias, MAX_COLUMNS, Plan, PlannedColumn};
+use crate::protocol::{Alias, Plan, PlannedColumn};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
 use crate::solve::stats::median_and_spread;

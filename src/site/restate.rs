@@ -6,7 +6,7 @@
 use super::select::LassoFit;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{dot, minus, times};
-use crate::solve::{embed, pick, support};
+use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
 
 pub struct Restated {
@@ -39,14 +39,6 @@ impl Sent<'_> {
             freedom(self.rank) * error_scale * error_scale + dot(&gap, &times(self.gram, &gap)),
             freedom(factor.rank()),
         )
-    }
-
-    /// The errors' size that set the penalty under least squares, which is that of the pilot's refit.
-    pub fn pilot_error_scale(&self, selection: &LassoFit, error_scale: f64) -> f64 {
-        let fitted =
-            support(&pick(&selection.surrogate.pilot, self.terms), &pick(&selection.penalty, self.terms));
-        let (squares, freedom) = self.squares_left(&fitted, error_scale);
-        (squares / freedom).sqrt()
     }
 }
 

@@ -2,13 +2,14 @@
 
 use super::Rules;
 use super::disclosure::{Contrasts, Reportable};
-use super::estimate::{Fitted, Job};
+use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
-use super::select::{self, LassoFit};
+use super::select::LassoFit;
 use crate::error::{Error, Result};
+use crate::model::{Method, Target};
 use crate::parallel;
-use crate::protocol::{Matrix, Method, Model, SampleSummary};
+use crate::protocol::{Matrix, Model, SampleSummary};
 use crate::solve::kernels::{sandwich, times};
 use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
@@ -19,8 +20,10 @@ const SLOPE_STEP: f64 = 1.0 / 64.0;
 
 /// What the sample may report on, in all the fits that it has the rows for.
 pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules) -> Result<Reportable> {
-    let has_rows = |(terms, taus): &(&Vec<usize>, &[f64])| check_rows(sample, terms, taus, rules).is_ok();
-    let fits = model.terms.iter().zip(model.plan.settings.fits()).filter(has_rows);
+    let has_rows = |(terms, target): &(&Vec<usize>, Target)| {
+        check_rows(sample, terms, &*loss::of(target), rules).is_ok()
+    };
+    let fits = model.terms.iter().zip(model.plan.settings.targets()).filter(has_rows);
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
     terms.sort_unstable();
     terms.dedup();
@@ -30,8 +33,8 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     Reportable::new(&sample.design, terms, barred, rules)
 }
 
-fn check_rows(sample: &Sample, terms: &[usize], taus: &[f64], rules: Rules) -> Result<()> {
-    select::check_tails(sample.design.height(), taus)?;
+fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: Rules) -> Result<()> {
+    loss.check_rows(sample.design.height())?;
     rules.allow_model(terms.len(), sample.design.height())
 }
 
@@ -44,18 +47,18 @@ pub fn parts(
     model: &Model,
     rules: Rules,
 ) -> Vec<Result<Option<SampleSummary>>> {
-    let all_taus = model.plan.settings.fits();
+    let targets = model.plan.settings.targets();
     parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
             return Ok(None);
         }
-        let taus = all_taus[fit];
-        check_rows(sample, terms, taus, rules)?;
+        let loss = &*loss::of(&targets[fit]);
+        check_rows(sample, terms, loss, rules)?;
         let reportable = reportable.as_ref().map_err(Error::clone)?;
         rules.allow_model(terms.len(), reportable.rows.len())?;
         let (basis, estimable) = reportable.basis(terms);
         let job = Job {
-            allows_score_sums: rules.allows_score_sums(reportable.rows.len(), taus, &all_taus[..fit]),
+            earlier: &targets[..fit],
             response: pick(&sample.response, &reportable.rows),
             selection: selections.get(fit),
             plan: &model.plan,
@@ -64,27 +67,13 @@ pub fn parts(
             basis,
             estimable,
             terms,
-            taus,
             rules,
         };
-        in_own_units(&job, job.fit()?).map(Some)
+        in_own_units(&job, loss, loss.estimate(&job)?).map(Some)
     })
 }
 
-/// The response's standard deviation, in standard units.
-fn response_scale(job: &Job, sent: &Sent, error_scale: f64) -> f64 {
-    let response = &job.sample.response;
-    let rows = response.len() as f64;
-    if job.taus.is_empty() {
-        // The true total, less the two parts that are sent, would be what was withheld from them.
-        return (sent.squares_left(&[], error_scale).0 / rows).sqrt();
-    }
-    let mean = response.iter().sum::<f64>() / rows;
-    let squares: Vec<f64> = response.iter().map(|y| (y - mean).powi(2)).collect();
-    if job.rules.is_dominated(&squares) { 1.0 } else { (squares.iter().sum::<f64>() / rows).sqrt() }
-}
-
-fn in_own_units(job: &Job, fitted: Fitted) -> Result<SampleSummary> {
+fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: Estimate) -> Result<SampleSummary> {
     let Job { sample, terms, .. } = job;
     let Contrasts { kept, weights } = &fitted.contrasts;
     let gram = sandwich(weights, &job.reportable.gram(terms, &job.estimable, &fitted.contrasts)?);
@@ -101,12 +90,8 @@ fn in_own_units(job: &Job, fitted: Fitted) -> Result<SampleSummary> {
     let is_robust = job.plan.settings.method == Method::Robust;
     let sent = Sent { terms, rows: sample.design.height(), gram: &gram, rank: kept.len(), slopes: &estimate };
     let restated = job.selection.map(|selection| {
-        let error_scale = if job.taus.is_empty() {
-            sent.pilot_error_scale(selection, fitted.error_scale)
-        } else {
-            selection.surrogate.error_scale
-        };
-        let seen = fitted.seen.as_deref().map(reported);
+        let error_scale = loss.penalty_scale(selection, &sent, fitted.error_scale);
+        let seen = fitted.surrogate_slopes.as_deref().map(reported);
         (
             &selection.selected,
             restate::lasso(
@@ -139,7 +124,7 @@ fn in_own_units(job: &Job, fitted: Fitted) -> Result<SampleSummary> {
         margins: restated.filter(|_| is_robust).map_or(Vec::new(), |(_, restated)| restated.margins),
         error_scale: fitted.error_scale * sample.response_unit,
         response_scale: (!is_robust)
-            .then(|| sample.response_unit * response_scale(job, &sent, fitted.error_scale)),
+            .then(|| sample.response_unit * loss.response_scale(job, &sent, fitted.error_scale)),
         tied: fitted.tied,
     })
 }

@@ -4,7 +4,7 @@ use super::disclosure::Reportable;
 use super::ledger::{Ledger, Role, Summarised};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
-use super::{Rules, summarize};
+use super::{Rules, loss, summarize};
 use crate::error::Result;
 use crate::protocol::{FitSummary, Model, Plan, Summary};
 use crate::table::Table;
@@ -22,8 +22,9 @@ impl Work {
         let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
         let mut selections = Vec::new();
         if let Some(sample) = &prepared.selecting {
-            selections =
-                parallel::try_map(plan.settings.fits(), |taus| select::select(sample, plan, taus, rules))?;
+            selections = parallel::try_map(plan.settings.targets(), |target| {
+                select::select(sample, plan, &*loss::of(&target), rules)
+            })?;
         }
         Ok(Self { plan: plan.clone(), prepared, selections })
     }

@@ -3,7 +3,7 @@
 use super::Coverage;
 use super::scenario::{Cell, Scenario};
 use super::tally::MethodCoverage;
-use crate::protocol::Loss;
+use crate::model::Loss;
 use crate::report::axis::Axis;
 use crate::report::markup::{Align, MUTED, SERIES, Svg, TEXT};
 

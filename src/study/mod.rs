@@ -8,7 +8,7 @@ mod synthetic;
 mod tally;
 
 use crate::error::Result;
-use crate::protocol::Settings;
+use crate::model::Settings;
 use crate::report::Coefficient;
 use crate::run::Outcome;
 #[cfg(not(target_arch = "wasm32"))]

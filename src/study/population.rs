@@ -2,7 +2,7 @@
 
 use super::{CENTRAL, Run, World};
 use crate::error::{Error, Result};
-use crate::protocol::Settings;
+use crate::model::Settings;
 use crate::site::{Rules, Site, population_slopes};
 use crate::table::{Column, Table};
 use rand::RngExt;
@@ -43,7 +43,7 @@ impl World for Population {
         let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let terms: Vec<usize> =
             coefficients.filter_map(|c| names.iter().position(|name| *name == c.name)).collect();
-        let truth = population_slopes(&self.table, plan, &terms, plan.settings.fits()[0])?;
+        let truth = population_slopes(&self.table, plan, &terms, &plan.settings.targets()[0])?;
         Ok(Run { outcome, truth, is_signal: None })
     }
 }

@@ -1,7 +1,7 @@
 //! The paper's four scenarios.
 
 use super::{Errors, Synthetic};
-use crate::protocol::Loss;
+use crate::model::Loss;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

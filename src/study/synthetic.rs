@@ -2,7 +2,7 @@
 
 use super::{CENTRAL, Run, World};
 use crate::error::{Error, Result};
-use crate::protocol::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
+use crate::model::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::site::{Rules, Site};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::add_scaled;

@@ -5,8 +5,8 @@ use super::fields::Field;
 use super::number::{self, LARGEST, Mark};
 use super::spellings::{self, Packed, Spellings};
 use super::{Decimal, ReadOptions};
+use crate::model::MAX_COLUMNS;
 use crate::names;
-use crate::protocol::MAX_COLUMNS;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

@@ -2,8 +2,9 @@
 
 use super::number::{self, is_date, truth};
 use super::personal;
+use crate::model::MAX_COLUMNS;
 use crate::names;
-use crate::protocol::{Kind, MAX_COLUMNS};
+use crate::protocol::Kind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};

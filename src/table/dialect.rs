@@ -3,8 +3,8 @@
 use super::fields::{count_lines, next_line, record};
 use super::{header, number};
 use crate::error::{Error, Result};
+use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
-use crate::protocol::MAX_COLUMNS;
 
 /// In order of precedence: a comma may also be a decimal mark, so it comes last.
 const DELIMITERS: [u8; 4] = *b"\t;|,";

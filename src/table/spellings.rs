@@ -1,6 +1,6 @@
 //! Remembers the code of each spelling met in a column, as a category repeats a few words without end.
 
-use crate::protocol::MAX_COLUMNS;
+use crate::model::MAX_COLUMNS;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

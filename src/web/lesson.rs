@@ -2,7 +2,8 @@
 
 use super::{from_js, to_js};
 use crate::error::Error;
-use crate::protocol::{Message, Settings};
+use crate::model::Settings;
+use crate::protocol::Message;
 use crate::report::Report;
 use crate::study::scenario::{Cell, Scenario};
 use crate::study::{Coverage, Errors, Synthetic, Verdict, World, figure};

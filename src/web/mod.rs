@@ -9,7 +9,8 @@ mod result;
 mod site;
 
 use crate::error::Error;
-use crate::protocol::{self, Description, Message, Settings};
+use crate::model::Settings;
+use crate::protocol::{Description, Message};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -29,7 +30,7 @@ fn to_js(value: &impl Serialize) -> Result<JsValue, Error> {
 
 #[wasm_bindgen(js_name = freshSeed)]
 pub fn fresh_seed() -> Result<f64, Error> {
-    protocol::fresh_seed().map(|seed| seed as f64)
+    crate::model::fresh_seed().map(|seed| seed as f64)
 }
 
 /// What the page may know of a message, to show it.

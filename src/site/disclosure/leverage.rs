@@ -3,7 +3,7 @@
 use super::rules::ALL_BUT_A_TRACE;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{add_scaled, column, dot, gram, squared_row_norms, times};
+use crate::solve::kernels::{add_scaled, column, cross, dot, gram, squared_row_norms, times};
 use crate::solve::pick;
 use nalgebra::DMatrix;
 
@@ -55,6 +55,11 @@ impl Hat {
             return self.clone();
         }
         Self::with_gram(self.gram_of(columns), self.design.with_columns(columns))
+    }
+
+    /// The `contrasts` of the slopes, one to a column, in coordinates where ZᵀZ is the identity.
+    pub fn whitened(&self, contrasts: &DMatrix<f64>) -> DMatrix<f64> {
+        cross(&self.factor.inverse_root().transpose().remove_row(0), &contrasts.transpose())
     }
 
     /// The rows that carry over half of some combination, with ten times the odds of an average row.

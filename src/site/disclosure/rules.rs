@@ -78,13 +78,18 @@ impl Rules {
         (1.0 / tau.min(1.0 - tau) + 1e-9) as usize + 1
     }
 
-    /// Whether sums over the rows above a fit may be sent. They rest on the rows beyond its quantile, and
-    /// their difference from an `earlier` fit's on the rows between the two.
-    pub(in crate::site) fn allows_score_sums(self, rows: usize, taus: &[f64], earlier: &[&[f64]]) -> bool {
-        let is_enough = |share: f64| rows as f64 * share >= self.min_rows as f64 - 1e-9;
-        let is_apart = |other: &&[f64]| taus.iter().zip(*other).all(|(a, b)| is_enough((a - b).abs()));
-        taus.is_empty()
-            || (taus.iter().any(|tau| is_enough(tau.min(1.0 - tau))) && earlier.iter().all(is_apart))
+    fn is_enough(self, rows: usize, share: f64) -> bool {
+        rows as f64 * share >= self.min_rows as f64 - 1e-9
+    }
+
+    /// Whether sums over the rows above a quantile fit may be sent. They rest on the rows beyond it.
+    pub(in crate::site) fn allows_score_sums(self, rows: usize, taus: &[f64]) -> bool {
+        taus.iter().any(|tau| self.is_enough(rows, tau.min(1.0 - tau)))
+    }
+
+    /// Whether two such sums may both be sent. Their difference rests on the rows between the two fits.
+    pub(in crate::site) fn allows_both(self, rows: usize, taus: &[f64], others: &[f64]) -> bool {
+        taus.iter().zip(others).all(|(a, b)| self.is_enough(rows, (a - b).abs()))
     }
 
     /// Whether one or a few of these terms of a sum are nearly all of it.

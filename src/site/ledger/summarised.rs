@@ -3,8 +3,9 @@
 use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
 use crate::error::{Error, Result};
+use crate::model::Target;
 use crate::names::{self, count};
-use crate::protocol::{Loss, Model, short_hash};
+use crate::protocol::{Model, short_hash};
 use crate::site::Rules;
 use crate::site::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
@@ -91,9 +92,8 @@ impl<'a> Summarised<'a> {
         names.iter().filter_map(|name| self.table.column(name)).collect()
     }
 
-    fn tau(&self) -> &[f64] {
-        let settings = &self.model.plan.settings;
-        if settings.loss == Loss::Quantile { &settings.tau } else { &[] }
+    fn taus(&self) -> Vec<f64> {
+        self.model.plan.settings.targets().iter().filter_map(Target::tau).collect()
     }
 
     pub fn entry(&self) -> Entry {
@@ -113,7 +113,7 @@ impl<'a> Summarised<'a> {
         };
         let groups = self.groups.iter().map(group).collect();
         let (study, request) = (self.model.study.clone(), self.request.clone());
-        Entry { study, request, columns: names, tau: self.tau().to_vec(), sets, groups }
+        Entry { study, request, columns: names, tau: self.taus(), sets, groups }
     }
 
     /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
@@ -166,12 +166,12 @@ impl<'a> Summarised<'a> {
     fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
         let response = names::key(&self.model.plan.settings.response);
         earlier.columns.first().filter(|then| names::key(then) == response)?;
-        let is_new = |now: &&f64| !earlier.tau.contains(now);
+        let is_new = |now: &f64| !earlier.tau.contains(now);
         let mut pairs = self
-            .tau()
-            .iter()
+            .taus()
+            .into_iter()
             .filter(is_new)
-            .flat_map(|now| earlier.tau.iter().map(move |then| (*then, *now)));
+            .flat_map(|now| earlier.tau.iter().map(move |then| (*then, now)));
         pairs.find(|(then, now)| (then - now).abs() * (rows as f64) < self.min_rows as f64 - 1e-9)
     }
 

@@ -1,9 +1,9 @@
-//! The covariance of a site's slopes, by sandwiches that do not assume one error distribution for all rows.
+//! The covariance of a quantile fit, by a sandwich that does not assume one error density for all rows.
 
-use super::density::{free_residuals, score_deviation};
-use super::disclosure::{DOMINANT, Hat, Rules};
-use super::refit::LeastSquares;
+use super::CheckLoss;
+use super::density::free_residuals;
 use crate::error::{Error, Result};
+use crate::site::disclosure::{DOMINANT, Hat, Rules};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{cross, sandwich, squared_row_norms};
 use crate::solve::quantile::QuantileFit;
@@ -19,64 +19,45 @@ const MOST_SWEEPS: usize = 5;
 const WIDENING: f64 = 1.5;
 const MOST_WIDENINGS: i32 = 20;
 
-/// The `contrasts` of the slopes, one to a column, in coordinates where ZᵀZ is the identity.
-fn whitened(basis: &Hat, contrasts: &DMatrix<f64>) -> DMatrix<f64> {
-    cross(&basis.factor.inverse_root().transpose().remove_row(0), &contrasts.transpose())
-}
-
-/// HC3, for the `contrasts` of the slopes.
-pub fn of_least_squares(
-    basis: &Hat,
-    fit: &LeastSquares,
-    contrasts: &DMatrix<f64>,
-    rules: Rules,
-) -> DMatrix<f64> {
-    let mut weights: Vec<f64> =
-        fit.residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
-    rules.equalise_largest(&mut weights);
-    // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
-    let meat = sandwich(&basis.factor.inverse_root().transpose(), &basis.design.gram(Some(&weights)));
-    sandwich(&whitened(basis, contrasts), &meat)
-}
-
 /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.
 ///
 /// The work is done in coordinates where ZᵀZ is the identity, so that one density for all rows,
 /// `density`, is a multiple of the identity.
-pub fn of_quantiles(
+pub fn covariance(
     basis: &Hat,
     fit: &QuantileFit,
-    taus: &[f64],
+    loss: CheckLoss,
     density: f64,
-    widen: f64,
+    bandwidth_factor: f64,
     contrasts: &DMatrix<f64>,
     rules: Rules,
 ) -> Result<DMatrix<f64>> {
-    let size = basis.gram.nrows();
+    let (size, taus) = (basis.gram.nrows(), loss.taus);
     let whitening = basis.factor.inverse_root().transpose();
     let residuals: Vec<Vec<f64>> = (0..taus.len()).map(|m| free_residuals(fit, m)).collect();
-    let deviation = score_deviation(taus);
+    let deviation = loss.score_deviation();
     let identity = DMatrix::<f64>::identity(size, size);
 
-    let contrasts = whitened(basis, contrasts);
+    let contrasts = basis.whitened(contrasts);
     let bread = |width: f64| {
         // Each sweep sets the bandwidths from the last H, steadied by shrinking it toward one density.
         let (mut inverse, mut sweeps) = (&identity / density, 0);
-        let (curvature, window) = loop {
+        let (hessian, window) = loop {
             let window = Window::new(basis, &residuals, &whitening, &inverse, width);
-            let curvature = sandwich(&whitening, &window.design.gram(Some(&window.densities)))
+            let hessian = sandwich(&whitening, &window.design.gram(Some(&window.densities)))
                 + &identity * (1e-3 * density);
-            let next = Factor::new(&window.shrunk(&curvature, basis)).inverse();
+            let next = Factor::new(&window.shrunk(&hessian, basis)).inverse();
             sweeps += 1;
             if sweeps == MOST_SWEEPS || (&next - &inverse).norm() < 0.03 * next.norm() {
-                break (curvature, window);
+                break (hessian, window);
             }
             inverse = next;
         };
-        let bread = cross(&Factor::new(&curvature).inverse(), &contrasts);
+        let bread = cross(&Factor::new(&hessian).inverse(), &contrasts);
         (!window.shows_rows(&whitening, &contrasts, &bread, rules)).then_some(bread)
     };
-    let mut widths = (0..MOST_WIDENINGS).map(|times| BANDWIDTH * widen * deviation * WIDENING.powi(times));
+    let mut widths =
+        (0..MOST_WIDENINGS).map(|times| BANDWIDTH * bandwidth_factor * deviation * WIDENING.powi(times));
     let bread = widths.find_map(bread).ok_or_else(|| {
         Error::input(
             "the covariance of its slopes would rest on too few rows; leave out columns with rare values",
@@ -85,7 +66,7 @@ pub fn of_quantiles(
 
     let meat = match taus {
         // The weights would pick out the few rows beyond the fit.
-        _ if !rules.allows_score_sums(basis.design.height(), taus, &[]) => identity * deviation.powi(2),
+        _ if !rules.allows_score_sums(basis.design.height(), taus) => identity * deviation.powi(2),
         // Off the fit this weight is ψ². It is not τ(1−τ) on average where the quantile is not linear.
         &[tau] if tau != 0.5 => {
             let square = |score: &f64| tau * (1.0 - tau) + (2.0 * tau - 1.0) * score.clamp(tau - 1.0, tau);
@@ -166,10 +147,10 @@ impl Window {
             || norms.zip(&self.densities).any(|(norm, density)| norm * density >= DOMINANT)
     }
 
-    /// Ledoit and Wolf's shrinkage of `curvature` toward a multiple of the identity.
-    fn shrunk(&self, curvature: &DMatrix<f64>, basis: &Hat) -> DMatrix<f64> {
-        let mean = curvature.trace() / curvature.nrows() as f64;
-        let target = DMatrix::identity(curvature.nrows(), curvature.nrows()) * mean;
+    /// Ledoit and Wolf's shrinkage of `hessian` toward a multiple of the identity.
+    fn shrunk(&self, hessian: &DMatrix<f64>, basis: &Hat) -> DMatrix<f64> {
+        let mean = hessian.trace() / hessian.nrows() as f64;
+        let target = DMatrix::identity(hessian.nrows(), hessian.nrows()) * mean;
         let inside = self
             .rows
             .iter()
@@ -177,7 +158,7 @@ impl Window {
             .map(|(row, f)| f * (f - 2.0 * mean) * basis.leverage[*row].powi(2));
         let sampling_variance =
             inside.sum::<f64>() + mean * mean * crate::solve::kernels::dot(&basis.leverage, &basis.leverage);
-        let departure = curvature - &target;
+        let departure = hessian - &target;
         let trust = (1.0 - sampling_variance / departure.norm_squared()).max(0.0);
         target + departure * trust
     }

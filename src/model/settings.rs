@@ -1,6 +1,6 @@
 //! What the analyst chooses.
 
-use super::MAX_SITES;
+use super::{Loss, MAX_SITES, Target};
 use crate::error::{Error, Result};
 use crate::names;
 use serde::{Deserialize, Serialize};
@@ -21,22 +21,6 @@ pub enum Method {
     Robust,
     /// The paper's algorithms, corrected, with one error density for all rows
     Paper,
-}
-
-/// What about the response is modelled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Loss {
-    /// One model for each quantile level
-    #[default]
-    Quantile,
-    /// The mean, by least squares
-    Squared,
-    /// One set of slopes shared by all the quantile levels
-    Composite,
 }
 
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.
@@ -148,13 +132,7 @@ impl TryFrom<Settings> for CheckedSettings {
         require(settings.tau.len() <= MAX_TAUS, || {
             format!("a run takes at most {MAX_TAUS} quantile levels")
         })?;
-        let given = std::mem::take(&mut settings.tau);
-        settings.tau = match settings.loss {
-            Loss::Squared => Vec::new(),
-            Loss::Quantile if given.is_empty() => vec![0.5],
-            Loss::Composite if given.is_empty() => (1..10).map(|decile| f64::from(decile) / 10.0).collect(),
-            _ => (0..given.len()).filter(|&i| !given[..i].contains(&given[i])).map(|i| given[i]).collect(),
-        };
+        settings.tau = settings.loss.taus(&settings.tau);
         check_confidence(settings.level)?;
         let factors = [
             ("penalty", settings.penalty),
@@ -195,8 +173,8 @@ impl CheckedSettings {
         self.seed.unwrap_or_default()
     }
 
-    /// The quantile levels of each fit: one each, or all in one, or none for least squares.
-    pub fn fits(&self) -> Vec<&[f64]> {
-        if self.loss == Loss::Quantile { self.tau.chunks(1).collect() } else { vec![&self.tau] }
+    /// What each fit estimates.
+    pub fn targets(&self) -> Vec<Target> {
+        self.loss.targets(&self.tau)
     }
 }

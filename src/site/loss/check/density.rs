@@ -1,25 +1,15 @@
 //! The errors' density at the fitted quantile, f(0), and whether there is one.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::protocol::Plan;
+use crate::site::least_squares::{ON_THE_FIT, exact_fit};
+use crate::site::prepare::Sample;
+use crate::site::select::log_width;
 use crate::solve::quantile::QuantileFit;
-use crate::solve::stats::{normal_density, normal_quantile, quantile};
+use crate::solve::stats::{median_and_spread, normal_density, normal_quantile, quantile};
 
-/// In standard units of the response, a residual this small is zero: the fit passes through the row.
-pub const ON_THE_FIT: f64 = 1e-8;
 /// The response counts as tied when two rows near the fit share their value with this probability.
 const TIED: f64 = 0.1;
-
-pub fn exact_fit() -> Error {
-    Error::input(
-        "the selected columns reproduce the response exactly, so there is no error to estimate; \
-         leave out any column that is computed from the response",
-    )
-}
-
-/// The standard deviation of a row's score Σₘψₘ when the model is right.
-pub fn score_deviation(taus: &[f64]) -> f64 {
-    taus.iter().flat_map(|a| taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
-}
 
 /// The biweight kernel estimate at zero.
 pub fn biweight(residuals: &[f64], bandwidth: f64) -> f64 {
@@ -52,8 +42,8 @@ fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
     }
 }
 
-/// Σₘ f̂ₘ(0) over the τₘ of an unpenalised fit, with `widen` times the usual bandwidth.
-pub fn summed(fit: &QuantileFit, taus: &[f64], widen: f64) -> Result<f64> {
+/// Σₘ f̂ₘ(0) over the τₘ of an unpenalised fit, with `bandwidth_factor` times the usual bandwidth.
+pub fn summed(fit: &QuantileFit, taus: &[f64], bandwidth_factor: f64) -> Result<f64> {
     let at_tau = |(m, tau): (usize, &f64)| {
         let mut residuals = free_residuals(fit, m);
         residuals.retain(|r| !r.is_nan());
@@ -63,7 +53,7 @@ pub fn summed(fit: &QuantileFit, taus: &[f64], widen: f64) -> Result<f64> {
         }
         // A narrow kernel in a gap between residuals would give a density of zero.
         let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
-        Ok(biweight(&residuals, (1.5 * widen * width).max(2.0 * nearest)))
+        Ok(biweight(&residuals, (1.5 * bandwidth_factor * width).max(2.0 * nearest)))
     };
     taus.iter().enumerate().map(at_tau).sum()
 }
@@ -87,4 +77,23 @@ pub fn is_tied(fit: &QuantileFit, response: &[f64], taus: &[f64]) -> bool {
         let pairs = |rows: usize| rows as f64 * (rows as f64 - 1.0);
         near.chunk_by(|a, b| a == b).map(|same| pairs(same.len())).sum::<f64>() > TIED * pairs(near.len())
     })
+}
+
+/// Σₘ f̂ₘ(0) with the paper's bandwidth, √(s log p / n).
+pub fn as_in_the_paper(sample: &Sample, plan: &Plan, pilot: &QuantileFit, support: usize) -> Result<f64> {
+    let (signals, scale) = match plan.known_signals {
+        Some(signals) => (signals, 1.0 / sample.response_unit),
+        None => (support, median_and_spread(&pilot.remainders).1),
+    };
+    if scale <= ON_THE_FIT {
+        return Err(exact_fit());
+    }
+    let rate = (signals.max(1) as f64 * log_width(sample) / sample.design.height() as f64).sqrt();
+    let at_tau = |a: &f64| {
+        biweight(
+            &pilot.remainders.iter().map(|r| r - a).collect::<Vec<_>>(),
+            plan.settings.bandwidth * rate * scale,
+        )
+    };
+    Ok(pilot.intercepts.iter().map(at_tau).sum())
 }

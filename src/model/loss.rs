@@ -1,0 +1,107 @@
+//! The losses by name, and what each estimates. Their arithmetic is in `site/loss`.
+
+use crate::names::{count, list, list_all};
+use crate::numbers::percent;
+use serde::{Deserialize, Serialize};
+
+/// What about the response is modelled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
+#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Loss {
+    /// One model for each quantile level
+    #[default]
+    Quantile,
+    /// The mean, by least squares
+    Squared,
+    /// One set of slopes shared by all the quantile levels
+    Composite,
+}
+
+impl Loss {
+    /// The τ to use, each once, when these are `given`.
+    pub(super) fn taus(self, given: &[f64]) -> Vec<f64> {
+        match self {
+            Self::Squared => Vec::new(),
+            Self::Quantile if given.is_empty() => vec![0.5],
+            Self::Composite if given.is_empty() => (1..10).map(|decile| f64::from(decile) / 10.0).collect(),
+            Self::Quantile | Self::Composite => {
+                (0..given.len()).filter(|&i| !given[..i].contains(&given[i])).map(|i| given[i]).collect()
+            }
+        }
+    }
+
+    /// One for each fit.
+    pub(crate) fn targets(self, taus: &[f64]) -> Vec<Target> {
+        match self {
+            Self::Quantile => taus.iter().copied().map(Target::Quantile).collect(),
+            Self::Squared => vec![Target::Mean],
+            Self::Composite => vec![Target::Composite(taus.to_vec())],
+        }
+    }
+
+    /// Follows "The response is y, at".
+    pub(crate) fn in_a_plan(self, taus: &[f64]) -> String {
+        let taus = list_all(taus.iter().map(f64::to_string));
+        match self {
+            Self::Quantile => format!("τ = {taus}"),
+            Self::Squared => "its mean".to_owned(),
+            Self::Composite => format!("τ = {taus} together"),
+        }
+    }
+
+    /// Comes before "fitted to 900 rows".
+    pub(crate) fn in_a_methods_paragraph(self, response: &str, taus: &[f64]) -> String {
+        let taus = list(taus.iter().map(f64::to_string));
+        match self {
+            Self::Quantile => format!("Linear quantile regressions of {response} at τ = {taus} were"),
+            Self::Squared => format!("A least-squares regression of {response} was"),
+            Self::Composite => format!("A composite quantile regression of {response} over τ = {taus} was"),
+        }
+    }
+}
+
+/// What one fit estimates.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    Quantile(f64),
+    Mean,
+    /// Slopes that all of these quantiles share.
+    Composite(Vec<f64>),
+}
+
+impl Target {
+    /// The one τ by which a fit is known, if it has one.
+    pub fn tau(&self) -> Option<f64> {
+        if let Self::Quantile(tau) = self { Some(*tau) } else { None }
+    }
+
+    /// The quantiles at which the errors must have a density, if the fit depends on one.
+    pub fn quantiles(&self) -> Option<&[f64]> {
+        match self {
+            Self::Quantile(tau) => Some(std::slice::from_ref(tau)),
+            Self::Mean => None,
+            Self::Composite(taus) => Some(taus),
+        }
+    }
+
+    pub fn title(&self) -> String {
+        match self {
+            Self::Quantile(tau) => format!("τ = {tau}"),
+            Self::Mean => "Mean".to_owned(),
+            Self::Composite(taus) => format!("Composite of {}", count(taus.len(), "quantile")),
+        }
+    }
+
+    /// Such as "the median of y".
+    pub fn of(&self, response: &str) -> String {
+        match self {
+            Self::Quantile(0.5) => format!("the median of {response}"),
+            Self::Quantile(tau) => format!("the {} quantile of {response}", percent(*tau)),
+            Self::Mean => format!("the mean of {response}"),
+            Self::Composite(_) => format!("each quantile of {response}"),
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! What is asked: the settings, the loss and the terms. It knows nothing of rows, messages or solvers.
+
+mod loss;
+mod settings;
+
+pub use loss::{Loss, Target};
+#[cfg(target_arch = "wasm32")]
+pub use settings::fresh_seed;
+pub use settings::{CheckedSettings, Method, Settings, check_confidence};
+
+/// Counted after categories are expanded.
+pub const MAX_COLUMNS: usize = 5000;
+/// Not counting the central machine.
+pub const MAX_SITES: usize = 64;

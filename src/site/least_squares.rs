@@ -1,0 +1,40 @@
+//! Least squares, which every loss comes down to by way of its surrogate response.
+
+use crate::error::{Error, Result};
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::dot;
+
+/// In standard units of the response, a residual this small is zero: the fit passes through the row.
+pub const ON_THE_FIT: f64 = 1e-8;
+
+pub fn exact_fit() -> Error {
+    Error::input(
+        "the selected columns reproduce the response exactly, so there is no error to estimate; \
+         leave out any column that is computed from the response",
+    )
+}
+
+pub struct LeastSquares {
+    pub slopes: Vec<f64>,
+    pub residuals: Vec<f64>,
+    /// The residuals' standard deviation.
+    pub error_scale: f64,
+}
+
+/// `gram` factors the Gram matrix of [1, X].
+pub fn least_squares(design: &Design, gram: &Factor, response: &[f64]) -> LeastSquares {
+    let mut slopes = gram.solve(&[vec![response.iter().sum()], design.correlate(response)].concat());
+    let intercept = slopes.remove(0);
+    let residuals: Vec<f64> =
+        response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - intercept - fit).collect();
+    let error_scale =
+        (dot(&residuals, &residuals) / residuals.len().saturating_sub(gram.rank()).max(1) as f64).sqrt();
+    LeastSquares { slopes, residuals, error_scale }
+}
+
+impl LeastSquares {
+    pub fn unless_exact(self) -> Result<Self> {
+        if self.error_scale > ON_THE_FIT { Ok(self) } else { Err(exact_fit()) }
+    }
+}

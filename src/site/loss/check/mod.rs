@@ -1,0 +1,201 @@
+//! The check loss of quantile regression, ρ_τ(r) = r(τ − 1{r ≤ 0}), for one τ or summed over several.
+
+mod density;
+mod sandwich;
+
+use super::{Estimate, Job, LossFunction, Surrogate};
+use crate::error::{Error, Result};
+use crate::model::{Method, Target};
+use crate::protocol::Plan;
+use crate::site::Rules;
+use crate::site::disclosure::Contrasts;
+use crate::site::least_squares::{ON_THE_FIT, least_squares};
+use crate::site::prepare::Sample;
+use crate::site::select::{LassoFit, penalties};
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::quantile::{self, QuantileFit, Start};
+use crate::solve::{embed, pick, support, warm_start};
+
+/// No quantile is fitted with fewer rows than this expected beyond it.
+const FEWEST_BEYOND: f64 = 2.0;
+/// With fewer rows for each parameter, too few lie near a quantile fit for a sandwich. It would come out many
+/// times too large, and rest on those few, so the covariance is left to be the inverse of the information.
+const FEWEST_FOR_A_SANDWICH: usize = 5;
+/// Much wider kernels weigh a group's rows alike, and the covariance would then give away rounded counts.
+const WIDEST_BESIDE_ROUNDING: f64 = 2.0;
+
+/// Each τₘ has an intercept of its own, and all share the slopes.
+#[derive(Clone, Copy)]
+pub struct CheckLoss<'a> {
+    pub taus: &'a [f64],
+}
+
+impl LossFunction for CheckLoss<'_> {
+    fn fit(&self, design: &Design, response: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.refit(design, response, None)?.slopes)
+    }
+
+    /// Here E(ψ′) is the errors' density, f(0).
+    fn surrogate(&self, sample: &Sample, plan: &Plan, rules: Rules) -> Result<Surrogate> {
+        let Sample { design, response, .. } = sample;
+        self.check_rows(design.height())?;
+        let penalty = penalties(sample, plan, plan.settings.pilot_penalty * self.score_deviation());
+        let mut fit = quantile::fit(design, response, self.taus, &penalty, None)?;
+        let columns = support(&fit.slopes, &penalty);
+        rules.allow_model(columns.len(), design.height())?;
+        let (density, tied) = if plan.settings.method == Method::Paper {
+            fit.scores = fit.remainders.iter().map(|r| self.score(*r, &fit.intercepts)).collect();
+            let density = density::as_in_the_paper(sample, plan, &fit, columns.len())?;
+            (density, density::is_tied(&fit, response, self.taus))
+        } else {
+            // The pilot's shrinkage, times the error in the density, is a bias that more sites do not average out.
+            let known = Some((fit.intercepts, fit.remainders));
+            let start = Start { known, ..Start::rough(pick(&fit.slopes, &columns)) };
+            fit = self.refit(&design.with_columns(&columns), response, Some(start))?;
+            fit.slopes = embed(&fit.slopes, &columns, design.width());
+            (density::summed(&fit, self.taus, plan.settings.bandwidth)?, false)
+        };
+        let fitted = response.iter().zip(&fit.remainders).map(|(y, remainder)| y - remainder);
+        let response = fitted.zip(&fit.scores).map(|(fitted, score)| fitted + score / density).collect();
+        Ok(Surrogate { response, error_scale: self.score_deviation() / density, pilot: fit.slopes, tied })
+    }
+
+    fn estimate(&self, job: &Job) -> Result<Estimate> {
+        match job.plan.settings.method {
+            Method::Robust => self.estimate_exactly(job),
+            Method::Paper => self.estimate_by_surrogate(job),
+        }
+    }
+
+    fn has_bounded_score(&self) -> bool {
+        true
+    }
+
+    fn check_rows(&self, rows: usize) -> Result<()> {
+        match self.taus.iter().find(|tau| rows as f64 * tau.min(1.0 - **tau) < FEWEST_BEYOND - 1e-9) {
+            Some(tau) => Err(Error::input(format!(
+                "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a level nearer 0.5",
+                crate::names::grouped(rows)
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+impl CheckLoss<'_> {
+    /// ψ = Σₘ τₘ − 1{y − xᵀb ≤ aₘ}
+    fn score(self, remainder: f64, intercepts: &[f64]) -> f64 {
+        intercepts.iter().zip(self.taus).map(|(a, tau)| tau - f64::from(remainder - a <= ON_THE_FIT)).sum()
+    }
+
+    /// sd(ψ) when the model is right, which is √(τ(1−τ)) for one τ.
+    fn score_deviation(self) -> f64 {
+        self.taus.iter().flat_map(|a| self.taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
+    }
+
+    fn refit(self, design: &Design, response: &[f64], start: Option<Start>) -> Result<QuantileFit> {
+        let mut fit = quantile::fit(design, response, self.taus, &vec![0.0; design.width()], start)?;
+        share_tied_scores(design, &mut fit);
+        Ok(fit)
+    }
+
+    fn allows_score_sums(self, job: &Job) -> bool {
+        let rows = job.response.len();
+        let mut earlier = job.earlier.iter().filter_map(Target::quantiles);
+        job.rules.allows_score_sums(rows, self.taus)
+            && earlier.all(|taus| job.rules.allows_both(rows, self.taus, taus))
+    }
+
+    /// The unpenalised quantile regression on the model, with its sandwich.
+    fn estimate_exactly(self, job: &Job) -> Result<Estimate> {
+        let (Job { basis, response, .. }, taus) = (job, self.taus);
+        let pilot =
+            job.selection.map(|lasso| pick(&pick(&lasso.surrogate.pilot, job.terms), &job.estimable.kept));
+        let start = match taus {
+            &[tau] => warm_start::improve(&basis.design, &basis.factor, response, tau, pilot),
+            _ => pilot.map(Start::rough),
+        };
+        let fit = self.refit(&basis.design, response, start)?;
+        let side = |remainder: &f64| {
+            let residual = remainder - fit.intercepts[0];
+            if residual.abs() <= ON_THE_FIT { 0 } else { residual.signum() as i8 }
+        };
+        let sides: Option<Vec<i8>> = (taus.len() == 1).then(|| fit.remainders.iter().map(side).collect());
+        let mut contrasts = job.contrasts();
+        job.reportable.withhold_extremes(&mut contrasts, job.terms, taus, sides.as_deref());
+
+        let mut bandwidth = job.plan.settings.bandwidth;
+        let density = density::summed(&fit, taus, bandwidth)?;
+        if job.reportable.rounds_counts() {
+            bandwidth = bandwidth.min(WIDEST_BESIDE_ROUNDING);
+        }
+        let weights = contrasts.weights_at(&job.estimable.kept);
+        let covariance = (response.len() >= FEWEST_FOR_A_SANDWICH * basis.factor.rank())
+            .then(|| sandwich::covariance(basis, &fit, self, density, bandwidth, &weights, job.rules))
+            .transpose()?;
+        let sendable = job.selection.filter(|lasso| {
+            self.allows_score_sums(job) && !would_show_rows(job, lasso, &fit.slopes, &contrasts)
+        });
+        Ok(Estimate {
+            surrogate_slopes: sendable.map(|lasso| job.regress(&lasso.surrogate.response).slopes),
+            error_scale: self.score_deviation() / density,
+            tied: density::is_tied(&fit, response, taus),
+            slopes: fit.slopes,
+            contrasts,
+            covariance,
+        })
+    }
+
+    /// The paper's local estimator: the least-squares fit of the surrogate response.
+    fn estimate_by_surrogate(self, job: &Job) -> Result<Estimate> {
+        if !self.allows_score_sums(job) {
+            return Err(Error::input(format!(
+                "the paper's method needs {} rows beyond each quantile level and between any two; \
+                 choose levels nearer 0.5 or further apart",
+                job.rules.min_rows
+            )));
+        }
+        let Surrogate { response, error_scale, tied, .. } = match job.selection {
+            Some(lasso) => &lasso.surrogate,
+            None => &self.surrogate(job.sample, job.plan, job.rules)?,
+        };
+        let mut contrasts = job.contrasts();
+        job.reportable.withhold_extremes(&mut contrasts, job.terms, self.taus, None);
+        let slopes = job.regress(response).slopes;
+        Ok(Estimate {
+            slopes,
+            contrasts,
+            covariance: None,
+            surrogate_slopes: None,
+            error_scale: *error_scale,
+            tied: *tied,
+        })
+    }
+}
+
+/// Whether the surrogate's slopes would rest on a few rows, or differ from the exact `slopes` by a few rows.
+/// They are the pilot's refit, moved by whatever rows the pilot counted and this fit does not.
+fn would_show_rows(job: &Job, selection: &LassoFit, slopes: &[f64], contrasts: &Contrasts) -> bool {
+    let counts_all = job.response.len() == job.sample.response.len() && contrasts.kept.len() == slopes.len();
+    // The two fits can also coincide when one has a near copy in place of the other's column.
+    let pilot = &selection.surrogate.pilot;
+    let in_both =
+        pick(job.terms, &job.estimable.kept).into_iter().zip(slopes).filter(|(term, _)| pilot[*term] != 0.0);
+    let agreeing = in_both.map(|(term, slope)| (pilot[term] - slope).abs() <= ON_THE_FIT).collect::<Vec<_>>();
+    let coincides = !agreeing.is_empty() && !agreeing.contains(&false) && slopes.len() <= agreeing.len() + 1;
+    !counts_all || coincides
+}
+
+/// When tied rows put more of them on the fit than it has parameters, their dual values are not unique.
+/// This takes the shortest, so that the surrogate response does not depend on the order of the rows.
+fn share_tied_scores(design: &Design, fit: &mut QuantileFit) {
+    let is_on_fit =
+        |row: &usize| fit.intercepts.iter().any(|a| (fit.remainders[*row] - a).abs() <= ON_THE_FIT);
+    let rows: Vec<usize> = (0..design.height()).filter(is_on_fit).collect();
+    if rows.len() > design.width() + fit.intercepts.len() {
+        let tied = design.with_rows(&rows);
+        let projection = least_squares(&tied, &Factor::new(&tied.gram(None)), &pick(&fit.scores, &rows));
+        rows.iter().zip(projection.residuals).for_each(|(row, residual)| fit.scores[*row] -= residual);
+    }
+}

@@ -1,0 +1,89 @@
+//! Least squares: ρ(r) = r²/2. Its score is the residual, so the response is its own surrogate.
+
+use super::{Estimate, Job, LossFunction, Surrogate};
+use crate::error::{Error, Result};
+use crate::model::Method;
+use crate::protocol::Plan;
+use crate::site::Rules;
+use crate::site::disclosure::Contrasts;
+use crate::site::least_squares::{LeastSquares, least_squares};
+use crate::site::prepare::Sample;
+use crate::site::restate::Sent;
+use crate::site::select::{LassoFit, penalties};
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::sandwich;
+use crate::solve::{lasso, pick, support};
+use nalgebra::DMatrix;
+
+pub struct SquaredLoss;
+
+fn regress(design: &Design, response: &[f64]) -> LeastSquares {
+    least_squares(design, &Factor::new(&design.gram(None)), response)
+}
+
+/// MacKinnon and White's HC3, for the `contrasts` of the slopes.
+fn covariance(job: &Job, residuals: &[f64], contrasts: &Contrasts) -> DMatrix<f64> {
+    let basis = &job.basis;
+    let mut weights: Vec<f64> =
+        residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
+    job.rules.equalise_largest(&mut weights);
+    // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
+    let meat = sandwich(&basis.factor.inverse_root().transpose(), &basis.design.gram(Some(&weights)));
+    sandwich(&basis.whitened(&contrasts.weights_at(&job.estimable.kept)), &meat)
+}
+
+impl LossFunction for SquaredLoss {
+    fn fit(&self, design: &Design, response: &[f64]) -> Result<Vec<f64>> {
+        Ok(regress(design, response).slopes)
+    }
+
+    /// σ̂ and the pilot are found by turns, since the penalty needs the one and the other needs the penalty.
+    fn surrogate(&self, sample: &Sample, plan: &Plan, rules: Rules) -> Result<Surrogate> {
+        let Sample { design, response, .. } = sample;
+        let (mut columns, mut pilot, mut error_scale) = (Vec::new(), vec![0.0; design.width()], 0.0);
+        for _ in 0..10 {
+            rules.allow_model(columns.len(), design.height())?;
+            error_scale = regress(&design.with_columns(&columns), response).unless_exact()?.error_scale;
+            let penalty = penalties(sample, plan, plan.settings.pilot_penalty * error_scale);
+            pilot = lasso::fit(design, response, &penalty, &pilot)?;
+            if std::mem::replace(&mut columns, support(&pilot, &penalty)) == columns {
+                break;
+            }
+        }
+        Ok(Surrogate { response: response.clone(), error_scale, pilot, tied: false })
+    }
+
+    fn estimate(&self, job: &Job) -> Result<Estimate> {
+        let LeastSquares { slopes, residuals, error_scale } =
+            job.regress(&job.sample.response).unless_exact()?;
+        if job.rules.is_dominated(&residuals.iter().map(|r| r * r).collect::<Vec<_>>()) {
+            return Err(Error::input(
+                "its least-squares fit would rest on a few extreme values of the response; \
+                 check for codes that mean a missing value (--missing), or fit a quantile",
+            ));
+        }
+        let mut contrasts = job.contrasts();
+        job.reportable.withhold_few_events(&mut contrasts, job.terms, &job.response);
+        let covariance =
+            (job.plan.settings.method == Method::Robust).then(|| covariance(job, &residuals, &contrasts));
+        Ok(Estimate { slopes, contrasts, covariance, surrogate_slopes: None, error_scale, tied: false })
+    }
+
+    fn has_bounded_score(&self) -> bool {
+        false
+    }
+
+    /// That of the pilot's refit, but from what is sent: the true one would tell what was withheld.
+    fn penalty_scale(&self, selection: &LassoFit, sent: &Sent, error_scale: f64) -> f64 {
+        let fitted =
+            support(&pick(&selection.surrogate.pilot, sent.terms), &pick(&selection.penalty, sent.terms));
+        let (squares, freedom) = sent.squares_left(&fitted, error_scale);
+        (squares / freedom).sqrt()
+    }
+
+    /// From what is sent, since the true total less its two parts would be what was withheld from them.
+    fn response_scale(&self, _: &Job, sent: &Sent, error_scale: f64) -> f64 {
+        (sent.squares_left(&[], error_scale).0 / sent.rows as f64).sqrt()
+    }
+}
