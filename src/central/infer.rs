@@ -122,7 +122,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         };
         Some(Coefficient {
             name: names[terms[j]].clone(),
-            compared_with: plan.reference_of(terms[j]),
+            compared_with: plan.terms().nth(terms[j])?.compared_with(),
             selected_by: selectors(j).map(|selection| selection.site.clone()).collect(),
             kept: kept[terms[j]],
             selective: interval(&selective.estimates, j)?,

@@ -2,11 +2,13 @@
 
 mod loss;
 mod settings;
+mod term;
 
 pub use loss::{Loss, Target};
 #[cfg(target_arch = "wasm32")]
 pub use settings::fresh_seed;
 pub use settings::{CheckedSettings, Method, Settings, check_confidence};
+pub use term::Term;
 
 /// Counted after categories are expanded.
 pub const MAX_COLUMNS: usize = 5000;

@@ -2,7 +2,7 @@
 
 use super::short_hash;
 use crate::error::{Error, Result};
-use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES};
+use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES, Term};
 use crate::names;
 use serde::{Deserialize, Serialize};
 
@@ -100,8 +100,18 @@ pub struct Plan {
 }
 
 impl PlannedColumn {
+    fn terms(&self) -> Vec<Term<'_>> {
+        let column = self.name.as_str();
+        match &self.category {
+            None => vec![Term::Number { column }],
+            Some(Category { reference, levels }) => {
+                levels.iter().map(|level| Term::Level { column, level, reference }).collect()
+            }
+        }
+    }
+
     fn width(&self) -> usize {
-        self.category.as_ref().map_or(1, |category| category.levels.len())
+        self.terms().len()
     }
 }
 
@@ -112,33 +122,18 @@ impl Plan {
         self
     }
 
-    /// The design's columns, or terms: a number, or one level of a category. Later messages give their positions.
+    /// The design's columns. Later messages give their positions.
+    pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
+        self.columns.iter().flat_map(PlannedColumn::terms)
+    }
+
     pub fn term_names(&self) -> Vec<String> {
-        let of_column = |column: &PlannedColumn| match &column.category {
-            None => vec![column.name.clone()],
-            Some(category) => {
-                category.levels.iter().map(|level| format!("{}={level}", column.name)).collect()
-            }
-        };
-        self.columns.iter().flat_map(of_column).collect()
-    }
-
-    pub fn column_of_each_term(&self) -> impl Iterator<Item = &PlannedColumn> {
-        self.columns.iter().flat_map(|column| std::iter::repeat_n(column, column.width()))
-    }
-
-    /// The reference level of the category that a term belongs to, as `column=level`.
-    pub fn reference_of(&self, term: usize) -> Option<String> {
-        let column = self.column_of_each_term().nth(term)?;
-        Some(format!("{}={}", column.name, column.category.as_ref()?.reference))
+        self.terms().map(|term| term.to_string()).collect()
     }
 
     /// For each term, whether it is in the model whatever the sites select.
     pub fn kept(&self) -> Vec<bool> {
-        let of_column = |column: &PlannedColumn| {
-            std::iter::repeat_n(names::is_among(&column.name, &self.settings.keep), column.width())
-        };
-        self.columns.iter().flat_map(of_column).collect()
+        self.terms().map(|term| names::is_among(term.column(), &self.settings.keep)).collect()
     }
 
     pub fn width(&self) -> usize {

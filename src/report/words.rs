@@ -1,7 +1,7 @@
 //! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
 
 use super::{Coefficient, Fit, Report};
-use crate::model::{Method, Settings};
+use crate::model::{Method, Settings, Term};
 use crate::names::{self, count};
 use crate::numbers::percent;
 
@@ -14,11 +14,8 @@ pub const ASSUMPTIONS: [&str; 5] = [
 ];
 
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
-    let (name, selective) = (&coefficient.name, &coefficient.selective);
-    let condition = match &coefficient.compared_with {
-        Some(reference) => format!("for {name} than for {reference}"),
-        None => format!("for each unit more of {name}"),
-    };
+    let selective = &coefficient.selective;
+    let comparison = Term::saved(&coefficient.name, coefficient.compared_with.as_deref()).comparison();
     let [estimate, lower, upper] = selective.rounded_parts();
     let direction = if selective.estimate < 0.0 { "lower" } else { "higher" };
     let verdict = match (selective.contains(0.0), coefficient.naive.contains(0.0)) {
@@ -33,7 +30,7 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
         false => format!("It was selected by {}", names::list(&coefficient.selected_by)),
     };
     format!(
-        "With the model's other columns held equal, {} is {} {direction} {condition} ({} interval {lower} to {upper}). {verdict} {origin}.",
+        "With the model's other columns held equal, {} is {} {direction} {comparison} ({} interval {lower} to {upper}). {verdict} {origin}.",
         report.target_of(fit).of(&report.settings.response),
         estimate.trim_start_matches('-'),
         percent(report.settings.level),

@@ -11,6 +11,7 @@ mod prepare;
 mod restate;
 mod select;
 mod summarize;
+mod terms;
 #[cfg(not(target_arch = "wasm32"))]
 mod truth;
 mod work;

@@ -1,17 +1,16 @@
 //! From a table and a plan to the rows and columns that the fits see.
 
+use super::terms::TermSource;
 use super::{Rules, aliasing, outliers};
 use crate::error::{Error, Result};
-use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
-use crate::protocol::{Alias, Plan, PlannedColumn};
+use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
 use crate::solve::stats::median_and_spread;
 use crate::table::{Column, Table};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 pub const FEWEST_ROWS: usize = 10;
@@ -57,23 +56,22 @@ pub struct Frame {
 impl Frame {
     pub fn new(table: &Table, plan: &Plan) -> Result<Self> {
         let mut is_complete = vec![true; table.rows];
-        let mut find = |name: &str| {
-            let column = table
-                .column(name)
-                .ok_or_else(|| Error::input(format!("it has no column {name}, which the plan uses")))?;
-            column.missing.iter().for_each(|row| is_complete[*row as usize] = false);
-            Ok::<_, Error>(column)
-        };
-        let response = numbers(find(&plan.settings.response)?)?;
-        let (mut terms, mut is_personal, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut source, mut notes, mut personal) = (TermSource::new(table), Vec::new(), Vec::new());
+        let response = source.numbers(&plan.settings.response)?;
+        let mut drop_missing =
+            |column: &Column| column.missing.iter().for_each(|row| is_complete[*row as usize] = false);
+        drop_missing(source.column(&plan.settings.response)?);
         for planned in &plan.columns {
-            let column = find(&planned.name)?;
-            terms.extend(expand(column, planned)?);
+            let column = source.column(&planned.name)?;
+            drop_missing(column);
             // The levels may have come from another site, or from the coordinator's own guesses.
-            let why = planned.category.as_ref().and_then(|_| column.why_personal());
-            is_personal.resize(terms.len(), why.is_some());
-            notes.extend(why.map(|why| format!("Nothing is reported on {}: {why}.", planned.name)));
+            if let Some(why) = planned.category.as_ref().and_then(|_| column.why_personal()) {
+                personal.push(planned.name.as_str());
+                notes.push(format!("Nothing is reported on {}: {why}.", planned.name));
+            }
         }
+        let terms = plan.terms().map(|term| source.values(term)).collect::<Result<_>>()?;
+        let is_personal = plan.terms().map(|term| personal.contains(&term.column())).collect();
         let mut complete_rows: Vec<usize> = (0..table.rows).collect();
         complete_rows.retain(|row| is_complete[*row]);
         Ok(Self { response, terms, complete_rows, is_personal, notes })
@@ -116,26 +114,6 @@ impl Frame {
         aliased.iter().for_each(|alias| usable[alias.term] = false);
         Some(Sample { design, response, response_unit, usable, aliased })
     }
-}
-
-fn numbers(column: &Column) -> Result<Arc<Vec<f64>>> {
-    let explain = |cause| Error::input(format!("column {}: {cause}", column.name)).in_column(&column.name);
-    column.numbers().map_err(|problem| explain(problem.cause))
-}
-
-/// A column's terms. A level that the plan does not name counts as the reference level.
-fn expand(column: &Column, planned: &PlannedColumn) -> Result<Vec<Values>> {
-    let Some(category) = &planned.category else { return Ok(vec![Values::Numbers(numbers(column)?)]) };
-    let too_many = || {
-        Error::input(format!(
-            "column {} has too many values to be the category that the plan asks for",
-            column.name
-        ))
-    };
-    let levels = column.levels(MAX_COLUMNS).ok_or_else(too_many)?;
-    let code_of: FxHashMap<String, u16> = levels.names.iter().map(|name| names::key(name)).zip(1..).collect();
-    let code = |level: &String| code_of.get(&names::key(level)).copied().unwrap_or(u16::MAX);
-    Ok(category.levels.iter().map(|level| Values::Level(levels.codes.clone(), code(level))).collect())
 }
 
 impl Prepared {

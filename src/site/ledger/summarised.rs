@@ -82,8 +82,8 @@ impl<'a> Summarised<'a> {
 
     fn column_names(&self) -> Vec<String> {
         let (plan, terms) = (&self.model.plan, self.model.terms.concat());
-        let used = plan.column_of_each_term().enumerate().filter(|(term, _)| terms.contains(term));
-        let mut names: Vec<String> = used.map(|(_, column)| column.name.clone()).collect();
+        let used = plan.terms().enumerate().filter(|(term, _)| terms.contains(term));
+        let mut names: Vec<String> = used.map(|(_, term)| term.column().to_owned()).collect();
         names.dedup();
         [vec![plan.settings.response.clone()], names].concat()
     }
