@@ -54,7 +54,7 @@ async function read({ name, data }: Dataset): Promise<Site> {
     () => {},
   );
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  return readSite(name, size, { converted: true, note }, (take) => pieces.forEach(take));
+  return readSite(name, size, {}, (take) => pieces.forEach(take), { note });
 }
 
 /** Runs the three rounds. Unusable input rejects with an error that names the site and the cause. */

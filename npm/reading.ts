@@ -6,8 +6,9 @@ export async function readSite(
   size: number,
   options: ReadOptions,
   pour: (take: (piece: Uint8Array) => void) => void | Promise<void>,
+  conversion?: { note?: string },
 ): Promise<Site> {
-  const reading = new Reading(name, size, options);
+  const reading = new Reading(name, size, options, conversion);
   try {
     await pour((piece) => reading.add(piece));
   } catch (error) {

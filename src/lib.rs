@@ -35,6 +35,7 @@
 mod central;
 #[cfg(not(target_arch = "wasm32"))]
 mod cli;
+mod control;
 #[cfg(feature = "convert")]
 mod convert;
 mod error;
@@ -59,7 +60,8 @@ mod web;
 #[doc(hidden)]
 #[cfg(not(target_arch = "wasm32"))]
 pub use cli::main as command_line;
-pub use error::Error;
+pub use control::Control;
+pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings};
 pub use report::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 

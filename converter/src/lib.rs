@@ -6,6 +6,8 @@
 #![cfg(target_arch = "wasm32")]
 
 mod blob;
+#[path = "../../src/control.rs"]
+mod control;
 #[path = "../../src/convert/mod.rs"]
 mod convert;
 #[path = "../../src/error.rs"]
@@ -38,7 +40,10 @@ pub fn convert(
             let mut piece = Vec::new();
             while converted.text.by_ref().take(16 << 20).read_to_end(&mut piece)? > 0 {
                 take.call1(&JsValue::NULL, &Uint8Array::from(piece.as_slice())).map_err(|_| {
-                    error::Error::input("there is no room for the converted file; save it as CSV in UTF-8")
+                    error::Error::new(
+                        error::ErrorKind::Limit,
+                        "there is no room for the converted file; save it as CSV in UTF-8",
+                    )
                 })?;
                 piece.clear();
             }

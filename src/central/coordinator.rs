@@ -1,7 +1,8 @@
 //! The coordinator's desk: which messages are in, which are awaited, and what goes out next.
 
 use super::{infer, planning};
-use crate::error::{Error, Result};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_SITES, Settings};
 use crate::names;
 use crate::protocol::{Description, Message, Model, Plan, Selection, Summary};
@@ -40,10 +41,10 @@ impl Coordinator {
         match sent {
             Message::Plan(plan) => Ok(Self(Desk::Selections(plan, Vec::new()))),
             Message::Model(model) => Ok(Self::collecting_summaries(model)),
-            other => Err(Error::input(format!(
-                "this is {}, where the study's plan or model is needed",
-                other.title()
-            ))),
+            other => Err(Error::new(
+                ErrorKind::Message,
+                format!("this is {}, where the study's plan or model is needed", other.title()),
+            )),
         }
     }
 
@@ -98,7 +99,8 @@ impl Coordinator {
     fn file(&mut self, message: Message) -> Result<()> {
         let is_repeat = message.sender().is_some_and(|sender| names::is_among(sender, &self.received()));
         let unless_repeated = |checked: Result<()>| match checked {
-            Ok(()) if is_repeat => Err(Error::input(
+            Ok(()) if is_repeat => Err(Error::new(
+                ErrorKind::Message,
                 "its message is repeated: one from a site of that name is already in. Each site needs its own name",
             )),
             checked => checked,
@@ -107,7 +109,10 @@ impl Coordinator {
             (Desk::Descriptions(all), Message::Description(description)) => {
                 unless_repeated(description.check())?;
                 if all.len() > MAX_SITES {
-                    return Err(Error::input(format!("it is past the limit of {MAX_SITES} sites")));
+                    return Err(Error::new(
+                        ErrorKind::Limit,
+                        format!("it is past the limit of {MAX_SITES} sites"),
+                    ));
                 }
                 all.push(description);
             }
@@ -125,10 +130,13 @@ impl Coordinator {
                     Desk::Selections(..) => "selections (round 1)",
                     Desk::Summaries(..) => "summaries (round 3)",
                 };
-                return Err(Error::input(format!(
-                    "this is {}, from another step: the sites' {wanted} are needed now",
-                    other.title()
-                )));
+                return Err(Error::new(
+                    ErrorKind::Message,
+                    format!(
+                        "this is {}, from another step: the sites' {wanted} are needed now",
+                        other.title()
+                    ),
+                ));
             }
         }
         Ok(())
@@ -142,7 +150,7 @@ impl Coordinator {
         known_signals: Option<usize>,
     ) -> Result<Plan> {
         let Desk::Descriptions(descriptions) = &self.0 else {
-            return Err(Error::input("the plan is already made"));
+            return Err(Error::new(ErrorKind::Message, "the plan is already made"));
         };
         if descriptions.is_empty() {
             return Err(Error::settings("a study needs at least one site"));
@@ -155,7 +163,7 @@ impl Coordinator {
     /// Ends round 1, without the sites named.
     pub fn make_model(&mut self, without: &[String]) -> Result<Model> {
         let Desk::Selections(plan, selections) = &self.0 else {
-            return Err(Error::input("no selections are being collected"));
+            return Err(Error::new(ErrorKind::Message, "no selections are being collected"));
         };
         let selections = self.attending(selections, |selection| &selection.site, without)?;
         let model = Model::new(plan.clone(), selections.into_iter().cloned().collect())?;
@@ -166,7 +174,7 @@ impl Coordinator {
     /// Ends round 3, without the sites named.
     pub fn report(&self, without: &[String]) -> Result<Report> {
         let Desk::Summaries(model, _, summaries) = &self.0 else {
-            return Err(Error::input("the model is not made yet"));
+            return Err(Error::new(ErrorKind::Message, "the model is not made yet"));
         };
         infer::report(model, &self.attending(summaries, |summary| &summary.site, without)?)
     }
@@ -188,14 +196,18 @@ impl Coordinator {
             self.awaited().into_iter().filter(|name| !names::is_among(name, without)).collect();
         if !missing.is_empty() {
             let advice = format!(
-                "its message is missing; wait for it, or go on without the site (--without {})",
-                missing.join(",")
+                "its message is missing; wait for it, or go on without the site{without}",
+                without = Control::Without.mark()
             );
-            return Err(Error::input(advice).at_site(&names::list(missing)));
+            return Err(Error::new(ErrorKind::Awaited, advice).at_site(&names::list(missing)));
         }
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
         attending.sort_by_cached_key(|message| position(site(message)).ok());
-        if attending.is_empty() { Err(Error::input("no site is left to go on with")) } else { Ok(attending) }
+        if attending.is_empty() {
+            Err(Error::new(ErrorKind::Awaited, "no site is left to go on with"))
+        } else {
+            Ok(attending)
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::estimates::{self, Estimates};
 use super::selection_event::ActiveSet;
 use super::summand::Summand;
 use super::{paper, remarks};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Target};
 use crate::names;
 use crate::protocol::{FORMAT, Model, Plan, SampleSummary, Summary};
@@ -73,9 +73,11 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         .iter()
         .flat_map(|summary| summary.fits[index].declined.iter().map(|why| (&summary.site, why)));
     if let Some((site, why)) = declined.clone().next().filter(|_| parts.is_empty()) {
-        return Err(
-            Error::input(format!("{why} (and no other site could give a summary either)")).at_site(site)
-        );
+        return Err(Error::new(
+            ErrorKind::Disclosure,
+            format!("{why} (and no other site could give a summary either)"),
+        )
+        .at_site(site));
     }
     let active_set = |(site, part): &(&str, &SampleSummary)| {
         let selected = &model.selection_of(site).filter(|_| !part.held)?.selected[index];

@@ -1,6 +1,7 @@
 //! Step 0 at the centre: match the sites' columns by name and decide how each is used.
 
-use crate::error::{Error, Result};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, Method, Settings};
 use crate::names::{self, is_among};
 use crate::protocol::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
@@ -46,7 +47,10 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
             names::list(sites.iter().map(|site| &site.site)),
             names::list(columns.values().map(|column| column.name)),
         );
-        return Err(Error::input(format!("there is no column {unknown} at {all}; the columns are {known}")));
+        return Err(Error::of_column(
+            unknown,
+            format!("there is no column {unknown} at {all}; the columns are {known}"),
+        ));
     }
 
     let mut plan = Plan {
@@ -81,7 +85,10 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
         }
         let category = match column.decide(&plan.settings)? {
             Use::LeftOut(why) if is_among(&name, &plan.settings.keep) => {
-                return Err(Error::input(format!("column {name} cannot be kept in the model: {why}")));
+                return Err(Error::of_column(
+                    &name,
+                    format!("column {name} cannot be kept in the model: {why}"),
+                ));
             }
             Use::LeftOut(why) => {
                 plan.notes.push(format!("{name} is left out: {why}."));
@@ -96,10 +103,10 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
         plan.columns.push(PlannedColumn { name, category });
     }
     if plan.columns.is_empty() {
-        return Err(Error::input(format!(
-            "no column is left to explain the response with. {}",
-            plan.notes.join(" ")
-        )));
+        return Err(Error::new(
+            ErrorKind::Column,
+            format!("no column is left to explain the response with. {}", plan.notes.join(" ")),
+        ));
     }
     plan.notes.extend(
         (!references.is_empty()).then(|| format!("Levels are compared with {}.", references.join(", "))),
@@ -109,7 +116,7 @@ pub fn plan(descriptions: &[Description], central: Option<&str>, settings: Check
     if plan.settings.min_sites > selecting {
         let sites = names::count(selecting, "selecting site");
         return Err(Error::settings(format!(
-            "min-sites is {}, but the study has only {sites}",
+            "a column must be selected by {} sites, but the study has only {sites}",
             plan.settings.min_sites
         )));
     }
@@ -158,22 +165,24 @@ impl Versions<'_> {
             return Ok(());
         };
         let problem = column.problem.as_deref().unwrap_or("it cannot be read");
-        Err(Error::input(format!("column {}: {problem}", self.name)).in_column(self.name).at_site(&site.site))
+        Err(Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site))
     }
 
     fn check_response(&self) -> Result<()> {
         let name = self.name;
         if let Some(sites) = self.lacking() {
-            return Err(Error::input(format!(
-                "the response {name} is absent or empty; check its name and cells there"
-            ))
+            return Err(Error::of_column(
+                self.name,
+                format!("the response {name} is absent or empty; check its name and cells there"),
+            )
             .at_site(&sites));
         }
         self.refuse_unreadable()?;
         match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
-            Some(sites) => Err(Error::input(format!(
-                "the response {name} holds text or dates; choose a column of numbers"
-            ))
+            Some(sites) => Err(Error::of_column(
+                self.name,
+                format!("the response {name} holds text or dates; choose a column of numbers"),
+            )
             .at_site(&sites)),
             None => Ok(()),
         }
@@ -199,19 +208,25 @@ impl Versions<'_> {
         if let Some((site, column)) = worst.filter(|_| !is_wanted) {
             return Ok(Use::LeftOut(format!(
                 "it is missing in {} of {} at {}. A column may miss a fifth of its cells, and all together must \
-                 leave half the rows; include it (--include) to drop those rows instead",
+                 leave half the rows; include it{include} to drop those rows instead",
                 names::grouped(column.missing),
                 names::count(site.rows, "row"),
                 site.site,
+                include = Control::Include.mark()
             )));
         }
         let as_text = self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text));
         match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
-            (Some(text), Some(numbers)) if !is_category => Err(Error::input(format!(
-                "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
-                 make it a category (--categorical), or leave it out (--exclude)",
-                self.name
-            ))),
+            (Some(text), Some(numbers)) if !is_category => Err(Error::of_column(
+                self.name,
+                format!(
+                    "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
+                 make it a category{categorical}, or leave it out{exclude}",
+                    self.name,
+                    categorical = Control::Categorical.mark(),
+                    exclude = Control::Exclude.mark()
+                ),
+            )),
             (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
             (None, _) if !is_category => self.refuse_mixed_truths().map(|()| Use::Number),
             _ => self.category(),
@@ -225,11 +240,15 @@ impl Versions<'_> {
         let other_numbers =
             self.sites_where(|column| column.kind != Kind::YesNo && !is_binary(&column.levels));
         let Some((truths, numbers)) = self.sites_with(Kind::YesNo).zip(other_numbers) else { return Ok(()) };
-        Err(Error::input(format!(
-            "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
-             write it the same way everywhere, or leave it out (--exclude)",
-            self.name
-        )))
+        Err(Error::of_column(
+            self.name,
+            format!(
+                "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
+             write it the same way everywhere, or leave it out{exclude}",
+                self.name,
+                exclude = Control::Exclude.mark()
+            ),
+        ))
     }
 
     /// The sites whose levels no chain of shared levels links to `reference`. Each site has its own
@@ -264,13 +283,15 @@ impl Versions<'_> {
                 return Some(format!("at {site} {why}"));
             }
             return Some(format!(
-                "it holds identifiers or free text{}; make it a category (--categorical) to use it",
-                place(sites)
+                "it holds identifiers or free text{}; make it a category{categorical} to use it",
+                place(sites),
+                categorical = Control::Categorical.mark()
             ));
         }
         let sites = self.sites_with(Kind::RowNumber).filter(|_| !is_wanted)?;
         Some(format!(
-            "it looks like an identifier or row number at {sites}; include it (--include) to use it"
+            "it looks like an identifier or row number at {sites}; include it{include} to use it",
+            include = Control::Include.mark()
         ))
     }
 
@@ -282,16 +303,19 @@ impl Versions<'_> {
             self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
         // Where other sites list the levels, one that finds people in them withholds its part.
         if let Some((site, why)) = self.personal().filter(|_| none_listed) {
-            return Err(
-                Error::input(format!("column {} cannot be a category: {why}", self.name)).at_site(site)
-            );
+            return Err(Error::of_column(
+                self.name,
+                format!("column {} cannot be a category: {why}", self.name),
+            )
+            .at_site(site));
         }
         if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
             let name = self.name;
             let advice = format!(
-                "its description has no levels for {name}; describe it again with that column as a category (--categorical {name})"
+                "its description has no levels for {name}; describe it again with that column as a category{categorical}",
+                categorical = Control::Categorical.mark()
             );
-            return Err(Error::input(advice).at_site(&sites));
+            return Err(Error::of_column(self.name, advice).at_site(&sites));
         }
         // Sites send no counts, so the commonest level is judged by its rank at each.
         let mut levels: BTreeMap<(String, String), (&String, usize, f64)> = BTreeMap::new();

@@ -1,9 +1,9 @@
 //! `fedquant analyze`
 
 use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
+use super::failure::{Failure, Result};
 use super::files::{self, Data};
 use super::output::{OutputFlags, remark};
-use crate::error::{Error, Result};
 use crate::model::{CheckedSettings, MAX_SITES, Settings};
 use crate::report::words::Inputs;
 use crate::site::Site;
@@ -45,7 +45,7 @@ impl Analyze {
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
         self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "there are {} sites, past the limit of {MAX_SITES}",
                 self.sites.len()
             )));
@@ -53,11 +53,11 @@ impl Analyze {
         let names = files::site_names(&paths)?;
         let is_split = self.split.is_some() || self.split_by.is_some();
         if is_split && self.sites.len() > 1 {
-            return Err(Error::settings("only one file can be split into sites"));
+            return Err(Failure::call("only one file can be split into sites"));
         }
         let mut sources: Vec<(Data, String, Option<Share>)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
-                Ok::<_, Error>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
+                Ok::<_, Failure>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
             })?;
         if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
             let shares = self.shares(&whole, &name, checked.seed())?;

@@ -2,10 +2,10 @@
 
 use super::arguments::{self, ReadFlags, RulesFlags, SettingsFlags};
 use super::destination::{Content, OutputFile};
-use super::files::{self, in_file, read_message, wrong_kind};
+use super::failure::{Failure, Result};
+use super::files::{self, read_message, wrong_kind};
 use super::output::{OutputFlags, remark};
 use crate::central::{Coordinator, Stage};
-use crate::error::{Error, Result};
 use crate::model::CheckedSettings;
 use crate::protocol::Message;
 use crate::report::words::Inputs;
@@ -90,10 +90,9 @@ fn paths<'a>(files: impl Iterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
 
 fn receive_all(coordinator: &mut Coordinator, paths: &[PathBuf]) -> Result<()> {
     let messages = crate::parallel::try_map(paths, |path| read_message(path))?;
-    messages
-        .into_iter()
-        .zip(paths)
-        .try_for_each(|(message, path)| coordinator.receive(message).map_err(|error| in_file(path, error)))
+    messages.into_iter().zip(paths).try_for_each(|(message, path)| {
+        coordinator.receive(message).map_err(|error| Failure::in_file(path, error))
+    })
 }
 
 fn resume(path: &Path, stage: Stage) -> Result<(Coordinator, Message)> {
@@ -149,7 +148,7 @@ impl CentralStep {
                 match (&planned, own.read(planned.as_deref())?) {
                     (Some(_), Some(mut central)) => coordinator.receive(central.answer(&sent)?)?,
                     (None, Some(_)) => {
-                        return Err(Error::input(
+                        return Err(Failure::input(
                             "the plan was made without a central file; leave out --central",
                         ));
                     }
@@ -157,7 +156,7 @@ impl CentralStep {
                         if coordinator.awaited().contains(name)
                             && !crate::names::is_among(name, &without) =>
                     {
-                        return Err(Error::input(
+                        return Err(Failure::input(
                             "the central machine's rows are missing; give its file (--central)",
                         )
                         .at_site(name));

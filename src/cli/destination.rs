@@ -1,7 +1,7 @@
 //! Files that the command writes. None replaces an input or a file of another kind, and each is whole or absent.
 
-use super::files::{self, cannot};
-use crate::error::{Error, Result};
+use super::failure::{Failure, Result};
+use super::files;
 use clap::Args;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
@@ -87,7 +87,9 @@ impl OutputFile {
                 return Err(would_lose(path, "is an input"));
             } else if outputs[..position].iter().any(|(other, _)| is_one_file(other, path)) {
                 return Err(would_lose(path, "is given for two outputs"));
-            } else if !holds_nothing_but(path, *content).map_err(|error| cannot("write", path, &error))? {
+            } else if !holds_nothing_but(path, *content)
+                .map_err(|error| Failure::cannot("write", path, &error))?
+            {
                 return Err(would_lose(path, &format!("exists and is not a fedquant {}", content.name())));
             }
         }
@@ -106,14 +108,14 @@ impl OutputFile {
 fn print(text: &str) -> Result<()> {
     match io::stdout().lock().write_all(text.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::input(format!("cannot write the result: {error}")))
+            Err(Failure::input(format!("cannot write the result: {error}")))
         }
         _ => Ok(()),
     }
 }
 
-fn would_lose(path: &Path, why: &str) -> Error {
-    Error::settings(format!("{} {why}, and writing to it would lose it; choose another name", path.display()))
+fn would_lose(path: &Path, why: &str) -> Failure {
+    Failure::call(format!("{} {why}, and writing to it would lose it; choose another name", path.display()))
 }
 
 /// Such as a pipe or a terminal, which cannot be replaced and has nothing to lose.
@@ -202,12 +204,14 @@ impl Staged {
 fn write_whole(files: &[(&Path, &str)]) -> Result<()> {
     let stage = |(path, text): &(&Path, &str)| {
         let staged = (!is_device(path) && !is_stream(path)).then(|| Staged::new(path, text));
-        staged.transpose().map_err(|error| cannot("write", path, &error))
+        staged.transpose().map_err(|error| Failure::cannot("write", path, &error))
     };
     let staged: Vec<Option<Staged>> = files.iter().map(stage).collect::<Result<_>>()?;
     for (staged, (path, text)) in staged.into_iter().zip(files) {
         let directly = || File::options().append(true).open(path)?.write_all(text.as_bytes());
-        staged.map_or_else(directly, Staged::replace).map_err(|error| cannot("write", path, &error))?;
+        staged
+            .map_or_else(directly, Staged::replace)
+            .map_err(|error| Failure::cannot("write", path, &error))?;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Reading tables and messages from the disk.
 
-use crate::error::{Error, Result};
+use super::failure::{Failure, Result};
 use crate::names;
 use crate::protocol::{Fault, MAX_MESSAGE_BYTES, Message};
 use crate::site::{Rules, Site};
@@ -9,10 +9,6 @@ use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
-
-pub fn cannot(verb: &str, path: &Path, error: &std::io::Error) -> Error {
-    Error::input(format!("cannot {verb} {}: {error}", path.display()))
-}
 
 /// The file's name without its ending.
 pub fn site_name(path: &Path) -> String {
@@ -30,7 +26,7 @@ pub fn site_names(paths: &[&Path]) -> Result<Vec<String>> {
     };
     let names: Vec<String> = stems.iter().zip(paths).map(name).collect();
     match names.iter().find(|name| is_shared(name, &names)) {
-        Some(name) => Err(Error::settings(format!("{name} is given twice, so its rows would count twice"))),
+        Some(name) => Err(Failure::call(format!("{name} is given twice, so its rows would count twice"))),
         None => Ok(names),
     }
 }
@@ -50,18 +46,20 @@ impl<'a> Data<'a> {
         }
         std::fs::read(path)
             .map(|bytes| Self::Piped(bytes.into()))
-            .map_err(|error| cannot("read", path, &error))
+            .map_err(|error| Failure::cannot("read", path, &error))
     }
 
     pub fn open(&self) -> Result<Box<dyn Source>> {
         Ok(match self {
-            Self::OnDisk(path) => Box::new(File::open(path).map_err(|error| cannot("read", path, &error))?),
+            Self::OnDisk(path) => {
+                Box::new(File::open(path).map_err(|error| Failure::cannot("read", path, &error))?)
+            }
             Self::Piped(bytes) => Box::new(Cursor::new(bytes.clone())),
         })
     }
 
     pub fn site(&self, name: &str, options: &ReadOptions, rules: Rules) -> Result<Site> {
-        Site::read(name, &mut self.open().map_err(|error| error.at_site(name))?, options, rules)
+        Ok(Site::read(name, &mut self.open().map_err(|error| error.at_site(name))?, options, rules)?)
     }
 }
 
@@ -71,16 +69,16 @@ pub fn read_site(path: &Path, name: &str, options: &ReadOptions, rules: Rules) -
 
 /// A message or a result.
 pub fn read_text(path: &Path) -> Result<String> {
-    read_text_from(&File::open(path).map_err(|error| cannot("read", path, &error))?, path)
+    read_text_from(&File::open(path).map_err(|error| Failure::cannot("read", path, &error))?, path)
 }
 
 pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
     let (size, most) = (file.metadata().map_or(0, |found| found.len()), MAX_MESSAGE_BYTES as u64);
     let mut bytes = Vec::with_capacity(size.min(most) as usize + 1);
-    if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| cannot("read", path, &error))?
+    if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| Failure::cannot("read", path, &error))?
         > MAX_MESSAGE_BYTES
     {
-        return Err(in_file(path, Error::input(Fault::TooLarge.to_string())));
+        return Err(Failure::in_file(path, Failure::input(Fault::TooLarge.to_string())));
     }
     Ok(decoded(bytes))
 }
@@ -96,17 +94,13 @@ pub fn decoded(bytes: Vec<u8>) -> String {
     }
 }
 
-pub fn in_file(path: &Path, error: Error) -> Error {
-    Error::input(format!("{}: {error}", path.display()))
-}
-
 pub fn read_message(path: &Path) -> Result<Message> {
-    Message::from_json(&read_text(path)?).map_err(|error| in_file(path, error))
+    Message::from_json(&read_text(path)?).map_err(|error| Failure::in_file(path, error))
 }
 
-pub fn wrong_kind(path: &Path, message: &Message, wanted: &str) -> Error {
-    in_file(
+pub fn wrong_kind(path: &Path, message: &Message, wanted: &str) -> Failure {
+    Failure::in_file(
         path,
-        Error::input(format!("this is {}, where the coordinator's {wanted} is needed", message.title())),
+        Failure::input(format!("this is {}, where the coordinator's {wanted} is needed", message.title())),
     )
 }

@@ -4,6 +4,7 @@ mod analyze;
 mod arguments;
 mod central;
 mod destination;
+mod failure;
 mod files;
 mod ledger;
 mod output;
@@ -47,7 +48,7 @@ pub fn main() -> ExitCode {
         Command::Show(command) => command.run(),
         Command::Simulate(command) => command.run(),
     };
-    let Err(error) = done else { return ExitCode::SUCCESS };
-    output::remark("error", &error.to_string());
-    ExitCode::from(if error.is_in_settings() { 2 } else { 1 })
+    let Err(failure) = done else { return ExitCode::SUCCESS };
+    output::remark("error", &failure.message);
+    ExitCode::from(failure.exit_code)
 }

@@ -1,8 +1,8 @@
 //! Where a result goes.
 
 use super::destination::{Content, OutputFile};
+use super::failure::{Failure, Result};
 use super::files;
-use crate::error::Result;
 use crate::names;
 use crate::report::words::Inputs;
 use crate::report::{self, Report, tables};
@@ -92,7 +92,7 @@ impl Show {
     pub fn run(self) -> Result<()> {
         self.output.check(&[&self.result])?;
         let mut report = Report::from_json(&files::read_text(&self.result)?)
-            .map_err(|error| files::in_file(&self.result, error))?;
+            .map_err(|error| Failure::in_file(&self.result, error))?;
         self.level.iter().try_for_each(|level| report.set_confidence(*level))?;
         self.output.deliver(&report, &Inputs::default())
     }

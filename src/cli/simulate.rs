@@ -2,9 +2,9 @@
 
 use super::arguments::{ReadFlags, SettingsFlags};
 use super::destination::{Content, OutputFile};
+use super::failure::{Failure, Result};
 use super::output::remark;
 use super::{files, study_table};
-use crate::error::{Error, Result};
 use crate::model::{CheckedSettings, Loss, MAX_SITES, Settings, Target};
 use crate::protocol::{FORMAT, Kind};
 use crate::study::scenario::{Cell, Scenario};
@@ -135,7 +135,7 @@ impl DesignFlags {
                 sites.unwrap_or(usual.site_rows.len())
             ],
             (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
-            _ => return Err(Error::settings("--site-rows needs one number, or one for each of the --sites")),
+            _ => return Err(Failure::call("--site-rows needs one number, or one for each of the --sites")),
         };
         let design = Synthetic {
             site_rows,
@@ -149,7 +149,7 @@ impl DesignFlags {
             slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
             errors: usual.errors,
         };
-        design.check().map(|()| design)
+        Ok(design.check().map(|()| design)?)
     }
 }
 
@@ -179,7 +179,7 @@ impl Simulate {
             let coverage = Coverage::of(&verdicts);
             if let Some(failure) = &coverage.first_failure {
                 if coverage.runs == 0 {
-                    return Err(Error::input(format!("every run failed: {failure}")));
+                    return Err(Failure::input(format!("every run failed: {failure}")));
                 }
                 progress.suspend(|| {
                     remark(
@@ -208,7 +208,7 @@ impl Simulate {
         let design = self.design.design()?;
         if let Some(path) = &self.population.population {
             let mut table = table::read(&mut files::Data::at(path)?.open()?, &self.reading.options())
-                .map_err(|error| files::in_file(path, error))?;
+                .map_err(|error| Failure::in_file(path, error))?;
             if self.population.log_response {
                 table = Population::log_of(table, &settings.response)?;
             }
@@ -265,7 +265,7 @@ impl Simulate {
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
         if settings.loss != Loss::Quantile {
-            return Err(Error::settings("a scenario fixes its own loss; give a design to try another"));
+            return Err(Failure::call("a scenario fixes its own loss; give a design to try another"));
         }
         let scenarios = if self.scenario.is_empty() { Scenario::value_variants() } else { &self.scenario };
         let taus = if self.settings.tau.is_empty() { &[0.3, 0.5, 0.7] } else { settings.tau.as_slice() };
@@ -304,7 +304,7 @@ impl Simulate {
     /// Each scenario that is run, with the file for its figure, if figures are wanted.
     fn figure_files(&self, jobs: &[Job]) -> Result<Vec<(Scenario, PathBuf)>> {
         let Some(folder) = &self.plots else { return Ok(Vec::new()) };
-        std::fs::create_dir_all(folder).map_err(|error| files::cannot("make", folder, &error))?;
+        std::fs::create_dir_all(folder).map_err(|error| Failure::cannot("make", folder, &error))?;
         let is_run = |scenario: &&Scenario| jobs.iter().any(|job| job.cell_of(**scenario).is_some());
         let with_file = |scenario: &Scenario| (*scenario, folder.join(format!("scenario-{scenario:?}.svg")));
         Ok(Scenario::value_variants().iter().filter(is_run).map(with_file).collect())

@@ -2,10 +2,10 @@
 
 use super::arguments::{self, ReadFlags, RulesFlags};
 use super::destination::{Content, OutputFile};
+use super::failure::{Failure, Result, with_flags};
 use super::files::{self, read_message, wrong_kind};
 use super::ledger::LedgerFile;
 use super::output::remark;
-use crate::error::{Error, Result};
 use crate::protocol::{Message, Summary};
 use crate::site::Site;
 use crate::table::ReadOptions;
@@ -77,14 +77,7 @@ impl OwnFile {
     fn describe(&self, categorical: &[String]) -> Result<()> {
         let (site, _) = self.open("description", None)?;
         let description = site.describe(&arguments::names(categorical))?;
-        for column in &description.columns {
-            let Some(problem) = &column.problem else { continue };
-            let error = Error::input(format!("column {}: {problem}", column.name));
-            remark(
-                "warning",
-                &site.with_cell(error.in_column(&column.name).at_site(site.name())).to_string(),
-            );
-        }
+        site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
         self.send(&Message::Description(description), None)
     }
 
@@ -112,7 +105,7 @@ fn refuse_if_all_declined(summary: &Summary) -> Result<()> {
     summary.fits.iter().flat_map(|fit| &fit.declined).next().filter(|_| !has_parts).map_or(Ok(()), |why| {
         let advice =
             format!("{why}. Nothing is written; the coordinator can go on without this site (--without)");
-        Err(Error::input(advice).at_site(&summary.site))
+        Err(Failure::input(advice).at_site(&summary.site))
     })
 }
 

@@ -1,7 +1,7 @@
 //! Limits on what a workbook unpacks to. Its library holds all but the sheets in memory, before any of ours apply.
 
 use super::Source;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use std::io::{BufRead, BufReader, Read};
 use zip::ZipArchive;
 
@@ -38,9 +38,12 @@ pub fn check_size(source: &mut dyn Source) -> Result<()> {
         else {
             let what =
                 if name.ends_with("sharedstrings.xml") { "shared strings unpack" } else { "contents unpack" };
-            return Err(Error::input(format!(
-                "the workbook is too large: its {what} to more than the size limit allows; save the sheet as CSV"
-            )));
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "the workbook is too large: its {what} to more than the size limit allows; save the sheet as CSV"
+                ),
+            ));
         };
         left -= bytes;
     }

@@ -1,6 +1,6 @@
 //! Which character encoding a file has.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use std::io::Read;
@@ -8,7 +8,10 @@ use std::io::Read;
 /// The encoding that the user named or that the first bytes show.
 pub fn declared(head: &[u8], label: Option<&str>) -> Result<Option<&'static Encoding>> {
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
-        return Err(Error::input("the file is in UTF-32, which is not read; save it as UTF-8"));
+        return Err(Error::new(
+            ErrorKind::File,
+            "the file is in UTF-32, which is not read; save it as UTF-8",
+        ));
     }
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return Ok(Some(encoding));

@@ -4,6 +4,7 @@ mod archive;
 mod encoding;
 mod workbook;
 
+use crate::control::Control;
 use crate::error::Result;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -40,7 +41,8 @@ pub fn to_utf8<'a>(
     let note = declared.is_none().then(|| {
         let name = encoding.name();
         format!(
-            "The file is not UTF-8 and is read as {name}. If names look wrong, set its encoding (--encoding)."
+            "The file is not UTF-8 and is read as {name}. If names look wrong, set its encoding{encoding}.",
+            encoding = Control::Encoding.mark()
         )
     });
     // Text that claims to be UTF-8 passes as it is, so that the reader meets its faults.

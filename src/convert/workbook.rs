@@ -1,7 +1,8 @@
 //! Turns a sheet of an .xlsx workbook into text for the ordinary reader. Row numbers become line numbers.
 
 use super::Source;
-use crate::error::{Error, Result};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
 use crate::names;
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use std::io::{Read, Seek, SeekFrom};
@@ -20,19 +21,21 @@ pub struct Sheet {
 /// The sheet, or `None` if the file's first bytes, `head`, are not a workbook's.
 pub fn open(head: &[u8], source: &mut dyn Source, wanted: Option<&str>) -> Result<Option<Sheet>> {
     if head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return Err(Error::input(
+        return Err(Error::new(
+            ErrorKind::File,
             "the file is an old .xls workbook or has a password; save it as plain .xlsx or CSV",
         ));
     }
     if head.starts_with(b"\x1f\x8b") {
-        return Err(Error::input("the file is compressed with gzip; unpack it first"));
+        return Err(Error::new(ErrorKind::File, "the file is compressed with gzip; unpack it first"));
     }
     head.starts_with(b"PK\x03\x04").then(|| convert(source, wanted)).transpose()
 }
 
 fn damaged(_: calamine::XlsxError) -> Error {
     // The library's own message may quote a cell.
-    Error::input(
+    Error::new(
+        ErrorKind::File,
         "the file is a zip archive but not a readable .xlsx workbook; unpack it, or save it again as .xlsx or CSV",
     )
 }
@@ -54,19 +57,26 @@ fn convert(source: &mut dyn Source, wanted: Option<&str>) -> Result<Sheet> {
     }
     let all = names::list(workbook.sheet_names());
     match (sheets.as_slice(), wanted) {
-        ([], Some(name)) => {
-            Err(Error::input(format!("the workbook has no table on a sheet {name}; its sheets are {all}")))
+        ([], Some(name)) => Err(Error::new(
+            ErrorKind::File,
+            format!("the workbook has no table on a sheet {name}; its sheets are {all}"),
+        )),
+        ([], None) => {
+            Err(Error::new(ErrorKind::File, "no sheet of the workbook has a table of at least two columns"))
         }
-        ([], None) => Err(Error::input("no sheet of the workbook has a table of at least two columns")),
         ([name], _) => {
             let note = (workbook.sheet_names().len() > 1)
                 .then(|| format!("The table is read from the sheet {name}."));
             Ok(Sheet { text: text_of(&mut workbook, name, most_bytes as usize)?, note })
         }
-        _ => Err(Error::input(format!(
-            "the workbook has tables on the sheets {}; choose one (--sheet)",
-            names::list(sheets)
-        ))),
+        _ => Err(Error::new(
+            ErrorKind::File,
+            format!(
+                "the workbook has tables on the sheets {}; choose one{sheet}",
+                names::list(sheets),
+                sheet = Control::Sheet.mark()
+            ),
+        )),
     }
 }
 
@@ -87,8 +97,12 @@ fn has_table<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str) -> Result<bool>
 }
 
 fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str, most_bytes: usize) -> Result<Vec<u8>> {
-    let too_large =
-        || Error::input("the sheet is too large to read as a workbook, past the size limit; save it as CSV");
+    let too_large = || {
+        Error::new(
+            ErrorKind::Limit,
+            "the sheet is too large to read as a workbook, past the size limit; save it as CSV",
+        )
+    };
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     // Each row's text and its number of tabs; rows are padded once the widest is known.
     let mut rows: Vec<(String, usize)> = Vec::new();
@@ -105,10 +119,11 @@ fn text_of<R: Read + Seek>(workbook: &mut Xlsx<R>, name: &str, most_bytes: usize
         rows.resize(rows.len().max(row + 1), Default::default());
         let (line, tabs) = &mut rows[row];
         if column <= *tabs && !line.is_empty() {
-            return Err(Error::input(format!(
-                "the cells of row {} are out of order; save the workbook again",
-                row + 1
-            )));
+            return Err(Error::new(
+                ErrorKind::File,
+                format!("the cells of row {} are out of order; save the workbook again", row + 1),
+            )
+            .at_line(row + 1));
         }
         bytes += column - *tabs + text.len();
         line.extend(std::iter::repeat_n("\t", column - *tabs).chain([text.as_str()]));

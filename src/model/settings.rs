@@ -148,7 +148,7 @@ impl TryFrom<Settings> for CheckedSettings {
             format!("the share of rows set aside must be between 0.01 and 0.9, but is {}", settings.holdout)
         })?;
         require((1..=MAX_SITES).contains(&settings.min_sites), || {
-            format!("the least number of selecting sites (min-sites) must be between 1 and {MAX_SITES}")
+            format!("the least number of selecting sites must be between 1 and {MAX_SITES}")
         })?;
         for (names, verb) in
             [(&settings.exclude, "left out"), (&settings.categorical, "a category"), (&settings.keep, "kept")]

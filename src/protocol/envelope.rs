@@ -2,7 +2,7 @@
 
 use super::document::{self, Fault, open_document, write_document};
 use super::{Description, FORMAT, Model, Plan, Selection, Summary};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -69,16 +69,20 @@ impl Message {
         let fields = open_document(FORMAT, text).map_err(|fault| match &fault {
             Fault::Edited { site } => from(
                 site.as_ref(),
-                Error::input(format!("the message cannot be used: {fault}; ask for it again")),
+                Error::new(
+                    ErrorKind::Message,
+                    format!("the message cannot be used: {fault}; ask for it again"),
+                ),
             ),
-            Fault::Truncated => {
-                Error::input(format!("the message cannot be used: {fault}; ask for it again"))
-            }
+            Fault::Truncated => Error::new(
+                ErrorKind::Message,
+                format!("the message cannot be used: {fault}; ask for it again"),
+            ),
             Fault::Damaged(_) | Fault::Foreign => {
-                Error::input(format!("this is not a fedquant message: {fault}"))
+                Error::new(ErrorKind::Message, format!("this is not a fedquant message: {fault}"))
             }
             Fault::TooLarge | Fault::OtherFormat { .. } => {
-                Error::input(format!("the message cannot be used: {fault}"))
+                Error::new(ErrorKind::Message, format!("the message cannot be used: {fault}"))
             }
         })?;
         let sender = document::sender(&fields);
@@ -94,14 +98,16 @@ impl Message {
             Some("selection") => parse(body).map(Self::Selection),
             Some("model") => parse(body).and_then(|model: Model| model.check().map(|()| Self::Model(model))),
             Some("summary") => parse(body).map(Self::Summary),
-            Some("ledger") => {
-                Err(Error::input("this is a site's ledger, which is not a message and stays at the site"))
-            }
-            _ => Err(Error::input("the message is of no known kind")),
+            Some("ledger") => Err(Error::new(
+                ErrorKind::Message,
+                "this is a site's ledger, which is not a message and stays at the site",
+            )),
+            _ => Err(Error::new(ErrorKind::Message, "the message is of no known kind")),
         }
     }
 }
 
 fn parse<T: DeserializeOwned>(body: Value) -> Result<T> {
-    serde_json::from_value(body).map_err(|error| Error::input(format!("the message is malformed: {error}")))
+    serde_json::from_value(body)
+        .map_err(|error| Error::new(ErrorKind::Message, format!("the message is malformed: {error}")))
 }

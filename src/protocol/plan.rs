@@ -1,7 +1,7 @@
 //! Step 0: each site describes its columns, and the coordinator answers with the plan.
 
 use super::short_hash;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES, Term};
 use crate::names;
 use serde::{Deserialize, Serialize};
@@ -148,29 +148,42 @@ impl Plan {
         let key = names::key(site);
         self.sites.iter().position(|planned| names::key(&planned.name) == key).ok_or_else(|| {
             let sites = names::list(self.sites.iter().map(|site| &site.name));
-            Error::input(format!("it is not in this study's plan, whose sites are {sites}")).at_site(site)
+            Error::new(ErrorKind::Message, format!("it is not in this study's plan, whose sites are {sites}"))
+                .at_site(site)
         })
     }
 
     pub fn check(&self) -> Result<()> {
         let selecting = self.sites.iter().filter(|site| !site.central).count();
         if selecting == 0 || self.sites.len() > selecting + 1 {
-            return Err(Error::input("a study needs at least one site besides its one central machine"));
+            return Err(Error::new(
+                ErrorKind::Message,
+                "a study needs at least one site besides its one central machine",
+            ));
         }
         if selecting > MAX_SITES {
-            return Err(Error::input(format!("there are {selecting} sites, past the limit of {MAX_SITES}")));
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("there are {selecting} sites, past the limit of {MAX_SITES}"),
+            ));
         }
         if self.width() > MAX_COLUMNS {
             let widest = self.columns.iter().max_by_key(|column| column.width());
-            return Err(Error::input(format!(
-                "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
-                names::count(self.width(), "column"),
-                names::grouped(MAX_COLUMNS),
-                widest.map_or("", |column| &column.name),
-            )));
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
+                    names::count(self.width(), "column"),
+                    names::grouped(MAX_COLUMNS),
+                    widest.map_or("", |column| &column.name),
+                ),
+            ));
         }
         if self.columns.iter().any(|column| names::key(&column.name) == names::key(&self.settings.response)) {
-            return Err(Error::input("the plan lists the response among the columns that explain it"));
+            return Err(Error::new(
+                ErrorKind::Message,
+                "the plan lists the response among the columns that explain it",
+            ));
         }
         Ok(())
     }
@@ -193,7 +206,10 @@ impl Description {
         if is_sound {
             Ok(())
         } else {
-            Err(Error::input("its description repeats a name, or has counts that cannot be"))
+            Err(Error::new(
+                ErrorKind::Message,
+                "its description repeats a name, or has counts that cannot be",
+            ))
         }
     }
 }

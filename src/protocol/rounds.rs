@@ -1,7 +1,7 @@
 //! Rounds 1 to 3: indices up, the model down, d × d summaries up.
 
 use super::{Plan, short_hash};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::names;
 use crate::solve::MAX_MODEL;
 use crate::solve::factor::Factor;
@@ -99,17 +99,20 @@ fn same_study(study: &str, plan: &Plan) -> Result<()> {
     if study == plan.study {
         return Ok(());
     }
-    Err(Error::input(format!(
-        "the message is from another study, or from an earlier plan: it has the identity {study}, and this study {}",
-        plan.study
-    )))
+    Err(Error::new(
+        ErrorKind::Message,
+        format!(
+            "the message is from another study, or from an earlier plan: it has the identity {study}, and this study {}",
+            plan.study
+        ),
+    ))
 }
 
 impl Selection {
     pub fn check(&self, plan: &Plan) -> Result<()> {
         same_study(&self.study, plan)?;
         if plan.sites[plan.position_of(&self.site)?].central {
-            return Err(Error::input("it is the central machine, which does not select"));
+            return Err(Error::new(ErrorKind::Message, "it is the central machine, which does not select"));
         }
         let width = plan.width();
         let is_set =
@@ -123,7 +126,10 @@ impl Selection {
         if fits_plan {
             Ok(())
         } else {
-            Err(Error::input("its selection names columns or fits that the plan does not have"))
+            Err(Error::new(
+                ErrorKind::Message,
+                "its selection names columns or fits that the plan does not have",
+            ))
         }
     }
 }
@@ -150,14 +156,18 @@ impl Model {
             selection.check(&self.plan).map_err(|error| error.at_site(&selection.site))?;
         }
         if self.selections.is_empty() || self.terms != union(&self.plan, &self.selections) {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::Message,
                 "the model does not fit the plan: it is not the union of the sites' selections",
             ));
         }
         match self.terms.iter().map(Vec::len).find(|size| *size > MAX_MODEL) {
-            Some(size) => Err(Error::input(format!(
-                "the sites select {size} columns between them, past the limit of {MAX_MODEL}; raise the penalty"
-            ))),
+            Some(size) => Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "the sites select {size} columns between them, past the limit of {MAX_MODEL}; raise the penalty"
+                ),
+            )),
             None => Ok(()),
         }
     }
@@ -182,7 +192,8 @@ impl Summary {
         same_study(&self.study, &model.plan)?;
         let planned = &model.plan.sites[model.plan.position_of(&self.site)?];
         if self.model != identity {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::Message,
                 "its summary is stale: it answers another model of this study; send the site the current one",
             ));
         }
@@ -193,7 +204,8 @@ impl Summary {
             && self.rows_used <= planned.rows
             && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
         if !shaped {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::Message,
                 "its summary does not have the fits, parts or rows that the model asks for",
             ));
         }
@@ -209,7 +221,8 @@ impl Summary {
                     || part.rows > self.rows_used
                     || is_paper != part.response_scale.is_some()
                 {
-                    return Err(Error::input(
+                    return Err(Error::new(
+                        ErrorKind::Message,
                         "its summary does not match what it selected or the plan's method",
                     ));
                 }
@@ -231,7 +244,8 @@ impl SampleSummary {
             && self.response_scale.is_none_or(is_positive)
             && self.estimate.iter().chain(&self.lasso).all(|x| x.is_finite());
         if !in_range {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::Message,
                 "its summary has an estimate of the wrong length, or a number out of range",
             ));
         }
@@ -242,7 +256,8 @@ impl SampleSummary {
 
 impl Matrix {
     fn check(&self, name: &str, size: usize) -> Result<()> {
-        let refuse = |why: &str| Err(Error::input(format!("its {name} matrix is not {why}")));
+        let refuse =
+            |why: &str| Err(Error::new(ErrorKind::Message, format!("its {name} matrix is not {why}")));
         let matrix = &self.0;
         if matrix.nrows() != size || !matrix.as_slice().iter().all(|x| x.is_finite()) {
             return refuse(&format!("{size} × {size} and finite"));

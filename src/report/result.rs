@@ -1,6 +1,6 @@
 //! The result of an analysis, as it is saved in JSON.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::json;
 use crate::model::{Settings, Target, check_confidence};
 use crate::numbers::rounded;
@@ -174,8 +174,12 @@ impl Report {
 
     /// Opens a result that this or any earlier release saved.
     pub fn from_json(text: &str) -> Result<Self> {
-        let refuse =
-            |why: String| Error::input(format!("this is not a result that this fedquant can open: {why}"));
+        let refuse = |why: String| {
+            Error::new(
+                ErrorKind::SavedResult,
+                format!("this is not a result that this fedquant can open: {why}"),
+            )
+        };
         #[derive(Deserialize)]
         struct Version {
             format: Option<u64>,

@@ -1,7 +1,7 @@
 //! Step 0: the columns' names and kinds, and nothing that rests on a few rows.
 
 use super::Rules;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
 use crate::protocol::{ColumnDescription, Description, Kind, short_hash};
@@ -15,7 +15,7 @@ const LEAST_KEPT: f64 = 0.5;
 pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules) -> Result<Description> {
     if table.rows < rules.min_rows {
         let rows = count(table.rows, "row");
-        return Err(Error::input(format!("it has too few rows to take part: {rows}")));
+        return Err(Error::new(ErrorKind::TooFewRows, format!("it has too few rows to take part: {rows}")));
     }
     let describe =
         |column: &Column| describe_column(column, names::is_among(&column.name, categorical), rules);
@@ -38,10 +38,13 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
     let levels = match kind {
         Kind::Category | Kind::YesNo => Some(column.levels(MAX_COLUMNS).ok_or_else(|| {
             let limit = names::grouped(MAX_COLUMNS);
-            Error::input(format!(
-                "column {} has too many values for a category, past the limit of {limit}",
-                column.name
-            ))
+            Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "column {} has too many values for a category, past the limit of {limit}",
+                    column.name
+                ),
+            )
         })?),
         // The coordinator may want codes such as months as a category, and cannot ask twice.
         Kind::Number | Kind::Unreadable => column

@@ -1,6 +1,6 @@
 //! Least squares, which every loss comes down to by way of its surrogate response.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
@@ -9,7 +9,8 @@ use crate::solve::kernels::dot;
 pub const ON_THE_FIT: f64 = 1e-8;
 
 pub fn exact_fit() -> Error {
-    Error::input(
+    Error::new(
+        ErrorKind::Numerical,
         "the selected columns reproduce the response exactly, so there is no error to estimate; \
          leave out any column that is computed from the response",
     )

@@ -16,11 +16,11 @@ mod terms;
 mod truth;
 mod work;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
 use crate::protocol::{Description, Message, Model, Plan, Selection, Summary, short_hash};
-use crate::table::{self, ReadOptions, Source, Table};
+use crate::table::{self, Problem, ReadOptions, Source, Table};
 pub use disclosure::Rules;
 pub use ledger::Ledger;
 use prepare::Offered;
@@ -77,9 +77,9 @@ impl Site {
         let column = self
             .table
             .column(name)
-            .ok_or_else(|| Error::input(format!("there is no column {name} to split by")))?;
+            .ok_or_else(|| Error::of_column(name, format!("there is no column {name} to split by")))?;
         if let Some(why) = column.why_personal() {
-            return Err(Error::input(format!("column {name} cannot name sites: {why}")));
+            return Err(Error::of_column(name, format!("column {name} cannot name sites: {why}")));
         }
         let levels = column
             .levels(MAX_COLUMNS)
@@ -89,9 +89,12 @@ impl Site {
         let (mut levels, rows): (Vec<String>, Vec<usize>) = large.unzip();
         if !(2..=MAX_SITES).contains(&levels.len()) {
             let found = names::count(levels.len(), "level");
-            return Err(Error::input(format!(
-                "{name} has {found} with enough rows for a site, and a split needs from 2 to {MAX_SITES}"
-            )));
+            return Err(Error::of_column(
+                name,
+                format!(
+                    "{name} has {found} with enough rows for a site, and a split needs from 2 to {MAX_SITES}"
+                ),
+            ));
         }
         levels.sort_by_cached_key(|level| names::natural_order(level));
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
@@ -107,10 +110,10 @@ impl Site {
         match message {
             Message::Plan(plan) => self.select(plan).map(Message::Selection),
             Message::Model(model) => self.summarize(model, ledger).map(Message::Summary),
-            other => Err(Error::input(format!(
-                "this is {}; a site answers the coordinator's plan or model",
-                other.title()
-            ))),
+            other => Err(Error::new(
+                ErrorKind::Message,
+                format!("this is {}; a site answers the coordinator's plan or model", other.title()),
+            )),
         }
         .map_err(|error| error.at_site(&self.name))
     }
@@ -121,10 +124,25 @@ impl Site {
             .column()
             .filter(|_| error.site() == Some(&self.name))
             .and_then(|name| self.table.column(name));
-        match column.and_then(|column| column.numbers().err()) {
-            Some(problem) => error.with_found(problem.found.as_deref()),
-            None => error,
+        match column
+            .and_then(|column| column.numbers().err())
+            .filter(|problem| error.cause().ends_with(&problem.cause))
+        {
+            Some(Problem { found, line: Some(line), .. }) => error.at_line(line).with_found(found.as_deref()),
+            _ => error,
         }
+    }
+
+    /// The faults that a description mentions, each with its cell, for the site's own eyes.
+    pub fn problems(&self, description: &Description) -> Vec<Error> {
+        let of_column = |column: &crate::protocol::ColumnDescription| {
+            let error = Error::of_column(
+                &column.name,
+                format!("column {}: {}", column.name, column.problem.as_ref()?),
+            );
+            Some(self.with_cell(error.at_site(&self.name)))
+        };
+        description.columns.iter().filter_map(of_column).collect()
     }
 
     fn take_work(&mut self, plan: &Plan) -> Result<Work> {
@@ -144,7 +162,7 @@ impl Site {
     fn select(&mut self, plan: &Plan) -> Result<Selection> {
         let work = self.work(plan)?;
         let Some(sample) = &work.prepared.selecting else {
-            return Err(Error::input("it is the central machine, which does not select"));
+            return Err(Error::new(ErrorKind::Message, "it is the central machine, which does not select"));
         };
         let (selected, aliased) =
             (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
@@ -155,7 +173,8 @@ impl Site {
     /// Refuses a model that was not made from this site's own round 1, on the data that it has now.
     fn check_agreed(&mut self, model: &Model) -> Result<()> {
         let (plan, Some(sent)) = (&model.plan, model.selection_of(&self.name)) else {
-            return Err(Error::input(
+            return Err(Error::new(
+                ErrorKind::Message,
                 "the model was made without its selection, so it has nothing to summarise",
             ));
         };
@@ -172,7 +191,8 @@ impl Site {
                 return Ok(());
             }
         }
-        Err(Error::input(
+        Err(Error::new(
+            ErrorKind::Changed,
             "its data, its rules, its selection or the plan have changed since round 1, so the intervals would be wrong; \
              use the same file and options as then, or start the study again",
         ))

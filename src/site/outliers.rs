@@ -2,6 +2,7 @@
 
 use super::Rules;
 use super::prepare::{FEWEST_ROWS, Frame};
+use crate::control::Control;
 use crate::names;
 use crate::protocol::Plan;
 use crate::solve::design::{Design, Values};
@@ -80,8 +81,9 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
     (!affected.is_empty()).then(|| {
         format!(
             "Some values of {} are extreme outliers, which can hide real effects. They are used as they are; \
-             if they stand for missing values, say so (--missing).",
-            names::list(affected)
+             if they stand for missing values, say so{missing}.",
+            names::list(affected),
+            missing = Control::Missing.mark()
         )
     })
 }

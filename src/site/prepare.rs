@@ -2,7 +2,7 @@
 
 use super::terms::TermSource;
 use super::{Rules, aliasing, outliers};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::names::{self, count};
 use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
@@ -120,21 +120,27 @@ impl Prepared {
     pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules, offered: Offered) -> Result<Self> {
         let planned = &plan.sites[position];
         if table.rows != planned.rows {
-            return Err(Error::input(format!(
-                "its data have changed since step 0: the plan is for {}, and the file has {}; \
+            return Err(Error::new(
+                ErrorKind::Changed,
+                format!(
+                    "its data have changed since step 0: the plan is for {}, and the file has {}; \
                  use the same file, or start the study again",
-                count(planned.rows, "row"),
-                names::grouped(table.rows),
-            )));
+                    count(planned.rows, "row"),
+                    names::grouped(table.rows),
+                ),
+            ));
         }
         let frame = Frame::new(table, plan)?;
         let complete = frame.complete_rows.len();
         if complete < FEWEST_ROWS {
-            return Err(Error::input(format!(
-                "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed; \
+            return Err(Error::new(
+                ErrorKind::TooFewRows,
+                format!(
+                    "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed; \
                  leave out columns with missing cells, or go on without the site",
-                names::grouped(table.rows),
-            )));
+                    names::grouped(table.rows),
+                ),
+            ));
         }
         let (design, mut notes) = outliers::without_outliers(&frame, plan, rules);
         notes.extend(outliers::suspects(&frame, &design, plan));
@@ -143,9 +149,12 @@ impl Prepared {
         let kept = plan.kept();
         let constant = || {
             let response = &plan.settings.response;
-            Error::input(format!(
-                "the response {response} is constant, so there is nothing to explain; choose another, or go on without the site"
-            ))
+            Error::of_column(
+                response,
+                format!(
+                    "the response {response} is constant, so there is nothing to explain; choose another, or go on without the site"
+                ),
+            )
         };
         let (selecting, held) = if planned.central {
             (None, Some(frame.sample(design, &kept, rules, None).ok_or_else(constant)?))

@@ -6,7 +6,7 @@ use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::LassoFit;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Target};
 use crate::parallel;
 use crate::protocol::{Matrix, Model, SampleSummary};
@@ -28,7 +28,10 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     terms.sort_unstable();
     terms.dedup();
     if rules.is_nearly_constant(sample.response.iter().copied()) {
-        return Err(Error::input("its response is the same in all rows, or in all but a few"));
+        return Err(Error::new(
+            ErrorKind::Disclosure,
+            "its response is the same in all rows, or in all but a few",
+        ));
     }
     Reportable::new(&sample.design, terms, barred, rules)
 }

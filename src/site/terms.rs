@@ -40,14 +40,13 @@ impl<'a> TermSource<'a> {
     }
 
     pub fn column(&self, name: &str) -> Result<&'a Column> {
-        let absent = || Error::input(format!("it has no column {name}, which the plan uses")).in_column(name);
+        let absent = || Error::of_column(name, format!("it has no column {name}, which the plan uses"));
         self.table.column(name).ok_or_else(absent)
     }
 
     pub fn numbers(&self, name: &str) -> Result<Arc<Vec<f64>>> {
         let column = self.column(name)?;
-        let explain =
-            |cause| Error::input(format!("column {}: {cause}", column.name)).in_column(&column.name);
+        let explain = |cause| Error::of_column(&column.name, format!("column {}: {cause}", column.name));
         column.numbers().map_err(|problem| explain(problem.cause))
     }
 
@@ -58,7 +57,7 @@ impl<'a> TermSource<'a> {
                 "column {} has too many values to be the category that the plan asks for",
                 column.name
             );
-            Error::input(why).in_column(&column.name)
+            Error::of_column(&column.name, why)
         };
         Ok(match self.categories.entry(name) {
             Entry::Occupied(known) => known.into_mut(),

@@ -2,7 +2,7 @@
 
 use super::loss;
 use super::prepare::Frame;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::Target;
 use crate::protocol::Plan;
 use crate::table::Table;
@@ -12,8 +12,9 @@ pub fn population_slopes(table: &Table, plan: &Plan, terms: &[usize], target: &T
     let mut frame = Frame::new(table, plan)?;
     frame.terms = terms.iter().map(|&term| frame.terms[term].clone()).collect();
     let design = frame.design(frame.complete_rows.clone());
-    let (response, unit) =
-        frame.standard_response(&design).ok_or_else(|| Error::input("the response is constant"))?;
+    let (response, unit) = frame
+        .standard_response(&design)
+        .ok_or_else(|| Error::new(ErrorKind::Column, "the response is constant"))?;
     let slopes = loss::of(target).fit(&design, &response)?;
     Ok(slopes.iter().zip(design.features()).map(|(slope, feature)| slope * unit / feature.scale).collect())
 }

@@ -73,7 +73,7 @@ impl Work {
             for (summary, part) in fits.iter_mut().zip(parts) {
                 match part {
                     Ok(part) => summary.parts.extend(part),
-                    Err(why) => summary.declined.push(format!("{place}{why}")),
+                    Err(why) => summary.declined.push(format!("{place}{}", why.cause())),
                 }
             }
         }

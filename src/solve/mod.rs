@@ -14,6 +14,8 @@ mod tests;
 mod traversal;
 pub mod warm_start;
 
+use crate::error::{Error, ErrorKind};
+
 /// A solver ran out of steps or of precision before it could prove its answer optimal.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
 pub enum Unsolved {
@@ -26,9 +28,10 @@ pub enum Unsolved {
     TooDense,
 }
 
-impl From<Unsolved> for crate::error::Error {
+impl From<Unsolved> for Error {
     fn from(unsolved: Unsolved) -> Self {
-        Self::input(unsolved.to_string())
+        let kind = if unsolved == Unsolved::TooDense { ErrorKind::Limit } else { ErrorKind::Numerical };
+        Self::new(kind, unsolved.to_string())
     }
 }
 

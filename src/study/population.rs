@@ -16,11 +16,15 @@ pub struct Population {
 impl Population {
     /// The table with the logarithm of its response in place of the response.
     pub fn log_of(table: Table, response: &str) -> Result<Table> {
-        let column =
-            table.column(response).ok_or_else(|| Error::input(format!("there is no column {response}")))?;
+        let column = table
+            .column(response)
+            .ok_or_else(|| Error::of_column(response, format!("there is no column {response}")))?;
         let numbers = column.numbers().ok().filter(|numbers| numbers.iter().all(|y| *y > 0.0));
         let numbers = numbers.ok_or_else(|| {
-            Error::input(format!("{response} must be a positive number in every row to take its logarithm"))
+            Error::of_column(
+                response,
+                format!("{response} must be a positive number in every row to take its logarithm"),
+            )
         })?;
         let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()).collect());
         let others = table.columns.iter().filter(|other| other.name != logged.name).cloned();

@@ -5,6 +5,7 @@ use super::fields::Field;
 use super::number::{self, LARGEST, Mark};
 use super::spellings::{self, Packed, Spellings};
 use super::{Decimal, ReadOptions};
+use crate::control::Control;
 use crate::model::MAX_COLUMNS;
 use crate::names;
 use rustc_hash::FxHashMap;
@@ -160,7 +161,7 @@ impl Builder {
                 let cause = format!(
                     "line {line} has another currency or percent sign than the lines above; use one unit"
                 );
-                self.problem.get_or_insert(Problem { cause, found: Some(text.to_owned()) });
+                self.problem.get_or_insert(Problem { cause, line: Some(line), found: Some(text.to_owned()) });
             }
         }
     }
@@ -171,13 +172,14 @@ impl Builder {
         usual: Option<Decimal>,
         chosen: Option<Decimal>,
     ) -> Result<Option<Decimal>, Problem> {
-        let refuse = |cause: String| Err(Problem { cause, found: None });
+        let refuse = |line: usize, cause: String| Err(Problem { cause, line: Some(line), found: None });
         match (self.proofs, chosen) {
-            ([Some(point), Some(comma)], _) => refuse(format!(
-                "line {point} has a decimal point but line {comma} a decimal comma; use one of them"
-            )),
+            ([Some(point), Some(comma)], _) => refuse(
+                point.max(comma),
+                format!("line {point} has a decimal point but line {comma} a decimal comma; use one of them"),
+            ),
             ([Some(line), _], Some(Decimal::Comma)) | ([_, Some(line)], Some(Decimal::Point)) => {
-                refuse(format!("line {line} has another decimal mark than the one that was chosen"))
+                refuse(line, format!("line {line} has another decimal mark than the one that was chosen"))
             }
             ([Some(_), _], _) => Ok(Some(Decimal::Point)),
             ([_, Some(_)], _) => Ok(Some(Decimal::Comma)),
@@ -200,9 +202,10 @@ impl Builder {
             (None, [_, Some((line, text))] | [Some((line, text)), _]) => {
                 let cause = format!(
                     "the mark in the number on line {line} could be a decimal or a thousands mark; \
-                     say which with the decimal setting (--decimal point or comma)"
+                     say whether the decimal mark is a point or a comma{decimal}",
+                    decimal = Control::Decimal.mark()
                 );
-                return Err(Problem { cause, found: Some(text.clone()) });
+                return Err(Problem { cause, line: Some(*line), found: Some(text.clone()) });
             }
         };
         let is_inferred = self.proofs == [None, None] && options.decimal.is_none();
@@ -229,7 +232,7 @@ impl Builder {
         let mut problem = self.problem.or(settled.err());
         if self.unit == Some("%") && self.numbers.iter().filter(|x| **x != 0.0).count() > self.unit_cells {
             let cause = "some numbers have a percent sign and some do not; write them all one way".to_owned();
-            problem.get_or_insert(Problem { cause, found: None });
+            problem.get_or_insert(Problem { cause, line: None, found: None });
         }
         if self.word_cells + self.missing.len() < rows {
             self.numbers.resize(rows, 0.0);

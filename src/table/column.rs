@@ -2,6 +2,7 @@
 
 use super::number::{self, is_date, truth};
 use super::personal;
+use crate::control::Control;
 use crate::model::MAX_COLUMNS;
 use crate::names;
 use crate::protocol::Kind;
@@ -23,6 +24,7 @@ pub struct Word {
 #[derive(Clone)]
 pub struct Problem {
     pub cause: String,
+    pub line: Option<usize>,
     pub found: Option<String>,
 }
 
@@ -143,7 +145,7 @@ impl Column {
         let mostly_words = self.word_cells * 2 > self.filled();
         let stray = self.words.iter().find(|word| !mostly_words || truth(&names::key(&word.text)).is_none());
         let Some(word) = stray.or(self.words.first()) else {
-            return Problem { cause: "it has no values".to_owned(), found: None };
+            return Problem { cause: "it has no values".to_owned(), line: None, found: None };
         };
         let is_infinite =
             ["inf", "infinity"].contains(&names::key(&word.text).trim_start_matches(['-', '+']));
@@ -158,11 +160,13 @@ impl Column {
             String::new()
         };
         let cause = format!(
-            "line {} holds {what}{more}; correct it, list it as a missing value (--missing), \
-             or make the column a category (--categorical)",
-            word.line
+            "line {} holds {what}{more}; correct it, list it as a missing value{missing}, \
+             or make the column a category{categorical}",
+            word.line,
+            missing = Control::Missing.mark(),
+            categorical = Control::Categorical.mark()
         );
-        Problem { cause, found: Some(word.text.clone()) }
+        Problem { cause, line: Some(word.line), found: Some(word.text.clone()) }
     }
 
     /// What the column is when nobody says otherwise. The order of the rows plays no part.
@@ -215,7 +219,8 @@ impl Column {
         }
         let evidence = personal::evidence(&self.name, &self.levels(MAX_COLUMNS)?)?;
         Some(format!(
-            "it looks as if it stands for single people, as {evidence}; if it does not, the site can say so (--not-personal)"
+            "it looks as if it stands for single people, as {evidence}; if it does not, the site can say so{not_personal}",
+            not_personal = Control::NotPersonal.mark()
         ))
     }
 

@@ -2,7 +2,7 @@
 
 use super::fields::{count_lines, next_line, record};
 use super::{header, number};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
 
@@ -82,10 +82,13 @@ fn declared_delimiter(bytes: &[u8]) -> Option<(u8, usize)> {
 
 pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     if bytes.trim_ascii().is_empty() {
-        return Err(Error::input("the file is empty"));
+        return Err(Error::new(ErrorKind::File, "the file is empty"));
     }
     if bytes.iter().take(4096).any(|byte| *byte == 0) {
-        return Err(Error::input("the file is not text; give a CSV file or an .xlsx workbook"));
+        return Err(Error::new(
+            ErrorKind::File,
+            "the file is not text; give a CSV file or an .xlsx workbook",
+        ));
     }
     let (candidates, start) =
         declared_delimiter(bytes).map_or((DELIMITERS.to_vec(), 0), |(d, at)| (vec![d], at));
@@ -104,7 +107,8 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     let Some((delimiter, records)) =
         best.filter(|(_, records)| usual_width(records).1 * 2 > records.len().min(4) - records.len().min(2))
     else {
-        return Err(Error::input(
+        return Err(Error::new(
+            ErrorKind::File,
             "no columns were found: the file needs at least two, separated by commas, semicolons or tabs",
         ));
     };
@@ -112,9 +116,9 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     let (header, rows) = (&records[position], &records[position + 1..]);
     let header_line = 1 + count_lines(&bytes[..header.start]);
     if header::is_data(&header.cells, &rows.iter().map(|row| row.cells.as_slice()).collect::<Vec<_>>()) {
-        return Err(Error::input(format!(
+        return Err(Error::new(ErrorKind::File, format!(
             "line {header_line} holds numbers or other data where the column names should be; add a header line with names"
-        )));
+        )).at_line(header_line));
     }
 
     let mut names: Vec<String> = header.cells.iter().map(|cell| names::tidy(cell)).collect();
@@ -137,7 +141,10 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     if names.len() > MAX_COLUMNS + 1 {
         let columns = count(names.len(), "column");
         let limit = names::grouped(MAX_COLUMNS);
-        return Err(Error::input(format!("the file has {columns}, past the limit of {limit}; remove some")));
+        return Err(Error::new(
+            ErrorKind::Limit,
+            format!("the file has {columns}, past the limit of {limit}; remove some"),
+        ));
     }
     let notes =
         (position > 0).then(|| format!("The header is on line {header_line}; the text above it is skipped."));

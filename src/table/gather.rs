@@ -5,7 +5,7 @@ use super::builder::{Builder, NotUtf8};
 use super::dialect::Dialect;
 use super::fields::BadQuote;
 use super::{Column, Decimal, MAX_CELLS, MAX_ROWS, ReadOptions, Share, Table, number};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::names::{self, count, grouped};
 use crate::parallel;
 use crate::solve::stats::pseudorandom;
@@ -29,16 +29,19 @@ impl Gatherer {
         let share_column = match &options.share {
             Some(Share::Column { column, .. }) => {
                 let position = dialect.names.iter().position(|name| names::key(name) == names::key(column));
-                position.ok_or_else(|| Error::input(format!("there is no column {column} to split by")))?
+                position.ok_or_else(|| {
+                    Error::of_column(column, format!("there is no column {column} to split by"))
+                })?
             }
             _ => 0,
         };
         // A misspelt name must not let the column through.
         if let Some(unknown) = options.exclude.iter().find(|name| !names::is_among(name, &dialect.names)) {
             let known = names::list(&dialect.names);
-            return Err(Error::input(format!(
-                "there is no column {unknown} to keep out; the columns are {known}"
-            )));
+            return Err(Error::of_column(
+                unknown,
+                format!("there is no column {unknown} to keep out; the columns are {known}"),
+            ));
         }
         let builders = dialect.names.iter().map(|_| Builder::default()).collect();
         let line = dialect.body_line;
@@ -134,14 +137,17 @@ impl Gatherer {
             (self.rows as f64 * (self.file_bytes as f64 / self.bytes_seen.max(1) as f64).max(1.0)) as usize;
         let most = MAX_ROWS.min(MAX_CELLS / self.builders.len().max(1));
         if self.rows > most || (projected > most + most / 2 && self.options.share.is_none()) {
-            return Err(Error::input(format!(
-                "the file has about {} of {}, past the limit of {} rows and {} cells a site; \
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "the file has about {} of {}, past the limit of {} rows and {} cells a site; \
                  remove columns that are not needed, or divide the rows among sites",
-                count(projected, "row"),
-                count(self.builders.len(), "column"),
-                grouped(MAX_ROWS),
-                grouped(MAX_CELLS),
-            )));
+                    count(projected, "row"),
+                    count(self.builders.len(), "column"),
+                    grouped(MAX_ROWS),
+                    grouped(MAX_CELLS),
+                ),
+            ));
         }
         // A share may all lie at the start of a sorted file, so little is staked on its projection.
         let projected = if self.options.share.is_some() { projected.min(2 * self.rows) } else { projected };
@@ -151,7 +157,7 @@ impl Gatherer {
     /// The error for a fault in the record after the last one added.
     pub fn explain(&self, fault: Fault) -> Error {
         let (line, width) = (self.line, self.builders.len());
-        Error::input(match fault {
+        Error::new(ErrorKind::File, match fault {
             Fault::Quote(BadQuote::Open | BadQuote::Stray) => format!(
                 "line {line} opens a quote (\") that is not closed where its cell ends, or is too long to read; \
                  close the quote or remove it"
@@ -164,7 +170,7 @@ impl Gatherer {
                 "line {line} has {found} fields but the header has {width}; \
                  put quotes around any cell that has the separator in it, such as a decimal comma"
             ),
-        })
+        }).at_line(line)
     }
 
     pub fn finish(self) -> Result<Table> {
@@ -175,7 +181,7 @@ impl Gatherer {
             } else {
                 "the file has a header but no rows"
             };
-            return Err(Error::input(why));
+            return Err(Error::new(ErrorKind::File, why));
         }
         let proved = |mark| builders.iter().any(|builder| builder.proves(mark));
         let (usual, points_are_plain) = match (proved(Decimal::Point), proved(Decimal::Comma)) {
@@ -213,18 +219,21 @@ impl Gatherer {
                     ));
                 }
                 Some(_) => {
-                    return Err(Error::input(format!(
-                        "columns {first} and {position} are both named {}; rename one",
-                        column.name
-                    )));
+                    return Err(Error::new(
+                        ErrorKind::File,
+                        format!("columns {first} and {position} are both named {}; rename one", column.name),
+                    ));
                 }
             }
         }
         if has_totals || columns.iter().any(ends_with_total) {
             let line = self.last_row_line;
-            return Err(Error::input(format!("line {line} is a row of totals, not of data; remove it")));
+            return Err(Error::new(
+                ErrorKind::File,
+                format!("line {line} is a row of totals, not of data; remove it"),
+            )
+            .at_line(line));
         }
-        notes.extend(options.note);
         Ok(Table::new(rows, columns, notes))
     }
 }

@@ -17,11 +17,11 @@ mod stream;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 
-pub use column::{Column, FEW_CODES};
+pub use column::{Column, FEW_CODES, Problem};
 pub use read::read;
 use serde::Deserialize;
 #[cfg(target_arch = "wasm32")]
-pub use {read::unconverted, stream::Stopped, stream::TextStream};
+pub use stream::{Conversion, TextStream};
 
 pub const MAX_ROWS: usize = 10_000_000;
 /// At eight bytes a cell, this leaves room to work in WebAssembly's 4 GB.
@@ -66,9 +66,6 @@ pub struct ReadOptions {
     pub exclude: Vec<String>,
     /// Columns that may be categories although their values look like people's names or numbers.
     pub not_personal: Vec<String>,
-    /// Whether the converter made this text, and its note to go with the table.
-    pub converted: bool,
-    pub note: Option<String>,
 }
 
 #[derive(Clone)]

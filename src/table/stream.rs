@@ -1,11 +1,11 @@
 //! Takes UTF-8 text as it arrives, and passes it through the scanner into columns a piece at a time.
 
 use super::block::{Block, Fault};
-use super::builder::NotUtf8;
 use super::fields::BadQuote;
 use super::gather::Gatherer;
 use super::{ReadOptions, Table, dialect};
-use crate::error::Error;
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
 use crate::parallel;
 
 /// A piece and its scanned cells fit in the processor's cache.
@@ -14,28 +14,26 @@ const PIECE_BYTES: usize = 1 << 18;
 const HEAD_BYTES: usize = 1 << 20;
 const LONGEST_RECORD: usize = 16 << 20;
 
-pub enum Stopped {
-    /// The bytes are a workbook or in another encoding, and must be converted first.
-    NotUtf8,
-    Refused(Error),
+/// Says that a text was made from a workbook or from another encoding.
+#[derive(Clone, Default, serde::Deserialize)]
+pub struct Conversion {
+    /// What the converter decided, to go with the table.
+    pub note: Option<String>,
 }
 
-impl From<Error> for Stopped {
-    fn from(error: Error) -> Self {
-        Self::Refused(error)
+fn not_utf8(is_converted: bool) -> Error {
+    if !is_converted {
+        return Error::new(ErrorKind::NeedsConversion, "the file needs converting to UTF-8 text");
     }
-}
-
-impl From<NotUtf8> for Stopped {
-    fn from(_: NotUtf8) -> Self {
-        Self::NotUtf8
-    }
+    let advice = "the file is not valid text; save it again as CSV in UTF-8, or name its encoding";
+    Error::new(ErrorKind::File, advice.to_owned() + &Control::Encoding.mark())
 }
 
 /// Write into [`Self::space`] and call [`Self::advance`] until the text ends, then [`Self::finish`].
 /// The table does not depend on how much is written at a time.
 pub struct TextStream {
     options: ReadOptions,
+    conversion: Option<Conversion>,
     size: u64,
     bytes: Vec<u8>,
     filled: usize,
@@ -48,12 +46,21 @@ pub struct TextStream {
 
 impl TextStream {
     /// `size` is about how many bytes will come.
-    pub fn new(size: u64, options: ReadOptions) -> Result<Self, Stopped> {
-        if options.encoding.is_some() && !options.converted {
-            return Err(Stopped::NotUtf8);
+    pub fn new(size: u64, options: ReadOptions, conversion: Option<Conversion>) -> Result<Self> {
+        if options.encoding.is_some() && conversion.is_none() {
+            return Err(not_utf8(false));
         }
         let blocks = (0..parallel::threads()).map(|_| Block::default()).collect();
-        Ok(Self { options, size, bytes: Vec::new(), filled: 0, wanted: HEAD_BYTES, blocks, gatherer: None })
+        Ok(Self {
+            options,
+            conversion,
+            size,
+            bytes: Vec::new(),
+            filled: 0,
+            wanted: HEAD_BYTES,
+            blocks,
+            gatherer: None,
+        })
     }
 
     /// Never empty.
@@ -68,7 +75,7 @@ impl TextStream {
         &mut self.bytes[self.filled..end]
     }
 
-    pub fn advance(&mut self, written: usize) -> Result<(), Stopped> {
+    pub fn advance(&mut self, written: usize) -> Result<()> {
         self.filled += written;
         while self.filled >= self.wanted {
             self.scan(false)?;
@@ -76,32 +83,34 @@ impl TextStream {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Table, Stopped> {
+    pub fn finish(mut self) -> Result<Table> {
         loop {
             self.scan(true)?;
             if let Some(gatherer) = self.gatherer.take_if(|_| self.filled == 0) {
-                return Ok(gatherer.finish()?);
+                let mut table = gatherer.finish()?;
+                table.notes.extend(self.conversion.and_then(|conversion| conversion.note));
+                return Ok(table);
             }
         }
     }
 
     /// Takes the header, or else as many whole records as are in.
-    fn scan(&mut self, ended: bool) -> Result<(), Stopped> {
-        let bytes = &self.bytes[..self.filled];
+    fn scan(&mut self, ended: bool) -> Result<()> {
+        let (bytes, is_converted) = (&self.bytes[..self.filled], self.conversion.is_some());
         let lines = if ended { bytes } else { &bytes[..last_line_end(bytes)] };
         let consumed = match &mut self.gatherer {
-            Some(gatherer) => scan_records(lines, &mut self.blocks, gatherer)?,
+            Some(gatherer) => scan_records(lines, &mut self.blocks, gatherer, is_converted)?,
             None => {
                 // UTF-16, workbooks and archives all have zero bytes near the start.
-                if !self.options.converted && bytes[..bytes.len().min(4096)].contains(&0) {
-                    return Err(Stopped::NotUtf8);
+                if !is_converted && bytes[..bytes.len().min(4096)].contains(&0) {
+                    return Err(not_utf8(false));
                 }
                 let text = lines.strip_prefix(b"\xef\xbb\xbf").unwrap_or(lines);
-                str::from_utf8(text).map_err(|_| NotUtf8)?;
+                str::from_utf8(text).map_err(|_| not_utf8(is_converted))?;
                 if text.is_empty() && !ended {
                     let why =
                         "the first line is longer than the limit of 1 MB; this does not look like a table";
-                    return Err(Error::input(why).into());
+                    return Err(Error::new(ErrorKind::File, why));
                 }
                 let dialect = dialect::sniff(text)?;
                 let header = lines.len() - text.len() + dialect.body_start;
@@ -115,7 +124,7 @@ impl TextStream {
         if let Some(gatherer) = self.gatherer.as_ref().filter(|_| consumed == 0 && self.filled > 0) {
             // One record is longer than a piece: scan all that there is in one, once there is more.
             if self.blocks.len() == 1 && (ended || self.filled >= LONGEST_RECORD) {
-                return Err(gatherer.explain(Fault::Quote(BadQuote::Open)).into());
+                return Err(gatherer.explain(Fault::Quote(BadQuote::Open)));
             }
             self.blocks.truncate(1);
             self.wanted = (2 * self.filled).min(LONGEST_RECORD);
@@ -125,19 +134,24 @@ impl TextStream {
 }
 
 /// Returns how many bytes of `lines` were whole records.
-fn scan_records(lines: &[u8], blocks: &mut [Block], gatherer: &mut Gatherer) -> Result<usize, Stopped> {
+fn scan_records(
+    lines: &[u8],
+    blocks: &mut [Block],
+    gatherer: &mut Gatherer,
+    is_converted: bool,
+) -> Result<usize> {
     let (pieces, (delimiter, width)) = (split(lines, blocks.len()), gatherer.layout());
     parallel::map(blocks.iter_mut().zip(&pieces).collect(), |(block, piece)| {
         block.scan(piece, delimiter, width)
     });
     let mut consumed = 0;
     for (block, piece) in blocks.iter().zip(&pieces) {
-        gatherer.add(block, piece)??;
+        gatherer.add(block, piece)?.map_err(|_| not_utf8(is_converted))?;
         consumed += block.consumed;
         match block.fault {
             // The piece was cut inside a quoted cell, so the pieces after it began in the wrong place.
             Some(Fault::Quote(BadQuote::Open)) => break,
-            Some(fault) => return Err(gatherer.explain(fault).into()),
+            Some(fault) => return Err(gatherer.explain(fault)),
             None => {}
         }
     }

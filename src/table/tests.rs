@@ -53,7 +53,7 @@ fn an_ambiguous_mark_is_settled_by_the_column_the_file_or_the_user_and_never_gue
     assert_eq!(numbers(&read("x;y\n1.234;0,5\n"), "x"), Ok(vec![1234.0]));
     assert_eq!(numbers(&read("x,y\n\"1,234\",0.5\n"), "x"), Ok(vec![1234.0]));
     assert!(numbers(&column_of(&["7", "1,234"]), "x").unwrap_err().contains("line 3"));
-    assert!(numbers(&read("x;y\n1.234;5\n"), "x").unwrap_err().contains("--decimal"));
+    assert!(numbers(&read("x;y\n1.234;5\n"), "x").unwrap_err().contains("(--decimal)"));
     let comma = ReadOptions { decimal: Some(Decimal::Comma), ..ReadOptions::default() };
     assert_eq!(numbers(&read_with("x;y\n1.234;5\n", &comma).unwrap(), "x"), Ok(vec![1234.0]));
     assert!(numbers(&column_of(&["1.5", "2,5"]), "x").unwrap_err().contains("line 3 a decimal comma"));
@@ -165,7 +165,7 @@ fn the_table_does_not_depend_on_how_the_bytes_arrive() {
     let text = "\u{feff}a,b,c,d\r\n".to_owned() + &(0..90_000).map(row).collect::<String>();
     for most in [1, 4099, 1 << 18, usize::MAX] {
         let (mut stream, mut rest) =
-            (TextStream::new(0, ReadOptions::default()).ok().unwrap(), text.as_bytes());
+            (TextStream::new(0, ReadOptions::default(), None).ok().unwrap(), text.as_bytes());
         while !rest.is_empty() {
             let length = stream.space().len().min(rest.len()).min(most);
             stream.space()[..length].copy_from_slice(rest.split_off(..length).unwrap());

@@ -25,7 +25,7 @@ fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T, Error> {
 fn to_js(value: &impl Serialize) -> Result<JsValue, Error> {
     value
         .serialize(&serde_wasm_bindgen::Serializer::json_compatible())
-        .map_err(|error| Error::input(error.to_string()))
+        .map_err(|error| Error::settings(error.to_string()))
 }
 
 #[wasm_bindgen(js_name = freshSeed)]

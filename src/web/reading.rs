@@ -4,23 +4,14 @@ use super::from_js;
 use super::site::SiteHandle;
 use crate::error::Error;
 use crate::site::{Rules, Site};
-use crate::table::{ReadOptions, Stopped, TextStream, unconverted};
+use crate::table::TextStream;
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 pub struct Reading {
     name: String,
-    options: ReadOptions,
     text: TextStream,
-}
-
-fn explain(stopped: Stopped, name: &str, options: &ReadOptions) -> Error {
-    match stopped {
-        Stopped::NotUtf8 => unconverted(options),
-        Stopped::Refused(error) => error,
-    }
-    .at_site(name)
 }
 
 #[wasm_bindgen]
@@ -30,11 +21,11 @@ impl Reading {
         name: String,
         size: f64,
         #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "{ note?: string } | undefined")] conversion: JsValue,
     ) -> Result<Self, Error> {
-        let options: ReadOptions = from_js(options)?;
-        let text =
-            TextStream::new(size as u64, options.clone()).map_err(|stop| explain(stop, &name, &options))?;
-        Ok(Self { name, options, text })
+        let text = TextStream::new(size as u64, from_js(options)?, from_js(conversion)?)
+            .map_err(|error| error.at_site(&name))?;
+        Ok(Self { name, text })
     }
 
     /// Takes the file's next bytes, straight into the scanner's buffer.
@@ -44,14 +35,14 @@ impl Reading {
             let space = self.text.space();
             let length = (end - from).min(space.len() as u32);
             bytes.subarray(from, from + length).copy_to(&mut space[..length as usize]);
-            self.text.advance(length as usize).map_err(|stop| explain(stop, &self.name, &self.options))?;
+            self.text.advance(length as usize).map_err(|error| error.at_site(&self.name))?;
             from += length;
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<SiteHandle, Error> {
-        let table = self.text.finish().map_err(|stop| explain(stop, &self.name, &self.options))?;
+        let table = self.text.finish().map_err(|error| error.at_site(&self.name))?;
         Site::new(&self.name, table, Rules::default()).map(SiteHandle)
     }
 }

@@ -64,6 +64,7 @@ export function readFile(
   file: Blob,
   options: ReadOptions,
   progress: (share: number) => void,
+  conversion?: { note?: string },
 ): Promise<Site> {
   let [read, reported] = [0, 0];
   return readSite(name, file.size, options, (take) =>
@@ -74,5 +75,6 @@ export function readFile(
       progress(read / file.size);
       reported = read;
     }),
+    conversion,
   );
 }

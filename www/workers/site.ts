@@ -43,14 +43,13 @@ export const siteApi = {
     options: ReadOptions,
   ): Promise<void> {
     await startConverter({ module_or_path: converter });
-    const { encoding, ...rest } = options;
     const pieces: Blob[] = [];
     let note: string | undefined;
     try {
       note = convert(
         name,
         file,
-        encoding,
+        options.encoding,
         options.sheet,
         (piece) => pieces.push(new Blob([piece])),
         progress,
@@ -59,7 +58,7 @@ export const siteApi = {
       // The converter reads slices, and those stop at the file's old end if it has grown.
       await pour(name, file, () => {});
     }
-    site = await readFile(name, new Blob(pieces), { ...rest, converted: true, note }, progress);
+    site = await readFile(name, new Blob(pieces), options, progress, { note });
   },
   /** The answer, and the ledger as it must be saved before that is sent. */
   answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),

@@ -2,7 +2,7 @@
 
 use super::groups::{Group, RowSet, Support, Supports};
 use super::{Contrasts, Hat, Rules, rounding};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::sandwich;
@@ -194,7 +194,10 @@ impl Reportable {
         }
         let mut raised = (0..20).map(|step| &rounded + &own * ((2_f64.powi(step) - 1.0) / 64.0));
         raised.find(|raised| Factor::definite(raised - &merged * 0.25).is_some()).ok_or_else(|| {
-            Error::input("its columns are too nearly copies of each other to hide small counts")
+            Error::new(
+                ErrorKind::Disclosure,
+                "its columns are too nearly copies of each other to hide small counts",
+            )
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The disclosure rules. They belong to the site: no message can change them.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::names::count;
 use crate::solve::design::Values;
 use serde::{Deserialize, Serialize};
@@ -46,12 +46,15 @@ impl Rules {
         if rows >= needed {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "the model is too large for its rows: {} and an intercept need at least {needed} rows, \
+        Err(Error::new(
+            ErrorKind::TooFewRows,
+            format!(
+                "the model is too large for its rows: {} and an intercept need at least {needed} rows, \
              at {} rows per parameter; raise the penalty or leave columns out",
-            count(columns, "column"),
-            self.rows_per_parameter,
-        )))
+                count(columns, "column"),
+                self.rows_per_parameter,
+            ),
+        ))
     }
 
     /// Fits can be compared with each other, so small groups are looked for in all of their columns at once.
@@ -61,11 +64,14 @@ impl Rules {
         if rows >= needed {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "the models are too large for its rows: together they have {}, which need at least {needed} rows \
+        Err(Error::new(
+            ErrorKind::TooFewRows,
+            format!(
+                "the models are too large for its rows: together they have {}, which need at least {needed} rows \
              that are not outlying; raise the penalty, or ask for fewer quantile levels",
-            count(columns, "column"),
-        )))
+                count(columns, "column"),
+            ),
+        ))
     }
 
     /// The size below which a group's quantile is its greatest or least value.

@@ -4,7 +4,7 @@ mod entry;
 mod sketch;
 mod summarised;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::{open_document, write_document};
 use entry::Entry;
 pub use entry::Role;
@@ -28,10 +28,13 @@ impl Ledger {
     /// A damaged ledger is never taken for an empty one.
     pub fn from_json(text: &str) -> Result<Self> {
         let refuse = |why: &str| {
-            Error::input(format!(
-                "this is not a ledger that can be used: {why}. Give the site's ledger or a copy of it; \
+            Error::new(
+                ErrorKind::Ledger,
+                format!(
+                    "this is not a ledger that can be used: {why}. Give the site's ledger or a copy of it; \
                  a new one would know nothing of earlier studies"
-            ))
+                ),
+            )
         };
         let fields = open_document(FORMAT, text).map_err(|fault| refuse(&fault.to_string()))?;
         if fields.get("kind").is_none_or(|kind| kind != "ledger") {

@@ -2,7 +2,7 @@
 
 use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::Target;
 use crate::names::{self, count};
 use crate::protocol::{Model, short_hash};
@@ -204,11 +204,14 @@ impl<'a> Summarised<'a> {
                     )
                 }
             };
-            return Err(Error::input(format!(
-                "its ledger refuses a near repeat: {why}. The two summaries together would give those rows away. \
+            return Err(Error::new(
+                ErrorKind::Disclosure,
+                format!(
+                    "its ledger refuses a near repeat: {why}. The two summaries together would give those rows away. \
                  Repeat that study's data and settings exactly, or wait until at least {} differ",
-                count(self.min_rows, "row"),
-            )));
+                    count(self.min_rows, "row"),
+                ),
+            ));
         }
         Ok(())
     }

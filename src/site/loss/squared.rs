@@ -1,7 +1,8 @@
 //! Least squares: ρ(r) = r²/2. Its score is the residual, so the response is its own surrogate.
 
 use super::{Estimate, Job, LossFunction, Surrogate};
-use crate::error::{Error, Result};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::Method;
 use crate::protocol::Plan;
 use crate::site::Rules;
@@ -58,9 +59,13 @@ impl LossFunction for SquaredLoss {
         let LeastSquares { slopes, residuals, error_scale } =
             job.regress(&job.sample.response).unless_exact()?;
         if job.rules.is_dominated(&residuals.iter().map(|r| r * r).collect::<Vec<_>>()) {
-            return Err(Error::input(
-                "its least-squares fit would rest on a few extreme values of the response; \
-                 check for codes that mean a missing value (--missing), or fit a quantile",
+            return Err(Error::new(
+                ErrorKind::Disclosure,
+                format!(
+                    "its least-squares fit would rest on a few extreme values of the response; \
+                 check for codes that mean a missing value{}, or fit a quantile",
+                    Control::Missing.mark()
+                ),
             ));
         }
         let mut contrasts = job.contrasts();

@@ -4,7 +4,7 @@ mod density;
 mod sandwich;
 
 use super::{Estimate, Job, LossFunction, Surrogate};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Target};
 use crate::protocol::Plan;
 use crate::site::Rules;
@@ -74,10 +74,13 @@ impl LossFunction for CheckLoss<'_> {
 
     fn check_rows(&self, rows: usize) -> Result<()> {
         match self.taus.iter().find(|tau| rows as f64 * tau.min(1.0 - **tau) < FEWEST_BEYOND - 1e-9) {
-            Some(tau) => Err(Error::input(format!(
-                "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a level nearer 0.5",
-                crate::names::grouped(rows)
-            ))),
+            Some(tau) => Err(Error::new(
+                ErrorKind::TooFewRows,
+                format!(
+                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a level nearer 0.5",
+                    crate::names::grouped(rows)
+                ),
+            )),
             None => Ok(()),
         }
     }
@@ -150,11 +153,14 @@ impl CheckLoss<'_> {
     /// The paper's local estimator: the least-squares fit of the surrogate response.
     fn estimate_by_surrogate(self, job: &Job) -> Result<Estimate> {
         if !self.allows_score_sums(job) {
-            return Err(Error::input(format!(
-                "the paper's method needs {} rows beyond each quantile level and between any two; \
+            return Err(Error::new(
+                ErrorKind::TooFewRows,
+                format!(
+                    "the paper's method needs {} rows beyond each quantile level and between any two; \
                  choose levels nearer 0.5 or further apart",
-                job.rules.min_rows
-            )));
+                    job.rules.min_rows
+                ),
+            ));
         }
         let Surrogate { response, error_scale, tied, .. } = match job.selection {
             Some(lasso) => &lasso.surrogate,

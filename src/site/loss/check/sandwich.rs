@@ -2,7 +2,7 @@
 
 use super::CheckLoss;
 use super::density::free_residuals;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::site::disclosure::{DOMINANT, Hat, Rules};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{cross, sandwich, squared_row_norms};
@@ -59,7 +59,8 @@ pub fn covariance(
     let mut widths =
         (0..MOST_WIDENINGS).map(|times| BANDWIDTH * bandwidth_factor * deviation * WIDENING.powi(times));
     let bread = widths.find_map(bread).ok_or_else(|| {
-        Error::input(
+        Error::new(
+            ErrorKind::Disclosure,
             "the covariance of its slopes would rest on too few rows; leave out columns with rare values",
         )
     })?;

@@ -1,0 +1,63 @@
+//! The settings that advice points to. Each front end has its own name for them: a flag, a field, an argument.
+
+/// A setting that could mend an [`Error`](crate::Error).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Control {
+    /// Read a column as a category.
+    Categorical,
+    /// Use a column that would be left out.
+    Include,
+    /// Leave a column out.
+    Exclude,
+    /// Count further words or numbers as missing.
+    Missing,
+    /// Name the decimal mark.
+    Decimal,
+    /// Name the file's encoding.
+    Encoding,
+    /// Choose a workbook's sheet.
+    Sheet,
+    /// Say that a column does not stand for people.
+    NotPersonal,
+    /// Go on without a site.
+    Without,
+}
+
+const NAMES: [(Control, &str); 9] = [
+    (Control::Categorical, "categorical"),
+    (Control::Include, "include"),
+    (Control::Exclude, "exclude"),
+    (Control::Missing, "missing"),
+    (Control::Decimal, "decimal"),
+    (Control::Encoding, "encoding"),
+    (Control::Sheet, "sheet"),
+    (Control::NotPersonal, "not_personal"),
+    (Control::Without, "without"),
+];
+
+impl Control {
+    /// The name of its field or argument, such as `not_personal`.
+    pub fn name(self) -> &'static str {
+        NAMES.iter().find(|(control, _)| *control == self).map_or("", |(_, name)| name)
+    }
+
+    /// Goes after a piece of advice. This is how format 1 spells a control, in messages and results.
+    pub(crate) fn mark(self) -> String {
+        format!(" (--{})", self.name().replace('_', "-"))
+    }
+}
+
+/// The text, with what `word` gives in place of each mark. Saved marks may have a hint after the name.
+pub fn reword(text: &str, mut word: impl FnMut(Control) -> String) -> String {
+    let mut pieces = text.split(" (--");
+    let mut reworded = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let marked = piece.split_once(')').and_then(|(inside, rest)| {
+            let name = inside.split(' ').next()?.replace('-', "_");
+            Some((NAMES.iter().find(|(_, known)| *known == name)?.0, rest))
+        });
+        reworded += &marked.map_or_else(|| format!(" (--{piece}"), |(control, rest)| word(control) + rest);
+    }
+    reworded
+}
