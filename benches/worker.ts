@@ -61,13 +61,16 @@ function study(
       if (site === sites.at(-1)) time += performance.now() - start;
       return answer;
     });
-  const coordinator = new Coordinator();
-  if (centre) coordinator.receive(centre.describe([]));
-  const [central] = coordinator.received();
+  const description = centre?.describe([]);
+  const coordinator = new Coordinator(
+    { response: "y", ...settings },
+    description && JSON.parse(description).site,
+  );
+  if (description) coordinator.receive(description);
   for (const text of askAll((site) => site.describe([]))) coordinator.receive(text);
-  const plan = coordinator.makePlan({ response: "y", ...settings }, central);
+  const plan = coordinator.advance([]).text;
   for (const text of askAll((site) => site.answer(plan))) coordinator.receive(text);
-  const model = coordinator.makeModel([]);
+  const model = coordinator.advance([]).text;
   coordinator.free();
   const summaries = askAll((site) => site.answer(model));
   return { model, summaries, time };
@@ -121,7 +124,11 @@ async function timeCentral(
   return {
     columns: JSON.parse(model).terms[0].length,
     lastSite: time,
-    solve: await median(repeats, () => timeAndFree(() => coordinator.finish(coordinator.awaited()))),
+    solve: await median(repeats, () => {
+      const start = performance.now();
+      coordinator.advance(coordinator.awaited());
+      return performance.now() - start;
+    }),
     receive: await median(3, () => timeAndFree(collect)),
   };
 }

@@ -1,7 +1,14 @@
 /** fedquant for another page or a Node script: the whole protocol in the calling thread. */
 
 import startConverter, { convert } from "../pkg/converter.js";
-import init, { Analysis, Coordinator, type Report, type Settings, type Site } from "../pkg/fedquant.js";
+import init, {
+  Analysis,
+  Coordinator,
+  type Outcome,
+  type Report,
+  type Settings,
+  type Site,
+} from "../pkg/fedquant.js";
 import { needsConversion } from "./conversion.js";
 import { readSite } from "./reading.js";
 
@@ -60,19 +67,21 @@ async function read({ name, data }: Dataset): Promise<Site> {
 /** Runs the three rounds. Unusable input rejects with an error that names the site and the cause. */
 export async function analyze({ sites, central, ...settings }: Study): Promise<Report> {
   await load();
-  const machines: Site[] = [];
-  const coordinator = new Coordinator();
+  const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+  const [coordinator, machines] = [new Coordinator(given, central?.name), [] as [string, Site][]];
   try {
-    for (const dataset of central ? [central, ...sites] : sites) machines.push(await read(dataset));
-    for (const site of machines) coordinator.receive(site.describe(settings.categorical ?? []));
-    const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
-    const plan = coordinator.makePlan(given, central?.name);
-    for (const site of machines.slice(central ? 1 : 0)) coordinator.receive(site.answer(plan));
-    const model = coordinator.makeModel([]);
-    for (const site of machines) coordinator.receive(site.answer(model));
-    return JSON.parse(once(coordinator.finish([]), (analysis) => analysis.json()));
+    for (const dataset of central ? [central, ...sites] : sites)
+      machines.push([dataset.name, await read(dataset)]);
+    let sent: Outcome | undefined;
+    while (sent?.kind !== "result") {
+      for (const [, site] of machines.filter(([name]) => coordinator.awaits(name))) {
+        coordinator.receive(sent ? site.answer(sent.text) : site.describe(settings.categorical ?? []));
+      }
+      sent = coordinator.advance([]);
+    }
+    return JSON.parse(sent.text);
   } finally {
-    for (const handle of [coordinator, ...machines]) handle.free();
+    for (const handle of [coordinator, ...machines.map(([, site]) => site)]) handle.free();
   }
 }
 

@@ -6,7 +6,7 @@
 //! in one process; the `fedquant` command and the web page also run it across computers.
 //!
 //! ```
-//! use fedquant::{Dataset, Settings, analyze};
+//! use fedquant::{Site, Settings, analyze};
 //! use std::io::Cursor;
 //!
 //! // Three clinics at which the response rises by 2 for each unit of dose, and not with age.
@@ -16,7 +16,7 @@
 //!         let (dose, age, error) = ((row * 1.7).sin(), 50.0 + 9.0 * (row * 0.9).cos(), (row * row).sin());
 //!         csv += &format!("{dose},{age},{}\n", 2.0 * dose + error);
 //!     }
-//!     Dataset::read(name, Cursor::new(csv))
+//!     Site::read(name, Cursor::new(csv))
 //! };
 //! let sites = vec![clinic("north", 0)?, clinic("south", 300)?];
 //!
@@ -56,6 +56,7 @@ mod testing;
 #[cfg(target_arch = "wasm32")]
 mod web;
 
+pub use central::Coordinator;
 /// The `fedquant` command's entry point. It is not part of the library's interface.
 #[doc(hidden)]
 #[cfg(not(target_arch = "wasm32"))]
@@ -63,24 +64,11 @@ pub use cli::main as command_line;
 pub use control::Control;
 pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings};
+pub use protocol::{Message, MessageKind, Request};
 pub use report::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+pub use run::analyze;
+pub use site::{Ledger, Rules, Site};
+pub use table::{Column, Decimal, ReadOptions};
 
-/// One machine's rows.
-pub struct Dataset(site::Site);
-
-impl Dataset {
-    /// Reads a CSV file, in any common spelling, or an .xlsx workbook. `name` stands for the site in
-    /// results and errors.
-    pub fn read(name: &str, mut source: impl std::io::Read + std::io::Seek) -> Result<Self, Error> {
-        site::Site::read(name, &mut source, &table::ReadOptions::default(), site::Rules::default()).map(Self)
-    }
-}
-
-/// Runs the three rounds between `sites` and the central machine.
-///
-/// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
-pub fn analyze(sites: Vec<Dataset>, central: Option<Dataset>, settings: &Settings) -> Result<Report, Error> {
-    let central_name = central.as_ref().map(|central| central.0.name().to_owned());
-    let mut sites: Vec<site::Site> = central.into_iter().chain(sites).map(|dataset| dataset.0).collect();
-    Ok(run::in_one_process(&mut sites, central_name.as_deref(), settings, None)?.report)
-}
+/// The name that [`Site`] had in the first release.
+pub type Dataset = Site;

@@ -1,54 +1,34 @@
-//! The whole protocol in one process: the same sites, coordinator and messages, without the post.
+//! A whole study in one process: the same sites, coordinator and messages, without the post.
 
 use crate::central::Coordinator;
 use crate::error::Result;
 use crate::model::Settings;
 use crate::parallel;
-use crate::protocol::{Message, Plan, Summary};
 use crate::report::Report;
 use crate::site::Site;
 
-pub struct Outcome {
-    pub report: Report,
-    #[cfg_attr(target_arch = "wasm32", expect(dead_code, reason = "only a study of a real table reads it"))]
-    pub plan: Plan,
-    /// Round 3 as it was sent.
-    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the lesson reads it"))]
-    pub summaries: Vec<Summary>,
+/// Runs a whole study between `sites` and the central machine.
+///
+/// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
+/// An error about a cell quotes it, since all the rows are here.
+pub fn analyze(sites: Vec<Site>, central: Option<Site>, settings: &Settings) -> Result<Report> {
+    let mut coordinator = Coordinator::new(settings, central.as_ref().map(Site::name));
+    to_the_end(&mut coordinator, central.into_iter().chain(sites).collect())
 }
 
-/// `central` names the site whose rows are the central machine's.
-pub fn in_one_process(
-    sites: &mut [Site],
-    central: Option<&str>,
-    settings: &Settings,
-    known_signals: Option<usize>,
-) -> Result<Outcome> {
-    let outcome = rounds(sites, central, settings, known_signals);
-    outcome.map_err(|error| sites.iter().fold(error, |error, site| site.with_cell(error)))
+pub fn to_the_end(coordinator: &mut Coordinator, mut sites: Vec<Site>) -> Result<Report> {
+    carry_messages(coordinator, &mut sites)
+        .map_err(|error| sites.iter().fold(error, |error, site| site.with_cell(error)))
 }
 
-fn rounds(
-    sites: &mut [Site],
-    central: Option<&str>,
-    settings: &Settings,
-    known_signals: Option<usize>,
-) -> Result<Outcome> {
-    let mut coordinator = Coordinator::default();
-    for description in parallel::try_map(sites.iter(), |site| site.describe(&settings.categorical))? {
-        coordinator.receive(Message::Description(description))?;
+fn carry_messages(coordinator: &mut Coordinator, sites: &mut [Site]) -> Result<Report> {
+    loop {
+        let (request, asked) =
+            (coordinator.request(), sites.iter_mut().filter(|site| coordinator.awaits(site.name())));
+        let answers = parallel::try_map(asked, |site| site.respond(&request))?;
+        answers.into_iter().try_for_each(|answer| coordinator.receive(answer))?;
+        if let Some(report) = coordinator.advance(&[])? {
+            return Ok(report);
+        }
     }
-    let plan = coordinator.make_plan(settings.clone(), central, known_signals)?;
-    collect(&mut coordinator, sites, &Message::Plan(plan.clone()))?;
-    let model = coordinator.make_model(&[])?;
-    collect(&mut coordinator, sites, &Message::Model(model))?;
-    Ok(Outcome { report: coordinator.report(&[])?, plan, summaries: coordinator.into_summaries() })
-}
-
-fn collect(coordinator: &mut Coordinator, sites: &mut [Site], sent: &Message) -> Result<()> {
-    let awaited = coordinator.awaited();
-    let asked = sites.iter_mut().filter(|site| awaited.iter().any(|name| name == site.name()));
-    parallel::try_map(asked, |site| site.answer(sent))?
-        .into_iter()
-        .try_for_each(|answer| coordinator.receive(answer))
 }

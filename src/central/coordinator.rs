@@ -1,102 +1,142 @@
-//! The coordinator's desk: which messages are in, which are awaited, and what goes out next.
+//! The order of the rounds: what is asked, who is awaited, and what comes of their answers.
 
 use super::{infer, planning};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_SITES, Settings};
 use crate::names;
-use crate::protocol::{Description, Message, Model, Plan, Selection, Summary};
+use crate::protocol::{Body, Description, Message, MessageKind, Model, Plan, Request, Selection, Summary};
 use crate::report::Report;
-use serde::Serialize;
 
-/// What the coordinator is collecting.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
-#[serde(rename_all = "lowercase")]
-pub enum Stage {
-    Descriptions,
-    Selections,
-    Summaries,
+/// The central machine's side of a study. It sees messages, and never a row.
+///
+/// Every step is the same: carry [`request`](Self::request) to each site that it [`awaits`](Self::awaits),
+/// [`receive`](Self::receive) their answers, and [`advance`](Self::advance). A refused message changes nothing.
+pub struct Coordinator(Stage);
+
+enum Stage {
+    Describing { question: Question, descriptions: Vec<Description> },
+    Selecting { plan: Plan, selections: Vec<Selection> },
+    Summarising { model: Model, identity: String, summaries: Vec<Summary> },
 }
 
-enum Desk {
-    Descriptions(Vec<Description>),
-    Selections(Plan, Vec<Selection>),
-    /// With the model's identity.
-    Summaries(Model, String, Vec<Summary>),
+struct Question {
+    settings: Settings,
+    central: Option<String>,
+    known_signals: Option<usize>,
 }
 
-/// A refused message changes nothing: all that was received before it stays.
-pub struct Coordinator(Desk);
-
-impl Default for Coordinator {
-    fn default() -> Self {
-        Self(Desk::Descriptions(Vec::new()))
+impl Stage {
+    fn summarising(model: Model) -> Self {
+        Self::Summarising { identity: model.identity(), model, summaries: Vec::new() }
     }
 }
 
 impl Coordinator {
+    /// Begins a study. `central` names the site, if any, whose rows take no part in selection.
+    pub fn new(settings: &Settings, central: Option<&str>) -> Self {
+        Self::knowing_signals(settings, central, None)
+    }
+
+    /// For a simulation, which can give the paper's bandwidth the true number of signals.
+    pub(crate) fn knowing_signals(
+        settings: &Settings,
+        central: Option<&str>,
+        known_signals: Option<usize>,
+    ) -> Self {
+        let question =
+            Question { settings: settings.clone(), central: central.map(str::to_owned), known_signals };
+        Self(Stage::Describing { question, descriptions: Vec::new() })
+    }
+
     /// Takes up a study from the last message that its coordinator sent.
     pub fn resume(sent: Message) -> Result<Self> {
-        match sent {
-            Message::Plan(plan) => Ok(Self(Desk::Selections(plan, Vec::new()))),
-            Message::Model(model) => Ok(Self::collecting_summaries(model)),
-            other => Err(Error::new(
+        let kind = sent.kind();
+        match sent.0 {
+            Body::Plan(plan) => Ok(Self(Stage::Selecting { plan, selections: Vec::new() })),
+            Body::Model(model) => Ok(Self(Stage::summarising(model))),
+            _ => Err(Error::new(
                 ErrorKind::Message,
-                format!("this is {}, where the study's plan or model is needed", other.title()),
+                format!("this is {kind}, where the study's plan or model is needed"),
             )),
         }
     }
 
-    fn collecting_summaries(model: Model) -> Self {
-        let identity = model.identity();
-        Self(Desk::Summaries(model, identity, Vec::new()))
-    }
-
-    pub fn stage(&self) -> Stage {
-        match self.0 {
-            Desk::Descriptions(_) => Stage::Descriptions,
-            Desk::Selections(..) => Stage::Selections,
-            Desk::Summaries(..) => Stage::Summaries,
-        }
-    }
-
-    pub fn plan(&self) -> Option<&Plan> {
+    /// What the sites are asked in this step.
+    pub fn request(&self) -> Request {
+        let answer = |body| Request::Answer(Box::new(Message(body)));
         match &self.0 {
-            Desk::Descriptions(_) => None,
-            Desk::Selections(plan, _) => Some(plan),
-            Desk::Summaries(model, ..) => Some(&model.plan),
+            Stage::Describing { question, .. } => {
+                Request::Describe { categorical: question.settings.categorical.clone() }
+            }
+            Stage::Selecting { plan, .. } => answer(Body::Plan(plan.clone())),
+            Stage::Summarising { model, .. } => answer(Body::Model(model.clone())),
         }
     }
 
-    /// The sites whose message for this stage is in.
+    /// The kind of message that answers the request.
+    pub fn expects(&self) -> MessageKind {
+        match self.0 {
+            Stage::Describing { .. } => MessageKind::Description,
+            Stage::Selecting { .. } => MessageKind::Selection,
+            Stage::Summarising { .. } => MessageKind::Summary,
+        }
+    }
+
+    /// The site whose rows take no part in selection, if there is one.
+    pub fn central(&self) -> Option<&str> {
+        match &self.0 {
+            Stage::Describing { question, .. } => question.central.as_deref(),
+            _ => self.plan()?.sites.iter().find(|site| site.central).map(|site| site.name.as_str()),
+        }
+    }
+
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        match &self.0 {
+            Stage::Describing { .. } => None,
+            Stage::Selecting { plan, .. } | Stage::Summarising { model: Model { plan, .. }, .. } => {
+                Some(plan)
+            }
+        }
+    }
+
+    #[cfg(target_arch = "wasm32")]
+    pub(crate) fn summaries(&self) -> &[Summary] {
+        if let Stage::Summarising { summaries, .. } = &self.0 { summaries } else { &[] }
+    }
+
+    /// The sites that have answered in this step.
     pub fn received(&self) -> Vec<String> {
         match &self.0 {
-            Desk::Descriptions(all) => all.iter().map(|message| message.site.clone()).collect(),
-            Desk::Selections(_, all) => all.iter().map(|message| message.site.clone()).collect(),
-            Desk::Summaries(.., all) => all.iter().map(|message| message.site.clone()).collect(),
+            Stage::Describing { descriptions, .. } => descriptions.iter().map(|d| d.site.clone()).collect(),
+            Stage::Selecting { selections, .. } => selections.iter().map(|s| s.site.clone()).collect(),
+            Stage::Summarising { summaries, .. } => summaries.iter().map(|s| s.site.clone()).collect(),
         }
     }
 
-    /// The sites whose message for this stage is still to come.
+    /// The plan's sites that have still to answer. Before there is a plan, none is known.
     pub fn awaited(&self) -> Vec<String> {
         let received: Vec<String> = self.received().iter().map(|name| names::key(name)).collect();
         let sites = self.plan().into_iter().flat_map(|plan| &plan.sites).filter(|site| match &self.0 {
-            Desk::Summaries(model, ..) => site.central || model.selection_of(&site.name).is_some(),
+            Stage::Summarising { model, .. } => site.central || model.selection_of(&site.name).is_some(),
             _ => !site.central,
         });
         sites.map(|site| site.name.clone()).filter(|name| !received.contains(&names::key(name))).collect()
     }
 
+    /// Whether to ask this site. Before there is a plan, any site may join.
+    pub fn awaits(&self, site: &str) -> bool {
+        self.plan().is_none() || names::is_among(site, &self.awaited())
+    }
+
+    /// Checks a site's answer, and keeps it.
     pub fn receive(&mut self, message: Message) -> Result<()> {
         let sender = message.sender().map(str::to_owned);
-        self.file(message).map_err(|error| match sender {
-            Some(sender) => error.at_site(&sender),
-            None => error,
-        })
+        self.file(message).map_err(|error| sender.iter().fold(error, |error, site| error.at_site(site)))
     }
 
     fn file(&mut self, message: Message) -> Result<()> {
+        let (kind, expected) = (message.kind(), self.expects());
         let is_repeat = message.sender().is_some_and(|sender| names::is_among(sender, &self.received()));
         let unless_repeated = |checked: Result<()>| match checked {
             Ok(()) if is_repeat => Err(Error::new(
@@ -105,82 +145,59 @@ impl Coordinator {
             )),
             checked => checked,
         };
-        match (&mut self.0, message) {
-            (Desk::Descriptions(all), Message::Description(description)) => {
+        match (&mut self.0, message.0) {
+            (Stage::Describing { descriptions, .. }, Body::Description(description)) => {
                 unless_repeated(description.check())?;
-                if all.len() > MAX_SITES {
+                if descriptions.len() > MAX_SITES {
                     return Err(Error::new(
                         ErrorKind::Limit,
                         format!("it is past the limit of {MAX_SITES} sites"),
                     ));
                 }
-                all.push(description);
+                descriptions.push(description);
             }
-            (Desk::Selections(plan, all), Message::Selection(selection)) => {
+            (Stage::Selecting { plan, selections }, Body::Selection(selection)) => {
                 unless_repeated(selection.check(plan))?;
-                all.push(selection);
+                selections.push(selection);
             }
-            (Desk::Summaries(model, identity, all), Message::Summary(summary)) => {
+            (Stage::Summarising { model, identity, summaries }, Body::Summary(summary)) => {
                 unless_repeated(summary.check(model, identity))?;
-                all.push(summary);
+                summaries.push(summary);
             }
-            (desk, other) => {
-                let wanted = match desk {
-                    Desk::Descriptions(_) => "descriptions (step 0)",
-                    Desk::Selections(..) => "selections (round 1)",
-                    Desk::Summaries(..) => "summaries (round 3)",
-                };
-                return Err(Error::new(
-                    ErrorKind::Message,
-                    format!(
-                        "this is {}, from another step: the sites' {wanted} are needed now",
-                        other.title()
-                    ),
-                ));
+            _ => {
+                let why =
+                    format!("this is {kind}, from another step: {expected} from each site is needed now");
+                return Err(Error::new(ErrorKind::Message, why));
             }
         }
         Ok(())
     }
 
-    /// Ends step 0. `central` names the site whose rows are the central machine's.
-    pub fn make_plan(
-        &mut self,
-        settings: Settings,
-        central: Option<&str>,
-        known_signals: Option<usize>,
-    ) -> Result<Plan> {
-        let Desk::Descriptions(descriptions) = &self.0 else {
-            return Err(Error::new(ErrorKind::Message, "the plan is already made"));
+    /// Ends the step, going on `without` the sites named. Gives the result if it was the last step, and
+    /// otherwise there is a new request.
+    pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
+        self.0 = match &self.0 {
+            Stage::Describing { question: Question { settings, central, known_signals }, descriptions } => {
+                let taking_part: Vec<&Description> = descriptions
+                    .iter()
+                    .filter(|description| !names::is_among(&description.site, without))
+                    .collect();
+                let plan = planning::plan(taking_part, central.as_deref(), settings.clone().try_into()?)?;
+                Stage::Selecting {
+                    plan: Plan { known_signals: *known_signals, ..plan },
+                    selections: Vec::new(),
+                }
+            }
+            Stage::Selecting { plan, selections } => {
+                let selections = self.attending(selections, |selection| &selection.site, without)?;
+                Stage::summarising(Model::new(plan.clone(), selections.into_iter().cloned().collect())?)
+            }
+            Stage::Summarising { model, summaries, .. } => {
+                return infer::report(model, &self.attending(summaries, |summary| &summary.site, without)?)
+                    .map(Some);
+            }
         };
-        if descriptions.is_empty() {
-            return Err(Error::settings("a study needs at least one site"));
-        }
-        let plan = Plan { known_signals, ..planning::plan(descriptions, central, settings.try_into()?)? };
-        self.0 = Desk::Selections(plan.clone(), Vec::new());
-        Ok(plan)
-    }
-
-    /// Ends round 1, without the sites named.
-    pub fn make_model(&mut self, without: &[String]) -> Result<Model> {
-        let Desk::Selections(plan, selections) = &self.0 else {
-            return Err(Error::new(ErrorKind::Message, "no selections are being collected"));
-        };
-        let selections = self.attending(selections, |selection| &selection.site, without)?;
-        let model = Model::new(plan.clone(), selections.into_iter().cloned().collect())?;
-        *self = Self::collecting_summaries(model.clone());
-        Ok(model)
-    }
-
-    /// Ends round 3, without the sites named.
-    pub fn report(&self, without: &[String]) -> Result<Report> {
-        let Desk::Summaries(model, _, summaries) = &self.0 else {
-            return Err(Error::new(ErrorKind::Message, "the model is not made yet"));
-        };
-        infer::report(model, &self.attending(summaries, |summary| &summary.site, without)?)
-    }
-
-    pub fn into_summaries(self) -> Vec<Summary> {
-        if let Desk::Summaries(.., summaries) = self.0 { summaries } else { Vec::new() }
+        Ok(None)
     }
 
     /// The messages that count, in the plan's order. A site is never passed over unless it is named.

@@ -17,5 +17,3 @@ mod summand;
 mod tests;
 
 pub use coordinator::Coordinator;
-#[cfg(not(target_arch = "wasm32"))]
-pub use coordinator::Stage;

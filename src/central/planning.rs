@@ -20,10 +20,17 @@ enum Use {
     LeftOut(String),
 }
 
-pub fn plan(descriptions: &[Description], central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
+pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
     let is_central =
         |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
-    let mut sites: Vec<&Description> = descriptions.iter().collect();
+    if sites.is_empty() {
+        return Err(Error::settings("a study needs at least one site"));
+    }
+    // Otherwise the central machine's rows would quietly select.
+    if let Some(central) = central.filter(|_| !sites.iter().any(|site| is_central(site))) {
+        let why = "it is named as the central machine, but no description has that name";
+        return Err(Error::new(ErrorKind::Awaited, why).at_site(central));
+    }
     sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
     let mut columns: BTreeMap<(String, String), Versions> = BTreeMap::new();
     for site in &sites {

@@ -4,11 +4,11 @@ use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
 use super::failure::{Failure, Result};
 use super::files::{self, Data};
 use super::output::{OutputFlags, remark};
-use crate::model::{CheckedSettings, MAX_SITES, Settings};
+use crate::model::MAX_SITES;
 use crate::report::words::Inputs;
 use crate::site::Site;
 use crate::table::{ReadOptions, Share};
-use crate::{names, parallel, run};
+use crate::{names, parallel};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -41,7 +41,7 @@ pub struct Analyze {
 
 impl Analyze {
     pub fn run(self) -> Result<()> {
-        let checked = CheckedSettings::try_from(self.settings.settings(&self.response))?;
+        let checked = self.settings.settings(&self.response).checked()?;
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
         self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {
@@ -60,14 +60,14 @@ impl Analyze {
                 Ok::<_, Failure>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
             })?;
         if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
-            let shares = self.shares(&whole, &name, checked.seed())?;
+            let shares = self.shares(&whole, &name, checked.seed.unwrap_or_default())?;
             sources.extend(shares.into_iter().map(|(name, share)| (whole.clone(), name, Some(share))));
         }
         let mut sites: Vec<Site> = parallel::try_map(sources, |(data, name, share)| {
             data.site(&name, &ReadOptions { share, ..self.reading.options() }, self.rules.rules())
         })?;
-        let central = self.central.as_ref().map(|_| names[0].as_str());
-        let report = run::in_one_process(&mut sites, central, &Settings::clone(&checked), None)?.report;
+        let central = self.central.is_some().then(|| sites.remove(0));
+        let report = crate::analyze(sites, central, &checked)?;
         self.output.deliver(&report, &self.inputs())
     }
 

@@ -3,11 +3,10 @@
 use super::arguments::{self, ReadFlags, RulesFlags, SettingsFlags};
 use super::destination::{Content, OutputFile};
 use super::failure::{Failure, Result};
-use super::files::{self, read_message, wrong_kind};
+use super::files::{self, read_message};
 use super::output::{OutputFlags, remark};
-use crate::central::{Coordinator, Stage};
-use crate::model::CheckedSettings;
-use crate::protocol::Message;
+use crate::central::Coordinator;
+use crate::protocol::MessageKind;
 use crate::report::words::Inputs;
 use crate::site::Site;
 use clap::{Args, Subcommand};
@@ -95,12 +94,24 @@ fn receive_all(coordinator: &mut Coordinator, paths: &[PathBuf]) -> Result<()> {
     })
 }
 
-fn resume(path: &Path, stage: Stage) -> Result<(Coordinator, Message)> {
-    let sent = read_message(path)?;
-    match Coordinator::resume(sent.clone()) {
-        Ok(coordinator) if coordinator.stage() == stage => Ok((coordinator, sent)),
-        _ => Err(wrong_kind(path, &sent, if stage == Stage::Selections { "plan" } else { "model" })),
+/// The coordinator that sent the message at `path`, with the sites' `answers` to it.
+fn resume(path: &Path, sent: MessageKind, answers: &[PathBuf]) -> Result<Coordinator> {
+    let mut coordinator = Coordinator::resume(files::read_request(path, sent)?)?;
+    receive_all(&mut coordinator, answers).map(|()| coordinator)
+}
+
+fn ask(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
+    Ok(coordinator.receive(central.respond(&coordinator.request())?)?)
+}
+
+/// Writes what the sites are to answer next.
+fn send(coordinator: &Coordinator, output: &OutputFile) -> Result<()> {
+    let request = coordinator.request();
+    if let Some(plan) = request.message().filter(|message| message.kind() == MessageKind::Plan) {
+        plan.notes().iter().for_each(|note| remark("note", note));
+        plan.warnings().iter().for_each(|warning| remark("warning", warning));
     }
+    request.message().map_or(Ok(()), |message| output.deliver(&message.to_json(), &[]))
 }
 
 impl CentralStep {
@@ -108,64 +119,52 @@ impl CentralStep {
         match self {
             Self::Plan { descriptions, response, settings, output, own } => {
                 output.check(
-                    Content::Message("plan"),
+                    Content::Message(MessageKind::Plan),
                     &[],
                     &paths(descriptions.iter().chain(&own.central)),
                 )?;
-                let settings = settings.settings(&response);
-                CheckedSettings::try_from(settings.clone())?;
-                let mut coordinator = Coordinator::default();
-                let central = own.read(None)?;
-                if let Some(central) = &central {
-                    coordinator.receive(Message::Description(central.describe(&settings.categorical)?))?;
-                }
+                let settings = settings.settings(&response).checked()?;
+                let mut central = own.read(None)?;
+                let mut coordinator = Coordinator::new(&settings, central.as_ref().map(Site::name));
+                central.iter_mut().try_for_each(|central| ask(&mut coordinator, central))?;
                 receive_all(&mut coordinator, &descriptions)?;
-                let plan = coordinator.make_plan(settings, central.as_ref().map(Site::name), None);
-                let plan = plan
-                    .map_err(|error| central.iter().fold(error, |error, central| central.with_cell(error)))?;
-                plan.notes.iter().for_each(|note| remark("note", note));
-                plan.warnings.iter().for_each(|warning| remark("warning", warning));
-                output.deliver(&Message::Plan(plan).to_json(), &[])
+                let with_cell = |error| central.iter().fold(error, |error, central| central.with_cell(error));
+                coordinator.advance(&[]).map_err(with_cell)?;
+                send(&coordinator, &output)
             }
             Self::Merge { plan, selections, without, output } => {
-                output.check(Content::Message("model"), &[], &paths(selections.iter().chain([&plan])))?;
-                let (mut coordinator, _) = resume(&plan, Stage::Selections)?;
-                receive_all(&mut coordinator, &selections)?;
-                output.deliver(
-                    &Message::Model(coordinator.make_model(&arguments::names(&without))?).to_json(),
+                output.check(
+                    Content::Message(MessageKind::Model),
                     &[],
-                )
+                    &paths(selections.iter().chain([&plan])),
+                )?;
+                let mut coordinator = resume(&plan, MessageKind::Plan, &selections)?;
+                coordinator.advance(&arguments::names(&without))?;
+                send(&coordinator, &output)
             }
             Self::Infer { model, summaries, without, level, output, own } => {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;
-                let (mut coordinator, sent) = resume(&model, Stage::Summaries)?;
-                receive_all(&mut coordinator, &summaries)?;
+                let mut coordinator = resume(&model, MessageKind::Model, &summaries)?;
                 let without = arguments::names(&without);
-                let planned = coordinator
-                    .plan()
-                    .and_then(|plan| plan.sites.iter().find(|site| site.central))
-                    .map(|site| site.name.clone());
-                match (&planned, own.read(planned.as_deref())?) {
-                    (Some(_), Some(mut central)) => coordinator.receive(central.answer(&sent)?)?,
+                match (coordinator.central(), own.read(coordinator.central())?) {
+                    (Some(_), Some(mut central)) => ask(&mut coordinator, &mut central)?,
                     (None, Some(_)) => {
                         return Err(Failure::input(
                             "the plan was made without a central file; leave out --central",
                         ));
                     }
                     (Some(name), None)
-                        if coordinator.awaited().contains(name)
-                            && !crate::names::is_among(name, &without) =>
+                        if coordinator.awaits(name) && !crate::names::is_among(name, &without) =>
                     {
-                        return Err(Failure::input(
-                            "the central machine's rows are missing; give its file (--central)",
-                        )
-                        .at_site(name));
+                        let why = "the central machine's rows are missing; give its file (--central)";
+                        return Err(Failure::input(why).at_site(name));
                     }
                     (_, None) => {}
                 }
-                let mut report = coordinator.report(&without)?;
-                level.iter().try_for_each(|level| report.set_confidence(*level))?;
-                output.deliver(&report, &Inputs::default())
+                coordinator.advance(&without)?.map_or(Ok(()), |mut report| {
+                    level.iter().try_for_each(|level| report.set_confidence(*level))?;
+                    output.deliver(&report, &Inputs::default())
+                })
             }
         }
     }

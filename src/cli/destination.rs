@@ -2,6 +2,7 @@
 
 use super::failure::{Failure, Result};
 use super::files;
+use crate::MessageKind;
 use clap::Args;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
@@ -12,8 +13,7 @@ use tempfile::NamedTempFile;
 /// What is being written.
 #[derive(Clone, Copy)]
 pub enum Content {
-    /// A message of this kind.
-    Message(&'static str),
+    Message(MessageKind),
     ResultTable,
     ResultJson,
     ResultCsv,
@@ -26,7 +26,7 @@ pub enum Content {
 impl Content {
     fn name(self) -> &'static str {
         match self {
-            Self::Message(kind) => kind,
+            Self::Message(kind) => kind.name(),
             Self::ResultTable => "result table",
             Self::ResultJson => "JSON result",
             Self::ResultCsv => "CSV result",
@@ -47,7 +47,7 @@ impl Content {
             fields.strip_prefix(r#","seed":"#).map_or("", |rest| rest.trim_start_matches(char::is_numeric));
         let after_level = first_line.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
         match self {
-            Self::Message(kind) => fields.starts_with(&format!(r#","kind":"{kind}""#)),
+            Self::Message(kind) => fields.starts_with(&format!(r#","kind":"{}""#, kind.name())),
             Self::ResultTable => after_level.starts_with("% intervals for "),
             Self::ResultJson => after_seed.starts_with(r#","settings":"#),
             Self::ResultCsv => head.starts_with("tau,name,selected_by,selective_estimate,"),

@@ -2,7 +2,7 @@
 
 use super::failure::{Failure, Result};
 use crate::names;
-use crate::protocol::{Fault, MAX_MESSAGE_BYTES, Message};
+use crate::protocol::{Fault, MAX_MESSAGE_BYTES, Message, MessageKind};
 use crate::site::{Rules, Site};
 use crate::table::{ReadOptions, Source};
 use std::fs::File;
@@ -59,7 +59,9 @@ impl<'a> Data<'a> {
     }
 
     pub fn site(&self, name: &str, options: &ReadOptions, rules: Rules) -> Result<Site> {
-        Ok(Site::read(name, &mut self.open().map_err(|error| error.at_site(name))?, options, rules)?)
+        let mut site = Site::read_with(name, self.open().map_err(|error| error.at_site(name))?, options)?;
+        site.set_rules(rules)?;
+        Ok(site)
     }
 }
 
@@ -98,9 +100,12 @@ pub fn read_message(path: &Path) -> Result<Message> {
     Message::from_json(&read_text(path)?).map_err(|error| Failure::in_file(path, error))
 }
 
-pub fn wrong_kind(path: &Path, message: &Message, wanted: &str) -> Failure {
-    Failure::in_file(
-        path,
-        Failure::input(format!("this is {}, where the coordinator's {wanted} is needed", message.title())),
-    )
+/// Reads the coordinator's plan or model, whichever is `wanted`.
+pub fn read_request(path: &Path, wanted: MessageKind) -> Result<Message> {
+    let message = read_message(path)?;
+    if message.kind() == wanted {
+        return Ok(message);
+    }
+    let why = format!("this is {}, where the coordinator's {} is needed", message.kind(), wanted.name());
+    Err(Failure::in_file(path, Failure::input(why)))
 }

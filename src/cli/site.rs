@@ -3,10 +3,10 @@
 use super::arguments::{self, ReadFlags, RulesFlags};
 use super::destination::{Content, OutputFile};
 use super::failure::{Failure, Result, with_flags};
-use super::files::{self, read_message, wrong_kind};
+use super::files::{self};
 use super::ledger::LedgerFile;
 use super::output::remark;
-use crate::protocol::{Message, Summary};
+use crate::protocol::{Message, MessageKind};
 use crate::site::Site;
 use crate::table::ReadOptions;
 use clap::{Args, Subcommand};
@@ -64,7 +64,7 @@ pub enum SiteStep {
 
 impl OwnFile {
     /// Checks all that it can before any work. `kind` is that of the message to be written.
-    fn open(&self, kind: &'static str, received: Option<&Path>) -> Result<(Site, Option<LedgerFile<'_>>)> {
+    fn open(&self, kind: MessageKind, received: Option<&Path>) -> Result<(Site, Option<LedgerFile<'_>>)> {
         let inputs: Vec<&Path> =
             [self.file.as_path()].into_iter().chain(received).chain(self.ledger.as_deref()).collect();
         self.output.check(Content::Message(kind), &[], &inputs)?;
@@ -75,23 +75,28 @@ impl OwnFile {
     }
 
     fn describe(&self, categorical: &[String]) -> Result<()> {
-        let (site, _) = self.open("description", None)?;
+        let (site, _) = self.open(MessageKind::Description, None)?;
         let description = site.describe(&arguments::names(categorical))?;
         site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
-        self.send(&Message::Description(description), None)
+        self.send(&description, None)
     }
 
-    /// `kind` is that of the answer to `received`, which came from `path`.
-    fn answer(&self, kind: &'static str, received: &Message, path: &Path) -> Result<()> {
-        let (mut site, mut file) = self.open(kind, Some(path))?;
+    /// Answers the message of the first kind, at `path`, with one of the second.
+    fn answer(&self, path: &Path, [asked, answered]: [MessageKind; 2]) -> Result<()> {
+        let received = files::read_request(path, asked)?;
+        let (mut site, mut file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
-        let answer = site.answer_on_record(received, file.as_mut().map(|file| &mut file.ledger));
+        let answer = match &mut file {
+            Some(file) => site.answer_on_record(&received, &mut file.ledger),
+            None => site.answer(&received),
+        };
         let answer = answer.map_err(|error| site.with_cell(error))?;
-        if let Message::Summary(summary) = &answer {
-            refuse_if_all_declined(summary)?;
-            file.map_or(Ok(()), LedgerFile::save)?;
+        if let Some(why) = answer.declined() {
+            let advice = "Nothing is written; the coordinator can go on without this site (--without)";
+            return Err(Failure::input(format!("{}. {advice}", with_flags(&why))));
         }
-        self.send(&answer, Some(received))
+        file.filter(|_| answered == MessageKind::Summary).map_or(Ok(()), LedgerFile::save)?;
+        self.send(&answer, Some(&received))
     }
 
     fn send(&self, message: &Message, answered: Option<&Message>) -> Result<()> {
@@ -100,27 +105,12 @@ impl OwnFile {
     }
 }
 
-fn refuse_if_all_declined(summary: &Summary) -> Result<()> {
-    let has_parts = summary.fits.iter().any(|fit| !fit.parts.is_empty());
-    summary.fits.iter().flat_map(|fit| &fit.declined).next().filter(|_| !has_parts).map_or(Ok(()), |why| {
-        let advice =
-            format!("{why}. Nothing is written; the coordinator can go on without this site (--without)");
-        Err(Failure::input(advice).at_site(&summary.site))
-    })
-}
-
 impl SiteStep {
     pub fn run(self) -> Result<()> {
         match self {
             Self::Describe { own, categorical } => own.describe(&categorical),
-            Self::Select { own, plan: path } => match &read_message(&path)? {
-                message @ Message::Plan(_) => own.answer("selection", message, &path),
-                other => Err(wrong_kind(&path, other, "plan")),
-            },
-            Self::Summarize { own, model: path } => match &read_message(&path)? {
-                message @ Message::Model(_) => own.answer("summary", message, &path),
-                other => Err(wrong_kind(&path, other, "model")),
-            },
+            Self::Select { own, plan } => own.answer(&plan, [MessageKind::Plan, MessageKind::Selection]),
+            Self::Summarize { own, model } => own.answer(&model, [MessageKind::Model, MessageKind::Summary]),
         }
     }
 }

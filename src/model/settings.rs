@@ -88,6 +88,11 @@ impl Settings {
     pub fn new(response: impl Into<String>) -> Self {
         Self { response: response.into(), ..Self::default() }
     }
+
+    /// Checks the settings without any data, and fills in the quantile levels and the seed.
+    pub fn checked(&self) -> Result<Self> {
+        CheckedSettings::try_from(self.clone()).map(|checked| checked.0)
+    }
 }
 
 /// Settings that are in range and complete: they have their quantile levels and their seed.

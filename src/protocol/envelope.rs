@@ -7,9 +7,13 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+/// All that passes between a site and the coordinator. docs/messages.md describes its JSON.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Message(pub(crate) Body);
+
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
-pub enum Message {
+pub enum Body {
     Description(Description),
     Plan(Plan),
     Selection(Selection),
@@ -17,51 +21,122 @@ pub enum Message {
     Summary(Summary),
 }
 
+/// Which step a message belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MessageKind {
+    /// From a site: the names and kinds of its columns.
+    Description,
+    /// To the sites: the settings, and the columns on offer.
+    Plan,
+    /// From a site: the columns that it selected.
+    Selection,
+    /// To the sites: the union of the selections.
+    Model,
+    /// From a site: its estimates on the model.
+    Summary,
+}
+
+impl MessageKind {
+    /// As in the message's JSON.
+    pub fn name(self) -> &'static str {
+        self.name_and_step().0
+    }
+
+    fn name_and_step(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Description => ("description", "step 0"),
+            Self::Plan => ("plan", "step 0"),
+            Self::Selection => ("selection", "round 1"),
+            Self::Model => ("model", "round 2"),
+            Self::Summary => ("summary", "round 3"),
+        }
+    }
+}
+
+/// Such as "a selection (round 1)".
+impl std::fmt::Display for MessageKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (name, step) = self.name_and_step();
+        write!(out, "a {name} ({step})")
+    }
+}
+
+/// What the coordinator asks of the sites.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Request {
+    /// Describe your columns.
+    Describe {
+        /// Columns to describe as categories, whatever they look like.
+        categorical: Vec<String>,
+    },
+    /// Answer this message.
+    Answer(Box<Message>),
+}
+
+impl Request {
+    /// The message to send, if there is one.
+    pub fn message(&self) -> Option<&Message> {
+        if let Self::Answer(message) = self { Some(message) } else { None }
+    }
+}
+
 impl Message {
-    #[cfg(target_arch = "wasm32")]
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Description(_) => "description",
-            Self::Plan(_) => "plan",
-            Self::Selection(_) => "selection",
-            Self::Model(_) => "model",
-            Self::Summary(_) => "summary",
-        }
-    }
-
-    /// The plan that a coordinator's message carries.
-    pub fn plan(&self) -> Option<&Plan> {
-        match self {
-            Self::Plan(plan) | Self::Model(Model { plan, .. }) => Some(plan),
-            _ => None,
-        }
-    }
-
-    /// What to call it in an error.
-    pub fn title(&self) -> &'static str {
-        match self {
-            Self::Description(_) => "a description (step 0)",
-            Self::Plan(_) => "a plan (step 0)",
-            Self::Selection(_) => "a selection (round 1)",
-            Self::Model(_) => "a model (round 2)",
-            Self::Summary(_) => "a summary (round 3)",
+    /// Which step it belongs to.
+    pub fn kind(&self) -> MessageKind {
+        match self.0 {
+            Body::Description(_) => MessageKind::Description,
+            Body::Plan(_) => MessageKind::Plan,
+            Body::Selection(_) => MessageKind::Selection,
+            Body::Model(_) => MessageKind::Model,
+            Body::Summary(_) => MessageKind::Summary,
         }
     }
 
     /// The site that sent it; `None` for the coordinator.
     pub fn sender(&self) -> Option<&str> {
-        match self {
-            Self::Description(Description { site, .. })
-            | Self::Selection(Selection { site, .. })
-            | Self::Summary(Summary { site, .. }) => Some(site),
-            Self::Plan(_) | Self::Model(_) => None,
+        match &self.0 {
+            Body::Description(Description { site, .. })
+            | Body::Selection(Selection { site, .. })
+            | Body::Summary(Summary { site, .. }) => Some(site),
+            Body::Plan(_) | Body::Model(_) => None,
         }
     }
 
-    pub fn to_json(&self) -> String {
-        write_document(FORMAT, self)
+    /// The plan that a coordinator's message carries.
+    pub(crate) fn plan(&self) -> Option<&Plan> {
+        match &self.0 {
+            Body::Plan(plan) | Body::Model(Model { plan, .. }) => Some(plan),
+            _ => None,
+        }
     }
 
+    /// What the plan in a coordinator's message left out or decided.
+    pub fn notes(&self) -> &[String] {
+        self.plan().map_or(&[], |plan| &plan.notes)
+    }
+
+    /// The reasons to doubt the plan in a coordinator's message.
+    pub fn warnings(&self) -> &[String] {
+        self.plan().map_or(&[], |plan| &plan.warnings)
+    }
+
+    /// Why the site withheld every fit, if this is a summary that has none.
+    pub fn declined(&self) -> Option<Error> {
+        let Body::Summary(Summary { site, fits, .. }) = &self.0 else { return None };
+        let why = fits.iter().flat_map(|fit| &fit.declined).next()?;
+        fits.iter()
+            .all(|fit| fit.parts.is_empty())
+            .then(|| Error::new(ErrorKind::Disclosure, why).at_site(site))
+    }
+
+    /// The message as a file, with its format version and a checksum.
+    pub fn to_json(&self) -> String {
+        write_document(FORMAT, &self.0)
+    }
+
+    /// Opens a message that this or any earlier release saved.
     pub fn from_json(text: &str) -> Result<Self> {
         let from = |sender: Option<&String>, error: Error| {
             sender.into_iter().fold(error, |error, site| error.at_site(site))
@@ -86,9 +161,11 @@ impl Message {
             }
         })?;
         let sender = document::sender(&fields);
-        Self::from_fields(fields).map_err(|error| from(sender.as_ref(), error))
+        Body::from_fields(fields).map(Self).map_err(|error| from(sender.as_ref(), error))
     }
+}
 
+impl Body {
     fn from_fields(mut fields: Map<String, Value>) -> Result<Self> {
         let kind = fields.shift_remove("kind");
         let body = Value::Object(fields);

@@ -4,24 +4,27 @@
 //! its words here. Every piece of text is given in full.
 
 use super::{
-    Alias, Category, ColumnDescription, Description, FitSummary, Kind, Message, Model, Plan, PlannedColumn,
-    PlannedSite, SampleSummary, Selection, Summary,
+    Alias, Body, Category, ColumnDescription, Description, FitSummary, Kind, Message, Model, Plan,
+    PlannedColumn, PlannedSite, SampleSummary, Selection, Summary,
 };
 use crate::model::{Method, Settings, Target};
 use crate::names::{count, grouped, list_all};
 use crate::numbers::percent;
 
 impl Message {
-    /// `answered` is the plan or model that the message answers, by which positions get their names.
+    /// All that it holds, in plain words, for the person who must approve it.
+    ///
+    /// `answered` is the plan or model that it answers, by which positions get their names.
     pub fn explanation(&self, answered: Option<&Message>) -> Vec<String> {
-        match self {
-            Self::Description(description) => of_description(description),
-            Self::Plan(plan) => of_plan(plan),
-            Self::Selection(selection) => of_selection(selection, &Labels::of(answered.and_then(Self::plan))),
-            Self::Model(model) => of_model(model),
-            Self::Summary(summary) => {
-                of_summary(summary, if let Some(Self::Model(model)) = answered { Some(model) } else { None })
-            }
+        match &self.0 {
+            Body::Description(description) => of_description(description),
+            Body::Plan(plan) => of_plan(plan),
+            Body::Selection(selection) => of_selection(selection, &Labels::of(answered.and_then(Self::plan))),
+            Body::Model(model) => of_model(model),
+            Body::Summary(summary) => of_summary(
+                summary,
+                if let Some(Self(Body::Model(model))) = answered { Some(model) } else { None },
+            ),
         }
     }
 }

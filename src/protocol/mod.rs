@@ -9,7 +9,7 @@ mod rounds;
 #[cfg(not(target_arch = "wasm32"))]
 pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
-pub use envelope::Message;
+pub use envelope::{Body, Message, MessageKind, Request};
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
 

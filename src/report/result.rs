@@ -198,7 +198,7 @@ impl Report {
     }
 
     /// Recomputes the intervals for another confidence level, and nothing else.
-    pub(crate) fn set_confidence(&mut self, confidence: f64) -> Result<()> {
+    pub fn set_confidence(&mut self, confidence: f64) -> Result<()> {
         check_confidence(confidence)?;
         self.settings.level = confidence;
         for coefficient in self.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
@@ -219,8 +219,8 @@ impl Report {
         fit.tau.map_or_else(only, Target::Quantile)
     }
 
-    /// Such as "τ = 0.5" or "Mean".
-    pub(crate) fn title_of(&self, fit: &Fit) -> String {
+    /// A heading for one of its fits, such as "τ = 0.5" or "Mean".
+    pub fn title_of(&self, fit: &Fit) -> String {
         self.target_of(fit).title()
     }
 }

@@ -19,11 +19,14 @@ mod work;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
-use crate::protocol::{Description, Message, Model, Plan, Selection, Summary, short_hash};
-use crate::table::{self, Problem, ReadOptions, Source, Table};
+use crate::protocol::{
+    Body, ColumnDescription, Message, Model, Plan, Request, Selection, Summary, short_hash,
+};
+use crate::table::{self, Column, Problem, ReadOptions, Table};
 pub use disclosure::Rules;
 pub use ledger::Ledger;
 use prepare::Offered;
+use std::io::{Read, Seek};
 #[cfg(not(target_arch = "wasm32"))]
 pub use truth::population_slopes;
 use work::Work;
@@ -31,6 +34,7 @@ use work::Work;
 /// A message lists at most this many aliased terms, so that it stays small whatever the table.
 const ALIASES_REPORTED: usize = 50;
 
+/// One machine's rows, under its own disclosure rules. Nothing leaves it but its answers.
 pub struct Site {
     name: String,
     table: Table,
@@ -40,39 +44,72 @@ pub struct Site {
 }
 
 impl Site {
-    pub fn new(name: &str, table: Table, rules: Rules) -> Result<Self> {
-        let name = names::tidy(name);
-        if name.is_empty() {
-            return Err(Error::settings("every site needs a name"));
-        }
-        rules.check()?;
-        Ok(Self { name, table, rules, work: None })
+    pub(crate) fn new(name: &str, table: Table) -> Result<Self> {
+        let mut site = Self { name: String::new(), table, rules: Rules::default(), work: None };
+        site.rename(name).map(|()| site)
     }
 
-    pub fn read(name: &str, source: &mut dyn Source, options: &ReadOptions, rules: Rules) -> Result<Self> {
-        Self::new(name, table::read(source, options).map_err(|error| error.at_site(name))?, rules)
+    /// Reads a CSV file, in any common spelling, or an .xlsx workbook. `name` stands for the site in
+    /// results and errors.
+    pub fn read(name: &str, source: impl Read + Seek) -> Result<Self> {
+        Self::read_with(name, source, &ReadOptions::default())
     }
 
+    /// The same, for a file that needs `options`.
+    pub fn read_with(name: &str, mut source: impl Read + Seek, options: &ReadOptions) -> Result<Self> {
+        Self::new(name, table::read(&mut source, options).map_err(|error| error.at_site(name))?)
+    }
+
+    /// A site whose rows are already in memory.
+    pub fn from_columns(name: &str, columns: impl IntoIterator<Item = Column>) -> Result<Self> {
+        Self::new(
+            name,
+            Table::from_columns(columns.into_iter().collect()).map_err(|error| error.at_site(name))?,
+        )
+    }
+
+    /// Its name in messages, results and errors.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// The same rows under another name or other rules.
-    #[cfg(target_arch = "wasm32")]
-    pub fn reconfigure(&mut self, name: &str, rules: Rules) -> Result<()> {
-        if (names::tidy(name), rules) != (self.name.clone(), self.rules) {
-            *self = Self::new(name, self.table.clone(), rules)?;
+    #[doc(hidden)]
+    pub fn rename(&mut self, name: &str) -> Result<()> {
+        let name = names::tidy(name);
+        if name.is_empty() {
+            return Err(Error::settings("every site needs a name"));
+        }
+        if name != self.name {
+            (self.name, self.work) = (name, None);
         }
         Ok(())
     }
 
+    /// Replaces the default disclosure rules. They must stay the same throughout a study.
+    pub fn set_rules(&mut self, rules: Rules) -> Result<()> {
+        rules.check()?;
+        if rules != self.rules {
+            (self.rules, self.work) = (rules, None);
+        }
+        Ok(())
+    }
+
+    /// Does whatever the coordinator asks. Nothing leaves unless the caller sends it.
+    pub fn respond(&mut self, request: &Request) -> Result<Message> {
+        match request {
+            Request::Describe { categorical } => self.describe(categorical),
+            Request::Answer(message) => self.answer(message),
+        }
+    }
+
     /// Step 0. Columns in `categorical` are described as categories whatever they look like.
-    pub fn describe(&self, categorical: &[String]) -> Result<Description> {
-        describe::describe(&self.name, &self.table, categorical, self.rules)
-            .map_err(|error| error.at_site(&self.name))
+    pub fn describe(&self, categorical: &[String]) -> Result<Message> {
+        let description = describe::describe(&self.name, &self.table, categorical, self.rules);
+        Ok(Message(Body::Description(description.map_err(|error| error.at_site(&self.name))?)))
     }
 
     /// The levels of a column that are large enough to be sites, and the number of rows in none of them.
+    #[doc(hidden)]
     pub fn levels_to_split_by(&self, name: &str) -> Result<(Vec<String>, usize)> {
         let column = self
             .table
@@ -102,20 +139,25 @@ impl Site {
 
     /// Answers a plan with round 1, and a model with round 3.
     pub fn answer(&mut self, message: &Message) -> Result<Message> {
-        self.answer_on_record(message, None)
+        self.reply(message, None)
     }
 
     /// The same, but a summary is entered in the `ledger`, which may refuse it.
-    pub fn answer_on_record(&mut self, message: &Message, ledger: Option<&mut Ledger>) -> Result<Message> {
-        match message {
-            Message::Plan(plan) => self.select(plan).map(Message::Selection),
-            Message::Model(model) => self.summarize(model, ledger).map(Message::Summary),
-            other => Err(Error::new(
+    /// Save the ledger before the answer is sent.
+    pub fn answer_on_record(&mut self, message: &Message, ledger: &mut Ledger) -> Result<Message> {
+        self.reply(message, Some(ledger))
+    }
+
+    fn reply(&mut self, message: &Message, ledger: Option<&mut Ledger>) -> Result<Message> {
+        let body = match &message.0 {
+            Body::Plan(plan) => self.select(plan).map(Body::Selection),
+            Body::Model(model) => self.summarize(model, ledger).map(Body::Summary),
+            _ => Err(Error::new(
                 ErrorKind::Message,
-                format!("this is {}; a site answers the coordinator's plan or model", other.title()),
+                format!("this is {}; a site answers the coordinator's plan or model", message.kind()),
             )),
-        }
-        .map_err(|error| error.at_site(&self.name))
+        };
+        body.map(Message).map_err(|error| error.at_site(&self.name))
     }
 
     /// Adds the offending cell to an error about one of this site's columns, for the site's own eyes.
@@ -134,8 +176,9 @@ impl Site {
     }
 
     /// The faults that a description mentions, each with its cell, for the site's own eyes.
-    pub fn problems(&self, description: &Description) -> Vec<Error> {
-        let of_column = |column: &crate::protocol::ColumnDescription| {
+    pub fn problems(&self, description: &Message) -> Vec<Error> {
+        let Body::Description(description) = &description.0 else { return Vec::new() };
+        let of_column = |column: &ColumnDescription| {
             let error = Error::of_column(
                 &column.name,
                 format!("column {}: {}", column.name, column.problem.as_ref()?),

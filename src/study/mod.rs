@@ -7,10 +7,11 @@ pub mod scenario;
 mod synthetic;
 mod tally;
 
+use crate::central::Coordinator;
 use crate::error::Result;
 use crate::model::Settings;
-use crate::report::Coefficient;
-use crate::run::Outcome;
+use crate::report::{Coefficient, Report};
+use crate::site::Site;
 #[cfg(not(target_arch = "wasm32"))]
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -27,7 +28,10 @@ const CENTRAL: &str = "central";
 
 /// One analysis, with the true value of each coefficient of its one fit.
 pub struct Run {
-    pub outcome: Outcome,
+    pub report: Report,
+    /// As the study left it, with its plan and summaries.
+    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the lesson reads it"))]
+    pub coordinator: Coordinator,
     truth: Vec<f64>,
     /// Whether each is a true signal; `None` for a real table, in which no slope is exactly zero.
     is_signal: Option<Vec<bool>>,
@@ -36,7 +40,7 @@ pub struct Run {
 impl Run {
     /// All that a tally needs of the run.
     pub fn verdict(&self) -> Verdict {
-        let fit = &self.outcome.report.fits[0];
+        let fit = &self.report.fits[0];
         let judge = |(j, coefficient): (usize, &Coefficient)| Judged {
             name: coefficient.name.clone(),
             truth: self.truth[j],
@@ -75,4 +79,14 @@ fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
 fn machines(central_rows: usize, site_rows: &[usize]) -> Vec<(String, usize)> {
     let sites = site_rows.iter().enumerate().map(|(k, rows)| (format!("site {}", k + 1), *rows));
     (central_rows > 0).then(|| (CENTRAL.to_owned(), central_rows)).into_iter().chain(sites).collect()
+}
+
+fn analyze(
+    sites: Vec<Site>,
+    settings: &Settings,
+    known_signals: Option<usize>,
+) -> Result<(Report, Coordinator)> {
+    let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
+    let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
+    Ok((crate::run::to_the_end(&mut coordinator, sites)?, coordinator))
 }

@@ -1,9 +1,9 @@
 //! A real table as the population: sites are drawn from it with replacement, and the truth is its own fit.
 
-use super::{CENTRAL, Run, World};
+use super::{Run, World};
 use crate::error::{Error, Result};
 use crate::model::Settings;
-use crate::site::{Rules, Site, population_slopes};
+use crate::site::{Site, population_slopes};
 use crate::table::{Column, Table};
 use rand::RngExt;
 
@@ -26,7 +26,7 @@ impl Population {
                 format!("{response} must be a positive number in every row to take its logarithm"),
             )
         })?;
-        let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()).collect());
+        let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()));
         let others = table.columns.iter().filter(|other| other.name != logged.name).cloned();
         Ok(Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new()))
     }
@@ -38,16 +38,15 @@ impl World for Population {
         let mut sites = Vec::new();
         for (name, rows) in super::machines(self.central_rows, &self.site_rows) {
             let drawn: Vec<usize> = (0..rows).map(|_| random.random_range(0..self.table.rows)).collect();
-            sites.push(Site::new(&name, self.table.resampled(&drawn), Rules::default())?);
+            sites.push(Site::new(&name, self.table.resampled(&drawn))?);
         }
-        let central = (self.central_rows > 0).then_some(CENTRAL);
-        let outcome = crate::run::in_one_process(&mut sites, central, &settings, None)?;
-        let (report, plan) = (&outcome.report, &outcome.plan);
+        let (report, coordinator) = super::analyze(sites, &settings, None)?;
+        let plan = coordinator.plan().ok_or_else(|| Error::settings("the study has no plan"))?;
         let names = plan.term_names();
         let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let terms: Vec<usize> =
             coefficients.filter_map(|c| names.iter().position(|name| *name == c.name)).collect();
         let truth = population_slopes(&self.table, plan, &terms, &plan.settings.targets()[0])?;
-        Ok(Run { outcome, truth, is_signal: None })
+        Ok(Run { report, coordinator, truth, is_signal: None })
     }
 }

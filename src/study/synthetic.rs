@@ -1,9 +1,9 @@
 //! The paper's design and variations on it: Gaussian columns with AR(1) correlation, and a few signals.
 
-use super::{CENTRAL, Run, World};
+use super::{Run, World};
 use crate::error::{Error, Result};
 use crate::model::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
-use crate::site::{Rules, Site};
+use crate::site::Site;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::add_scaled;
 use crate::solve::stats::normal_quantile;
@@ -234,14 +234,13 @@ impl World for Synthetic {
         let mut sites = Vec::new();
         for (k, (name, rows)) in machines.iter().enumerate() {
             let table = self.table(*rows, &slopes, &self.conditions(k, machines.len()), centre, &mut random);
-            sites.push(Site::new(name, table, Rules::default())?);
+            sites.push(Site::new(name, table)?);
         }
-        let central = (self.central_rows > 0).then_some(CENTRAL);
-        let outcome = crate::run::in_one_process(&mut sites, central, &settings, Some(self.signals))?;
-        let coefficients = outcome.report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
+        let (report, coordinator) = super::analyze(sites, &settings, Some(self.signals))?;
+        let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let model: Vec<usize> =
             coefficients.filter_map(|c| Some(c.name[1..].parse::<usize>().ok()? - 1)).collect();
         let is_signal = Some(model.iter().map(|j| slopes[*j] != 0.0).collect());
-        Ok(Run { truth: self.projection(&slopes, &model, &machines), is_signal, outcome })
+        Ok(Run { truth: self.projection(&slopes, &model, &machines), is_signal, report, coordinator })
     }
 }

@@ -94,6 +94,23 @@ impl Builder {
                 None => return Ok(()),
             },
         };
+        self.add_code(row, code);
+        Ok(())
+    }
+
+    /// Stores a cell that is known to be a word, whatever it looks like, or else is missing.
+    pub fn add_word(&mut self, row: usize, word: Option<&str>) {
+        let word = word.unwrap_or_default();
+        let code = self.spellings.by_content(word.as_bytes(), None).unwrap_or_else(|| {
+            let code = if names::tidy(word).is_empty() { MISSING } else { self.code_for(word, row + 1) };
+            self.spellings.remember(word.as_bytes(), code);
+            code
+        });
+        self.add_code(row, code);
+    }
+
+    #[inline(always)]
+    fn add_code(&mut self, row: usize, code: u16) {
         // Not a number after all: the NaN that the scanner left here must not reach a sum.
         if let Some(number) = self.numbers.get_mut(row) {
             *number = 0.0;
@@ -106,7 +123,6 @@ impl Builder {
             self.codes.push(code);
             self.word_cells += 1;
         }
-        Ok(())
     }
 
     /// The code of a word or a missing cell. A number is stored at once, and has none.
@@ -243,6 +259,7 @@ impl Builder {
         let mut column = Column {
             key: names::key(&name),
             is_not_personal: names::is_among(&name, &options.not_personal),
+            is_category: false,
             name,
             rows,
             numbers: Arc::new(self.numbers),

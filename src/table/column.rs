@@ -28,10 +28,10 @@ pub struct Problem {
     pub found: Option<String>,
 }
 
-/// Each cell is a number, a word or missing.
+/// One named column, for [`Site::from_columns`](crate::Site::from_columns). Each cell is a number, a word or missing.
 #[derive(Clone, Default)]
 pub struct Column {
-    pub name: String,
+    pub(crate) name: String,
     pub(super) key: String,
     pub(super) rows: usize,
     /// Empty if there are none; 0 in the other cells.
@@ -41,12 +41,14 @@ pub struct Column {
     pub(super) words: Vec<Word>,
     pub(super) word_cells: usize,
     /// Ascending.
-    pub missing: Vec<u32>,
+    pub(crate) missing: Vec<u32>,
     /// A currency or percent sign that the numbers carry.
-    pub unit: Option<&'static str>,
+    pub(crate) unit: Option<&'static str>,
     pub(super) problem: Option<Problem>,
     /// The site says that its values do not stand for people, whatever they look like.
     pub(super) is_not_personal: bool,
+    /// It came as a category, and need not look like one.
+    pub(super) is_category: bool,
 }
 
 /// A column read as a category. Level k has the code k + 1; a missing cell has 0.
@@ -57,17 +59,12 @@ pub struct Levels {
 }
 
 impl Column {
-    pub fn of_numbers(name: &str, numbers: Vec<f64>) -> Self {
-        let (name, key, rows) = (name.to_owned(), names::key(name), numbers.len());
-        Self { name, key, rows, numbers: Arc::new(numbers), ..Self::default() }
-    }
-
-    pub fn filled(&self) -> usize {
+    pub(crate) fn filled(&self) -> usize {
         self.rows - self.missing.len()
     }
 
     /// The cells that hold a number, with their rows.
-    pub fn number_cells(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+    pub(crate) fn number_cells(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
         let mut missing = self.missing.iter().peekable();
         self.numbers.iter().copied().enumerate().filter(move |(row, _)| {
             missing.next_if(|next| **next as usize == *row).is_none()
@@ -85,7 +82,7 @@ impl Column {
     }
 
     /// The column as a category, or `None` if it has more than `most` levels.
-    pub fn levels(&self, most: usize) -> Option<Levels> {
+    pub(crate) fn levels(&self, most: usize) -> Option<Levels> {
         let (mut code_of_number, mut distinct, mut coded) =
             (FxHashMap::with_capacity_and_hasher(2 * FEW_CODES, Default::default()), Vec::new(), Vec::new());
         let room = most.min(MAX_COLUMNS).checked_sub(self.words.len())?;
@@ -118,7 +115,7 @@ impl Column {
     }
 
     /// The column as numbers, with yes as 1 and no as 0.
-    pub fn numbers(&self) -> Result<Arc<Vec<f64>>, Problem> {
+    pub(crate) fn numbers(&self) -> Result<Arc<Vec<f64>>, Problem> {
         if let Some(problem) = &self.problem {
             return Err(problem.clone());
         }
@@ -170,10 +167,13 @@ impl Column {
     }
 
     /// What the column is when nobody says otherwise. The order of the rows plays no part.
-    pub fn kind(&self) -> Kind {
+    pub(crate) fn kind(&self) -> Kind {
         let filled = self.filled();
         if filled == 0 {
             return Kind::Empty;
+        }
+        if self.is_category && self.words.len() <= MAX_COLUMNS {
+            return Kind::Category;
         }
         if self.word_cells == 0 {
             return match &self.problem {
@@ -208,12 +208,12 @@ impl Column {
         if names_individuals { Kind::Text } else { Kind::Category }
     }
 
-    pub fn is_named_like_an_identifier(&self) -> bool {
+    pub(crate) fn is_named_like_an_identifier(&self) -> bool {
         personal::is_identifier_heading(&self.name)
     }
 
     /// Why the column's levels look as if they stand for single people, if they do.
-    pub fn why_personal(&self) -> Option<String> {
+    pub(crate) fn why_personal(&self) -> Option<String> {
         if self.is_not_personal {
             return None;
         }
@@ -238,7 +238,7 @@ impl Column {
 
     /// Gives a row's cell as a number that does not depend on its spelling or on the other rows.
     /// Saved ledgers hold sums of these.
-    pub fn cell_hashes(&self) -> impl Fn(usize) -> u64 {
+    pub(crate) fn cell_hashes(&self) -> impl Fn(usize) -> u64 {
         let of_word = |word: &Word| {
             let key = names::key(&word.text);
             truth(&key).map_or_else(|| xxh3_64(key.as_bytes()), |truth| f64::from(truth).to_bits())

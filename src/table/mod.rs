@@ -9,6 +9,7 @@ mod ends;
 mod fields;
 mod gather;
 mod header;
+mod memory;
 mod number;
 mod personal;
 mod read;
@@ -32,12 +33,15 @@ pub trait Source: std::io::Read + std::io::Seek {}
 
 impl<T: std::io::Read + std::io::Seek> Source for T {}
 
+/// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
+    /// As in 1,234.5
     Point,
+    /// As in 1.234,5
     Comma,
 }
 
@@ -54,13 +58,17 @@ pub enum Share {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct ReadOptions {
+    /// For a file in which the mark is ambiguous.
     pub decimal: Option<Decimal>,
-    /// A label such as `windows-1251`.
+    /// For a file that is not Unicode: a label such as `windows-1251`.
     pub encoding: Option<String>,
     /// Further words or numbers that stand for a missing cell.
     pub missing: Vec<String>,
+    /// For a workbook that has tables on several sheets.
     pub sheet: Option<String>,
+    #[doc(hidden)]
     pub share: Option<Share>,
     /// Columns to keep out of the table, as if the file did not have them.
     pub exclude: Vec<String>,

@@ -1,21 +1,34 @@
 //! The coordinator, inside the central worker.
 
-use super::result::ResultHandle;
 use super::{from_js, to_js};
 use crate::central::Coordinator;
 use crate::error::Error;
 use crate::protocol::Message;
+use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
+#[wasm_bindgen(typescript_custom_section)]
+const ANSWER: &str = "export type Answer = 'description' | 'selection' | 'summary';";
+
 #[wasm_bindgen(js_name = Coordinator)]
-#[derive(Default)]
 pub struct CoordinatorHandle(Coordinator);
+
+/// What came of a step, as JSON: the next message for the sites, or the result.
+#[derive(Serialize, tsify::Tsify)]
+struct Outcome {
+    #[tsify(type = "'plan' | 'model' | 'result'")]
+    kind: &'static str,
+    text: String,
+}
 
 #[wasm_bindgen(js_class = Coordinator)]
 impl CoordinatorHandle {
     #[wasm_bindgen(constructor)]
-    pub fn new() -> Self {
-        Self::default()
+    pub fn new(
+        #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
+        central: Option<String>,
+    ) -> Result<Self, Error> {
+        Ok(Self(Coordinator::new(&from_js(settings)?, central.as_deref())))
     }
 
     /// Takes up a study from its plan or model.
@@ -23,9 +36,9 @@ impl CoordinatorHandle {
         Coordinator::resume(Message::from_json(sent)?).map(Self)
     }
 
-    #[wasm_bindgen(unchecked_return_type = "Stage")]
-    pub fn stage(&self) -> Result<JsValue, Error> {
-        to_js(&self.0.stage())
+    #[wasm_bindgen(unchecked_return_type = "Answer")]
+    pub fn expects(&self) -> String {
+        self.0.expects().name().to_owned()
     }
 
     pub fn received(&self) -> Vec<String> {
@@ -36,25 +49,19 @@ impl CoordinatorHandle {
         self.0.awaited()
     }
 
+    pub fn awaits(&self, site: &str) -> bool {
+        self.0.awaits(site)
+    }
+
     pub fn receive(&mut self, message: &str) -> Result<(), Error> {
         self.0.receive(Message::from_json(message)?)
     }
 
-    #[wasm_bindgen(js_name = makePlan)]
-    pub fn make_plan(
-        &mut self,
-        #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
-        central: Option<String>,
-    ) -> Result<String, Error> {
-        Ok(Message::Plan(self.0.make_plan(from_js(settings)?, central.as_deref(), None)?).to_json())
-    }
-
-    #[wasm_bindgen(js_name = makeModel)]
-    pub fn make_model(&mut self, without: Vec<String>) -> Result<String, Error> {
-        Ok(Message::Model(self.0.make_model(&without)?).to_json())
-    }
-
-    pub fn finish(&self, without: Vec<String>) -> Result<ResultHandle, Error> {
-        self.0.report(&without).map(ResultHandle)
+    #[wasm_bindgen(unchecked_return_type = "Outcome")]
+    pub fn advance(&mut self, without: Vec<String>) -> Result<JsValue, Error> {
+        let result =
+            self.0.advance(&without)?.map(|report| Outcome { kind: "result", text: report.to_json() });
+        let next = |message: &Message| Outcome { kind: message.kind().name(), text: message.to_json() };
+        to_js(&result.or_else(|| self.0.request().message().map(next)))
     }
 }

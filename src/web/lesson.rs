@@ -3,7 +3,7 @@
 use super::{from_js, to_js};
 use crate::error::Error;
 use crate::model::Settings;
-use crate::protocol::Message;
+use crate::protocol::{Body, Message};
 use crate::report::Report;
 use crate::study::scenario::{Cell, Scenario};
 use crate::study::{Coverage, Errors, Synthetic, Verdict, World, figure};
@@ -56,14 +56,14 @@ pub fn walkthrough(
 ) -> Result<JsValue, Error> {
     let Experiment { design, settings } = from_js(experiment)?;
     let run = design.run(&settings, run.into())?;
-    let summaries = run.outcome.summaries.iter().map(|summary| SentSummary {
+    let summaries = run.coordinator.summaries().iter().map(|summary| SentSummary {
         site: &summary.site,
         information: summary.fits[0].parts.first().map_or(Vec::new(), |part| part.information.clone().into()),
-        bytes: Message::Summary(summary.clone()).to_json().len(),
+        bytes: Message(Body::Summary(summary.clone())).to_json().len(),
     });
     let signals = design.signal_columns().iter().map(|j| format!("x{}", j + 1)).collect();
     to_js(&Walkthrough {
-        report: &run.outcome.report,
+        report: &run.report,
         verdict: run.verdict(),
         signals,
         summaries: summaries.collect(),

@@ -10,7 +10,7 @@ mod site;
 
 use crate::error::Error;
 use crate::model::Settings;
-use crate::protocol::{Description, Message};
+use crate::protocol::{Body, Description, Message};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use wasm_bindgen::prelude::*;
@@ -70,10 +70,10 @@ pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue, Error> {
         warnings: &plan.warnings,
     });
     to_js(&Inspection {
-        kind: message.kind(),
+        kind: message.kind().name(),
         sender: message.sender(),
         explanation: message.explanation(answered.as_ref()),
-        description: if let Message::Description(description) = &message { Some(description) } else { None },
+        description: if let Body::Description(description) = &message.0 { Some(description) } else { None },
         plan,
     })
 }

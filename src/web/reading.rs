@@ -3,7 +3,7 @@
 use super::from_js;
 use super::site::SiteHandle;
 use crate::error::Error;
-use crate::site::{Rules, Site};
+use crate::site::Site;
 use crate::table::TextStream;
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
@@ -43,6 +43,6 @@ impl Reading {
 
     pub fn finish(self) -> Result<SiteHandle, Error> {
         let table = self.text.finish().map_err(|error| error.at_site(&self.name))?;
-        Site::new(&self.name, table, Rules::default()).map(SiteHandle)
+        Site::new(&self.name, table).map(SiteHandle)
     }
 }

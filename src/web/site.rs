@@ -16,11 +16,12 @@ impl SiteHandle {
         name: &str,
         #[wasm_bindgen(unchecked_param_type = "Rules")] rules: JsValue,
     ) -> Result<(), Error> {
-        self.0.reconfigure(name, from_js(rules)?)
+        self.0.rename(name)?;
+        self.0.set_rules(from_js(rules)?)
     }
 
     pub fn describe(&self, categorical: Vec<String>) -> Result<String, Error> {
-        Ok(Message::Description(self.0.describe(&categorical)?).to_json())
+        Ok(self.0.describe(&categorical)?.to_json())
     }
 
     pub fn answer(&mut self, message: &str) -> Result<String, Error> {
@@ -31,7 +32,7 @@ impl SiteHandle {
     #[wasm_bindgen(js_name = answerOnRecord)]
     pub fn answer_on_record(&mut self, message: &str, ledger: &str) -> Result<Vec<String>, Error> {
         let mut ledger = Ledger::from_json(ledger)?;
-        let answer = self.0.answer_on_record(&Message::from_json(message)?, Some(&mut ledger))?;
+        let answer = self.0.answer_on_record(&Message::from_json(message)?, &mut ledger)?;
         Ok(vec![answer.to_json(), ledger.to_json()])
     }
 

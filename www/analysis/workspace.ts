@@ -1,7 +1,7 @@
 /** The sites in this tab, the settings, and the steps of the protocol. */
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Description, PlanOutline, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
+import type { Description, Outcome, PlanOutline, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
 import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
@@ -18,6 +18,9 @@ const ACTIVITY: Record<MessageKind, string> = {
   model: "Summarising…",
   summary: "Summary sent",
 };
+
+/** What is under way once the sites are sent each kind of message. */
+const DOING = { plan: "Round 1: sites select columns", model: "Rounds 2 and 3: sites summarise the model" };
 
 export class Workspace {
   readonly sites = signal<LocalSite[]>([]);
@@ -66,7 +69,7 @@ export class Workspace {
     const central = this.centralName();
     if (!isComplete || !form.response || texts.length === 0) return null;
     try {
-      return await this.central.call("previewPlan", texts, this.settings(), central);
+      return await this.central.call("previewPlan", texts, { settings: this.settings(), central });
     } catch (error) {
       return error instanceof Cancelled ? null : messageOf(error);
     }
@@ -189,7 +192,8 @@ export class Workspace {
     }
   }
 
-  async makePlan(): Promise<string> {
+  /** Does step 0. */
+  async begin(): Promise<Outcome> {
     const seed = await this.seed();
     for (const site of this.sites.value) {
       const [file, options] = [site.file.value, site.options.value];
@@ -200,17 +204,21 @@ export class Workspace {
     await this.connect();
     this.log.value = [];
     const received = this.elsewhere.value.map(({ text }) => text);
-    return this.central.call("makePlan", { sent: null, received }, this.settings(), this.centralName());
+    return this.central.call(
+      "advance",
+      { sent: { settings: this.settings(), central: this.centralName() }, received },
+      [],
+    );
   }
 
   run(): Promise<void> {
     return this.attempt("Step 0: agreeing on the columns", async () => {
-      const plan = await this.makePlan();
-      this.busy.value = "Round 1: sites select columns";
-      const model = await this.central.call("makeModel", { sent: plan, received: [] }, []);
-      this.busy.value = "Rounds 2 and 3: sites summarise the model";
-      const json = await this.central.call("finish", { sent: model, received: [] }, []);
-      this.result.show(json, this.sites.value, this.centralSite.value);
+      let outcome = await this.begin();
+      while (outcome.kind !== "result") {
+        this.busy.value = DOING[outcome.kind];
+        outcome = await this.central.call("advance", { sent: outcome.text, received: [] }, []);
+      }
+      this.result.show(outcome.text, this.sites.value, this.centralSite.value);
     });
   }
 

@@ -14,9 +14,9 @@ import { Steps } from "./Steps.tsx";
 import type { Study } from "./study.ts";
 
 const STAGES = {
-  descriptions: { step: 0, sent: "", answers: "descriptions", next: "Make the plan" },
-  selections: { step: 1, sent: "plan", answers: "selections", next: "Make the model" },
-  summaries: { step: 2, sent: "model", answers: "summaries", next: "Compute the intervals" },
+  description: { step: 0, sent: "", answers: "descriptions", next: "Make the plan" },
+  selection: { step: 1, sent: "plan", answers: "selections", next: "Make the model" },
+  summary: { step: 2, sent: "model", answers: "summaries", next: "Compute the intervals" },
 } as const;
 
 function Descriptions({ study }: { study: Study }): JSX.Element | null {
@@ -68,7 +68,7 @@ function Attendance({ study }: { study: Study }): JSX.Element {
 export function CoordinatorView({ study }: { study: Study }): JSX.Element {
   const { workspace } = study;
   const [stage, sent, report] = [
-    STAGES[study.desk.value.stage],
+    STAGES[study.desk.value.expects],
     study.sent.value,
     workspace.result.report.value,
   ];

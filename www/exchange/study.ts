@@ -5,15 +5,18 @@ import type { PlanOutline } from "../../pkg/fedquant.js";
 import { Workspace } from "../analysis/workspace.ts";
 import { readJson } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
-import type { Desk, Papers } from "../workers/central.ts";
+import type { Desk, Papers, Question } from "../workers/central.ts";
 import { Cancelled } from "../workers/machine.ts";
+
+/** Descriptions can be checked before there is a question. */
+const UNASKED: Question = { settings: {}, central: null };
 
 export class Study {
   readonly workspace = new Workspace();
   /** The plan or model that the sites are to answer now. */
   readonly sent = signal<string | null>(null);
   readonly plan = signal<PlanOutline | null>(null);
-  readonly desk = signal<Desk>({ stage: "descriptions", received: [], awaited: [], refusals: [] });
+  readonly desk = signal<Desk>({ expects: "description", received: [], awaited: [], refusals: [] });
   /** The sites to go on without. */
   readonly without = signal<string[]>([]);
   /** The files that were last refused, each with the reason. */
@@ -22,13 +25,16 @@ export class Study {
 
   #papers(): Papers {
     const descriptions = this.workspace.elsewhere.value.map(({ text }) => text);
-    return { sent: this.sent.value, received: this.sent.value === null ? descriptions : this.#answers };
+    return {
+      sent: this.sent.value ?? UNASKED,
+      received: this.sent.value === null ? descriptions : this.#answers,
+    };
   }
 
   async #moveTo(sent: string | null): Promise<void> {
     const { central } = this.workspace;
     const plan = sent === null ? null : (await central.call("inspect", sent)).plan;
-    const desk = await central.call("check", { sent, received: [] });
+    const desk = await central.call("check", { sent: sent ?? UNASKED, received: [] });
     this.#answers = [];
     this.sent.value = sent;
     this.plan.value = plan;
@@ -75,10 +81,10 @@ export class Study {
 
   /** Whether a plan or model takes this study forward, so that taking it up loses nothing. */
   #leadsOn(kind: string, plan: PlanOutline | null): boolean {
-    const { stage } = this.desk.value;
+    const { expects } = this.desk.value;
     return (
-      stage === "descriptions" ||
-      (stage === "selections" && kind === "model" && plan?.study === this.plan.value?.study)
+      expects === "description" ||
+      (expects === "selection" && kind === "model" && plan?.study === this.plan.value?.study)
     );
   }
 
@@ -95,18 +101,16 @@ export class Study {
     const { workspace } = this;
     return workspace.attempt("Asking the sites in this tab", async () => {
       this.refused.value = [];
-      const { stage } = this.desk.value;
-      if (stage === "descriptions") return this.#moveTo(await workspace.makePlan());
+      if (this.sent.value === null) return this.#moveTo((await workspace.begin()).text);
       if (this.outstanding().length > 0) {
         throw new Failure(
           `the message of ${this.outstanding().join(", ")} is missing; wait for it, or tick "Go on without"`,
         );
       }
       await workspace.connect();
-      const step = stage === "selections" ? "makeModel" : "finish";
-      const made = await workspace.central.call(step, this.#papers(), this.without.value);
-      if (stage === "selections") await this.#moveTo(made);
-      else workspace.result.show(made);
+      const { kind, text } = await workspace.central.call("advance", this.#papers(), this.without.value);
+      if (kind === "result") workspace.result.show(text);
+      else await this.#moveTo(text);
     });
   }
 

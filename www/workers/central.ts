@@ -1,37 +1,44 @@
 /** The central worker. It talks to each site in the tab over that site's own channel. */
 
-import { Coordinator, inspect, type PlanOutline, type Settings, type Stage } from "../../pkg/fedquant.js";
+import {
+  type Answer,
+  Coordinator,
+  inspect,
+  type Outcome,
+  type PlanOutline,
+  type Settings,
+} from "../../pkg/fedquant.js";
 import { messageOf, Remote } from "./bridge.ts";
 import { notify } from "./notices.ts";
 import type { SiteProtocol } from "./site.ts";
 
-/** A study so far: the last plan or model sent, if any, and the answers that came as files. */
+/** A study so far: its question or else the last message sent, and the answers that came as files. */
 export interface Papers {
-  sent: string | null;
+  sent: Question | string;
   received: string[];
 }
 
+export interface Question {
+  settings: Settings;
+  central: string | null;
+}
+
 export interface Desk {
-  stage: Stage;
+  expects: Answer;
   received: string[];
   awaited: string[];
   /** For each paper received, why it was refused, or null. */
   refusals: (string | null)[];
 }
 
-const EXCHANGED = {
-  descriptions: ["plan", "description"],
-  selections: ["plan", "selection"],
-  summaries: ["model", "summary"],
-} as const;
-
 const sites = new Map<string, Remote<SiteProtocol>>();
 
 async function withCoordinator<T>(
-  sent: string | null,
+  sent: Papers["sent"],
   work: (coordinator: Coordinator) => T | Promise<T>,
 ): Promise<T> {
-  const coordinator = sent === null ? new Coordinator() : Coordinator.resume(sent);
+  const coordinator =
+    typeof sent === "string" ? Coordinator.resume(sent) : new Coordinator(sent.settings, sent.central);
   try {
     return await work(coordinator);
   } finally {
@@ -42,19 +49,20 @@ async function withCoordinator<T>(
 /** Takes in the files, then asks the sites in this tab for whatever is still awaited. */
 async function gather(
   coordinator: Coordinator,
-  papers: Papers,
-  categorical: string[],
+  { sent, received }: Papers,
   without: string[],
 ): Promise<void> {
-  const { sent, received } = papers;
   for (const text of received) coordinator.receive(text);
-  const awaited = coordinator.awaited().filter((name) => !without.includes(name));
-  const asked = [...sites].filter(([name]) => sent === null || awaited.includes(name));
-  const [out, back] = EXCHANGED[coordinator.stage()];
+  const asked = [...sites].filter(([name]) => coordinator.awaits(name) && !without.includes(name));
+  if (typeof sent === "string") {
+    const { kind } = inspect(sent);
+    for (const [site] of asked) notify({ about: "message", message: { site, kind, text: sent } });
+  }
   const answers = asked.map(async ([site, remote]) => {
-    if (sent !== null) notify({ about: "message", message: { site, kind: out, text: sent } });
-    const text = await (sent === null ? remote.call("describe", categorical) : remote.call("answer", sent));
-    notify({ about: "message", message: { site, kind: back, text } });
+    const text = await (typeof sent === "string"
+      ? remote.call("answer", sent)
+      : remote.call("describe", sent.settings.categorical ?? []));
+    notify({ about: "message", message: { site, kind: coordinator.expects(), text } });
     coordinator.receive(text);
   });
   // Every site finishes first, so that none answers a coordinator that is already gone.
@@ -79,40 +87,21 @@ export const centralApi = {
           return messageOf(error);
         }
       });
-      const [stage, awaited] = [coordinator.stage(), coordinator.awaited()];
-      return { stage, received: coordinator.received(), awaited, refusals };
+      const [expects, awaited] = [coordinator.expects(), coordinator.awaited()];
+      return { expects, received: coordinator.received(), awaited, refusals };
     }),
 
   /** The plan that these descriptions would give. No site is asked anything. */
-  previewPlan: (
-    descriptions: string[],
-    settings: Settings,
-    central: string | null,
-  ): Promise<PlanOutline | null> =>
-    withCoordinator(null, (coordinator) => {
+  previewPlan: (descriptions: string[], question: Question): Promise<PlanOutline | null> =>
+    withCoordinator(question, (coordinator) => {
       for (const text of descriptions) coordinator.receive(text);
-      return inspect(coordinator.makePlan(settings, central)).plan;
+      return inspect(coordinator.advance([]).text).plan;
     }),
 
-  makePlan: (papers: Papers, settings: Settings, central: string | null): Promise<string> =>
-    withCoordinator(null, async (coordinator) => {
-      await gather(coordinator, papers, settings.categorical ?? [], []);
-      return coordinator.makePlan(settings, central);
-    }),
-
-  makeModel: (papers: Papers, without: string[]): Promise<string> =>
+  /** Does one step of the study. */
+  advance: (papers: Papers, without: string[]): Promise<Outcome> =>
     withCoordinator(papers.sent, async (coordinator) => {
-      await gather(coordinator, papers, [], without);
-      return coordinator.makeModel(without);
-    }),
-
-  /** Solves the barrier problem, and returns the result as JSON. */
-  finish: (papers: Papers, without: string[]): Promise<string> =>
-    withCoordinator(papers.sent, async (coordinator) => {
-      await gather(coordinator, papers, [], without);
-      const analysis = coordinator.finish(without);
-      const json = analysis.json();
-      analysis.free();
-      return json;
+      await gather(coordinator, papers, without);
+      return coordinator.advance(without);
     }),
 };

@@ -67,14 +67,18 @@ export function readFile(
   conversion?: { note?: string },
 ): Promise<Site> {
   let [read, reported] = [0, 0];
-  return readSite(name, file.size, options, (take) =>
-    pour(name, file, (piece) => {
-      take(piece);
-      read += piece.length;
-      if (read - reported < PROGRESS_BYTES) return;
-      progress(read / file.size);
-      reported = read;
-    }),
+  return readSite(
+    name,
+    file.size,
+    options,
+    (take) =>
+      pour(name, file, (piece) => {
+        take(piece);
+        read += piece.length;
+        if (read - reported < PROGRESS_BYTES) return;
+        progress(read / file.size);
+        reported = read;
+      }),
     conversion,
   );
 }

@@ -10,12 +10,15 @@ pub const DOMINANT: f64 = 0.9;
 /// and so does a sum of which a few rows have this share.
 pub const ALL_BUT_A_TRACE: f64 = 0.99;
 
+/// What a site will not report on. docs/privacy.md says what they do and do not protect.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Rules {
     /// No level, column or combination of columns is reported on if it rests on fewer rows.
     pub min_rows: usize,
+    /// No model is summarised with fewer rows than this for each parameter.
     pub rows_per_parameter: f64,
 }
 

@@ -14,6 +14,7 @@ pub use summarised::Summarised;
 /// The version of a ledger's layout, and of the way that it hashes rows.
 const FORMAT: u32 = 1;
 
+/// A site's record of the rows that it has summarised. It holds no cell, and stays at the site.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename = "ledger")]
 pub struct Ledger {
@@ -21,11 +22,12 @@ pub struct Ledger {
 }
 
 impl Ledger {
+    /// The ledger as a file.
     pub fn to_json(&self) -> String {
         write_document(FORMAT, self)
     }
 
-    /// A damaged ledger is never taken for an empty one.
+    /// Opens a saved ledger. A damaged one is never taken for an empty one.
     pub fn from_json(text: &str) -> Result<Self> {
         let refuse = |why: &str| {
             Error::new(
@@ -43,7 +45,7 @@ impl Ledger {
         serde_json::from_value(fields.into()).map_err(|_| refuse("it is malformed"))
     }
 
-    #[cfg(target_arch = "wasm32")]
+    /// How many summaries it records.
     pub fn summaries(&self) -> usize {
         self.summaries.len()
     }

@@ -1,0 +1,97 @@
+//! Columns that are already typed, as a data frame has them.
+
+use super::builder::Builder;
+use super::number::LARGEST;
+use super::{Column, MAX_CELLS, MAX_ROWS, Problem, ReadOptions, Table};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::MAX_COLUMNS;
+use crate::names::{self, count, grouped};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+impl Column {
+    /// Numbers. `None` and NaN are missing.
+    pub fn of_numbers(name: &str, cells: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
+        let mut numbers: Vec<f64> = cells.into_iter().map(|cell| cell.into().unwrap_or(f64::NAN)).collect();
+        let (mut missing, mut problem) = (Vec::new(), None);
+        for (row, number) in numbers.iter_mut().enumerate().filter(|(_, x)| x.is_nan() || x.abs() > LARGEST) {
+            if number.is_nan() {
+                missing.push(row as u32);
+            } else {
+                problem.get_or_insert_with(|| Problem {
+                    cause: format!(
+                        "row {} holds a number that is infinite or beyond ±1e60; correct it",
+                        row + 1
+                    ),
+                    line: Some(row + 1),
+                    found: Some(format!("{number:e}")),
+                });
+            }
+            *number = 0.0;
+        }
+        let (name, key, rows) = (names::tidy(name), names::key(name), numbers.len());
+        Self { name, key, rows, numbers: Arc::new(numbers), missing, problem, ..Self::default() }
+    }
+
+    /// Yes or no, which count as 1 and 0. `None` is missing.
+    pub fn of_truths(name: &str, cells: impl IntoIterator<Item = impl Into<Option<bool>>>) -> Self {
+        Self::of_text(
+            name,
+            cells.into_iter().map(|cell| cell.into().map(|truth| if truth { "true" } else { "false" })),
+        )
+    }
+
+    /// Text, which is judged as a file's is: a category if its values repeat, and otherwise left out.
+    /// Only `None` and blanks are missing, so "NA" is a value.
+    pub fn of_text<'a>(name: &str, cells: impl IntoIterator<Item = impl Into<Option<&'a str>>>) -> Self {
+        let (mut builder, mut rows) = (Builder::default(), 0);
+        for cell in cells {
+            builder.add_word(rows, cell.into());
+            rows += 1;
+        }
+        builder.finish(names::tidy(name), rows, None, true, &ReadOptions::default(), &mut Vec::new())
+    }
+
+    /// The same, but a category whatever its values look like, unless they stand for people.
+    pub fn of_levels<'a>(name: &str, cells: impl IntoIterator<Item = impl Into<Option<&'a str>>>) -> Self {
+        Self { is_category: true, ..Self::of_text(name, cells) }
+    }
+
+    /// Says that the values do not stand for people, although they look like names or identifiers.
+    pub fn not_personal(self) -> Self {
+        Self { is_not_personal: true, ..self }
+    }
+}
+
+impl Table {
+    pub fn from_columns(columns: Vec<Column>) -> Result<Self> {
+        let Some(Column { name: first, rows, .. }) = columns.first().filter(|_| columns.len() > 1) else {
+            return Err(Error::new(ErrorKind::Column, "it needs at least two columns"));
+        };
+        let (rows, mut keys) = (*rows, FxHashSet::default());
+        for (Column { name, key, rows: length, .. }, position) in columns.iter().zip(1..) {
+            let why = if name.is_empty() {
+                format!("column {position} has no name")
+            } else if !keys.insert(key) {
+                format!("two columns are named {name}; rename one")
+            } else if *length != rows {
+                format!("column {name} has {}, but {first} has {}", count(*length, "row"), grouped(rows))
+            } else {
+                continue;
+            };
+            return Err(Error::of_column(name, why));
+        }
+        if rows > MAX_ROWS.min(MAX_CELLS / columns.len()) || columns.len() > MAX_COLUMNS + 1 {
+            let why = format!(
+                "it has {} of {}, past the limit of {} rows, {} columns and {} cells a site",
+                count(rows, "row"),
+                count(columns.len(), "column"),
+                grouped(MAX_ROWS),
+                grouped(MAX_COLUMNS),
+                grouped(MAX_CELLS),
+            );
+            return Err(Error::new(ErrorKind::Limit, why));
+        }
+        Ok(Self::new(rows, columns, Vec::new()))
+    }
+}
