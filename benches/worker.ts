@@ -1,6 +1,6 @@
 /** Times the page's own WebAssembly and file reading in a dedicated worker. The files are real ones on the disk. */
 
-import { readSite } from "../npm/reading.ts";
+import { readSite } from "../pkg/reading.js";
 import init, { Coordinator, type Method, type Settings, type Site } from "../pkg/fedquant.js";
 import { readFile } from "../www/workers/file.ts";
 

@@ -15,12 +15,13 @@ bind() {
 }
 
 say "Building the WebAssembly"
-cargo build --locked --profile web --workspace --lib --no-default-features --target $wasm_target
-bind fedquant fedquant
+cargo build --locked --profile web --workspace --lib --target $wasm_target
+bind fedquant_web fedquant
 bind fedquant_converter converter
 
 say "Building the page"
-tsc -p npm
+cp bindings/web/js/types.d.ts pkg
+tsc -p bindings/web/js
 vite build --logLevel warn
 # Warnings are off here: the inlining plugin warns of a policy that is only written after it.
 vite build --logLevel error --mode offline

@@ -143,15 +143,3 @@ impl From<std::io::Error> for Error {
         Self::new(ErrorKind::Io, format!("the file could not be read: {error}"))
     }
 }
-
-#[cfg(target_arch = "wasm32")]
-impl From<Error> for wasm_bindgen::JsValue {
-    fn from(error: Error) -> Self {
-        let thrown = js_sys::Error::new(&error.to_string());
-        // Setting a property on a fresh object cannot fail.
-        let _ = js_sys::Reflect::set(&thrown, &"site".into(), &error.site().into());
-        let kind = serde_json::to_value(error.kind()).unwrap_or_default();
-        let _ = js_sys::Reflect::set(&thrown, &"kind".into(), &kind.as_str().into());
-        thrown.into()
-    }
-}

@@ -39,6 +39,9 @@ mod control;
 #[cfg(feature = "convert")]
 mod convert;
 mod error;
+#[doc(hidden)]
+pub mod front_end;
+mod host;
 mod json;
 mod model;
 mod names;
@@ -49,12 +52,11 @@ mod report;
 mod run;
 mod site;
 mod solve;
-mod study;
+#[doc(hidden)]
+pub mod study;
 mod table;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod testing;
-#[cfg(target_arch = "wasm32")]
-mod web;
 
 pub use central::Coordinator;
 /// The `fedquant` command's entry point. It is not part of the library's interface.

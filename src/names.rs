@@ -1,11 +1,14 @@
 //! How names of columns, levels and sites are matched, ordered and listed.
 
+use unicode_normalization::UnicodeNormalization as _;
+
 /// A name without padding or invisible characters, and with single spaces inside.
 pub fn tidy(name: &str) -> String {
     let visible = name.replace(['\u{feff}', '\u{200b}', '\u{200e}', '\u{200f}', '\u{ad}'], "");
     let words = visible.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join(" ");
-    if name.is_ascii() { name } else { composed(&name) }
+    // Unicode's form NFC, as macOS writes "é" in two parts and Windows in one.
+    if name.is_ascii() { name } else { name.nfc().collect() }
 }
 
 /// Whether a terminal or a page would obey the character: a control code, or one that reorders the text after it.
@@ -18,17 +21,6 @@ pub fn printable(text: &str) -> String {
     text.replace(is_command, " ")
 }
 
-/// Unicode's form NFC, as macOS writes "é" in two parts and Windows in one.
-#[cfg(not(target_arch = "wasm32"))]
-fn composed(name: &str) -> String {
-    unicode_normalization::UnicodeNormalization::nfc(name).collect()
-}
-
-#[cfg(target_arch = "wasm32")]
-fn composed(name: &str) -> String {
-    js_sys::JsString::from(name).normalize("NFC").into()
-}
-
 /// Two names mean the same when their keys are equal.
 pub fn key(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {
@@ -38,6 +30,7 @@ pub fn key(name: &str) -> String {
     }
 }
 
+/// Whether any of `names` means the same.
 pub fn is_among(name: &str, names: &[String]) -> bool {
     !names.is_empty() && names.iter().map(|other| key(other)).any(|other| other == key(name))
 }

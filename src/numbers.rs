@@ -25,6 +25,7 @@ pub fn short(value: f64) -> String {
     }
 }
 
+/// "90%" for 0.9.
 pub fn percent(share: f64) -> String {
     format!("{}%", short(100.0 * share))
 }

@@ -1,33 +1,6 @@
-//! All cores on the command line; one thread in a Web Worker.
+//! Work on all the threads that the host has.
 
-#[cfg(not(target_arch = "wasm32"))]
-mod implementation {
-    use rayon::prelude::*;
-
-    pub fn threads() -> usize {
-        rayon::current_num_threads()
-    }
-
-    pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
-        if items.len() < 2 || threads() == 1 {
-            return items.into_iter().map(work).collect();
-        }
-        items.into_par_iter().map(work).collect()
-    }
-}
-
-#[cfg(target_arch = "wasm32")]
-mod implementation {
-    pub fn threads() -> usize {
-        1
-    }
-
-    pub fn map<T, U>(items: Vec<T>, work: impl Fn(T) -> U) -> Vec<U> {
-        items.into_iter().map(work).collect()
-    }
-}
-
-pub use implementation::{map, threads};
+pub use crate::host::{map, threads};
 
 /// [`map`] for work that may fail. The error is that of the first item, not of the fastest.
 pub fn try_map<T: Send, U: Send, E: Send>(

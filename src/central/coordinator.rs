@@ -87,7 +87,7 @@ impl Coordinator {
     pub fn central(&self) -> Option<&str> {
         match &self.0 {
             Stage::Describing { question, .. } => question.central.as_deref(),
-            _ => self.plan()?.sites.iter().find(|site| site.central).map(|site| site.name.as_str()),
+            _ => self.plan()?.central(),
         }
     }
 
@@ -100,7 +100,6 @@ impl Coordinator {
         }
     }
 
-    #[cfg(target_arch = "wasm32")]
     pub(crate) fn summaries(&self) -> &[Summary] {
         if let Stage::Summarising { summaries, .. } = &self.0 { summaries } else { &[] }
     }

@@ -2,7 +2,7 @@
 
 use super::failure::{Failure, Result};
 use crate::names;
-use crate::protocol::{Fault, MAX_MESSAGE_BYTES, Message, MessageKind};
+use crate::protocol::{MAX_MESSAGE_BYTES, Message, MessageKind};
 use crate::site::{Rules, Site};
 use crate::table::{ReadOptions, Source};
 use std::fs::File;
@@ -80,7 +80,7 @@ pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
     if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| Failure::cannot("read", path, &error))?
         > MAX_MESSAGE_BYTES
     {
-        return Err(Failure::in_file(path, Failure::input(Fault::TooLarge.to_string())));
+        return Err(Failure::in_file(path, Failure::input(crate::front_end::too_large())));
     }
     Ok(decoded(bytes))
 }

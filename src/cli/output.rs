@@ -5,7 +5,7 @@ use super::failure::{Failure, Result};
 use super::files;
 use crate::names;
 use crate::report::words::Inputs;
-use crate::report::{self, Report, tables};
+use crate::report::{self, Report};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -64,7 +64,7 @@ impl OutputFlags {
             lines.for_each(|(label, line)| remark(label, &format!("{}: {line}", report.title_of(fit))));
         }
         let text = match self.format {
-            Format::Table => tables::for_terminal(report),
+            Format::Table => report.to_table(),
             Format::Json => report.to_json(),
             Format::Csv => {
                 remark("seed", &report.seed.to_string());

@@ -5,11 +5,11 @@ use super::destination::{Content, OutputFile};
 use super::failure::{Failure, Result};
 use super::output::remark;
 use super::{files, study_table};
-use crate::model::{CheckedSettings, Loss, MAX_SITES, Settings, Target};
-use crate::protocol::{FORMAT, Kind};
+use crate::model::{Loss, MAX_SITES, Settings};
+use crate::parallel;
+use crate::protocol::FORMAT;
 use crate::study::scenario::{Cell, Scenario};
-use crate::study::{Coverage, Errors, Population, Spread, Synthetic, World, figure};
-use crate::{parallel, table};
+use crate::study::{Coverage, Errors, Population, Spread, Synthetic, World, figure, one_for_each_fit};
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -155,9 +155,8 @@ impl DesignFlags {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let settings = CheckedSettings::try_from(
-            self.settings.settings(self.population.response.as_deref().unwrap_or("y")),
-        )?;
+        let settings =
+            self.settings.settings(self.population.response.as_deref().unwrap_or("y")).checked()?;
         let jobs = self.jobs(&settings)?;
         let figures = self.figure_files(&jobs)?;
         let content = match self.format {
@@ -200,53 +199,24 @@ impl Simulate {
         self.output.deliver(&self.formatted(&results, &settings), &drawn.collect::<Vec<_>>())
     }
 
-    fn jobs(&self, settings: &CheckedSettings) -> Result<Vec<Job>> {
-        let only = |target: &Target| Settings {
-            tau: target.quantiles().unwrap_or_default().to_vec(),
-            ..Settings::clone(settings)
-        };
+    fn jobs(&self, settings: &Settings) -> Result<Vec<Job>> {
         let design = self.design.design()?;
         if let Some(path) = &self.population.population {
-            let mut table = table::read(&mut files::Data::at(path)?.open()?, &self.reading.options())
-                .map_err(|error| Failure::in_file(path, error))?;
+            let source = &mut files::Data::at(path)?.open()?;
+            let mut population =
+                Population::read(source, &self.reading.options(), design.central_rows, design.site_rows)
+                    .map_err(|error| Failure::in_file(path, error))?;
             if self.population.log_response {
-                table = Population::log_of(table, &settings.response)?;
+                population.take_log_of(&settings.response)?;
             }
-            // Drawing with replacement repeats identifiers, so they must be told from the whole table.
-            let is_unusable = |kind| {
-                matches!(kind, Kind::RowNumber | Kind::Text)
-                    || (self.population.numbers_only && kind != Kind::Number)
-            };
-            let is_named = |name| {
-                [
-                    &settings.include,
-                    &settings.keep,
-                    &settings.categorical,
-                    &settings.exclude,
-                    &vec![settings.response.clone()],
-                ]
-                .iter()
-                .any(|names| crate::names::is_among(name, names))
-            };
-            let unusable =
-                table.columns.iter().filter(|column| is_unusable(column.kind()) && !is_named(&column.name));
-            let exclude: Vec<String> =
-                unusable.map(|column| column.name.clone()).chain(settings.exclude.clone()).collect();
-            let world = Arc::new(Population {
-                table,
-                central_rows: design.central_rows,
-                site_rows: design.site_rows,
-            });
-            let job = |target| Job {
-                cell: None,
-                world: world.clone(),
-                settings: Settings { exclude: exclude.clone(), ..only(target) },
-            };
-            return Ok(settings.targets().iter().map(job).collect());
+            let settings = population.without_unusable_columns(settings, self.population.numbers_only);
+            let world = Arc::new(population);
+            let job = |settings| Job { cell: None, world: world.clone(), settings };
+            return Ok(one_for_each_fit(&settings).into_iter().map(job).collect());
         }
-        let job = |scenario, cell: Cell, target: &Target| Job {
+        let job = |scenario, cell: Cell, settings| Job {
             world: Arc::new(cell.design.clone()),
-            settings: Settings { loss: cell.loss, ..only(target) },
+            settings,
             cell: Some((scenario, cell)),
         };
         if self.design != DesignFlags::default()
@@ -260,7 +230,7 @@ impl Simulate {
                     loss: settings.loss,
                     design: Synthetic { errors, ..design.clone() },
                 };
-                settings.targets().into_iter().map(move |target| job(None, cell.clone(), &target))
+                one_for_each_fit(settings).into_iter().map(move |settings| job(None, cell.clone(), settings))
             };
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
@@ -274,12 +244,15 @@ impl Simulate {
         let cells = scenarios
             .iter()
             .flat_map(|&scenario| scenario.cells(taus, errors).into_iter().map(move |cell| (scenario, cell)));
-        Ok(cells
-            .map(|(scenario, cell)| job(Some(scenario), cell.clone(), &Target::Quantile(cell.tau)))
-            .collect())
+        let of_cell = |(scenario, cell): (Scenario, Cell)| {
+            let mut settings = settings.clone();
+            (settings.loss, settings.tau) = (cell.loss, vec![cell.tau]);
+            job(Some(scenario), cell, settings)
+        };
+        Ok(cells.map(of_cell).collect())
     }
 
-    fn formatted(&self, results: &[(Job, Coverage)], settings: &CheckedSettings) -> String {
+    fn formatted(&self, results: &[(Job, Coverage)], settings: &Settings) -> String {
         let measured = |(job, coverage): &(Job, Coverage)| {
             let scenario = job.cell.as_ref().and_then(|(scenario, _)| *scenario);
             Measured {
@@ -295,7 +268,7 @@ impl Simulate {
         match self.format {
             Format::Table => study_table::table(&cells, settings, self.runs),
             Format::Json => {
-                let study = serde_json::json!({"format": FORMAT, "seed": settings.seed(), "runs": self.runs, "settings": settings, "cells": cells});
+                let study = serde_json::json!({"format": FORMAT, "seed": settings.seed, "runs": self.runs, "settings": settings, "cells": cells});
                 crate::json::for_any_terminal(format!("{study:#}\n"))
             }
         }

@@ -1,7 +1,7 @@
 //! A coverage study as a table for the terminal.
 
 use super::simulate::Measured;
-use crate::model::CheckedSettings;
+use crate::model::Settings;
 use crate::numbers;
 use crate::report::tables;
 use crate::study::Rate;
@@ -56,7 +56,7 @@ fn row(cell: &Measured) -> Vec<String> {
     ]
 }
 
-pub fn table(cells: &[Measured], settings: &CheckedSettings, runs: u64) -> String {
+pub fn table(cells: &[Measured], settings: &Settings, runs: u64) -> String {
     let rows: Vec<Vec<String>> =
         [HEADINGS.map(str::to_owned).to_vec()].into_iter().chain(cells.iter().map(row)).collect();
     let filled: Vec<usize> =
@@ -67,7 +67,7 @@ pub fn table(cells: &[Measured], settings: &CheckedSettings, runs: u64) -> Strin
         (numbers::percent(settings.level), format!("{:?}", settings.method).to_lowercase());
     format!(
         "{confidence} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{KEY}",
-        settings.seed(),
+        settings.seed.unwrap_or_default(),
         tables::aligned(&rows)
     )
 }

@@ -6,22 +6,19 @@ mod workbook;
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::table::Source;
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use std::io::{Cursor, Read, Seek, SeekFrom};
-
-pub trait Source: Read + Seek {}
-
-impl<T: Read + Seek> Source for T {}
+use std::io::{Cursor, Read, SeekFrom};
 
 pub struct Converted<'a> {
     pub text: Box<dyn Read + 'a>,
     /// About how many bytes the text has.
-    #[allow(dead_code, reason = "in a browser the text goes into a blob, which knows its size")]
     pub size: u64,
     pub note: Option<String>,
 }
 
+/// The text of a workbook's sheet, or of a file in another encoding.
 pub fn to_utf8<'a>(
     mut source: &'a mut dyn Source,
     encoding: Option<&str>,

@@ -5,7 +5,6 @@ mod settings;
 mod term;
 
 pub use loss::{Loss, Target};
-#[cfg(target_arch = "wasm32")]
 pub use settings::fresh_seed;
 pub use settings::{CheckedSettings, Method, Settings, check_confidence};
 pub use term::Term;

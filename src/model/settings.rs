@@ -11,7 +11,6 @@ const MAX_TAUS: usize = 25;
 
 /// How sites summarise their rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -25,7 +24,6 @@ pub enum Method {
 
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
@@ -118,6 +116,7 @@ pub fn check_confidence(confidence: f64) -> Result<()> {
     })
 }
 
+/// From the system's own source of randomness.
 pub fn fresh_seed() -> Result<u64> {
     getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn; give one"))
 }

@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
 
+/// No larger file is opened.
 pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 
 /// Why a text cannot be opened.

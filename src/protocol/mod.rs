@@ -6,7 +6,6 @@ mod explain;
 mod plan;
 mod rounds;
 
-#[cfg(not(target_arch = "wasm32"))]
 pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::{Body, Message, MessageKind, Request};

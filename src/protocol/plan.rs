@@ -7,7 +7,6 @@ use crate::names;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(rename_all = "snake_case")]
 pub enum Kind {
     Number,
@@ -24,7 +23,6 @@ pub enum Kind {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(deny_unknown_fields)]
 pub struct ColumnDescription {
     pub name: String,
@@ -47,7 +45,6 @@ pub struct ColumnDescription {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(deny_unknown_fields)]
 pub struct Description {
     pub site: String,
@@ -140,8 +137,9 @@ impl Plan {
         self.columns.iter().map(PlannedColumn::width).sum()
     }
 
-    pub fn has_central_rows(&self) -> bool {
-        self.sites.iter().any(|site| site.central)
+    /// The site whose rows take no part in selection.
+    pub fn central(&self) -> Option<&str> {
+        self.sites.iter().find(|site| site.central).map(|site| site.name.as_str())
     }
 
     pub fn position_of(&self, site: &str) -> Result<usize> {

@@ -1,8 +1,8 @@
 //! The result, and the ways to show it.
 
 pub mod axis;
-#[cfg(target_arch = "wasm32")]
-pub mod detail;
+mod detail;
+pub mod drawing;
 mod forest;
 mod html;
 pub mod markup;
@@ -11,8 +11,6 @@ pub mod tables;
 pub mod view;
 pub mod words;
 
-#[cfg(target_arch = "wasm32")]
-pub use forest::forest;
 pub use html::html;
 pub use result::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 
 /// Everything that an analysis found, and all that is needed to repeat it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this layout.
@@ -31,7 +30,6 @@ pub struct Report {
 
 /// The rows behind one site's summaries.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[non_exhaustive]
 pub struct SiteReport {
     /// The site's name.
@@ -52,7 +50,6 @@ pub struct SiteReport {
 
 /// One model and its intervals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[non_exhaustive]
 pub struct Fit {
     /// The quantile level; `None` under the squared or composite loss.
@@ -69,7 +66,6 @@ pub struct Fit {
 
 /// A χ² test, allowing for selection, of the hypothesis that all sites have the same slopes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[non_exhaustive]
 pub struct Agreement {
     /// The test statistic.
@@ -82,7 +78,6 @@ pub struct Agreement {
 
 /// One column's slope, in the data's own units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[non_exhaustive]
 pub struct Coefficient {
     /// The column's name, or `column=level`.
@@ -105,7 +100,6 @@ pub struct Coefficient {
 
 /// What one site's rows say by themselves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[non_exhaustive]
 pub struct SiteEstimate {
     /// The site's name.
@@ -116,7 +110,6 @@ pub struct SiteEstimate {
 
 /// An estimate with its confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[non_exhaustive]
 pub struct Interval {
     /// The point estimate.

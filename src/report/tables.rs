@@ -45,7 +45,6 @@ pub fn agreement_line(fit: &super::Fit) -> Option<String> {
 }
 
 /// Columns padded to a common width, with a rule under the first row.
-#[cfg(not(target_arch = "wasm32"))]
 pub fn aligned(rows: &[Vec<String>]) -> String {
     let width = |j: usize| rows.iter().map(|row| row[j].chars().count()).max().unwrap_or(0);
     let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
@@ -55,25 +54,6 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
         padded.collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
     };
     rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)).map(line).collect()
-}
-
-#[cfg(not(target_arch = "wasm32"))]
-pub fn for_terminal(report: &Report) -> String {
-    let confidence = numbers::percent(report.settings.level);
-    let response = printable(&report.settings.response);
-    let mut text = format!("{confidence} intervals for {response} (seed {})\n\n", report.seed);
-    text += &aligned(&site_rows(report));
-    for fit in &report.fits {
-        text += &format!("\n{}\n", report.title_of(fit));
-        let rows = [HEADINGS.map(str::to_owned)].into_iter().chain(fit.coefficients.iter().map(cells));
-        text += &if fit.coefficients.is_empty() {
-            "No column was selected.\n".to_owned()
-        } else {
-            aligned(&rows.map(Vec::from).collect::<Vec<_>>())
-        };
-        text.extend(agreement_line(fit).map(|line| line + "\n"));
-    }
-    text
 }
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. Where the decimal mark
@@ -88,6 +68,25 @@ fn inert(text: &str) -> String {
 }
 
 impl Report {
+    /// The rows used and the intervals, as plain text that is safe in a terminal.
+    pub fn to_table(&self) -> String {
+        let confidence = numbers::percent(self.settings.level);
+        let response = printable(&self.settings.response);
+        let mut text = format!("{confidence} intervals for {response} (seed {})\n\n", self.seed);
+        text += &aligned(&site_rows(self));
+        for fit in &self.fits {
+            text += &format!("\n{}\n", self.title_of(fit));
+            let rows = [HEADINGS.map(str::to_owned)].into_iter().chain(fit.coefficients.iter().map(cells));
+            text += &if fit.coefficients.is_empty() {
+                "No column was selected.\n".to_owned()
+            } else {
+                aligned(&rows.map(Vec::from).collect::<Vec<_>>())
+            };
+            text.extend(agreement_line(fit).map(|line| line + "\n"));
+        }
+        text
+    }
+
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
     /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
     pub fn to_csv(&self) -> String {

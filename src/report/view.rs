@@ -5,7 +5,6 @@ use crate::names;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(rename_all = "lowercase")]
 pub enum Order {
     /// Furthest from zero first, in standard errors.
@@ -17,7 +16,6 @@ pub enum Order {
 }
 
 #[derive(Clone, Default, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(default)]
 pub struct View {
     pub order: Order,

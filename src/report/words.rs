@@ -79,10 +79,10 @@ fn shell_word(word: &str) -> String {
 
 /// The files of a run, and the flags that say how they were read.
 #[derive(Default, serde::Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Inputs {
     /// Each as `--flag=value`.
     pub flags: Vec<String>,
+    /// The central machine's file.
     pub central: Option<String>,
     /// If there are none, each site's file is taken to be named after it.
     pub sites: Vec<String>,

@@ -12,7 +12,6 @@ mod restate;
 mod select;
 mod summarize;
 mod terms;
-#[cfg(not(target_arch = "wasm32"))]
 mod truth;
 mod work;
 
@@ -27,7 +26,6 @@ pub use disclosure::Rules;
 pub use ledger::Ledger;
 use prepare::Offered;
 use std::io::{Read, Seek};
-#[cfg(not(target_arch = "wasm32"))]
 pub use truth::population_slopes;
 use work::Work;
 

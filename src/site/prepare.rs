@@ -158,7 +158,7 @@ impl Prepared {
         };
         let (selecting, held) = if planned.central {
             (None, Some(frame.sample(design, &kept, rules, None).ok_or_else(constant)?))
-        } else if plan.has_central_rows() {
+        } else if plan.central().is_some() {
             (Some(frame.sample(design, &kept, rules, Some(offered)).ok_or_else(constant)?), None)
         } else {
             let (selecting, held) = set_aside(&frame, design.table_rows(), plan, position);

@@ -1,28 +1,26 @@
 //! Coverage studies: many analyses of data whose truth is known, through the real site and central code.
+//!
+//! This is for fedquant's own command and page, and may change in any release.
 
 pub mod figure;
-#[cfg(not(target_arch = "wasm32"))]
 mod population;
 pub mod scenario;
 mod synthetic;
 mod tally;
+mod walkthrough;
 
 use crate::central::Coordinator;
 use crate::error::Result;
-use crate::model::Settings;
+use crate::model::{Settings, Target};
 use crate::report::{Coefficient, Report};
 use crate::site::Site;
-#[cfg(not(target_arch = "wasm32"))]
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
-#[cfg(not(target_arch = "wasm32"))]
-pub use synthetic::Spread;
-pub use synthetic::{Errors, Synthetic};
+pub use synthetic::{Errors, Spread, Synthetic};
 use tally::Judged;
-#[cfg(not(target_arch = "wasm32"))]
-pub use tally::Rate;
-pub use tally::{Coverage, Verdict};
+pub use tally::{Coverage, Rate, Verdict};
+pub use walkthrough::Walkthrough;
 
 const CENTRAL: &str = "central";
 
@@ -30,7 +28,6 @@ const CENTRAL: &str = "central";
 pub struct Run {
     pub report: Report,
     /// As the study left it, with its plan and summaries.
-    #[cfg_attr(not(target_arch = "wasm32"), expect(dead_code, reason = "only the lesson reads it"))]
     pub coordinator: Coordinator,
     truth: Vec<f64>,
     /// Whether each is a true signal; `None` for a real table, in which no slope is exactly zero.
@@ -89,4 +86,13 @@ fn analyze(
     let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
     let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
     Ok((crate::run::to_the_end(&mut coordinator, sites)?, coordinator))
+}
+
+/// A run is judged on its one fit, so settings with several are studied one at a time.
+pub fn one_for_each_fit(settings: &Settings) -> Vec<Settings> {
+    let only = |target: Target| Settings {
+        tau: target.quantiles().unwrap_or_default().to_vec(),
+        ..settings.clone()
+    };
+    settings.loss.targets(&settings.tau).into_iter().map(only).collect()
 }

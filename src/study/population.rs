@@ -3,19 +3,49 @@
 use super::{Run, World};
 use crate::error::{Error, Result};
 use crate::model::Settings;
+use crate::names::is_among;
+use crate::protocol::Kind;
 use crate::site::{Site, population_slopes};
-use crate::table::{Column, Table};
+use crate::table::{self, Column, ReadOptions, Source, Table};
 use rand::RngExt;
 
 pub struct Population {
-    pub table: Table,
-    pub central_rows: usize,
-    pub site_rows: Vec<usize>,
+    table: Table,
+    central_rows: usize,
+    site_rows: Vec<usize>,
 }
 
 impl Population {
-    /// The table with the logarithm of its response in place of the response.
-    pub fn log_of(table: Table, response: &str) -> Result<Table> {
+    pub fn read(
+        source: &mut dyn Source,
+        options: &ReadOptions,
+        central_rows: usize,
+        site_rows: Vec<usize>,
+    ) -> Result<Self> {
+        Ok(Self { table: table::read(source, options)?, central_rows, site_rows })
+    }
+
+    /// Drawing with replacement repeats identifiers, so they must be told from the whole table and left out.
+    /// With `numbers_only`, so is every other column that does not hold numbers. Columns that the settings name stay.
+    pub fn without_unusable_columns(&self, settings: &Settings, numbers_only: bool) -> Settings {
+        let Settings { response, include, keep, categorical, exclude, .. } = settings;
+        let named = [std::slice::from_ref(response), include, keep, categorical, exclude].concat();
+        let is_unusable =
+            |kind| matches!(kind, Kind::RowNumber | Kind::Text) || (numbers_only && kind != Kind::Number);
+        let unusable = self
+            .table
+            .columns
+            .iter()
+            .filter(|column| is_unusable(column.kind()) && !is_among(&column.name, &named));
+        Settings {
+            exclude: unusable.map(|column| column.name.clone()).chain(exclude.clone()).collect(),
+            ..settings.clone()
+        }
+    }
+
+    /// Puts the response's logarithm in its place.
+    pub fn take_log_of(&mut self, response: &str) -> Result<()> {
+        let table = &self.table;
         let column = table
             .column(response)
             .ok_or_else(|| Error::of_column(response, format!("there is no column {response}")))?;
@@ -28,7 +58,8 @@ impl Population {
         })?;
         let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()));
         let others = table.columns.iter().filter(|other| other.name != logged.name).cloned();
-        Ok(Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new()))
+        self.table = Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new());
+        Ok(())
     }
 }
 

@@ -5,7 +5,6 @@ use crate::model::Loss;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[allow(clippy::upper_case_acronyms, reason = "these are the paper's Roman numerals")]
 pub enum Scenario {
@@ -25,7 +24,6 @@ pub enum Scenario {
 
 /// One design and one thing to estimate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Cell {
     /// The value of what the scenario varies.
     pub varied: f64,

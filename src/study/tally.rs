@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 /// One coefficient's intervals beside its true value.
 #[derive(Clone, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Judged {
     pub name: String,
     pub truth: f64,
@@ -17,7 +16,6 @@ pub struct Judged {
 
 /// How one run came out.
 #[derive(Clone, Serialize, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 #[serde(untagged)]
 pub enum Verdict {
     Finished { coefficients: Vec<Judged>, agreement: Option<f64>, warned: bool },
@@ -36,7 +34,6 @@ struct Share {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 pub struct Rate {
     pub rate: f64,
     /// The Monte Carlo standard error.
@@ -74,7 +71,6 @@ struct MethodTally {
 }
 
 #[derive(Clone, Debug, Serialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct MethodCoverage {
     pub coverage: Option<Rate>,
     pub signals: Option<Rate>,
@@ -84,7 +80,6 @@ pub struct MethodCoverage {
 }
 
 #[derive(Clone, Debug, Serialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify), tsify(missing_as_null))]
 pub struct Coverage {
     pub runs: usize,
     /// Runs that ended in an error, and the first such error.

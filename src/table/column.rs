@@ -270,7 +270,6 @@ impl Column {
         hash.digest128()
     }
 
-    #[cfg(not(target_arch = "wasm32"))]
     pub(super) fn resampled(&self, rows: &[usize]) -> Self {
         fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Arc<Vec<T>> {
             Arc::new(if values.is_empty() { Vec::new() } else { crate::solve::pick(values, rows) })

@@ -21,7 +21,6 @@ mod tests;
 pub use column::{Column, FEW_CODES, Problem};
 pub use read::read;
 use serde::Deserialize;
-#[cfg(target_arch = "wasm32")]
 pub use stream::{Conversion, TextStream};
 
 pub const MAX_ROWS: usize = 10_000_000;
@@ -35,7 +34,6 @@ impl<T: std::io::Read + std::io::Seek> Source for T {}
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
@@ -46,8 +44,8 @@ pub enum Decimal {
 }
 
 /// The part of a file that one site keeps, when one file stands for several sites.
+#[doc(hidden)]
 #[derive(Clone, Debug, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(tag = "by", rename_all = "lowercase")]
 pub enum Share {
     Column { column: String, level: String },
@@ -56,7 +54,6 @@ pub enum Share {
 
 /// What a file cannot say about itself. The defaults read any file that is not ambiguous.
 #[derive(Clone, Debug, Default, Deserialize)]
-#[cfg_attr(target_arch = "wasm32", derive(tsify::Tsify))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -105,7 +102,6 @@ impl Table {
     }
 
     /// The table's rows at the given positions, which may repeat.
-    #[cfg(not(target_arch = "wasm32"))]
     pub fn resampled(&self, rows: &[usize]) -> Self {
         Self::new(rows.len(), self.columns.iter().map(|column| column.resampled(rows)).collect(), Vec::new())
     }

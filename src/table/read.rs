@@ -12,9 +12,8 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
     match read_text(source, size, options, None) {
         #[cfg(feature = "convert")]
         Err(error) if error.kind() == crate::ErrorKind::NeedsConversion => {
-            let mut source = source;
             let mut converted =
-                crate::convert::to_utf8(&mut source, options.encoding.as_deref(), options.sheet.as_deref())?;
+                crate::convert::to_utf8(source, options.encoding.as_deref(), options.sheet.as_deref())?;
             read_text(&mut converted.text, converted.size, options, Some(Conversion { note: converted.note }))
         }
         read => read,

@@ -1,7 +1,7 @@
 /** Streams a file into a site, so that the browser fetches the next piece while this one is parsed. */
 
-import { readSite } from "../../npm/reading.ts";
-import type { ReadOptions, Site } from "../../pkg/fedquant.js";
+import { readSite } from "../../pkg/reading.js";
+import type { Conversion, ReadOptions, Site } from "../../pkg/fedquant.js";
 import { Failure } from "./bridge.ts";
 
 const PIECE_BYTES = 1 << 20;
@@ -64,7 +64,7 @@ export function readFile(
   file: Blob,
   options: ReadOptions,
   progress: (share: number) => void,
-  conversion?: { note?: string },
+  conversion?: Conversion,
 ): Promise<Site> {
   let [read, reported] = [0, 0];
   return readSite(

@@ -1,6 +1,6 @@
 /** A site's worker. It reads its own file, and no row leaves it. */
 
-import { needsConversion } from "../../npm/conversion.ts";
+import { needsConversion } from "../../pkg/conversion.js";
 import startConverter, { convert } from "../../pkg/converter.js";
 import type { ReadOptions, Rules, Site } from "../../pkg/fedquant.js";
 import { serve } from "./bridge.ts";

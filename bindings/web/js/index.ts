@@ -1,6 +1,6 @@
 /** fedquant for another page or a Node script: the whole protocol in the calling thread. */
 
-import startConverter, { convert } from "../pkg/converter.js";
+import startConverter, { convert } from "./converter.js";
 import init, {
   Analysis,
   Coordinator,
@@ -8,11 +8,11 @@ import init, {
   type Report,
   type Settings,
   type Site,
-} from "../pkg/fedquant.js";
+} from "./fedquant.js";
 import { needsConversion } from "./conversion.js";
 import { readSite } from "./reading.js";
 
-export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "../pkg/fedquant.js";
+export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "./fedquant.js";
 
 export interface Dataset {
   /** Stands for the site in results and errors. */

@@ -1,22 +1,16 @@
 //! The coordinator, inside the central worker.
 
-use super::{from_js, to_js};
-use crate::central::Coordinator;
-use crate::error::Error;
-use crate::protocol::Message;
+use crate::{Result, from_js, to_js};
+use fedquant::{Coordinator, Message};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
-
-#[wasm_bindgen(typescript_custom_section)]
-const ANSWER: &str = "export type Answer = 'description' | 'selection' | 'summary';";
 
 #[wasm_bindgen(js_name = Coordinator)]
 pub struct CoordinatorHandle(Coordinator);
 
 /// What came of a step, as JSON: the next message for the sites, or the result.
-#[derive(Serialize, tsify::Tsify)]
+#[derive(Serialize)]
 struct Outcome {
-    #[tsify(type = "'plan' | 'model' | 'result'")]
     kind: &'static str,
     text: String,
 }
@@ -27,12 +21,12 @@ impl CoordinatorHandle {
     pub fn new(
         #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
         central: Option<String>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self> {
         Ok(Self(Coordinator::new(&from_js(settings)?, central.as_deref())))
     }
 
     /// Takes up a study from its plan or model.
-    pub fn resume(sent: &str) -> Result<Self, Error> {
+    pub fn resume(sent: &str) -> Result<Self> {
         Coordinator::resume(Message::from_json(sent)?).map(Self)
     }
 
@@ -53,12 +47,12 @@ impl CoordinatorHandle {
         self.0.awaits(site)
     }
 
-    pub fn receive(&mut self, message: &str) -> Result<(), Error> {
+    pub fn receive(&mut self, message: &str) -> Result<()> {
         self.0.receive(Message::from_json(message)?)
     }
 
     #[wasm_bindgen(unchecked_return_type = "Outcome")]
-    pub fn advance(&mut self, without: Vec<String>) -> Result<JsValue, Error> {
+    pub fn advance(&mut self, without: Vec<String>) -> Result<JsValue> {
         let result =
             self.0.advance(&without)?.map(|report| Outcome { kind: "result", text: report.to_json() });
         let next = |message: &Message| Outcome { kind: message.kind().name(), text: message.to_json() };

@@ -1,13 +1,11 @@
 //! A site, inside its own worker.
 
-use super::{from_js, to_js};
-use crate::error::Error;
-use crate::protocol::Message;
-use crate::site::{Ledger, Site};
+use crate::{Result, from_js, to_js};
+use fedquant::{Ledger, Message, Site};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_name = Site)]
-pub struct SiteHandle(pub(super) Site);
+pub struct SiteHandle(pub(crate) Site);
 
 #[wasm_bindgen(js_class = Site)]
 impl SiteHandle {
@@ -15,29 +13,29 @@ impl SiteHandle {
         &mut self,
         name: &str,
         #[wasm_bindgen(unchecked_param_type = "Rules")] rules: JsValue,
-    ) -> Result<(), Error> {
+    ) -> Result<()> {
         self.0.rename(name)?;
         self.0.set_rules(from_js(rules)?)
     }
 
-    pub fn describe(&self, categorical: Vec<String>) -> Result<String, Error> {
+    pub fn describe(&self, categorical: Vec<String>) -> Result<String> {
         Ok(self.0.describe(&categorical)?.to_json())
     }
 
-    pub fn answer(&mut self, message: &str) -> Result<String, Error> {
+    pub fn answer(&mut self, message: &str) -> Result<String> {
         Ok(self.0.answer(&Message::from_json(message)?)?.to_json())
     }
 
     /// The answer, and the ledger as it must be saved before that is sent.
     #[wasm_bindgen(js_name = answerOnRecord)]
-    pub fn answer_on_record(&mut self, message: &str, ledger: &str) -> Result<Vec<String>, Error> {
+    pub fn answer_on_record(&mut self, message: &str, ledger: &str) -> Result<Vec<String>> {
         let mut ledger = Ledger::from_json(ledger)?;
         let answer = self.0.answer_on_record(&Message::from_json(message)?, &mut ledger)?;
         Ok(vec![answer.to_json(), ledger.to_json()])
     }
 
     #[wasm_bindgen(js_name = levelsToSplitBy, unchecked_return_type = "[levels: string[], rowsLeftOver: number]")]
-    pub fn levels_to_split_by(&self, column: &str) -> Result<JsValue, Error> {
+    pub fn levels_to_split_by(&self, column: &str) -> Result<JsValue> {
         to_js(&self.0.levels_to_split_by(column)?)
     }
 }
@@ -49,6 +47,6 @@ pub fn new_ledger() -> String {
 
 /// Checks a ledger, and counts the summaries in it.
 #[wasm_bindgen(js_name = summariesInLedger)]
-pub fn summaries_in_ledger(ledger: &str) -> Result<usize, Error> {
+pub fn summaries_in_ledger(ledger: &str) -> Result<usize> {
     Ok(Ledger::from_json(ledger)?.summaries())
 }

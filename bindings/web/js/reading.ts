@@ -1,4 +1,4 @@
-import { Reading, type ReadOptions, type Site } from "../pkg/fedquant.js";
+import { type Conversion, Reading, type ReadOptions, type Site } from "./fedquant.js";
 
 /** Reads a file that `pour` hands over a piece at a time. */
 export async function readSite(
@@ -6,7 +6,7 @@ export async function readSite(
   size: number,
   options: ReadOptions,
   pour: (take: (piece: Uint8Array) => void) => void | Promise<void>,
-  conversion?: { note?: string },
+  conversion?: Conversion,
 ): Promise<Site> {
   const reading = new Reading(name, size, options, conversion);
   try {

@@ -1,0 +1,324 @@
+/**
+ * The values that cross between Rust and JavaScript as plain objects. Each mirrors the Rust type of its name,
+ * which has the full comments. tests/package/types.spec.ts holds the two together.
+ */
+
+export type Method = "robust" | "paper";
+export type Loss = "quantile" | "squared" | "composite";
+
+export interface Settings {
+  /** The column to be explained. */
+  response?: string;
+  /** Quantile levels. If empty: 0.5, or the nine deciles under the composite loss. */
+  tau?: number[];
+  /** The confidence level of the intervals. */
+  level?: number;
+  method?: Method;
+  loss?: Loss;
+  /** Columns to leave out. */
+  exclude?: string[];
+  /** Columns to offer for selection although they look like row numbers or miss many cells. */
+  include?: string[];
+  /** Columns to read as categories. */
+  categorical?: string[];
+  /** Columns that are in the model whether or not a site selects them. */
+  keep?: string[];
+  /** A column enters the model if at least this many sites select it. */
+  min_sites?: number;
+  /** Decides which rows are set aside. A fresh one is drawn, and reported, if there is none. */
+  seed?: number | null;
+  /** A factor on the lasso's penalty: larger selects fewer columns. */
+  penalty?: number;
+  /** A factor on the pilot's penalty. */
+  pilot_penalty?: number;
+  /** A factor on the bandwidths of the density estimates. */
+  bandwidth?: number;
+  /** The share of its rows that each site sets aside when the central machine has none. */
+  holdout?: number;
+}
+
+export type Decimal = "point" | "comma";
+export type Share =
+  | { by: "column"; column: string; level: string }
+  | { by: "random"; part: number; parts: number; seed: number };
+
+export interface ReadOptions {
+  /** For a file in which the mark is ambiguous. */
+  decimal?: Decimal | undefined;
+  /** For a file that is not Unicode: a label such as `windows-1251`. */
+  encoding?: string | undefined;
+  /** Further words or numbers that stand for a missing cell. */
+  missing?: string[];
+  /** For a workbook that has tables on several sheets. */
+  sheet?: string | undefined;
+  share?: Share | undefined;
+  /** Columns to keep out, as if the file did not have them. */
+  exclude?: string[];
+  /** Columns that may be categories although their values look like people's names or numbers. */
+  not_personal?: string[];
+}
+
+export interface Conversion {
+  note?: string;
+}
+
+export interface Rules {
+  /** No level, column or combination of columns is reported on if it rests on fewer rows. */
+  min_rows?: number;
+  /** No model is summarised with fewer rows than this for each parameter. */
+  rows_per_parameter?: number;
+}
+
+export type ErrorKind =
+  | "settings"
+  | "io"
+  | "file"
+  | "needs_conversion"
+  | "column"
+  | "too_few_rows"
+  | "limit"
+  | "disclosure"
+  | "message"
+  | "awaited"
+  | "changed"
+  | "ledger"
+  | "saved_result"
+  | "numerical";
+
+export interface FedquantError extends Error {
+  kind: ErrorKind;
+  site?: string;
+  column?: string;
+  line?: number;
+  /** The settings or options that its advice speaks of, such as "missing". */
+  controls: string[];
+}
+
+export interface Report {
+  format: number;
+  /** With the same files and settings, this seed repeats the run. */
+  seed: number;
+  settings: Settings;
+  sites: SiteReport[];
+  /** Reasons to doubt all the fits. */
+  warnings: string[];
+  notes: string[];
+  /** One for each quantile level; just one under the other losses. */
+  fits: Fit[];
+}
+
+export interface SiteReport {
+  name: string;
+  central: boolean;
+  dropped_out: boolean;
+  rows: number;
+  rows_used: number;
+  rows_dropped: number;
+  rows_held: number;
+}
+
+export interface Fit {
+  tau: number | null;
+  coefficients: Coefficient[];
+  agreement: Agreement | null;
+  warnings: string[];
+  notes: string[];
+}
+
+/** A test, allowing for selection, that all sites have the same slopes. */
+export interface Agreement {
+  statistic: number;
+  degrees_of_freedom: number;
+  p_value: number;
+}
+
+export interface Coefficient {
+  /** The column's name, or `column=level`. */
+  name: string;
+  compared_with: string | null;
+  selected_by: string[];
+  kept: boolean;
+  /** From all rows, allowing for selection. This is the interval to report. */
+  selective: Interval;
+  /** From the held rows alone. */
+  splitting: Interval | null;
+  /** From all rows, ignoring selection. It covers too rarely. */
+  naive: Interval;
+  sites: SiteEstimate[];
+}
+
+export interface SiteEstimate {
+  site: string;
+  interval: Interval;
+}
+
+export interface Interval {
+  estimate: number;
+  std_error: number;
+  lower: number;
+  upper: number;
+  p_value: number;
+}
+
+// The rounds
+
+export type Answer = "description" | "selection" | "summary";
+
+export interface Outcome {
+  kind: "plan" | "model" | "result";
+  text: string;
+}
+
+export interface Inspection {
+  kind: Answer | "plan" | "model";
+  sender: string | null;
+  explanation: string[];
+  description: Description | null;
+  plan: PlanOutline | null;
+}
+
+export type Kind = "number" | "yes_no" | "category" | "row_number" | "text" | "date" | "empty" | "unreadable";
+
+export interface ColumnDescription {
+  name: string;
+  kind: Kind;
+  missing: number;
+  levels?: string[];
+  unit?: string;
+  constant?: boolean;
+  patchy?: boolean;
+  problem?: string;
+}
+
+export interface Description {
+  site: string;
+  rows: number;
+  fingerprint: string;
+  columns: ColumnDescription[];
+  notes: string[];
+}
+
+export interface PlanOutline {
+  study: string;
+  settings: Settings;
+  central: string | null;
+  columns: string[];
+  notes: string[];
+  warnings: string[];
+}
+
+// Drawing
+
+export type Order = "evidence" | "name" | "sites";
+
+export interface View {
+  order?: Order;
+  significant_only?: boolean;
+  search?: string;
+  width?: number | undefined;
+}
+
+export interface Inputs {
+  flags: string[];
+  central: string | null;
+  sites: string[];
+}
+
+export interface Drawing {
+  svg: string;
+  columns: string[];
+  headings: string[];
+  fits: { title: string; rows: string[][]; agreement: string | null }[];
+  sites: string[][];
+  methods: string;
+  assumptions: string[];
+}
+
+export interface Detail {
+  fit: number;
+  sentence: string;
+  across_quantiles: string | null;
+  by_site: string;
+}
+
+// The lesson
+
+export type Scenario = "I" | "II" | "III" | "IV";
+export type Errors = "normal" | "t3" | "cauchy" | "exponential";
+
+export interface Synthetic {
+  central_rows?: number;
+  site_rows?: number[];
+  columns?: number;
+  signals?: number;
+  signal?: number;
+  correlation?: number;
+  errors?: Errors;
+  spread?: "even" | "rising" | "flaring";
+  sites_differ?: boolean;
+  slope_gap?: number;
+}
+
+export interface Experiment {
+  design: Synthetic;
+  settings: Settings;
+}
+
+export interface Cell {
+  varied: number;
+  tau: number;
+  loss: Loss;
+  design: Synthetic;
+}
+
+export interface Judged {
+  name: string;
+  truth: number;
+  is_signal: boolean | null;
+  kept: boolean;
+  intervals: [Interval | null, Interval | null, Interval | null];
+}
+
+export type Verdict =
+  { coefficients: Judged[]; agreement: number | null; warned: boolean } | { error: string };
+
+export interface SentSummary {
+  site: string;
+  information: number[][];
+  bytes: number;
+}
+
+export interface Walkthrough {
+  report: Report;
+  verdict: Verdict;
+  signals: string[];
+  summaries: SentSummary[];
+}
+
+export interface Rate {
+  rate: number;
+  error: number;
+  count: number;
+}
+
+export interface MethodCoverage {
+  coverage: Rate | null;
+  signals: Rate | null;
+  false_selections: Rate | null;
+  kept: Rate | null;
+  mean_length: number | null;
+}
+
+export interface Coverage {
+  runs: number;
+  failed_runs: number;
+  first_failure: string | null;
+  mean_model_size: number;
+  selective: MethodCoverage;
+  splitting: MethodCoverage;
+  naive: MethodCoverage;
+  length_ratio: number | null;
+  disagreement_at_5: Rate | null;
+  disagreement_at_1: Rate | null;
+  warned: Rate | null;
+}

@@ -1,0 +1,20 @@
+//! What the page may know of a message, to show it.
+
+use crate::{Result, to_js};
+use fedquant::Message;
+use serde_json::json;
+use wasm_bindgen::prelude::*;
+
+/// `answered` is the plan or model that the message answers, by which its indices get their names.
+#[wasm_bindgen(unchecked_return_type = "Inspection")]
+pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue> {
+    let (message, answered) =
+        (Message::from_json(text)?, answered.as_deref().map(Message::from_json).transpose()?);
+    to_js(&json!({
+        "kind": message.kind().name(),
+        "sender": message.sender(),
+        "explanation": message.explanation(answered.as_ref()),
+        "description": fedquant::front_end::description(&message),
+        "plan": fedquant::front_end::PlanOutline::of(&message),
+    }))
+}

@@ -1,0 +1,44 @@
+//! The WebAssembly surface, for the page's workers and the npm package.
+//!
+//! Messages cross it as JSON text, exactly as they would be mailed. Errors never carry a cell's content.
+
+#![cfg(target_arch = "wasm32")]
+
+mod central;
+mod inspection;
+mod lesson;
+mod reading;
+mod result;
+mod site;
+
+use fedquant::front_end::{self, settings_error};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use wasm_bindgen::prelude::*;
+
+type Result<T> = std::result::Result<T, fedquant::Error>;
+
+/// The values that cross as plain objects have their types in js/types.d.ts.
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = r#"
+import type {
+  Answer, Cell, Conversion, Coverage, Detail, Drawing, Errors, Experiment, Inputs, Inspection, Outcome,
+  ReadOptions, Rules, Scenario, Settings, Verdict, View, Walkthrough,
+} from "./types.js";
+export type * from "./types.js";
+"#;
+
+fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T> {
+    // By way of JSON's data model, so that a misspelt field is refused and not ignored.
+    let fields: serde_json::Value = serde_wasm_bindgen::from_value(value).map_err(settings_error)?;
+    serde_json::from_value(fields).map_err(settings_error)
+}
+
+fn to_js(value: &impl Serialize) -> Result<JsValue> {
+    value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).map_err(settings_error)
+}
+
+#[wasm_bindgen(js_name = freshSeed)]
+pub fn fresh_seed() -> Result<f64> {
+    front_end::fresh_seed().map(|seed| seed as f64)
+}

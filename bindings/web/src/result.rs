@@ -1,0 +1,48 @@
+//! A finished analysis, drawn and worded on request.
+
+use crate::{Result, from_js, to_js};
+use fedquant::Report;
+use fedquant::front_end::{Detail, Drawing, html};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen(js_name = Analysis)]
+pub struct ResultHandle(Report);
+
+#[wasm_bindgen(js_class = Analysis)]
+impl ResultHandle {
+    #[wasm_bindgen(js_name = fromJson)]
+    pub fn from_json(text: &str) -> Result<Self> {
+        Report::from_json(text).map(Self)
+    }
+
+    #[wasm_bindgen(js_name = setLevel)]
+    pub fn set_confidence(&mut self, level: f64) -> Result<()> {
+        self.0.set_confidence(level)
+    }
+
+    pub fn json(&self) -> String {
+        self.0.to_json()
+    }
+
+    pub fn csv(&self) -> String {
+        self.0.to_csv()
+    }
+
+    pub fn html(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Inputs")] inputs: JsValue,
+        credit: Option<String>,
+    ) -> Result<String> {
+        Ok(html(&self.0, &from_js(inputs)?, credit.as_deref()))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Drawing")]
+    pub fn draw(&self, #[wasm_bindgen(unchecked_param_type = "View")] view: JsValue) -> Result<JsValue> {
+        to_js(&Drawing::new(&self.0, &from_js(view)?))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Detail | null")]
+    pub fn detail(&self, column: &str, fit: usize, width: f64) -> Result<JsValue> {
+        to_js(&Detail::new(&self.0, column, fit, width))
+    }
+}

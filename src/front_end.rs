@@ -1,0 +1,94 @@
+//! What fedquant's own command and page need beyond the public interface. It may change in any release.
+
+use crate::error::{Error, Result};
+use crate::protocol::Body;
+use crate::table::TextStream;
+use crate::{Message, ReadOptions, Settings, Site};
+use serde::Serialize;
+
+#[cfg(feature = "convert")]
+pub use crate::convert::to_utf8;
+pub use crate::json::for_any_terminal;
+pub use crate::model::{MAX_SITES, fresh_seed};
+pub use crate::names::{count, is_among, key, printable, tidy};
+pub use crate::numbers::{percent, rounded};
+pub use crate::protocol::{FORMAT, MAX_MESSAGE_BYTES};
+pub use crate::report::drawing::{Detail, Drawing};
+pub use crate::report::html;
+pub use crate::report::tables::aligned;
+pub use crate::report::words::Inputs;
+pub use crate::table::{Conversion, Share, Source};
+
+/// For settings that a front end could not even take in.
+pub fn settings_error(cause: impl ToString) -> Error {
+    Error::settings(cause.to_string())
+}
+
+pub fn at_site(error: Error, site: &str) -> Error {
+    error.at_site(site)
+}
+
+/// Reads UTF-8 text that arrives in pieces, as in a browser. Write into `space`, `advance`, and at the end `finish`.
+pub struct SiteReader {
+    name: String,
+    text: TextStream,
+}
+
+impl SiteReader {
+    pub fn new(
+        name: String,
+        size: u64,
+        options: ReadOptions,
+        conversion: Option<Conversion>,
+    ) -> Result<Self> {
+        Ok(Self {
+            text: TextStream::new(size, options, conversion).map_err(|error| error.at_site(&name))?,
+            name,
+        })
+    }
+
+    pub fn space(&mut self) -> &mut [u8] {
+        self.text.space()
+    }
+
+    pub fn advance(&mut self, written: usize) -> Result<()> {
+        self.text.advance(written).map_err(|error| error.at_site(&self.name))
+    }
+
+    pub fn finish(self) -> Result<Site> {
+        Site::new(&self.name, self.text.finish().map_err(|error| error.at_site(&self.name))?)
+    }
+}
+
+/// The fields of a description.
+pub fn description(message: &Message) -> Option<impl Serialize> {
+    if let Body::Description(description) = &message.0 { Some(description) } else { None }
+}
+
+#[derive(Serialize)]
+pub struct PlanOutline<'a> {
+    study: &'a str,
+    settings: &'a Settings,
+    central: Option<&'a str>,
+    columns: Vec<&'a str>,
+    notes: &'a [String],
+    warnings: &'a [String],
+}
+
+impl<'a> PlanOutline<'a> {
+    pub fn of(message: &'a Message) -> Option<Self> {
+        message.plan().map(|plan| Self {
+            study: &plan.study,
+            settings: &plan.settings,
+            central: plan.central(),
+            columns: plan.columns.iter().map(|column| column.name.as_str()).collect(),
+            notes: &plan.notes,
+            warnings: &plan.warnings,
+        })
+    }
+}
+
+/// Why a file is too large to be a message or a result.
+pub fn too_large() -> String {
+    crate::protocol::Fault::TooLarge.to_string()
+}

@@ -1,0 +1,43 @@
+//! One simulated analysis, with what passed between the machines, for a lesson to step through.
+
+use super::{Synthetic, Verdict, World};
+use crate::error::Result;
+use crate::model::Settings;
+use crate::protocol::{Body, Message, Summary};
+use crate::report::Report;
+use serde::Serialize;
+
+#[derive(Serialize)]
+pub struct Walkthrough {
+    report: Report,
+    verdict: Verdict,
+    signals: Vec<String>,
+    summaries: Vec<SentSummary>,
+}
+
+#[derive(Serialize)]
+struct SentSummary {
+    site: String,
+    information: Vec<Vec<f64>>,
+    bytes: usize,
+}
+
+impl Walkthrough {
+    pub fn new(design: &Synthetic, settings: &Settings, run: u64) -> Result<Self> {
+        let run = design.run(settings, run)?;
+        let sent = |summary: &Summary| SentSummary {
+            site: summary.site.clone(),
+            information: summary.fits[0]
+                .parts
+                .first()
+                .map_or(Vec::new(), |part| part.information.clone().into()),
+            bytes: Message(Body::Summary(summary.clone())).to_json().len(),
+        };
+        Ok(Self {
+            verdict: run.verdict(),
+            signals: design.signal_columns().iter().map(|j| format!("x{}", j + 1)).collect(),
+            summaries: run.coordinator.summaries().iter().map(sent).collect(),
+            report: run.report,
+        })
+    }
+}
