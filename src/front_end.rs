@@ -92,3 +92,8 @@ impl<'a> PlanOutline<'a> {
 pub fn too_large() -> String {
     crate::protocol::Fault::TooLarge.to_string()
 }
+
+/// Work on all the threads that the host has.
+pub mod parallel {
+    pub use crate::parallel::{map, try_map};
+}

@@ -33,8 +33,6 @@
 #![warn(missing_docs)]
 
 mod central;
-#[cfg(not(target_arch = "wasm32"))]
-mod cli;
 mod control;
 #[cfg(feature = "convert")]
 mod convert;
@@ -59,10 +57,6 @@ mod table;
 mod testing;
 
 pub use central::Coordinator;
-/// The `fedquant` command's entry point. It is not part of the library's interface.
-#[doc(hidden)]
-#[cfg(not(target_arch = "wasm32"))]
-pub use cli::main as command_line;
 pub use control::Control;
 pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings};

@@ -1,14 +1,40 @@
-//! All cores.
+//! All cores, and the choices of the settings for clap.
 
+use crate::{Loss, Method};
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
 use rayon::prelude::*;
 
 pub fn threads() -> usize {
     rayon::current_num_threads()
 }
 
+/// `work` on each item, in their order.
 pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
     if items.len() < 2 || threads() == 1 {
         return items.into_iter().map(work).collect();
     }
     items.into_par_iter().map(work).collect()
+}
+
+impl ValueEnum for Loss {
+    fn value_variants<'a>() -> &'a [Self] {
+        Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = self.label();
+        Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for Method {
+    fn value_variants<'a>() -> &'a [Self] {
+        Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = self.label();
+        Some(PossibleValue::new(name).help(help))
+    }
 }

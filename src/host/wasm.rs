@@ -8,6 +8,7 @@ pub fn threads() -> usize {
     1
 }
 
+/// `work` on each item, in their order.
 pub fn map<T, U>(items: Vec<T>, work: impl Fn(T) -> U) -> Vec<U> {
     items.into_iter().map(work).collect()
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 /// What about the response is modelled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Loss {
@@ -20,6 +19,18 @@ pub enum Loss {
 }
 
 impl Loss {
+    /// Every loss, for a front end to offer.
+    pub const ALL: &[Self] = &[Self::Quantile, Self::Squared, Self::Composite];
+
+    /// Its name in settings, and a line of help.
+    pub fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Quantile => ("quantile", "One model for each quantile level"),
+            Self::Squared => ("squared", "The mean, by least squares"),
+            Self::Composite => ("composite", "One set of slopes shared by all the quantile levels"),
+        }
+    }
+
     /// The τ to use, each once, when these are `given`.
     pub(super) fn taus(self, given: &[f64]) -> Vec<f64> {
         match self {

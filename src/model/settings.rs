@@ -11,7 +11,6 @@ const MAX_TAUS: usize = 25;
 
 /// How sites summarise their rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -20,6 +19,21 @@ pub enum Method {
     Robust,
     /// The paper's algorithms, corrected, with one error density for all rows
     Paper,
+}
+
+impl Method {
+    /// Every method, for a front end to offer.
+    pub const ALL: &[Self] = &[Self::Robust, Self::Paper];
+
+    /// Its name in settings, and a line of help.
+    pub fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Robust => ("robust", "Refits and sandwich covariances, which hold up on real data"),
+            Self::Paper => {
+                ("paper", "The paper's algorithms, corrected, with one error density for all rows")
+            }
+        }
+    }
 }
 
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.

@@ -108,7 +108,6 @@ impl Inputs {
 /// The command that repeats the run.
 pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let (settings, usual) = (&report.settings, Settings::default());
-    let lower = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
     let mut flags = vec![("response", settings.response.clone())];
     let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
     let lists = [
@@ -126,8 +125,8 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let choices = |settings: &Settings| {
         [
             ("level", settings.level.to_string()),
-            ("method", lower(&settings.method)),
-            ("loss", lower(&settings.loss)),
+            ("method", settings.method.label().0.to_owned()),
+            ("loss", settings.loss.label().0.to_owned()),
             ("min-sites", settings.min_sites.to_string()),
             ("penalty", settings.penalty.to_string()),
             ("pilot-penalty", settings.pilot_penalty.to_string()),

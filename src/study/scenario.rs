@@ -5,20 +5,15 @@ use crate::model::Loss;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[allow(clippy::upper_case_acronyms, reason = "these are the paper's Roman numerals")]
 pub enum Scenario {
     /// 8,000 rows over 2 to 8 sites
-    #[cfg_attr(not(target_arch = "wasm32"), value(name = "I", alias = "1"))]
     I,
     /// Signal strengths from 0.3 to 0.9
-    #[cfg_attr(not(target_arch = "wasm32"), value(name = "II", alias = "2"))]
     II,
     /// From 250 to 2,000 central rows
-    #[cfg_attr(not(target_arch = "wasm32"), value(name = "III", alias = "3"))]
     III,
     /// Scenario I at the median, against least squares
-    #[cfg_attr(not(target_arch = "wasm32"), value(name = "IV", alias = "4"))]
     IV,
 }
 
@@ -33,6 +28,8 @@ pub struct Cell {
 }
 
 impl Scenario {
+    pub const ALL: [Self; 4] = [Self::I, Self::II, Self::III, Self::IV];
+
     pub fn varies(self) -> &'static str {
         match self {
             Self::I | Self::IV => "sites",

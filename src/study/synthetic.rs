@@ -18,7 +18,6 @@ use std::f64::consts::PI;
 const MOST_CELLS: f64 = 1e8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum Errors {
     /// Standard normal
@@ -33,7 +32,6 @@ pub enum Errors {
 
 /// How the errors' scale depends on the first signal column, x.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum Spread {
     /// Not at all

@@ -34,7 +34,6 @@ impl<T: std::io::Read + std::io::Seek> Source for T {}
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[cfg_attr(not(target_arch = "wasm32"), derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
     /// As in 1,234.5

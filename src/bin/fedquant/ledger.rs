@@ -1,9 +1,9 @@
 //! A site's ledger on the disk.
 
-use super::destination::Staged;
-use super::failure::{Failure, Result};
-use super::files;
-use crate::site::Ledger;
+use crate::destination::Staged;
+use crate::failure::{Failure, Result};
+use crate::files;
+use fedquant::Ledger;
 use same_file::Handle;
 use std::fs::File;
 use std::io;
@@ -35,7 +35,7 @@ impl<'a> LedgerFile<'a> {
     /// Starts a ledger if there is no file yet.
     pub fn open(path: &'a Path) -> Result<Self> {
         if !path.exists() {
-            super::output::remark(
+            crate::output::remark(
                 "note",
                 &format!("There is no ledger {} yet, so one is started.", path.display()),
             );

@@ -1,10 +1,8 @@
 //! Reading tables and messages from the disk.
 
-use super::failure::{Failure, Result};
-use crate::names;
-use crate::protocol::{MAX_MESSAGE_BYTES, Message, MessageKind};
-use crate::site::{Rules, Site};
-use crate::table::{ReadOptions, Source};
+use crate::failure::{Failure, Result};
+use fedquant::front_end::{MAX_MESSAGE_BYTES, Source, key, tidy, too_large};
+use fedquant::{Message, MessageKind, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -12,15 +10,14 @@ use std::sync::Arc;
 
 /// The file's name without its ending.
 pub fn site_name(path: &Path) -> String {
-    names::tidy(&path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy())
+    tidy(&path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 
 /// Each file's site name. Files that would share one are named by their whole paths.
 pub fn site_names(paths: &[&Path]) -> Result<Vec<String>> {
     let stems: Vec<String> = paths.iter().map(|path| site_name(path)).collect();
-    let is_shared = |name: &String, all: &[String]| {
-        all.iter().filter(|other| names::key(other) == names::key(name)).count() > 1
-    };
+    let is_shared =
+        |name: &String, all: &[String]| all.iter().filter(|other| key(other) == key(name)).count() > 1;
     let name = |(stem, path): (&String, &&Path)| {
         if is_shared(stem, &stems) { path.display().to_string() } else { stem.clone() }
     };
@@ -80,7 +77,7 @@ pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
     if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| Failure::cannot("read", path, &error))?
         > MAX_MESSAGE_BYTES
     {
-        return Err(Failure::in_file(path, Failure::input(crate::front_end::too_large())));
+        return Err(Failure::in_file(path, Failure::input(too_large())));
     }
     Ok(decoded(bytes))
 }

@@ -1,15 +1,12 @@
 //! `fedquant analyze`
 
-use super::arguments::{ReadFlags, RulesFlags, SettingsFlags};
-use super::failure::{Failure, Result};
-use super::files::{self, Data};
-use super::output::{OutputFlags, remark};
-use crate::model::MAX_SITES;
-use crate::report::words::Inputs;
-use crate::site::Site;
-use crate::table::{ReadOptions, Share};
-use crate::{names, parallel};
+use crate::arguments::{ReadFlags, RulesFlags, SettingsFlags};
+use crate::failure::{Failure, Result};
+use crate::files::{self, Data};
+use crate::output::{OutputFlags, remark};
 use clap::Args;
+use fedquant::Site;
+use fedquant::front_end::{Inputs, MAX_SITES, Share, count, parallel};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -64,10 +61,12 @@ impl Analyze {
             sources.extend(shares.into_iter().map(|(name, share)| (whole.clone(), name, Some(share))));
         }
         let mut sites: Vec<Site> = parallel::try_map(sources, |(data, name, share)| {
-            data.site(&name, &ReadOptions { share, ..self.reading.options() }, self.rules.rules())
+            let mut options = self.reading.options();
+            options.share = share;
+            data.site(&name, &options, self.rules.rules())
         })?;
         let central = self.central.is_some().then(|| sites.remove(0));
-        let report = crate::analyze(sites, central, &checked)?;
+        let report = fedquant::analyze(sites, central, &checked)?;
         self.output.deliver(&report, &self.inputs())
     }
 
@@ -85,7 +84,7 @@ impl Analyze {
                 "warning",
                 &format!(
                     "No site gets {} in which {column} is missing or too rare.",
-                    names::count(left_over, "row")
+                    count(left_over, "row")
                 ),
             );
         }

@@ -1,16 +1,16 @@
 //! `fedquant simulate`
 
-use super::arguments::{ReadFlags, SettingsFlags};
-use super::destination::{Content, OutputFile};
-use super::failure::{Failure, Result};
-use super::output::remark;
-use super::{files, study_table};
-use crate::model::{Loss, MAX_SITES, Settings};
-use crate::parallel;
-use crate::protocol::FORMAT;
-use crate::study::scenario::{Cell, Scenario};
-use crate::study::{Coverage, Errors, Population, Spread, Synthetic, World, figure, one_for_each_fit};
+use crate::arguments::{ReadFlags, SettingsFlags};
+use crate::design_flags::{DesignFlags, error_laws, scenarios};
+use crate::destination::{Content, OutputFile};
+use crate::failure::{Failure, Result};
+use crate::output::remark;
+use crate::{files, study_table};
 use clap::{Args, ValueEnum};
+use fedquant::front_end::{FORMAT, for_any_terminal, parallel};
+use fedquant::study::scenario::{Cell, Scenario};
+use fedquant::study::{Coverage, Errors, Population, Synthetic, World, figure, one_for_each_fit};
+use fedquant::{Loss, Settings};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use std::path::PathBuf;
@@ -27,13 +27,13 @@ enum Format {
 #[derive(Args)]
 pub struct Simulate {
     /// Which of the paper's scenarios to run, such as I,III
-    #[arg(long, value_enum, value_delimiter = ',', ignore_case = true, conflicts_with_all = ["design", "population"])]
+    #[arg(long, value_parser = scenarios(), value_delimiter = ',', ignore_case = true, conflicts_with_all = ["design", "population"])]
     scenario: Vec<Scenario>,
     /// Analyses for each cell
     #[arg(long, default_value_t = 500, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
     runs: u64,
     /// Error laws [default: normal,t3 for a scenario; normal for a design]
-    #[arg(long, value_enum, value_delimiter = ',', conflicts_with = "population")]
+    #[arg(long, value_parser = error_laws(), value_delimiter = ',', conflicts_with = "population")]
     errors: Vec<Errors>,
     /// The form of the result
     #[arg(long, value_enum, default_value_t)]
@@ -51,42 +51,6 @@ pub struct Simulate {
     settings: SettingsFlags,
     #[command(flatten)]
     reading: ReadFlags,
-}
-
-#[derive(Args, Default, PartialEq)]
-#[group(id = "design")]
-#[command(next_help_heading = "A design of your own")]
-struct DesignFlags {
-    /// The number of sites [default: 4]
-    #[arg(long, value_parser = clap::value_parser!(u64).range(1..=MAX_SITES as u64))]
-    sites: Option<u64>,
-    /// Rows at each site, or a list with one number for each [default: 1000]
-    #[arg(long, value_delimiter = ',', value_name = "ROWS")]
-    site_rows: Vec<usize>,
-    /// Rows at the central machine; 0 makes the sites set rows aside [default: 1000]
-    #[arg(long, value_name = "ROWS")]
-    central_rows: Option<usize>,
-    /// The number of columns, named x1, x2, … [default: 100]
-    #[arg(long, conflicts_with = "population")]
-    columns: Option<usize>,
-    /// How many have a slope [default: 5]
-    #[arg(long, conflicts_with = "population")]
-    signals: Option<usize>,
-    /// The size of those slopes [default: the paper's 2.54]
-    #[arg(long, conflicts_with = "population")]
-    signal: Option<f64>,
-    /// The correlation of neighbouring columns [default: 0.5]
-    #[arg(long, conflicts_with = "population")]
-    correlation: Option<f64>,
-    /// How the errors' scale depends on the first signal column, x [default: even]
-    #[arg(long, value_enum, conflicts_with = "population")]
-    spread: Option<Spread>,
-    /// Let the sites differ in correlation, scale and noise
-    #[arg(long, conflicts_with = "population")]
-    sites_differ: bool,
-    /// Let one slope differ by up to this much either way across the sites
-    #[arg(long, conflicts_with = "population")]
-    slope_gap: Option<f64>,
 }
 
 #[derive(Args)]
@@ -124,33 +88,6 @@ struct Job {
     cell: Option<(Option<Scenario>, Cell)>,
     world: Arc<dyn World + Send>,
     settings: Settings,
-}
-
-impl DesignFlags {
-    fn design(&self) -> Result<Synthetic> {
-        let usual = Synthetic::default();
-        let site_rows = match (self.site_rows.as_slice(), self.sites.map(|sites| sites as usize)) {
-            ([] | [_], sites) => vec![
-                *self.site_rows.first().unwrap_or(&usual.site_rows[0]);
-                sites.unwrap_or(usual.site_rows.len())
-            ],
-            (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
-            _ => return Err(Failure::call("--site-rows needs one number, or one for each of the --sites")),
-        };
-        let design = Synthetic {
-            site_rows,
-            central_rows: self.central_rows.unwrap_or(usual.central_rows),
-            columns: self.columns.unwrap_or(usual.columns),
-            signals: self.signals.unwrap_or(usual.signals),
-            signal: self.signal.unwrap_or(usual.signal),
-            correlation: self.correlation.unwrap_or(usual.correlation),
-            spread: self.spread.unwrap_or(usual.spread),
-            sites_differ: self.sites_differ,
-            slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
-            errors: usual.errors,
-        };
-        Ok(design.check().map(|()| design)?)
-    }
 }
 
 impl Simulate {
@@ -237,7 +174,7 @@ impl Simulate {
         if settings.loss != Loss::Quantile {
             return Err(Failure::call("a scenario fixes its own loss; give a design to try another"));
         }
-        let scenarios = if self.scenario.is_empty() { Scenario::value_variants() } else { &self.scenario };
+        let scenarios = if self.scenario.is_empty() { &Scenario::ALL } else { self.scenario.as_slice() };
         let taus = if self.settings.tau.is_empty() { &[0.3, 0.5, 0.7] } else { settings.tau.as_slice() };
         let errors =
             if self.errors.is_empty() { &[Errors::Normal, Errors::T3] } else { self.errors.as_slice() };
@@ -269,7 +206,7 @@ impl Simulate {
             Format::Table => study_table::table(&cells, settings, self.runs),
             Format::Json => {
                 let study = serde_json::json!({"format": FORMAT, "seed": settings.seed, "runs": self.runs, "settings": settings, "cells": cells});
-                crate::json::for_any_terminal(format!("{study:#}\n"))
+                for_any_terminal(format!("{study:#}\n"))
             }
         }
     }
@@ -280,7 +217,7 @@ impl Simulate {
         std::fs::create_dir_all(folder).map_err(|error| Failure::cannot("make", folder, &error))?;
         let is_run = |scenario: &&Scenario| jobs.iter().any(|job| job.cell_of(**scenario).is_some());
         let with_file = |scenario: &Scenario| (*scenario, folder.join(format!("scenario-{scenario:?}.svg")));
-        Ok(Scenario::value_variants().iter().filter(is_run).map(with_file).collect())
+        Ok(Scenario::ALL.iter().filter(is_run).map(with_file).collect())
     }
 }
 

@@ -1,15 +1,13 @@
 //! `fedquant site …`: a site's steps of the protocol, through files.
 
-use super::arguments::{self, ReadFlags, RulesFlags};
-use super::destination::{Content, OutputFile};
-use super::failure::{Failure, Result, with_flags};
-use super::files::{self};
-use super::ledger::LedgerFile;
-use super::output::remark;
-use crate::protocol::{Message, MessageKind};
-use crate::site::Site;
-use crate::table::ReadOptions;
+use crate::arguments::{self, ReadFlags, RulesFlags};
+use crate::destination::{Content, OutputFile};
+use crate::failure::{Failure, Result, with_flags};
+use crate::files::{self};
+use crate::ledger::LedgerFile;
+use crate::output::remark;
 use clap::{Args, Subcommand};
+use fedquant::{Message, MessageKind, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -69,7 +67,8 @@ impl OwnFile {
             [self.file.as_path()].into_iter().chain(received).chain(self.ledger.as_deref()).collect();
         self.output.check(Content::Message(kind), &[], &inputs)?;
         let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
-        let options = ReadOptions { exclude: arguments::names(&self.exclude), ..self.reading.options() };
+        let mut options = self.reading.options();
+        options.exclude = arguments::names(&self.exclude);
         let site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }

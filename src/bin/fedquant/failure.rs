@@ -1,6 +1,6 @@
 //! Why the command stops: an error of the library's, with its flags, or one about the call or the files.
 
-use crate::{Control, Error};
+use fedquant::{Control, Error};
 use std::path::Path;
 
 pub type Result<T> = std::result::Result<T, Failure>;

@@ -1,9 +1,8 @@
 //! The groups of flags that several commands share.
 
-use crate::model::{Loss, Method, Settings};
-use crate::site::Rules;
-use crate::table::{Decimal, ReadOptions};
 use clap::Args;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use fedquant::{Decimal, Loss, Method, ReadOptions, Rules, Settings};
 
 /// Splits lists of names at their commas. `\,` is a comma inside a name.
 pub fn names(lists: &[String]) -> Vec<String> {
@@ -11,6 +10,23 @@ pub fn names(lists: &[String]) -> Vec<String> {
         list.replace(r"\,", "\0").split(',').map(|name| name.trim().replace('\0', ",")).collect::<Vec<_>>()
     };
     lists.iter().flat_map(split).filter(|name| !name.is_empty()).collect()
+}
+
+/// Reads one of the library's values by its name on the command line.
+pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    choices: [(PossibleValue, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.clone().map(|(name, _)| name)).try_map(move |given| {
+        choices
+            .iter()
+            .find(|(name, _)| name.matches(&given, true))
+            .map(|(_, value)| *value)
+            .ok_or("it is unknown")
+    })
+}
+
+fn decimal_marks() -> impl TypedValueParser<Value = Decimal> {
+    one_of([(PossibleValue::new("point"), Decimal::Point), (PossibleValue::new("comma"), Decimal::Comma)])
 }
 
 #[derive(Args)]
@@ -62,23 +78,22 @@ pub struct SettingsFlags {
 
 impl SettingsFlags {
     pub fn settings(&self, response: &str) -> Settings {
-        Settings {
-            response: response.to_owned(),
-            tau: self.tau.clone(),
-            level: self.level,
-            method: self.method,
-            loss: self.loss,
-            exclude: names(&self.exclude),
-            include: names(&self.include),
-            categorical: names(&self.categorical),
-            keep: names(&self.keep),
-            min_sites: self.min_sites,
-            seed: self.seed,
-            penalty: self.penalty,
-            pilot_penalty: self.pilot_penalty,
-            bandwidth: self.bandwidth,
-            holdout: self.holdout,
-        }
+        let mut settings = Settings::new(response);
+        settings.tau = self.tau.clone();
+        settings.level = self.level;
+        settings.method = self.method;
+        settings.loss = self.loss;
+        settings.exclude = names(&self.exclude);
+        settings.include = names(&self.include);
+        settings.categorical = names(&self.categorical);
+        settings.keep = names(&self.keep);
+        settings.min_sites = self.min_sites;
+        settings.seed = self.seed;
+        settings.penalty = self.penalty;
+        settings.pilot_penalty = self.pilot_penalty;
+        settings.bandwidth = self.bandwidth;
+        settings.holdout = self.holdout;
+        settings
     }
 }
 
@@ -86,7 +101,7 @@ impl SettingsFlags {
 #[command(next_help_heading = "Reading files")]
 pub struct ReadFlags {
     /// The decimal mark, for a file in which it is ambiguous
-    #[arg(long, value_enum, value_name = "MARK")]
+    #[arg(long, value_name = "MARK", value_parser = decimal_marks())]
     decimal: Option<Decimal>,
     /// The encoding of a file that is not Unicode, such as windows-1251
     #[arg(long, value_name = "NAME")]
@@ -104,15 +119,13 @@ pub struct ReadFlags {
 
 impl ReadFlags {
     pub fn options(&self) -> ReadOptions {
-        let (encoding, sheet) = (self.encoding.clone(), self.sheet.clone());
-        ReadOptions {
-            decimal: self.decimal,
-            encoding,
-            missing: names(&self.missing),
-            sheet,
-            not_personal: names(&self.not_personal),
-            ..ReadOptions::default()
-        }
+        let mut options = ReadOptions::default();
+        options.decimal = self.decimal;
+        options.encoding = self.encoding.clone();
+        options.missing = names(&self.missing);
+        options.sheet = self.sheet.clone();
+        options.not_personal = names(&self.not_personal);
+        options
     }
 
     /// These flags as they would be typed again.
@@ -144,7 +157,9 @@ pub struct RulesFlags {
 
 impl RulesFlags {
     pub fn rules(&self) -> Rules {
-        Rules { min_rows: self.min_rows, rows_per_parameter: self.rows_per_parameter }
+        let mut rules = Rules::default();
+        (rules.min_rows, rules.rows_per_parameter) = (self.min_rows, self.rows_per_parameter);
+        rules
     }
 
     /// These flags as they would be typed again.

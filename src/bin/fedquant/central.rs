@@ -1,15 +1,13 @@
 //! `fedquant central …`: the coordinator's steps of the protocol, through files.
 
-use super::arguments::{self, ReadFlags, RulesFlags, SettingsFlags};
-use super::destination::{Content, OutputFile};
-use super::failure::{Failure, Result};
-use super::files::{self, read_message};
-use super::output::{OutputFlags, remark};
-use crate::central::Coordinator;
-use crate::protocol::MessageKind;
-use crate::report::words::Inputs;
-use crate::site::Site;
+use crate::arguments::{self, ReadFlags, RulesFlags, SettingsFlags};
+use crate::destination::{Content, OutputFile};
+use crate::failure::{Failure, Result};
+use crate::files::{self, read_message};
+use crate::output::{OutputFlags, remark};
 use clap::{Args, Subcommand};
+use fedquant::front_end::{Inputs, is_among, parallel};
+use fedquant::{Coordinator, MessageKind, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -88,7 +86,7 @@ fn paths<'a>(files: impl Iterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
 }
 
 fn receive_all(coordinator: &mut Coordinator, paths: &[PathBuf]) -> Result<()> {
-    let messages = crate::parallel::try_map(paths, |path| read_message(path))?;
+    let messages = parallel::try_map(paths, |path| read_message(path))?;
     messages.into_iter().zip(paths).try_for_each(|(message, path)| {
         coordinator.receive(message).map_err(|error| Failure::in_file(path, error))
     })
@@ -153,9 +151,7 @@ impl CentralStep {
                             "the plan was made without a central file; leave out --central",
                         ));
                     }
-                    (Some(name), None)
-                        if coordinator.awaits(name) && !crate::names::is_among(name, &without) =>
-                    {
+                    (Some(name), None) if coordinator.awaits(name) && !is_among(name, &without) => {
                         let why = "the central machine's rows are missing; give its file (--central)";
                         return Err(Failure::input(why).at_site(name));
                     }

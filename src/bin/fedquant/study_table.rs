@@ -1,10 +1,9 @@
 //! A coverage study as a table for the terminal.
 
-use super::simulate::Measured;
-use crate::model::Settings;
-use crate::numbers;
-use crate::report::tables;
-use crate::study::Rate;
+use crate::simulate::Measured;
+use fedquant::Settings;
+use fedquant::front_end::{aligned, percent, rounded};
+use fedquant::study::Rate;
 
 const HEADINGS: [&str; 13] = [
     "Cell",
@@ -36,13 +35,13 @@ fn row(cell: &Measured) -> Vec<String> {
         .scenario
         .zip(cell.varied)
         .map(|(scenario, varied)| format!("{scenario:?}: {} {varied}", scenario.varies()));
-    let lengths = coverage.methods().map(|method| {
-        method.mean_length.map_or("–".to_owned(), |length| numbers::rounded(length, length / 10.0))
-    });
+    let lengths = coverage
+        .methods()
+        .map(|method| method.mean_length.map_or("–".to_owned(), |length| rounded(length, length / 10.0)));
     vec![
         name.unwrap_or_default(),
         cell.design.as_ref().map_or(String::new(), |design| format!("{:?}", design.errors).to_lowercase()),
-        cell.tau.map_or_else(|| format!("{:?}", cell.loss).to_lowercase(), |tau| tau.to_string()),
+        cell.tau.map_or_else(|| cell.loss.label().0.to_owned(), |tau| tau.to_string()),
         format!("{:.1}", coverage.mean_model_size),
         rate(coverage.selective.coverage),
         rate(coverage.selective.signals),
@@ -63,11 +62,10 @@ pub fn table(cells: &[Measured], settings: &Settings, runs: u64) -> String {
         (0..HEADINGS.len()).filter(|&j| rows[1..].iter().any(|row| !row[j].is_empty())).collect();
     let rows: Vec<Vec<String>> =
         rows.iter().map(|row| filled.iter().map(|&j| row[j].clone()).collect()).collect();
-    let (confidence, method) =
-        (numbers::percent(settings.level), format!("{:?}", settings.method).to_lowercase());
+    let (confidence, method) = (percent(settings.level), settings.method.label().0);
     format!(
         "{confidence} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{KEY}",
         settings.seed.unwrap_or_default(),
-        tables::aligned(&rows)
+        aligned(&rows)
     )
 }

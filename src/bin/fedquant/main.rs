@@ -1,8 +1,13 @@
 //! The command line. Results go to standard output or a file; warnings and progress to standard error.
 
+// Testing for WebAssembly builds every target, and there this one is empty.
+#![cfg_attr(target_arch = "wasm32", no_main)]
+#![cfg(not(target_arch = "wasm32"))]
+
 mod analyze;
 mod arguments;
 mod central;
+mod design_flags;
 mod destination;
 mod failure;
 mod files;
@@ -40,7 +45,7 @@ enum Command {
 }
 
 /// Exits with 0 on success, 1 for unusable input and 2 for a wrong call.
-pub fn main() -> ExitCode {
+fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Command::Analyze(command) => command.run(),
         Command::Site(step) => step.run(),

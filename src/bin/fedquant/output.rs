@@ -1,18 +1,17 @@
 //! Where a result goes.
 
-use super::destination::{Content, OutputFile};
-use super::failure::{Failure, Result};
-use super::files;
-use crate::names;
-use crate::report::words::Inputs;
-use crate::report::{self, Report};
+use crate::destination::{Content, OutputFile};
+use crate::failure::{Failure, Result};
+use crate::files;
 use clap::{Args, ValueEnum};
+use fedquant::Report;
+use fedquant::front_end::{Inputs, html, printable};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// Writes a line to standard error, without any control code that a file or message may carry.
 pub fn remark(label: &str, text: &str) {
-    let _ = writeln!(std::io::stderr(), "{label}: {}", names::printable(text));
+    let _ = writeln!(std::io::stderr(), "{label}: {}", printable(text));
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -72,7 +71,7 @@ impl OutputFlags {
             }
         };
         let plot = self.plot.as_deref().map(|path| (path, report.to_svg()));
-        let html = self.report.as_deref().map(|path| (path, report::html(report, inputs, None)));
+        let html = self.report.as_deref().map(|path| (path, html(report, inputs, None)));
         self.file.deliver(&text, &plot.into_iter().chain(html).collect::<Vec<_>>())
     }
 }

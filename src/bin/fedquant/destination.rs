@@ -1,9 +1,9 @@
 //! Files that the command writes. None replaces an input or a file of another kind, and each is whole or absent.
 
-use super::failure::{Failure, Result};
-use super::files;
-use crate::MessageKind;
+use crate::failure::{Failure, Result};
+use crate::files;
 use clap::Args;
+use fedquant::MessageKind;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
 use std::io::{self, Read, Write};

@@ -1,0 +1,102 @@
+//! The flags that describe a simulated design.
+
+use crate::arguments::one_of;
+use crate::failure::{Failure, Result};
+use clap::Args;
+use clap::builder::{PossibleValue, TypedValueParser};
+use fedquant::front_end::MAX_SITES;
+use fedquant::study::scenario::Scenario;
+use fedquant::study::{Errors, Spread, Synthetic};
+
+fn value(name: &'static str, help: &'static str) -> PossibleValue {
+    PossibleValue::new(name).help(help)
+}
+
+pub fn scenarios() -> impl TypedValueParser<Value = Scenario> {
+    one_of([
+        (value("I", "8,000 rows over 2 to 8 sites").alias("1"), Scenario::I),
+        (value("II", "Signal strengths from 0.3 to 0.9").alias("2"), Scenario::II),
+        (value("III", "From 250 to 2,000 central rows").alias("3"), Scenario::III),
+        (value("IV", "Scenario I at the median, against least squares").alias("4"), Scenario::IV),
+    ])
+}
+
+pub fn error_laws() -> impl TypedValueParser<Value = Errors> {
+    one_of([
+        (value("normal", "Standard normal"), Errors::Normal),
+        (value("t3", "Student's t with 3 degrees of freedom, scaled to variance 1"), Errors::T3),
+        (value("cauchy", "Standard Cauchy"), Errors::Cauchy),
+        (value("exponential", "Skewed: exponential with mean 1"), Errors::Exponential),
+    ])
+}
+
+fn spreads() -> impl TypedValueParser<Value = Spread> {
+    one_of([
+        (value("even", "Not at all"), Spread::Even),
+        (value("rising", "exp(x/2)"), Spread::Rising),
+        (value("flaring", "0.25 + |x|"), Spread::Flaring),
+    ])
+}
+
+#[derive(Args, Default, PartialEq)]
+#[group(id = "design")]
+#[command(next_help_heading = "A design of your own")]
+pub struct DesignFlags {
+    /// The number of sites [default: 4]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..=MAX_SITES as u64))]
+    sites: Option<u64>,
+    /// Rows at each site, or a list with one number for each [default: 1000]
+    #[arg(long, value_delimiter = ',', value_name = "ROWS")]
+    site_rows: Vec<usize>,
+    /// Rows at the central machine; 0 makes the sites set rows aside [default: 1000]
+    #[arg(long, value_name = "ROWS")]
+    central_rows: Option<usize>,
+    /// The number of columns, named x1, x2, … [default: 100]
+    #[arg(long, conflicts_with = "population")]
+    columns: Option<usize>,
+    /// How many have a slope [default: 5]
+    #[arg(long, conflicts_with = "population")]
+    signals: Option<usize>,
+    /// The size of those slopes [default: the paper's 2.54]
+    #[arg(long, conflicts_with = "population")]
+    signal: Option<f64>,
+    /// The correlation of neighbouring columns [default: 0.5]
+    #[arg(long, conflicts_with = "population")]
+    correlation: Option<f64>,
+    /// How the errors' scale depends on the first signal column, x [default: even]
+    #[arg(long, value_parser = spreads(), conflicts_with = "population")]
+    spread: Option<Spread>,
+    /// Let the sites differ in correlation, scale and noise
+    #[arg(long, conflicts_with = "population")]
+    sites_differ: bool,
+    /// Let one slope differ by up to this much either way across the sites
+    #[arg(long, conflicts_with = "population")]
+    slope_gap: Option<f64>,
+}
+
+impl DesignFlags {
+    pub fn design(&self) -> Result<Synthetic> {
+        let usual = Synthetic::default();
+        let site_rows = match (self.site_rows.as_slice(), self.sites.map(|sites| sites as usize)) {
+            ([] | [_], sites) => vec![
+                *self.site_rows.first().unwrap_or(&usual.site_rows[0]);
+                sites.unwrap_or(usual.site_rows.len())
+            ],
+            (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
+            _ => return Err(Failure::call("--site-rows needs one number, or one for each of the --sites")),
+        };
+        let design = Synthetic {
+            site_rows,
+            central_rows: self.central_rows.unwrap_or(usual.central_rows),
+            columns: self.columns.unwrap_or(usual.columns),
+            signals: self.signals.unwrap_or(usual.signals),
+            signal: self.signal.unwrap_or(usual.signal),
+            correlation: self.correlation.unwrap_or(usual.correlation),
+            spread: self.spread.unwrap_or(usual.spread),
+            sites_differ: self.sites_differ,
+            slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
+            errors: usual.errors,
+        };
+        Ok(design.check().map(|()| design)?)
+    }
+}
