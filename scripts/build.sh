@@ -4,18 +4,19 @@ set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
 
+built=${CARGO_TARGET_DIR:-target}
+
 # $1 is the crate's library, and $2 the name of its module in pkg/.
 bind() {
-  local compiled=${CARGO_TARGET_DIR:-target}/$wasm_target/web/$1.wasm
-  [ "pkg/$2_bg.wasm" -nt "$compiled" ] && return
-  wasm-bindgen --target web --omit-default-module-path --out-dir pkg --out-name "$2" "$compiled"
-  # Functions folded into their one caller compress worse, and browsers take longer to optimise them.
-  wasm-opt --one-caller-inline-max-function-size 10 -Os --strip-debug --strip-producers \
-    "pkg/$2_bg.wasm" -o "pkg/$2_bg.wasm"
+  local compiled=$built/$wasm_target/web/$1.wasm
+  [ "pkg/$2_bg.wasm" -nt "$compiled" ] || "$built/tool/fedquant-bindgen" "$compiled" pkg "$2"
 }
 
 say "Building the WebAssembly"
-cargo build --locked --profile web --workspace --lib --target $wasm_target
+# In the background, on the core that the WebAssembly build leaves idle toward its end.
+nice cargo build --locked --quiet --profile tool -p fedquant-bindgen &
+cargo build --locked --profile web -p fedquant-web -p fedquant-converter --target $wasm_target
+wait $!
 bind fedquant_web fedquant
 bind fedquant_converter converter
 

@@ -3,6 +3,7 @@
 set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
+need_bindgen
 need_wasm_pack
 need_chromium
 need_firefox

@@ -87,7 +87,6 @@ need_node_packages() {
 need_build_tools() {
   has cc || apt_install gcc libc6-dev
   need_rust
-  need_bindgen
   need_node_packages
 }
 
