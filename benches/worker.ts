@@ -1,7 +1,7 @@
 /** Times the page's own WebAssembly and file reading in a dedicated worker. The files are real ones on the disk. */
 
-import { readSite } from "../pkg/reading.js";
 import init, { Coordinator, type Method, type Settings, type Site } from "../pkg/fedquant.js";
+import { readSite } from "../pkg/reading.js";
 import { readFile } from "../www/workers/file.ts";
 
 export interface SiteTimes {

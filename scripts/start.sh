@@ -3,4 +3,5 @@
 set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 bash scripts/build.sh
-exec vite preview "$@"
+# Vite allows one server a project unless told otherwise, and the tests have their own.
+exec vite preview --bypass-lock "$@"

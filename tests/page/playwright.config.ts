@@ -16,7 +16,7 @@ export default defineConfig({
     },
   },
   webServer: {
-    command: "vite preview --host 127.0.0.1 --port 4739 --strictPort --base /some/folder/",
+    command: "vite preview --bypass-lock --host 127.0.0.1 --port 4739 --strictPort --base /some/folder/",
     cwd: "../..",
     url: "http://127.0.0.1:4739/some/folder/",
   },

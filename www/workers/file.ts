@@ -1,7 +1,7 @@
 /** Streams a file into a site, so that the browser fetches the next piece while this one is parsed. */
 
-import { readSite } from "../../pkg/reading.js";
 import type { Conversion, ReadOptions, Site } from "../../pkg/fedquant.js";
+import { readSite } from "../../pkg/reading.js";
 import { Failure } from "./bridge.ts";
 
 const PIECE_BYTES = 1 << 20;

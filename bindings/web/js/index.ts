@@ -1,5 +1,6 @@
 /** fedquant for another page or a Node script: the whole protocol in the calling thread. */
 
+import { needsConversion } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
 import init, {
   Analysis,
@@ -9,7 +10,6 @@ import init, {
   type Settings,
   type Site,
 } from "./fedquant.js";
-import { needsConversion } from "./conversion.js";
 import { readSite } from "./reading.js";
 
 export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "./fedquant.js";
