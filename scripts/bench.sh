@@ -5,8 +5,10 @@ set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
 need_chromium
-Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1 ||
+Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1 || {
+  is_debian || fail 'The benchmark needs R, and in it: install.packages(c("quantreg", "conquer", "glmnet", "data.table", "jsonlite"))'
   apt_install r-base-core r-cran-{quantreg,conquer,glmnet,data.table,jsonlite} libopenblas0-pthread
+}
 
 bash scripts/build.sh
 cargo build --locked --release --bins --bench native

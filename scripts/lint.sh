@@ -3,6 +3,7 @@
 set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
+need_linters
 bash scripts/build.sh
 
 say "rustfmt and clippy"

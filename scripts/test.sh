@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Runs every test: native, WebAssembly in a browser, and the page end to end.
+# Runs every test: native, WebAssembly in a browser, and the page and the npm package end to end.
 set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
+need_chromium
+need_chromedriver
+need_firefox
 need_bindgen
 need_wasm_pack
-need_chromium
-need_firefox
 
 say "Native tests"
 cargo test --locked
@@ -20,9 +21,9 @@ cat >"$capabilities" <<JSON
 {"goog:chromeOptions": {"binary": "$CHROMIUM", "args": ["--disable-background-networking", "--disable-component-update"$sandbox]}}
 JSON
 WASM_BINDGEN_TEST_WEBDRIVER_JSON=$capabilities WASM_BINDGEN_TEST_TIMEOUT=120 \
-  wasm-pack test --headless --chrome --chromedriver "$(command -v chromedriver)" --mode no-install \
+  wasm-pack test --headless --chrome --chromedriver "$CHROMEDRIVER" --mode no-install \
   . --locked --no-default-features --test browser
 
 bash scripts/build.sh
 say "End-to-end tests"
-playwright test --config tests/page
+playwright test --config tests

@@ -1,5 +1,6 @@
 # shellcheck shell=bash
-# Sourced by the other scripts. Each need_… function installs one thing if it is missing, and says so first.
+# Sourced by the other scripts. Each need_… function uses what is installed. Failing that it installs the thing, and says
+# so first, or else says how to. This must also run in the bash 3.2 of macOS.
 
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/fedquant
@@ -11,8 +12,22 @@ fail() { say "$*"; exit 1; }
 has() { command -v "$1" >/dev/null; }
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 
+# "macos", or a Linux distribution and its version, such as "debian 12". FEDQUANT_SYSTEM overrides it.
+system() {
+  if [ -n "${FEDQUANT_SYSTEM:-}" ]; then
+    echo "$FEDQUANT_SYSTEM"
+  elif [ "$(uname -s)" = Darwin ]; then
+    echo macos
+  else
+    # shellcheck source=/dev/null
+    (. /etc/os-release 2>/dev/null && echo "${ID:-linux} ${VERSION_ID:-}") || echo unknown
+  fi
+}
+
+# Other distributions have apt too, but not these packages.
+is_debian() { [[ $(system) == debian* ]]; }
+
 apt_install() {
-  has apt-get || fail "Please install these and try again: $*"
   say "Installing Debian packages: $*"
   as_root apt-get update -qq
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
@@ -45,13 +60,21 @@ install_debian_rust() {
 }
 
 need_rust() {
+  # Where rustup's installer puts it, for a shell that was opened before.
+  has rustc || PATH=$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
   builds_wasm rustc && return
-  if ! builds_wasm /usr/bin/rustc; then
+  if ! { is_debian && builds_wasm /usr/bin/rustc; }; then
     if has rustup; then
       say "Adding Rust's WebAssembly target with rustup"
       rustup target add $wasm_target && builds_wasm rustc && return
     fi
-    has apt-get || fail "Please install Rust from https://rustup.rs and try again."
+    if [ "$(system)" != "debian 12" ]; then
+      has rustup && fail "$(command -v rustc || echo rustc) cannot build WebAssembly. Run these, and put rustup's Rust first on the PATH:
+  rustup default stable
+  rustup target add $wasm_target"
+      fail "Rust with its WebAssembly target is needed. Install rustup, which then adds the target, and try again:
+  curl --proto '=https' --tlsv1.2 -sSf https://sh.rustup.rs | sh"
+    fi
     install_debian_rust
   fi
   # Only Debian's Rust goes ahead of rustup's, not the rest of /usr/bin.
@@ -67,7 +90,7 @@ need_bindgen() {
   local version
   version=$(sed -n '/^name = "wasm-bindgen"$/{n;s/version = "\(.*\)"/\1/p;}' Cargo.lock)
   [ "$(wasm-bindgen --version 2>/dev/null)" = "wasm-bindgen $version" ] && return
-  say "Building wasm-bindgen $version into $tools (a few minutes, once)"
+  say "Building wasm-bindgen $version, for its test runner, into $tools (a few minutes, once)"
   cargo install --quiet --force --root "$tools" wasm-bindgen-cli --version "$version"
   hash -r
 }
@@ -81,24 +104,92 @@ need_wasm_pack() {
 need_node_packages() {
   [ node_modules/.package-lock.json -nt package-lock.json ] && return
   say "Installing npm packages into node_modules"
-  npm ci --include=dev
+  npm ci --include=dev --ignore-scripts
+}
+
+need_linker() {
+  # On macOS cc is always there, but only as a stub until the tools are installed.
+  cc --version >/dev/null 2>&1 && return
+  case $(system) in
+    debian*) apt_install gcc libc6-dev ;;
+    ubuntu*) fail "A C compiler is needed: sudo apt-get install build-essential" ;;
+    macos) fail "Apple's command line tools are needed: xcode-select --install" ;;
+    *) fail "A C compiler is needed as cc: install your system's gcc package." ;;
+  esac
 }
 
 need_build_tools() {
-  has cc || apt_install gcc libc6-dev
+  need_linker
   need_rust
   need_node_packages
 }
 
-# CHROMIUM and FIREFOX may name browsers that are installed elsewhere.
-need_chromium() {
-  CHROMIUM=${CHROMIUM:-$(command -v chromium chromium-browser google-chrome | head -n 1 || true)}
-  { [ -n "$CHROMIUM" ] && has chromedriver; } || apt_install chromium chromium-driver
-  export CHROMIUM=${CHROMIUM:-$(command -v chromium)}
+need_linters() {
+  cargo clippy --version >/dev/null 2>&1 && cargo fmt --version >/dev/null 2>&1 && return
+  has rustup || fail "Clippy and rustfmt are needed: install them from where your Rust came."
+  rustup component add clippy rustfmt
 }
 
-need_firefox() {
-  FIREFOX=${FIREFOX:-$(command -v firefox-esr firefox | head -n 1 || true)}
-  [ -n "$FIREFOX" ] || apt_install firefox-esr
-  export FIREFOX=${FIREFOX:-$(command -v firefox-esr)}
+major_version() { "$1" --version 2>/dev/null | sed -n 's/^[^0-9]*\([0-9][0-9]*\)\..*/\1/p'; }
+
+# Prints each of the names, paths and macOS applications that runs. Ubuntu's stubs for its snaps do not.
+working() {
+  local name program
+  for name in "$@"; do
+    for program in "$(command -v "$name" || true)" {,"$HOME"}/Applications/"$name"; do
+      if [ -x "$program" ] && [ -n "$(major_version "$program")" ]; then echo "$program"; fi
+    done
+  done
+}
+
+# The browser that the variable named $1 points to, or else those of the other arguments.
+browsers() {
+  local variable=$1
+  shift
+  if [ -z "${!variable:-}" ]; then
+    working "$@"
+  else
+    working "${!variable}" | grep . || fail "$variable is ${!variable}, which does not run."
+  fi
+}
+
+chromes() {
+  browsers CHROMIUM google-chrome google-chrome-stable chromium chromium-browser \
+    "Google Chrome.app/Contents/MacOS/Google Chrome" Chromium.app/Contents/MacOS/Chromium
+}
+
+firefoxes() { browsers FIREFOX firefox-esr firefox Firefox.app/Contents/MacOS/firefox; }
+
+# $1 is the variable to set, $2 what lists the candidates, and $3 and $4 the names in Debian and in @puppeteer/browsers.
+need_browser() {
+  local found
+  found=$($2) || exit 1
+  if [ -z "$found" ] && is_debian; then
+    apt_install "$3"
+    found=$($2)
+  fi
+  [ -n "$found" ] || fail "The tests need $4. Install it in the usual way, or run this and set $1 to the path that it prints:
+  npx @puppeteer/browsers install $4@stable --path $tools"
+  export "$1=${found%%$'\n'*}"
+}
+
+need_chromium() { need_browser CHROMIUM chromes chromium chrome; }
+need_firefox() { need_browser FIREFOX firefoxes firefox-esr firefox; }
+
+# The driver must be of the browser's own major version.
+need_chromedriver() {
+  local version driver
+  version=$(major_version "$CHROMIUM")
+  if is_debian && [ "$CHROMIUM" = /usr/bin/chromium ] && ! has "${CHROMEDRIVER:-chromedriver}"; then
+    apt_install chromium-driver
+    version=$(major_version "$CHROMIUM")
+  fi
+  while IFS= read -r driver; do
+    if [ "$(major_version "$driver")" = "$version" ]; then
+      export CHROMEDRIVER=$driver
+      return
+    fi
+  done < <(working "${CHROMEDRIVER:-chromedriver}" chromium.chromedriver)
+  fail "The tests need chromedriver $version, to match $CHROMIUM. Run this, and set CHROMEDRIVER to the path that it prints:
+  npx @puppeteer/browsers install chromedriver@$version --path $tools"
 }

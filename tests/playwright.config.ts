@@ -5,7 +5,7 @@ export default defineConfig({
   expect: { timeout: 30_000 },
   workers: 1,
   reporter: "list",
-  outputDir: "../../test-results",
+  outputDir: "../test-results",
   use: {
     // A sub-path, as on most static hosts.
     baseURL: "http://127.0.0.1:4739/some/folder/",
@@ -17,7 +17,7 @@ export default defineConfig({
   },
   webServer: {
     command: "vite preview --bypass-lock --host 127.0.0.1 --port 4739 --strictPort --base /some/folder/",
-    cwd: "../..",
+    cwd: "..",
     url: "http://127.0.0.1:4739/some/folder/",
   },
 });
