@@ -1,12 +1,9 @@
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { readdirSync, readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "@playwright/test";
 import puppeteer from "puppeteer-core";
-import { airFile, expectSameNumbers, nativeAir, STATIONS, saved } from "./support.ts";
+import { expectSameNumbers, nativeAir, saved } from "./support.ts";
 
 const OFFLINE = `${pathToFileURL("dist/fedquant.html")}?example=air`;
 const TAUS = ["--tau", "0.1,0.5,0.9"];
@@ -47,29 +44,4 @@ test("the code for a first result is at most 1 MB gzipped", () => {
   expect(code).toHaveLength(3);
   const bytes = code.reduce((sum, name) => sum + gzipSync(readFileSync(`dist/assets/${name}`)).length, 0);
   expect(bytes).toBeLessThanOrEqual(1_000_000);
-});
-
-test("the packed npm package runs an analysis, with its types, outside the checkout", () => {
-  const cwd = mkdtempSync(join(tmpdir(), "fedquant-"));
-  const run = (command, ...words) => execFileSync(command, words, { cwd, encoding: "utf8", stdio: "pipe" });
-  writeFileSync(join(cwd, "package.json"), '{"type": "module"}');
-  run("npm", "install", "--offline", run("npm", "pack", "--ignore-scripts", resolve(".")).trim());
-  const [central, ...sites] = STATIONS.map((name) => ({ name, data: readFileSync(airFile(name), "utf8") }));
-  const study = {
-    central,
-    sites,
-    response: "PM2.5",
-    exclude: ["No", "day", "station", "PM10"],
-    categorical: ["year", "month", "hour"],
-  };
-  const script = `import { analyze, forestPlot, type Report } from "fedquant";
-    const report: Report = await analyze(${JSON.stringify(study)});
-    const lower: number = report.fits[0].coefficients[0].selective.lower;
-    console.log(JSON.stringify({ report, lower, svg: await forestPlot(report) }));`;
-  writeFileSync(join(cwd, "use.ts"), script);
-  run("tsc", "--strict", "--module", "nodenext", "--target", "esnext", "use.ts");
-  const { report, svg } = JSON.parse(run("node", "use.js"));
-  expectSameNumbers(report, nativeAir());
-  expect(svg).toContain("<svg");
-  rmSync(cwd, { recursive: true });
 });

@@ -1,6 +1,7 @@
 /** The response, the quantile levels and the other settings. */
 
 import type { JSX } from "preact";
+import type { Loss } from "../../pkg/fedquant.js";
 import { Fold, SelectField, TextField } from "../parts/controls.tsx";
 import { percent } from "../parts/format.ts";
 import { type Form, levelsIn } from "./form.ts";
@@ -11,11 +12,11 @@ export const METHODS = [
   ["robust", "Robust"],
   ["paper", "As in the paper"],
 ] as const;
-const LOSSES = [
-  ["quantile", "Quantiles, one by one"],
-  ["composite", "Quantiles, sharing slopes"],
-  ["squared", "The mean"],
-] as const;
+const LOSSES = Object.entries({
+  quantile: "Quantiles, one by one",
+  composite: "Quantiles, sharing slopes",
+  squared: "The mean",
+} satisfies Record<Loss, string>) as [Loss, string][];
 const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
 const NUMBERS = [
   ["minSites", "Sites that must select", "1"],

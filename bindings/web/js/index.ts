@@ -2,23 +2,23 @@
 
 import { needsConversion } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
-import init, {
-  Analysis,
-  Coordinator,
-  type Outcome,
-  type Report,
-  type Settings,
-  type Site,
-} from "./fedquant.js";
+import init, { Analysis, Coordinator, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
+import type { Outcome, ReadOptions, Report, Rules, Settings } from "./types.js";
 
-export type { Agreement, Coefficient, Fit, Interval, Report, Settings, SiteReport } from "./fedquant.js";
+export type {
+  Agreement, Coefficient, ErrorKind, FedquantError, Fit, Interval, Report, Rules, Settings, SiteReport,
+} from "./types.js";
 
 export interface Dataset {
   /** Stands for the site in results and errors. */
   name: string;
   /** A CSV file as text or bytes, or an .xlsx workbook as bytes. */
   data: string | Uint8Array;
+  /** What the file cannot say about itself. */
+  options?: Omit<ReadOptions, "share">;
+  /** The site's disclosure rules. */
+  rules?: Rules;
 }
 
 export interface Study extends Settings {
@@ -28,50 +28,53 @@ export interface Study extends Settings {
   central?: Dataset;
 }
 
-function wasmAt(url: URL): { module_or_path: URL | Uint8Array } {
-  // Not an import, which a bundler would try to follow.
-  const isOnDisk = url.protocol === "file:";
-  return { module_or_path: isOnDisk ? process.getBuiltinModule("node:fs").readFileSync(url) : url };
+function decoded(module: { default: string }): { module_or_path: Uint8Array } {
+  const text = atob(module.default);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = text.charCodeAt(index);
+  return { module_or_path: bytes };
+}
+
+/** JavaScript's way to leave a field out is to leave it undefined. */
+function given<Fields extends object>(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as Fields;
 }
 
 let loading: Promise<unknown> | undefined;
 let loadingConverter: Promise<unknown> | undefined;
 
 function load(): Promise<unknown> {
-  loading ??= init(wasmAt(new URL("./fedquant_bg.wasm", import.meta.url)));
+  loading ??= import("./fedquant_base64.js").then(decoded).then(init);
   return loading;
 }
 
-async function read({ name, data }: Dataset): Promise<Site> {
+async function read({ name, data, options = {} }: Dataset): Promise<Site> {
   const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  // Text is already decoded, whatever its file was in.
+  const known = given(typeof data === "string" ? { ...options, encoding: undefined } : options);
   try {
-    return await readSite(name, bytes.length, {}, (take) => take(bytes));
+    return await readSite(name, bytes.length, known, (take) => take(bytes));
   } catch (error) {
     if (!needsConversion(error)) throw error;
   }
-  loadingConverter ??= startConverter(wasmAt(new URL("./converter_bg.wasm", import.meta.url)));
+  loadingConverter ??= import("./converter_base64.js").then(decoded).then(startConverter);
   await loadingConverter;
   const pieces: Uint8Array<ArrayBuffer>[] = [];
-  const note = convert(
-    name,
-    bytes,
-    null,
-    null,
-    (piece) => pieces.push(piece),
-    () => {},
-  );
+  const note = convert(name, bytes, known.encoding, known.sheet, (piece) => pieces.push(piece), () => {});
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  return readSite(name, size, {}, (take) => pieces.forEach(take), { note });
+  return readSite(name, size, known, (take) => pieces.forEach(take), { note });
 }
 
-/** Runs the three rounds. Unusable input rejects with an error that names the site and the cause. */
+/** Runs a whole study. Unusable input rejects with a `FedquantError`, which names the site and the cause. */
 export async function analyze({ sites, central, ...settings }: Study): Promise<Report> {
   await load();
-  const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
-  const [coordinator, machines] = [new Coordinator(given, central?.name), [] as [string, Site][]];
+  const [coordinator, machines] = [new Coordinator(given(settings), central?.name), [] as [string, Site][]];
   try {
-    for (const dataset of central ? [central, ...sites] : sites)
-      machines.push([dataset.name, await read(dataset)]);
+    for (const dataset of central ? [central, ...sites] : sites) {
+const site = await read(dataset);
+machines.push([dataset.name, site]);
+site.configure(dataset.name, given(dataset.rules ?? {}));
+}
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {
       for (const [, site] of machines.filter(([name]) => coordinator.awaits(name))) {

@@ -1,0 +1,129 @@
+/** The npm package as its users meet it: installed outside the checkout. */
+
+import { execFileSync, spawn } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { expect, test } from "@playwright/test";
+import { expectSameNumbers, nativeAir, table } from "../page/support.ts";
+
+const scratch = mkdtempSync(join(tmpdir(), "fedquant-"));
+test.afterAll(() => rmSync(scratch, { recursive: true }));
+test.describe.configure({ mode: "serial", timeout: 900_000 });
+
+// A build from git then reuses the compiled dependencies.
+const env = { ...process.env, CARGO_TARGET_DIR: resolve(process.env.CARGO_TARGET_DIR ?? "target") };
+
+function folder(name) {
+  const cwd = join(scratch, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, "package.json"), '{"type": "module"}');
+  const run = (command, ...words) =>
+    execFileSync(command, words, { cwd, env, encoding: "utf8", stdio: "pipe", maxBuffer: 1e8 });
+  const write = (file, text) => writeFileSync(join(cwd, file), text);
+  return {
+    cwd,
+    run,
+    write,
+    install: (...what) => run("npm", "install", "--prefer-offline", "--no-audit", ...what),
+  };
+}
+
+function expectTheExampleRuns({ cwd, run }) {
+  cpSync("examples/beijing.ts", join(cwd, "beijing.ts"));
+  const types = ["--types", "node", "--typeRoots", resolve("node_modules/@types")];
+  run("tsc", "--strict", "--module", "nodenext", "--target", "es2022", ...types, "beijing.ts");
+  expectSameNumbers(JSON.parse(run("node", "beijing.js", resolve("data/air"))), nativeAir());
+}
+
+let user: ReturnType<typeof folder>;
+test.beforeAll(() => {
+  user = folder("packed");
+  user.install(user.run("npm", "pack", "--silent", resolve(".")).trim());
+});
+
+test("the packed package runs the example, and its types hold for an es2022 target", () => {
+  expectTheExampleRuns(user);
+});
+
+test("it takes reading options and rules, and its errors have kinds", () => {
+  const rows = table(1, 200)
+    .replace("a,b", "größe,b")
+    .replace(/\n[^,]*/, "\nunknown");
+  user.write("latin.csv", Buffer.from(rows, "latin1"));
+  user.write(
+    "use.js",
+    `import { readFileSync } from "node:fs";
+    import { analyze, forestPlot } from "fedquant";
+    const run = (more) => analyze({ response: "y", seed: 1, sites: [{ name: "north", data: readFileSync("latin.csv"), ...more }] });
+    const failure = (more) => run(more).catch((error) => ({ ...error, message: error.message }));
+    const options = { encoding: "latin1", missing: ["unknown"], exclude: ["b"], sheet: undefined };
+    const report = await run({ options });
+    const failures = [await failure({}), await failure({ options, rules: { min_rows: 500 } }), await failure({ options: { mising: [] } })];
+    console.log(JSON.stringify({ report, failures, svg: await forestPlot(report) }));`,
+  );
+  const { report, failures, svg } = JSON.parse(user.run("node", "use.js"));
+  const names = report.fits[0].coefficients.map(({ name }) => name);
+  expect([report.sites[0].rows_used, names.includes("größe"), names.includes("b")]).toEqual([
+    199,
+    true,
+    false,
+  ]);
+  expect(svg).toContain("größe");
+  expect(failures).toMatchObject([
+    { kind: "column", site: "north", column: "y", controls: ["missing", "categorical"] },
+    { kind: "too_few_rows", site: "north" },
+    { kind: "settings", message: expect.stringContaining("mising") },
+  ]);
+  expect(failures[0].message).not.toMatch(/--|unknown/);
+});
+
+// Before version 8, Vite moves a package's scripts away from its other files.
+for (const [version, port] of [
+  [7, 4741],
+  [8, 4742],
+]) {
+  test(`it runs under the dev server of Vite ${version}`, async ({ page }) => {
+    user.install(`vite@${version}`);
+    const study = { response: "y", sites: [{ name: "north", data: table(1, 200) }] };
+    user.write(
+      "index.html",
+      `<body><script type="module">import { analyze } from "fedquant";
+      document.body.textContent = await analyze(${JSON.stringify(study)})
+        .then(({ fits }) => "found " + fits[0].coefficients[0].name, String);</script>`,
+    );
+    const server = spawn("node_modules/.bin/vite", ["--host", "127.0.0.1", "--port", `${port}`], {
+      cwd: user.cwd,
+    });
+    try {
+      await expect(() => page.goto(`http://127.0.0.1:${port}/`)).toPass({ timeout: 30_000 });
+      await expect(page.locator("body")).toHaveText("found a");
+    } finally {
+      server.kill();
+    }
+  });
+}
+
+test("installed from a git URL, it builds itself and runs the example", () => {
+  const origin = folder("origin");
+  const files = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
+    encoding: "utf8",
+  });
+  for (const file of files.split("\0").filter(existsSync)) cpSync(file, join(origin.cwd, file));
+  origin.run("git", "init");
+  origin.run("git", "add", ".");
+  origin.run(
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@localhost",
+    "commit",
+    "--no-gpg-sign",
+    "-m",
+    "All",
+  );
+  const cloned = folder("cloned");
+  cloned.install(`git+file://${origin.cwd}`);
+  expectTheExampleRuns(cloned);
+});
