@@ -3,7 +3,8 @@
 //!
 //! Each site selects columns by the lasso and sends only their indices, and then a small summary. The
 //! central machine turns these into intervals that allow for the selection. [`analyze`] runs all of that
-//! in one process; the `fedquant` command and the web page also run it across computers.
+//! in one process. Across computers, a [`Coordinator`] and each [`Site`] turn a [`Message`] into a message,
+//! and the caller carries them. `examples/` has one of each, and one with [`Column`]s from memory.
 //!
 //! ```
 //! use fedquant::{Site, Settings, analyze};
