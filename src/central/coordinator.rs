@@ -181,7 +181,11 @@ impl Coordinator {
                     .iter()
                     .filter(|description| !names::is_among(&description.site, without))
                     .collect();
-                let plan = planning::plan(taking_part, central.as_deref(), settings.clone().try_into()?)?;
+                let plan = planning::plan(
+                    taking_part,
+                    central.as_deref().filter(|name| !names::is_among(name, without)),
+                    settings.clone().try_into()?,
+                )?;
                 Stage::Selecting {
                     plan: Plan { known_signals: *known_signals, ..plan },
                     selections: Vec::new(),
