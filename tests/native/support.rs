@@ -1,4 +1,4 @@
-use fedquant::{Coefficient, Dataset, Error, Report, Settings};
+use fedquant::{Coefficient, Coordinator, Dataset, Error, Message, Report, Settings, Site};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -101,6 +101,19 @@ pub fn run(sheets: &[(String, Sheet)], settings: &Settings) -> Result<Report, Er
     // NaN and infinity would be written as null, and not read back.
     assert_eq!(Report::from_json(&report.to_json()).unwrap(), report);
     Ok(report)
+}
+
+pub fn sites_of(sheets: &[(String, Sheet)]) -> Vec<Site> {
+    sheets.iter().map(|(name, sheet)| Site::read(name, std::io::Cursor::new(sheet.csv())).unwrap()).collect()
+}
+
+/// Has each awaited site answer the coordinator's request, and gives the answers.
+pub fn gather(coordinator: &mut Coordinator, sites: &mut [Site]) -> Vec<Message> {
+    let (request, asked) =
+        (coordinator.request(), sites.iter_mut().filter(|site| coordinator.awaits(site.name())));
+    let answers: Vec<Message> = asked.map(|site| site.respond(&request).unwrap()).collect();
+    answers.iter().for_each(|answer| coordinator.receive(answer.clone()).unwrap());
+    answers
 }
 
 pub fn coefficient<'a>(report: &'a Report, name: &str) -> &'a Coefficient {
