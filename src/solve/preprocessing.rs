@@ -1,8 +1,8 @@
 //! Portnoy and Koenker's preprocessing: a quantile regression is solved on the rows near the fit.
 //!
 //! A row far from the fit only adds a constant to the gradient, which its side decides. So the simplex method
-//! gets a band of near rows and the summed scores of the rest. Rows that turn out to have changed sides
-//! join the band, until none has: the answer is then exact for all rows.
+//! gets a subproblem of the near rows and the summed scores of the rest. Rows that turn out to have changed sides
+//! join the subproblem, until none has: the answer is then exact for all rows.
 
 use super::Unsolved;
 use super::design::Design;
@@ -86,7 +86,7 @@ pub struct Origin {
     pub coefficients: Vec<f64>,
     /// y − Xb there.
     pub remainders: Vec<f64>,
-    /// About how many standard errors it is from the fit, which sets the width of the first band.
+    /// About how many standard errors it is from the fit, which sets the size of the first subproblem.
     pub distance: f64,
 }
 
@@ -114,17 +114,17 @@ pub fn solve(
     let mut simplex =
         Simplex::new(start.clone(), [&vec![0.0; taus.len()], penalty].concat(), stack.score_sum(&scores));
 
-    let mut band = Vec::new();
-    // The side that each row outside the band is taken to be on; 0 inside it.
+    let mut subproblem = Vec::new();
+    // The side that each row outside the subproblem is taken to be on; 0 inside it.
     let mut sides: Vec<f64> = first.iter().map(|r| if *r > 0.0 { 1.0 } else { -1.0 }).collect();
     loop {
         stack.hand_over(&joining, &scores, &mut simplex);
         joining.iter().for_each(|&s| sides[s] = 0.0);
-        band.append(&mut joining);
+        subproblem.append(&mut joining);
         let stop = simplex.run()?;
         // How far each row has moved toward the fit, and so which have crossed it or could.
         let (moved, unmoved) = match &stop {
-            Stop::Optimal if band.len() == first.len() => break,
+            Stop::Optimal if subproblem.len() == first.len() => break,
             Stop::Optimal => (stack.fitted(&minus(&simplex.coefficients, &start)), None),
             Stop::Ray(direction) => {
                 (stack.fitted(direction), Some(UNMOVED * dot(direction, direction).sqrt()))
@@ -134,9 +134,9 @@ pub fn solve(
             (side * moved).simd_gt(unmoved.map_or(first.abs(), f64x4::splat))
         };
         each_where([&sides, &moved, &first], crosses, |s| joining.push(s));
-        if joining.len() > band.len() {
+        if joining.len() > subproblem.len() {
             let distances: Vec<f64> = joining.iter().map(|&s| first[s] / moved[s]).collect();
-            joining = super::pick(&joining, &nearest(&distances, band.len()));
+            joining = super::pick(&joining, &nearest(&distances, subproblem.len()));
         }
         match stop {
             Stop::Optimal if joining.is_empty() => break,
@@ -145,8 +145,8 @@ pub fn solve(
         }
     }
 
-    let (mut intercepts, band_scores) = simplex.solution();
-    band.iter().zip(band_scores).for_each(|(&s, score)| scores[s] = score);
+    let (mut intercepts, own_scores) = simplex.solution();
+    subproblem.iter().zip(own_scores).for_each(|(&s, score)| scores[s] = score);
     let slopes = intercepts.split_off(taus.len());
     let remainders = design.remainders(response, &slopes);
     Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_taus(&scores) })

@@ -22,7 +22,7 @@ fn real_data(case: &serde_json::Value) -> (Design, Vec<f64>) {
     (Design::new(&values[1..], table.rows, rows), response)
 }
 
-/// [1, X], and the residuals of each level, worked out without the solvers' kernels.
+/// [1, X], and the residuals at each τ, worked out without the solvers' kernels.
 fn residuals(design: &Design, response: &[f64], intercept: f64, slopes: &[f64]) -> (DMatrix<f64>, Vec<f64>) {
     let z = design.dense(&(0..design.height()).collect::<Vec<_>>());
     let fitted = &z * nalgebra::DVector::from_vec([&[intercept], slopes].concat());

@@ -113,7 +113,7 @@ impl Errors {
 struct Conditions {
     correlation: f64,
     scale: f64,
-    noise: f64,
+    error_scale: f64,
     slope_shift: f64,
 }
 
@@ -147,7 +147,7 @@ impl Synthetic {
         Conditions {
             correlation: self.correlation + 0.6 * difference * (1.0 - self.correlation.abs()),
             scale: 1.5_f64.powf(-difference),
-            noise: 2.0_f64.powf(difference),
+            error_scale: 2.0_f64.powf(difference),
             slope_shift: self.slope_gap * place,
         }
     }
@@ -184,7 +184,7 @@ impl Synthetic {
                         Spread::Rising => (x / 2.0).exp(),
                         Spread::Flaring => 0.25 + x.abs(),
                     };
-                    *y += at.noise * spread * (self.errors.draw(random) - centre);
+                    *y += at.error_scale * spread * (self.errors.draw(random) - centre);
                 }
             }
             columns.push(Column::of_numbers(&format!("x{}", j + 1), previous.clone()));
@@ -198,7 +198,7 @@ impl Synthetic {
         let covariance = |i: usize, j: usize| {
             let of_machine = |(k, (_, rows)): (usize, &(String, usize))| {
                 let at = self.conditions(k, machines.len());
-                *rows as f64 * (at.scale / at.noise).powi(2) * at.correlation.powi(i.abs_diff(j) as i32)
+                *rows as f64 * (at.scale / at.error_scale).powi(2) * at.correlation.powi(i.abs_diff(j) as i32)
             };
             machines.iter().enumerate().map(of_machine).sum::<f64>()
         };
