@@ -1,4 +1,4 @@
-/** Times Chromium and the native build on the data of data.R, in turns with R, and prints ratios beside their targets. */
+/** Times Chromium and the native build on the data of data.R, in turns with R, and prints ratios. */
 
 import { execFileSync } from "node:child_process";
 import { chromium } from "@playwright/test";
@@ -79,10 +79,10 @@ async function againstR(name: string, repeats: number): Promise<{ smoothed: numb
     path(name),
     path(centre),
   );
-  record(`${size}: conquer + glmnet ÷ robust`, smoothed, wasm.robust, "≥ 3");
-  record(`${size}: conquer + glmnet ÷ robust with no central rows`, smoothed, wasm.holding, "≥ 3");
-  record(`${size}: quantreg + glmnet ÷ paper`, exact, wasm.paper, "≥ 10");
-  record(`${size}: fread ÷ reading`, fread, wasm.read, "≥ 1");
+  record(`${size}: conquer + glmnet ÷ robust`, smoothed, wasm.robust);
+  record(`${size}: conquer + glmnet ÷ robust with no central rows`, smoothed, wasm.holding);
+  record(`${size}: quantreg + glmnet ÷ paper`, exact, wasm.paper);
+  record(`${size}: fread ÷ reading`, fread, wasm.read);
   record(`${size}: fread ÷ reading from memory`, fread, parse);
   record(
     `${size}: fread + conquer + glmnet ÷ a new worker's first reading and robust`,
@@ -103,7 +103,7 @@ async function manySites(siteJob: number): Promise<void> {
     ...sites,
   ]);
   if (columns !== 100) throw new Error(`the sites selected ${columns} columns between them, not 100`);
-  record("64 sites, d = 100: the central step ÷ robust at 50000 × 100", solve, siteJob, "≤ 1");
+  record("64 sites, d = 100: the central step ÷ robust at 50000 × 100", solve, siteJob);
   record("The central step ÷ the 50000 × 100 site's job in that study", solve, lastSite);
   record("Parsing and checking the 64 summaries ÷ the same", receive, lastSite);
 }
@@ -116,8 +116,7 @@ async function tenTimesTheRows(
   const few = await inBrowser<SiteTimes>({ kind: "site", repeats: 5 }, [centre, tenth]);
   const many = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [centre, whole]);
   const sizes = `${whole} ÷ ${tenth}`.replaceAll("x", " × ");
-  for (const part of ["read", "robust", "paper"] as const)
-    record(`${sizes}: ${part}`, many[part], few[part], "≤ 12");
+  for (const part of ["read", "robust", "paper"] as const) record(`${sizes}: ${part}`, many[part], few[part]);
   return [few, many];
 }
 
@@ -126,7 +125,7 @@ async function manyRows(): Promise<void> {
   await tenTimesTheRows("1000x500", "10000x500", "centre-1000x500");
   const { fread } = inR("100000x100", "3", "fread");
   const [tenth, million] = await tenTimesTheRows("100000x100", "1000000x100", "centre-4000x100");
-  record("1000000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "≤ 2", "MB");
+  record("1000000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "MB");
   record("100000 × 100, five decimals: fread ÷ reading", fread, tenth.read);
   const peers = inR("categories-100000", "3", "fread");
   const categories = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [
@@ -138,7 +137,6 @@ async function manyRows(): Promise<void> {
     "100000 × 10 categories of 100 levels: memory ÷ a dense matrix",
     categories.memory / 1e6,
     0.8 * 991,
-    "",
     "MB",
   );
 }
@@ -150,7 +148,7 @@ for (let round = 1; round <= ROUNDS; round++) {
     if (name !== "50000x100") continue;
     await manySites(robust);
     const command = wholeCommand(name, `centre-${name}`);
-    record("50000 × 100: conquer + glmnet ÷ the whole command, all cores", smoothed, command, "≥ 2");
+    record("50000 × 100: conquer + glmnet ÷ the whole command, all cores", smoothed, command);
   }
   await manyRows();
 }
