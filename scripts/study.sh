@@ -42,3 +42,11 @@ measure --slope-gap 0.15
 measure --scenario I,II,III,IV --plots docs/figures
 measure --method paper --scenario I,III,IV --tau 0.5
 measure --method paper "${air[@]}" --tau 0.5,0.9
+
+diamonds=$(mktemp)
+trap 'rm -f "$diamonds"' EXIT
+if Rscript -e 'write.csv(ggplot2::diamonds, row.names = FALSE)' >"$diamonds" 2>/dev/null; then
+  measure --population "$diamonds" --response price --sites 3 --tau 0.5,0.9
+else
+  echo "The diamonds are not measured: they need R and its package ggplot2." >&2
+fi

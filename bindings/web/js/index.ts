@@ -7,7 +7,16 @@ import { readSite } from "./reading.js";
 import type { Outcome, ReadOptions, Report, Rules, Settings } from "./types.js";
 
 export type {
-  Agreement, Coefficient, ErrorKind, FedquantError, Fit, Interval, Report, Rules, Settings, SiteReport,
+  Agreement,
+  Coefficient,
+  ErrorKind,
+  FedquantError,
+  Fit,
+  Interval,
+  Report,
+  Rules,
+  Settings,
+  SiteReport,
 } from "./types.js";
 
 export interface Dataset {
@@ -60,7 +69,14 @@ async function read({ name, data, options = {} }: Dataset): Promise<Site> {
   loadingConverter ??= import("./converter_base64.js").then(decoded).then(startConverter);
   await loadingConverter;
   const pieces: Uint8Array<ArrayBuffer>[] = [];
-  const note = convert(name, bytes, known.encoding, known.sheet, (piece) => pieces.push(piece), () => {});
+  const note = convert(
+    name,
+    bytes,
+    known.encoding,
+    known.sheet,
+    (piece) => pieces.push(piece),
+    () => {},
+  );
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   return readSite(name, size, known, (take) => pieces.forEach(take), { note });
 }
@@ -71,10 +87,10 @@ export async function analyze({ sites, central, ...settings }: Study): Promise<R
   const [coordinator, machines] = [new Coordinator(given(settings), central?.name), [] as [string, Site][]];
   try {
     for (const dataset of central ? [central, ...sites] : sites) {
-const site = await read(dataset);
-machines.push([dataset.name, site]);
-site.configure(dataset.name, given(dataset.rules ?? {}));
-}
+      const site = await read(dataset);
+      machines.push([dataset.name, site]);
+      site.configure(dataset.name, given(dataset.rules ?? {}));
+    }
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {
       for (const [, site] of machines.filter(([name]) => coordinator.awaits(name))) {
