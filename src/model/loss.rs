@@ -16,11 +16,13 @@ pub enum Loss {
     Squared,
     /// One set of slopes shared by all the quantile levels
     Composite,
+    /// The centre, by Huber's loss: like the mean, but outliers pull less
+    Huber,
 }
 
 impl Loss {
     /// Every loss, for a front end to offer.
-    pub const ALL: &[Self] = &[Self::Quantile, Self::Squared, Self::Composite];
+    pub const ALL: &[Self] = &[Self::Quantile, Self::Squared, Self::Composite, Self::Huber];
 
     /// Its name in settings, and a line of help.
     pub fn label(self) -> (&'static str, &'static str) {
@@ -28,13 +30,14 @@ impl Loss {
             Self::Quantile => ("quantile", "One model for each quantile level"),
             Self::Squared => ("squared", "The mean, by least squares"),
             Self::Composite => ("composite", "One set of slopes shared by all the quantile levels"),
+            Self::Huber => ("huber", "The centre, by Huber's loss: like the mean, but outliers pull less"),
         }
     }
 
     /// The τ to use, each once, when these are `given`.
     pub(super) fn taus(self, given: &[f64]) -> Vec<f64> {
         match self {
-            Self::Squared => Vec::new(),
+            Self::Squared | Self::Huber => Vec::new(),
             Self::Quantile if given.is_empty() => vec![0.5],
             Self::Composite if given.is_empty() => (1..10).map(|decile| f64::from(decile) / 10.0).collect(),
             Self::Quantile | Self::Composite => {
@@ -49,6 +52,7 @@ impl Loss {
             Self::Quantile => taus.iter().copied().map(Target::Quantile).collect(),
             Self::Squared => vec![Target::Mean],
             Self::Composite => vec![Target::Composite(taus.to_vec())],
+            Self::Huber => vec![Target::HuberMean],
         }
     }
 
@@ -59,6 +63,7 @@ impl Loss {
             Self::Quantile => format!("τ = {taus}"),
             Self::Squared => "its mean".to_owned(),
             Self::Composite => format!("τ = {taus} together"),
+            Self::Huber => "its robust mean, by Huber's loss".to_owned(),
         }
     }
 
@@ -69,6 +74,7 @@ impl Loss {
             Self::Quantile => format!("Linear quantile regressions of {response} at τ = {taus} were"),
             Self::Squared => format!("A least-squares regression of {response} was"),
             Self::Composite => format!("A composite quantile regression of {response} over τ = {taus} was"),
+            Self::Huber => format!("A robust regression of {response}, by Huber's loss with k = 1.345, was"),
         }
     }
 }
@@ -80,6 +86,8 @@ pub enum Target {
     Mean,
     /// Slopes that all of these quantiles share.
     Composite(Vec<f64>),
+    /// The centre about which the clipped residuals add up to zero.
+    HuberMean,
 }
 
 impl Target {
@@ -92,7 +100,7 @@ impl Target {
     pub fn quantiles(&self) -> Option<&[f64]> {
         match self {
             Self::Quantile(tau) => Some(std::slice::from_ref(tau)),
-            Self::Mean => None,
+            Self::Mean | Self::HuberMean => None,
             Self::Composite(taus) => Some(taus),
         }
     }
@@ -102,6 +110,7 @@ impl Target {
             Self::Quantile(tau) => format!("τ = {tau}"),
             Self::Mean => "Mean".to_owned(),
             Self::Composite(taus) => format!("Composite of {}", count(taus.len(), "quantile")),
+            Self::HuberMean => "Robust mean".to_owned(),
         }
     }
 
@@ -112,6 +121,7 @@ impl Target {
             Self::Quantile(tau) => format!("the {} quantile of {response}", percent(*tau)),
             Self::Mean => format!("the mean of {response}"),
             Self::Composite(_) => format!("each quantile of {response}"),
+            Self::HuberMean => format!("the robust mean of {response}"),
         }
     }
 }

@@ -24,7 +24,7 @@ pub struct Report {
     pub warnings: Vec<String>,
     /// What was left out or decided along the way.
     pub notes: Vec<String>,
-    /// One for each quantile level; just one under the squared or composite loss.
+    /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
 }
 
@@ -52,7 +52,7 @@ pub struct SiteReport {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
-    /// The quantile level; `None` under the squared or composite loss.
+    /// The quantile level; `None` under the other losses.
     pub tau: Option<f64>,
     /// In order of name. Empty if nothing was selected.
     pub coefficients: Vec<Coefficient>,

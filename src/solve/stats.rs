@@ -12,6 +12,11 @@ pub fn normal_quantile(probability: f64) -> f64 {
     -SQRT_2 * statrs::function::erf::erfc_inv(2.0 * probability)
 }
 
+/// P(Z > z)
+pub fn normal_tail(z: f64) -> f64 {
+    libm::erfc(z / SQRT_2) / 2.0
+}
+
 pub fn two_sided_p_value(z: f64) -> f64 {
     libm::erfc(z.abs() / SQRT_2)
 }

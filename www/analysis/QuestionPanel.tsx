@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import type { Loss } from "../../pkg/fedquant.js";
 import { Fold, SelectField, TextField } from "../parts/controls.tsx";
 import { percent } from "../parts/format.ts";
-import { type Form, levelsIn } from "./form.ts";
+import { type Form, hasQuantiles, levelsIn } from "./form.ts";
 import { nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -16,6 +16,7 @@ const LOSSES = Object.entries({
   quantile: "Quantiles, one by one",
   composite: "Quantiles, sharing slopes",
   squared: "The mean",
+  huber: "The mean, resisting outliers (Huber)",
 } satisfies Record<Loss, string>) as [Loss, string][];
 const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
 const NUMBERS = [
@@ -96,7 +97,7 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
         ]}
         onChange={chooseResponse}
       />
-      {form.loss !== "squared" && <QuantileLevels workspace={workspace} />}
+      {hasQuantiles(form.loss) && <QuantileLevels workspace={workspace} />}
       <div class="pair">
         <LevelField workspace={workspace} level={form.level} />
         <SelectField

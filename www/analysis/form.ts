@@ -52,9 +52,13 @@ export function levelsIn(text: string): string[] {
   return pointed.split(/[\s,;]+/).filter(Boolean);
 }
 
+export function hasQuantiles(loss: Loss): boolean {
+  return loss === "quantile" || loss === "composite";
+}
+
 export function settingsOf(form: Form): Settings {
   const { response, level, method, loss, exclude, include, categorical, keep } = form;
-  const tau = loss === "squared" ? [] : levelsIn(form.tau).map((text) => numberIn(text, "A quantile level"));
+  const tau = hasQuantiles(loss) ? levelsIn(form.tau).map((text) => numberIn(text, "A quantile level")) : [];
   const settings: Settings = { response, tau, level, method, loss, exclude, include, categorical, keep };
   const numbers = [
     ["min_sites", form.minSites, "The number of selecting sites", true],

@@ -4,7 +4,7 @@
  */
 
 export type Method = "robust" | "paper";
-export type Loss = "quantile" | "squared" | "composite";
+export type Loss = "quantile" | "squared" | "composite" | "huber";
 
 export interface Settings {
   /** The column to be explained. */

@@ -1,6 +1,7 @@
 //! What a site needs of a loss. Each has a file of its own; CONTRIBUTING.md walks through adding one.
 
 mod check;
+mod huber;
 mod squared;
 
 use super::Rules;
@@ -21,6 +22,7 @@ pub fn of(target: &Target) -> Box<dyn LossFunction + '_> {
         Target::Quantile(tau) => Box::new(check::CheckLoss { taus: std::slice::from_ref(tau) }),
         Target::Mean => Box::new(squared::SquaredLoss),
         Target::Composite(taus) => Box::new(check::CheckLoss { taus }),
+        Target::HuberMean => Box::new(huber::HuberLoss),
     }
 }
 

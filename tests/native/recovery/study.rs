@@ -111,7 +111,7 @@ fn exposed(random: &mut Random, rows: usize) -> Sheet {
 fn flags(random: &mut Random) -> String {
     let options: [&[&str]; 10] = [
         &["", "", "--method paper"],
-        &["", "", "", "--loss squared", "--loss squared", "--loss composite"],
+        &["", "", "", "--loss squared", "--loss squared", "--loss composite", "--loss huber"],
         &["", "--tau 0.1,0.9", "--tau 0.25,0.5,0.75", "--tau 0.5,0.503", "--tau 0.5,0.975"],
         &["", "--central centre.csv", "--central centre.csv", "--holdout 0.4", "--holdout 0.01"],
         &["", "", "--keep flag,smoker,g", "--keep twin,a,dose,flag"],

@@ -1,0 +1,161 @@
+//! Huber's loss: r²/2 within k·s of the fit, and linear beyond. Its score is the residual, clipped there.
+
+use super::{Estimate, Job, LossFunction, Surrogate};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Method;
+use crate::protocol::Plan;
+use crate::site::Rules;
+use crate::site::disclosure::Contrasts;
+use crate::site::least_squares::ON_THE_FIT;
+use crate::site::prepare::Sample;
+use crate::site::select::penalties;
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{cross, dot, sandwich};
+use crate::solve::stats::{normal_tail, quantile as sample_quantile};
+use crate::solve::{Unsolved, embed, pick, quantile, support};
+use nalgebra::DMatrix;
+
+/// k, which is 95% efficient under normal errors.
+const TUNING: f64 = 1.345;
+/// The median of |Z|, to the digits that MASS's rlm uses.
+const NORMAL_MAD: f64 = 0.6745;
+/// The scale s can hop between two residuals for ever, so it is fixed after this many steps.
+const STEPS_OF_THE_SCALE: usize = 60;
+const MOST_STEPS: usize = 2000;
+/// The standard deviation of the kernel that smooths ψ′, as a share of k·s.
+const SMOOTHING: f64 = 0.3;
+
+pub struct HuberLoss;
+
+struct HuberFit {
+    slopes: Vec<f64>,
+    residuals: Vec<f64>,
+    /// k·s
+    threshold: f64,
+}
+
+impl HuberFit {
+    /// Reweighted least squares from the median regression, with s the residuals' median absolute deviation.
+    fn new(design: &Design, response: &[f64], start: Option<Vec<f64>>) -> Result<Self> {
+        let (unpenalised, start) = (vec![0.0; design.width()], start.map(quantile::Start::rough));
+        let median = quantile::fit(design, response, &[0.5], &unpenalised, start)?;
+        let residuals = median.remainders.iter().map(|remainder| remainder - median.intercepts[0]).collect();
+        let mut fit = Self { slopes: median.slopes, residuals, threshold: 0.0 };
+        for step in 0..MOST_STEPS {
+            if step < STEPS_OF_THE_SCALE {
+                fit.rescale()?;
+            }
+            if fit.step(design) <= 1e-10 * fit.threshold {
+                return Ok(fit);
+            }
+        }
+        Err(Unsolved::Stalled("fit of Huber's loss").into())
+    }
+
+    fn rescale(&mut self) -> Result<()> {
+        let sizes: Vec<f64> = self.residuals.iter().map(|r| r.abs()).collect();
+        self.threshold = TUNING * sample_quantile(&sizes, 0.5) / NORMAL_MAD;
+        if self.threshold > ON_THE_FIT {
+            return Ok(());
+        }
+        Err(Error::new(
+            ErrorKind::Numerical,
+            "over half of its rows lie exactly on the fit, so Huber's loss has no scale; leave out any column \
+             that is computed from the response, or use least squares if the response has few values",
+        ))
+    }
+
+    /// Returns the root mean square by which the fitted values moved.
+    fn step(&mut self, design: &Design) -> f64 {
+        let weights: Vec<f64> = self.residuals.iter().map(|r| (self.threshold / r.abs()).min(1.0)).collect();
+        let scores = self.scores();
+        let gradient = [vec![scores.iter().sum()], design.correlate(&scores)].concat();
+        let change = Factor::new(&design.gram(Some(&weights))).solve(&gradient);
+        let moves: Vec<f64> = design.multiply(&change[1..]).iter().map(|moved| moved + change[0]).collect();
+        self.slopes.iter_mut().zip(&change[1..]).for_each(|(slope, change)| *slope += change);
+        self.residuals.iter_mut().zip(&moves).for_each(|(residual, moved)| *residual -= moved);
+        (dot(&moves, &moves) / moves.len() as f64).sqrt()
+    }
+
+    /// ψ
+    fn scores(&self) -> Vec<f64> {
+        self.residuals.iter().map(|r| r.clamp(-self.threshold, self.threshold)).collect()
+    }
+
+    /// E(ψ′): the share of rows that are not clipped.
+    fn curvature(&self) -> f64 {
+        let inside = self.residuals.iter().filter(|r| r.abs() <= self.threshold).count();
+        inside.max(1) as f64 / self.residuals.len() as f64
+    }
+
+    /// σ̂
+    fn error_scale(&self) -> f64 {
+        let (scores, freedom) = (self.scores(), self.residuals.len().saturating_sub(self.slopes.len() + 1));
+        (dot(&scores, &scores) / freedom.max(1) as f64).sqrt() / self.curvature()
+    }
+
+    /// Each row's ψ′, smoothed and moved toward the mean by the row's leverage. With plain zeros and ones,
+    /// H would count a group's clipped rows, and could be singular.
+    fn curvatures(&self, leverage: &[f64]) -> Vec<f64> {
+        let smoothed: Vec<f64> =
+            self.residuals.iter().map(|r| normal_tail((r.abs() / self.threshold - 1.0) / SMOOTHING)).collect();
+        let mean = self.curvature();
+        let factor = mean * smoothed.len() as f64 / smoothed.iter().sum::<f64>();
+        smoothed.iter().zip(leverage).map(|(own, h)| (1.0 - h).max(0.0) * factor * own + h * mean).collect()
+    }
+
+    /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σψ′zzᵀ and M = Σψ²zzᵀ/(1 − h).
+    fn covariance(&self, job: &Job, contrasts: &Contrasts) -> DMatrix<f64> {
+        let basis = &job.basis;
+        let whitening = basis.factor.inverse_root().transpose();
+        let weighted = |weights: &[f64]| sandwich(&whitening, &basis.design.gram(Some(weights)));
+        let mut squares: Vec<f64> =
+            self.scores().iter().zip(&basis.leverage).map(|(psi, h)| psi * psi / (1.0 - h).max(1e-6)).collect();
+        job.rules.equalise_largest(&mut squares);
+        let inverse = Factor::new(&weighted(&self.curvatures(&basis.leverage))).inverse();
+        let bread = cross(&inverse, &basis.whitened(&contrasts.weights_at(&job.estimable.kept)));
+        sandwich(&bread, &weighted(&squares))
+    }
+}
+
+impl LossFunction for HuberLoss {
+    fn fit(&self, design: &Design, response: &[f64]) -> Result<Vec<f64>> {
+        Ok(HuberFit::new(design, response, None)?.slopes)
+    }
+
+    /// The pilot's columns are those of the ℓ1 median regression, which needs no scale.
+    fn surrogate(&self, sample: &Sample, plan: &Plan, rules: Rules) -> Result<Surrogate> {
+        let Sample { design, response, .. } = sample;
+        let penalty = penalties(sample, plan, plan.settings.pilot_penalty * 0.5);
+        let median = quantile::fit(design, response, &[0.5], &penalty, None)?;
+        let columns = support(&median.slopes, &penalty);
+        rules.allow_model(columns.len(), design.height())?;
+        let fit = HuberFit::new(&design.with_columns(&columns), response, Some(pick(&median.slopes, &columns)))?;
+        let (fitted, curvature) = (response.iter().zip(&fit.residuals).map(|(y, r)| y - r), fit.curvature());
+        Ok(Surrogate {
+            response: fitted.zip(fit.scores()).map(|(fitted, score)| fitted + score / curvature).collect(),
+            error_scale: fit.error_scale(),
+            pilot: embed(&fit.slopes, &columns, design.width()),
+            tied: false,
+        })
+    }
+
+    fn estimate(&self, job: &Job) -> Result<Estimate> {
+        let fit = HuberFit::new(&job.basis.design, &job.response, None)?;
+        let mut contrasts = job.contrasts();
+        job.reportable.withhold_few_events(&mut contrasts, job.terms, &job.response);
+        Ok(Estimate {
+            covariance: (job.plan.settings.method == Method::Robust).then(|| fit.covariance(job, &contrasts)),
+            error_scale: fit.error_scale(),
+            slopes: fit.slopes,
+            contrasts,
+            surrogate_slopes: None,
+            tied: false,
+        })
+    }
+
+    fn has_bounded_score(&self) -> bool {
+        true
+    }
+}
