@@ -12,7 +12,7 @@ pub use crate::json::for_any_terminal;
 pub use crate::model::{MAX_SITES, fresh_seed};
 pub use crate::names::{count, is_among, key, printable, tidy};
 pub use crate::numbers::{percent, rounded};
-pub use crate::protocol::{FORMAT, MAX_MESSAGE_BYTES};
+pub use crate::protocol::MAX_MESSAGE_BYTES;
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::html;
 pub use crate::report::tables::aligned;

@@ -7,7 +7,7 @@ use super::{paper, remarks};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Target};
 use crate::names;
-use crate::protocol::{FORMAT, Model, Plan, SampleSummary, Summary};
+use crate::protocol::{Model, Plan, SampleSummary, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 
 pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
@@ -27,7 +27,7 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     let sites: Vec<SiteReport> = sites.collect();
     let fits = crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, fit))?;
     Ok(Report {
-        format: FORMAT,
+        format: plan.format(),
         seed: plan.settings.seed(),
         settings: Settings::clone(&plan.settings),
         warnings: [plan.warnings.clone(), remarks::about_sites(model, &sites)].concat(),

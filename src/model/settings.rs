@@ -105,6 +105,12 @@ impl Settings {
     pub fn checked(&self) -> Result<Self> {
         CheckedSettings::try_from(self.clone()).map(|checked| checked.0)
     }
+
+    /// The oldest format of plans and results that has all these settings.
+    pub(crate) fn format(&self) -> u32 {
+        let is_new = [self.loss == Loss::Huber];
+        if is_new.contains(&true) { 2 } else { 1 }
+    }
 }
 
 /// Settings that are in range and complete: they have their quantile levels and their seed.

@@ -19,7 +19,7 @@ pub enum Fault {
     Damaged(usize),
     #[error("it has no format version or no kind")]
     Foreign,
-    #[error("it has format {found}, and this fedquant reads format {known}; update fedquant")]
+    #[error("it has format {found}, and this fedquant reads up to format {known}; update fedquant")]
     OtherFormat { found: u64, known: u32 },
     #[error("it was edited or damaged after it was made: its checksum does not match")]
     Edited { site: Option<String> },
@@ -36,7 +36,7 @@ pub fn write_document(format: u32, content: &impl Serialize) -> String {
     json::for_any_terminal(text + "\n")
 }
 
-/// The fields other than the format and the checksum.
+/// The fields other than the format and the checksum. `known` is the newest format.
 pub fn open_document(known: u32, text: &str) -> Result<Map<String, Value>, Fault> {
     if text.len() > MAX_MESSAGE_BYTES || !json::is_within(text, json::MOST_VALUES) {
         return Err(Fault::TooLarge);
@@ -44,7 +44,7 @@ pub fn open_document(known: u32, text: &str) -> Result<Map<String, Value>, Fault
     let mut fields: Map<String, Value> = serde_json::from_str(text.trim_start_matches('\u{feff}'))
         .map_err(|error| if error.is_eof() { Fault::Truncated } else { Fault::Damaged(error.line()) })?;
     match fields.get("format").and_then(Value::as_u64) {
-        Some(found) if found != u64::from(known) => return Err(Fault::OtherFormat { found, known }),
+        Some(found) if !(1..=u64::from(known)).contains(&found) => return Err(Fault::OtherFormat { found, known }),
         Some(_) if fields.contains_key("kind") => {}
         _ => return Err(Fault::Foreign),
     }

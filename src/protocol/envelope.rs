@@ -131,9 +131,13 @@ impl Message {
             .then(|| Error::new(ErrorKind::Disclosure, why).at_site(site))
     }
 
+    fn format(&self) -> u32 {
+        self.plan().map_or(1, Plan::format)
+    }
+
     /// The message as a file, with its format version and a checksum.
     pub fn to_json(&self) -> String {
-        write_document(FORMAT, &self.0)
+        write_document(self.format(), &self.0)
     }
 
     /// Opens a message that this or any earlier release saved.

@@ -12,5 +12,5 @@ pub use envelope::{Body, Message, MessageKind, Request};
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
 
-/// The version of messages and results.
-pub const FORMAT: u32 = 1;
+/// The newest version of messages and results. Each is written in the oldest that can hold it.
+pub const FORMAT: u32 = 2;

@@ -119,6 +119,11 @@ impl Plan {
         self
     }
 
+    /// The oldest format that can hold it. A release that would misread it refuses that format.
+    pub fn format(&self) -> u32 {
+        self.settings.format()
+    }
+
     /// The design's columns. Later messages give their positions.
     pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
         self.columns.iter().flat_map(PlannedColumn::terms)

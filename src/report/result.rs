@@ -183,7 +183,7 @@ impl Report {
         }
         let text = text.trim_start_matches('\u{feff}');
         let Version { format } = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
-        if let Some(format) = format.filter(|format| *format != u64::from(FORMAT)) {
+        if let Some(format) = format.filter(|format| !(1..=u64::from(FORMAT)).contains(format)) {
             return Err(refuse(format!("it has format {format}; update fedquant")));
         }
         let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;

@@ -71,7 +71,7 @@ fn a_bad_message_is_refused_by_name() {
     let faults = [
         (good[..good.len() / 2].to_owned(), "truncated"),
         (good.replacen("\"rows_used\": 400", "\"rows_used\": 399", 1), "edited"),
-        (good.replacen("\"format\": 1", "\"format\": 2", 1), "format 2"),
+        (good.replacen("\"format\": 1", "\"format\": 3", 1), "format 3"),
         (folder.read("south1.json"), "another step"),
         (folder.read("north3.json"), "repeated"),
         (forge(&good, |message| message["study"] = "f00d".into()), "another study"),

@@ -7,7 +7,7 @@ use crate::failure::{Failure, Result};
 use crate::output::remark;
 use crate::{files, study_table};
 use clap::{Args, ValueEnum};
-use fedquant::front_end::{FORMAT, for_any_terminal, parallel};
+use fedquant::front_end::{for_any_terminal, parallel};
 use fedquant::study::scenario::{Cell, Scenario};
 use fedquant::study::{Coverage, Errors, Population, Synthetic, World, figure, one_for_each_fit};
 use fedquant::{Loss, Settings};
@@ -205,7 +205,7 @@ impl Simulate {
         match self.format {
             Format::Table => study_table::table(&cells, settings, self.runs),
             Format::Json => {
-                let study = serde_json::json!({"format": FORMAT, "seed": settings.seed, "runs": self.runs, "settings": settings, "cells": cells});
+                let study = serde_json::json!({"format": 1, "seed": settings.seed, "runs": self.runs, "settings": settings, "cells": cells});
                 for_any_terminal(format!("{study:#}\n"))
             }
         }
