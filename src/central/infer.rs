@@ -102,8 +102,10 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
             .iter()
             .filter(move |s| !kept[terms[j]] && s.selected[index].binary_search(&terms[j]).is_ok())
     };
-    let mut wanted: Vec<usize> =
-        (0..size).filter(|&j| kept[terms[j]] || selectors(j).count() >= settings.min_sites).collect();
+    let mut is_wanted = kept.clone();
+    (0..size).for_each(|j| is_wanted[terms[j]] |= selectors(j).count() >= settings.min_sites);
+    crate::protocol::bring_parts(&mut is_wanted, &plan.parts());
+    let mut wanted: Vec<usize> = (0..size).filter(|&j| is_wanted[terms[j]]).collect();
     wanted.sort_by_key(|&j| !kept[terms[j]]);
     let selective = estimates::selective(summands, &wanted, size)?;
     let pool = |summands: Vec<&Summand>| estimates::pooled(&summands, &selective.free, size);
@@ -124,7 +126,12 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         };
         Some(Coefficient {
             name: names[terms[j]].clone(),
-            compared_with: plan.terms().nth(terms[j])?.compared_with(),
+            compared_with: plan
+                .variables()
+                .into_iter()
+                .find(|variable| variable.positions.contains(&terms[j]))?
+                .category
+                .map(|(column, category)| format!("{column}={}", category.reference)),
             selected_by: selectors(j).map(|selection| selection.site.clone()).collect(),
             kept: kept[terms[j]],
             selective: interval(&selective.estimates, j)?,

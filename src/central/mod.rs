@@ -4,6 +4,7 @@ mod agreement;
 mod barrier;
 mod constraint;
 mod coordinator;
+mod derivation;
 mod estimates;
 mod infer;
 mod likelihood;
@@ -15,5 +16,6 @@ mod selection_event;
 mod summand;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
+mod versions;
 
 pub use coordinator::Coordinator;

@@ -1,24 +1,11 @@
-//! Step 0 at the centre: match the sites' columns by name and decide how each is used.
+//! Step 0 at the centre: from the sites' descriptions and the settings to the plan.
 
-use crate::control::Control;
+use super::derivation::Derivation;
+use super::versions::{self, Use};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{CheckedSettings, Method, Settings};
+use crate::model::{CheckedSettings, Method, Term};
 use crate::names::{self, is_among};
-use crate::protocol::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// One column as each site that has it describes it.
-struct Versions<'a> {
-    name: &'a str,
-    at: Vec<(&'a Description, &'a ColumnDescription)>,
-    all_sites: &'a [&'a Description],
-}
-
-enum Use {
-    Number,
-    Category(Category),
-    LeftOut(String),
-}
+use crate::protocol::{Description, Plan, PlannedColumn, PlannedSite};
 
 pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
     let is_central =
@@ -32,33 +19,9 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         return Err(Error::new(ErrorKind::Awaited, why).at_site(central));
     }
     sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
-    let mut columns: BTreeMap<(String, String), Versions> = BTreeMap::new();
-    for site in &sites {
-        for column in &site.columns {
-            let versions = || Versions { name: &column.name, at: Vec::new(), all_sites: &sites };
-            columns
-                .entry(names::natural_order(&column.name))
-                .or_insert_with(versions)
-                .at
-                .push((site, column));
-        }
-    }
-    let named =
-        [&settings.exclude, &settings.include, &settings.categorical, &settings.keep].into_iter().flatten();
-    if let Some(unknown) = [&settings.response]
-        .into_iter()
-        .chain(named)
-        .find(|name| !columns.contains_key(&names::natural_order(name)))
-    {
-        let (all, known) = (
-            names::list(sites.iter().map(|site| &site.site)),
-            names::list(columns.values().map(|column| column.name)),
-        );
-        return Err(Error::of_column(
-            unknown,
-            format!("there is no column {unknown} at {all}; the columns are {known}"),
-        ));
-    }
+    let columns = versions::match_by_name(&sites);
+    let derivation = Derivation::new(&settings, &columns, &sites)?;
+    let settings = derivation.respelt(&settings).try_into()?;
 
     let mut plan = Plan {
         study: String::new(),
@@ -67,6 +30,8 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
             .map(|site| PlannedSite { name: site.site.clone(), rows: site.rows, central: is_central(site) })
             .collect(),
         columns: Vec::new(),
+        response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
+        derived: derivation.terms.clone(),
         notes: sites
             .iter()
             .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
@@ -81,16 +46,20 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         );
     }
     let mut references = Vec::new();
-    columns.retain(|_, column| !is_among(column.name, &plan.settings.exclude));
     for column in columns.values() {
-        let name = column.name.to_owned();
-        if names::key(&name) == names::key(&plan.settings.response) {
+        let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
+        if derivation.is_response(&name) {
             column.check_response()?;
             plan.warnings.extend(column.mixed_units());
-            plan.settings = Settings { response: name, ..Settings::clone(&plan.settings) }.try_into()?;
             continue;
         }
-        let category = match column.decide(&plan.settings)? {
+        let is_needed = derivation.needs(&name);
+        if is_excluded && !is_needed {
+            continue;
+        }
+        let usage = column.decide(&plan.settings, is_needed)?;
+        derivation.check_use(&name, &usage, is_excluded)?;
+        let category = match usage {
             Use::LeftOut(why) if is_among(&name, &plan.settings.keep) => {
                 return Err(Error::of_column(
                     &name,
@@ -107,9 +76,10 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         plan.warnings.extend(column.mixed_units());
         plan.notes.extend(column.gaps(category.as_ref()));
         references.extend(category.iter().map(|category| format!("{name}={}", category.reference)));
-        plan.columns.push(PlannedColumn { name, category });
+        plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }
-    if plan.columns.is_empty() {
+    derivation.check_products(&plan.columns)?;
+    if plan.width() == 0 {
         return Err(Error::new(
             ErrorKind::Column,
             format!("no column is left to explain the response with. {}", plan.notes.join(" ")),
@@ -139,253 +109,4 @@ fn same_data(sites: &[&Description]) -> Vec<String> {
         ))
     };
     sites.iter().enumerate().filter_map(twin).collect()
-}
-
-impl Versions<'_> {
-    /// The sites at which the column passes a test, if there are any.
-    fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<String> {
-        let sites: Vec<&str> =
-            self.at.iter().filter(|(_, column)| test(column)).map(|(site, _)| site.site.as_str()).collect();
-        (!sites.is_empty()).then(|| names::list(sites))
-    }
-
-    fn sites_with(&self, kind: Kind) -> Option<String> {
-        self.sites_where(|column| column.kind == kind)
-    }
-
-    /// The first site that finds people in the column, and why.
-    fn personal(&self) -> Option<(&str, &str)> {
-        let mut as_text = self.at.iter().filter(|(_, column)| column.kind == Kind::Text);
-        as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_deref()?)))
-    }
-
-    fn lacking(&self) -> Option<String> {
-        let lacks = |site: &&&Description| {
-            !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
-        };
-        let sites: Vec<&str> = self.all_sites.iter().filter(lacks).map(|site| site.site.as_str()).collect();
-        (!sites.is_empty()).then(|| names::list(sites))
-    }
-
-    fn refuse_unreadable(&self) -> Result<()> {
-        let Some((site, column)) = self.at.iter().find(|(_, column)| column.kind == Kind::Unreadable) else {
-            return Ok(());
-        };
-        let problem = column.problem.as_deref().unwrap_or("it cannot be read");
-        Err(Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site))
-    }
-
-    fn check_response(&self) -> Result<()> {
-        let name = self.name;
-        if let Some(sites) = self.lacking() {
-            return Err(Error::of_column(
-                self.name,
-                format!("the response {name} is absent or empty; check its name and cells there"),
-            )
-            .at_site(&sites));
-        }
-        self.refuse_unreadable()?;
-        match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
-            Some(sites) => Err(Error::of_column(
-                self.name,
-                format!("the response {name} holds text or dates; choose a column of numbers"),
-            )
-            .at_site(&sites)),
-            None => Ok(()),
-        }
-    }
-
-    fn decide(&self, settings: &Settings) -> Result<Use> {
-        let is_wanted = is_among(self.name, &settings.include) || is_among(self.name, &settings.keep);
-        let is_category = is_among(self.name, &settings.categorical);
-        if let Some(sites) = self.lacking() {
-            return Ok(Use::LeftOut(format!("it is absent or empty at {sites}")));
-        }
-        if !is_category {
-            if let Some(why) = self.not_a_measurement(is_wanted) {
-                return Ok(Use::LeftOut(why));
-            }
-            self.refuse_unreadable()?;
-        }
-        let worst = self
-            .at
-            .iter()
-            .filter(|(_, column)| column.patchy)
-            .max_by_key(|(site, column)| column.missing as u64 * 1000 / site.rows.max(1) as u64);
-        if let Some((site, column)) = worst.filter(|_| !is_wanted) {
-            return Ok(Use::LeftOut(format!(
-                "it is missing in {} of {} at {}. A column may miss a fifth of its cells, and all together must \
-                 leave half the rows; include it{include} to drop those rows instead",
-                names::grouped(column.missing),
-                names::count(site.rows, "row"),
-                site.site,
-                include = Control::Include.mark()
-            )));
-        }
-        let as_text = self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text));
-        match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
-            (Some(text), Some(numbers)) if !is_category => Err(Error::of_column(
-                self.name,
-                format!(
-                    "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
-                 make it a category{categorical}, or leave it out{exclude}",
-                    self.name,
-                    categorical = Control::Categorical.mark(),
-                    exclude = Control::Exclude.mark()
-                ),
-            )),
-            (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
-            (None, _) if !is_category => self.refuse_mixed_truths().map(|()| Use::Number),
-            _ => self.category(),
-        }
-    }
-
-    /// Yes and no are 1 and 0, so they match no other numbers.
-    fn refuse_mixed_truths(&self) -> Result<()> {
-        let is_binary =
-            |levels: &[String]| !levels.is_empty() && levels.iter().all(|level| level == "0" || level == "1");
-        let other_numbers =
-            self.sites_where(|column| column.kind != Kind::YesNo && !is_binary(&column.levels));
-        let Some((truths, numbers)) = self.sites_with(Kind::YesNo).zip(other_numbers) else { return Ok(()) };
-        Err(Error::of_column(
-            self.name,
-            format!(
-                "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
-             write it the same way everywhere, or leave it out{exclude}",
-                self.name,
-                exclude = Control::Exclude.mark()
-            ),
-        ))
-    }
-
-    /// The sites whose levels no chain of shared levels links to `reference`. Each site has its own
-    /// intercept, so their levels cannot be compared with it.
-    fn unlinked(&self, reference: &str) -> Option<String> {
-        let mut linked = BTreeSet::from([names::key(reference)]);
-        let touches = |column: &ColumnDescription, linked: &BTreeSet<String>| {
-            column.levels.iter().any(|level| linked.contains(&names::key(level)))
-        };
-        let mut apart: Vec<&ColumnDescription> = self.at.iter().map(|(_, column)| *column).collect();
-        while let Some(next) = apart.iter().position(|column| touches(column, &linked)) {
-            linked.extend(apart.swap_remove(next).levels.iter().map(|level| names::key(level)));
-        }
-        self.sites_where(|column| column.levels.len() > 1 && !touches(column, &linked))
-    }
-
-    fn not_a_measurement(&self, is_wanted: bool) -> Option<String> {
-        let (numbers, categories) = (self.sites_with(Kind::Number), self.sites_with(Kind::Category));
-        let place = |sites: String| match &numbers {
-            Some(numbers) => format!(" at {sites}, but numbers at {numbers}"),
-            None => String::new(),
-        };
-        if let Some(sites) = self.sites_with(Kind::Date) {
-            return Some(format!(
-                "it holds dates or times{}; add the year or month as a column of its own to use it",
-                place(sites)
-            ));
-        }
-        // A small site may have too few rows to show that a category's levels repeat.
-        if let Some(sites) = self.sites_with(Kind::Text).filter(|_| categories.is_none()) {
-            if let Some((site, why)) = self.personal() {
-                return Some(format!("at {site} {why}"));
-            }
-            return Some(format!(
-                "it holds identifiers or free text{}; make it a category{categorical} to use it",
-                place(sites),
-                categorical = Control::Categorical.mark()
-            ));
-        }
-        let sites = self.sites_with(Kind::RowNumber).filter(|_| !is_wanted)?;
-        Some(format!(
-            "it looks like an identifier or row number at {sites}; include it{include} to use it",
-            include = Control::Include.mark()
-        ))
-    }
-
-    fn category(&self) -> Result<Use> {
-        let is_unlisted = |column: &ColumnDescription| {
-            column.levels.is_empty() && matches!(column.kind, Kind::Number | Kind::Unreadable)
-        };
-        let none_listed =
-            self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
-        // Where other sites list the levels, one that finds people in them withholds its part.
-        if let Some((site, why)) = self.personal().filter(|_| none_listed) {
-            return Err(Error::of_column(
-                self.name,
-                format!("column {} cannot be a category: {why}", self.name),
-            )
-            .at_site(site));
-        }
-        if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
-            let name = self.name;
-            let advice = format!(
-                "its description has no levels for {name}; describe it again with that column as a category{categorical}",
-                categorical = Control::Categorical.mark()
-            );
-            return Err(Error::of_column(self.name, advice).at_site(&sites));
-        }
-        // Sites send no counts, so the commonest level is judged by its rank at each.
-        let mut levels: BTreeMap<(String, String), (&String, usize, f64)> = BTreeMap::new();
-        for (site, column) in &self.at {
-            for (rank, level) in column.levels.iter().enumerate() {
-                let (_, sites, weight) = levels.entry(names::natural_order(level)).or_insert((level, 0, 0.0));
-                (*sites, *weight) = (*sites + 1, *weight + site.rows as f64 / (rank + 1) as f64);
-            }
-        }
-        let commonest = levels.values().rev().max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)));
-        let Some((reference, ..)) =
-            commonest.filter(|_| self.at.iter().any(|(_, column)| column.levels.len() > 1))
-        else {
-            return Ok(constant());
-        };
-        if let Some(sites) = self.unlinked(reference) {
-            return Ok(Use::LeftOut(format!(
-                "its levels at {sites} have none in common with those at the sites that have {reference}; \
-                 spell them the same way everywhere to use it"
-            )));
-        }
-        let others = levels.values().map(|(level, ..)| *level).filter(|level| level != reference);
-        Ok(Use::Category(Category { reference: (*reference).clone(), levels: others.cloned().collect() }))
-    }
-
-    /// A note on the sites that can say nothing about the column, or about some of its levels.
-    fn gaps(&self, category: Option<&Category>) -> Option<String> {
-        let name = self.name;
-        let Some(category) = category else {
-            let sites = self.sites_where(|column| column.constant)?;
-            return Some(format!("{name} is constant at {sites}, or all but; the other sites estimate it."));
-        };
-        if let Some((site, why)) = self.personal() {
-            return Some(format!("{name} is withheld by {site}: {why}."));
-        }
-        let all_levels = || category.levels.iter().chain([&category.reference]);
-        let sites = self.sites_where(|column| column.levels.len() <= category.levels.len())?;
-        let mut sites_having: BTreeMap<String, usize> = BTreeMap::new();
-        self.at
-            .iter()
-            .flat_map(|(_, column)| &column.levels)
-            .for_each(|level| *sites_having.entry(names::key(level)).or_default() += 1);
-        let rare = names::list(all_levels().filter(|level| sites_having[&names::key(level)] < self.at.len()));
-        Some(format!(
-            "{name} has levels that are rare or absent at {sites} ({rare}); the sites that have them estimate them."
-        ))
-    }
-
-    fn mixed_units(&self) -> Option<String> {
-        let has_percent = self.sites_where(|column| column.unit.as_deref() == Some("%")).is_some();
-        let units = self.at.iter().filter(|(_, column)| has_percent || column.unit.is_some());
-        let units: Vec<(&str, &str)> = units
-            .map(|(site, column)| (column.unit.as_deref().unwrap_or("no sign"), site.site.as_str()))
-            .collect();
-        let listed = names::list(units.iter().map(|(unit, site)| format!("{unit} at {site}")));
-        units.iter().any(|(unit, _)| *unit != units[0].0).then(|| {
-            format!("{} is written with {listed}. Numbers are read as written, 12% as 12: check that the units agree.", self.name)
-        })
-    }
-}
-
-fn constant() -> Use {
-    Use::LeftOut(
-        "it is constant within every site, or all but, so each site's intercept stands for it".to_owned(),
-    )
 }

@@ -2,12 +2,13 @@
 
 mod loss;
 mod settings;
+mod spelling;
 mod term;
 
 pub use loss::{Loss, Target};
 pub use settings::fresh_seed;
 pub use settings::{CheckedSettings, Method, Settings, check_confidence};
-pub use term::Term;
+pub use term::{Function, Term};
 
 /// Counted after categories are expanded.
 pub const MAX_COLUMNS: usize = 5000;

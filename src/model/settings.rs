@@ -41,7 +41,7 @@ impl Method {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// The column to be explained.
+    /// The column to be explained, or a function or power of one, such as `log(cost)`.
     pub response: String,
     /// Quantile levels. If empty: 0.5, or the nine deciles under the composite loss.
     pub tau: Vec<f64>,
@@ -57,7 +57,10 @@ pub struct Settings {
     pub include: Vec<String>,
     /// Columns to read as categories.
     pub categorical: Vec<String>,
-    /// Columns that are in the model whether or not a site selects them.
+    /// Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub derive: Vec<String>,
+    /// Columns or derived terms that are in the model whether or not a site selects them.
     pub keep: Vec<String>,
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
@@ -84,6 +87,7 @@ impl Default for Settings {
             exclude: Vec::new(),
             include: Vec::new(),
             categorical: Vec::new(),
+            derive: Vec::new(),
             keep: Vec::new(),
             min_sites: 1,
             seed: None,
@@ -108,7 +112,7 @@ impl Settings {
 
     /// The oldest format of plans and results that has all these settings.
     pub(crate) fn format(&self) -> u32 {
-        let is_new = [self.loss == Loss::Huber];
+        let is_new = [self.loss == Loss::Huber, !self.derive.is_empty()];
         if is_new.contains(&true) { 2 } else { 1 }
     }
 }

@@ -44,7 +44,9 @@ pub fn open_document(known: u32, text: &str) -> Result<Map<String, Value>, Fault
     let mut fields: Map<String, Value> = serde_json::from_str(text.trim_start_matches('\u{feff}'))
         .map_err(|error| if error.is_eof() { Fault::Truncated } else { Fault::Damaged(error.line()) })?;
     match fields.get("format").and_then(Value::as_u64) {
-        Some(found) if !(1..=u64::from(known)).contains(&found) => return Err(Fault::OtherFormat { found, known }),
+        Some(found) if !(1..=u64::from(known)).contains(&found) => {
+            return Err(Fault::OtherFormat { found, known });
+        }
         Some(_) if fields.contains_key("kind") => {}
         _ => return Err(Fault::Foreign),
     }

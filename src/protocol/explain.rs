@@ -7,7 +7,7 @@ use super::{
     Alias, Body, Category, ColumnDescription, Description, FitSummary, Kind, Message, Model, Plan,
     PlannedColumn, PlannedSite, SampleSummary, Selection, Summary,
 };
-use crate::model::{Method, Settings, Target};
+use crate::model::{Method, Settings, Target, Term};
 use crate::names::{count, grouped, list_all};
 use crate::numbers::percent;
 
@@ -124,7 +124,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
 }
 
 fn of_plan(
-    Plan { study, settings, sites, columns, notes, warnings, known_signals: _ }: &Plan,
+    Plan { study, settings, sites, columns, response, derived, notes, warnings, known_signals: _ }: &Plan,
 ) -> Vec<String> {
     let site = |PlannedSite { name, rows, central }: &PlannedSite| {
         format!("{name} ({}{})", count(*rows, "row"), if *central { ", central" } else { "" })
@@ -136,6 +136,16 @@ fn of_plan(
     let mut lines = of_settings(settings, sites.iter().any(|site| site.central));
     lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
     lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
+    let worked_out = |term: &Term| format!("{} from {}", quoted(&term.to_string()), list_all(term.columns()));
+    lines.extend(
+        response.iter().map(|term| format!("Each site works out the response {}.", worked_out(term))),
+    );
+    lines.extend((!derived.is_empty()).then(|| {
+        format!(
+            "Each site works out and offers these terms too: {}.",
+            list_all(derived.iter().map(worked_out))
+        )
+    }));
     lines.extend(of_notes(warnings).chain(of_notes(notes)));
     lines
 }
@@ -150,6 +160,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         exclude,
         include,
         categorical,
+        derive,
         keep,
         min_sites,
         seed,
@@ -161,6 +172,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     let mut lines = vec![format!("The response is {response}, at {}.", loss.in_a_plan(tau))];
     let lists = [
         ("Always in the model", keep),
+        ("Asked to be derived", derive),
         ("Made categories", categorical),
         ("Used although they look like row numbers or miss many cells", include),
         ("Left out", exclude),
@@ -230,6 +242,9 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
                 .map(|why| format!("That a summary{at} is withheld, with the reason {}.", quoted(why))),
         );
     }
+    lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
+        "Beside a derived term, the tables also tell about the means of its columns, within each level too.".to_owned()
+    }));
     lines.extend(of_notes(notes));
     lines.push("Nothing else: no row and no intercept.".to_owned());
     lines

@@ -5,12 +5,14 @@ mod envelope;
 mod explain;
 mod plan;
 mod rounds;
+mod terms;
 
 pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::{Body, Message, MessageKind, Request};
 pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
+pub use terms::bring_parts;
 
 /// The newest version of messages and results. Each is written in the oldest that can hold it.
 pub const FORMAT: u32 = 2;

@@ -89,27 +89,17 @@ pub struct Plan {
     /// The central machine first, then by name. The order in which sites were given plays no part.
     pub sites: Vec<PlannedSite>,
     pub columns: Vec<PlannedColumn>,
+    /// How the response is worked out, unless it is a column as it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub response: Option<Term>,
+    /// The terms that follow the columns' own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub derived: Vec<Term>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
     #[serde(skip)]
     pub known_signals: Option<usize>,
-}
-
-impl PlannedColumn {
-    fn terms(&self) -> Vec<Term<'_>> {
-        let column = self.name.as_str();
-        match &self.category {
-            None => vec![Term::Number { column }],
-            Some(Category { reference, levels }) => {
-                levels.iter().map(|level| Term::Level { column, level, reference }).collect()
-            }
-        }
-    }
-
-    fn width(&self) -> usize {
-        self.terms().len()
-    }
 }
 
 impl Plan {
@@ -121,25 +111,11 @@ impl Plan {
 
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
-        self.settings.format()
+        if self.response.is_some() || !self.derived.is_empty() { 2 } else { self.settings.format() }
     }
 
-    /// The design's columns. Later messages give their positions.
-    pub fn terms(&self) -> impl Iterator<Item = Term<'_>> {
-        self.columns.iter().flat_map(PlannedColumn::terms)
-    }
-
-    pub fn term_names(&self) -> Vec<String> {
-        self.terms().map(|term| term.to_string()).collect()
-    }
-
-    /// For each term, whether it is in the model whatever the sites select.
-    pub fn kept(&self) -> Vec<bool> {
-        self.terms().map(|term| names::is_among(term.column(), &self.settings.keep)).collect()
-    }
-
-    pub fn width(&self) -> usize {
-        self.columns.iter().map(PlannedColumn::width).sum()
+    pub fn response(&self) -> Term {
+        self.response.clone().unwrap_or_else(|| Term::column(&self.settings.response))
     }
 
     /// The site whose rows take no part in selection.
@@ -171,24 +147,18 @@ impl Plan {
             ));
         }
         if self.width() > MAX_COLUMNS {
-            let widest = self.columns.iter().max_by_key(|column| column.width());
+            let widest = self.variables().into_iter().max_by_key(|variable| variable.positions.len());
             return Err(Error::new(
                 ErrorKind::Limit,
                 format!(
                     "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
                     names::count(self.width(), "column"),
                     names::grouped(MAX_COLUMNS),
-                    widest.map_or("", |column| &column.name),
+                    widest.map_or(String::new(), |variable| variable.term.to_string()),
                 ),
             ));
         }
-        if self.columns.iter().any(|column| names::key(&column.name) == names::key(&self.settings.response)) {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "the plan lists the response among the columns that explain it",
-            ));
-        }
-        Ok(())
+        self.check_terms()
     }
 }
 

@@ -1,6 +1,6 @@
 //! Rounds 1 to 3: indices up, the model down, d × d summaries up.
 
-use super::{Plan, short_hash};
+use super::{Plan, bring_parts, short_hash};
 use crate::error::{Error, ErrorKind, Result};
 use crate::names;
 use crate::solve::MAX_MODEL;
@@ -174,14 +174,13 @@ impl Model {
 }
 
 fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
-    let kept = plan.kept();
+    let (kept, parts) = (plan.kept(), plan.parts());
     let of_fit = |fit: usize| {
-        let selected =
-            selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten().copied();
-        let mut union: Vec<usize> = (0..kept.len()).filter(|&term| kept[term]).chain(selected).collect();
-        union.sort_unstable();
-        union.dedup();
-        union
+        let mut is_in = kept.clone();
+        let selected = selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten();
+        selected.filter(|term| **term < kept.len()).for_each(|term| is_in[*term] = true);
+        bring_parts(&mut is_in, &parts);
+        (0..kept.len()).filter(|term| is_in[*term]).collect()
     };
     (0..plan.settings.targets().len()).map(of_fit).collect()
 }

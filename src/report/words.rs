@@ -1,7 +1,7 @@
 //! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
 
 use super::{Coefficient, Fit, Report};
-use crate::model::{Method, Settings, Term};
+use crate::model::{Method, Settings};
 use crate::names::{self, count};
 use crate::numbers::percent;
 
@@ -15,7 +15,10 @@ pub const ASSUMPTIONS: [&str; 5] = [
 
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
     let selective = &coefficient.selective;
-    let comparison = Term::saved(&coefficient.name, coefficient.compared_with.as_deref()).comparison();
+    let comparison = match &coefficient.compared_with {
+        Some(baseline) => format!("for {} than for {baseline}", coefficient.name),
+        None => format!("for each unit more of {}", coefficient.name),
+    };
     let [estimate, lower, upper] = selective.rounded_parts();
     let direction = if selective.estimate < 0.0 { "lower" } else { "higher" };
     let verdict = match (selective.contains(0.0), coefficient.naive.contains(0.0)) {
@@ -115,6 +118,7 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
         ("exclude", &settings.exclude),
         ("include", &settings.include),
         ("categorical", &settings.categorical),
+        ("derive", &settings.derive),
         ("keep", &settings.keep),
     ];
     let listed =

@@ -3,12 +3,13 @@
 use super::terms::TermSource;
 use super::{Rules, aliasing, outliers};
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::Term;
 use crate::names::{self, count};
 use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
 use crate::solve::stats::median_and_spread;
-use crate::table::{Column, Table};
+use crate::table::Table;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
@@ -55,26 +56,25 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(table: &Table, plan: &Plan) -> Result<Self> {
-        let mut is_complete = vec![true; table.rows];
-        let (mut source, mut notes, mut personal) = (TermSource::new(table), Vec::new(), Vec::new());
-        let response = source.numbers(&plan.settings.response)?;
-        let mut drop_missing =
-            |column: &Column| column.missing.iter().for_each(|row| is_complete[*row as usize] = false);
-        drop_missing(source.column(&plan.settings.response)?);
-        for planned in &plan.columns {
-            let column = source.column(&planned.name)?;
-            drop_missing(column);
+        let (response, terms) = (plan.response(), plan.terms());
+        let mut source = TermSource::new(table, [&response].into_iter().chain(&terms))?;
+        let (mut notes, mut personal) = (Vec::new(), Vec::new());
+        for planned in plan.columns.iter().filter(|planned| planned.category.is_some()) {
             // The levels may have come from another site, or from the coordinator's own guesses.
-            if let Some(why) = planned.category.as_ref().and_then(|_| column.why_personal()) {
-                personal.push(planned.name.as_str());
+            if let Some(why) = source.column(&planned.name)?.why_personal() {
+                personal.push(planned.name.clone());
                 notes.push(format!("Nothing is reported on {}: {why}.", planned.name));
             }
         }
-        let terms = plan.terms().map(|term| source.values(term)).collect::<Result<_>>()?;
-        let is_personal = plan.terms().map(|term| personal.contains(&term.column())).collect();
-        let mut complete_rows: Vec<usize> = (0..table.rows).collect();
-        complete_rows.retain(|row| is_complete[*row]);
-        Ok(Self { response, terms, complete_rows, is_personal, notes })
+        let is_personal =
+            |term: &Term| term.level().is_some_and(|(column, _)| names::is_among(column, &personal));
+        Ok(Self {
+            response: source.numbers(&response)?,
+            is_personal: terms.iter().map(is_personal).collect(),
+            terms: terms.iter().map(|term| source.values(term)).collect::<Result<_>>()?,
+            complete_rows: source.complete_rows(),
+            notes,
+        })
     }
 
     pub fn design(&self, rows: Vec<usize>) -> Design {

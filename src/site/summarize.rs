@@ -7,7 +7,7 @@ use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::LassoFit;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Method, Target};
+use crate::model::{Method, Target, Term};
 use crate::parallel;
 use crate::protocol::{Matrix, Model, SampleSummary};
 use crate::solve::kernels::{sandwich, times};
@@ -33,7 +33,9 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
             "its response is the same in all rows, or in all but a few",
         ));
     }
-    Reportable::new(&sample.design, terms, barred, rules)
+    let (all, mut products) = (model.plan.terms(), model.plan.parts());
+    products.retain(|(term, _)| matches!(all[*term], Term::Product { .. }));
+    Reportable::new(&sample.design, terms, &products, barred, rules)
 }
 
 fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: Rules) -> Result<()> {

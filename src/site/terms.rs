@@ -1,18 +1,21 @@
 //! The values of a plan's terms in a site's own table.
 
-use crate::error::{Error, Result};
-use crate::model::{MAX_COLUMNS, Term};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Function, MAX_COLUMNS, Term};
 use crate::names;
 use crate::solve::design::Values;
-use crate::table::{Column, Table};
+use crate::table::{Column, LARGEST, MAX_CELLS, Table};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 pub struct TermSource<'a> {
     table: &'a Table,
+    /// Whether each row has all the cells that the terms need. Derived terms are zero in the others.
+    is_complete: Vec<bool>,
     /// Each category that has been met, so that its levels share one list of codes.
-    categories: FxHashMap<&'a str, Coding>,
+    categories: FxHashMap<String, Coding>,
 }
 
 struct Coding {
@@ -21,22 +24,105 @@ struct Coding {
 }
 
 impl<'a> TermSource<'a> {
-    pub fn new(table: &'a Table) -> Self {
-        Self { table, categories: FxHashMap::default() }
+    pub fn new<'t>(table: &'a Table, terms: impl Iterator<Item = &'t Term>) -> Result<Self> {
+        let mut source =
+            Self { table, is_complete: vec![true; table.rows], categories: FxHashMap::default() };
+        let (mut columns, mut derived) = (Vec::new(), 0);
+        for term in terms {
+            columns.extend(term.columns());
+            derived += usize::from(!matches!(term, Term::Column { .. } | Term::Level { .. }));
+        }
+        columns.dedup();
+        for name in columns {
+            source.column(name)?.missing.iter().for_each(|row| source.is_complete[*row as usize] = false);
+        }
+        if derived > 0 && table.rows > MAX_CELLS / (table.columns.len() + derived) {
+            let (terms, limit) = (names::count(derived, "derived term"), names::grouped(MAX_CELLS));
+            let why = format!("with {terms} it would be past the limit of {limit} cells; derive fewer");
+            return Err(Error::new(ErrorKind::Limit, why));
+        }
+        Ok(source)
     }
 
-    pub fn values(&mut self, term: Term<'a>) -> Result<Values> {
+    pub fn complete_rows(&self) -> Vec<usize> {
+        (0..self.table.rows).filter(|row| self.is_complete[*row]).collect()
+    }
+
+    pub fn values(&mut self, term: &Term) -> Result<Values> {
         match term {
-            Term::Number { column } => self.numbers(column).map(Values::Numbers),
             // So a level that the plan does not name counts as the reference level.
-            Term::Level { column, level, .. } => {
+            Term::Level { column, level } => {
                 let Coding { codes, code_of_key } = self.coding(column)?;
                 Ok(Values::Level(
                     codes.clone(),
                     code_of_key.get(&names::key(level)).copied().unwrap_or(u16::MAX),
                 ))
             }
+            _ => self.numbers(term).map(Values::Numbers),
         }
+    }
+
+    pub fn numbers(&mut self, term: &Term) -> Result<Arc<Vec<f64>>> {
+        match term {
+            Term::Column { column } => self.cells(column),
+            Term::Level { .. } => {
+                let values = self.values(term)?;
+                self.derived(term, "", |row| values.at(row))
+            }
+            Term::Function { function, column } => {
+                let cells = self.cells(column)?;
+                // libm gives the same digits on every platform, as the seal needs.
+                let (function, outside): (fn(f64) -> f64, _) = match function {
+                    Function::Log => (libm::log, "zero or less"),
+                    Function::Log2 => (libm::log2, "zero or less"),
+                    Function::Log10 => (libm::log10, "zero or less"),
+                    Function::Log1p => (libm::log1p, "−1 or less"),
+                    Function::Sqrt => (libm::sqrt, "negative"),
+                };
+                self.derived(term, &format!("{column} is {outside}"), |row| function(cells[row]))
+            }
+            Term::Power { base, exponent } => {
+                let outside = match (*exponent < 0.0, exponent.fract() != 0.0) {
+                    (true, true) => "zero or less",
+                    (true, false) => "zero",
+                    (false, _) => "negative",
+                };
+                let values = self.numbers(base)?;
+                self.derived(term, &format!("{base} is {outside}"), |row| libm::pow(values[row], *exponent))
+            }
+            Term::Product { left, right } => {
+                let (left, right) = (self.values(left)?, self.values(right)?);
+                self.derived(term, "", |row| left.at(row) * right.at(row) + 0.0)
+            }
+        }
+    }
+
+    /// `undefined` says when `value` is not a finite number.
+    fn derived(&self, term: &Term, undefined: &str, value: impl Fn(usize) -> f64) -> Result<Arc<Vec<f64>>> {
+        let values: Vec<f64> =
+            (0..self.table.rows).map(|row| if self.is_complete[row] { value(row) } else { 0.0 }).collect();
+        let rows =
+            |test: fn(&&f64) -> bool| Some(values.iter().filter(test).count()).filter(|rows| *rows > 0);
+        let why = match (rows(|x| !x.is_finite()), rows(|x| x.abs() > LARGEST)) {
+            (Some(rows), _) => {
+                let instead = match term {
+                    Term::Function { function: Function::Log | Function::Log2 | Function::Log10, column } => {
+                        format!(", such as log({column}+1) for true zeros")
+                    }
+                    _ => String::new(),
+                };
+                format!(
+                    "{undefined} in {}. If that stands for a missing value, say so{}; or else choose another term{instead}",
+                    names::count(rows, "row"),
+                    Control::Missing.mark(),
+                )
+            }
+            (_, Some(rows)) => {
+                format!("it is beyond ±1e60 in {}; use other units", names::count(rows, "row"))
+            }
+            (None, None) => return Ok(Arc::new(values)),
+        };
+        Err(Error::of_column(term.columns()[0], format!("{term} cannot be worked out: {why}")))
     }
 
     pub fn column(&self, name: &str) -> Result<&'a Column> {
@@ -44,13 +130,13 @@ impl<'a> TermSource<'a> {
         self.table.column(name).ok_or_else(absent)
     }
 
-    pub fn numbers(&self, name: &str) -> Result<Arc<Vec<f64>>> {
+    fn cells(&self, name: &str) -> Result<Arc<Vec<f64>>> {
         let column = self.column(name)?;
         let explain = |cause| Error::of_column(&column.name, format!("column {}: {cause}", column.name));
         column.numbers().map_err(|problem| explain(problem.cause))
     }
 
-    fn coding(&mut self, name: &'a str) -> Result<&Coding> {
+    fn coding(&mut self, name: &str) -> Result<&Coding> {
         let column = self.column(name)?;
         let too_many = || {
             let why = format!(
@@ -59,7 +145,7 @@ impl<'a> TermSource<'a> {
             );
             Error::of_column(&column.name, why)
         };
-        Ok(match self.categories.entry(name) {
+        Ok(match self.categories.entry(names::key(name)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
                 let levels = column.levels(MAX_COLUMNS).ok_or_else(too_many)?;

@@ -19,6 +19,7 @@ mod stream;
 mod tests;
 
 pub use column::{Column, FEW_CODES, Problem};
+pub use number::LARGEST;
 pub use read::read;
 use serde::Deserialize;
 pub use stream::{Conversion, TextStream};

@@ -37,7 +37,13 @@ fn coverage_holds_in_a_tail_with_uneven_spread_and_no_central_rows() {
 
 #[test]
 fn coverage_holds_under_the_other_losses_and_rules() {
-    for flags in ["--loss squared", "--loss huber --errors t3", "--loss composite --tau 0.25,0.5,0.75", "--min-sites 2", "--keep x1"] {
+    for flags in [
+        "--loss squared",
+        "--loss huber --errors t3",
+        "--loss composite --tau 0.25,0.5,0.75",
+        "--min-sites 2",
+        "--keep x1",
+    ] {
         assert_covers(
             &study(&format!("--runs 150 --columns 20 --site-rows 500 --central-rows 500 {flags}"))["selective"]
                 ["coverage"],

@@ -14,7 +14,7 @@ pub struct Analyze {
     /// Each site's CSV or .xlsx file. A site is named after its file
     #[arg(required = true, value_name = "FILE")]
     sites: Vec<PathBuf>,
-    /// The column to be explained
+    /// The column to be explained, or a function or power of one, such as "log(cost)"
     #[arg(long, value_name = "COLUMN")]
     response: String,
     /// The central machine's own file, whose rows do not select. Without one, sites set rows aside

@@ -53,7 +53,10 @@ pub struct SettingsFlags {
     /// Columns to read as categories
     #[arg(long, value_name = "COLUMNS")]
     categorical: Vec<String>,
-    /// Columns that are always in the model, such as a treatment
+    /// Further terms to offer, such as "log(dose),age^2,age:sex". A product or a power brings its parts into the model
+    #[arg(long, value_name = "TERMS")]
+    derive: Vec<String>,
+    /// Columns or derived terms that are always in the model, such as a treatment
     #[arg(long, value_name = "COLUMNS")]
     keep: Vec<String>,
     /// A column enters the model if at least this many sites select it
@@ -86,6 +89,7 @@ impl SettingsFlags {
         settings.exclude = names(&self.exclude);
         settings.include = names(&self.include);
         settings.categorical = names(&self.categorical);
+        settings.derive = names(&self.derive);
         settings.keep = names(&self.keep);
         settings.min_sites = self.min_sites;
         settings.seed = self.seed;

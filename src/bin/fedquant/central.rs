@@ -28,7 +28,7 @@ pub enum CentralStep {
         /// Each site's description
         #[arg(required = true)]
         descriptions: Vec<PathBuf>,
-        /// The column to be explained
+        /// The column to be explained, or a function or power of one, such as "log(cost)"
         #[arg(long, value_name = "COLUMN")]
         response: String,
         #[command(flatten)]

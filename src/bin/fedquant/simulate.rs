@@ -59,7 +59,7 @@ struct PopulationFlags {
     /// Draw the sites from this table, with replacement; the truth is its own fit
     #[arg(long, value_name = "FILE", requires = "response")]
     population: Option<PathBuf>,
-    /// The column to be explained
+    /// The column to be explained, or a function or power of one, such as "log(cost)"
     #[arg(long, value_name = "COLUMN", requires = "population")]
     response: Option<String>,
     /// Explain the response's logarithm

@@ -25,6 +25,10 @@ impl RowSet {
         Self::from_bits(self.bits.iter().zip(&other.bits).map(|(a, b)| a ^ b).collect())
     }
 
+    pub fn both(&self, other: &Self) -> Self {
+        Self::from_bits(self.bits.iter().zip(&other.bits).map(|(a, b)| a & b).collect())
+    }
+
     pub fn shared_with(&self, other: &Self) -> usize {
         self.bits.iter().zip(&other.bits).map(|(a, b)| (a & b).count_ones() as usize).sum()
     }

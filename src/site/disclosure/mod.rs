@@ -3,6 +3,7 @@
 mod contrasts;
 mod groups;
 mod leverage;
+mod products;
 mod reportable;
 mod rounding;
 mod rules;

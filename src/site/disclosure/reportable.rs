@@ -1,6 +1,7 @@
 //! What a sample may report on. It is settled once for all of a study's fits, so that no two differ by a few rows.
 
 use super::groups::{Group, RowSet, Support, Supports};
+use super::products::{Product, Tables};
 use super::{Contrasts, Hat, Rules, rounding};
 use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
@@ -41,8 +42,17 @@ pub struct ReportedGroup {
 }
 
 impl Reportable {
-    /// The terms that are `barred` are withheld however many rows they have.
-    pub fn new(sample: &Design, terms: Vec<usize>, barred: &[usize], rules: Rules) -> Result<Self> {
+    /// The terms that are `barred` are withheld however many rows they have. `products` are by the plan's positions.
+    pub fn new(
+        sample: &Design,
+        terms: Vec<usize>,
+        products: &[Product],
+        barred: &[usize],
+        rules: Rules,
+    ) -> Result<Self> {
+        let place = |term: &usize| terms.binary_search(term).ok();
+        let placed = |(term, parts): &Product| Some((place(term)?, parts.iter().filter_map(place).collect()));
+        let products: Vec<Product> = products.iter().filter_map(placed).collect();
         let (whole, all) = (sample.with_columns(&terms), (0..terms.len()).collect::<Vec<_>>());
         let mut rows: Vec<usize> = (0..whole.height()).collect();
         loop {
@@ -50,7 +60,12 @@ impl Reportable {
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
-            for &j in all.iter().filter(|j| barred.contains(&terms[**j])) {
+            let tables = Tables::new(&hat.design, &supports, &products, rules.min_rows);
+            // A product would tell of its level's rows too.
+            let is_barred = |j: &usize| barred.contains(&terms[*j]);
+            let with_barred =
+                products.iter().filter(|(_, parts)| parts.iter().any(is_barred)).map(|(j, _)| *j);
+            for j in all.iter().copied().filter(is_barred).chain(with_barred).chain(tables.exposed()) {
                 contrasts.withhold(&embed(&[1.0], &[j], terms.len()));
             }
             for group in supports.groups(&all, rules.min_rows) {
@@ -60,12 +75,11 @@ impl Reportable {
             }
             let outlying = withhold_concentrated(&hat, &mut contrasts, rules);
             if outlying.is_empty() {
-                let mut gram = centred(&hat.gram_of(&contrasts.kept));
+                let gram = centred(&hat.gram_of(&contrasts.kept));
                 let merged = sandwich(&contrasts.weights, &gram);
-                let own_blocks =
-                    rounding::round_small_tables(&mut gram, &supports, &contrasts.kept, rules.min_rows);
                 let [rounded, own_blocks] =
-                    [gram, own_blocks].map(|matrix| sandwich(&contrasts.weights, &matrix));
+                    rounding::rounded(&gram, &supports, &tables, &contrasts.kept, rules.min_rows)
+                        .map(|matrix| sandwich(&contrasts.weights, &matrix));
                 return Ok(Self {
                     terms,
                     rows,

@@ -1,19 +1,47 @@
 //! A Gram matrix counts the rows at any two levels together. This rounds the counts that must not be read.
 
 use super::groups::{RowSet, Support, Supports};
+use super::products::Tables;
+use crate::solve::kernels::sandwich;
+use crate::solve::pick;
 use nalgebra::DMatrix;
 
+/// The centred `gram` matrix of `terms` as it may be sent, and the blocks on its diagonal that belong to the
+/// variables which were rounded, with zeros elsewhere.
+pub fn rounded(
+    gram: &DMatrix<f64>,
+    supports: &Supports,
+    tables: &Tables,
+    terms: &[usize],
+    min_rows: usize,
+) -> [DMatrix<f64>; 2] {
+    let plain: Vec<usize> = (0..terms.len()).filter(|place| !tables.is_product(terms[*place])).collect();
+    let identity = DMatrix::identity(terms.len(), terms.len());
+    // A product is nearly a multiple of its level where its number is far from zero, so the two are rounded as one.
+    let regressions = (plain.len() < terms.len()).then(|| tables.regressions(gram, terms));
+    let exact = regressions.as_ref().map_or_else(|| gram.clone(), |b| sandwich(&(&identity - b), gram));
+    let mut rounded = exact.clone();
+    let mut own_blocks = round_small_tables(&mut rounded, supports, terms, &plain, min_rows);
+    tables.hide(&mut rounded, &mut own_blocks, terms);
+    match regressions {
+        None => [rounded, own_blocks],
+        Some(_) if rounded == exact => [gram.clone(), own_blocks],
+        Some(b) => [rounded, own_blocks].map(|matrix| sandwich(&(&identity + &b), &matrix)),
+    }
+}
+
 /// Where two variables' cross table has a cell of 1 to `min_rows` − 1 rows, rounds all of its counts, so that
-/// the small one does not follow from the others. `gram` is the centred Gram matrix of `terms`.
-/// Returns the blocks on its diagonal that belong to those variables, with zeros elsewhere.
-pub fn round_small_tables(
+/// the small one does not follow from the others. Only the terms at `places` are looked at. Returns the own blocks.
+fn round_small_tables(
     gram: &mut DMatrix<f64>,
     supports: &Supports,
     terms: &[usize],
+    places: &[usize],
     min_rows: usize,
 ) -> DMatrix<f64> {
     let mut own_blocks = DMatrix::zeros(terms.len(), terms.len());
-    let variables = supports.variables(terms);
+    let mut variables = supports.variables(&pick(terms, places));
+    variables.iter_mut().flatten().for_each(|(place, _)| *place = places[*place]);
     let with_rest = |variable: &Vec<(usize, &Support)>| {
         variable.iter().map(|(_, level)| level.rows.clone()).chain([supports.rest(variable)]).collect()
     };

@@ -3,7 +3,7 @@
 use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Target;
+use crate::model::{Target, Term};
 use crate::names::{self, count};
 use crate::protocol::{Model, short_hash};
 use crate::site::Rules;
@@ -82,10 +82,11 @@ impl<'a> Summarised<'a> {
 
     fn column_names(&self) -> Vec<String> {
         let (plan, terms) = (&self.model.plan, self.model.terms.concat());
-        let used = plan.terms().enumerate().filter(|(term, _)| terms.contains(term));
-        let mut names: Vec<String> = used.map(|(_, term)| term.column().to_owned()).collect();
-        names.dedup();
-        [vec![plan.settings.response.clone()], names].concat()
+        let (all, response) = (plan.terms(), plan.response());
+        let used = all.iter().enumerate().filter(|(term, _)| terms.contains(term)).map(|(_, term)| term);
+        let mut seen = FxHashSet::default();
+        let columns = [&response].into_iter().chain(used).flat_map(Term::columns);
+        columns.filter(|name| seen.insert(names::key(name))).map(str::to_owned).collect()
     }
 
     fn columns(&self, names: &[String]) -> Vec<&Column> {
@@ -164,7 +165,7 @@ impl<'a> Summarised<'a> {
 
     /// An earlier τ and one of this summary's, with too few rows between them.
     fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
-        let response = names::key(&self.model.plan.settings.response);
+        let response = names::key(self.model.plan.response().columns()[0]);
         earlier.columns.first().filter(|then| names::key(then) == response)?;
         let is_new = |now: &f64| !earlier.tau.contains(now);
         let mut pairs = self

@@ -98,8 +98,11 @@ impl HuberFit {
     /// Each row's ψ′, smoothed and moved toward the mean by the row's leverage. With plain zeros and ones,
     /// H would count a group's clipped rows, and could be singular.
     fn curvatures(&self, leverage: &[f64]) -> Vec<f64> {
-        let smoothed: Vec<f64> =
-            self.residuals.iter().map(|r| normal_tail((r.abs() / self.threshold - 1.0) / SMOOTHING)).collect();
+        let smoothed: Vec<f64> = self
+            .residuals
+            .iter()
+            .map(|r| normal_tail((r.abs() / self.threshold - 1.0) / SMOOTHING))
+            .collect();
         let mean = self.curvature();
         let factor = mean * smoothed.len() as f64 / smoothed.iter().sum::<f64>();
         smoothed.iter().zip(leverage).map(|(own, h)| (1.0 - h).max(0.0) * factor * own + h * mean).collect()
@@ -110,8 +113,12 @@ impl HuberFit {
         let basis = &job.basis;
         let whitening = basis.factor.inverse_root().transpose();
         let weighted = |weights: &[f64]| sandwich(&whitening, &basis.design.gram(Some(weights)));
-        let mut squares: Vec<f64> =
-            self.scores().iter().zip(&basis.leverage).map(|(psi, h)| psi * psi / (1.0 - h).max(1e-6)).collect();
+        let mut squares: Vec<f64> = self
+            .scores()
+            .iter()
+            .zip(&basis.leverage)
+            .map(|(psi, h)| psi * psi / (1.0 - h).max(1e-6))
+            .collect();
         job.rules.equalise_largest(&mut squares);
         let inverse = Factor::new(&weighted(&self.curvatures(&basis.leverage))).inverse();
         let bread = cross(&inverse, &basis.whitened(&contrasts.weights_at(&job.estimable.kept)));
@@ -131,7 +138,8 @@ impl LossFunction for HuberLoss {
         let median = quantile::fit(design, response, &[0.5], &penalty, None)?;
         let columns = support(&median.slopes, &penalty);
         rules.allow_model(columns.len(), design.height())?;
-        let fit = HuberFit::new(&design.with_columns(&columns), response, Some(pick(&median.slopes, &columns)))?;
+        let fit =
+            HuberFit::new(&design.with_columns(&columns), response, Some(pick(&median.slopes, &columns)))?;
         let (fitted, curvature) = (response.iter().zip(&fit.residuals).map(|(y, r)| y - r), fit.curvature());
         Ok(Surrogate {
             response: fitted.zip(fit.scores()).map(|(fitted, score)| fitted + score / curvature).collect(),

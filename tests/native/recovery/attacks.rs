@@ -209,7 +209,8 @@ fn read_a_groups_extreme(study: &Study) -> Outcomes {
 /// Where the estimate is by least squares, G(β̂ − b) is one multiple of ±sd on the selected terms.
 /// Anything left over would be what was withheld from G.
 fn solve_the_lassos_equations(study: &Study) -> Outcomes {
-    let is_least_squares = ["squared", "huber"].iter().any(|loss| study.settings["loss"] == *loss) || study.settings["method"] == "paper";
+    let is_least_squares = ["squared", "huber"].iter().any(|loss| study.settings["loss"] == *loss)
+        || study.settings["method"] == "paper";
     let left_over = |part: &Part| {
         let (lasso, estimate) = (vector(&part.sent["lasso"]), vector(&part.sent["estimate"]));
         let is_kept = |j: usize| {

@@ -1,0 +1,136 @@
+//! A plan's terms in their order, and which of them go together.
+
+use super::{Category, Plan};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::Term;
+use crate::names;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// A column or a derived term. With a category in it, it has a term for each level but the reference.
+pub struct Variable<'a> {
+    pub term: Term,
+    pub category: Option<(&'a str, &'a Category)>,
+    /// Among the plan's terms.
+    pub positions: Range<usize>,
+}
+
+impl Variable<'_> {
+    fn into_terms(self) -> Vec<Term> {
+        let Some((column, category)) = self.category else { return vec![self.term] };
+        category.levels.iter().map(|level| self.term.at_level(column, level)).collect()
+    }
+}
+
+impl Plan {
+    fn categories_by_key(&self) -> FxHashMap<String, (&str, &Category)> {
+        let categories = self.columns.iter().filter_map(|c| Some((c.name.as_str(), c.category.as_ref()?)));
+        categories.map(|category| (names::key(category.0), category)).collect()
+    }
+
+    pub fn variables(&self) -> Vec<Variable<'_>> {
+        let (categories, mut end) = (self.categories_by_key(), 0);
+        let columns = self.columns.iter().map(|column| {
+            (
+                Term::column(&column.name),
+                column.category.as_ref().map(|category| (column.name.as_str(), category)),
+            )
+        });
+        let derived = self.derived.iter().map(|term| {
+            (
+                term.clone(),
+                term.columns().iter().find_map(|column| categories.get(&names::key(column)).copied()),
+            )
+        });
+        let variables = columns.chain(derived).map(|(term, category)| {
+            let start = end;
+            end += category.map_or(1, |(_, category)| category.levels.len());
+            Variable { term, category, positions: start..end }
+        });
+        variables.collect()
+    }
+
+    /// The design's columns. Later messages give their positions.
+    pub fn terms(&self) -> Vec<Term> {
+        self.variables().into_iter().flat_map(Variable::into_terms).collect()
+    }
+
+    pub fn term_names(&self) -> Vec<String> {
+        self.terms().iter().map(Term::to_string).collect()
+    }
+
+    pub fn width(&self) -> usize {
+        self.variables().last().map_or(0, |variable| variable.positions.end)
+    }
+
+    /// Each product or power, with the terms that it brings into the model, and those that they bring.
+    pub fn parts(&self) -> Vec<(usize, Vec<usize>)> {
+        if self.derived.is_empty() {
+            return Vec::new();
+        }
+        let terms = self.terms();
+        let positions: FxHashMap<String, usize> = terms.iter().map(Term::key).zip(0..).collect();
+        let parts = |term: &Term| {
+            let parts = term.parts().into_iter().flat_map(|part| [vec![part], part.parts()].concat());
+            parts.filter_map(|part| positions.get(&part.key()).copied()).collect::<Vec<_>>()
+        };
+        terms.iter().map(parts).enumerate().filter(|(_, parts)| !parts.is_empty()).collect()
+    }
+
+    /// For each term, whether it is in the model whatever the sites select.
+    pub fn kept(&self) -> Vec<bool> {
+        let of_variable = |variable: &Variable| {
+            vec![names::is_among(&variable.term.to_string(), &self.settings.keep); variable.positions.len()]
+        };
+        let mut kept: Vec<bool> = self.variables().iter().flat_map(of_variable).collect();
+        bring_parts(&mut kept, &self.parts());
+        kept
+    }
+
+    pub(super) fn check_terms(&self) -> Result<()> {
+        let refuse = |why: &str| Err(Error::new(ErrorKind::Message, format!("the plan {why}")));
+        let (response, variables, categories) = (self.response(), self.variables(), self.categories_by_key());
+        let (&[explained], true) = (response.columns().as_slice(), response.is_derivable()) else {
+            return refuse("has a response that cannot be worked out");
+        };
+        if response.to_string() != self.settings.response {
+            return refuse("names one response and works out another");
+        }
+        let explained = names::key(explained);
+        if variables
+            .iter()
+            .flat_map(|variable| variable.term.columns())
+            .any(|name| names::key(name) == explained)
+        {
+            return refuse("lists the response among the columns that explain it");
+        }
+        let offered: rustc_hash::FxHashSet<String> =
+            variables.iter().map(|variable| variable.term.key()).collect();
+        let is_sound = |term: &Term| {
+            let with_levels =
+                term.columns().iter().filter(|name| categories.contains_key(&names::key(name))).count();
+            let is_category =
+                |part: &&Term| matches!(part, Term::Column { .. }) && categories.contains_key(&part.key());
+            let may_have =
+                usize::from(matches!(term, Term::Product { .. }) && term.parts().iter().any(is_category));
+            term.is_derivable()
+                && !matches!(term, Term::Column { .. })
+                && with_levels == may_have
+                && term.parts().iter().all(|part| offered.contains(&part.key()))
+        };
+        if self.derived.iter().all(is_sound) {
+            Ok(())
+        } else {
+            refuse("has a derived term that cannot be worked out")
+        }
+    }
+}
+
+/// Puts the `parts` of the terms that are in a model into it too.
+pub fn bring_parts(is_in: &mut [bool], parts: &[(usize, Vec<usize>)]) {
+    for (term, parts) in parts {
+        if is_in[*term] {
+            parts.iter().for_each(|part| is_in[*part] = true);
+        }
+    }
+}
