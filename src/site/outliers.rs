@@ -3,6 +3,7 @@
 use super::Rules;
 use super::prepare::{FEWEST_ROWS, Frame};
 use crate::control::Control;
+use crate::model::Term;
 use crate::names;
 use crate::protocol::Plan;
 use crate::solve::design::{Design, Values};
@@ -19,8 +20,10 @@ const SUSPECT: f64 = 100.0;
 pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Vec<String>) {
     let design = frame.design(frame.complete_rows.clone());
     let (mut outliers, mut affected) = (Vec::new(), Vec::new());
-    for (feature, term) in design.features().iter().zip(plan.term_names()) {
+    for (feature, term) in design.features().iter().zip(plan.terms()) {
+        // A product with a small group is large in a few rows by nature, and its parts are looked at anyway.
         if feature.peak_share < 0.4
+            || matches!(term, Term::Product { .. })
             || design.height() < 3 * FEWEST_ROWS
             || rules.is_thin(&feature.values, design.table_rows())
         {
@@ -34,7 +37,7 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
         let rest: f64 = rows[2..].iter().map(square).sum();
         let before = outliers.len();
         outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
-        affected.extend((outliers.len() > before).then_some(term));
+        affected.extend((outliers.len() > before).then(|| term.to_string()));
     }
     let others = || design.table_rows().iter().copied().filter(|row| !outliers.contains(row));
     if outliers.is_empty() || others().count() < FEWEST_ROWS {
