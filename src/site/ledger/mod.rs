@@ -5,7 +5,7 @@ mod sketch;
 mod summarised;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::protocol::{open_document, write_document};
+use crate::protocol::{Fault, open_document, write_document};
 use entry::Entry;
 pub use entry::Role;
 use serde::{Deserialize, Serialize};
@@ -38,7 +38,9 @@ impl Ledger {
                 ),
             )
         };
-        let fields = open_document(FORMAT, text).map_err(|fault| refuse(&fault.to_string()))?;
+        let fields = open_document(FORMAT, text).map_err(|fault| match fault {
+Fault::OtherFormat { kind, .. } if kind.as_deref() != Some("ledger") => refuse("it is another kind of file"),
+fault => refuse(&fault.to_string()), })?;
         if fields.get("kind").is_none_or(|kind| kind != "ledger") {
             return Err(refuse("it is another kind of file"));
         }
