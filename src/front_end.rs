@@ -15,7 +15,7 @@ pub use crate::numbers::{percent, rounded};
 pub use crate::protocol::MAX_MESSAGE_BYTES;
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::html;
-pub use crate::report::tables::aligned;
+pub use crate::report::tables::{aligned, contrast_rows, contrasts_as_csv};
 pub use crate::report::words::Inputs;
 pub use crate::table::{Conversion, Share, Source};
 

@@ -62,7 +62,9 @@ pub use control::Control;
 pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings};
 pub use protocol::{Message, MessageKind, Request};
-pub use report::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+pub use report::{
+    Agreement, CategoryTest, Coefficient, Contrast, Fit, Interval, Report, SiteEstimate, SiteReport,
+};
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};
 pub use table::{Column, Decimal, ReadOptions};

@@ -35,6 +35,11 @@ pub fn is_among(name: &str, names: &[String]) -> bool {
     !names.is_empty() && names.iter().map(|other| key(other)).any(|other| other == key(name))
 }
 
+/// The value under the name that means the same.
+pub fn look_up<'a, T>(name: &str, values: &'a std::collections::BTreeMap<String, T>) -> Option<&'a T> {
+    values.iter().find(|(other, _)| key(other) == key(name)).map(|(_, value)| value)
+}
+
 /// Sorts `x2` before `x10`, whatever the case.
 pub fn natural_order(name: &str) -> (String, String) {
     let key = key(name);
@@ -59,9 +64,18 @@ pub fn list<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
 
 /// "a, b and c", however many there are.
 pub fn list_all<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    joined(names, "and")
+}
+
+/// "a, b or c", however many there are.
+pub fn any_of<S: AsRef<str>>(names: impl IntoIterator<Item = S>) -> String {
+    joined(names, "or")
+}
+
+fn joined<S: AsRef<str>>(names: impl IntoIterator<Item = S>, conjunction: &str) -> String {
     let names: Vec<String> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
     match names.split_last() {
-        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
         _ => names.concat(),
     }
 }

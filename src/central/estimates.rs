@@ -8,8 +8,34 @@ use crate::solve::kernels::sandwich;
 use crate::solve::{Unsolved, embed, pick};
 use nalgebra::{DMatrix, DVector};
 
-/// An estimate and its standard error for each column of E; `None` where there is none.
-pub type Estimates = Vec<Option<(f64, f64)>>;
+/// A combination of the slopes: positions in E, each with its weight.
+pub type Weights = Vec<(usize, f64)>;
+
+/// Slopes on E, with their covariance.
+pub struct Estimates {
+    beta: DVector<f64>,
+    covariance: DMatrix<f64>,
+    /// The changes of β that the summaries cannot see.
+    unseen: Vec<Vec<f64>>,
+}
+
+impl Estimates {
+    /// A combination's estimate and standard error, if the summaries determine it.
+    pub fn of(&self, weights: &[(usize, f64)]) -> Option<(f64, f64)> {
+        let is_moved_by = |change: &Vec<f64>| {
+            let moves = || weights.iter().map(|(j, weight)| weight * change[*j]);
+            moves().sum::<f64>().abs() > 1e-6 * moves().map(f64::abs).sum::<f64>()
+        };
+        let estimate = weights.iter().map(|(j, weight)| weight * self.beta[*j]).sum::<f64>();
+        let error = self.covariance(weights, weights).sqrt();
+        let is_usable = error > 0.0 && error.is_finite() && (estimate / error).is_finite();
+        (is_usable && !self.unseen.iter().any(is_moved_by)).then_some((estimate, error))
+    }
+
+    pub fn covariance(&self, a: &[(usize, f64)], b: &[(usize, f64)]) -> f64 {
+        a.iter().flat_map(|(i, v)| b.iter().map(move |(j, w)| v * w * self.covariance[(*i, *j)])).sum()
+    }
+}
 
 pub struct Selective {
     pub estimates: Estimates,
@@ -20,19 +46,14 @@ pub struct Selective {
     pub agreement: Option<Agreement>,
 }
 
-fn if_usable(estimate: f64, variance: f64) -> Option<(f64, f64)> {
-    let error = variance.sqrt();
-    (error > 0.0 && error.is_finite() && (estimate / error).is_finite()).then_some((estimate, error))
-}
-
 /// The positions of the columns that add up to an aliased one.
 fn aliased_with(factor: &Factor, matrix: &DMatrix<f64>, aliased: usize) -> Vec<usize> {
     let coefficients = factor.alias_coefficients(matrix, aliased);
     (0..coefficients.len()).filter(|i| coefficients[*i] != 0.0).collect()
 }
 
-/// Pairs `beta` with the standard errors of the sandwich I⁻¹SI⁻¹, on the columns at `free`.
-fn with_errors(
+/// Pairs `beta` with the sandwich I⁻¹SI⁻¹, on the columns at `free`.
+fn with_covariance(
     beta: &DVector<f64>,
     information: &DMatrix<f64>,
     score_variance: &DMatrix<f64>,
@@ -40,16 +61,17 @@ fn with_errors(
 ) -> Estimates {
     let information = block(information, free);
     let factor = Factor::new(&information);
-    let covariance = sandwich(&factor.inverse(), &block(score_variance, free));
-    let mut estimates = vec![None; beta.len()];
-    for &i in factor.independent() {
-        estimates[free[i]] = if_usable(beta[free[i]], covariance[(i, i)]);
+    let (size, of_free) = (beta.len(), sandwich(&factor.inverse(), &block(score_variance, free)));
+    let mut covariance = DMatrix::zeros(size, size);
+    for (i, j) in (0..free.len()).flat_map(|i| (0..free.len()).map(move |j| (i, j))) {
+        covariance[(free[j], free[i])] = of_free[(j, i)];
     }
-    // A column that another is made from would only be estimated together with that one.
-    for i in factor.aliased().flat_map(|aliased| aliased_with(&factor, &information, aliased)) {
-        estimates[free[i]] = None;
-    }
-    estimates
+    let unseen = factor.aliased().map(|aliased| {
+        let mut change = factor.alias_coefficients(&information, aliased);
+        change[aliased] = -1.0;
+        embed(&change, free, size)
+    });
+    Estimates { beta: beta.clone(), covariance, unseen: unseen.collect() }
 }
 
 /// Summaries added up, as if nothing had been selected.
@@ -88,10 +110,10 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
         && *rank == size
         && free.len() == size
     {
-        return (0..size).map(|j| if_usable(estimate[j], covariance[(j, j)])).collect();
+        return Estimates { beta: estimate.clone(), covariance: (*covariance).clone(), unseen: Vec::new() };
     }
     let pool = Pool::new(summands.iter().copied(), size);
-    with_errors(&pool.mean(free), &pool.information, &pool.score_variance, free)
+    with_covariance(&pool.mean(free), &pool.information, &pool.score_variance, free)
 }
 
 /// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
@@ -106,7 +128,7 @@ pub fn selective(summands: &[Summand], wanted: &[usize], size: usize) -> Result<
 
     likelihood.maximise(&pool.mean(&free), &free)?;
     Ok(Selective {
-        estimates: with_errors(
+        estimates: with_covariance(
             &likelihood.beta,
             &likelihood.information(),
             &likelihood.score_variance(),

@@ -1,11 +1,12 @@
 //! From the model and the summaries to the report.
 
+use super::comparisons::{Comparison, Comparisons, Solved};
 use super::estimates::{self, Estimates};
 use super::selection_event::ActiveSet;
 use super::summand::Summand;
-use super::{paper, remarks};
+use super::{joint, paper, remarks};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Method, Settings, Target};
+use crate::model::{Method, Settings, Target, Term};
 use crate::names;
 use crate::protocol::{Model, Plan, SampleSummary, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
@@ -26,15 +27,17 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
     });
     let sites: Vec<SiteReport> = sites.collect();
     let fits = crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, fit))?;
-    Ok(Report {
+    let mut report = Report {
         format: plan.format(),
         seed: plan.settings.seed(),
         settings: Settings::clone(&plan.settings),
+        response: plan.response.clone(),
         warnings: [plan.warnings.clone(), remarks::about_sites(model, &sites)].concat(),
         notes: [plan.notes.clone(), remarks::from_rounds(model, summaries)].concat(),
         sites,
         fits,
-    })
+    };
+    report.set_confidence(plan.settings.level).map(|()| report)
 }
 
 /// The summaries as the paper pools them, with f̂(0) averaged over the machines by their rows.
@@ -96,16 +99,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         .map(|all| all.iter().map(|(part, active)| Summand::new(part, active.as_ref())).collect());
     let summands = repooled.as_ref().unwrap_or(&own);
 
-    let selectors = |j: usize| {
-        model
-            .selections
-            .iter()
-            .filter(move |s| !kept[terms[j]] && s.selected[index].binary_search(&terms[j]).is_ok())
-    };
-    let mut is_wanted = kept.clone();
-    (0..size).for_each(|j| is_wanted[terms[j]] |= selectors(j).count() >= settings.min_sites);
-    crate::protocol::bring_parts(&mut is_wanted, &plan.parts());
-    let mut wanted: Vec<usize> = (0..size).filter(|&j| is_wanted[terms[j]]).collect();
+    let mut wanted = model.wanted(index);
     wanted.sort_by_key(|&j| !kept[terms[j]]);
     let selective = estimates::selective(summands, &wanted, size)?;
     let pool = |summands: Vec<&Summand>| estimates::pooled(&summands, &selective.free, size);
@@ -115,32 +109,46 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let of_site = |site: &str| {
         pool(own.iter().zip(&parts).filter(|(_, (from, _))| *from == site).map(|(own, _)| own).collect())
     };
-    let by_site: Vec<Estimates> = crate::parallel::map(summaries.to_vec(), |summary| of_site(&summary.site));
-
-    let interval = |estimates: &Estimates, j: usize| {
-        estimates[j].map(|(estimate, error)| Interval::new(estimate, error, settings.level))
+    let rare_levels: Vec<String> = summaries.iter().flat_map(|summary| summary.rare_levels.clone()).collect();
+    let mut comparisons =
+        Solved { model, terms, selective: &selective, rare_levels: &rare_levels }.comparisons();
+    let intervals = |estimates: &Estimates, comparisons: &Comparisons| -> Vec<Option<Interval>> {
+        let of = |comparison: &Comparison| estimates.of(&comparison.weights);
+        comparisons
+            .all
+            .iter()
+            .map(|c| of(c).map(|(estimate, error)| Interval::new(estimate, error, settings.level)))
+            .collect()
     };
-    let coefficient = |j: usize| {
-        let site_estimate = |(summary, own): (&&Summary, _)| {
-            Some(SiteEstimate { site: summary.site.clone(), interval: interval(own, j)? })
+    comparisons
+        .all
+        .retain(|c| [&selective.estimates, &naive].iter().all(|each| each.of(&c.weights).is_some()));
+    let [adjusted, splitting, naive] =
+        [&selective.estimates, &splitting, &naive].map(|each| intervals(each, &comparisons));
+    let by_site =
+        crate::parallel::map(summaries.to_vec(), |summary| intervals(&of_site(&summary.site), &comparisons));
+
+    let coefficient = |(k, comparison): (usize, &Comparison)| {
+        let term = terms[comparison.source];
+        let selectors =
+            model.selections.iter().filter(|s| !kept[term] && s.selected[index].binary_search(&term).is_ok());
+        let site_estimate = |(summary, own): (&&Summary, &Vec<Option<Interval>>)| {
+            Some(SiteEstimate { site: summary.site.clone(), interval: own[k]? })
         };
         Some(Coefficient {
-            name: names[terms[j]].clone(),
-            compared_with: plan
-                .variables()
-                .into_iter()
-                .find(|variable| variable.positions.contains(&terms[j]))?
-                .category
-                .map(|(column, category)| format!("{column}={}", category.reference)),
-            selected_by: selectors(j).map(|selection| selection.site.clone()).collect(),
-            kept: kept[terms[j]],
-            selective: interval(&selective.estimates, j)?,
-            splitting: interval(&splitting, j),
-            naive: interval(&naive, j)?,
+            name: comparison.term.to_string(),
+            term: Some(comparison.term.clone()).filter(|term| !matches!(term, Term::Column { .. })),
+            compared_with: comparison.baseline.map(|place| comparisons.baselines[place].in_words()),
+            selected_by: selectors.map(|selection| selection.site.clone()).collect(),
+            kept: kept[term],
+            selective: adjusted[k]?,
+            splitting: splitting[k],
+            naive: naive[k]?,
             sites: summaries.iter().zip(&by_site).filter_map(site_estimate).collect(),
         })
     };
-    let coefficients: Vec<Coefficient> = (0..size).filter_map(coefficient).collect();
+    let coefficients: Vec<Coefficient> = comparisons.all.iter().enumerate().filter_map(coefficient).collect();
+    let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates);
     // The paper's site estimates are biased enough to set the test off when the sites do agree.
     let agreement = match settings.method {
         Method::Paper => None,
@@ -155,14 +163,24 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         .iter()
         .map(|(j, of)| remarks::set_aside(name(*j), of.iter().map(|j| name(*j)).collect()))
         .collect();
-    let is_lost = |j: &&usize| !coefficients.iter().any(|coefficient| coefficient.name == name(**j));
+    let is_lost = |j: &&usize| !comparisons.all.iter().any(|comparison| comparison.source == **j);
     notes.extend(selective.free.iter().filter(is_lost).map(|j| remarks::set_aside(name(*j), Vec::new())));
     let estimated: Vec<(usize, &str)> =
         selective.free.iter().filter(|j| !is_lost(j)).map(|j| (*j, name(*j))).collect();
     notes.extend(remarks::withheld(&parts, &estimated));
     notes.extend(wanted.is_empty().then(|| remarks::nothing_selected(settings.min_sites, size)));
+    notes.extend(comparisons.notes);
     let mut warnings: Vec<String> =
         declined.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect();
     warnings.extend(remarks::about_fit(&parts, target, size, agreement.as_ref()));
-    Ok(Fit { tau: target.tau(), coefficients, agreement, warnings, notes })
+    warnings.extend(comparisons.warnings);
+    Ok(Fit {
+        tau: target.tau(),
+        coefficients,
+        covariance: Some(covariance),
+        categories,
+        agreement,
+        warnings,
+        notes,
+    })
 }

@@ -2,11 +2,13 @@
 
 mod agreement;
 mod barrier;
+mod comparisons;
 mod constraint;
 mod coordinator;
 mod derivation;
 mod estimates;
 mod infer;
+mod joint;
 mod likelihood;
 mod newton;
 mod paper;

@@ -2,10 +2,12 @@
 
 use super::derivation::Derivation;
 use super::versions::{self, Use};
+use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, Method, Term};
 use crate::names::{self, is_among};
-use crate::protocol::{Description, Plan, PlannedColumn, PlannedSite};
+use crate::protocol::{Description, Entry, Plan, PlannedColumn, PlannedSite};
+use std::collections::BTreeSet;
 
 pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
     let is_central =
@@ -27,9 +29,15 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         study: String::new(),
         sites: sites
             .iter()
-            .map(|site| PlannedSite { name: site.site.clone(), rows: site.rows, central: is_central(site) })
+            .map(|site| PlannedSite {
+                name: site.site.clone(),
+                rows: site.rows,
+                central: is_central(site),
+                complete_rows: None,
+            })
             .collect(),
         columns: Vec::new(),
+        categories: None,
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
         derived: derivation.terms.clone(),
         notes: sites
@@ -45,7 +53,6 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
             "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),
         );
     }
-    let mut references = Vec::new();
     for column in columns.values() {
         let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
         if derivation.is_response(&name) {
@@ -75,7 +82,6 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         };
         plan.warnings.extend(column.mixed_units());
         plan.notes.extend(column.gaps(category.as_ref()));
-        references.extend(category.iter().map(|category| format!("{name}={}", category.reference)));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }
     derivation.check_products(&plan.columns)?;
@@ -85,9 +91,8 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
             format!("no column is left to explain the response with. {}", plan.notes.join(" ")),
         ));
     }
-    plan.notes.extend(
-        (!references.is_empty()).then(|| format!("Levels are compared with {}.", references.join(", "))),
-    );
+    check_presentation(&plan)?;
+    settle_categories(&mut plan, &sites);
     plan.check()?;
     let selecting = plan.sites.iter().filter(|site| !site.central).count();
     if plan.settings.min_sites > selecting {
@@ -98,6 +103,64 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         )));
     }
     Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
+}
+
+/// Refuses a reference or a unit that the result could not use.
+fn check_presentation(plan: &Plan) -> Result<()> {
+    let planned =
+        |name: &str| plan.columns.iter().find(|column| names::key(&column.name) == names::key(name));
+    for (name, level) in &plan.settings.reference {
+        let why = match planned(name).map(|column| &column.category) {
+            None => "it is not among the columns on offer".to_owned(),
+            Some(None) => format!("it is not a category; make it one{}", Control::Categorical.mark()),
+            Some(Some(category)) if is_among(level, &category.all_levels()) => continue,
+            Some(Some(category)) => {
+                format!(
+                    "the levels that are common enough to be named are {}",
+                    names::list(category.all_levels())
+                )
+            }
+        };
+        return Err(Error::of_column(name, format!("{level} cannot be the reference of {name}: {why}")));
+    }
+    match plan.settings.per.keys().find(|name| planned(name).is_none_or(|column| column.category.is_some())) {
+        Some(name) => Err(Error::of_column(
+            name,
+            format!("{name} cannot be shown per some units: it is not among the columns of numbers on offer"),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
+    let reference = |column: &PlannedColumn| {
+        let level = names::look_up(&column.name, &plan.settings.reference);
+        Some(format!("{}={}", column.name, level.unwrap_or(&column.category.as_ref()?.reference)))
+    };
+    let references: Vec<String> = plan.columns.iter().filter_map(reference).collect();
+    if references.is_empty() {
+        return;
+    }
+    plan.notes.push(format!(
+        "The reference levels are {}. A level that is too rare at every site to be named counts with its category's commonest.",
+        references.join(", ")
+    ));
+    // The paper's method learns next to nothing from a site about a term that it passed over.
+    if plan.settings.by_level || plan.settings.method == Method::Paper {
+        plan.categories = Some(Entry::ByLevel);
+        return;
+    }
+    plan.categories = Some(Entry::Whole);
+    let terms: Vec<Term> =
+        plan.variables().into_iter().map(|variable| variable.term).chain([plan.response()]).collect();
+    let used: BTreeSet<String> = terms.iter().flat_map(Term::columns).map(names::key).collect();
+    for (planned, site) in plan.sites.iter_mut().zip(sites) {
+        let columns = site.columns.iter().filter(|column| used.contains(&names::key(&column.name)));
+        let missing: Vec<usize> = columns.map(|column| column.missing).collect();
+        // Gaps overlap, and columns that together would cost over half the rows are not used unasked.
+        let lost = missing.iter().fold(0, |lost, rows| (site.rows / 2).min(lost + rows));
+        planned.complete_rows = Some(site.rows - missing.into_iter().fold(lost, usize::max));
+    }
 }
 
 fn same_data(sites: &[&Description]) -> Vec<String> {

@@ -46,15 +46,16 @@ fn summands(samples: &[Sample]) -> Vec<Summand<'_>> {
 /// The estimates and their standard errors.
 fn selective(samples: &[Sample]) -> (Vec<f64>, Vec<f64>) {
     let all: Vec<usize> = (0..samples[0].0.estimate.len()).collect();
-    estimates::selective(&summands(samples), &all, all.len()).unwrap().estimates.into_iter().flatten().unzip()
+    each(&estimates::selective(&summands(samples), &all, all.len()).unwrap().estimates, &all)
 }
 
 fn naive(samples: &[Sample]) -> (Vec<f64>, Vec<f64>) {
     let all: Vec<usize> = (0..samples[0].0.estimate.len()).collect();
-    estimates::pooled(&summands(samples).iter().collect::<Vec<_>>(), &all, all.len())
-        .into_iter()
-        .flatten()
-        .unzip()
+    each(&estimates::pooled(&summands(samples).iter().collect::<Vec<_>>(), &all, all.len()), &all)
+}
+
+fn each(estimates: &estimates::Estimates, all: &[usize]) -> (Vec<f64>, Vec<f64>) {
+    all.iter().filter_map(|j| estimates.of(&[(*j, 1.0)])).unzip()
 }
 
 fn assert_solves(samples: &[Sample], case: &Value) {

@@ -4,6 +4,7 @@ use super::{Loss, MAX_SITES, Target};
 use crate::error::{Error, Result};
 use crate::names;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// JavaScript's numbers hold every whole number up to this one.
 const MAX_SEED: u64 = (1 << 53) - 1;
@@ -47,6 +48,9 @@ pub struct Settings {
     pub tau: Vec<f64>,
     /// The confidence level of the intervals.
     pub level: f64,
+    /// Widens a fit's intervals so that they hold for all of its coefficients at once.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub simultaneous: bool,
     /// How sites summarise their rows.
     pub method: Method,
     /// What about the response is modelled.
@@ -57,6 +61,15 @@ pub struct Settings {
     pub include: Vec<String>,
     /// Columns to read as categories.
     pub categorical: Vec<String>,
+    /// For a category, the level that the others are compared with. It plays no part in selection.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub reference: BTreeMap<String, String>,
+    /// Only the levels that are selected enter the model, and not their whole category.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub by_level: bool,
+    /// For a column, the number of its units that tables, plots and sentences show a slope for.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub per: BTreeMap<String, f64>,
     /// Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub derive: Vec<String>,
@@ -82,11 +95,15 @@ impl Default for Settings {
             response: String::new(),
             tau: Vec::new(),
             level: 0.9,
+            simultaneous: false,
             method: Method::default(),
             loss: Loss::default(),
             exclude: Vec::new(),
             include: Vec::new(),
             categorical: Vec::new(),
+            reference: BTreeMap::new(),
+            by_level: false,
+            per: BTreeMap::new(),
             derive: Vec::new(),
             keep: Vec::new(),
             min_sites: 1,
@@ -112,7 +129,12 @@ impl Settings {
 
     /// The oldest format of plans and results that has all these settings.
     pub(crate) fn format(&self) -> u32 {
-        let is_new = [self.loss == Loss::Huber, !self.derive.is_empty()];
+        let is_new = [
+            self.loss == Loss::Huber,
+            self.simultaneous,
+            self.by_level,
+            !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
+        ];
         if is_new.contains(&true) { 2 } else { 1 }
     }
 }
@@ -140,6 +162,14 @@ pub fn check_confidence(confidence: f64) -> Result<()> {
     })
 }
 
+pub fn check_units(per: &BTreeMap<String, f64>) -> Result<()> {
+    per.iter().try_for_each(|(column, units)| {
+        require((1e-12..=1e12).contains(units), || {
+            format!("the slope of {column} must be shown per a positive number of units, such as 10, and not {units}")
+        })
+    })
+}
+
 /// From the system's own source of randomness.
 pub fn fresh_seed() -> Result<u64> {
     getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn; give one"))
@@ -162,6 +192,7 @@ impl TryFrom<Settings> for CheckedSettings {
         })?;
         settings.tau = settings.loss.taus(&settings.tau);
         check_confidence(settings.level)?;
+        check_units(&settings.per)?;
         let factors = [
             ("penalty", settings.penalty),
             ("pilot penalty", settings.pilot_penalty),

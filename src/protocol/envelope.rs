@@ -132,7 +132,10 @@ impl Message {
     }
 
     fn format(&self) -> u32 {
-        self.plan().map_or(1, Plan::format)
+        match &self.0 {
+            Body::Summary(summary) if !summary.rare_levels.is_empty() => 2,
+            _ => self.plan().map_or(1, Plan::format),
+        }
     }
 
     /// The message as a file, with its format version and a checksum.

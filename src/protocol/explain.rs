@@ -4,7 +4,7 @@
 //! its words here. Every piece of text is given in full.
 
 use super::{
-    Alias, Body, Category, ColumnDescription, Description, FitSummary, Kind, Message, Model, Plan,
+    Alias, Body, Category, ColumnDescription, Description, Entry, FitSummary, Kind, Message, Model, Plan,
     PlannedColumn, PlannedSite, SampleSummary, Selection, Summary,
 };
 use crate::model::{Method, Settings, Target, Term};
@@ -124,10 +124,24 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
 }
 
 fn of_plan(
-    Plan { study, settings, sites, columns, response, derived, notes, warnings, known_signals: _ }: &Plan,
+    Plan {
+        study,
+        settings,
+        sites,
+        columns,
+        categories,
+        response,
+        derived,
+        notes,
+        warnings,
+        known_signals: _,
+    }: &Plan,
 ) -> Vec<String> {
-    let site = |PlannedSite { name, rows, central }: &PlannedSite| {
-        format!("{name} ({}{})", count(*rows, "row"), if *central { ", central" } else { "" })
+    let site = |PlannedSite { name, rows, central, complete_rows }: &PlannedSite| {
+        let complete = complete_rows.filter(|complete| complete != rows);
+        let complete =
+            complete.map_or(String::new(), |rows| format!(", about {} of them complete", grouped(rows)));
+        format!("{name} ({}{complete}{})", count(*rows, "row"), if *central { ", central" } else { "" })
     };
     let column = |PlannedColumn { name, category }: &PlannedColumn| match category {
         None => name.clone(),
@@ -136,6 +150,15 @@ fn of_plan(
     let mut lines = of_settings(settings, sites.iter().any(|site| site.central));
     lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
     lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
+    lines.extend(categories.map(|entry| {
+        match entry {
+            Entry::Whole => {
+                "A category enters whole when any of its levels is selected, if the sites have the rows."
+                    .to_owned()
+            }
+            Entry::ByLevel => "Only the levels of a category that are selected enter the model.".to_owned(),
+        }
+    }));
     let worked_out = |term: &Term| format!("{} from {}", quoted(&term.to_string()), list_all(term.columns()));
     lines.extend(
         response.iter().map(|term| format!("Each site works out the response {}.", worked_out(term))),
@@ -155,11 +178,16 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         response,
         tau,
         level,
+        simultaneous,
         method,
         loss,
         exclude,
         include,
         categorical,
+        reference,
+        // The plan says how categories enter.
+        by_level: _,
+        per,
         derive,
         keep,
         min_sites,
@@ -170,12 +198,17 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         holdout,
     } = settings;
     let mut lines = vec![format!("The response is {response}, at {}.", loss.in_a_plan(tau))];
+    let reference: Vec<String> =
+        reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
+    let per: Vec<String> = per.iter().map(|(column, units)| format!("{units} of {column}")).collect();
     let lists = [
         ("Always in the model", keep),
         ("Asked to be derived", derive),
         ("Made categories", categorical),
         ("Used although they look like row numbers or miss many cells", include),
         ("Left out", exclude),
+        ("In the result, levels are compared with", &reference),
+        ("In the result, slopes are shown per", &per),
     ];
     let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
     lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
@@ -190,7 +223,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         Method::Robust => "the robust method",
         Method::Paper => "the paper's method",
     };
-    let (confidence, sites) = (percent(*level), count(*min_sites, "site"));
+    let (confidence, sites) =
+        (percent(*level) + if *simultaneous { " simultaneous" } else { "" }, count(*min_sites, "site"));
     lines.push(format!(
         "It asks for {confidence} intervals by {method}, for the columns selected by at least {sites}."
     ));
@@ -219,7 +253,7 @@ fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> 
 }
 
 fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
-    let Summary { study, model, site, rows_used, rows_held, notes, fits } = summary;
+    let Summary { study, model, site, rows_used, rows_held, rare_levels, notes, fits } = summary;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![
         format!("That {} answers model {model} of study {study}.", quoted(site)),
@@ -242,6 +276,12 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
                 .map(|why| format!("That a summary{at} is withheld, with the reason {}.", quoted(why))),
         );
     }
+    lines.extend((!rare_levels.is_empty()).then(|| {
+        format!(
+            "That some rows, and not just a few, have levels of {} that the plan does not name. It does not say which.",
+            all_quoted(rare_levels)
+        )
+    }));
     lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
         "Beside a derived term, the tables also tell about the means of its columns, within each level too.".to_owned()
     }));

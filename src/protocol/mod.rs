@@ -3,6 +3,7 @@
 mod document;
 mod envelope;
 mod explain;
+mod model_terms;
 mod plan;
 mod rounds;
 mod terms;
@@ -10,9 +11,9 @@ mod terms;
 pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::{Body, Message, MessageKind, Request};
-pub use plan::{Category, ColumnDescription, Description, Kind, Plan, PlannedColumn, PlannedSite};
+pub use plan::{Category, ColumnDescription, Description, Entry, Kind, Plan, PlannedColumn, PlannedSite};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
-pub use terms::bring_parts;
+pub use terms::Variable;
 
 /// The newest version of messages and results. Each is written in the oldest that can hold it.
 pub const FORMAT: u32 = 2;

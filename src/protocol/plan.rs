@@ -62,12 +62,24 @@ pub struct PlannedSite {
     pub rows: usize,
     /// The central machine's rows take no part in selection.
     pub central: bool,
+    /// About the fewest rows that miss no cell. Only where categories enter whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub complete_rows: Option<usize>,
+}
+
+/// How the levels of a category enter the model.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Entry {
+    /// All of them when one is selected, if the sites have the rows for that.
+    Whole,
+    ByLevel,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Category {
-    /// The level that the others are compared with.
+    /// The level that has no term. Sites always compare with it; the result may compare with another.
     pub reference: String,
     pub levels: Vec<String>,
 }
@@ -89,6 +101,9 @@ pub struct Plan {
     /// The central machine first, then by name. The order in which sites were given plays no part.
     pub sites: Vec<PlannedSite>,
     pub columns: Vec<PlannedColumn>,
+    /// `None` if there is no category, and in format 1, where they enter by level.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub categories: Option<Entry>,
     /// How the response is worked out, unless it is a column as it is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub response: Option<Term>,
@@ -102,6 +117,15 @@ pub struct Plan {
     pub known_signals: Option<usize>,
 }
 
+impl Category {
+    /// In natural order, with the reference.
+    pub fn all_levels(&self) -> Vec<String> {
+        let mut levels = [self.levels.as_slice(), std::slice::from_ref(&self.reference)].concat();
+        levels.sort_by_cached_key(|level| names::natural_order(level));
+        levels
+    }
+}
+
 impl Plan {
     /// Gives the plan its identity, from its content and from the data it was made for.
     pub fn identified(mut self, fingerprints: &[&str]) -> Self {
@@ -111,7 +135,8 @@ impl Plan {
 
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
-        if self.response.is_some() || !self.derived.is_empty() { 2 } else { self.settings.format() }
+        let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
+        if is_new { 2 } else { self.settings.format() }
     }
 
     pub fn response(&self) -> Term {

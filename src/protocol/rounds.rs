@@ -1,6 +1,6 @@
 //! Rounds 1 to 3: indices up, the model down, d × d summaries up.
 
-use super::{Plan, bring_parts, short_hash};
+use super::{Plan, short_hash};
 use crate::error::{Error, ErrorKind, Result};
 use crate::names;
 use crate::solve::MAX_MODEL;
@@ -34,7 +34,7 @@ pub struct Selection {
 #[serde(deny_unknown_fields)]
 pub struct Model {
     pub study: String,
-    /// E for each fit: the union of the selections.
+    /// E for each fit: the union of the selections, and what they bring.
     pub terms: Vec<Vec<usize>>,
     pub selections: Vec<Selection>,
     pub plan: Plan,
@@ -91,6 +91,9 @@ pub struct Summary {
     pub rows_used: usize,
     /// How many of the rows used were set aside before selecting.
     pub rows_held: usize,
+    /// The model's categories in which enough rows to report on have a level that the plan does not name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rare_levels: Vec<String>,
     pub notes: Vec<String>,
     pub fits: Vec<FitSummary>,
 }
@@ -136,7 +139,8 @@ impl Selection {
 
 impl Model {
     pub fn new(plan: Plan, selections: Vec<Selection>) -> Result<Self> {
-        let model = Self { study: plan.study.clone(), terms: union(&plan, &selections), selections, plan };
+        let model =
+            Self { study: plan.study.clone(), terms: plan.model_terms(&selections), selections, plan };
         model.check().map(|()| model)
     }
 
@@ -155,7 +159,7 @@ impl Model {
         for selection in &self.selections {
             selection.check(&self.plan).map_err(|error| error.at_site(&selection.site))?;
         }
-        if self.selections.is_empty() || self.terms != union(&self.plan, &self.selections) {
+        if self.selections.is_empty() || self.terms != self.plan.model_terms(&self.selections) {
             return Err(Error::new(
                 ErrorKind::Message,
                 "the model does not fit the plan: it is not the union of the sites' selections",
@@ -171,18 +175,6 @@ impl Model {
             None => Ok(()),
         }
     }
-}
-
-fn union(plan: &Plan, selections: &[Selection]) -> Vec<Vec<usize>> {
-    let (kept, parts) = (plan.kept(), plan.parts());
-    let of_fit = |fit: usize| {
-        let mut is_in = kept.clone();
-        let selected = selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten();
-        selected.filter(|term| **term < kept.len()).for_each(|term| is_in[*term] = true);
-        bring_parts(&mut is_in, &parts);
-        (0..kept.len()).filter(|term| is_in[*term]).collect()
-    };
-    (0..plan.settings.targets().len()).map(of_fit).collect()
 }
 
 impl Summary {

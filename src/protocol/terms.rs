@@ -127,7 +127,7 @@ impl Plan {
 }
 
 /// Puts the `parts` of the terms that are in a model into it too.
-pub fn bring_parts(is_in: &mut [bool], parts: &[(usize, Vec<usize>)]) {
+pub(super) fn bring_parts(is_in: &mut [bool], parts: &[(usize, Vec<usize>)]) {
     for (term, parts) in parts {
         if is_in[*term] {
             parts.iter().for_each(|part| is_in[*part] = true);

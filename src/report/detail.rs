@@ -42,7 +42,7 @@ pub fn across_quantiles(report: &Report, row: &Row, width: f64) -> String {
             svg.marker(0, middle);
         }
     }
-    svg.finish(width, HEIGHT, &format!("The slope of {} across quantile levels", row.name))
+    svg.finish(width, HEIGHT, &format!("The slope of {} across quantile levels", row.label))
 }
 
 /// Each site's own interval, under the selective one from all of them.

@@ -1,7 +1,7 @@
 //! A result as all the plots, cells and words that a page lays out.
 
 use super::view::{Row, View};
-use super::{Report, detail, forest, tables, words};
+use super::{Report, detail, forest, sentence, tables, words};
 use serde::Serialize;
 
 /// The whole result.
@@ -20,8 +20,10 @@ pub struct Drawing {
 #[derive(Serialize)]
 struct FitTable {
     title: String,
+    /// The name behind each row.
+    columns: Vec<String>,
     rows: Vec<Vec<String>>,
-    agreement: Option<String>,
+    tests: Vec<String>,
 }
 
 /// One column in one fit.
@@ -36,11 +38,16 @@ pub struct Detail {
 impl Drawing {
     /// With the columns that `view` shows.
     pub fn new(report: &Report, view: &View) -> Self {
+        let report = &*report.shown();
         let rows = view.rows(report);
         let table = |(index, fit): (usize, _)| FitTable {
             title: report.title_of(fit),
-            rows: rows.iter().filter_map(|row| Some(tables::cells(row.fits[index]?).to_vec())).collect(),
-            agreement: tables::agreement_line(fit),
+            columns: rows.iter().filter_map(|row| Some(row.fits[index]?.name.clone())).collect(),
+            rows: rows
+                .iter()
+                .filter_map(|row| Some(tables::cells(report, fit, row.fits[index]?).to_vec()))
+                .collect(),
+            tests: tables::tests(fit),
         };
         Self {
             svg: forest::forest(report, view),
@@ -49,7 +56,7 @@ impl Drawing {
             fits: report.fits.iter().enumerate().map(table).collect(),
             sites: tables::site_rows(report),
             methods: words::methods_paragraph(report),
-            assumptions: words::ASSUMPTIONS.map(str::to_owned).to_vec(),
+            assumptions: words::assumptions(report).map(str::to_owned).to_vec(),
         }
     }
 }
@@ -57,12 +64,13 @@ impl Drawing {
 impl Detail {
     /// The column in the fit nearest to `fit` that has it.
     pub fn new(report: &Report, column: &str, fit: usize, width: f64) -> Option<Self> {
+        let report = &*report.shown();
         let row = Row::of(report, column);
         let having =
             row.fits.iter().enumerate().filter_map(|(index, coefficient)| Some((index, (*coefficient)?)));
         having.min_by_key(|(index, _)| index.abs_diff(fit)).map(|(fit, coefficient)| Self {
             fit,
-            sentence: words::sentence(report, &report.fits[fit], coefficient),
+            sentence: sentence::sentence(report, &report.fits[fit], coefficient),
             across_quantiles: (report.fits.len() > 1).then(|| detail::across_quantiles(report, &row, width)),
             by_site: detail::by_site(coefficient, width),
         })

@@ -5,8 +5,8 @@
 
 use super::markup::{Align, MUTED, RULE, SERIES, STRIPE, Svg, TEXT, fitted};
 use super::view::{Row, View};
-use super::{Coefficient, METHODS, Report};
-use crate::numbers;
+use super::{Coefficient, METHODS, Report, tables};
+use crate::names;
 
 const MARGIN: f64 = 12.0;
 const ROW_HEIGHT: f64 = 34.0;
@@ -15,13 +15,14 @@ const NARROWEST_PANEL: f64 = 200.0;
 impl Report {
     /// The forest plot, as a standalone SVG document.
     pub fn to_svg(&self) -> String {
-        forest(self, &View::default())
+        forest(&self.shown(), &View::default())
     }
 }
 
+/// `report` is in the units that are shown.
 pub fn forest(report: &Report, view: &View) -> String {
     let rows = view.rows(report);
-    let longest = rows.iter().map(|row| row.name.chars().count()).max().unwrap_or(0) as f64;
+    let longest = rows.iter().map(|row| row.label.chars().count()).max().unwrap_or(0) as f64;
     let labels = (longest * 7.0 + 18.0).clamp(80.0, 260.0);
     let roomy = labels + 2.0 * MARGIN + (300.0 * report.fits.len().min(4) as f64).max(520.0);
     let width = view.width.map_or(roomy, |width| width.max(280.0));
@@ -31,8 +32,7 @@ pub fn forest(report: &Report, view: &View) -> String {
     let layout = Layout { width, labels, panel: room / across as f64 };
 
     let mut svg = Svg::default();
-    let title =
-        format!("{} intervals for {}", numbers::percent(report.settings.level), report.settings.response);
+    let title = format!("{} intervals for {}", report.confidence(), report.settings.response);
     svg.heading((MARGIN, 24.0), Align::Start, &fitted(&title, 0.85 * width));
     let legend_fits = width > 330.0 + 8.5 * title.chars().count() as f64;
     let mut y = if legend_fits { 24.0 } else { 46.0 };
@@ -46,9 +46,29 @@ pub fn forest(report: &Report, view: &View) -> String {
     let y = if rows.is_empty() {
         y + 12.0
     } else {
-        svg.paragraph((MARGIN, y + 24.0), width - 2.0 * MARGIN, note)
+        let notes = baselines(report).into_iter().chain([note.to_owned()]);
+        notes.fold(y + 24.0, |y, note| svg.paragraph((MARGIN, y), width - 2.0 * MARGIN, &note))
     };
     svg.finish(width, y, &format!("Forest plot: {title}"))
+}
+
+/// What the levels are compared with, and in which fits if they differ in that.
+fn baselines(report: &Report) -> Vec<String> {
+    let mut found: Vec<((String, String), Vec<String>)> = Vec::new();
+    for fit in &report.fits {
+        for baseline in tables::baselines(fit) {
+            match found.iter_mut().find(|(known, _)| *known == baseline) {
+                Some((_, fits)) => fits.push(report.title_of(fit)),
+                None => found.push((baseline, vec![report.title_of(fit)])),
+            }
+        }
+    }
+    let line = |((name, baseline), fits): &((String, String), Vec<String>)| {
+        let differs = found.iter().filter(|((other, _), _)| other == name).count() > 1;
+        let at = if differs { format!(" at {}", names::list_all(fits)) } else { String::new() };
+        format!("The levels of {name} are compared with {baseline}{at}.")
+    };
+    found.iter().map(line).collect()
 }
 
 struct Layout {
@@ -91,7 +111,7 @@ impl Layout {
                     (MARGIN + 6.0, baseline),
                     Align::Start,
                     12.5,
-                    &fitted(row.name, self.labels - 12.0),
+                    &fitted(&row.label, self.labels - 12.0),
                 );
                 for fit in fits.clone() {
                     svg.line(RULE, (zero(fit), y), (zero(fit), y + ROW_HEIGHT), 1.0);
@@ -162,7 +182,7 @@ fn tooltip(report: &Report, row: &Row) -> String {
     };
     format!(
         "{}. {}",
-        row.name,
+        row.label,
         report.fits.iter().zip(&row.fits).filter_map(of_fit).collect::<Vec<_>>().join("; ")
     )
 }

@@ -1,9 +1,10 @@
 //! One self-contained HTML report, with no script and nothing to fetch.
 
 use super::markup::escape;
+use super::sentence::sentence;
 use super::view::View;
 use super::{Report, tables, words};
-use crate::numbers;
+use serde_json::Value;
 
 const STYLE: &str = "body{font:15px/1.55 Inter,system-ui,sans-serif;color:#1d2530;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
 h1{font-size:1.6rem}h2{font-size:1.15rem;margin-top:2.2rem}svg{max-width:100%;height:auto}\
@@ -36,11 +37,16 @@ fn warnings(warnings: &[String]) -> String {
 
 fn settings_rows(report: &Report) -> Vec<Vec<String>> {
     let settings = serde_json::to_value(&report.settings).unwrap_or_default();
-    let plain = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    let row = |(name, value): (&String, &serde_json::Value)| {
-        let shown = value
-            .as_array()
-            .map_or_else(|| plain(value), |items| items.iter().map(plain).collect::<Vec<_>>().join(", "));
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let row = |(name, value): (&String, &Value)| {
+        let shown = match value {
+            Value::Array(items) => items.iter().map(plain).collect(),
+            Value::Object(fields) => {
+                fields.iter().map(|(key, value)| format!("{key}={}", plain(value))).collect()
+            }
+            value => vec![plain(value)],
+        }
+        .join(", ");
         (!shown.is_empty()).then(|| vec![name.replace('_', " "), shown])
     };
     let rows = settings.as_object().into_iter().flatten().filter_map(row);
@@ -51,18 +57,15 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
 pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
     let title = format!("What goes with {}", report.settings.response);
     let mut body = element("h1", &title) + &warnings(&report.warnings) + &report.to_svg();
+    let report = &*report.shown();
     let rows = View::default().rows(report);
     for (index, fit) in report.fits.iter().enumerate() {
         body += &element(
             "h2",
-            &format!(
-                "{}: estimates and {} intervals",
-                report.title_of(fit),
-                numbers::percent(report.settings.level)
-            ),
+            &format!("{}: estimates and {} intervals", report.title_of(fit), report.confidence()),
         );
         body += &warnings(&fit.warnings);
-        let cells = rows.iter().filter_map(|row| row.fits[index]).map(tables::cells);
+        let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::cells(report, fit, c));
         if !fit.coefficients.is_empty() {
             body += &table(
                 &[tables::HEADINGS.map(str::to_owned)]
@@ -75,16 +78,16 @@ pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> St
         body += &list(
             &rows
                 .iter()
-                .filter_map(|row| Some(words::sentence(report, fit, row.fits[index]?)))
+                .filter_map(|row| Some(sentence(report, fit, row.fits[index]?)))
                 .take(3)
                 .collect::<Vec<_>>(),
         );
-        body.extend(tables::agreement_line(fit).iter().chain(&fit.notes).map(|line| element("p", line)));
+        body.extend(tables::tests(fit).iter().chain(&fit.notes).map(|line| element("p", line)));
     }
     body += &(element("h2", "Rows used") + &table(&tables::site_rows(report)) + &list(&report.notes));
     body += &(element("h2", "Methods") + &element("p", &words::methods_paragraph(report)));
     body.extend(credit.map(|credit| element("p", &format!("Data: {credit}"))));
-    body += &(element("h2", "Assumptions") + &list(&words::ASSUMPTIONS));
+    body += &(element("h2", "Assumptions") + &list(&words::assumptions(report)));
     body += &(element("h2", "Settings") + &table(&settings_rows(report)));
     body += &(element("h2", "To repeat this run") + &element("pre", &words::command_line(report, inputs)));
     format!(

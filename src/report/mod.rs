@@ -1,18 +1,23 @@
 //! The result, and the ways to show it.
 
 pub mod axis;
+mod combination;
+mod contrast;
 mod detail;
 pub mod drawing;
 mod forest;
 mod html;
 pub mod markup;
+mod presentation;
 mod result;
+mod sentence;
 pub mod tables;
 pub mod view;
 pub mod words;
 
+pub use contrast::Contrast;
 pub use html::html;
-pub use result::{Agreement, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+pub use result::{Agreement, CategoryTest, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 
 /// The three kinds of interval, in the order in which they are shown.
 pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];

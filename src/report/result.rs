@@ -2,7 +2,7 @@
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::json;
-use crate::model::{Settings, Target, check_confidence};
+use crate::model::{Settings, Target, Term, check_confidence, check_units};
 use crate::numbers::rounded;
 use crate::protocol::{FORMAT, Fault};
 use crate::solve::stats::{normal_quantile, two_sided_p_value};
@@ -18,6 +18,9 @@ pub struct Report {
     pub seed: u64,
     /// The settings, with their defaults filled in.
     pub settings: Settings,
+    /// How the response was worked out, unless it is a column as it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) response: Option<Term>,
     /// The central machine, if it has rows, and then the sites by name.
     pub sites: Vec<SiteReport>,
     /// Reasons to doubt all the fits.
@@ -54,8 +57,14 @@ pub struct SiteReport {
 pub struct Fit {
     /// The quantile level; `None` under the other losses.
     pub tau: Option<f64>,
-    /// In order of name. Empty if nothing was selected.
+    /// The columns in order of name, and then the derived terms. Empty if nothing was selected.
     pub coefficients: Vec<Coefficient>,
+    /// The selective covariance, as a row for each coefficient. `None` in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub covariance: Option<Vec<Vec<f64>>>,
+    /// One for each category in the model, and for each product with one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub categories: Vec<CategoryTest>,
     /// `None` under the paper's method, and when no two summaries estimate the same thing.
     pub agreement: Option<Agreement>,
     /// Reasons to doubt this fit.
@@ -76,15 +85,38 @@ pub struct Agreement {
     pub p_value: f64,
 }
 
-/// One column's slope, in the data's own units.
+/// A Wald test, allowing for selection, of the hypothesis that all of a category's coefficients are zero.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CategoryTest {
+    /// The category's name, or the product's.
+    pub name: String,
+    /// The names of its coefficients.
+    pub coefficients: Vec<String>,
+    /// The levels that they are compared with: only the reference, if the category is whole.
+    pub baseline: Vec<String>,
+    /// Whether the baseline is known to hold levels that are too rare to be named.
+    pub rare_levels: bool,
+    /// The χ² statistic.
+    pub statistic: f64,
+    /// Its degrees of freedom.
+    pub degrees_of_freedom: usize,
+    /// Small when the levels differ.
+    pub p_value: f64,
+}
+
+/// One term's slope, in the data's own units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Coefficient {
-    /// The column's name, or `column=level`.
+    /// The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`.
     pub name: String,
-    /// For a level of a category, the level that it is compared with, as `column=level`.
+    /// `None` for a column as it is, and in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) term: Option<Term>,
+    /// For a level of a category, what it is compared with: `column=level`, or `column=a, b or c`.
     pub compared_with: Option<String>,
-    /// The sites whose lasso selected it.
+    /// The sites whose lasso selected it. None, if it came in with its category or as a part of another term.
     pub selected_by: Vec<String>,
     /// Whether it is in the model by the analyst's choice and not by selection.
     pub kept: bool,
@@ -120,13 +152,18 @@ pub struct Interval {
     pub lower: f64,
     /// The interval's upper end.
     pub upper: f64,
-    /// Two-sided, for a slope of zero.
+    /// Two-sided, for a slope of zero, and for this one slope alone.
     pub p_value: f64,
 }
 
 impl Interval {
     pub(crate) fn new(estimate: f64, std_error: f64, confidence: f64) -> Self {
-        let reach = normal_quantile(0.5 + confidence / 2.0) * std_error;
+        Self::reaching(estimate, std_error, normal_quantile(0.5 + confidence / 2.0))
+    }
+
+    /// `critical` standard errors either way.
+    pub(super) fn reaching(estimate: f64, std_error: f64, critical: f64) -> Self {
+        let reach = critical * std_error;
         let p_value = two_sided_p_value(estimate / std_error);
         Self { estimate, std_error, lower: estimate - reach, upper: estimate + reach, p_value }
     }
@@ -153,6 +190,18 @@ impl Interval {
 }
 
 impl Coefficient {
+    pub(crate) fn term(&self) -> Term {
+        let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());
+        self.term.clone().unwrap_or_else(|| match level {
+            Some((column, level)) => Term::Level { column: column.to_owned(), level: level.to_owned() },
+            None => Term::column(&self.name),
+        })
+    }
+
+    pub(super) fn intervals_mut(&mut self) -> impl Iterator<Item = &mut Interval> {
+        [&mut self.selective, &mut self.naive].into_iter().chain(&mut self.splitting)
+    }
+
     /// In the order of [`super::METHODS`].
     pub(crate) fn intervals(&self) -> [Option<Interval>; 3] {
         [Some(self.selective), self.splitting, Some(self.naive)]
@@ -187,24 +236,18 @@ impl Report {
             return Err(refuse(format!("it has format {format}; update fedquant")));
         }
         let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
-        check_confidence(report.settings.level).map(|()| report).map_err(|error| refuse(error.to_string()))
-    }
-
-    /// Recomputes the intervals for another confidence level, and nothing else.
-    pub fn set_confidence(&mut self, confidence: f64) -> Result<()> {
-        check_confidence(confidence)?;
-        self.settings.level = confidence;
-        for coefficient in self.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
-            let Coefficient { selective, splitting, naive, sites, .. } = coefficient;
-            let intervals = [selective, naive]
-                .into_iter()
-                .chain(splitting)
-                .chain(sites.iter_mut().map(|site| &mut site.interval));
-            intervals.for_each(|interval| {
-                *interval = Interval::new(interval.estimate, interval.std_error, confidence)
-            });
+        let Settings { level, per, .. } = &report.settings;
+        check_confidence(*level)
+            .and_then(|()| check_units(per))
+            .map_err(|error| refuse(error.to_string()))?;
+        let is_square = |fit: &Fit| {
+            let size = fit.coefficients.len();
+            fit.covariance.iter().all(|rows| rows.len() == size && rows.iter().all(|row| row.len() == size))
+        };
+        if !report.fits.iter().all(is_square) {
+            return Err(refuse("a covariance matrix does not match its coefficients".to_owned()));
         }
-        Ok(())
+        Ok(report)
     }
 
     pub(crate) fn target_of(&self, fit: &Fit) -> Target {

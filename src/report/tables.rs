@@ -1,19 +1,26 @@
 //! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
 
-use super::{Coefficient, METHODS, Report};
-use crate::names::{grouped, printable};
+use super::sentence::{baseline, brought_by};
+use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report};
+use crate::names::{count, grouped, printable};
 use crate::numbers;
 
 pub const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
 
-pub fn cells(coefficient: &Coefficient) -> [String; 6] {
+/// `report` is in the units that are shown.
+pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> [String; 6] {
+    let origin = match brought_by(fit, coefficient) {
+        _ if coefficient.kept => "(kept)".to_owned(),
+        Some(other) => format!("(with {other})"),
+        None => coefficient.selected_by.join(", "),
+    };
     [
-        coefficient.name.clone(),
+        report.label(coefficient),
         coefficient.selective.in_brackets(),
         numbers::p_value(coefficient.selective.p_value),
-        coefficient.splitting.as_ref().map_or("–".to_owned(), super::Interval::in_brackets),
+        coefficient.splitting.as_ref().map_or("–".to_owned(), Interval::in_brackets),
         coefficient.naive.in_brackets(),
-        if coefficient.kept { "(kept)".to_owned() } else { coefficient.selected_by.join(", ") },
+        origin,
     ]
 }
 
@@ -34,7 +41,37 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
     [headings].into_iter().chain(rows).collect()
 }
 
-pub fn agreement_line(fit: &super::Fit) -> Option<String> {
+/// Each category in a fit, or product with one, and what its levels are compared with.
+pub fn baselines(fit: &Fit) -> Vec<(String, String)> {
+    let of_coefficient = |coefficient: &Coefficient| {
+        let category =
+            fit.categories.iter().find(|category| category.coefficients.contains(&coefficient.name));
+        let name =
+            category.map_or_else(|| coefficient.term().columns()[0].to_owned(), |own| own.name.clone());
+        Some((name, baseline(fit, coefficient)?))
+    };
+    let mut baselines: Vec<_> = fit.coefficients.iter().filter_map(of_coefficient).collect();
+    baselines.dedup();
+    baselines
+}
+
+/// The lines under a fit's table: each category's baseline and test, and then the test of the sites.
+pub fn tests(fit: &Fit) -> Vec<String> {
+    let of_category = |(name, baseline): (String, String)| {
+        let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
+            let (freedom, p) =
+                (count(test.degrees_of_freedom, "degree"), numbers::p_value_phrase(test.p_value));
+            format!(
+                " Test that they do not differ: χ² = {:.1} on {freedom} of freedom, p {p}.",
+                test.statistic
+            )
+        });
+        format!("The levels of {name} are compared with {baseline}.{}", test.unwrap_or_default())
+    };
+    baselines(fit).into_iter().map(of_category).chain(agreement_line(fit)).collect()
+}
+
+fn agreement_line(fit: &Fit) -> Option<String> {
     let agreement = fit.agreement.as_ref()?;
     Some(format!(
         "Test that the sites share their slopes: χ² = {:.1} on {:.1} degrees of freedom, p {}.",
@@ -70,19 +107,22 @@ fn inert(text: &str) -> String {
 impl Report {
     /// The rows used and the intervals, as plain text that is safe in a terminal.
     pub fn to_table(&self) -> String {
-        let confidence = numbers::percent(self.settings.level);
+        let (confidence, shown) = (numbers::percent(self.settings.level), self.shown());
         let response = printable(&self.settings.response);
-        let mut text = format!("{confidence} intervals for {response} (seed {})\n\n", self.seed);
+        let together = if self.settings.simultaneous { ", simultaneous within each fit" } else { "" };
+        let mut text = format!("{confidence} intervals for {response}{together} (seed {})\n\n", self.seed);
         text += &aligned(&site_rows(self));
-        for fit in &self.fits {
+        for fit in &shown.fits {
             text += &format!("\n{}\n", self.title_of(fit));
-            let rows = [HEADINGS.map(str::to_owned)].into_iter().chain(fit.coefficients.iter().map(cells));
+            let rows = [HEADINGS.map(str::to_owned)]
+                .into_iter()
+                .chain(fit.coefficients.iter().map(|c| cells(self, fit, c)));
             text += &if fit.coefficients.is_empty() {
                 "No column was selected.\n".to_owned()
             } else {
                 aligned(&rows.map(Vec::from).collect::<Vec<_>>())
             };
-            text.extend(agreement_line(fit).map(|line| line + "\n"));
+            text.extend(tests(fit).iter().map(|line| printable(line) + "\n"));
         }
         text
     }
@@ -90,10 +130,9 @@ impl Report {
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
     /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
     pub fn to_csv(&self) -> String {
-        let fields = ["estimate", "std_error", "lower", "upper", "p_value"];
         let of_methods = METHODS
             .iter()
-            .flat_map(|method| fields.map(|field| format!("{}_{field}", method.to_lowercase())));
+            .flat_map(|method| FIELDS.map(|field| format!("{}_{field}", method.to_lowercase())));
         let mut records = vec![
             ["tau", "name", "selected_by"]
                 .map(str::to_owned)
@@ -101,25 +140,54 @@ impl Report {
                 .chain(of_methods)
                 .collect::<Vec<_>>(),
         ];
-        for fit in &self.fits {
+        for fit in &self.shown().fits {
             for coefficient in &fit.coefficients {
                 let labels = [
                     fit.tau.map_or(String::new(), |tau| tau.to_string()),
-                    inert(&coefficient.name),
+                    inert(&self.label(coefficient)),
                     inert(&coefficient.selected_by.join(";")),
                 ];
-                let numbers = coefficient.intervals().into_iter().flat_map(|interval| match interval {
-                    Some(i) => [i.estimate, i.std_error, i.lower, i.upper, i.p_value]
-                        .map(|number| format!("{number:?}")),
-                    None => Default::default(),
-                });
+                let numbers = coefficient.intervals().into_iter().flat_map(exact_numbers);
                 records.push(labels.into_iter().chain(numbers).collect());
             }
         }
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        // Records of one length, written to memory, cannot fail.
-        let _ = records.iter().try_for_each(|record| writer.write_record(record));
-        let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
-        if text.is_ascii() { text } else { format!("\u{feff}{text}") }
+        as_csv(&records)
     }
+}
+
+const FIELDS: [&str; 5] = ["estimate", "std_error", "lower", "upper", "p_value"];
+
+fn exact_numbers(interval: Option<Interval>) -> [String; 5] {
+    let numbers = interval.map(|i| [i.estimate, i.std_error, i.lower, i.upper, i.p_value]);
+    numbers.map(|numbers| numbers.map(|number| format!("{number:?}"))).unwrap_or_default()
+}
+
+fn as_csv(records: &[Vec<String>]) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    // Records of one length, written to memory, cannot fail.
+    let _ = records.iter().try_for_each(|record| writer.write_record(record));
+    let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
+    if text.is_ascii() { text } else { format!("\u{feff}{text}") }
+}
+
+/// The headings, and a row for each of the `report`'s contrasts in each fit.
+pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>> {
+    let interval = format!("Estimate and {} interval", numbers::percent(report.settings.level));
+    let row = |(contrast, fit): (&Contrast, &Fit)| {
+        let found = contrast.selective.map(|found| [found.in_brackets(), numbers::p_value(found.p_value)]);
+        let found = found.unwrap_or_else(|| [contrast.problem.clone().unwrap_or_default(), String::new()]);
+        [contrast.name.clone(), report.title_of(fit)].into_iter().chain(found).collect()
+    };
+    let headings = ["Contrast", "Fit", &interval, "p"].map(str::to_owned).to_vec();
+    [headings].into_iter().chain(contrasts.iter().zip(report.fits.iter().cycle()).map(row)).collect()
+}
+
+/// With every number exact.
+pub fn contrasts_as_csv(contrasts: &[Contrast]) -> String {
+    let headings = ["tau", "contrast"].into_iter().chain(FIELDS).map(str::to_owned).collect();
+    let record = |contrast: &Contrast| {
+        let labels = [contrast.tau.map_or(String::new(), |tau| tau.to_string()), inert(&contrast.name)];
+        labels.into_iter().chain(exact_numbers(contrast.selective)).collect()
+    };
+    as_csv(&[headings].into_iter().chain(contrasts.iter().map(record)).collect::<Vec<_>>())
 }

@@ -30,15 +30,18 @@ pub struct View {
 /// One column's coefficient in each fit that has it.
 pub struct Row<'a> {
     pub name: &'a str,
+    /// The name, with the units that it is shown for.
+    pub label: String,
     pub fits: Vec<Option<&'a Coefficient>>,
 }
 
 impl<'a> Row<'a> {
     pub fn of(report: &'a Report, name: &'a str) -> Self {
-        Self {
-            name,
-            fits: report.fits.iter().map(|fit| fit.coefficients.iter().find(|c| c.name == name)).collect(),
-        }
+        let fits: Vec<_> =
+            report.fits.iter().map(|fit| fit.coefficients.iter().find(|c| c.name == name)).collect();
+        let label =
+            fits.iter().flatten().next().map_or(String::new(), |coefficient| report.label(coefficient));
+        Self { name, label, fits }
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = &'a Coefficient> {

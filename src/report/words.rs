@@ -1,43 +1,21 @@
-//! A result in plain words: one row's sentence, the methods paragraph, the assumptions, the command.
+//! A result in plain words: the methods paragraph, the assumptions, the command.
 
-use super::{Coefficient, Fit, Report};
+use super::Report;
 use crate::model::{Method, Settings};
 use crate::names::{self, count};
-use crate::numbers::percent;
 
-pub const ASSUMPTIONS: [&str; 5] = [
-    "Rows are independent of each other, and the slopes are the same at every site. Each site has its own intercept.",
-    "The model holds the columns that matter. If it does not, the intervals are for the best linear fit on the columns that it does hold.",
-    "The intervals are large-sample approximations, and hold for one coefficient at a time.",
-    "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
-    "A slope is an association with the other columns held equal, and need not be a cause.",
-];
-
-pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
-    let selective = &coefficient.selective;
-    let comparison = match &coefficient.compared_with {
-        Some(baseline) => format!("for {} than for {baseline}", coefficient.name),
-        None => format!("for each unit more of {}", coefficient.name),
-    };
-    let [estimate, lower, upper] = selective.rounded_parts();
-    let direction = if selective.estimate < 0.0 { "lower" } else { "higher" };
-    let verdict = match (selective.contains(0.0), coefficient.naive.contains(0.0)) {
-        (false, _) => "The interval leaves out zero, even allowing for selection.",
-        (true, true) => "The interval includes zero, so the data do not show that there is an effect.",
-        (true, false) => {
-            "The interval includes zero. The naive one does not, because it ignores that the column was selected."
-        }
-    };
-    let origin = match coefficient.kept {
-        true => "It was kept in the model by choice".to_owned(),
-        false => format!("It was selected by {}", names::list(&coefficient.selected_by)),
-    };
-    format!(
-        "With the model's other columns held equal, {} is {} {direction} {comparison} ({} interval {lower} to {upper}). {verdict} {origin}.",
-        report.target_of(fit).of(&report.settings.response),
-        estimate.trim_start_matches('-'),
-        percent(report.settings.level),
-    )
+pub fn assumptions(report: &Report) -> [&'static str; 5] {
+    [
+        "Rows are independent of each other, and the slopes are the same at every site. Each site has its own intercept.",
+        "The model holds the columns that matter. If it does not, the intervals are for the best linear fit on the columns that it does hold.",
+        if report.settings.simultaneous {
+            "The intervals are large-sample approximations, and hold for all of a fit's coefficients at once. Each p-value is for its own coefficient alone."
+        } else {
+            "The intervals are large-sample approximations, and hold for one coefficient at a time."
+        },
+        "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
+        "A slope is an association with the other columns held equal, and need not be a cause.",
+    ]
 }
 
 pub fn methods_paragraph(report: &Report) -> String {
@@ -54,6 +32,19 @@ pub fn methods_paragraph(report: &Report) -> String {
     } else {
         format!(", with {} always included", names::list(&settings.keep))
     };
+    let derived = (!settings.derive.is_empty()).then(|| {
+        format!(
+            " The candidates included {}; a product or a power brought its parts.",
+            names::list_all(&settings.derive)
+        )
+    });
+    let categories = report.fits.iter().any(|fit| !fit.categories.is_empty()).then(|| {
+        match report.fits.iter().flat_map(|fit| &fit.categories).any(|category| category.baseline.len() > 1) {
+            true => " Levels of a category that did not enter were counted with its reference.",
+            false => " Categories entered whole.",
+        }
+    });
+    let terms = derived.unwrap_or_default() + categories.unwrap_or_default();
     let variant = match settings.method {
         Method::Robust => {
             "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on each site's selected columns and signs"
@@ -64,12 +55,12 @@ pub fn methods_paragraph(report: &Report) -> String {
     };
     format!(
         "{model} fitted to {} at {sites}, each with its own intercept, without pooling rows. Sites selected columns by the lasso, \
-         and {} took no part in selection. The model holds the columns that {rule} selected{kept}. The {} confidence intervals \
+         and {} took no part in selection. The model holds the columns that {rule} selected{kept}.{terms} The {} confidence intervals \
          allow for this selection by the method of Yuan, Teng and Zhou (\"Distributed Selective Inference for Quantile Regression\"), \
          {variant}. The software was fedquant {}, with seed {}.",
         rows(|site| site.rows_used),
         rows(|site| site.rows_held),
-        percent(settings.level),
+        report.confidence(),
         env!("CARGO_PKG_VERSION"),
         report.seed,
     )
@@ -113,6 +104,8 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let (settings, usual) = (&report.settings, Settings::default());
     let mut flags = vec![("response", settings.response.clone())];
     let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
+    let reference = settings.reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
+    let per = settings.per.iter().map(|(column, units)| format!("{column}={units}")).collect();
     let lists = [
         ("tau", &taus),
         ("exclude", &settings.exclude),
@@ -120,6 +113,8 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
         ("categorical", &settings.categorical),
         ("derive", &settings.derive),
         ("keep", &settings.keep),
+        ("reference", &reference),
+        ("per", &per),
     ];
     let listed =
         |names: &[String]| names.iter().map(|name| name.replace(',', r"\,")).collect::<Vec<_>>().join(",");
@@ -144,6 +139,13 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let flag = |(flag, value): (&str, String)| {
         format!("--{flag}{}{}", if value.starts_with('-') { "=" } else { " " }, shell_word(&value))
     };
-    let words = flags.into_iter().map(flag).chain(inputs.iter().map(|input| shell_word(input)));
+    // Format 1 had no whole categories.
+    let had_levels = report.format == 1
+        && report.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
+    let switches =
+        [("--simultaneous", settings.simultaneous), ("--by-level", settings.by_level || had_levels)];
+    let switches = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.to_owned());
+    let words =
+        flags.into_iter().map(flag).chain(switches).chain(inputs.iter().map(|input| shell_word(input)));
     format!("fedquant analyze {}", words.collect::<Vec<_>>().join(" "))
 }

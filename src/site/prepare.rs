@@ -42,6 +42,8 @@ pub struct Prepared {
     pub rows_used: usize,
     /// The terms that stand for people.
     pub personal: Vec<usize>,
+    /// The categories in which more than a few rows have a level that the plan does not name.
+    pub rare_levels: Vec<String>,
     pub notes: Vec<String>,
 }
 
@@ -51,6 +53,8 @@ pub struct Frame {
     pub terms: Vec<Values>,
     pub complete_rows: Vec<usize>,
     is_personal: Vec<bool>,
+    /// Each category that does not stand for people, with its rows at levels that the plan does not name.
+    unnamed: Vec<(String, usize)>,
     notes: Vec<String>,
 }
 
@@ -58,12 +62,17 @@ impl Frame {
     pub fn new(table: &Table, plan: &Plan) -> Result<Self> {
         let (response, terms) = (plan.response(), plan.terms());
         let mut source = TermSource::new(table, [&response].into_iter().chain(&terms))?;
-        let (mut notes, mut personal) = (Vec::new(), Vec::new());
-        for planned in plan.columns.iter().filter(|planned| planned.category.is_some()) {
+        let (mut notes, mut personal, mut unnamed) = (Vec::new(), Vec::new(), Vec::new());
+        let complete_rows = source.complete_rows();
+        for planned in &plan.columns {
+            let Some(category) = &planned.category else { continue };
             // The levels may have come from another site, or from the coordinator's own guesses.
             if let Some(why) = source.column(&planned.name)?.why_personal() {
                 personal.push(planned.name.clone());
                 notes.push(format!("Nothing is reported on {}: {why}.", planned.name));
+            } else if plan.categories.is_some() {
+                let rows = source.rows_elsewhere(&planned.name, &category.all_levels(), &complete_rows)?;
+                unnamed.push((planned.name.clone(), rows));
             }
         }
         let is_personal =
@@ -72,7 +81,8 @@ impl Frame {
             response: source.numbers(&response)?,
             is_personal: terms.iter().map(is_personal).collect(),
             terms: terms.iter().map(|term| source.values(term)).collect::<Result<_>>()?,
-            complete_rows: source.complete_rows(),
+            complete_rows,
+            unnamed,
             notes,
         })
     }
@@ -178,7 +188,9 @@ impl Prepared {
             )
         };
         let personal = (0..frame.terms.len()).filter(|term| frame.is_personal[*term]).collect();
-        Ok(Self { selecting, held, rows_used, personal, notes })
+        let reportable = frame.unnamed.into_iter().filter(|(_, rows)| *rows >= rules.min_rows);
+        let rare_levels = reportable.map(|(column, _)| column).collect();
+        Ok(Self { selecting, held, rows_used, personal, rare_levels, notes })
     }
 }
 

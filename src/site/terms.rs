@@ -125,6 +125,15 @@ impl<'a> TermSource<'a> {
         Err(Error::of_column(term.columns()[0], format!("{term} cannot be worked out: {why}")))
     }
 
+    /// How many of `rows` are at none of a category's `levels`.
+    pub fn rows_elsewhere(&mut self, column: &str, levels: &[String], rows: &[usize]) -> Result<usize> {
+        let Coding { codes, code_of_key } = self.coding(column)?;
+        let mut is_named = vec![false; usize::from(u16::MAX) + 1];
+        let named = levels.iter().filter_map(|level| code_of_key.get(&names::key(level)));
+        named.for_each(|code| is_named[usize::from(*code)] = true);
+        Ok(rows.iter().filter(|row| !is_named[usize::from(codes[**row])]).count())
+    }
+
     pub fn column(&self, name: &str) -> Result<&'a Column> {
         let absent = || Error::of_column(name, format!("it has no column {name}, which the plan uses"));
         self.table.column(name).ok_or_else(absent)

@@ -86,9 +86,22 @@ impl Work {
             site: site.to_owned(),
             rows_used: *rows_used,
             rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
+            rare_levels: self.rare_levels(model),
             notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
             fits,
         })
+    }
+
+    fn rare_levels(&self, model: &Model) -> Vec<String> {
+        let is_in_model = |column: &&String| {
+            let terms = self.plan.terms();
+            model
+                .terms
+                .iter()
+                .flatten()
+                .any(|term| terms[*term].level().is_some_and(|(own, _)| own == *column))
+        };
+        self.prepared.rare_levels.iter().filter(is_in_model).cloned().collect()
     }
 
     fn note_on_repeats(&self, terms: &[usize]) -> Option<String> {

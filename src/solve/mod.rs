@@ -8,6 +8,7 @@ mod preprocessing;
 pub mod quantile;
 mod simd;
 mod simplex;
+pub mod simultaneous;
 pub mod stats;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;

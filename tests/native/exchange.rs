@@ -54,6 +54,7 @@ fn the_exchange_equals_the_one_machine_run() {
         ("--tau 0.2,0.5 --categorical month", "--central centre.csv"),
         ("--method paper", ""),
         ("--loss squared --keep d", ""),
+        ("--loss huber --derive a^2,b:g --keep c:d --reference g=mid --simultaneous --per a=10", ""),
     ] {
         folder.exchange(&format!("{settings} {central}"));
         let whole = folder.ok(&format!(
@@ -121,11 +122,12 @@ fn format_1_files_still_open_whole() {
     let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let saved =
         |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-1/{name}.json")).unwrap());
+    let plan = json(&call(
+        "central plan --response PM2.5 --exclude No,day,station,PM10 --tau 0.5,0.9 --seed 1 #wanliu-0.json #dongsi-0.json",
+    ));
     assert_eq!(
-        json(&call(
-            "central plan --response PM2.5 --exclude No,day,station,PM10 --tau 0.5,0.9 --seed 1 #wanliu-0.json #dongsi-0.json"
-        )),
-        saved("plan")
+        [&plan["settings"], &plan["columns"]],
+        [&saved("plan")["settings"], &saved("plan")["columns"]]
     );
     assert_eq!(json(&call("central merge #plan.json #wanliu-1.json #dongsi-1.json")), saved("model"));
     assert_eq!(json(&call("site select @data/air/wanliu.csv #plan.json")), saved("wanliu-1"));
@@ -171,4 +173,43 @@ fn a_format_1_study_under_way_finishes_under_the_stricter_rule() {
         &line("site summarize #north.csv #model.json --min-rows 7"),
         &["changed since round 1"],
     );
+}
+
+/// The first release reads format 1 only, and takes no field that it does not know.
+#[test]
+fn a_plan_is_format_2_exactly_when_the_first_release_would_misread_it() {
+    let folder = exchanged();
+    let plan = |flags: &str| {
+        serde_json::from_str::<Value>(&folder.ok(&format!("central plan north0.json south0.json {flags}")))
+            .unwrap()
+    };
+    let fields = |value: &Value| value.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
+    let (plain, released) =
+        (plan("--response y --exclude g"), include_str!("../fixtures/format-1/plan.json"));
+    let released: Value = serde_json::from_str(released).unwrap();
+    assert_eq!(plain["format"], 1);
+    for part in ["", "/settings", "/sites/0"] {
+        assert_eq!(fields(plain.pointer(part).unwrap()), fields(released.pointer(part).unwrap()));
+    }
+    assert_eq!(plan("--response y")["format"], 2);
+    assert_eq!(plan("--response y^2 --exclude g")["format"], 2);
+    for flags in ["--derive a^2", "--keep a:b", "--loss huber", "--simultaneous", "--per a=2"] {
+        assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 2, "{flags}");
+    }
+}
+
+#[test]
+fn a_site_refuses_a_plan_whose_terms_are_not_what_they_may_be() {
+    let folder = exchanged();
+    let plan = folder.ok("central plan north0.json south0.json --response y --derive a^2");
+    let edits: [(fn(&mut Value), &str); 4] = [
+        (|plan| plan["derived"][0]["exponent"] = 40.into(), "cannot be worked out"),
+        (|plan| plan["derived"][0]["base"]["column"] = "g".into(), "cannot be worked out"),
+        (|plan| plan["derived"][0]["base"]["column"] = "y".into(), "lists the response"),
+        (|plan| plan["response"] = plan["derived"][0].clone(), "names one response and works out another"),
+    ];
+    for (edit, cause) in edits {
+        folder.write("other.json", &forge(&plan, edit));
+        folder.refuses(1, "site select north.csv other.json", &[cause]);
+    }
 }

@@ -38,7 +38,7 @@ pub struct Analyze {
 
 impl Analyze {
     pub fn run(self) -> Result<()> {
-        let checked = self.settings.settings(&self.response).checked()?;
+        let checked = self.settings.settings(&self.response)?;
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
         self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {

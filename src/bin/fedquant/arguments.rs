@@ -1,8 +1,11 @@
 //! The groups of flags that several commands share.
 
+use crate::failure::{Failure, Result};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use fedquant::{Decimal, Loss, Method, ReadOptions, Rules, Settings};
+use fedquant::front_end::key;
+use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings};
+use std::collections::BTreeMap;
 
 /// Splits lists of names at their commas. `\,` is a comma inside a name.
 pub fn names(lists: &[String]) -> Vec<String> {
@@ -29,6 +32,54 @@ fn decimal_marks() -> impl TypedValueParser<Value = Decimal> {
     one_of([(PossibleValue::new("point"), Decimal::Point), (PossibleValue::new("comma"), Decimal::Comma)])
 }
 
+/// Reads lists of COLUMN=VALUE. `usage` says how they are written.
+fn pairs<T>(
+    lists: &[String],
+    usage: &str,
+    read: fn(&str) -> Option<(&str, T)>,
+) -> Result<BTreeMap<String, T>> {
+    let mut pairs = BTreeMap::new();
+    for pair in names(lists) {
+        let (column, value) = read(&pair).ok_or_else(|| Failure::call(format!("{usage}, and not {pair}")))?;
+        if pairs.keys().any(|earlier: &String| key(earlier) == key(column)) {
+            return Err(Failure::call(format!("{usage}, once for each column; {column} is given twice")));
+        }
+        pairs.insert(column.trim().to_owned(), value);
+    }
+    Ok(pairs)
+}
+
+// What can also be changed in a finished result.
+#[derive(Args)]
+pub struct PresentationFlags {
+    /// Widen each fit's intervals so that they hold for all of its coefficients at once
+    #[arg(long)]
+    simultaneous: bool,
+    /// Show a column's slope per so many units, such as CO=100. JSON stays per unit
+    #[arg(long, value_name = "COLUMN=UNITS")]
+    per: Vec<String>,
+}
+
+impl PresentationFlags {
+    fn per(&self) -> Result<BTreeMap<String, f64>> {
+        pairs(&self.per, "--per takes COLUMN=UNITS, such as age=10", |pair| {
+            pair.rsplit_once('=').and_then(|(column, units)| Some((column, units.trim().parse().ok()?)))
+        })
+    }
+
+    /// Adds to what the result already has.
+    pub fn apply(&self, level: Option<f64>, report: &mut Report) -> Result<()> {
+        level.iter().try_for_each(|level| report.set_confidence(*level))?;
+        if self.simultaneous {
+            report.set_simultaneous(true)?;
+        }
+        let (mut per, given) = (report.settings.per.clone(), self.per()?);
+        per.retain(|column, _| given.keys().all(|other| key(other) != key(column)));
+        per.extend(given);
+        Ok(report.set_per(per)?)
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Analysis", allow_negative_numbers = true)]
 pub struct SettingsFlags {
@@ -38,6 +89,8 @@ pub struct SettingsFlags {
     /// The confidence level
     #[arg(long, default_value_t = Settings::default().level)]
     level: f64,
+    #[command(flatten)]
+    presentation: PresentationFlags,
     /// How sites summarise their rows
     #[arg(long, value_enum, default_value_t)]
     method: Method,
@@ -53,6 +106,12 @@ pub struct SettingsFlags {
     /// Columns to read as categories
     #[arg(long, value_name = "COLUMNS")]
     categorical: Vec<String>,
+    /// The level that a category's others are compared with, such as month=7 [default: the commonest]
+    #[arg(long, value_name = "COLUMN=LEVEL")]
+    reference: Vec<String>,
+    /// Let only the selected levels of a category enter the model, and not all of them
+    #[arg(long)]
+    by_level: bool,
     /// Further terms to offer, such as "log(dose),age^2,age:sex". A product or a power brings its parts into the model
     #[arg(long, value_name = "TERMS")]
     derive: Vec<String>,
@@ -80,7 +139,8 @@ pub struct SettingsFlags {
 }
 
 impl SettingsFlags {
-    pub fn settings(&self, response: &str) -> Settings {
+    /// Checked, and so with their seed.
+    pub fn settings(&self, response: &str) -> Result<Settings> {
         let mut settings = Settings::new(response);
         settings.tau = self.tau.clone();
         settings.level = self.level;
@@ -97,7 +157,14 @@ impl SettingsFlags {
         settings.pilot_penalty = self.pilot_penalty;
         settings.bandwidth = self.bandwidth;
         settings.holdout = self.holdout;
-        settings
+        settings.reference =
+            pairs(&self.reference, "--reference takes COLUMN=LEVEL, such as month=7", |pair| {
+                pair.split_once('=').map(|(column, level)| (column, level.trim().to_owned()))
+            })?;
+        settings.by_level = self.by_level;
+        settings.simultaneous = self.presentation.simultaneous;
+        settings.per = self.presentation.per()?;
+        Ok(settings.checked()?)
     }
 }
 

@@ -1,6 +1,6 @@
 //! `fedquant central …`: the coordinator's steps of the protocol, through files.
 
-use crate::arguments::{self, ReadFlags, RulesFlags, SettingsFlags};
+use crate::arguments::{self, PresentationFlags, ReadFlags, RulesFlags, SettingsFlags};
 use crate::destination::{Content, OutputFile};
 use crate::failure::{Failure, Result};
 use crate::files::{self, read_message};
@@ -64,6 +64,8 @@ pub enum CentralStep {
         #[arg(long)]
         level: Option<f64>,
         #[command(flatten)]
+        presentation: PresentationFlags,
+        #[command(flatten)]
         output: OutputFlags,
         #[command(flatten)]
         own: CentralFile,
@@ -121,7 +123,7 @@ impl CentralStep {
                     &[],
                     &paths(descriptions.iter().chain(&own.central)),
                 )?;
-                let settings = settings.settings(&response).checked()?;
+                let settings = settings.settings(&response)?;
                 let mut central = own.read(None)?;
                 let mut coordinator = Coordinator::new(&settings, central.as_ref().map(Site::name));
                 central.iter_mut().try_for_each(|central| ask(&mut coordinator, central))?;
@@ -140,7 +142,7 @@ impl CentralStep {
                 coordinator.advance(&arguments::names(&without))?;
                 send(&coordinator, &output)
             }
-            Self::Infer { model, summaries, without, level, output, own } => {
+            Self::Infer { model, summaries, without, level, presentation, output, own } => {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;
                 let mut coordinator = resume(&model, MessageKind::Model, &summaries)?;
                 let without = arguments::names(&without);
@@ -158,7 +160,7 @@ impl CentralStep {
                     (_, None) => {}
                 }
                 coordinator.advance(&without)?.map_or(Ok(()), |mut report| {
-                    level.iter().try_for_each(|level| report.set_confidence(*level))?;
+                    presentation.apply(level, &mut report)?;
                     output.deliver(&report, &Inputs::default())
                 })
             }

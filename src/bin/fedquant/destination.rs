@@ -17,6 +17,7 @@ pub enum Content {
     ResultTable,
     ResultJson,
     ResultCsv,
+    Contrasts,
     Plot,
     Report,
     StudyTable,
@@ -30,6 +31,7 @@ impl Content {
             Self::ResultTable => "result table",
             Self::ResultJson => "JSON result",
             Self::ResultCsv => "CSV result",
+            Self::Contrasts => "list of contrasts",
             Self::Plot => "plot",
             Self::Report => "report",
             Self::StudyTable => "coverage table",
@@ -51,6 +53,11 @@ impl Content {
             Self::ResultTable => after_level.starts_with("% intervals for "),
             Self::ResultJson => after_seed.starts_with(r#","settings":"#),
             Self::ResultCsv => head.starts_with("tau,name,selected_by,selective_estimate,"),
+            Self::Contrasts => {
+                ["ContrastFitEstimateand", r#"{"contrasts":["#, "tau,contrast,estimate,std_error,"]
+                    .iter()
+                    .any(|start| packed.starts_with(start))
+            }
             Self::Plot => head.starts_with(r#"<svg xmlns="http://www.w3.org/2000/svg" class="plot""#),
             Self::Report => head.starts_with("<!doctype html>") && head.contains("<title>What goes with "),
             Self::StudyTable => after_level.starts_with("% intervals, method "),

@@ -7,6 +7,7 @@
 mod analyze;
 mod arguments;
 mod central;
+mod contrast;
 mod design_flags;
 mod destination;
 mod failure;
@@ -40,6 +41,8 @@ enum Command {
     Central(central::CentralStep),
     /// Show a saved JSON result again, in any format or at another level
     Show(output::Show),
+    /// Estimate a combination of a saved result's coefficients, such as one level against another
+    Contrast(contrast::Contrast),
     /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table
     Simulate(simulate::Simulate),
 }
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
         Command::Site(step) => step.run(),
         Command::Central(step) => step.run(),
         Command::Show(command) => command.run(),
+        Command::Contrast(command) => command.run(),
         Command::Simulate(command) => command.run(),
     };
     let Err(failure) = done else { return ExitCode::SUCCESS };

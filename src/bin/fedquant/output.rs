@@ -1,5 +1,6 @@
 //! Where a result goes.
 
+use crate::arguments::PresentationFlags;
 use crate::destination::{Content, OutputFile};
 use crate::failure::{Failure, Result};
 use crate::files;
@@ -15,7 +16,7 @@ pub fn remark(label: &str, text: &str) {
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
-enum Format {
+pub enum Format {
     #[default]
     Table,
     Json,
@@ -76,6 +77,10 @@ impl OutputFlags {
     }
 }
 
+pub fn read_result(path: &Path) -> Result<Report> {
+    Report::from_json(&files::read_text(path)?).map_err(|error| Failure::in_file(path, error))
+}
+
 #[derive(Args)]
 pub struct Show {
     /// A result saved with --format json, or from the page
@@ -84,15 +89,16 @@ pub struct Show {
     #[arg(long)]
     level: Option<f64>,
     #[command(flatten)]
+    presentation: PresentationFlags,
+    #[command(flatten)]
     output: OutputFlags,
 }
 
 impl Show {
     pub fn run(self) -> Result<()> {
         self.output.check(&[&self.result])?;
-        let mut report = Report::from_json(&files::read_text(&self.result)?)
-            .map_err(|error| Failure::in_file(&self.result, error))?;
-        self.level.iter().try_for_each(|level| report.set_confidence(*level))?;
+        let mut report = read_result(&self.result)?;
+        self.presentation.apply(self.level, &mut report)?;
         self.output.deliver(&report, &Inputs::default())
     }
 }

@@ -93,7 +93,7 @@ struct Job {
 impl Simulate {
     pub fn run(self) -> Result<()> {
         let settings =
-            self.settings.settings(self.population.response.as_deref().unwrap_or("y")).checked()?;
+            self.settings.settings(self.population.response.as_deref().unwrap_or("y"))?;
         let jobs = self.jobs(&settings)?;
         let figures = self.figure_files(&jobs)?;
         let content = match self.format {

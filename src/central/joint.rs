@@ -1,0 +1,35 @@
+//! What the result says of several coefficients together: their covariance, and a test for each category.
+
+use super::comparisons::{Baseline, Comparisons};
+use super::estimates::Estimates;
+use crate::report::CategoryTest;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::dot;
+use crate::solve::stats::chi_squared_tail;
+use nalgebra::DMatrix;
+
+pub fn summarise(comparisons: &Comparisons, selective: &Estimates) -> (Vec<Vec<f64>>, Vec<CategoryTest>) {
+    let all = &comparisons.all;
+    // From one triangle, so that it is exactly symmetric.
+    let covariance = DMatrix::from_fn(all.len(), all.len(), |i, j| {
+        selective.covariance(&all[i.min(j)].weights, &all[i.max(j)].weights)
+    });
+    let wald_test = |(place, baseline): (usize, &Baseline)| {
+        let own: Vec<usize> = (0..all.len()).filter(|k| all[*k].baseline == Some(place)).collect();
+        let slopes: Vec<f64> =
+            own.iter().map(|k| Some(selective.of(&all[*k].weights)?.0)).collect::<Option<_>>()?;
+        let factor = Factor::of_block(&covariance, &own);
+        let (statistic, degrees_of_freedom) = (dot(&slopes, &factor.solve(&slopes)), factor.rank());
+        (degrees_of_freedom > 0 && statistic.is_finite()).then(|| CategoryTest {
+            name: baseline.name.clone(),
+            coefficients: own.iter().map(|k| all[*k].term.to_string()).collect(),
+            baseline: baseline.levels.clone(),
+            rare_levels: baseline.has_rare_levels,
+            statistic,
+            degrees_of_freedom,
+            p_value: chi_squared_tail(statistic, degrees_of_freedom as f64),
+        })
+    };
+    let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();
+    (crate::protocol::Matrix(covariance).into(), tests)
+}

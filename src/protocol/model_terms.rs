@@ -1,0 +1,98 @@
+//! From the selections to the model's terms. The rules read nothing else of the data, so the intervals stay valid.
+
+use super::terms::bring_parts;
+use super::{Entry, Model, Plan, Selection, Variable};
+use std::ops::Range;
+
+/// A site's default rule, below which it would decline its summary.
+const ROWS_TO_ANSWER: f64 = 3.0;
+/// With fewer rows for each parameter, a whole category costs more in length than it is worth.
+const ROWS_TO_CARRY: f64 = 5.0;
+
+/// For each of the plan's terms, whether it is in a model.
+type Members = Vec<bool>;
+
+fn positions(members: &Members) -> Vec<usize> {
+    (0..members.len()).filter(|term| members[*term]).collect()
+}
+
+fn fill_if_touched(members: &mut Members, levels: &Range<usize>) {
+    if members[levels.clone()].contains(&true) {
+        members[levels.clone()].fill(true);
+    }
+}
+
+impl Plan {
+    /// E for each fit: the terms that are selected or kept, their parts, and the rest of their categories.
+    pub fn model_terms(&self, selections: &[Selection]) -> Vec<Vec<usize>> {
+        let (kept, parts) = (self.kept(), self.parts());
+        let union = |fit: usize| {
+            let mut members = kept.clone();
+            let selected = selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten();
+            selected.filter(|term| **term < kept.len()).for_each(|term| members[*term] = true);
+            bring_parts(&mut members, &parts);
+            members
+        };
+        let mut fits: Vec<Members> = (0..self.settings.targets().len()).map(union).collect();
+        // A site judges all the fits together.
+        let size =
+            |fits: &[Members]| (0..kept.len()).filter(|term| fits.iter().any(|fit| fit[*term])).count();
+        let largest = fits.iter().map(|fit| positions(fit).len()).max().unwrap_or(0);
+        let capacity = self.capacity(selections, largest);
+        let mut categories = self.whole_categories();
+        categories.sort_by_key(Range::len);
+        for levels in categories {
+            let mut grown = fits.clone();
+            for members in &mut grown {
+                fill_if_touched(members, &levels);
+                bring_parts(members, &parts);
+            }
+            if size(&grown) <= capacity {
+                fits = grown;
+            }
+        }
+        fits.iter().map(positions).collect()
+    }
+
+    /// The terms of each category, and of each product with one, that may enter whole.
+    fn whole_categories(&self) -> Vec<Range<usize>> {
+        let enters_whole =
+            |variable: &Variable| variable.category.is_some() && self.categories == Some(Entry::Whole);
+        self.variables().into_iter().filter(enters_whole).map(|variable| variable.positions).collect()
+    }
+
+    /// The most terms that every sample can carry, of those that would answer a model of `size`.
+    fn capacity(&self, selections: &[Selection], size: usize) -> usize {
+        let held = if self.central().is_some() { 0.0 } else { self.settings.holdout };
+        let selecting: Vec<usize> =
+            selections.iter().filter_map(|s| self.position_of(&s.site).ok()).collect();
+        let sites = self.sites.iter().enumerate().filter(|(k, site)| site.central || selecting.contains(k));
+        let samples = sites.flat_map(|(_, site)| {
+            let rows = site.complete_rows.unwrap_or(site.rows) as f64;
+            [(rows * (1.0 - held), ROWS_TO_CARRY), ((rows * held).floor(), ROWS_TO_ANSWER)]
+        });
+        let answering = samples.filter(|(rows, _)| *rows >= ROWS_TO_ANSWER * (size + 1) as f64);
+        let most = answering.map(|(rows, needed)| ((rows / needed) as usize).saturating_sub(1)).min();
+        most.unwrap_or(0).min(crate::solve::MAX_MODEL)
+    }
+}
+
+impl Model {
+    /// The positions in a fit's E that get a slope: those that enough sites select, and all that they bring.
+    /// A whole category counts the sites that select any of its levels.
+    pub fn wanted(&self, fit: usize) -> Vec<usize> {
+        let (plan, terms) = (&self.plan, &self.terms[fit]);
+        let is_chosen = |levels: &Range<usize>| {
+            let selects =
+                |selection: &&Selection| selection.selected[fit].iter().any(|term| levels.contains(term));
+            self.selections.iter().filter(selects).count() >= plan.settings.min_sites
+        };
+        let (mut members, mut whole) = (plan.kept(), plan.whole_categories());
+        whole.retain(|levels| levels.clone().all(|term| terms.binary_search(&term).is_ok()));
+        let each = terms.iter().map(|term| *term..term + 1);
+        each.chain(whole.clone()).filter(is_chosen).for_each(|levels| members[levels].fill(true));
+        bring_parts(&mut members, &plan.parts());
+        whole.iter().for_each(|levels| fill_if_touched(&mut members, levels));
+        (0..terms.len()).filter(|j| members[terms[*j]]).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
+
+use super::combination::Combination;
+use super::{CategoryTest, Fit, Interval, Report};
+use crate::error::{Error, Result};
+use crate::model::Term;
+use crate::names;
+use nalgebra::DVector;
+use serde::Serialize;
+
+const RARE: &str = " or a rare level";
+
+/// One combination of the coefficients, in one fit.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Contrast {
+    /// As it was written.
+    pub name: String,
+    /// The fit's quantile level, if it has one.
+    pub tau: Option<f64>,
+    /// Allowing for selection, per unit, and for this one combination alone. `None` if this fit cannot tell.
+    pub selective: Option<Interval>,
+    /// Why it cannot.
+    pub problem: Option<String>,
+}
+
+/// The names that a category's baseline levels would have as coefficients.
+fn baseline_names(fit: &Fit, category: &CategoryTest) -> Vec<String> {
+    fn at(term: &Term, other: &str) -> Term {
+        match term {
+            Term::Level { column, .. } => Term::Level { column: column.clone(), level: other.to_owned() },
+            Term::Product { left, right } => Term::Product { left: at(left, other).into(), right: at(right, other).into() },
+            term => term.clone(),
+        }
+    }
+    let own = fit.coefficients.iter().find(|coefficient| category.coefficients.contains(&coefficient.name));
+    own.iter().flat_map(|own| category.baseline.iter().map(|level| at(&own.term(), level).to_string())).collect()
+}
+
+impl Report {
+    /// A sum of coefficients and their multiples, such as `month=8 - month=7`, in each fit. A reference level counts
+    /// as zero. It is an error if no fit has all that it needs.
+    pub fn contrast(&self, combination: &str) -> Result<Vec<Contrast>> {
+        let name = names::tidy(combination);
+        let refuse = |why: String| Error::settings(format!("the contrast {name} cannot be worked out: {why}"));
+        let estimated: Vec<String> = self.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.clone()).collect();
+        let baselines = self.fits.iter().flat_map(|fit| fit.categories.iter().flat_map(|own| baseline_names(fit, own)));
+        // With rare levels in it, a level is still known by its own name.
+        let plain = estimated.iter().filter_map(|name| name.strip_suffix(RARE).map(str::to_owned));
+        let known: Vec<String> = estimated.iter().cloned().chain(baselines).chain(plain).collect();
+        self.fits.iter().try_for_each(|fit| fit.covariance_matrix().map(drop))?;
+        let combination = Combination::parse(&name, &known).map_err(|why| {
+            let mut estimated = estimated.clone();
+            estimated.sort_by_cached_key(|name| names::natural_order(name));
+            estimated.dedup();
+            refuse(format!("{why}. The coefficients are {}", names::list(estimated)))
+        })?;
+        let weights: Vec<(&str, f64)> = combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
+        let of_fit = |fit: &Fit| {
+            let interval = self.combine(fit, &weights);
+            Contrast { name: name.clone(), tau: fit.tau, selective: interval.clone().ok(), problem: interval.err() }
+        };
+        let contrasts: Vec<Contrast> = self.fits.iter().map(of_fit).collect();
+        match contrasts.iter().map(|contrast| contrast.problem.clone()).collect::<Option<Vec<_>>>() {
+            Some(problems) => Err(refuse(problems.into_iter().next().unwrap_or_default())),
+            None => Ok(contrasts),
+        }
+    }
+
+    fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
+        let mut weights = DVector::zeros(fit.coefficients.len());
+        for (name, weight) in named {
+            let is_named = |own: &str| own == *name || own.strip_suffix(RARE) == Some(name);
+            if let Some(k) = fit.coefficients.iter().position(|coefficient| is_named(&coefficient.name)) {
+                weights[k] += weight;
+                continue;
+            }
+            match fit.categories.iter().find(|own| baseline_names(fit, own).iter().any(|level| is_named(level))) {
+                Some(category) if category.baseline.len() == 1 => {}
+                Some(category) => {
+                    let levels = names::list(&category.baseline);
+                    return Err(format!(
+                        "{name} has no slope of its own, as the levels {levels} count as one; keep {} in the model to tell them apart",
+                        category.name
+                    ));
+                }
+                None => return Err(format!("{name} is not in the model")),
+            }
+        }
+        let estimate: f64 = fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
+        let covariance = fit.covariance_matrix().map_err(|error| error.to_string())?;
+        let error = weights.dot(&(covariance * &weights)).sqrt();
+        if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
+            Ok(Interval::new(estimate, error, self.settings.level))
+        } else {
+            Err("its terms cancel, or its multiples are too large".to_owned())
+        }
+    }
+}

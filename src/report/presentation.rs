@@ -1,0 +1,124 @@
+//! What can be changed in a finished result: the confidence, whether it is simultaneous, and the units shown.
+
+use super::{Coefficient, Fit, Interval, Report};
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Term, check_confidence, check_units};
+use crate::names;
+use crate::numbers::short;
+use crate::solve::simultaneous::critical_value;
+use nalgebra::DMatrix;
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+impl Fit {
+    pub(super) fn covariance_matrix(&self) -> Result<DMatrix<f64>> {
+        let rows = self.covariance.as_ref().ok_or_else(|| {
+            Error::new(
+                ErrorKind::SavedResult,
+                "this result was saved without its covariance; infer it again from the same summaries, or repeat the analysis",
+            )
+        })?;
+        let (size, entry) = (self.coefficients.len(), |i: usize, j: usize| rows.get(i)?.get(j).copied());
+        Ok(DMatrix::from_fn(size, size, |i, j| entry(i, j).unwrap_or(f64::NAN)))
+    }
+}
+
+impl Report {
+    /// Recomputes the intervals for another confidence level, and nothing else.
+    pub fn set_confidence(&mut self, confidence: f64) -> Result<()> {
+        check_confidence(confidence)?;
+        self.set_intervals(confidence, self.settings.simultaneous)
+    }
+
+    /// Makes each fit's intervals hold for all of its coefficients at once, or for one at a time.
+    pub fn set_simultaneous(&mut self, simultaneous: bool) -> Result<()> {
+        self.set_intervals(self.settings.level, simultaneous)
+    }
+
+    fn set_intervals(&mut self, confidence: f64, simultaneous: bool) -> Result<()> {
+        let critical =
+            |fit: &Fit| fit.covariance_matrix().map(|covariance| critical_value(&covariance, confidence));
+        let critical: Vec<f64> =
+            if simultaneous { crate::parallel::try_map(&self.fits, critical)? } else { Vec::new() };
+        for (index, fit) in self.fits.iter_mut().enumerate() {
+            let alone =
+                |interval: &Interval| Interval::new(interval.estimate, interval.std_error, confidence);
+            for coefficient in &mut fit.coefficients {
+                coefficient.sites.iter_mut().for_each(|site| site.interval = alone(&site.interval));
+                for interval in coefficient.intervals_mut() {
+                    let together =
+                        |critical: &f64| Interval::reaching(interval.estimate, interval.std_error, *critical);
+                    *interval = critical.get(index).map_or_else(|| alone(interval), together);
+                }
+            }
+        }
+        (self.settings.level, self.settings.simultaneous) = (confidence, simultaneous);
+        self.format = self.format.max(self.settings.format());
+        Ok(())
+    }
+
+    /// Shows these columns' slopes per so many units in tables, plots and sentences. The result's own numbers stay
+    /// per unit.
+    pub fn set_per(&mut self, per: BTreeMap<String, f64>) -> Result<()> {
+        check_units(&per)?;
+        let terms = self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term);
+        let mut numbers: Vec<String> =
+            terms.filter(|term| matches!(term, Term::Column { .. })).map(|term| term.to_string()).collect();
+        numbers.sort_by_cached_key(|name| names::natural_order(name));
+        numbers.dedup();
+        let is_known = |name: &str| {
+            names::is_among(name, &numbers) || names::look_up(name, &self.settings.per).is_some()
+        };
+        if let Some(name) = per.keys().find(|name| !is_known(name)) {
+            let known = if numbers.is_empty() { "none".to_owned() } else { names::list(numbers) };
+            let why = format!(
+                "{name} cannot be shown per some units: the columns of numbers in the model are {known}"
+            );
+            return Err(Error::of_column(name, why));
+        }
+        self.settings.per = per;
+        self.format = self.format.max(self.settings.format());
+        Ok(())
+    }
+
+    /// How many of a term's units its slope is shown for. A logarithm's does not depend on units.
+    pub(super) fn units(&self, term: &Term) -> f64 {
+        match term {
+            Term::Column { column } => names::look_up(column, &self.settings.per).copied().unwrap_or(1.0),
+            Term::Level { .. } | Term::Function { .. } => 1.0,
+            Term::Power { base, exponent } => self.units(base).powf(*exponent),
+            Term::Product { left, right } => self.units(left) * self.units(right),
+        }
+    }
+
+    /// A coefficient's name, with the units that it is shown for.
+    pub(super) fn label(&self, coefficient: &Coefficient) -> String {
+        match self.units(&coefficient.term()) {
+            1.0 => coefficient.name.clone(),
+            units => format!("{} (per {})", coefficient.name, short(units)),
+        }
+    }
+
+    /// The result with its intervals in the units that are shown. Only tables, plots and words may use it.
+    pub(super) fn shown(&self) -> Cow<'_, Self> {
+        if self.settings.per.is_empty() {
+            return Cow::Borrowed(self);
+        }
+        let mut shown = self.clone();
+        for coefficient in shown.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
+            let units = self.units(&coefficient.term());
+            let scale = |Interval { estimate, std_error, lower, upper, .. }: &mut Interval| {
+                [estimate, std_error, lower, upper].into_iter().for_each(|number| *number *= units);
+            };
+            coefficient.intervals_mut().for_each(scale);
+            coefficient.sites.iter_mut().for_each(|site| scale(&mut site.interval));
+        }
+        Cow::Owned(shown)
+    }
+
+    /// Such as "90%" or "90% simultaneous".
+    pub(super) fn confidence(&self) -> String {
+        crate::numbers::percent(self.settings.level)
+            + if self.settings.simultaneous { " simultaneous" } else { "" }
+    }
+}

@@ -1,0 +1,191 @@
+//! One coefficient in words: what is compared with what, at which values of the other columns, and in which units.
+
+use super::{Coefficient, Fit, Interval, Report};
+use crate::model::{Target, Term};
+use crate::names;
+use crate::numbers::{rounded, short};
+use std::f64::consts::LN_2;
+
+/// Beyond this a change of the logarithm makes no sense as a percentage.
+const LARGEST_LOG_RATIO: f64 = 10.0;
+
+/// `report` is in the units that are shown.
+pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
+    let words = Words { report, fit, coefficient, term: coefficient.term() };
+    let verdict = match (coefficient.selective.contains(0.0), coefficient.naive.contains(0.0)) {
+        (false, _) => "The interval leaves out zero, even allowing for selection.",
+        (true, true) => "The interval includes zero, so the data do not show that there is an effect.",
+        (true, false) => {
+            "The interval includes zero. The naive one does not, because it ignores that the column was selected."
+        }
+    };
+    let origin = match (coefficient.kept, brought_by(fit, coefficient)) {
+        (true, _) => "It was kept in the model by choice.".to_owned(),
+        (_, Some(other)) => format!("No site selected it; it came into the model with {other}."),
+        (_, None) => format!("It was selected by {}.", names::list(&coefficient.selected_by)),
+    };
+    let sentences = [Some(words.claim()), words.other_forms(), Some(verdict.to_owned()), Some(origin)];
+    sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+/// The category, product or power with which a term entered, if it was neither selected nor kept.
+pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
+    if coefficient.kept || !coefficient.selected_by.is_empty() {
+        return None;
+    }
+    let variable = |of: &Coefficient| {
+        let category = fit.categories.iter().find(|category| category.coefficients.contains(&of.name));
+        category.map(|category| category.name.clone())
+    };
+    let key = coefficient.term().key();
+    let brings = |other: &&Coefficient| other.term().parts().iter().any(|part| part.key() == key);
+    let whole = fit
+        .coefficients
+        .iter()
+        .find(brings)
+        .map(|other| variable(other).unwrap_or_else(|| other.name.clone()));
+    variable(coefficient).or(whole).or(Some("another term".to_owned()))
+}
+
+/// What a level is compared with. The first release named only the reference, and saved no more.
+pub fn baseline(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
+    let unnamed = if fit.covariance.is_none() { " or a level that is not in the model" } else { "" };
+    coefficient.compared_with.as_ref().map(|baseline| format!("{baseline}{unnamed}"))
+}
+
+struct Words<'a> {
+    report: &'a Report,
+    fit: &'a Fit,
+    coefficient: &'a Coefficient,
+    term: Term,
+}
+
+impl Words<'_> {
+    /// A change in a number that a reader can picture, and how far it moves the term in the units shown.
+    fn step(&self, term: &Term) -> (String, f64) {
+        match (term.logarithm(), self.report.units(term)) {
+            (Some((argument, base)), _) => (format!("each doubling of {argument}"), LN_2 / base),
+            (None, 1.0) => (format!("each unit more of {term}"), 1.0),
+            (None, units) => (format!("every {} units more of {term}", short(units)), 1.0),
+        }
+    }
+
+    /// Follows "is 2.5 higher".
+    fn comparison(&self, term: &Term) -> (String, f64) {
+        match (term, baseline(self.fit, self.coefficient)) {
+            (Term::Level { .. }, Some(baseline)) => (format!("for {term} than for {baseline}"), 1.0),
+            _ => {
+                let (step, size) = self.step(term);
+                (format!("for {step}"), size)
+            }
+        }
+    }
+
+    fn claim(&self) -> String {
+        // The slope of a product or a square is a change in another slope.
+        let (slope_of, compared, multiple) = match &self.term {
+            Term::Product { left, right } if left.level().is_some() => {
+                (Some(right.as_ref()), left.as_ref(), 1.0)
+            }
+            Term::Product { left, right } => (Some(left.as_ref()), right.as_ref(), 1.0),
+            Term::Power { base, exponent: 2.0 } => (Some(base.as_ref()), base.as_ref(), 2.0),
+            term => (None, term, 1.0),
+        };
+        let (step, (comparison, size)) = (slope_of.map(|term| self.step(term)), self.comparison(compared));
+        let multiple = multiple * size * step.as_ref().map_or(1.0, |(_, size)| *size);
+        let Interval { estimate, std_error, lower, upper, .. } = self.coefficient.selective;
+        let (target, changes) =
+            (self.report.target_of(self.fit), [estimate, lower, upper].map(|x| x * multiple));
+        let logarithm = self.report.response.as_ref().and_then(Term::logarithm);
+        let as_ratio =
+            logarithm.filter(|(_, base)| changes.iter().all(|x| (x * base).abs() < LARGEST_LOG_RATIO));
+        let (subject, [change, lower, upper]) = match &as_ratio {
+            Some((response, base)) => {
+                let error = 100.0 * (changes[0] * base).exp() * base * multiple * std_error;
+                let percentages = changes.map(|x| rounded(100.0 * (x * base).exp_m1(), error) + "%");
+                (before_the_logarithm(&target, response), percentages)
+            }
+            None => {
+                (target.of(&self.report.settings.response), changes.map(|x| rounded(x, multiple * std_error)))
+            }
+        };
+        let subject = match step {
+            Some((step, _)) if as_ratio.is_some() => {
+                format!("the factor by which {step} multiplies {subject}")
+            }
+            Some((step, _)) => format!("what {step} adds to {subject}"),
+            None => subject,
+        };
+        let own = if multiple == 1.0 && as_ratio.is_none() {
+            String::new()
+        } else {
+            format!("; the coefficient itself is {}", rounded(estimate, std_error))
+        };
+        format!(
+            "With the model's other columns held equal, {subject} is {} {} {comparison}{} ({} interval {lower} to {upper}{own}).",
+            change.trim_start_matches('-'),
+            if estimate < 0.0 { "lower" } else { "higher" },
+            self.conditions(),
+            self.report.confidence(),
+        )
+    }
+
+    /// Where the products and powers of this term vanish, so that its own slope is all that is left.
+    fn conditions(&self) -> String {
+        let is_own = |term: &Term| term.key() == self.term.key();
+        let at_zero = |term: &Term| match term {
+            Term::Function { column, .. }
+                if term.logarithm().is_some_and(|(argument, _)| argument == *column) =>
+            {
+                format!("{column} is 1")
+            }
+            Term::Function { column, .. } => format!("{column} is 0"),
+            term => format!("{term} is 0"),
+        };
+        let condition = |other: &Coefficient| match (other.term(), &self.term) {
+            (Term::Product { left, right }, _) if is_own(&left) || is_own(&right) => {
+                let partner = if is_own(&left) { right } else { left };
+                if partner.level().is_some() { other.compared_with.clone() } else { Some(at_zero(&partner)) }
+            }
+            (Term::Power { base, exponent }, _) if is_own(&base) && exponent > 1.0 => Some(at_zero(&base)),
+            (Term::Power { base, exponent }, Term::Power { base: own, exponent: 2.0 }) => {
+                (base.key() == own.key() && exponent > 2.0).then(|| at_zero(&base))
+            }
+            _ => None,
+        };
+        let mut conditions: Vec<String> = self.fit.coefficients.iter().filter_map(condition).collect();
+        conditions.sort();
+        conditions.dedup();
+        if conditions.is_empty() { String::new() } else { format!(", where {}", conditions.join(" and ")) }
+    }
+
+    /// The model's other terms in the same column, which cannot be held equal while this one changes.
+    fn other_forms(&self) -> Option<String> {
+        let column_of = |term: &Term| match (term.columns().as_slice(), term.level()) {
+            ([column], None) => Some((*column).to_owned()),
+            _ => None,
+        };
+        let column = column_of(&self.term)?;
+        let is_other_form = |other: &&Coefficient| {
+            other.name != self.coefficient.name
+                && column_of(&other.term()).is_some_and(|other| names::key(&other) == names::key(&column))
+        };
+        let others: Vec<&str> =
+            self.fit.coefficients.iter().filter(is_other_form).map(|c| c.name.as_str()).collect();
+        (!others.is_empty()).then(|| {
+            format!(
+                "That is only part of how the response goes with {column}: read it with {}.",
+                names::list_all(others)
+            )
+        })
+    }
+}
+
+/// What a fit to the response's logarithm says of the response itself.
+fn before_the_logarithm(target: &Target, response: &str) -> String {
+    match target {
+        Target::Quantile(_) | Target::Composite(_) => target.of(response),
+        Target::Mean => format!("the geometric mean of {response}"),
+        Target::HuberMean => format!("the robust geometric mean of {response}"),
+    }
+}
