@@ -5,6 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "@playwright/test";
 import * as wasm from "../../pkg/fedquant.js";
+import { analyze } from "../../pkg/index.js";
 import { readSite } from "../../pkg/reading.js";
 import { table } from "../page/support.ts";
 
@@ -38,7 +39,14 @@ test("the TypeScript types have the fields and variants of the Rust ones", async
     "T.Outcome": plan,
     "T.Inspection[]": [wasm.inspect(description), wasm.inspect(plan.text)],
     "T.Walkthrough": walkthrough,
-    "Required<T.Settings>": walkthrough.report.settings,
+    "Record<keyof T.Settings, true>": accepted(() => new wasm.Coordinator({ other: 1 })),
+    "Record<keyof T.Presentation, true>": accepted(() => analysis.present({ other: 1 })),
+    "T.Report": await analyze({
+      sites: [{ name: "dongsi", data: readFileSync("data/air/dongsi.csv") }],
+      response: "log(PM2.5)",
+      keep: ["TEMP^2", "log(CO):wd"],
+    }),
+    "T.Contrast[]": analysis.contrast(walkthrough.report.fits[0].coefficients[0].name),
     "T.Coverage": wasm.coverage(wasm.simulate(experiment, 0, 2)),
     "T.Cell": cell,
     "Required<T.Synthetic>": cell.design,

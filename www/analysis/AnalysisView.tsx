@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { count } from "../parts/format.ts";
 import { ResultPanel } from "../result/ResultPanel.tsx";
 import { ColumnsPanel } from "./ColumnsPanel.tsx";
+import { responseOf } from "./form.ts";
 import { Progress } from "./Progress.tsx";
 import { QuestionPanel } from "./QuestionPanel.tsx";
 import { SitesPanel } from "./SitesPanel.tsx";
@@ -12,7 +13,7 @@ import type { Workspace } from "./workspace.ts";
 
 /** What the user should do next, or what a run would do. */
 function nextStep(workspace: Workspace): string {
-  const [sites, { response }] = [workspace.sites.value, workspace.form.value];
+  const [sites, response] = [workspace.sites.value, responseOf(workspace.form.value)];
   if (sites.some((site) => site.reading.value !== null)) return "Reading the files…";
   const unready = sites.find((site) => !site.described.value);
   if (unready) return `${unready.name.value} needs a file that can be read.`;

@@ -80,6 +80,20 @@ function choices(workspace: Workspace, name: string): JSX.Element[] {
   ];
 }
 
+function Reference({ workspace, name }: { workspace: Workspace; name: string }): JSX.Element | null {
+  const [levels, { reference }] = [workspace.levelsOf(name), workspace.form.value];
+  if (levels.length < 2) return null;
+  const others = Object.entries(reference).filter(([column]) => column !== name);
+  return (
+    <Select
+      label={`Reference of ${name}`}
+      value={Object.entries(reference).find(([column]) => column === name)?.[1] ?? ""}
+      options={[["", "Commonest"], ...levels.map((level) => [level, level] as const)]}
+      onChange={(level) => workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })}
+    />
+  );
+}
+
 function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
   const [search, setSearch] = useState("");
   const [descriptions, all] = [workspace.descriptions.value, workspace.columns.value];
@@ -91,6 +105,7 @@ function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
   const row = (name: string): (string | JSX.Element)[] => [
     name,
     ...choices(workspace, name),
+    <Reference key="reference" workspace={workspace} name={name} />,
     ...found.map((columns, site) => <Found key={site} column={columns.get(nameKey(name))} />),
   ];
   return (
@@ -98,7 +113,7 @@ function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
       {all.length > 20 && <TextField live label="Find a column" value={search} onChange={setSearch} />}
       <Table
         label="Columns at each site"
-        headings={["Column", "Use", "Type", ...descriptions.map(({ site }) => `At ${site}`)]}
+        headings={["Column", "Use", "Type", "Reference", ...descriptions.map(({ site }) => `At ${site}`)]}
         rows={shown.map(row)}
       />
       {shown.length < matching.length && (

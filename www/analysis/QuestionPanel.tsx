@@ -2,9 +2,9 @@
 
 import type { JSX } from "preact";
 import type { Loss } from "../../pkg/fedquant.js";
-import { Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { Checkbox, Fold, SelectField, TextField } from "../parts/controls.tsx";
 import { percent } from "../parts/format.ts";
-import { type Form, hasQuantiles, levelsIn } from "./form.ts";
+import { type Form, hasQuantiles, levelsIn, responseOf, TRANSFORMS } from "./form.ts";
 import { nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -67,8 +67,44 @@ export function LevelField({ workspace, level }: { workspace: Workspace; level: 
       label="Confidence"
       value={level}
       options={options}
-      onChange={(level) => workspace.change({ level })}
+      onChange={(level) => workspace.present(() => ({ level }))}
     />
+  );
+}
+
+export function SimultaneousBox({ workspace, value }: { workspace: Workspace; value: boolean }): JSX.Element {
+  return (
+    <Checkbox
+      label="Simultaneous intervals"
+      value={value}
+      onChange={(simultaneous) => workspace.present(() => ({ simultaneous }))}
+    />
+  );
+}
+
+function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
+  const form = workspace.form.value;
+  return (
+    <Fold title="Logs, powers and products">
+      <SelectField
+        label="Scale to explain"
+        value={form.transform}
+        options={TRANSFORMS.map((transform) => [transform, responseOf({ ...form, transform }) || transform] as const)}
+        onChange={(transform) => workspace.change({ transform })}
+      />
+      <TextField
+        label="Terms to offer"
+        placeholder="log(dose), age^2, age:sex"
+        hint="A product or a power brings its parts into the model."
+        value={form.derive}
+        onChange={(derive) => workspace.change({ derive })}
+      />
+      <TextField
+        label="Terms always in the model"
+        value={form.keepDerived}
+        onChange={(keepDerived) => workspace.change({ keepDerived })}
+      />
+    </Fold>
   );
 }
 
@@ -107,6 +143,7 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
           onChange={(method) => workspace.change({ method })}
         />
       </div>
+      <Terms workspace={workspace} />
       <Fold title="More settings">
         <SelectField
           label="What to model"
@@ -118,6 +155,12 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
               tau: loss === "composite" && levelsIn(form.tau).length < 2 ? "" : form.tau,
             })
           }
+        />
+        <SimultaneousBox workspace={workspace} value={form.simultaneous} />
+        <Checkbox
+          label="Only a category's selected levels"
+          value={form.byLevel}
+          onChange={(byLevel) => workspace.change({ byLevel })}
         />
         <div class="pair">
           {NUMBERS.map(([key, label, usual]) => (

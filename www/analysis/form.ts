@@ -1,18 +1,31 @@
 /** The settings as they are typed, and their translation for the method. */
 
 import type { Loss, Method, Settings } from "../../pkg/fedquant.js";
+import { fromList } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
+
+/** Functions of the response, which is written y. */
+export const TRANSFORMS = ["y", "log(y)", "log(y+1)", "sqrt(y)"] as const;
+export type Transform = (typeof TRANSFORMS)[number];
 
 export interface Form {
   response: string;
+  transform: Transform;
   tau: string;
   level: number;
+  simultaneous: boolean;
+  per: Record<string, number>;
   method: Method;
   loss: Loss;
   exclude: string[];
   include: string[];
   categorical: string[];
   keep: string[];
+  reference: Record<string, string>;
+  byLevel: boolean;
+  derive: string;
+  /** The derived terms that are always in the model. */
+  keepDerived: string;
   minSites: string;
   seed: string;
   penalty: string;
@@ -24,14 +37,21 @@ export interface Form {
 /** An empty field stands for the method's own default. */
 export const EMPTY_FORM: Form = {
   response: "",
+  transform: "y",
   tau: "0.5",
   level: 0.9,
+  simultaneous: false,
+  per: {},
   method: "robust",
   loss: "quantile",
   exclude: [],
   include: [],
   categorical: [],
   keep: [],
+  reference: {},
+  byLevel: false,
+  derive: "",
+  keepDerived: "",
   minSites: "",
   seed: "",
   penalty: "",
@@ -52,14 +72,29 @@ export function levelsIn(text: string): string[] {
   return pointed.split(/[\s,;]+/).filter(Boolean);
 }
 
+/** Reads "CO=100, TEMP=10". */
+export function unitsIn(text: string): Record<string, number> {
+  const pairs = fromList(text).map((pair) => {
+    const [, column, units] = /^(.+)=([^=]+)$/.exec(pair) ?? [];
+    if (!column || !units) throw new Failure(`Units are written as column=number, such as age=10, and not "${pair}"`);
+    return [column.trim(), numberIn(units, `The units of ${column}`)];
+  });
+  return Object.fromEntries(pairs);
+}
+
+export function responseOf({ response, transform }: Form): string {
+  return response && transform.replace("y", () => response);
+}
+
 export function hasQuantiles(loss: Loss): boolean {
   return loss === "quantile" || loss === "composite";
 }
 
 export function settingsOf(form: Form): Settings {
-  const { response, level, method, loss, exclude, include, categorical, keep } = form;
+  const { level, simultaneous, per, method, loss, exclude, include, categorical, reference } = form;
   const tau = hasQuantiles(loss) ? levelsIn(form.tau).map((text) => numberIn(text, "A quantile level")) : [];
-  const settings: Settings = { response, tau, level, method, loss, exclude, include, categorical, keep };
+  const settings: Settings = { ...{ tau, level, simultaneous, per, method, loss, exclude, include, categorical, reference },
+response: responseOf(form), by_level: form.byLevel, derive: fromList(form.derive), keep: [...form.keep, ...fromList(form.keepDerived)] };
   const numbers = [
     ["min_sites", form.minSites, "The number of selecting sites", true],
     ["seed", form.seed, "The seed", true],

@@ -1,7 +1,7 @@
 /** The sites in this tab, the settings, and the steps of the protocol. */
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Description, Outcome, PlanOutline, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
+import type { Description, Outcome, PlanOutline, Presentation, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
 import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
@@ -86,13 +86,37 @@ export class Workspace {
     const form = this.form.value;
     const exclude = known(form.exclude);
     const [include, categorical, keep] = [known(form.include), known(form.categorical), known(form.keep)];
-    return settingsOf({ ...form, exclude, include, categorical, keep });
+    const offered = <T>(choices: Record<string, T>, isCategory: boolean): Record<string, T> => {
+      const names = known(Object.keys(choices)).filter((name) => ![...exclude, form.response].includes(name));
+      const fitting = names.filter((name) => this.levelsOf(name).length > 0 === isCategory);
+      return Object.fromEntries(Object.entries(choices).filter(([name]) => fitting.includes(name)));
+    };
+    const [reference, per] = [offered(form.reference, true), offered(form.per, false)];
+    return settingsOf({ ...form, exclude, include, categorical, keep, reference, per });
+  }
+
+  /** The levels that the sites name, if the column is a category. */
+  levelsOf(name: string): string[] {
+    const key = nameKey(name);
+    const versions = this.descriptions.value.flatMap(({ columns }) => columns.filter((column) => nameKey(column.name) === key));
+    const isCategory = this.form.value.categorical.includes(name) || versions.some(({ kind }) => kind === "category");
+    const levels = isCategory ? versions.flatMap(({ levels }) => levels ?? []) : [];
+    const spelling = new Map(levels.map((level) => [nameKey(level), level]));
+    return [...spelling.values()].toSorted((a, b) => a.localeCompare(b, "en", { numeric: true }));
   }
 
   change(changes: Partial<Form>): void {
     this.form.value = { ...this.form.value, ...changes };
     if (changes.categorical) for (const site of this.sites.value) this.describe(site);
-    if (changes.level) this.attempt("", () => this.result.setLevel(this.form.value.level));
+  }
+
+  /** Changes the result on show, and then the settings of the next run too. */
+  present(presentation: () => Presentation): Promise<void> {
+    return this.attempt("", async () => {
+      const changes = presentation();
+      await this.result.present(changes);
+      this.change(changes);
+    });
   }
 
   describe(site: LocalSite): Promise<void> {

@@ -3,7 +3,8 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Drawing, Report, View } from "../../pkg/fedquant.js";
-import { LevelField } from "../analysis/QuestionPanel.tsx";
+import { unitsIn } from "../analysis/form.ts";
+import { LevelField, SimultaneousBox } from "../analysis/QuestionPanel.tsx";
 import type { Workspace } from "../analysis/workspace.ts";
 import {
   Alert,
@@ -19,9 +20,10 @@ import {
   Warning,
 } from "../parts/controls.tsx";
 import { download } from "../parts/files.ts";
-import { count } from "../parts/format.ts";
+import { asList, count } from "../parts/format.ts";
 import { useAnswer, useWidth } from "../parts/hooks.ts";
 import { ColumnDetail } from "./ColumnDetail.tsx";
+import { Contrasts } from "./Contrasts.tsx";
 import { MessageLog } from "./MessageLog.tsx";
 
 const ORDERS = [
@@ -167,6 +169,13 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
             onChange={(search) => setView({ ...view, search })}
           />
           <LevelField workspace={workspace} level={report.settings.level ?? 0.9} />
+          <TextField
+            label="Show per"
+            placeholder="column=10"
+            value={asList(Object.entries(report.settings.per ?? {}).map((pair) => pair.join("=")), ", ")}
+            onChange={(text) => workspace.present(() => ({ per: unitsIn(text) }))}
+          />
+          <SimultaneousBox workspace={workspace} value={report.settings.simultaneous ?? false} />
           <Checkbox
             label="Only significant columns"
             value={view.significant_only ?? false}
@@ -206,15 +215,16 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
             <Table
               label={`Intervals, ${table.title}`}
               headings={drawing.headings}
-              rows={table.rows.map(([name = "", ...cells]) => [
-                <button key={name} type="button" class="link" onClick={() => choose(name)}>
+              rows={table.rows.map(([name = "", ...cells], row) => [
+                <button key={name} type="button" class="link" onClick={() => choose(table.columns[row] ?? name)}>
                   {name}
                 </button>,
                 ...cells,
               ])}
             />
           )}
-          {table.agreement && <small>{table.agreement}</small>}
+          <List items={table.tests} />
+          {table.rows.length > 0 && <Contrasts result={result} report={report} fit={fit} />}
         </section>
       )}
       {drawing && <SmallPrint workspace={workspace} report={report} drawing={drawing} />}

@@ -1,7 +1,7 @@
 /** The result on show, and what is known of how it came about. */
 
 import { computed, signal } from "@preact/signals";
-import type { Inputs, Report } from "../../pkg/fedquant.js";
+import type { Inputs, Presentation, Report } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
 import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
 import { asList } from "../parts/format.ts";
@@ -38,7 +38,7 @@ function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs {
 export class ShownResult {
   readonly json = signal<string | null>(null);
   readonly report = computed<Report | null>(() => JSON.parse(this.json.value ?? "null"));
-  /** Goes up with each new result, but not with a change of level. */
+  /** Goes up with each new result, but not with a change of its presentation. */
   readonly serial = signal(0);
   /** How many different analyses have been run. Choosing among them is selection too. */
   readonly analysesTried = signal(0);
@@ -55,17 +55,18 @@ export class ShownResult {
     this.json.value = json;
     this.serial.value++;
     const report = this.report.value;
-    if (sites.length > 0) this.#tried.add(JSON.stringify([{ ...report?.settings, level: 0 }, report?.sites]));
+    const { level: _level, simultaneous: _simultaneous, per: _per, reference: _reference, ...question } = report?.settings ?? {};
+    if (sites.length > 0) this.#tried.add(JSON.stringify([question, report?.sites]));
     this.analysesTried.value = this.#tried.size;
   }
 
   async open(text: string): Promise<void> {
-    this.show(await this.central.call("reopen", text, null));
+    this.show(await this.central.call("reopen", text, {}));
   }
 
-  async setLevel(level: number): Promise<void> {
+  async present(presentation: Presentation): Promise<void> {
     const before = this.json.value;
-    const after = before && (await this.central.call("reopen", before, level));
+    const after = before && (await this.central.call("reopen", before, presentation));
     if (this.json.value === before) this.json.value = after;
   }
 }

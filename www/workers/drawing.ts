@@ -1,6 +1,6 @@
 /** The central worker's other job: drawing and exporting a result. */
 
-import { Analysis, type Detail, type Drawing, type Inputs, type View } from "../../pkg/fedquant.js";
+import { Analysis, type Detail, type Drawing, type Inputs, type Presentation, type View } from "../../pkg/fedquant.js";
 
 let opened: { json: string; analysis: Analysis } | undefined;
 
@@ -14,11 +14,11 @@ function open(json: string): Analysis {
 }
 
 export const drawingApi = {
-  /** Checks a result and, given a level, recomputes its intervals. */
-  reopen(json: string, level: number | null): string {
+  /** Checks a result and changes how it is presented. */
+  reopen(json: string, presentation: Presentation): string {
     const analysis = Analysis.fromJson(json);
     try {
-      if (level !== null) analysis.setLevel(level);
+      analysis.present(presentation);
       return analysis.json();
     } finally {
       analysis.free();
@@ -27,6 +27,7 @@ export const drawingApi = {
   draw: (json: string, view: View): Drawing => open(json).draw(view),
   detail: (json: string, column: string, fit: number, width: number): Detail | null =>
     open(json).detail(column, fit, width),
+  contrast: (json: string, combination: string): string[][] => open(json).contrastRows(combination),
   csv: (json: string): string => open(json).csv(),
   html: (json: string, inputs: Inputs, credit: string | null): string => open(json).html(inputs, credit),
 };

@@ -4,15 +4,18 @@ import { needsConversion } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
 import init, { Analysis, Coordinator, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
-import type { Outcome, ReadOptions, Report, Rules, Settings } from "./types.js";
+import type { Contrast, Outcome, Presentation, ReadOptions, Report, Rules, Settings } from "./types.js";
 
 export type {
   Agreement,
+  CategoryTest,
   Coefficient,
+  Contrast,
   ErrorKind,
   FedquantError,
   Fit,
   Interval,
+  Presentation,
   Report,
   Rules,
   Settings,
@@ -105,12 +108,26 @@ export async function analyze({ sites, central, ...settings }: Study): Promise<R
 }
 
 /** The forest plot of a result, as a standalone SVG document. */
-export async function forestPlot(report: Report): Promise<string> {
-  await load();
-  return once(Analysis.fromJson(JSON.stringify(report)), (analysis) => analysis.draw({}).svg);
+export function forestPlot(report: Report): Promise<string> {
+  return opened(report, (analysis) => analysis.draw({}).svg);
 }
 
-function once<T>(analysis: Analysis, use: (analysis: Analysis) => T): T {
+/** A sum of coefficients and their multiples, such as `month=8 - month=7`, in each fit of a result. */
+export function contrast(report: Report, combination: string): Promise<Contrast[]> {
+  return opened(report, (analysis) => analysis.contrast(combination));
+}
+
+/** A copy of a result at another confidence, with simultaneous intervals or not, or to be drawn in other units. */
+export function show(report: Report, presentation: Presentation): Promise<Report> {
+  return opened(report, (analysis) => {
+    analysis.present(given(presentation));
+    return JSON.parse(analysis.json());
+  });
+}
+
+async function opened<T>(report: Report, use: (analysis: Analysis) => T): Promise<T> {
+  await load();
+  const analysis = Analysis.fromJson(JSON.stringify(report));
   try {
     return use(analysis);
   } finally {

@@ -6,13 +6,21 @@
 export type Method = "robust" | "paper";
 export type Loss = "quantile" | "squared" | "composite" | "huber";
 
-export interface Settings {
-  /** The column to be explained. */
+/** The settings that can also be changed in a finished result. */
+export interface Presentation {
+  /** The confidence level of the intervals. */
+  level?: number;
+  /** Widens a fit's intervals so that they hold for all of its coefficients at once. */
+  simultaneous?: boolean;
+  /** For a column, the number of its units that tables, plots and sentences show a slope for. */
+  per?: Record<string, number>;
+}
+
+export interface Settings extends Presentation {
+  /** The column to be explained, or a function or power of one, such as `log(cost)`. */
   response?: string;
   /** Quantile levels. If empty: 0.5, or the nine deciles under the composite loss. */
   tau?: number[];
-  /** The confidence level of the intervals. */
-  level?: number;
   method?: Method;
   loss?: Loss;
   /** Columns to leave out. */
@@ -21,7 +29,13 @@ export interface Settings {
   include?: string[];
   /** Columns to read as categories. */
   categorical?: string[];
-  /** Columns that are in the model whether or not a site selects them. */
+  /** For a category, the level that the others are compared with. It plays no part in selection. */
+  reference?: Record<string, string>;
+  /** Only the levels that are selected enter the model, and not their whole category. */
+  by_level?: boolean;
+  /** Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`. */
+  derive?: string[];
+  /** Columns or derived terms that are in the model whether or not a site selects them. */
   keep?: string[];
   /** A column enters the model if at least this many sites select it. */
   min_sites?: number;
@@ -99,6 +113,8 @@ export interface Report {
   /** With the same files and settings, this seed repeats the run. */
   seed: number;
   settings: Settings;
+  /** How the response was worked out, unless it is a column as it is. */
+  response?: Term;
   sites: SiteReport[];
   /** Reasons to doubt all the fits. */
   warnings: string[];
@@ -120,6 +136,9 @@ export interface SiteReport {
 export interface Fit {
   tau: number | null;
   coefficients: Coefficient[];
+  /** The selective covariance, as a row for each coefficient. A result of the first release has none. */
+  covariance?: number[][];
+  categories?: CategoryTest[];
   agreement: Agreement | null;
   warnings: string[];
   notes: string[];
@@ -132,9 +151,39 @@ export interface Agreement {
   p_value: number;
 }
 
-export interface Coefficient {
-  /** The column's name, or `column=level`. */
+/** A test, allowing for selection, that all of a category's coefficients are zero. */
+export interface CategoryTest {
   name: string;
+  coefficients: string[];
+  /** The levels that they are compared with: only the reference, if the category is whole. */
+  baseline: string[];
+  rare_levels: boolean;
+  statistic: number;
+  degrees_of_freedom: number;
+  p_value: number;
+}
+
+/** One combination of the coefficients, in one fit. */
+export interface Contrast {
+  name: string;
+  tau: number | null;
+  selective: Interval | null;
+  /** Why this fit has no interval for it. */
+  problem: string | null;
+}
+
+export type Term =
+  | { kind: "column"; column: string }
+  | { kind: "level"; column: string; level: string }
+  | { kind: "function"; function: "log" | "log2" | "log10" | "log1p" | "sqrt"; column: string }
+  | { kind: "power"; base: Term; exponent: number }
+  | { kind: "product"; left: Term; right: Term };
+
+export interface Coefficient {
+  /** The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`. */
+  name: string;
+  /** Unless it is a column as it is. */
+  term?: Term;
   compared_with: string | null;
   selected_by: string[];
   kept: boolean;
@@ -228,7 +277,7 @@ export interface Drawing {
   svg: string;
   columns: string[];
   headings: string[];
-  fits: { title: string; rows: string[][]; agreement: string | null }[];
+  fits: { title: string; columns: string[]; rows: string[][]; tests: string[] }[];
   sites: string[][];
   methods: string;
   assumptions: string[];
@@ -276,11 +325,13 @@ export interface Judged {
   truth: number;
   is_signal: boolean | null;
   kept: boolean;
+  is_level: boolean;
+  is_derived: boolean;
   intervals: [Interval | null, Interval | null, Interval | null];
 }
 
 export type Verdict =
-  { coefficients: Judged[]; agreement: number | null; warned: boolean } | { error: string };
+  { coefficients: Judged[]; agreement: number | null; warned: boolean; contrasts: boolean[]; idle_category: number | null } | { error: string };
 
 export interface SentSummary {
   site: string;
@@ -306,6 +357,9 @@ export interface MethodCoverage {
   signals: Rate | null;
   false_selections: Rate | null;
   kept: Rate | null;
+  levels: Rate | null;
+  derived: Rate | null;
+  all_at_once: Rate | null;
   mean_length: number | null;
 }
 
@@ -321,4 +375,6 @@ export interface Coverage {
   disagreement_at_5: Rate | null;
   disagreement_at_1: Rate | null;
   warned: Rate | null;
+  contrasts: Rate | null;
+  idle_category_at_5: Rate | null;
 }

@@ -22,8 +22,8 @@ type Result<T> = std::result::Result<T, fedquant::Error>;
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
 import type {
-  Answer, Cell, Conversion, Coverage, Detail, Drawing, Errors, Experiment, Inputs, Inspection, Outcome,
-  ReadOptions, Rules, Scenario, Settings, Verdict, View, Walkthrough,
+  Answer, Cell, Contrast, Conversion, Coverage, Detail, Drawing, Errors, Experiment, Inputs, Inspection,
+  Outcome, Presentation, ReadOptions, Rules, Scenario, Settings, Verdict, View, Walkthrough,
 } from "./types.js";
 export type * from "./types.js";
 "#;

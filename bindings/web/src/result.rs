@@ -2,8 +2,17 @@
 
 use crate::{Result, from_js, to_js};
 use fedquant::Report;
-use fedquant::front_end::{Detail, Drawing, html};
+use fedquant::front_end::{Detail, Drawing, contrast_rows, html};
+use std::collections::BTreeMap;
 use wasm_bindgen::prelude::*;
+
+#[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Presentation {
+    level: Option<f64>,
+    simultaneous: Option<bool>,
+    per: Option<BTreeMap<String, f64>>,
+}
 
 #[wasm_bindgen(js_name = Analysis)]
 pub struct ResultHandle(Report);
@@ -15,9 +24,26 @@ impl ResultHandle {
         Report::from_json(text).map(Self)
     }
 
-    #[wasm_bindgen(js_name = setLevel)]
-    pub fn set_confidence(&mut self, level: f64) -> Result<()> {
-        self.0.set_confidence(level)
+    /// Changes what is given, and leaves the rest.
+    pub fn present(
+        &mut self,
+        #[wasm_bindgen(unchecked_param_type = "Presentation")] presentation: JsValue,
+    ) -> Result<()> {
+        let Presentation { level, simultaneous, per } = from_js(presentation)?;
+        level.into_iter().try_for_each(|level| self.0.set_confidence(level))?;
+        simultaneous.into_iter().try_for_each(|simultaneous| self.0.set_simultaneous(simultaneous))?;
+        per.into_iter().try_for_each(|per| self.0.set_per(per))
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Contrast[]")]
+    pub fn contrast(&self, combination: &str) -> Result<JsValue> {
+        to_js(&self.0.contrast(combination)?)
+    }
+
+    /// The headings, and a row for each fit.
+    #[wasm_bindgen(js_name = contrastRows, unchecked_return_type = "string[][]")]
+    pub fn contrast_rows(&self, combination: &str) -> Result<JsValue> {
+        to_js(&contrast_rows(&self.0, &self.0.contrast(combination)?))
     }
 
     pub fn json(&self) -> String {
