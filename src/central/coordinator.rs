@@ -100,6 +100,10 @@ impl Coordinator {
         }
     }
 
+    pub(crate) fn model(&self) -> Option<&Model> {
+        if let Stage::Summarising { model, .. } = &self.0 { Some(model) } else { None }
+    }
+
     pub(crate) fn summaries(&self) -> &[Summary] {
         if let Stage::Summarising { summaries, .. } = &self.0 { summaries } else { &[] }
     }

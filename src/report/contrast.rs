@@ -29,12 +29,16 @@ fn baseline_names(fit: &Fit, category: &CategoryTest) -> Vec<String> {
     fn at(term: &Term, other: &str) -> Term {
         match term {
             Term::Level { column, .. } => Term::Level { column: column.clone(), level: other.to_owned() },
-            Term::Product { left, right } => Term::Product { left: at(left, other).into(), right: at(right, other).into() },
+            Term::Product { left, right } => {
+                Term::Product { left: at(left, other).into(), right: at(right, other).into() }
+            }
             term => term.clone(),
         }
     }
     let own = fit.coefficients.iter().find(|coefficient| category.coefficients.contains(&coefficient.name));
-    own.iter().flat_map(|own| category.baseline.iter().map(|level| at(&own.term(), level).to_string())).collect()
+    own.iter()
+        .flat_map(|own| category.baseline.iter().map(|level| at(&own.term(), level).to_string()))
+        .collect()
 }
 
 impl Report {
@@ -42,9 +46,12 @@ impl Report {
     /// as zero. It is an error if no fit has all that it needs.
     pub fn contrast(&self, combination: &str) -> Result<Vec<Contrast>> {
         let name = names::tidy(combination);
-        let refuse = |why: String| Error::settings(format!("the contrast {name} cannot be worked out: {why}"));
-        let estimated: Vec<String> = self.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.clone()).collect();
-        let baselines = self.fits.iter().flat_map(|fit| fit.categories.iter().flat_map(|own| baseline_names(fit, own)));
+        let refuse =
+            |why: String| Error::settings(format!("the contrast {name} cannot be worked out: {why}"));
+        let estimated: Vec<String> =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.clone()).collect();
+        let baselines =
+            self.fits.iter().flat_map(|fit| fit.categories.iter().flat_map(|own| baseline_names(fit, own)));
         // With rare levels in it, a level is still known by its own name.
         let plain = estimated.iter().filter_map(|name| name.strip_suffix(RARE).map(str::to_owned));
         let known: Vec<String> = estimated.iter().cloned().chain(baselines).chain(plain).collect();
@@ -55,10 +62,16 @@ impl Report {
             estimated.dedup();
             refuse(format!("{why}. The coefficients are {}", names::list(estimated)))
         })?;
-        let weights: Vec<(&str, f64)> = combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
+        let weights: Vec<(&str, f64)> =
+            combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
         let of_fit = |fit: &Fit| {
             let interval = self.combine(fit, &weights);
-            Contrast { name: name.clone(), tau: fit.tau, selective: interval.clone().ok(), problem: interval.err() }
+            Contrast {
+                name: name.clone(),
+                tau: fit.tau,
+                selective: interval.clone().ok(),
+                problem: interval.err(),
+            }
         };
         let contrasts: Vec<Contrast> = self.fits.iter().map(of_fit).collect();
         match contrasts.iter().map(|contrast| contrast.problem.clone()).collect::<Option<Vec<_>>>() {
@@ -67,7 +80,7 @@ impl Report {
         }
     }
 
-    fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
+    pub(crate) fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
         let mut weights = DVector::zeros(fit.coefficients.len());
         for (name, weight) in named {
             let is_named = |own: &str| own == *name || own.strip_suffix(RARE) == Some(name);
@@ -75,7 +88,11 @@ impl Report {
                 weights[k] += weight;
                 continue;
             }
-            match fit.categories.iter().find(|own| baseline_names(fit, own).iter().any(|level| is_named(level))) {
+            match fit
+                .categories
+                .iter()
+                .find(|own| baseline_names(fit, own).iter().any(|level| is_named(level)))
+            {
                 Some(category) if category.baseline.len() == 1 => {}
                 Some(category) => {
                     let levels = names::list(&category.baseline);
@@ -87,7 +104,8 @@ impl Report {
                 None => return Err(format!("{name} is not in the model")),
             }
         }
-        let estimate: f64 = fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
+        let estimate: f64 =
+            fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
         let covariance = fit.covariance_matrix().map_err(|error| error.to_string())?;
         let error = weights.dot(&(covariance * &weights)).sqrt();
         if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {

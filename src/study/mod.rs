@@ -11,7 +11,7 @@ mod walkthrough;
 
 use crate::central::Coordinator;
 use crate::error::Result;
-use crate::model::{Settings, Target};
+use crate::model::{Settings, Target, Term};
 use crate::report::{Coefficient, Report};
 use crate::site::Site;
 pub use population::Population;
@@ -23,6 +23,8 @@ pub use tally::{Coverage, Rate, Verdict};
 pub use walkthrough::Walkthrough;
 
 const CENTRAL: &str = "central";
+/// The name of a category that is drawn at random, so that its slopes are all zero.
+const IDLE: &str = "idle";
 
 /// One analysis, with the true value of each coefficient of its one fit.
 pub struct Run {
@@ -43,9 +45,23 @@ impl Run {
             truth: self.truth[j],
             is_signal: self.is_signal.as_ref().map(|is_signal| is_signal[j]),
             kept: coefficient.kept,
+            is_level: coefficient.compared_with.is_some(),
+            is_derived: !matches!(coefficient.term(), Term::Column { .. } | Term::Level { .. }),
             intervals: coefficient.intervals(),
         };
+        let covers_difference = |j: usize| {
+            let (before, own) = (&fit.coefficients[j - 1], &fit.coefficients[j]);
+            let weights = [(own.name.as_str(), 1.0), (before.name.as_str(), -1.0)];
+            let difference = self
+                .report
+                .combine(fit, &weights)
+                .ok()
+                .filter(|_| own.compared_with == before.compared_with)?;
+            Some(difference.contains(self.truth[j] - self.truth[j - 1]))
+        };
         Verdict::Finished {
+            contrasts: (1..fit.coefficients.len()).filter_map(covers_difference).collect(),
+            idle_category: fit.categories.iter().find(|test| test.name == IDLE).map(|test| test.p_value),
             coefficients: fit.coefficients.iter().enumerate().map(judge).collect(),
             agreement: fit.agreement.as_ref().map(|agreement| agreement.p_value),
             warned: !fit.warnings.is_empty(),

@@ -1,10 +1,12 @@
 //! A real table as the population: sites are drawn from it with replacement, and the truth is its own fit.
 
-use super::{Run, World};
+use super::{IDLE, Run, World};
+use crate::central::Coordinator;
 use crate::error::{Error, Result};
-use crate::model::Settings;
+use crate::model::{Settings, Term};
 use crate::names::is_among;
 use crate::protocol::Kind;
+use crate::report::{Coefficient, Report};
 use crate::site::{Site, population_slopes};
 use crate::table::{self, Column, ReadOptions, Source, Table};
 use rand::RngExt;
@@ -13,6 +15,7 @@ pub struct Population {
     table: Table,
     central_rows: usize,
     site_rows: Vec<usize>,
+    idle_levels: Option<usize>,
 }
 
 impl Population {
@@ -22,7 +25,16 @@ impl Population {
         central_rows: usize,
         site_rows: Vec<usize>,
     ) -> Result<Self> {
-        Ok(Self { table: table::read(source, options)?, central_rows, site_rows })
+        Ok(Self { table: table::read(source, options)?, central_rows, site_rows, idle_levels: None })
+    }
+
+    /// Adds a category with no effect, whose levels are drawn anew for each row of each site.
+    pub fn add_idle_category(&mut self, levels: usize) -> Result<()> {
+        if self.table.column(IDLE).is_some() {
+            return Err(Error::of_column(IDLE, format!("the table already has a column {IDLE}; rename it")));
+        }
+        self.idle_levels = Some(levels);
+        Ok(())
     }
 
     /// Drawing with replacement repeats identifiers, so they must be told from the whole table and left out.
@@ -61,6 +73,29 @@ impl Population {
         self.table = Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new());
         Ok(())
     }
+
+    /// The whole table's slopes on the terms that the run fitted.
+    fn truth(&self, report: &Report, coordinator: &Coordinator) -> Result<Vec<f64>> {
+        let model = coordinator.model().ok_or_else(|| Error::settings("the study has no model"))?;
+        let reported: Vec<Term> = report.fits[0].coefficients.iter().map(Coefficient::term).collect();
+        let is_idle = |term: &Term| self.idle_levels.is_some() && term.columns().contains(&IDLE);
+        // Sites fit a level that they all withhold, so it is no part of the baseline.
+        let parts = || coordinator.summaries().iter().flat_map(|summary| &summary.fits[0].parts);
+        let withheld =
+            model.wanted(0).into_iter().filter(|j| parts().all(|part| part.information.0[(*j, *j)] == 0.0));
+        let all = model.plan.terms();
+        let fitted = reported.iter().cloned().chain(withheld.map(|j| all[model.terms[0][j]].clone()));
+        let fitted: Vec<Term> = fitted.filter(|term| !is_idle(term)).collect();
+        let mut plan = model.plan.clone();
+        plan.columns.retain(|column| !is_idle(&Term::column(&column.name)));
+        plan.derived.retain(|term| !is_idle(term));
+        let slopes = population_slopes(&self.table, &plan, &fitted, &plan.settings.targets()[0])?;
+        let mut slopes = slopes.into_iter();
+        Ok(reported
+            .iter()
+            .map(|term| if is_idle(term) { 0.0 } else { slopes.next().unwrap_or_default() })
+            .collect())
+    }
 }
 
 impl World for Population {
@@ -69,15 +104,17 @@ impl World for Population {
         let mut sites = Vec::new();
         for (name, rows) in super::machines(self.central_rows, &self.site_rows) {
             let drawn: Vec<usize> = (0..rows).map(|_| random.random_range(0..self.table.rows)).collect();
-            sites.push(Site::new(&name, self.table.resampled(&drawn))?);
+            let mut table = self.table.resampled(&drawn);
+            if let Some(levels) = self.idle_levels {
+                let cells: Vec<String> =
+                    (0..rows).map(|_| random.random_range(1..=levels).to_string()).collect();
+                let idle = Column::of_levels(IDLE, cells.iter().map(String::as_str)).not_personal();
+                table = Table::new(rows, table.columns.into_iter().chain([idle]).collect(), Vec::new());
+            }
+            sites.push(Site::new(&name, table)?);
         }
         let (report, coordinator) = super::analyze(sites, &settings, None)?;
-        let plan = coordinator.plan().ok_or_else(|| Error::settings("the study has no plan"))?;
-        let names = plan.term_names();
-        let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
-        let terms: Vec<usize> =
-            coefficients.filter_map(|c| names.iter().position(|name| *name == c.name)).collect();
-        let truth = population_slopes(&self.table, plan, &terms, &plan.settings.targets()[0])?;
+        let truth = self.truth(&report, &coordinator)?;
         Ok(Run { report, coordinator, truth, is_signal: None })
     }
 }

@@ -232,6 +232,11 @@ impl World for Synthetic {
             sites.push(Site::new(name, table)?);
         }
         let (report, coordinator) = super::analyze(sites, &settings, Some(self.signals))?;
+        if coordinator.plan().is_some_and(|plan| !plan.derived.is_empty()) {
+            return Err(Error::settings(
+                "derived terms can only be studied with a real table as the population",
+            ));
+        }
         let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let model: Vec<usize> =
             coefficients.filter_map(|c| Some(c.name[1..].parse::<usize>().ok()? - 1)).collect();

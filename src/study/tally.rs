@@ -10,6 +10,8 @@ pub struct Judged {
     pub truth: f64,
     pub is_signal: Option<bool>,
     pub kept: bool,
+    pub is_level: bool,
+    pub is_derived: bool,
     /// Selective, splitting and naive.
     pub intervals: [Option<Interval>; 3],
 }
@@ -18,8 +20,18 @@ pub struct Judged {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Verdict {
-    Finished { coefficients: Vec<Judged>, agreement: Option<f64>, warned: bool },
-    Failed { error: String },
+    Finished {
+        coefficients: Vec<Judged>,
+        agreement: Option<f64>,
+        warned: bool,
+        /// Whether each difference of two neighbouring coefficients was covered.
+        contrasts: Vec<bool>,
+        /// The p-value of the category that has no effect, if it is in the model.
+        idle_category: Option<f64>,
+    },
+    Failed {
+        error: String,
+    },
 }
 
 /// A share of intervals. Those of one run are dependent, so its error treats the run as the unit.
@@ -67,6 +79,9 @@ struct MethodTally {
     signals: Share,
     false_selections: Share,
     kept: Share,
+    levels: Share,
+    derived: Share,
+    all_at_once: Share,
     total_length: f64,
 }
 
@@ -76,6 +91,10 @@ pub struct MethodCoverage {
     pub signals: Option<Rate>,
     pub false_selections: Option<Rate>,
     pub kept: Option<Rate>,
+    pub levels: Option<Rate>,
+    pub derived: Option<Rate>,
+    /// The share of runs in which every interval covers.
+    pub all_at_once: Option<Rate>,
     pub mean_length: Option<f64>,
 }
 
@@ -96,6 +115,10 @@ pub struct Coverage {
     pub disagreement_at_1: Option<Rate>,
     /// How often a run warns about its fit, for any reason.
     pub warned: Option<Rate>,
+    /// The coverage of the differences between neighbouring coefficients.
+    pub contrasts: Option<Rate>,
+    /// How often the test of a category that has no effect rejects at 5%, when it is in the model.
+    pub idle_category_at_5: Option<Rate>,
 }
 
 #[derive(Clone, Default)]
@@ -104,6 +127,8 @@ struct Tally {
     length_beside_splitting: f64,
     disagreement: [Share; 2],
     warned: Share,
+    contrasts: Share,
+    idle_category: Share,
     failures: Vec<String>,
 }
 
@@ -123,7 +148,11 @@ impl Coverage {
 impl Tally {
     fn add(&mut self, verdict: &Verdict) {
         let (coefficients, agreement, warned) = match verdict {
-            Verdict::Finished { coefficients, agreement, warned } => (coefficients, agreement, warned),
+            Verdict::Finished { coefficients, agreement, warned, contrasts, idle_category } => {
+                self.contrasts.add(contrasts.iter().copied());
+                self.idle_category.add(idle_category.iter().map(|p_value| *p_value < 0.05));
+                (coefficients, agreement, warned)
+            }
             Verdict::Failed { error } => return self.failures.push(error.clone()),
         };
         let length = |judged: &Judged, method: usize| {
@@ -142,6 +171,12 @@ impl Tally {
             count(&mut tally.signals, |judged| judged.is_signal == Some(true));
             count(&mut tally.false_selections, |judged| judged.is_signal == Some(false) && !judged.kept);
             count(&mut tally.kept, |judged| judged.kept);
+            count(&mut tally.levels, |judged| judged.is_level);
+            count(&mut tally.derived, |judged| judged.is_derived);
+            let covers = coefficients
+                .iter()
+                .filter_map(|judged| Some(judged.intervals[method]?.contains(judged.truth)));
+            tally.all_at_once.add(covers.reduce(|all, next| all && next).into_iter());
             tally.total_length +=
                 coefficients.iter().filter_map(|judged| length(judged, method)).sum::<f64>();
         }
@@ -159,6 +194,9 @@ impl Tally {
             signals: tally.signals.rate(),
             false_selections: tally.false_selections.rate(),
             kept: tally.kept.rate(),
+            levels: tally.levels.rate(),
+            derived: tally.derived.rate(),
+            all_at_once: tally.all_at_once.rate(),
             mean_length: (tally.all.trials > 0.0).then(|| tally.total_length / tally.all.trials),
         });
         let (all, splitting_length) = (self.methods[0].all, self.methods[1].total_length);
@@ -174,6 +212,8 @@ impl Tally {
             disagreement_at_5: self.disagreement[0].rate(),
             disagreement_at_1: self.disagreement[1].rate(),
             warned: self.warned.rate(),
+            contrasts: self.contrasts.rate(),
+            idle_category_at_5: self.idle_category.rate(),
         }
     }
 }

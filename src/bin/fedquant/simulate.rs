@@ -68,6 +68,9 @@ struct PopulationFlags {
     /// Leave out every column that does not hold numbers
     #[arg(long, requires = "population")]
     numbers_only: bool,
+    /// Add a category named idle, with this many levels and no effect, and count how often its test rejects
+    #[arg(long, value_name = "LEVELS", requires = "population", value_parser = clap::value_parser!(u16).range(2..=500))]
+    idle_category: Option<u16>,
 }
 
 /// One cell of a study, as it is reported.
@@ -92,8 +95,7 @@ struct Job {
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
-        let settings =
-            self.settings.settings(self.population.response.as_deref().unwrap_or("y"))?;
+        let settings = self.settings.settings(self.population.response.as_deref().unwrap_or("y"))?;
         let jobs = self.jobs(&settings)?;
         let figures = self.figure_files(&jobs)?;
         let content = match self.format {
@@ -138,6 +140,11 @@ impl Simulate {
 
     fn jobs(&self, settings: &Settings) -> Result<Vec<Job>> {
         let design = self.design.design()?;
+        if !settings.reference.is_empty() {
+            return Err(Failure::call(
+                "a coverage study compares levels with the commonest; leave out --reference",
+            ));
+        }
         if let Some(path) = &self.population.population {
             let source = &mut files::Data::at(path)?.open()?;
             let mut population =
@@ -146,6 +153,10 @@ impl Simulate {
             if self.population.log_response {
                 population.take_log_of(&settings.response)?;
             }
+            self.population
+                .idle_category
+                .iter()
+                .try_for_each(|levels| population.add_idle_category((*levels).into()))?;
             let settings = population.without_unusable_columns(settings, self.population.numbers_only);
             let world = Arc::new(population);
             let job = |settings| Job { cell: None, world: world.clone(), settings };
