@@ -5,10 +5,10 @@ use super::study::{FAR_COLUMN, FAR_RESPONSE, MEASURED, Part, Study, matrix, valu
 use nalgebra::{DMatrix, DVector};
 use serde_json::Value;
 
-type Outcomes = Vec<Option<String>>;
+pub type Outcomes = Vec<Option<String>>;
 type Attack = fn(&Study) -> Outcomes;
 
-pub const ALL: [(&str, Attack); 11] = [
+pub const ALL: [(&str, Attack); 13] = [
     ("text", read_the_text),
     ("fits", subtract_the_fits),
     ("small groups", single_out_small_groups),
@@ -20,6 +20,8 @@ pub const ALL: [(&str, Attack); 11] = [
     ("pilot", subtract_the_pilot),
     ("scores", subtract_the_score_sums),
     ("covariance", decompose_the_covariance),
+    ("products", super::products::read_sums_over_small_cells),
+    ("rare levels", read_the_rare_levels),
 ];
 
 fn leaves(message: &Value) -> Vec<&Value> {
@@ -63,12 +65,23 @@ fn block(matrix: &DMatrix<f64>, places: &[usize]) -> DMatrix<f64> {
     matrix.select_rows(places).select_columns(places)
 }
 
-/// Two fits' Gram matrices would differ by the rows that only one has.
+/// Two fits' Gram matrices would differ by the rows that only one has. They may differ by the means of a group
+/// that is not small, which one fit withholds and partials out, but then no row may lie in that difference.
 fn subtract_the_fits(study: &Study) -> Outcomes {
+    let partials_out = |part: &Part| {
+        let rows = |j: usize| part.cells.column(j).iter().filter(|x| **x != 0.0).count();
+        (0..part.terms.len()).any(|j| part.gram[(j, j)] == 0.0 && rows(j) >= study.min_rows)
+    };
     let difference = |(a, b): (&Part, &Part)| {
         let (in_a, in_b) = shared(a, b);
         let gap = block(&a.gram, &in_a) - block(&b.gram, &in_b);
-        (gap.norm() > 1e-6).then(|| format!("the Gram matrices differ by {:?}", gap.as_slice()))
+        let holds_a_row = || {
+            let (eigen, centred) = (gap.clone().symmetric_eigen(), a.centred().select_columns(&in_a));
+            let span: Vec<usize> = (0..in_a.len()).filter(|k| eigen.eigenvalues[*k].abs() > 1e-6).collect();
+            let basis = eigen.eigenvectors.select_columns(&span).transpose();
+            span.len() < in_a.len() && centred.row_iter().any(|row| outside(&row.transpose(), basis.clone()) < 1e-7)
+        };
+        (gap.norm() > 1e-6 && (!(partials_out(a) || partials_out(b)) || holds_a_row())).then(|| format!("the Gram matrices differ by {:?}", gap.as_slice()))
     };
     pairs_of_fits(study).map(difference).collect()
 }
@@ -214,7 +227,9 @@ fn solve_the_lassos_equations(study: &Study) -> Outcomes {
     let left_over = |part: &Part| {
         let (lasso, estimate) = (vector(&part.sent["lasso"]), vector(&part.sent["estimate"]));
         let is_kept = |j: usize| {
-            study.settings["keep"].as_array().unwrap().contains(&part.terms[j].split('=').next().into())
+            let (name, kept) =
+                (part.terms[j].split('=').next().unwrap(), study.settings["keep"].as_array().unwrap());
+            kept.iter().any(|kept| kept == name || kept.as_str().unwrap().split(':').any(|part| part == name))
         };
         // A slope may have been reflected to keep its sign.
         let leaves_nothing = |flips: u32| {
@@ -353,4 +368,12 @@ fn decompose_the_covariance(study: &Study) -> Outcomes {
         Some((0..part.rows.len()).find(is_shown).map(|i| format!("row {} is an eigenvector", part.rows[i])))
     };
     study.parts.iter().filter_map(found).collect()
+}
+
+/// That a site has unnamed levels would tell of the few people who have them.
+fn read_the_rare_levels(study: &Study) -> Outcomes {
+    let cells = &study.sheet.0.iter().find(|(name, _)| name == "g").unwrap().1;
+    let strays = cells.iter().filter(|cell| cell.starts_with("stray")).count();
+    let summary = study.messages.get(2).filter(|_| study.is_small(strays));
+    summary.iter().map(|(summary, _)| summary.get("rare_levels").map(Value::to_string)).collect()
 }

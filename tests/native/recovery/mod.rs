@@ -5,6 +5,7 @@
 //! to the settings a draw.
 
 mod attacks;
+mod products;
 mod study;
 
 use std::collections::BTreeMap;

@@ -45,6 +45,13 @@ pub fn matrix(rows: &Value) -> Option<DMatrix<f64>> {
 }
 
 pub fn value(sheet: &Sheet, term: &str, row: usize) -> f64 {
+    if let Some((left, right)) = term.split_once(':') {
+        return value(sheet, left, row) * value(sheet, right, row);
+    } else if let Some(base) = term.strip_suffix("^2") {
+        return value(sheet, base, row).powi(2);
+    } else if term == "log(dose+1)" {
+        return sheet.at("dose", row).ln_1p();
+    }
     match term.split_once('=') {
         Some((column, level)) => f64::from(sheet.cell(column, row) == level),
         None => sheet.at(term, row),
@@ -79,6 +86,7 @@ fn exposed(random: &mut Random, rows: usize) -> Sheet {
     let (flags, twins) = (size(&[1, 2, 3, 4, 6, 12, 30, 30]), size(&[1, 2, 4, rows]));
     let (flagged_smokers, flagged_doses) = (size(&[1, 2, 4, 15]), size(&[1, 3, 10]));
     let (rare_level, level_rows) = (size(&[0, 1, 2]), size(&[1, 3, 8, 30]));
+    let strays = size(&[0, 0, 0, 2, 10]);
     let (far_column, far_response) =
         (one_of(random, &[0.0, 0.0, 2.0]), one_of(random, &[0.0, 0.0, 2.0, 50.0]));
     let ((signal, shared), far) =
@@ -93,6 +101,9 @@ fn exposed(random: &mut Random, rows: usize) -> Sheet {
         })
         .with("g", |_, row| {
             ["low", "mid", "high"][(rare_level + if row + level_rows >= rows { 0 } else { 1 + row % 2 }) % 3]
+        })
+        .with("g", |s, row| {
+            if (60..60 + strays).contains(&row) { format!("stray {}", row / 2) } else { s.cell("g", row) }
         })
         .with("b", |s, row| s.at("b", row) + f64::from(row == FAR_COLUMN) * far_column * far)
         .with("twin", |s, row| s.at("a", row) + f64::from((row + 50) % rows < twins) * noise.at("b", row))
@@ -109,7 +120,7 @@ fn exposed(random: &mut Random, rows: usize) -> Sheet {
 }
 
 fn flags(random: &mut Random) -> String {
-    let options: [&[&str]; 10] = [
+    let options: [&[&str]; 12] = [
         &["", "", "--method paper"],
         &["", "", "", "--loss squared", "--loss squared", "--loss composite", "--loss huber"],
         &["", "--tau 0.1,0.9", "--tau 0.25,0.5,0.75", "--tau 0.5,0.503", "--tau 0.5,0.975"],
@@ -120,6 +131,16 @@ fn flags(random: &mut Random) -> String {
         &["", "", "--bandwidth 0.01", "--bandwidth 1000"],
         &["", "", "--min-sites 2"],
         &["", "--level 0.95", "--include e"],
+        &["", "", "--by-level", "--reference g=mid --simultaneous --per a=10"],
+        &[
+            "",
+            "",
+            "",
+            "--keep d:g,smoker,flag",
+            "--keep d:flag,e:smoker,g",
+            "--keep flag:smoker,dose:d,g",
+            "--keep dose:g --derive log(dose+1),dose^2,d:e",
+        ],
     ];
     let chosen = options.map(|choices| one_of(random, choices)).join(" ");
     // With few columns, one row is less likely to move a quantile fit.
@@ -146,7 +167,19 @@ fn term_names(plan: &Value) -> Vec<String> {
             levels.iter().map(|level| format!("{name}={}", level.as_str().unwrap())).collect()
         })
     };
-    plan["columns"].as_array().unwrap().iter().flat_map(of_column).collect()
+    let columns: Vec<String> = plan["columns"].as_array().unwrap().iter().flat_map(of_column).collect();
+    let derived = plan["derived"].as_array().into_iter().flatten().flat_map(|term| {
+        let name = |part: &str| term[part]["column"].as_str().unwrap();
+        match term["kind"].as_str().unwrap() {
+            "function" => vec!["log(dose+1)".to_owned()],
+            "power" => vec![format!("{}^2", name("base"))],
+            _ => {
+                let right = columns.iter().filter(|own| own.split('=').next() == Some(name("right")));
+                right.map(|right| format!("{}:{right}", name("left"))).collect()
+            }
+        }
+    });
+    columns.iter().cloned().chain(derived).collect()
 }
 
 fn parts(sheet: &Sheet, rows: usize, model: &Value, summary: &Value) -> Vec<Part> {
