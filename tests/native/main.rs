@@ -3,17 +3,21 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod awkward;
+mod categories;
 mod command;
 mod coverage;
 mod disclosure;
 mod exchange;
 mod files;
 mod invariance;
+mod joint;
 mod ledger;
 mod library;
 mod limits;
+mod peers;
 mod personal;
 mod plain;
 mod recovery;
 mod released;
 mod support;
+mod terms;

@@ -124,6 +124,28 @@ pub fn coefficient<'a>(report: &'a Report, name: &str) -> &'a Coefficient {
         .unwrap_or_else(|| panic!("{name} is not in the model"))
 }
 
+pub fn sentence(report: &Report, name: &str) -> String {
+    serde_json::to_value(fedquant::front_end::Detail::new(report, name, 0, 400.0)).unwrap()["sentence"]
+        .as_str()
+        .unwrap()
+        .to_owned()
+}
+
+pub fn names(report: &Report, start: &str) -> Vec<String> {
+    report.fits[0]
+        .coefficients
+        .iter()
+        .map(|c| c.name.clone())
+        .filter(|name| name.starts_with(start))
+        .collect()
+}
+
+pub fn with(change: impl FnOnce(&mut Settings)) -> Settings {
+    let mut settings = seeded("y");
+    change(&mut settings);
+    settings
+}
+
 #[track_caller]
 pub fn assert_estimates(report: &Report, name: &str, truth: f64) {
     let found = coefficient(report, name).selective;
