@@ -93,7 +93,10 @@ pub enum Target {
 impl Target {
     /// The one τ by which a fit is known, if it has one.
     pub fn tau(&self) -> Option<f64> {
-        if let Self::Quantile(tau) = self { Some(*tau) } else { None }
+        match self {
+            Self::Quantile(tau) => Some(*tau),
+            Self::Mean | Self::Composite(_) | Self::HuberMean => None,
+        }
     }
 
     /// The quantiles at which the errors must have a density, if the fit depends on one.

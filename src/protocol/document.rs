@@ -45,7 +45,11 @@ pub fn open_document(known: u32, text: &str) -> Result<Map<String, Value>, Fault
         .map_err(|error| if error.is_eof() { Fault::Truncated } else { Fault::Damaged(error.line()) })?;
     match fields.get("format").and_then(Value::as_u64) {
         Some(found) if !(1..=u64::from(known)).contains(&found) => {
-            return Err(Fault::OtherFormat { found, known, kind: fields.get("kind").and_then(Value::as_str).map(str::to_owned) });
+            return Err(Fault::OtherFormat {
+                found,
+                known,
+                kind: fields.get("kind").and_then(Value::as_str).map(str::to_owned),
+            });
         }
         Some(_) if fields.contains_key("kind") => {}
         _ => return Err(Fault::Foreign),

@@ -251,8 +251,9 @@ impl Report {
     }
 
     pub(crate) fn target_of(&self, fit: &Fit) -> Target {
-        let only = || self.settings.loss.targets(&self.settings.tau).pop().unwrap_or(Target::Mean);
-        fit.tau.map_or_else(only, Target::Quantile)
+        let targets = self.settings.loss.targets(&self.settings.tau);
+        let own = targets.into_iter().find(|target| target.tau() == fit.tau);
+        own.unwrap_or_else(|| fit.tau.map_or(Target::Mean, Target::Quantile))
     }
 
     /// A heading for one of its fits, such as "τ = 0.5" or "Mean".

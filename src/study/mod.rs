@@ -107,8 +107,13 @@ fn analyze(
 /// A run is judged on its one fit, so settings with several are studied one at a time.
 pub fn one_for_each_fit(settings: &Settings) -> Vec<Settings> {
     let only = |target: Target| Settings {
-        tau: target.quantiles().unwrap_or_default().to_vec(),
+        tau: target.tau().map_or_else(|| settings.tau.clone(), |tau| vec![tau]),
         ..settings.clone()
     };
     settings.loss.targets(&settings.tau).into_iter().map(only).collect()
+}
+
+/// The τ by which the first fit is known, if it has one.
+pub fn tau_of(settings: &Settings) -> Option<f64> {
+    settings.loss.targets(&settings.tau).first()?.tau()
 }

@@ -223,7 +223,7 @@ impl World for Synthetic {
         }
         let centre = match settings.loss {
             Loss::Quantile => self.errors.quantile(settings.tau.first().copied().unwrap_or(0.5)),
-            _ => 0.0,
+            Loss::Squared | Loss::Composite | Loss::Huber => 0.0,
         };
         let machines = super::machines(self.central_rows, &self.site_rows);
         let mut sites = Vec::new();

@@ -192,7 +192,12 @@ fn min_sites_drops_what_one_site_alone_selects_and_sites_that_differ_are_named()
     assert_eq!(coefficient(&report, "e").selected_by, ["north"]);
     assert_says(&report.fits[0].warnings.concat(), &["do not appear to share their slopes"]);
     settings.min_sites = 2;
-    assert!(run(&sheets, &settings).unwrap().fits[0].coefficients.iter().all(|c| c.selected_by.len() == 2 || c.name == "g=mid"));
+    assert!(
+        run(&sheets, &settings).unwrap().fits[0]
+            .coefficients
+            .iter()
+            .all(|c| c.selected_by.len() == 2 || c.name == "g=mid")
+    );
 }
 
 #[test]

@@ -87,7 +87,7 @@ export function responseOf({ response, transform }: Form): string {
 }
 
 export function hasQuantiles(loss: Loss): boolean {
-  return loss === "quantile" || loss === "composite";
+  return { quantile: true, composite: true, squared: false, huber: false }[loss];
 }
 
 export function settingsOf(form: Form): Settings {

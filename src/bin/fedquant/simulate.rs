@@ -9,7 +9,7 @@ use crate::{files, study_table};
 use clap::{Args, ValueEnum};
 use fedquant::front_end::{for_any_terminal, parallel};
 use fedquant::study::scenario::{Cell, Scenario};
-use fedquant::study::{Coverage, Errors, Population, Synthetic, World, figure, one_for_each_fit};
+use fedquant::study::{Coverage, Errors, Population, Synthetic, World, figure, one_for_each_fit, tau_of};
 use fedquant::{Loss, Settings};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -206,7 +206,7 @@ impl Simulate {
             Measured {
                 scenario,
                 varied: job.cell.as_ref().filter(|_| scenario.is_some()).map(|(_, cell)| cell.varied),
-                tau: job.settings.tau.first().copied().filter(|_| job.settings.loss == Loss::Quantile),
+                tau: tau_of(&job.settings),
                 loss: job.settings.loss,
                 design: job.cell.as_ref().map(|(_, cell)| cell.design.clone()),
                 coverage: coverage.clone(),

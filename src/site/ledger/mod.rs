@@ -39,8 +39,11 @@ impl Ledger {
             )
         };
         let fields = open_document(FORMAT, text).map_err(|fault| match fault {
-Fault::OtherFormat { kind, .. } if kind.as_deref() != Some("ledger") => refuse("it is another kind of file"),
-fault => refuse(&fault.to_string()), })?;
+            Fault::OtherFormat { kind, .. } if kind.as_deref() != Some("ledger") => {
+                refuse("it is another kind of file")
+            }
+            fault => refuse(&fault.to_string()),
+        })?;
         if fields.get("kind").is_none_or(|kind| kind != "ledger") {
             return Err(refuse("it is another kind of file"));
         }

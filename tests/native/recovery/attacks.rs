@@ -79,9 +79,11 @@ fn subtract_the_fits(study: &Study) -> Outcomes {
             let (eigen, centred) = (gap.clone().symmetric_eigen(), a.centred().select_columns(&in_a));
             let span: Vec<usize> = (0..in_a.len()).filter(|k| eigen.eigenvalues[*k].abs() > 1e-6).collect();
             let basis = eigen.eigenvectors.select_columns(&span).transpose();
-            span.len() < in_a.len() && centred.row_iter().any(|row| outside(&row.transpose(), basis.clone()) < 1e-7)
+            span.len() < in_a.len()
+                && centred.row_iter().any(|row| outside(&row.transpose(), basis.clone()) < 1e-7)
         };
-        (gap.norm() > 1e-6 && (!(partials_out(a) || partials_out(b)) || holds_a_row())).then(|| format!("the Gram matrices differ by {:?}", gap.as_slice()))
+        (gap.norm() > 1e-6 && (!(partials_out(a) || partials_out(b)) || holds_a_row()))
+            .then(|| format!("the Gram matrices differ by {:?}", gap.as_slice()))
     };
     pairs_of_fits(study).map(difference).collect()
 }
