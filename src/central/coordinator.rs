@@ -177,10 +177,15 @@ impl Coordinator {
     }
 
     /// Ends the step, going on `without` the sites named. Gives the result if it was the last step, and
-    /// otherwise there is a new request.
+    /// otherwise there is a new request. A site that is named in step 0 is not in the plan, and is not named again.
     pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
         self.0 = match &self.0 {
             Stage::Describing { question: Question { settings, central, known_signals }, descriptions } => {
+                let known = [self.received(), central.iter().cloned().collect()].concat();
+                if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
+                    let why = "it cannot be gone on without, as no description has that name";
+                    return Err(Error::new(ErrorKind::Message, why).at_site(unknown));
+                }
                 let taking_part: Vec<&Description> = descriptions
                     .iter()
                     .filter(|description| !names::is_among(&description.site, without))
@@ -189,6 +194,7 @@ impl Coordinator {
                     taking_part,
                     central.as_deref().filter(|name| !names::is_among(name, without)),
                     settings.clone().try_into()?,
+                    without,
                 )?;
                 Stage::Selecting {
                     plan: Plan { known_signals: *known_signals, ..plan },

@@ -9,11 +9,16 @@ use crate::names::{self, is_among};
 use crate::protocol::{Description, Entry, Plan, PlannedColumn, PlannedSite};
 use std::collections::BTreeSet;
 
-pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: CheckedSettings) -> Result<Plan> {
+pub fn plan(
+    mut sites: Vec<&Description>,
+    central: Option<&str>,
+    settings: CheckedSettings,
+    without: &[String],
+) -> Result<Plan> {
     let is_central =
         |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
-    if sites.is_empty() {
-        return Err(Error::settings("a study needs at least one site"));
+    if sites.iter().all(|site| is_central(site)) {
+        return Err(Error::settings("a study needs at least one site besides any central machine"));
     }
     // Otherwise the central machine's rows would quietly select.
     if let Some(central) = central.filter(|_| !sites.iter().any(|site| is_central(site))) {
@@ -48,6 +53,8 @@ pub fn plan(mut sites: Vec<&Description>, central: Option<&str>, settings: Check
         settings,
         known_signals: None,
     };
+    plan.warnings
+        .extend(without.iter().map(|site| format!("Site {site} was left out before the plan was made.")));
     if plan.settings.method == Method::Paper {
         plan.notes.push(
             "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),

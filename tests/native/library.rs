@@ -177,3 +177,13 @@ fn under_the_papers_method_a_kept_slope_is_found_without_any_held_rows() {
     assert_eq!(coefficient(&report, "a").splitting, None);
     assert_estimates(&report, "a", 2.0);
 }
+
+#[test]
+fn a_site_left_out_in_step_0_must_be_known_and_is_mentioned() {
+    let (mut coordinator, mut sites) =
+        (Coordinator::new(&seeded("y"), None), sites_of(&three(|_, sheet| sheet)));
+    gather(&mut coordinator, &mut sites);
+    assert_eq!(coordinator.advance(&["suoth".to_owned()]).unwrap_err().site(), Some("suoth"));
+    coordinator.advance(&["south".to_owned()]).unwrap();
+    assert_says(&coordinator.request().message().unwrap().warnings().concat(), &["south was left out"]);
+}
