@@ -24,7 +24,7 @@ pub enum ErrorKind {
     TooFewRows,
     /// Something is past a limit of size.
     Limit,
-    /// A site's disclosure rules or its ledger withhold all that it could send.
+    /// A site declines its whole summary, by its rules or its ledger or because it cannot fit the model.
     Disclosure,
     /// A message is damaged or repeated, or is from another step, study or model.
     Message,
@@ -64,7 +64,11 @@ impl Error {
 
     /// About the column `name`, which `message` names too.
     pub(crate) fn of_column(name: &str, message: impl Into<String>) -> Self {
-        Self { column: Some(name.to_owned()), ..Self::new(ErrorKind::Column, message) }
+        Self::new(ErrorKind::Column, message).in_column(name)
+    }
+
+    pub(crate) fn in_column(self, name: &str) -> Self {
+        Self { column: Some(name.to_owned()), ..self }
     }
 
     pub(crate) fn at_site(mut self, site: &str) -> Self {
@@ -90,7 +94,7 @@ impl Error {
         self.kind
     }
 
-    /// The site whose data or message is at fault, if it is one site's.
+    /// The site whose data or message is at fault, or a list in words if there are several.
     pub fn site(&self) -> Option<&str> {
         self.site.as_deref()
     }

@@ -124,7 +124,7 @@ pub fn about_fit(
     let thin_tail = having(&|part| tail.is_some_and(|tail| part.rows as f64 * tail < needed as f64)).map(|sites| {
         format!(
             "There are too few rows beyond this quantile at {sites}: fewer than {needed}, for a model of {}. \
-             The intervals are rough; a level nearer 0.5 is safer.",
+             The intervals are rough; a τ nearer 0.5 is safer.",
             count(size, "column")
         )
     });

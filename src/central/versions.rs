@@ -69,7 +69,12 @@ impl Versions<'_> {
             return Ok(());
         };
         let problem = column.problem.as_deref().unwrap_or("it cannot be read");
-        Err(Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site))
+        let error =
+            Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site);
+        // Format 1 has the line only in these words.
+        let place = problem.strip_prefix("line ").or(problem.strip_prefix("row "));
+        let line = place.and_then(|place| place.split(' ').next()?.parse().ok());
+        Err(line.into_iter().fold(error, Error::at_line))
     }
 
     pub fn check_response(&self) -> Result<()> {

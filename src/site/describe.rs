@@ -45,6 +45,7 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
                     column.name
                 ),
             )
+            .in_column(&column.name)
         })?),
         // The coordinator may want codes such as months as a category, and cannot ask twice.
         Kind::Number | Kind::Unreadable => column

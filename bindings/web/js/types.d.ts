@@ -61,7 +61,7 @@ export interface ReadOptions {
   decimal?: Decimal | undefined;
   /** For a file that is not Unicode: a label such as `windows-1251`. */
   encoding?: string | undefined;
-  /** Further words or numbers that stand for a missing cell. */
+  /** Further words or numbers that stand for a missing cell, as text. */
   missing?: string[];
   /** For a workbook that has tables on several sheets. */
   sheet?: string | undefined;

@@ -31,7 +31,7 @@ export type * from "./types.js";
 fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T> {
     // By way of JSON's data model, so that a misspelt field is refused and not ignored.
     let fields: serde_json::Value = serde_wasm_bindgen::from_value(value).map_err(settings_error)?;
-    serde_json::from_value(fields).map_err(settings_error)
+    serde_path_to_error::deserialize(fields).map_err(settings_error)
 }
 
 fn to_js(value: &impl Serialize) -> Result<JsValue> {

@@ -2,7 +2,7 @@
 
 use crate::site::SiteHandle;
 use crate::{Result, from_js};
-use fedquant::front_end::SiteReader;
+use fedquant::front_end::{SiteReader, at_site};
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
@@ -18,7 +18,8 @@ impl Reading {
         #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
         #[wasm_bindgen(unchecked_param_type = "Conversion | undefined")] conversion: JsValue,
     ) -> Result<Self> {
-        Ok(Self(SiteReader::new(name, size as u64, from_js(options)?, from_js(conversion)?)?))
+        let options = from_js(options).map_err(|error| at_site(error, &name))?;
+        Ok(Self(SiteReader::new(name, size as u64, options, from_js(conversion)?)?))
     }
 
     /// Takes the file's next bytes, straight into the scanner's buffer.

@@ -77,7 +77,7 @@ impl LossFunction for CheckLoss<'_> {
             Some(tau) => Err(Error::new(
                 ErrorKind::TooFewRows,
                 format!(
-                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a level nearer 0.5",
+                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a τ nearer 0.5",
                     crate::names::grouped(rows)
                 ),
             )),
@@ -157,7 +157,7 @@ impl CheckLoss<'_> {
                 ErrorKind::TooFewRows,
                 format!(
                     "the paper's method needs {} rows beyond each quantile level and between any two; \
-                 choose levels nearer 0.5 or further apart",
+                 choose ones nearer 0.5 or further apart",
                     job.rules.min_rows
                 ),
             ));
