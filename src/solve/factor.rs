@@ -84,12 +84,16 @@ impl Factor {
     pub fn whiten(&self, b: &DMatrix<f64>) -> DMatrix<f64> {
         // Rows are worked on as the columns of the transpose, which lie together in memory.
         let (mut rows, mut row) = (b.transpose().select_columns(&self.independent), vec![0.0; b.ncols()]);
+        // B is often triangular, and then so is the result.
+        let mut length = 0;
         for (k, &j) in self.independent.iter().enumerate() {
-            row.copy_from_slice(column(&rows, k));
+            length = length.max(column(&rows, k).iter().rposition(|x| *x != 0.0).map_or(0, |last| last + 1));
+            let row = &mut row[..length];
+            row.copy_from_slice(&column(&rows, k)[..length]);
             let earlier = (0..k).map(|i| (-self.lower[(j, self.independent[i])], column(&rows, i)));
-            add_combination(&mut row, earlier);
+            add_combination(row, earlier);
             let reciprocal = 1.0 / self.lower[(j, j)];
-            column_mut(&mut rows, k).iter_mut().zip(&row).for_each(|(out, x)| *out = x * reciprocal);
+            column_mut(&mut rows, k).iter_mut().zip(row).for_each(|(out, x)| *out = *x * reciprocal);
         }
         rows.transpose()
     }
