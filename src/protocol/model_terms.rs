@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// A site's default rule, below which it would decline its summary.
 const ROWS_TO_ANSWER: f64 = 3.0;
-/// With fewer rows for each parameter, a whole category costs more in length than it is worth.
+/// With fewer rows for each parameter, a site cannot estimate a quantile fit's covariance.
 const ROWS_TO_CARRY: f64 = 5.0;
 
 /// For each of the plan's terms, whether it is in a model.

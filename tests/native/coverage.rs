@@ -1,6 +1,6 @@
 //! A quick slice of the coverage study. Each band is about three Monte Carlo errors either side of 90%.
 
-use crate::support::{Folder, assert_says};
+use crate::support::{Folder, Sheet, assert_says};
 use serde_json::Value;
 
 fn study(flags: &str) -> Value {
@@ -75,4 +75,34 @@ fn a_scenario_draws_its_figure_and_repeats_from_its_seed() {
     let line = "simulate --scenario IV --errors t3 --runs 2 --seed 5 --plots figures";
     assert_eq!(folder.ok(line), folder.ok(line));
     assert_says(&folder.read("figures/scenario-IV.svg"), &["LS-Dist-SI", "Coverage", "Mean length"]);
+}
+
+#[test]
+fn whole_categories_with_rare_levels_are_not_over_covered() {
+    let cell = study(
+        "--runs 60 --population @data/ames.csv --response log(Sale_Price) --sites 3 --site-rows 500 --central-rows 500",
+    );
+    assert_covers(&cell["selective"]["levels"]);
+}
+
+#[test]
+fn simultaneous_intervals_cover_all_at_once_and_contrasts_one_by_one() {
+    let cell = study("--runs 400 --columns 20 --signal 0.1 --simultaneous");
+    assert_covers(&cell["selective"]["all_at_once"]);
+    assert_covers(&cell["contrasts"]);
+}
+
+#[test]
+fn the_test_of_a_category_keeps_its_size_when_the_category_was_selected_by_chance() {
+    let folder = Folder::with(&[("table".to_owned(), Sheet::simulated(1, 3000))]);
+    let study = folder.ok(
+        "simulate --seed 1 --format json --runs 1500 --population table.csv --response y --sites 3 --idle-category 8 --derive d^2,a:e",
+    );
+    let cell = &serde_json::from_str::<Value>(&study).unwrap()["cells"][0];
+    let (rate, runs) = (
+        cell["idle_category_at_5"]["rate"].as_f64().unwrap(),
+        cell["idle_category_at_5"]["count"].as_f64().unwrap(),
+    );
+    assert!(runs > 200.0 && (rate - 0.05).abs() < 3.0 * (0.05 * 0.95 / runs).sqrt(), "{cell}");
+    assert_covers(&cell["selective"]["levels"]);
 }

@@ -202,7 +202,8 @@ fn a_plan_is_format_2_exactly_when_the_first_release_would_misread_it() {
 fn a_site_refuses_a_plan_whose_terms_are_not_what_they_may_be() {
     let folder = exchanged();
     let plan = folder.ok("central plan north0.json south0.json --response y --derive a^2");
-    let edits: [(fn(&mut Value), &str); 4] = [
+    type Edit = fn(&mut Value);
+    let edits: [(Edit, &str); 4] = [
         (|plan| plan["derived"][0]["exponent"] = 40.into(), "cannot be worked out"),
         (|plan| plan["derived"][0]["base"]["column"] = "g".into(), "cannot be worked out"),
         (|plan| plan["derived"][0]["base"]["column"] = "y".into(), "lists the response"),

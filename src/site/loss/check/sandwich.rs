@@ -5,7 +5,7 @@ use super::density::free_residuals;
 use crate::error::{Error, ErrorKind, Result};
 use crate::site::disclosure::{DOMINANT, Hat, Rules};
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{cross, sandwich, squared_row_norms};
+use crate::solve::kernels::{cross, sandwich, squared_row_norms, weighted_gram};
 use crate::solve::quantile::QuantileFit;
 use crate::solve::stats::normal_density;
 use nalgebra::DMatrix;
@@ -18,6 +18,8 @@ const MOST_SWEEPS: usize = 5;
 /// Bandwidths grow by this factor until no single row shows in H.
 const WIDENING: f64 = 1.5;
 const MOST_WIDENINGS: i32 = 20;
+/// Along any direction, H has at least the density of this many ordinary rows.
+const FLOOR_ROWS: f64 = 2.0;
 
 /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.
 ///
@@ -53,7 +55,7 @@ pub fn covariance(
             }
             inverse = next;
         };
-        let bread = cross(&Factor::new(&hessian).inverse(), &contrasts);
+        let bread = cross(&Factor::new(&floored(hessian, basis, &whitening, density)).inverse(), &contrasts);
         (!window.shows_rows(&whitening, &contrasts, &bread, rules)).then_some(bread)
     };
     let mut widths =
@@ -79,7 +81,24 @@ pub fn covariance(
             &basis.design.gram(Some(&fit.scores.iter().map(|score| score * score).collect::<Vec<_>>())),
         ),
     };
-    Ok(sandwich(&bread, &meat))
+    // The residuals' spread already holds the error of the fit, which (ZᵀZ)⁻¹ would count a second time.
+    let rows = basis.design.height() as f64;
+    Ok(sandwich(&bread, &meat) * (rows / (rows + size as f64)))
+}
+
+/// A small group may have no row near the fit, and its variance would then come out without bound. This raises
+/// `hessian` where it is below a multiple of Σ hᵢzᵢzᵢᵀ, which counts each group as one row, and nowhere else.
+fn floored(hessian: DMatrix<f64>, basis: &Hat, whitening: &DMatrix<f64>, density: f64) -> DMatrix<f64> {
+    let (size, least) = (hessian.nrows(), FLOOR_ROWS * density);
+    let highest = least * basis.leverage.iter().copied().fold(0.0, f64::max);
+    if Factor::definite(&hessian - DMatrix::identity(size, size) * highest).is_some() {
+        return hessian;
+    }
+    let floor = sandwich(whitening, &basis.design.gram(Some(&basis.leverage))) * least;
+    let factor = Factor::new(&floor);
+    let eigen = sandwich(&factor.inverse_root().transpose(), &hessian).symmetric_eigen();
+    let shortfall: Vec<f64> = eigen.eigenvalues.iter().map(|ratio| (1.0 - ratio).max(0.0)).collect();
+    hessian + weighted_gram(&cross(&eigen.eigenvectors, &factor.whiten(&floor)), &shortfall)
 }
 
 /// The rows near the fit, each with its estimate of the density there, fᵢ.
