@@ -94,7 +94,8 @@ fn simultaneous_intervals_cover_all_at_once_and_contrasts_one_by_one() {
 
 #[test]
 fn the_test_of_a_category_keeps_its_size_when_the_category_was_selected_by_chance() {
-    let folder = Folder::with(&[("table".to_owned(), Sheet::simulated(1, 3000))]);
+    // The table must be much larger than a study, or its own lumps stand in for a density.
+    let folder = Folder::with(&[("table".to_owned(), Sheet::simulated(1, 40_000))]);
     let study = folder.ok(
         "simulate --seed 1 --format json --runs 1500 --population table.csv --response y --sites 3 --idle-category 8 --derive d^2,a:e",
     );
@@ -105,4 +106,12 @@ fn the_test_of_a_category_keeps_its_size_when_the_category_was_selected_by_chanc
     );
     assert!(runs > 200.0 && (rate - 0.05).abs() < 3.0 * (0.05 * 0.95 / runs).sqrt(), "{cell}");
     assert_covers(&cell["selective"]["levels"]);
+}
+
+#[test]
+fn a_level_that_every_site_withholds_gets_no_interval_from_rounding_error() {
+    let cell = study(
+        "--runs 60 --population @data/ames.csv --response log(Sale_Price) --sites 3 --site-rows 500 --central-rows 500 --tau 0.1",
+    );
+    assert!(cell["selective"]["mean_length"].as_f64().unwrap() < 1.0, "{cell}");
 }

@@ -33,6 +33,8 @@ impl Contrasts {
     /// Contrasts of these contrasts.
     pub fn then(&self, outer: &Self) -> Self {
         let weights = crate::solve::kernels::cross(&outer.weights.transpose(), &self.weights);
+        // What is left where weights cancel would pass for a trace of information on a withheld term.
+        let weights = weights.map(|weight| if weight.abs() <= DUST * DUST { 0.0 } else { weight });
         Self { kept: pick(&self.kept, &outer.kept), weights }
     }
 
@@ -48,7 +50,7 @@ impl Contrasts {
         let eliminated = |i: usize, j: usize| {
             let (own, share) = (self.weights[(rest[i], j)], moved[rest[i]] / moved[pivot]);
             let left = own - share * self.weights[(pivot, j)];
-            if left.abs() <= DUST * own.abs() { 0.0 } else { left }
+            if left.abs() <= DUST * own.abs().max(DUST) { 0.0 } else { left }
         };
         self.weights = DMatrix::from_fn(rest.len(), direction.len(), eliminated);
         self.kept.remove(pivot);
