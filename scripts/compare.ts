@@ -13,7 +13,13 @@ const STUDIES = [
   "analyze --response Sale_Price data/ames.csv --split 3",
   "simulate --runs 4 --sites 3 --site-rows 300 --signal 0.3 --spread rising",
 ];
-const LOSSES = ["--tau 0.1,0.5,0.9", "--loss squared", "--loss huber", "--loss composite", "--loss composite --tau 0.3"];
+const LOSSES = [
+  "--tau 0.1,0.5,0.9",
+  "--loss squared",
+  "--loss huber",
+  "--loss composite",
+  "--loss composite --tau 0.3",
+];
 const METHODS = ["--method robust", "--method paper"];
 const OPTIONS = [
   "",

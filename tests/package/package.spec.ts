@@ -71,11 +71,28 @@ test("it takes reading options and rules, and its errors have kinds", () => {
   ]);
   expect(svg).toContain("größe");
   expect(failures).toMatchObject([
-    { kind: "column", site: "north", column: "y", controls: ["missing", "categorical"] },
+    { kind: "column", site: "north", column: "y", line: 2, controls: ["missing", "categorical"] },
     { kind: "too_few_rows", site: "north" },
-    { kind: "settings", message: expect.stringContaining("mising") },
+    { kind: "settings", site: "north", message: expect.stringContaining("mising") },
   ]);
   expect(failures[0].message).not.toMatch(/--|unknown/);
+});
+
+test("it derives terms, and takes contrasts and simultaneous intervals of a result", () => {
+  const study = { response: "y", keep: ["a:b"], sites: [{ name: "north", data: table(1, 400) }] };
+  user.write(
+    "joint.js",
+    `import { analyze, contrast, show } from "fedquant";
+    const report = await analyze(${JSON.stringify(study)});
+    console.log(JSON.stringify([report, await contrast(report, "a + 2*b"), await show(report, { simultaneous: true })]));`,
+  );
+  const [report, [{ selective }], together] = JSON.parse(user.run("node", "joint.js"));
+  const [{ coefficients, covariance: v }] = report.fits;
+  const [a, b] = coefficients.map((c) => c.selective);
+  expect(coefficients.at(-1).name).toBe("a:b");
+  expect(selective.estimate).toBeCloseTo(a.estimate + 2 * b.estimate, 12);
+  expect(selective.std_error ** 2).toBeCloseTo(v[0][0] + 4 * v[0][1] + 4 * v[1][1], 12);
+  expect(together.fits[0].coefficients[0].selective.upper).toBeGreaterThan(a.upper);
 });
 
 // Before version 8, Vite moves a package's scripts away from its other files.

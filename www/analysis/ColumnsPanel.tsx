@@ -89,7 +89,9 @@ function Reference({ workspace, name }: { workspace: Workspace; name: string }):
       label={`Reference of ${name}`}
       value={Object.entries(reference).find(([column]) => column === name)?.[1] ?? ""}
       options={[["", "Commonest"], ...levels.map((level) => [level, level] as const)]}
-      onChange={(level) => workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })}
+      onChange={(level) =>
+        workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })
+      }
     />
   );
 }

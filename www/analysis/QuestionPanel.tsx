@@ -89,7 +89,9 @@ function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
       <SelectField
         label="Scale to explain"
         value={form.transform}
-        options={TRANSFORMS.map((transform) => [transform, responseOf({ ...form, transform }) || transform] as const)}
+        options={TRANSFORMS.map(
+          (transform) => [transform, responseOf({ ...form, transform }) || transform] as const,
+        )}
         onChange={(transform) => workspace.change({ transform })}
       />
       <TextField

@@ -76,7 +76,8 @@ export function levelsIn(text: string): string[] {
 export function unitsIn(text: string): Record<string, number> {
   const pairs = fromList(text).map((pair) => {
     const [, column, units] = /^(.+)=([^=]+)$/.exec(pair) ?? [];
-    if (!column || !units) throw new Failure(`Units are written as column=number, such as age=10, and not "${pair}"`);
+    if (!column || !units)
+      throw new Failure(`Units are written as column=number, such as age=10, and not "${pair}"`);
     return [column.trim(), numberIn(units, `The units of ${column}`)];
   });
   return Object.fromEntries(pairs);
@@ -93,8 +94,13 @@ export function hasQuantiles(loss: Loss): boolean {
 export function settingsOf(form: Form): Settings {
   const { level, simultaneous, per, method, loss, exclude, include, categorical, reference } = form;
   const tau = hasQuantiles(loss) ? levelsIn(form.tau).map((text) => numberIn(text, "A quantile level")) : [];
-  const settings: Settings = { ...{ tau, level, simultaneous, per, method, loss, exclude, include, categorical, reference },
-response: responseOf(form), by_level: form.byLevel, derive: fromList(form.derive), keep: [...form.keep, ...fromList(form.keepDerived)] };
+  const settings: Settings = {
+    ...{ tau, level, simultaneous, per, method, loss, exclude, include, categorical, reference },
+    response: responseOf(form),
+    by_level: form.byLevel,
+    derive: fromList(form.derive),
+    keep: [...form.keep, ...fromList(form.keepDerived)],
+  };
   const numbers = [
     ["min_sites", form.minSites, "The number of selecting sites", true],
     ["seed", form.seed, "The seed", true],

@@ -1,7 +1,15 @@
 /** The sites in this tab, the settings, and the steps of the protocol. */
 
 import { computed, effect, signal } from "@preact/signals";
-import type { Description, Outcome, PlanOutline, Presentation, ReadOptions, Settings, Share } from "../../pkg/fedquant.js";
+import type {
+  Description,
+  Outcome,
+  PlanOutline,
+  Presentation,
+  ReadOptions,
+  Settings,
+  Share,
+} from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
 import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
@@ -98,8 +106,11 @@ export class Workspace {
   /** The levels that the sites name, if the column is a category. */
   levelsOf(name: string): string[] {
     const key = nameKey(name);
-    const versions = this.descriptions.value.flatMap(({ columns }) => columns.filter((column) => nameKey(column.name) === key));
-    const isCategory = this.form.value.categorical.includes(name) || versions.some(({ kind }) => kind === "category");
+    const versions = this.descriptions.value.flatMap(({ columns }) =>
+      columns.filter((column) => nameKey(column.name) === key),
+    );
+    const isCategory =
+      this.form.value.categorical.includes(name) || versions.some(({ kind }) => kind === "category");
     const levels = isCategory ? versions.flatMap(({ levels }) => levels ?? []) : [];
     const spelling = new Map(levels.map((level) => [nameKey(level), level]));
     return [...spelling.values()].toSorted((a, b) => a.localeCompare(b, "en", { numeric: true }));

@@ -7,7 +7,15 @@ import { Alert, Table, TextField } from "../parts/controls.tsx";
 import { useAnswer } from "../parts/hooks.ts";
 import type { ShownResult } from "./shown.ts";
 
-export function Contrasts({ result, report, fit }: { result: ShownResult; report: Report; fit: number }): JSX.Element {
+export function Contrasts({
+  result,
+  report,
+  fit,
+}: {
+  result: ShownResult;
+  report: Report;
+  fit: number;
+}): JSX.Element {
   const [json, [combination, setCombination]] = [result.json.value ?? "", useState("")];
   const [table, error] = useAnswer(
     async () => (combination.trim() ? result.central.call("contrast", json, combination) : []),
@@ -15,7 +23,9 @@ export function Contrasts({ result, report, fit }: { result: ShownResult; report
   );
   const [headings, ...rows] = table ?? [];
   const { categories, coefficients = [] } = report.fits[fit] ?? {};
-  const names = categories?.find((category) => category.coefficients.length > 1)?.coefficients ?? coefficients.map(({ name }) => name);
+  const names =
+    categories?.find((category) => category.coefficients.length > 1)?.coefficients ??
+    coefficients.map(({ name }) => name);
   return (
     <div class="stack">
       <TextField

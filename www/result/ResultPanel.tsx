@@ -172,7 +172,10 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
           <TextField
             label="Show per"
             placeholder="column=10"
-            value={asList(Object.entries(report.settings.per ?? {}).map((pair) => pair.join("=")), ", ")}
+            value={asList(
+              Object.entries(report.settings.per ?? {}).map((pair) => pair.join("=")),
+              ", ",
+            )}
             onChange={(text) => workspace.present(() => ({ per: unitsIn(text) }))}
           />
           <SimultaneousBox workspace={workspace} value={report.settings.simultaneous ?? false} />
@@ -216,7 +219,12 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
               label={`Intervals, ${table.title}`}
               headings={drawing.headings}
               rows={table.rows.map(([name = "", ...cells], row) => [
-                <button key={name} type="button" class="link" onClick={() => choose(table.columns[row] ?? name)}>
+                <button
+                  key={name}
+                  type="button"
+                  class="link"
+                  onClick={() => choose(table.columns[row] ?? name)}
+                >
                   {name}
                 </button>,
                 ...cells,

@@ -55,7 +55,13 @@ export class ShownResult {
     this.json.value = json;
     this.serial.value++;
     const report = this.report.value;
-    const { level: _level, simultaneous: _simultaneous, per: _per, reference: _reference, ...question } = report?.settings ?? {};
+    const {
+      level: _level,
+      simultaneous: _simultaneous,
+      per: _per,
+      reference: _reference,
+      ...question
+    } = report?.settings ?? {};
     if (sites.length > 0) this.#tried.add(JSON.stringify([question, report?.sites]));
     this.analysesTried.value = this.#tried.size;
   }

@@ -1,6 +1,13 @@
 /** The central worker's other job: drawing and exporting a result. */
 
-import { Analysis, type Detail, type Drawing, type Inputs, type Presentation, type View } from "../../pkg/fedquant.js";
+import {
+  Analysis,
+  type Detail,
+  type Drawing,
+  type Inputs,
+  type Presentation,
+  type View,
+} from "../../pkg/fedquant.js";
 
 let opened: { json: string; analysis: Analysis } | undefined;
 

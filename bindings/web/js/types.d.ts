@@ -331,7 +331,14 @@ export interface Judged {
 }
 
 export type Verdict =
-  { coefficients: Judged[]; agreement: number | null; warned: boolean; contrasts: boolean[]; idle_category: number | null } | { error: string };
+  | {
+      coefficients: Judged[];
+      agreement: number | null;
+      warned: boolean;
+      contrasts: boolean[];
+      idle_category: number | null;
+    }
+  | { error: string };
 
 export interface SentSummary {
   site: string;
