@@ -39,6 +39,19 @@ measure --signal 0.1 --min-sites 2
 measure --signal 0.1 --keep x11,x12
 measure --slope-gap 0.15
 
+measure --loss huber --sites 4 --errors normal,t3
+
+derived=(--derive "log(CO),TEMP^2,CO:NO2,WSPM:year")
+measure "${air[@]}" --loss huber
+measure "${air[@]}" "${derived[@]}" --tau 0.5,0.9
+measure "${air[@]/PM2.5/log(PM2.5)}" "${derived[@]}"
+measure --signal 0.1 --simultaneous --tau 0.5,0.9
+measure "${air[@]}" --simultaneous --tau 0.1,0.5,0.9
+idle=(--population data/air-population.csv --response "log(PM2.5)" --exclude No,day,station,PM10,wd --sites 2 --site-rows 2000
+  --idle-category 6 --runs 2000)
+measure "${idle[@]}" --tau 0.5,0.9
+measure "${idle[@]}" --tau 0.5,0.9 --keep idle
+
 measure --scenario I,II,III,IV --plots docs/figures
 measure --method paper --scenario I,III,IV --tau 0.5
 measure --method paper "${air[@]}" --tau 0.5,0.9
