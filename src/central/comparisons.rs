@@ -1,10 +1,11 @@
 //! What each coefficient compares. Sites fit levels against the plan's reference; the result names the levels
 //! that really make up each baseline, and compares with the analyst's own reference.
 
-use super::estimates::{Selective, Weights};
+use super::estimates::{Estimates, Selective, Weights};
 use crate::model::{Method, Term};
 use crate::names;
 use crate::protocol::{Entry, Model, Variable};
+use crate::report::{Interval, RARE_LEVEL};
 
 /// A baseline's name lists at most this many levels.
 const LEVELS_NAMED: usize = 30;
@@ -43,7 +44,7 @@ fn in_words(levels: &[String], has_rare_levels: bool) -> String {
     words.extend(
         (levels.len() > LEVELS_NAMED).then(|| names::count(levels.len() - LEVELS_NAMED, "other level")),
     );
-    words.extend(has_rare_levels.then(|| "a rare level".to_owned()));
+    words.extend(has_rare_levels.then(|| RARE_LEVEL.to_owned()));
     names::any_of(words)
 }
 
@@ -172,6 +173,13 @@ impl Solved<'_> {
 }
 
 impl Comparisons {
+    pub fn intervals(&self, estimates: &Estimates, confidence: f64) -> Vec<Option<Interval>> {
+        let estimated = self.all.iter().map(|comparison| estimates.of(&comparison.weights));
+        estimated
+            .map(|found| found.map(|(estimate, error)| Interval::new(estimate, error, confidence)))
+            .collect()
+    }
+
     /// In a product, the number's own slope is the one at the baseline, and so gains that of the new reference.
     fn rebase_number(&mut self, product: &Variable, reference: usize) {
         let keys: Vec<String> = product.term.parts().into_iter().map(Term::key).collect();

@@ -64,6 +64,36 @@ fn as_in_the_paper(
     paper::with_pooled_information(&machines, variance, response_scale)
 }
 
+/// Each list of intervals has one for each comparison. The methods are selective, splitting and naive.
+fn coefficients(
+    model: &Model,
+    fit: usize,
+    comparisons: &Comparisons,
+    [selective, splitting, naive]: &[Vec<Option<Interval>>; 3],
+    by_site: &[(&str, Vec<Option<Interval>>)],
+) -> Vec<Coefficient> {
+    let kept = model.plan.kept();
+    let coefficient = |(k, comparison): (usize, &Comparison)| {
+        let term = model.terms[fit][comparison.source];
+        let selectors =
+            model.selections.iter().filter(|s| !kept[term] && s.selected[fit].binary_search(&term).is_ok());
+        let site_estimate =
+            |(site, own): &(&str, Vec<_>)| Some(SiteEstimate { site: (*site).to_owned(), interval: own[k]? });
+        Some(Coefficient {
+            name: comparison.term.to_string(),
+            term: Some(comparison.term.clone()).filter(|term| !matches!(term, Term::Column { .. })),
+            compared_with: comparison.baseline.map(|place| comparisons.baselines[place].in_words()),
+            selected_by: selectors.map(|selection| selection.site.clone()).collect(),
+            kept: kept[term],
+            selective: selective[k]?,
+            splitting: splitting[k],
+            naive: naive[k]?,
+            sites: by_site.iter().filter_map(site_estimate).collect(),
+        })
+    };
+    comparisons.all.iter().enumerate().filter_map(coefficient).collect()
+}
+
 fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let (settings, kept, names, size) = (&plan.settings, &plan.kept(), plan.term_names(), terms.len());
@@ -112,42 +142,15 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let rare_levels: Vec<String> = summaries.iter().flat_map(|summary| summary.rare_levels.clone()).collect();
     let mut comparisons =
         Solved { model, terms, selective: &selective, rare_levels: &rare_levels }.comparisons();
-    let intervals = |estimates: &Estimates, comparisons: &Comparisons| -> Vec<Option<Interval>> {
-        let of = |comparison: &Comparison| estimates.of(&comparison.weights);
-        comparisons
-            .all
-            .iter()
-            .map(|c| of(c).map(|(estimate, error)| Interval::new(estimate, error, settings.level)))
-            .collect()
-    };
     comparisons
         .all
-        .retain(|c| [&selective.estimates, &naive].iter().all(|each| each.of(&c.weights).is_some()));
-    let [adjusted, splitting, naive] =
-        [&selective.estimates, &splitting, &naive].map(|each| intervals(each, &comparisons));
-    let by_site =
-        crate::parallel::map(summaries.to_vec(), |summary| intervals(&of_site(&summary.site), &comparisons));
-
-    let coefficient = |(k, comparison): (usize, &Comparison)| {
-        let term = terms[comparison.source];
-        let selectors =
-            model.selections.iter().filter(|s| !kept[term] && s.selected[index].binary_search(&term).is_ok());
-        let site_estimate = |(summary, own): (&&Summary, &Vec<Option<Interval>>)| {
-            Some(SiteEstimate { site: summary.site.clone(), interval: own[k]? })
-        };
-        Some(Coefficient {
-            name: comparison.term.to_string(),
-            term: Some(comparison.term.clone()).filter(|term| !matches!(term, Term::Column { .. })),
-            compared_with: comparison.baseline.map(|place| comparisons.baselines[place].in_words()),
-            selected_by: selectors.map(|selection| selection.site.clone()).collect(),
-            kept: kept[term],
-            selective: adjusted[k]?,
-            splitting: splitting[k],
-            naive: naive[k]?,
-            sites: summaries.iter().zip(&by_site).filter_map(site_estimate).collect(),
-        })
-    };
-    let coefficients: Vec<Coefficient> = comparisons.all.iter().enumerate().filter_map(coefficient).collect();
+        .retain(|c| naive.of(&c.weights).is_some() && selective.estimates.of(&c.weights).is_some());
+    let intervals = |estimates: &Estimates| comparisons.intervals(estimates, settings.level);
+    let by_site = crate::parallel::map(summaries.to_vec(), |summary| {
+        (summary.site.as_str(), intervals(&of_site(&summary.site)))
+    });
+    let by_method = [&selective.estimates, &splitting, &naive].map(intervals);
+    let coefficients = coefficients(model, index, &comparisons, &by_method, &by_site);
     let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates);
     // The paper's site estimates are biased enough to set the test off when the sites do agree.
     let agreement = match settings.method {

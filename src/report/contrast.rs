@@ -1,14 +1,17 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use super::{CategoryTest, Fit, Interval, Report};
+use super::{CategoryTest, Fit, Interval, RARE_LEVEL, Report};
 use crate::error::{Error, Result};
 use crate::model::Term;
 use crate::names;
 use nalgebra::DVector;
 use serde::Serialize;
 
-const RARE: &str = " or a rare level";
+/// With rare levels in it, a level is still known by its own name.
+fn without_rare_levels(name: &str) -> Option<&str> {
+    name.strip_suffix(RARE_LEVEL)?.strip_suffix(" or ")
+}
 
 /// One combination of the coefficients, in one fit.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,8 +55,7 @@ impl Report {
             self.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.clone()).collect();
         let baselines =
             self.fits.iter().flat_map(|fit| fit.categories.iter().flat_map(|own| baseline_names(fit, own)));
-        // With rare levels in it, a level is still known by its own name.
-        let plain = estimated.iter().filter_map(|name| name.strip_suffix(RARE).map(str::to_owned));
+        let plain = estimated.iter().filter_map(|name| without_rare_levels(name).map(str::to_owned));
         let known: Vec<String> = estimated.iter().cloned().chain(baselines).chain(plain).collect();
         self.fits.iter().try_for_each(|fit| fit.covariance_matrix().map(drop))?;
         let combination = Combination::parse(&name, &known).map_err(|why| {
@@ -83,7 +85,7 @@ impl Report {
     pub(crate) fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
         let mut weights = DVector::zeros(fit.coefficients.len());
         for (name, weight) in named {
-            let is_named = |own: &str| own == *name || own.strip_suffix(RARE) == Some(name);
+            let is_named = |own: &str| own == *name || without_rare_levels(own) == Some(name);
             if let Some(k) = fit.coefficients.iter().position(|coefficient| is_named(&coefficient.name)) {
                 weights[k] += weight;
                 continue;

@@ -21,3 +21,6 @@ pub use result::{Agreement, CategoryTest, Coefficient, Fit, Interval, Report, Si
 
 /// The three kinds of interval, in the order in which they are shown.
 pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];
+
+/// Ends the name of a baseline that holds levels too rare to be named.
+pub const RARE_LEVEL: &str = "a rare level";
