@@ -283,7 +283,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
         )
     }));
     lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
-        "Beside a derived term, the tables also tell about the means of its columns, within each level too.".to_owned()
+        "Beside a derived term, the tables also tell the means and higher moments of its columns, within each level too.".to_owned()
     }));
     lines.extend(of_notes(notes));
     lines.push("Nothing else: no row and no intercept.".to_owned());

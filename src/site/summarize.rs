@@ -1,13 +1,13 @@
 //! Round 3: one sample's estimates on the model, with their information, in the data's own units.
 
 use super::Rules;
-use super::disclosure::{Contrasts, Reportable};
+use super::disclosure::{Contrasts, Derived, Reportable};
 use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::LassoFit;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Method, Target, Term};
+use crate::model::{Method, Target};
 use crate::parallel;
 use crate::protocol::{Matrix, Model, SampleSummary};
 use crate::solve::kernels::{sandwich, times};
@@ -33,9 +33,8 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
             "its response is the same in all rows, or in all but a few",
         ));
     }
-    let (all, mut products) = (model.plan.terms(), model.plan.parts());
-    products.retain(|(term, _)| matches!(all[*term], Term::Product { .. }));
-    Reportable::new(&sample.design, terms, &products, barred, rules)
+    let derived = Derived::new(&model.plan, &terms);
+    Reportable::new(&sample.design, terms, &derived, barred, rules)
 }
 
 fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: Rules) -> Result<()> {

@@ -1,6 +1,7 @@
 //! What a site will not reveal. See docs/privacy.md.
 
 mod contrasts;
+mod derived;
 mod groups;
 mod leverage;
 mod products;
@@ -9,6 +10,7 @@ mod rounding;
 mod rules;
 
 pub use contrasts::Contrasts;
+pub use derived::Derived;
 pub use leverage::Hat;
 pub use reportable::{Reportable, ReportedGroup};
 pub use rules::{DOMINANT, Rules};

@@ -71,11 +71,17 @@ impl Tables {
         dividers.iter().fold(vec![self.all.clone()], divide).iter().any(|cell| cell.size < self.min_rows)
     }
 
-    /// The products whose own two parts have a small cell in their cross table. Nothing may be said of them.
+    /// The products whose own two parts have a small cell in their cross table, or that leave out only a few rows.
+    /// Nothing may be said of them.
     pub fn exposed(&self) -> impl Iterator<Item = usize> {
         self.products.iter().map(|(product, _)| *product).filter(|product| {
             let dividers = self.dividers(*product);
-            dividers.len() > 1 && self.has_small_cell(&dividers)
+            match dividers.as_slice() {
+                [only] => {
+                    self.variables[*only].1.last().is_some_and(|rest| (1..self.min_rows).contains(&rest.size))
+                }
+                _ => self.has_small_cell(&dividers),
+            }
         })
     }
 

@@ -1,8 +1,8 @@
 //! What a sample may report on. It is settled once for all of a study's fits, so that no two differ by a few rows.
 
 use super::groups::{Group, RowSet, Support, Supports};
-use super::products::{Product, Tables};
-use super::{Contrasts, Hat, Rules, rounding};
+use super::products::Tables;
+use super::{Contrasts, Derived, Hat, Rules, rounding};
 use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
 use crate::solve::factor::{Factor, block};
@@ -42,25 +42,29 @@ pub struct ReportedGroup {
 }
 
 impl Reportable {
-    /// The terms that are `barred` are withheld however many rows they have. `products` are by the plan's positions.
+    /// The terms that are `barred` are withheld however many rows they have.
     pub fn new(
         sample: &Design,
         terms: Vec<usize>,
-        products: &[Product],
+        derived: &Derived,
         barred: &[usize],
         rules: Rules,
     ) -> Result<Self> {
-        let place = |term: &usize| terms.binary_search(term).ok();
-        let placed = |(term, parts): &Product| Some((place(term)?, parts.iter().filter_map(place).collect()));
-        let products: Vec<Product> = products.iter().filter_map(placed).collect();
+        let (products, [fewest, fewest_in_all]) = (&derived.products, derived.fewest_rows(rules));
         let (whole, all) = (sample.with_columns(&terms), (0..terms.len()).collect::<Vec<_>>());
         let mut rows: Vec<usize> = (0..whole.height()).collect();
         loop {
             rules.allow_models_together(terms.len(), rows.len())?;
+            if rows.len() < fewest_in_all {
+                let why = format!(
+                    "the model has so many forms of one column that it needs {fewest_in_all} rows; derive fewer"
+                );
+                return Err(Error::new(ErrorKind::TooFewRows, why));
+            }
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
-            let tables = Tables::new(&hat.design, &supports, &products, rules.min_rows);
+            let tables = Tables::new(&hat.design, &supports, products, fewest);
             // A product would tell of its level's rows too.
             let is_barred = |j: &usize| barred.contains(&terms[*j]);
             let with_barred =
@@ -68,8 +72,8 @@ impl Reportable {
             for j in all.iter().copied().filter(is_barred).chain(with_barred).chain(tables.exposed()) {
                 contrasts.withhold(&embed(&[1.0], &[j], terms.len()));
             }
-            for group in supports.groups(&all, rules.min_rows) {
-                if group.rows.size < rules.min_rows {
+            for group in supports.groups(&all, fewest) {
+                if group.rows.size < fewest {
                     contrasts.withhold(&group.direction);
                 }
             }

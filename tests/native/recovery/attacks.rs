@@ -8,7 +8,7 @@ use serde_json::Value;
 pub type Outcomes = Vec<Option<String>>;
 type Attack = fn(&Study) -> Outcomes;
 
-pub const ALL: [(&str, Attack); 13] = [
+pub const ALL: [(&str, Attack); 14] = [
     ("text", read_the_text),
     ("fits", subtract_the_fits),
     ("small groups", single_out_small_groups),
@@ -21,6 +21,7 @@ pub const ALL: [(&str, Attack); 13] = [
     ("scores", subtract_the_score_sums),
     ("covariance", decompose_the_covariance),
     ("products", super::products::read_sums_over_small_cells),
+    ("power sums", super::products::solve_for_a_groups_values),
     ("rare levels", read_the_rare_levels),
 ];
 
@@ -231,7 +232,8 @@ fn solve_the_lassos_equations(study: &Study) -> Outcomes {
         let is_kept = |j: usize| {
             let (name, kept) =
                 (part.terms[j].split('=').next().unwrap(), study.settings["keep"].as_array().unwrap());
-            kept.iter().any(|kept| kept == name || kept.as_str().unwrap().split(':').any(|part| part == name))
+            kept.iter()
+                .any(|kept| kept == name || kept.as_str().unwrap().split([':', '^']).any(|part| part == name))
         };
         // A slope may have been reflected to keep its sign.
         let leaves_nothing = |flips: u32| {

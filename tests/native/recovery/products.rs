@@ -1,4 +1,4 @@
-//! A product's row of the Gram matrix holds sums over the cells of a cross table, and so do its differences from its parts'.
+//! Attacks on derived terms. A product's row of the Gram matrix holds sums over the cells of a cross table, and so do its differences from its parts'.
 
 use super::attacks::Outcomes;
 use super::study::{Part, Study};
@@ -54,6 +54,32 @@ pub fn read_sums_over_small_cells(study: &Study) -> Outcomes {
                         part.terms
                     )
                 }));
+            }
+        }
+    }
+    outcomes
+}
+
+/// A group's covariations with the forms of one column are sums of their values, and as many sums as rows give the rows.
+pub fn solve_for_a_groups_values(study: &Study) -> Outcomes {
+    let mut outcomes = Vec::new();
+    for part in &study.parts {
+        let is_form =
+            |j: &usize| part.terms[*j].split('^').next() == Some("e") && !part.terms[*j].contains(':');
+        let forms: Vec<usize> = (0..part.terms.len()).filter(is_form).collect();
+        let centred = part.centred();
+        for (constant, weights) in combinations(part).into_iter().filter(|_| forms.len() > 1) {
+            let group = (&part.cells * &weights).add_scalar(constant);
+            let is_exact = |j: &&usize| {
+                (part.gram.column(**j).dot(&weights) - centred.column(**j).dot(&group)).abs() < 1e-6
+            };
+            let rows = group.iter().filter(|x| **x != 0.0).count();
+            if group.iter().all(|x| *x == 0.0 || *x == 1.0)
+                && (1..forms.len() + study.min_rows - 1).contains(&rows)
+                && rows < group.len()
+            {
+                let sums = forms.iter().filter(is_exact).count();
+                outcomes.push((sums == forms.len()).then(|| format!("{sums} sums over {rows} rows")));
             }
         }
     }

@@ -47,8 +47,8 @@ pub fn matrix(rows: &Value) -> Option<DMatrix<f64>> {
 pub fn value(sheet: &Sheet, term: &str, row: usize) -> f64 {
     if let Some((left, right)) = term.split_once(':') {
         return value(sheet, left, row) * value(sheet, right, row);
-    } else if let Some(base) = term.strip_suffix("^2") {
-        return value(sheet, base, row).powi(2);
+    } else if let Some((base, exponent)) = term.split_once('^') {
+        return value(sheet, base, row).powi(exponent.parse().unwrap());
     } else if term == "log(dose+1)" {
         return sheet.at("dose", row).ln_1p();
     }
@@ -137,6 +137,7 @@ fn flags(random: &mut Random) -> String {
             "",
             "",
             "--keep d:g,smoker,flag",
+            "--keep e^2,e^3,e^4,flag,g",
             "--keep d:flag,e:smoker,g",
             "--keep flag:smoker,dose:d,g",
             "--keep dose:g --derive log(dose+1),dose^2,d:e",
@@ -172,7 +173,7 @@ fn term_names(plan: &Value) -> Vec<String> {
         let name = |part: &str| term[part]["column"].as_str().unwrap();
         match term["kind"].as_str().unwrap() {
             "function" => vec!["log(dose+1)".to_owned()],
-            "power" => vec![format!("{}^2", name("base"))],
+            "power" => vec![format!("{}^{}", name("base"), term["exponent"].as_f64().unwrap())],
             _ => {
                 let right = columns.iter().filter(|own| own.split('=').next() == Some(name("right")));
                 right.map(|right| format!("{}:{right}", name("left"))).collect()
