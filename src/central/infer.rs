@@ -177,10 +177,14 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         declined.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect();
     warnings.extend(remarks::about_fit(&parts, target, size, agreement.as_ref()));
     warnings.extend(comparisons.warnings);
+    let all = plan.terms();
+    let withheld =
+        selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());
     Ok(Fit {
         tau: target.tau(),
         coefficients,
         covariance: Some(covariance),
+        withheld: withheld.filter(|term| !matches!(term, Term::Column { .. } | Term::Level { .. })).collect(),
         categories,
         agreement,
         warnings,

@@ -149,7 +149,7 @@ fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
         return;
     }
     plan.notes.push(format!(
-        "The reference levels are {}. A level that is too rare at every site to be named counts with its category's commonest.",
+        "Unless a fit says otherwise, levels are compared with {}. A level that is too rare at every site to be named counts with its category's commonest.",
         references.join(", ")
     ));
     // The paper's method learns next to nothing from a site about a term that it passed over.

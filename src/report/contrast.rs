@@ -1,7 +1,7 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use super::{CategoryTest, Fit, Interval, RARE_LEVEL, Report};
+use super::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report};
 use crate::error::{Error, Result};
 use crate::model::Term;
 use crate::names;
@@ -11,6 +11,10 @@ use serde::Serialize;
 /// With rare levels in it, a level is still known by its own name.
 fn without_rare_levels(name: &str) -> Option<&str> {
     name.strip_suffix(RARE_LEVEL)?.strip_suffix(" or ")
+}
+
+fn is_called(own: &str, name: &str) -> bool {
+    own == name || without_rare_levels(own) == Some(name)
 }
 
 /// One combination of the coefficients, in one fit.
@@ -23,7 +27,9 @@ pub struct Contrast {
     pub tau: Option<f64>,
     /// Allowing for selection, per unit, and for this one combination alone. `None` if this fit cannot tell.
     pub selective: Option<Interval>,
-    /// Why it cannot.
+    /// Beside a product or a power of its columns, where it holds, such as "age is 0".
+    pub condition: Option<String>,
+    /// Why this fit cannot tell.
     pub problem: Option<String>,
 }
 
@@ -68,7 +74,17 @@ impl Report {
             combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
         let of_fit = |fit: &Fit| {
             let interval = self.combine(fit, &weights);
+            let is_named = |own: &&Coefficient| weights.iter().any(|(name, _)| is_called(&own.name, name));
+            let named: Vec<&Coefficient> = fit.coefficients.iter().filter(is_named).collect();
+            // Whoever adds a product to its part has chosen a place for it.
+            let has_chosen = named.iter().any(|own| {
+                own.term()
+                    .parts()
+                    .iter()
+                    .any(|part| named.iter().any(|other| other.term().key() == part.key()))
+            });
             Contrast {
+                condition: fit.conditions(named).filter(|_| !has_chosen),
                 name: name.clone(),
                 tau: fit.tau,
                 selective: interval.clone().ok(),
@@ -85,7 +101,7 @@ impl Report {
     pub(crate) fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
         let mut weights = DVector::zeros(fit.coefficients.len());
         for (name, weight) in named {
-            let is_named = |own: &str| own == *name || without_rare_levels(own) == Some(name);
+            let is_named = |own: &str| is_called(own, name);
             if let Some(k) = fit.coefficients.iter().position(|coefficient| is_named(&coefficient.name)) {
                 weights[k] += weight;
                 continue;
@@ -113,7 +129,8 @@ impl Report {
         if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
             Ok(Interval::new(estimate, error, self.settings.level))
         } else {
-            Err("its terms cancel, or its multiples are too large".to_owned())
+            Err("its terms cancel or are references, which count as zero, or its multiples are too large"
+                .to_owned())
         }
     }
 }

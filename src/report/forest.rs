@@ -46,27 +46,27 @@ pub fn forest(report: &Report, view: &View) -> String {
     let y = if rows.is_empty() {
         y + 12.0
     } else {
-        let notes = baselines(report).into_iter().chain([note.to_owned()]);
+        let notes = comparisons(report).into_iter().chain([note.to_owned()]);
         notes.fold(y + 24.0, |y, note| svg.paragraph((MARGIN, y), width - 2.0 * MARGIN, &note))
     };
     svg.finish(width, y, &format!("Forest plot: {title}"))
 }
 
-/// What the levels are compared with, and in which fits if they differ in that.
-fn baselines(report: &Report) -> Vec<String> {
+/// What the slopes compare, and in which fits if they differ in that.
+fn comparisons(report: &Report) -> Vec<String> {
     let mut found: Vec<((String, String), Vec<String>)> = Vec::new();
     for fit in &report.fits {
-        for baseline in tables::baselines(fit) {
-            match found.iter_mut().find(|(known, _)| *known == baseline) {
+        for comparison in tables::comparisons(fit) {
+            match found.iter_mut().find(|(known, _)| *known == comparison) {
                 Some((_, fits)) => fits.push(report.title_of(fit)),
-                None => found.push((baseline, vec![report.title_of(fit)])),
+                None => found.push((comparison, vec![report.title_of(fit)])),
             }
         }
     }
-    let line = |((name, baseline), fits): &((String, String), Vec<String>)| {
+    let line = |((name, words), fits): &((String, String), Vec<String>)| {
         let differs = found.iter().filter(|((other, _), _)| other == name).count() > 1;
-        let at = if differs { format!(" at {}", names::list_all(fits)) } else { String::new() };
-        format!("The levels of {name} are compared with {baseline}{at}.")
+        let at = if differs { format!(" ({})", names::list_all(fits)) } else { String::new() };
+        format!("{words}{at}.")
     };
     found.iter().map(line).collect()
 }

@@ -2,6 +2,7 @@
 
 pub mod axis;
 mod combination;
+mod conditions;
 mod contrast;
 mod detail;
 pub mod drawing;

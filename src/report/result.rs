@@ -62,6 +62,9 @@ pub struct Fit {
     /// The selective covariance, as a row for each coefficient. `None` in a result saved by the first release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub covariance: Option<Vec<Vec<f64>>>,
+    /// The derived terms that sites fitted and all withheld. Their parts' slopes still depend on them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) withheld: Vec<Term>,
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,

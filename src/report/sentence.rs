@@ -33,18 +33,23 @@ pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
     if coefficient.kept || !coefficient.selected_by.is_empty() {
         return None;
     }
-    let variable = |of: &Coefficient| {
-        let category = fit.categories.iter().find(|category| category.coefficients.contains(&of.name));
-        category.map(|category| category.name.clone())
-    };
-    let key = coefficient.term().key();
-    let brings = |other: &&Coefficient| other.term().parts().iter().any(|part| part.key() == key);
-    let whole = fit
-        .coefficients
-        .iter()
-        .find(brings)
-        .map(|other| variable(other).unwrap_or_else(|| other.name.clone()));
-    variable(coefficient).or(whole).or(Some("another term".to_owned()))
+    let category =
+        |of: &Coefficient| fit.categories.iter().find(|category| category.coefficients.contains(&of.name));
+    let name =
+        |of: &Coefficient| category(of).map_or_else(|| of.name.clone(), |category| category.name.clone());
+    let siblings: Vec<&Coefficient> =
+        match category(coefficient).filter(|category| category.baseline.len() == 1) {
+            Some(whole) => {
+                fit.coefficients.iter().filter(|other| whole.coefficients.contains(&other.name)).collect()
+            }
+            None => vec![coefficient],
+        };
+    if siblings.iter().any(|sibling| !sibling.selected_by.is_empty()) {
+        return Some(name(coefficient));
+    }
+    let keys: Vec<String> = siblings.iter().map(|sibling| sibling.term().key()).collect();
+    let brings = |other: &&Coefficient| other.term().parts().iter().any(|part| keys.contains(&part.key()));
+    Some(fit.coefficients.iter().find(brings).map_or_else(|| "a term that is not shown".to_owned(), name))
 }
 
 /// What a level is compared with. The first release named only the reference, and saved no more.
@@ -125,56 +130,16 @@ impl Words<'_> {
             "With the model's other columns held equal, {subject} is {} {} {comparison}{} ({} interval {lower} to {upper}{own}).",
             change.trim_start_matches('-'),
             if estimate < 0.0 { "lower" } else { "higher" },
-            self.conditions(),
+            self.fit.conditions([self.coefficient]).map_or(String::new(), |at| format!(", where {at}")),
             self.report.confidence(),
         )
     }
 
-    /// Where the products and powers of this term vanish, so that its own slope is all that is left.
-    fn conditions(&self) -> String {
-        let is_own = |term: &Term| term.key() == self.term.key();
-        let at_zero = |term: &Term| match term {
-            Term::Function { column, .. }
-                if term.logarithm().is_some_and(|(argument, _)| argument == *column) =>
-            {
-                format!("{column} is 1")
-            }
-            Term::Function { column, .. } => format!("{column} is 0"),
-            term => format!("{term} is 0"),
-        };
-        let condition = |other: &Coefficient| match (other.term(), &self.term) {
-            (Term::Product { left, right }, _) if is_own(&left) || is_own(&right) => {
-                let partner = if is_own(&left) { right } else { left };
-                if partner.level().is_some() { other.compared_with.clone() } else { Some(at_zero(&partner)) }
-            }
-            (Term::Power { base, exponent }, _) if is_own(&base) && exponent > 1.0 => Some(at_zero(&base)),
-            (Term::Power { base, exponent }, Term::Power { base: own, exponent: 2.0 }) => {
-                (base.key() == own.key() && exponent > 2.0).then(|| at_zero(&base))
-            }
-            _ => None,
-        };
-        let mut conditions: Vec<String> = self.fit.coefficients.iter().filter_map(condition).collect();
-        conditions.sort();
-        conditions.dedup();
-        if conditions.is_empty() { String::new() } else { format!(", where {}", conditions.join(" and ")) }
-    }
-
-    /// The model's other terms in the same column, which cannot be held equal while this one changes.
     fn other_forms(&self) -> Option<String> {
-        let column_of = |term: &Term| match (term.columns().as_slice(), term.level()) {
-            ([column], None) => Some((*column).to_owned()),
-            _ => None,
-        };
-        let column = column_of(&self.term)?;
-        let is_other_form = |other: &&Coefficient| {
-            other.name != self.coefficient.name
-                && column_of(&other.term()).is_some_and(|other| names::key(&other) == names::key(&column))
-        };
-        let others: Vec<&str> =
-            self.fit.coefficients.iter().filter(is_other_form).map(|c| c.name.as_str()).collect();
+        let (others, columns) = (self.fit.other_forms(&self.term), names::list_all(self.term.columns()));
         (!others.is_empty()).then(|| {
             format!(
-                "That is only part of how the response goes with {column}: read it with {}.",
+                "That is only part of how the response goes with {columns}: read it with {}.",
                 names::list_all(others)
             )
         })

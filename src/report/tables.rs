@@ -41,34 +41,43 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
     [headings].into_iter().chain(rows).collect()
 }
 
-/// Each category in a fit, or product with one, and what its levels are compared with.
-pub fn baselines(fit: &Fit) -> Vec<(String, String)> {
-    let of_coefficient = |coefficient: &Coefficient| {
-        let category =
-            fit.categories.iter().find(|category| category.coefficients.contains(&coefficient.name));
-        let name =
-            category.map_or_else(|| coefficient.term().columns()[0].to_owned(), |own| own.name.clone());
-        Some((name, baseline(fit, coefficient)?))
+/// For each category in a fit, and each part of a product or power: its name, and what its slopes compare.
+pub fn comparisons(fit: &Fit) -> Vec<(String, String)> {
+    let variable = |own: &Coefficient| {
+        let category = fit.categories.iter().find(|category| category.coefficients.contains(&own.name));
+        let column = || own.compared_with.as_ref().map(|_| own.term().columns()[0].to_owned());
+        category.map(|category| category.name.clone()).or_else(column).unwrap_or_else(|| own.name.clone())
     };
-    let mut baselines: Vec<_> = fit.coefficients.iter().filter_map(of_coefficient).collect();
-    baselines.dedup();
-    baselines
+    let of_variable = |own: &[Coefficient]| {
+        let name = variable(&own[0]);
+        let words = match (baseline(fit, &own[0]), fit.conditions(own)) {
+            (Some(baseline), None) => format!("The levels of {name} are compared with {baseline}"),
+            (Some(baseline), Some(at)) => {
+                format!("The levels of {name} are compared with {baseline}, where {at}")
+            }
+            (None, at) => format!("The slope of {name} is the one where {}", at?),
+        };
+        Some((name, words))
+    };
+    fit.coefficients.chunk_by(|a, b| variable(a) == variable(b)).filter_map(of_variable).collect()
 }
 
-/// The lines under a fit's table: each category's baseline and test, and then the test of the sites.
+/// The lines under a fit's table: what is compared, with each category's test, and then the test of the sites.
 pub fn tests(fit: &Fit) -> Vec<String> {
-    let of_category = |(name, baseline): (String, String)| {
+    let with_test = |(name, words): (String, String)| {
         let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
             let (freedom, p) =
                 (count(test.degrees_of_freedom, "degree"), numbers::p_value_phrase(test.p_value));
+            let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
+            let there = fit.conditions(own).map_or("", |_| " there");
             format!(
-                " Test that they do not differ: χ² = {:.1} on {freedom} of freedom, p {p}.",
+                " Test that they do not differ{there}: χ² = {:.1} on {freedom} of freedom, p {p}.",
                 test.statistic
             )
         });
-        format!("The levels of {name} are compared with {baseline}.{}", test.unwrap_or_default())
+        format!("{words}.{}", test.unwrap_or_default())
     };
-    baselines(fit).into_iter().map(of_category).chain(agreement_line(fit)).collect()
+    comparisons(fit).into_iter().map(with_test).chain(agreement_line(fit)).collect()
 }
 
 fn agreement_line(fit: &Fit) -> Option<String> {
@@ -128,6 +137,7 @@ impl Report {
     }
 
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
+    /// With a category in the model, the last column is `compared_with`.
     /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
     pub fn to_csv(&self) -> String {
         let of_methods = METHODS
@@ -140,6 +150,9 @@ impl Report {
                 .chain(of_methods)
                 .collect::<Vec<_>>(),
         ];
+        let has_levels =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
+        records[0].extend(has_levels.then(|| "compared_with".to_owned()));
         for fit in &self.shown().fits {
             for coefficient in &fit.coefficients {
                 let labels = [
@@ -148,7 +161,8 @@ impl Report {
                     inert(&coefficient.selected_by.join(";")),
                 ];
                 let numbers = coefficient.intervals().into_iter().flat_map(exact_numbers);
-                records.push(labels.into_iter().chain(numbers).collect());
+                let baseline = has_levels.then(|| inert(&baseline(fit, coefficient).unwrap_or_default()));
+                records.push(labels.into_iter().chain(numbers).chain(baseline).collect());
             }
         }
         as_csv(&records)
@@ -176,7 +190,8 @@ pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>
     let row = |(contrast, fit): (&Contrast, &Fit)| {
         let found = contrast.selective.map(|found| [found.in_brackets(), numbers::p_value(found.p_value)]);
         let found = found.unwrap_or_else(|| [contrast.problem.clone().unwrap_or_default(), String::new()]);
-        [contrast.name.clone(), report.title_of(fit)].into_iter().chain(found).collect()
+        let at = contrast.condition.as_ref().map_or(String::new(), |at| format!(", where {at}"));
+        [format!("{}{at}", contrast.name), report.title_of(fit)].into_iter().chain(found).collect()
     };
     let headings = ["Contrast", "Fit", &interval, "p"].map(str::to_owned).to_vec();
     [headings].into_iter().chain(contrasts.iter().zip(report.fits.iter().cycle()).map(row)).collect()
@@ -184,10 +199,15 @@ pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>
 
 /// With every number exact.
 pub fn contrasts_as_csv(contrasts: &[Contrast]) -> String {
-    let headings = ["tau", "contrast"].into_iter().chain(FIELDS).map(str::to_owned).collect();
+    let headings =
+        ["tau", "contrast"].into_iter().chain(FIELDS).chain(["condition"]).map(str::to_owned).collect();
     let record = |contrast: &Contrast| {
         let labels = [contrast.tau.map_or(String::new(), |tau| tau.to_string()), inert(&contrast.name)];
-        labels.into_iter().chain(exact_numbers(contrast.selective)).collect()
+        labels
+            .into_iter()
+            .chain(exact_numbers(contrast.selective))
+            .chain([inert(contrast.condition.as_deref().unwrap_or(""))])
+            .collect()
     };
     as_csv(&[headings].into_iter().chain(contrasts.iter().map(record)).collect::<Vec<_>>())
 }

@@ -39,7 +39,7 @@ fn levels_that_stay_out_are_named_in_the_baseline_everywhere() {
         assert_eq!(coefficient(&report, "g=high").compared_with.as_deref(), Some("g=low or mid"));
         assert_eq!(report.fits[0].categories[0].baseline, ["low", "mid"]);
         let page = html(&report, &Inputs::default(), None);
-        for text in [report.to_table(), report.to_svg(), page, sentence(&report, "g=high")] {
+        for text in [report.to_table(), report.to_csv(), report.to_svg(), page, sentence(&report, "g=high")] {
             assert_says(&text, &["g=low or mid"]);
         }
         assert_says(

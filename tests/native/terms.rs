@@ -169,3 +169,50 @@ fn names_with_operators_in_them_can_be_derived_from_and_contrasted() {
             < 1e-12
     );
 }
+
+#[test]
+fn all_that_holds_only_where_a_product_vanishes_says_so() {
+    let report = run(&curved(), &with(|s| s.keep = list("a:g,a^2:g"))).unwrap();
+    assert_says(
+        &sentence(&report, "a:g=high"),
+        &["than for g=low, where a is 0 (", "read it with a^2:g=high."],
+    );
+    for text in [report.to_table(), report.to_svg()] {
+        assert_says(
+            &text,
+            &[
+                "levels of g are compared with g=low, where a is 0.",
+                "slope of a is the one where a is 0 and g=low.",
+            ],
+        );
+    }
+    assert_says(&report.to_table(), &["where a is 0. Test that they do not differ there"]);
+    let condition = |text| report.contrast(text).unwrap()[0].condition.clone();
+    assert_eq!(
+        [condition("g=high - g=mid"), condition("g=high + 2*a:g=high")],
+        [Some("a is 0".to_owned()), None]
+    );
+}
+
+#[test]
+fn a_part_keeps_its_condition_when_every_site_withholds_the_product() {
+    let sheets = three(|_, sheet| {
+        sheet.with("t", |_, row| u8::from(row < 100)).with("u", |_, row| u8::from(row % 3 == 0 && row > 92))
+    });
+    let report = run(&sheets, &with(|s| s.keep = list("t:u"))).unwrap();
+    assert_eq!(names(&report, "t"), ["t"]);
+    assert_says(&sentence(&report, "t"), &["where u is 0"]);
+}
+
+#[test]
+fn a_category_that_only_a_product_brought_says_so() {
+    let sheets = three(|_, sheet| {
+        sheet.with("y", |s, row| s.at("y", row) + (3.0 * s.at("d", row) - 1.5) * f64::from(row % 4 == 3))
+    });
+    for by_level in [false, true] {
+        let report =
+            run(&sheets, &with(|s| (s.derive, s.by_level, s.penalty) = (list("d:g"), by_level, 2.0)))
+                .unwrap();
+        assert_says(&sentence(&report, "g=high"), &["came into the model with d:g."]);
+    }
+}

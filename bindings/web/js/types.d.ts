@@ -138,6 +138,8 @@ export interface Fit {
   coefficients: Coefficient[];
   /** The selective covariance, as a row for each coefficient. A result of the first release has none. */
   covariance?: number[][];
+  /** The derived terms that sites fitted and all withheld. */
+  withheld?: Term[];
   categories?: CategoryTest[];
   agreement: Agreement | null;
   warnings: string[];
@@ -168,6 +170,8 @@ export interface Contrast {
   name: string;
   tau: number | null;
   selective: Interval | null;
+  /** Beside a product or a power, where it holds, such as "age is 0". */
+  condition: string | null;
   /** Why this fit has no interval for it. */
   problem: string | null;
 }
