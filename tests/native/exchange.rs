@@ -214,3 +214,26 @@ fn a_site_refuses_a_plan_whose_terms_are_not_what_they_may_be() {
         folder.refuses(1, "site select north.csv other.json", &[cause]);
     }
 }
+
+/// The files in tests/fixtures/format-2 are never to be made again either.
+#[test]
+fn format_2_files_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-2/")));
+    let saved =
+        |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-2/{name}.json")).unwrap());
+    let own = "@data/air/wanliu.csv --exclude No,day,hour,station,PM10,wd,SO2,O3,PRES,DEWP,RAIN,month";
+    assert_eq!(call(&format!("site select {own} #plan.json")), saved("wanliu-1"));
+    assert_eq!(call("central merge #plan.json #wanliu-1.json #dongsi-1.json"), saved("model"));
+    assert_eq!(call(&format!("site summarize {own} #model.json"))["model"], saved("wanliu-3")["model"]);
+    assert_eq!(call("show #result.json --format json"), saved("result"));
+    let [now, then] =
+        [call("central infer --format json #model.json #wanliu-3.json #dongsi-3.json"), saved("result")]
+            .map(|result| Report::from_json(&result.to_string()).unwrap().fits.remove(0).coefficients);
+    assert_eq!(now.len(), then.len());
+    for (now, then) in now.iter().zip(&then) {
+        assert_eq!((&now.name, &now.compared_with), (&then.name, &then.compared_with));
+        assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
+    }
+}
