@@ -108,7 +108,7 @@ impl HuberFit {
         smoothed.iter().zip(leverage).map(|(own, h)| (1.0 - h).max(0.0) * factor * own + h * mean).collect()
     }
 
-    /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σψ′zzᵀ and M = Σψ²zzᵀ/(1 − h).
+    /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σψ′zzᵀ and M = Σψ²zzᵀ/(1 − h)².
     fn covariance(&self, job: &Job, contrasts: &Contrasts) -> DMatrix<f64> {
         let basis = &job.basis;
         let whitening = basis.factor.inverse_root().transpose();
@@ -117,7 +117,7 @@ impl HuberFit {
             .scores()
             .iter()
             .zip(&basis.leverage)
-            .map(|(psi, h)| psi * psi / (1.0 - h).max(1e-6))
+            .map(|(psi, h)| (psi / (1.0 - h).max(1e-6)).powi(2))
             .collect();
         job.rules.equalise_largest(&mut squares);
         let inverse = Factor::new(&weighted(&self.curvatures(&basis.leverage))).inverse();
