@@ -26,7 +26,7 @@ test("derived terms, a reference and Huber's loss give the command's numbers, an
   const native = JSON.parse(fedquant("analyze", ...flags, ...STATIONS.map(airFile)));
   expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), native);
   expect(await saved(page, "Download Report")).toContain("--reference month=7");
-  await expect(forest(page)).toContainText("The levels of month are compared with month=7.");
+  await expect(forest(page)).toContainText("The levels of month are compared with month=7, where WSPM is 0.");
   await forest(page).locator('[data-column="log(CO)"]').click();
   await expect(
     page.getByText(/geometric mean of PM2.5 is [\d.]+% higher for each doubling of CO/),
