@@ -184,7 +184,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
         tau: target.tau(),
         coefficients,
         covariance: Some(covariance),
-        withheld: withheld.filter(|term| !matches!(term, Term::Column { .. } | Term::Level { .. })).collect(),
+        withheld: withheld.filter(Term::is_derived).collect(),
         categories,
         agreement,
         warnings,

@@ -67,6 +67,11 @@ impl Term {
         Self::Column { column: name.to_owned() }
     }
 
+    /// Whether sites work it out, and it is neither a column nor a level.
+    pub fn is_derived(&self) -> bool {
+        !matches!(self, Self::Column { .. } | Self::Level { .. })
+    }
+
     /// The columns that it is made from.
     pub fn columns(&self) -> Vec<&str> {
         match self {

@@ -192,6 +192,13 @@ impl Interval {
     }
 }
 
+impl Fit {
+    /// The category, or product with one, that a coefficient is a level of.
+    pub(super) fn category_of(&self, coefficient: &Coefficient) -> Option<&CategoryTest> {
+        self.categories.iter().find(|category| category.coefficients.contains(&coefficient.name))
+    }
+}
+
 impl Coefficient {
     pub(crate) fn term(&self) -> Term {
         let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());

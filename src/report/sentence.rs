@@ -33,12 +33,11 @@ pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
     if coefficient.kept || !coefficient.selected_by.is_empty() {
         return None;
     }
-    let category =
-        |of: &Coefficient| fit.categories.iter().find(|category| category.coefficients.contains(&of.name));
-    let name =
-        |of: &Coefficient| category(of).map_or_else(|| of.name.clone(), |category| category.name.clone());
+    let name = |of: &Coefficient| {
+        fit.category_of(of).map_or_else(|| of.name.clone(), |category| category.name.clone())
+    };
     let siblings: Vec<&Coefficient> =
-        match category(coefficient).filter(|category| category.baseline.len() == 1) {
+        match fit.category_of(coefficient).filter(|category| category.baseline.len() == 1) {
             Some(whole) => {
                 fit.coefficients.iter().filter(|other| whole.coefficients.contains(&other.name)).collect()
             }

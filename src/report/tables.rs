@@ -44,7 +44,7 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
 /// For each category in a fit, and each part of a product or power: its name, and what its slopes compare.
 pub fn comparisons(fit: &Fit) -> Vec<(String, String)> {
     let variable = |own: &Coefficient| {
-        let category = fit.categories.iter().find(|category| category.coefficients.contains(&own.name));
+        let category = fit.category_of(own);
         let column = || own.compared_with.as_ref().map(|_| own.term().columns()[0].to_owned());
         category.map(|category| category.name.clone()).or_else(column).unwrap_or_else(|| own.name.clone())
     };

@@ -30,7 +30,7 @@ impl<'a> TermSource<'a> {
         let (mut columns, mut derived) = (Vec::new(), 0);
         for term in terms {
             columns.extend(term.columns());
-            derived += usize::from(!matches!(term, Term::Column { .. } | Term::Level { .. }));
+            derived += usize::from(term.is_derived());
         }
         columns.dedup();
         for name in columns {

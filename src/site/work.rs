@@ -93,8 +93,8 @@ impl Work {
     }
 
     fn rare_levels(&self, model: &Model) -> Vec<String> {
+        let terms = self.plan.terms();
         let is_in_model = |column: &&String| {
-            let terms = self.plan.terms();
             model
                 .terms
                 .iter()

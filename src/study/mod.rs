@@ -11,7 +11,7 @@ mod walkthrough;
 
 use crate::central::Coordinator;
 use crate::error::Result;
-use crate::model::{Settings, Target, Term};
+use crate::model::{Settings, Target};
 use crate::report::{Coefficient, Report};
 use crate::site::Site;
 pub use population::Population;
@@ -46,7 +46,7 @@ impl Run {
             is_signal: self.is_signal.as_ref().map(|is_signal| is_signal[j]),
             kept: coefficient.kept,
             is_level: coefficient.compared_with.is_some(),
-            is_derived: !matches!(coefficient.term(), Term::Column { .. } | Term::Level { .. }),
+            is_derived: coefficient.term().is_derived(),
             intervals: coefficient.intervals(),
         };
         let covers_difference = |j: usize| {

@@ -82,7 +82,7 @@ pub struct Group {
 pub struct Supports {
     pub of_term: Vec<Option<Support>>,
     /// For a level, the first term of its category.
-    categories: Vec<Option<usize>>,
+    pub categories: Vec<Option<usize>>,
     pub all: RowSet,
 }
 

@@ -1,7 +1,6 @@
 //! A product with a level, times another level, is a sum over one cell of their cross table. This hides those sums.
 
 use super::groups::{RowSet, Supports};
-use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::column;
 use crate::solve::pick;
@@ -22,11 +21,10 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn new(design: &Design, supports: &Supports, products: &[Product], min_rows: usize) -> Self {
-        let features = design.features();
+    pub fn new(supports: &Supports, products: &[Product], min_rows: usize) -> Self {
         let is_plain =
             |term: &usize| !products.is_empty() && products.iter().all(|(product, _)| product != term);
-        let plain: Vec<usize> = (0..design.width()).filter(is_plain).collect();
+        let plain: Vec<usize> = (0..supports.of_term.len()).filter(is_plain).collect();
         let variables = supports.variables(&plain).into_iter().map(|variable| {
             let levels = variable.iter().map(|(_, level)| level.rows.clone());
             (
@@ -34,14 +32,15 @@ impl Tables {
                 levels.chain([supports.rest(&variable)]).collect(),
             )
         });
-        let head = |term: usize| {
-            let values = &features[term].values;
-            features.iter().position(|other| other.values.shares_codes(values)).unwrap_or(term)
-        };
         Self {
             variables: variables.collect(),
             products: products.to_vec(),
-            heads: (0..design.width()).map(head).collect(),
+            heads: supports
+                .categories
+                .iter()
+                .enumerate()
+                .map(|(term, first)| first.unwrap_or(term))
+                .collect(),
             all: supports.all.clone(),
             min_rows,
         }

@@ -64,7 +64,7 @@ impl Reportable {
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
-            let tables = Tables::new(&hat.design, &supports, products, fewest);
+            let tables = Tables::new(&supports, products, fewest);
             // A product would tell of its level's rows too.
             let is_barred = |j: &usize| barred.contains(&terms[*j]);
             let with_barred =
