@@ -13,11 +13,11 @@ use crate::site::Site;
 /// An error about a cell quotes it, since all the rows are here.
 pub fn analyze(sites: Vec<Site>, central: Option<Site>, settings: &Settings) -> Result<Report> {
     let mut coordinator = Coordinator::new(settings, central.as_ref().map(Site::name));
-    to_the_end(&mut coordinator, central.into_iter().chain(sites).collect())
+    to_the_end(&mut coordinator, &mut central.into_iter().chain(sites).collect::<Vec<_>>())
 }
 
-pub fn to_the_end(coordinator: &mut Coordinator, mut sites: Vec<Site>) -> Result<Report> {
-    carry_messages(coordinator, &mut sites)
+pub fn to_the_end(coordinator: &mut Coordinator, sites: &mut [Site]) -> Result<Report> {
+    carry_messages(coordinator, sites)
         .map_err(|error| sites.iter().fold(error, |error, site| site.with_cell(error)))
 }
 

@@ -26,7 +26,7 @@ pub use disclosure::Rules;
 pub use ledger::Ledger;
 use prepare::Offered;
 use std::io::{Read, Seek};
-pub use truth::population_slopes;
+pub use truth::{pooled_fit, population_slopes};
 use work::Work;
 
 /// A message lists at most this many aliased terms, so that it stays small whatever the table.

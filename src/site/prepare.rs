@@ -87,6 +87,28 @@ impl Frame {
         })
     }
 
+    /// The complete rows of several frames, one after another. All but the `wanted` terms are zero.
+    pub fn stacked(frames: &[Self], wanted: &[usize]) -> Self {
+        let stack = |value: &dyn Fn(&Self, usize) -> f64| {
+            let rows =
+                frames.iter().flat_map(|frame| frame.complete_rows.iter().map(move |row| (frame, *row)));
+            Arc::new(rows.map(|(frame, row)| value(frame, row)).collect::<Vec<_>>())
+        };
+        let (response, zeros) = (stack(&|frame, row| frame.response[row]), stack(&|_, _| 0.0));
+        let mut terms = vec![Values::Numbers(zeros); frames[0].terms.len()];
+        for &term in wanted {
+            terms[term] = Values::Numbers(stack(&|frame, row| frame.terms[term].at(row)));
+        }
+        Self {
+            complete_rows: (0..response.len()).collect(),
+            response,
+            terms,
+            is_personal: Vec::new(),
+            unnamed: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
     pub fn design(&self, rows: Vec<usize>) -> Design {
         Design::new(&self.terms, self.response.len(), rows)
     }
@@ -100,7 +122,7 @@ impl Frame {
     }
 
     /// `offered` is `None` for held rows.
-    fn sample(
+    pub fn sample(
         &self,
         design: Design,
         kept: &[bool],

@@ -1,10 +1,10 @@
-//! What a coverage study on a real table takes as the truth.
+//! What a coverage study compares with: a real table's own fit, and the fit of all the sites' rows pooled.
 
-use super::loss;
 use super::prepare::Frame;
+use super::{Rules, Site, loss, summarize};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Target, Term};
-use crate::protocol::Plan;
+use crate::protocol::{Model, Plan, SampleSummary};
 use crate::solve::embed;
 use crate::solve::factor::Factor;
 use crate::table::Table;
@@ -28,4 +28,14 @@ pub fn population_slopes(table: &Table, plan: &Plan, terms: &[Term], target: &Ta
     let slopes = loss::of(target).fit(&design.with_columns(&independent), &response)?;
     let slopes = embed(&slopes, &independent, terms.len());
     Ok(slopes.iter().zip(design.features()).map(|(slope, feature)| slope * unit / feature.scale).collect())
+}
+
+/// The summary that one machine would give of a model's first fit if it had all the rows, and no disclosure rules.
+pub fn pooled_fit(sites: &[Site], model: &Model) -> Option<SampleSummary> {
+    let rules = Rules { min_rows: 1, ..Rules::default() };
+    let frames = sites.iter().map(|site| Frame::new(&site.table, &model.plan).ok());
+    let frame = Frame::stacked(&frames.collect::<Option<Vec<_>>>()?, &model.terms[0]);
+    let sample = frame.sample(frame.design(frame.complete_rows.clone()), &[], rules, None)?;
+    let reportable = summarize::reportable(&sample, model, &[], rules);
+    summarize::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?
 }

@@ -2,6 +2,7 @@
 //!
 //! This is for fedquant's own command and page, and may change in any release.
 
+mod columns;
 pub mod figure;
 mod population;
 pub mod scenario;
@@ -11,9 +12,11 @@ mod walkthrough;
 
 use crate::central::Coordinator;
 use crate::error::Result;
-use crate::model::{Settings, Target};
-use crate::report::{Coefficient, Report};
-use crate::site::Site;
+use crate::model::{Method, Settings, Target};
+use crate::protocol::Model;
+use crate::report::{Coefficient, Interval, Report};
+use crate::site::{Site, pooled_fit};
+pub use columns::{ByColumn, ColumnCoverage};
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -31,12 +34,43 @@ pub struct Run {
     pub report: Report,
     /// As the study left it, with its plan and summaries.
     pub coordinator: Coordinator,
+    sites: Vec<Site>,
     truth: Vec<f64>,
     /// Whether each is a true signal; `None` for a real table, in which no slope is exactly zero.
     is_signal: Option<Vec<bool>>,
 }
 
 impl Run {
+    /// `sites` through all the rounds. The truth is still to be filled in.
+    fn new(mut sites: Vec<Site>, settings: &Settings, known_signals: Option<usize>) -> Result<Self> {
+        let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
+        let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
+        let report = crate::run::to_the_end(&mut coordinator, &mut sites)?;
+        Ok(Self { report, coordinator, sites, truth: Vec::new(), is_signal: None })
+    }
+
+    /// The verdict, with each coefficient's interval from the same model on the pooled rows.
+    pub fn verdict_beside_pooled_rows(&self) -> Verdict {
+        let mut verdict = self.verdict();
+        if let (Verdict::Finished { coefficients, .. }, Some(pooled)) = (&mut verdict, self.pooled_rows()) {
+            coefficients.iter_mut().zip(pooled).for_each(|(judged, interval)| judged.pooled_rows = interval);
+        }
+        verdict
+    }
+
+    fn pooled_rows(&self) -> Option<Vec<Option<Interval>>> {
+        let model = self.coordinator.model().filter(|model| model.plan.settings.method == Method::Robust)?;
+        let fitted: Vec<usize> = model.wanted(0).into_iter().map(|j| model.terms[0][j]).collect();
+        let pooled = pooled_fit(&self.sites, &Model { terms: vec![fitted.clone()], ..model.clone() })?;
+        let (covariance, terms) = (pooled.covariance?.0, model.plan.terms());
+        let interval = |coefficient: &Coefficient| {
+            let j = fitted.iter().position(|term| terms[*term] == coefficient.term())?;
+            let error = Some(covariance[(j, j)].sqrt()).filter(|error| *error > 0.0)?;
+            Some(Interval::new(pooled.estimate[j], error, self.report.settings.level))
+        };
+        Some(self.report.fits[0].coefficients.iter().map(interval).collect())
+    }
+
     /// All that a tally needs of the run.
     pub fn verdict(&self) -> Verdict {
         let fit = &self.report.fits[0];
@@ -48,6 +82,7 @@ impl Run {
             is_level: coefficient.compared_with.is_some(),
             is_derived: coefficient.term().is_derived(),
             intervals: coefficient.intervals(),
+            pooled_rows: None,
         };
         let covers_difference = |j: usize| {
             let (before, own) = (&fit.coefficients[j - 1], &fit.coefficients[j]);
@@ -64,7 +99,7 @@ impl Run {
             idle_category: fit.categories.iter().find(|test| test.name == IDLE).map(|test| test.p_value),
             coefficients: fit.coefficients.iter().enumerate().map(judge).collect(),
             agreement: fit.agreement.as_ref().map(|agreement| agreement.p_value),
-            warned: !fit.warnings.is_empty(),
+            warned: !(fit.warnings.is_empty() && self.report.warnings.is_empty()),
         }
     }
 }
@@ -75,8 +110,7 @@ pub trait World: Sync {
     fn run(&self, settings: &Settings, run: u64) -> Result<Run>;
 
     fn verdict(&self, settings: &Settings, run: u64) -> Verdict {
-        self.run(settings, run)
-            .map_or_else(|error| Verdict::Failed { error: error.to_string() }, |run| run.verdict())
+        self.run(settings, run).map_or_else(Verdict::from, |run| run.verdict())
     }
 }
 
@@ -92,16 +126,6 @@ fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
 fn machines(central_rows: usize, site_rows: &[usize]) -> Vec<(String, usize)> {
     let sites = site_rows.iter().enumerate().map(|(k, rows)| (format!("site {}", k + 1), *rows));
     (central_rows > 0).then(|| (CENTRAL.to_owned(), central_rows)).into_iter().chain(sites).collect()
-}
-
-fn analyze(
-    sites: Vec<Site>,
-    settings: &Settings,
-    known_signals: Option<usize>,
-) -> Result<(Report, Coordinator)> {
-    let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
-    let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
-    Ok((crate::run::to_the_end(&mut coordinator, sites)?, coordinator))
 }
 
 /// A run is judged on its one fit, so settings with several are studied one at a time.

@@ -113,8 +113,7 @@ impl World for Population {
             }
             sites.push(Site::new(&name, table)?);
         }
-        let (report, coordinator) = super::analyze(sites, &settings, None)?;
-        let truth = self.truth(&report, &coordinator)?;
-        Ok(Run { report, coordinator, truth, is_signal: None })
+        let run = Run::new(sites, &settings, None)?;
+        Ok(Run { truth: self.truth(&run.report, &run.coordinator)?, ..run })
     }
 }

@@ -231,16 +231,16 @@ impl World for Synthetic {
             let table = self.table(*rows, &slopes, &self.conditions(k, machines.len()), centre, &mut random);
             sites.push(Site::new(name, table)?);
         }
-        let (report, coordinator) = super::analyze(sites, &settings, Some(self.signals))?;
-        if coordinator.plan().is_some_and(|plan| !plan.derived.is_empty()) {
+        let run = Run::new(sites, &settings, Some(self.signals))?;
+        if run.coordinator.plan().is_some_and(|plan| !plan.derived.is_empty()) {
             return Err(Error::settings(
                 "derived terms can only be studied with a real table as the population",
             ));
         }
-        let coefficients = report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
+        let coefficients = run.report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let model: Vec<usize> =
             coefficients.filter_map(|c| Some(c.name[1..].parse::<usize>().ok()? - 1)).collect();
         let is_signal = Some(model.iter().map(|j| slopes[*j] != 0.0).collect());
-        Ok(Run { truth: self.projection(&slopes, &model, &machines), is_signal, report, coordinator })
+        Ok(Run { truth: self.projection(&slopes, &model, &machines), is_signal, ..run })
     }
 }

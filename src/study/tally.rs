@@ -14,6 +14,9 @@ pub struct Judged {
     pub is_derived: bool,
     /// Selective, splitting and naive.
     pub intervals: [Option<Interval>; 3],
+    /// From the same model on the pooled rows, ignoring selection.
+    #[serde(skip)]
+    pub pooled_rows: Option<Interval>,
 }
 
 /// How one run came out.
@@ -34,9 +37,15 @@ pub enum Verdict {
     },
 }
 
+impl From<crate::Error> for Verdict {
+    fn from(error: crate::Error) -> Self {
+        Self::Failed { error: error.to_string() }
+    }
+}
+
 /// A share of intervals. Those of one run are dependent, so its error treats the run as the unit.
 #[derive(Clone, Copy, Default)]
-struct Share {
+pub(super) struct Share {
     runs: f64,
     hits: f64,
     trials: f64,
@@ -54,7 +63,7 @@ pub struct Rate {
 }
 
 impl Share {
-    fn add(&mut self, outcomes: impl Iterator<Item = bool>) {
+    pub fn add(&mut self, outcomes: impl Iterator<Item = bool>) {
         let (hits, trials) =
             outcomes.fold((0.0, 0.0), |(hits, trials), hit| (hits + f64::from(hit), trials + 1.0));
         self.runs += 1.0;
@@ -65,7 +74,7 @@ impl Share {
         self.products += hits * trials;
     }
 
-    fn rate(&self) -> Option<Rate> {
+    pub fn rate(&self) -> Option<Rate> {
         let rate = self.hits / self.trials;
         let scatter = self.hits_squared - 2.0 * rate * self.products + rate * rate * self.trials_squared;
         let error = (scatter.max(0.0) * self.runs / (self.runs - 1.0).max(1.0)).sqrt() / self.trials;
@@ -113,7 +122,7 @@ pub struct Coverage {
     /// How often the test that sites share their slopes rejects at 5%, and at the 1% that brings a warning.
     pub disagreement_at_5: Option<Rate>,
     pub disagreement_at_1: Option<Rate>,
-    /// How often a run warns about its fit, for any reason.
+    /// How often a run warns, for any reason.
     pub warned: Option<Rate>,
     /// The coverage of the differences between neighbouring coefficients.
     pub contrasts: Option<Rate>,

@@ -9,7 +9,9 @@ use crate::{files, study_table};
 use clap::{Args, ValueEnum};
 use fedquant::front_end::{for_any_terminal, parallel};
 use fedquant::study::scenario::{Cell, Scenario};
-use fedquant::study::{Coverage, Errors, Population, Synthetic, World, figure, one_for_each_fit, tau_of};
+use fedquant::study::{
+    ByColumn, Coverage, Errors, Population, Synthetic, Verdict, World, figure, one_for_each_fit, tau_of,
+};
 use fedquant::{Loss, Settings};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -85,6 +87,8 @@ pub struct Measured {
     pub design: Option<Synthetic>,
     #[serde(flatten)]
     pub coverage: Coverage,
+    #[serde(flatten)]
+    pub by_column: ByColumn,
 }
 
 struct Job {
@@ -92,6 +96,8 @@ struct Job {
     world: Arc<dyn World + Send>,
     settings: Settings,
 }
+
+type Outcome = (Job, Coverage, ByColumn);
 
 impl Simulate {
     pub fn run(self) -> Result<()> {
@@ -112,7 +118,9 @@ impl Simulate {
         let mut results = Vec::new();
         for job in jobs {
             let verdicts = parallel::map((0..self.runs).collect(), |run| {
-                (job.world.verdict(&job.settings, run), progress.inc(1)).0
+                let run = job.world.run(&job.settings, run);
+                progress.inc(1);
+                run.map_or_else(Verdict::from, |run| run.verdict_beside_pooled_rows())
             });
             let coverage = Coverage::of(&verdicts);
             if let Some(failure) = &coverage.first_failure {
@@ -129,7 +137,7 @@ impl Simulate {
                     )
                 });
             }
-            results.push((job, coverage));
+            results.push((job, coverage, ByColumn::of(&verdicts)));
         }
         progress.finish_and_clear();
         let drawn = figures
@@ -200,8 +208,8 @@ impl Simulate {
         Ok(cells.map(of_cell).collect())
     }
 
-    fn formatted(&self, results: &[(Job, Coverage)], settings: &Settings) -> String {
-        let measured = |(job, coverage): &(Job, Coverage)| {
+    fn formatted(&self, results: &[Outcome], settings: &Settings) -> String {
+        let measured = |(job, coverage, by_column): &Outcome| {
             let scenario = job.cell.as_ref().and_then(|(scenario, _)| *scenario);
             Measured {
                 scenario,
@@ -210,6 +218,7 @@ impl Simulate {
                 loss: job.settings.loss,
                 design: job.cell.as_ref().map(|(_, cell)| cell.design.clone()),
                 coverage: coverage.clone(),
+                by_column: by_column.clone(),
             }
         };
         let cells: Vec<Measured> = results.iter().map(measured).collect();
@@ -238,7 +247,7 @@ impl Job {
     }
 }
 
-fn draw(scenario: Scenario, results: &[(Job, Coverage)], confidence: f64) -> String {
-    let own = |(job, coverage): &(Job, Coverage)| Some((job.cell_of(scenario)?.clone(), coverage.clone()));
+fn draw(scenario: Scenario, results: &[Outcome], confidence: f64) -> String {
+    let own = |(job, coverage, _): &Outcome| Some((job.cell_of(scenario)?.clone(), coverage.clone()));
     figure::figure(scenario, &results.iter().filter_map(own).collect::<Vec<_>>(), confidence, 900.0)
 }

@@ -3,9 +3,9 @@
 use crate::simulate::Measured;
 use fedquant::Settings;
 use fedquant::front_end::{aligned, percent, rounded};
-use fedquant::study::Rate;
+use fedquant::study::{ColumnCoverage, Rate};
 
-const HEADINGS: [&str; 18] = [
+const HEADINGS: [&str; 21] = [
     "Cell",
     "Errors",
     "τ",
@@ -20,16 +20,24 @@ const HEADINGS: [&str; 18] = [
     "all at once",
     "Splitting",
     "Naive",
+    "Pooled rows",
+    "Worst column",
     "Length: Dist-SI / Splitting / Naive",
     "Ratio",
     "Disagree",
     "Idle",
+    "Warned",
 ];
+
+const COLUMN_HEADINGS: [&str; 9] =
+    ["Column", "In model", "Dist-SI", "bias", "spread", "Naive", "bias", "Pooled rows", "bias"];
 
 const KEY: &str = "Coverage is in percent, ± its Monte Carlo error. The headings in lower case divide that of Dist-SI by the \
 kind of term;\n\"contrasts\" are the differences of neighbouring coefficients. Model is the mean number of columns, and Ratio is \
 Dist-SI's length\nover Splitting's. Disagree is how often the test that the sites share their slopes rejects at 5%, and Idle \
-that of an idle category.\n";
+that of an idle category.\nPooled rows is the same model on all the rows in one place, which like Naive ignores selection. Warned is how \
+often a run has any warning.\nColumns are listed if they are in half of the models; bias and spread are the mean and standard \
+deviation of their errors, in standard errors.\n";
 
 fn rate(rate: Option<Rate>) -> String {
     rate.map_or(String::new(), |rate| format!("{:.1} ± {:.1}", 100.0 * rate.rate, 100.0 * rate.error))
@@ -59,26 +67,58 @@ fn row(cell: &Measured, settings: &Settings) -> Vec<String> {
         rate(coverage.selective.all_at_once.filter(|_| settings.simultaneous)),
         rate(coverage.splitting.coverage),
         rate(coverage.naive.coverage),
+        rate(cell.by_column.pooled_rows),
+        cell.by_column.worst().map_or(String::new(), |worst| rate(worst.selective.coverage)),
         lengths.join(" / "),
         coverage.length_ratio.map_or(String::new(), |ratio| format!("{ratio:.2}")),
         rate(coverage.disagreement_at_5),
         rate(coverage.idle_category_at_5),
+        rate(coverage.warned),
     ]
 }
 
-pub fn table(cells: &[Measured], settings: &Settings, runs: u64) -> String {
-    let rows: Vec<Vec<String>> = [HEADINGS.map(str::to_owned).to_vec()]
-        .into_iter()
-        .chain(cells.iter().map(|cell| row(cell, settings)))
-        .collect();
+fn column_row(column: &ColumnCoverage) -> Vec<String> {
+    let signed = |bias: Option<f64>| bias.map_or(String::new(), |bias| format!("{bias:+.2}"));
+    let ColumnCoverage { name, in_model, selective, naive, pooled_rows } = column;
+    vec![
+        name.clone(),
+        format!("{:.0}", 100.0 * in_model),
+        rate(selective.coverage),
+        signed(selective.bias),
+        selective.spread.map_or(String::new(), |spread| format!("{spread:.2}")),
+        rate(naive.coverage),
+        signed(naive.bias),
+        rate(pooled_rows.coverage),
+        signed(pooled_rows.bias),
+    ]
+}
+
+/// The rows under their headings, without the columns that are empty.
+fn with_headings(headings: &[&str], rows: Vec<Vec<String>>) -> String {
     let filled: Vec<usize> =
-        (0..HEADINGS.len()).filter(|&j| rows[1..].iter().any(|row| !row[j].is_empty())).collect();
-    let rows: Vec<Vec<String>> =
-        rows.iter().map(|row| filled.iter().map(|&j| row[j].clone()).collect()).collect();
+        (0..headings.len()).filter(|&j| rows.iter().any(|row| !row[j].is_empty())).collect();
+    let rows = [headings.iter().map(|heading| (*heading).to_owned()).collect()].into_iter().chain(rows);
+    aligned(
+        &rows.map(|row: Vec<String>| filled.iter().map(|&j| row[j].clone()).collect()).collect::<Vec<_>>(),
+    )
+}
+
+/// A scenario has too many cells to list each one's columns.
+fn columns_of(cell: &Measured, settings: &Settings) -> Option<String> {
+    let regular = cell.by_column.columns.iter().filter(|column| column.is_regular());
+    let rows: Vec<Vec<String>> = regular.map(column_row).collect();
+    let name = &row(cell, settings)[1..3];
+    (cell.scenario.is_none() && !rows.is_empty())
+        .then(|| format!("By column: {}\n{}\n", name.join(" ").trim(), with_headings(&COLUMN_HEADINGS, rows)))
+}
+
+pub fn table(cells: &[Measured], settings: &Settings, runs: u64) -> String {
+    let rows = cells.iter().map(|cell| row(cell, settings)).collect();
+    let by_column: String = cells.iter().filter_map(|cell| columns_of(cell, settings)).collect();
     let (confidence, method) = (percent(settings.level), settings.method.label().0);
     format!(
-        "{confidence} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{KEY}",
+        "{confidence} intervals, method {method}, {runs} runs a cell, seed {}\n\n{}\n{by_column}{KEY}",
         settings.seed.unwrap_or_default(),
-        aligned(&rows)
+        with_headings(&HEADINGS, rows)
     )
 }
