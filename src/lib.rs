@@ -63,7 +63,8 @@ pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings};
 pub use protocol::{Message, MessageKind, Request};
 pub use report::{
-    Agreement, CategoryTest, Coefficient, Contrast, Fit, Interval, Report, SiteEstimate, SiteReport,
+    Agreement, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval, Report, SiteEstimate,
+    SiteReport,
 };
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};

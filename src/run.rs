@@ -12,7 +12,7 @@ use crate::site::Site;
 /// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
 /// An error about a cell quotes it, since all the rows are here.
 pub fn analyze(sites: Vec<Site>, central: Option<Site>, settings: &Settings) -> Result<Report> {
-    let mut coordinator = Coordinator::new(settings, central.as_ref().map(Site::name));
+    let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central.as_ref().map(Site::name));
     to_the_end(&mut coordinator, &mut central.into_iter().chain(sites).collect::<Vec<_>>())
 }
 

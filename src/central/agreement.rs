@@ -1,39 +1,123 @@
 //! A test of whether the sites share their slopes, which allows for selection.
 
-use super::summand::Summand;
-use crate::report::Agreement;
-use crate::solve::stats::chi_squared_tail;
-use nalgebra::DVector;
+use super::comparisons::Comparisons;
+use super::estimates;
+use super::pooling::{self, Linearised, Pool};
+use super::union::Adjustment;
+use crate::report::{Agreement, Disagreement};
+use crate::solve::factor::{Factor, block};
+use crate::solve::kernels::{cross, dot};
+use crate::solve::pick;
+use crate::solve::stats::{chi_squared_tail, two_sided_p_value};
+use nalgebra::{DMatrix, DVector};
 
-/// The maximum of ℓ_k over a β of its own, and the number of slopes that it then estimates.
-fn on_its_own(summand: &Summand) -> (f64, usize) {
-    let Some(event) = &summand.event else { return (0.0, summand.rank) };
-    let sizes = event.constraints.iter().map(|constraint| constraint.barriers.len());
-    // There ∇ℓ_k = −Rᵀx is zero, so x is, and only the barriers are left.
-    let peaks =
-        event.constraints.iter().zip(sizes.clone()).filter_map(|(c, size)| c.barrier(&DVector::zeros(size)));
-    (peaks.sum(), sizes.sum())
+/// Columns and sites are named at this level, with Bonferroni's correction.
+const NAMED: f64 = 0.05;
+
+/// A site's samples together.
+struct SiteScore<'a> {
+    name: &'a str,
+    score: DVector<f64>,
+    hessian: DMatrix<f64>,
+    variance: DMatrix<f64>,
+    /// A stand-in for `variance` that has little noise.
+    working: DMatrix<f64>,
 }
 
-/// The selective likelihood ratio of slopes for each summary against the `fitted` shared ones.
-///
-/// Where a summary's weight J is not its inverse covariance, the statistic is a weighted sum of χ²,
-/// whose weights are the design effects, the eigenvalues of JV. Rao and Scott's correction matches its first two moments.
-pub fn test(summands: &[Summand], maximum: f64, fitted: usize) -> Option<Agreement> {
-    let (mut apart, mut slopes, mut weights, mut squared_weights) = (0.0, 0, 0.0, 0.0);
-    for summand in summands {
-        let (peak, count) = on_its_own(summand);
-        let (sum, squares) = summand.design_effects.unwrap_or((count as f64, count as f64));
-        (apart, slopes) = (apart + peak, slopes + count);
-        (weights, squared_weights) = (weights + sum, squared_weights + squares);
+impl<'a> SiteScore<'a> {
+    fn new(samples: &[Linearised<'a>]) -> Self {
+        let size = samples[0].score.len();
+        let total = |matrix: &dyn Fn(&Linearised) -> DMatrix<f64>| {
+            samples.iter().fold(DMatrix::zeros(size, size), |sum, own| sum + matrix(own))
+        };
+        Self {
+            name: samples[0].sample.site,
+            score: samples.iter().fold(DVector::zeros(size), |sum, own| sum + &own.score),
+            hessian: total(&|own| own.hessian.clone()),
+            variance: total(&|own| own.variance.clone()),
+            working: total(&|own| own.sample.summand.information / own.to_lasso.powi(2)),
+        }
     }
-    let spare = slopes.checked_sub(fitted).filter(|spare| *spare > 0 && fitted > 0)? as f64;
-    let statistic = (2.0 * (apart - maximum)).max(0.0) * weights / squared_weights;
-    let degrees_of_freedom = spare / slopes as f64 * weights * weights / squared_weights;
+}
+
+/// A score test: the sum of the sites' squared scores at the pooled estimate, less what selection put into it.
+///
+/// Where the working variance is not the true one, the sum is a weighted sum of χ², whose weights are the
+/// design effects. Rao and Scott's correction matches its first two moments.
+pub fn test(pool: &Pool, selection: &Adjustment, comparisons: &Comparisons) -> Option<Agreement> {
+    let free = &pool.free;
+    let by_site = pool.samples.chunk_by(|a, b| a.sample.site == b.sample.site);
+    let sites = crate::parallel::map(by_site.collect(), SiteScore::new);
+    let squared = |site: &SiteScore| {
+        let (factor, score) = (Factor::of_block(&site.working, free), pick(site.score.as_slice(), free));
+        (dot(&score, &factor.solve(&score)), factor.rank())
+    };
+    let (squares, ranks): (Vec<f64>, Vec<usize>) =
+        crate::parallel::map(sites.iter().collect(), squared).into_iter().unzip();
+    let spare = ranks.iter().sum::<usize>().checked_sub(free.len()).filter(|spare| *spare > 0)? as f64;
+    let working = sites.iter().fold(&pool.variance * 0.0, |sum, site| sum + &site.working);
+    let effects = cross(&Factor::of_block(&working, free).inverse(), &block(&pool.variance, free));
+    let (sum, sum_of_squares) = (effects.trace(), effects.tr_dot(&effects));
+    let statistic = (squares.iter().sum::<f64>() * sum / sum_of_squares - 2.0 * selection.gain).max(0.0);
+    let degrees_of_freedom = spare / free.len() as f64 * sum * sum / sum_of_squares;
     let p_value = chi_squared_tail(statistic, degrees_of_freedom);
+    let columns = if p_value < NAMED { differing(&sites, pool, selection, comparisons) } else { Vec::new() };
     (statistic + degrees_of_freedom + p_value).is_finite().then_some(Agreement {
         statistic,
         degrees_of_freedom,
         p_value,
+        columns,
     })
+}
+
+/// The columns that fail Cochran's test, the clearest first. That one is named in any case.
+fn differing(
+    sites: &[SiteScore],
+    pool: &Pool,
+    selection: &Adjustment,
+    comparisons: &Comparisons,
+) -> Vec<Disagreement> {
+    let own_step = |site: &SiteScore| {
+        let step = pooling::solve(&site.hessian, &pool.free, &site.score, site.score.len());
+        estimates::with_covariance(&step, &site.hessian, &site.variance, &pool.free)
+    };
+    let steps = crate::parallel::map(sites.iter().collect(), own_step);
+    let of_column = |comparison: &super::comparisons::Comparison| {
+        let own = sites
+            .iter()
+            .zip(&steps)
+            .filter_map(|(site, step)| Some((site.name, step.of(&comparison.weights)?)));
+        let (cochran, apart) = cochran(&own.collect::<Vec<_>>())?;
+        let p_value = (cochran / selection.chances[comparison.source]).min(1.0);
+        Some(Disagreement { name: comparison.term.to_string(), p_value, sites: apart })
+    };
+    let mut columns: Vec<Disagreement> = comparisons.all.iter().filter_map(of_column).collect();
+    columns.sort_by(|a, b| a.p_value.total_cmp(&b.p_value));
+    let named = columns.iter().filter(|column| column.p_value * (columns.len() as f64) < NAMED).count();
+    columns.truncate(named.max(1));
+    columns
+}
+
+/// The p-value of Cochran's Q for estimates with their standard errors, and the sites that stand apart.
+/// These are taken out one by one, the furthest first, until the rest agree.
+fn cochran(sites: &[(&str, (f64, f64))]) -> Option<(f64, Vec<String>)> {
+    let (mut rest, mut apart, mut p_value) = (sites.to_vec(), Vec::new(), None);
+    while rest.len() > 1 {
+        let total: f64 = rest.iter().map(|(_, (_, error))| error.powi(-2)).sum();
+        let mean = rest.iter().map(|(_, (estimate, error))| estimate * error.powi(-2)).sum::<f64>() / total;
+        let statistic = rest.iter().map(|(_, (estimate, error))| ((estimate - mean) / error).powi(2)).sum();
+        p_value = p_value.or(Some(chi_squared_tail(statistic, (rest.len() - 1) as f64)));
+        let distance = |k: usize| {
+            let (estimate, error) = rest[k].1;
+            (estimate - mean).abs() / (error * error - 1.0 / total).sqrt()
+        };
+        let furthest = (0..rest.len()).max_by(|a, b| distance(*a).total_cmp(&distance(*b)))?;
+        if !apart.is_empty() && two_sided_p_value(distance(furthest)) * rest.len() as f64 > NAMED {
+            break;
+        }
+        // Of two sites, neither is further than the other.
+        let taken = if rest.len() == 2 { 0..2 } else { furthest..furthest + 1 };
+        apart.extend(rest.drain(taken).map(|(name, _)| name.to_owned()));
+    }
+    Some((p_value?, apart))
 }

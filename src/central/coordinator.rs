@@ -5,19 +5,42 @@ use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_SITES, Settings};
 use crate::names;
-use crate::protocol::{Body, Description, Message, MessageKind, Model, Plan, Request, Selection, Summary};
+use crate::protocol::{
+    Body, Description, Estimate, Message, MessageKind, Model, Plan, Request, Scores, Selection, Summary,
+};
 use crate::report::Report;
 
 /// The central machine's side of a study. It sees messages, and never a row.
 ///
 /// Every step is the same: carry [`request`](Self::request) to each site that it [`awaits`](Self::awaits),
 /// [`receive`](Self::receive) their answers, and [`advance`](Self::advance). A refused message changes nothing.
-pub struct Coordinator(Stage);
+pub struct Coordinator {
+    stage: Stage,
+    /// Whether a fourth round is to follow the summaries, if it would add anything.
+    refines: bool,
+}
 
 enum Stage {
-    Describing { question: Question, descriptions: Vec<Description> },
-    Selecting { plan: Plan, selections: Vec<Selection> },
-    Summarising { model: Model, identity: String, summaries: Vec<Summary> },
+    Describing {
+        question: Question,
+        descriptions: Vec<Description>,
+    },
+    Selecting {
+        plan: Plan,
+        selections: Vec<Selection>,
+    },
+    Summarising {
+        model: Model,
+        identity: String,
+        summaries: Vec<Summary>,
+    },
+    /// `identities` are the model's and the estimate's.
+    Refining {
+        estimate: Estimate,
+        identities: [String; 2],
+        summaries: Vec<Summary>,
+        scores: Vec<Scores>,
+    },
 }
 
 struct Question {
@@ -29,6 +52,11 @@ struct Question {
 impl Stage {
     fn summarising(model: Model) -> Self {
         Self::Summarising { identity: model.identity(), model, summaries: Vec::new() }
+    }
+
+    fn refining(estimate: Estimate, summaries: Vec<Summary>) -> Self {
+        let identities = [estimate.model.identity(), estimate.identity()];
+        Self::Refining { estimate, identities, summaries, scores: Vec::new() }
     }
 }
 
@@ -46,82 +74,114 @@ impl Coordinator {
     ) -> Self {
         let question =
             Question { settings: settings.clone(), central: central.map(str::to_owned), known_signals };
-        Self(Stage::Describing { question, descriptions: Vec::new() })
+        Self {
+            stage: Stage::Describing { question, descriptions: Vec::new() },
+            refines: settings.rounds == Some(4),
+        }
     }
 
-    /// Takes up a study from the last message that its coordinator sent.
+    /// Takes up a study from the last message that its coordinator sent. After an estimate, it must
+    /// [`receive`](Self::receive) the summaries again, as well as the scores.
     pub fn resume(sent: Message) -> Result<Self> {
         let kind = sent.kind();
-        match sent.0 {
-            Body::Plan(plan) => Ok(Self(Stage::Selecting { plan, selections: Vec::new() })),
-            Body::Model(model) => Ok(Self(Stage::summarising(model))),
-            _ => Err(Error::new(
-                ErrorKind::Message,
-                format!("this is {kind}, where the study's plan or model is needed"),
-            )),
+        let stage = match sent.0 {
+            Body::Plan(plan) => Stage::Selecting { plan, selections: Vec::new() },
+            Body::Model(model) => Stage::summarising(model),
+            Body::Estimate(estimate) => Stage::refining(estimate, Vec::new()),
+            _ => {
+                let why = format!("this is {kind}, where the study's plan, model or estimate is needed");
+                return Err(Error::new(ErrorKind::Message, why));
+            }
+        };
+        Ok(Self { stage, refines: false })
+    }
+
+    /// Has a fourth round follow the summaries. Only quantile fits by the robust method have one.
+    pub fn add_fourth_round(&mut self) -> Result<()> {
+        if self.plan().is_some_and(|plan| !plan.settings.can_refine()) {
+            return Err(Error::settings(
+                "this study has no fourth round, which only serves quantile fits by the robust method with shared slopes",
+            ));
         }
+        self.refines = true;
+        Ok(())
+    }
+
+    /// The model, if the study has come that far.
+    pub fn model_message(&self) -> Option<Message> {
+        self.model().map(|model| Message(Body::Model(model.clone())))
     }
 
     /// What the sites are asked in this step.
     pub fn request(&self) -> Request {
         let answer = |body| Request::Answer(Box::new(Message(body)));
-        match &self.0 {
+        match &self.stage {
             Stage::Describing { question, .. } => {
                 Request::Describe { categorical: question.settings.categorical.clone() }
             }
             Stage::Selecting { plan, .. } => answer(Body::Plan(plan.clone())),
             Stage::Summarising { model, .. } => answer(Body::Model(model.clone())),
+            Stage::Refining { estimate, .. } => answer(Body::Estimate(estimate.clone())),
         }
     }
 
     /// The kind of message that answers the request.
     pub fn expects(&self) -> MessageKind {
-        match self.0 {
+        match self.stage {
             Stage::Describing { .. } => MessageKind::Description,
             Stage::Selecting { .. } => MessageKind::Selection,
             Stage::Summarising { .. } => MessageKind::Summary,
+            Stage::Refining { .. } => MessageKind::Scores,
         }
     }
 
     /// The site whose rows take no part in selection, if there is one.
     pub fn central(&self) -> Option<&str> {
-        match &self.0 {
+        match &self.stage {
             Stage::Describing { question, .. } => question.central.as_deref(),
             _ => self.plan()?.central(),
         }
     }
 
     pub(crate) fn plan(&self) -> Option<&Plan> {
-        match &self.0 {
-            Stage::Describing { .. } => None,
-            Stage::Selecting { plan, .. } | Stage::Summarising { model: Model { plan, .. }, .. } => {
-                Some(plan)
-            }
+        match &self.stage {
+            Stage::Selecting { plan, .. } => Some(plan),
+            _ => self.model().map(|model| &model.plan),
         }
     }
 
     pub(crate) fn model(&self) -> Option<&Model> {
-        if let Stage::Summarising { model, .. } = &self.0 { Some(model) } else { None }
+        match &self.stage {
+            Stage::Summarising { model, .. } | Stage::Refining { estimate: Estimate { model, .. }, .. } => {
+                Some(model)
+            }
+            _ => None,
+        }
     }
 
     pub(crate) fn summaries(&self) -> &[Summary] {
-        if let Stage::Summarising { summaries, .. } = &self.0 { summaries } else { &[] }
+        match &self.stage {
+            Stage::Summarising { summaries, .. } | Stage::Refining { summaries, .. } => summaries,
+            _ => &[],
+        }
     }
 
     /// The sites that have answered in this step.
     pub fn received(&self) -> Vec<String> {
-        match &self.0 {
+        match &self.stage {
             Stage::Describing { descriptions, .. } => descriptions.iter().map(|d| d.site.clone()).collect(),
             Stage::Selecting { selections, .. } => selections.iter().map(|s| s.site.clone()).collect(),
             Stage::Summarising { summaries, .. } => summaries.iter().map(|s| s.site.clone()).collect(),
+            Stage::Refining { scores, .. } => scores.iter().map(|s| s.site.clone()).collect(),
         }
     }
 
     /// The plan's sites that have still to answer. Before there is a plan, none is known.
     pub fn awaited(&self) -> Vec<String> {
         let received: Vec<String> = self.received().iter().map(|name| names::key(name)).collect();
-        let sites = self.plan().into_iter().flat_map(|plan| &plan.sites).filter(|site| match &self.0 {
+        let sites = self.plan().into_iter().flat_map(|plan| &plan.sites).filter(|site| match &self.stage {
             Stage::Summarising { model, .. } => site.central || model.selection_of(&site.name).is_some(),
+            Stage::Refining { estimate, .. } => names::is_among(&site.name, &estimate.sites),
             _ => !site.central,
         });
         sites.map(|site| site.name.clone()).filter(|name| !received.contains(&names::key(name))).collect()
@@ -140,7 +200,11 @@ impl Coordinator {
 
     fn file(&mut self, message: Message) -> Result<()> {
         let (kind, expected) = (message.kind(), self.expects());
-        let is_repeat = message.sender().is_some_and(|sender| names::is_among(sender, &self.received()));
+        let earlier = match kind {
+            MessageKind::Summary => self.summaries().iter().map(|summary| summary.site.clone()).collect(),
+            _ => self.received(),
+        };
+        let is_repeat = message.sender().is_some_and(|sender| names::is_among(sender, &earlier));
         let unless_repeated = |checked: Result<()>| match checked {
             Ok(()) if is_repeat => Err(Error::new(
                 ErrorKind::Message,
@@ -148,7 +212,7 @@ impl Coordinator {
             )),
             checked => checked,
         };
-        match (&mut self.0, message.0) {
+        match (&mut self.stage, message.0) {
             (Stage::Describing { descriptions, .. }, Body::Description(description)) => {
                 unless_repeated(description.check())?;
                 if descriptions.len() > MAX_SITES {
@@ -163,9 +227,22 @@ impl Coordinator {
                 unless_repeated(selection.check(plan))?;
                 selections.push(selection);
             }
-            (Stage::Summarising { model, identity, summaries }, Body::Summary(summary)) => {
+            (
+                Stage::Summarising { model, identity, summaries }
+                | Stage::Refining {
+                    estimate: Estimate { model, .. },
+                    identities: [identity, _],
+                    summaries,
+                    ..
+                },
+                Body::Summary(summary),
+            ) => {
                 unless_repeated(summary.check(model, identity))?;
                 summaries.push(summary);
+            }
+            (Stage::Refining { estimate, identities: [_, identity], scores, .. }, Body::Scores(own)) => {
+                unless_repeated(own.check(estimate, identity))?;
+                scores.push(own);
             }
             _ => {
                 let why =
@@ -178,8 +255,9 @@ impl Coordinator {
 
     /// Ends the step, going on `without` the sites named. Gives the result if it was the last step, and
     /// otherwise there is a new request. A site that is named in step 0 is not in the plan, and is not named again.
+    /// Of one that is named in round 4, the summary is still used if it is in.
     pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
-        self.0 = match &self.0 {
+        self.stage = match &self.stage {
             Stage::Describing { question: Question { settings, central, known_signals }, descriptions } => {
                 let known = [self.received(), central.iter().cloned().collect()].concat();
                 if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
@@ -193,7 +271,8 @@ impl Coordinator {
                 let plan = planning::plan(
                     taking_part,
                     central.as_deref().filter(|name| !names::is_among(name, without)),
-                    settings.clone().try_into()?,
+                    // How many rounds there are is no part of the plan, so it can be settled later.
+                    Settings { rounds: None, ..settings.checked()? }.try_into()?,
                     without,
                 )?;
                 Stage::Selecting {
@@ -206,8 +285,24 @@ impl Coordinator {
                 Stage::summarising(Model::new(plan.clone(), selections.into_iter().cloned().collect())?)
             }
             Stage::Summarising { model, summaries, .. } => {
-                return infer::report(model, &self.attending(summaries, |summary| &summary.site, without)?)
-                    .map(Some);
+                let summaries = self.attending(summaries, |summary| &summary.site, without)?;
+                if !(self.refines && model.plan.settings.can_refine()) {
+                    return infer::report(model, &summaries, None).map(Some);
+                }
+                Stage::refining(infer::estimate(model, &summaries)?, summaries.into_iter().cloned().collect())
+            }
+            Stage::Refining { estimate, summaries, scores, .. } => {
+                let scores = self.attending(scores, |scores| &scores.site, without)?;
+                let of_site =
+                    |site: &str| summaries.iter().find(|own| names::key(&own.site) == names::key(site));
+                if let Some(alone) = scores.iter().find(|scores| of_site(&scores.site).is_none()) {
+                    let why = "its summary from round 3 is needed beside its scores";
+                    return Err(Error::new(ErrorKind::Awaited, why).at_site(&alone.site));
+                }
+                let summaries: Vec<&Summary> =
+                    estimate.model.plan.sites.iter().filter_map(|site| of_site(&site.name)).collect();
+                let refinement = infer::Refinement { estimate, scores: &scores };
+                return infer::report(&estimate.model, &summaries, Some(refinement)).map(Some);
             }
         };
         Ok(None)

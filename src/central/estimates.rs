@@ -2,7 +2,7 @@
 
 use super::likelihood::Likelihood;
 use super::summand::Summand;
-use crate::report::Agreement;
+use crate::protocol::SampleSummary;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::sandwich;
 use crate::solve::{Unsolved, embed, pick};
@@ -43,7 +43,14 @@ pub struct Selective {
     pub free: Vec<usize>,
     /// Each column set aside, with the columns that add up to it.
     pub set_aside: Vec<(usize, Vec<usize>)>,
-    pub agreement: Option<Agreement>,
+}
+
+/// The `wanted` columns that `information` can tell apart, and each of the later ones with those that add up to it.
+pub fn identified(information: &DMatrix<f64>, wanted: &[usize]) -> (Vec<usize>, Vec<(usize, Vec<usize>)>) {
+    let of_wanted = block(information, wanted);
+    let factor = Factor::new(&of_wanted);
+    let set_aside = |i: usize| (wanted[i], pick(wanted, &aliased_with(&factor, &of_wanted, i)));
+    (pick(wanted, factor.independent()), factor.aliased().map(set_aside).collect())
 }
 
 /// The positions of the columns that add up to an aliased one.
@@ -53,7 +60,7 @@ fn aliased_with(factor: &Factor, matrix: &DMatrix<f64>, aliased: usize) -> Vec<u
 }
 
 /// Pairs `beta` with the sandwich I⁻¹SI⁻¹, on the columns at `free`.
-fn with_covariance(
+pub fn with_covariance(
     beta: &DVector<f64>,
     information: &DMatrix<f64>,
     score_variance: &DMatrix<f64>,
@@ -121,11 +128,7 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
 pub fn selective(summands: &[Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
     let pool = Pool::new(summands, size);
     let mut likelihood = Likelihood::new(summands, pool.mean(wanted))?;
-    let of_wanted = block(&likelihood.information(), wanted);
-    let factor = Factor::new(&of_wanted);
-    let free = pick(wanted, factor.independent());
-    let set_aside = |i: usize| (wanted[i], pick(wanted, &aliased_with(&factor, &of_wanted, i)));
-
+    let (free, set_aside) = identified(&likelihood.information(), wanted);
     likelihood.maximise(&pool.mean(&free), &free)?;
     Ok(Selective {
         estimates: with_covariance(
@@ -134,8 +137,19 @@ pub fn selective(summands: &[Summand], wanted: &[usize], size: usize) -> Result<
             &likelihood.score_variance(),
             &free,
         ),
-        set_aside: factor.aliased().map(set_aside).collect(),
-        agreement: super::agreement::test(summands, likelihood.value(), free.len()),
+        set_aside,
         free,
     })
+}
+
+/// Where round 4 starts: the summaries' slopes, with those that are not `wanted` at zero. They are averaged by their
+/// Gram matrices alone, since a site's σ̂ errs together with its slopes.
+pub fn mean(summaries: &[&SampleSummary], wanted: &[usize], size: usize) -> Vec<f64> {
+    let (mut total, mut weighted_sum) = (DMatrix::zeros(size, size), DVector::zeros(size));
+    for summary in summaries {
+        let gram = &summary.information.0 * summary.error_scale.powi(2);
+        weighted_sum += &gram * DVector::from_column_slice(&summary.estimate);
+        total += gram;
+    }
+    super::pooling::solve(&total, wanted, &weighted_sum, size).data.into()
 }

@@ -1,17 +1,81 @@
 //! From the model and the summaries to the report.
 
 use super::comparisons::{Comparison, Comparisons, Solved};
-use super::estimates::{self, Estimates};
+use super::estimates::{self, Estimates, Selective};
+use super::lasso_statistics::LassoStatistics;
+use super::pooling::{Linearised, Pool, Sample};
 use super::selection_event::ActiveSet;
 use super::summand::Summand;
-use super::{joint, paper, remarks};
+use super::union::{self, Adjustment, Selector};
+use super::{agreement, joint, paper, remarks};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Target, Term};
 use crate::names;
-use crate::protocol::{Model, Plan, SampleSummary, Summary};
+use crate::protocol::{Estimate, Model, Plan, SampleSummary, Scores, Summary};
 use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+use nalgebra::DVector;
 
-pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
+/// The messages of round 4.
+#[derive(Clone, Copy)]
+pub struct Refinement<'a> {
+    pub estimate: &'a Estimate,
+    pub scores: &'a [&'a Scores],
+}
+
+/// What round 4 starts from: the summaries pooled as if nothing had been selected.
+pub fn estimate(model: &Model, summaries: &[&Summary]) -> Result<Estimate> {
+    let of_fit = |fit: usize| {
+        let parts = parts(summaries, fit)?;
+        let summaries: Vec<&SampleSummary> = parts.iter().map(|(_, part)| *part).collect();
+        Ok::<_, Error>(estimates::mean(&summaries, &wanted(model, fit), model.terms[fit].len()))
+    };
+    Ok(Estimate {
+        study: model.study.clone(),
+        slopes: crate::parallel::try_map(0..model.terms.len(), of_fit)?,
+        sites: summaries.iter().map(|summary| summary.site.clone()).collect(),
+        model: model.clone(),
+    })
+}
+
+/// The positions in E that get a slope. Those that are kept come first, so that they are the last to be set aside.
+fn wanted(model: &Model, fit: usize) -> Vec<usize> {
+    let (kept, mut wanted) = (model.plan.kept(), model.wanted(fit));
+    wanted.sort_by_key(|&j| !kept[model.terms[fit][j]]);
+    wanted
+}
+
+/// Each sample's summary for one fit, with its site.
+fn parts<'a>(summaries: &[&'a Summary], fit: usize) -> Result<Vec<(&'a str, &'a SampleSummary)>> {
+    let own =
+        |summary: &&'a Summary| summary.fits[fit].parts.iter().map(|part| (summary.site.as_str(), part));
+    let parts: Vec<_> = summaries.iter().flat_map(own).collect();
+    match summaries.iter().find_map(|summary| Some((summary, summary.fits[fit].declined.first()?))) {
+        Some((summary, why)) if parts.is_empty() => {
+            let why = format!("{why} (and no other site could give a summary either)");
+            Err(Error::new(ErrorKind::Disclosure, why).at_site(&summary.site))
+        }
+        _ => Ok(parts),
+    }
+}
+
+fn adjustment(model: &Model, fit: usize, pool: &Pool) -> Adjustment {
+    fn selector<'a>(own: &Linearised<'a>) -> Option<Selector<'a>> {
+        let statistics = LassoStatistics::new(own.sample.summary, own.sample.active?);
+        let covariance = &own.variance * own.to_lasso;
+        Some(Selector::new(
+            own.sample.site,
+            statistics,
+            &(&own.score * own.to_lasso),
+            &(&covariance * own.to_lasso),
+            &covariance,
+        ))
+    }
+    let selectors: Vec<Selector> =
+        crate::parallel::map(pool.samples.iter().collect(), selector).into_iter().flatten().collect();
+    union::adjustment(model, fit, &selectors, &pool.variance, &pool.free)
+}
+
+pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>) -> Result<Report> {
     let plan = &model.plan;
     let sites = plan.sites.iter().map(|planned| {
         let summary = summaries.iter().find(|summary| names::key(&summary.site) == names::key(&planned.name));
@@ -26,11 +90,13 @@ pub fn report(model: &Model, summaries: &[&Summary]) -> Result<Report> {
         }
     });
     let sites: Vec<SiteReport> = sites.collect();
-    let fits = crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, fit))?;
+    let fits =
+        crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, refinement, fit))?;
+    let rounds = plan.settings.can_refine().then_some(if refinement.is_some() { 4 } else { 3 });
     let mut report = Report {
         format: plan.format(),
         seed: plan.settings.seed(),
-        settings: Settings::clone(&plan.settings),
+        settings: Settings { rounds, ..Settings::clone(&plan.settings) },
         response: plan.response.clone(),
         warnings: [plan.warnings.clone(), remarks::about_sites(model, &sites)].concat(),
         notes: [plan.notes.clone(), remarks::from_rounds(model, summaries)].concat(),
@@ -94,24 +160,14 @@ fn coefficients(
     comparisons.all.iter().enumerate().filter_map(coefficient).collect()
 }
 
-fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
+fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, index: usize) -> Result<Fit> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let (settings, kept, names, size) = (&plan.settings, &plan.kept(), plan.term_names(), terms.len());
     let target = &settings.targets()[index];
-    let parts: Vec<(&str, &SampleSummary)> = summaries
-        .iter()
-        .flat_map(|summary| summary.fits[index].parts.iter().map(|part| (summary.site.as_str(), part)))
-        .collect();
+    let parts = parts(summaries, index)?;
     let declined = summaries
         .iter()
         .flat_map(|summary| summary.fits[index].declined.iter().map(|why| (&summary.site, why)));
-    if let Some((site, why)) = declined.clone().next().filter(|_| parts.is_empty()) {
-        return Err(Error::new(
-            ErrorKind::Disclosure,
-            format!("{why} (and no other site could give a summary either)"),
-        )
-        .at_site(site));
-    }
     let active_set = |(site, part): &(&str, &SampleSummary)| {
         let selected = &model.selection_of(site).filter(|_| !part.held)?.selected[index];
         let columns: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
@@ -122,18 +178,43 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let repooled =
         (settings.method == Method::Paper).then(|| as_in_the_paper(plan, target, &parts, &active_sets));
     let own = crate::parallel::map(parts.iter().zip(&active_sets).collect(), |((_, part), active)| {
-        Summand::new(part, active.as_ref().filter(|_| repooled.is_none()))
+        Summand::new(part, active.as_ref().filter(|_| repooled.is_none() && refinement.is_none()))
     });
     let repooled: Option<Vec<Summand>> = repooled
         .as_ref()
         .map(|all| all.iter().map(|(part, active)| Summand::new(part, active.as_ref())).collect());
     let summands = repooled.as_ref().unwrap_or(&own);
 
-    let mut wanted = model.wanted(index);
-    wanted.sort_by_key(|&j| !kept[terms[j]]);
-    let selective = estimates::selective(summands, &wanted, size)?;
+    let wanted = wanted(model, index);
+    let sample = |k: usize| {
+        let (site, summary) = parts[k];
+        let scores = refinement.and_then(|round| {
+            round.scores.iter().find(|scores| names::key(&scores.site) == names::key(site))
+        });
+        let score =
+            scores.and_then(|scores| scores.fits[index].parts.iter().find(|part| part.held == summary.held));
+        Sample { site, summary, summand: &own[k], active: active_sets[k].as_ref(), score }
+    };
+    let samples: Vec<Sample> = (0..parts.len()).map(sample).collect();
+    let start = refinement.map_or(DVector::zeros(size), |round| round.estimate.slopes[index].clone().into());
+    // The paper's site estimates are biased enough to set the test of shared slopes off when the sites do agree.
+    let all = (settings.method == Method::Robust).then(|| Pool::new(&samples, start, &wanted));
+    let all = all.map(|pool| (adjustment(model, index, &pool), pool));
+    let (selective, naive) = match &all {
+        Some((selection, pool)) if refinement.is_some() => {
+            let estimates = pool.adjusted(&selection.shift, &selection.variance);
+            (
+                Selective { estimates, free: pool.free.clone(), set_aside: pool.set_aside.clone() },
+                pool.estimates(),
+            )
+        }
+        _ => {
+            let selective = estimates::selective(summands, &wanted, size)?;
+            let naive = estimates::pooled(&summands.iter().collect::<Vec<_>>(), &selective.free, size);
+            (selective, naive)
+        }
+    };
     let pool = |summands: Vec<&Summand>| estimates::pooled(&summands, &selective.free, size);
-    let naive = pool(summands.iter().collect());
     let splitting =
         pool(own.iter().zip(&parts).filter(|(_, (_, part))| part.held).map(|(own, _)| own).collect());
     let of_site = |site: &str| {
@@ -152,13 +233,7 @@ fn fit(model: &Model, summaries: &[&Summary], index: usize) -> Result<Fit> {
     let by_method = [&selective.estimates, &splitting, &naive].map(intervals);
     let coefficients = coefficients(model, index, &comparisons, &by_method, &by_site);
     let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates);
-    // The paper's site estimates are biased enough to set the test off when the sites do agree.
-    let agreement = match settings.method {
-        Method::Paper => None,
-        _ if wanted.len() == size => selective.agreement.clone(),
-        // Fixing a slope at zero is not something that the sites disagree about.
-        _ => estimates::selective(summands, &(0..size).collect::<Vec<_>>(), size)?.agreement,
-    };
+    let agreement = all.and_then(|(selection, pool)| agreement::test(&pool, &selection, &comparisons));
 
     let name = |j: usize| names[terms[j]].as_str();
     let mut notes: Vec<String> = selective

@@ -9,15 +9,18 @@ mod derivation;
 mod estimates;
 mod infer;
 mod joint;
+mod lasso_statistics;
 mod likelihood;
 mod newton;
 mod paper;
 mod planning;
+mod pooling;
 mod remarks;
 mod selection_event;
 mod summand;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
+mod union;
 mod versions;
 
 pub use coordinator::Coordinator;

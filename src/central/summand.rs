@@ -17,8 +17,6 @@ pub struct Summand<'a> {
     pub covariance: Option<&'a DMatrix<f64>>,
     /// JVJ, the variance of J(β̂_k − β). Mirroring one triangle of it would cost digits where columns are close.
     pub score_variance: DMatrix<f64>,
-    /// The sum and the sum of squares of the eigenvalues of JV, if there is a V.
-    pub design_effects: Option<(f64, f64)>,
     /// `None` where selection plays no part.
     pub event: Option<SelectionEvent>,
 }
@@ -33,7 +31,6 @@ impl<'a> Summand<'a> {
             rank: Factor::new(information).rank(),
             covariance,
             score_variance: vj.as_ref().map_or_else(|| information.clone(), |vj| cross(information, vj)),
-            design_effects: vj.map(|vj| (vj.trace(), vj.tr_dot(&vj))),
             event: active.map(|active| SelectionEvent::new(summary, active)),
         }
     }

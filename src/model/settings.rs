@@ -87,6 +87,10 @@ pub struct Settings {
     pub bandwidth: f64,
     /// The share of its rows that each site sets aside when the central machine has none.
     pub holdout: f64,
+    /// 3 ends a study with the sites' own fits. 4 adds a round that makes a quantile fit as good as one on the
+    /// pooled rows. If `None`, [`analyze`](crate::analyze) takes 4 and a [`Coordinator`](crate::Coordinator) 3.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rounds: Option<u8>,
 }
 
 impl Default for Settings {
@@ -112,6 +116,7 @@ impl Default for Settings {
             pilot_penalty: 1.0,
             bandwidth: 1.0,
             holdout: 0.15,
+            rounds: None,
         }
     }
 }
@@ -135,7 +140,23 @@ impl Settings {
             self.by_level,
             !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
         ];
-        if is_new.contains(&true) { 2 } else { 1 }
+        if self.rounds.is_some() {
+            3
+        } else if is_new.contains(&true) {
+            2
+        } else {
+            1
+        }
+    }
+
+    /// Whether a fourth round would add anything.
+    pub(crate) fn can_refine(&self) -> bool {
+        self.method == Method::Robust && matches!(self.loss, Loss::Quantile | Loss::Composite)
+    }
+
+    /// With four rounds, unless they say otherwise.
+    pub(crate) fn with_all_rounds(&self) -> Self {
+        Self { rounds: self.rounds.or(Some(4)), ..self.clone() }
     }
 }
 
@@ -206,6 +227,7 @@ impl TryFrom<Settings> for CheckedSettings {
         require((0.01..=0.9).contains(&settings.holdout), || {
             format!("the share of rows set aside must be between 0.01 and 0.9, but is {}", settings.holdout)
         })?;
+        require(matches!(settings.rounds, None | Some(3 | 4)), || "a study has 3 or 4 rounds".to_owned())?;
         require((1..=MAX_SITES).contains(&settings.min_sites), || {
             format!("the least number of selecting sites must be between 1 and {MAX_SITES}")
         })?;

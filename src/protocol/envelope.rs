@@ -1,7 +1,7 @@
-//! The five kinds of message, and each as a file.
+//! The kinds of message, and each as a file.
 
 use super::document::{self, Fault, open_document, write_document};
-use super::{Description, FORMAT, Model, Plan, Selection, Summary};
+use super::{Description, Estimate, FORMAT, Model, Plan, Scores, Selection, Summary};
 use crate::error::{Error, ErrorKind, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -19,6 +19,8 @@ pub enum Body {
     Selection(Selection),
     Model(Model),
     Summary(Summary),
+    Estimate(Estimate),
+    Scores(Scores),
 }
 
 /// Which step a message belongs to.
@@ -35,6 +37,10 @@ pub enum MessageKind {
     Model,
     /// From a site: its estimates on the model.
     Summary,
+    /// To the sites, if the study has a fourth round: the pooled estimate.
+    Estimate,
+    /// From a site: how its rows would move that estimate.
+    Scores,
 }
 
 impl MessageKind {
@@ -50,6 +56,8 @@ impl MessageKind {
             Self::Selection => ("selection", "round 1"),
             Self::Model => ("model", "round 2"),
             Self::Summary => ("summary", "round 3"),
+            Self::Estimate => ("estimate", "round 4"),
+            Self::Scores => ("scores", "round 4"),
         }
     }
 }
@@ -58,7 +66,12 @@ impl MessageKind {
 impl std::fmt::Display for MessageKind {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let (name, step) = self.name_and_step();
-        write!(out, "a {name} ({step})")
+        let article = match self {
+            Self::Estimate => "an",
+            Self::Scores => "a file of",
+            _ => "a",
+        };
+        write!(out, "{article} {name} ({step})")
     }
 }
 
@@ -91,6 +104,8 @@ impl Message {
             Body::Selection(_) => MessageKind::Selection,
             Body::Model(_) => MessageKind::Model,
             Body::Summary(_) => MessageKind::Summary,
+            Body::Estimate(_) => MessageKind::Estimate,
+            Body::Scores(_) => MessageKind::Scores,
         }
     }
 
@@ -99,15 +114,24 @@ impl Message {
         match &self.0 {
             Body::Description(Description { site, .. })
             | Body::Selection(Selection { site, .. })
-            | Body::Summary(Summary { site, .. }) => Some(site),
-            Body::Plan(_) | Body::Model(_) => None,
+            | Body::Summary(Summary { site, .. })
+            | Body::Scores(Scores { site, .. }) => Some(site),
+            Body::Plan(_) | Body::Model(_) | Body::Estimate(_) => None,
         }
     }
 
     /// The plan that a coordinator's message carries.
     pub(crate) fn plan(&self) -> Option<&Plan> {
         match &self.0 {
-            Body::Plan(plan) | Body::Model(Model { plan, .. }) => Some(plan),
+            Body::Plan(plan) => Some(plan),
+            _ => self.model().map(|model| &model.plan),
+        }
+    }
+
+    /// The model that a coordinator's message carries.
+    pub(crate) fn model(&self) -> Option<&Model> {
+        match &self.0 {
+            Body::Model(model) | Body::Estimate(Estimate { model, .. }) => Some(model),
             _ => None,
         }
     }
@@ -133,6 +157,7 @@ impl Message {
 
     fn format(&self) -> u32 {
         match &self.0 {
+            Body::Estimate(_) | Body::Scores(_) => 3,
             Body::Summary(summary) if !summary.rare_levels.is_empty() => 2,
             _ => self.plan().map_or(1, Plan::format),
         }
@@ -182,6 +207,10 @@ impl Body {
             Some("selection") => parse(body).map(Self::Selection),
             Some("model") => parse(body).and_then(|model: Model| model.check().map(|()| Self::Model(model))),
             Some("summary") => parse(body).map(Self::Summary),
+            Some("estimate") => {
+                parse(body).and_then(|own: Estimate| own.check().map(|()| Self::Estimate(own)))
+            }
+            Some("scores") => parse(body).map(Self::Scores),
             Some("ledger") => Err(Error::new(
                 ErrorKind::Message,
                 "this is a site's ledger, which is not a message and stays at the site",

@@ -4,8 +4,8 @@
 //! its words here. Every piece of text is given in full.
 
 use super::{
-    Alias, Body, Category, ColumnDescription, Description, Entry, FitSummary, Kind, Message, Model, Plan,
-    PlannedColumn, PlannedSite, SampleSummary, Selection, Summary,
+    Alias, Body, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Kind,
+    Message, Model, Plan, PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary,
 };
 use crate::model::{Method, Settings, Target, Term};
 use crate::names::{count, grouped, list_all};
@@ -14,17 +14,16 @@ use crate::numbers::percent;
 impl Message {
     /// All that it holds, in plain words, for the person who must approve it.
     ///
-    /// `answered` is the plan or model that it answers, by which positions get their names.
+    /// `answered` is the message that it answers, by which positions get their names.
     pub fn explanation(&self, answered: Option<&Message>) -> Vec<String> {
         match &self.0 {
             Body::Description(description) => of_description(description),
             Body::Plan(plan) => of_plan(plan),
             Body::Selection(selection) => of_selection(selection, &Labels::of(answered.and_then(Self::plan))),
             Body::Model(model) => of_model(model),
-            Body::Summary(summary) => of_summary(
-                summary,
-                if let Some(Self(Body::Model(model))) = answered { Some(model) } else { None },
-            ),
+            Body::Summary(summary) => of_summary(summary, answered.and_then(Self::model)),
+            Body::Estimate(estimate) => of_estimate(estimate),
+            Body::Scores(scores) => of_scores(scores, answered.and_then(Self::model)),
         }
     }
 }
@@ -60,6 +59,12 @@ impl Labels {
     fn terms(&self, terms: &[usize]) -> String {
         let name = |term: &usize| self.terms.get(*term).cloned().unwrap_or_else(|| format!("number {term}"));
         if terms.is_empty() { "none".to_owned() } else { list_all(terms.iter().map(name)) }
+    }
+
+    /// The terms at some positions in a fit's model.
+    fn in_model(&self, model: Option<&Model>, fit: usize, positions: Vec<usize>) -> String {
+        let term = |j: usize| model.and_then(|model| model.terms.get(fit)?.get(j)).copied().unwrap_or(j);
+        self.terms(&positions.into_iter().map(term).collect::<Vec<_>>())
     }
 
     fn at(&self, fit: usize) -> String {
@@ -196,6 +201,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         pilot_penalty,
         bandwidth,
         holdout,
+        // A fourth round is asked for, and approved, when it comes.
+        rounds: _,
     } = settings;
     let mut lines = vec![format!("The response is {response}, at {}.", loss.in_a_plan(tau))];
     let reference: Vec<String> =
@@ -264,11 +271,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
         ),
     ];
     for (fit, FitSummary { parts, declined }) in fits.iter().enumerate() {
-        let (terms, at) = (answered.and_then(|model| model.terms.get(fit)), labels.at(fit));
-        let name = |positions: Vec<usize>| {
-            let term = |j: usize| terms.and_then(|terms| terms.get(j)).copied().unwrap_or(j);
-            labels.terms(&positions.into_iter().map(term).collect::<Vec<_>>())
-        };
+        let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
         lines.extend(parts.iter().map(|part| of_part(part, &at, name)));
         lines.extend(
             declined
@@ -326,4 +329,39 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
     );
     line.extend((!withheld.is_empty()).then(|| format!(" Withheld, or constant here: {}.", name(withheld))));
     line
+}
+
+fn of_estimate(Estimate { study: _, slopes: _, sites, model }: &Estimate) -> Vec<String> {
+    let request = format!(
+        "It holds slopes pooled from the summaries of {}, and asks how the site's own rows would move them. \
+         A site answers this once for a model.",
+        list_all(sites)
+    );
+    [vec![request], of_model(model)].concat()
+}
+
+fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&Model>) -> Vec<String> {
+    let labels = Labels::of(answered.map(|model| &model.plan));
+    let mut lines = vec![format!("That {} answers estimate {estimate} of study {study}.", quoted(site))];
+    for (fit, FitScores { parts, declined }) in fits.iter().enumerate() {
+        let at = labels.at(fit);
+        lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _ }| {
+            let size = score.len();
+            let reported = (0..size).filter(|j| hessian.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0));
+            format!(
+                "For the rows that {}{at}: a sum of each of {}, in which a row counts by how far it is above or below \
+                 the pooled fit. With them: two {size} × {size} tables of those columns' variances and correlations, \
+                 which weigh most the rows near the fit and the rows beyond it; and the spread of the errors.",
+                if *held { "did not select" } else { "selected" },
+                labels.in_model(answered, fit, reported.collect()),
+            )
+        }));
+        lines.extend(
+            declined
+                .iter()
+                .map(|why| format!("That a score{at} is withheld, with the reason {}.", quoted(why))),
+        );
+    }
+    lines.push("Nothing else: no row and no intercept. The rows are those of the site's summary.".to_owned());
+    lines
 }

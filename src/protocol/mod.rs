@@ -5,6 +5,7 @@ mod envelope;
 mod explain;
 mod model_terms;
 mod plan;
+mod refinement;
 mod rounds;
 mod terms;
 
@@ -12,8 +13,9 @@ pub use document::MAX_MESSAGE_BYTES;
 pub use document::{Fault, open_document, short_hash, write_document};
 pub use envelope::{Body, Message, MessageKind, Request};
 pub use plan::{Category, ColumnDescription, Description, Entry, Kind, Plan, PlannedColumn, PlannedSite};
+pub use refinement::{Estimate, FitScores, SampleScore, Scores};
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
 pub use terms::Variable;
 
 /// The newest version of messages and results. Each is written in the oldest that can hold it.
-pub const FORMAT: u32 = 2;
+pub const FORMAT: u32 = 3;

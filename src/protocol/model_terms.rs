@@ -95,4 +95,22 @@ impl Model {
         whole.iter().for_each(|levels| fill_if_touched(&mut members, levels));
         (0..terms.len()).filter(|j| members[terms[*j]]).collect()
     }
+
+    /// What had to be selected for a fit to have its slopes: each term, or each whole category, as positions in E.
+    /// A term that is kept, or is a part of another, would be there anyway.
+    pub fn entries(&self, fit: usize) -> Vec<Vec<usize>> {
+        let (plan, terms, wanted) = (&self.plan, &self.terms[fit], self.wanted(fit));
+        let position = |term: usize| terms.binary_search(&term).ok().filter(|j| wanted.contains(j));
+        let mut is_there_anyway = plan.kept();
+        for (_, parts) in plan.parts().into_iter().filter(|(term, _)| position(*term).is_some()) {
+            parts.into_iter().for_each(|part| is_there_anyway[part] = true);
+        }
+        let mut entries = plan.whole_categories();
+        entries.retain(|levels| levels.clone().all(|term| position(term).is_some()));
+        let alone =
+            wanted.iter().map(|j| terms[*j]).filter(|term| !entries.iter().any(|own| own.contains(term)));
+        entries.extend(alone.map(|term| term..term + 1).collect::<Vec<_>>());
+        entries.retain(|entry| !is_there_anyway[entry.clone()].contains(&true));
+        entries.into_iter().map(|entry| entry.filter_map(position).collect()).collect()
+    }
 }

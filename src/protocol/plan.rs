@@ -136,7 +136,7 @@ impl Plan {
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
-        if is_new { 2 } else { self.settings.format() }
+        self.settings.format().max(if is_new { 2 } else { 1 })
     }
 
     pub fn response(&self) -> Term {

@@ -98,7 +98,7 @@ pub struct Summary {
     pub fits: Vec<FitSummary>,
 }
 
-fn same_study(study: &str, plan: &Plan) -> Result<()> {
+pub(super) fn same_study(study: &str, plan: &Plan) -> Result<()> {
     if study == plan.study {
         return Ok(());
     }
@@ -246,7 +246,7 @@ impl SampleSummary {
 }
 
 impl Matrix {
-    fn check(&self, name: &str, size: usize) -> Result<()> {
+    pub(super) fn check(&self, name: &str, size: usize) -> Result<()> {
         let refuse =
             |why: &str| Err(Error::new(ErrorKind::Message, format!("its {name} matrix is not {why}")));
         let matrix = &self.0;

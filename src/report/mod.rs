@@ -18,7 +18,9 @@ pub mod words;
 
 pub use contrast::Contrast;
 pub use html::html;
-pub use result::{Agreement, CategoryTest, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+pub use result::{
+    Agreement, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report, SiteEstimate, SiteReport,
+};
 
 /// The three kinds of interval, in the order in which they are shown.
 pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];

@@ -68,7 +68,7 @@ pub struct Fit {
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,
-    /// `None` under the paper's method, and when no two summaries estimate the same thing.
+    /// `None` under the paper's method, and when no two sites estimate the same thing.
     pub agreement: Option<Agreement>,
     /// Reasons to doubt this fit.
     pub warnings: Vec<String>,
@@ -86,6 +86,21 @@ pub struct Agreement {
     pub degrees_of_freedom: f64,
     /// Small when the sites differ.
     pub p_value: f64,
+    /// If that is below 0.05, the columns in which they differ, the clearest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<Disagreement>,
+}
+
+/// A column whose slope differs between sites.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Disagreement {
+    /// The coefficient's name.
+    pub name: String,
+    /// Of Cochran's test for this column alone, allowing for its selection.
+    pub p_value: f64,
+    /// The sites that stand apart from the rest.
+    pub sites: Vec<String>,
 }
 
 /// A Wald test, allowing for selection, of the hypothesis that all of a category's coefficients are zero.

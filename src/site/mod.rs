@@ -8,6 +8,7 @@ mod ledger;
 mod loss;
 mod outliers;
 mod prepare;
+mod refine;
 mod restate;
 mod select;
 mod summarize;
@@ -19,7 +20,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
 use crate::protocol::{
-    Body, ColumnDescription, Message, Model, Plan, Request, Selection, Summary, short_hash,
+    Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary, short_hash,
 };
 use crate::table::{self, Column, Problem, ReadOptions, Table};
 pub use disclosure::Rules;
@@ -135,12 +136,12 @@ impl Site {
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
     }
 
-    /// Answers a plan with round 1, and a model with round 3.
+    /// Answers a plan with round 1, a model with round 3, and an estimate with round 4.
     pub fn answer(&mut self, message: &Message) -> Result<Message> {
         self.reply(message, None)
     }
 
-    /// The same, but a summary is entered in the `ledger`, which may refuse it.
+    /// The same, but a summary or its scores are entered in the `ledger`, which may refuse them.
     /// Save the ledger before the answer is sent.
     pub fn answer_on_record(&mut self, message: &Message, ledger: &mut Ledger) -> Result<Message> {
         self.reply(message, Some(ledger))
@@ -150,9 +151,13 @@ impl Site {
         let body = match &message.0 {
             Body::Plan(plan) => self.select(plan).map(Body::Selection),
             Body::Model(model) => self.summarize(model, ledger).map(Body::Summary),
+            Body::Estimate(estimate) => self.refine(estimate, ledger).map(Body::Scores),
             _ => Err(Error::new(
                 ErrorKind::Message,
-                format!("this is {}; a site answers the coordinator's plan or model", message.kind()),
+                format!(
+                    "this is {}; a site answers the coordinator's plan, model or estimate",
+                    message.kind()
+                ),
             )),
         };
         body.map(Message).map_err(|error| error.at_site(&self.name))
@@ -245,5 +250,16 @@ impl Site {
         }
         let work = self.take_work(&model.plan)?;
         self.work.insert(work).summary(&self.name, &self.table, model, self.rules, ledger)
+    }
+
+    /// The scores rest on the summary's rows and terms, so it is made again unless it is at hand.
+    fn refine(&mut self, estimate: &Estimate, mut ledger: Option<&mut Ledger>) -> Result<Scores> {
+        let model = &estimate.model;
+        if ledger.is_some() || !self.work.as_ref().is_some_and(|work| work.has_summarised(model)) {
+            self.summarize(model, ledger.as_deref_mut())?;
+        }
+        ledger.map_or(Ok(()), |ledger| ledger.enter_scores(&self.table, estimate))?;
+        let work = self.take_work(&model.plan)?;
+        self.work.insert(work).scores(&self.name, estimate, self.rules)
     }
 }

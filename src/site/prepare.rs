@@ -21,6 +21,8 @@ pub struct Sample {
     pub design: Design,
     /// Less its median, over `response_unit`.
     pub response: Vec<f64>,
+    /// The response in its own units, in every row of the table.
+    pub own_response: Arc<Vec<f64>>,
     pub response_unit: f64,
     /// The terms that can be fitted here: not constant, thin or aliased.
     pub usable: Vec<bool>,
@@ -144,7 +146,7 @@ impl Frame {
         }
         let aliased = if offered.is_some() { aliasing::find(&design, &usable, kept) } else { Vec::new() };
         aliased.iter().for_each(|alias| usable[alias.term] = false);
-        Some(Sample { design, response, response_unit, usable, aliased })
+        Some(Sample { design, response, own_response: self.response.clone(), response_unit, usable, aliased })
     }
 }
 

@@ -1,12 +1,12 @@
-//! A site's work under one plan: its samples, what they selected, and their summary.
+//! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
 use super::disclosure::Reportable;
 use super::ledger::{Ledger, Role, Summarised};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
-use super::{Rules, loss, summarize};
+use super::{Rules, loss, refine, summarize};
 use crate::error::Result;
-use crate::protocol::{FitSummary, Model, Plan, Summary};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, Scores, Summary};
 use crate::table::Table;
 use crate::{names, parallel};
 
@@ -15,6 +15,16 @@ pub struct Work {
     pub prepared: Prepared,
     /// One for each fit; none at the central machine.
     selections: Vec<LassoFit>,
+    answered: Option<Answered>,
+}
+
+/// The latest summary, and what it was made of.
+struct Answered {
+    model: String,
+    reportables: Vec<(Role, Result<Reportable>)>,
+    fits: Vec<FitSummary>,
+    /// The identity of the one estimate of that model which has had its scores.
+    estimate: Option<String>,
 }
 
 impl Work {
@@ -26,7 +36,7 @@ impl Work {
                 select::select(sample, plan, &*loss::of(&target), rules)
             })?;
         }
-        Ok(Self { plan: plan.clone(), prepared, selections })
+        Ok(Self { plan: plan.clone(), prepared, selections, answered: None })
     }
 
     pub fn selected(&self) -> Vec<Vec<usize>> {
@@ -40,7 +50,7 @@ impl Work {
 
     /// Round 3. The `ledger` may withhold some terms or refuse it all, and gets its entry.
     pub fn summary(
-        &self,
+        &mut self,
         site: &str,
         table: &Table,
         model: &Model,
@@ -80,9 +90,13 @@ impl Work {
         if let Some(ledger) = ledger {
             ledger.enter(&Summarised::new(table, model, rules, answering))?;
         }
+        let identity = model.identity();
+        let estimate =
+            self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
+        self.answered = Some(Answered { model: identity.clone(), reportables, fits: fits.clone(), estimate });
         Ok(Summary {
             study: self.plan.study.clone(),
-            model: model.identity(),
+            model: identity,
             site: site.to_owned(),
             rows_used: *rows_used,
             rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
@@ -90,6 +104,32 @@ impl Work {
             notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
             fits,
         })
+    }
+
+    pub fn has_summarised(&self, model: &Model) -> bool {
+        self.plan == model.plan
+            && self.answered.as_ref().is_some_and(|answered| answered.model == model.identity())
+    }
+
+    /// Round 4, on the rows and terms of the latest summary.
+    pub fn scores(&mut self, site: &str, estimate: &Estimate, rules: Rules) -> Result<Scores> {
+        let identity = estimate.identity();
+        if self.answered.as_mut().is_some_and(|own| *own.estimate.get_or_insert(identity.clone()) != identity)
+        {
+            return Err(refine::second_estimate());
+        }
+        let of_fit = |fit: usize| {
+            let part = |((role, sample), (_, reportable))| {
+                let summaries = &self.answered.as_ref()?.fits[fit].parts;
+                let summary = summaries.iter().find(|part| part.held == (role == Role::Held))?;
+                Some(refine::Part { sample, reportable: Result::as_ref(reportable).ok()?, summary })
+            };
+            let reportables = self.answered.iter().flat_map(|answered| &answered.reportables);
+            let parts = self.samples().zip(reportables.map(|(role, own)| (role, own))).filter_map(part);
+            refine::scores(parts.collect(), estimate, fit, rules)
+        };
+        let fits = parallel::map((0..estimate.slopes.len()).collect(), of_fit);
+        Ok(Scores { study: self.plan.study.clone(), estimate: identity, site: site.to_owned(), fits })
     }
 
     fn rare_levels(&self, model: &Model) -> Vec<String> {

@@ -103,6 +103,11 @@ impl Factor {
         self.whiten(&DMatrix::identity(self.lower.nrows(), self.lower.nrows()))
     }
 
+    /// Lᵀ, whose Gram matrix is M.
+    pub fn root(&self) -> DMatrix<f64> {
+        self.lower.transpose()
+    }
+
     /// The inverse on the independent columns, and zero elsewhere.
     pub fn inverse(&self) -> DMatrix<f64> {
         gram(&self.inverse_root())

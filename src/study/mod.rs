@@ -119,7 +119,7 @@ fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
     let study = crate::solve::stats::pseudorandom(settings.seed.unwrap_or_default()).to_bits();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(study.wrapping_add(run));
     let seed = Some(u64::from(random.random::<u32>()));
-    (random, Settings { seed, ..settings.clone() })
+    (random, Settings { seed, ..settings.with_all_rounds() })
 }
 
 /// Each machine's name and rows: the central machine first, if it has any.

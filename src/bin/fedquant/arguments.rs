@@ -136,6 +136,10 @@ pub struct SettingsFlags {
     /// The share of its rows that each site sets aside when the central machine has none
     #[arg(long, value_name = "SHARE", default_value_t = Settings::default().holdout)]
     holdout: f64,
+    /// 3 ends with the sites' own fits, as the six commands by mail do. 4 adds a round that makes a quantile fit
+    /// as good as one on the pooled rows [default: 4]
+    #[arg(long, value_name = "3|4")]
+    pub rounds: Option<u8>,
 }
 
 impl SettingsFlags {
@@ -157,6 +161,7 @@ impl SettingsFlags {
         settings.pilot_penalty = self.pilot_penalty;
         settings.bandwidth = self.bandwidth;
         settings.holdout = self.holdout;
+        settings.rounds = self.rounds;
         settings.reference =
             pairs(&self.reference, "--reference takes COLUMN=LEVEL, such as month=7", |pair| {
                 pair.split_once('=').map(|(column, level)| (column, level.trim().to_owned()))

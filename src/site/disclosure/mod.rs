@@ -8,9 +8,11 @@ mod products;
 mod reportable;
 mod rounding;
 mod rules;
+mod weighted;
 
 pub use contrasts::Contrasts;
 pub use derived::Derived;
 pub use leverage::Hat;
 pub use reportable::{Reportable, ReportedGroup};
 pub use rules::{DOMINANT, Rules};
+pub use weighted::WeightedGrams;

@@ -24,10 +24,10 @@ pub struct Reportable {
     /// The positions in `terms` that have a slope of their own.
     kept: Vec<usize>,
     hat: Hat,
-    supports: Supports,
+    pub(super) supports: Supports,
     /// The centred Gram matrix without its small groups, and the same with its small counts rounded.
     merged: DMatrix<f64>,
-    rounded: DMatrix<f64>,
+    pub(super) rounded: DMatrix<f64>,
     /// Each rounded variable's covariation with itself.
     own_blocks: DMatrix<f64>,
     rules: Rules,
@@ -121,7 +121,7 @@ impl Reportable {
         self.supports.groups(&self.kept, 0).into_iter().map(reported).collect()
     }
 
-    fn positions(&self, terms: &[usize]) -> Vec<usize> {
+    pub(super) fn positions(&self, terms: &[usize]) -> Vec<usize> {
         terms.iter().map(|term| self.terms.partition_point(|other| other < term)).collect()
     }
 
@@ -203,7 +203,7 @@ impl Reportable {
     ///
     /// Rounding may take away most of a direction's variance, or more than all. The rounded variables' own
     /// variances are then raised until every direction has a quarter of what it had.
-    fn rounded_gram(&self, terms: &[usize]) -> Result<DMatrix<f64>> {
+    pub(super) fn rounded_gram(&self, terms: &[usize]) -> Result<DMatrix<f64>> {
         let positions = self.positions(terms);
         let [merged, rounded, own] =
             [&self.merged, &self.rounded, &self.own_blocks].map(|all| block(all, &positions));

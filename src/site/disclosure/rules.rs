@@ -59,6 +59,11 @@ impl Rules {
         ))
     }
 
+    /// The rows that a table of so many parameters' sums of products must rest on.
+    pub(in crate::site) fn rows_for_a_table(self, parameters: usize) -> f64 {
+        (parameters as f64 * self.rows_per_parameter).max(self.min_rows as f64)
+    }
+
     /// Fits can be compared with each other, so small groups are looked for in all of their columns at once.
     pub(super) fn allow_models_together(self, columns: usize, rows: usize) -> Result<()> {
         let needed =

@@ -5,26 +5,30 @@ mod sketch;
 mod summarised;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::protocol::{Fault, open_document, write_document};
+use crate::protocol::{Estimate, Fault, open_document, short_hash, write_document};
+use crate::table::Table;
 use entry::Entry;
 pub use entry::Role;
 use serde::{Deserialize, Serialize};
 pub use summarised::Summarised;
 
-/// The version of a ledger's layout, and of the way that it hashes rows.
-const FORMAT: u32 = 1;
+/// The version of a ledger's layout, and of the way that it hashes rows. One without scores is written as 1.
+const FORMAT: u32 = 2;
 
 /// A site's record of the rows that it has summarised. It holds no cell, and stays at the site.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename = "ledger")]
 pub struct Ledger {
     summaries: Vec<Entry>,
+    /// For a hash of a table and a model's terms, a hash of the slopes at which scores were sent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    scores: Vec<[String; 2]>,
 }
 
 impl Ledger {
     /// The ledger as a file.
     pub fn to_json(&self) -> String {
-        write_document(FORMAT, self)
+        write_document(if self.scores.is_empty() { 1 } else { FORMAT }, self)
     }
 
     /// Opens a saved ledger. A damaged one is never taken for an empty one.
@@ -70,6 +74,30 @@ impl Ledger {
         }
         self.summaries.iter().try_for_each(|earlier| summarised.check_against(earlier))?;
         self.summaries.push(entry);
+        Ok(())
+    }
+
+    /// Refuses a second estimate of one model, even under another study's name.
+    pub(super) fn enter_scores(&mut self, table: &Table, estimate: &Estimate) -> Result<()> {
+        let (plan, names) = (&estimate.model.plan, estimate.model.plan.term_names());
+        let mut entries = Vec::new();
+        for ((terms, target), slopes) in
+            estimate.model.terms.iter().zip(plan.settings.targets()).zip(&estimate.slopes)
+        {
+            let mut words = vec![
+                table.digest.to_string(),
+                plan.settings.response.clone(),
+                format!("{:?}", target.quantiles()),
+            ];
+            words.extend(terms.iter().map(|term| names[*term].clone()));
+            let entry = [short_hash(&words), short_hash(slopes)];
+            match self.scores.iter().find(|earlier| earlier[0] == entry[0]) {
+                Some(earlier) if *earlier != entry => return Err(super::refine::second_estimate()),
+                Some(_) => {}
+                None => entries.push(entry),
+            }
+        }
+        self.scores.extend(entries);
         Ok(())
     }
 }

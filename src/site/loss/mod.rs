@@ -1,6 +1,6 @@
 //! What a site needs of a loss. Each has a file of its own; CONTRIBUTING.md walks through adding one.
 
-mod check;
+pub mod check;
 mod huber;
 mod squared;
 

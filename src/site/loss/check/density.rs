@@ -42,18 +42,23 @@ fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
     }
 }
 
+/// f̂(0) of residuals whose τ quantile is zero.
+pub fn at_zero(residuals: &[f64], tau: f64, bandwidth_factor: f64) -> Result<f64> {
+    let width = hall_sheather(residuals, tau);
+    if width <= ON_THE_FIT {
+        return Err(exact_fit());
+    }
+    // A narrow kernel in a gap between residuals would give a density of zero.
+    let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
+    Ok(biweight(residuals, (1.5 * bandwidth_factor * width).max(2.0 * nearest)))
+}
+
 /// Σₘ f̂ₘ(0) over the τₘ of an unpenalised fit, with `bandwidth_factor` times the usual bandwidth.
 pub fn summed(fit: &QuantileFit, taus: &[f64], bandwidth_factor: f64) -> Result<f64> {
     let at_tau = |(m, tau): (usize, &f64)| {
         let mut residuals = free_residuals(fit, m);
         residuals.retain(|r| !r.is_nan());
-        let width = hall_sheather(&residuals, *tau);
-        if width <= ON_THE_FIT {
-            return Err(exact_fit());
-        }
-        // A narrow kernel in a gap between residuals would give a density of zero.
-        let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
-        Ok(biweight(&residuals, (1.5 * bandwidth_factor * width).max(2.0 * nearest)))
+        at_zero(&residuals, *tau, bandwidth_factor)
     };
     taus.iter().enumerate().map(at_tau).sum()
 }

@@ -2,6 +2,7 @@
 
 mod density;
 mod sandwich;
+mod smoothed;
 
 use super::{Estimate, Job, LossFunction, Surrogate};
 use crate::error::{Error, ErrorKind, Result};
@@ -16,6 +17,7 @@ use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::quantile::{self, QuantileFit, Start};
 use crate::solve::{embed, pick, support, warm_start};
+pub use smoothed::{Residuals, Smoothed};
 
 /// No quantile is fitted with fewer rows than this expected beyond it.
 const FEWEST_BEYOND: f64 = 2.0;
@@ -97,17 +99,28 @@ impl CheckLoss<'_> {
         self.taus.iter().flat_map(|a| self.taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
     }
 
-    fn refit(self, design: &Design, response: &[f64], start: Option<Start>) -> Result<QuantileFit> {
+    /// Σₘ Σᵢ ρ_τₘ(rᵢ − aₘ), at the best intercepts.
+    pub fn total(self, remainders: &[f64]) -> f64 {
+        let at_tau = |&tau: &f64| {
+            let intercept = crate::solve::stats::quantile(remainders, tau);
+            remainders.iter().map(|r| (r - intercept) * (tau - f64::from(*r <= intercept))).sum::<f64>()
+        };
+        self.taus.iter().map(at_tau).sum()
+    }
+
+    pub fn refit(self, design: &Design, response: &[f64], start: Option<Start>) -> Result<QuantileFit> {
         let mut fit = quantile::fit(design, response, self.taus, &vec![0.0; design.width()], start)?;
         share_tied_scores(design, &mut fit);
         Ok(fit)
     }
 
-    fn allows_score_sums(self, job: &Job) -> bool {
-        let rows = job.response.len();
-        let mut earlier = job.earlier.iter().filter_map(Target::quantiles);
-        job.rules.allows_score_sums(rows, self.taus)
-            && earlier.all(|taus| job.rules.allows_both(rows, self.taus, taus))
+    /// Whether sums of ψ over so many rows may be sent, beside those of the study's `earlier` fits.
+    pub fn allows_score_sums(self, rows: usize, earlier: &[Target], rules: Rules) -> bool {
+        rules.allows_score_sums(rows, self.taus)
+            && earlier
+                .iter()
+                .filter_map(Target::quantiles)
+                .all(|taus| rules.allows_both(rows, self.taus, taus))
     }
 
     /// The unpenalised quantile regression on the model, with its sandwich.
@@ -138,7 +151,8 @@ impl CheckLoss<'_> {
             .then(|| sandwich::covariance(basis, &fit, self, density, bandwidth, &weights, job.rules))
             .transpose()?;
         let sendable = job.selection.filter(|lasso| {
-            self.allows_score_sums(job) && !would_show_rows(job, lasso, &fit.slopes, &contrasts)
+            self.allows_score_sums(job.response.len(), job.earlier, job.rules)
+                && !would_show_rows(job, lasso, &fit.slopes, &contrasts)
         });
         Ok(Estimate {
             surrogate_slopes: sendable.map(|lasso| job.regress(&lasso.surrogate.response).slopes),
@@ -152,7 +166,7 @@ impl CheckLoss<'_> {
 
     /// The paper's local estimator: the least-squares fit of the surrogate response.
     fn estimate_by_surrogate(self, job: &Job) -> Result<Estimate> {
-        if !self.allows_score_sums(job) {
+        if !self.allows_score_sums(job.response.len(), job.earlier, job.rules) {
             return Err(Error::new(
                 ErrorKind::TooFewRows,
                 format!(

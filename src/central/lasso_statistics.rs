@@ -1,0 +1,56 @@
+//! The statistic by which a site's lasso took or passed over each term, given the others that it took.
+
+use super::selection_event::ActiveSet;
+use crate::protocol::SampleSummary;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{column, column_mut, dot};
+use crate::solve::{embed, pick};
+use nalgebra::DMatrix;
+
+pub struct LassoStatistics {
+    /// Column j, times J_k(β̂_k − β), is term j's statistic less its mean, in standard errors.
+    pub loadings: DMatrix<f64>,
+    /// For each term, how far its statistic was past the threshold for a negative slope, and for a positive one.
+    /// `None` if the summary does not tell.
+    pub excess: Vec<Option<[f64; 2]>>,
+}
+
+impl LassoStatistics {
+    pub fn new(summary: &SampleSummary, active: &ActiveSet) -> Self {
+        let (information, size) = (&summary.information.0, summary.estimate.len());
+        let factor = Factor::of_block(information, &active.columns);
+        let (mut loadings, mut excess) = (DMatrix::zeros(size, size), vec![None; size]);
+        for j in 0..size {
+            let place = active.columns.iter().position(|selected| *selected == j);
+            // A selected term's coefficient, or the subgradient of one that was passed over.
+            let own = match place {
+                Some(place) => embed(&[1.0], &[place], active.columns.len()),
+                None => pick(column(information, j), &active.columns).iter().map(|entry| -entry).collect(),
+            };
+            let mut loading = embed(&factor.solve(&own), &active.columns, size);
+            let variance = if place.is_some() {
+                loading[j]
+            } else {
+                loading[j] = 1.0;
+                dot(column(information, j), &loading)
+            };
+            if variance <= 0.0 {
+                continue;
+            }
+            let deviation = variance.sqrt();
+            column_mut(&mut loadings, j)
+                .iter_mut()
+                .zip(loading)
+                .for_each(|(out, own)| *out = own / deviation);
+            excess[j] = match place.map(|place| summary.lasso[place] / deviation) {
+                Some(0.0) => None,
+                Some(slope) if slope > 0.0 => Some([f64::NEG_INFINITY, slope]),
+                Some(slope) => Some([-slope, f64::NEG_INFINITY]),
+                None => {
+                    summary.margins.get(j).copied().flatten().map(|margins| margins.map(|margin| -margin))
+                }
+            };
+        }
+        Self { loadings, excess }
+    }
+}
