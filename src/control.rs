@@ -22,9 +22,15 @@ pub enum Control {
     NotPersonal,
     /// Go on without a site.
     Without,
+    /// Name the column of the clusters.
+    Cluster,
+    /// Let the slopes differ by site.
+    Slopes,
+    /// Add the fourth round.
+    Rounds,
 }
 
-const NAMES: [(Control, &str); 9] = [
+const NAMES: [(Control, &str); 12] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -34,6 +40,9 @@ const NAMES: [(Control, &str); 9] = [
     (Control::Sheet, "sheet"),
     (Control::NotPersonal, "not_personal"),
     (Control::Without, "without"),
+    (Control::Cluster, "cluster"),
+    (Control::Slopes, "slopes"),
+    (Control::Rounds, "rounds"),
 ];
 
 impl Control {
@@ -45,6 +54,11 @@ impl Control {
     /// Goes after a piece of advice. This is how format 1 spells a control, in messages and results.
     pub(crate) fn mark(self) -> String {
         format!(" (--{})", self.name().replace('_', "-"))
+    }
+
+    /// The same, with the value to give it.
+    pub(crate) fn mark_with(self, hint: &str) -> String {
+        self.mark().replace(')', &format!(" {})", hint.replace(['(', ')'], "")))
     }
 }
 

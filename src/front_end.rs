@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::protocol::Body;
 use crate::table::TextStream;
-use crate::{Message, ReadOptions, Settings, Site};
+use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
 use serde::Serialize;
 
 #[cfg(feature = "convert")]
@@ -73,6 +73,7 @@ pub struct PlanOutline<'a> {
     columns: Vec<&'a str>,
     notes: &'a [String],
     warnings: &'a [String],
+    can_refine: bool,
 }
 
 impl<'a> PlanOutline<'a> {
@@ -84,8 +85,18 @@ impl<'a> PlanOutline<'a> {
             columns: plan.columns.iter().map(|column| column.name.as_str()).collect(),
             notes: &plan.notes,
             warnings: &plan.warnings,
+            can_refine: plan.settings.can_refine(),
         })
     }
+}
+
+/// In round 4, the sites whose summary from round 3 has not been received again.
+pub fn unsummarised(coordinator: &Coordinator) -> Vec<String> {
+    let summarised: Vec<String> =
+        coordinator.summaries().iter().map(|summary| summary.site.clone()).collect();
+    let mut sites = [coordinator.received(), coordinator.awaited()].concat();
+    sites.retain(|site| coordinator.expects() == MessageKind::Scores && !is_among(site, &summarised));
+    sites
 }
 
 /// Why a file is too large to be a message or a result.

@@ -60,11 +60,11 @@ mod testing;
 pub use central::Coordinator;
 pub use control::Control;
 pub use error::{Error, ErrorKind};
-pub use model::{Loss, Method, Settings};
+pub use model::{Loss, Method, Settings, Slopes};
 pub use protocol::{Message, MessageKind, Request};
 pub use report::{
-    Agreement, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval, Report, SiteEstimate,
-    SiteReport,
+    Agreement, BetweenSites, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval, Report,
+    SiteEstimate, SiteReport,
 };
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};

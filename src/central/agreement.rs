@@ -6,7 +6,7 @@ use super::pooling::{self, Linearised, Pool};
 use super::union::Adjustment;
 use crate::report::{Agreement, Disagreement};
 use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{cross, dot};
+use crate::solve::kernels::{cross, dot, gram};
 use crate::solve::pick;
 use crate::solve::stats::{chi_squared_tail, two_sided_p_value};
 use nalgebra::{DMatrix, DVector};
@@ -40,7 +40,40 @@ impl<'a> SiteScore<'a> {
     }
 }
 
-/// A score test: the sum of the sites' squared scores at the pooled estimate, less what selection put into it.
+/// A site's score and Hessian in units of its working variance.
+struct Whitened {
+    score: DMatrix<f64>,
+    hessian: DMatrix<f64>,
+    /// The score's expected squared length.
+    expected: f64,
+    rank: usize,
+}
+
+impl Whitened {
+    fn new(site: &SiteScore, free: &[usize]) -> Self {
+        let factor = Factor::of_block(&site.working, free);
+        Self {
+            score: factor.whiten(&DMatrix::from_vec(free.len(), 1, pick(site.score.as_slice(), free))),
+            hessian: factor.whiten(&block(&site.hessian, free)),
+            expected: factor.inverse().dot(&block(&site.variance, free)),
+            rank: factor.rank(),
+        }
+    }
+}
+
+/// The least sum of squares that any shared slopes leave of the scores.
+fn least_squares(parts: &[Whitened]) -> f64 {
+    let size = parts[0].hessian.ncols();
+    let (mut normal, mut pull, mut squares) = (DMatrix::zeros(size, size), DMatrix::zeros(size, 1), 0.0);
+    for Whitened { score, hessian, .. } in parts {
+        normal += gram(hessian);
+        pull += cross(hessian, score);
+        squares += score.norm_squared();
+    }
+    squares - dot(pull.as_slice(), &Factor::new(&normal).solve(pull.as_slice()))
+}
+
+/// Hansen's test on the sum of the sites' squared scores, less what selection put into it.
 ///
 /// Where the working variance is not the true one, the sum is a weighted sum of χ², whose weights are the
 /// design effects. Rao and Scott's correction matches its first two moments.
@@ -48,18 +81,15 @@ pub fn test(pool: &Pool, selection: &Adjustment, comparisons: &Comparisons) -> O
     let free = &pool.free;
     let by_site = pool.samples.chunk_by(|a, b| a.sample.site == b.sample.site);
     let sites = crate::parallel::map(by_site.collect(), SiteScore::new);
-    let squared = |site: &SiteScore| {
-        let (factor, score) = (Factor::of_block(&site.working, free), pick(site.score.as_slice(), free));
-        (dot(&score, &factor.solve(&score)), factor.rank())
-    };
-    let (squares, ranks): (Vec<f64>, Vec<usize>) =
-        crate::parallel::map(sites.iter().collect(), squared).into_iter().unzip();
-    let spare = ranks.iter().sum::<usize>().checked_sub(free.len()).filter(|spare| *spare > 0)? as f64;
+    let parts = crate::parallel::map(sites.iter().collect(), |site| Whitened::new(site, free));
+    let rank: usize = parts.iter().map(|part| part.rank).sum();
+    let spare = rank.checked_sub(free.len()).filter(|spare| *spare > 0)? as f64;
     let working = sites.iter().fold(&pool.variance * 0.0, |sum, site| sum + &site.working);
     let effects = cross(&Factor::of_block(&working, free).inverse(), &block(&pool.variance, free));
-    let (sum, sum_of_squares) = (effects.trace(), effects.tr_dot(&effects));
-    let statistic = (squares.iter().sum::<f64>() * sum / sum_of_squares - 2.0 * selection.gain).max(0.0);
-    let degrees_of_freedom = spare / free.len() as f64 * sum * sum / sum_of_squares;
+    let evenness = effects.trace().powi(2) / effects.tr_dot(&effects) / free.len() as f64;
+    let mean_effect = parts.iter().map(|part| part.expected).sum::<f64>() / rank as f64;
+    let statistic = (least_squares(&parts) * evenness / mean_effect - selection.surplus).max(0.0);
+    let degrees_of_freedom = spare * evenness;
     let p_value = chi_squared_tail(statistic, degrees_of_freedom);
     let columns = if p_value < NAMED { differing(&sites, pool, selection, comparisons) } else { Vec::new() };
     (statistic + degrees_of_freedom + p_value).is_finite().then_some(Agreement {

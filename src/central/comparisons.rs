@@ -174,10 +174,11 @@ impl Solved<'_> {
 
 impl Comparisons {
     pub fn intervals(&self, estimates: &Estimates, confidence: f64) -> Vec<Option<Interval>> {
-        let estimated = self.all.iter().map(|comparison| estimates.of(&comparison.weights));
-        estimated
-            .map(|found| found.map(|(estimate, error)| Interval::new(estimate, error, confidence)))
-            .collect()
+        let interval = |Comparison { weights, .. }: &Comparison| {
+            let (estimate, error) = estimates.of(weights)?;
+            Some(Interval::new(estimate, error, estimates.freedom_of(weights), confidence))
+        };
+        self.all.iter().map(interval).collect()
     }
 
     /// In a product, the number's own slope is the one at the baseline, and so gains that of the new reference.

@@ -117,7 +117,8 @@ impl Coordinator {
         let answer = |body| Request::Answer(Box::new(Message(body)));
         match &self.stage {
             Stage::Describing { question, .. } => {
-                Request::Describe { categorical: question.settings.categorical.clone() }
+                let Settings { categorical, cluster, .. } = question.settings.clone();
+                Request::Describe { categorical, cluster }
             }
             Stage::Selecting { plan, .. } => answer(Body::Plan(plan.clone())),
             Stage::Summarising { model, .. } => answer(Body::Model(model.clone())),

@@ -45,6 +45,7 @@ impl Derivation {
         for name in [&settings.exclude, &settings.include, &settings.categorical].into_iter().flatten() {
             known(name, "")?;
         }
+        settings.sampling_columns().try_for_each(|(name, _)| known(name, "").map(drop))?;
         let kept: Vec<Term> = settings.keep.iter().map(read).collect::<Result<_>>()?;
         let asked: Vec<Term> = settings.derive.iter().map(read).collect::<Result<_>>()?;
         let mut derivation = Self { response, terms: Vec::new(), kept: kept.clone() };
@@ -66,6 +67,10 @@ impl Derivation {
         }
         if let Some(name) = settings.categorical.iter().find(|name| derivation.is_response(name)) {
             return Err(Error::settings(format!("{name} is the response, so it cannot also be a category")));
+        }
+        let is_used = |(name, _): &(&str, _)| derivation.is_response(name) || derivation.needs(name);
+        if let Some((name, role)) = settings.sampling_columns().find(is_used) {
+            return Err(Error::settings(format!("{name} holds the {role}, so no term can be made from it")));
         }
         Ok(derivation)
     }

@@ -12,14 +12,35 @@ use nalgebra::{DMatrix, DVector};
 pub type Weights = Vec<(usize, f64)>;
 
 /// Slopes on E, with their covariance.
+#[derive(Clone)]
 pub struct Estimates {
-    beta: DVector<f64>,
-    covariance: DMatrix<f64>,
+    pub beta: DVector<f64>,
+    pub covariance: DMatrix<f64>,
+    /// Each slope's degrees of freedom. Empty where they are so many that its error is normal.
+    pub freedom: Vec<f64>,
     /// The changes of β that the summaries cannot see.
     unseen: Vec<Vec<f64>>,
 }
 
 impl Estimates {
+    pub fn new(beta: DVector<f64>, covariance: DMatrix<f64>, freedom: Vec<f64>) -> Self {
+        Self { beta, covariance, freedom, unseen: Vec::new() }
+    }
+
+    /// With the degrees of freedom that the clusters of these `summaries` leave, if they have any.
+    pub fn by_clusters<'a>(self, summaries: impl Iterator<Item = &'a SampleSummary>) -> Self {
+        let freedom =
+            summaries.filter_map(|summary| Some(summary.clusters? - 1)).reduce(|sum, own| sum + own);
+        Self {
+            freedom: freedom.map_or(Vec::new(), |freedom| vec![freedom.max(1) as f64; self.beta.len()]),
+            ..self
+        }
+    }
+
+    pub fn freedom_of(&self, weights: &[(usize, f64)]) -> Option<f64> {
+        weights.iter().filter_map(|(j, _)| self.freedom.get(*j).copied()).reduce(f64::min)
+    }
+
     /// A combination's estimate and standard error, if the summaries determine it.
     pub fn of(&self, weights: &[(usize, f64)]) -> Option<(f64, f64)> {
         let is_moved_by = |change: &Vec<f64>| {
@@ -78,7 +99,7 @@ pub fn with_covariance(
         change[aliased] = -1.0;
         embed(&change, free, size)
     });
-    Estimates { beta: beta.clone(), covariance, unseen: unseen.collect() }
+    Estimates { beta: beta.clone(), covariance, freedom: Vec::new(), unseen: unseen.collect() }
 }
 
 /// Summaries added up, as if nothing had been selected.
@@ -117,7 +138,7 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
         && *rank == size
         && free.len() == size
     {
-        return Estimates { beta: estimate.clone(), covariance: (*covariance).clone(), unseen: Vec::new() };
+        return Estimates::new(estimate.clone(), (*covariance).clone(), Vec::new());
     }
     let pool = Pool::new(summands.iter().copied(), size);
     with_covariance(&pool.mean(free), &pool.information, &pool.score_variance, free)
@@ -125,9 +146,9 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
 
 /// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
 /// cannot tell apart, the later ones in `wanted` are set aside.
-pub fn selective(summands: &[Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
-    let pool = Pool::new(summands, size);
-    let mut likelihood = Likelihood::new(summands, pool.mean(wanted))?;
+pub fn selective(summands: &[&Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
+    let pool = Pool::new(summands.iter().copied(), size);
+    let mut likelihood = Likelihood::new(summands.iter().copied(), pool.mean(wanted))?;
     let (free, set_aside) = identified(&likelihood.information(), wanted);
     likelihood.maximise(&pool.mean(&free), &free)?;
     Ok(Selective {

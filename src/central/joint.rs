@@ -5,21 +5,30 @@ use super::estimates::Estimates;
 use crate::report::CategoryTest;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
-use crate::solve::stats::chi_squared_tail;
+use crate::solve::stats::{chi_squared_tail, f_tail};
 use nalgebra::DMatrix;
 
-pub fn summarise(comparisons: &Comparisons, selective: &Estimates) -> (Vec<Vec<f64>>, Vec<CategoryTest>) {
+/// The tests take the covariance of `tested`, which is that of `selective` unless that has too low a rank.
+pub fn summarise(
+    comparisons: &Comparisons,
+    selective: &Estimates,
+    tested: &Estimates,
+) -> (Vec<Vec<f64>>, Vec<CategoryTest>) {
     let all = &comparisons.all;
     // From one triangle, so that it is exactly symmetric.
-    let covariance = DMatrix::from_fn(all.len(), all.len(), |i, j| {
-        selective.covariance(&all[i.min(j)].weights, &all[i.max(j)].weights)
+    let [covariance, for_tests] = [selective, tested].map(|estimates| {
+        DMatrix::from_fn(all.len(), all.len(), |i, j| {
+            estimates.covariance(&all[i.min(j)].weights, &all[i.max(j)].weights)
+        })
     });
     let wald_test = |(place, baseline): (usize, &Baseline)| {
         let own: Vec<usize> = (0..all.len()).filter(|k| all[*k].baseline == Some(place)).collect();
         let slopes: Vec<f64> =
             own.iter().map(|k| Some(selective.of(&all[*k].weights)?.0)).collect::<Option<_>>()?;
-        let factor = Factor::of_block(&covariance, &own);
+        let factor = Factor::of_block(&for_tests, &own);
         let (statistic, degrees_of_freedom) = (dot(&slopes, &factor.solve(&slopes)), factor.rank());
+        let below = own.iter().filter_map(|k| selective.freedom_of(&all[*k].weights)).reduce(f64::min);
+        let above = degrees_of_freedom as f64;
         (degrees_of_freedom > 0 && statistic.is_finite()).then(|| CategoryTest {
             name: baseline.name.clone(),
             coefficients: own.iter().map(|k| all[*k].term.to_string()).collect(),
@@ -27,7 +36,11 @@ pub fn summarise(comparisons: &Comparisons, selective: &Estimates) -> (Vec<Vec<f
             rare_levels: baseline.has_rare_levels,
             statistic,
             degrees_of_freedom,
-            p_value: chi_squared_tail(statistic, degrees_of_freedom as f64),
+            denominator_degrees_of_freedom: below,
+            p_value: below.map_or_else(
+                || chi_squared_tail(statistic, above),
+                |below| f_tail(statistic / above, above, below),
+            ),
         })
     };
     let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();

@@ -10,6 +10,8 @@ use nalgebra::DMatrix;
 pub struct LassoStatistics {
     /// Column j, times J_k(β̂_k − β), is term j's statistic less its mean, in standard errors.
     pub loadings: DMatrix<f64>,
+    /// How far it moves for each unit of β̂_k's own entry j.
+    pub responses: Vec<f64>,
     /// For each term, how far its statistic was past the threshold for a negative slope, and for a positive one.
     /// `None` if the summary does not tell.
     pub excess: Vec<Option<[f64; 2]>>,
@@ -51,6 +53,7 @@ impl LassoStatistics {
                 }
             };
         }
-        Self { loadings, excess }
+        let responses = (0..size).map(|j| dot(column(information, j), column(&loadings, j))).collect();
+        Self { loadings, responses, excess }
     }
 }

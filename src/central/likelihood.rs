@@ -68,7 +68,10 @@ pub struct Likelihood<'a> {
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(summands: &'a [Summand], beta: DVector<f64>) -> Result<Self, Unsolved> {
+    pub fn new(
+        summands: impl IntoIterator<Item = &'a Summand<'a>>,
+        beta: DVector<f64>,
+    ) -> Result<Self, Unsolved> {
         Ok(Self {
             samples: parallel::try_map(summands, |summand| SampleLikelihood::new(summand, &beta, &[]))?,
             beta,

@@ -53,6 +53,7 @@ pub fn with_pooled_information(
     let factor = Factor::new(&gram);
     let solve = |v: &DVector<f64>| DVector::from_vec(factor.solve(v.as_slice()));
     let summary = |estimate: DVector<f64>, rows: usize, lasso: Option<&Lasso>| SampleSummary {
+        clusters: None,
         held: lasso.is_none(),
         rows,
         estimate: estimate.data.into(),

@@ -67,6 +67,16 @@ pub fn plan(
             plan.warnings.extend(column.mixed_units());
             continue;
         }
+        if let Some((_, role)) =
+            plan.settings.sampling_columns().find(|(own, _)| names::key(own) == names::key(&name))
+        {
+            column.check_sampling(role)?;
+            match is_among(&name, plan.settings.weights.as_slice()) {
+                true => column.check_weights()?,
+                false => plan.warnings.extend(column.listed_clusters()),
+            }
+            continue;
+        }
         let is_needed = derivation.needs(&name);
         if is_excluded && !is_needed {
             continue;
@@ -91,6 +101,12 @@ pub fn plan(
         plan.notes.extend(column.gaps(category.as_ref()));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }
+    // A category in the model takes up what its levels' rows have in common.
+    let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
+    let unclaimed =
+        columns.values().filter(|column| plan.settings.cluster.is_none() && !is_category(column.name));
+    let unclaimed: Vec<String> = unclaimed.filter_map(versions::Versions::unclaimed_clusters).collect();
+    plan.warnings.extend(unclaimed);
     derivation.check_products(&plan.columns)?;
     if plan.width() == 0 {
         return Err(Error::new(
@@ -108,6 +124,11 @@ pub fn plan(
             "a column must be selected by {} sites, but the study has only {sites}",
             plan.settings.min_sites
         )));
+    }
+    if !plan.settings.slopes.are_shared() && plan.sites.len() < 2 {
+        return Err(Error::settings(
+            "slopes cannot differ between sites in a study of one; use shared slopes, or split the file into sites",
+        ));
     }
     Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
 }

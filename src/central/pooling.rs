@@ -1,8 +1,10 @@
 //! One Newton step on the sum of all the samples' losses, which ignores selection.
 
 use super::estimates::{self, Estimates};
+use super::lasso_statistics::LassoStatistics;
 use super::selection_event::ActiveSet;
 use super::summand::Summand;
+use super::union::Selector;
 use crate::protocol::{SampleScore, SampleSummary};
 use crate::solve::factor::Factor;
 use crate::solve::{embed, pick};
@@ -34,8 +36,21 @@ pub struct Linearised<'a> {
 }
 
 impl<'a> Linearised<'a> {
+    fn selector(&self) -> Option<Selector<'a>> {
+        let statistics = LassoStatistics::new(self.sample.summary, self.sample.active?);
+        let (residual, covariance) = (&self.score * self.to_lasso, &self.variance * self.to_lasso);
+        Some(Selector::new(
+            self.sample.site,
+            statistics,
+            &residual,
+            &(&covariance * self.to_lasso),
+            &covariance,
+        ))
+    }
+
     /// Without a score at `start`, the summary stands in. `factor` brings scores to the scale of summaries.
-    fn new(sample: Sample<'a>, start: &DVector<f64>, factor: f64) -> Self {
+    /// A summary is weighted as if its errors had the `shared_scale`, if there is one.
+    fn new(sample: Sample<'a>, start: &DVector<f64>, factor: f64, shared_scale: Option<f64>) -> Self {
         let Summand { estimate, information, score_variance, .. } = sample.summand;
         match sample.score {
             Some(own) => Self {
@@ -45,13 +60,16 @@ impl<'a> Linearised<'a> {
                 to_lasso: 1.0 / (factor * own.score_scale * sample.summary.error_scale),
                 sample,
             },
-            None => Self {
-                score: *information * (estimate - start),
-                hessian: (*information).clone(),
-                variance: score_variance.clone(),
-                to_lasso: 1.0,
-                sample,
-            },
+            None => {
+                let weight = shared_scale.map_or(1.0, |scale| (sample.summary.error_scale / scale).powi(2));
+                Self {
+                    score: *information * (estimate - start) * weight,
+                    hessian: *information * weight,
+                    variance: score_variance * (weight * weight),
+                    to_lasso: 1.0 / weight,
+                    sample,
+                }
+            }
         }
     }
 }
@@ -70,12 +88,15 @@ pub struct Pool<'a> {
 
 impl<'a> Pool<'a> {
     /// Any scores were taken at `start`. The slopes that are not `wanted` end at zero.
-    pub fn new(samples: &[Sample<'a>], start: DVector<f64>, wanted: &[usize]) -> Self {
+    /// With `rows_alike`, a sample's own error scale plays no part in its weight.
+    pub fn new(samples: &[Sample<'a>], start: DVector<f64>, wanted: &[usize], rows_alike: bool) -> Self {
         // Weighted by f/τ(1−τ), a score has the variance J_k.
         let factors = samples.iter().filter_map(|own| Some(own.score?.score_scale * own.summary.error_scale));
         let factor = 1.0 / crate::solve::stats::quantile(&factors.collect::<Vec<_>>(), 0.5);
-        let mut samples =
-            crate::parallel::map(samples.to_vec(), |sample| Linearised::new(sample, &start, factor));
+        let shared_scale = samples.first().filter(|_| rows_alike).map(|first| first.summary.error_scale);
+        let mut samples = crate::parallel::map(samples.to_vec(), |sample| {
+            Linearised::new(sample, &start, factor, shared_scale)
+        });
         let (size, zero) = (start.len(), DMatrix::zeros(start.len(), start.len()));
         let hessian = samples.iter().fold(zero.clone(), |sum, sample| sum + &sample.hessian);
         let variance = samples.iter().fold(zero, |sum, sample| sum + &sample.variance);
@@ -85,6 +106,14 @@ impl<'a> Pool<'a> {
         let step = &slopes - start;
         samples.iter_mut().for_each(|sample| sample.score -= &sample.hessian * &step);
         Self { samples, slopes, free, set_aside, hessian, variance }
+    }
+
+    /// The selecting samples, beside the summed score.
+    pub fn selectors(&self) -> Vec<Selector<'a>> {
+        crate::parallel::map(self.samples.iter().collect(), Linearised::selector)
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     pub fn estimates(&self) -> Estimates {

@@ -1,16 +1,24 @@
 //! What a reader must be told beside the numbers.
 
+use super::comparisons::Comparisons;
+use super::estimates::Selective;
+use super::pooling::Sample;
+use crate::control::{Control, reword};
 use crate::model::Target;
 use crate::names::{self, count, grouped};
-use crate::protocol::{Model, SampleSummary, Summary};
-use crate::report::{Agreement, SiteReport};
+use crate::protocol::{Model, Plan, SampleSummary, Summary};
+use crate::report::{Agreement, Coefficient, Disagreement, SiteReport};
 
 /// Sites are said to disagree below this p-value.
 pub const DISAGREEMENT: f64 = 0.01;
 /// A site that uses less than this share of its rows earns a warning.
 const FEW_ROWS_KEPT: f64 = 0.7;
+/// With fewer clusters at a site, its intervals have not been shown to cover.
+const FEW_CLUSTERS: usize = 20;
+/// With fewer sites, the spread of a slope between them is hardly known.
+const FEW_SITES: usize = 5;
 
-fn sites<S: AsRef<str>>(mut names: Vec<S>) -> String {
+pub fn sites<S: AsRef<str>>(mut names: Vec<S>) -> String {
     names.dedup_by(|a, b| a.as_ref() == b.as_ref());
     format!("{} {}", if names.len() == 1 { "site" } else { "sites" }, names::list(names))
 }
@@ -22,7 +30,8 @@ pub fn about_sites(model: &Model, sites: &[SiteReport]) -> Vec<String> {
             let (used, rows) = (grouped(site.rows_used), count(site.rows, "row"));
             let keeps_few = (site.rows_used as f64) < FEW_ROWS_KEPT * site.rows as f64;
             return keeps_few.then(|| {
-                format!("Site {name} uses only {used} of its {rows}; the rest have missing cells.")
+                let zeros = model.plan.settings.weights.as_ref().map_or("", |_| " or a weight of zero");
+                format!("Site {name} uses only {used} of its {rows}; the rest have missing cells{zeros}.")
             });
         }
         Some(match model.selection_of(name) {
@@ -33,7 +42,19 @@ pub fn about_sites(model: &Model, sites: &[SiteReport]) -> Vec<String> {
             None => format!("Site {name} dropped out, and the analysis goes on without it."),
         })
     };
-    sites.iter().filter_map(about).collect()
+    let few: Vec<&String> = sites
+        .iter()
+        .filter(|site| site.clusters.is_some_and(|own| own < FEW_CLUSTERS))
+        .map(|site| &site.name)
+        .collect();
+    let few_clusters = (!few.is_empty()).then(|| {
+        format!(
+            "There are fewer than {FEW_CLUSTERS} clusters at {}, so the intervals may be too short, above all for a column \
+             that is the same throughout a cluster.",
+            self::sites(few)
+        )
+    });
+    sites.iter().filter_map(about).chain(few_clusters).collect()
 }
 
 fn alias_reason(of: Vec<&str>) -> String {
@@ -69,7 +90,37 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
     aliases.chain(own).collect()
 }
 
-pub fn set_aside(name: &str, of: Vec<&str>) -> String {
+pub fn declined(summaries: &[&Summary], fit: usize) -> Vec<String> {
+    let reasons = summaries
+        .iter()
+        .flat_map(|summary| summary.fits[fit].declined.iter().map(|why| (&summary.site, why)));
+    reasons.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect()
+}
+
+/// The notes on the terms of a fit that have no estimate, or none from some site.
+pub fn about_terms(
+    model: &Model,
+    fit: usize,
+    parts: &[(&str, &SampleSummary)],
+    Selective { free, set_aside: aside, .. }: &Selective,
+    comparisons: &Comparisons,
+) -> Vec<String> {
+    let (settings, terms, names) = (&model.plan.settings, &model.terms[fit], model.plan.term_names());
+    let name = |j: usize| names[terms[j]].as_str();
+    let mut notes: Vec<String> =
+        aside.iter().map(|(j, of)| set_aside(name(*j), of.iter().map(|j| name(*j)).collect())).collect();
+    let (estimated, lost): (Vec<usize>, Vec<usize>) =
+        free.iter().partition(|j| comparisons.all.iter().any(|comparison| comparison.source == **j));
+    notes.extend(lost.into_iter().map(|j| match settings.slopes.are_shared() {
+        true => set_aside(name(j), Vec::new()),
+        false => format!("{} has no mean over sites, as fewer than two of them estimate it.", name(j)),
+    }));
+    notes.extend(withheld(parts, &estimated.into_iter().map(|j| (j, name(j))).collect::<Vec<_>>()));
+    notes.extend(model.wanted(fit).is_empty().then(|| nothing_selected(settings.min_sites, terms.len())));
+    notes
+}
+
+fn set_aside(name: &str, of: Vec<&str>) -> String {
     let reason = if of.is_empty() {
         "no summary holds enough rows to estimate it".to_owned()
     } else {
@@ -79,7 +130,7 @@ pub fn set_aside(name: &str, of: Vec<&str>) -> String {
 }
 
 /// A note on the `estimated` terms, each with its place in the model, of which some site says nothing.
-pub fn withheld(parts: &[(&str, &SampleSummary)], estimated: &[(usize, &str)]) -> Option<String> {
+fn withheld(parts: &[(&str, &SampleSummary)], estimated: &[(usize, &str)]) -> Option<String> {
     let is_silent_on = |site: &[(&str, &SampleSummary)], j: usize| {
         site.iter().all(|(_, part)| part.information.0[(j, j)] == 0.0)
     };
@@ -96,24 +147,19 @@ pub fn withheld(parts: &[(&str, &SampleSummary)], estimated: &[(usize, &str)]) -
     })
 }
 
-pub fn nothing_selected(min_sites: usize, selected: usize) -> String {
+fn nothing_selected(min_sites: usize, selected: usize) -> String {
     match selected {
         0 => "No site selected any column.".to_owned(),
         _ => format!("No column was selected by at least {min_sites} sites."),
     }
 }
 
-pub fn about_fit(
-    parts: &[(&str, &SampleSummary)],
-    target: &Target,
-    size: usize,
-    agreement: Option<&Agreement>,
-) -> Vec<String> {
-    let having = |test: &dyn Fn(&SampleSummary) -> bool| {
-        let names: Vec<&str> = parts.iter().filter(|(_, part)| test(part)).map(|(site, _)| *site).collect();
+pub fn about_fit(samples: &[Sample], target: &Target, size: usize) -> Vec<String> {
+    let having = |test: &dyn Fn(&Sample) -> bool| {
+        let names: Vec<&str> = samples.iter().filter(|own| test(own)).map(|own| own.site).collect();
         (!names.is_empty()).then(|| sites(names))
     };
-    let tied = having(&|part| part.tied).map(|sites| {
+    let tied = having(&|own| own.summary.tied).map(|sites| {
         format!(
             "The response has heavy ties near this quantile at {sites}, so it may have no density there. \
              These intervals are not to be trusted; least squares (--loss squared) needs no density."
@@ -121,19 +167,51 @@ pub fn about_fit(
     });
     let tail = target.quantiles().into_iter().flatten().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
     let needed = (size + 1).max(10);
-    let thin_tail = having(&|part| tail.is_some_and(|tail| part.rows as f64 * tail < needed as f64)).map(|sites| {
+    // A score needs no fit of its own.
+    let is_thin = |own: &Sample| {
+        own.score.is_none() && tail.is_some_and(|tail| own.summary.rows as f64 * tail < needed as f64)
+    };
+    let thin_tail = having(&is_thin).map(|sites| {
         format!(
             "There are too few rows beyond this quantile at {sites}: fewer than {needed}, for a model of {}. \
              The intervals are rough; a τ nearer 0.5 is safer.",
             count(size, "column")
         )
     });
-    let disagreement = agreement.filter(|agreement| agreement.p_value < DISAGREEMENT).map(|agreement| {
+    [tied, thin_tail].into_iter().flatten().collect()
+}
+
+/// Rows that are wrongly taken for independent make sites seem to differ, so then the plan's warning stands alone.
+pub fn disagreement(plan: &Plan, agreement: &Agreement) -> Option<String> {
+    let mut has_clusters = false;
+    for warning in plan.warnings.iter().filter(|_| plan.settings.cluster.is_none()) {
+        reword(warning, |control| {
+            has_clusters |= control == Control::Cluster;
+            String::new()
+        });
+    }
+    let column =
+        |Disagreement { name, sites: apart, .. }: &Disagreement| format!("{name} (at {})", apart.join(", "));
+    (agreement.p_value < DISAGREEMENT && plan.settings.slopes.are_shared() && !has_clusters).then(|| {
         format!(
-            "The sites do not appear to share their slopes (p {}). Each estimate is then an average over these sites, \
-             and its interval leaves out how they differ.",
-            crate::numbers::p_value_phrase(agreement.p_value)
+            "The sites do not appear to share their slopes (p {}), most clearly for {}. Each estimate is then an average \
+             over these sites, and its interval leaves out how they differ; random slopes allow for that{}.",
+            crate::numbers::p_value_phrase(agreement.p_value),
+            names::list(agreement.columns.iter().map(column)),
+            Control::Slopes.mark_with("random")
         )
-    });
-    [tied, thin_tail, disagreement].into_iter().flatten().collect()
+    })
+}
+
+pub fn few_sites(coefficients: &[Coefficient]) -> Option<String> {
+    let is_few = |own: &&Coefficient| own.between_sites.is_some_and(|between| between.sites < FEW_SITES);
+    let few: Vec<&String> = coefficients.iter().filter(is_few).map(|own| &own.name).collect();
+    let which = if few.len() == coefficients.len() { "each slope".to_owned() } else { names::list(&few) };
+    (!few.is_empty()).then(|| {
+        format!(
+            "Fewer than {FEW_SITES} sites estimate {which}. Their own slopes are known, but so few say little of other sites: \
+             the spread may be far off, even where it is 0, and the intervals for the mean and for a new site are rough and \
+             often wide. Shared slopes give the average over just these sites."
+        )
+    })
 }

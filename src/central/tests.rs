@@ -16,6 +16,7 @@ type Sample = (SampleSummary, Option<ActiveSet>);
 fn sample(estimate: Vec<f64>, information: DMatrix<f64>, lasso: Option<(Vec<usize>, Vec<f64>)>) -> Sample {
     let (columns, lasso) = lasso.unzip();
     let summary = SampleSummary {
+        clusters: None,
         held: columns.is_none(),
         rows: 1,
         estimate,
@@ -46,7 +47,12 @@ fn summands(samples: &[Sample]) -> Vec<Summand<'_>> {
 /// The estimates and their standard errors.
 fn selective(samples: &[Sample]) -> (Vec<f64>, Vec<f64>) {
     let all: Vec<usize> = (0..samples[0].0.estimate.len()).collect();
-    each(&estimates::selective(&summands(samples), &all, all.len()).unwrap().estimates, &all)
+    each(
+        &estimates::selective(&summands(samples).iter().collect::<Vec<_>>(), &all, all.len())
+            .unwrap()
+            .estimates,
+        &all,
+    )
 }
 
 fn naive(samples: &[Sample]) -> (Vec<f64>, Vec<f64>) {

@@ -28,13 +28,15 @@ pub struct Selector<'a> {
     pub variances: Vec<f64>,
     /// Column j is statistic j's covariance with the pooled estimate.
     pub covariances: DMatrix<f64>,
+    /// How far statistic j moves with the site's own slope j.
+    pub responses: Vec<f64>,
 }
 
 impl<'a> Selector<'a> {
     /// On the scale of J_k(β̂_k − β): its `residual`, its `variance`, and the pooled estimate's `covariance` with it.
     pub fn new(
         site: &'a str,
-        LassoStatistics { loadings, excess }: LassoStatistics,
+        LassoStatistics { loadings, responses, excess }: LassoStatistics,
         residual: &DVector<f64>,
         variance: &DMatrix<f64>,
         covariance: &DMatrix<f64>,
@@ -45,6 +47,7 @@ impl<'a> Selector<'a> {
             residuals: loadings.tr_mul(residual),
             variances: (0..excess.len()).map(|j| dot(column(&spread, j), column(&loadings, j))).collect(),
             covariances: cross(&covariance.transpose(), &loadings),
+            responses,
             excess,
         }
     }
@@ -56,8 +59,8 @@ pub struct Adjustment {
     pub variance: DMatrix<f64>,
     /// For each term of E, the chance of its entry's selection.
     pub chances: Vec<f64>,
-    /// How much higher the selective log-likelihood peaks than the pooled one.
-    pub gain: f64,
+    /// How much selection is expected to add to the sum of the sites' squared departures from the pooled estimate.
+    pub surplus: f64,
 }
 
 /// One way in which a site could have selected an entry: a term and a sign.
@@ -66,10 +69,14 @@ struct Way {
     excess: f64,
     /// The covariance of that with the pooled estimate.
     covariance: Vec<f64>,
+    /// How far it moves with the site's own slope.
+    response: f64,
+    /// The share of its variance that the pooled estimate leaves.
+    left: f64,
 }
 
 /// For each site, the ways in which it could have selected an entry, and how many of the sites had to.
-struct Event {
+pub struct Event {
     ways: Vec<Vec<Way>>,
     needed: usize,
 }
@@ -80,6 +87,10 @@ struct Peak {
     /// What it adds to the variance.
     variance: f64,
     log_chance: f64,
+}
+
+fn any_of(chances: impl Iterator<Item = f64>) -> f64 {
+    chances.fold(0.0, |any, next| any + (1.0 - any) * next)
 }
 
 /// The chances that 0, 1, … of some independent events happen. The last is that of `most` or more.
@@ -95,12 +106,28 @@ fn count_distribution(chances: impl Iterator<Item = f64>, most: usize) -> Vec<f6
 }
 
 impl Event {
+    /// The log of its chance if each site's own slope varies about the pooled one with a further `variance`.
+    pub fn log_chance_with(&self, variance: f64) -> f64 {
+        self.log_chance_at(&|way| 1.0 + way.response.powi(2) * variance)
+    }
+
+    fn log_chance_at(&self, variance: &dyn Fn(&Way) -> f64) -> f64 {
+        let of_site =
+            |ways: &Vec<Way>| any_of(ways.iter().map(|way| normal_tail(-way.excess / variance(way).sqrt())));
+        count_distribution(self.ways.iter().map(of_site), self.needed)[self.needed].max(1e-300).ln()
+    }
+
+    /// E(Σz² | the event) − E(Σz²) given the pooled estimate, which is twice the slope of log P in the log variance.
+    fn surplus(&self) -> f64 {
+        let [less, more] = [-STEP, STEP].map(|step| self.log_chance_at(&|way| way.left * (1.0 + step)));
+        (more - less) / STEP
+    }
+
     /// Each site's chance of selecting, if its ways move by `distance` times their `slopes`.
     fn site_chances(&self, slopes: &[Vec<f64>], distance: f64) -> Vec<f64> {
         let of_site = |(site, ways): (usize, &Vec<Way>)| {
             let moved = |k: usize| slopes.get(site).map_or(0.0, |slopes| slopes[k] * distance);
-            let chances = ways.iter().enumerate().map(|(k, way)| normal_tail(-way.excess - moved(k)));
-            chances.fold(0.0, |any, next| any + (1.0 - any) * next)
+            any_of(ways.iter().enumerate().map(|(k, way)| normal_tail(-way.excess - moved(k))))
         };
         self.ways.iter().enumerate().map(of_site).collect()
     }
@@ -170,24 +197,24 @@ pub fn adjustment(
         let length =
             Some(explained(&gradient).sqrt()).filter(|length| (1e-9..f64::INFINITY).contains(length))?;
         let step: Vec<f64> = gradient.iter().map(|slope| slope / length).collect();
-        Some((event.peak(&solve(&step)), step))
+        Some((event.peak(&solve(&step)), step, event.surplus()))
     };
     let (mut shift, mut roots) = (vec![0.0; size], DMatrix::zeros(entries.len(), size));
-    let (mut chances, mut gain) = (vec![1.0; size], 0.0);
+    let (mut chances, mut surplus) = (vec![1.0; size], 0.0);
     for (k, found) in crate::parallel::map(entries.iter().collect(), of_entry).into_iter().enumerate() {
-        let Some((Peak { distance, variance, log_chance }, step)) = found else { continue };
+        let Some((Peak { distance, variance, log_chance }, step, own_surplus)) = found else { continue };
         add_scaled(&mut shift, distance, &step);
         (0..size).for_each(|j| roots[(k, j)] = variance.sqrt() * step[j]);
         let own_gain = -distance * distance / 2.0 - log_chance;
         entries[k].iter().for_each(|j| chances[*j] = (-own_gain).exp());
-        gain += own_gain;
+        surplus += own_surplus;
     }
-    Adjustment { shift: shift.into(), variance: gram(&roots), chances, gain }
+    Adjustment { shift: shift.into(), variance: gram(&roots), chances, surplus }
 }
 
 /// The event that enough sites select one of the entry's terms, with a sign that some site gave it. `None` if
 /// the sites whose rows say nothing of the entry were enough.
-fn event(
+pub fn event(
     model: &Model,
     fit: usize,
     entry: &[usize],
@@ -224,13 +251,61 @@ fn event(
                 ([-1.0, 1.0][side], column(&selector.covariances, j), selector.variances[j]);
             let excess =
                 Some(selector.excess[j]?[side]).filter(|excess| excess.is_finite() && variance > 0.0)?;
-            let deviation = variance.max(explained(covariance) / (1.0 - LEAST_LEFT)).sqrt();
+            let explained = explained(covariance);
+            let deviation = variance.max(explained / (1.0 - LEAST_LEFT)).sqrt();
             Some(Way {
                 excess: ((excess - sign * selector.residuals[j]) / deviation).clamp(-furthest, furthest),
                 covariance: covariance.iter().map(|own| sign * own / deviation).collect(),
+                left: 1.0 - explained / (deviation * deviation),
+                response: selector.responses[j] / deviation,
             })
         };
         signed.iter().filter_map(way).collect()
     };
     Some(Event { ways: selectors.iter().map(ways).collect(), needed })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The pooled estimate is the mean of `sites` independent statistics of unit variance, and has their correlation.
+    fn event(sites: usize, excess: f64, needed: usize) -> Event {
+        let correlation = (sites as f64).powf(-0.5);
+        let way = || {
+            vec![Way {
+                excess,
+                covariance: vec![correlation],
+                response: 1.0,
+                left: 1.0 - correlation.powi(2),
+            }]
+        };
+        Event { ways: (0..sites).map(|_| way()).collect(), needed }
+    }
+
+    #[test]
+    fn the_peak_is_that_of_the_selective_likelihood_on_a_grid() {
+        for (sites, excess, needed) in [(2, -1.0, 1), (4, -2.5, 1), (4, 0.5, 2), (16, -1.0, 2)] {
+            let likelihood = |t: f64| {
+                let miss = normal_tail(excess + t / (sites as f64).sqrt());
+                let one = f64::from(needed == 2) * sites as f64 * (1.0 - miss) * miss.powi(sites as i32 - 1);
+                -t * t / 2.0 - (1.0 - miss.powi(sites as i32) - one).ln()
+            };
+            let best = (-4000..=0)
+                .map(|t| f64::from(t) / 1000.0)
+                .max_by(|a, b| likelihood(*a).total_cmp(&likelihood(*b)))
+                .unwrap();
+            let information =
+                (2.0 * likelihood(best) - likelihood(best - 0.01) - likelihood(best + 0.01)) / 1e-4;
+            let Peak { distance, variance, .. } = event(sites, excess, needed).peak(&[1.0]);
+            assert!((distance + best).abs() < 2e-3, "{distance} for {best}");
+            assert!(((1.0 + variance) * information - 1.0).abs() < 0.01, "{variance} for {information}");
+        }
+    }
+
+    #[test]
+    fn a_column_that_is_selected_almost_surely_is_left_alone() {
+        let Peak { distance, variance, .. } = event(32, 1.0, 1).peak(&[1.0]);
+        assert!(distance < 1e-6 && variance < 1e-6, "{distance} {variance}");
+    }
 }

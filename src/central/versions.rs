@@ -97,6 +97,47 @@ impl Versions<'_> {
         }
     }
 
+    /// For the column that holds the clusters or the weights, which `role` names.
+    pub fn check_sampling(&self, role: &str) -> Result<()> {
+        let why = format!(
+            "column {}, which holds the {role}, is absent or empty; check its name and cells there",
+            self.name
+        );
+        self.lacking().map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
+    }
+
+    pub fn check_weights(&self) -> Result<()> {
+        self.refuse_unreadable()?;
+        match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
+            Some(sites) => Err(Error::of_column(
+                self.name,
+                format!("the weights in {} are text or dates, and not numbers", self.name),
+            )
+            .at_site(&sites)),
+            None => Ok(()),
+        }
+    }
+
+    /// For the clusters' column: a warning if a site described it before it knew that.
+    pub fn listed_clusters(&self) -> Option<String> {
+        let (name, sites) = (self.name, self.sites_where(|column| !column.levels.is_empty())?);
+        Some(format!(
+            "The description from {sites} lists values of {name}, which name clusters. The plan does not repeat them. \
+             A site keeps them to itself by describing its file with the cluster column named{}.",
+            Control::Cluster.mark_with(name)
+        ))
+    }
+
+    /// For a study without clusters: a warning if this column looks as if it should make them.
+    pub fn unclaimed_clusters(&self) -> Option<String> {
+        let (name, sites) = (self.name, self.sites_where(|column| column.repeats)?);
+        Some(format!(
+            "{name} looks like an identifier, and its values repeat at {sites}. If rows with the same {name} belong \
+             together, as a patient's visits do, the intervals are too short: name it as the cluster{}.",
+            Control::Cluster.mark_with(name)
+        ))
+    }
+
     /// `is_needed` for a derived term.
     pub fn decide(&self, settings: &Settings, is_needed: bool) -> Result<Use> {
         let is_wanted =

@@ -1,6 +1,6 @@
 //! All cores, and the choices of the settings for clap.
 
-use crate::{Loss, Method};
+use crate::{Loss, Method, Slopes};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use rayon::prelude::*;
@@ -31,6 +31,17 @@ impl ValueEnum for Loss {
 impl ValueEnum for Method {
     fn value_variants<'a>() -> &'a [Self] {
         Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = self.label();
+        Some(PossibleValue::new(name).help(help))
+    }
+}
+
+impl ValueEnum for Slopes {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Shared, Self::Random]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {

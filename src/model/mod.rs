@@ -7,7 +7,7 @@ mod term;
 
 pub use loss::{Loss, Target};
 pub use settings::fresh_seed;
-pub use settings::{CheckedSettings, Method, Settings, check_confidence, check_units};
+pub use settings::{CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
 pub use term::{Function, Term};
 
 /// Counted after categories are expanded.

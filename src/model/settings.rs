@@ -37,6 +37,32 @@ impl Method {
     }
 }
 
+/// Whether the sites share their slopes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Slopes {
+    /// One slope for all the sites
+    #[default]
+    Shared,
+    /// The mean of slopes that differ by site, with their spread
+    Random,
+}
+
+impl Slopes {
+    /// Its name in settings, and a line of help.
+    pub(crate) fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Shared => ("shared", "One slope for all the sites"),
+            Self::Random => ("random", "The mean of slopes that differ by site, with their spread"),
+        }
+    }
+
+    pub(crate) fn are_shared(&self) -> bool {
+        *self == Self::Shared
+    }
+}
+
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -55,6 +81,15 @@ pub struct Settings {
     pub method: Method,
     /// What about the response is modelled.
     pub loss: Loss,
+    /// The column whose value is the same in rows that belong together, such as a patient's visits.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cluster: Option<String>,
+    /// The column of sampling weights. They weigh rows within a site, and not the sites.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<String>,
+    /// Whether the sites share their slopes.
+    #[serde(skip_serializing_if = "Slopes::are_shared")]
+    pub slopes: Slopes,
     /// Columns to leave out.
     pub exclude: Vec<String>,
     /// Columns to offer for selection although they look like row numbers or miss many cells.
@@ -102,6 +137,9 @@ impl Default for Settings {
             simultaneous: false,
             method: Method::default(),
             loss: Loss::default(),
+            cluster: None,
+            weights: None,
+            slopes: Slopes::default(),
             exclude: Vec::new(),
             include: Vec::new(),
             categorical: Vec::new(),
@@ -140,7 +178,7 @@ impl Settings {
             self.by_level,
             !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
         ];
-        if self.rounds.is_some() {
+        if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() {
             3
         } else if is_new.contains(&true) {
             2
@@ -149,9 +187,22 @@ impl Settings {
         }
     }
 
+    /// Whether rows come in clusters or have weights.
+    pub(crate) fn is_sampled(&self) -> bool {
+        self.cluster.is_some() || self.weights.is_some()
+    }
+
+    /// The columns that say how rows were sampled, each with what it holds.
+    pub(crate) fn sampling_columns(&self) -> impl Iterator<Item = (&str, &'static str)> {
+        let columns = [(&self.cluster, "clusters"), (&self.weights, "weights")];
+        columns.into_iter().filter_map(|(name, role)| Some((name.as_deref()?, role)))
+    }
+
     /// Whether a fourth round would add anything.
     pub(crate) fn can_refine(&self) -> bool {
-        self.method == Method::Robust && matches!(self.loss, Loss::Quantile | Loss::Composite)
+        self.method == Method::Robust
+            && self.slopes.are_shared()
+            && matches!(self.loss, Loss::Quantile | Loss::Composite)
     }
 
     /// With four rounds, unless they say otherwise.
@@ -189,6 +240,23 @@ pub fn check_units(per: &BTreeMap<String, f64>) -> Result<()> {
             format!("the slope of {column} must be shown per a positive number of units, such as 10, and not {units}")
         })
     })
+}
+
+fn check_sampling(settings: &Settings) -> Result<()> {
+    let is_plain = !settings.is_sampled() && settings.slopes.are_shared();
+    require(is_plain || settings.method == Method::Robust, || {
+        "the paper's method has no clusters, weights or random slopes; use the robust method".to_owned()
+    })?;
+    let mut taken = [&settings.keep[..], &settings.include, &settings.categorical].concat();
+    taken.push(settings.response.clone());
+    for (name, role) in settings.sampling_columns() {
+        require(!names::key(name).is_empty(), || format!("name the column of the {role}"))?;
+        require(!names::is_among(name, &taken), || {
+            format!("{name} holds the {role}, so it cannot also be used in another way")
+        })?;
+        taken.push(name.to_owned());
+    }
+    Ok(())
 }
 
 /// From the system's own source of randomness.
@@ -243,6 +311,7 @@ impl TryFrom<Settings> for CheckedSettings {
                 format!("{name} cannot be both used and left out")
             })?;
         }
+        check_sampling(&settings)?;
         let seed = settings.seed.map_or_else(fresh_seed, Ok)?;
         require(seed <= MAX_SEED, || format!("the seed must be at most {MAX_SEED}"))?;
         Ok(Self(Settings { seed: Some(seed), ..settings }))

@@ -83,6 +83,8 @@ pub enum Request {
     Describe {
         /// Columns to describe as categories, whatever they look like.
         categorical: Vec<String>,
+        /// The column of the clusters. None of its values is sent, and the rules count its clusters.
+        cluster: Option<String>,
     },
     /// Answer this message.
     Answer(Box<Message>),
@@ -158,6 +160,13 @@ impl Message {
     fn format(&self) -> u32 {
         match &self.0 {
             Body::Estimate(_) | Body::Scores(_) => 3,
+            Body::Description(own) if own.columns.iter().any(|column| column.repeats) => 3,
+            Body::Selection(Selection { clusters: Some(_), .. }) => 3,
+            Body::Summary(own)
+                if own.fits.iter().flat_map(|fit| &fit.parts).any(|part| part.clusters.is_some()) =>
+            {
+                3
+            }
             Body::Summary(summary) if !summary.rare_levels.is_empty() => 2,
             _ => self.plan().map_or(1, Plan::format),
         }

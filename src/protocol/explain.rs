@@ -102,7 +102,7 @@ fn of_description(Description { site, rows, fingerprint, columns, notes }: &Desc
 
 /// The column's name, and what is said of it.
 fn of_column(column: &ColumnDescription) -> (String, String) {
-    let ColumnDescription { name, kind, missing, levels, unit, constant, patchy, problem } = column;
+    let ColumnDescription { name, kind, missing, levels, unit, constant, patchy, repeats, problem } = column;
     let kind = match kind {
         Kind::Number => "numbers",
         Kind::YesNo => "yes or no",
@@ -119,6 +119,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         constant.then(|| "the same in all rows, or in all but a few".to_owned()),
         (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
         patchy.then(|| "which is too many for it to be used unasked".to_owned()),
+        repeats.then(|| "like an identifier whose values repeat".to_owned()),
         problem.as_ref().map(|problem| format!("with the remark {}", quoted(problem))),
     ];
     let values = match levels.as_slice() {
@@ -186,6 +187,9 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         simultaneous,
         method,
         loss,
+        cluster,
+        weights,
+        slopes,
         exclude,
         include,
         categorical,
@@ -219,9 +223,15 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     ];
     let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
     lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
+    lines.extend(cluster.iter().map(|column| {
+        format!("Rows with the same {column} are one cluster. The disclosure rules count clusters, and none is named.")
+    }));
+    lines.extend(weights.iter().map(|column| format!("Each row counts by its weight in {column}.")));
+    lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
     lines.extend((!has_central_rows).then(|| {
         let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
-        format!("Each site sets {share} of its rows aside, drawn by the seed {seed}, and summarises them separately.")
+        let (which, units) = if cluster.is_some() { (" with enough clusters", "them") } else { ("", "its rows") };
+        format!("Each site{which} sets {share} of {units} aside, drawn by the seed {seed}, and summarises them separately.")
     }));
     let factors = [("penalty", penalty), ("pilot's penalty", pilot_penalty), ("bandwidth", bandwidth)];
     let unusual = factors.into_iter().filter(|(_, factor)| **factor != 1.0);
@@ -239,7 +249,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
 }
 
 fn of_selection(
-    Selection { study, site, selected, aliased, seal }: &Selection,
+    Selection { study, site, selected, aliased, clusters, seal }: &Selection,
     labels: &Labels,
 ) -> Vec<String> {
     let mut lines = vec![format!("That {} answers the plan of study {study}.", quoted(site))];
@@ -247,6 +257,9 @@ fn of_selection(
     lines.extend(aliased.iter().map(|Alias { term, of }| {
         format!("That {} is a copy or a sum of {} at this site.", labels.terms(&[*term]), labels.terms(of))
     }));
+    lines.extend(
+        clusters.map(|clusters| format!("That its smallest set of rows has {}.", count(clusters, "cluster"))),
+    );
     lines.push(format!("The seal {seal}, by which the site will know in round 3 that nothing has changed."));
     lines
 }
@@ -298,6 +311,7 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
     let SampleSummary {
         held,
         rows,
+        clusters,
         estimate,
         information,
         covariance,
@@ -314,6 +328,7 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
     let contents = [
         Some(format!("a {size} × {size} table from which their columns' variances and correlations follow")),
         covariance.as_ref().map(|_| "another for the slopes' uncertainty".to_owned()),
+        clusters.map(|clusters| format!("that the rows are in {}", count(clusters, "cluster"))),
         (!lasso.is_empty()).then(|| format!("{} from the lasso", count(lasso.len(), "slope"))),
         (margins > 0).then(|| format!("how near {} came to being selected", count(margins, "other column"))),
         Some(format!("the size of the errors, about {}", about(*error_scale))),
@@ -343,7 +358,7 @@ fn of_estimate(Estimate { study: _, slopes: _, sites, model }: &Estimate) -> Vec
 fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&Model>) -> Vec<String> {
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![format!("That {} answers estimate {estimate} of study {study}.", quoted(site))];
-    for (fit, FitScores { parts, declined }) in fits.iter().enumerate() {
+    for (fit, FitScores { parts, declined, long_tailed, effective_rows }) in fits.iter().enumerate() {
         let at = labels.at(fit);
         lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _ }| {
             let size = score.len();
@@ -356,6 +371,10 @@ fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&
                 labels.in_model(answered, fit, reported.collect()),
             )
         }));
+        lines.extend(
+            (!effective_rows.is_empty()).then(|| format!("Roughly how many rows carry each slope{at}.")),
+        );
+        lines.extend(long_tailed.then(|| format!("That the response has a long tail{at}.")));
         lines.extend(
             declined
                 .iter()

@@ -73,7 +73,11 @@ impl Plan {
         });
         let answering = samples.filter(|(rows, _)| *rows >= ROWS_TO_ANSWER * (size + 1) as f64);
         let most = answering.map(|(rows, needed)| ((rows / needed) as usize).saturating_sub(1)).min();
-        most.unwrap_or(0).min(crate::solve::MAX_MODEL)
+        let clusters = selections.iter().filter_map(|selection| selection.clusters);
+        // A category may be constant within clusters, and each of its terms then needs them as others need rows.
+        let by_clusters =
+            clusters.map(|clusters| ((clusters as f64 / ROWS_TO_ANSWER) as usize).saturating_sub(1));
+        by_clusters.fold(most.unwrap_or(0).min(crate::solve::MAX_MODEL), usize::min)
     }
 }
 

@@ -39,6 +39,9 @@ pub struct ColumnDescription {
     /// Its missing cells would cost too many rows.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub patchy: bool,
+    /// It looks like an identifier, and its values repeat.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub repeats: bool,
     /// Why it cannot be read as numbers, or be the category that was asked for. Gives the line and never the cell.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub problem: Option<String>,

@@ -40,6 +40,10 @@ pub struct FitScores {
     pub parts: Vec<SampleScore>,
     /// Why a part of the site's summary has no score.
     pub declined: Vec<String>,
+    /// The response reaches far out beyond this quantile.
+    pub long_tailed: bool,
+    /// For each term, about how many rows carry its slope; 0 if it is withheld. Empty if the rules allow no score.
+    pub effective_rows: Vec<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,7 +93,9 @@ impl Scores {
                     && part.score_scale.is_normal()
                     && part.score_scale > 0.0
             };
-            fit.parts.is_sorted_by(|a, b| !a.held && b.held) && fit.parts.iter().all(is_in_range)
+            [0, slopes.len()].contains(&fit.effective_rows.len())
+                && fit.parts.is_sorted_by(|a, b| !a.held && b.held)
+                && fit.parts.iter().all(is_in_range)
         };
         require(
             self.fits.len() == estimate.slopes.len() && self.fits.iter().zip(&estimate.slopes).all(is_shaped),

@@ -25,6 +25,9 @@ pub struct Selection {
     /// E_k for each fit: ascending positions among the plan's terms.
     pub selected: Vec<Vec<usize>>,
     pub aliased: Vec<Alias>,
+    /// The clusters in the smaller of its samples, which limit the model's size.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
     /// A hash of the site's data, rules, plan and selection, which only the site can work out again.
     pub seal: String,
 }
@@ -52,6 +55,9 @@ pub struct SampleSummary {
     /// These rows took no part in selection.
     pub held: bool,
     pub rows: usize,
+    /// How many clusters they are in, if the plan has clusters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
     /// β̂_k
     pub estimate: Vec<f64>,
     /// J_k = n_k·Σ̂_k/σ̂_k², by which the estimate is weighted.
@@ -210,6 +216,7 @@ impl Summary {
                 let is_paper = model.plan.settings.method == crate::model::Method::Paper;
                 if Some(part.lasso.len()) != selected
                     || part.rows > self.rows_used
+                    || part.clusters.is_some() != model.plan.settings.cluster.is_some()
                     || is_paper != part.response_scale.is_some()
                 {
                     return Err(Error::new(
@@ -229,6 +236,7 @@ impl SampleSummary {
         let is_positive = |x: f64| x > 0.0 && x.is_finite();
         let in_range = self.estimate.len() == size
             && self.rows > 0
+            && self.clusters.is_none_or(|clusters| (1..=self.rows).contains(&clusters))
             && [0, size].contains(&self.margins.len())
             && self.margins.iter().flatten().flatten().all(|margin| *margin >= 0.0 && margin.is_finite())
             && is_positive(self.error_scale)

@@ -127,7 +127,9 @@ impl Report {
         let covariance = fit.covariance_matrix().map_err(|error| error.to_string())?;
         let error = weights.dot(&(covariance * &weights)).sqrt();
         if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
-            Ok(Interval::new(estimate, error, self.settings.level))
+            let used = fit.coefficients.iter().zip(&weights).filter(|(_, weight)| **weight != 0.0);
+            let freedom = used.filter_map(|(own, _)| own.selective.degrees_of_freedom).reduce(f64::min);
+            Ok(Interval::new(estimate, error, freedom, self.settings.level))
         } else {
             Err("its terms cancel or are references, which count as zero, or its multiples are too large"
                 .to_owned())

@@ -43,20 +43,17 @@ impl Drawing {
         let table = |(index, fit): (usize, _)| FitTable {
             title: report.title_of(fit),
             columns: rows.iter().filter_map(|row| Some(row.fits[index]?.name.clone())).collect(),
-            rows: rows
-                .iter()
-                .filter_map(|row| Some(tables::cells(report, fit, row.fits[index]?).to_vec()))
-                .collect(),
+            rows: rows.iter().filter_map(|row| Some(tables::cells(report, fit, row.fits[index]?))).collect(),
             tests: tables::tests(fit),
         };
         Self {
             svg: forest::forest(report, view),
             columns: rows.iter().map(|row| row.name.to_owned()).collect(),
-            headings: tables::HEADINGS.map(str::to_owned).to_vec(),
+            headings: tables::headings(report),
             fits: report.fits.iter().enumerate().map(table).collect(),
             sites: tables::site_rows(report),
             methods: words::methods_paragraph(report),
-            assumptions: words::assumptions(report).map(str::to_owned).to_vec(),
+            assumptions: words::assumptions(report),
         }
     }
 }

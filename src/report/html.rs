@@ -67,13 +67,7 @@ pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> St
         body += &warnings(&fit.warnings);
         let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::cells(report, fit, c));
         if !fit.coefficients.is_empty() {
-            body += &table(
-                &[tables::HEADINGS.map(str::to_owned)]
-                    .into_iter()
-                    .chain(cells)
-                    .map(Vec::from)
-                    .collect::<Vec<_>>(),
-            );
+            body += &table(&[tables::headings(report)].into_iter().chain(cells).collect::<Vec<_>>());
         }
         body += &list(
             &rows

@@ -19,7 +19,8 @@ pub mod words;
 pub use contrast::Contrast;
 pub use html::html;
 pub use result::{
-    Agreement, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report, SiteEstimate, SiteReport,
+    Agreement, BetweenSites, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report, SiteEstimate,
+    SiteReport,
 };
 
 /// The three kinds of interval, in the order in which they are shown.

@@ -1,11 +1,12 @@
 //! What can be changed in a finished result: the confidence, whether it is simultaneous, and the units shown.
 
-use super::{Coefficient, Fit, Interval, Report};
+use super::{BetweenSites, Coefficient, Fit, Interval, Report};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Term, check_confidence, check_units};
 use crate::names;
 use crate::numbers::short;
 use crate::solve::simultaneous::critical_value;
+use crate::solve::stats::normal_quantile;
 use nalgebra::DMatrix;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -41,14 +42,15 @@ impl Report {
         let critical: Vec<f64> =
             if simultaneous { crate::parallel::try_map(&self.fits, critical)? } else { Vec::new() };
         for (index, fit) in self.fits.iter_mut().enumerate() {
-            let alone =
-                |interval: &Interval| Interval::new(interval.estimate, interval.std_error, confidence);
+            let (alone, together) = (normal_quantile(0.5 + confidence / 2.0), critical.get(index));
             for coefficient in &mut fit.coefficients {
-                coefficient.sites.iter_mut().for_each(|site| site.interval = alone(&site.interval));
-                for interval in coefficient.intervals_mut() {
-                    let together =
-                        |critical: &f64| Interval::reaching(interval.estimate, interval.std_error, *critical);
-                    *interval = critical.get(index).map_or_else(|| alone(interval), together);
+                coefficient.sites.iter_mut().for_each(|site| site.interval = site.interval.reaching(alone));
+                coefficient.intervals_mut().for_each(|own| *own = own.reaching(*together.unwrap_or(&alone)));
+                if let Some(BetweenSites { spread, prediction, .. }) = &mut coefficient.between_sites {
+                    let mean = coefficient.selective;
+                    let new_site =
+                        Interval { std_error: mean.std_error.hypot(*spread), ..mean }.reaching(alone);
+                    *prediction = [new_site.lower, new_site.upper];
                 }
             }
         }
@@ -111,6 +113,11 @@ impl Report {
                 [estimate, std_error, lower, upper].into_iter().for_each(|number| *number *= units);
             };
             coefficient.intervals_mut().for_each(scale);
+            if let Some(BetweenSites { spread, prediction: [lower, upper], .. }) =
+                &mut coefficient.between_sites
+            {
+                [spread, lower, upper].into_iter().for_each(|number| *number *= units);
+            }
             coefficient.sites.iter_mut().for_each(|site| scale(&mut site.interval));
         }
         Cow::Owned(shown)

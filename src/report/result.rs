@@ -5,7 +5,7 @@ use crate::json;
 use crate::model::{Settings, Target, Term, check_confidence, check_units};
 use crate::numbers::rounded;
 use crate::protocol::{FORMAT, Fault};
-use crate::solve::stats::{normal_quantile, two_sided_p_value};
+use crate::solve::stats::{as_student, normal_quantile, student_p_value};
 use serde::{Deserialize, Serialize};
 
 /// Everything that an analysis found, and all that is needed to repeat it.
@@ -49,6 +49,9 @@ pub struct SiteReport {
     pub rows_dropped: usize,
     /// Of the rows used, those that took no part in selection.
     pub rows_held: usize,
+    /// The clusters behind its summaries, if the study has clusters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
 }
 
 /// One model and its intervals.
@@ -68,7 +71,7 @@ pub struct Fit {
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,
-    /// `None` under the paper's method, and when no two sites estimate the same thing.
+    /// `None` under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough.
     pub agreement: Option<Agreement>,
     /// Reasons to doubt this fit.
     pub warnings: Vec<String>,
@@ -119,6 +122,9 @@ pub struct CategoryTest {
     pub statistic: f64,
     /// Its degrees of freedom.
     pub degrees_of_freedom: usize,
+    /// With clusters or random slopes, the statistic over its degrees of freedom is taken for an F with these below.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub denominator_degrees_of_freedom: Option<f64>,
     /// Small when the levels differ.
     pub p_value: f64,
 }
@@ -144,8 +150,26 @@ pub struct Coefficient {
     pub splitting: Option<Interval>,
     /// From all rows, ignoring selection. It is for comparison, and covers too rarely.
     pub naive: Interval,
+    /// Under random slopes, how the slope differs by site. The intervals above are then for its mean.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub between_sites: Option<BetweenSites>,
+    /// Whether one of the fit's warnings says that this interval may cover less often than it claims.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub doubtful: bool,
     /// Each site's own estimate, also ignoring selection.
     pub sites: Vec<SiteEstimate>,
+}
+
+/// How a slope differs by site.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BetweenSites {
+    /// How many sites estimate it.
+    pub sites: usize,
+    /// The standard deviation of the sites' true slopes.
+    pub spread: f64,
+    /// The ends of a prediction interval for the true slope at a new site, for this one slope alone.
+    pub prediction: [f64; 2],
 }
 
 /// What one site's rows say by themselves.
@@ -172,18 +196,27 @@ pub struct Interval {
     pub upper: f64,
     /// Two-sided, for a slope of zero, and for this one slope alone.
     pub p_value: f64,
+    /// With clusters or random slopes it rests on Student's t, with these degrees of freedom.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub degrees_of_freedom: Option<f64>,
 }
 
 impl Interval {
-    pub(crate) fn new(estimate: f64, std_error: f64, confidence: f64) -> Self {
-        Self::reaching(estimate, std_error, normal_quantile(0.5 + confidence / 2.0))
+    pub(crate) fn new(
+        estimate: f64,
+        std_error: f64,
+        degrees_of_freedom: Option<f64>,
+        confidence: f64,
+    ) -> Self {
+        let p_value = student_p_value(estimate / std_error, degrees_of_freedom);
+        Self { estimate, std_error, lower: estimate, upper: estimate, p_value, degrees_of_freedom }
+            .reaching(normal_quantile(0.5 + confidence / 2.0))
     }
 
-    /// `critical` standard errors either way.
-    pub(super) fn reaching(estimate: f64, std_error: f64, critical: f64) -> Self {
-        let reach = critical * std_error;
-        let p_value = two_sided_p_value(estimate / std_error);
-        Self { estimate, std_error, lower: estimate - reach, upper: estimate + reach, p_value }
+    /// `critical` standard errors either way, or as many more as its degrees of freedom ask.
+    pub(super) fn reaching(self, critical: f64) -> Self {
+        let reach = as_student(critical, self.degrees_of_freedom) * self.std_error;
+        Self { lower: self.estimate - reach, upper: self.estimate + reach, ..self }
     }
 
     /// The estimate and the two ends, to the digits that the standard error supports.
@@ -221,6 +254,12 @@ impl Coefficient {
             Some((column, level)) => Term::Level { column: column.to_owned(), level: level.to_owned() },
             None => Term::column(&self.name),
         })
+    }
+
+    /// The spread between sites and the ends of the prediction interval, to the digits that the mean's error supports.
+    pub(super) fn rounded_between_sites(&self) -> Option<[String; 3]> {
+        let BetweenSites { spread, prediction: [lower, upper], .. } = self.between_sites?;
+        Some([spread, lower, upper].map(|value| rounded(value, self.selective.std_error)))
     }
 
     pub(super) fn intervals_mut(&mut self) -> impl Iterator<Item = &mut Interval> {

@@ -24,7 +24,14 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
         (_, Some(other)) => format!("No site selected it; it came into the model with {other}."),
         (_, None) => format!("It was selected by {}.", names::list(&coefficient.selected_by)),
     };
-    let sentences = [Some(words.claim()), words.other_forms(), Some(verdict.to_owned()), Some(origin)];
+    let between = coefficient.rounded_between_sites().map(|[spread, lower, upper]| {
+        format!(
+            "That is the mean over sites. The coefficient differs between them with a standard deviation of {spread}, \
+             and at a new site would lie between {lower} and {upper}."
+        )
+    });
+    let sentences =
+        [Some(words.claim()), between, words.other_forms(), Some(verdict.to_owned()), Some(origin)];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 

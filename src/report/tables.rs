@@ -5,28 +5,42 @@ use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report};
 use crate::names::{count, grouped, printable};
 use crate::numbers;
 
-pub const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
+const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
+const OF_RANDOM_SLOPES: [&str; 2] = ["Spread between sites", "At a new site"];
+
+pub fn headings(report: &Report) -> Vec<String> {
+    let more = OF_RANDOM_SLOPES.into_iter().filter(|_| !report.settings.slopes.are_shared());
+    HEADINGS.into_iter().chain(more).map(str::to_owned).collect()
+}
 
 /// `report` is in the units that are shown.
-pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> [String; 6] {
+pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
     let origin = match brought_by(fit, coefficient) {
         _ if coefficient.kept => "(kept)".to_owned(),
         Some(other) => format!("(with {other})"),
         None => coefficient.selected_by.join(", "),
     };
-    [
+    let mut cells = vec![
         report.label(coefficient),
         coefficient.selective.in_brackets(),
         numbers::p_value(coefficient.selective.p_value),
         coefficient.splitting.as_ref().map_or("–".to_owned(), Interval::in_brackets),
         coefficient.naive.in_brackets(),
         origin,
-    ]
+    ];
+    if !report.settings.slopes.are_shared() {
+        let between = coefficient.rounded_between_sites();
+        cells.extend(between.map_or(["–", "–"].map(str::to_owned), |[spread, lower, upper]| {
+            [spread, format!("[{lower}, {upper}]")]
+        }));
+    }
+    cells
 }
 
 pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
-    let headings =
+    let mut headings =
         ["Site", "Role", "Rows", "Used", "Dropped", "Held out of selection"].map(str::to_owned).to_vec();
+    headings.extend(report.settings.cluster.as_ref().map(|_| "Clusters".to_owned()));
     let rows = report.sites.iter().map(|site| {
         let role = if site.dropped_out {
             "dropped out"
@@ -36,7 +50,9 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
             "selects"
         };
         let counts = [site.rows, site.rows_used, site.rows_dropped, site.rows_held].map(grouped);
-        [site.name.clone(), role.to_owned()].into_iter().chain(counts).collect()
+        let clusters =
+            report.settings.cluster.as_ref().map(|_| site.clusters.map_or("–".to_owned(), grouped));
+        [site.name.clone(), role.to_owned()].into_iter().chain(counts).chain(clusters).collect()
     });
     [headings].into_iter().chain(rows).collect()
 }
@@ -66,14 +82,16 @@ pub fn comparisons(fit: &Fit) -> Vec<(String, String)> {
 pub fn tests(fit: &Fit) -> Vec<String> {
     let with_test = |(name, words): (String, String)| {
         let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
-            let (freedom, p) =
-                (count(test.degrees_of_freedom, "degree"), numbers::p_value_phrase(test.p_value));
+            let (above, p) = (test.degrees_of_freedom, numbers::p_value_phrase(test.p_value));
+            let statistic = match test.denominator_degrees_of_freedom {
+                None => format!("χ² = {:.1} on {}", test.statistic, count(above, "degree")),
+                Some(below) => {
+                    format!("F = {:.1} on {above} and {below} degrees", test.statistic / above as f64)
+                }
+            };
             let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
             let there = fit.conditions(own).map_or("", |_| " there");
-            format!(
-                " Test that they do not differ{there}: χ² = {:.1} on {freedom} of freedom, p {p}.",
-                test.statistic
-            )
+            format!(" Test that they do not differ{there}: {statistic} of freedom, p {p}.")
         });
         format!("{words}.{}", test.unwrap_or_default())
     };
@@ -123,13 +141,12 @@ impl Report {
         text += &aligned(&site_rows(self));
         for fit in &shown.fits {
             text += &format!("\n{}\n", self.title_of(fit));
-            let rows = [HEADINGS.map(str::to_owned)]
-                .into_iter()
-                .chain(fit.coefficients.iter().map(|c| cells(self, fit, c)));
+            let rows =
+                [headings(self)].into_iter().chain(fit.coefficients.iter().map(|c| cells(self, fit, c)));
             text += &if fit.coefficients.is_empty() {
                 "No column was selected.\n".to_owned()
             } else {
-                aligned(&rows.map(Vec::from).collect::<Vec<_>>())
+                aligned(&rows.collect::<Vec<_>>())
             };
             text.extend(tests(fit).iter().map(|line| printable(line) + "\n"));
         }
@@ -152,6 +169,13 @@ impl Report {
         ];
         let has_levels =
             self.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
+        let are_random = !self.settings.slopes.are_shared();
+        records[0].extend(
+            ["spread", "prediction_lower", "prediction_upper"]
+                .map(str::to_owned)
+                .into_iter()
+                .filter(|_| are_random),
+        );
         records[0].extend(has_levels.then(|| "compared_with".to_owned()));
         for fit in &self.shown().fits {
             for coefficient in &fit.coefficients {
@@ -162,7 +186,11 @@ impl Report {
                 ];
                 let numbers = coefficient.intervals().into_iter().flat_map(exact_numbers);
                 let baseline = has_levels.then(|| inert(&baseline(fit, coefficient).unwrap_or_default()));
-                records.push(labels.into_iter().chain(numbers).chain(baseline).collect());
+                let between =
+                    coefficient.between_sites.map(|own| [own.spread, own.prediction[0], own.prediction[1]]);
+                let between = between.map(|own| own.map(|number| format!("{number:?}"))).unwrap_or_default();
+                let between = between.into_iter().filter(|_| are_random);
+                records.push(labels.into_iter().chain(numbers).chain(between).chain(baseline).collect());
             }
         }
         as_csv(&records)

@@ -4,9 +4,19 @@ use super::Report;
 use crate::model::{Method, Settings};
 use crate::names::{self, count};
 
-pub fn assumptions(report: &Report) -> [&'static str; 5] {
-    [
-        "Rows are independent of each other, and the slopes are the same at every site. Each site has its own intercept.",
+pub fn assumptions(report: &Report) -> Vec<String> {
+    let Settings { cluster, weights, slopes, .. } = &report.settings;
+    let rows = cluster.as_ref().map_or("Rows".to_owned(), |column| format!("Rows that differ in {column}"));
+    let slopes = match slopes.are_shared() {
+        true => "the slopes are the same at every site",
+        false => "the sites' slopes are drawn from one roughly normal law, as a new site's would be",
+    };
+    let sampling =
+        format!("{rows} are independent of each other, and {slopes}. Each site has its own intercept.");
+    let weights = weights.as_ref().map(|column| {
+        format!("Within a site, {column} goes inversely with a row's chance of being sampled. It does not weigh the sites.")
+    });
+    let others = [
         "The model holds the columns that matter. If it does not, the intervals are for the best linear fit on the columns that it does hold.",
         if report.settings.simultaneous {
             "The intervals are large-sample approximations, and hold for all of a fit's coefficients at once. Each p-value is for its own coefficient alone."
@@ -15,7 +25,8 @@ pub fn assumptions(report: &Report) -> [&'static str; 5] {
         },
         "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
         "A slope is an association with the other columns held equal, and need not be a cause.",
-    ]
+    ];
+    [sampling].into_iter().chain(weights).chain(others.map(str::to_owned)).collect()
 }
 
 pub fn methods_paragraph(report: &Report) -> String {
@@ -46,6 +57,16 @@ pub fn methods_paragraph(report: &Report) -> String {
     });
     let terms = derived.unwrap_or_default() + categories.unwrap_or_default();
     let variant = match settings.method {
+        Method::Robust if !settings.slopes.are_shared() => {
+            "in fedquant's form for slopes that differ, which averages the sites' own fits by restricted maximum likelihood, with Hartung and Knapp's intervals, and conditions on the union of the selections"
+        }
+        Method::Robust if settings.rounds == Some(4) => {
+            "in fedquant's robust form, which takes a Newton step from the pooled fits in a fourth round, uses a sandwich covariance, and conditions on the union of the selections"
+        }
+        // A result that does not give its rounds conditioned on each site's selection under every loss.
+        Method::Robust if settings.is_sampled() || (settings.rounds.is_some() && !settings.can_refine()) => {
+            "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on the union of the selections"
+        }
         Method::Robust => {
             "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on each site's selected columns and signs"
         }
@@ -53,11 +74,20 @@ pub fn methods_paragraph(report: &Report) -> String {
             "with fedquant's corrections, which assumes one error density and conditions on each site's subgradient"
         }
     };
+    let clusters = settings.cluster.as_ref().map(|column| {
+        let clusters = count(report.sites.iter().filter_map(|site| site.clusters).sum(), "cluster");
+        format!(" Selection and standard errors allowed for {clusters} by {column}.")
+    });
+    let weights = settings
+        .weights
+        .as_ref()
+        .map(|column| format!(" Rows had the sampling weights in {column}, scaled within each site."));
+    let sampling = clusters.unwrap_or_default() + &weights.unwrap_or_default();
     format!(
         "{model} fitted to {} at {sites}, each with its own intercept, without pooling rows. Sites selected columns by the lasso, \
          and {} took no part in selection. The model holds the columns that {rule} selected{kept}.{terms} The {} confidence intervals \
          allow for this selection by the method of Yuan, Teng and Zhou (\"Distributed Selective Inference for Quantile Regression\"), \
-         {variant}. The software was fedquant {}, with seed {}.",
+         {variant}.{sampling} The software was fedquant {}, with seed {}.",
         rows(|site| site.rows_used),
         rows(|site| site.rows_held),
         report.confidence(),
@@ -101,7 +131,7 @@ impl Inputs {
 
 /// The command that repeats the run.
 pub fn command_line(report: &Report, inputs: &Inputs) -> String {
-    let (settings, usual) = (&report.settings, Settings::default());
+    let (settings, usual) = (&report.settings, Settings::default().with_all_rounds());
     let mut flags = vec![("response", settings.response.clone())];
     let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
     let reference = settings.reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
@@ -126,6 +156,11 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
             ("level", settings.level.to_string()),
             ("method", settings.method.label().0.to_owned()),
             ("loss", settings.loss.label().0.to_owned()),
+            ("cluster", settings.cluster.clone().unwrap_or_default()),
+            ("weights", settings.weights.clone().unwrap_or_default()),
+            ("slopes", settings.slopes.label().0.to_owned()),
+            // A result that does not give its rounds had three.
+            ("rounds", if settings.can_refine() { settings.rounds.unwrap_or(3) } else { 4 }.to_string()),
             ("min-sites", settings.min_sites.to_string()),
             ("penalty", settings.penalty.to_string()),
             ("pilot-penalty", settings.pilot_penalty.to_string()),

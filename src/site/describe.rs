@@ -5,20 +5,35 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
 use crate::protocol::{ColumnDescription, Description, Kind, short_hash};
-use crate::table::{Column, FEW_CODES, Table};
+use crate::solve::sampling::Clusters;
+use crate::table::{Column, FEW_CODES, Levels, Table};
 
 /// A column is patchy if it misses more than this share of its cells,
 const MOST_MISSING: f64 = 0.2;
 /// or if, with the columns that miss fewer, it would leave less than this share of the rows.
 const LEAST_KEPT: f64 = 0.5;
 
-pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules) -> Result<Description> {
+pub fn describe(
+    site: &str,
+    table: &Table,
+    categorical: &[String],
+    cluster: Option<&str>,
+    rules: Rules,
+) -> Result<Description> {
     if table.rows < rules.min_rows {
         let rows = count(table.rows, "row");
         return Err(Error::new(ErrorKind::TooFewRows, format!("it has too few rows to take part: {rows}")));
     }
-    let describe =
-        |column: &Column| describe_column(column, names::is_among(&column.name, categorical), rules);
+    let absent =
+        |name: &str| Error::of_column(name, format!("it has no column {name} to tell its clusters by"));
+    let cluster = cluster.map(|name| table.column(name).ok_or_else(|| absent(name))).transpose()?;
+    let clusters = cluster.map(Column::clusters);
+    let describe = |column: &Column| {
+        if cluster.is_some_and(|cluster| cluster.name == column.name) {
+            return Ok(unlisted(column));
+        }
+        describe_column(column, names::is_among(&column.name, categorical), clusters.as_ref(), rules)
+    };
     let mut columns = crate::parallel::try_map(&table.columns, describe)?;
     mark_patchy(table, &mut columns);
     let fingerprint = short_hash(&table.digest.to_string());
@@ -31,7 +46,43 @@ pub fn describe(site: &str, table: &Table, categorical: &[String], rules: Rules)
     })
 }
 
-fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<ColumnDescription> {
+/// All that is said of the clusters' own column.
+fn unlisted(column: &Column) -> ColumnDescription {
+    ColumnDescription {
+        name: column.name.clone(),
+        kind: if column.filled() == 0 { Kind::Empty } else { Kind::Text },
+        missing: column.missing.len(),
+        levels: Vec::new(),
+        unit: None,
+        constant: false,
+        patchy: false,
+        repeats: false,
+        problem: None,
+    }
+}
+
+/// Each level's name and rows. One that is in fewer clusters than the rules ask counts as having no row.
+fn counted(mut levels: Levels, clusters: Option<&Clusters>, rules: Rules) -> Vec<(usize, String)> {
+    if let Some(clusters) = clusters {
+        let mut seen = vec![Vec::new(); levels.names.len() + 1];
+        for (code, cluster) in levels.codes.iter().zip(&clusters.of_row) {
+            let own = &mut seen[usize::from(*code)];
+            if own.len() < rules.min_rows && !own.contains(cluster) {
+                own.push(*cluster);
+            }
+        }
+        let counts = levels.counts.iter_mut().zip(&seen[1..]);
+        counts.filter(|(_, own)| own.len() < rules.min_rows).for_each(|(rows, _)| *rows = 0);
+    }
+    levels.counts.into_iter().zip(levels.names).collect()
+}
+
+fn describe_column(
+    column: &Column,
+    is_category: bool,
+    clusters: Option<&Clusters>,
+    rules: Rules,
+) -> Result<ColumnDescription> {
     let kind = if is_category && column.filled() > 0 { Kind::Category } else { column.kind() };
     let why_personal = (kind == Kind::Category).then(|| column.why_personal()).flatten();
     let kind = if why_personal.is_some() { Kind::Text } else { kind };
@@ -54,7 +105,7 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
         _ => None,
     };
     let mut shared: Vec<(usize, String)> =
-        levels.map_or(Vec::new(), |levels| levels.counts.into_iter().zip(levels.names).collect());
+        levels.map_or(Vec::new(), |levels| counted(levels, clusters, rules));
     shared.retain(|(rows, _)| *rows >= rules.min_rows);
     shared.sort_by_cached_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
     let are_codes = shared.iter().map(|(rows, _)| rows).sum::<usize>() * 10 >= column.filled() * 8;
@@ -77,6 +128,7 @@ fn describe_column(column: &Column, is_category: bool, rules: Rules) -> Result<C
         unit: column.unit.map(str::to_owned),
         constant,
         patchy: false,
+        repeats: clusters.is_none() && column.repeats_identifiers(),
         problem: (kind == Kind::Unreadable)
             .then(|| column.numbers().err())
             .flatten()

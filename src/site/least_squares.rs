@@ -4,6 +4,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
+use std::borrow::Cow;
 
 /// In standard units of the response, a residual this small is zero: the fit passes through the row.
 pub const ON_THE_FIT: f64 = 1e-8;
@@ -25,13 +26,28 @@ pub struct LeastSquares {
 
 /// `gram` factors the Gram matrix of [1, X].
 pub fn least_squares(design: &Design, gram: &Factor, response: &[f64]) -> LeastSquares {
-    let mut slopes = gram.solve(&[vec![response.iter().sum()], design.correlate(response)].concat());
+    fitted(design, gram, response, |values| values.into())
+}
+
+fn fitted(
+    design: &Design,
+    gram: &Factor,
+    response: &[f64],
+    weighted: impl Fn(&[f64]) -> Cow<[f64]>,
+) -> LeastSquares {
+    let counted = weighted(response);
+    let mut slopes = gram.solve(&[vec![counted.iter().sum()], design.correlate(&counted)].concat());
     let intercept = slopes.remove(0);
     let residuals: Vec<f64> =
         response.iter().zip(design.multiply(&slopes)).map(|(y, fit)| y - intercept - fit).collect();
-    let error_scale =
-        (dot(&residuals, &residuals) / residuals.len().saturating_sub(gram.rank()).max(1) as f64).sqrt();
-    LeastSquares { slopes, residuals, error_scale }
+    let freedom = residuals.len().saturating_sub(gram.rank()).max(1) as f64;
+    LeastSquares { error_scale: (dot(&weighted(&residuals), &residuals) / freedom).sqrt(), slopes, residuals }
+}
+
+/// The same with the design's sampling weights.
+pub fn weighted_least_squares(design: &Design, response: &[f64]) -> LeastSquares {
+    let gram = Factor::new(&design.gram(design.weights().as_deref()));
+    fitted(design, &gram, response, |values| design.weighted(values))
 }
 
 impl LeastSquares {

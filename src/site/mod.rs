@@ -3,6 +3,7 @@
 mod aliasing;
 mod describe;
 mod disclosure;
+mod holdout;
 mod least_squares;
 mod ledger;
 mod loss;
@@ -10,6 +11,7 @@ mod outliers;
 mod prepare;
 mod refine;
 mod restate;
+mod sampling;
 mod select;
 mod summarize;
 mod terms;
@@ -84,6 +86,12 @@ impl Site {
         Ok(())
     }
 
+    /// For the owner of the rows, who may begin a study anew and so have its fourth round answered again.
+    #[doc(hidden)]
+    pub fn forget_study(&mut self) {
+        self.work = None;
+    }
+
     /// Replaces the default disclosure rules. They must stay the same throughout a study.
     pub fn set_rules(&mut self, rules: Rules) -> Result<()> {
         rules.check()?;
@@ -96,14 +104,20 @@ impl Site {
     /// Does whatever the coordinator asks. Nothing leaves unless the caller sends it.
     pub fn respond(&mut self, request: &Request) -> Result<Message> {
         match request {
-            Request::Describe { categorical } => self.describe(categorical),
+            Request::Describe { categorical, cluster } => {
+                self.describe_clustered(categorical, cluster.as_deref())
+            }
             Request::Answer(message) => self.answer(message),
         }
     }
 
     /// Step 0. Columns in `categorical` are described as categories whatever they look like.
     pub fn describe(&self, categorical: &[String]) -> Result<Message> {
-        let description = describe::describe(&self.name, &self.table, categorical, self.rules);
+        self.describe_clustered(categorical, None)
+    }
+
+    fn describe_clustered(&self, categorical: &[String], cluster: Option<&str>) -> Result<Message> {
+        let description = describe::describe(&self.name, &self.table, categorical, cluster, self.rules);
         Ok(Message(Body::Description(description.map_err(|error| error.at_site(&self.name))?)))
     }
 
@@ -212,8 +226,17 @@ impl Site {
         };
         let (selected, aliased) =
             (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
+        let samples = [sample].into_iter().chain(&work.prepared.held);
+        let clusters = samples.filter_map(|sample| Some(sample.design.clusters()?.count)).min();
         let seal = self.seal(self.rules.as_sealed(), plan, &selected);
-        Ok(Selection { study: plan.study.clone(), site: self.name.clone(), selected, aliased, seal })
+        Ok(Selection {
+            study: plan.study.clone(),
+            site: self.name.clone(),
+            selected,
+            aliased,
+            clusters,
+            seal,
+        })
     }
 
     /// Refuses a model that was not made from this site's own round 1, on the data that it has now.

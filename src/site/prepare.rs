@@ -1,17 +1,17 @@
 //! From a table and a plan to the rows and columns that the fits see.
 
+use super::disclosure::Units;
 use super::terms::TermSource;
-use super::{Rules, aliasing, outliers};
+use super::{Rules, aliasing, holdout, outliers, sampling};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Term;
 use crate::names::{self, count};
 use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
+use crate::solve::sampling::Sampling;
 use crate::solve::stats::median_and_spread;
 use crate::table::Table;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
 
 pub const FEWEST_ROWS: usize = 10;
@@ -54,6 +54,7 @@ pub struct Frame {
     pub response: Arc<Vec<f64>>,
     pub terms: Vec<Values>,
     pub complete_rows: Vec<usize>,
+    sampling: Arc<Sampling>,
     is_personal: Vec<bool>,
     /// Each category that does not stand for people, with its rows at levels that the plan does not name.
     unnamed: Vec<(String, usize)>,
@@ -65,7 +66,8 @@ impl Frame {
         let (response, terms) = (plan.response(), plan.terms());
         let mut source = TermSource::new(table, [&response].into_iter().chain(&terms))?;
         let (mut notes, mut personal, mut unnamed) = (Vec::new(), Vec::new(), Vec::new());
-        let complete_rows = source.complete_rows();
+        let mut complete_rows = source.complete_rows();
+        let sampling = Arc::new(sampling::read(&mut source, &plan.settings, &mut complete_rows)?);
         for planned in &plan.columns {
             let Some(category) = &planned.category else { continue };
             // The levels may have come from another site, or from the coordinator's own guesses.
@@ -84,6 +86,7 @@ impl Frame {
             is_personal: terms.iter().map(is_personal).collect(),
             terms: terms.iter().map(|term| source.values(term)).collect::<Result<_>>()?,
             complete_rows,
+            sampling,
             unnamed,
             notes,
         })
@@ -101,7 +104,20 @@ impl Frame {
         for &term in wanted {
             terms[term] = Values::Numbers(stack(&|frame, row| frame.terms[term].at(row)));
         }
+        let mut sampling = Sampling::default();
+        for frame in frames {
+            let own = frame.design(frame.complete_rows.clone());
+            if let Some(weights) = own.weights() {
+                sampling.weights.get_or_insert_default().extend(weights);
+            }
+            if let Some(clusters) = own.clusters() {
+                let all = sampling.clusters.get_or_insert_default();
+                let first = all.len();
+                all.extend(clusters.of_row.iter().map(|cluster| first + cluster));
+            }
+        }
         Self {
+            sampling: Arc::new(sampling),
             complete_rows: (0..response.len()).collect(),
             response,
             terms,
@@ -112,7 +128,7 @@ impl Frame {
     }
 
     pub fn design(&self, rows: Vec<usize>) -> Design {
-        Design::new(&self.terms, self.response.len(), rows)
+        Design::new(&self.terms, self.response.len(), rows).sampled(self.sampling.clone())
     }
 
     /// The response on the design's rows in robust standard units, and that unit; `None` if it is constant.
@@ -138,6 +154,12 @@ impl Frame {
             feature.scale > 0.0 && !(suspect && rules.is_thin(&feature.values, design.table_rows()))
         };
         let mut usable: Vec<bool> = design.features().iter().map(varies).collect();
+        if design.is_sampled() {
+            let (units, rows) = (Units::new(&design), design.table_rows());
+            for (usable, feature) in usable.iter_mut().zip(design.features()) {
+                *usable &= !units.is_thin(rows.len(), |row| feature.values.at(rows[row]), rules.min_rows);
+            }
+        }
         if offered != Some(Offered::All) {
             usable
                 .iter_mut()
@@ -177,6 +199,7 @@ impl Prepared {
             ));
         }
         let (design, mut notes) = outliers::without_outliers(&frame, plan, rules);
+        sampling::check(&design, &frame.sampling, &plan.settings, rules)?;
         notes.extend(outliers::suspects(&frame, &design, plan));
         notes.extend_from_slice(&frame.notes);
         let rows_used = design.height();
@@ -192,10 +215,9 @@ impl Prepared {
         };
         let (selecting, held) = if planned.central {
             (None, Some(frame.sample(design, &kept, rules, None).ok_or_else(constant)?))
-        } else if plan.central().is_some() {
-            (Some(frame.sample(design, &kept, rules, Some(offered)).ok_or_else(constant)?), None)
-        } else {
-            let (selecting, held) = set_aside(&frame, design.table_rows(), plan, position);
+        } else if let Some((selecting, held)) =
+            plan.central().is_none().then(|| holdout::set_aside(&frame, &design, plan, position)).flatten()
+        {
             let is_enough = held.len() >= rules.min_rows;
             let held = frame.sample(frame.design(held), &kept, rules, None).filter(|_| is_enough);
             notes.extend(held.is_none().then(|| {
@@ -210,45 +232,12 @@ impl Prepared {
                 ),
                 held,
             )
+        } else {
+            (Some(frame.sample(design, &kept, rules, Some(offered)).ok_or_else(constant)?), None)
         };
         let personal = (0..frame.terms.len()).filter(|term| frame.is_personal[*term]).collect();
         let reportable = frame.unnamed.into_iter().filter(|(_, rows)| *rows >= rules.min_rows);
         let rare_levels = reportable.map(|(column, _)| column).collect();
         Ok(Self { selecting, held, rows_used, personal, rare_levels, notes })
     }
-}
-
-/// The rows by their response, and where that is tied by their terms.
-fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
-    // Adding zero turns −0 into 0.
-    let mut keyed: Vec<(f64, usize)> = rows.iter().map(|&row| (frame.response[row] + 0.0, row)).collect();
-    keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
-        tied.sort_by(|&(_, a), &(_, b)| {
-            let mut orders = frame.terms.iter().map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)));
-            orders.find(|order| order.is_ne()).unwrap_or(a.cmp(&b))
-        });
-    }
-    keyed.into_iter().map(|(_, row)| row).collect()
-}
-
-/// Splits the rows at random into those that select and those that are held.
-fn set_aside(
-    frame: &Frame,
-    in_file_order: &[usize],
-    plan: &Plan,
-    position: usize,
-) -> (Vec<usize>, Vec<usize>) {
-    // Drawing from the rows in order of their values makes the split blind to the file's order and units.
-    let mut rows = in_order_of_values(frame, in_file_order);
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(plan.settings.seed() << 8 | position as u64);
-    let held = (plan.settings.holdout * rows.len() as f64) as usize;
-    for taken in 0..held {
-        // Drawn as a float, whose stream does not depend on the platform's word size.
-        let drawn = taken + (random.random::<f64>() * (rows.len() - taken) as f64) as usize;
-        rows.swap(taken, drawn);
-    }
-    let mut is_held = vec![false; frame.response.len()];
-    rows[..held].iter().for_each(|row| is_held[*row] = true);
-    in_file_order.iter().partition(|row| !is_held[**row])
 }

@@ -9,8 +9,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::Target;
 use crate::protocol::{Estimate, FitScores, Matrix, SampleScore, SampleSummary};
 use crate::solve::design::{Design, Values};
-use crate::solve::kernels::{add_scaled, minus, sandwich, times};
-use crate::solve::stats::{median_and_spread, quantile};
+use crate::solve::kernels::{add_scaled, column, cross, minus, sandwich, times};
+use crate::solve::sampling::unweighted;
+use crate::solve::stats::{median_and_spread, normal_quantile, quantile};
 use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
 use std::sync::Arc;
@@ -18,12 +19,16 @@ use std::sync::Arc;
 /// Slopes with over this many times the loss of a sample's own fit would sort its rows by their columns,
 /// and the score would then count the rows of whatever group the coordinator chose.
 const WORST_LOSS: f64 = 2.0;
+/// A tail is long if it reaches this many times as far as that of a normal law with the same median and quartile.
+const LONG_TAIL: f64 = 2.5;
 
 /// A sample that has a part in the site's summary.
 pub struct Part<'a> {
     pub sample: &'a Sample,
     pub reportable: &'a Reportable,
     pub summary: &'a SampleSummary,
+    /// What the summary reports on. The score tells of no more.
+    pub contrasts: &'a Contrasts,
 }
 
 pub fn second_estimate() -> Error {
@@ -38,8 +43,7 @@ pub fn second_estimate() -> Error {
 struct Reported<'a> {
     part: Part<'a>,
     terms: &'a [usize],
-    contrasts: Contrasts,
-    /// The columns of the terms that are kept in `contrasts`.
+    /// The columns of the terms that are kept in its contrasts.
     hat: Hat,
     /// The combinations of columns whose slopes are withheld, and so are fitted here.
     withheld: Option<Design>,
@@ -51,36 +55,41 @@ pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -
     let loss = CheckLoss { taus: targets[fit].quantiles().unwrap_or_default() };
     let (mut scores, mut reported, mut residuals) = (FitScores::default(), Vec::new(), Vec::new());
     for part in parts {
-        let (place, own) =
-            (if part.summary.held { "held" } else { "selecting" }, Reported::new(part, terms, loss));
+        let own = Reported::new(part, terms);
         match own.allowed_residuals(&estimate.slopes[fit], loss, &targets[..fit], rules) {
             Ok(found) => {
                 reported.push(own);
                 residuals.push(found);
             }
-            Err(why) => scores.declined.push(format!("among its {place} rows, {}", why.cause())),
+            Err(why) => scores.declined.push(among(own.part.summary, &why)),
         }
     }
     if reported.is_empty() {
         return scores;
     }
+    scores.long_tailed = reported[0].has_long_tail(loss);
+    let counts: Vec<Vec<usize>> = reported.iter().map(|own| own.effective_rows(rules)).collect();
+    scores.effective_rows = (0..terms.len()).map(|j| counts.iter().map(|own| own[j]).sum()).collect();
     let all_rows = plan.sites.iter().map(|site| site.complete_rows.unwrap_or(site.rows)).sum();
-    let smoothed =
-        Smoothed::new(residuals, loss, all_rows, plan.settings.bandwidth, rules).and_then(|smoothed| {
-            reported.iter().zip(smoothed).map(|(own, smoothed)| own.score(smoothed, rules)).collect()
-        });
-    match smoothed {
-        Ok(parts) => scores.parts = parts,
-        Err(why) => scores.declined.push(why.cause().to_owned()),
+    let smoothed = Smoothed::new(residuals, loss, all_rows, plan.settings.bandwidth, rules);
+    scores.declined.extend(smoothed.as_ref().err().map(|why| why.cause().to_owned()));
+    for (own, smoothed) in reported.iter().zip(smoothed.unwrap_or_default()) {
+        match own.score(smoothed, loss, all_rows, rules) {
+            Ok(part) => scores.parts.push(part),
+            Err(why) => scores.declined.push(among(own.part.summary, &why)),
+        }
     }
     scores
 }
 
+fn among(summary: &SampleSummary, why: &Error) -> String {
+    format!("among its {} rows, {}", if summary.held { "held" } else { "selecting" }, why.cause())
+}
+
 impl<'a> Reported<'a> {
-    fn new(part: Part<'a>, terms: &'a [usize], loss: CheckLoss) -> Self {
+    fn new(part: Part<'a>, terms: &'a [usize]) -> Self {
         let (basis, estimable) = part.reportable.basis(terms);
-        let mut contrasts = part.reportable.contrasts(terms, &estimable);
-        part.reportable.withhold_extremes(&mut contrasts, terms, loss.taus, None);
+        let contrasts = part.contrasts;
         let (kept, others): (Vec<usize>, Vec<usize>) =
             (0..estimable.kept.len()).partition(|place| contrasts.kept.contains(&estimable.kept[*place]));
         // Each moves its own slope and leaves every contrast as it is.
@@ -91,9 +100,20 @@ impl<'a> Reported<'a> {
             direction[place] = 1.0;
             Values::Numbers(Arc::new(basis.design.multiply(&direction)))
         };
-        let (columns, rows) = (others.iter().map(combination).collect::<Vec<_>>(), basis.design.height());
-        let withheld = (!columns.is_empty()).then(|| Design::new(&columns, rows, (0..rows).collect()));
-        Self { hat: basis.with_columns(&kept), part, terms, contrasts, withheld }
+        let columns: Vec<Values> = others.iter().map(combination).collect();
+        let withheld = (!columns.is_empty()).then(|| basis.design.with_values(&columns));
+        Self { hat: basis.with_columns(&kept), part, terms, withheld }
+    }
+
+    /// Judged by the middle one of the responses beyond τ.
+    fn has_long_tail(&self, loss: CheckLoss) -> bool {
+        let (&[tau], Sample { design, response, .. }) = (loss.taus, self.part.sample) else { return false };
+        let (response, end) = (unweighted(response, design.weights().as_deref()), f64::from(tau > 0.5));
+        let [far, near] = [tau, 0.5].map(|from| {
+            let level = (from + end) / 2.0;
+            (quantile(&response, level) - quantile(&response, 0.5)) / normal_quantile(level)
+        });
+        far > LONG_TAIL * near
     }
 
     fn allowed_residuals(
@@ -109,9 +129,11 @@ impl<'a> Reported<'a> {
             return refuse("too few lie beyond this quantile, or between it and another");
         }
         let (values, is_fitted) = self.residuals(slopes, loss)?;
-        let own_loss = loss.total(&self.residuals(&self.part.summary.estimate, loss)?.0);
+        loss.check_clusters_beyond(&self.hat.design, &values, rules)?;
+        let total = |values: &[f64]| loss.total(&unweighted(values, self.hat.design.weights().as_deref()));
+        let own_loss = total(&self.residuals(&self.part.summary.estimate, loss)?.0);
         let overfit = rows as f64 / rows.saturating_sub(self.terms.len() + 1).max(1) as f64;
-        if rules.min_rows > 1 && loss.total(&values) > WORST_LOSS * overfit * own_loss {
+        if rules.min_rows > 1 && total(&values) > WORST_LOSS * overfit * own_loss {
             return refuse("the pooled slopes fit so badly that a score could count small groups");
         }
         Ok(Residuals::new(values, is_fitted, &self.hat, loss))
@@ -142,9 +164,15 @@ impl<'a> Reported<'a> {
         Ok((values, fit.remainders.iter().zip(&moves).map(is_fitted).collect()))
     }
 
-    fn score(&self, smoothed: Smoothed, rules: Rules) -> Result<SampleScore> {
+    fn score(
+        &self,
+        smoothed: Smoothed,
+        loss: CheckLoss,
+        all_rows: usize,
+        rules: Rules,
+    ) -> Result<SampleScore> {
         let Smoothed { scores, kernels, local_scales, score_scale } = smoothed;
-        let (Contrasts { kept, weights }, design) = (&self.contrasts, &self.hat.design);
+        let (Contrasts { kept, weights }, design) = (self.part.contrasts, &self.hat.design);
         let grams = WeightedGrams::new(self.part.reportable, &pick(self.terms, kept), &self.hat, rules)?;
         let mut densities = grams.spread_out(&kernels);
         densities.iter_mut().zip(local_scales).for_each(|(density, scale)| *density /= scale);
@@ -154,7 +182,20 @@ impl<'a> Reported<'a> {
         let mut score = design.correlate(&scores);
         add_scaled(&mut score, -scores.iter().sum::<f64>(), &centre);
 
-        let squares: Vec<f64> = scores.iter().map(|score| score * score).collect();
+        let variance = match self.hat.cluster_meat(&scores, scores.len() as f64 / all_rows as f64, rules) {
+            Some(meat) => {
+                let centring = |i: usize, j: usize| if i == 0 { -centre[j] } else { f64::from(i == j + 1) };
+                sandwich(&DMatrix::from_fn(kept.len() + 1, kept.len(), centring), &meat)
+            }
+            None => {
+                let squares = scores.iter().map(|score| score * score).collect();
+                grams.about(&centre, &grams.spread_out(&[squares]))?
+            }
+        };
+        // The rows beyond the fit carry the score's variance, and each slope takes up one of them.
+        let tail = loss.taus.iter().map(|tau| tau.min(1.0 - tau)).fold(0.0, f64::max);
+        let variance = variance / (1.0 - kept.len() as f64 / (tail * all_rows as f64)).max(0.5);
+        let hessian = grams.about(&centre, &densities)?;
         let scales = self.part.sample.design.with_columns(self.terms);
         let to_own = DMatrix::from_fn(kept.len(), self.terms.len(), |i, j| {
             weights[(i, j)] * scales.features()[j].scale
@@ -162,9 +203,29 @@ impl<'a> Reported<'a> {
         Ok(SampleScore {
             held: self.part.summary.held,
             score: times(&to_own.transpose(), &score),
-            hessian: Matrix(sandwich(&to_own, &grams.about(&centre, &densities))),
-            variance: Matrix(sandwich(&to_own, &grams.about(&centre, &grams.spread_out(&[squares])))),
+            hessian: Matrix(sandwich(&to_own, &hessian)),
+            variance: Matrix(sandwich(&to_own, &variance)),
             score_scale,
         })
+    }
+
+    /// Kish's count for each slope, with a row's weight the square of its pull on that slope. It is rounded to a
+    /// power of √2 times the rule's least number, and is never below that, so it tells nothing of a single row.
+    fn effective_rows(&self, rules: Rules) -> Vec<usize> {
+        let (design, inverse) = (&self.hat.design, self.hat.factor.inverse());
+        let mut sums = vec![[0.0; 2]; design.width()];
+        for (_, block) in design.blocks() {
+            let pulls = cross(&block.transpose(), &inverse);
+            for (j, [squares, fourths]) in sums.iter_mut().enumerate() {
+                *squares += column(&pulls, j + 1).iter().map(|pull| pull.powi(2)).sum::<f64>();
+                *fourths += column(&pulls, j + 1).iter().map(|pull| pull.powi(4)).sum::<f64>();
+            }
+        }
+        let (least, mut rows) = (rules.min_rows as f64, vec![0; self.terms.len()]);
+        for (j, [squares, fourths]) in self.part.contrasts.kept.iter().zip(sums) {
+            let steps = (2.0 * (squares * squares / fourths / least).log2()).round().max(0.0);
+            rows[*j] = (least * (steps / 2.0).exp2()).round() as usize;
+        }
+        rows
     }
 }

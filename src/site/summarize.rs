@@ -1,7 +1,7 @@
 //! Round 3: one sample's estimates on the model, with their information, in the data's own units.
 
 use super::Rules;
-use super::disclosure::{Contrasts, Derived, Reportable};
+use super::disclosure::{Contrasts, Derived, Reportable, Units};
 use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
@@ -27,7 +27,10 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     let mut terms: Vec<usize> = fits.flat_map(|(terms, _)| terms).copied().collect();
     terms.sort_unstable();
     terms.dedup();
-    if rules.is_nearly_constant(sample.response.iter().copied()) {
+    let (response, units) = (&sample.response, Units::new(&sample.design));
+    if rules.is_nearly_constant(response.iter().copied())
+        || (sample.design.is_sampled() && units.is_thin(response.len(), |row| response[row], rules.min_rows))
+    {
         return Err(Error::new(
             ErrorKind::Disclosure,
             "its response is the same in all rows, or in all but a few",
@@ -42,7 +45,7 @@ fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: 
     rules.allow_model(terms.len(), sample.design.height())
 }
 
-/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
+/// For each fit, the sample's part and what it reports on, or `None` if its model is empty, or why it is declined.
 /// `selections` are what these rows selected; held rows have none.
 pub fn parts(
     sample: &Sample,
@@ -50,7 +53,7 @@ pub fn parts(
     selections: &[LassoFit],
     model: &Model,
     rules: Rules,
-) -> Vec<Result<Option<SampleSummary>>> {
+) -> Vec<Result<Option<(SampleSummary, Contrasts)>>> {
     let targets = model.plan.settings.targets();
     parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
@@ -73,11 +76,12 @@ pub fn parts(
             terms,
             rules,
         };
-        in_own_units(&job, loss, loss.estimate(&job)?).map(Some)
+        let fitted = loss.estimate(&job)?;
+        Ok(Some((in_own_units(&job, loss, &fitted)?, fitted.contrasts)))
     })
 }
 
-fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: Estimate) -> Result<SampleSummary> {
+fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: &Estimate) -> Result<SampleSummary> {
     let Job { sample, terms, .. } = job;
     let Contrasts { kept, weights } = &fitted.contrasts;
     let gram = sandwich(weights, &job.reportable.gram(terms, &job.estimable, &fitted.contrasts)?);
@@ -115,6 +119,7 @@ fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: Estimate) -> Result<
     Ok(SampleSummary {
         held: job.selection.is_none(),
         rows: sample.design.height(),
+        clusters: sample.design.clusters().map(|clusters| clusters.count),
         estimate: terms.iter().zip(&estimate).map(to_own).collect(),
         information: Matrix(DMatrix::from_fn(terms.len(), terms.len(), |i, j| {
             gram[(i, j)] * (scales[i] * scales[j])

@@ -37,5 +37,5 @@ pub fn pooled_fit(sites: &[Site], model: &Model) -> Option<SampleSummary> {
     let frame = Frame::stacked(&frames.collect::<Option<Vec<_>>>()?, &model.terms[0]);
     let sample = frame.sample(frame.design(frame.complete_rows.clone()), &[], rules, None)?;
     let reportable = summarize::reportable(&sample, model, &[], rules);
-    summarize::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?
+    summarize::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?.map(|(part, _)| part)
 }

@@ -1,12 +1,12 @@
 //! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
-use super::disclosure::Reportable;
+use super::disclosure::{Contrasts, Reportable};
 use super::ledger::{Ledger, Role, Summarised};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
 use super::{Rules, loss, refine, summarize};
 use crate::error::Result;
-use crate::protocol::{Estimate, FitSummary, Model, Plan, Scores, Summary};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary};
 use crate::table::Table;
 use crate::{names, parallel};
 
@@ -22,7 +22,8 @@ pub struct Work {
 struct Answered {
     model: String,
     reportables: Vec<(Role, Result<Reportable>)>,
-    fits: Vec<FitSummary>,
+    /// For each fit, the samples that have a part in it.
+    parts: Vec<Vec<(Role, SampleSummary, Contrasts)>>,
     /// The identity of the one estimate of that model which has had its scores.
     estimate: Option<String>,
 }
@@ -73,6 +74,7 @@ impl Work {
         };
 
         let (mut fits, mut answering) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
+        let mut reported = vec![Vec::new(); fits.len()];
         for ((role, sample), (_, reportable)) in self.samples().zip(&reportables) {
             let selections = if role == Role::Selecting { self.selections.as_slice() } else { &[] };
             let is_set_aside = role == Role::Held && selecting.is_some();
@@ -80,9 +82,13 @@ impl Work {
             let parts = summarize::parts(sample, reportable, selections, model, rules);
             let answers = parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
-            for (summary, part) in fits.iter_mut().zip(parts) {
+            for ((summary, reported), part) in fits.iter_mut().zip(&mut reported).zip(parts) {
                 match part {
-                    Ok(part) => summary.parts.extend(part),
+                    Ok(None) => {}
+                    Ok(Some((part, contrasts))) => {
+                        summary.parts.push(part.clone());
+                        reported.push((role, part, contrasts));
+                    }
                     Err(why) => summary.declined.push(format!("{place}{}", why.cause())),
                 }
             }
@@ -93,7 +99,7 @@ impl Work {
         let identity = model.identity();
         let estimate =
             self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
-        self.answered = Some(Answered { model: identity.clone(), reportables, fits: fits.clone(), estimate });
+        self.answered = Some(Answered { model: identity.clone(), reportables, parts: reported, estimate });
         Ok(Summary {
             study: self.plan.study.clone(),
             model: identity,
@@ -120,9 +126,14 @@ impl Work {
         }
         let of_fit = |fit: usize| {
             let part = |((role, sample), (_, reportable))| {
-                let summaries = &self.answered.as_ref()?.fits[fit].parts;
-                let summary = summaries.iter().find(|part| part.held == (role == Role::Held))?;
-                Some(refine::Part { sample, reportable: Result::as_ref(reportable).ok()?, summary })
+                let (_, summary, contrasts) =
+                    self.answered.as_ref()?.parts[fit].iter().find(|part| part.0 == role)?;
+                Some(refine::Part {
+                    sample,
+                    reportable: Result::as_ref(reportable).ok()?,
+                    summary,
+                    contrasts,
+                })
             };
             let reportables = self.answered.iter().flat_map(|answered| &answered.reportables);
             let parts = self.samples().zip(reportables.map(|(role, own)| (role, own))).filter_map(part);

@@ -1,9 +1,11 @@
 //! A standardised design matrix that borrows a table's columns and never copies them.
 
 use super::kernels::{add_weighted, column_mut, weighted_gram};
+use super::sampling::{Clusters, Sampling};
 use super::simd::{centred_dot, moments};
 use super::traversal::Traversal;
 use nalgebra::DMatrix;
+use std::borrow::Cow;
 use std::sync::Arc;
 
 /// Rows are turned into dense blocks this many at a time, which fits the processor's cache. A power of
@@ -66,6 +68,7 @@ pub struct Design {
     rows: Arc<Vec<usize>>,
     table_rows: usize,
     traversal: Arc<Traversal>,
+    sampling: Arc<Sampling>,
 }
 
 impl Design {
@@ -97,7 +100,58 @@ impl Design {
             }
         }
         let traversal = Arc::new(Traversal::new(&rows, table_rows));
-        Self { traversal, features: Arc::new(features), rows: Arc::new(rows), table_rows }
+        Self {
+            traversal,
+            features: Arc::new(features),
+            rows: Arc::new(rows),
+            table_rows,
+            sampling: Arc::default(),
+        }
+    }
+
+    /// The same rows, with their weights and clusters. Its own products stay unweighted.
+    pub fn sampled(self, sampling: Arc<Sampling>) -> Self {
+        Self { sampling, ..self }
+    }
+
+    /// Other columns for the same rows, which are given for those rows alone.
+    pub fn with_values(&self, columns: &[Values]) -> Self {
+        let sampling = Sampling { weights: self.weights(), clusters: self.clusters().map(|own| own.of_row) };
+        Self::new(columns, self.height(), (0..self.height()).collect()).sampled(Arc::new(sampling))
+    }
+
+    pub fn is_sampled(&self) -> bool {
+        self.sampling.weights.is_some() || self.sampling.clusters.is_some()
+    }
+
+    pub fn weights(&self) -> Option<Vec<f64>> {
+        Some(super::pick(self.sampling.weights.as_ref()?, &self.rows))
+    }
+
+    pub fn weight(&self, position: usize) -> f64 {
+        self.sampling.weights.as_ref().map_or(1.0, |weights| weights[self.rows[position]])
+    }
+
+    /// Each row's value times its weight.
+    pub fn weighted<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        let Some(weights) = &self.sampling.weights else { return values.into() };
+        values.iter().zip(self.rows.iter()).map(|(value, row)| value * weights[*row]).collect()
+    }
+
+    /// The weighted mean of a value for each row.
+    pub fn mean(&self, values: &[f64]) -> f64 {
+        let total = self.weights().map_or(values.len() as f64, |weights| weights.iter().sum());
+        self.weighted(values).iter().sum::<f64>() / total
+    }
+
+    pub fn clusters(&self) -> Option<Clusters> {
+        self.sampling.clusters_at(&self.rows)
+    }
+
+    /// Column j of X.
+    pub fn column(&self, j: usize) -> impl Iterator<Item = f64> {
+        let (feature, factor) = (&self.features[j], self.features[j].inverse_scale());
+        self.rows.iter().map(move |row| (feature.values.at(*row) - feature.centre) * factor)
     }
 
     pub fn height(&self) -> usize {

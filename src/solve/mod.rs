@@ -6,6 +6,7 @@ pub mod kernels;
 pub mod lasso;
 mod preprocessing;
 pub mod quantile;
+pub mod sampling;
 mod simd;
 mod simplex;
 pub mod simultaneous;
@@ -66,4 +67,9 @@ pub fn embed(values: &[f64], positions: &[usize], length: usize) -> Vec<f64> {
         full[i] = value;
     }
     full
+}
+
+/// Puts `positions` in the order of their `values`, the least first.
+pub fn sort_by_value(positions: &mut [usize], values: &[f64]) {
+    positions.sort_by(|a, b| values[*a].total_cmp(&values[*b]));
 }

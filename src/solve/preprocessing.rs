@@ -51,8 +51,8 @@ impl Stack<'_> {
 
     fn score_sum(&self, scores: &[f64]) -> Vec<f64> {
         let mut score_sum: Vec<f64> =
-            scores.chunks(self.response.len()).map(|copy| copy.iter().sum()).collect();
-        score_sum.extend(self.design.correlate(&self.summed_over_taus(scores)));
+            scores.chunks(self.response.len()).map(|copy| self.design.weighted(copy).iter().sum()).collect();
+        score_sum.extend(self.design.correlate(&self.design.weighted(&self.summed_over_taus(scores))));
         score_sum
             .iter()
             .enumerate()
@@ -71,9 +71,16 @@ impl Stack<'_> {
                 block[(i, s / height)] = 1.0;
             }
         }
+        // w·ρ(r) = ρ(w·r), so a weighted row is a longer one.
+        if self.design.is_sampled() {
+            positions
+                .iter()
+                .enumerate()
+                .for_each(|(k, i)| block.row_mut(k).scale_mut(self.design.weight(*i)));
+        }
         let rows = stacked.iter().zip(positions).map(|(&s, i)| Row {
-            nudged: self.response[i] + nudge(s),
-            exact: self.response[i],
+            nudged: (self.response[i] + nudge(s)) * self.design.weight(i),
+            exact: self.response[i] * self.design.weight(i),
             tau: self.taus[s / height],
         });
         simplex.add_rows(&block, rows.collect(), &super::pick(scores, stacked));

@@ -36,7 +36,7 @@ impl Start {
     }
 }
 
-/// Minimises Σₘ Σᵢ ρ_τₘ(yᵢ − aₘ − xᵢᵀb) + Σⱼ λⱼ|bⱼ| over the intercepts a and the slopes b.
+/// Minimises Σₘ Σᵢ wᵢρ_τₘ(yᵢ − aₘ − xᵢᵀb) + Σⱼ λⱼ|bⱼ| over the intercepts a and the slopes b.
 ///
 /// The response should have a spread near 1, and at least one row. An infinite λⱼ keeps column j out.
 /// Only a working set of columns is ever solved for; the rest are checked against their penalty.
@@ -67,7 +67,7 @@ pub fn fit(
             return Ok(fit);
         }
         let active = support(&fit.slopes, penalty);
-        let gradient = design.correlate(&fit.scores);
+        let gradient = design.correlate(&design.weighted(&fit.scores));
         let entering = violators(&gradient, penalty, &working, active.len().max(10));
         if entering.is_empty() {
             return Ok(fit);

@@ -25,6 +25,29 @@ pub fn chi_squared_tail(statistic: f64, degrees: f64) -> f64 {
     statrs::function::gamma::checked_gamma_ur(degrees / 2.0, statistic / 2.0).unwrap_or(1.0)
 }
 
+/// P(F > `statistic`) for Fisher's F.
+pub fn f_tail(statistic: f64, above: f64, below: f64) -> f64 {
+    let share = below / (below + above * statistic);
+    statrs::function::beta::checked_beta_reg(below / 2.0, above / 2.0, share).unwrap_or(1.0)
+}
+
+/// P(|T| > |t|) for Student's t, or without degrees of freedom for a standard normal.
+pub fn student_p_value(t: f64, degrees: Option<f64>) -> f64 {
+    degrees.map_or_else(|| two_sided_p_value(t), |degrees| f_tail(t * t, 1.0, degrees))
+}
+
+/// The t that is exceeded as often as a standard normal exceeds `z`, which is positive.
+pub fn as_student(z: f64, degrees: Option<f64>) -> f64 {
+    if degrees.is_none() {
+        return z;
+    }
+    let halve = |(low, high): (f64, f64), _| {
+        let middle = (low * high).sqrt();
+        if student_p_value(middle, degrees) > two_sided_p_value(z) { (middle, high) } else { (low, middle) }
+    };
+    (0..60).fold((z, 1e12), halve).0
+}
+
 /// The sample quantile, interpolated as R's default does; 0 of no values.
 pub fn quantile(values: &[f64], probability: f64) -> f64 {
     if values.is_empty() {

@@ -10,6 +10,8 @@ use std::collections::BTreeMap;
 pub struct ByColumn {
     /// The coverage, over all the columns, of the same models on the pooled rows. It ignores selection.
     pub pooled_rows: Option<Rate>,
+    /// How often a run warns that some column's interval may fall short.
+    pub doubted: Option<Rate>,
     /// In order of name.
     pub columns: Vec<ColumnCoverage>,
 }
@@ -19,6 +21,8 @@ pub struct ColumnCoverage {
     pub name: String,
     /// The share of the runs that have it in their model.
     pub in_model: f64,
+    /// Of those, the share with a warning about its interval.
+    pub doubted: f64,
     pub selective: Accuracy,
     pub naive: Accuracy,
     pub pooled_rows: Accuracy,
@@ -61,22 +65,25 @@ impl ColumnCoverage {
 impl ByColumn {
     pub fn of(verdicts: &[Verdict]) -> Self {
         let (mut by_name, mut pooled_rows, mut runs) = (BTreeMap::<_, Vec<_>>::new(), Share::default(), 0.0);
+        let mut doubted = Share::default();
         for verdict in verdicts {
             let Verdict::Finished { coefficients, .. } = verdict else { continue };
             runs += 1.0;
+            doubted.add([coefficients.iter().any(|own| own.doubtful)].into_iter());
             pooled_rows.add(coefficients.iter().filter_map(|own| Some(own.pooled_rows?.contains(own.truth))));
             coefficients.iter().for_each(|own| by_name.entry(own.name.as_str()).or_default().push(own));
         }
         let column = |(name, own): (&str, Vec<&Judged>)| ColumnCoverage {
             name: name.to_owned(),
             in_model: own.len() as f64 / runs,
+            doubted: own.iter().filter(|judged| judged.doubtful).count() as f64 / own.len() as f64,
             selective: Accuracy::of(&own, |judged| judged.intervals[0]),
             naive: Accuracy::of(&own, |judged| judged.intervals[2]),
             pooled_rows: Accuracy::of(&own, |judged| judged.pooled_rows),
         };
         let mut columns: Vec<ColumnCoverage> = by_name.into_iter().map(column).collect();
         columns.sort_by_cached_key(|column| names::natural_order(&column.name));
-        Self { pooled_rows: pooled_rows.rate(), columns }
+        Self { pooled_rows: pooled_rows.rate(), doubted: doubted.rate(), columns }
     }
 
     /// The least covered of the regular columns.

@@ -6,6 +6,7 @@ mod columns;
 pub mod figure;
 mod population;
 pub mod scenario;
+mod survey;
 mod synthetic;
 mod tally;
 mod walkthrough;
@@ -20,6 +21,7 @@ pub use columns::{ByColumn, ColumnCoverage};
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+pub use survey::Survey;
 pub use synthetic::{Errors, Spread, Synthetic};
 use tally::Judged;
 pub use tally::{Coverage, Rate, Verdict};
@@ -66,7 +68,12 @@ impl Run {
         let interval = |coefficient: &Coefficient| {
             let j = fitted.iter().position(|term| terms[*term] == coefficient.term())?;
             let error = Some(covariance[(j, j)].sqrt()).filter(|error| *error > 0.0)?;
-            Some(Interval::new(pooled.estimate[j], error, self.report.settings.level))
+            Some(Interval::new(
+                pooled.estimate[j],
+                error,
+                pooled.clusters.map(|count| count as f64 - 1.0),
+                self.report.settings.level,
+            ))
         };
         Some(self.report.fits[0].coefficients.iter().map(interval).collect())
     }
@@ -83,6 +90,7 @@ impl Run {
             is_derived: coefficient.term().is_derived(),
             intervals: coefficient.intervals(),
             pooled_rows: None,
+            doubtful: coefficient.doubtful,
         };
         let covers_difference = |j: usize| {
             let (before, own) = (&fit.coefficients[j - 1], &fit.coefficients[j]);

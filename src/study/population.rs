@@ -1,6 +1,7 @@
 //! A real table as the population: sites are drawn from it with replacement, and the truth is its own fit.
 
-use super::{IDLE, Run, World};
+use super::survey::WEIGHT;
+use super::{IDLE, Run, Survey, World};
 use crate::central::Coordinator;
 use crate::error::{Error, Result};
 use crate::model::{Settings, Term};
@@ -10,12 +11,18 @@ use crate::report::{Coefficient, Report};
 use crate::site::{Site, population_slopes};
 use crate::table::{self, Column, ReadOptions, Source, Table};
 use rand::RngExt;
+use rand::rngs::Xoshiro256PlusPlus;
 
 pub struct Population {
     table: Table,
     central_rows: usize,
     site_rows: Vec<usize>,
     idle_levels: Option<usize>,
+    survey: Survey,
+    /// The column by which whole clusters are drawn, and each one's rows.
+    clusters: Option<(String, Vec<Vec<usize>>)>,
+    /// Each row's chance of being kept, if some are oversampled.
+    chances: Vec<f64>,
 }
 
 impl Population {
@@ -25,7 +32,79 @@ impl Population {
         central_rows: usize,
         site_rows: Vec<usize>,
     ) -> Result<Self> {
-        Ok(Self { table: table::read(source, options)?, central_rows, site_rows, idle_levels: None })
+        Ok(Self {
+            table: table::read(source, options)?,
+            central_rows,
+            site_rows,
+            idle_levels: None,
+            survey: Survey::default(),
+            clusters: None,
+            chances: Vec::new(),
+        })
+    }
+
+    /// Draws whole clusters by the column `cluster`, and oversamples by the column `response`.
+    pub fn draw_as(&mut self, survey: Survey, cluster: Option<&str>, response: &str) -> Result<()> {
+        survey.check()?;
+        let column = |name: &str| {
+            self.table
+                .column(name)
+                .ok_or_else(|| Error::of_column(name, format!("there is no column {name}")))
+        };
+        if survey.clusters.is_some() && cluster.is_none() {
+            return Err(Error::settings("to draw clusters from a table, name the column that tells them"));
+        }
+        let clusters =
+            cluster.map(column).transpose()?.map(|column| (column.name.clone(), column.clusters().members()));
+        if survey.oversample.is_some() {
+            if self.table.column(WEIGHT).is_some() {
+                return Err(Error::of_column(
+                    WEIGHT,
+                    format!("the table already has a column {WEIGHT}; rename it"),
+                ));
+            }
+            let values =
+                column(response)?.numbers().map_err(|problem| Error::of_column(response, problem.cause))?;
+            let mut sorted = values.to_vec();
+            sorted.sort_by(f64::total_cmp);
+            let rank = |y: &f64| sorted.partition_point(|other| other < y) as f64 / sorted.len() as f64;
+            self.chances = values.iter().map(|y| survey.chance(rank(y))).collect();
+        }
+        (self.survey, self.clusters) = (survey, clusters);
+        Ok(())
+    }
+
+    /// One machine's table, of about so many `rows` unless the survey gives its clusters.
+    fn draw(&self, rows: usize, random: &mut Xoshiro256PlusPlus) -> Table {
+        let (mut drawn, mut numbers, mut units) = (Vec::new(), Vec::new(), 0);
+        while self.survey.clusters.map_or(drawn.len() < rows, |clusters| units < clusters) {
+            let unit = match &self.clusters {
+                Some((_, members)) => &members[random.random_range(0..members.len())][..],
+                None => &[random.random_range(0..self.table.rows)],
+            };
+            drawn.extend(
+                unit.iter().filter(|row| self.chances.get(**row).is_none_or(|own| random.random_bool(*own))),
+            );
+            units += 1;
+            // A cluster that is drawn twice is two clusters.
+            numbers.resize(drawn.len(), units as f64);
+        }
+        let mut added = Vec::new();
+        added.extend(self.clusters.as_ref().map(|(name, _)| Column::of_numbers(name, numbers)));
+        added.extend(
+            self.survey
+                .oversample
+                .map(|_| Column::of_numbers(WEIGHT, drawn.iter().map(|row| 1.0 / self.chances[*row]))),
+        );
+        added.extend(self.idle_levels.map(|levels| {
+            let cells: Vec<String> =
+                drawn.iter().map(|_| random.random_range(1..=levels).to_string()).collect();
+            Column::of_levels(IDLE, cells.iter().map(String::as_str)).not_personal()
+        }));
+        let columns =
+            self.table.columns.iter().filter(|own| added.iter().all(|other| other.name != own.name));
+        let columns: Vec<Column> = columns.map(|column| column.resampled(&drawn)).collect();
+        Table::new(drawn.len(), [columns, added].concat(), Vec::new())
     }
 
     /// Adds a category with no effect, whose levels are drawn anew for each row of each site.
@@ -42,6 +121,11 @@ impl Population {
     pub fn without_unusable_columns(&self, settings: &Settings, numbers_only: bool) -> Settings {
         let Settings { response, include, keep, categorical, exclude, .. } = settings;
         let named = [std::slice::from_ref(response), include, keep, categorical, exclude].concat();
+        let drawn_by = self
+            .clusters
+            .iter()
+            .map(|(name, _)| name.clone())
+            .chain(self.survey.oversample.map(|_| WEIGHT.to_owned()));
         let is_unusable =
             |kind| matches!(kind, Kind::RowNumber | Kind::Text) || (numbers_only && kind != Kind::Number);
         let unusable = self
@@ -50,7 +134,11 @@ impl Population {
             .iter()
             .filter(|column| is_unusable(column.kind()) && !is_among(&column.name, &named));
         Settings {
-            exclude: unusable.map(|column| column.name.clone()).chain(exclude.clone()).collect(),
+            exclude: unusable
+                .map(|column| column.name.clone())
+                .chain(exclude.clone())
+                .chain(drawn_by)
+                .collect(),
             ..settings.clone()
         }
     }
@@ -88,6 +176,9 @@ impl Population {
         let fitted: Vec<Term> = fitted.filter(|term| !is_idle(term)).collect();
         let mut plan = model.plan.clone();
         plan.columns.retain(|column| !is_idle(&Term::column(&column.name)));
+        // The weights that oversampling brings are not the table's own.
+        let weights = plan.settings.weights.clone().filter(|name| self.table.column(name).is_some());
+        plan.settings = Settings { weights, ..Settings::clone(&plan.settings) }.try_into()?;
         plan.derived.retain(|term| !is_idle(term));
         let slopes = population_slopes(&self.table, &plan, &fitted, &plan.settings.targets()[0])?;
         let mut slopes = slopes.into_iter();
@@ -103,15 +194,7 @@ impl World for Population {
         let (mut random, settings) = super::begin(settings, run);
         let mut sites = Vec::new();
         for (name, rows) in super::machines(self.central_rows, &self.site_rows) {
-            let drawn: Vec<usize> = (0..rows).map(|_| random.random_range(0..self.table.rows)).collect();
-            let mut table = self.table.resampled(&drawn);
-            if let Some(levels) = self.idle_levels {
-                let cells: Vec<String> =
-                    (0..rows).map(|_| random.random_range(1..=levels).to_string()).collect();
-                let idle = Column::of_levels(IDLE, cells.iter().map(String::as_str)).not_personal();
-                table = Table::new(rows, table.columns.into_iter().chain([idle]).collect(), Vec::new());
-            }
-            sites.push(Site::new(&name, table)?);
+            sites.push(Site::new(&name, self.draw(rows, &mut random))?);
         }
         let run = Run::new(sites, &settings, None)?;
         Ok(Run { truth: self.truth(&run.report, &run.coordinator)?, ..run })

@@ -1,12 +1,13 @@
 //! The paper's design and variations on it: Gaussian columns with AR(1) correlation, and a few signals.
 
-use super::{Run, World};
+use super::survey::{CLUSTER, WEIGHT};
+use super::{Run, Survey, World};
 use crate::error::{Error, Result};
 use crate::model::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::site::Site;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::add_scaled;
-use crate::solve::stats::normal_quantile;
+use crate::solve::stats::{normal_quantile, normal_tail};
 use crate::table::{Column, Table};
 use nalgebra::DMatrix;
 use rand::RngExt;
@@ -16,6 +17,8 @@ use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
 const MOST_CELLS: f64 = 1e8;
+/// The correlation of two rows of one cluster, in each column and in the errors.
+const WITHIN_CLUSTERS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -58,6 +61,10 @@ pub struct Synthetic {
     pub sites_differ: bool,
     /// The first signal's slope runs from this much below its value to this much above it across the sites.
     pub slope_gap: f64,
+    /// Each site draws its signals' slopes about theirs with this standard deviation.
+    pub slope_spread: f64,
+    #[serde(skip_serializing_if = "Survey::is_plain")]
+    pub survey: Survey,
 }
 
 impl Default for Synthetic {
@@ -73,6 +80,8 @@ impl Default for Synthetic {
             spread: Spread::Even,
             sites_differ: false,
             slope_gap: 0.0,
+            slope_spread: 0.0,
+            survey: Survey::default(),
         }
     }
 }
@@ -131,11 +140,18 @@ impl Synthetic {
             format!("a design needs from 1 to {MAX_COLUMNS} columns, and no more signals than columns")
         } else if rows * self.columns as f64 > MOST_CELLS {
             format!("a design may have at most {MOST_CELLS:e} cells")
-        } else if !(self.correlation.abs() < 1.0 && self.signal.abs() < 1e6 && self.slope_gap.abs() < 1e6) {
-            "the correlation must be between -1 and 1, and the signal and slope gap below a million"
+        } else if !(self.correlation.abs() < 1.0
+            && [self.signal, self.slope_gap, self.slope_spread].iter().all(|x| x.abs() < 1e6))
+        {
+            "the correlation must be between -1 and 1, and the signal, slope gap and slope spread below a million"
                 .to_owned()
+        } else if self.survey.clusters.is_some()
+            && self.errors != Errors::Normal
+            && self.spread != Spread::Even
+        {
+            "with clusters, the true quantile is only known for normal errors or an even spread".to_owned()
         } else {
-            return Ok(());
+            return self.survey.check();
         };
         Err(Error::settings(complaint))
     }
@@ -156,6 +172,55 @@ impl Synthetic {
         (0..self.signals).map(|k| (2 * k + 1) * self.columns / (2 * self.signals)).collect()
     }
 
+    /// A value for each row. Row i is in cluster i modulo their number, and shares a part of its value with those.
+    fn noise(&self, rows: usize, mut draw: impl FnMut() -> f64) -> Vec<f64> {
+        let own: Vec<f64> = (0..rows).map(|_| draw()).collect();
+        let Some(clusters) = self.survey.clusters else { return own };
+        let shared: Vec<f64> = (0..clusters).map(|_| draw()).collect();
+        let mixed = |(own, shared): (&f64, &f64)| {
+            (1.0 - WITHIN_CLUSTERS).sqrt() * own + WITHIN_CLUSTERS.sqrt() * shared
+        };
+        own.iter().zip(shared.iter().cycle()).map(mixed).collect()
+    }
+
+    /// The columns, and last the response.
+    fn draw(
+        &self,
+        rows: usize,
+        slopes: &[f64],
+        at: &Conditions,
+        centre: f64,
+        random: &mut Xoshiro256PlusPlus,
+    ) -> Vec<Vec<f64>> {
+        let first_signal = self.signal_columns().first().copied().unwrap_or(0);
+        let (mut columns, mut previous, mut response) = (Vec::new(), vec![0.0; rows], vec![0.0; rows]);
+        for (j, slope) in slopes.iter().enumerate() {
+            let carried = if j == 0 { 0.0 } else { at.correlation };
+            let fresh = at.scale * (1.0 - carried * carried).sqrt();
+            let noise = self.noise(rows, || random.sample(StandardNormal));
+            previous.iter_mut().zip(noise).for_each(|(x, noise)| *x = carried * *x + fresh * noise);
+            add_scaled(
+                &mut response,
+                slope + if j == first_signal { at.slope_shift } else { 0.0 },
+                &previous,
+            );
+            if j == first_signal {
+                let errors = self.noise(rows, || self.errors.draw(random));
+                for ((y, x), error) in response.iter_mut().zip(&previous).zip(errors) {
+                    let spread = match self.spread {
+                        Spread::Even => 1.0,
+                        Spread::Rising => (x / 2.0).exp(),
+                        Spread::Flaring => 0.25 + x.abs(),
+                    };
+                    *y += at.error_scale * spread * (error - centre);
+                }
+            }
+            columns.push(previous.clone());
+        }
+        columns.push(response);
+        columns
+    }
+
     fn table(
         &self,
         rows: usize,
@@ -164,33 +229,32 @@ impl Synthetic {
         centre: f64,
         random: &mut Xoshiro256PlusPlus,
     ) -> Table {
-        let first_signal = self.signal_columns().first().copied().unwrap_or(0);
-        let (mut columns, mut previous, mut response) = (Vec::new(), vec![0.0; rows], vec![0.0; rows]);
-        for (j, slope) in slopes.iter().enumerate() {
-            let carried = if j == 0 { 0.0 } else { at.correlation };
-            let fresh = at.scale * (1.0 - carried * carried).sqrt();
-            previous
-                .iter_mut()
-                .for_each(|x| *x = carried * *x + fresh * random.sample::<f64, _>(StandardNormal));
-            add_scaled(
-                &mut response,
-                slope + if j == first_signal { at.slope_shift } else { 0.0 },
-                &previous,
-            );
-            if j == first_signal {
-                for (y, x) in response.iter_mut().zip(&previous) {
-                    let spread = match self.spread {
-                        Spread::Even => 1.0,
-                        Spread::Rising => (x / 2.0).exp(),
-                        Spread::Flaring => 0.25 + x.abs(),
-                    };
-                    *y += at.error_scale * spread * (self.errors.draw(random) - centre);
-                }
-            }
-            columns.push(Column::of_numbers(&format!("x{}", j + 1), previous.clone()));
+        let mut own_slopes = slopes.to_vec();
+        for j in self.signal_columns().into_iter().filter(|_| self.slope_spread != 0.0) {
+            own_slopes[j] += self.slope_spread * random.sample::<f64, _>(StandardNormal);
         }
-        columns.push(Column::of_numbers("y", response));
-        Table::new(rows, columns, Vec::new())
+        // So many more are drawn that about `rows` are kept.
+        let surplus = self
+            .survey
+            .oversample
+            .filter(|ratio| *ratio > 1.0)
+            .map_or(1.0, |ratio| ratio.ln() / (1.0 - 1.0 / ratio));
+        let drawn = self.draw((rows as f64 * surplus) as usize, &own_slopes, at, centre, random);
+        let deviation = slopes.iter().map(|slope| slope * slope).sum::<f64>().sqrt().hypot(1.0);
+        let chances: Vec<f64> =
+            drawn[self.columns].iter().map(|y| self.survey.chance(normal_tail(-y / deviation))).collect();
+        let kept: Vec<usize> = (0..chances.len())
+            .filter(|row| chances[*row] == 1.0 || random.random_bool(chances[*row]))
+            .collect();
+        let names = (1..=self.columns).map(|j| format!("x{j}")).chain(["y".to_owned()]);
+        let column = |name: &str, value: &dyn Fn(usize) -> f64| {
+            Column::of_numbers(name, kept.iter().map(|row| value(*row)))
+        };
+        let mut columns: Vec<Column> =
+            names.zip(&drawn).map(|(name, values)| column(&name, &|row| values[row])).collect();
+        columns.extend(self.survey.clusters.map(|clusters| column(CLUSTER, &|row| (row % clusters) as f64)));
+        columns.extend(self.survey.oversample.map(|_| column(WEIGHT, &|row| 1.0 / chances[row])));
+        Table::new(kept.len(), columns, Vec::new())
     }
 
     /// The best linear fit on the model's columns. It is the true slope unless a signal was missed.
@@ -217,6 +281,8 @@ impl World for Synthetic {
         self.check()?;
         let (mut random, mut settings) = super::begin(settings, run);
         settings.response = "y".to_owned();
+        settings.exclude.extend(self.survey.clusters.map(|_| CLUSTER.to_owned()));
+        settings.exclude.extend(self.survey.oversample.map(|_| WEIGHT.to_owned()));
         let mut slopes = vec![0.0; self.columns];
         for j in self.signal_columns() {
             slopes[j] = if random.random() { self.signal } else { -self.signal };

@@ -17,6 +17,9 @@ pub struct Judged {
     /// From the same model on the pooled rows, ignoring selection.
     #[serde(skip)]
     pub pooled_rows: Option<Interval>,
+    /// Whether a warning names it.
+    #[serde(skip)]
+    pub doubtful: bool,
 }
 
 /// How one run came out.

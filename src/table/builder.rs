@@ -26,6 +26,7 @@ pub struct Builder {
     missing: Vec<u32>,
     words: Vec<Word>,
     code_of_key: FxHashMap<String, u16>,
+    unlisted: Vec<u64>,
     spellings: Spellings,
     word_cells: usize,
     /// By decimal mark: the first line that proves it, and the rows that it leaves ambiguous.
@@ -103,7 +104,9 @@ impl Builder {
         let word = word.unwrap_or_default();
         let code = self.spellings.by_content(word.as_bytes(), None).unwrap_or_else(|| {
             let code = if names::tidy(word).is_empty() { MISSING } else { self.code_for(word, row + 1) };
-            self.spellings.remember(word.as_bytes(), code);
+            if code != OVERFLOW {
+                self.spellings.remember(word.as_bytes(), code);
+            }
             code
         });
         self.add_code(row, code);
@@ -152,6 +155,7 @@ impl Builder {
 
     fn code_for(&mut self, text: &str, line: usize) -> u16 {
         if self.words.len() > MAX_COLUMNS {
+            self.unlisted.push(xxhash_rust::xxh3::xxh3_64(text.trim().as_bytes()));
             return OVERFLOW;
         }
         *self.code_of_key.entry(names::key(text)).or_insert_with(|| {
@@ -265,6 +269,7 @@ impl Builder {
             numbers: Arc::new(self.numbers),
             codes: Arc::new(self.codes),
             words: self.words,
+            unlisted: self.unlisted.into(),
             word_cells: self.word_cells,
             missing: self.missing,
             unit: self.unit,

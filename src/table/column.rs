@@ -6,12 +6,17 @@ use crate::control::Control;
 use crate::model::MAX_COLUMNS;
 use crate::names;
 use crate::protocol::Kind;
+use crate::solve::sampling::Clusters;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 /// Numbers with at most this many distinct values could be codes, such as months or hours.
 pub const FEW_CODES: usize = 32;
+/// Identifiers repeat if they have this many rows each, on average.
+const ROWS_OF_A_REPEAT: f64 = 1.2;
+/// A value with over this share of the rows is a level, such as 12 years of school.
+const LARGEST_CLUSTER: f64 = 0.2;
 
 #[derive(Clone)]
 pub struct Word {
@@ -40,6 +45,8 @@ pub struct Column {
     pub(super) codes: Arc<Vec<u16>>,
     pub(super) words: Vec<Word>,
     pub(super) word_cells: usize,
+    /// Once `words` is full, a hash of each further cell's word, in the order of their rows.
+    pub(super) unlisted: Arc<Vec<u64>>,
     /// Ascending.
     pub(crate) missing: Vec<u32>,
     /// A currency or percent sign that the numbers carry.
@@ -252,6 +259,33 @@ impl Column {
         }
     }
 
+    /// The rows that have the same value, however many values there are. Missing cells count as one more.
+    pub(crate) fn clusters(&self) -> Clusters {
+        let words: Vec<u64> = self.words.iter().map(|word| xxh3_64(word.text.as_bytes())).collect();
+        let (mut unlisted, other) = (self.unlisted.iter(), self.cell_hashes());
+        let key = |row: usize| match self.codes.get(row) {
+            Some(&code) if code > 0 => {
+                *words.get(usize::from(code) - 1).or_else(|| unlisted.next()).unwrap_or(&0)
+            }
+            _ => other(row),
+        };
+        Clusters::new(&(0..self.rows).map(key).collect::<Vec<_>>())
+    }
+
+    /// Whether it looks like the name of something that has several rows, such as a patient or a school.
+    pub(crate) fn repeats_identifiers(&self) -> bool {
+        let is_identifier = personal::is_cluster_heading(&self.name)
+            || (self.word_cells > 0 && self.kind() == Kind::Text && self.why_personal().is_some());
+        if !is_identifier || self.number_cells().any(|(_, x)| x.fract() != 0.0) {
+            return false;
+        }
+        let clusters = self.clusters();
+        let is_filled = (0..self.rows).map(|row| self.missing.binary_search(&(row as u32)).is_err());
+        let (largest, filled) =
+            (clusters.sums(is_filled.map(f64::from)).into_iter().fold(0.0, f64::max), self.filled() as f64);
+        filled >= ROWS_OF_A_REPEAT * clusters.count as f64 && largest <= LARGEST_CLUSTER * filled
+    }
+
     pub(super) fn has_same_cells(&self, other: &Self) -> bool {
         self.digest() == other.digest()
     }
@@ -270,7 +304,7 @@ impl Column {
         hash.digest128()
     }
 
-    pub(super) fn resampled(&self, rows: &[usize]) -> Self {
+    pub(crate) fn resampled(&self, rows: &[usize]) -> Self {
         fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Arc<Vec<T>> {
             Arc::new(if values.is_empty() { Vec::new() } else { crate::solve::pick(values, rows) })
         }

@@ -18,7 +18,7 @@ mod stream;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 
-pub use column::{Column, FEW_CODES, Problem};
+pub use column::{Column, FEW_CODES, Levels, Problem};
 pub use number::LARGEST;
 pub use read::read;
 use serde::Deserialize;
@@ -99,10 +99,5 @@ impl Table {
 
     pub fn column(&self, name: &str) -> Option<&Column> {
         self.position_of_key.get(&crate::names::key(name)).map(|position| &self.columns[*position])
-    }
-
-    /// The table's rows at the given positions, which may repeat.
-    pub fn resampled(&self, rows: &[usize]) -> Self {
-        Self::new(rows.len(), self.columns.iter().map(|column| column.resampled(rows)).collect(), Vec::new())
     }
 }

@@ -21,6 +21,7 @@ const IDENTIFIER_WORDS: &str = "id pid uuid mrn ssn rownames rowname index ident
 const ROW_WORDS: &str = "row obs case record order patient subject";
 const PERSON_WORDS: &str = "patient pat pt person subject subj participant respondent client customer employee student \
     pupil child member user donor doctor resident paciente paziente пациент 患者";
+const CLUSTER_WORDS: &str = "school classroom household hh hhid family famid cluster psu village herd litter";
 const TITLES: &str = "mr mrs ms miss dr herr frau mme sr sra";
 const SAINTS: &str = "st saint san santa são";
 
@@ -99,6 +100,19 @@ pub fn is_identifier_heading(name: &str) -> bool {
         || (heading.len() == 1 && is_last(ROW_WORDS))
         || (heading.len() > 1 && is_person_heading(&heading))
         || ["#", "unnamed: 0"].contains(&crate::names::key(name).as_str())
+}
+
+/// Whether a heading is that of a person, a group of people, or an identifier of anything.
+pub fn is_cluster_heading(name: &str) -> bool {
+    let heading = words(name);
+    let stem = match heading.as_slice() {
+        [word] => word.strip_suffix("id").filter(|stem| is_in(CLUSTER_WORDS, stem)).unwrap_or(word),
+        [word, last] if is_in("number num code name", last) => word,
+        _ => "",
+    };
+    // An index or a key is as often a score.
+    let is_numbered = heading.last().is_some_and(|last| is_in("id pid uuid mrn identifier nr", last));
+    is_in(CLUSTER_WORDS, stem) || is_person_heading(&heading) || is_numbered
 }
 
 pub fn is_email(value: &str) -> bool {

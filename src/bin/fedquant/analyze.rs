@@ -52,6 +52,11 @@ impl Analyze {
         if is_split && self.sites.len() > 1 {
             return Err(Failure::call("only one file can be split into sites"));
         }
+        if self.split.is_some() && checked.cluster.is_some() {
+            return Err(Failure::call(
+                "--split would scatter each cluster over the sites; use --split-by, or leave the file whole",
+            ));
+        }
         let mut sources: Vec<(Data, String, Option<Share>)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
                 Ok::<_, Failure>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))

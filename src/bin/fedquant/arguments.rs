@@ -4,7 +4,7 @@ use crate::failure::{Failure, Result};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fedquant::front_end::key;
-use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings};
+use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Slopes};
 use std::collections::BTreeMap;
 
 /// Splits lists of names at their commas. `\,` is a comma inside a name.
@@ -97,6 +97,15 @@ pub struct SettingsFlags {
     /// What about the response is modelled
     #[arg(long, value_enum, default_value_t)]
     loss: Loss,
+    /// The column whose value is the same in rows that belong together, such as a patient's visits
+    #[arg(long, value_name = "COLUMN")]
+    cluster: Option<String>,
+    /// The column of sampling weights
+    #[arg(long, value_name = "COLUMN")]
+    weights: Option<String>,
+    /// Whether the sites share their slopes
+    #[arg(long, value_enum, default_value_t)]
+    slopes: Slopes,
     /// Columns to leave out, such as A,B (write \, for a comma in a name)
     #[arg(long, value_name = "COLUMNS")]
     exclude: Vec<String>,
@@ -150,6 +159,9 @@ impl SettingsFlags {
         settings.level = self.level;
         settings.method = self.method;
         settings.loss = self.loss;
+        settings.cluster = self.cluster.clone();
+        settings.weights = self.weights.clone();
+        settings.slopes = self.slopes;
         settings.exclude = names(&self.exclude);
         settings.include = names(&self.include);
         settings.categorical = names(&self.categorical);

@@ -51,11 +51,25 @@ pub enum CentralStep {
         #[command(flatten)]
         output: OutputFile,
     },
-    /// Turn the sites' summaries into intervals
-    Infer {
+    /// Round 4, which is optional: turn the sites' summaries into an estimate for them to refine
+    Refine {
         /// The model that the sites were sent
         model: PathBuf,
         /// Each site's summary
+        summaries: Vec<PathBuf>,
+        /// Go on without these sites
+        #[arg(long, value_name = "SITES")]
+        without: Vec<String>,
+        #[command(flatten)]
+        output: OutputFile,
+        #[command(flatten)]
+        own: CentralFile,
+    },
+    /// Turn the sites' summaries, and their scores if there was a fourth round, into intervals
+    Infer {
+        /// The model that the sites were sent, or after a fourth round the estimate
+        model: PathBuf,
+        /// Each site's summary, and after a fourth round also its scores
         summaries: Vec<PathBuf>,
         /// Go on without these sites
         #[arg(long, value_name = "SITES")]
@@ -81,6 +95,28 @@ impl CentralFile {
         };
         self.central.as_ref().map(read).transpose()
     }
+
+    /// Gives the coordinator all that it needs from the central machine's own rows since the model.
+    fn answer(&self, coordinator: &mut Coordinator, without: &[String]) -> Result<()> {
+        match (coordinator.central(), self.read(coordinator.central())?) {
+            (Some(_), Some(mut central)) => {
+                if let Some(model) =
+                    coordinator.model_message().filter(|_| coordinator.expects() == MessageKind::Scores)
+                {
+                    coordinator.receive(central.answer(&model)?)?;
+                }
+                ask(coordinator, &mut central)
+            }
+            (None, Some(_)) => {
+                Err(Failure::input("the plan was made without a central file; leave out --central"))
+            }
+            (Some(name), None) if coordinator.awaits(name) && !is_among(name, without) => {
+                let why = "the central machine's rows are missing; give its file (--central)";
+                Err(Failure::input(why).at_site(name))
+            }
+            (_, None) => Ok(()),
+        }
+    }
 }
 
 fn paths<'a>(files: impl Iterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
@@ -95,7 +131,7 @@ fn receive_all(coordinator: &mut Coordinator, paths: &[PathBuf]) -> Result<()> {
 }
 
 /// The coordinator that sent the message at `path`, with the sites' `answers` to it.
-fn resume(path: &Path, sent: MessageKind, answers: &[PathBuf]) -> Result<Coordinator> {
+fn resume(path: &Path, sent: &[MessageKind], answers: &[PathBuf]) -> Result<Coordinator> {
     let mut coordinator = Coordinator::resume(files::read_request(path, sent)?)?;
     receive_all(&mut coordinator, answers).map(|()| coordinator)
 }
@@ -124,6 +160,12 @@ impl CentralStep {
                     &paths(descriptions.iter().chain(&own.central)),
                 )?;
                 let settings = settings.settings(&response)?;
+                if settings.rounds == Some(4) {
+                    remark(
+                        "note",
+                        "A plan does not fix the rounds. For a fourth, give the summaries to `central refine`.",
+                    );
+                }
                 let mut central = own.read(None)?;
                 let mut coordinator = Coordinator::new(&settings, central.as_ref().map(Site::name));
                 central.iter_mut().try_for_each(|central| ask(&mut coordinator, central))?;
@@ -138,27 +180,26 @@ impl CentralStep {
                     &[],
                     &paths(selections.iter().chain([&plan])),
                 )?;
-                let mut coordinator = resume(&plan, MessageKind::Plan, &selections)?;
+                let mut coordinator = resume(&plan, &[MessageKind::Plan], &selections)?;
                 coordinator.advance(&arguments::names(&without))?;
+                send(&coordinator, &output)
+            }
+            Self::Refine { model, summaries, without, output, own } => {
+                let inputs = paths(summaries.iter().chain([&model]).chain(&own.central));
+                output.check(Content::Message(MessageKind::Estimate), &[], &inputs)?;
+                let mut coordinator = resume(&model, &[MessageKind::Model], &summaries)?;
+                let without = arguments::names(&without);
+                coordinator.add_fourth_round()?;
+                own.answer(&mut coordinator, &without)?;
+                coordinator.advance(&without)?;
                 send(&coordinator, &output)
             }
             Self::Infer { model, summaries, without, level, presentation, output, own } => {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;
-                let mut coordinator = resume(&model, MessageKind::Model, &summaries)?;
+                let mut coordinator =
+                    resume(&model, &[MessageKind::Model, MessageKind::Estimate], &summaries)?;
                 let without = arguments::names(&without);
-                match (coordinator.central(), own.read(coordinator.central())?) {
-                    (Some(_), Some(mut central)) => ask(&mut coordinator, &mut central)?,
-                    (None, Some(_)) => {
-                        return Err(Failure::input(
-                            "the plan was made without a central file; leave out --central",
-                        ));
-                    }
-                    (Some(name), None) if coordinator.awaits(name) && !is_among(name, &without) => {
-                        let why = "the central machine's rows are missing; give its file (--central)";
-                        return Err(Failure::input(why).at_site(name));
-                    }
-                    (_, None) => {}
-                }
+                own.answer(&mut coordinator, &without)?;
                 coordinator.advance(&without)?.map_or(Ok(()), |mut report| {
                     presentation.apply(level, &mut report)?;
                     output.deliver(&report, &Inputs::default())

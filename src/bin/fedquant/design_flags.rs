@@ -6,7 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 use fedquant::front_end::MAX_SITES;
 use fedquant::study::scenario::Scenario;
-use fedquant::study::{Errors, Spread, Synthetic};
+use fedquant::study::{Errors, Spread, Survey, Synthetic};
 
 fn value(name: &'static str, help: &'static str) -> PossibleValue {
     PossibleValue::new(name).help(help)
@@ -72,6 +72,15 @@ pub struct DesignFlags {
     /// Let one slope differ by up to this much either way across the sites
     #[arg(long, conflicts_with = "population")]
     slope_gap: Option<f64>,
+    /// Let each site draw the signals' slopes about their means, with this standard deviation
+    #[arg(long, value_name = "SD", conflicts_with = "population")]
+    slope_spread: Option<f64>,
+    /// The clusters at each machine. A design's rows are divided among them, by a column id; a population's are drawn whole
+    #[arg(long, value_name = "N")]
+    clusters: Option<usize>,
+    /// Make the highest responses this many times as likely to be drawn as the lowest, and add a column weight
+    #[arg(long, value_name = "FACTOR")]
+    oversample: Option<f64>,
 }
 
 impl DesignFlags {
@@ -95,6 +104,8 @@ impl DesignFlags {
             spread: self.spread.unwrap_or(usual.spread),
             sites_differ: self.sites_differ,
             slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
+            slope_spread: self.slope_spread.unwrap_or(usual.slope_spread),
+            survey: Survey { clusters: self.clusters, oversample: self.oversample },
             errors: usual.errors,
         };
         Ok(design.check().map(|()| design)?)

@@ -97,12 +97,12 @@ pub fn read_message(path: &Path) -> Result<Message> {
     Message::from_json(&read_text(path)?).map_err(|error| Failure::in_file(path, error))
 }
 
-/// Reads the coordinator's plan or model, whichever is `wanted`.
-pub fn read_request(path: &Path, wanted: MessageKind) -> Result<Message> {
+/// Reads a message of the coordinator's, of one of the kinds that are `wanted`.
+pub fn read_request(path: &Path, wanted: &[MessageKind]) -> Result<Message> {
     let message = read_message(path)?;
-    if message.kind() == wanted {
+    if wanted.contains(&message.kind()) {
         return Ok(message);
     }
-    let why = format!("this is {}, where the coordinator's {} is needed", message.kind(), wanted.name());
+    let why = format!("this is {}, where the coordinator's {} is needed", message.kind(), wanted[0].name());
     Err(Failure::in_file(path, Failure::input(why)))
 }

@@ -70,6 +70,9 @@ struct PopulationFlags {
     /// Leave out every column that does not hold numbers
     #[arg(long, requires = "population")]
     numbers_only: bool,
+    /// Draw whole clusters by this column [default: that of --cluster]
+    #[arg(long, value_name = "COLUMN", requires = "population")]
+    draw_by: Option<String>,
     /// Add a category named idle, with this many levels and no effect, and count how often its test rejects
     #[arg(long, value_name = "LEVELS", requires = "population", value_parser = clap::value_parser!(u16).range(2..=500))]
     idle_category: Option<u16>,
@@ -165,6 +168,8 @@ impl Simulate {
                 .idle_category
                 .iter()
                 .try_for_each(|levels| population.add_idle_category((*levels).into()))?;
+            let cluster = self.population.draw_by.as_ref().or(settings.cluster.as_ref());
+            population.draw_as(design.survey, cluster.map(String::as_str), &settings.response)?;
             let settings = population.without_unusable_columns(settings, self.population.numbers_only);
             let world = Arc::new(population);
             let job = |settings| Job { cell: None, world: world.clone(), settings };

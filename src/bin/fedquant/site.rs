@@ -7,7 +7,7 @@ use crate::files::{self};
 use crate::ledger::LedgerFile;
 use crate::output::remark;
 use clap::{Args, Subcommand};
-use fedquant::{Message, MessageKind, Site};
+use fedquant::{Message, MessageKind, Request, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -39,6 +39,9 @@ pub enum SiteStep {
         /// Columns whose values are to be listed as the levels of a category
         #[arg(long, value_name = "COLUMNS")]
         categorical: Vec<String>,
+        /// The column of the study's clusters. None of its values is listed, and the rules count its clusters
+        #[arg(long, value_name = "COLUMN")]
+        cluster: Option<String>,
         #[command(flatten)]
         own: OwnFile,
     },
@@ -58,6 +61,14 @@ pub enum SiteStep {
         #[arg(help_heading = None::<&str>)]
         model: PathBuf,
     },
+    /// Round 4, if the coordinator asks: write how the rows would move its estimate
+    Refine {
+        #[command(flatten)]
+        own: OwnFile,
+        /// The coordinator's estimate
+        #[arg(help_heading = None::<&str>)]
+        estimate: PathBuf,
+    },
 }
 
 impl OwnFile {
@@ -73,16 +84,17 @@ impl OwnFile {
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }
 
-    fn describe(&self, categorical: &[String]) -> Result<()> {
-        let (site, _) = self.open(MessageKind::Description, None)?;
-        let description = site.describe(&arguments::names(categorical))?;
+    fn describe(&self, categorical: &[String], cluster: Option<String>) -> Result<()> {
+        let (mut site, _) = self.open(MessageKind::Description, None)?;
+        let description =
+            site.respond(&Request::Describe { categorical: arguments::names(categorical), cluster })?;
         site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
         self.send(&description, None)
     }
 
     /// Answers the message of the first kind, at `path`, with one of the second.
     fn answer(&self, path: &Path, [asked, answered]: [MessageKind; 2]) -> Result<()> {
-        let received = files::read_request(path, asked)?;
+        let received = files::read_request(path, &[asked])?;
         let (mut site, mut file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
         let answer = match &mut file {
@@ -94,7 +106,7 @@ impl OwnFile {
             let advice = "Nothing is written; the coordinator can go on without this site (--without)";
             return Err(Failure::input(format!("{}. {advice}", with_flags(&why))));
         }
-        file.filter(|_| answered == MessageKind::Summary).map_or(Ok(()), LedgerFile::save)?;
+        file.filter(|_| answered != MessageKind::Selection).map_or(Ok(()), LedgerFile::save)?;
         self.send(&answer, Some(&received))
     }
 
@@ -107,9 +119,12 @@ impl OwnFile {
 impl SiteStep {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Describe { own, categorical } => own.describe(&categorical),
+            Self::Describe { own, categorical, cluster } => own.describe(&categorical, cluster),
             Self::Select { own, plan } => own.answer(&plan, [MessageKind::Plan, MessageKind::Selection]),
             Self::Summarize { own, model } => own.answer(&model, [MessageKind::Model, MessageKind::Summary]),
+            Self::Refine { own, estimate } => {
+                own.answer(&estimate, [MessageKind::Estimate, MessageKind::Scores])
+            }
         }
     }
 }

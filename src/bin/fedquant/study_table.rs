@@ -5,7 +5,7 @@ use fedquant::Settings;
 use fedquant::front_end::{aligned, percent, rounded};
 use fedquant::study::{ColumnCoverage, Rate};
 
-const HEADINGS: [&str; 21] = [
+const HEADINGS: [&str; 22] = [
     "Cell",
     "Errors",
     "τ",
@@ -27,16 +27,17 @@ const HEADINGS: [&str; 21] = [
     "Disagree",
     "Idle",
     "Warned",
+    "Doubted",
 ];
 
-const COLUMN_HEADINGS: [&str; 9] =
-    ["Column", "In model", "Dist-SI", "bias", "spread", "Naive", "bias", "Pooled rows", "bias"];
+const COLUMN_HEADINGS: [&str; 10] =
+    ["Column", "In model", "Dist-SI", "bias", "spread", "Naive", "bias", "Pooled rows", "bias", "Doubted"];
 
 const KEY: &str = "Coverage is in percent, ± its Monte Carlo error. The headings in lower case divide that of Dist-SI by the \
 kind of term;\n\"contrasts\" are the differences of neighbouring coefficients. Model is the mean number of columns, and Ratio is \
 Dist-SI's length\nover Splitting's. Disagree is how often the test that the sites share their slopes rejects at 5%, and Idle \
 that of an idle category.\nPooled rows is the same model on all the rows in one place, which like Naive ignores selection. Warned is how \
-often a run has any warning.\nColumns are listed if they are in half of the models; bias and spread are the mean and standard \
+often a run has any warning,\nand Doubted one that a column's interval may fall short. Columns are listed if they are in half of the models;\nbias and spread are the mean and standard \
 deviation of their errors, in standard errors.\n";
 
 fn rate(rate: Option<Rate>) -> String {
@@ -74,12 +75,13 @@ fn row(cell: &Measured, settings: &Settings) -> Vec<String> {
         rate(coverage.disagreement_at_5),
         rate(coverage.idle_category_at_5),
         rate(coverage.warned),
+        rate(cell.by_column.doubted),
     ]
 }
 
 fn column_row(column: &ColumnCoverage) -> Vec<String> {
     let signed = |bias: Option<f64>| bias.map_or(String::new(), |bias| format!("{bias:+.2}"));
-    let ColumnCoverage { name, in_model, selective, naive, pooled_rows } = column;
+    let ColumnCoverage { name, in_model, doubted, selective, naive, pooled_rows } = column;
     vec![
         name.clone(),
         format!("{:.0}", 100.0 * in_model),
@@ -90,6 +92,7 @@ fn column_row(column: &ColumnCoverage) -> Vec<String> {
         signed(naive.bias),
         rate(pooled_rows.coverage),
         signed(pooled_rows.bias),
+        format!("{:.0}", 100.0 * doubted),
     ]
 }
 

@@ -1,5 +1,6 @@
 //! The groups of rows that a model's levels and two-valued or mostly constant columns mark out.
 
+use super::Units;
 use crate::solve::design::{Design, Feature, Values};
 
 /// Some of a design's rows, as one bit each.
@@ -34,7 +35,10 @@ impl RowSet {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = usize> {
-        (0..64 * self.bits.len()).filter(|row| self.bits[row / 64] >> (row % 64) & 1 == 1)
+        let filled = self.bits.iter().enumerate().filter(|(_, word)| **word != 0);
+        filled.flat_map(|(k, word)| {
+            (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * k + bit)
+        })
     }
 }
 
@@ -84,6 +88,7 @@ pub struct Supports {
     /// For a level, the first term of its category.
     pub categories: Vec<Option<usize>>,
     pub all: RowSet,
+    pub units: Units,
 }
 
 impl Supports {
@@ -102,6 +107,7 @@ impl Supports {
             of_term: features.iter().map(of_feature).collect(),
             categories: features.iter().map(category).collect(),
             all: RowSet::of(rows.len(), |_| true),
+            units: Units::new(design),
         }
     }
 
@@ -131,7 +137,7 @@ impl Supports {
     }
 
     /// The groups of the model `terms`: each term's support, the rest of each variable, and the rows that
-    /// tell two terms apart, if there are fewer than `apart` of those.
+    /// tell two terms apart, if those make fewer than `apart` units.
     pub fn groups(&self, terms: &[usize], apart: usize) -> Vec<Group> {
         let group = |rows: RowSet, steps: &[(usize, f64)]| {
             let mut direction = vec![0.0; terms.len()];
@@ -151,9 +157,12 @@ impl Supports {
             {
                 let differing = own.rows.size + other.rows.size - 2 * own.rows.shared_with(&other.rows);
                 let rows = || own.rows.either(&other.rows);
-                if differing < apart {
+                let is_few = |count: usize, rows: &dyn Fn() -> RowSet| {
+                    count < apart || (self.units.are_clusters() && self.units.are_few(rows().rows(), apart))
+                };
+                if is_few(differing, &rows) {
                     groups.push(group(rows(), &[(a, own.step), (b, -other.step)]));
-                } else if self.all.size - differing < apart {
+                } else if is_few(self.all.size - differing, &|| rows().either(&self.all)) {
                     groups.push(group(rows().either(&self.all), &[(a, own.step), (b, other.step)]));
                 }
             }

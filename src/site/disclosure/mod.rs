@@ -4,10 +4,12 @@ mod contrasts;
 mod derived;
 mod groups;
 mod leverage;
+mod meat;
 mod products;
 mod reportable;
 mod rounding;
 mod rules;
+mod units;
 mod weighted;
 
 pub use contrasts::Contrasts;
@@ -15,4 +17,5 @@ pub use derived::Derived;
 pub use leverage::Hat;
 pub use reportable::{Reportable, ReportedGroup};
 pub use rules::{DOMINANT, Rules};
+pub use units::Units;
 pub use weighted::WeightedGrams;

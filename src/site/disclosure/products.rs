@@ -1,5 +1,6 @@
 //! A product with a level, times another level, is a sum over one cell of their cross table. This hides those sums.
 
+use super::Units;
 use super::groups::{RowSet, Supports};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::column;
@@ -17,6 +18,7 @@ pub struct Tables {
     /// For each term, the first term of its category; or else itself.
     heads: Vec<usize>,
     all: RowSet,
+    units: Units,
     min_rows: usize,
 }
 
@@ -42,6 +44,7 @@ impl Tables {
                 .map(|(term, first)| first.unwrap_or(term))
                 .collect(),
             all: supports.all.clone(),
+            units: supports.units.clone(),
             min_rows,
         }
     }
@@ -67,7 +70,11 @@ impl Tables {
                 cells.iter().flat_map(|cell| self.variables[*k].1.iter().map(|level| cell.both(level)));
             finer.filter(|cell| cell.size > 0).collect::<Vec<_>>()
         };
-        dividers.iter().fold(vec![self.all.clone()], divide).iter().any(|cell| cell.size < self.min_rows)
+        dividers
+            .iter()
+            .fold(vec![self.all.clone()], divide)
+            .iter()
+            .any(|cell| self.units.are_few(cell.rows(), self.min_rows))
     }
 
     /// The products whose own two parts have a small cell in their cross table, or that leave out only a few rows.
@@ -76,9 +83,10 @@ impl Tables {
         self.products.iter().map(|(product, _)| *product).filter(|product| {
             let dividers = self.dividers(*product);
             match dividers.as_slice() {
-                [only] => {
-                    self.variables[*only].1.last().is_some_and(|rest| (1..self.min_rows).contains(&rest.size))
-                }
+                [only] => self.variables[*only]
+                    .1
+                    .last()
+                    .is_some_and(|rest| self.units.share_few(rest, rest, self.min_rows)),
                 _ => self.has_small_cell(&dividers),
             }
         })

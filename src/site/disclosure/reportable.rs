@@ -2,7 +2,7 @@
 
 use super::groups::{Group, RowSet, Support, Supports};
 use super::products::Tables;
-use super::{Contrasts, Derived, Hat, Rules, rounding};
+use super::{Contrasts, Derived, Hat, Rules, Units, rounding};
 use crate::error::{Error, ErrorKind, Result};
 use crate::solve::design::Design;
 use crate::solve::factor::{Factor, block};
@@ -64,6 +64,7 @@ impl Reportable {
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
                 (Supports::new(&hat.design), Contrasts::estimable(&hat.gram, &hat.factor));
+            supports.units.allow_model(&hat.design, rules)?;
             let tables = Tables::new(&supports, products, fewest);
             // A product would tell of its level's rows too.
             let is_barred = |j: &usize| barred.contains(&terms[*j]);
@@ -73,11 +74,11 @@ impl Reportable {
                 contrasts.withhold(&embed(&[1.0], &[j], terms.len()));
             }
             for group in supports.groups(&all, fewest) {
-                if group.rows.size < fewest {
+                if supports.units.is_small(&group.rows, fewest) {
                     contrasts.withhold(&group.direction);
                 }
             }
-            let outlying = withhold_concentrated(&hat, &mut contrasts, rules);
+            let outlying = withhold_concentrated(&hat, &supports.units, &mut contrasts, rules);
             if outlying.is_empty() {
                 let gram = centred(&hat.gram_of(&contrasts.kept));
                 let merged = sandwich(&contrasts.weights, &gram);
@@ -167,10 +168,10 @@ impl Reportable {
     /// a response that is two-valued or mostly constant.
     pub fn withhold_few_events(&self, contrasts: &mut Contrasts, terms: &[usize], response: &[f64]) {
         let Some(events) = Support::of(response.len(), |row| response[row]) else { return };
-        let is_small = |count: usize| (1..self.rules.min_rows).contains(&count);
+        let others = events.rows.either(&self.supports.all);
         for group in self.supports.groups(&self.positions(terms), 0) {
-            let shared = group.rows.shared_with(&events.rows);
-            if is_small(shared) || (events.is_two_valued && is_small(group.rows.size - shared)) {
+            let has_few = |of: &RowSet| self.supports.units.share_few(&group.rows, of, self.rules.min_rows);
+            if has_few(&events.rows) || (events.is_two_valued && has_few(&others)) {
                 contrasts.withhold(&group.direction);
             }
         }
@@ -222,7 +223,7 @@ impl Reportable {
 
 /// Withholds the combinations that are constant but for a few rows. Returns the rows that all but carry one
 /// of those that are left: no slope can be withheld in their place, so they must go.
-fn withhold_concentrated(hat: &Hat, contrasts: &mut Contrasts, rules: Rules) -> Vec<usize> {
+fn withhold_concentrated(hat: &Hat, units: &Units, contrasts: &mut Contrasts, rules: Rules) -> Vec<usize> {
     let most = rules.min_rows - 1;
     if most == 0 {
         return Vec::new();
@@ -233,6 +234,6 @@ fn withhold_concentrated(hat: &Hat, contrasts: &mut Contrasts, rules: Rules) -> 
     if reported.factor.rank() < hat.factor.rank() {
         found = reported.concentrated(most);
     }
-    let outlying = reported.outlying();
-    if outlying.is_empty() { found.into_iter().flat_map(|found| found.rows).collect() } else { outlying }
+    let candidates = [reported.outlying(), found.into_iter().flat_map(|found| found.rows).collect()];
+    candidates.into_iter().find(|rows| !rows.is_empty()).unwrap_or_else(|| units.outlying(&reported))
 }

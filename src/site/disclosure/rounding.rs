@@ -30,7 +30,7 @@ pub fn rounded(
     }
 }
 
-/// Where two variables' cross table has a cell of 1 to `min_rows` − 1 rows, rounds all of its counts, so that
+/// Where two variables' cross table has a cell of 1 to `min_rows` − 1 units, rounds all of its counts, so that
 /// the small one does not follow from the others. Only the terms at `places` are looked at. Returns the own blocks.
 fn round_small_tables(
     gram: &mut DMatrix<f64>,
@@ -49,11 +49,12 @@ fn round_small_tables(
     // The rows at a mostly constant column's base value add nothing to its sums.
     let counted = |k: usize| &sides[k][..sides[k].len() - usize::from(!variables[k][0].1.is_two_valued)];
     for (first, second) in (0..variables.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        let is_small = |a: &RowSet| counted(second).iter().any(|b| (1..min_rows).contains(&a.shared_with(b)));
+        let is_small = |a: &RowSet| counted(second).iter().any(|b| supports.units.share_few(a, b, min_rows));
         if !counted(first).iter().any(is_small) {
             continue;
         }
-        let excess = rounded_table(&sides[first], &sides[second], supports.all.size, min_rows);
+        let excess =
+            rounded_table(&sides[first], &sides[second], supports.all.size, supports.units.in_rows(min_rows));
         for (row, &(i, a)) in variables[first].iter().enumerate() {
             for (column, &(j, b)) in variables[second].iter().enumerate() {
                 gram[(i, j)] = a.step * b.step * excess[(row, column)];

@@ -2,15 +2,18 @@
 //! group, and any weights would show which cells of a cross table are empty.
 
 use super::groups::RowSet;
-use super::{DOMINANT, Hat, Reportable, Rules};
-use crate::error::Result;
+use super::{DOMINANT, Hat, Reportable, Rules, Units};
+use crate::error::{Error, ErrorKind, Result};
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{cross, gram, sandwich, squared_row_norms};
 use crate::solve::lasso::centred;
+use crate::solve::sampling::effective_rows;
 use nalgebra::{DMatrix, DVector};
 
 /// Weights are very uneven if they rest in effect on under this share of the rows.
 const UNEVEN: f64 = 0.6;
+/// A Newton step is worse than none if its matrix is off by more than this factor in some direction.
+const MOST_DISTORTION: f64 = 4.0;
 
 pub struct WeightedGrams<'a> {
     hat: &'a Hat,
@@ -21,13 +24,8 @@ pub struct WeightedGrams<'a> {
     is_hidden: DMatrix<bool>,
     /// The pairs of levels that have enough rows together, and each with the other's reference.
     is_large: DMatrix<bool>,
+    units: &'a Units,
     rules: Rules,
-}
-
-/// Kish's effective number of rows.
-fn effective_rows(weights: impl Iterator<Item = f64>) -> f64 {
-    let (sum, squares) = weights.fold((0.0, 0.0), |(sum, squares), w| (sum + w, squares + w * w));
-    if squares > 0.0 { sum * sum / squares } else { 0.0 }
 }
 
 fn level_out(weights: &mut [f64], rows: &[usize]) {
@@ -37,8 +35,8 @@ fn level_out(weights: &mut [f64], rows: &[usize]) {
 
 impl<'a> WeightedGrams<'a> {
     /// `hat` has the columns of `terms`, which must be reportable and independent.
-    pub fn new(reportable: &Reportable, terms: &[usize], hat: &'a Hat, rules: Rules) -> Result<Self> {
-        let positions = reportable.positions(terms);
+    pub fn new(reportable: &'a Reportable, terms: &[usize], hat: &'a Hat, rules: Rules) -> Result<Self> {
+        let (positions, units) = (reportable.positions(terms), &reportable.supports.units);
         let mut groups: Vec<RowSet> =
             reportable.supports.groups(&positions, 0).into_iter().map(|group| group.rows).collect();
         groups.sort_by_key(|group| group.size);
@@ -54,9 +52,11 @@ impl<'a> WeightedGrams<'a> {
             .zip(&rests)
             .flat_map(|(own, rest)| own.iter().map(move |(j, level)| (*j, [&level.rows, rest])));
         for ((i, down), (j, across)) in levels.clone().flat_map(|a| levels.clone().map(move |b| (a, b))) {
-            is_large[(i, j)] = down.iter().all(|a| across.iter().all(|b| a.shared_with(b) >= rules.min_rows));
+            is_large[(i, j)] = down.iter().all(|a| {
+                across.iter().all(|b| a.shared_with(b) > 0 && !units.share_few(a, b, rules.min_rows))
+            });
         }
-        Ok(Self { hat, groups, is_large, plain: reportable.rounded_gram(terms)?, is_hidden, rules })
+        Ok(Self { hat, groups, is_large, plain: reportable.rounded_gram(terms)?, is_hidden, units, rules })
     }
 
     /// Weights that rest on enough rows in each group, in the whole matrix, and along any combination of the columns.
@@ -82,15 +82,23 @@ impl<'a> WeightedGrams<'a> {
         };
         for group in &self.groups {
             let rows: Vec<usize> = group.rows().collect();
-            // A kernel never weighs all of a group's rows quite alike.
-            let needed = (self.rules.min_rows as f64).min(UNEVEN * rows.len() as f64);
-            climb(&rows, &|weights| effective_rows(rows.iter().map(|row| weights[*row])) >= needed);
+            climb(&rows, &|weights| self.rests_on_enough(&rows, weights));
         }
         let needed = self.rules.rows_for_a_table(self.hat.factor.rank());
-        let is_even =
-            |weights: &[f64]| effective_rows(weights.iter().copied()) >= needed && !self.shows_a_row(weights);
-        climb(&(0..rungs[0].len()).collect::<Vec<_>>(), &is_even);
+        let all: Vec<usize> = (0..rungs[0].len()).collect();
+        climb(&all, &|weights| {
+            effective_rows(weights.iter().copied()) >= needed
+                && self.rests_on_enough(&all, weights)
+                && !self.shows_a_row(weights)
+        });
         weights
+    }
+
+    fn rests_on_enough(&self, rows: &[usize], weights: &[f64]) -> bool {
+        let totals = self.units.totals(rows.iter().copied(), weights);
+        // A kernel never weighs all of a small group's rows quite alike.
+        let needed = (self.rules.min_rows as f64).min(UNEVEN * totals.len() as f64);
+        effective_rows(totals) >= needed
     }
 
     fn shows_a_row(&self, weights: &[f64]) -> bool {
@@ -100,30 +108,39 @@ impl<'a> WeightedGrams<'a> {
         norms.zip(weights).any(|(norm, weight)| norm * weight >= DOMINANT)
     }
 
-    /// Σ wᵢ(xᵢ − `centre`)(xᵢ − `centre`)ᵀ
-    pub fn about(&self, centre: &[f64], weights: &[f64]) -> DMatrix<f64> {
+    /// Σ wᵢ(xᵢ − `centre`)(xᵢ − `centre`)ᵀ, unless what must be hidden would make it misleading.
+    pub fn about(&self, centre: &[f64], weights: &[f64]) -> Result<DMatrix<f64>> {
         let (total, design) = (weights.iter().sum::<f64>(), &self.hat.design);
         let offset =
             DVector::from_vec(design.correlate(weights)) / total - DVector::from_column_slice(centre);
-        let spread = self.centred(weights).unwrap_or_else(|| &self.plain * (total / weights.len() as f64));
-        spread + gram(&DMatrix::from_row_slice(1, centre.len(), offset.as_slice())) * total
+        let exact = centred(&design.gram(Some(weights)));
+        let sent =
+            self.masked(&exact, weights).unwrap_or_else(|| &self.plain * (total / weights.len() as f64));
+        let is_near =
+            |a: &DMatrix<f64>, b: &DMatrix<f64>| Factor::definite(a * MOST_DISTORTION - b).is_some();
+        if !(is_near(&sent, &exact) && is_near(&exact, &sent)) {
+            return Err(Error::new(
+                ErrorKind::Disclosure,
+                "hiding the small cells of its cross tables would distort the score's matrices",
+            ));
+        }
+        Ok(sent + gram(&DMatrix::from_row_slice(1, centre.len(), offset.as_slice())) * total)
     }
 
     /// `None` where the plain matrix must stand in.
-    fn centred(&self, weights: &[f64]) -> Option<DMatrix<f64>> {
+    fn masked(&self, exact: &DMatrix<f64>, weights: &[f64]) -> Option<DMatrix<f64>> {
         // Hidden variances belong to columns that stand in for each other, and no true entry may then be sent.
         if weights.iter().all(|w| *w == weights[0]) || self.is_hidden.diagonal().iter().any(|is| *is) {
             return None;
         }
-        let exact = centred(&self.hat.design.gram(Some(weights)));
         let hidden = self.with_plain_cross_tables(exact.clone());
         // A large cell's sum of very uneven weights tells no count, and so none of a small cell by subtraction.
         let is_uneven = effective_rows(weights.iter().copied()) < UNEVEN * weights.len() as f64;
         let large_cells =
-            (&exact - &hidden).zip_map(&self.is_large, |gap, is| if is && is_uneven { gap } else { 0.0 });
+            (exact - &hidden).zip_map(&self.is_large, |gap, is| if is && is_uneven { gap } else { 0.0 });
         let mended = [1.0, 0.5, 0.0].into_iter().map(|share| (&hidden + &large_cells * share, share));
         let mut sound =
-            mended.filter(|(own, share)| Factor::definite(own - &exact * (0.25 * share + 1e-6)).is_some());
+            mended.filter(|(own, share)| Factor::definite(own - exact * (0.25 * share + 1e-6)).is_some());
         sound.next().map(|(own, _)| own)
     }
 

@@ -22,6 +22,9 @@ pub struct Entry {
     pub columns: Vec<String>,
     /// The quantile levels that were fitted one by one.
     pub tau: Vec<f64>,
+    /// The column of the clusters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cluster: Option<String>,
     pub sets: Vec<RowSet>,
     /// The rows of each set that are at a reported level, or at none.
     pub groups: Vec<Group>,
@@ -43,4 +46,7 @@ pub struct RowSet {
     pub sketch: Sketch,
     /// Of single columns, by which the rows are still known when others are renamed, recoded or gone.
     pub by_column: Vec<Sketch>,
+    /// The same rows with each cluster as one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<Group>,
 }

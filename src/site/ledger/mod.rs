@@ -12,7 +12,7 @@ pub use entry::Role;
 use serde::{Deserialize, Serialize};
 pub use summarised::Summarised;
 
-/// The version of a ledger's layout, and of the way that it hashes rows. One without scores is written as 1.
+/// The version of a ledger's layout, and of the way that it hashes rows. One without scores or clusters is written as 1.
 const FORMAT: u32 = 2;
 
 /// A site's record of the rows that it has summarised. It holds no cell, and stays at the site.
@@ -28,7 +28,8 @@ pub struct Ledger {
 impl Ledger {
     /// The ledger as a file.
     pub fn to_json(&self) -> String {
-        write_document(if self.scores.is_empty() { 1 } else { FORMAT }, self)
+        let is_plain = self.scores.is_empty() && self.summaries.iter().all(|entry| entry.cluster.is_none());
+        write_document(if is_plain { 1 } else { FORMAT }, self)
     }
 
     /// Opens a saved ledger. A damaged one is never taken for an empty one.

@@ -27,14 +27,29 @@ pub struct Summarised<'a> {
     min_rows: usize,
 }
 
-fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
+fn hashes(columns: &[&Column], rows: &[usize]) -> Vec<u64> {
     let cells: Vec<_> = columns.iter().map(|column| column.cell_hashes()).collect();
     let of_row = |row: &usize| {
         cells
             .iter()
             .fold(0, |hash, cell| xxhash_rust::xxh3::xxh3_64_with_seed(&cell(*row).to_le_bytes(), hash))
     };
-    Sketch::new(rows.iter().map(of_row), length)
+    rows.iter().map(of_row).collect()
+}
+
+fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
+    Sketch::new(hashes(columns, rows).into_iter(), length)
+}
+
+/// A cluster's hash is the sum of its rows', so its name plays no part.
+fn by_cluster(columns: &[&Column], rows: &[usize], cluster: &Column, length: usize) -> Group {
+    let clusters = cluster.clusters();
+    let mut sums = vec![0_u64; clusters.count];
+    for (row, hash) in rows.iter().zip(hashes(columns, rows)) {
+        sums[clusters.of_row[*row]] = sums[clusters.of_row[*row]].wrapping_add(hash);
+    }
+    sums.retain(|sum| *sum != 0);
+    Group { rows: sums.len(), sketch: Sketch::new(sums.into_iter(), length) }
 }
 
 fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> {
@@ -101,11 +116,14 @@ impl<'a> Summarised<'a> {
         let (names, length) =
             (self.column_names(), Sketch::length_for(2 * (self.min_rows.max(RULES_SERVED) - 1)));
         let columns = self.columns(&names);
+        let cluster = self.model.plan.settings.cluster.clone();
+        let clusters = cluster.as_ref().and_then(|name| self.table.column(name));
         let set = |(role, rows): &(Role, Vec<usize>)| RowSet {
             role: *role,
             rows: rows.len(),
             sketch: sketch(&columns, rows, length),
             by_column: by_column(&columns, rows, length),
+            clusters: clusters.map(|clusters| by_cluster(&columns, rows, clusters, length)),
         };
         let sets = self.sets.iter().map(set).collect();
         let group = |group: &ReportedGroup| Group {
@@ -114,7 +132,7 @@ impl<'a> Summarised<'a> {
         };
         let groups = self.groups.iter().map(group).collect();
         let (study, request) = (self.model.study.clone(), self.request.clone());
-        Entry { study, request, columns: names, tau: self.taus(), sets, groups }
+        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups }
     }
 
     /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
@@ -163,6 +181,13 @@ impl<'a> Summarised<'a> {
         })
     }
 
+    /// The same in the clusters of an earlier study that had some.
+    fn distance_in_clusters(&self, rows: &[usize], set: &RowSet, earlier: &Entry) -> Option<usize> {
+        let (then, cluster) = (set.clusters.as_ref()?, self.table.column(earlier.cluster.as_ref()?)?);
+        let now = by_cluster(&self.columns(&earlier.columns), rows, cluster, then.sketch.length());
+        self.changed(&now.sketch, &then.sketch, now.rows.abs_diff(then.rows))
+    }
+
     /// An earlier τ and one of this summary's, with too few rows between them.
     fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
         let response = names::key(self.model.plan.response().columns()[0]);
@@ -184,7 +209,9 @@ impl<'a> Summarised<'a> {
                 earlier.study,
                 earlier.columns.first().map_or("", String::as_str)
             );
-            let why = match self.distance(rows, then, &earlier.columns) {
+            let in_rows = self.distance(rows, then, &earlier.columns);
+            let unit = if in_rows.is_some() { "row" } else { "cluster" };
+            let why = match in_rows.or_else(|| self.distance_in_clusters(rows, then, earlier)) {
                 None => continue,
                 Some(0) => match self.close_taus(rows.len(), earlier) {
                     None => continue,
@@ -198,7 +225,7 @@ impl<'a> Summarised<'a> {
                         Role::Held => "held ",
                         Role::Both => "",
                     };
-                    let changed = count(changed, "row");
+                    let changed = count(changed, unit);
                     format!(
                         "its {which}rows differ by only {changed} from those that it summarised for {study}, \
                          through a change of its data or settings, or a row that is missing or outlying in only one model"
@@ -210,7 +237,7 @@ impl<'a> Summarised<'a> {
                 format!(
                     "its ledger refuses a near repeat: {why}. The two summaries together would give those rows away. \
                  Repeat that study's data and settings exactly, or wait until at least {} differ",
-                    count(self.min_rows, "row"),
+                    count(self.min_rows, unit),
                 ),
             ));
         }

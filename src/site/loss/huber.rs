@@ -1,20 +1,19 @@
 //! Huber's loss: r²/2 within k·s of the fit, and linear beyond. Its score is the residual, clipped there.
 
-use super::{Estimate, Job, LossFunction, Surrogate};
+use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Method;
 use crate::protocol::Plan;
 use crate::site::Rules;
-use crate::site::disclosure::Contrasts;
 use crate::site::least_squares::ON_THE_FIT;
 use crate::site::prepare::Sample;
 use crate::site::select::penalties;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{cross, dot, sandwich};
+use crate::solve::kernels::dot;
+use crate::solve::sampling::unweighted;
 use crate::solve::stats::{normal_tail, quantile as sample_quantile};
 use crate::solve::{Unsolved, embed, pick, quantile, support};
-use nalgebra::DMatrix;
 
 /// k, which is 95% efficient under normal errors.
 const TUNING: f64 = 1.345;
@@ -28,25 +27,26 @@ const SMOOTHING: f64 = 0.3;
 
 pub struct HuberLoss;
 
-struct HuberFit {
+struct HuberFit<'a> {
+    design: &'a Design,
     slopes: Vec<f64>,
     residuals: Vec<f64>,
     /// k·s
     threshold: f64,
 }
 
-impl HuberFit {
+impl<'a> HuberFit<'a> {
     /// Reweighted least squares from the median regression, with s the residuals' median absolute deviation.
-    fn new(design: &Design, response: &[f64], start: Option<Vec<f64>>) -> Result<Self> {
+    fn new(design: &'a Design, response: &[f64], start: Option<Vec<f64>>) -> Result<Self> {
         let (unpenalised, start) = (vec![0.0; design.width()], start.map(quantile::Start::rough));
         let median = quantile::fit(design, response, &[0.5], &unpenalised, start)?;
         let residuals = median.remainders.iter().map(|remainder| remainder - median.intercepts[0]).collect();
-        let mut fit = Self { slopes: median.slopes, residuals, threshold: 0.0 };
+        let mut fit = Self { design, slopes: median.slopes, residuals, threshold: 0.0 };
         for step in 0..MOST_STEPS {
             if step < STEPS_OF_THE_SCALE {
                 fit.rescale()?;
             }
-            if fit.step(design) <= 1e-10 * fit.threshold {
+            if fit.step() <= 1e-10 * fit.threshold {
                 return Ok(fit);
             }
         }
@@ -55,7 +55,8 @@ impl HuberFit {
 
     fn rescale(&mut self) -> Result<()> {
         let sizes: Vec<f64> = self.residuals.iter().map(|r| r.abs()).collect();
-        self.threshold = TUNING * sample_quantile(&sizes, 0.5) / NORMAL_MAD;
+        self.threshold =
+            TUNING * sample_quantile(&unweighted(&sizes, self.design.weights().as_deref()), 0.5) / NORMAL_MAD;
         if self.threshold > ON_THE_FIT {
             return Ok(());
         }
@@ -67,11 +68,12 @@ impl HuberFit {
     }
 
     /// Returns the root mean square by which the fitted values moved.
-    fn step(&mut self, design: &Design) -> f64 {
+    fn step(&mut self) -> f64 {
+        let design = self.design;
         let weights: Vec<f64> = self.residuals.iter().map(|r| (self.threshold / r.abs()).min(1.0)).collect();
-        let scores = self.scores();
+        let scores = design.weighted(&self.scores()).into_owned();
         let gradient = [vec![scores.iter().sum()], design.correlate(&scores)].concat();
-        let change = Factor::new(&design.gram(Some(&weights))).solve(&gradient);
+        let change = Factor::new(&design.gram(Some(&design.weighted(&weights)))).solve(&gradient);
         let moves: Vec<f64> = design.multiply(&change[1..]).iter().map(|moved| moved + change[0]).collect();
         self.slopes.iter_mut().zip(&change[1..]).for_each(|(slope, change)| *slope += change);
         self.residuals.iter_mut().zip(&moves).for_each(|(residual, moved)| *residual -= moved);
@@ -85,14 +87,14 @@ impl HuberFit {
 
     /// E(ψ′): the share of rows that are not clipped.
     fn curvature(&self) -> f64 {
-        let inside = self.residuals.iter().filter(|r| r.abs() <= self.threshold).count();
-        inside.max(1) as f64 / self.residuals.len() as f64
+        let inside: Vec<f64> = self.residuals.iter().map(|r| f64::from(r.abs() <= self.threshold)).collect();
+        self.design.mean(&inside).max(1.0 / inside.len() as f64)
     }
 
     /// σ̂
     fn error_scale(&self) -> f64 {
         let (scores, freedom) = (self.scores(), self.residuals.len().saturating_sub(self.slopes.len() + 1));
-        (dot(&scores, &scores) / freedom.max(1) as f64).sqrt() / self.curvature()
+        (dot(&self.design.weighted(&scores), &scores) / freedom.max(1) as f64).sqrt() / self.curvature()
     }
 
     /// Each row's ψ′, smoothed and moved toward the mean by the row's leverage. With plain zeros and ones,
@@ -104,25 +106,8 @@ impl HuberFit {
             .map(|r| normal_tail((r.abs() / self.threshold - 1.0) / SMOOTHING))
             .collect();
         let mean = self.curvature();
-        let factor = mean * smoothed.len() as f64 / smoothed.iter().sum::<f64>();
+        let factor = mean / self.design.mean(&smoothed);
         smoothed.iter().zip(leverage).map(|(own, h)| (1.0 - h).max(0.0) * factor * own + h * mean).collect()
-    }
-
-    /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σψ′zzᵀ and M = Σψ²zzᵀ/(1 − h)².
-    fn covariance(&self, job: &Job, contrasts: &Contrasts) -> DMatrix<f64> {
-        let basis = &job.basis;
-        let whitening = basis.factor.inverse_root().transpose();
-        let weighted = |weights: &[f64]| sandwich(&whitening, &basis.design.gram(Some(weights)));
-        let mut squares: Vec<f64> = self
-            .scores()
-            .iter()
-            .zip(&basis.leverage)
-            .map(|(psi, h)| (psi / (1.0 - h).max(1e-6)).powi(2))
-            .collect();
-        job.rules.equalise_largest(&mut squares);
-        let inverse = Factor::new(&weighted(&self.curvatures(&basis.leverage))).inverse();
-        let bread = cross(&inverse, &basis.whitened(&contrasts.weights_at(&job.estimable.kept)));
-        sandwich(&bread, &weighted(&squares))
     }
 }
 
@@ -138,11 +123,10 @@ impl LossFunction for HuberLoss {
         let median = quantile::fit(design, response, &[0.5], &penalty, None)?;
         let columns = support(&median.slopes, &penalty);
         rules.allow_model(columns.len(), design.height())?;
-        let fit =
-            HuberFit::new(&design.with_columns(&columns), response, Some(pick(&median.slopes, &columns)))?;
-        let (fitted, curvature) = (response.iter().zip(&fit.residuals).map(|(y, r)| y - r), fit.curvature());
+        let chosen = design.with_columns(&columns);
+        let fit = HuberFit::new(&chosen, response, Some(pick(&median.slopes, &columns)))?;
         Ok(Surrogate {
-            response: fitted.zip(fit.scores()).map(|(fitted, score)| fitted + score / curvature).collect(),
+            response: surrogate_response(sample, &fit.residuals, &fit.scores(), fit.curvature()),
             error_scale: fit.error_scale(),
             pilot: embed(&fit.slopes, &columns, design.width()),
             tied: false,
@@ -151,10 +135,12 @@ impl LossFunction for HuberLoss {
 
     fn estimate(&self, job: &Job) -> Result<Estimate> {
         let fit = HuberFit::new(&job.basis.design, &job.response, None)?;
+        let curvatures = job.basis.design.weighted(&fit.curvatures(&job.basis.leverage)).into_owned();
         let mut contrasts = job.contrasts();
         job.reportable.withhold_few_events(&mut contrasts, job.terms, &job.response);
         Ok(Estimate {
-            covariance: (job.plan.settings.method == Method::Robust).then(|| fit.covariance(job, &contrasts)),
+            covariance: (job.plan.settings.method == Method::Robust)
+                .then(|| job.sandwich(Some(&curvatures), &fit.scores(), &contrasts)),
             error_scale: fit.error_scale(),
             slopes: fit.slopes,
             contrasts,

@@ -14,6 +14,8 @@ use crate::error::Result;
 use crate::model::Target;
 use crate::protocol::Plan;
 use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{cross, sandwich};
 use crate::solve::pick;
 use nalgebra::DMatrix;
 
@@ -60,7 +62,7 @@ pub trait LossFunction {
     }
 }
 
-/// A response whose least-squares fit behaves like the loss's own: Ỹ = Xβ̃ + ψ/E(ψ′).
+/// A response whose least-squares fit behaves like the loss's own: Ỹ = Xβ̃ + wψ/E(ψ′).
 pub struct Surrogate {
     /// Ỹ
     pub response: Vec<f64>,
@@ -70,6 +72,15 @@ pub struct Surrogate {
     pub pilot: Vec<f64>,
     /// The response has heavy ties near the pilot's fit.
     pub tied: bool,
+}
+
+/// Ỹ, from the pilot's `residuals`, their `scores` ψ, and E(ψ′).
+fn surrogate_response(sample: &Sample, residuals: &[f64], scores: &[f64], curvature: f64) -> Vec<f64> {
+    let fitted = sample.response.iter().zip(residuals).map(|(y, r)| y - r);
+    fitted
+        .zip(sample.design.weighted(scores).iter())
+        .map(|(fitted, score)| fitted + score / curvature)
+        .collect()
 }
 
 /// One fit of round 3, on one sample.
@@ -94,6 +105,18 @@ impl Job<'_> {
     /// The contrasts that rest on no small group. A loss may have to withhold more.
     fn contrasts(&self) -> Contrasts {
         self.reportable.contrasts(self.terms, &self.estimable)
+    }
+
+    /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, from each row's wψ′, by default 1, and its score ψ.
+    fn sandwich(&self, curvatures: Option<&[f64]>, scores: &[f64], contrasts: &Contrasts) -> DMatrix<f64> {
+        // In whitened steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
+        let (basis, whitening) = (&self.basis, self.basis.factor.inverse_root().transpose());
+        let mut bread = basis.whitened(&contrasts.weights_at(&self.estimable.kept));
+        if curvatures.is_some() {
+            bread =
+                cross(&Factor::new(&sandwich(&whitening, &basis.design.gram(curvatures))).inverse(), &bread);
+        }
+        sandwich(&bread, &sandwich(&whitening, &basis.meat(scores, self.rules)))
     }
 
     /// Fits the basis to a response that is given for all of the sample's rows.

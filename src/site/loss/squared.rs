@@ -1,42 +1,31 @@
 //! Least squares: ρ(r) = r²/2. Its score is the residual, so the response is its own surrogate.
 
-use super::{Estimate, Job, LossFunction, Surrogate};
+use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Method;
 use crate::protocol::Plan;
 use crate::site::Rules;
-use crate::site::disclosure::Contrasts;
-use crate::site::least_squares::{LeastSquares, least_squares};
+use crate::site::disclosure::{Contrasts, Units};
+use crate::site::least_squares::{LeastSquares, weighted_least_squares};
 use crate::site::prepare::Sample;
 use crate::site::restate::Sent;
 use crate::site::select::{LassoFit, penalties};
 use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::sandwich;
-use crate::solve::{lasso, pick, support};
+use crate::solve::{embed, lasso, pick, support};
 use nalgebra::DMatrix;
 
 pub struct SquaredLoss;
 
-fn regress(design: &Design, response: &[f64]) -> LeastSquares {
-    least_squares(design, &Factor::new(&design.gram(None)), response)
-}
-
-/// MacKinnon and White's HC3, for the `contrasts` of the slopes.
+/// The sandwich for the `contrasts` of the slopes.
 fn covariance(job: &Job, residuals: &[f64], contrasts: &Contrasts) -> DMatrix<f64> {
-    let basis = &job.basis;
-    let mut weights: Vec<f64> =
-        residuals.iter().zip(&basis.leverage).map(|(r, h)| (r / (1.0 - h).max(1e-6)).powi(2)).collect();
-    job.rules.equalise_largest(&mut weights);
-    // In two steps, as G⁻¹MG⁻¹ at once loses all its digits when columns are close to each other.
-    let meat = sandwich(&basis.factor.inverse_root().transpose(), &basis.design.gram(Some(&weights)));
-    sandwich(&basis.whitened(&contrasts.weights_at(&job.estimable.kept)), &meat)
+    let weights = job.basis.design.weights();
+    job.sandwich(weights.as_deref(), residuals, contrasts)
 }
 
 impl LossFunction for SquaredLoss {
     fn fit(&self, design: &Design, response: &[f64]) -> Result<Vec<f64>> {
-        Ok(regress(design, response).slopes)
+        Ok(weighted_least_squares(design, response).slopes)
     }
 
     /// σ̂ and the pilot are found by turns, since the penalty needs the one and the other needs the penalty.
@@ -45,20 +34,35 @@ impl LossFunction for SquaredLoss {
         let (mut columns, mut pilot, mut error_scale) = (Vec::new(), vec![0.0; design.width()], 0.0);
         for _ in 0..10 {
             rules.allow_model(columns.len(), design.height())?;
-            error_scale = regress(&design.with_columns(&columns), response).unless_exact()?.error_scale;
+            error_scale =
+                weighted_least_squares(&design.with_columns(&columns), response).unless_exact()?.error_scale;
             let penalty = penalties(sample, plan, plan.settings.pilot_penalty * error_scale);
             pilot = lasso::fit(design, response, &penalty, &pilot)?;
             if std::mem::replace(&mut columns, support(&pilot, &penalty)) == columns {
                 break;
             }
         }
-        Ok(Surrogate { response: response.clone(), error_scale, pilot, tied: false })
+        if design.weights().is_none() {
+            return Ok(Surrogate { response: response.clone(), error_scale, pilot, tied: false });
+        }
+        let fit = weighted_least_squares(&design.with_columns(&columns), response);
+        Ok(Surrogate {
+            response: surrogate_response(sample, &fit.residuals, &fit.residuals, 1.0),
+            pilot: embed(&fit.slopes, &columns, design.width()),
+            error_scale,
+            tied: false,
+        })
     }
 
     fn estimate(&self, job: &Job) -> Result<Estimate> {
-        let LeastSquares { slopes, residuals, error_scale } =
-            job.regress(&job.sample.response).unless_exact()?;
-        if job.rules.is_dominated(&residuals.iter().map(|r| r * r).collect::<Vec<_>>()) {
+        let design = &job.basis.design;
+        let fit = match design.weights() {
+            Some(_) => weighted_least_squares(design, &job.response),
+            None => job.regress(&job.sample.response),
+        };
+        let LeastSquares { slopes, residuals, error_scale } = fit.unless_exact()?;
+        let squares: Vec<f64> = residuals.iter().map(|r| r * r).collect();
+        if job.rules.is_dominated(&Units::new(design).totals(0..squares.len(), &design.weighted(&squares))) {
             return Err(Error::new(
                 ErrorKind::Disclosure,
                 format!(

@@ -5,7 +5,9 @@ use crate::protocol::Plan;
 use crate::site::least_squares::{ON_THE_FIT, exact_fit};
 use crate::site::prepare::Sample;
 use crate::site::select::log_width;
+use crate::solve::design::Design;
 use crate::solve::quantile::QuantileFit;
+use crate::solve::sampling::unweighted;
 use crate::solve::stats::{median_and_spread, normal_density, normal_quantile, quantile};
 
 /// The response counts as tied when two rows near the fit share their value with this probability.
@@ -54,11 +56,9 @@ pub fn at_zero(residuals: &[f64], tau: f64, bandwidth_factor: f64) -> Result<f64
 }
 
 /// Σₘ f̂ₘ(0) over the τₘ of an unpenalised fit, with `bandwidth_factor` times the usual bandwidth.
-pub fn summed(fit: &QuantileFit, taus: &[f64], bandwidth_factor: f64) -> Result<f64> {
+pub fn summed(design: &Design, fit: &QuantileFit, taus: &[f64], bandwidth_factor: f64) -> Result<f64> {
     let at_tau = |(m, tau): (usize, &f64)| {
-        let mut residuals = free_residuals(fit, m);
-        residuals.retain(|r| !r.is_nan());
-        at_zero(&residuals, *tau, bandwidth_factor)
+        at_zero(&unweighted(&free_residuals(fit, m), design.weights().as_deref()), *tau, bandwidth_factor)
     };
     taus.iter().enumerate().map(at_tau).sum()
 }

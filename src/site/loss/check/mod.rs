@@ -4,26 +4,24 @@ mod density;
 mod sandwich;
 mod smoothed;
 
-use super::{Estimate, Job, LossFunction, Surrogate};
+use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Target};
 use crate::protocol::Plan;
 use crate::site::Rules;
-use crate::site::disclosure::Contrasts;
+use crate::site::disclosure::{Contrasts, Units};
 use crate::site::least_squares::{ON_THE_FIT, least_squares};
 use crate::site::prepare::Sample;
 use crate::site::select::{LassoFit, penalties};
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::quantile::{self, QuantileFit, Start};
+use crate::solve::sampling::unweighted;
 use crate::solve::{embed, pick, support, warm_start};
 pub use smoothed::{Residuals, Smoothed};
 
 /// No quantile is fitted with fewer rows than this expected beyond it.
 const FEWEST_BEYOND: f64 = 2.0;
-/// With fewer rows for each parameter, too few lie near a quantile fit for a sandwich. It would come out many
-/// times too large, and rest on those few, so the covariance is left to be the inverse of the information.
-const FEWEST_FOR_A_SANDWICH: usize = 5;
 /// Much wider kernels weigh a group's rows alike, and the covariance would then give away rounded counts.
 const WIDEST_BESIDE_ROUNDING: f64 = 2.0;
 
@@ -56,10 +54,9 @@ impl LossFunction for CheckLoss<'_> {
             let start = Start { known, ..Start::rough(pick(&fit.slopes, &columns)) };
             fit = self.refit(&design.with_columns(&columns), response, Some(start))?;
             fit.slopes = embed(&fit.slopes, &columns, design.width());
-            (density::summed(&fit, self.taus, plan.settings.bandwidth)?, false)
+            (density::summed(design, &fit, self.taus, plan.settings.bandwidth)?, false)
         };
-        let fitted = response.iter().zip(&fit.remainders).map(|(y, remainder)| y - remainder);
-        let response = fitted.zip(&fit.scores).map(|(fitted, score)| fitted + score / density).collect();
+        let response = surrogate_response(sample, &fit.remainders, &fit.scores, density);
         Ok(Surrogate { response, error_scale: self.score_deviation() / density, pilot: fit.slopes, tied })
     }
 
@@ -123,6 +120,26 @@ impl CheckLoss<'_> {
                 .all(|taus| rules.allows_both(rows, self.taus, taus))
     }
 
+    /// Refuses a fit beyond which lie only a few clusters, since sums of ψ would be sums over those.
+    pub fn check_clusters_beyond(self, design: &Design, remainders: &[f64], rules: Rules) -> Result<()> {
+        let units = Units::new(design);
+        let has_few = |&tau: &f64| {
+            let intercept =
+                crate::solve::stats::quantile(&unweighted(remainders, design.weights().as_deref()), tau);
+            let beyond = (0..remainders.len()).filter(|row| (remainders[*row] > intercept) == (tau > 0.5));
+            units.are_few(beyond, rules.min_rows)
+        };
+        if design.is_sampled() && rules.min_rows > 1 && self.taus.iter().all(has_few) {
+            let units = if units.are_clusters() { "clusters" } else { "rows" };
+            let why = format!(
+                "fewer than {} of its {units} reach beyond this quantile; choose a τ nearer 0.5",
+                rules.min_rows
+            );
+            return Err(Error::new(ErrorKind::TooFewRows, why));
+        }
+        Ok(())
+    }
+
     /// The unpenalised quantile regression on the model, with its sandwich.
     fn estimate_exactly(self, job: &Job) -> Result<Estimate> {
         let (Job { basis, response, .. }, taus) = (job, self.taus);
@@ -133,6 +150,7 @@ impl CheckLoss<'_> {
             _ => pilot.map(Start::rough),
         };
         let fit = self.refit(&basis.design, response, start)?;
+        self.check_clusters_beyond(&basis.design, &fit.remainders, job.rules)?;
         let side = |remainder: &f64| {
             let residual = remainder - fit.intercepts[0];
             if residual.abs() <= ON_THE_FIT { 0 } else { residual.signum() as i8 }
@@ -142,12 +160,12 @@ impl CheckLoss<'_> {
         job.reportable.withhold_extremes(&mut contrasts, job.terms, taus, sides.as_deref());
 
         let mut bandwidth = job.plan.settings.bandwidth;
-        let density = density::summed(&fit, taus, bandwidth)?;
+        let density = density::summed(&basis.design, &fit, taus, bandwidth)?;
         if job.reportable.rounds_counts() {
             bandwidth = bandwidth.min(WIDEST_BESIDE_ROUNDING);
         }
         let weights = contrasts.weights_at(&job.estimable.kept);
-        let covariance = (response.len() >= FEWEST_FOR_A_SANDWICH * basis.factor.rank())
+        let covariance = (sandwich::has_rows(basis) || basis.design.is_sampled())
             .then(|| sandwich::covariance(basis, &fit, self, density, bandwidth, &weights, job.rules))
             .transpose()?;
         let sendable = job.selection.filter(|lasso| {
@@ -215,7 +233,10 @@ fn share_tied_scores(design: &Design, fit: &mut QuantileFit) {
     let rows: Vec<usize> = (0..design.height()).filter(is_on_fit).collect();
     if rows.len() > design.width() + fit.intercepts.len() {
         let tied = design.with_rows(&rows);
-        let projection = least_squares(&tied, &Factor::new(&tied.gram(None)), &pick(&fit.scores, &rows));
-        rows.iter().zip(projection.residuals).for_each(|(row, residual)| fit.scores[*row] -= residual);
+        let projection =
+            least_squares(&tied, &Factor::new(&tied.gram(None)), &tied.weighted(&pick(&fit.scores, &rows)));
+        rows.iter()
+            .zip(projection.residuals)
+            .for_each(|(row, residual)| fit.scores[*row] -= residual / design.weight(*row));
     }
 }

@@ -10,6 +10,9 @@ use crate::solve::quantile::QuantileFit;
 use crate::solve::stats::normal_density;
 use nalgebra::DMatrix;
 
+/// With fewer rows for each parameter, too few lie near a quantile fit to tell how the density varies. The sandwich
+/// would come out many times too large, and rest on those few, so one density stands for all.
+const FEWEST_PER_PARAMETER: usize = 5;
 /// A row's bandwidth, in standard errors of its fitted value.
 const BANDWIDTH: f64 = 2.0;
 /// The kernel ends this many bandwidths out.
@@ -20,6 +23,10 @@ const WIDENING: f64 = 1.5;
 const MOST_WIDENINGS: i32 = 20;
 /// Along any direction, H has at least the density of this many ordinary rows.
 const FLOOR_ROWS: f64 = 2.0;
+
+pub fn has_rows(basis: &Hat) -> bool {
+    basis.design.height() >= FEWEST_PER_PARAMETER * basis.factor.rank()
+}
 
 /// H⁻¹MH⁻¹ for the `contrasts` of the slopes, with H = Σ fᵢzᵢzᵢᵀ by induced smoothing and M = Σ ψᵢ²zᵢzᵢᵀ.
 ///
@@ -60,26 +67,41 @@ pub fn covariance(
     };
     let mut widths =
         (0..MOST_WIDENINGS).map(|times| BANDWIDTH * bandwidth_factor * deviation * WIDENING.powi(times));
-    let bread = widths.find_map(bread).ok_or_else(|| {
+    let bread = if has_rows(basis) { widths.find_map(bread) } else { Some(&contrasts / density) };
+    let bread = bread.ok_or_else(|| {
         Error::new(
             ErrorKind::Disclosure,
             "the covariance of its slopes would rest on too few rows; leave out columns with rare values",
         )
     })?;
 
-    let meat = match taus {
-        // The weights would pick out the few rows beyond the fit.
-        _ if !rules.allows_score_sums(basis.design.height(), taus) => identity * deviation.powi(2),
-        // Off the fit this weight is ψ². It is not τ(1−τ) on average where the quantile is not linear.
-        &[tau] if tau != 0.5 => {
+    if let Some(meat) = basis.cluster_meat(&basis.design.weighted(&fit.scores), 1.0, rules) {
+        return Ok(sandwich(&bread, &sandwich(&whitening, &meat)));
+    }
+    let (rows, is_weighted) = (basis.design.height(), basis.design.is_sampled());
+    let squares: Option<Vec<f64>> = match taus {
+        // The squares would pick out the few rows beyond the fit.
+        _ if !rules.allows_score_sums(rows, taus) => None,
+        [0.5] => None,
+        // Off the fit this is ψ². It is not τ(1−τ) on average where the quantile is not linear.
+        &[tau] => {
             let square = |score: &f64| tau * (1.0 - tau) + (2.0 * tau - 1.0) * score.clamp(tau - 1.0, tau);
-            sandwich(&whitening, &basis.design.gram(Some(&fit.scores.iter().map(square).collect::<Vec<_>>())))
+            Some(fit.scores.iter().map(square).collect())
         }
-        [_] => identity * deviation.powi(2),
-        _ => sandwich(
-            &whitening,
-            &basis.design.gram(Some(&fit.scores.iter().map(|score| score * score).collect::<Vec<_>>())),
-        ),
+        _ => Some(fit.scores.iter().map(|score| score * score).collect()),
+    };
+    let meat = match squares.or_else(|| is_weighted.then(|| vec![deviation.powi(2); rows])) {
+        None => identity * deviation.powi(2),
+        Some(mut squares) => {
+            if is_weighted {
+                squares
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, square)| *square *= basis.design.weight(row).powi(2));
+                rules.equalise_largest(&mut squares);
+            }
+            sandwich(&whitening, &basis.design.gram(Some(&squares)))
+        }
     };
     // The residuals' spread already holds the error of the fit, which (ZᵀZ)⁻¹ would count a second time.
     let rows = basis.design.height() as f64;
@@ -133,7 +155,7 @@ impl Window {
                 let t = residuals[row] / bandwidth;
                 // A row on the fit has a residual of NaN, and fails this test too.
                 if t.abs() < KERNEL_REACH {
-                    let weight = normal_density(t) / bandwidth;
+                    let weight = basis.design.weight(row) * normal_density(t) / bandwidth;
                     // Rows count by their influence on the slopes, which is greatest where the density is low.
                     let mass = weight * bandwidth * basis.leverage[row].sqrt();
                     moments = [moments[0] + mass, moments[1] + mass * t, moments[2] + mass * t * t];

@@ -7,6 +7,7 @@ use crate::site::Rules;
 use crate::site::disclosure::Hat;
 use crate::site::least_squares::{exact_fit, least_squares};
 use crate::solve::kernels::{add_scaled, dot};
+use crate::solve::sampling::unweighted;
 use crate::solve::stats::{normal_density, normal_tail, quantile};
 
 /// The score's bandwidth is this times ((d + log N)/N)^⅖ standard deviations of the surrogate, for N rows at all the sites.
@@ -25,6 +26,7 @@ const MOST_LOG_SCALE: f64 = 2.0;
 /// One sample's y − Xβ̃, in the response's own units.
 pub struct Residuals {
     values: Vec<f64>,
+    weights: Option<Vec<f64>>,
     /// The rows that a withheld slope was fitted through. They say nothing of the density.
     is_fitted: Vec<bool>,
     /// sᵢ: how widely the response is spread at each row, beside the usual.
@@ -35,7 +37,7 @@ pub struct Residuals {
 impl Residuals {
     pub fn new(values: Vec<f64>, is_fitted: Vec<bool>, hat: &Hat, loss: CheckLoss) -> Self {
         let local_scales = local_scales(&values, hat, loss.taus.iter().sum::<f64>() / loss.taus.len() as f64);
-        Self { values, is_fitted, local_scales, parameters: hat.factor.rank() }
+        Self { values, weights: hat.design.weights(), is_fitted, local_scales, parameters: hat.factor.rank() }
     }
 
     /// (rᵢ − a)/sᵢ
@@ -43,12 +45,20 @@ impl Residuals {
         self.values.iter().zip(&self.local_scales).map(move |(r, scale)| (r - intercept) / scale)
     }
 
+    fn weight(&self, row: usize) -> f64 {
+        self.weights.as_ref().map_or(1.0, |weights| weights[row])
+    }
+
     fn kernel(&self, intercept: f64, bandwidth: f64) -> Vec<f64> {
-        let weight = |(u, is_fitted): (f64, &bool)| {
+        let weight = |(row, u): (usize, f64)| {
             let t = u / bandwidth;
-            if *is_fitted || t.abs() > KERNEL_REACH { 0.0 } else { normal_density(t) / bandwidth }
+            if self.is_fitted[row] || t.abs() > KERNEL_REACH {
+                0.0
+            } else {
+                self.weight(row) * normal_density(t) / bandwidth
+            }
         };
-        self.standardised(intercept).zip(&self.is_fitted).map(weight).collect()
+        self.standardised(intercept).enumerate().map(weight).collect()
     }
 
     /// Σ kᵢ/sᵢ
@@ -66,7 +76,7 @@ impl Residuals {
                 t => tau - normal_tail(t),
             }
         };
-        (0..self.values.len()).map(score).collect()
+        (0..self.values.len()).map(|row| self.weight(row) * score(row)).collect()
     }
 }
 
@@ -88,7 +98,7 @@ fn local_scales(residuals: &[f64], hat: &Hat, tau: f64) -> Vec<f64> {
 
 /// One sample's rows, with the loss in units of the spread of the site's residuals.
 pub struct Smoothed {
-    /// ψᵢ
+    /// wᵢψᵢ
     pub scores: Vec<f64>,
     /// Over `local_scales`, each is the density fᵢ, by an ever wider kernel.
     pub kernels: Vec<Vec<f64>>,
@@ -105,7 +115,10 @@ impl Smoothed {
         factor: f64,
         rules: Rules,
     ) -> Result<Vec<Self>> {
-        let values: Vec<f64> = samples.iter().flat_map(|sample| sample.values.iter().copied()).collect();
+        let weights: Option<Vec<Vec<f64>>> = samples.iter().map(|sample| sample.weights.clone()).collect();
+        let weights = weights.map(|weights| weights.concat());
+        let as_one = |values: Vec<f64>| unweighted(&values, weights.as_deref());
+        let values = as_one(samples.iter().flat_map(|sample| sample.values.iter().copied()).collect());
         let middle = loss.taus.iter().sum::<f64>() / loss.taus.len() as f64;
         let spread = quantile(&values, 0.75 + middle / 4.0) - quantile(&values, middle / 4.0);
         if spread <= 1e-12 * quantile(&values, middle).abs() {
@@ -124,7 +137,7 @@ impl Smoothed {
             let start = quantile(&values, tau);
             let standardised =
                 samples.iter().flat_map(|sample| sample.standardised(start)).map(|u| u / spread);
-            let density = density::at_zero(&standardised.collect::<Vec<_>>(), tau, 1.0)? / spread;
+            let density = density::at_zero(&as_one(standardised.collect()), tau, 1.0)? / spread;
             // The bandwidth at which a kernel rests on so many of some rows.
             let resting_on = |rows: f64, of: usize| rows / (KERNEL_WIDTH * density * of as f64);
             let narrow = (rate * (tau * (1.0 - tau)).sqrt() / density)

@@ -1,0 +1,120 @@
+//! What the rules count: rows, or clusters where the plan has them. Weights can leave a group to one of them.
+
+use super::groups::{RowSet, Support};
+use super::{DOMINANT, Hat, Rules};
+use crate::error::{Error, ErrorKind, Result};
+use crate::names::count;
+use crate::solve::design::Design;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::{dot, gram};
+use crate::solve::sampling::{Clusters, effective_rows};
+
+/// A sum of one product for each cluster could be taken apart if it had no more terms than columns.
+const CLUSTERS_PER_PARAMETER: f64 = 1.5;
+
+#[derive(Clone)]
+pub struct Units {
+    clusters: Option<Clusters>,
+    weights: Option<Vec<f64>>,
+}
+
+impl Units {
+    pub fn new(design: &Design) -> Self {
+        Self { clusters: design.clusters(), weights: design.weights() }
+    }
+
+    pub fn are_clusters(&self) -> bool {
+        self.clusters.is_some()
+    }
+
+    /// Whether the `rows` make fewer than `fewest` units.
+    pub fn are_few(&self, mut rows: impl Iterator<Item = usize>, fewest: usize) -> bool {
+        let Some(clusters) = &self.clusters else { return rows.take(fewest).count() < fewest };
+        let mut seen = Vec::new();
+        while seen.len() < fewest {
+            let Some(cluster) = rows.next().map(|row| clusters.of_row[row]) else { return true };
+            seen.extend((!seen.contains(&cluster)).then_some(cluster));
+        }
+        false
+    }
+
+    /// Each unit's total of the `values` at `rows`.
+    pub fn totals(&self, rows: impl Iterator<Item = usize>, values: &[f64]) -> Vec<f64> {
+        let Some(clusters) = &self.clusters else { return rows.map(|row| values[row]).collect() };
+        let mut totals = vec![0.0; clusters.count];
+        rows.for_each(|row| totals[clusters.of_row[row]] += values[row]);
+        totals.retain(|total| *total != 0.0);
+        totals
+    }
+
+    /// Whether a group has too few units, or one with nearly all of its weight.
+    pub(super) fn is_small(&self, group: &RowSet, fewest: usize) -> bool {
+        let is_dominated = |weights: &Vec<f64>| {
+            let totals = self.totals(group.rows(), weights);
+            totals.iter().copied().fold(0.0, f64::max) >= DOMINANT * totals.iter().sum::<f64>()
+        };
+        self.are_few(group.rows(), fewest) || (fewest > 1 && self.weights.as_ref().is_some_and(is_dominated))
+    }
+
+    /// Whether two sets have some units in common, but fewer than `fewest`.
+    pub(super) fn share_few(&self, a: &RowSet, b: &RowSet, fewest: usize) -> bool {
+        let shared = a.shared_with(b);
+        shared > 0 && (shared < fewest || (self.are_clusters() && self.are_few(a.both(b).rows(), fewest)))
+    }
+
+    /// The rows that so many units have, on average.
+    pub(super) fn in_rows(&self, units: usize) -> usize {
+        self.clusters.as_ref().map_or(units, |own| (units * own.of_row.len()).div_ceil(own.count))
+    }
+
+    /// Whether a value is the same in all but a small group.
+    pub fn is_thin(&self, rows: usize, value: impl Fn(usize) -> f64, fewest: usize) -> bool {
+        Support::of(rows, value).is_some_and(|support| {
+            let rest = RowSet::of(rows, |_| true).either(&support.rows);
+            self.is_small(&support.rows, fewest) || (support.is_two_valued && self.is_small(&rest, fewest))
+        })
+    }
+
+    /// Refuses a model that has too many parameters for the clusters, or for the rows that the weights leave in effect.
+    pub(super) fn allow_model(&self, design: &Design, rules: Rules) -> Result<()> {
+        let refuse = |why: String| Err(Error::new(ErrorKind::TooFewRows, why));
+        let columns = count(design.width(), "column");
+        let effective = self.weights.as_ref().map(|weights| effective_rows(weights.iter().copied()));
+        if effective.is_some_and(|rows| rows < rules.rows_for_a_table(design.width() + 1)) {
+            return refuse(format!(
+                "its weights are so uneven that too few rows count for a model of {columns}; trim the largest weights"
+            ));
+        }
+        let Some(clusters) = self.clusters.as_ref().filter(|_| rules.min_rows > 1) else { return Ok(()) };
+        let sizes = clusters.sizes();
+        let is_between = |j: &usize| {
+            let (values, sums) = (design.column(*j).collect::<Vec<_>>(), clusters.sums(design.column(*j)));
+            let between: f64 = sums.iter().zip(&sizes).map(|(sum, size)| sum * sum / size).sum();
+            between > DOMINANT * dot(&values, &values)
+        };
+        let between = (0..design.width()).filter(is_between).count();
+        let needed =
+            rules.rows_for_a_table(between + 1).max(CLUSTERS_PER_PARAMETER * (design.width() + 1) as f64);
+        if (clusters.count as f64) < needed {
+            return refuse(format!(
+                "the model is too large for its clusters: with {columns}, of which {between} hardly vary within a cluster, \
+                 it needs at least {}; raise the penalty or leave columns out",
+                needed.ceil()
+            ));
+        }
+        Ok(())
+    }
+
+    /// The rows of the clusters that all but carry some combination of the columns.
+    pub(super) fn outlying(&self, hat: &Hat) -> Vec<usize> {
+        let Some(clusters) = &self.clusters else { return Vec::new() };
+        let carries = |rows: &Vec<usize>| {
+            rows.iter().map(|row| hat.leverage[*row]).sum::<f64>() >= DOMINANT && {
+                let own = gram(&hat.factor.whiten(&hat.design.dense(rows).transpose()).transpose());
+                Factor::definite(nalgebra::DMatrix::identity(own.nrows(), own.nrows()) * DOMINANT - own)
+                    .is_none()
+            }
+        };
+        clusters.members().into_iter().filter(carries).flatten().collect()
+    }
+}

@@ -1,0 +1,82 @@
+//! A site's weights and clusters: read from its table, and as they bear on selection.
+
+use super::Rules;
+use super::terms::TermSource;
+use crate::error::{Error, ErrorKind, Result};
+use crate::model::{Settings, Term};
+use crate::names::{count, grouped};
+use crate::solve::design::Design;
+use crate::solve::kernels::dot;
+use crate::solve::sampling::Sampling;
+
+/// Takes from `rows` those that have no cluster or a weight of zero.
+pub fn read(source: &mut TermSource, settings: &Settings, rows: &mut Vec<usize>) -> Result<Sampling> {
+    let mut sampling = Sampling::default();
+    if let Some(name) = &settings.cluster {
+        let column = source.column(name)?;
+        rows.retain(|row| column.missing.binary_search(&(*row as u32)).is_err());
+        sampling.clusters = Some(column.clusters().of_row);
+    }
+    if let Some(name) = &settings.weights {
+        let (missing, weights) = (&source.column(name)?.missing, source.numbers(&Term::column(name))?);
+        refuse_weights(name, "missing", missing.iter().map(|row| *row as usize).collect())?;
+        refuse_weights(name, "negative", (0..weights.len()).filter(|row| weights[*row] < 0.0).collect())?;
+        if weights.iter().all(|weight| *weight == 0.0) {
+            return Err(Error::of_column(name, format!("every weight in {name} is zero")));
+        }
+        rows.retain(|row| weights[*row] > 0.0);
+        let mean = rows.iter().map(|row| weights[*row]).sum::<f64>() / rows.len() as f64;
+        sampling.weights = Some(weights.iter().map(|weight| weight / mean).collect());
+    }
+    Ok(sampling)
+}
+
+fn refuse_weights(name: &str, fault: &str, rows: Vec<usize>) -> Result<()> {
+    let Some(first) = rows.first() else { return Ok(()) };
+    let (rows, first) = (count(rows.len(), "row"), grouped(first + 1));
+    Err(Error::of_column(
+        name,
+        format!(
+            "the weight in {name} is {fault} in {rows}, first in row {first} below the headings; \
+             give every row a weight, with 0 for one that is not to count"
+        ),
+    ))
+}
+
+/// Refuses too few clusters, and weights that would set a few rows apart from an unweighted study.
+pub fn check(design: &Design, sampling: &Sampling, settings: &Settings, rules: Rules) -> Result<()> {
+    let needed = rules.min_rows.max(2);
+    if let Some((name, clusters)) = settings.cluster.as_ref().zip(design.clusters())
+        && clusters.count < needed
+    {
+        let why =
+            format!("it has too few clusters: {name} makes {}, and {needed} are needed", clusters.count);
+        return Err(Error::new(ErrorKind::TooFewRows, why).in_column(name));
+    }
+    if let Some((name, weights)) = settings.weights.as_ref().zip(sampling.weights.as_ref())
+        && weights.iter().any(|weight| *weight != weights[0])
+        && rules.is_nearly_constant(weights.iter().copied())
+    {
+        let why =
+            format!("the weights in {name} are the same in all rows but a few, which they would give away");
+        return Err(Error::new(ErrorKind::Disclosure, why).in_column(name));
+    }
+    Ok(())
+}
+
+/// For each column, the factor by which weights and clusters raise the standard deviation of Σwψx. Any two `scores`
+/// ψ of a cluster are taken to have the same covariance, which leaves the factor little noise.
+pub fn inflations(design: &Design, scores: &[f64]) -> Vec<f64> {
+    let (mean, rows) = (design.mean(scores), scores.len() as f64);
+    let scores: Vec<f64> = scores.iter().map(|score| score - mean).collect();
+    let weighted = design.weighted(&scores);
+    let (plain, squares) = (dot(&weighted, &scores).max(1e-300), dot(&weighted, &weighted));
+    let Some(clusters) = design.clusters() else { return vec![(squares / plain).sqrt(); design.width()] };
+    let (sums, sizes) = (clusters.sums(weighted.iter().copied()), clusters.sizes());
+    let covariance = (dot(&sums, &sums) - squares).max(0.0) / (dot(&sizes, &sizes) - rows).max(1.0);
+    let of_column = |j: usize| {
+        let sums = clusters.sums(design.column(j));
+        ((squares + covariance * (dot(&sums, &sums) - rows).max(0.0)) / plain).sqrt()
+    };
+    (0..design.width()).map(of_column).collect()
+}

@@ -1,0 +1,39 @@
+//! Rows that are not drawn one by one with equal chances.
+
+use crate::error::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+/// The columns that a survey adds to each site's table.
+pub const CLUSTER: &str = "id";
+pub const WEIGHT: &str = "weight";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Survey {
+    /// The clusters at each machine.
+    pub clusters: Option<usize>,
+    /// The highest responses are this many times as likely to be drawn as the lowest.
+    pub oversample: Option<f64>,
+}
+
+impl Survey {
+    pub fn check(self) -> Result<()> {
+        if self.clusters.is_none_or(|clusters| (1..=100_000).contains(&clusters))
+            && self.oversample.is_none_or(|ratio| (1.0..=100.0).contains(&ratio))
+        {
+            return Ok(());
+        }
+        Err(Error::settings(
+            "a machine draws from 1 to 100,000 clusters, and oversamples by a factor from 1 to 100",
+        ))
+    }
+
+    /// The chance of keeping a row whose response has this share of the population's below it.
+    pub(super) fn chance(self, rank: f64) -> f64 {
+        self.oversample.map_or(1.0, |ratio| ratio.powf(rank - 1.0))
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+}
