@@ -1,14 +1,12 @@
 //! How names of columns, levels and sites are matched, ordered and listed.
 
-use unicode_normalization::UnicodeNormalization as _;
-
 /// A name without padding or invisible characters, and with single spaces inside.
 pub fn tidy(name: &str) -> String {
     let visible = name.replace(['\u{feff}', '\u{200b}', '\u{200e}', '\u{200f}', '\u{ad}'], "");
     let words = visible.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join(" ");
     // Unicode's form NFC, as macOS writes "é" in two parts and Windows in one.
-    if name.is_ascii() { name } else { name.nfc().collect() }
+    if name.is_ascii() { name } else { crate::host::composed(&name) }
 }
 
 /// Whether a terminal or a page would obey the character: a control code, or one that reorders the text after it.

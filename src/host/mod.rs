@@ -1,4 +1,4 @@
-//! The one place where the library differs by platform: its threads, and the traits of other crates that
+//! The one place where the library differs by platform: its threads, its Unicode tables, and the traits of other crates that
 //! only this crate may implement for its types.
 
 #[cfg(not(target_arch = "wasm32"))]
@@ -7,6 +7,6 @@ mod native;
 mod wasm;
 
 #[cfg(not(target_arch = "wasm32"))]
-pub use native::{map, threads};
+pub use native::{composed, map, threads};
 #[cfg(target_arch = "wasm32")]
-pub use wasm::{map, threads};
+pub use wasm::{composed, map, threads};

@@ -5,6 +5,11 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use rayon::prelude::*;
 
+/// The text in Unicode's form NFC.
+pub fn composed(text: &str) -> String {
+    unicode_normalization::UnicodeNormalization::nfc(text).collect()
+}
+
 pub fn threads() -> usize {
     rayon::current_num_threads()
 }
