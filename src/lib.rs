@@ -45,6 +45,7 @@ mod json;
 mod model;
 mod names;
 mod numbers;
+mod order;
 mod parallel;
 mod protocol;
 mod report;

@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_SITES, Settings};
 use crate::names;
+use crate::order::Ordered;
 use crate::protocol::{
     Body, Description, Estimate, Message, MessageKind, Model, Plan, Request, Scores, Selection, Summary,
 };
@@ -329,7 +330,7 @@ impl Coordinator {
         }
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
-        attending.sort_by_cached_key(|message| position(site(message)).ok());
+        attending.order_by_key(|message| position(site(message)).ok());
         if attending.is_empty() {
             Err(Error::new(ErrorKind::Awaited, "no site is left to go on with"))
         } else {

@@ -6,6 +6,7 @@ use super::pooling::Sample;
 use crate::control::{Control, reword};
 use crate::model::Target;
 use crate::names::{self, count, grouped};
+use crate::order::Ordered;
 use crate::protocol::{Model, Plan, SampleSummary, Summary};
 use crate::report::{Agreement, Coefficient, Disagreement, SiteReport};
 
@@ -72,7 +73,7 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
         .iter()
         .flat_map(|s| s.aliased.iter().map(|alias| (alias, s.site.as_str())))
         .collect();
-    aliases.sort_by_key(|(alias, _)| (alias.term, &alias.of));
+    aliases.order_by_key(|(alias, _)| (alias.term, &alias.of));
     let aliases = aliases.chunk_by(|a, b| a.0 == b.0).map(|same| {
         let alias = same[0].0;
         let everywhere = same.len() == model.selections.len();

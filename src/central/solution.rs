@@ -10,6 +10,7 @@ use super::union::{self, Adjustment};
 use super::{agreement, paper};
 use crate::error::Result;
 use crate::model::{Loss, Method};
+use crate::order::Ordered;
 use crate::protocol::{Model, SampleSummary};
 use crate::report::Agreement;
 use nalgebra::DVector;
@@ -25,7 +26,7 @@ pub struct Solution<'a> {
 /// The positions in E that get a slope. Those that are kept come first, so that they are the last to be set aside.
 pub fn wanted(model: &Model, fit: usize) -> Vec<usize> {
     let (kept, mut wanted) = (model.plan.kept(), model.wanted(fit));
-    wanted.sort_by_key(|&j| !kept[model.terms[fit][j]]);
+    wanted.order_by_key(|&j| !kept[model.terms[fit][j]]);
     wanted
 }
 

@@ -1,6 +1,7 @@
 //! What has a slope. `spelling.rs` reads a term's name, and `site/terms.rs` works out its values.
 
 use crate::names;
+use crate::order::Ordered;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{LN_2, LN_10};
 use std::fmt;
@@ -130,7 +131,7 @@ impl Term {
     pub fn key(&self) -> String {
         let Self::Product { left, right } = self else { return names::key(&self.to_string()) };
         let mut sides = [left.key(), right.key()];
-        sides.sort();
+        sides.order_by(Ord::cmp);
         sides.join(":")
     }
 

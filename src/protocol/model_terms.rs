@@ -2,6 +2,7 @@
 
 use super::terms::bring_parts;
 use super::{Entry, Model, Plan, Selection, Variable};
+use crate::order::Ordered;
 use std::ops::Range;
 
 /// A site's default rule, below which it would decline its summary.
@@ -40,7 +41,7 @@ impl Plan {
         let largest = fits.iter().map(|fit| positions(fit).len()).max().unwrap_or(0);
         let capacity = self.capacity(selections, largest);
         let mut categories = self.whole_categories();
-        categories.sort_by_key(Range::len);
+        categories.order_by_key(Range::len);
         for levels in categories {
             let mut grown = fits.clone();
             for members in &mut grown {

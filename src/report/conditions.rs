@@ -3,6 +3,7 @@
 use super::{Coefficient, Fit};
 use crate::model::Term;
 use crate::names::key;
+use crate::order::Ordered;
 
 fn at_zero(term: &Term) -> String {
     match term {
@@ -62,7 +63,7 @@ impl Fit {
         }
         let mut conditions: Vec<String> =
             of.into_iter().flat_map(|own| self.conditions_of(&own.term())).collect();
-        conditions.sort();
+        conditions.order_by(Ord::cmp);
         conditions.dedup();
         (!conditions.is_empty()).then(|| conditions.join(" and "))
     }
@@ -71,7 +72,7 @@ impl Fit {
     pub(super) fn other_forms(&self, own: &Term) -> Vec<String> {
         let made_of = |term: &Term| {
             let mut columns: Vec<String> = term.columns().into_iter().map(key).collect();
-            columns.sort();
+            columns.order_by(Ord::cmp);
             (columns, term.level().map(|(_, level)| key(level)))
         };
         let others =

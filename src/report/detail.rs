@@ -4,6 +4,7 @@ use super::axis::Axis;
 use super::markup::{Align, MUTED, RULE, SERIES, Svg, TEXT, fitted};
 use super::view::Row;
 use super::{Coefficient, Interval, Report};
+use crate::order::Ordered;
 
 /// The selective estimate against τ, in its band. The band breaks where the column is not in the model.
 pub fn across_quantiles(report: &Report, row: &Row, width: f64) -> String {
@@ -14,7 +15,7 @@ pub fn across_quantiles(report: &Report, row: &Row, width: f64) -> String {
         .zip(&row.fits)
         .filter_map(|(fit, c)| Some((fit.tau?, c.map(|c| c.selective))))
         .collect();
-    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points.order_by(|a, b| a.0.total_cmp(&b.0));
     let taus: Vec<f64> = points.iter().map(|(tau, _)| *tau).collect();
     let ends = points
         .iter()

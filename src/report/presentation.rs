@@ -5,6 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Term, check_confidence, check_units};
 use crate::names;
 use crate::numbers::short;
+use crate::order::Ordered;
 use crate::solve::simultaneous::critical_value;
 use crate::solve::stats::normal_quantile;
 use nalgebra::DMatrix;
@@ -66,7 +67,7 @@ impl Report {
         let terms = self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term);
         let mut numbers: Vec<String> =
             terms.filter(|term| matches!(term, Term::Column { .. })).map(|term| term.to_string()).collect();
-        numbers.sort_by_cached_key(|name| names::natural_order(name));
+        numbers.order_by_key(|name| names::natural_order(name));
         numbers.dedup();
         let is_known = |name: &str| {
             names::is_among(name, &numbers) || names::look_up(name, &self.settings.per).is_some()

@@ -2,6 +2,7 @@
 
 use super::{Coefficient, Report};
 use crate::names;
+use crate::order::Ordered;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
@@ -57,7 +58,7 @@ impl View {
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
         let mut names: Vec<&str> =
             report.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.as_str()).collect();
-        names.sort_by_cached_key(|name| names::natural_order(name));
+        names.order_by_key(|name| names::natural_order(name));
         names.dedup();
         names.retain(|name| names::key(name).contains(&names::key(&self.search)));
         let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(report, name)).collect();
@@ -65,10 +66,10 @@ impl View {
             |c: &Coefficient| c.intervals().iter().flatten().any(|interval| !interval.contains(0.0));
         rows.retain(|row| !self.significant_only || row.coefficients().any(is_significant));
         if self.order != Order::Name {
-            rows.sort_by(|a, b| b.evidence().total_cmp(&a.evidence()));
+            rows.order_by(|a, b| b.evidence().total_cmp(&a.evidence()));
         }
         if self.order == Order::Sites {
-            rows.sort_by_key(|row| {
+            rows.order_by_key(|row| {
                 std::cmp::Reverse(row.coefficients().map(|c| c.selected_by.len()).sum::<usize>())
             });
         }

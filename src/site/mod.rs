@@ -21,6 +21,7 @@ mod work;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
+use crate::order::Ordered;
 use crate::protocol::{
     Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary, short_hash,
 };
@@ -146,7 +147,7 @@ impl Site {
                 ),
             ));
         }
-        levels.sort_by_cached_key(|level| names::natural_order(level));
+        levels.order_by_key(|level| names::natural_order(level));
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
     }
 

@@ -5,6 +5,7 @@ use super::prepare::{FEWEST_ROWS, Frame};
 use crate::control::Control;
 use crate::model::Term;
 use crate::names;
+use crate::order::Ordered;
 use crate::protocol::Plan;
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
@@ -33,7 +34,7 @@ pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Ve
         let median = quantile(&values, 0.5);
         let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
         let mut rows = design.table_rows().to_vec();
-        rows.sort_by(|a, b| square(b).total_cmp(&square(a)));
+        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
         let rest: f64 = rows[2..].iter().map(square).sum();
         let before = outliers.len();
         outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));

@@ -2,6 +2,7 @@
 
 use super::tally::{Judged, Rate, Share, Verdict};
 use crate::names;
+use crate::order::Ordered;
 use crate::report::Interval;
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -82,7 +83,7 @@ impl ByColumn {
             pooled_rows: Accuracy::of(&own, |judged| judged.pooled_rows),
         };
         let mut columns: Vec<ColumnCoverage> = by_name.into_iter().map(column).collect();
-        columns.sort_by_cached_key(|column| names::natural_order(&column.name));
+        columns.order_by_key(|column| names::natural_order(&column.name));
         Self { pooled_rows: pooled_rows.rate(), doubted: doubted.rate(), columns }
     }
 
