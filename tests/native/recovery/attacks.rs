@@ -8,7 +8,7 @@ use serde_json::Value;
 pub type Outcomes = Vec<Option<String>>;
 type Attack = fn(&Study) -> Outcomes;
 
-pub const ALL: [(&str, Attack); 14] = [
+pub const ALL: [(&str, Attack); 20] = [
     ("text", read_the_text),
     ("fits", subtract_the_fits),
     ("small groups", single_out_small_groups),
@@ -23,6 +23,12 @@ pub const ALL: [(&str, Attack); 14] = [
     ("products", super::products::read_sums_over_small_cells),
     ("power sums", super::products::solve_for_a_groups_values),
     ("rare levels", read_the_rare_levels),
+    ("round 4: withheld", super::scores::look_along_what_was_withheld),
+    ("round 4: cross tables", super::scores::read_the_weighted_cross_tables),
+    ("round 4: matrices", super::scores::decompose_the_matrices),
+    ("round 4: sums", super::scores::look_for_a_sum_of_few_rows),
+    ("few clusters", super::clusters::single_out_few_clusters),
+    ("cluster sums", super::clusters::decompose_the_sum_over_clusters),
 ];
 
 fn leaves(message: &Value) -> Vec<&Value> {
@@ -50,19 +56,19 @@ fn read_the_text(study: &Study) -> Outcomes {
     study.messages.iter().map(of_message).collect()
 }
 
-fn pairs_of_fits(study: &Study) -> impl Iterator<Item = (&Part, &Part)> {
+pub fn pairs_of_fits(study: &Study) -> impl Iterator<Item = (&Part, &Part)> {
     let pairs =
         study.parts.iter().enumerate().flat_map(|(k, a)| study.parts[..k].iter().map(move |b| (a, b)));
     pairs.filter(|(a, b)| a.rows == b.rows)
 }
 
 /// The places in each part of the measured columns that both report on.
-fn shared(a: &Part, b: &Part) -> (Vec<usize>, Vec<usize>) {
+pub fn shared(a: &Part, b: &Part) -> (Vec<usize>, Vec<usize>) {
     let in_both = |j: usize| Some((j, b.position(&a.terms[j]).filter(|k| b.measured().contains(k))?));
     a.measured().into_iter().filter_map(in_both).unzip()
 }
 
-fn block(matrix: &DMatrix<f64>, places: &[usize]) -> DMatrix<f64> {
+pub fn block(matrix: &DMatrix<f64>, places: &[usize]) -> DMatrix<f64> {
     matrix.select_rows(places).select_columns(places)
 }
 
@@ -161,8 +167,12 @@ fn single_out_small_groups(study: &Study) -> Outcomes {
 
 /// Reads the cells of two variables' cross table, also those that follow from the others by subtraction.
 fn read_the_cross_tables(study: &Study) -> Outcomes {
+    cross_tables(study, &study.parts)
+}
+
+pub fn cross_tables(study: &Study, parts: &[Part]) -> Outcomes {
     let mut outcomes = Vec::new();
-    for part in &study.parts {
+    for part in parts {
         // Each side of a table is a constant plus some terms.
         let sides = |names: &[&str]| {
             let places: Vec<usize> = names.iter().filter_map(|name| part.position(name)).collect();
@@ -227,6 +237,7 @@ fn read_a_groups_extreme(study: &Study) -> Outcomes {
 fn solve_the_lassos_equations(study: &Study) -> Outcomes {
     let is_least_squares = ["squared", "huber"].iter().any(|loss| study.settings["loss"] == *loss)
         || study.settings["method"] == "paper";
+    let has_own_penalties = study.settings["cluster"].is_string();
     let left_over = |part: &Part| {
         let (lasso, estimate) = (vector(&part.sent["lasso"]), vector(&part.sent["estimate"]));
         let is_kept = |j: usize| {
@@ -249,7 +260,8 @@ fn solve_the_lassos_equations(study: &Study) -> Outcomes {
                 .map(|(j, b)| (is_kept(*j), pull[*j] * b.signum() / part.gram[(*j, *j)].sqrt()))
                 .partition(|(is_kept, _)| *is_kept);
             free.iter().all(|(_, pull)| pull.abs() < 1e-5)
-                && penalised.iter().all(|(_, pull)| (pull - penalised[0].1).abs() < 1e-5)
+                && (has_own_penalties
+                    || penalised.iter().all(|(_, pull)| (pull - penalised[0].1).abs() < 1e-5))
         };
         (!(0..1 << lasso.len()).any(leaves_nothing)).then(|| "the equations leave something over".to_owned())
     };
@@ -279,7 +291,7 @@ fn subtract_the_sums_of_squares(study: &Study) -> Outcomes {
 }
 
 /// The share of `vector`'s length that is outside the span of `rows`.
-fn outside(vector: &DVector<f64>, rows: DMatrix<f64>) -> f64 {
+pub fn outside(vector: &DVector<f64>, rows: DMatrix<f64>) -> f64 {
     let basis = rows.transpose().qr().q();
     (vector - &basis * (basis.transpose() * vector)).norm() / vector.norm()
 }

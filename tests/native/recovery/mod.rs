@@ -5,12 +5,14 @@
 //! to the settings a draw.
 
 mod attacks;
+mod clusters;
 mod products;
+mod scores;
 mod study;
 
 use std::collections::BTreeMap;
 
-const STUDIES: u64 = 600;
+const STUDIES: u64 = 800;
 
 #[test]
 fn no_row_or_small_count_can_be_recovered_from_a_studys_messages() {

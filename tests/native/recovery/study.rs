@@ -13,6 +13,11 @@ pub const MEASURED: [&str; 5] = ["a", "b", "c", "d", "e"];
 pub const FAR_COLUMN: usize = 40;
 pub const FAR_RESPONSE: usize = 41;
 
+/// The studies from this seed on have clusters, weights or both.
+const FIRST_SAMPLED: u64 = 600;
+/// The rows in a cluster, which are neighbours.
+pub const HOME: usize = 3;
+
 pub struct Study {
     pub title: String,
     pub min_rows: usize,
@@ -23,8 +28,11 @@ pub struct Study {
     pub parts: Vec<Part>,
 }
 
+#[derive(Clone)]
 pub struct Part {
     pub sent: Value,
+    /// What round 4 said of these rows, and the slopes that it was asked at.
+    pub scores: Option<(Value, DVector<f64>)>,
     pub tau: Option<f64>,
     pub terms: Vec<String>,
     pub selected: Vec<usize>,
@@ -149,6 +157,13 @@ fn flags(random: &mut Random) -> String {
     if random.random_ratio(1, 6) { plain.to_owned() } else { chosen }
 }
 
+/// Adds the clusters, and weights of which one may be far the largest.
+fn surveyed(sheet: Sheet, largest: f64) -> Sheet {
+    sheet
+        .with("home", |_, row| format!("Patient {}", row / HOME))
+        .with("w", |_, row| if row == FAR_RESPONSE { largest } else { 1.0 + (row % 11) as f64 / 4.0 })
+}
+
 /// The rows that north sets aside. Anyone who knew its responses could draw them from the plan's seed.
 fn held_rows(sheet: &Sheet, rows: usize, held: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..rows).collect();
@@ -183,7 +198,13 @@ fn term_names(plan: &Value) -> Vec<String> {
     columns.iter().cloned().chain(derived).collect()
 }
 
-fn parts(sheet: &Sheet, rows: usize, model: &Value, summary: &Value) -> Vec<Part> {
+fn parts(
+    sheet: &Sheet,
+    rows: usize,
+    model: &Value,
+    summary: &Value,
+    refined: Option<[&Value; 2]>,
+) -> Vec<Part> {
     let (names, settings) = (term_names(&model["plan"]), &model["plan"]["settings"]);
     let held = held_rows(sheet, rows, summary["rows_held"].as_u64().unwrap() as usize);
     let positions = |terms: &Value| serde_json::from_value::<Vec<usize>>(terms.clone()).unwrap();
@@ -195,7 +216,15 @@ fn parts(sheet: &Sheet, rows: usize, model: &Value, summary: &Value) -> Vec<Part
             let terms: Vec<String> = model_terms.iter().map(|term| names[*term].clone()).collect();
             let rows: Vec<usize> = (0..rows).filter(|row| sent["held"] == held.contains(row)).collect();
             assert_eq!(sent["rows"], rows.len());
+            let scores = refined.and_then(|[estimate, scores]| {
+                let own = scores["fits"][fit]["parts"]
+                    .as_array()?
+                    .iter()
+                    .find(|own| own["held"] == sent["held"])?;
+                Some((own.clone(), vector(&estimate["slopes"][fit])))
+            });
             parts.push(Part {
+                scores,
                 tau: settings["tau"][fit].as_f64().filter(|_| settings["loss"] == "quantile"),
                 selected: (0..terms.len())
                     .filter(|j| sent["held"] == false && selected.contains(&model_terms[*j]))
@@ -215,13 +244,30 @@ impl Study {
     /// `None` if a site has to refuse the settings in round 1.
     pub fn draw(seed: u64) -> Option<Self> {
         let mut random = Random::seed_from_u64(seed);
-        let (rows, flags) = (one_of(&mut random, &[120, 200, 400]), flags(&mut random));
+        let (rows, mut flags) = (one_of(&mut random, &[120, 200, 400]), flags(&mut random));
         let (min_rows, rule) =
             one_of(&mut random, &[(5, ""), (5, ""), (3, "--min-rows 3"), (8, "--min-rows 8")]);
         let (sheet, twin_matters) = (exposed(&mut random, rows), random.random());
-        let others = [("south", 1), ("centre", 2)]
-            .map(|(name, k)| (name.to_owned(), ordinary(3 * seed + k, twin_matters)));
-        let folder = Folder::with(&[&others[..], &[("north".to_owned(), sheet.clone())]].concat());
+        let others =
+            [("south", 1), ("centre", 2)].map(|(name, k)| (name, ordinary(3 * seed + k, twin_matters)));
+        let mut sheets = [&[("north", sheet)], &others[..]].concat();
+        let mut described = "";
+        if seed >= FIRST_SAMPLED {
+            let sampling = one_of(
+                &mut random,
+                &["--cluster home --exclude w", "--cluster home --weights w", "--weights w"],
+            );
+            // Which clusters a site holds out is not worked out here.
+            flags =
+                format!("{} {sampling}", flags.replace("--method paper", "").replace("--holdout 0.4", ""));
+            described = if sampling.contains("home") { "--cluster home" } else { "" };
+            let largest = one_of(&mut random, &[1.0, 1.0, 30.0, 1000.0]);
+            sheets.iter_mut().for_each(|(_, sheet)| *sheet = surveyed(sheet.clone(), largest));
+        }
+        let sheet = sheets[0].1.clone();
+        let folder = Folder::with(
+            &sheets.into_iter().map(|(name, sheet)| (name.to_owned(), sheet)).collect::<Vec<_>>(),
+        );
         let mut messages = Vec::new();
         let mut north = |step: &str| {
             let ran = folder.call(&format!("site {step} {rule}"));
@@ -231,7 +277,7 @@ impl Study {
                 .extend((ran.code == 0).then(|| (serde_json::from_str::<Value>(&ran.out).unwrap(), ran.err)));
             (ran.code == 0).then_some(())
         };
-        north("describe north.csv --categorical who")?;
+        north(&format!("describe north.csv --categorical who {described}"))?;
         folder.ok("site describe south.csv > south.json");
         folder.ok(&format!("central plan --response y --seed 1 {flags} north.json south.json > plan.json"));
         north("select north.csv plan.json")?;
@@ -240,8 +286,18 @@ impl Study {
         let model: Value =
             serde_json::from_str(&folder.ok("central merge plan.json north.json south.json > model.json"))
                 .unwrap();
-        north("summarize north.csv model.json");
-        let parts = messages.get(2).map_or(Vec::new(), |(summary, _)| parts(&sheet, rows, &model, summary));
+        let estimate = north("summarize north.csv model.json").and_then(|()| {
+            folder.write("south.json", &folder.call("site summarize south.csv model.json").out);
+            let central = if flags.contains("--central") { "--central centre.csv" } else { "" };
+            let estimate =
+                folder.call(&format!("central refine model.json north.json south.json {central}")).out;
+            folder.write("estimate.json", &estimate);
+            let estimate = serde_json::from_str::<Value>(&estimate).ok()?;
+            north("refine north.csv estimate.json").map(|()| estimate)
+        });
+        let refined = estimate.as_ref().map(|estimate| [estimate, &messages[3].0]);
+        let parts =
+            messages.get(2).map_or(Vec::new(), |(summary, _)| parts(&sheet, rows, &model, summary, refined));
         let title = format!(
             "seed {seed}, {rows} rows, {} {rule}",
             flags.split_whitespace().collect::<Vec<_>>().join(" ")
