@@ -17,6 +17,15 @@ fn assert_covers(share: &Value) {
     assert!(error < 0.02 && (rate - 0.9).abs() < 3.0 * error, "{share}");
 }
 
+/// For the methods that docs/coverage.md shows to err on the safe side.
+#[track_caller]
+fn assert_covers_88_to_93(share: &Value) {
+    assert!(
+        share["error"].as_f64().unwrap() < 0.01 && (0.88..0.93).contains(&share["rate"].as_f64().unwrap()),
+        "{share}"
+    );
+}
+
 #[test]
 fn the_selection_adjustment_restores_coverage_where_naive_fails() {
     let cell = study(
@@ -70,6 +79,35 @@ fn the_test_of_shared_slopes_is_quiet_when_they_are_shared_and_loud_when_not() {
 }
 
 #[test]
+fn many_small_sites_are_as_good_as_their_pooled_rows_in_the_tail_of_a_skewed_response() {
+    let cell = study(
+        "--runs 150 --population @data/air-population.csv --response PM2.5 --numbers-only \
+         --exclude No,year,month,day,hour,PM10,RAIN --sites 32 --site-rows 250 --central-rows 250 --tau 0.9",
+    );
+    assert_covers(&cell["selective"]["coverage"]);
+    for column in
+        cell["columns"].as_array().unwrap().iter().filter(|own| own["in_model"].as_f64() > Some(0.5))
+    {
+        let bias = |method: &str| column[method]["bias"].as_f64().unwrap();
+        assert!((bias("selective") - bias("pooled_rows")).abs() < 0.5, "{column}");
+    }
+}
+
+#[test]
+fn coverage_holds_with_clusters_weights_and_random_slopes_and_fails_without() {
+    for (design, setting) in [
+        ("--clusters 40", "--cluster id"),
+        ("--oversample 20 --signal 0.7", "--weights weight"),
+        ("--slope-spread 0.15 --signal 0.5 --sites 11", "--slopes random"),
+    ] {
+        let flags = format!("--columns 20 --site-rows 600 --central-rows 600 {design}");
+        assert_covers_88_to_93(&study(&format!("--runs 500 {flags} {setting}"))["selective"]["coverage"]);
+        let ignored = study(&format!("--runs 40 {flags}"));
+        assert!(ignored["selective"]["signals"]["rate"].as_f64().unwrap() < 0.8, "{design}");
+    }
+}
+
+#[test]
 fn a_scenario_draws_its_figure_and_repeats_from_its_seed() {
     let folder = Folder::with(&[]);
     let line = "simulate --scenario IV --errors t3 --runs 2 --seed 5 --plots figures";
@@ -79,10 +117,12 @@ fn a_scenario_draws_its_figure_and_repeats_from_its_seed() {
 
 #[test]
 fn whole_categories_with_rare_levels_are_not_over_covered() {
-    let cell = study(
-        "--runs 60 --population @data/ames.csv --response log(Sale_Price) --sites 3 --site-rows 500 --central-rows 500",
-    );
-    assert_covers(&cell["selective"]["levels"]);
+    let levels = |rounds: u8| {
+        let ames = "--population @data/ames.csv --response log(Sale_Price) --sites 3 --site-rows 500 --central-rows 500";
+        study(&format!("--runs 60 {ames} --rounds {rounds}"))["selective"]["levels"].clone()
+    };
+    assert_covers(&levels(3));
+    assert_covers_88_to_93(&levels(4));
 }
 
 #[test]

@@ -54,14 +54,52 @@ fn the_exchange_equals_the_one_machine_run() {
         ("--tau 0.2,0.5 --categorical month", "--central centre.csv"),
         ("--method paper", ""),
         ("--loss squared --keep d", ""),
+        ("--slopes random", "--central centre.csv"),
         ("--loss huber --derive a^2,b:g --keep c:d --reference g=mid --simultaneous --per a=10", ""),
     ] {
         folder.exchange(&format!("{settings} {central}"));
         let whole = folder.ok(&format!(
-            "analyze --response y --seed 1 --format json {settings} {central} north.csv south.csv"
+            "analyze --rounds 3 --response y --seed 1 --format json {settings} {central} north.csv south.csv"
         ));
         assert_eq!(folder.ok(&format!("{INFER} south3.json north3.json {central}")), whole);
     }
+}
+
+#[test]
+fn bad_scores_are_refused_by_name() {
+    let folder = exchanged();
+    folder.refine("");
+    let good = folder.read("south4.json");
+    let part = |edit: fn(&mut Value)| forge(&good, |message| edit(&mut message["fits"][0]["parts"][0]));
+    let faults = [
+        (folder.read("north4.json"), "repeated"),
+        (folder.read("south1.json"), "another step"),
+        (forge(&good, |message| message["estimate"] = "f00d".into()), "stale"),
+        (forge(&good, |message| message["fits"][0]["effective_rows"] = [5].into()), "lengths"),
+        (part(|part| part["score"] = Value::Array(Vec::new())), "lengths"),
+        (part(|part| part["hessian"][0][1] = 3.into()), "not symmetric"),
+        (part(|part| part["variance"][0][0] = (-1).into()), "not positive semi-definite"),
+    ];
+    for (text, cause) in faults {
+        folder.write("bad.json", &text);
+        folder.refuses(
+            1,
+            "central infer estimate.json north3.json south3.json north4.json bad.json",
+            &["bad.json", cause],
+        );
+    }
+}
+
+/// Such slopes sort the rows by one column, and the score would count those beyond any value of it.
+#[test]
+fn a_site_sends_no_score_at_slopes_that_were_made_up() {
+    let folder = exchanged();
+    folder.refine("");
+    let made_up = forge(&folder.read("estimate.json"), |estimate| estimate["slopes"][0][0] = 1000.into());
+    folder.write("other.json", &made_up);
+    let scores: Value = serde_json::from_str(&folder.ok("site refine north.csv other.json")).unwrap();
+    assert_eq!(scores["fits"][0]["parts"], Value::Array(Vec::new()));
+    assert_says(&scores["fits"][0]["declined"].to_string(), &["fit so badly"]);
 }
 
 #[test]
@@ -72,7 +110,7 @@ fn a_bad_message_is_refused_by_name() {
     let faults = [
         (good[..good.len() / 2].to_owned(), "truncated"),
         (good.replacen("\"rows_used\": 400", "\"rows_used\": 399", 1), "edited"),
-        (good.replacen("\"format\": 1", "\"format\": 3", 1), "format 3"),
+        (good.replacen("\"format\": 1", "\"format\": 4", 1), "format 4"),
         (folder.read("south1.json"), "another step"),
         (folder.read("north3.json"), "repeated"),
         (forge(&good, |message| message["study"] = "f00d".into()), "another study"),
@@ -177,7 +215,7 @@ fn a_format_1_study_under_way_finishes_under_the_stricter_rule() {
 
 /// The first release reads format 1 only, and takes no field that it does not know.
 #[test]
-fn a_plan_is_format_2_exactly_when_the_first_release_would_misread_it() {
+fn a_plan_has_a_later_format_exactly_when_an_earlier_release_would_misread_it() {
     let folder = exchanged();
     let plan = |flags: &str| {
         serde_json::from_str::<Value>(&folder.ok(&format!("central plan north0.json south0.json {flags}")))
@@ -195,6 +233,9 @@ fn a_plan_is_format_2_exactly_when_the_first_release_would_misread_it() {
     assert_eq!(plan("--response y^2 --exclude g")["format"], 2);
     for flags in ["--derive a^2", "--keep a:b", "--loss huber", "--simultaneous", "--per a=2"] {
         assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 2, "{flags}");
+    }
+    for flags in ["--cluster e", "--weights e", "--slopes random"] {
+        assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 3, "{flags}");
     }
 }
 
@@ -234,6 +275,43 @@ fn format_2_files_still_open_whole() {
     assert_eq!(now.len(), then.len());
     for (now, then) in now.iter().zip(&then) {
         assert_eq!((&now.name, &now.compared_with), (&then.name, &then.compared_with));
-        assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
+        // This study has Huber's loss, whose saved result weighted the sites in a way that biases it.
+        let splitting = [now, then].map(|own| own.splitting.unwrap());
+        assert!((splitting[0].lower - splitting[1].lower).abs() < 1e-3 * splitting[1].std_error);
+        assert!(
+            then.selective.lower < now.selective.estimate && now.selective.estimate < then.selective.upper
+        );
+    }
+}
+
+/// Nor are those in tests/fixtures/format-3 and ledger-2: four rounds with clusters and weights, and a result with random slopes.
+#[test]
+fn format_3_files_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-3/")));
+    let saved =
+        |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-3/{name}.json")).unwrap());
+    let own = "@data/air/wanliu.csv --exclude No,hour,station,PM10,wd,SO2,O3,PRES,DEWP,RAIN,WSPM,year";
+    assert_eq!(call(&format!("site select {own} #plan.json")), saved("wanliu-1"));
+    assert_eq!(call("central merge #plan.json #wanliu-1.json #dongsi-1.json"), saved("model"));
+    let ledger = include_str!("../fixtures/ledger-2/wanliu.json");
+    folder.write("ledger.json", ledger);
+    let scores = call(&format!("site refine {own} #estimate.json --ledger ledger.json"));
+    assert_eq!(scores["estimate"], saved("wanliu-4")["estimate"]);
+    assert_eq!(json(&folder.read("ledger.json")), json(ledger));
+    for result in ["result", "result-random"] {
+        assert_eq!(call(&format!("show #{result}.json --format json")), saved(result));
+    }
+    let answers = "#wanliu-3.json #dongsi-3.json #wanliu-4.json #dongsi-4.json";
+    let [now, then] =
+        [call(&format!("central infer --format json #estimate.json {answers}")), saved("result")]
+            .map(|result| Report::from_json(&result.to_string()).unwrap().fits.remove(0).coefficients);
+    assert_eq!(now.len(), then.len());
+    for (now, then) in now.iter().zip(&then) {
+        assert!(
+            now.name == then.name
+                && (now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error
+        );
     }
 }

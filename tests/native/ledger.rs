@@ -91,7 +91,7 @@ fn a_ledger_that_is_damaged_or_is_another_file_stops_the_summary_and_is_left_alo
         (good[..good.len() / 2].to_owned(), "truncated"),
         (String::new(), "truncated"),
         (good.replacen("340", "341", 1), "edited"),
-        (good.replacen("\"format\": 1", "\"format\": 2", 1), "format 2"),
+        (good.replacen("\"format\": 1", "\"format\": 3", 1), "format 3"),
         (folder.read("plan.json"), "another kind"),
         (folder.read("south.csv"), "not JSON"),
     ];

@@ -101,7 +101,7 @@ fn the_coordinator_says_what_is_awaited_and_goes_on_from_its_last_message() {
         (MessageKind::Summary, "centre north south"),
     ];
     assert_eq!(steps, expected.map(|(kind, sites)| (kind, sites.to_owned())));
-    assert_eq!(report, run(&sheets, &seeded("y")).unwrap());
+    assert_eq!(report, run(&sheets, &crate::support::with(|settings| settings.rounds = Some(3))).unwrap());
 }
 
 #[test]

@@ -4,11 +4,13 @@
 
 mod awkward;
 mod categories;
+mod clusters;
 mod command;
 mod coverage;
 mod disclosure;
 mod exchange;
 mod files;
+mod fourth_round;
 mod invariance;
 mod joint;
 mod ledger;
@@ -17,7 +19,9 @@ mod limits;
 mod peers;
 mod personal;
 mod plain;
+mod random_slopes;
 mod recovery;
 mod released;
 mod support;
 mod terms;
+mod weights;

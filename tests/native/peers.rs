@@ -1,6 +1,6 @@
-//! Models in which nothing is selected away, against R. tests/fixtures/models.R makes the expected values.
+//! Models in which nothing is selected away, against R. models.R and sampling.R in tests/fixtures make the expected values.
 
-use crate::support::{Folder, Sheet};
+use crate::support::{Folder, Sheet, coefficient};
 use fedquant::Report;
 use serde_json::Value;
 
@@ -10,7 +10,7 @@ fn twice(loss: &str) -> Report {
     sheet.0.retain(|(name, _)| ["PM2.5", "CO", "NO2", "TEMP", "year"].contains(&name.as_str()));
     let folder = Folder::with(&[("a".to_owned(), sheet.clone()), ("b".to_owned(), sheet)]);
     let line = format!(
-        "analyze --format json --central a.csv b.csv --response log(PM2.5) --exclude CO --categorical year \
+        "analyze --rounds 3 --format json --central a.csv b.csv --response log(PM2.5) --exclude CO --categorical year \
          --reference year=2016 --keep log(CO),TEMP^2,NO2:TEMP,NO2:year --tau 0.37 --loss {loss}"
     );
     Report::from_json(&folder.ok(&line)).unwrap()
@@ -73,6 +73,87 @@ fn simultaneous_intervals_reach_as_far_as_mvtnorm_says() {
         for found in report.fits[0].coefficients.iter().map(|c| c.selective) {
             let reach = (found.upper - found.estimate) / found.std_error;
             assert!((reach - critical).abs() < 0.01, "{level}: {reach} for {critical}");
+        }
+    }
+}
+
+fn sampling(key: &str) -> Value {
+    serde_json::from_str::<Value>(include_str!("../fixtures/sampling.json")).unwrap()[key].clone()
+}
+
+fn station(name: &str) -> Sheet {
+    let mut sheet = Sheet::from_file(&format!("data/air/{name}.csv"))
+        .with("period", |s, row| 12.0 * s.at("year", row) + s.at("month", row))
+        .with("w", |s, row| 1.0 + s.at("hour", row) / 4.0);
+    sheet
+        .0
+        .retain(|(name, _)| ["PM2.5", "NO2", "TEMP", "DEWP", "period", "w", "year"].contains(&name.as_str()));
+    sheet
+}
+
+const THREE_KEPT: &str = "analyze --format json --response log(PM2.5) --keep NO2,TEMP,DEWP";
+
+/// In three rounds the slopes are R's. The fourth smooths the loss, which moves them by a part of their error.
+#[test]
+fn weights_and_clusters_give_the_slopes_and_errors_of_rq_and_lm() {
+    let folder = Folder::with(&["a", "b"].map(|name| (name.to_owned(), station("dongsi"))));
+    let cases = [
+        ("--weights w", "period", 0.2),
+        ("--cluster period", "w", 0.2),
+        ("--weights w --loss squared", "period", 0.01),
+        ("--cluster period --loss squared", "w", 0.1),
+    ];
+    for ((flags, other, tolerance), (rounds, gap)) in
+        cases.iter().flat_map(|case| [(case, (3, 1e-5)), (case, (4, 0.5))])
+    {
+        let line = format!(
+            "{THREE_KEPT} --central a.csv b.csv --tau 0.37 --rounds {rounds} --exclude year,{other} {flags}"
+        );
+        let (report, r) = (Report::from_json(&folder.ok(&line)).unwrap(), sampling(flags));
+        for ((name, slope), error) in
+            r["slopes"].as_object().unwrap().iter().zip(r["errors"].as_array().unwrap())
+        {
+            let (found, error) = (coefficient(&report, name).selective, error.as_f64().unwrap());
+            assert!(
+                (found.estimate - slope.as_f64().unwrap()).abs() < gap * error,
+                "{line}: {name} {found:?} for {slope}"
+            );
+            let ratio = found.std_error * 2f64.sqrt() / error;
+            assert!((ratio - 1.0).abs() < *tolerance, "{line}: {name} {ratio}");
+        }
+    }
+}
+
+#[test]
+fn random_slopes_are_metafors_with_hartung_and_knapps_intervals() {
+    let halves = ["changping", "dongsi", "gucheng", "wanliu"].into_iter().flat_map(|name| {
+        let sheet = station(name);
+        [0.0, 1.0]
+            .map(|odd| (format!("{name}{odd}"), sheet.only_rows(|row| sheet.at("year", row) % 2.0 == odd)))
+    });
+    let halves: Vec<(String, Sheet)> = halves.collect();
+    let files: Vec<String> = halves.iter().map(|(name, _)| format!("{name}.csv")).collect();
+    let line = format!(
+        "{THREE_KEPT} --exclude year,period,w --loss squared --slopes random --central {}",
+        files.join(" ")
+    );
+    let report = Report::from_json(&Folder::with(&halves).ok(&line)).unwrap();
+    for (name, expected) in sampling("metafor").as_object().unwrap() {
+        let own = coefficient(&report, name);
+        let (mean, between) = (own.selective, own.between_sites.unwrap());
+        let found = [
+            mean.estimate,
+            mean.lower,
+            mean.upper,
+            between.spread,
+            between.prediction[0],
+            between.prediction[1],
+        ];
+        for (found, expected) in found.iter().zip(expected.as_array().unwrap()) {
+            assert!(
+                (found - expected.as_f64().unwrap()).abs() < 1e-4 * mean.std_error,
+                "{name}: {found} for {expected}"
+            );
         }
     }
 }

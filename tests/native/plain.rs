@@ -66,6 +66,7 @@ struct Sample {
     estimate: Vector,
     j: Matrix,
     v: Matrix,
+    noise: f64,
     /// `None` for held rows.
     constraints: Option<[Constraint; 2]>,
 }
@@ -96,7 +97,7 @@ impl Sample {
                 ),
             ]
         });
-        Self { estimate, j, v: matrix(&part["covariance"]), constraints }
+        Self { estimate, j, v: matrix(&part["covariance"]), noise: read(&part["noise"]), constraints }
     }
 
     /// ∇ℓ_k and P_k
@@ -123,6 +124,14 @@ fn selective(samples: &[Sample]) -> (Vector, Matrix) {
         beta += bread * gradient;
     }
     panic!("Newton's method did not converge");
+}
+
+/// A mean's fits, weighted by their Gram matrices. The union's adjustment to that is tested beside its code.
+fn as_if_pooled(samples: &[Sample]) -> (Vector, Matrix) {
+    let gram = |k: &Sample| &k.j * k.noise.powi(2);
+    let bread = inverse(&samples.iter().map(gram).sum());
+    let meat: Matrix = samples.iter().map(|k| gram(k) * &k.v * gram(k)).sum();
+    (&bread * samples.iter().map(|k| gram(k) * &k.estimate).sum::<Vector>(), &bread * meat * &bread)
 }
 
 #[test]
@@ -159,9 +168,15 @@ fn the_selective_intervals_are_those_of_the_plain_version() {
         passed_over +=
             samples.iter().flat_map(|k| &k.constraints).map(|[_, rest]| rest.u.len()).sum::<usize>();
 
-        let (beta, covariance) = selective(&samples);
+        let is_for_a_mean = matches!(loss, Loss::Squared | Loss::Huber);
+        let (beta, covariance) = if is_for_a_mean { as_if_pooled(&samples) } else { selective(&samples) };
         assert_eq!(report.fits[0].coefficients.len(), beta.len());
-        for (j, found) in report.fits[0].coefficients.iter().map(|c| c.selective).enumerate() {
+        for (j, found) in report.fits[0]
+            .coefficients
+            .iter()
+            .map(|c| if is_for_a_mean { c.naive } else { c.selective })
+            .enumerate()
+        {
             let error = covariance[(j, j)].sqrt();
             assert!(
                 (found.estimate - beta[j]).abs().max((found.std_error - error).abs()) < 1e-8 * error,

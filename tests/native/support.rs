@@ -239,4 +239,25 @@ impl Folder {
         self.ok("central merge plan.json north1.json south1.json > model.json");
         each("summarize #.csv model.json > #3.json");
     }
+
+    /// Goes on from the summaries to the scores.
+    pub fn refine(&self, central_flags: &str) {
+        self.ok(&format!(
+            "central refine model.json north3.json south3.json {central_flags} > estimate.json"
+        ));
+        for site in ["north", "south"] {
+            self.ok(&format!("site refine {site}.csv estimate.json > {site}4.json"));
+        }
+    }
+
+    /// The result of the four rounds by files, which must be that of one machine.
+    #[track_caller]
+    pub fn assert_mails_as_it_analyzes(&self, settings: &str, central: &str) {
+        self.exchange(&format!("{settings} {central}"));
+        self.refine(central);
+        assert_eq!(
+            self.ok(&format!("central infer --format json estimate.json south4.json north3.json south3.json north4.json {central}")),
+            self.ok(&format!("analyze --response y --seed 1 --format json {settings} {central} north.csv south.csv"))
+        );
+    }
 }
