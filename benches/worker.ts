@@ -47,7 +47,7 @@ async function timeAndFree(make: () => { free(): void } | Promise<{ free(): void
 
 const read = (file: File): Promise<Site> => readFile(file.name, file, {}, () => {});
 
-/** Takes a study to round 3. `time` is that of the last site's whole job. */
+/** Takes a study through the sites' last round. `time` is that of the last site's whole job. */
 function study(
   sites: Site[],
   centre: Site | null,
@@ -63,7 +63,7 @@ function study(
     });
   const description = centre?.describe([]);
   const coordinator = new Coordinator(
-    { response: "y", ...settings },
+    { response: "y", rounds: 4, ...settings },
     description && JSON.parse(description).site,
   );
   if (description) coordinator.receive(description);
@@ -71,8 +71,12 @@ function study(
   const plan = coordinator.advance([]).text;
   for (const text of askAll((site) => site.answer(plan))) coordinator.receive(text);
   const model = coordinator.advance([]).text;
-  coordinator.free();
   const summaries = askAll((site) => site.answer(model));
+  if (centre) coordinator.receive(centre.answer(model));
+  for (const text of summaries) coordinator.receive(text);
+  const last = coordinator.advance([]);
+  coordinator.free();
+  if (last.kind === "estimate") askAll((site) => site.answer(last.text));
   return { model, summaries, time };
 }
 
@@ -114,7 +118,7 @@ async function timeCentral(
 ): Promise<CentralTimes> {
   const sites: Site[] = [];
   for (const file of files) sites.push(await read(file));
-  const { model, summaries, time } = study(sites, centre, { penalty });
+  const { model, summaries, time } = study(sites, centre, { penalty, rounds: 3 });
   const collect = (): Coordinator => {
     const coordinator = Coordinator.resume(model);
     for (const summary of summaries) coordinator.receive(summary);
