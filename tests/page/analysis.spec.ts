@@ -52,7 +52,7 @@ test("the example runs from its link, and its result can be explored, saved and 
   expect(await saved(page, "Download JSON")).toBe(json);
 });
 
-test("what a site sends in rounds 1 and 3 does not grow with rows or unselected columns", async ({
+test("what a site sends in rounds 1, 3 and 4 does not grow with rows or unselected columns", async ({
   page,
 }) => {
   const posted = await eavesdrop(page);
@@ -67,13 +67,13 @@ test("what a site sends in rounds 1 and 3 does not grow with rows or unselected 
     await runOn(page, "y");
     const replies = posted
       .map((text) => JSON.parse(text).value)
-      .filter((value) => /^{\n.*\n {2}"kind": "(selection|summary)"/.test(value));
+      .filter((value) => /^{\n.*\n {2}"kind": "(selection|summary|scores)"/.test(value));
     const leaves = (value) =>
       value && typeof value === "object" ? Object.values(value).flatMap(leaves) : [value];
     return replies.map((text) => leaves(JSON.parse(text)).length).sort();
   };
   const small = await valuesSent(500, 2);
-  expect(small).toHaveLength(4);
+  expect(small).toHaveLength(6);
   expect(await valuesSent(10_000, 2)).toEqual(small);
   expect(await valuesSent(500, 100)).toEqual(small);
 });

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
 import {
   addFiles,
@@ -63,15 +63,27 @@ test("a site in the tab, one on another page and one on the command line give th
   const model = await saved(page, "Download model.json");
 
   await open();
-  await receive(
-    await fromPage(onDisk("model.json", model), "Agree and summarise"),
-    asFile("model.json", model),
-  );
+  const summary = await fromPage(onDisk("model.json", model), "Agree and summarise");
+  await receive(summary, asFile("model.json", model));
   await page.getByLabel("Go on without gucheng").check();
   await press(page, "Compute the intervals");
   await expect(page.getByText("Site gucheng dropped out after round 1")).toBeVisible();
   await receive(fromCommand("summarize", info.outputPath("model.json")));
   await press(page, "Compute the intervals");
   await expect(page.getByText("dropped out after round 1")).toBeHidden();
+  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir("--rounds", "3"));
+
+  await press(page, "Ask for a fourth round");
+  const estimate = onDisk("estimate.json", await saved(page, "Download estimate.json"));
+  const scores = [await fromPage(estimate, "Agree and refine"), fromCommand("refine", estimate)];
+  await receive(...scores);
+  await press(page, "Compute the intervals");
+  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir());
+
+  await open();
+  await receive(asFile("estimate.json", readFileSync(estimate)), ...scores);
+  await expect(page.getByRole("row", { name: /^dongsi/ })).toContainText("summary from round 3");
+  await receive(summary, fromCommand("summarize", info.outputPath("model.json")));
+  await press(page, "Compute the intervals");
   expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir());
 });

@@ -43,8 +43,9 @@ export function Found({ column }: { column: ColumnDescription | undefined }): JS
 
 function choices(workspace: Workspace, name: string): JSX.Element[] {
   const [form, preview] = [workspace.form.value, workspace.preview.value];
-  if (nameKey(name) === nameKey(form.response))
-    return [<strong key="use">Response</strong>, <span key="type" />];
+  const roles = { Response: form.response, Clusters: form.cluster, Weights: form.weights };
+  const role = Object.entries(roles).find(([, column]) => nameKey(column) === nameKey(name));
+  if (role) return [<strong key="use">{role[0]}</strong>, <span key="type" />];
   const toggled = (names: string[], isIn: boolean): string[] => [
     ...names.filter((other) => other !== name),
     ...(isIn ? [name] : []),

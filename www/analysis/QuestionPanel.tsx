@@ -2,9 +2,9 @@
 
 import type { JSX } from "preact";
 import type { Loss } from "../../pkg/fedquant.js";
-import { Checkbox, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { Checkbox, Fold, type Options, SelectField, TextField } from "../parts/controls.tsx";
 import { percent } from "../parts/format.ts";
-import { type Form, hasQuantiles, levelsIn, responseOf, TRANSFORMS } from "./form.ts";
+import { hasQuantiles, levelsIn, responseOf, TRANSFORMS } from "./form.ts";
 import { nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -18,6 +18,10 @@ const LOSSES = Object.entries({
   squared: "The mean",
   huber: "The mean, resisting outliers (Huber)",
 } satisfies Record<Loss, string>) as [Loss, string][];
+const SLOPES = [
+  ["shared", "Shared by all the sites"],
+  ["random", "Random: they differ by site"],
+] as const;
 const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
 const NUMBERS = [
   ["minSites", "Sites that must select", "1"],
@@ -110,19 +114,49 @@ function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
   );
 }
 
-export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Element {
+function Sampling({ workspace, numeric }: { workspace: Workspace; numeric: string[] }): JSX.Element {
+  const { cluster, weights, slopes } = workspace.form.value;
+  const among = (names: string[], chosen: string): Options<string> =>
+    [...new Set(["", ...names, chosen])].map((name) => [name, name || "None"]);
+  return (
+    <Fold title="Clusters, weights and sites that differ">
+      <SelectField
+        label="Clusters"
+        hint="The column that is the same in rows that belong together, such as a patient's visits."
+        value={cluster}
+        options={among(workspace.columns.value, cluster)}
+        onChange={(column) => workspace.assign("cluster", column)}
+      />
+      <SelectField
+        label="Sampling weights"
+        value={weights}
+        options={among(numeric, weights)}
+        onChange={(column) => workspace.assign("weights", column)}
+      />
+      <SelectField
+        label="Slopes"
+        value={slopes}
+        options={SLOPES}
+        onChange={(slopes) => workspace.change({ slopes })}
+      />
+    </Fold>
+  );
+}
+
+/** `byMail` leaves out the choice of rounds, which is then made once the summaries are in. */
+export function QuestionPanel({
+  workspace,
+  byMail,
+}: {
+  workspace: Workspace;
+  byMail?: boolean;
+}): JSX.Element {
   const form = workspace.form.value;
   const columns = workspace.descriptions.value.flatMap((description) => description.columns);
   const wordy = columns.filter(({ kind }) => ["category", "text", "date"].includes(kind));
   const notNumeric = new Set(wordy.map(({ name }) => nameKey(name)));
   const numeric = workspace.columns.value.filter((name) => !notNumeric.has(nameKey(name)));
   const candidates = [...new Set([...numeric, ...form.categorical, form.response])].filter(Boolean);
-  const chooseResponse = (response: string): void => {
-    const others = (names: string[]): string[] => names.filter((name) => name !== response);
-    const changes: Partial<Form> = { response, exclude: others(form.exclude), keep: others(form.keep) };
-    if (form.categorical.includes(response)) changes.categorical = others(form.categorical);
-    workspace.change(changes);
-  };
   return (
     <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
       <h2>Question</h2>
@@ -133,7 +167,7 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
           ["", candidates.length > 0 ? "Choose a column" : "Add a file first"],
           ...candidates.map((name) => [name, name] as const),
         ]}
-        onChange={chooseResponse}
+        onChange={(response) => workspace.assign("response", response)}
       />
       {hasQuantiles(form.loss) && <QuantileLevels workspace={workspace} />}
       <div class="pair">
@@ -146,6 +180,7 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
         />
       </div>
       <Terms workspace={workspace} />
+      <Sampling workspace={workspace} numeric={numeric} />
       <Fold title="More settings">
         <SelectField
           label="What to model"
@@ -164,6 +199,13 @@ export function QuestionPanel({ workspace }: { workspace: Workspace }): JSX.Elem
           value={form.byLevel}
           onChange={(byLevel) => workspace.change({ byLevel })}
         />
+        {!byMail && (
+          <Checkbox
+            label="Stop after three rounds"
+            value={form.rounds === 3}
+            onChange={(stops) => workspace.change({ rounds: stops ? 3 : 4 })}
+          />
+        )}
         <div class="pair">
           {NUMBERS.map(([key, label, usual]) => (
             <TextField

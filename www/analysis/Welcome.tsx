@@ -10,7 +10,10 @@ import type { Workspace } from "./workspace.ts";
 const ROUNDS = [
   ["Select", "Each site picks the columns that matter in its own rows, and sends only their positions."],
   ["Merge", "The central machine joins the picks into one model, and sends it back."],
-  ["Summarise", "Each site sends a small table about that model. The intervals allow for the picking."],
+  [
+    "Summarise",
+    "Each site sends small tables about that model, then about the pooled estimate. The intervals allow for the picking.",
+  ],
 ] as const;
 
 function Diagram(): JSX.Element {

@@ -1,6 +1,6 @@
 /** The settings as they are typed, and their translation for the method. */
 
-import type { Loss, Method, Settings } from "../../pkg/fedquant.js";
+import type { Loss, Method, Settings, Slopes } from "../../pkg/fedquant.js";
 import { fromList } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 
@@ -17,6 +17,11 @@ export interface Form {
   per: Record<string, number>;
   method: Method;
   loss: Loss;
+  /** Empty if there is no such column. */
+  cluster: string;
+  weights: string;
+  slopes: Slopes;
+  rounds: 3 | 4;
   exclude: string[];
   include: string[];
   categorical: string[];
@@ -44,6 +49,10 @@ export const EMPTY_FORM: Form = {
   per: {},
   method: "robust",
   loss: "quantile",
+  cluster: "",
+  weights: "",
+  slopes: "shared",
+  rounds: 4,
   exclude: [],
   include: [],
   categorical: [],
@@ -98,9 +107,12 @@ export function settingsOf(form: Form): Settings {
     ...{ tau, level, simultaneous, per, method, loss, exclude, include, categorical, reference },
     response: responseOf(form),
     by_level: form.byLevel,
+    slopes: form.slopes,
+    rounds: form.rounds,
     derive: fromList(form.derive),
     keep: [...form.keep, ...fromList(form.keepDerived)],
   };
+  for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
   const numbers = [
     ["min_sites", form.minSites, "The number of selecting sites", true],
     ["seed", form.seed, "The seed", true],

@@ -100,11 +100,11 @@ export class LocalSite {
   }
 
   /** Brings `described` up to date, or else `error`. */
-  async describe(categorical: string[]): Promise<void> {
+  async describe(categorical: string[], cluster: string): Promise<void> {
     if (!this.file.value) return;
     try {
       const machine = await this.ready();
-      const text = await machine.call("describe", categorical);
+      const text = await machine.call("describe", categorical, cluster || undefined);
       const { description } = await machine.call("inspect", text);
       this.described.value = description && { text, description };
       this.error.value = "";

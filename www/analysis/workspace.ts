@@ -3,7 +3,6 @@
 import { computed, effect, signal } from "@preact/signals";
 import type {
   Description,
-  Outcome,
   PlanOutline,
   Presentation,
   ReadOptions,
@@ -12,6 +11,7 @@ import type {
 } from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
 import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
+import type { Step } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { EMPTY_FORM, type Form, settingsOf } from "./form.ts";
@@ -25,10 +25,16 @@ const ACTIVITY: Record<MessageKind, string> = {
   selection: "Selected",
   model: "Summarising…",
   summary: "Summary sent",
+  estimate: "Scoring…",
+  scores: "Scores sent",
 };
 
 /** What is under way once the sites are sent each kind of message. */
-const DOING = { plan: "Round 1: sites select columns", model: "Rounds 2 and 3: sites summarise the model" };
+const DOING = {
+  plan: "Round 1: sites select columns",
+  model: "Rounds 2 and 3: sites summarise the model",
+  estimate: "Round 4: sites refine the pooled estimate",
+};
 
 export class Workspace {
   readonly sites = signal<LocalSite[]>([]);
@@ -95,7 +101,9 @@ export class Workspace {
     const exclude = known(form.exclude);
     const [include, categorical, keep] = [known(form.include), known(form.categorical), known(form.keep)];
     const offered = <T>(choices: Record<string, T>, isCategory: boolean): Record<string, T> => {
-      const names = known(Object.keys(choices)).filter((name) => ![...exclude, form.response].includes(name));
+      const names = known(Object.keys(choices)).filter(
+        (name) => ![...exclude, form.response, form.cluster, form.weights].includes(name),
+      );
       const fitting = names.filter((name) => this.levelsOf(name).length > 0 === isCategory);
       return Object.fromEntries(Object.entries(choices).filter(([name]) => fitting.includes(name)));
     };
@@ -118,7 +126,23 @@ export class Workspace {
 
   change(changes: Partial<Form>): void {
     this.form.value = { ...this.form.value, ...changes };
-    if (changes.categorical) for (const site of this.sites.value) this.describe(site);
+    if (changes.categorical || changes.cluster !== undefined)
+      for (const site of this.sites.value) this.describe(site);
+  }
+
+  /** Gives a column one of the roles in which it is no candidate, and takes back any other use of it. */
+  assign(role: "response" | "cluster" | "weights", column: string): void {
+    const form = this.form.value;
+    const others = (names: string[]): string[] => names.filter((name) => name !== column);
+    const changes: Partial<Form> = {
+      exclude: others(form.exclude),
+      keep: others(form.keep),
+      include: others(form.include),
+    };
+    if (form.categorical.includes(column)) changes.categorical = others(form.categorical);
+    for (const other of ["response", "cluster", "weights"] as const)
+      if (column && form[other] === column) changes[other] = "";
+    this.change({ ...changes, [role]: column });
   }
 
   /** Changes the result on show, and then the settings of the next run too. */
@@ -131,7 +155,8 @@ export class Workspace {
   }
 
   describe(site: LocalSite): Promise<void> {
-    return site.describe(this.form.peek().categorical);
+    const { categorical, cluster } = this.form.peek();
+    return site.describe(categorical, cluster);
   }
 
   #freeName(wanted: string, self?: LocalSite): string {
@@ -228,15 +253,21 @@ export class Workspace {
   }
 
   /** Does step 0. */
-  async begin(): Promise<Outcome> {
+  async begin(): Promise<Step> {
     const seed = await this.seed();
     for (const site of this.sites.value) {
       const [file, options] = [site.file.value, site.options.value];
+      if (options.share?.by === "random" && this.form.value.cluster) {
+        throw new Failure(
+          "A split at random scatters each cluster over the sites; split by a column, or leave the file whole.",
+        );
+      }
       if (file && options.share?.by === "random" && options.share.seed !== seed) {
         site.load(file, { ...options, share: { ...options.share, seed } });
       }
     }
     await this.connect();
+    for (const site of this.sites.value) await (await site.ready()).call("forgetStudy");
     this.log.value = [];
     const received = this.elsewhere.value.map(({ text }) => text);
     return this.central.call(
@@ -249,9 +280,16 @@ export class Workspace {
   run(): Promise<void> {
     return this.attempt("Step 0: agreeing on the columns", async () => {
       let outcome = await this.begin();
+      const { plan } = await this.central.call("inspect", outcome.text);
+      const refine = this.form.value.rounds === 4 && plan?.can_refine;
       while (outcome.kind !== "result") {
         this.busy.value = DOING[outcome.kind];
-        outcome = await this.central.call("advance", { sent: outcome.text, received: [] }, []);
+        outcome = await this.central.call(
+          "advance",
+          { sent: outcome.text, received: outcome.kept },
+          [],
+          refine,
+        );
       }
       this.result.show(outcome.text, this.sites.value, this.centralSite.value);
     });
@@ -281,7 +319,9 @@ export class Workspace {
   #halt(reason: Error): void {
     this.central.stop(reason);
     const isIdle = (site: LocalSite): boolean =>
-      [ACTIVITY.description, ACTIVITY.selection, ACTIVITY.summary].includes(site.activity.value);
+      [ACTIVITY.description, ACTIVITY.selection, ACTIVITY.summary, ACTIVITY.scores].includes(
+        site.activity.value,
+      );
     if (reason instanceof Cancelled) for (const site of this.sites.value) if (!isIdle(site)) site.stop();
   }
 

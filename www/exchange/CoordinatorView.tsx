@@ -17,6 +17,7 @@ const STAGES = {
   description: { step: 0, sent: "", answers: "descriptions", next: "Make the plan" },
   selection: { step: 1, sent: "plan", answers: "selections", next: "Make the model" },
   summary: { step: 2, sent: "model", answers: "summaries", next: "Compute the intervals" },
+  scores: { step: 3, sent: "estimate", answers: "scores", next: "Compute the intervals" },
 } as const;
 
 function Descriptions({ study }: { study: Study }): JSX.Element | null {
@@ -40,11 +41,12 @@ function Descriptions({ study }: { study: Study }): JSX.Element | null {
 }
 
 function Attendance({ study }: { study: Study }): JSX.Element {
-  const { received, awaited } = study.desk.value;
+  const { received, awaited, unsummarised } = study.desk.value;
   const here = study.workspace.sites.value.map((site) => site.name.value);
   const state = (site: string): string => {
     if (here.includes(site)) return "In this tab";
-    return site === study.plan.value?.central ? "Add its data file to the sites in this tab" : "Waiting";
+    if (site === study.plan.value?.central) return "Add its data file to the sites in this tab";
+    return unsummarised.includes(site) ? "Waiting; add its summary from round 3 too" : "Waiting";
   };
   const without = (site: string): JSX.Element => (
     <Checkbox
@@ -59,7 +61,11 @@ function Attendance({ study }: { study: Study }): JSX.Element {
     />
   );
   const rows = [
-    ...received.map((site) => [site, "✓ Received", ""]),
+    ...received.map((site) => [
+      site,
+      unsummarised.includes(site) ? "Add its summary from round 3 too" : "✓ Received",
+      "",
+    ]),
     ...awaited.map((site) => [site, state(site), without(site)]),
   ];
   return <Table label="Answers so far" headings={["Site", "Answer", "If it has dropped out"]} rows={rows} />;
@@ -73,30 +79,30 @@ export function CoordinatorView({ study }: { study: Study }): JSX.Element {
     workspace.result.report.value,
   ];
   const isBusy = Boolean(workspace.busy.value);
+  const titles = ["Step 0: columns", "Round 1: selections", "Rounds 2 and 3: summaries"];
+  if (stage === STAGES.scores) titles.push("Round 4: scores");
+  const offersFourthRound = stage === STAGES.summary && study.plan.value?.can_refine;
   return (
     <div class="workbench exchange">
       <div class="side stack">
         <SitesPanel workspace={workspace} title="Sites in this tab, if any" />
-        {sent === null && <QuestionPanel workspace={workspace} />}
+        {sent === null && <QuestionPanel workspace={workspace} byMail />}
       </div>
       <div class="stage stack">
         <h1>Coordinate a study</h1>
-        <Steps
-          titles={["Step 0: columns", "Round 1: selections", "Rounds 2 and 3: summaries", "Result"]}
-          current={report ? 3 : stage.step}
-        />
+        <Steps titles={[...titles, "Result"]} current={report ? titles.length : stage.step} />
         <section class="panel stack" aria-label="This step">
           {sent === null ? (
             <p>
               Ask each site to open this page, choose <strong>Join as a site</strong>, and mail you the
-              description that it makes. To go on with an earlier study, add its <code>plan.json</code> or{" "}
-              <code>model.json</code> here.
+              description that it makes. To go on with an earlier study, add its <code>plan.json</code>,{" "}
+              <code>model.json</code> or <code>estimate.json</code> here.
             </p>
           ) : (
             <>
               <p>
                 Mail <code>{stage.sent}.json</code> to every site, and keep a copy: with it you can close this
-                page and go on another day.
+                page and go on another day.{stage === STAGES.scores && " Keep the summaries too."}
               </p>
               <div class="row">
                 <button type="button" class="primary" onClick={() => download(`${stage.sent}.json`, sent)}>
@@ -127,12 +133,23 @@ export function CoordinatorView({ study }: { study: Study }): JSX.Element {
             >
               {stage.next}
             </button>
+            {offersFourthRound && (
+              <button type="button" disabled={isBusy} onClick={() => study.advance(true)}>
+                Ask for a fourth round
+              </button>
+            )}
             {sent !== null && (
               <button type="button" class="link" disabled={isBusy} onClick={() => study.replan()}>
                 Start again from step 0
               </button>
             )}
           </div>
+          {offersFourthRound && (
+            <small>
+              A fourth round makes the result as good as pooling the rows. Three rounds warn where it would
+              matter.
+            </small>
+          )}
         </section>
         {sent === null && <ColumnsPanel workspace={workspace} open />}
         {report && <ResultPanel workspace={workspace} report={report} />}

@@ -12,6 +12,7 @@ import {
   FilePicker,
   Fold,
   List,
+  SelectField,
   Table,
   TextField,
   Warning,
@@ -19,6 +20,7 @@ import {
 import { download } from "../parts/files.ts";
 import { asList, byteLength, fromList, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
+import type { MessageKind } from "../workers/notices.ts";
 import { LedgerPanel } from "./LedgerPanel.tsx";
 import type { Participant } from "./participant.ts";
 import { Steps } from "./Steps.tsx";
@@ -26,6 +28,18 @@ import { Steps } from "./Steps.tsx";
 interface Props {
   participant: Participant;
 }
+
+/** For each request, the step that it begins, its answer, and the button that makes that. */
+const STAGES: Partial<Record<MessageKind, { step: number; answer: string; agree: string }>> = {
+  plan: { step: 1, answer: "selection", agree: "Agree and select columns" },
+  model: { step: 2, answer: "summary", agree: "Agree and summarise" },
+  estimate: { step: 3, answer: "scores", agree: "Agree and refine" },
+};
+
+const AFTERWARDS: Record<string, string> = {
+  summary: "Your part is then done, unless the coordinator asks for a fourth round.",
+  scores: "Your part is then done.",
+};
 
 function Approval({ participant, kind, text }: Props & { kind: string; text: string }): JSX.Element {
   const [approved, setApproved] = useState("");
@@ -49,6 +63,9 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
       {kind === "summary" && !participant.ledger.value && (
         <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
       )}
+      {kind === "scores" && !participant.ledger.value && (
+        <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
+      )}
       <div class="row">
         {awaitsLedger && (
           <button type="button" class="primary" onClick={() => participant.saveLedger()}>
@@ -65,7 +82,7 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
         </button>
         <span role="status">
           {approved === text &&
-            `Mail ${fileName} to the coordinator. ${kind === "summary" ? "Your part is then done." : "You may close this page until the answer comes."}`}
+            `Mail ${fileName} to the coordinator. ${AFTERWARDS[kind] ?? "You may close this page until the answer comes."}`}
         </span>
       </div>
     </section>
@@ -97,6 +114,16 @@ function OwnColumns({ participant, description }: Props & { description: Descrip
       {description.columns.map(
         ({ name, problem }) => problem && <Warning key={name} text={`Column ${name}: ${problem}`} />,
       )}
+      <SelectField
+        label="Clusters"
+        hint="If rows belong together, as a patient's visits do, choose the column that says so. None of its values is sent, and your rules count its clusters."
+        value={participant.cluster.value}
+        options={[["", "None"], ...description.columns.map(({ name }) => [name, name] as const)]}
+        onChange={(column) => {
+          participant.cluster.value = column;
+          participant.refresh();
+        }}
+      />
       <Fold title={<h2>How your file was read</h2>}>
         <Table
           label="Your columns and their types"
@@ -124,7 +151,7 @@ function Request({ participant }: Props): JSX.Element {
               disabled={isBusy || !participant.site.file.value}
               onClick={() => participant.respond()}
             >
-              {request.kind === "plan" ? "Agree and select columns" : "Agree and summarise"}
+              {STAGES[request.kind]?.agree}
             </button>
             {isBusy && (
               <button type="button" onClick={() => participant.site.stop()}>
@@ -141,7 +168,7 @@ function Request({ participant }: Props): JSX.Element {
       )}
       <Alert message={participant.error.value} />
       <FilePicker accept=".json" onFiles={([file]) => participant.take(file)}>
-        <strong>Open the coordinator's plan.json or model.json</strong>
+        <strong>Open the coordinator's plan.json, model.json or estimate.json</strong>
       </FilePicker>
     </section>
   );
@@ -155,6 +182,7 @@ export function SiteView({ participant }: Props): JSX.Element {
     participant.answer.value,
   ];
   const refresh = (): void => participant.refresh();
+  const stage = request && STAGES[request.kind];
   return (
     <div class="workbench">
       <div class="side stack">
@@ -195,13 +223,13 @@ export function SiteView({ participant }: Props): JSX.Element {
       <div class="stage stack">
         <h1>Join a study as a site</h1>
         <Steps
-          titles={["Step 0: describe", "Round 1: select", "Round 3: summarise"]}
-          current={request ? (request.kind === "plan" ? 1 : 2) : 0}
+          titles={["Step 0: describe", "Round 1: select", "Round 3: summarise", "Round 4: refine, if asked"]}
+          current={stage?.step ?? 0}
         />
         {!described && !request && (
           <p class="lead">
-            Add your data file to begin. You will mail the coordinator three small files, and see exactly what
-            each holds before you save it. This page sends nothing itself.
+            Add your data file to begin. You will mail the coordinator three or four small files, and see
+            exactly what each holds before you save it. This page sends nothing itself.
           </p>
         )}
         {described && !request && (
@@ -211,13 +239,7 @@ export function SiteView({ participant }: Props): JSX.Element {
           <Approval participant={participant} kind="description" text={described.text} />
         )}
         <Request participant={participant} />
-        {request && answer && (
-          <Approval
-            participant={participant}
-            kind={request.kind === "plan" ? "selection" : "summary"}
-            text={answer}
-          />
-        )}
+        {stage && answer && <Approval participant={participant} kind={stage.answer} text={answer} />}
       </div>
     </div>
   );

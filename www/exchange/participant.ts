@@ -15,7 +15,9 @@ interface Ledger {
 export class Participant {
   readonly site = new LocalSite("");
   readonly categorical = signal<string[]>([]);
-  /** The coordinator's plan or model. */
+  /** The column of the clusters, or empty. */
+  readonly cluster = signal("");
+  /** The coordinator's plan, model or estimate. */
   readonly request = signal<(Inspection & { text: string }) | null>(null);
   /** The answer to it, awaiting approval. */
   readonly answer = signal<string | null>(null);
@@ -33,6 +35,7 @@ export class Participant {
   setFile(file: File): void {
     if (!this.#isNamedByUser) this.site.name.value = nameOfFile(file);
     this.site.load(file);
+    this.cluster.value = "";
     this.refresh();
   }
 
@@ -45,7 +48,7 @@ export class Participant {
   /** Withdraws an answer that was made under other options. */
   refresh(): void {
     this.#withdraw();
-    this.site.describe(this.categorical.value);
+    this.site.describe(this.categorical.value, this.cluster.value);
   }
 
   #withdraw(): void {
@@ -95,7 +98,9 @@ export class Participant {
         const text = await readJson(file);
         const inspection = await this.reader.call("inspect", text);
         if (!inspection.plan)
-          throw new Failure(`it is a ${inspection.kind}, not the coordinator's plan or model`);
+          throw new Failure(
+            `it is a site's ${inspection.kind}, not the coordinator's plan, model or estimate`,
+          );
         this.request.value = { ...inspection, text };
         this.#withdraw();
       } catch (error) {

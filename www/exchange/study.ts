@@ -7,16 +7,33 @@ import { readJson } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import type { Desk, Papers, Question } from "../workers/central.ts";
 import { Cancelled } from "../workers/machine.ts";
+import type { MessageKind } from "../workers/notices.ts";
 
 /** Descriptions can be checked before there is a question. */
 const UNASKED: Question = { settings: {}, central: null };
 
+const ORDER: Record<MessageKind, number> = {
+  description: 0,
+  plan: 1,
+  selection: 2,
+  model: 3,
+  summary: 4,
+  estimate: 5,
+  scores: 6,
+};
+
 export class Study {
   readonly workspace = new Workspace();
-  /** The plan or model that the sites are to answer now. */
+  /** The plan, model or estimate that the sites are to answer now. */
   readonly sent = signal<string | null>(null);
   readonly plan = signal<PlanOutline | null>(null);
-  readonly desk = signal<Desk>({ expects: "description", received: [], awaited: [], refusals: [] });
+  readonly desk = signal<Desk>({
+    expects: "description",
+    received: [],
+    awaited: [],
+    unsummarised: [],
+    refusals: [],
+  });
   /** The sites to go on without. */
   readonly without = signal<string[]>([]);
   /** The files that were last refused, each with the reason. */
@@ -31,11 +48,11 @@ export class Study {
     };
   }
 
-  async #moveTo(sent: string | null): Promise<void> {
+  async #moveTo(sent: string | null, kept: string[] = []): Promise<void> {
     const { central } = this.workspace;
     const plan = sent === null ? null : (await central.call("inspect", sent)).plan;
-    const desk = await central.call("check", { sent: sent ?? UNASKED, received: [] });
-    this.#answers = [];
+    const desk = await central.call("check", { sent: sent ?? UNASKED, received: kept });
+    this.#answers = kept.filter((_, index) => !desk.refusals[index]);
     this.sent.value = sent;
     this.plan.value = plan;
     this.desk.value = desk;
@@ -58,9 +75,9 @@ export class Study {
           refused.push(`${file.name}: ${messageOf(error)}`);
         }
       }
-      const own = opened.find(({ kind }) => kind === "model") ?? opened.find(({ kind }) => kind === "plan");
+      const own = opened.filter(({ plan }) => plan).toSorted((a, b) => ORDER[b.kind] - ORDER[a.kind])[0];
       const resumed = own && this.#leadsOn(own.kind, own.plan) ? own : undefined;
-      if (resumed) await this.#moveTo(resumed.text);
+      if (resumed) await this.#moveTo(resumed.text, this.#answers);
       const answers = opened.filter((file) => file !== resumed);
       const { sent, received } = this.#papers();
       const desk = await central.call("check", {
@@ -79,25 +96,25 @@ export class Study {
     });
   }
 
-  /** Whether a plan or model takes this study forward, so that taking it up loses nothing. */
-  #leadsOn(kind: string, plan: PlanOutline | null): boolean {
+  /** Whether a message of the coordinator's takes this study forward, so that taking it up loses nothing. */
+  #leadsOn(kind: MessageKind, plan: PlanOutline | null): boolean {
     const { expects } = this.desk.value;
     return (
-      expects === "description" ||
-      (expects === "selection" && kind === "model" && plan?.study === this.plan.value?.study)
+      expects === "description" || (ORDER[kind] > ORDER[expects] && plan?.study === this.plan.value?.study)
     );
   }
 
-  /** The sites whose answer must still come as a file. */
+  /** The sites from which a file must still come. */
   outstanding(): string[] {
     const here = this.workspace.sites.value.map((site) => site.name.value);
-    return this.desk.value.awaited.filter(
+    const { awaited, unsummarised } = this.desk.value;
+    return [...new Set([...awaited, ...unsummarised])].filter(
       (site) => !here.includes(site) && !this.without.value.includes(site),
     );
   }
 
-  /** Ends the present step with what has come in. */
-  advance(): Promise<void> {
+  /** Ends the present step with what has come in. With `refine`, the summaries lead to a fourth round. */
+  advance(refine = false): Promise<void> {
     const { workspace } = this;
     return workspace.attempt("Asking the sites in this tab", async () => {
       this.refused.value = [];
@@ -108,9 +125,14 @@ export class Study {
         );
       }
       await workspace.connect();
-      const { kind, text } = await workspace.central.call("advance", this.#papers(), this.without.value);
+      const { kind, text, kept } = await workspace.central.call(
+        "advance",
+        this.#papers(),
+        this.without.value,
+        refine,
+      );
       if (kind === "result") workspace.result.show(text);
-      else await this.#moveTo(text);
+      else await this.#moveTo(text, kept);
     });
   }
 

@@ -17,7 +17,7 @@ const STEPS = [
 const CAPTIONS = [
   "Each site runs the lasso on its own rows, and sends the positions of the columns that it picked. Some picks are true signals; some only looked good by chance.",
   "The central machine takes the union of the picks as the model, and sends that list back. So far only a few whole numbers have travelled.",
-  "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows.",
+  "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows. A last round, of tables as small, refines the pooled slopes.",
   "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves.",
 ];
 const [LABELS, CELL] = [84, 19];

@@ -14,12 +14,14 @@ const STEPS: Record<MessageKind, string> = {
   selection: "Round 1: selection from",
   model: "Round 2: model to",
   summary: "Round 3: summary from",
+  estimate: "Round 4: estimate to",
+  scores: "Round 4: scores from",
 };
 
 interface ContentProps {
   machine: Pick<Machine, "call">;
   text: string;
-  /** The plan or model that the message answers. */
+  /** The coordinator's message that it answers. */
   answered: string | undefined;
 }
 
@@ -40,7 +42,7 @@ export function MessageContent({ machine, text, answered }: ContentProps): JSX.E
 export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element | null {
   const log = workspace.log.value;
   if (log.length === 0) return null;
-  const isOutgoing = ({ kind }: LoggedMessage): boolean => kind !== "plan" && kind !== "model";
+  const isOutgoing = ({ kind }: LoggedMessage): boolean => !["plan", "model", "estimate"].includes(kind);
   const rows = workspace.sites.value.map((site) => {
     const sent = log.filter((message) => isOutgoing(message) && message.site === site.name.value);
     const [bytes, whole] = [byteLength(sent.map(({ text }) => text).join("")), site.file.value?.size ?? 0];

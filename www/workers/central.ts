@@ -12,10 +12,15 @@ import { messageOf, Remote } from "./bridge.ts";
 import { notify } from "./notices.ts";
 import type { SiteProtocol } from "./site.ts";
 
-/** A study so far: its question or else the last message sent, and the answers that came as files. */
+/** A study so far: its question or else the last message sent, and the answers that are already in. */
 export interface Papers {
   sent: Question | string;
   received: string[];
+}
+
+export interface Step extends Outcome {
+  /** The answers that the next step needs again: the summaries, if it is round 4. */
+  kept: string[];
 }
 
 export interface Question {
@@ -27,6 +32,8 @@ export interface Desk {
   expects: Answer;
   received: string[];
   awaited: string[];
+  /** In round 4, the sites whose summary is not in. */
+  unsummarised: string[];
   /** For each paper received, why it was refused, or null. */
   refusals: (string | null)[];
 }
@@ -46,28 +53,39 @@ async function withCoordinator<T>(
   }
 }
 
-/** Takes in the files, then asks the sites in this tab for whatever is still awaited. */
-async function gather(
-  coordinator: Coordinator,
-  { sent, received }: Papers,
-  without: string[],
-): Promise<void> {
-  for (const text of received) coordinator.receive(text);
-  const asked = [...sites].filter(([name]) => coordinator.awaits(name) && !without.includes(name));
-  if (typeof sent === "string") {
+/** Puts a request to some of the sites in this tab, and gives their answers. */
+async function ask(names: string[], sent: Papers["sent"], kind: Answer): Promise<string[]> {
+  const asked = [...sites].filter(([name]) => names.includes(name));
+  if (typeof sent === "string" && asked.length > 0) {
     const { kind } = inspect(sent);
     for (const [site] of asked) notify({ about: "message", message: { site, kind, text: sent } });
   }
   const answers = asked.map(async ([site, remote]) => {
     const text = await (typeof sent === "string"
       ? remote.call("answer", sent)
-      : remote.call("describe", sent.settings.categorical ?? []));
-    notify({ about: "message", message: { site, kind: coordinator.expects(), text } });
-    coordinator.receive(text);
+      : remote.call("describe", sent.settings.categorical ?? [], sent.settings.cluster));
+    notify({ about: "message", message: { site, kind, text } });
+    return text;
   });
   // Every site finishes first, so that none answers a coordinator that is already gone.
-  const failed = (await Promise.allSettled(answers)).find((answer) => answer.status === "rejected");
-  if (failed) throw failed.reason;
+  await Promise.allSettled(answers);
+  return Promise.all(answers);
+}
+
+/** Takes in the papers, then asks the sites in this tab for whatever is still awaited. Gives all the answers. */
+async function gather(coordinator: Coordinator, papers: Papers, without: string[]): Promise<string[]> {
+  const answers: string[] = [];
+  const take = (texts: string[]): void => {
+    for (const text of texts) coordinator.receive(text);
+    answers.push(...texts);
+  };
+  const staying = (names: string[]): string[] => names.filter((name) => !without.includes(name));
+  take(papers.received);
+  const unsummarised = staying(coordinator.unsummarised());
+  if (unsummarised.length > 0) take(await ask(unsummarised, coordinator.model() ?? "", "summary"));
+  const awaited = [...sites.keys()].filter((name) => coordinator.awaits(name));
+  take(await ask(staying(awaited), papers.sent, coordinator.expects()));
+  return answers;
 }
 
 export const centralApi = {
@@ -88,7 +106,13 @@ export const centralApi = {
         }
       });
       const [expects, awaited] = [coordinator.expects(), coordinator.awaited()];
-      return { expects, received: coordinator.received(), awaited, refusals };
+      return {
+        expects,
+        received: coordinator.received(),
+        awaited,
+        unsummarised: coordinator.unsummarised(),
+        refusals,
+      };
     }),
 
   /** The plan that these descriptions would give. No site is asked anything. */
@@ -98,10 +122,14 @@ export const centralApi = {
       return inspect(coordinator.advance([]).text).plan;
     }),
 
-  /** Does one step of the study. */
-  advance: (papers: Papers, without: string[]): Promise<Outcome> =>
+  /** Does one step of the study. With `refine`, the summaries lead to a fourth round. */
+  advance: (papers: Papers, without: string[], refine = false): Promise<Step> =>
     withCoordinator(papers.sent, async (coordinator) => {
-      await gather(coordinator, papers, without);
-      return coordinator.advance(without);
+      if (refine) coordinator.addFourthRound();
+      const answers = await gather(coordinator, papers, without);
+      const outcome = coordinator.advance(without);
+      const isUsed = (text: string): boolean =>
+        without.length === 0 || !without.includes(inspect(text).sender ?? "");
+      return { ...outcome, kept: outcome.kind === "estimate" ? answers.filter(isUsed) : [] };
     }),
 };

@@ -5,7 +5,7 @@ import type { Inspection } from "../../pkg/fedquant.js";
 export type MessageKind = Inspection["kind"];
 
 export interface LoggedMessage {
-  /** The site that sent it or, for a plan or model, was sent it. */
+  /** The site that sent it or, if it is the coordinator's, was sent it. */
   site: string;
   kind: MessageKind;
   text: string;

@@ -20,7 +20,7 @@ function progress(share: number): void {
 
 /** All that the central worker can ask of a site. It cannot set the disclosure rules. */
 const protocol = {
-  describe: (categorical: string[]): string => loaded().describe(categorical),
+  describe: (categorical: string[], cluster?: string): string => loaded().describe(categorical, cluster),
   answer: (message: string): string => loaded().answer(message),
 };
 export type SiteProtocol = typeof protocol;
@@ -63,6 +63,7 @@ export const siteApi = {
   /** The answer, and the ledger as it must be saved before that is sent. */
   answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
+  forgetStudy: (): void => loaded().forgetStudy(),
   levelsToSplitBy: (column: string): [string[], number] => loaded().levelsToSplitBy(column),
   listen: (port: MessagePort): void => serve(port, protocol, () => notify({ about: "crash" })),
 };

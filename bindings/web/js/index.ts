@@ -8,9 +8,11 @@ import type { Contrast, Outcome, Presentation, ReadOptions, Report, Rules, Setti
 
 export type {
   Agreement,
+  BetweenSites,
   CategoryTest,
   Coefficient,
   Contrast,
+  Disagreement,
   ErrorKind,
   FedquantError,
   Fit,
@@ -87,7 +89,8 @@ async function read({ name, data, options = {} }: Dataset): Promise<Site> {
 /** Runs a whole study. Unusable input rejects with a `FedquantError`, which names the site and the cause. */
 export async function analyze({ sites, central, ...settings }: Study): Promise<Report> {
   await load();
-  const [coordinator, machines] = [new Coordinator(given(settings), central?.name), [] as [string, Site][]];
+  const coordinator = new Coordinator(given({ ...settings, rounds: settings.rounds ?? 4 }), central?.name);
+  const machines: [string, Site][] = [];
   try {
     for (const dataset of central ? [central, ...sites] : sites) {
       const site = await read(dataset);
@@ -97,7 +100,9 @@ export async function analyze({ sites, central, ...settings }: Study): Promise<R
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {
       for (const [, site] of machines.filter(([name]) => coordinator.awaits(name))) {
-        coordinator.receive(sent ? site.answer(sent.text) : site.describe(settings.categorical ?? []));
+        coordinator.receive(
+          sent ? site.answer(sent.text) : site.describe(settings.categorical ?? [], settings.cluster),
+        );
       }
       sent = coordinator.advance([]);
     }

@@ -5,6 +5,7 @@
 
 export type Method = "robust" | "paper";
 export type Loss = "quantile" | "squared" | "composite" | "huber";
+export type Slopes = "shared" | "random";
 
 /** The settings that can also be changed in a finished result. */
 export interface Presentation {
@@ -37,6 +38,14 @@ export interface Settings extends Presentation {
   derive?: string[];
   /** Columns or derived terms that are in the model whether or not a site selects them. */
   keep?: string[];
+  /** The column whose value is the same in rows that belong together, such as a patient's visits. */
+  cluster?: string;
+  /** The column of sampling weights. They weigh rows within a site, and not the sites. */
+  weights?: string;
+  /** Whether the sites share their slopes. If not, the estimates are their means over sites. */
+  slopes?: Slopes;
+  /** 4, the default, makes a quantile fit as good as one on the pooled rows. 3 ends with the sites' own fits. */
+  rounds?: 3 | 4;
   /** A column enters the model if at least this many sites select it. */
   min_sites?: number;
   /** Decides which rows are set aside. A fresh one is drawn, and reported, if there is none. */
@@ -131,6 +140,8 @@ export interface SiteReport {
   rows_used: number;
   rows_dropped: number;
   rows_held: number;
+  /** If the study has clusters. */
+  clusters?: number;
 }
 
 export interface Fit {
@@ -151,6 +162,15 @@ export interface Agreement {
   statistic: number;
   degrees_of_freedom: number;
   p_value: number;
+  /** If that is below 0.05, the columns in which they differ, the clearest first. */
+  columns?: Disagreement[];
+}
+
+export interface Disagreement {
+  name: string;
+  p_value: number;
+  /** The sites that stand apart from the rest. */
+  sites: string[];
 }
 
 /** A test, allowing for selection, that all of a category's coefficients are zero. */
@@ -162,6 +182,8 @@ export interface CategoryTest {
   rare_levels: boolean;
   statistic: number;
   degrees_of_freedom: number;
+  /** With clusters or random slopes it is an F test. */
+  denominator_degrees_of_freedom?: number;
   p_value: number;
 }
 
@@ -197,7 +219,20 @@ export interface Coefficient {
   splitting: Interval | null;
   /** From all rows, ignoring selection. It covers too rarely. */
   naive: Interval;
+  /** Under random slopes, how the slope differs by site. The intervals above are then for its mean. */
+  between_sites?: BetweenSites;
+  /** One of the fit's warnings says that this interval may cover less often than it claims. */
+  doubtful?: boolean;
   sites: SiteEstimate[];
+}
+
+export interface BetweenSites {
+  /** How many sites estimate the slope. */
+  sites: number;
+  /** The standard deviation of the sites' true slopes. */
+  spread: number;
+  /** The ends of a prediction interval for the true slope at a new site. */
+  prediction: [number, number];
 }
 
 export interface SiteEstimate {
@@ -211,19 +246,22 @@ export interface Interval {
   lower: number;
   upper: number;
   p_value: number;
+  /** With clusters or random slopes it rests on Student's t. */
+  degrees_of_freedom?: number;
 }
 
 // The rounds
 
-export type Answer = "description" | "selection" | "summary";
+export type Answer = "description" | "selection" | "summary" | "scores";
+export type Request = "plan" | "model" | "estimate";
 
 export interface Outcome {
-  kind: "plan" | "model" | "result";
+  kind: Request | "result";
   text: string;
 }
 
 export interface Inspection {
-  kind: Answer | "plan" | "model";
+  kind: Answer | Request;
   sender: string | null;
   explanation: string[];
   description: Description | null;
@@ -240,6 +278,7 @@ export interface ColumnDescription {
   unit?: string;
   constant?: boolean;
   patchy?: boolean;
+  repeats?: boolean;
   problem?: string;
 }
 
@@ -258,6 +297,7 @@ export interface PlanOutline {
   columns: string[];
   notes: string[];
   warnings: string[];
+  can_refine: boolean;
 }
 
 // Drawing
@@ -310,6 +350,8 @@ export interface Synthetic {
   spread?: "even" | "rising" | "flaring";
   sites_differ?: boolean;
   slope_gap?: number;
+  slope_spread?: number;
+  survey?: { clusters?: number | null; oversample?: number | null };
 }
 
 export interface Experiment {

@@ -25,7 +25,7 @@ impl CoordinatorHandle {
         Ok(Self(Coordinator::new(&from_js(settings)?, central.as_deref())))
     }
 
-    /// Takes up a study from its plan or model.
+    /// Takes up a study from its plan, model or estimate.
     pub fn resume(sent: &str) -> Result<Self> {
         Coordinator::resume(Message::from_json(sent)?).map(Self)
     }
@@ -41,6 +41,19 @@ impl CoordinatorHandle {
 
     pub fn awaited(&self) -> Vec<String> {
         self.0.awaited()
+    }
+
+    pub fn unsummarised(&self) -> Vec<String> {
+        fedquant::front_end::unsummarised(&self.0)
+    }
+
+    pub fn model(&self) -> Option<String> {
+        self.0.model_message().map(|model| model.to_json())
+    }
+
+    #[wasm_bindgen(js_name = addFourthRound)]
+    pub fn add_fourth_round(&mut self) -> Result<()> {
+        self.0.add_fourth_round()
     }
 
     pub fn awaits(&self, site: &str) -> bool {

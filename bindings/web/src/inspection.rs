@@ -5,7 +5,7 @@ use fedquant::Message;
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
-/// `answered` is the plan or model that the message answers, by which its indices get their names.
+/// `answered` is the coordinator's message that the message answers, by which its indices get their names.
 #[wasm_bindgen(unchecked_return_type = "Inspection")]
 pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue> {
     let (message, answered) =

@@ -1,7 +1,7 @@
 //! A site, inside its own worker.
 
 use crate::{Result, from_js, to_js};
-use fedquant::{Ledger, Message, Site};
+use fedquant::{Ledger, Message, Request, Site};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_name = Site)]
@@ -18,8 +18,13 @@ impl SiteHandle {
         self.0.set_rules(from_js(rules)?)
     }
 
-    pub fn describe(&self, categorical: Vec<String>) -> Result<String> {
-        Ok(self.0.describe(&categorical)?.to_json())
+    pub fn describe(&mut self, categorical: Vec<String>, cluster: Option<String>) -> Result<String> {
+        Ok(self.0.respond(&Request::Describe { categorical, cluster })?.to_json())
+    }
+
+    #[wasm_bindgen(js_name = forgetStudy)]
+    pub fn forget_study(&mut self) {
+        self.0.forget_study();
     }
 
     pub fn answer(&mut self, message: &str) -> Result<String> {
