@@ -103,7 +103,7 @@ pub fn with_covariance(
 }
 
 /// Summaries added up, as if nothing had been selected.
-struct Pool {
+struct Totals {
     /// ΣJ_k
     information: DMatrix<f64>,
     /// ΣJ_kβ̂_k
@@ -112,7 +112,7 @@ struct Pool {
     score_variance: DMatrix<f64>,
 }
 
-impl Pool {
+impl Totals {
     fn new<'a>(summands: impl IntoIterator<Item = &'a Summand<'a>>, size: usize) -> Self {
         let zero = DMatrix::zeros(size, size);
         let mut pool =
@@ -140,14 +140,14 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
     {
         return Estimates::new(estimate.clone(), (*covariance).clone(), Vec::new());
     }
-    let pool = Pool::new(summands.iter().copied(), size);
+    let pool = Totals::new(summands.iter().copied(), size);
     with_covariance(&pool.mean(free), &pool.information, &pool.score_variance, free)
 }
 
 /// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
 /// cannot tell apart, the later ones in `wanted` are set aside.
 pub fn selective(summands: &[&Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
-    let pool = Pool::new(summands.iter().copied(), size);
+    let pool = Totals::new(summands.iter().copied(), size);
     let mut likelihood = Likelihood::new(summands.iter().copied(), pool.mean(wanted))?;
     let (free, set_aside) = identified(&likelihood.information(), wanted);
     likelihood.maximise(&pool.mean(&free), &free)?;
