@@ -5,6 +5,8 @@ mod sketch;
 mod summarised;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::model::Term;
+use crate::order::Ordered;
 use crate::protocol::{Estimate, Fault, open_document, short_hash, write_document};
 use crate::table::Table;
 use entry::Entry;
@@ -20,7 +22,7 @@ const FORMAT: u32 = 2;
 #[serde(tag = "kind", rename = "ledger")]
 pub struct Ledger {
     summaries: Vec<Entry>,
-    /// For a hash of a table and a model's terms, a hash of the slopes at which scores were sent.
+    /// For a hash of a model's terms and their cells, a hash of the slopes at which scores were sent.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     scores: Vec<[String; 2]>,
 }
@@ -78,19 +80,21 @@ impl Ledger {
         Ok(())
     }
 
-    /// Refuses a second estimate of one model, even under another study's name.
+    /// Refuses a second estimate of one model, even under another study's name or from another export of the rows.
     pub(super) fn enter_scores(&mut self, table: &Table, estimate: &Estimate) -> Result<()> {
-        let (plan, names) = (&estimate.model.plan, estimate.model.plan.term_names());
+        let (plan, all) = (&estimate.model.plan, estimate.model.plan.terms());
         let mut entries = Vec::new();
         for ((terms, target), slopes) in
             estimate.model.terms.iter().zip(plan.settings.targets()).zip(&estimate.slopes)
         {
-            let mut words = vec![
-                table.digest.to_string(),
-                plan.settings.response.clone(),
+            let fitted: Vec<Term> =
+                terms.iter().map(|term| all[*term].clone()).chain([plan.response()]).collect();
+            let mut words: Vec<String> = fitted.iter().map(Term::to_string).collect();
+            words.order_by(Ord::cmp);
+            words.extend([
+                summarised::digest(table, &fitted).to_string(),
                 format!("{:?}", target.quantiles()),
-            ];
-            words.extend(terms.iter().map(|term| names[*term].clone()));
+            ]);
             let entry = [short_hash(&words), short_hash(slopes)];
             match self.scores.iter().find(|earlier| earlier[0] == entry[0]) {
                 Some(earlier) if *earlier != entry => return Err(super::refine::second_estimate()),

@@ -5,6 +5,7 @@ use super::sketch::Sketch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Target, Term};
 use crate::names::{self, count};
+use crate::order::Ordered;
 use crate::protocol::{Model, short_hash};
 use crate::site::Rules;
 use crate::site::disclosure::{Reportable, ReportedGroup};
@@ -35,6 +36,14 @@ fn hashes(columns: &[&Column], rows: &[usize]) -> Vec<u64> {
             .fold(0, |hash, cell| xxhash_rust::xxh3::xxh3_64_with_seed(&cell(*row).to_le_bytes(), hash))
     };
     rows.iter().map(of_row).collect()
+}
+
+/// A hash of the cells behind some terms, whatever the order of the rows and of the terms.
+pub fn digest(table: &Table, terms: &[Term]) -> u64 {
+    let mut columns: Vec<&Column> =
+        terms.iter().flat_map(Term::columns).filter_map(|name| table.column(name)).collect();
+    columns.order_by_key(|column| names::key(&column.name));
+    hashes(&columns, &(0..table.rows).collect::<Vec<_>>()).into_iter().fold(0, u64::wrapping_add)
 }
 
 fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
