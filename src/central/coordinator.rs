@@ -323,7 +323,8 @@ impl Coordinator {
             self.awaited().into_iter().filter(|name| !names::is_among(name, without)).collect();
         if !missing.is_empty() {
             let advice = format!(
-                "its message is missing; wait for it, or go on without the site{without}",
+                "its message is missing: {}; wait for it, or go on without the site{without}",
+                self.expects(),
                 without = Control::Without.mark()
             );
             return Err(Error::new(ErrorKind::Awaited, advice).at_site(&names::list(missing)));

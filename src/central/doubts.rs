@@ -1,4 +1,4 @@
-//! Where a quantile fit's intervals are known to cover less than they claim. docs/coverage.md has the measurements.
+//! Where intervals are known to cover less than they claim. docs/coverage.md has the measurements.
 
 use super::comparisons::Comparisons;
 use super::pooling::Sample;
@@ -28,13 +28,13 @@ pub struct Doubts<'a> {
 impl Doubts<'_> {
     /// Also marks the `coefficients` that they are about, which are in the order of the `comparisons`.
     pub fn warnings(&self, comparisons: &Comparisons, coefficients: &mut [Coefficient]) -> Vec<String> {
-        if !self.model.plan.settings.can_refine() || coefficients.is_empty() {
+        if coefficients.is_empty() {
             return Vec::new();
         }
         let tail = self.tail();
         let about_all = match self.scores {
             Some(scores) => self.long_tail(scores),
-            None => self.without_fourth_round(),
+            None => self.rough_fits(),
         };
         let mut thin = Vec::new();
         for (comparison, own) in comparisons.all.iter().zip(coefficients) {
@@ -71,12 +71,19 @@ impl Doubts<'_> {
             && self.bias_index() >= MOST_BIAS_INDEX
     }
 
-    fn without_fourth_round(&self) -> Option<String> {
+    fn rough_fits(&self) -> Option<String> {
+        let help = match self.model.plan.settings.can_refine() {
+            true => format!(
+                "A fourth round removes that{}; by mail it follows from the summaries",
+                Control::Rounds.mark_with("4")
+            ),
+            false => "The response's logarithm, fewer columns, larger sites or a τ nearer 0.5 would help"
+                .to_owned(),
+        };
         self.are_fits_rough().then(|| {
             format!(
                 "Each site's own fit is a little biased, and at these sizes their average may be off by a standard \
-                 error or more. A fourth round removes that{}.",
-                Control::Rounds.mark_with("4")
+                 error or more. {help}."
             )
         })
     }

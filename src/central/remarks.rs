@@ -92,10 +92,20 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
 }
 
 pub fn declined(summaries: &[&Summary], fit: usize) -> Vec<String> {
-    let reasons = summaries
-        .iter()
-        .flat_map(|summary| summary.fits[fit].declined.iter().map(|why| (&summary.site, why)));
-    reasons.map(|(site, why)| format!("A summary from site {site} is not used: {why}.")).collect()
+    let mut reasons: Vec<(&String, Vec<&String>)> = Vec::new();
+    for (site, why) in
+        summaries.iter().flat_map(|own| own.fits[fit].declined.iter().map(|why| (&own.site, why)))
+    {
+        match reasons.iter_mut().find(|(earlier, _)| *earlier == why) {
+            Some((_, names)) => names.push(site),
+            None => reasons.push((why, vec![site])),
+        }
+    }
+    let each = |names: &Vec<&String>| if names.len() > 1 { "each of " } else { "" };
+    reasons
+        .into_iter()
+        .map(|(why, names)| format!("A summary from {}{} is not used: {why}.", each(&names), sites(names)))
+        .collect()
 }
 
 /// The notes on the terms of a fit that have no estimate, or none from some site.
@@ -211,8 +221,8 @@ pub fn few_sites(coefficients: &[Coefficient]) -> Option<String> {
     (!few.is_empty()).then(|| {
         format!(
             "Fewer than {FEW_SITES} sites estimate {which}. Their own slopes are known, but so few say little of other sites: \
-             the spread may be far off, even where it is 0, and the intervals for the mean and for a new site are rough and \
-             often wide. Shared slopes give the average over just these sites."
+             the spread may be far off, even where it is 0, and the intervals for the mean and for a new site are rough: \
+             often wide, and too short where the sites agree by chance. Shared slopes give the average over just these sites."
         )
     })
 }

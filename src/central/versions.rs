@@ -107,15 +107,13 @@ impl Versions<'_> {
     }
 
     pub fn check_weights(&self) -> Result<()> {
-        self.refuse_unreadable()?;
-        match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
-            Some(sites) => Err(Error::of_column(
-                self.name,
-                format!("the weights in {} are text or dates, and not numbers", self.name),
-            )
-            .at_site(&sites)),
-            None => Ok(()),
-        }
+        let no_numbers = [Kind::YesNo, Kind::Category, Kind::Text, Kind::Date, Kind::Unreadable];
+        let why = format!(
+            "some weights in {} are not numbers; give every row one, with 0 for a row that is not to count",
+            self.name
+        );
+        let sites = self.sites_where(|column| no_numbers.contains(&column.kind));
+        sites.map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
     }
 
     /// For the clusters' column: a warning if a site described it before it knew that.

@@ -49,8 +49,8 @@ impl Report {
                 coefficient.intervals_mut().for_each(|own| *own = own.reaching(*together.unwrap_or(&alone)));
                 if let Some(BetweenSites { spread, prediction, .. }) = &mut coefficient.between_sites {
                     let mean = coefficient.selective;
-                    let new_site =
-                        Interval { std_error: mean.std_error.hypot(*spread), ..mean }.reaching(alone);
+                    let new_site = Interval { std_error: mean.std_error.hypot(*spread), ..mean }
+                        .reaching(*together.unwrap_or(&alone));
                     *prediction = [new_site.lower, new_site.upper];
                 }
             }

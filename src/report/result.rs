@@ -168,7 +168,7 @@ pub struct BetweenSites {
     pub sites: usize,
     /// The standard deviation of the sites' true slopes.
     pub spread: f64,
-    /// The ends of a prediction interval for the true slope at a new site, for this one slope alone.
+    /// The ends of a prediction interval for the true slope at a new site.
     pub prediction: [f64; 2],
 }
 

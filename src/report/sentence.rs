@@ -25,6 +25,9 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
         (_, None) => format!("It was selected by {}.", names::list(&coefficient.selected_by)),
     };
     let between = coefficient.rounded_between_sites().map(|[spread, lower, upper]| {
+        if coefficient.between_sites.is_some_and(|between| between.spread == 0.0) {
+            return "That is the mean over sites, which differ no more than chance would have it.".to_owned();
+        }
         format!(
             "That is the mean over sites. The coefficient differs between them with a standard deviation of {spread}, \
              and at a new site would lie between {lower} and {upper}."

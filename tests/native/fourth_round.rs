@@ -1,7 +1,7 @@
 //! The round of scores at the pooled estimate, and the warnings about intervals that may fall short.
 
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
-use fedquant::Report;
+use fedquant::{Report, Slopes};
 
 fn sites(count: usize, rows: usize, change: impl Fn(Sheet) -> Sheet) -> Vec<(String, Sheet)> {
     (0..count).map(|k| (format!("site {k}"), change(Sheet::simulated(k as u64, rows)))).collect()
@@ -50,6 +50,13 @@ fn a_ledger_lets_a_site_score_one_estimate_of_a_model() {
     );
     folder.ok("central refine model.json north3.json --without south > estimate.json");
     folder.refuses(1, refine, &["north", "already sent scores"]);
+
+    let Sheet(columns) = Sheet::simulated(1, 400).with("note", |_, _| "none");
+    let reversed = columns.into_iter().map(|(name, cells)| (name, cells.into_iter().rev().collect()));
+    folder.write("north.csv", &Sheet(reversed.collect()).csv());
+    folder.exchange("");
+    folder.ok("central refine model.json north3.json --without south > estimate.json");
+    folder.refuses(1, refine, &["north", "already sent scores"]);
 }
 
 #[test]
@@ -83,6 +90,11 @@ fn three_rounds_warn_where_many_small_fits_would_be_biased() {
     };
     assert_says(&warnings(&sites(30, 250, flaring), 3), &["fourth round", "--rounds 4"]);
     assert!(!warnings(&sites(30, 250, flaring), 4).contains("fourth round"));
+    let random = with(|settings| (settings.slopes, settings.tau) = (Slopes::Random, vec![0.9]));
+    assert_says(
+        &run(&sites(30, 250, flaring), &random).unwrap().fits[0].warnings.concat(),
+        &["biased", "logarithm"],
+    );
     assert_eq!(warnings(&sites(3, 2000, |sheet| sheet), 3), "");
 }
 

@@ -50,7 +50,7 @@ fn a_bad_weight_is_refused_with_its_site_and_its_cause() {
     let faults = [
         ("-2", "negative in 1 row, first in row 10"),
         ("", "missing in 1 row, first in row 10"),
-        ("heavy", "w"),
+        ("heavy", "not numbers"),
     ];
     for (cell, cause) in faults {
         let sheets = with_weights(|row| if row == 9 { cell.to_owned() } else { (1 + row % 3).to_string() });
