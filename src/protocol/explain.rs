@@ -124,6 +124,10 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
     ];
     let values = match levels.as_slice() {
         [] => "No value is sent".to_owned(),
+        _ if *repeats => format!(
+            "These values are sent, unless the site names this column as its clusters: {}",
+            all_quoted(levels)
+        ),
         _ => format!("These values are sent, commonest first and without counts: {}", all_quoted(levels)),
     };
     (quoted(name), format!("{}. {values}", facts.into_iter().flatten().collect::<Vec<_>>().join(", ")))

@@ -57,7 +57,7 @@ fn unlisted(column: &Column) -> ColumnDescription {
         unit: None,
         constant: false,
         patchy: false,
-        repeats: false,
+        repeats: true,
         problem: None,
     }
 }

@@ -18,6 +18,7 @@ mod terms;
 mod truth;
 mod work;
 
+use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_COLUMNS, MAX_SITES};
 use crate::names;
@@ -41,13 +42,16 @@ pub struct Site {
     name: String,
     table: Table,
     rules: Rules,
+    /// The column whose clusters every plan must count.
+    cluster: Option<String>,
     /// Kept between rounds to save time. It can always be made again from the table and the plan.
     work: Option<Work>,
 }
 
 impl Site {
     pub(crate) fn new(name: &str, table: Table) -> Result<Self> {
-        let mut site = Self { name: String::new(), table, rules: Rules::default(), work: None };
+        let mut site =
+            Self { name: String::new(), table, rules: Rules::default(), cluster: None, work: None };
         site.rename(name).map(|()| site)
     }
 
@@ -102,6 +106,12 @@ impl Site {
         Ok(())
     }
 
+    /// Says which column tells the rows that belong together. None of its values is then described, and a plan
+    /// is refused unless it has those clusters.
+    pub fn set_cluster(&mut self, column: Option<&str>) {
+        self.cluster = column.map(str::to_owned);
+    }
+
     /// Does whatever the coordinator asks. Nothing leaves unless the caller sends it.
     pub fn respond(&mut self, request: &Request) -> Result<Message> {
         match request {
@@ -118,13 +128,14 @@ impl Site {
     }
 
     fn describe_clustered(&self, categorical: &[String], cluster: Option<&str>) -> Result<Message> {
+        let cluster = self.cluster.as_deref().or(cluster);
         let description = describe::describe(&self.name, &self.table, categorical, cluster, self.rules);
         Ok(Message(Body::Description(description.map_err(|error| error.at_site(&self.name))?)))
     }
 
     /// The levels of a column that are large enough to be sites, and the number of rows in none of them.
     #[doc(hidden)]
-    pub fn levels_to_split_by(&self, name: &str) -> Result<(Vec<String>, usize)> {
+    pub fn levels_to_split_by(&self, name: &str, cluster: Option<&str>) -> Result<(Vec<String>, usize)> {
         let column = self
             .table
             .column(name)
@@ -132,6 +143,9 @@ impl Site {
         if let Some(why) = column.why_personal() {
             return Err(Error::of_column(name, format!("column {name} cannot name sites: {why}")));
         }
+        cluster
+            .and_then(|cluster| self.table.column(cluster))
+            .map_or(Ok(()), |own| sampling::check_split(own, column))?;
         let levels = column
             .levels(MAX_COLUMNS)
             .map_or(Vec::new(), |levels| levels.names.into_iter().zip(levels.counts).collect());
@@ -163,6 +177,15 @@ impl Site {
     }
 
     fn reply(&mut self, message: &Message, ledger: Option<&mut Ledger>) -> Result<Message> {
+        if let Some((own, plan)) = self.cluster.as_ref().zip(message.plan())
+            && !names::is_among(own, plan.settings.cluster.as_slice())
+        {
+            let why = format!(
+                "its rules count the clusters of {own}, and the plan does not; ask for a plan with those clusters{}",
+                Control::Cluster.mark_with(own)
+            );
+            return Err(Error::new(ErrorKind::Disclosure, why).at_site(&self.name));
+        }
         let body = match &message.0 {
             Body::Plan(plan) => self.select(plan).map(Body::Selection),
             Body::Model(model) => self.summarize(model, ledger).map(Body::Summary),

@@ -8,12 +8,14 @@ use crate::names::{count, grouped};
 use crate::solve::design::Design;
 use crate::solve::kernels::dot;
 use crate::solve::sampling::Sampling;
+use crate::table::Column;
 
 /// Takes from `rows` those that have no cluster or a weight of zero.
 pub fn read(source: &mut TermSource, settings: &Settings, rows: &mut Vec<usize>) -> Result<Sampling> {
     let mut sampling = Sampling::default();
     if let Some(name) = &settings.cluster {
         let column = source.column(name)?;
+        check_names(column)?;
         rows.retain(|row| column.missing.binary_search(&(*row as u32)).is_err());
         sampling.clusters = Some(column.clusters().of_row);
     }
@@ -29,6 +31,35 @@ pub fn read(source: &mut TermSource, settings: &Settings, rows: &mut Vec<usize>)
         sampling.weights = Some(weights.iter().map(|weight| weight / mean).collect());
     }
     Ok(sampling)
+}
+
+/// Numbers are read as doubles, in which 1.1 and 1.10 are the same, and so are long ones that begin alike.
+fn check_names(cluster: &Column) -> Result<()> {
+    if cluster.number_cells().all(|(_, number)| number.fract() == 0.0 && number.abs() < 9e15) {
+        return Ok(());
+    }
+    let name = &cluster.name;
+    let why = format!(
+        "the clusters in {name} have numbers with decimals or over 15 digits, which cannot be told apart for sure; \
+         put a letter before each"
+    );
+    Err(Error::of_column(name, why))
+}
+
+/// Refuses to make sites of a column's levels if a cluster would then lie at several.
+pub fn check_split(cluster: &Column, by: &Column) -> Result<()> {
+    let (sites, is_filled) =
+        (by.clusters().of_row, |row: &&usize| cluster.missing.binary_search(&(**row as u32)).is_err());
+    let is_scattered =
+        |rows: &Vec<usize>| rows.iter().filter(is_filled).any(|row| sites[*row] != sites[rows[0]]);
+    if !cluster.clusters().members().iter().any(is_scattered) {
+        return Ok(());
+    }
+    let why = format!(
+        "a split by {} would scatter the clusters of {} over the sites; each must lie at one",
+        by.name, cluster.name
+    );
+    Err(Error::of_column(&by.name, why))
 }
 
 fn refuse_weights(name: &str, fault: &str, rows: Vec<usize>) -> Result<()> {

@@ -94,6 +94,32 @@ fn clusters_work_by_mail_and_their_names_stay_at_the_site() {
 }
 
 #[test]
+fn a_site_that_names_its_clusters_has_the_plan_warned_and_refuses_one_without_them() {
+    let folder = Folder::with(&three(|k, _| {
+        visits(k, 60).renamed("patient_id", "unit").with("unit", |_, row| row / 8)
+    }));
+    folder.ok("site describe north.csv --cluster unit > north0.json");
+    assert_says(&folder.ok("central plan --response y north0.json > plan.json"), &["--cluster unit"]);
+    folder.refuses(1, "site select north.csv plan.json --cluster unit", &["north", "the plan does not"]);
+    folder.ok("central plan --response y --cluster unit north0.json > plan.json");
+    folder.ok("site select north.csv plan.json --cluster unit");
+}
+
+#[test]
+fn numbers_that_a_double_could_confuse_do_not_name_clusters() {
+    for start in ["1.", "100000000000000000"] {
+        let numbered = |letter: &str| {
+            three(|k, _| visits(k, 60).with("patient_id", |_, row| format!("{letter}{start}{}", row / 8)))
+        };
+        assert_says(
+            &run(&numbered(""), &clustered()).unwrap_err().to_string(),
+            &["patient_id", "put a letter"],
+        );
+        assert_eq!(run(&numbered("p"), &clustered()).unwrap().sites[0].clusters, Some(60));
+    }
+}
+
+#[test]
 fn the_rules_count_people_and_not_their_visits() {
     let marked = |k: usize, _| {
         let people = if k == 1 { 3 } else { 20 };
@@ -129,6 +155,9 @@ fn settings_that_cannot_go_with_clusters_are_refused() {
     folder.refuses(2, &format!("{analyze} south.csv --method paper"), &["paper's method has no clusters"]);
     folder.refuses(2, &format!("{analyze} south.csv --keep patient_id"), &["holds the clusters"]);
     folder.refuses(2, &format!("{analyze} --split 2"), &["scatter each cluster"]);
+    folder.refuses(1, &format!("{analyze} --split-by g"), &["scatter the clusters of patient_id"]);
+    folder.write("whole.csv", &visits(1, 120).with("wing", |_, row| ["east", "west"][row / 8 % 2]).csv());
+    folder.ok("analyze --response y --cluster patient_id whole.csv --split-by wing");
     let report = Report::from_json(&folder.ok(&format!("{analyze} south.csv --loss squared --format json")));
     assert_estimates(&report.unwrap(), "a", 2.0);
 }

@@ -7,6 +7,7 @@ import {
   eavesdrop,
   expectSameNumbers,
   fedquant,
+  press,
   runOn,
   saved,
   setMore,
@@ -76,4 +77,16 @@ test("a site on its own page can keep its clusters' names out of its description
   await expect(page.locator("pre")).toContainText("Ward 3");
   await page.getByLabel("Clusters").selectOption("ward");
   await expect(page.locator("pre")).not.toContainText("Ward 3");
+});
+
+test("a split that scatters the clusters is refused", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, [FILES[0]]);
+  await page.getByText("Clusters, weights and sites that differ").click();
+  await page.getByLabel("Clusters", { exact: true }).selectOption("patient_id");
+  await page.getByText("600 rows × 6 columns").click();
+  await page.getByLabel("Split this file into sites").selectOption({ label: "A site for each w" });
+  await page.getByLabel("Response").selectOption("y");
+  await press(page, "Run the analysis");
+  await expect(page.getByRole("alert")).toContainText("scatter the clusters of patient_id");
 });

@@ -252,16 +252,31 @@ export class Workspace {
     }
   }
 
-  /** Does step 0. */
-  async begin(): Promise<Step> {
-    const seed = await this.seed();
-    for (const site of this.sites.value) {
-      const [file, options] = [site.file.value, site.options.value];
-      if (options.share?.by === "random" && this.form.value.cluster) {
+  /** Refuses a split that leaves a cluster at several sites. Only a worker with the whole file can tell. */
+  async #checkSplit(cluster: string): Promise<void> {
+    const split = new Map(this.sites.value.map((site) => [site.file.value, site.options.value]));
+    for (const [file, { share, ...options }] of split) {
+      if (share?.by === "random") {
         throw new Failure(
           "A split at random scatters each cluster over the sites; split by a column, or leave the file whole.",
         );
       }
+      if (!file || !share) continue;
+      const whole = new LocalSite(nameOfFile(file));
+      whole.load(file, options);
+      await whole
+        .ready()
+        .then((machine) => machine.call("levelsToSplitBy", share.column, cluster))
+        .finally(() => whole.stop());
+    }
+  }
+
+  /** Does step 0. */
+  async begin(): Promise<Step> {
+    if (this.form.value.cluster) await this.#checkSplit(this.form.value.cluster);
+    const seed = await this.seed();
+    for (const site of this.sites.value) {
+      const [file, options] = [site.file.value, site.options.value];
       if (file && options.share?.by === "random" && options.share.seed !== seed) {
         site.load(file, { ...options, share: { ...options.share, seed } });
       }

@@ -89,6 +89,23 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
   );
 }
 
+function Clusters({ participant }: Props): JSX.Element {
+  const { cluster, site } = participant;
+  const names = site.described.value?.description.columns.map(({ name }) => name) ?? [];
+  return (
+    <SelectField
+      label="Clusters"
+      hint="The column that is the same in rows that belong together, such as a patient's visits. None of its values is sent, and a plan must count its clusters."
+      value={cluster.value}
+      options={[...new Set(["", ...names, cluster.value])].map((name) => [name, name || "None"] as const)}
+      onChange={(column) => {
+        cluster.value = column;
+        participant.refresh();
+      }}
+    />
+  );
+}
+
 function OwnColumns({ participant, description }: Props & { description: Description }): JSX.Element {
   const { categorical } = participant;
   const asCategory = (name: string): JSX.Element => (
@@ -114,16 +131,6 @@ function OwnColumns({ participant, description }: Props & { description: Descrip
       {description.columns.map(
         ({ name, problem }) => problem && <Warning key={name} text={`Column ${name}: ${problem}`} />,
       )}
-      <SelectField
-        label="Clusters"
-        hint="If rows belong together, as a patient's visits do, choose the column that says so. None of its values is sent, and your rules count its clusters."
-        value={participant.cluster.value}
-        options={[["", "None"], ...description.columns.map(({ name }) => [name, name] as const)]}
-        onChange={(column) => {
-          participant.cluster.value = column;
-          participant.refresh();
-        }}
-      />
       <Fold title={<h2>How your file was read</h2>}>
         <Table
           label="Your columns and their types"
@@ -213,6 +220,7 @@ export function SiteView({ participant }: Props): JSX.Element {
               refresh();
             }}
           />
+          <Clusters participant={participant} />
           <small>These rules hold whatever the coordinator asks. Only you can change them.</small>
           <Fold title="Reading the file" open={Boolean(site.error.value)}>
             <ReadingOptions site={site} onChange={refresh} />

@@ -35,7 +35,6 @@ export class Participant {
   setFile(file: File): void {
     if (!this.#isNamedByUser) this.site.name.value = nameOfFile(file);
     this.site.load(file);
-    this.cluster.value = "";
     this.refresh();
   }
 
@@ -113,6 +112,7 @@ export class Participant {
     return this.#attempt(async () => {
       const [request, ledger, machine] = [this.request.value, this.ledger.value, await this.site.ready()];
       if (!request) return;
+      await machine.call("setCluster", this.cluster.value || undefined);
       const [answer = null, entered] = ledger
         ? await machine.call("answerOnRecord", request.text, ledger.text)
         : [await machine.call("answer", request.text)];

@@ -64,6 +64,8 @@ export const siteApi = {
   answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
   forgetStudy: (): void => loaded().forgetStudy(),
-  levelsToSplitBy: (column: string): [string[], number] => loaded().levelsToSplitBy(column),
+  levelsToSplitBy: (column: string, cluster?: string): [string[], number] =>
+    loaded().levelsToSplitBy(column, cluster),
+  setCluster: (column?: string): void => loaded().setCluster(column),
   listen: (port: MessagePort): void => serve(port, protocol, () => notify({ about: "crash" })),
 };

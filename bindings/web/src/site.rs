@@ -22,6 +22,11 @@ impl SiteHandle {
         Ok(self.0.respond(&Request::Describe { categorical, cluster })?.to_json())
     }
 
+    #[wasm_bindgen(js_name = setCluster)]
+    pub fn set_cluster(&mut self, column: Option<String>) {
+        self.0.set_cluster(column.as_deref());
+    }
+
     #[wasm_bindgen(js_name = forgetStudy)]
     pub fn forget_study(&mut self) {
         self.0.forget_study();
@@ -40,8 +45,8 @@ impl SiteHandle {
     }
 
     #[wasm_bindgen(js_name = levelsToSplitBy, unchecked_return_type = "[levels: string[], rowsLeftOver: number]")]
-    pub fn levels_to_split_by(&self, column: &str) -> Result<JsValue> {
-        to_js(&self.0.levels_to_split_by(column)?)
+    pub fn levels_to_split_by(&self, column: &str, cluster: Option<String>) -> Result<JsValue> {
+        to_js(&self.0.levels_to_split_by(column, cluster.as_deref())?)
     }
 }
 

@@ -5,6 +5,7 @@ use crate::failure::{Failure, Result};
 use crate::files::{self, Data};
 use crate::output::{OutputFlags, remark};
 use clap::Args;
+use fedquant::Settings;
 use fedquant::Site;
 use fedquant::front_end::{Inputs, MAX_SITES, Share, count, parallel};
 use std::path::{Path, PathBuf};
@@ -62,7 +63,7 @@ impl Analyze {
                 Ok::<_, Failure>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
             })?;
         if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
-            let shares = self.shares(&whole, &name, checked.seed.unwrap_or_default())?;
+            let shares = self.shares(&whole, &name, &checked)?;
             sources.extend(shares.into_iter().map(|(name, share)| (whole.clone(), name, Some(share))));
         }
         let mut sites: Vec<Site> = parallel::try_map(sources, |(data, name, share)| {
@@ -75,15 +76,15 @@ impl Analyze {
         self.output.deliver(&report, &self.inputs())
     }
 
-    fn shares(&self, whole: &Data, name: &str, seed: u64) -> Result<Vec<(String, Share)>> {
+    fn shares(&self, whole: &Data, name: &str, settings: &Settings) -> Result<Vec<(String, Share)>> {
         let Some(column) = &self.split_by else {
-            let parts = self.split.unwrap_or(1);
+            let (parts, seed) = (self.split.unwrap_or(1), settings.seed.unwrap_or_default());
             return Ok((0..parts)
                 .map(|part| (format!("part {}", part + 1), Share::Random { part, parts, seed }))
                 .collect());
         };
         let site = whole.site(name, &self.reading.options(), self.rules.rules())?;
-        let (levels, left_over) = site.levels_to_split_by(column)?;
+        let (levels, left_over) = site.levels_to_split_by(column, settings.cluster.as_deref())?;
         if left_over > 0 {
             remark(
                 "warning",

@@ -7,7 +7,7 @@ use crate::files::{self};
 use crate::ledger::LedgerFile;
 use crate::output::remark;
 use clap::{Args, Subcommand};
-use fedquant::{Message, MessageKind, Request, Site};
+use fedquant::{Message, MessageKind, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -20,6 +20,10 @@ pub struct OwnFile {
     /// Columns to keep out of all that the site sends, such as A,B. Give the same in every round
     #[arg(long, value_name = "COLUMNS")]
     exclude: Vec<String>,
+    /// The column that tells which rows belong together. None of its values is listed, the rules count its clusters,
+    /// and a plan without them is refused. Give the same in every round
+    #[arg(long, value_name = "COLUMN")]
+    cluster: Option<String>,
     /// The site's record of the rows that it has summarised, by which it refuses a near repeat.
     /// It is started if it does not exist, and stays at the site
     #[arg(long, value_name = "FILE")]
@@ -39,9 +43,6 @@ pub enum SiteStep {
         /// Columns whose values are to be listed as the levels of a category
         #[arg(long, value_name = "COLUMNS")]
         categorical: Vec<String>,
-        /// The column of the study's clusters. None of its values is listed, and the rules count its clusters
-        #[arg(long, value_name = "COLUMN")]
-        cluster: Option<String>,
         #[command(flatten)]
         own: OwnFile,
     },
@@ -80,14 +81,14 @@ impl OwnFile {
         let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
         let mut options = self.reading.options();
         options.exclude = arguments::names(&self.exclude);
-        let site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
+        let mut site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
+        site.set_cluster(self.cluster.as_deref());
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }
 
-    fn describe(&self, categorical: &[String], cluster: Option<String>) -> Result<()> {
-        let (mut site, _) = self.open(MessageKind::Description, None)?;
-        let description =
-            site.respond(&Request::Describe { categorical: arguments::names(categorical), cluster })?;
+    fn describe(&self, categorical: &[String]) -> Result<()> {
+        let (site, _) = self.open(MessageKind::Description, None)?;
+        let description = site.describe(&arguments::names(categorical))?;
         site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
         self.send(&description, None)
     }
@@ -119,7 +120,7 @@ impl OwnFile {
 impl SiteStep {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Describe { own, categorical, cluster } => own.describe(&categorical, cluster),
+            Self::Describe { own, categorical } => own.describe(&categorical),
             Self::Select { own, plan } => own.answer(&plan, [MessageKind::Plan, MessageKind::Selection]),
             Self::Summarize { own, model } => own.answer(&model, [MessageKind::Model, MessageKind::Summary]),
             Self::Refine { own, estimate } => {
