@@ -49,6 +49,16 @@ struct Reported<'a> {
     withheld: Option<Design>,
 }
 
+/// A part's rows with densities that may be sent.
+struct Weighed<'a> {
+    smoothed: Smoothed,
+    grams: WeightedGrams<'a>,
+    densities: Vec<f64>,
+    mass: f64,
+    /// With the intercept fitted, the columns count from this: their mean near the fit.
+    centre: Vec<f64>,
+}
+
 pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -> FitScores {
     let (plan, terms) = (&estimate.model.plan, &estimate.model.terms[fit]);
     let targets = plan.settings.targets();
@@ -73,13 +83,35 @@ pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -
     let all_rows = plan.sites.iter().map(|site| site.complete_rows.unwrap_or(site.rows)).sum();
     let smoothed = Smoothed::new(residuals, loss, all_rows, plan.settings.bandwidth, rules);
     scores.declined.extend(smoothed.as_ref().err().map(|why| why.cause().to_owned()));
-    for (own, smoothed) in reported.iter().zip(smoothed.unwrap_or_default()) {
-        match own.score(smoothed, loss, all_rows, rules) {
+    let weighed: Vec<Result<Weighed>> = reported
+        .iter()
+        .zip(smoothed.unwrap_or_default())
+        .map(|(own, smoothed)| own.weigh(smoothed, rules))
+        .collect();
+    let shared = shared_centre(&reported, &weighed);
+    for (own, weighed) in reported.iter().zip(weighed) {
+        match weighed.and_then(|weighed| own.score(weighed, shared.as_deref(), loss, all_rows, rules)) {
             Ok(part) => scores.parts.push(part),
             Err(why) => scores.declined.push(among(own.part.summary, &why)),
         }
     }
     scores
+}
+
+/// One centre for a site's two samples, in the data's own units, if both report on the same terms and withhold none.
+/// Each with its own would have an intercept of its own in effect, and the seed would move the estimate.
+fn shared_centre(reported: &[Reported], weighed: &[Result<Weighed>]) -> Option<Vec<f64>> {
+    let ([first, second], [Ok(a), Ok(b)]) = (reported, weighed) else { return None };
+    let is_alike = first.part.contrasts.kept == second.part.contrasts.kept
+        && reported.iter().all(|own| own.withheld.is_none());
+    let share = a.mass / (a.mass + b.mass);
+    let at = |own: &Reported, weighed: &Weighed, j: usize| {
+        let feature = &own.hat.design.features()[j];
+        feature.centre + feature.scale * weighed.centre[j]
+    };
+    is_alike.then(|| {
+        (0..a.centre.len()).map(|j| share * at(first, a, j) + (1.0 - share) * at(second, b, j)).collect()
+    })
 }
 
 fn among(summary: &SampleSummary, why: &Error) -> String {
@@ -164,21 +196,30 @@ impl<'a> Reported<'a> {
         Ok((values, fit.remainders.iter().zip(&moves).map(is_fitted).collect()))
     }
 
+    fn weigh(&self, smoothed: Smoothed, rules: Rules) -> Result<Weighed<'_>> {
+        let terms = pick(self.terms, &self.part.contrasts.kept);
+        let grams = WeightedGrams::new(self.part.reportable, &terms, &self.hat, rules)?;
+        let mut densities = grams.spread_out(&smoothed.kernels);
+        densities.iter_mut().zip(&smoothed.local_scales).for_each(|(density, scale)| *density /= scale);
+        let mass: f64 = densities.iter().sum();
+        let centre = self.hat.design.correlate(&densities).iter().map(|sum| sum / mass).collect();
+        Ok(Weighed { smoothed, grams, densities, mass, centre })
+    }
+
     fn score(
         &self,
-        smoothed: Smoothed,
+        weighed: Weighed,
+        shared_centre: Option<&[f64]>,
         loss: CheckLoss,
         all_rows: usize,
         rules: Rules,
     ) -> Result<SampleScore> {
-        let Smoothed { scores, kernels, local_scales, score_scale } = smoothed;
+        let Weighed { smoothed: Smoothed { scores, score_scale, .. }, grams, densities, centre, .. } =
+            weighed;
         let (Contrasts { kept, weights }, design) = (self.part.contrasts, &self.hat.design);
-        let grams = WeightedGrams::new(self.part.reportable, &pick(self.terms, kept), &self.hat, rules)?;
-        let mut densities = grams.spread_out(&kernels);
-        densities.iter_mut().zip(local_scales).for_each(|(density, scale)| *density /= scale);
-        // With the intercept fitted, the columns count from their mean near the fit.
-        let mass: f64 = densities.iter().sum();
-        let centre: Vec<f64> = design.correlate(&densities).iter().map(|sum| sum / mass).collect();
+        let centre = shared_centre.map_or(centre, |shared| {
+            shared.iter().zip(design.features()).map(|(at, own)| (at - own.centre) / own.scale).collect()
+        });
         let mut score = design.correlate(&scores);
         add_scaled(&mut score, -scores.iter().sum::<f64>(), &centre);
 

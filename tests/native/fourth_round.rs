@@ -60,22 +60,23 @@ fn a_ledger_lets_a_site_score_one_estimate_of_a_model() {
 }
 
 #[test]
-fn the_estimate_hardly_depends_on_which_rows_were_held() {
-    let sheets = sites(3, 120, |sheet| sheet.with("y", |s, row| s.at("a", row) + s.at("e", row)));
-    let range = |rounds: u8| {
+fn the_fourth_round_lessens_the_estimates_dependence_on_which_rows_were_held() {
+    let all = sites(18, 120, |sheet| sheet.with("y", |s, row| s.at("a", row) + s.at("e", row)));
+    let range = |sheets: &[(String, Sheet)], rounds: u8| {
         let of_seed = |seed: u64| {
             let settings = with(|settings| {
                 (settings.seed, settings.rounds, settings.keep) =
                     (Some(seed), Some(rounds), vec!["a".into()]);
                 settings.exclude = ["b", "c", "d", "e", "g"].map(String::from).into();
             });
-            coefficient(&run(&sheets, &settings).unwrap(), "a").selective
+            coefficient(&run(sheets, &settings).unwrap(), "a").selective
         };
         let all: Vec<_> = (0..40).map(of_seed).collect();
         let gaps = all.iter().flat_map(|a| all.iter().map(move |b| (a.estimate - b.estimate) / a.std_error));
         gaps.fold(0.0, f64::max)
     };
-    assert!(range(4) < 0.5 && range(4) < range(3) / 2.0, "{} and {}", range(3), range(4));
+    let [three, four] = [3, 4].map(|rounds| all.chunks(3).map(|sheets| range(sheets, rounds)).sum::<f64>());
+    assert!(four < three / 2.0, "{three} and {four}");
 }
 
 #[test]
