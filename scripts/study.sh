@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Measures every figure in docs/coverage.md, and prints each command above its table.
+# The public tables are kept in target/tables, or the folder that TABLES names.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 [ -n "${FEDQUANT:-}" ] || cargo build --locked --release
@@ -13,6 +14,43 @@ measure() {
 air=(--population data/air-population.csv --response PM2.5 --exclude No,day,station,PM10 --categorical year,month,hour
   --sites 2 --site-rows 2000)
 ames=(--population data/ames.csv --response Sale_Price --log-response --sites 3 --site-rows 500 --central-rows 500)
+
+tables=${TABLES:-target/tables}
+[ -f "$tables/pupils.csv" ] || bash scripts/tables.sh "$tables"
+wages=(--population "$tables/wages.csv" --response wage)
+spending=(--population "$tables/spending.csv" --response med)
+diamonds=(--population "$tables/diamonds.csv" --response price)
+workers=(--population "$tables/workers.csv" --response lwage --sites 3)
+pupils=(--population "$tables/pupils.csv" --response mAch --sites 3)
+many=(--sites 32 --site-rows 250 --central-rows 250)
+
+for rounds in 4 3; do
+  measure --rounds $rounds "${wages[@]}" --sites 3 --tau 0.9
+  measure --rounds $rounds "${wages[@]}" "${many[@]}" --tau 0.9
+  measure --rounds $rounds "${spending[@]}" --sites 3 --tau 0.5,0.9
+  measure --rounds $rounds "${spending[@]}" "${many[@]}" --tau 0.5,0.9
+  measure --rounds $rounds "${diamonds[@]}" --sites 3 --tau 0.9
+  measure --rounds $rounds "${diamonds[@]}" "${many[@]}"
+done
+measure "${spending[@]/%med/log(med)}" "${many[@]}" --tau 0.9
+measure "${spending[@]}" "${many[@]}" --loss squared
+measure "${spending[@]}" "${many[@]}" --loss huber
+
+measure "${workers[@]}" --clusters 100 --cluster nr --tau 0.5,0.9
+measure "${workers[@]}" --clusters 20 --cluster nr
+measure "${workers[@]}" --clusters 100 --draw-by nr
+measure "${pupils[@]}" --clusters 20 --cluster school --tau 0.5,0.9
+measure "${pupils[@]}" --clusters 20 --draw-by school
+measure --clusters 20 --cluster id
+measure "${wages[@]}" --sites 3 --oversample 8 --weights weight --tau 0.5,0.9
+measure "${wages[@]}" --sites 3 --oversample 8
+measure --oversample 8 --weights weight
+
+differing=(--signal 0.5 --slope-spread 0.15 --site-rows 600 --central-rows 600)
+for sites in 2 4 11 29; do measure "${differing[@]}" --slopes random --sites $sites; done
+measure "${differing[@]}" --sites 4
+measure "${wages[@]}" --slopes random --sites 11
+measure "${spending[@]}" --slopes random --sites 10 --site-rows 300 --tau 0.5,0.9
 
 designs() {
   measure "$@" --sites 8
@@ -57,11 +95,3 @@ measure "${idle[@]}" --tau 0.5,0.9 --keep idle
 measure --scenario I,II,III,IV --plots docs/figures
 measure --method paper --scenario I,III,IV --tau 0.5
 measure --method paper "${air[@]}" --tau 0.5,0.9
-
-diamonds=$(mktemp)
-trap 'rm -f "$diamonds"' EXIT
-if Rscript -e 'write.csv(ggplot2::diamonds, row.names = FALSE)' >"$diamonds" 2>/dev/null; then
-  measure --population "$diamonds" --response price --sites 3 --tau 0.5,0.9
-else
-  echo "The diamonds are not measured: they need R and its package ggplot2." >&2
-fi
