@@ -17,3 +17,4 @@ Rscript benches/data.R
 cargo test --locked --quiet --lib -- --ignored --nocapture
 say "Timing"
 tsx benches/run.ts "$@"
+tsx benches/longest.ts

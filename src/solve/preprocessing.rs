@@ -6,12 +6,14 @@
 
 use super::Unsolved;
 use super::design::Design;
-use super::kernels::{dot, minus};
+use super::kernels::{add_scaled, dot, minus};
 use super::quantile::QuantileFit;
 use super::simd::each_where;
 use super::simplex::{Row, Simplex, Stop, UNMOVED};
 use super::stats::{pseudorandom, quantile};
 use nalgebra::DMatrix;
+use rustc_hash::FxHashSet;
+use std::borrow::Cow;
 use wide::f64x4;
 
 /// Responses are nudged by up to this much during the search, so that tied rows cannot stall it.
@@ -25,34 +27,70 @@ fn nudge(stacked_row: usize) -> f64 {
 }
 
 /// Each row of the design, once for every τₘ. Stacked row m·n + i is row i.
+///
+/// A long table has no room for a number in every stacked row, so the copies are worked out one at a time.
 struct Stack<'a> {
     design: &'a Design,
     response: &'a [f64],
     taus: &'a [f64],
+    /// The intercepts and y − Xb where the search began. The remainders are only kept if there are further copies.
+    intercepts: &'a [f64],
+    remainders: Vec<f64>,
+    first_copy: Vec<f64>,
 }
 
-impl Stack<'_> {
-    /// Each stacked row's fitted value, for the intercepts followed by the slopes.
-    fn fitted(&self, coefficients: &[f64]) -> Vec<f64> {
-        let (intercepts, slopes) = coefficients.split_at(self.taus.len());
-        let mut fitted = self.design.multiply(slopes);
-        (1..intercepts.len()).for_each(|_| fitted.extend_from_within(..self.response.len()));
-        for (fitted, intercept) in fitted.chunks_mut(self.response.len()).zip(intercepts) {
-            fitted.iter_mut().for_each(|fitted| *fitted += intercept);
+impl<'a> Stack<'a> {
+    fn new(
+        design: &'a Design,
+        response: &'a [f64],
+        taus: &'a [f64],
+        intercepts: &'a [f64],
+        mut remainders: Vec<f64>,
+    ) -> Self {
+        let mut first_copy =
+            if taus.len() > 1 { remainders.clone() } else { std::mem::take(&mut remainders) };
+        first_copy.iter_mut().enumerate().for_each(|(s, r)| *r += nudge(s) - intercepts[0]);
+        Self { design, response, taus, intercepts, remainders, first_copy }
+    }
+
+    fn height(&self) -> usize {
+        self.response.len() * self.taus.len()
+    }
+
+    /// A stacked row's nudged residual where the search began.
+    fn residual(&self, s: usize) -> f64 {
+        let height = self.response.len();
+        let further = || self.remainders[s % height] + (nudge(s) - self.intercepts[s / height]);
+        self.first_copy.get(s).copied().unwrap_or_else(further)
+    }
+
+    /// Those of copy m.
+    fn residuals(&self, m: usize) -> Cow<'_, [f64]> {
+        let further = |(r, s): (&f64, usize)| r + (nudge(s) - self.intercepts[m]);
+        match m {
+            0 => Cow::Borrowed(&self.first_copy),
+            _ => self.remainders.iter().zip(m * self.response.len()..).map(further).collect(),
         }
-        fitted
     }
 
-    fn summed_over_taus(&self, stacked: &[f64]) -> Vec<f64> {
-        let mut sum = stacked[..self.response.len()].to_vec();
-        stacked.chunks(sum.len()).skip(1).for_each(|copy| super::kernels::add_scaled(&mut sum, 1.0, copy));
-        sum
+    /// Each row's score summed over the τₘ, and each τₘ's weighted sum of scores. They are those where the search
+    /// began, but in the `solved` stacked rows.
+    fn scores(&self, solved: &[usize], own_scores: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (height, mut by_row, mut by_tau) = (self.response.len(), Vec::new(), Vec::new());
+        for (m, tau) in self.taus.iter().enumerate() {
+            let mut scores: Vec<f64> = self.residuals(m).iter().map(|r| tau - f64::from(*r <= 0.0)).collect();
+            for (s, own) in solved.iter().zip(own_scores).filter(|(s, _)| *s / height == m) {
+                scores[s % height] = *own;
+            }
+            by_tau.extend(solved.is_empty().then(|| self.design.weighted(&scores).iter().sum::<f64>()));
+            if m == 0 { by_row = scores } else { add_scaled(&mut by_row, 1.0, &scores) }
+        }
+        (by_row, by_tau)
     }
 
-    fn score_sum(&self, scores: &[f64]) -> Vec<f64> {
-        let mut score_sum: Vec<f64> =
-            scores.chunks(self.response.len()).map(|copy| self.design.weighted(copy).iter().sum()).collect();
-        score_sum.extend(self.design.correlate(&self.design.weighted(&self.summed_over_taus(scores))));
+    fn score_sum(&self) -> Vec<f64> {
+        let (by_row, mut score_sum) = self.scores(&[], &[]);
+        score_sum.extend(self.design.correlate(&self.design.weighted(&by_row)));
         score_sum
             .iter()
             .enumerate()
@@ -60,7 +98,35 @@ impl Stack<'_> {
             .collect()
     }
 
-    fn hand_over(&self, stacked: &[usize], scores: &[f64], simplex: &mut Simplex) {
+    /// The stacked rows outside the subproblem that a `step` of the coefficients takes across the fit, with the share of
+    /// the step at which each gets there. Along a ray, that is every row which moves toward it by more than `unmoved`.
+    fn crossing(
+        &self,
+        step: &[f64],
+        unmoved: Option<f64>,
+        inside: &FxHashSet<usize>,
+    ) -> (Vec<usize>, Vec<f64>) {
+        let (intercepts, slopes) = step.split_at(self.taus.len());
+        let (by_slopes, mut rows, mut shares) = (self.design.multiply(slopes), Vec::new(), Vec::new());
+        for (m, intercept) in intercepts.iter().enumerate() {
+            let residuals = self.residuals(m);
+            let crosses = |[by_slopes, residual]: [f64x4; 2]| {
+                let moved = by_slopes + f64x4::splat(*intercept);
+                let toward = residual.simd_gt(f64x4::ZERO).select(moved, -moved);
+                toward.simd_gt(unmoved.map_or(residual.abs(), f64x4::splat))
+            };
+            each_where([&by_slopes, &residuals], crosses, |i| {
+                let s = m * by_slopes.len() + i;
+                if !inside.contains(&s) {
+                    rows.push(s);
+                    shares.push(residuals[i] / (by_slopes[i] + intercept));
+                }
+            });
+        }
+        (rows, shares)
+    }
+
+    fn hand_over(&self, stacked: &[usize], simplex: &mut Simplex) {
         let (height, count) = (self.response.len(), self.taus.len());
         let positions: Vec<usize> = stacked.iter().map(|s| s % height).collect();
         let mut block: DMatrix<f64> = self.design.dense(&positions);
@@ -83,7 +149,8 @@ impl Stack<'_> {
             exact: self.response[i] * self.design.weight(i),
             tau: self.taus[s / height],
         });
-        simplex.add_rows(&block, rows.collect(), &super::pick(scores, stacked));
+        let score = |s: &usize| self.taus[s / height] - f64::from(self.residual(*s) <= 0.0);
+        simplex.add_rows(&block, rows.collect(), &stacked.iter().map(score).collect::<Vec<_>>());
     }
 }
 
@@ -105,45 +172,32 @@ pub fn solve(
     penalty: &[f64],
     Origin { coefficients: start, remainders, distance }: Origin,
 ) -> Result<QuantileFit, Unsolved> {
-    let stack = Stack { design, response, taus };
-    let mut first = remainders;
-    (1..taus.len()).for_each(|_| first.extend_from_within(..response.len()));
-    for (m, residuals) in first.chunks_mut(response.len()).enumerate() {
-        residuals.iter_mut().zip(m * response.len()..).for_each(|(r, s)| *r += nudge(s) - start[m]);
-    }
-    let mut scores = Vec::with_capacity(first.len());
-    for (residuals, tau) in first.chunks(response.len()).zip(taus) {
-        scores.extend(residuals.iter().map(|r| tau - f64::from(*r <= 0.0)));
-    }
-    let size = start.len();
-    let wanted = distance * ((size * first.len() * taus.len()) as f64).sqrt() + 8.0 * size as f64;
-    let mut joining = nearest(&first, wanted as usize);
+    let stack = Stack::new(design, response, taus, &start[..taus.len()], remainders);
+    let (size, height) = (start.len(), stack.height());
+    let wanted = distance * (size as f64 * height as f64 * taus.len() as f64).sqrt() + 8.0 * size as f64;
+    let mut joining =
+        nearest(height, wanted as usize, |s| stack.residual(s), (0..taus.len()).map(|m| stack.residuals(m)));
     let mut simplex =
-        Simplex::new(start.clone(), [&vec![0.0; taus.len()], penalty].concat(), stack.score_sum(&scores));
+        Simplex::new(start.clone(), [&vec![0.0; taus.len()], penalty].concat(), stack.score_sum());
 
-    let mut subproblem = Vec::new();
-    // The side that each row outside the subproblem is taken to be on; 0 inside it.
-    let mut sides: Vec<f64> = first.iter().map(|r| if *r > 0.0 { 1.0 } else { -1.0 }).collect();
+    let (mut subproblem, mut inside) = (Vec::new(), FxHashSet::default());
     loop {
-        stack.hand_over(&joining, &scores, &mut simplex);
-        joining.iter().for_each(|&s| sides[s] = 0.0);
+        stack.hand_over(&joining, &mut simplex);
+        inside.extend(&joining);
         subproblem.append(&mut joining);
         let stop = simplex.run()?;
-        // How far each row has moved toward the fit, and so which have crossed it or could.
-        let (moved, unmoved) = match &stop {
-            Stop::Optimal if subproblem.len() == first.len() => break,
-            Stop::Optimal => (stack.fitted(&minus(&simplex.coefficients, &start)), None),
+        let (crossing, shares) = match &stop {
+            Stop::Optimal if subproblem.len() == height => break,
+            Stop::Optimal => stack.crossing(&minus(&simplex.coefficients, &start), None, &inside),
             Stop::Ray(direction) => {
-                (stack.fitted(direction), Some(UNMOVED * dot(direction, direction).sqrt()))
+                stack.crossing(direction, Some(UNMOVED * dot(direction, direction).sqrt()), &inside)
             }
         };
-        let crosses = |[side, moved, first]: [f64x4; 3]| {
-            (side * moved).simd_gt(unmoved.map_or(first.abs(), f64x4::splat))
-        };
-        each_where([&sides, &moved, &first], crosses, |s| joining.push(s));
+        joining = crossing;
         if joining.len() > subproblem.len() {
-            let distances: Vec<f64> = joining.iter().map(|&s| first[s] / moved[s]).collect();
-            joining = super::pick(&joining, &nearest(&distances, subproblem.len()));
+            let first =
+                nearest(shares.len(), subproblem.len(), |k| shares[k], [Cow::from(&shares)].into_iter());
+            joining = super::pick(&joining, &first);
         }
         match stop {
             Stop::Optimal if joining.is_empty() => break,
@@ -153,20 +207,29 @@ pub fn solve(
     }
 
     let (mut intercepts, own_scores) = simplex.solution();
-    subproblem.iter().zip(own_scores).for_each(|(&s, score)| scores[s] = score);
+    let (scores, _) = stack.scores(&subproblem, &own_scores);
     let slopes = intercepts.split_off(taus.len());
     let remainders = design.remainders(response, &slopes);
-    Ok(QuantileFit { intercepts, slopes, remainders, scores: stack.summed_over_taus(&scores) })
+    Ok(QuantileFit { intercepts, slopes, remainders, scores })
 }
 
-/// The positions of about `wanted` of the smallest residuals, and of at least one.
-fn nearest(residuals: &[f64], wanted: usize) -> Vec<usize> {
-    if wanted * 3 > residuals.len() * 2 {
-        return (0..residuals.len()).collect();
+/// The positions of about `wanted` of the smallest of `count` residuals, and of at least one. They are given both
+/// one by one and in `pieces`.
+fn nearest<'a>(
+    count: usize,
+    wanted: usize,
+    at: impl Fn(usize) -> f64,
+    pieces: impl Iterator<Item = Cow<'a, [f64]>>,
+) -> Vec<usize> {
+    if wanted * 3 > count * 2 {
+        return (0..count).collect();
     }
-    let sample: Vec<f64> = residuals.iter().step_by(wanted / 50 + 1).map(|r| r.abs()).collect();
-    let reach = quantile(&sample, wanted as f64 / residuals.len() as f64);
-    let mut near = Vec::with_capacity(2 * wanted);
-    each_where([residuals], |[residual]| residual.abs().simd_le(reach), |s| near.push(s));
+    let sample: Vec<f64> = (0..count).step_by(wanted / 50 + 1).map(|s| at(s).abs()).collect();
+    let reach = quantile(&sample, wanted as f64 / count as f64);
+    let (mut near, mut first) = (Vec::with_capacity(2 * wanted), 0);
+    for piece in pieces {
+        each_where([&piece], |[residual]| residual.abs().simd_le(reach), |i| near.push(first + i));
+        first += piece.len();
+    }
     near
 }

@@ -19,15 +19,22 @@ pub fn biweight(residuals: &[f64], bandwidth: f64) -> f64 {
     15.0 / 16.0 * residuals.iter().map(kernel).sum::<f64>() / (residuals.len() as f64 * bandwidth)
 }
 
-/// The residuals at τₘ, with NaN for the rows that the fit passes through by construction.
-/// When far more rows than that lie on the fit they are a real lump in the response, and stay.
-pub fn free_residuals(fit: &QuantileFit, m: usize) -> Vec<f64> {
-    let mut residuals: Vec<f64> = fit.remainders.iter().map(|r| r - fit.intercepts[m]).collect();
+/// The size up to which a residual at τₘ is that of a row which the fit passes through by construction.
+/// When far more rows than that lie on the fit they are a real lump in the response, and none counts as such.
+pub fn on_the_fit(fit: &QuantileFit, m: usize) -> f64 {
     let parameters = 1 + fit.slopes.iter().filter(|slope| **slope != 0.0).count();
-    if residuals.iter().filter(|r| r.abs() <= ON_THE_FIT).count() <= 4 * parameters {
-        residuals.iter_mut().filter(|r| r.abs() <= ON_THE_FIT).for_each(|r| *r = f64::NAN);
-    }
-    residuals
+    let rows = fit.remainders.iter().filter(|r| (*r - fit.intercepts[m]).abs() <= ON_THE_FIT).count();
+    if rows <= 4 * parameters { ON_THE_FIT } else { -1.0 }
+}
+
+/// The residuals at τₘ, with NaN for those rows.
+fn free_residuals(fit: &QuantileFit, m: usize) -> Vec<f64> {
+    let least = on_the_fit(fit, m);
+    fit.remainders
+        .iter()
+        .map(|r| r - fit.intercepts[m])
+        .map(|r| if r.abs() <= least { f64::NAN } else { r })
+        .collect()
 }
 
 /// Hall and Sheather's bandwidth, carried from probabilities to the residuals' own scale.

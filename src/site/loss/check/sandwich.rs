@@ -1,7 +1,7 @@
 //! The covariance of a quantile fit, by a sandwich that does not assume one error density for all rows.
 
 use super::CheckLoss;
-use super::density::free_residuals;
+use super::density::on_the_fit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::site::disclosure::{DOMINANT, Hat, Rules};
 use crate::solve::factor::Factor;
@@ -43,7 +43,6 @@ pub fn covariance(
 ) -> Result<DMatrix<f64>> {
     let (size, taus) = (basis.gram.nrows(), loss.taus);
     let whitening = basis.factor.inverse_root().transpose();
-    let residuals: Vec<Vec<f64>> = (0..taus.len()).map(|m| free_residuals(fit, m)).collect();
     let deviation = loss.score_deviation();
     let identity = DMatrix::<f64>::identity(size, size);
 
@@ -52,7 +51,7 @@ pub fn covariance(
         // Each sweep sets the bandwidths from the last H, steadied by shrinking it toward one density.
         let (mut inverse, mut sweeps) = (&identity / density, 0);
         let (hessian, window) = loop {
-            let window = Window::new(basis, &residuals, &whitening, &inverse, width);
+            let window = Window::new(basis, fit, &whitening, &inverse, width);
             let hessian = sandwich(&whitening, &window.design.gram(Some(&window.densities)))
                 + &identity * (1e-3 * density);
             let next = Factor::new(&window.shrunk(&hessian, basis)).inverse();
@@ -134,25 +133,32 @@ impl Window {
     /// Row i's bandwidth is `width`·‖`inverse`·uᵢ‖, where uᵢ is the whitened row.
     fn new(
         basis: &Hat,
-        residuals: &[Vec<f64>],
+        fit: &QuantileFit,
         whitening: &DMatrix<f64>,
         inverse: &DMatrix<f64>,
         width: f64,
     ) -> Self {
         let widest = width * inverse.column_iter().map(|column| column.lp_norm(1)).fold(0.0, f64::max);
         let reach = (KERNEL_REACH * widest).powi(2);
-        let could_count =
-            |row: &usize| residuals.iter().any(|r| r[*row].powi(2) < reach * basis.leverage[*row]);
+        // Each τ's residuals are worked out as they are needed: a long table has no room for them all.
+        let on_the_fit: Vec<f64> = (0..fit.intercepts.len()).map(|m| on_the_fit(fit, m)).collect();
+        let residual = |m: usize, row: usize| match fit.remainders[row] - fit.intercepts[m] {
+            residual if residual.abs() <= on_the_fit[m] => f64::NAN,
+            residual => residual,
+        };
+        let could_count = |row: &usize| {
+            (0..on_the_fit.len()).any(|m| residual(m, *row).powi(2) < reach * basis.leverage[*row])
+        };
         let rows: Vec<usize> = (0..basis.design.height()).filter(could_count).collect();
         let mut window =
             Self { design: basis.design.with_rows(&rows), densities: vec![0.0; rows.len()], rows };
         let transform = cross(&whitening.transpose(), inverse);
         let norms = window.design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &transform));
         let bandwidths: Vec<f64> = norms.map(|norm| width * norm.sqrt()).collect();
-        for residuals in residuals {
+        for m in 0..on_the_fit.len() {
             let mut moments = [0.0; 3];
             let kernel = |(&row, bandwidth): (&usize, &f64)| {
-                let t = residuals[row] / bandwidth;
+                let t = residual(m, row) / bandwidth;
                 // A row on the fit has a residual of NaN, and fails this test too.
                 if t.abs() < KERNEL_REACH {
                     let weight = basis.design.weight(row) * normal_density(t) / bandwidth;
