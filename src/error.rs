@@ -16,7 +16,7 @@ pub enum ErrorKind {
     Io,
     /// A file is not a table that can be read for sure.
     File,
-    /// A file is a workbook or is not UTF-8, and this build lacks the `convert` feature.
+    /// A file is not UTF-8 text, and this build lacks the `convert` feature.
     NeedsConversion,
     /// A column is absent, or cannot be used as was asked.
     Column,
@@ -144,6 +144,9 @@ impl fmt::Display for Error {
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, format!("the file could not be read: {error}"))
+        // A reader of ours may have had to pass one of these through another's.
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self::new(ErrorKind::Io, format!("the file could not be read: {error}")))
     }
 }

@@ -1,36 +1,51 @@
-//! Reads a whole file, converting it to UTF-8 text first if it is anything else.
+//! Reads a whole file, converting it to UTF-8 text if it is anything else.
 
-use super::stream::{Conversion, TextStream};
-use super::{ReadOptions, Source, Table};
+use super::{ReadOptions, Source, Table, TextStream};
 use crate::error::Result;
-use std::io::{Read, SeekFrom};
+use std::io::SeekFrom;
 
-/// Reads a delimited text file or an .xlsx workbook.
 pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
     let size = source.seek(SeekFrom::End(0))?;
     source.rewind()?;
-    match read_text(source, size, options, None) {
+    match read_text(source, size, options) {
         #[cfg(feature = "convert")]
         Err(error) if error.kind() == crate::ErrorKind::NeedsConversion => {
-            let mut converted =
-                crate::convert::to_utf8(source, options.encoding.as_deref(), options.sheet.as_deref())?;
-            read_text(&mut converted.text, converted.size, options, Some(Conversion { note: converted.note }))
+            let mut converted = Converted { options, text: None };
+            crate::convert::to_utf8(source, options, &mut converted)?;
+            converted.text.ok_or(error)?.finish()
         }
         read => read,
     }
 }
 
-fn read_text(
-    source: &mut dyn Read,
-    size: u64,
-    options: &ReadOptions,
-    conversion: Option<Conversion>,
-) -> Result<Table> {
-    let mut text = TextStream::new(size, options.clone(), conversion)?;
+fn read_text(source: &mut dyn Source, size: u64, options: &ReadOptions) -> Result<Table> {
+    let mut text = TextStream::new(size, options.clone(), None)?;
     loop {
         match source.read(text.space())? {
             0 => return text.finish(),
             written => text.advance(written)?,
         }
+    }
+}
+
+#[cfg(feature = "convert")]
+struct Converted<'a> {
+    options: &'a ReadOptions,
+    text: Option<TextStream>,
+}
+
+#[cfg(feature = "convert")]
+impl crate::convert::Sink for Converted<'_> {
+    fn begin(&mut self, conversion: super::Conversion) -> Result<()> {
+        self.text = Some(TextStream::new(conversion.size, self.options.clone(), Some(conversion))?);
+        Ok(())
+    }
+
+    fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while let Some(text) = self.text.as_mut().filter(|_| !bytes.is_empty()) {
+            let written = std::io::Read::read(&mut bytes, text.space())?;
+            text.advance(written)?;
+        }
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 use super::block::{Block, Fault};
 use super::fields::BadQuote;
 use super::gather::Gatherer;
-use super::{ReadOptions, Table, dialect};
+use super::{Conversion, ReadOptions, Table, dialect, spaces};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::parallel;
@@ -13,13 +13,6 @@ const PIECE_BYTES: usize = 1 << 18;
 /// The header must lie within this many bytes.
 const HEAD_BYTES: usize = 1 << 20;
 const LONGEST_RECORD: usize = 16 << 20;
-
-/// Says that a text was made from a workbook or from another encoding.
-#[derive(Clone, Default, serde::Deserialize)]
-pub struct Conversion {
-    /// What the converter decided, to go with the table.
-    pub note: Option<String>,
-}
 
 fn not_utf8(is_converted: bool) -> Error {
     if !is_converted {
@@ -87,17 +80,19 @@ impl TextStream {
         loop {
             self.scan(true)?;
             if let Some(gatherer) = self.gatherer.take_if(|_| self.filled == 0) {
-                let mut table = gatherer.finish()?;
-                table.notes.extend(self.conversion.and_then(|conversion| conversion.note));
-                return Ok(table);
+                return gatherer.finish();
             }
         }
     }
 
     /// Takes the header, or else as many whole records as are in.
     fn scan(&mut self, ended: bool) -> Result<()> {
+        let whole = if ended { self.filled } else { last_line_end(&self.bytes[..self.filled]) };
+        if self.gatherer.as_ref().is_some_and(Gatherer::is_spaced) {
+            spaces::to_tabs(&mut self.bytes[..whole]);
+        }
         let (bytes, is_converted) = (&self.bytes[..self.filled], self.conversion.is_some());
-        let lines = if ended { bytes } else { &bytes[..last_line_end(bytes)] };
+        let lines = &bytes[..whole];
         let consumed = match &mut self.gatherer {
             Some(gatherer) => scan_records(lines, &mut self.blocks, gatherer, is_converted)?,
             None => {
@@ -112,9 +107,14 @@ impl TextStream {
                         "the first line is longer than the limit of 1 MB; this does not look like a table";
                     return Err(Error::new(ErrorKind::File, why));
                 }
-                let dialect = dialect::sniff(text)?;
+                let conversion = self.conversion.clone().unwrap_or_default();
+                let dialect = if conversion.is_typed {
+                    dialect::typed(text)
+                } else {
+                    dialect::sniff(text, &self.options)
+                }?;
                 let header = lines.len() - text.len() + dialect.body_start;
-                self.gatherer = Some(Gatherer::new(dialect, self.size, self.options.clone())?);
+                self.gatherer = Some(Gatherer::new(dialect, self.size, self.options.clone(), conversion)?);
                 header
             }
         };

@@ -1,7 +1,7 @@
 //! Limits on what a workbook unpacks to. Its library holds all but the sheets in memory, before any of ours apply.
 
-use super::Source;
 use crate::error::{Error, ErrorKind, Result};
+use crate::table::Source;
 use std::io::{BufRead, BufReader, Read};
 use zip::ZipArchive;
 
@@ -28,7 +28,7 @@ pub fn check_size(source: &mut dyn Source) -> Result<()> {
         if !name.ends_with(".xml") && !name.ends_with(".rels") && !name.contains("sheet") {
             continue;
         }
-        let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels"]
+        let is_held = ["sharedstrings.xml", "styles.xml", "workbook.xml", ".rels", "content.xml"]
             .iter()
             .any(|end| name.ends_with(end));
         let most = ALWAYS_ALLOWED.max(TIGHTEST_PACKING.saturating_mul(part.compressed_size())).min(left);

@@ -1,0 +1,27 @@
+//! What a file of another format knew that its text cannot say.
+
+use serde::{Deserialize, Serialize};
+
+/// Says that a text was made from another format or encoding.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Conversion {
+    /// About how many bytes the text has, or less.
+    pub size: u64,
+    /// What the converter decided, to go with the table.
+    pub notes: Vec<String>,
+    /// By the columns' positions. Empty for a file of text.
+    pub variables: Vec<Variable>,
+    /// The first line is the header, and every other is a row.
+    pub is_typed: bool,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Variable {
+    /// What the column holds, in the words of whoever made the file.
+    pub label: String,
+    pub value_labels: Vec<(f64, String)>,
+    /// Its numbers are hours.
+    pub is_duration: bool,
+    /// The last line with a formula that has no saved value.
+    pub unsaved_formula: Option<usize>,
+}
