@@ -32,6 +32,10 @@ for (site in 1:63) save_as(draw(1000, 100), paste0("site-", site), 5)
 invisible(save_as(draw(40000, 100), "40000x100"))
 invisible(save_as(draw(10000, 500), "10000x500"))
 
+# Cells such as 1.234, none of which shows whether its point is a decimal or a thousands mark.
+cells <- matrix(sprintf("%.3f", runif(2e6, 1, 999)), ncol = 100, dimnames = list(NULL, c("y", paste0("x", 1:99))))
+fwrite(as.data.table(cells), path("ambiguous"))
+
 # Ten categories of 100 levels each, of which one level each matters.
 for (rows in c(1e5, 2000)) {
   levels <- matrix(sample(100, rows * 10, replace = TRUE), rows, dimnames = list(NULL, paste0("group", 1:10)))

@@ -127,6 +127,12 @@ async function manyRows(): Promise<void> {
   const [tenth, million] = await tenTimesTheRows("100000x100", "1000000x100", "centre-4000x100");
   record("1000000 × 100: memory ÷ the matrix", million.memory / 1e6, 8 * 101, "MB");
   record("100000 × 100, five decimals: fread ÷ reading", fread, tenth.read);
+  const ambiguous = await inBrowser<number>({ kind: "parse", repeats: 7 }, ["centre-4000x100", "ambiguous"]);
+  record(
+    "20000 × 100 cells like 1.234: fread ÷ reading from memory",
+    inR("ambiguous", "7", "fread").fread,
+    ambiguous,
+  );
   const peers = inR("categories-100000", "3", "fread");
   const categories = await inBrowser<SiteTimes>({ kind: "site", repeats: 3 }, [
     "categories-2000",

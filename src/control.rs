@@ -28,9 +28,17 @@ pub enum Control {
     Slopes,
     /// Add the fourth round.
     Rounds,
+    /// Keep a word that usually stands for a missing cell.
+    NotMissing,
+    /// Read detection limits as the limits themselves.
+    AtLimit,
+    /// Read a column by its numbers, and not by their labels.
+    Unlabelled,
+    /// Leave out hidden or duplicate rows.
+    Skip,
 }
 
-const NAMES: [(Control, &str); 12] = [
+const NAMES: [(Control, &str); 16] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -43,6 +51,10 @@ const NAMES: [(Control, &str); 12] = [
     (Control::Cluster, "cluster"),
     (Control::Slopes, "slopes"),
     (Control::Rounds, "rounds"),
+    (Control::NotMissing, "not_missing"),
+    (Control::AtLimit, "at_limit"),
+    (Control::Unlabelled, "unlabelled"),
+    (Control::Skip, "skip"),
 ];
 
 impl Control {
@@ -56,10 +68,34 @@ impl Control {
         format!(" (--{})", self.name().replace('_', "-"))
     }
 
-    /// The same, with the value to give it.
-    pub(crate) fn mark_with(self, hint: &str) -> String {
-        self.mark().replace(')', &format!(" {})", hint.replace(['(', ')'], "")))
+    /// The same, with the value to give it, as it would be typed in a shell.
+    pub(crate) fn mark_with(self, value: &str) -> String {
+        self.mark_with_all(&[value.to_owned()])
     }
+
+    pub(crate) fn mark_with_all(self, values: &[String]) -> String {
+        let is_list = self != Self::Cluster;
+        let values: Vec<String> =
+            values.iter().map(|own| if is_list { own.replace(',', "\\,") } else { own.clone() }).collect();
+        let mut hint = values.join(",");
+        if !hint.chars().all(|c| c.is_alphanumeric() || "=,._-+/:".contains(c)) {
+            hint = format!("'{}'", hint.replace('\'', "'\"'\"'"));
+        }
+        self.mark().replace(')', &format!(" {hint})"))
+    }
+}
+
+/// Parts a mark's inside from what follows its bracket, which is the first outside quotes.
+fn split_mark(piece: &str) -> Option<(&str, &str)> {
+    let mut quote = None;
+    piece.split_once(|c: char| {
+        match quote {
+            Some(open) if open == c => quote = None,
+            None if c == '\'' || c == '"' => quote = Some(c),
+            _ => {}
+        }
+        c == ')' && quote.is_none()
+    })
 }
 
 /// The text, with what `word` gives in place of each mark. Saved marks may have a hint after the name.
@@ -67,7 +103,7 @@ pub fn reword(text: &str, mut word: impl FnMut(Control) -> String) -> String {
     let mut pieces = text.split(" (--");
     let mut reworded = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
-        let marked = piece.split_once(')').and_then(|(inside, rest)| {
+        let marked = split_mark(piece).and_then(|(inside, rest)| {
             let name = inside.split(' ').next()?.replace('-', "_");
             Some((NAMES.iter().find(|(_, known)| *known == name)?.0, rest))
         });

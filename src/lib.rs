@@ -69,7 +69,7 @@ pub use report::{
 };
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};
-pub use table::{Column, Decimal, ReadOptions};
+pub use table::{Column, Decimal, ReadOptions, Skip};
 
 /// The name that [`Site`] had in the first release.
 pub type Dataset = Site;

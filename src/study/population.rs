@@ -104,7 +104,8 @@ impl Population {
         let columns =
             self.table.columns.iter().filter(|own| added.iter().all(|other| other.name != own.name));
         let columns: Vec<Column> = columns.map(|column| column.resampled(&drawn)).collect();
-        Table::new(drawn.len(), [columns, added].concat(), Vec::new())
+        // Rows that are drawn with replacement repeat by design.
+        Table::new(drawn.len(), [columns, added].concat(), Vec::new()).with_repeats()
     }
 
     /// Adds a category with no effect, whose levels are drawn anew for each row of each site.

@@ -19,6 +19,8 @@ pub struct Block {
     pub others: Vec<Vec<(usize, Field)>>,
     /// For each column, the first row with a plain number that proves the decimal mark is a point.
     pub proves_point: Vec<Option<usize>>,
+    /// For each column, the rows before that with a plain number such as 1.234, whose point could group thousands.
+    pub ambiguous: Vec<Vec<usize>>,
     /// Each row's line, counted from the block's first.
     pub row_lines: Vec<usize>,
     pub lines: usize,
@@ -41,6 +43,8 @@ impl Block {
         self.others.resize(width, Vec::new());
         self.others.iter_mut().for_each(Vec::clear);
         self.proves_point = vec![None; width];
+        self.ambiguous.resize(width, Vec::new());
+        self.ambiguous.iter_mut().for_each(Vec::clear);
         self.row_lines.clear();
         (self.lines, self.consumed, self.fault) = (0, 0, None);
         while self.consumed < bytes.len() && self.fault.is_none() {
@@ -51,6 +55,9 @@ impl Block {
                 self.numbers.truncate(row * width);
                 for others in &mut self.others {
                     others.pop_if(|(other_row, _)| *other_row == row);
+                }
+                for rows in &mut self.ambiguous {
+                    rows.pop_if(|last| *last == row);
                 }
                 self.proves_point.iter_mut().for_each(|first| *first = first.filter(|first| *first != row));
             }
@@ -63,8 +70,11 @@ impl Block {
         let end = loop {
             if count < width && could_begin_number(bytes, start) {
                 let ends = self.ends.from(start);
-                let run = Run { bytes, start, ends, delimiter, row }
-                    .read(&mut self.numbers[row * width + count..], &mut self.proves_point[count..]);
+                let run = Run { bytes, start, ends, delimiter, row }.read(
+                    &mut self.numbers[row * width + count..],
+                    &mut self.proves_point[count..],
+                    &mut self.ambiguous[count..],
+                );
                 if let Some(&end) = ends[..run].last() {
                     (start, count, reach) = (end as usize + 1, count + run, count + run);
                     self.ends.pass(run);
@@ -121,7 +131,12 @@ struct Run<'a> {
 impl Run<'_> {
     /// Reads plain numbers into `cells`, up to the record's end or a field that is not one. Returns how many.
     #[inline(never)]
-    fn read(self, cells: &mut [f64], proves_point: &mut [Option<usize>]) -> usize {
+    fn read(
+        self,
+        cells: &mut [f64],
+        proves_point: &mut [Option<usize>],
+        ambiguous: &mut [Vec<usize>],
+    ) -> usize {
         let Self { bytes, mut start, ends, delimiter, row } = self;
         let mut count = 0;
         for ((cell, proof), &end) in cells.iter_mut().zip(proves_point).zip(ends) {
@@ -136,7 +151,7 @@ impl Run<'_> {
             };
             if may_have_point & proof.is_none() {
                 match mark_of_plain(&bytes[start..end]) {
-                    Mark::Ambiguous(_) => break,
+                    Mark::Ambiguous(_) => ambiguous[count].push(row),
                     Mark::Proves(_) => *proof = Some(row),
                     Mark::Neutral => {}
                 }

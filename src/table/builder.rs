@@ -1,19 +1,25 @@
 //! Gathers one column's cells as the file streams by, and settles their meaning at the end.
 
-use super::column::{Column, Problem, Word};
+use super::Decimal;
+use super::column::{Column, FEW_CODES, Problem, Word};
 use super::fields::Field;
-use super::number::{self, LARGEST, Mark};
+use super::marks::{Custom, Grouping, Marks};
+use super::number::{self, LARGEST};
+use super::options::ColumnOptions;
 use super::spellings::{self, Packed, Spellings};
-use super::{Decimal, ReadOptions};
+use super::units::{self, Measured, Units};
 use crate::control::Control;
 use crate::model::MAX_COLUMNS;
 use crate::names;
+use crate::protocol::Kind;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 const MISSING: u16 = 0;
+/// Missing too, by a spelling that could be a value.
+const WRITTEN_NA: u16 = u16::MAX - 1;
 /// Stands for every word past the most that a category may have.
-const OVERFLOW: u16 = u16::MAX;
+pub const OVERFLOW: u16 = u16::MAX;
 
 /// A cell's bytes are not UTF-8, so the file is in some code page.
 pub struct NotUtf8;
@@ -29,16 +35,22 @@ pub struct Builder {
     unlisted: Vec<u64>,
     spellings: Spellings,
     word_cells: usize,
-    /// By decimal mark: the first line that proves it, and the rows that it leaves ambiguous.
-    proofs: [Option<usize>; 2],
-    ambiguous: [Vec<u32>; 2],
-    first_ambiguous: [Option<(usize, String)>; 2],
-    unit: Option<&'static str>,
-    unit_cells: usize,
+    pub marks: Marks,
+    units: Units,
+    /// A currency or percent sign.
+    sign: Option<&'static str>,
+    sign_cells: usize,
+    /// How NA was first written, and the rows that have it.
+    written_na: (String, Vec<u32>),
+    /// Whether the first NA, and the first word, had quotes.
+    quotes: [Option<bool>; 2],
+    /// The missing cells such as `.a`: their rows, lines and letters.
+    lettered: Vec<(usize, usize, u8)>,
+    /// Its commas may part ticked answers, but are read as decimal marks.
+    may_have_answers: bool,
     problem: Option<Problem>,
     expected_rows: usize,
-    /// Only other columns showed that this one's mark groups thousands.
-    grouping_inferred: bool,
+    options: ColumnOptions,
 }
 
 /// Makes room for `length` values in one step. Doubling would leave holes in WebAssembly's memory.
@@ -58,6 +70,10 @@ fn grow<T: Clone + Default>(values: &mut Vec<T>, length: usize, expected: usize)
 }
 
 impl Builder {
+    pub fn new(options: ColumnOptions) -> Self {
+        Self { options, ..Self::default() }
+    }
+
     pub fn expect_rows(&mut self, rows: usize) {
         self.expected_rows = rows;
     }
@@ -70,12 +86,8 @@ impl Builder {
         self.numbers.extend(rows.iter().map(|row| cells[row * stride]));
     }
 
-    pub fn prove(&mut self, mark: Decimal, line: usize) {
-        self.proofs[mark as usize].get_or_insert(line);
-    }
-
     pub fn proves(&self, mark: Decimal) -> bool {
-        self.proofs[mark as usize].is_some() && self.word_cells * 2 < self.numbers.len()
+        self.marks.proves(mark) && self.word_cells * 2 < self.numbers.len()
     }
 
     /// Stores a cell that is not a plain number.
@@ -85,12 +97,11 @@ impl Builder {
         (row, line): (usize, usize),
         bytes: &[u8],
         field: &Field,
-        options: &ReadOptions,
     ) -> Result<(), NotUtf8> {
         let packed = spellings::packed(bytes, field.as_written());
         let code = match self.spellings.by_shortcut(packed) {
             Some(code) => code,
-            None => match self.interpret((row, line), &field.content(bytes), packed, options)? {
+            None => match self.interpret((row, line), &field.content(bytes), packed, field.quoted)? {
                 Some(code) => code,
                 None => return Ok(()),
             },
@@ -118,8 +129,9 @@ impl Builder {
         if let Some(number) = self.numbers.get_mut(row) {
             *number = 0.0;
         }
-        if code == MISSING {
+        if code == MISSING || code == WRITTEN_NA {
             self.missing.push(row as u32);
+            self.written_na.1.extend((code == WRITTEN_NA).then_some(row as u32));
         } else {
             grow(&mut self.codes, row, self.expected_rows);
             reserve(&mut self.codes, row + 1, self.expected_rows);
@@ -135,30 +147,59 @@ impl Builder {
         (row, line): (usize, usize),
         cell: &[u8],
         packed: Option<Packed>,
-        options: &ReadOptions,
+        is_quoted: bool,
     ) -> Result<Option<u16>, NotUtf8> {
         if let Some(code) = self.spellings.by_content(cell, packed) {
             return Ok(Some(code));
         }
         let text = str::from_utf8(cell).map_err(|_| NotUtf8)?.trim();
+        let text = number::limit(text).filter(|_| self.options.at_limit).unwrap_or(text);
         if let Some(number) = number::parse(text).filter(|number| number.value.abs() <= LARGEST) {
             self.add_spelled(row, line, text, number);
             return Ok(None);
         }
-        let is_missing = number::is_missing(text) || names::is_among(text, &options.missing);
-        let code = if is_missing { MISSING } else { self.code_for(text, line) };
+        let code = if self.is_declared_missing(text) {
+            MISSING
+        } else if !number::is_missing(text)
+            || (!text.is_empty() && names::is_among(text, &self.options.not_missing))
+        {
+            self.quotes[1].get_or_insert(is_quoted);
+            self.code_for(text, line)
+        } else if number::is_lettered_missing(text) {
+            // Not remembered, so that each of its rows comes here.
+            self.lettered.push((row, line, text.as_bytes()[1]));
+            return Ok(Some(MISSING));
+        } else if text == "NA" || text == "Na" {
+            self.quotes[0].get_or_insert(is_quoted);
+            self.written_na.0 = text.to_owned();
+            WRITTEN_NA
+        } else {
+            MISSING
+        };
         if code != OVERFLOW {
             self.spellings.remember(cell, code);
         }
         Ok(Some(code))
     }
 
+    fn missing_codes(&self) -> impl Iterator<Item = f64> {
+        self.options.missing.iter().filter_map(|word| Some(number::parse(word.trim())?.value))
+    }
+
+    /// The code 999 stands for "999 years" too.
+    fn is_declared_missing(&self, text: &str) -> bool {
+        names::is_among(text, &self.options.missing)
+            || self.missing_codes().any(|code| units::split(text).is_some_and(|(own, _)| own.value == code))
+    }
+
     fn code_for(&mut self, text: &str, line: usize) -> u16 {
         if self.words.len() > MAX_COLUMNS {
             self.unlisted.push(xxhash_rust::xxh3::xxh3_64(text.trim().as_bytes()));
+            self.units.add(text, line);
             return OVERFLOW;
         }
         *self.code_of_key.entry(names::key(text)).or_insert_with(|| {
+            self.units.add(text, line);
             self.words.push(Word { text: names::tidy(text), line });
             self.words.len() as u16
         })
@@ -167,17 +208,10 @@ impl Builder {
     fn add_spelled(&mut self, row: usize, line: usize, text: &str, number: number::Number) {
         grow(&mut self.numbers, row + 1, self.expected_rows);
         self.numbers[row] = number.value;
-        match number.mark {
-            Mark::Neutral => {}
-            Mark::Proves(mark) => self.prove(mark, line),
-            Mark::Ambiguous(mark) => {
-                self.ambiguous[mark as usize].push(row as u32);
-                self.first_ambiguous[mark as usize].get_or_insert_with(|| (line, text.to_owned()));
-            }
-        }
-        if let Some(unit) = number.unit {
-            self.unit_cells += usize::from(number.value != 0.0);
-            if *self.unit.get_or_insert(unit) != unit {
+        self.marks.add(number.mark, row, line, text);
+        if let Some(sign) = number.unit {
+            self.sign_cells += usize::from(number.value != 0.0);
+            if *self.sign.get_or_insert(sign) != sign {
                 let cause = format!(
                     "line {line} has another currency or percent sign than the lines above; use one unit"
                 );
@@ -186,71 +220,73 @@ impl Builder {
         }
     }
 
-    /// The column's decimal mark: the one it proves, or else `usual`, the file's.
-    fn decimal_mark(
-        &self,
-        usual: Option<Decimal>,
-        chosen: Option<Decimal>,
-    ) -> Result<Option<Decimal>, Problem> {
-        let refuse = |line: usize, cause: String| Err(Problem { cause, line: Some(line), found: None });
-        match (self.proofs, chosen) {
-            ([Some(point), Some(comma)], _) => refuse(
-                point.max(comma),
-                format!("line {point} has a decimal point but line {comma} a decimal comma; use one of them"),
-            ),
-            ([Some(line), _], Some(Decimal::Comma)) | ([_, Some(line)], Some(Decimal::Point)) => {
-                refuse(line, format!("line {line} has another decimal mark than the one that was chosen"))
+    /// Makes words of the cells such as `1,3`, if they are ticked answers. Says whether they were.
+    pub fn take_answers(&mut self, has_decimal_points: bool, delimiter: u8) -> bool {
+        let is_list = |word: &Word| word.text.split(',').all(|part| part.trim().parse::<u8>().is_ok());
+        let are_no_decimals = has_decimal_points || self.words.iter().any(is_list);
+        if !self.marks.has_answers(&self.numbers, are_no_decimals) {
+            return false;
+        }
+        // Other separators are those of countries that write decimal commas.
+        self.may_have_answers = !are_no_decimals && delimiter != b',';
+        if !self.may_have_answers {
+            for (row, [first, second]) in self.marks.take_pairs() {
+                self.numbers[row] = 0.0;
+                self.make_word(row, row + 2, &format!("{first},{second}"));
             }
-            ([Some(_), _], _) => Ok(Some(Decimal::Point)),
-            ([_, Some(_)], _) => Ok(Some(Decimal::Comma)),
-            _ => Ok(chosen.or(usual)),
+        }
+        !self.may_have_answers
+    }
+
+    fn make_word(&mut self, row: usize, line: usize, text: &str) {
+        grow(&mut self.codes, row + 1, 0);
+        self.codes[row] = self.code_for(text, line);
+        self.word_cells += 1;
+    }
+
+    /// In a column with no value that lacks a leading point, `.c` is a file's ending or the like, and is not missing.
+    fn restore_endings(&mut self) {
+        let lettered = std::mem::take(&mut self.lettered);
+        let varies = !self.words.is_empty() || lettered.iter().any(|own| own.2 != lettered[0].2);
+        if varies
+            && self.numbers.iter().all(|x| *x == 0.0)
+            && self.words.iter().all(|own| own.text.starts_with('.'))
+        {
+            self.missing.retain(|row| lettered.binary_search_by_key(&(*row as usize), |own| own.0).is_err());
+            lettered.iter().for_each(|(row, line, letter)| {
+                self.make_word(*row, *line, &format!(".{}", char::from(*letter)))
+            });
         }
     }
 
-    /// `usual` is the mark that the rest of the file proves. `points_are_plain` says that, failing
-    /// proof, `1.234` may be taken as programs write it.
-    fn settle_marks(
-        &mut self,
-        usual: Option<Decimal>,
-        points_are_plain: bool,
-        options: &ReadOptions,
-    ) -> Result<(), Problem> {
-        let mark = match (self.decimal_mark(usual, options.decimal)?, &self.first_ambiguous) {
-            (Some(mark), _) => mark,
-            (None, [None, None]) => return Ok(()),
-            (None, [_, None]) if points_are_plain => Decimal::Point,
-            (None, [_, Some((line, text))] | [Some((line, text)), _]) => {
-                let cause = format!(
-                    "the mark in the number on line {line} could be a decimal or a thousands mark; \
-                     say whether the decimal mark is a point or a comma{decimal}",
-                    decimal = Control::Decimal.mark()
-                );
-                return Err(Problem { cause, line: Some(*line), found: Some(text.clone()) });
-            }
-        };
-        let is_inferred = self.proofs == [None, None] && options.decimal.is_none();
-        self.grouping_inferred = is_inferred && !self.ambiguous[1 - mark as usize].is_empty();
-        for &row in &self.ambiguous[1 - mark as usize] {
-            self.numbers[row as usize] = (self.numbers[row as usize] * 1000.0).round();
-        }
-        Ok(())
-    }
-
-    pub fn finish(
-        mut self,
-        name: String,
-        rows: usize,
-        usual: Option<Decimal>,
-        points_are_plain: bool,
-        options: &ReadOptions,
-        notes: &mut Vec<String>,
-    ) -> Column {
-        let settled = self.settle_marks(usual, points_are_plain, options);
-        notes.extend(self.grouping_inferred.then(|| {
+    /// Also gives a note, if the reader decided something.
+    pub fn finish(mut self, name: String, rows: usize, custom: Custom) -> (Column, Option<String>) {
+        self.restore_endings();
+        let settled = self.marks.settle(&mut self.numbers, custom, self.options.decimal);
+        let note = matches!(settled, Ok(Grouping::Inferred)).then(|| {
             format!("The mark in {name} is read as a thousands mark, because the file's other columns have the other decimal mark.")
-        }));
+        });
+        let warning = if let Ok(Grouping::Doubtful(line)) = settled {
+            Some(format!(
+                "The mark in {name} on line {line} is read as a thousands mark, which makes the number far larger than \
+                 those without one. If it is a decimal mark, correct it, or leave the column out{}.",
+                Control::Exclude.mark_with(&name)
+            ))
+        } else {
+            self.may_have_answers.then(|| {
+                format!(
+                    "The commas in {name} are read as decimal marks, but each could part two ticked answers. If they do, make \
+                     it a category{}.",
+                    Control::Categorical.mark_with(&name)
+                )
+            })
+        };
+        let missing_codes: Vec<f64> = self.missing_codes().collect();
         let mut problem = self.problem.or(settled.err());
-        if self.unit == Some("%") && self.numbers.iter().filter(|x| **x != 0.0).count() > self.unit_cells {
+        let signless = || {
+            self.numbers.iter().filter(|x| **x != 0.0 && !missing_codes.contains(x)).count() > self.sign_cells
+        };
+        if self.sign == Some("%") && signless() {
             let cause = "some numbers have a percent sign and some do not; write them all one way".to_owned();
             problem.get_or_insert(Problem { cause, line: None, found: None });
         }
@@ -262,8 +298,7 @@ impl Builder {
         self.codes.resize(if self.word_cells > 0 { rows } else { 0 }, 0);
         let mut column = Column {
             key: names::key(&name),
-            is_not_personal: names::is_among(&name, &options.not_personal),
-            is_category: false,
+            is_not_personal: self.options.is_not_personal,
             name,
             rows,
             numbers: Arc::new(self.numbers),
@@ -272,12 +307,31 @@ impl Builder {
             unlisted: self.unlisted.into(),
             word_cells: self.word_cells,
             missing: self.missing,
-            unit: self.unit,
+            // R puts quotes around every word, and none around its own NA.
+            written_na: if self.quotes == [Some(false), Some(true)] {
+                Default::default()
+            } else {
+                self.written_na
+            },
+            unit: self.sign.map(str::to_owned),
             problem,
+            warning,
+            ..Column::default()
         };
-        for code in options.missing.iter().filter_map(|word| number::parse(word.trim())) {
-            column.treat_as_missing(code.value);
+        missing_codes.into_iter().for_each(|code| column.treat_as_missing(code));
+        match self.units.finish(custom, self.options.decimal) {
+            Measured::In(unit, numbers) => column.measure(unit, &numbers),
+            Measured::But(obstacle) => column.obstacle = Some(obstacle),
+            Measured::No => {}
         }
-        column
+        let could_be_levels =
+            column.measures.is_some() && column.words.len() <= 2 * FEW_CODES && column.kind() == Kind::Number;
+        let note = note.or(could_be_levels.then(|| {
+            let (name, mark) = (&column.name, Control::Categorical.mark_with(&column.name));
+            format!(
+                "{name} is read as numbers with a unit. If its values are names, make it a category{mark}."
+            )
+        }));
+        (column, note)
     }
 }

@@ -1,22 +1,18 @@
-//! One column's cells, and what kind of thing they are.
+//! One column's cells, as numbers or as levels.
 
-use super::number::{self, is_date, truth};
-use super::personal;
+use super::builder::OVERFLOW;
+use super::number::{self, truth};
+use super::units::Obstacle;
 use crate::control::Control;
 use crate::model::MAX_COLUMNS;
 use crate::names;
-use crate::protocol::Kind;
 use crate::solve::sampling::Clusters;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 /// Numbers with at most this many distinct values could be codes, such as months or hours.
 pub const FEW_CODES: usize = 32;
-/// Identifiers repeat if they have this many rows each, on average.
-const ROWS_OF_A_REPEAT: f64 = 1.2;
-/// A value with over this share of the rows is a level, such as 12 years of school.
-const LARGEST_CLUSTER: f64 = 0.2;
 
 #[derive(Clone)]
 pub struct Word {
@@ -49,8 +45,19 @@ pub struct Column {
     pub(super) unlisted: Arc<Vec<u64>>,
     /// Ascending.
     pub(crate) missing: Vec<u32>,
-    /// A currency or percent sign that the numbers carry.
-    pub(crate) unit: Option<&'static str>,
+    /// How NA is written, if it may be a value, and the missing rows that have it.
+    pub(super) written_na: (String, Vec<u32>),
+    /// A currency, a percent sign or a unit that the numbers carry.
+    pub(crate) unit: Option<String>,
+    /// Each row's number, if all the words are numbers in one unit.
+    pub(super) measures: Option<Arc<Vec<f64>>>,
+    pub(super) obstacle: Option<Obstacle>,
+    /// What the file says that the column holds.
+    pub(crate) label: Option<String>,
+    /// Numbers whose labels say that they are no answers.
+    pub(crate) labelled_as_missing: Vec<f64>,
+    /// Holds no cell's content.
+    pub(crate) warning: Option<String>,
     pub(super) problem: Option<Problem>,
     /// The site says that its values do not stand for people, whatever they look like.
     pub(super) is_not_personal: bool,
@@ -86,6 +93,46 @@ impl Column {
             self.missing.push(row as u32);
         }
         self.missing.sort_unstable();
+    }
+
+    /// `numbers` are those of the words, and then of the unlisted cells. Most cells must have the unit,
+    /// unless the others are zeros.
+    pub(super) fn measure(&mut self, unit: String, numbers: &[f64]) {
+        let bare = self.numbers.iter().filter(|number| **number != 0.0).count();
+        if bare > self.word_cells || self.word_cells * 10 < self.filled() || self.word_cells < 3 {
+            return;
+        }
+        let mut unlisted = numbers.iter().skip(self.words.len());
+        let number = |code: &u16| match *code {
+            OVERFLOW => unlisted.next(),
+            code => numbers.get(usize::from(code).wrapping_sub(1)),
+        };
+        let or_bare =
+            |(row, own): (usize, Option<&f64>)| own.or(self.numbers.get(row)).map_or(0.0, |own| *own);
+        self.measures = Some(Arc::new(self.codes.iter().map(number).enumerate().map(or_bare).collect()));
+        self.unit = Some(unit);
+    }
+
+    /// The rows in which its unit is written as a word, if it is.
+    pub(crate) fn rows_with_unit(&self) -> Option<Vec<usize>> {
+        let is_word = |row: &usize| self.codes.get(*row).is_some_and(|code| *code > 0);
+        self.measures.as_ref().map(|_| (0..self.rows).filter(is_word).collect())
+    }
+
+    pub(crate) fn has_several_units(&self) -> bool {
+        self.obstacle == Some(Obstacle::SeveralUnits)
+    }
+
+    /// Each row's number, or 0, in a column of numbers with a unit or without.
+    pub(crate) fn measurements(&self) -> &[f64] {
+        self.measures.as_ref().unwrap_or(&self.numbers)
+    }
+
+    /// The same with their rows, but for the missing ones.
+    pub(crate) fn measured_cells(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let mut missing = self.missing.iter().peekable();
+        let cells = self.measurements().iter().copied().enumerate();
+        cells.filter(move |(row, _)| missing.next_if(|next| **next as usize == *row).is_none())
     }
 
     /// The column as a category, or `None` if it has more than `most` levels.
@@ -129,6 +176,9 @@ impl Column {
         if self.word_cells == 0 && !self.numbers.is_empty() {
             return Ok(self.numbers.clone());
         }
+        if let Some(measures) = &self.measures {
+            return Ok(measures.clone());
+        }
         let Some(truths) = self.truths() else { return Err(self.stray_word()) };
         let value = |row: usize| match self.codes.get(row) {
             Some(&code) if code > 0 => f64::from(truths[usize::from(code) - 1]),
@@ -138,7 +188,7 @@ impl Column {
     }
 
     /// What each word means, if all are yes or no and any numbers beside them are 0 or 1.
-    fn truths(&self) -> Option<Vec<bool>> {
+    pub(super) fn truths(&self) -> Option<Vec<bool>> {
         let truths = self.words.iter().map(|word| truth(&names::key(&word.text))).collect::<Option<_>>()?;
         let has = |letter: &str| self.words.iter().any(|word| word.text.eq_ignore_ascii_case(letter));
         let mixes_letters = (has("t") || has("f")) && (has("y") || has("n"));
@@ -148,9 +198,14 @@ impl Column {
     fn stray_word(&self) -> Problem {
         let mostly_words = self.word_cells * 2 > self.filled();
         let stray = self.words.iter().find(|word| !mostly_words || truth(&names::key(&word.text)).is_none());
+        let stray =
+            if let Some(Obstacle::Word(place)) = self.obstacle { self.words.get(place) } else { stray };
         let Some(word) = stray.or(self.words.first()) else {
             return Problem { cause: "it has no values".to_owned(), line: None, found: None };
         };
+        if let Some(problem) = self.known_word() {
+            return problem;
+        }
         let is_infinite =
             ["inf", "infinity"].contains(&names::key(&word.text).trim_start_matches(['-', '+']));
         let what = if is_infinite || number::parse(&word.text).is_some() {
@@ -158,7 +213,7 @@ impl Column {
         } else {
             "text where a number is expected"
         };
-        let more = if self.word_cells > 1 {
+        let more = if self.word_cells > 1 && self.obstacle.is_none() {
             format!(" (one of {} such cells)", self.word_cells)
         } else {
             String::new()
@@ -173,74 +228,40 @@ impl Column {
         Problem { cause, line: Some(word.line), found: Some(word.text.clone()) }
     }
 
-    /// What the column is when nobody says otherwise. The order of the rows plays no part.
-    pub(crate) fn kind(&self) -> Kind {
-        let filled = self.filled();
-        if filled == 0 {
-            return Kind::Empty;
-        }
-        if self.is_category && self.words.len() <= MAX_COLUMNS {
-            return Kind::Category;
-        }
-        if self.word_cells == 0 {
-            return match &self.problem {
-                Some(_) => Kind::Unreadable,
-                None if self.counts_rows() => Kind::RowNumber,
-                None => Kind::Number,
+    /// The stray words that must not be listed as missing.
+    fn known_word(&self) -> Option<Problem> {
+        let of_word = |word: &Word| {
+            let line = word.line;
+            let cause = if names::key(&word.text) == self.key {
+                format!(
+                    "line {line} repeats the header, as if two files were joined; remove it, and check that no rows appear twice"
+                )
+            } else if number::is_limit(&word.text) {
+                let mut mend = match number::limit(&word.text) {
+                    Some(_) => format!(
+                        ", or read each as the limit itself{}",
+                        Control::AtLimit.mark_with(&self.name)
+                    ),
+                    None => String::new(),
+                };
+                if self.levels(FEW_CODES / 2).is_some() {
+                    mend += &format!(
+                        ". If these are bands of answers, make the column a category{}",
+                        Control::Categorical.mark_with(&self.name)
+                    );
+                }
+                format!(
+                    "line {line} holds a detection limit. Such cells are the lowest or highest values, and the analysis needs \
+                     their rows; write a number for them, such as half of a lower limit{mend}"
+                )
+            } else if self.has_several_units() {
+                format!("line {line} and others hold numbers with different units; write them all in one")
+            } else {
+                return None;
             };
-        }
-        if self.truths().is_some() {
-            return Kind::YesNo;
-        }
-        if self.word_cells * 2 <= filled {
-            let mixes_both = self.word_cells * 20 > filled && self.is_named_like_an_identifier();
-            return if mixes_both { Kind::Text } else { Kind::Unreadable };
-        }
-        if self.words.iter().filter(|word| is_date(&names::key(&word.text))).count() * 5
-            >= self.words.len() * 4
-        {
-            return Kind::Date;
-        }
-        let Some(levels) = self.levels(self.words.len() + FEW_CODES) else {
-            // Measurements among a few words, such as "below limit", are still measurements.
-            return if self.words.len() <= FEW_CODES { Kind::Unreadable } else { Kind::Text };
+            Some(Problem { cause, line: Some(line), found: Some(word.text.clone()) })
         };
-        let distinct = levels.names.len();
-        let repeated: usize = levels.counts.iter().filter(|count| **count >= 3).sum();
-        let names_individuals = distinct * 3 > filled.max(12)
-            || repeated * 2 < filled
-            || (distinct > 40 && distinct * 10 > filled)
-            || (distinct > 8 && !self.is_not_personal && self.is_named_like_an_identifier())
-            || self.words.iter().any(|word| personal::is_email(&word.text));
-        if names_individuals { Kind::Text } else { Kind::Category }
-    }
-
-    pub(crate) fn is_named_like_an_identifier(&self) -> bool {
-        personal::is_identifier_heading(&self.name)
-    }
-
-    /// Why the column's levels look as if they stand for single people, if they do.
-    pub(crate) fn why_personal(&self) -> Option<String> {
-        if self.is_not_personal {
-            return None;
-        }
-        let evidence = personal::evidence(&self.name, &self.levels(MAX_COLUMNS)?)?;
-        Some(format!(
-            "it looks as if it stands for single people, as {evidence}; if it does not, the site can say so{not_personal}",
-            not_personal = Control::NotPersonal.mark()
-        ))
-    }
-
-    /// Whether the numbers are whole and all different, and either run without a gap or are named like an identifier.
-    fn counts_rows(&self) -> bool {
-        if self.filled() < 10 || !self.number_cells().all(|(_, x)| x.fract() == 0.0) {
-            return false;
-        }
-        let (low, high) =
-            self.number_cells().fold((f64::MAX, f64::MIN), |(low, high), (_, x)| (low.min(x), high.max(x)));
-        let mut seen = FxHashSet::default();
-        (high - low + 1.0 == self.filled() as f64 || self.is_named_like_an_identifier())
-            && self.number_cells().all(|(_, x)| seen.insert(x as i64))
+        self.words.iter().find_map(of_word)
     }
 
     /// Gives a row's cell as a number that does not depend on its spelling or on the other rows.
@@ -272,20 +293,6 @@ impl Column {
         Clusters::new(&(0..self.rows).map(key).collect::<Vec<_>>())
     }
 
-    /// Whether it looks like the name of something that has several rows, such as a patient or a school.
-    pub(crate) fn repeats_identifiers(&self) -> bool {
-        let is_identifier = personal::is_cluster_heading(&self.name)
-            || (self.word_cells > 0 && self.kind() == Kind::Text && self.why_personal().is_some());
-        if !is_identifier || self.number_cells().any(|(_, x)| x.fract() != 0.0) {
-            return false;
-        }
-        let clusters = self.clusters();
-        let is_filled = (0..self.rows).map(|row| self.missing.binary_search(&(row as u32)).is_err());
-        let (largest, filled) =
-            (clusters.sums(is_filled.map(f64::from)).into_iter().fold(0.0, f64::max), self.filled() as f64);
-        filled >= ROWS_OF_A_REPEAT * clusters.count as f64 && largest <= LARGEST_CLUSTER * filled
-    }
-
     pub(super) fn has_same_cells(&self, other: &Self) -> bool {
         self.digest() == other.digest()
     }
@@ -310,13 +317,33 @@ impl Column {
         }
         let codes = pick(&self.codes, rows);
         let is_missing = |at: &u32| self.missing.binary_search(&(rows[*at as usize] as u32)).is_ok();
+        let has_na = |at: &u32| self.written_na.1.binary_search(&(rows[*at as usize] as u32)).is_ok();
+        let overflowing: Vec<usize> =
+            (0..self.codes.len()).filter(|row| self.codes[*row] == OVERFLOW).collect();
+        let unlisted = rows.iter().filter_map(|row| self.unlisted.get(overflowing.binary_search(row).ok()?));
         Self {
             rows: rows.len(),
+            unlisted: Arc::new(unlisted.copied().collect()),
+            measures: self.measures.as_ref().map(|measures| pick(measures, rows)),
+            written_na: (self.written_na.0.clone(), (0..rows.len() as u32).filter(has_na).collect()),
             numbers: pick(&self.numbers, rows),
             word_cells: codes.iter().filter(|code| **code > 0).count(),
             codes,
             missing: (0..rows.len() as u32).filter(is_missing).collect(),
             ..self.clone()
         }
+    }
+
+    /// The column as if the file had only these rows. The others have no word that was new above the last of these.
+    pub(super) fn only(&self, rows: &[usize]) -> Self {
+        let mut column = self.resampled(rows);
+        column.words.truncate(column.codes.iter().copied().max().unwrap_or(0).into());
+        if column.word_cells == 0 {
+            column.codes = Arc::default();
+        }
+        if column.word_cells == column.filled() {
+            column.numbers = Arc::default();
+        }
+        column
     }
 }

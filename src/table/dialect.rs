@@ -1,7 +1,7 @@
 //! Finds the delimiter and the header in the first part of a file.
 
 use super::fields::{count_lines, next_line, record};
-use super::{header, number};
+use super::{ReadOptions, header, number, spaces};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
@@ -15,6 +15,8 @@ const WIDE_RECORDS_SAMPLED: usize = 12;
 
 pub struct Dialect {
     pub delimiter: u8,
+    /// Runs of spaces are to be made into the delimiter first.
+    pub is_spaced: bool,
     /// Empty for a column without a name.
     pub names: Vec<String>,
     /// The byte and the line at which the rows begin.
@@ -80,16 +82,77 @@ fn declared_delimiter(bytes: &[u8]) -> Option<(u8, usize)> {
     (DELIMITERS.contains(&delimiter) || delimiter == b' ').then(|| (delimiter, next_line(bytes, end)))
 }
 
-pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
+/// For a text whose first line is known to be its header.
+pub fn typed(bytes: &[u8]) -> Result<Dialect> {
+    let (fields, body_start) = record(bytes, 0, b'\t').unwrap_or_default();
+    let names: Vec<String> =
+        fields.iter().map(|field| String::from_utf8_lossy(&field.content(bytes)).into()).collect();
+    check_width(names.len())?;
+    Ok(Dialect { delimiter: b'\t', is_spaced: false, names, body_start, body_line: 2, notes: Vec::new() })
+}
+
+pub fn sniff(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     if bytes.trim_ascii().is_empty() {
         return Err(Error::new(ErrorKind::File, "the file is empty"));
     }
     if bytes.iter().take(4096).any(|byte| *byte == 0) {
         return Err(Error::new(
             ErrorKind::File,
-            "the file is not text; give a CSV file or an .xlsx workbook",
+            "the file is not text, nor of a format that is read; export it as CSV",
         ));
     }
+    if let Some(format) = markup(bytes.trim_ascii_start()) {
+        let why = format!(
+            "the file's format is not read: it is {format}; open it in the program that it is meant for, and export it as CSV"
+        );
+        return Err(Error::new(ErrorKind::File, why));
+    }
+    let delimited = delimited(bytes, options);
+    let first_line = bytes.trim_ascii_start().split(|byte| *byte == b'\n').next().unwrap_or_default();
+    match &delimited {
+        Ok(dialect) if first_line.contains(&dialect.delimiter) || dialect.delimiter == b'\t' => delimited,
+        // The rows have commas in their text, and the header that was passed over has none.
+        Ok(_) => spaced(bytes, options)
+            .filter(|own| own.as_ref().is_ok_and(|own| own.body_line == 2))
+            .unwrap_or(delimited),
+        Err(_) => spaced(bytes, options).unwrap_or(delimited),
+    }
+}
+
+/// Text that would be cut at its commas, and its first record sent as names.
+fn markup(bytes: &[u8]) -> Option<&'static str> {
+    let start: Vec<u8> = bytes
+        .iter()
+        .take(64)
+        .filter(|byte| !byte.is_ascii_whitespace())
+        .map(u8::to_ascii_lowercase)
+        .collect();
+    let is = |starts: &str| starts.split(' ').any(|own| start.starts_with(own.as_bytes()));
+    if memchr::memmem::find(&bytes[..bytes.len().min(200)], b"SPSS PORT FILE").is_some() {
+        return Some("an SPSS portable file");
+    }
+    let json = is("{\" [{").then_some("JSON");
+    json.or(is("<?xml <html <!doctype <table").then_some("HTML or XML, whatever its name says"))
+}
+
+/// Any prose has spaces, so here the lines must agree in their fields, and a column must hold numbers.
+fn spaced(bytes: &[u8], options: &ReadOptions) -> Option<Result<Dialect>> {
+    let mut bytes = bytes.to_vec();
+    spaces::to_tabs(&mut bytes);
+    let records = sample(&bytes, 0, b'\t');
+    let (width, _) = usual_width(&records);
+    let rows = || records.iter().filter(|record| record.cells.len() == width);
+    let has_numbers =
+        |j: usize| rows().filter(|row| number::parse(&row.cells[j]).is_some()).count() * 2 > rows().count();
+    let first_row = records.iter().position(|record| record.cells.len() == width)?;
+    let agrees = rows().count() * 10 >= (records.len() - first_row) * 9 && rows().count() > 1;
+    let is_padded = rows().all(|row| row.cells.iter().any(|cell| cell.ends_with([',', ';', '|'])));
+    let dialect = (agrees && !is_padded && (0..width).any(has_numbers))
+        .then(|| with_header(&bytes, b'\t', &records, options))?;
+    Some(dialect.map(|dialect| Dialect { is_spaced: true, ..dialect }))
+}
+
+fn delimited(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     let (candidates, start) =
         declared_delimiter(bytes).map_or((DELIMITERS.to_vec(), 0), |(d, at)| (vec![d], at));
     let occurs = |delimiter: &u8| memchr::memchr(*delimiter, bytes).is_some();
@@ -109,13 +172,20 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     else {
         return Err(Error::new(
             ErrorKind::File,
-            "no columns were found: the file needs at least two, separated by commas, semicolons or tabs",
+            "no columns were found: the file needs at least two, separated by commas, semicolons, tabs or spaces",
         ));
     };
-    let position = find_header(&records);
+    with_header(bytes, delimiter, &records, options)
+}
+
+fn with_header(bytes: &[u8], delimiter: u8, records: &[Record], options: &ReadOptions) -> Result<Dialect> {
+    let position = find_header(records);
     let (header, rows) = (&records[position], &records[position + 1..]);
+    let cells: Vec<&[String]> = rows.iter().map(|row| row.cells.as_slice()).collect();
+    let further = header::further_lines(&header.cells, &cells, options);
+    let (rows, cells, last) = (&rows[further..], &cells[further..], &records[position + further]);
     let header_line = 1 + count_lines(&bytes[..header.start]);
-    if header::is_data(&header.cells, &rows.iter().map(|row| row.cells.as_slice()).collect::<Vec<_>>()) {
+    if header::is_data(&header.cells, cells) {
         return Err(Error::new(ErrorKind::File, format!(
             "line {header_line} holds numbers or other data where the column names should be; add a header line with names"
         )).at_line(header_line));
@@ -138,18 +208,30 @@ pub fn sniff(bytes: &[u8]) -> Result<Dialect> {
     while names.last().is_some_and(String::is_empty) && reaching(names.len()) * 2 <= rows.len() {
         names.pop();
     }
-    if names.len() > MAX_COLUMNS + 1 {
-        let columns = count(names.len(), "column");
-        let limit = names::grouped(MAX_COLUMNS);
-        return Err(Error::new(
-            ErrorKind::Limit,
-            format!("the file has {columns}, past the limit of {limit}; remove some"),
-        ));
+    check_width(names.len())?;
+    let body_line = 1 + count_lines(&bytes[..last.end]);
+    let notes = [
+        (position > 0).then(|| format!("The header is on line {header_line}; the text above it is skipped.")),
+        (further > 0).then(|| {
+            format!(
+                "The header is followed by {} of labels or units, skipped as no data.",
+                count(further, "row")
+            )
+        }),
+    ];
+    let notes = notes.into_iter().flatten().collect();
+    Ok(Dialect { delimiter, is_spaced: false, names, body_start: last.end, body_line, notes })
+}
+
+fn check_width(columns: usize) -> Result<()> {
+    if columns <= MAX_COLUMNS + 1 {
+        return Ok(());
     }
-    let notes =
-        (position > 0).then(|| format!("The header is on line {header_line}; the text above it is skipped."));
-    let body_line = 1 + count_lines(&bytes[..header.end]);
-    Ok(Dialect { delimiter, names, body_start: header.end, body_line, notes: notes.into_iter().collect() })
+    let (columns, limit) = (count(columns, "column"), names::grouped(MAX_COLUMNS));
+    Err(Error::new(
+        ErrorKind::Limit,
+        format!("the file has {columns}, past the limit of {limit}; remove some"),
+    ))
 }
 
 /// Whether the first cells are rising whole numbers, as R's default row names are.

@@ -1,8 +1,9 @@
 //! Columns that are already typed, as a data frame has them.
 
 use super::builder::Builder;
+use super::marks::Custom;
 use super::number::LARGEST;
-use super::{Column, MAX_CELLS, MAX_ROWS, Problem, ReadOptions, Table};
+use super::{Column, MAX_CELLS, MAX_ROWS, Problem, Table};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count, grouped};
@@ -49,7 +50,7 @@ impl Column {
             builder.add_word(rows, cell.into());
             rows += 1;
         }
-        builder.finish(names::tidy(name), rows, None, true, &ReadOptions::default(), &mut Vec::new())
+        builder.finish(names::tidy(name), rows, Custom::PLAIN).0
     }
 
     /// The same, but a category whatever its values look like, unless they stand for people.

@@ -1,28 +1,43 @@
 //! Bytes to named, typed columns.
 
+mod assembly;
 mod block;
 mod builder;
 mod column;
+mod conversion;
 mod decimal;
 mod dialect;
+mod duplicates;
 mod ends;
 mod fields;
+mod footer;
 mod gather;
 mod header;
+mod kind;
+mod labels;
+mod marks;
 mod memory;
 mod number;
+mod options;
 mod personal;
 mod read;
+mod spaces;
 mod spellings;
 mod stream;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
+mod units;
 
+use crate::error::{Error, ErrorKind, Result};
+use crate::names::{count, grouped};
 pub use column::{Column, FEW_CODES, Levels, Problem};
+pub use conversion::Conversion;
+#[cfg(feature = "convert")]
+pub use conversion::Variable;
 pub use number::LARGEST;
+pub use options::{Decimal, ReadOptions, Share, Skip};
 pub use read::read;
-use serde::Deserialize;
-pub use stream::{Conversion, TextStream};
+pub use stream::TextStream;
 
 pub const MAX_ROWS: usize = 10_000_000;
 /// At eight bytes a cell, this leaves room to work in WebAssembly's 4 GB.
@@ -33,44 +48,24 @@ pub trait Source: std::io::Read + std::io::Seek {}
 
 impl<T: std::io::Read + std::io::Seek> Source for T {}
 
-/// The mark between a number's whole part and its fraction.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Decimal {
-    /// As in 1,234.5
-    Point,
-    /// As in 1.234,5
-    Comma,
+fn most_rows(columns: usize) -> usize {
+    MAX_ROWS.min(MAX_CELLS / columns.max(1))
 }
 
-/// The part of a file that one site keeps, when one file stands for several sites.
-#[doc(hidden)]
-#[derive(Clone, Debug, Deserialize)]
-#[serde(tag = "by", rename_all = "lowercase")]
-pub enum Share {
-    Column { column: String, level: String },
-    Random { part: u32, parts: u32, seed: u64 },
-}
-
-/// What a file cannot say about itself. The defaults read any file that is not ambiguous.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// For a file in which the mark is ambiguous.
-    pub decimal: Option<Decimal>,
-    /// For a file that is not Unicode: a label such as `windows-1251`.
-    pub encoding: Option<String>,
-    /// Further words or numbers that stand for a missing cell.
-    pub missing: Vec<String>,
-    /// For a workbook that has tables on several sheets.
-    pub sheet: Option<String>,
-    #[doc(hidden)]
-    pub share: Option<Share>,
-    /// Columns to keep out of the table, as if the file did not have them.
-    pub exclude: Vec<String>,
-    /// Columns that may be categories although their values look like people's names or numbers.
-    pub not_personal: Vec<String>,
+/// Refuses a file that is known, or projected, to be past the limits.
+pub fn check_size(rows: usize, columns: usize) -> Result<()> {
+    if rows <= most_rows(columns) {
+        return Ok(());
+    }
+    let why = format!(
+        "the file has about {} of {}, past the limit of {} rows and {} cells a site; \
+         remove columns that are not needed, or divide the rows among sites",
+        count(rows, "row"),
+        count(columns, "column"),
+        grouped(MAX_ROWS),
+        grouped(MAX_CELLS),
+    );
+    Err(Error::new(ErrorKind::Limit, why))
 }
 
 #[derive(Clone)]
@@ -79,8 +74,13 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// What the reader decided that the user should know. No note holds a cell's content.
     pub notes: Vec<String>,
+    /// The same, for what may make a result wrong.
+    pub warnings: Vec<String>,
+    /// The file's rows above a footer of means or totals, if it has one.
+    pub rows_above_footer: Option<usize>,
     /// A hash of all names and values: the same for the same table, however it was spelled.
     pub digest: u128,
+    repeats_rows: bool,
     position_of_key: rustc_hash::FxHashMap<String, usize>,
 }
 
@@ -92,9 +92,17 @@ impl Table {
             rows,
             columns,
             notes,
+            warnings: Vec::new(),
+            rows_above_footer: None,
+            repeats_rows: false,
             position_of_key,
             digest: digests.into_iter().fold(0, u128::wrapping_add),
         }
+    }
+
+    /// Says that its duplicates are no fault.
+    pub fn with_repeats(self) -> Self {
+        Self { repeats_rows: true, ..self }
     }
 
     pub fn column(&self, name: &str) -> Option<&Column> {

@@ -5,7 +5,7 @@ use super::Decimal;
 /// Squares of ratios of larger numbers could overflow.
 pub const LARGEST: f64 = 1e60;
 
-const MISSING: [&str; 10] = ["", "na", "nan", "n/a", "null", ".", "?", "#n/a", "<na>", "\\n"];
+const MISSING: [&str; 11] = ["", "na", "nan", "n/a", "null", ".", "?", "#n/a", "#null!", "<na>", "\\n"];
 const UNITS: [&str; 15] =
     ["%", "US$", "R$", "$", "€", "£", "¥", "₹", "₩", "₽", "USD", "EUR", "GBP", "CHF", "zł"];
 
@@ -27,7 +27,30 @@ pub struct Number {
 }
 
 pub fn is_missing(text: &str) -> bool {
-    MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+    is_lettered_missing(text) || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// Stata and SAS tell reasons apart by a letter.
+pub fn is_lettered_missing(text: &str) -> bool {
+    matches!(text.as_bytes(), [b'.', b'a'..=b'z' | b'A'..=b'Z' | b'_'])
+}
+
+/// The limit in a cell such as `<2` or `≥ 100`.
+pub fn limit(text: &str) -> Option<&str> {
+    let limit = text.strip_prefix(['<', '>', '≤', '≥'])?.trim_start_matches(['=', ' ']);
+    limit.starts_with(|c: char| c.is_ascii_digit() || "-.,".contains(c)).then_some(limit)
+}
+
+/// Whether a word says that a measurement was beyond what could be detected.
+pub fn is_limit(text: &str) -> bool {
+    let key = crate::names::key(text);
+    let is_term = |word: &str| {
+        ["lod", "loq", "lloq", "uloq", "blq", "bloq", "bdl", "mdl", "undetectable"].contains(&word)
+    };
+    limit(text).is_some()
+        || key.split([' ', '<', '>']).any(is_term)
+        || key.contains("detect")
+        || key.contains("limit")
 }
 
 pub fn truth(key: &str) -> Option<bool> {
@@ -44,11 +67,16 @@ fn leads_groups(digits: &[u8]) -> bool {
 }
 
 /// What the point, if any, in a plainly spelled number shows.
+#[inline(always)]
 pub fn mark_of_plain(text: &[u8]) -> Mark {
-    let unsigned = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
-    match unsigned.iter().position(|byte| *byte == b'.') {
-        None => Mark::Neutral,
-        Some(point) => mark_between(&unsigned[..point], &unsigned[point + 1..], Decimal::Point),
+    // Signs come at random, and are not branched on.
+    let unsigned = &text[usize::from(text.first().is_some_and(|first| *first < b'.'))..];
+    match unsigned {
+        [b'1'..=b'9', inner @ .., b'.', b'0'..=b'9', b'0'..=b'9', b'0'..=b'9'] if inner.len() <= 2 => {
+            Mark::Ambiguous(Decimal::Point)
+        }
+        _ if unsigned.contains(&b'.') => Mark::Proves(Decimal::Point),
+        _ => Mark::Neutral,
     }
 }
 

@@ -1,0 +1,165 @@
+//! From the gathered cells to a table, by what only the whole file shows.
+
+use super::builder::Builder;
+use super::dialect::Dialect;
+use super::marks::Custom;
+use super::{Column, Conversion, Decimal, ReadOptions, Skip, Table, footer};
+use crate::control::Control;
+use crate::error::{Error, ErrorKind, Result};
+use crate::names::{self, count};
+use rustc_hash::FxHashMap;
+
+pub struct Assembly {
+    pub dialect: Dialect,
+    pub options: ReadOptions,
+    pub conversion: Conversion,
+    pub rows: usize,
+}
+
+impl Assembly {
+    pub fn table(mut self, builders: Vec<Builder>) -> Result<Table> {
+        let mut notes = std::mem::take(&mut self.dialect.notes);
+        let mut columns = self.columns(builders, &mut notes);
+        let rows_above_footer = self.cut_footer(&mut columns, &mut notes)?;
+        columns = self.named(columns, &mut notes)?;
+        notes.append(&mut self.conversion.notes);
+        let mut table = Table::new(self.rows, columns, notes);
+        if self.options.skip.contains(&Skip::Duplicates) {
+            let found = table.duplicates();
+            let rows: Vec<usize> = (0..self.rows).filter(|row| found.binary_search(row).is_err()).collect();
+            let (columns, skipped) =
+                (table.columns.iter().map(|column| column.only(&rows)).collect(), found.len());
+            table.notes.extend(
+                (skipped > 0).then(|| format!("{} skipped, as repeating earlier ones.", were(skipped))),
+            );
+            table = Table::new(self.rows - skipped, columns, table.notes);
+        }
+        table.warnings.extend(self.options.unknown_columns(&self.dialect.names));
+        let labelled = table
+            .columns
+            .iter()
+            .filter(|_| !self.conversion.is_typed)
+            .filter_map(|own| footer::label_anywhere(own, rows_above_footer.is_some()))
+            .min();
+        table.warnings.extend(labelled.map(|line| {
+            format!("Line {line} is labelled as a total or a mean, and is read as data. If it is not a person's, remove it.")
+        }));
+        table.rows_above_footer = rows_above_footer;
+        Ok(table)
+    }
+
+    /// Settles which commas part ticked answers, and then the file's decimal mark. Says which columns have answers.
+    fn custom(&self, builders: &mut [Builder]) -> (Custom, Vec<bool>) {
+        let proved = |builders: &[Builder], mark| {
+            builders.iter().any(|own| own.proves(mark) && !own.marks.has_pairs())
+        };
+        let has_commas = proved(builders, Decimal::Comma) || self.options.decimal == Some(Decimal::Comma);
+        let has_points = proved(builders, Decimal::Point) || self.options.decimal == Some(Decimal::Point);
+        let are_answers = builders
+            .iter_mut()
+            .map(|own| !has_commas && own.take_answers(has_points, self.dialect.delimiter))
+            .collect();
+        let proved = |mark| builders.iter().any(|builder| builder.proves(mark));
+        let (usual, points_are_plain) = match (proved(Decimal::Point), proved(Decimal::Comma)) {
+            (true, false) => (Some(Decimal::Point), true),
+            (false, true) => (Some(Decimal::Comma), false),
+            // Semicolons are the separator of countries that group thousands with points.
+            (both, _) => (None, !both && self.dialect.delimiter != b';'),
+        };
+        let is_workbook = !self.conversion.is_typed && !self.conversion.variables.is_empty();
+        (Custom { usual, points_are_plain, is_workbook }, are_answers)
+    }
+
+    /// All of the file's columns. One that is kept out may still hold the labels of a footer.
+    fn columns(&self, mut builders: Vec<Builder>, notes: &mut Vec<String>) -> Vec<Column> {
+        let (custom, are_answers) = self.custom(&mut builders);
+        let column = |(j, (builder, name)): (usize, (Builder, &String))| {
+            let (mut column, on_marks) = builder.finish(name.clone(), self.rows, custom);
+            column.is_category = are_answers[j];
+            let on_answers = are_answers[j].then(|| {
+                format!(
+                    "{name} has cells with two numbers and a comma, which are read as several ticked answers, so it is a \
+                     category. If they are decimals, name the decimal mark{}.",
+                    Control::Decimal.mark_with("comma")
+                )
+            });
+            let uses_labels = !names::is_among(name, &self.options.unlabelled);
+            let (column, on_labels) = match self.conversion.variables.get(j) {
+                Some(own) => column.informed_by(
+                    own,
+                    &self.options.for_column(name),
+                    uses_labels,
+                    self.dialect.body_line,
+                ),
+                None => (column, None),
+            };
+            if !names::is_among(name, &self.options.exclude) && !name.is_empty() {
+                notes.extend([on_marks, on_answers, on_labels].into_iter().flatten());
+            }
+            column
+        };
+        builders.into_iter().zip(&self.dialect.names).enumerate().map(column).collect()
+    }
+
+    fn cut_footer(&mut self, columns: &mut [Column], notes: &mut Vec<String>) -> Result<Option<usize>> {
+        let above = self.options.share.is_none().then(|| footer::find(columns, self.rows)).flatten();
+        if let Some(above) = above {
+            notes.push(format!(
+                "{} skipped at the foot, as means, totals or the like.",
+                were(self.rows - above)
+            ));
+            let rows: Vec<usize> = (0..above).collect();
+            columns.iter_mut().for_each(|column| *column = column.only(&rows));
+            self.rows = above;
+        } else if self.options.rows_above_footer.is_some() {
+            notes.push(
+                "The rows of means, totals or the like at the foot of the file are skipped.".to_owned(),
+            );
+        }
+        let labelled = columns
+            .iter()
+            .filter(|_| !self.conversion.is_typed)
+            .filter_map(|own| footer::label_at_foot(own, above.is_some()));
+        if let Some(line) = labelled.min() {
+            let why = format!("line {line} is a row of totals or means, not of data; remove it");
+            return Err(Error::new(ErrorKind::File, why).at_line(line));
+        }
+        Ok(above)
+    }
+
+    /// The columns that have a name of their own, and are not kept out.
+    fn named(&self, all: Vec<Column>, notes: &mut Vec<String>) -> Result<Vec<Column>> {
+        let (mut columns, mut first_with_key) = (Vec::<Column>::new(), FxHashMap::default());
+        for (column, position) in all.into_iter().zip(1..) {
+            if names::is_among(&column.name, &self.options.exclude) {
+                continue;
+            }
+            if column.name.is_empty() {
+                let what = if position == 1 { "is taken for row names" } else { "is left out" };
+                notes.extend(
+                    (column.filled() > 0).then(|| format!("Column {position} has no name and {what}.")),
+                );
+                continue;
+            }
+            let (index, first) =
+                *first_with_key.entry(column.key.clone()).or_insert((columns.len(), position));
+            match columns.get(index) {
+                None => columns.push(column),
+                Some(twin) if twin.has_same_cells(&column) => notes.push(format!(
+                    "Column {} is there twice with the same cells; the duplicate is set aside.",
+                    column.name
+                )),
+                Some(_) => {
+                    let why =
+                        format!("columns {first} and {position} are both named {}; rename one", column.name);
+                    return Err(Error::new(ErrorKind::File, why));
+                }
+            }
+        }
+        Ok(columns)
+    }
+}
+
+fn were(rows: usize) -> String {
+    count(rows, "row") + if rows == 1 { " is" } else { " are" }
+}
