@@ -7,7 +7,7 @@ use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
 use serde::Serialize;
 
 #[cfg(feature = "convert")]
-pub use crate::convert::to_utf8;
+pub use crate::convert::{Sink, is_converting, to_utf8};
 pub use crate::json::for_any_terminal;
 pub use crate::model::{MAX_SITES, fresh_seed};
 pub use crate::names::{count, is_among, key, printable, tidy};
@@ -63,6 +63,12 @@ impl SiteReader {
 /// The fields of a description.
 pub fn description(message: &Message) -> Option<impl Serialize> {
     if let Body::Description(description) = &message.0 { Some(description) } else { None }
+}
+
+/// The warnings that a description carries.
+pub fn warnings_in(message: &Message) -> Vec<String> {
+    let Body::Description(own) = &message.0 else { return Vec::new() };
+    own.warnings.iter().chain(own.columns.iter().flat_map(|column| &column.warnings)).cloned().collect()
 }
 
 #[derive(Serialize)]

@@ -160,7 +160,8 @@ impl Message {
     fn format(&self) -> u32 {
         match &self.0 {
             Body::Estimate(_) | Body::Scores(_) => 3,
-            Body::Description(own) if own.columns.iter().any(|column| column.repeats) => 3,
+            Body::Description(own) => own.format(),
+            Body::Summary(own) if !own.warnings.is_empty() => 3,
             Body::Selection(Selection { clusters: Some(_), .. }) => 3,
             Body::Summary(own)
                 if own.fits.iter().flat_map(|fit| &fit.parts).any(|part| part.clusters.is_some()) =>

@@ -40,6 +40,10 @@ fn of_notes(notes: &[String]) -> impl Iterator<Item = String> {
     notes.iter().map(|note| format!("The note {}", quoted(note)))
 }
 
+fn of_warnings(warnings: &[String]) -> impl Iterator<Item = String> {
+    warnings.iter().map(|warning| format!("The warning {}", quoted(warning)))
+}
+
 /// The names of a plan's terms and fits.
 #[derive(Default)]
 struct Labels {
@@ -78,7 +82,9 @@ impl Labels {
     }
 }
 
-fn of_description(Description { site, rows, fingerprint, columns, notes }: &Description) -> Vec<String> {
+fn of_description(
+    Description { site, rows, fingerprint, columns, notes, warnings }: &Description,
+) -> Vec<String> {
     let shape = format!("{} and {}", count(*rows, "row"), count(columns.len(), "column"));
     let mut lines = vec![format!("That the site is called {}, and has {shape}.", quoted(site))];
     // Columns of which the same is said share a line.
@@ -93,7 +99,8 @@ fn of_description(Description { site, rows, fingerprint, columns, notes }: &Desc
     lines.extend(
         alike.iter().map(|(facts, names)| format!("Column{} {}: {facts}.", plural(names), list_all(names))),
     );
-    lines.extend(of_notes(notes));
+    lines.extend(columns.iter().flat_map(|column| of_warnings(&column.warnings)));
+    lines.extend(of_warnings(warnings).chain(of_notes(notes)));
     lines.push(format!(
         "The table's fingerprint, {fingerprint}. It shows whether two tables are the same, and no cell can be read from it."
     ));
@@ -102,7 +109,20 @@ fn of_description(Description { site, rows, fingerprint, columns, notes }: &Desc
 
 /// The column's name, and what is said of it.
 fn of_column(column: &ColumnDescription) -> (String, String) {
-    let ColumnDescription { name, kind, missing, levels, unit, constant, patchy, repeats, problem } = column;
+    // The warnings have lines of their own.
+    let ColumnDescription {
+        name,
+        kind,
+        missing,
+        levels,
+        unit,
+        constant,
+        patchy,
+        repeats,
+        problem,
+        label,
+        warnings: _,
+    } = column;
     let kind = match kind {
         Kind::Number => "numbers",
         Kind::YesNo => "yes or no",
@@ -115,6 +135,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
     };
     let facts = [
         Some(kind.to_owned()),
+        label.as_ref().map(|label| format!("labelled {}", quoted(label))),
         unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
         constant.then(|| "the same in all rows, or in all but a few".to_owned()),
         (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
@@ -142,6 +163,7 @@ fn of_plan(
         categories,
         response,
         derived,
+        labels,
         notes,
         warnings,
         known_signals: _,
@@ -179,6 +201,7 @@ fn of_plan(
             list_all(derived.iter().map(worked_out))
         )
     }));
+    lines.extend(labels.iter().map(|(column, label)| format!("{column} is labelled {}.", quoted(label))));
     lines.extend(of_notes(warnings).chain(of_notes(notes)));
     lines
 }
@@ -277,7 +300,7 @@ fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> 
 }
 
 fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
-    let Summary { study, model, site, rows_used, rows_held, rare_levels, notes, fits } = summary;
+    let Summary { study, model, site, rows_used, rows_held, rare_levels, notes, warnings, fits } = summary;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![
         format!("That {} answers model {model} of study {study}.", quoted(site)),
@@ -305,7 +328,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
     lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
         "Beside a derived term, the tables also tell the means and higher moments of its columns, within each level too.".to_owned()
     }));
-    lines.extend(of_notes(notes));
+    lines.extend(of_warnings(warnings).chain(of_notes(notes)));
     lines.push("Nothing else: no row and no intercept.".to_owned());
     lines
 }

@@ -6,6 +6,7 @@ use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES, Term};
 use crate::names;
 use crate::order::Ordered;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -46,6 +47,12 @@ pub struct ColumnDescription {
     /// Why it cannot be read as numbers, or be the category that was asked for. Gives the line and never the cell.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub problem: Option<String>,
+    /// What a file of Stata, SPSS or SAS says that it holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// Why it may have been misread. They quote only values that enough rows share.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -57,6 +64,8 @@ pub struct Description {
     pub fingerprint: String,
     pub columns: Vec<ColumnDescription>,
     pub notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,6 +123,9 @@ pub struct Plan {
     /// The terms that follow the columns' own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub derived: Vec<Term>,
+    /// By column, from the first site that has one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
@@ -140,7 +152,7 @@ impl Plan {
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
-        self.settings.format().max(if is_new { 2 } else { 1 })
+        self.settings.format().max(if !self.labels.is_empty() { 3 } else { 1 + u32::from(is_new) })
     }
 
     pub fn response(&self) -> Term {
@@ -192,6 +204,11 @@ impl Plan {
 }
 
 impl Description {
+    pub fn format(&self) -> u32 {
+        let is_new = |own: &ColumnDescription| own.repeats || own.label.is_some() || !own.warnings.is_empty();
+        if self.columns.iter().any(is_new) || !self.warnings.is_empty() { 3 } else { 1 }
+    }
+
     pub fn check(&self) -> Result<()> {
         let all_differ = |names: Vec<&String>| {
             let keys: rustc_hash::FxHashSet<String> = names.iter().map(|name| names::key(name)).collect();

@@ -101,6 +101,9 @@ pub struct Summary {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rare_levels: Vec<String>,
     pub notes: Vec<String>,
+    /// About selected columns that may not be what they seem.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     pub fits: Vec<FitSummary>,
 }
 

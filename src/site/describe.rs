@@ -1,6 +1,6 @@
 //! Step 0: the columns' names and kinds, and nothing that rests on a few rows.
 
-use super::Rules;
+use super::{Rules, checks};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
@@ -38,12 +38,15 @@ pub fn describe(
     let mut columns = crate::parallel::try_map(&table.columns, describe)?;
     mark_patchy(table, &mut columns);
     let fingerprint = short_hash(&table.digest.to_string());
+    // Within a cluster, rows may well be the same.
+    let [warning, note] = if cluster.is_some() { [None, None] } else { checks::duplicates(table) };
     Ok(Description {
         site: site.to_owned(),
         rows: table.rows,
         fingerprint,
         columns,
-        notes: table.notes.clone(),
+        notes: table.notes.iter().cloned().chain(note).collect(),
+        warnings: table.warnings.iter().cloned().chain(warning).collect(),
     })
 }
 
@@ -59,6 +62,8 @@ fn unlisted(column: &Column) -> ColumnDescription {
         patchy: false,
         repeats: true,
         problem: None,
+        label: column.label.clone(),
+        warnings: Vec::new(),
     }
 }
 
@@ -117,16 +122,21 @@ fn describe_column(
         shared.clear();
     }
     let constant = match kind {
-        Kind::Number => rules.is_nearly_constant(column.number_cells().map(|(_, number)| number)),
+        Kind::Number => rules.is_nearly_constant(column.measured_cells().map(|(_, number)| number)),
         Kind::Category | Kind::YesNo => shared.len() < 2,
         _ => false,
     };
+    let findings = checks::of_column(column, kind, clusters, rules);
     Ok(ColumnDescription {
         name: column.name.clone(),
         kind,
         missing: column.missing.len(),
         levels: shared.into_iter().map(|(_, name)| name).collect(),
-        unit: column.unit.map(str::to_owned),
+        unit: column.unit.clone().filter(|_| {
+            column
+                .rows_with_unit()
+                .is_none_or(|rows| kind != Kind::Text && checks::are_enough(&rows, clusters, rules))
+        }),
         constant,
         patchy: false,
         repeats: clusters.is_none() && column.repeats_identifiers(),
@@ -134,7 +144,15 @@ fn describe_column(
             .then(|| column.numbers().err())
             .flatten()
             .map(|problem| problem.cause)
-            .or(why_personal),
+            .or(why_personal)
+            .or((kind == Kind::Text && column.has_several_units())
+                .then(|| "its numbers have different units; write them all in one to use it".to_owned())),
+        label: column.label.clone(),
+        warnings: findings
+            .into_iter()
+            .map(|finding| finding.public)
+            .filter(|text| !text.is_empty())
+            .collect(),
     })
 }
 

@@ -1,6 +1,7 @@
 //! One machine's side of the protocol. It holds the rows, and answers a message with a message.
 
 mod aliasing;
+mod checks;
 mod describe;
 mod disclosure;
 mod holdout;
@@ -20,7 +21,7 @@ mod work;
 
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{MAX_COLUMNS, MAX_SITES};
+use crate::model::{MAX_COLUMNS, MAX_SITES, Settings};
 use crate::names;
 use crate::order::Ordered;
 use crate::protocol::{
@@ -55,8 +56,8 @@ impl Site {
         site.rename(name).map(|()| site)
     }
 
-    /// Reads a CSV file, in any common spelling, or an .xlsx workbook. `name` stands for the site in
-    /// results and errors.
+    /// Reads delimited text in any common spelling, a workbook, or a Stata, SPSS, SAS or Parquet file, with gzip or
+    /// without. `name` stands for the site in results and errors.
     pub fn read(name: &str, source: impl Read + Seek) -> Result<Self> {
         Self::read_with(name, source, &ReadOptions::default())
     }
@@ -227,6 +228,36 @@ impl Site {
             Some(self.with_cell(error.at_site(&self.name)))
         };
         description.columns.iter().filter_map(of_column).collect()
+    }
+
+    /// The warnings about its file that quote a value which too few rows have for a message to carry it. They are for
+    /// the site's own eyes. Of the `settings`, the clusters and the columns that are left out count.
+    pub fn private_warnings(&self, settings: &Settings) -> Vec<String> {
+        let clusters = self
+            .cluster
+            .as_ref()
+            .or(settings.cluster.as_ref())
+            .and_then(|name| self.table.column(name))
+            .map(Column::clusters);
+        let columns =
+            self.table.columns.iter().filter(|column| !names::is_among(&column.name, &settings.exclude));
+        let findings =
+            columns.flat_map(|own| checks::of_column(own, own.kind(), clusters.as_ref(), self.rules));
+        findings.filter_map(|finding| finding.private).collect()
+    }
+
+    /// Whether its file's encoding was guessed, and the columns' names that could tell another site's.
+    #[doc(hidden)]
+    pub fn names_beyond_ascii(&self) -> (bool, Vec<String>) {
+        let names = self.table.columns.iter().map(|column| column.name.clone());
+        let is_guessed = self.table.notes.iter().any(|note| note.contains(&Control::Encoding.mark()));
+        (is_guessed, names.filter(|name| !name.is_ascii()).collect())
+    }
+
+    /// What the shares of a split need to know of the whole file.
+    #[doc(hidden)]
+    pub fn rows_above_footer(&self) -> Option<usize> {
+        self.table.rows_above_footer
     }
 
     fn take_work(&mut self, plan: &Plan) -> Result<Work> {

@@ -1,5 +1,6 @@
 //! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
+use super::checks::stand_ins;
 use super::disclosure::{Contrasts, Reportable};
 use super::ledger::{Ledger, Role, Summarised};
 use super::prepare::{Offered, Prepared, Sample};
@@ -35,6 +36,7 @@ impl Work {
         if let Some(sample) = &prepared.selecting {
             selections = parallel::try_map(plan.settings.targets(), |target| {
                 select::select(sample, plan, &*loss::of(&target), rules)
+                    .map_err(|error| stand_ins::blamed(error, sample, plan))
             })?;
         }
         Ok(Self { plan: plan.clone(), prepared, selections, answered: None })
@@ -96,6 +98,9 @@ impl Work {
         if let Some(ledger) = ledger {
             ledger.enter(&Summarised::new(table, model, rules, answering))?;
         }
+        let warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
+            stand_ins::warnings(sample, &self.plan, &self.selected_and_reported(model, &fits))
+        });
         let identity = model.identity();
         let estimate =
             self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
@@ -108,8 +113,26 @@ impl Work {
             rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
             rare_levels: self.rare_levels(model),
             notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
+            warnings,
             fits,
         })
+    }
+
+    fn selected_and_reported(&self, model: &Model, fits: &[FitSummary]) -> Vec<usize> {
+        let mut found = Vec::new();
+        for ((terms, fit), own) in model.terms.iter().zip(fits).zip(&self.selections) {
+            let is_reported =
+                |j: &usize| fit.parts.iter().any(|part| !part.held && part.information.0[(*j, *j)] > 0.0);
+            found.extend(
+                (0..terms.len())
+                    .filter(is_reported)
+                    .map(|j| terms[j])
+                    .filter(|term| own.selected.contains(term)),
+            );
+        }
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     pub fn has_summarised(&self, model: &Model) -> bool {

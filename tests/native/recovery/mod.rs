@@ -9,6 +9,7 @@ mod clusters;
 mod products;
 mod scores;
 mod study;
+mod warnings;
 
 use std::collections::BTreeMap;
 
