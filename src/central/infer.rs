@@ -8,7 +8,7 @@ use super::random_slopes::Mean;
 use super::selection_event::ActiveSet;
 use super::solution::{self, Solution, wanted};
 use super::summand::Summand;
-use super::{joint, remarks};
+use super::{joint, remarks, scatter};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
 use crate::names;
@@ -71,13 +71,30 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
     let fits =
         crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, refinement, fit))?;
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
+    let own = remarks::from_sites(
+        summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
+    );
+    let (all, response) = (plan.terms(), plan.response());
+    let used =
+        model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]).flat_map(Term::columns);
+    let labels = used.filter_map(|column| Some((column.to_owned(), plan.labels.get(column)?.clone())));
+    let labels: std::collections::BTreeMap<String, String> = labels.collect();
+    let label_notes =
+        labels.iter().map(|(column, label)| format!("{column} is labelled “{label}”.")).collect();
     let mut report = Report {
         format: plan.format(),
         seed: plan.settings.seed(),
         settings: Settings { rounds, ..Settings::clone(&plan.settings) },
         response: plan.response.clone(),
-        warnings: [plan.warnings.clone(), remarks::about_sites(model, &sites)].concat(),
-        notes: [plan.notes.clone(), remarks::from_rounds(model, summaries)].concat(),
+        warnings: [
+            plan.warnings.clone(),
+            own,
+            scatter::warnings(model, summaries, refinement.map_or(&[], |round| round.scores)),
+            remarks::about_sites(model, &sites),
+        ]
+        .concat(),
+        notes: [plan.notes.clone(), remarks::from_rounds(model, summaries), label_notes].concat(),
+        labels,
         sites,
         fits,
     };

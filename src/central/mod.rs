@@ -19,6 +19,7 @@ mod planning;
 mod pooling;
 mod random_slopes;
 mod remarks;
+mod scatter;
 mod selection_event;
 mod solution;
 mod summand;

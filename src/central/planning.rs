@@ -1,6 +1,7 @@
 //! Step 0 at the centre: from the sites' descriptions and the settings to the plan.
 
 use super::derivation::Derivation;
+use super::remarks;
 use super::versions::{self, Use};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
@@ -46,6 +47,7 @@ pub fn plan(
         categories: None,
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
         derived: derivation.terms.clone(),
+        labels: Default::default(),
         notes: sites
             .iter()
             .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
@@ -54,6 +56,10 @@ pub fn plan(
         settings,
         known_signals: None,
     };
+    plan.warnings.extend(remarks::from_sites(
+        sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
+    ));
+    plan.warnings.extend(versions::misread_names(&columns));
     plan.warnings
         .extend(without.iter().map(|site| format!("Site {site} was left out before the plan was made.")));
     if plan.settings.method == Method::Paper {
@@ -65,7 +71,8 @@ pub fn plan(
         let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
         if derivation.is_response(&name) {
             column.check_response()?;
-            plan.warnings.extend(column.mixed_units());
+            plan.warnings.extend(column.warnings(true));
+            plan.labels.extend(column.label());
             continue;
         }
         if let Some((_, role)) =
@@ -73,7 +80,7 @@ pub fn plan(
         {
             column.check_sampling(role)?;
             match is_among(&name, plan.settings.weights.as_slice()) {
-                true => column.check_weights()?,
+                true => column.check_weights().map(|()| plan.warnings.extend(column.warnings(true)))?,
                 false => plan.warnings.extend(column.listed_clusters()),
             }
             continue;
@@ -92,13 +99,16 @@ pub fn plan(
                 ));
             }
             Use::LeftOut(why) => {
+                // NA as a level may be why it misses so many cells.
+                plan.warnings.extend(column.warnings(false));
                 plan.notes.push(format!("{name} is left out: {why}."));
                 continue;
             }
             Use::Number => None,
             Use::Category(category) => Some(category),
         };
-        plan.warnings.extend(column.mixed_units());
+        plan.warnings.extend(column.warnings(category.is_none()));
+        plan.labels.extend(column.label());
         plan.notes.extend(column.gaps(category.as_ref()));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }

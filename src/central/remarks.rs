@@ -24,6 +24,24 @@ pub fn sites<S: AsRef<str>>(mut names: Vec<S>) -> String {
     format!("{} {}", if names.len() == 1 { "site" } else { "sites" }, names::list(names))
 }
 
+/// The sites' own warnings. Those that several give are given once.
+pub fn from_sites<'a>(warnings: impl Iterator<Item = (&'a String, &'a String)>) -> Vec<String> {
+    let line = |(text, names): (&String, Vec<&String>)| format!("S{}: {text}", &sites(names)[1..]);
+    by_text(warnings).into_iter().map(line).collect()
+}
+
+/// Each different text of the pairs of a site and a text, with its sites.
+fn by_text<'a>(pairs: impl Iterator<Item = (&'a String, &'a String)>) -> Vec<(&'a String, Vec<&'a String>)> {
+    let mut texts: Vec<(&String, Vec<&String>)> = Vec::new();
+    for (site, text) in pairs {
+        match texts.iter_mut().find(|(earlier, _)| *earlier == text) {
+            Some((_, names)) => names.push(site),
+            None => texts.push((text, vec![site])),
+        }
+    }
+    texts
+}
+
 pub fn about_sites(model: &Model, sites: &[SiteReport]) -> Vec<String> {
     let about = |site: &SiteReport| {
         let name = &site.name;
@@ -92,15 +110,8 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
 }
 
 pub fn declined(summaries: &[&Summary], fit: usize) -> Vec<String> {
-    let mut reasons: Vec<(&String, Vec<&String>)> = Vec::new();
-    for (site, why) in
-        summaries.iter().flat_map(|own| own.fits[fit].declined.iter().map(|why| (&own.site, why)))
-    {
-        match reasons.iter_mut().find(|(earlier, _)| *earlier == why) {
-            Some((_, names)) => names.push(site),
-            None => reasons.push((why, vec![site])),
-        }
-    }
+    let reasons =
+        by_text(summaries.iter().flat_map(|own| own.fits[fit].declined.iter().map(|why| (&own.site, why))));
     let each = |names: &Vec<&String>| if names.len() > 1 { "each of " } else { "" };
     reasons
         .into_iter()

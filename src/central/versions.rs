@@ -1,5 +1,6 @@
 //! One column as all the sites describe it, and whether it can be used as a number or as a category.
 
+use super::remarks;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::model::Settings;
@@ -38,7 +39,59 @@ pub fn match_by_name<'a>(sites: &'a [&'a Description]) -> Columns<'a> {
     columns
 }
 
+/// Warnings on names that differ only beyond ASCII, between a site whose encoding was guessed and another.
+pub fn misread_names(columns: &Columns) -> Vec<String> {
+    let partial = columns.values().filter(|own| !own.name.is_ascii() && own.at.len() < own.all_sites.len());
+    let partial: Vec<&Versions> = partial.collect();
+    let is_guessed =
+        |site: &&Description| site.notes.iter().any(|note| note.contains(&Control::Encoding.mark()));
+    let shape = |name: &str| names::key(name).replace(|c: char| !c.is_ascii(), "");
+    let of_site = |site: &Description| {
+        let has = |column: &&&Versions| column.at.iter().any(|(own, _)| own.site == site.site);
+        let mut pairs = partial
+            .iter()
+            .filter(has)
+            .flat_map(|own| partial.iter().filter(|other| !has(other)).map(move |other| (own, other)));
+        let (own, other) = pairs.find(|(own, other)| shape(own.name) == shape(other.name))?;
+        Some(format!(
+            "Site {} has a column {} where others have {}, so its encoding may have been guessed wrongly. It should name \
+             the encoding{}, or save its file as UTF-8.",
+            site.site,
+            own.name,
+            other.name,
+            Control::Encoding.mark()
+        ))
+    };
+    partial
+        .first()
+        .into_iter()
+        .flat_map(|column| column.all_sites)
+        .copied()
+        .filter(is_guessed)
+        .filter_map(of_site)
+        .collect()
+}
+
+/// Whether it has a few numbers with a unit, which a site takes for a category although they can be numbers.
+fn has_doses(column: &ColumnDescription) -> bool {
+    column.kind == Kind::Category
+        && column.unit.as_ref().is_some_and(|unit| unit.contains(char::is_lowercase))
+}
+
 impl Versions<'_> {
+    pub fn label(&self) -> Option<(String, String)> {
+        Some((self.name.to_owned(), self.at.iter().find_map(|(_, column)| column.label.clone())?))
+    }
+
+    /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
+    pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
+        let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);
+        let own = remarks::from_sites(
+            apply.flat_map(|(site, column)| column.warnings.iter().map(|text| (&site.site, text))),
+        );
+        own.into_iter().chain(self.mixed_units().filter(|_| is_numeric)).collect()
+    }
+
     /// The sites at which the column passes a test, if there are any.
     fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<String> {
         let sites: Vec<&str> =
@@ -77,6 +130,12 @@ impl Versions<'_> {
         Err(line.into_iter().fold(error, Error::at_line))
     }
 
+    fn unless_labelled(&self) -> String {
+        let advice = ". If its text is the labels of numbers in a Stata or SPSS file, read the numbers";
+        self.sites_with(Kind::Category)
+            .map_or(String::new(), |_| format!("{advice}{}", Control::Unlabelled.mark()))
+    }
+
     pub fn check_response(&self) -> Result<()> {
         let name = self.name;
         if let Some(sites) = self.lacking() {
@@ -87,10 +146,15 @@ impl Versions<'_> {
             .at_site(&sites));
         }
         self.refuse_unreadable()?;
-        match self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text | Kind::Date)) {
+        match self.sites_where(|column| {
+            matches!(column.kind, Kind::Category | Kind::Text | Kind::Date) && !has_doses(column)
+        }) {
             Some(sites) => Err(Error::of_column(
                 self.name,
-                format!("the response {name} holds text or dates; choose a column of numbers"),
+                format!(
+                    "the response {name} holds text or dates; choose a column of numbers{}",
+                    self.unless_labelled()
+                ),
             )
             .at_site(&sites)),
             None => Ok(()),
@@ -165,14 +229,18 @@ impl Versions<'_> {
                 include = Control::Include.mark()
             )));
         }
-        let as_text = self.sites_where(|column| matches!(column.kind, Kind::Category | Kind::Text));
+        let has_numbers = self.sites_with(Kind::Number).is_some() && !is_category;
+        let as_text = self.sites_where(|column| {
+            matches!(column.kind, Kind::Category | Kind::Text) && !(has_numbers && has_doses(column))
+        });
         match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
             (Some(text), Some(numbers)) if !is_category => Err(Error::of_column(
                 self.name,
                 format!(
                     "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
-                 make it a category{categorical}, or leave it out{exclude}",
+                 make it a category{categorical}, or leave it out{exclude}{}",
                     self.name,
+                    self.unless_labelled(),
                     categorical = Control::Categorical.mark(),
                     exclude = Control::Exclude.mark()
                 ),
@@ -314,14 +382,14 @@ impl Versions<'_> {
         ))
     }
 
-    pub fn mixed_units(&self) -> Option<String> {
+    fn mixed_units(&self) -> Option<String> {
         let has_percent = self.sites_where(|column| column.unit.as_deref() == Some("%")).is_some();
         let units = self.at.iter().filter(|(_, column)| has_percent || column.unit.is_some());
         let units: Vec<(&str, &str)> = units
             .map(|(site, column)| (column.unit.as_deref().unwrap_or("no sign"), site.site.as_str()))
             .collect();
         let listed = names::list(units.iter().map(|(unit, site)| format!("{unit} at {site}")));
-        units.iter().any(|(unit, _)| *unit != units[0].0).then(|| {
+        units.iter().any(|(unit, _)| names::key(unit) != names::key(units[0].0)).then(|| {
             format!("{} is written with {listed}. Numbers are read as written, 12% as 12: check that the units agree.", self.name)
         })
     }

@@ -23,6 +23,9 @@ pub struct Report {
     pub(crate) response: Option<Term>,
     /// The central machine, if it has rows, and then the sites by name.
     pub sites: Vec<SiteReport>,
+    /// What the sites' files say that the response and the models' columns hold, by column.
+    #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
+    pub labels: std::collections::BTreeMap<String, String>,
     /// Reasons to doubt all the fits.
     pub warnings: Vec<String>,
     /// What was left out or decided along the way.
