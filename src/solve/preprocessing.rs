@@ -21,6 +21,10 @@ const NUDGE: f64 = 1e-9;
 /// A faint fixed slope, which picks the same one of several optimal fits whatever the order of the rows.
 const TILT: f64 = 1e-6;
 
+/// These keep a subproblem, and the copies made on the way to it, within the memory that the longest table leaves.
+const MOST_FIRST_CELLS: usize = 1 << 24;
+const ROWS_HANDED_OVER: usize = 1 << 16;
+
 #[inline(always)]
 fn nudge(stacked_row: usize) -> f64 {
     NUDGE * pseudorandom(stacked_row as u64)
@@ -175,14 +179,18 @@ pub fn solve(
     let stack = Stack::new(design, response, taus, &start[..taus.len()], remainders);
     let (size, height) = (start.len(), stack.height());
     let wanted = distance * (size as f64 * height as f64 * taus.len() as f64).sqrt() + 8.0 * size as f64;
-    let mut joining =
-        nearest(height, wanted as usize, |s| stack.residual(s), (0..taus.len()).map(|m| stack.residuals(m)));
+    let mut joining = nearest(
+        height,
+        (wanted as usize).min(MOST_FIRST_CELLS / size),
+        |s| stack.residual(s),
+        (0..taus.len()).map(|m| stack.residuals(m)),
+    );
     let mut simplex =
         Simplex::new(start.clone(), [&vec![0.0; taus.len()], penalty].concat(), stack.score_sum());
 
     let (mut subproblem, mut inside) = (Vec::new(), FxHashSet::default());
     loop {
-        stack.hand_over(&joining, &mut simplex);
+        joining.chunks(ROWS_HANDED_OVER).for_each(|rows| stack.hand_over(rows, &mut simplex));
         inside.extend(&joining);
         subproblem.append(&mut joining);
         let stop = simplex.run()?;

@@ -104,6 +104,8 @@ impl Simplex {
             let summed = dot(column(block, j), summed_scores);
             self.score_sum[j] -= summed;
             self.descent[j] += dot(column(block, j), &scores) - summed;
+            // Doubling would leave a long table no room.
+            values.reserve_exact(if values.len() > 1 << 16 { block.nrows() } else { 0 });
             values.extend_from_slice(column(block, j));
         }
     }
