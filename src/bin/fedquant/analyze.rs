@@ -5,14 +5,13 @@ use crate::failure::{Failure, Result};
 use crate::files::{self, Data};
 use crate::output::{OutputFlags, remark};
 use clap::Args;
-use fedquant::Settings;
-use fedquant::Site;
-use fedquant::front_end::{Inputs, MAX_SITES, Share, count, parallel};
+use fedquant::front_end::{Inputs, MAX_SITES, Share, count, is_among, parallel};
+use fedquant::{ReadOptions, Settings, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Analyze {
-    /// Each site's CSV or .xlsx file. A site is named after its file
+    /// Each site's file: CSV or other text, a workbook, Stata, SPSS, SAS or Parquet. A site is named after its file
     #[arg(required = true, value_name = "FILE")]
     sites: Vec<PathBuf>,
     /// The column to be explained, or a function or power of one, such as "log(cost)"
@@ -58,33 +57,59 @@ impl Analyze {
                 "--split would scatter each cluster over the sites; use --split-by, or leave the file whole",
             ));
         }
-        let mut sources: Vec<(Data, String, Option<Share>)> =
+        let mut sources: Vec<(Data, String, ReadOptions)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
-                Ok::<_, Failure>((Data::at(path).map_err(|error| error.at_site(name))?, name.clone(), None))
+                Ok::<_, Failure>((
+                    Data::at(path).map_err(|error| error.at_site(name))?,
+                    name.clone(),
+                    self.reading.options(),
+                ))
             })?;
-        if let Some((whole, name, _)) = sources.pop_if(|_| is_split) {
-            let shares = self.shares(&whole, &name, &checked)?;
-            sources.extend(shares.into_iter().map(|(name, share)| (whole.clone(), name, Some(share))));
+        if let Some((whole, name, mut options)) = sources.pop_if(|_| is_split) {
+            let site = whole.site(&name, &options, self.rules.rules())?;
+            options.rows_above_footer = site.rows_above_footer();
+            for (name, share) in self.shares(&site, &checked)? {
+                options.share = Some(share);
+                sources.push((whole.clone(), name, options.clone()));
+            }
         }
-        let mut sites: Vec<Site> = parallel::try_map(sources, |(data, name, share)| {
-            let mut options = self.reading.options();
-            options.share = share;
-            data.site(&name, &options, self.rules.rules())
-        })?;
+        let mut sites = self.read(sources)?;
+        // All the rows are here, so the user may see what no message could say.
+        let private =
+            parallel::map(sites.iter().collect(), |site| (site.name(), site.private_warnings(&checked)));
+        for (site, warnings) in private {
+            warnings.iter().for_each(|text| remark("warning", &format!("Site {site}: {text}")));
+        }
         let central = self.central.is_some().then(|| sites.remove(0));
         let report = fedquant::analyze(sites, central, &checked)?;
         self.output.deliver(&report, &self.inputs())
     }
 
-    fn shares(&self, whole: &Data, name: &str, settings: &Settings) -> Result<Vec<(String, Share)>> {
+    /// A file whose encoding was guessed is read again if the other files have names that it lacks.
+    fn read(&self, sources: Vec<(Data, String, ReadOptions)>) -> Result<Vec<Site>> {
+        let sites = parallel::try_map(&sources, |(data, name, options)| {
+            data.site(name, options, self.rules.rules())
+        })?;
+        let sure = sites.iter().map(Site::names_beyond_ascii).filter(|(is_guessed, _)| !is_guessed);
+        let sure: Vec<String> = sure.flat_map(|(_, names)| names).collect();
+        parallel::try_map(sites.into_iter().zip(sources), |(site, (data, name, mut options))| {
+            let (is_guessed, own) = site.names_beyond_ascii();
+            if !is_guessed || sure.iter().all(|name| is_among(name, &own)) {
+                return Ok(site);
+            }
+            options.names_elsewhere = sure.clone();
+            data.site(&name, &options, self.rules.rules())
+        })
+    }
+
+    fn shares(&self, whole: &Site, settings: &Settings) -> Result<Vec<(String, Share)>> {
         let Some(column) = &self.split_by else {
             let (parts, seed) = (self.split.unwrap_or(1), settings.seed.unwrap_or_default());
             return Ok((0..parts)
                 .map(|part| (format!("part {}", part + 1), Share::Random { part, parts, seed }))
                 .collect());
         };
-        let site = whole.site(name, &self.reading.options(), self.rules.rules())?;
-        let (levels, left_over) = site.levels_to_split_by(column, settings.cluster.as_deref())?;
+        let (levels, left_over) = whole.levels_to_split_by(column, settings.cluster.as_deref())?;
         if left_over > 0 {
             remark(
                 "warning",

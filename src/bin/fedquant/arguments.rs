@@ -4,7 +4,7 @@ use crate::failure::{Failure, Result};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use fedquant::front_end::key;
-use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Slopes};
+use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Skip, Slopes};
 use std::collections::BTreeMap;
 
 /// Splits lists of names at their commas. `\,` is a comma inside a name.
@@ -13,6 +13,31 @@ pub fn names(lists: &[String]) -> Vec<String> {
         list.replace(r"\,", "\0").split(',').map(|name| name.trim().replace('\0', ",")).collect::<Vec<_>>()
     };
     lists.iter().flat_map(split).filter(|name| !name.is_empty()).collect()
+}
+
+/// Splits lists of codes. After COLUMN=CODE, the bare codes of that list are for the same column.
+fn codes(lists: &[String]) -> Vec<String> {
+    let mut codes = Vec::new();
+    for list in lists.chunks(1) {
+        let mut column = String::new();
+        for code in names(list) {
+            match code.rfind('=').filter(|at| code[..*at].contains(char::is_alphanumeric)) {
+                Some(at) => {
+                    column = code[..=at].to_owned();
+                    codes.push(code);
+                }
+                None => codes.push(format!("{column}{code}")),
+            }
+        }
+    }
+    codes
+}
+
+fn kinds_of_row() -> impl TypedValueParser<Value = Skip> {
+    one_of([
+        (PossibleValue::new("hidden"), Skip::Hidden),
+        (PossibleValue::new("duplicates"), Skip::Duplicates),
+    ])
 }
 
 /// Reads one of the library's values by its name on the command line.
@@ -194,9 +219,21 @@ pub struct ReadFlags {
     /// The encoding of a file that is not Unicode, such as windows-1251
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
-    /// Further words or numbers that mean a missing cell, such as unknown,-999
-    #[arg(long, value_name = "WORDS", allow_hyphen_values = true)]
+    /// Further words or numbers that mean a missing cell, such as unknown,-999; or in one column, such as pain=8,9
+    #[arg(long, value_name = "[COLUMN=]CODES", allow_hyphen_values = true)]
     missing: Vec<String>,
+    /// Words that are values although they usually mean a missing cell, such as region=NA
+    #[arg(long, value_name = "[COLUMN=]WORDS")]
+    not_missing: Vec<String>,
+    /// Columns in which a detection limit such as <2 is read as the limit itself
+    #[arg(long, value_name = "COLUMNS")]
+    at_limit: Vec<String>,
+    /// Columns of a Stata or SPSS file to read by their numbers, and not as categories of those numbers' labels
+    #[arg(long, value_name = "COLUMNS")]
+    unlabelled: Vec<String>,
+    /// Rows to leave out: those that a workbook hides, or those that repeat an earlier row
+    #[arg(long, value_name = "ROWS", value_delimiter = ',', value_parser = kinds_of_row())]
+    skip: Vec<Skip>,
     /// The sheet to read from a workbook that has several
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -210,7 +247,11 @@ impl ReadFlags {
         let mut options = ReadOptions::default();
         options.decimal = self.decimal;
         options.encoding = self.encoding.clone();
-        options.missing = names(&self.missing);
+        options.missing = codes(&self.missing);
+        options.not_missing = codes(&self.not_missing);
+        options.at_limit = names(&self.at_limit);
+        options.unlabelled = names(&self.unlabelled);
+        options.skip = self.skip.clone();
         options.sheet = self.sheet.clone();
         options.not_personal = names(&self.not_personal);
         options
@@ -222,13 +263,17 @@ impl ReadFlags {
         let texts = [
             ("encoding", self.encoding.as_slice()),
             ("missing", &self.missing),
+            ("not-missing", &self.not_missing),
+            ("at-limit", &self.at_limit),
+            ("unlabelled", &self.unlabelled),
             ("sheet", self.sheet.as_slice()),
             ("not-personal", &self.not_personal),
         ];
         let texts = texts
             .into_iter()
             .flat_map(|(flag, values)| values.iter().map(move |value| format!("--{flag}={value}")));
-        decimal.into_iter().chain(texts).collect()
+        let skip = self.skip.iter().map(|rows| format!("--skip={rows:?}").to_lowercase());
+        decimal.into_iter().chain(texts).chain(skip).collect()
     }
 }
 

@@ -8,8 +8,10 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-/// The file's name without its ending.
+/// The file's name without its ending, or both of them after gzip.
 pub fn site_name(path: &Path) -> String {
+    let is_gzip = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+    let path = path.file_stem().filter(|_| is_gzip).map_or(path, Path::new);
     tidy(&path.file_stem().unwrap_or(path.as_os_str()).to_string_lossy())
 }
 

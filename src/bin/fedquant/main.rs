@@ -49,6 +49,12 @@ enum Command {
 
 /// Exits with 0 on success, 1 for unusable input and 2 for a wrong call.
 fn main() -> ExitCode {
+    let show = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !fedquant::front_end::is_converting() {
+            show(panic);
+        }
+    }));
     let done = match Arguments::parse().command {
         Command::Analyze(command) => command.run(),
         Command::Site(step) => step.run(),

@@ -7,12 +7,12 @@ use crate::files::{self};
 use crate::ledger::LedgerFile;
 use crate::output::remark;
 use clap::{Args, Subcommand};
-use fedquant::{Message, MessageKind, Site};
+use fedquant::{Message, MessageKind, Settings, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct OwnFile {
-    /// The site's CSV or .xlsx file
+    /// The site's file: CSV or other text, a workbook, Stata, SPSS, SAS or Parquet
     file: PathBuf,
     /// The site's name [default: the file's, without its ending]
     #[arg(long)]
@@ -90,6 +90,9 @@ impl OwnFile {
         let (site, _) = self.open(MessageKind::Description, None)?;
         let description = site.describe(&arguments::names(categorical))?;
         site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
+        let warnings =
+            [fedquant::front_end::warnings_in(&description), site.private_warnings(&Settings::default())];
+        warnings.iter().flatten().for_each(|warning| remark("warning", warning));
         self.send(&description, None)
     }
 
