@@ -78,6 +78,31 @@ test("it takes reading options and rules, and its errors have kinds", () => {
   expect(failures[0].message).not.toMatch(/--|unknown/);
 });
 
+test("it reads other formats, learns an encoding from other sites, and keeps a rare code out of the result", () => {
+  user.write("mac.csv", Buffer.from(table(1, 200).replace(",a,", ",\x89ge,"), "latin1"));
+  user.write(
+    "plain.csv",
+    table(2, 200)
+      .replace(",a,", ",âge,")
+      .replace(/\n[^,]*/, "\n-9999"),
+  );
+  cpSync("tests/fixtures/formats/table-haven.dta", join(user.cwd, "table.dta"));
+  user.write(
+    "formats.js",
+    `import { readFileSync } from "node:fs";
+    import { analyze } from "fedquant";
+    const [sites, shown] = [(...names) => names.map((name) => ({ name, data: readFileSync(name) })), []];
+    const text = await analyze({ response: "y", seed: 1, sites: sites("mac.csv", "plain.csv"), onPrivateWarning: (...own) => shown.push(own) });
+    const stata = await analyze({ response: "stay", seed: 1, sites: sites("table.dta") });
+    console.log(JSON.stringify({ text, shown, stata }));`,
+  );
+  const { text, shown, stata } = JSON.parse(user.run("node", "formats.js"));
+  expect(text.fits[0].coefficients.find(({ name }) => name === "âge").selected_by).toHaveLength(2);
+  expect(shown).toEqual([[expect.stringContaining("-9999 in y"), "plain.csv"]]);
+  expect(text.warnings).toEqual([expect.stringContaining("A few cells of y")]);
+  expect(stata.labels).toEqual({ age: "Age in years" });
+});
+
 test("it derives terms, and takes contrasts and simultaneous intervals of a result", () => {
   const study = { response: "y", keep: ["a:b"], sites: [{ name: "north", data: table(1, 400) }] };
   user.write(

@@ -59,6 +59,7 @@ test("the TypeScript types have the fields and variants of the Rust ones", async
     "Record<keyof T.ReadOptions, true>": accepted(() => new wasm.Reading("a", 1, { other: 1 })),
     "Record<keyof T.Rules, true>": accepted(() => site.configure("a", { other: 1 })),
     "Record<T.Decimal, true>": accepted(() => new wasm.Reading("a", 1, { decimal: "other" })),
+    "Record<T.Skip, true>": accepted(() => new wasm.Reading("a", 1, { skip: ["other"] })),
     "Record<T.Loss, true>": accepted(() => new wasm.Coordinator({ loss: "other" })),
     "Record<T.Method, true>": accepted(() => new wasm.Coordinator({ method: "other" })),
     "Record<T.Order, true>": accepted(() => analysis.draw({ order: "other" })),

@@ -25,7 +25,7 @@ export function expectSameNumbers(found, expected) {
   const shape = ({ fits }) => fits.map((fit) => fit.coefficients.map((c) => [c.name, c.selected_by]));
   expect(shape(found)).toEqual(shape(expected));
   const all = ({ fits }) =>
-    fits.flatMap((fit) => fit.coefficients.flatMap((c) => [c.selective, c.splitting, c.naive]));
+    fits.flatMap((fit) => fit.coefficients.flatMap((c) => [c.selective, c.splitting ?? [], c.naive].flat()));
   const wanted = all(expected);
   expect(wanted.length).toBeGreaterThan(0);
   for (const [index, interval] of all(found).entries()) {

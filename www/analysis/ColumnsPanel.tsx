@@ -2,10 +2,11 @@
 
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { ColumnDescription, Kind } from "../../pkg/fedquant.js";
+import type { ColumnDescription, Description, Kind } from "../../pkg/fedquant.js";
 import { Alert, Fold, List, Select, Table, TextField, Warning } from "../parts/controls.tsx";
-import { count } from "../parts/format.ts";
+import { count, withoutFlags } from "../parts/format.ts";
 import { nameKey } from "./local-site.ts";
+import { mendsOf } from "./mends.ts";
 import type { Workspace } from "./workspace.ts";
 
 const MOST_CELLS_SHOWN = 1200;
@@ -28,6 +29,15 @@ const TYPES = [
   [false, "As found"],
   [true, "Category"],
 ] as const;
+
+export function Named({ name, label }: { name: string; label: string | undefined }): JSX.Element {
+  return (
+    <>
+      {name}
+      {label && <small class="label">{label}</small>}
+    </>
+  );
+}
 
 export function Found({ column }: { column: ColumnDescription | undefined }): JSX.Element {
   if (!column) return <span class="bad">absent</span>;
@@ -106,7 +116,11 @@ function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
   const matching = all.filter((name) => nameKey(name).includes(nameKey(search)));
   const shown = matching.slice(0, MOST_CELLS_SHOWN / (descriptions.length + 4));
   const row = (name: string): (string | JSX.Element)[] => [
-    name,
+    <Named
+      key="name"
+      name={name}
+      label={found.map((columns) => columns.get(nameKey(name))?.label).find(Boolean)}
+    />,
     ...choices(workspace, name),
     <Reference key="reference" workspace={workspace} name={name} />,
     ...found.map((columns, site) => <Found key={site} column={columns.get(nameKey(name))} />),
@@ -137,9 +151,31 @@ export function ColumnsPanel({
   if (columns.length === 0) return null;
   const plan = typeof preview === "string" ? null : preview;
   const outline = plan ? `${plan.columns.length} of ${columns.length} on offer` : `${columns.length} found`;
+  const [descriptions, { exclude }] = [workspace.descriptions.value, workspace.form.value];
+  const used = ({ columns }: Description): ColumnDescription[] =>
+    columns.filter(({ name }) => !exclude.includes(name));
+  const refusal = typeof preview === "string" ? preview : "";
+  const problem = descriptions
+    .flatMap(used)
+    .find(({ problem }) => problem && withoutFlags(refusal).endsWith(withoutFlags(problem)))?.problem;
+  const problemMends = mendsOf(problem ?? refusal, workspace);
+  const ownWarnings = descriptions.flatMap((own) =>
+    [own, ...used(own)].flatMap(({ warnings = [] }) => warnings.map((text) => `Site ${own.site}: ${text}`)),
+  );
+  const warning = (text: string): JSX.Element => (
+    <Warning key={text} text={text} mends={mendsOf(text, workspace)} />
+  );
   return (
     <section class="panel stack" aria-label="Columns">
-      <Alert message={typeof preview === "string" && preview !== workspace.error.value ? preview : ""} />
+      <Alert
+        message={refusal !== workspace.error.value || (problem && problemMends.length > 0) ? refusal : ""}
+        mends={problemMends}
+      />
+      {workspace.sites.value.flatMap((site) =>
+        site.privateWarnings.value
+          .filter((text) => !exclude.some((name) => text.includes(` in ${name} `)))
+          .map((text) => warning(`Site ${site.name.value}, for its own eyes: ${text}`)),
+      )}
       <Fold
         open={open}
         title={
@@ -149,11 +185,9 @@ export function ColumnsPanel({
         }
       >
         {!workspace.form.value.response && <p>Check what each site found, then choose a response.</p>}
+        {(plan?.warnings ?? ownWarnings).map(warning)}
         <ColumnsTable workspace={workspace} />
-        {plan?.warnings.map((text) => (
-          <Warning key={text} text={text} />
-        ))}
-        {plan && <List items={plan.notes} />}
+        {plan && <List items={plan.notes} mends={(text) => mendsOf(text, workspace)} />}
       </Fold>
     </section>
   );

@@ -3,6 +3,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Alert } from "../parts/controls.tsx";
+import { mendsOf } from "./mends.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** `children` take the bar's place while nothing is under way. */
@@ -32,7 +33,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
       )}
       {error && (
         <div ref={alert}>
-          <Alert message={error} />
+          <Alert message={error} mends={mendsOf(error, workspace)} />
         </div>
       )}
     </>

@@ -1,9 +1,9 @@
 /** What only a site can set: how its file is read, and its disclosure rules. */
 
 import type { JSX } from "preact";
-import type { ReadOptions, Rules } from "../../pkg/fedquant.js";
-import { SelectField, TextField } from "../parts/controls.tsx";
-import { asList, count, fromList, size } from "../parts/format.ts";
+import type { ReadOptions, Rules, Skip } from "../../pkg/fedquant.js";
+import { Checkbox, SelectField, TextField } from "../parts/controls.tsx";
+import { asCodes, asList, count, fromCodes, fromList, size } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 
 interface Props {
@@ -30,6 +30,16 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
     site.changeOptions(changes);
     onChange();
   };
+  const skipping = (rows: Skip, label: string): JSX.Element => {
+    const others = (options.skip ?? []).filter((other) => other !== rows);
+    return (
+      <Checkbox
+        label={label}
+        value={options.skip?.includes(rows) ?? false}
+        onChange={(isOn) => change({ skip: isOn ? [...others, rows] : others })}
+      />
+    );
+  };
   return (
     <>
       <SelectField
@@ -40,10 +50,28 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
       />
       <TextField
         label="Other words for a missing value"
-        placeholder="such as unknown, -999"
-        value={asList(options.missing)}
-        onChange={(text) => change({ missing: fromList(text) })}
+        placeholder="such as unknown, height=999"
+        value={asCodes(options.missing)}
+        onChange={(text) => change({ missing: fromCodes(text) })}
       />
+      <TextField
+        label="Words that are not missing"
+        placeholder="such as region=NA"
+        value={asCodes(options.not_missing)}
+        onChange={(text) => change({ not_missing: fromCodes(text) })}
+      />
+      <TextField
+        label="Columns in which <2 is read as 2"
+        value={asList(options.at_limit)}
+        onChange={(text) => change({ at_limit: fromList(text) })}
+      />
+      <TextField
+        label="Labelled columns to read as numbers"
+        value={asList(options.unlabelled)}
+        onChange={(text) => change({ unlabelled: fromList(text) })}
+      />
+      {skipping("hidden", "Skip a workbook's hidden rows")}
+      {skipping("duplicates", "Skip rows that repeat an earlier one")}
       <TextField
         label="Columns that are not people"
         hint="They may be categories although they look like people's names or numbers."

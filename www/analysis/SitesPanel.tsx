@@ -83,7 +83,11 @@ export function SitesPanel({ workspace, title }: { workspace: Workspace; title: 
       )}
       <FilePicker accept={DATA_FILES} multiple onFiles={addFiles}>
         <strong>Add files, one for each site</strong>
-        {sites.length === 0 && <small>Drop or choose CSV or Excel files. They stay on this computer.</small>}
+        {sites.length === 0 && (
+          <small>
+            Drop or choose CSV, Excel, Stata, SPSS, SAS or Parquet files. They stay on this computer.
+          </small>
+        )}
       </FilePicker>
       <button type="button" class="link" onClick={() => workspace.addSite(`site ${sites.length + 1}`)}>
         Add an empty site

@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 import type { Description, ReadOptions, Rules } from "../../pkg/fedquant.js";
 import { Failure, messageOf } from "../workers/bridge.ts";
-import { Cancelled, compileConverter, Machine } from "../workers/machine.ts";
+import { Cancelled, Machine, withConverter } from "../workers/machine.ts";
 
 export interface Described {
   text: string;
@@ -19,7 +19,7 @@ export function nameKey(name: string): string {
 }
 
 export function nameOfFile(file: File): string {
-  return tidy(file.name.replace(/\.[^.]*$/, "")) || "site";
+  return tidy(file.name.replace(/(\.[^.]*)?\.gz$|\.[^.]*$/i, "")) || "site";
 }
 
 /** The same as the command line's defaults. */
@@ -34,6 +34,8 @@ export class LocalSite {
   readonly options = signal<ReadOptions>({});
   readonly rules = signal(USUAL_RULES);
   readonly described = signal<Described | null>(null);
+  /** Warnings that quote a value which too few rows have for a message to carry it. */
+  readonly privateWarnings = signal<string[]>([]);
   /** The share of the file read so far, while it is being read. */
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
@@ -52,6 +54,7 @@ export class LocalSite {
     this.file.value = file;
     this.options.value = options;
     this.described.value = null;
+    this.privateWarnings.value = [];
     this.error.value = "";
     this.activity.value = "";
   }
@@ -60,6 +63,13 @@ export class LocalSite {
     const options = { ...this.options.value, ...changes };
     if (this.file.value) this.load(this.file.value, options);
     else this.options.value = options;
+  }
+
+  /** All that was said of its file, in which advice may name a setting. */
+  remarks(): string[] {
+    const { notes = [], warnings = [], columns = [] } = this.described.value?.description ?? {};
+    const ofColumns = columns.flatMap((column) => [...(column.warnings ?? []), column.problem ?? ""]);
+    return [...notes, ...warnings, ...ofColumns, ...this.privateWarnings.value];
   }
 
   stop(): void {
@@ -91,7 +101,9 @@ export class LocalSite {
     this.error.value = "";
     const read = async (...source: [string, File, ReadOptions]): Promise<void> => {
       if (await machine.call("read", ...source)) return;
-      await machine.call("convertAndRead", await compileConverter(), ...source);
+      await withConverter(source[0], machine.onNotice, (port) =>
+        machine.call("convertAndRead", port, ...source),
+      );
     };
     this.#read = read(this.name.value, file, this.options.value).finally(() => {
       if (this.#machine === machine) this.reading.value = null;
@@ -106,6 +118,7 @@ export class LocalSite {
       const machine = await this.ready();
       const text = await machine.call("describe", categorical, cluster || undefined);
       const { description } = await machine.call("inspect", text);
+      this.privateWarnings.value = await machine.call("privateWarnings", cluster);
       this.described.value = description && { text, description };
       this.error.value = "";
     } catch (error) {

@@ -1,6 +1,7 @@
 /** The sites in this tab, the settings, and the steps of the protocol. */
 
 import { computed, effect, signal } from "@preact/signals";
+import { namesElsewhere } from "../../pkg/conversion.js";
 import type {
   Description,
   PlanOutline,
@@ -75,6 +76,19 @@ export class Workspace {
         if (ticket === latest) this.preview.value = preview;
       });
     });
+    this.descriptions.subscribe(() => this.#matchEncodings());
+  }
+
+  /** Reads a file again if its encoding was guessed, and the other sites' names may tell a better one. */
+  #matchEncodings(): void {
+    for (const site of this.busy.peek() ? [] : this.sites.peek()) {
+      const own = site.described.peek()?.description;
+      const tried = site.options.peek().names_elsewhere ?? [];
+      const names = own ? namesElsewhere(own, this.descriptions.peek()) : [];
+      if (names.every((name) => tried.includes(name))) continue;
+      site.changeOptions({ names_elsewhere: names });
+      this.describe(site);
+    }
   }
 
   async #previewPlan(): Promise<PlanOutline | string | null> {
@@ -195,7 +209,7 @@ export class Workspace {
     const before = site.file.value;
     const isUnnamed = before ? site.name.value === nameOfFile(before) : /^site \d+$/.test(site.name.value);
     if (isUnnamed) site.name.value = this.#freeName(nameOfFile(file), site);
-    const { share: _, ...options } = site.options.value;
+    const { share: _, rows_above_footer: _rows, ...options } = site.options.value;
     site.load(file, options);
     this.describe(site);
   }
@@ -223,10 +237,10 @@ export class Workspace {
           { by: "random", part, parts: by, seed },
         ]);
       }
-      const file = site.file.value;
+      const [file, rows_above_footer] = [site.file.value, await (await site.ready()).call("rowsAboveFooter")];
       this.remove(site);
       for (const [name, share] of shares)
-        if (file) this.addFile(file, name, { ...site.options.value, share });
+        if (file) this.addFile(file, name, { ...site.options.value, share, rows_above_footer });
       if (leftOver > 0)
         throw new Failure(`No site gets the ${leftOver} rows in which ${by} is missing or too rare.`);
     });

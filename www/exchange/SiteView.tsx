@@ -3,7 +3,8 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Description } from "../../pkg/fedquant.js";
-import { Found } from "../analysis/ColumnsPanel.tsx";
+import { Found, Named } from "../analysis/ColumnsPanel.tsx";
+import { type Mend, readingMends } from "../analysis/mends.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "../analysis/SiteOptions.tsx";
 import {
   Alert,
@@ -122,22 +123,28 @@ function OwnColumns({ participant, description }: Props & { description: Descrip
     />
   );
   const rows = description.columns.map((column) => [
-    column.name,
+    <Named key="name" name={column.name} label={column.label} />,
     <Found key={column.name} column={column} />,
     asCategory(column.name),
   ]);
+  const mends = (text: string): Mend[] => readingMends(text, [participant.site], () => participant.refresh());
+  const warnings = [
+    ...description.columns.flatMap(({ name, problem }) => (problem ? [`Column ${name}: ${problem}`] : [])),
+    ...[description, ...description.columns].flatMap(({ warnings = [] }) => warnings),
+    ...participant.site.privateWarnings.value.map((text) => `For your own eyes: ${text}`),
+  ];
   return (
     <section class="panel stack" aria-label="Your columns">
-      {description.columns.map(
-        ({ name, problem }) => problem && <Warning key={name} text={`Column ${name}: ${problem}`} />,
-      )}
+      {warnings.map((text) => (
+        <Warning key={text} text={text} mends={mends(text)} />
+      ))}
       <Fold title={<h2>How your file was read</h2>}>
         <Table
           label="Your columns and their types"
           headings={["Column", "Found", "As a category"]}
           rows={rows}
         />
-        <List items={description.notes} />
+        <List items={description.notes} mends={mends} />
       </Fold>
     </section>
   );
@@ -200,7 +207,7 @@ export function SiteView({ participant }: Props): JSX.Element {
             {site.file.value ? (
               <SiteStatus site={site} />
             ) : (
-              <small>CSV or Excel. It stays on this computer.</small>
+              <small>CSV, Excel, Stata, SPSS, SAS or Parquet. It stays on this computer.</small>
             )}
           </FilePicker>
           <Alert message={site.error.value} />

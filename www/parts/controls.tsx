@@ -129,7 +129,8 @@ export function Segments<T>({
   );
 }
 
-export const DATA_FILES = ".csv,.tsv,.txt,.xlsx";
+export const DATA_FILES =
+  ".csv,.tsv,.txt,.dat,.gz,.xlsx,.xlsm,.xls,.ods,.dta,.sav,.zsav,.sas7bdat,.xpt,.parquet";
 
 interface PickerProps {
   accept: string;
@@ -174,24 +175,54 @@ export function FilePicker({ accept, multiple, look = "drop", children, onFiles 
   );
 }
 
-export function Alert({ message }: { message: string }): JSX.Element | null {
+interface Action {
+  label: string;
+  apply(): void;
+}
+
+function Actions({ mends = [] }: { mends?: Action[] | undefined }): JSX.Element {
+  return (
+    <>
+      {mends.map(({ label, apply }) => (
+        <button key={label} type="button" class="mend" onClick={apply}>
+          {label}
+        </button>
+      ))}
+    </>
+  );
+}
+
+export function Alert({ message, mends }: { message: string; mends?: Action[] }): JSX.Element | null {
   return message ? (
     <p class="callout error" role="alert">
       {asSentence(message)}
+      <Actions mends={mends} />
     </p>
   ) : null;
 }
 
-export function Warning({ text }: { text: string }): JSX.Element {
-  return <p class="callout warning">{asSentence(text)}</p>;
+export function Warning({ text, mends }: { text: string; mends?: Action[] }): JSX.Element {
+  return (
+    <p class="callout warning">
+      {asSentence(text)}
+      <Actions mends={mends} />
+    </p>
+  );
 }
 
 /** `verbatim` keeps the flags that a text may name, for words that must be seen as they are sent. */
-export function List({ items, verbatim }: { items: string[]; verbatim?: boolean }): JSX.Element {
+export function List(props: {
+  items: string[];
+  verbatim?: boolean;
+  mends?(item: string): Action[];
+}): JSX.Element {
   return (
     <ul class="notes">
-      {items.map((item) => (
-        <li key={item}>{verbatim ? item : withoutFlags(item)}</li>
+      {props.items.map((item) => (
+        <li key={item}>
+          {props.verbatim ? item : withoutFlags(item)}
+          <Actions mends={props.mends?.(item)} />
+        </li>
       ))}
     </ul>
   );

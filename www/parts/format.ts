@@ -21,9 +21,12 @@ export function asSentence(message: string): string {
   return withoutFlags(sentence).replace(/(?<![.!?])$/, ".");
 }
 
-/** The method's advice names command-line flags, for which the page has controls. */
+/** The method's advice names command-line flags, perhaps with a value as a shell would take it. */
+export const FLAG = / \(--([a-z-]+)(?: ((?:'[^']*'|"[^"]*"|[^)'"])*))?\)/g;
+
+/** The page has controls in their place. */
 export function withoutFlags(text: string): string {
-  return text.replace(/ \(--[a-z-]+( [^)]*)?\)/g, "");
+  return text.replace(FLAG, "");
 }
 
 /** Names parted by commas, as on the command line. A backslash marks a comma inside a name. */
@@ -36,4 +39,22 @@ export function fromList(text: string): string[] {
 
 export function asList(names: string[] | undefined, separator = ", "): string {
   return (names ?? []).map((name) => name.replaceAll(",", "\\,")).join(separator);
+}
+
+/** A list of codes. After "column=code", the bare codes are for the same column, as on the command line. */
+export function fromCodes(text: string): string[] {
+  let column = "";
+  return fromList(text).map((code) => {
+    const own = /^.*[\p{L}\p{N}].*=/u.exec(code)?.[0];
+    column = own ?? column;
+    return own ? code : column + code;
+  });
+}
+
+/** The codes for all columns come first, so that they are read back as such. */
+export function asCodes(codes: string[] = [], separator = ", "): string {
+  return asList(
+    codes.toSorted((a, b) => Number(a.includes("=")) - Number(b.includes("="))),
+    separator,
+  );
 }

@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Drawing, Report, View } from "../../pkg/fedquant.js";
 import { unitsIn } from "../analysis/form.ts";
+import { type Mend, mendsOf } from "../analysis/mends.ts";
 import { LevelField, SimultaneousBox } from "../analysis/QuestionPanel.tsx";
 import type { Workspace } from "../analysis/workspace.ts";
 import {
@@ -63,6 +64,19 @@ function Downloads({ workspace, view }: { workspace: Workspace; view: View }): J
   );
 }
 
+/** A result can be mended only if its study ran in this tab. It then runs again. */
+function mendsAndRuns(text: string, workspace: Workspace): Mend[] {
+  const mends =
+    workspace.result.inputs.sites.length > 0 && !workspace.busy.value ? mendsOf(text, workspace) : [];
+  return mends.map(({ label, apply }) => ({
+    label: `${label}, and run again`,
+    apply: () => {
+      apply();
+      workspace.run();
+    },
+  }));
+}
+
 /** The same warning at several levels is shown once, with the levels before it. */
 function warningsOf(report: Report, drawing: Drawing | undefined): string[] {
   const titles = new Map<string, string[]>();
@@ -83,7 +97,7 @@ function SmallPrint({ workspace, report, drawing }: Props & { drawing: Drawing }
     <section class="panel stack" aria-label="Rows and methods">
       <h2>What went in</h2>
       <Table label="Rows at each site" headings={headings} rows={rows} />
-      <List items={notes} />
+      <List items={notes} mends={(text) => mendsAndRuns(text, workspace)} />
       <Fold title="Methods and assumptions">
         <p>{drawing.methods}</p>
         <List items={drawing.assumptions} />
@@ -147,7 +161,7 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
           <Downloads workspace={workspace} view={view} />
         </header>
         {warningsOf(report, drawing).map((text) => (
-          <Warning key={text} text={text} />
+          <Warning key={text} text={text} mends={mendsAndRuns(text, workspace)} />
         ))}
         {tried > 1 && (
           <p class="callout">

@@ -4,19 +4,34 @@ import { computed, signal } from "@preact/signals";
 import type { Inputs, Presentation, Report } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
 import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
-import { asList } from "../parts/format.ts";
+import { asCodes, asList } from "../parts/format.ts";
 import type { OnDemand } from "../workers/machine.ts";
 
 /** The command line's arguments for these sites' files and how they were read. */
 function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs {
   const flags = sites.flatMap((site) => {
-    const { decimal, encoding, sheet, missing, not_personal, share } = site.options.value;
+    const {
+      decimal,
+      encoding,
+      sheet,
+      missing,
+      not_missing,
+      at_limit,
+      unlabelled,
+      skip,
+      not_personal,
+      share,
+    } = site.options.value;
     const { min_rows, rows_per_parameter } = site.rules.value;
     const given = {
       decimal,
       encoding,
       sheet,
-      missing: asList(missing, ","),
+      missing: asCodes(missing, ","),
+      "not-missing": asCodes(not_missing, ","),
+      "at-limit": asList(at_limit, ","),
+      unlabelled: asList(unlabelled, ","),
+      skip: asList(skip, ","),
       "not-personal": asList(not_personal, ","),
       split: share?.by === "random" && share.parts,
       "split-by": share?.by === "column" && share.column,

@@ -37,6 +37,14 @@ export function siteOf(error: unknown): string | null {
   return error instanceof Error && "site" in error && typeof error.site === "string" ? error.site : null;
 }
 
+/** The advice about one column that the page can offer to follow, marked as a warning's is. */
+function adviceOf(error: unknown): string {
+  const { controls = [], column } = error as { controls?: string[]; column?: string };
+  const quoted = column?.replaceAll(",", "\\,").replaceAll("'", `'"'"'`);
+  const offered = ["unlabelled", "exclude"].filter((control) => quoted && controls.includes(control));
+  return offered.map((control) => ` (--${control} '${quoted}')`).join("");
+}
+
 export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCrash?: () => void): void {
   channel.onmessage = async ({ data }: MessageEvent<Call>) => {
     let reply: Reply<never>;
@@ -45,7 +53,7 @@ export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCr
     } catch (error) {
       const crashed = error instanceof WebAssembly.RuntimeError;
       if (crashed && onCrash) return onCrash();
-      reply = { id: data.id, failure: messageOf(error), site: siteOf(error), crashed };
+      reply = { id: data.id, failure: messageOf(error) + adviceOf(error), site: siteOf(error), crashed };
     }
     channel.postMessage(reply, { transfer: [] });
   };

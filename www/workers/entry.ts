@@ -3,6 +3,7 @@
 import init, * as wasm from "../../pkg/fedquant.js";
 import { serve } from "./bridge.ts";
 import { centralApi } from "./central.ts";
+import { converterApi } from "./converter.ts";
 import { drawingApi } from "./drawing.ts";
 import { siteApi } from "./site.ts";
 
@@ -37,6 +38,7 @@ const api = {
   newLedger,
   summariesInLedger,
   ...siteApi,
+  ...converterApi,
   ...centralApi,
   ...drawingApi,
   ...{ simulate, coverage, walkthrough, scenarioCells, scenarioFigure },

@@ -1,6 +1,6 @@
 /** Streams a file into a site, so that the browser fetches the next piece while this one is parsed. */
 
-import type { Conversion, ReadOptions, Site } from "../../pkg/fedquant.js";
+import type { ReadOptions, Site } from "../../pkg/fedquant.js";
 import { readSite } from "../../pkg/reading.js";
 import { Failure } from "./bridge.ts";
 
@@ -64,7 +64,7 @@ export function readFile(
   file: Blob,
   options: ReadOptions,
   progress: (share: number) => void,
-  conversion?: Conversion,
+  conversion?: string,
 ): Promise<Site> {
   let [read, reported] = [0, 0];
   return readSite(

@@ -22,9 +22,38 @@ function compile(url: string): Promise<WebAssembly.Module> {
   return module;
 }
 
-/** The module for workbooks and old encodings. It is fetched only when a file needs it. */
-export function compileConverter(): Promise<WebAssembly.Module> {
-  return compile(converterUrl);
+/** So many files are converted at a time, and the others wait their turn. */
+const turns = [Promise.resolve(), Promise.resolve()];
+
+/** Runs `work` with a port to a worker that converts a file. Its module is fetched only now. */
+export function withConverter(
+  name: string,
+  onNotice: (notice: Notice) => void,
+  work: (port: MessagePort) => Promise<void>,
+): Promise<void> {
+  const run = async (): Promise<void> => {
+    const module = await compile(converterUrl).catch(() => {
+      throw new Failure(
+        `site ${name}: the reader for its format did not load; check the connection, and try again`,
+        name,
+      );
+    });
+    const worker = new InlineWorker({ name: `converter for ${name}` });
+    const remote = new Remote<WorkerApi, Notice>(worker);
+    remote.onNotice = onNotice;
+    const failed = new Promise<never>((_, reject) => {
+      worker.onerror = remote.onCrash = () =>
+        reject(new Failure(`site ${name}: the reader for its format failed; try again`, name));
+    });
+    const { port1, port2 } = new MessageChannel();
+    await Promise.race([
+      failed,
+      remote.call("startConverter", module, port1).then(() => work(port2)),
+    ]).finally(() => worker.terminate());
+  };
+  const done = (turns.shift() ?? Promise.resolve()).then(run);
+  turns.push(done.catch(() => {}));
+  return done;
 }
 
 export class Machine {

@@ -1,9 +1,9 @@
 /** A site's worker. It reads its own file, and no row leaves it. */
 
 import { needsConversion } from "../../pkg/conversion.js";
-import startConverter, { convert } from "../../pkg/converter.js";
 import type { ReadOptions, Rules, Site } from "../../pkg/fedquant.js";
-import { serve } from "./bridge.ts";
+import { Remote, serve } from "./bridge.ts";
+import type { ConversionApi } from "./converter.ts";
 import { pour, readFile } from "./file.ts";
 import { notify } from "./notices.ts";
 
@@ -37,32 +37,22 @@ export const siteApi = {
     return site !== undefined;
   },
   async convertAndRead(
-    converter: WebAssembly.Module,
+    converter: MessagePort,
     name: string,
     file: Blob,
     options: ReadOptions,
   ): Promise<void> {
-    await startConverter({ module_or_path: converter });
-    const pieces: Blob[] = [];
-    let note: string | undefined;
-    try {
-      note = convert(
-        name,
-        file,
-        options.encoding,
-        options.sheet,
-        (piece) => pieces.push(new Blob([piece])),
-        progress,
-      );
-    } finally {
+    const [text, conversion] = await new Remote<ConversionApi>(converter)
+      .call("convert", name, file, options)
       // The converter reads slices, and those stop at the file's old end if it has grown.
-      await pour(name, file, () => {});
-    }
-    site = await readFile(name, new Blob(pieces), options, progress, { note });
+      .finally(() => pour(name, file, () => {}));
+    site = await readFile(name, text, options, progress, conversion);
   },
   /** The answer, and the ledger as it must be saved before that is sent. */
   answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
+  privateWarnings: (cluster: string): string[] => loaded().privateWarnings(cluster ? { cluster } : {}),
+  rowsAboveFooter: (): number | undefined => loaded().rowsAboveFooter(),
   forgetStudy: (): void => loaded().forgetStudy(),
   levelsToSplitBy: (column: string, cluster?: string): [string[], number] =>
     loaded().levelsToSplitBy(column, cluster),

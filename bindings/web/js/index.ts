@@ -1,10 +1,19 @@
 /** fedquant for another page or a Node script: the whole protocol in the calling thread. */
 
-import { needsConversion } from "./conversion.js";
+import { namesElsewhere, needsConversion, unlessTrapped } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
 import init, { Analysis, Coordinator, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
-import type { Contrast, Outcome, Presentation, ReadOptions, Report, Rules, Settings } from "./types.js";
+import type {
+  Contrast,
+  Description,
+  Outcome,
+  Presentation,
+  ReadOptions,
+  Report,
+  Rules,
+  Settings,
+} from "./types.js";
 
 export type {
   Agreement,
@@ -22,15 +31,16 @@ export type {
   Rules,
   Settings,
   SiteReport,
+  Skip,
 } from "./types.js";
 
 export interface Dataset {
   /** Stands for the site in results and errors. */
   name: string;
-  /** A CSV file as text or bytes, or an .xlsx workbook as bytes. */
+  /** A CSV file as text, or a file of any format that is read as bytes. */
   data: string | Uint8Array;
   /** What the file cannot say about itself. */
-  options?: Omit<ReadOptions, "share">;
+  options?: Omit<ReadOptions, "share" | "rows_above_footer" | "names_elsewhere">;
   /** The site's disclosure rules. */
   rules?: Rules;
 }
@@ -40,6 +50,8 @@ export interface Study extends Settings {
   sites: Dataset[];
   /** Rows that take no part in selection. Without them, each site sets some of its own aside. */
   central?: Dataset;
+  /** Gets each warning that quotes a value which too few rows have for the result to carry it. */
+  onPrivateWarning?: (warning: string, site: string) => void;
 }
 
 function decoded(module: { default: string }): { module_or_path: Uint8Array } {
@@ -62,7 +74,7 @@ function load(): Promise<unknown> {
   return loading;
 }
 
-async function read({ name, data, options = {} }: Dataset): Promise<Site> {
+async function read({ name, data, options = {} }: Dataset, names_elsewhere: string[] = []): Promise<Site> {
   const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
   // Text is already decoded, whatever its file was in.
   const known = given(typeof data === "string" ? { ...options, encoding: undefined } : options);
@@ -74,32 +86,60 @@ async function read({ name, data, options = {} }: Dataset): Promise<Site> {
   loadingConverter ??= import("./converter_base64.js").then(decoded).then(startConverter);
   await loadingConverter;
   const pieces: Uint8Array<ArrayBuffer>[] = [];
-  const note = convert(
-    name,
-    bytes,
-    known.encoding,
-    known.sheet,
-    (piece) => pieces.push(piece),
-    () => {},
-  );
+  let conversion: string;
+  try {
+    conversion = convert(
+      name,
+      bytes,
+      JSON.stringify({ ...known, names_elsewhere }),
+      (piece) => pieces.push(piece),
+      () => {},
+    );
+  } catch (error) {
+    throw unlessTrapped(error, name);
+  }
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
-  return readSite(name, size, known, (take) => pieces.forEach(take), { note });
+  return readSite(name, size, known, (take) => pieces.forEach(take), conversion);
+}
+
+/** Adds each site to `machines` as soon as it is read, so that the caller can free them whatever happens. */
+async function readAll(datasets: Dataset[], machines: Map<Dataset, Site>): Promise<void> {
+  for (const dataset of datasets) machines.set(dataset, await read(dataset));
+  if (!loadingConverter) return;
+  const described = [...machines].map(([dataset, site]) => ({
+    dataset,
+    site,
+    own: JSON.parse(site.describe([])) as Description,
+  }));
+  for (const { dataset, site, own } of described) {
+    const names = namesElsewhere(
+      own,
+      described.map(({ own }) => own),
+    );
+    if (names.length === 0) continue;
+    machines.set(dataset, await read(dataset, names));
+    site.free();
+  }
 }
 
 /** Runs a whole study. Unusable input rejects with a `FedquantError`, which names the site and the cause. */
-export async function analyze({ sites, central, ...settings }: Study): Promise<Report> {
+export async function analyze({ sites, central, onPrivateWarning, ...settings }: Study): Promise<Report> {
   await load();
   const coordinator = new Coordinator(given({ ...settings, rounds: settings.rounds ?? 4 }), central?.name);
-  const machines: [string, Site][] = [];
+  const machines = new Map<Dataset, Site>();
   try {
-    for (const dataset of central ? [central, ...sites] : sites) {
-      const site = await read(dataset);
-      machines.push([dataset.name, site]);
-      site.configure(dataset.name, given(dataset.rules ?? {}));
+    await readAll(
+      (central ? [central, ...sites] : sites).map((dataset) => ({ ...dataset })),
+      machines,
+    );
+    for (const [{ name, rules }, site] of machines) {
+      site.configure(name, given(rules ?? {}));
+      if (onPrivateWarning)
+        for (const warning of site.privateWarnings(given(settings))) onPrivateWarning(warning, name);
     }
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {
-      for (const [, site] of machines.filter(([name]) => coordinator.awaits(name))) {
+      for (const [, site] of [...machines].filter(([{ name }]) => coordinator.awaits(name))) {
         coordinator.receive(
           sent ? site.answer(sent.text) : site.describe(settings.categorical ?? [], settings.cluster),
         );
@@ -108,7 +148,7 @@ export async function analyze({ sites, central, ...settings }: Study): Promise<R
     }
     return JSON.parse(sent.text);
   } finally {
-    for (const handle of [coordinator, ...machines.map(([, site]) => site)]) handle.free();
+    for (const handle of [coordinator, ...machines.values()]) handle.free();
   }
 }
 

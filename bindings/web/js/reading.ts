@@ -1,12 +1,12 @@
-import { type Conversion, Reading, type ReadOptions, type Site } from "./fedquant.js";
+import { Reading, type ReadOptions, type Site } from "./fedquant.js";
 
-/** Reads a file that `pour` hands over a piece at a time. */
+/** Reads a file that `pour` hands over a piece at a time. `conversion` is the converter's account of it. */
 export async function readSite(
   name: string,
   size: number,
   options: ReadOptions,
   pour: (take: (piece: Uint8Array) => void) => void | Promise<void>,
-  conversion?: Conversion,
+  conversion?: string,
 ): Promise<Site> {
   const reading = new Reading(name, size, options, conversion);
   try {

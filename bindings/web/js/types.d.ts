@@ -70,20 +70,29 @@ export interface ReadOptions {
   decimal?: Decimal | undefined;
   /** For a file that is not Unicode: a label such as `windows-1251`. */
   encoding?: string | undefined;
-  /** Further words or numbers that stand for a missing cell, as text. */
+  /** Further words or numbers that stand for a missing cell, as text. `height=999` holds in that column alone. */
   missing?: string[];
+  /** Words that are values although they usually stand for a missing cell, such as `NA` or `region=NA`. */
+  not_missing?: string[];
+  /** Columns in which a detection limit such as `<2` is read as the limit itself. */
+  at_limit?: string[];
+  /** Columns of a Stata or SPSS file that are read by their numbers, and not by those numbers' labels. */
+  unlabelled?: string[];
+  /** The kinds of row to leave out. */
+  skip?: Skip[];
   /** For a workbook that has tables on several sheets. */
   sheet?: string | undefined;
   share?: Share | undefined;
+  rows_above_footer?: number | undefined;
+  names_elsewhere?: string[];
   /** Columns to keep out, as if the file did not have them. */
   exclude?: string[];
   /** Columns that may be categories although their values look like people's names or numbers. */
   not_personal?: string[];
 }
 
-export interface Conversion {
-  note?: string;
-}
+/** Rows that a workbook hides or filters out, and rows that repeat an earlier one in every column. */
+export type Skip = "hidden" | "duplicates";
 
 export interface Rules {
   /** No level, column or combination of columns is reported on if it rests on fewer rows. */
@@ -125,6 +134,8 @@ export interface Report {
   /** How the response was worked out, unless it is a column as it is. */
   response?: Term;
   sites: SiteReport[];
+  /** What the sites' files say that the response and the models' columns hold, by column. */
+  labels?: Record<string, string>;
   /** Reasons to doubt all the fits. */
   warnings: string[];
   notes: string[];
@@ -280,6 +291,8 @@ export interface ColumnDescription {
   patchy?: boolean;
   repeats?: boolean;
   problem?: string;
+  label?: string;
+  warnings?: string[];
 }
 
 export interface Description {
@@ -288,6 +301,7 @@ export interface Description {
   fingerprint: string;
   columns: ColumnDescription[];
   notes: string[];
+  warnings?: string[];
 }
 
 export interface PlanOutline {

@@ -2,7 +2,7 @@
 
 use crate::site::SiteHandle;
 use crate::{Result, from_js};
-use fedquant::front_end::{SiteReader, at_site};
+use fedquant::front_end::{SiteReader, at_site, settings_error};
 use js_sys::Uint8Array;
 use wasm_bindgen::prelude::*;
 
@@ -16,10 +16,16 @@ impl Reading {
         name: String,
         size: f64,
         #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
-        #[wasm_bindgen(unchecked_param_type = "Conversion | undefined")] conversion: JsValue,
+        conversion: Option<String>,
     ) -> Result<Self> {
         let options = from_js(options).map_err(|error| at_site(error, &name))?;
-        Ok(Self(SiteReader::new(name, size as u64, options, from_js(conversion)?)?))
+        let conversion = conversion.map(|text| serde_json::from_str(&text).and_then(serde_json::from_value));
+        Ok(Self(SiteReader::new(
+            name,
+            size as u64,
+            options,
+            conversion.transpose().map_err(settings_error)?,
+        )?))
     }
 
     /// Takes the file's next bytes, straight into the scanner's buffer.

@@ -22,6 +22,19 @@ impl SiteHandle {
         Ok(self.0.respond(&Request::Describe { categorical, cluster })?.to_json())
     }
 
+    #[wasm_bindgen(js_name = privateWarnings)]
+    pub fn private_warnings(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
+    ) -> Result<Vec<String>> {
+        Ok(self.0.private_warnings(&from_js(settings)?))
+    }
+
+    #[wasm_bindgen(js_name = rowsAboveFooter)]
+    pub fn rows_above_footer(&self) -> Option<usize> {
+        self.0.rows_above_footer()
+    }
+
     #[wasm_bindgen(js_name = setCluster)]
     pub fn set_cluster(&mut self, column: Option<String>) {
         self.0.set_cluster(column.as_deref());

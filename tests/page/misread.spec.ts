@@ -1,0 +1,172 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { expect, type Page, test } from "@playwright/test";
+import {
+  addFiles,
+  asFile,
+  eavesdrop,
+  expectSameNumbers,
+  fedquant,
+  forest,
+  press,
+  runOn,
+  saved,
+  table,
+} from "./support.ts";
+
+const FORMATS = "tests/fixtures/formats";
+const fixture = (name) => readFileSync(`${FORMATS}/${name}`);
+const result = async (page: Page) => JSON.parse(await saved(page, "Download JSON"));
+
+/** A site's table with a further column. */
+function withColumn(site, name, cell) {
+  const [header, ...rows] = table(site, 300).trim().split("\n");
+  const lines = rows.map((line, row) => `${line},${cell(row, Number(line.split(",")[0]))}`);
+  return `${header},${name}\n${lines.join("\n")}\n`;
+}
+
+test("every format is read in the offline file as by the command, and its labels are shown", async ({
+  page,
+  context,
+}) => {
+  const files = readdirSync(FORMATS).flatMap((name, index) =>
+    name.startsWith("table-") ? [asFile(`${index} ${name}`, fixture(name))] : [],
+  );
+  await context.setOffline(true);
+  await page.goto(`${pathToFileURL("dist/fedquant.html")}`);
+  await addFiles(page, files);
+  await expect(page.getByText("60 rows × 8 columns")).toHaveCount(files.length);
+  await expect(page.getByRole("rowheader", { name: "age Age in years" })).toBeVisible();
+  for (const { name } of files.filter(({ name }) => !name.endsWith(".zsav")))
+    await press(page, `Remove ${name.replace(/\..*/, "")}`);
+  await runOn(page, "stay");
+  const found = await result(page);
+  expect(found.labels).toEqual({ age: "Age in years" });
+  const native = JSON.parse(
+    fedquant(
+      "analyze",
+      "--response",
+      "stay",
+      "--seed",
+      `${found.seed}`,
+      "--format",
+      "json",
+      `${FORMATS}/table.csv`,
+    ),
+  );
+  for (const fit of native.fits)
+    for (const own of fit.coefficients) own.selected_by = own.selected_by.map(() => found.sites[0].name);
+  expectSameNumbers(found, native);
+});
+
+test("a damaged file is named, and the next is still read", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, [
+    asFile("cut.parquet", fixture("table-pyarrow-zstd.parquet").subarray(0, 900)),
+    asFile("whole.ods", fixture("sheet.ods")),
+  ]);
+  await expect(page.getByRole("alert")).toContainText("Site cut: the file is damaged or cut short");
+  await expect(page.getByText("24 rows × 4 columns")).toBeVisible();
+});
+
+test("64 sites and a central machine can all have workbooks", async ({ page }) => {
+  test.slow();
+  await page.goto(".");
+  await addFiles(
+    page,
+    Array.from({ length: 65 }, (_, site) => asFile(`s${site}.xlsx`, fixture("sheet.xlsx"))),
+  );
+  await expect(page.getByText("24 rows × 4 columns")).toHaveCount(65, { timeout: 120_000 });
+  await page.getByLabel("The central machine's rows").selectOption("s0");
+  await page.getByLabel("Use of twice").selectOption("Always in the model");
+  await runOn(page, "wait");
+  expect((await result(page)).sites).toHaveLength(65);
+  await press(page, "Remove s1");
+});
+
+test("one click mends each fault, before a run or after it", async ({ page }) => {
+  const north = (name, cell) => [
+    withColumn(1, name, cell),
+    withColumn(2, name, (row, y) => cell(row + 1000, y)),
+  ];
+  const pooled = table(1, 300) + table(2, 300).replace(/.*\n/, "");
+  const cases = [
+    [
+      north("pain (it's 1-5)", (row) => (row < 9 ? 9 : 1 + (row % 5))),
+      "Read 9 in pain (it's 1-5) as missing",
+      591,
+    ],
+    [
+      north("region", (row) => ["NA", "EU", "AS", "EU", "AS", "EU"][row % 6]),
+      "Keep NA in region as a level",
+      600,
+    ],
+    [[table(1, 300) + table(1, 300).replace(/.*\n/, ""), table(2, 300)], "Skip the duplicate rows", 600],
+    [north("long", (_, y) => Number(y > 0)), "Leave out long", 600],
+    [[table(1, 300), table(2, 300), pooled], "Remove s2", 600],
+  ];
+  for (const [texts, mend, rows] of cases as [string[], string, number][]) {
+    await page.goto(".");
+    await addFiles(
+      page,
+      texts.map((text, site) => asFile(`s${site}.csv`, text)),
+    );
+    if (texts.length > 2) await page.getByLabel("The central machine's rows").selectOption("s2");
+    await runOn(page, "y");
+    await press(page, `${mend}, and run again`);
+    await expect(page.getByText(`${rows} rows at 2 sites`)).toBeVisible();
+    await expect(page.locator(".warning")).toHaveCount(0);
+  }
+
+  await page.goto(".");
+  await addFiles(
+    page,
+    north("crp", (row) => (row < 9 ? "<2" : 2 + (row % 40))).map((text, site) =>
+      asFile(`s${site}.csv`, text),
+    ),
+  );
+  await page.getByLabel("Response").selectOption("y");
+  await press(page, "Read each limit in crp as its number");
+  await expect(page.getByRole("alert")).toHaveCount(0);
+  await press(page, "Run the analysis");
+  await expect(forest(page)).toBeVisible();
+});
+
+test("a site is shown a rare code that its description does not carry, and can skip hidden rows", async ({
+  page,
+}) => {
+  await page.goto("?view=site");
+  await page.getByLabel("Add your data file").setInputFiles(
+    asFile(
+      "north.csv",
+      withColumn(1, "age", (row) => (row === 7 ? 7777 : 20 + (row % 60))),
+    ),
+  );
+  await expect(page.getByText("For your own eyes: 7777 in age")).toBeVisible();
+  expect(await saved(page, "Approve and download")).not.toContain("7777");
+  await press(page, "Read 7777 in age as missing");
+  await expect(page.locator("pre")).toContainText('"missing":1');
+  await page.getByLabel("north.csv").setInputFiles(asFile("north.xls", fixture("sheet.xls")));
+  await page.getByText("How your file was read").click();
+  await press(page, "Skip the hidden rows");
+  await expect(page.getByText("21 rows × 4 columns")).toBeVisible();
+});
+
+test("another site's names settle an encoding, and no converted row is posted", async ({ page }) => {
+  const posted = await eavesdrop(page);
+  await page.goto(".");
+  // In Mac OS Roman, the byte 0x89 is â.
+  const [utf8, mac] = [
+    table(1, 300).replace(",a,", ",âge,"),
+    Buffer.from(table(2, 300).replace(",a,", ",\x89ge,"), "latin1"),
+  ];
+  await addFiles(page, [asFile("mac.csv", mac), asFile("plain.csv", utf8)]);
+  await expect(page.getByText("4 found")).toBeVisible();
+  await expect(page.getByText("300 rows × 4 columns")).toHaveCount(2);
+  await runOn(page, "y");
+  expect((await result(page)).fits[0].coefficients.find(({ name }) => name === "âge").selected_by).toEqual([
+    "mac",
+    "plain",
+  ]);
+  expect(posted.join()).not.toMatch(new RegExp(`BYTES|${table(2, 1).split(/[\n,]/)[4]}`));
+});
