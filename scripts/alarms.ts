@@ -1,0 +1,67 @@
+/** Prints what the checks for misread files say of each table in a folder, and how many tables each speaks of. */
+
+import { spawnSync } from "node:child_process";
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { Description } from "../pkg/fedquant.js";
+
+const CHECKS: Record<string, RegExp> = {
+  "code for missing": /like (a code|codes) for missing, and (is|are) read as (a number|numbers)\. If/,
+  "NA as a level": /is read as missing, so those rows/,
+  duplicates: /duplicates?, equal to .* too short/,
+  "second header": /of labels or units/,
+  footer: /at the foot|row of totals/,
+  "thousands mark": /far larger than/,
+  "ticked answers": /ticked answers/,
+  "detection limit": /detection limit/,
+  "response again": /the response itself/,
+  "sorted identifier": /runs in order/,
+  "other units": /in other units at/,
+  "central is pooled": /sites' own rows/,
+};
+
+const [command = "", folder = ""] = process.argv.slice(2);
+const scratch = mkdtempSync(join(tmpdir(), "alarms"));
+
+function run(...words: string[]): { out: string; remarks: string[]; passed: boolean } {
+  const { stdout, stderr, status } = spawnSync(command, words, { encoding: "utf8", maxBuffer: 1 << 28 });
+  return { out: stdout, remarks: stderr.split("\n"), passed: status === 0 };
+}
+
+/** Deals the rows to three files at random, in their order. */
+function deal(path: string): string[] {
+  const [header, ...rows] = readFileSync(path, "utf8").match(/(?:"[^"]*"|[^"\n])+/g) ?? [];
+  const part = (row: number): number => Math.floor(Math.abs(Math.sin(row + 1)) * 1e6) % 3;
+  return ["a", "b", "c"].map((name, own) => {
+    const file = join(scratch, `${name}.csv`);
+    writeFileSync(file, [header, ...rows.filter((_, row) => part(row) === own)].join("\n"));
+    return file;
+  });
+}
+
+const tables = readdirSync(folder);
+const found = new Map(Object.keys(CHECKS).map((check) => [check, new Set<string>()]));
+let analysed = 0;
+for (const table of tables) {
+  const described = run("site", "describe", join(folder, table));
+  const columns = described.passed ? (JSON.parse(described.out) as Description).columns : [];
+  const response = columns.findLast(
+    ({ kind, levels, constant, missing }) => kind === "number" && !levels && !constant && !missing,
+  );
+  const study =
+    response &&
+    run("analyze", "--response", response.name, "--seed", "1", "--central", ...deal(join(folder, table)));
+  analysed += Number(study?.passed ?? false);
+  const ofStudy = Object.keys(CHECKS).slice(-4);
+  for (const [check, words] of Object.entries(CHECKS)) {
+    const remarks = ofStudy.includes(check) ? (study?.remarks ?? []) : described.remarks;
+    const said = remarks.filter((remark) => words.test(remark) && !remark.includes("The warning"));
+    for (const remark of said) console.log(`${check}\t${table}\t${response?.name}\t${remark.slice(0, 150)}`);
+    if (said.length > 0) found.get(check)?.add(table);
+  }
+}
+rmSync(scratch, { recursive: true });
+console.log(`\n${tables.length} tables were described, and ${analysed} analysed.`);
+for (const [check, own] of found) console.log(`${own.size}\t${check}`);
+console.log(`${new Set([...found.values()].flatMap((own) => [...own])).size}\tany`);
