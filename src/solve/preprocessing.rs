@@ -24,6 +24,7 @@ const TILT: f64 = 1e-6;
 /// These keep a subproblem, and the copies made on the way to it, within the memory that the longest table leaves.
 const MOST_FIRST_CELLS: usize = 1 << 24;
 const ROWS_HANDED_OVER: usize = 1 << 16;
+const MOST_CROSSING: usize = 1 << 19;
 
 #[inline(always)]
 fn nudge(stacked_row: usize) -> f64 {
@@ -112,6 +113,7 @@ impl<'a> Stack<'a> {
     ) -> (Vec<usize>, Vec<f64>) {
         let (intercepts, slopes) = step.split_at(self.taus.len());
         let (by_slopes, mut rows, mut shares) = (self.design.multiply(slopes), Vec::new(), Vec::new());
+        let mut reach = f64::INFINITY;
         for (m, intercept) in intercepts.iter().enumerate() {
             let residuals = self.residuals(m);
             let crosses = |[by_slopes, residual]: [f64x4; 2]| {
@@ -120,10 +122,17 @@ impl<'a> Stack<'a> {
                 toward.simd_gt(unmoved.map_or(residual.abs(), f64x4::splat))
             };
             each_where([&by_slopes, &residuals], crosses, |i| {
-                let s = m * by_slopes.len() + i;
-                if !inside.contains(&s) {
-                    rows.push(s);
-                    shares.push(residuals[i] / (by_slopes[i] + intercept));
+                let (s, share) = (m * by_slopes.len() + i, residuals[i] / (by_slopes[i] + intercept));
+                if share.abs() > reach || inside.contains(&s) {
+                    return;
+                }
+                rows.push(s);
+                shares.push(share);
+                // A long step crosses most rows, of which only the first can join.
+                if rows.len() == MOST_CROSSING && reach > 0.0 {
+                    reach = quantile(&shares.iter().map(|own| own.abs()).collect::<Vec<_>>(), 0.5);
+                    let kept: Vec<usize> = (0..rows.len()).filter(|k| shares[*k].abs() <= reach).collect();
+                    (rows, shares) = (super::pick(&rows, &kept), super::pick(&shares, &kept));
                 }
             });
         }
