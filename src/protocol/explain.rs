@@ -109,7 +109,6 @@ fn of_description(
 
 /// The column's name, and what is said of it.
 fn of_column(column: &ColumnDescription) -> (String, String) {
-    // The warnings have lines of their own.
     let ColumnDescription {
         name,
         kind,
@@ -121,7 +120,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         repeats,
         problem,
         label,
-        warnings: _,
+        warnings,
     } = column;
     let kind = match kind {
         Kind::Number => "numbers",
@@ -144,7 +143,8 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         problem.as_ref().map(|problem| format!("with the remark {}", quoted(problem))),
     ];
     let values = match levels.as_slice() {
-        [] => "No value is sent".to_owned(),
+        [] if warnings.is_empty() => "No value is sent".to_owned(),
+        [] => "No value is sent but those that a warning below may quote".to_owned(),
         _ if *repeats => format!(
             "These values are sent, unless the site names this column as its clusters: {}",
             all_quoted(levels)

@@ -74,6 +74,15 @@ fn is_sorted_identifier(values: &Values, rows: &[usize]) -> bool {
         }
 }
 
+/// A trend in time is sorted too.
+fn is_time(column: &str) -> bool {
+    let key = crate::names::key(column);
+    let is_word = |word: &str| {
+        "t time date day days week weeks month months year years period".split(' ').any(|own| own == word)
+    };
+    key.split(|c: char| !c.is_alphabetic()).any(is_word)
+}
+
 /// Warnings about the `terms`, which must be ones that the site may report on.
 pub fn warnings(sample: &Sample, plan: &Plan, terms: &[usize]) -> Vec<String> {
     let (all, rows) = (plan.terms(), sample.design.table_rows());
@@ -83,9 +92,9 @@ pub fn warnings(sample: &Sample, plan: &Plan, terms: &[usize]) -> Vec<String> {
         let found = as_response(values, sample)
             .map(|what| format!("{column} {what}. If so, it hides every real effect: leave it out{mark}."));
         found.or_else(|| {
-            is_sorted_identifier(values, rows).then(|| {
+            (!is_time(column) && is_sorted_identifier(values, rows)).then(|| {
                 format!(
-                    "{column} is in the model, and runs in order from row to row as an identifier or a date does. If it is an identifier, it \
+                    "{column} is in the model, and runs in order from row to row as an identifier does. If it is one, it \
                      stands only for how the file was sorted: leave it out{mark}."
                 )
             })
