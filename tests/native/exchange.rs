@@ -315,3 +315,21 @@ fn format_3_files_still_open_whole() {
         );
     }
 }
+
+/// Nor are those in tests/fixtures/format-3/checked: a Stata file's labels, and warnings in step 0 and round 3.
+#[test]
+fn files_with_labels_and_warnings_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-3/checked/")));
+    let saved =
+        |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-3/checked/{name}.json")).unwrap();
+    for name in ["north-0", "plan", "model", "north-3"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    assert_eq!(call("site select #north.dta #plan.json"), json(&saved("north-1")));
+    assert_eq!(call("show #result.json --format json"), json(&saved("result")));
+    let result = call("central infer --format json #model.json #north-3.json");
+    assert_eq!(result["labels"]["age"], "Age in years");
+    assert_says(&result["warnings"].to_string(), &["9 in pain", "duplicates", "late parts the response"]);
+}
