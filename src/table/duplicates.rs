@@ -120,10 +120,13 @@ impl Table {
             column.is_named_like_an_identifier()
                 || (column.word_cells > 0 && matches!(column.kind(), Kind::Text | Kind::Date))
         };
-        let measured: Vec<&Column> = columns.iter().copied().filter(|own| !may_be_new(own)).collect();
-        if self.repeats_rows || measured.len() < 2 {
+        let mut others = columns.iter().copied().filter(|own| !may_be_new(own));
+        // Judging a name is slow, and a few columns tell most tables' rows apart.
+        let mut measured: Vec<&Column> = others.by_ref().take(8).collect();
+        if self.repeats_rows || measured.len() < 2 || repeats(&measured, self.rows).is_empty() {
             return Vec::new();
         }
+        measured.extend(others);
         let alike = repeats(&measured, self.rows);
         let stretches = copied_stretches(&alike, self.rows);
         let found = if alike.is_empty() || measured.len() == columns.len() {

@@ -112,9 +112,12 @@ impl Column {
 
     /// Whether it looks like the name of something that has several rows, such as a patient or a school.
     pub(crate) fn repeats_identifiers(&self) -> bool {
+        if self.obstacle.is_some() || self.number_cells().any(|(_, x)| x.fract() != 0.0) {
+            return false;
+        }
         let is_identifier = personal::is_cluster_heading(&self.name)
             || (self.word_cells > 0 && self.kind() == Kind::Text && self.why_personal().is_some());
-        if !is_identifier || self.obstacle.is_some() || self.number_cells().any(|(_, x)| x.fract() != 0.0) {
+        if !is_identifier {
             return false;
         }
         let clusters = self.clusters();

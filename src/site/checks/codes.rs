@@ -15,6 +15,9 @@ const SPIKE: usize = 4;
 
 /// The evidence that a value must have to be taken for a code: less, the more its digits are a code's.
 fn evidence_needed(value: f64) -> Option<f64> {
+    if (value * 100.0 - (value * 100.0).round()).abs() > 1e-6 {
+        return None;
+    }
     let text = value.abs().to_string();
     let digits: Vec<u8> = text.bytes().filter(u8::is_ascii_digit).collect();
     let (&last, leading) = digits.split_last()?;

@@ -37,8 +37,8 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
         .filter(|_| kind == Kind::Number)
         .map(|own| Finding { public: own.clone(), private: None })
         .collect();
-    if kind == Kind::Number && !column.is_named_like_an_identifier() {
-        let all = codes::find(column);
+    let all = if kind == Kind::Number { codes::find(column) } else { Vec::new() };
+    if !all.is_empty() && !column.is_named_like_an_identifier() {
         let rows = |code: f64| {
             column.measured_cells().filter(|(_, x)| *x == code).map(|(row, _)| row).collect::<Vec<_>>()
         };
