@@ -8,8 +8,7 @@ bash scripts/build.sh
 
 say "rustfmt and clippy"
 cargo fmt --all --check
-cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
-cargo clippy --locked --workspace --exclude fedquant-bindgen --all-targets --target $wasm_target -- -D warnings
+bash scripts/clippy.sh
 
 say "Biome and tsc"
 biome ci --error-on-warnings
