@@ -69,15 +69,16 @@ pub fn further_lines(header: &[String], rows: &[&[String]], options: &ReadOption
                 }
                 values += 1;
             } else if stands_for_a_value(cell) {
-                others += 1;
+                others += usize::from(cell != "-");
             } else {
                 labels.push(cell);
             }
         }
         // One word throughout, such as "withdrew", is a person's row, unless it is a sign.
         let varies = labels.iter().any(|label| *label != labels[0] || label.chars().count() <= 4);
-        let is_alone =
-            others == 0 && row.len() > 2 && row.iter().filter(|cell| !cell.is_empty()).count() == 1;
+        // A dash stands for no unit.
+        let filled = row.iter().filter(|cell| !cell.is_empty() && *cell != "-").count();
+        let is_alone = others == 0 && row.len() > 2 && filled == 1;
         labels.len() >= if is_alone { 1 } else { 2 } && values * 4 <= labels.len() && varies
     };
     rows.iter().enumerate().take(MOST).take_while(is_labels).count()

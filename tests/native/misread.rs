@@ -161,6 +161,7 @@ fn a_second_header_is_skipped_and_a_first_person_is_not() {
         ",years,cm,days",
         ",,(cm),[d]",
         ",,cm,",
+        ",-,$,-",
         &format!("Your name,How old are you?,Height,Days\n{import},{import},{import},{import}2")[..],
     ] {
         let found = plain(&with(&lines.replace("\"2", "2\"")));
