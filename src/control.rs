@@ -63,6 +63,16 @@ impl Control {
         NAMES.iter().find(|(control, _)| *control == self).map_or("", |(_, name)| name)
     }
 
+    /// Whether the text has its mark, with a value or without.
+    pub(crate) fn is_advised_in(self, text: &str) -> bool {
+        let mut is_advised = false;
+        reword(text, |control| {
+            is_advised |= control == self;
+            String::new()
+        });
+        is_advised
+    }
+
     /// Goes after a piece of advice. This is how format 1 spells a control, in messages and results.
     pub(crate) fn mark(self) -> String {
         format!(" (--{})", self.name().replace('_', "-"))

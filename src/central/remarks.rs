@@ -3,7 +3,7 @@
 use super::comparisons::Comparisons;
 use super::estimates::Selective;
 use super::pooling::Sample;
-use crate::control::{Control, reword};
+use crate::control::Control;
 use crate::model::Target;
 use crate::names::{self, count, grouped};
 use crate::order::Ordered;
@@ -205,13 +205,8 @@ pub fn about_fit(samples: &[Sample], target: &Target, size: usize) -> Vec<String
 
 /// Rows that are wrongly taken for independent make sites seem to differ, so then the plan's warning stands alone.
 pub fn disagreement(plan: &Plan, agreement: &Agreement) -> Option<String> {
-    let mut has_clusters = false;
-    for warning in plan.warnings.iter().filter(|_| plan.settings.cluster.is_none()) {
-        reword(warning, |control| {
-            has_clusters |= control == Control::Cluster;
-            String::new()
-        });
-    }
+    let has_clusters = plan.settings.cluster.is_none()
+        && plan.warnings.iter().any(|text| Control::Cluster.is_advised_in(text));
     let column =
         |Disagreement { name, sites: apart, .. }: &Disagreement| format!("{name} (at {})", apart.join(", "));
     (agreement.p_value < DISAGREEMENT && plan.settings.slopes.are_shared() && !has_clusters).then(|| {

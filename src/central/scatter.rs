@@ -76,7 +76,7 @@ pub fn warnings(model: &Model, summaries: &[&Summary], scores: &[&Scores]) -> Ve
     let mut pooled = None;
     // A code for missing spreads a column too, and has its own warning.
     let has_codes = |name: &str| {
-        let is_on_codes = |text: &&String| text.contains(Control::Missing.mark().trim_end_matches(')'));
+        let is_on_codes = |text: &&String| Control::Missing.is_advised_in(text);
         model.plan.warnings.iter().filter(is_on_codes).any(|text| text.contains(&format!(" {name} ")))
     };
     for (fit, terms) in model.terms.iter().enumerate() {

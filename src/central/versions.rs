@@ -44,7 +44,7 @@ pub fn misread_names(columns: &Columns) -> Vec<String> {
     let partial = columns.values().filter(|own| !own.name.is_ascii() && own.at.len() < own.all_sites.len());
     let partial: Vec<&Versions> = partial.collect();
     let is_guessed =
-        |site: &&Description| site.notes.iter().any(|note| note.contains(&Control::Encoding.mark()));
+        |site: &&Description| site.notes.iter().any(|note| Control::Encoding.is_advised_in(note));
     let shape = |name: &str| names::key(name).replace(|c: char| !c.is_ascii(), "");
     let of_site = |site: &Description| {
         let has = |column: &&&Versions| column.at.iter().any(|(own, _)| own.site == site.site);

@@ -250,7 +250,7 @@ impl Site {
     #[doc(hidden)]
     pub fn names_beyond_ascii(&self) -> (bool, Vec<String>) {
         let names = self.table.columns.iter().map(|column| column.name.clone());
-        let is_guessed = self.table.notes.iter().any(|note| note.contains(&Control::Encoding.mark()));
+        let is_guessed = self.table.notes.iter().any(|note| Control::Encoding.is_advised_in(note));
         (is_guessed, names.filter(|name| !name.is_ascii()).collect())
     }
 
