@@ -1,14 +1,10 @@
 /** The advice in a warning, as something that one click does. */
 
 import type { ReadOptions, Skip } from "../../pkg/fedquant.js";
+import type { Mend } from "../parts/controls.tsx";
 import { FLAG, fromList } from "../parts/format.ts";
 import { type LocalSite, nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
-
-export interface Mend {
-  label: string;
-  apply(): void;
-}
 
 interface Advice {
   /** As it stands in the text. */

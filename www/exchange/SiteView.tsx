@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Description } from "../../pkg/fedquant.js";
 import { Found, Named } from "../analysis/ColumnsPanel.tsx";
-import { type Mend, readingMends } from "../analysis/mends.ts";
+import { readingMends } from "../analysis/mends.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "../analysis/SiteOptions.tsx";
 import {
   Alert,
@@ -13,6 +13,7 @@ import {
   FilePicker,
   Fold,
   List,
+  type Mend,
   SelectField,
   Table,
   TextField,

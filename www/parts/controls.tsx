@@ -175,12 +175,12 @@ export function FilePicker({ accept, multiple, look = "drop", children, onFiles 
   );
 }
 
-interface Action {
+export interface Mend {
   label: string;
   apply(): void;
 }
 
-function Actions({ mends = [] }: { mends?: Action[] | undefined }): JSX.Element {
+function Mends({ mends = [] }: { mends?: Mend[] | undefined }): JSX.Element {
   return (
     <>
       {mends.map(({ label, apply }) => (
@@ -192,20 +192,20 @@ function Actions({ mends = [] }: { mends?: Action[] | undefined }): JSX.Element 
   );
 }
 
-export function Alert({ message, mends }: { message: string; mends?: Action[] }): JSX.Element | null {
+export function Alert({ message, mends }: { message: string; mends?: Mend[] }): JSX.Element | null {
   return message ? (
     <p class="callout error" role="alert">
       {asSentence(message)}
-      <Actions mends={mends} />
+      <Mends mends={mends} />
     </p>
   ) : null;
 }
 
-export function Warning({ text, mends }: { text: string; mends?: Action[] }): JSX.Element {
+export function Warning({ text, mends }: { text: string; mends?: Mend[] }): JSX.Element {
   return (
     <p class="callout warning">
       {asSentence(text)}
-      <Actions mends={mends} />
+      <Mends mends={mends} />
     </p>
   );
 }
@@ -214,14 +214,14 @@ export function Warning({ text, mends }: { text: string; mends?: Action[] }): JS
 export function List(props: {
   items: string[];
   verbatim?: boolean;
-  mends?(item: string): Action[];
+  mends?(item: string): Mend[];
 }): JSX.Element {
   return (
     <ul class="notes">
       {props.items.map((item) => (
         <li key={item}>
           {props.verbatim ? item : withoutFlags(item)}
-          <Actions mends={props.mends?.(item)} />
+          <Mends mends={props.mends?.(item)} />
         </li>
       ))}
     </ul>

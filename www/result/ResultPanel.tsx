@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Drawing, Report, View } from "../../pkg/fedquant.js";
 import { unitsIn } from "../analysis/form.ts";
-import { type Mend, mendsOf } from "../analysis/mends.ts";
+import { mendsOf } from "../analysis/mends.ts";
 import { LevelField, SimultaneousBox } from "../analysis/QuestionPanel.tsx";
 import type { Workspace } from "../analysis/workspace.ts";
 import {
@@ -13,6 +13,7 @@ import {
   Drawn,
   Fold,
   List,
+  type Mend,
   Scroller,
   Segments,
   SelectField,
