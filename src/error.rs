@@ -84,6 +84,13 @@ impl Error {
         Self { found: found.map(|text| text.chars().take(40).collect()), ..self }
     }
 
+    /// With a `place`, such as a file, before all of its text.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn after(mut self, place: &str) -> Self {
+        let site = self.site.take().map(|site| format!("site {site}: ")).unwrap_or_default();
+        Self { message: format!("{place}: {site}{}", self.message), ..self }
+    }
+
     /// Its cause as a message carries it: with its marks, and never with a cell.
     pub(crate) fn cause(&self) -> &str {
         &self.message

@@ -7,7 +7,7 @@ use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
 use serde::Serialize;
 
 #[cfg(feature = "convert")]
-pub use crate::convert::{Sink, is_converting, to_utf8};
+pub use crate::convert::{Sink, to_utf8};
 pub use crate::json::for_any_terminal;
 pub use crate::model::{MAX_SITES, fresh_seed};
 pub use crate::names::{count, is_among, key, printable, tidy};

@@ -42,6 +42,9 @@ mod error;
 pub mod front_end;
 mod host;
 mod json;
+#[cfg(not(target_arch = "wasm32"))]
+#[doc(hidden)]
+pub mod local;
 mod model;
 mod names;
 mod numbers;

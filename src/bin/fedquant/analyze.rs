@@ -1,11 +1,11 @@
 //! `fedquant analyze`
 
-use crate::arguments::{ReadFlags, RulesFlags, SettingsFlags};
-use crate::failure::{Failure, Result};
-use crate::files::{self, Data};
-use crate::output::{OutputFlags, remark};
 use clap::Args;
-use fedquant::front_end::{Inputs, MAX_SITES, Share, count, is_among, parallel};
+use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, count, is_among, parallel};
+use fedquant::local::failure::{Result, bad_input, wrong_call};
+use fedquant::local::files::{self, Data};
+use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags};
+use fedquant::local::output::{OutputFlags, remark};
 use fedquant::{ReadOptions, Settings, Site};
 use std::path::{Path, PathBuf};
 
@@ -42,7 +42,7 @@ impl Analyze {
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
         self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {
-            return Err(Failure::input(format!(
+            return Err(bad_input(format!(
                 "there are {} sites, past the limit of {MAX_SITES}",
                 self.sites.len()
             )));
@@ -50,17 +50,17 @@ impl Analyze {
         let names = files::site_names(&paths)?;
         let is_split = self.split.is_some() || self.split_by.is_some();
         if is_split && self.sites.len() > 1 {
-            return Err(Failure::call("only one file can be split into sites"));
+            return Err(wrong_call("only one file can be split into sites"));
         }
         if self.split.is_some() && checked.cluster.is_some() {
-            return Err(Failure::call(
+            return Err(wrong_call(
                 "--split would scatter each cluster over the sites; use --split-by, or leave the file whole",
             ));
         }
         let mut sources: Vec<(Data, String, ReadOptions)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
-                Ok::<_, Failure>((
-                    Data::at(path).map_err(|error| error.at_site(name))?,
+                Ok::<_, fedquant::Error>((
+                    Data::at(path).map_err(|error| at_site(error, name))?,
                     name.clone(),
                     self.reading.options(),
                 ))

@@ -1,12 +1,12 @@
 //! `fedquant central …`: the coordinator's steps of the protocol, through files.
 
-use crate::arguments::{self, PresentationFlags, ReadFlags, RulesFlags, SettingsFlags};
-use crate::destination::{Content, OutputFile};
-use crate::failure::{Failure, Result};
-use crate::files::{self, read_message};
-use crate::output::{OutputFlags, remark};
 use clap::{Args, Subcommand};
-use fedquant::front_end::{Inputs, is_among, parallel};
+use fedquant::front_end::{Inputs, at_site, is_among, parallel};
+use fedquant::local::destination::{Content, OutputFile};
+use fedquant::local::failure::{Result, bad_input, in_file};
+use fedquant::local::files::{self, read_message};
+use fedquant::local::flags::{self, PresentationFlags, ReadFlags, RulesFlags, SettingsFlags};
+use fedquant::local::output::{OutputFlags, remark};
 use fedquant::{Coordinator, MessageKind, Site};
 use std::path::{Path, PathBuf};
 
@@ -108,11 +108,11 @@ impl CentralFile {
                 ask(coordinator, &mut central)
             }
             (None, Some(_)) => {
-                Err(Failure::input("the plan was made without a central file; leave out --central"))
+                Err(bad_input("the plan was made without a central file; leave out --central"))
             }
             (Some(name), None) if coordinator.awaits(name) && !is_among(name, without) => {
                 let why = "the central machine's rows are missing; give its file (--central)";
-                Err(Failure::input(why).at_site(name))
+                Err(at_site(bad_input(why), name))
             }
             (_, None) => Ok(()),
         }
@@ -125,9 +125,10 @@ fn paths<'a>(files: impl Iterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
 
 fn receive_all(coordinator: &mut Coordinator, paths: &[PathBuf]) -> Result<()> {
     let messages = parallel::try_map(paths, |path| read_message(path))?;
-    messages.into_iter().zip(paths).try_for_each(|(message, path)| {
-        coordinator.receive(message).map_err(|error| Failure::in_file(path, error))
-    })
+    messages
+        .into_iter()
+        .zip(paths)
+        .try_for_each(|(message, path)| coordinator.receive(message).map_err(|error| in_file(path, error)))
 }
 
 /// The coordinator that sent the message at `path`, with the sites' `answers` to it.
@@ -137,7 +138,7 @@ fn resume(path: &Path, sent: &[MessageKind], answers: &[PathBuf]) -> Result<Coor
 }
 
 fn ask(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
-    Ok(coordinator.receive(central.respond(&coordinator.request())?)?)
+    coordinator.receive(central.respond(&coordinator.request())?)
 }
 
 /// Writes what the sites are to answer next.
@@ -181,14 +182,14 @@ impl CentralStep {
                     &paths(selections.iter().chain([&plan])),
                 )?;
                 let mut coordinator = resume(&plan, &[MessageKind::Plan], &selections)?;
-                coordinator.advance(&arguments::names(&without))?;
+                coordinator.advance(&flags::names(&without))?;
                 send(&coordinator, &output)
             }
             Self::Refine { model, summaries, without, output, own } => {
                 let inputs = paths(summaries.iter().chain([&model]).chain(&own.central));
                 output.check(Content::Message(MessageKind::Estimate), &[], &inputs)?;
                 let mut coordinator = resume(&model, &[MessageKind::Model], &summaries)?;
-                let without = arguments::names(&without);
+                let without = flags::names(&without);
                 coordinator.add_fourth_round()?;
                 own.answer(&mut coordinator, &without)?;
                 coordinator.advance(&without)?;
@@ -198,7 +199,7 @@ impl CentralStep {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;
                 let mut coordinator =
                     resume(&model, &[MessageKind::Model, MessageKind::Estimate], &summaries)?;
-                let without = arguments::names(&without);
+                let without = flags::names(&without);
                 own.answer(&mut coordinator, &without)?;
                 coordinator.advance(&without)?.map_or(Ok(()), |mut report| {
                     presentation.apply(level, &mut report)?;

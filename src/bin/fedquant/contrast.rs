@@ -1,10 +1,10 @@
 //! `fedquant contrast`
 
-use crate::destination::{Content, OutputFile};
-use crate::failure::Result;
-use crate::output::{Format, read_result};
 use clap::Args;
 use fedquant::front_end::{aligned, contrast_rows, contrasts_as_csv, for_any_terminal};
+use fedquant::local::destination::{Content, OutputFile};
+use fedquant::local::failure::Result;
+use fedquant::local::output::{Format, read_result};
 use std::path::PathBuf;
 
 #[derive(Args)]

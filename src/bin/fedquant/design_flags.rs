@@ -1,10 +1,10 @@
 //! The flags that describe a simulated design.
 
-use crate::arguments::one_of;
-use crate::failure::{Failure, Result};
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 use fedquant::front_end::MAX_SITES;
+use fedquant::local::failure::{Result, wrong_call};
+use fedquant::local::flags::one_of;
 use fedquant::study::scenario::Scenario;
 use fedquant::study::{Errors, Spread, Survey, Synthetic};
 
@@ -92,7 +92,7 @@ impl DesignFlags {
                 sites.unwrap_or(usual.site_rows.len())
             ],
             (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
-            _ => return Err(Failure::call("--site-rows needs one number, or one for each of the --sites")),
+            _ => return Err(wrong_call("--site-rows needs one number, or one for each of the --sites")),
         };
         let design = Synthetic {
             site_rows,
@@ -108,6 +108,6 @@ impl DesignFlags {
             survey: Survey { clusters: self.clusters, oversample: self.oversample },
             errors: usual.errors,
         };
-        Ok(design.check().map(|()| design)?)
+        design.check().map(|()| design)
     }
 }

@@ -5,20 +5,17 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod analyze;
-mod arguments;
 mod central;
 mod contrast;
 mod design_flags;
-mod destination;
-mod failure;
-mod files;
-mod ledger;
-mod output;
+mod show;
 mod simulate;
 mod site;
 mod study_table;
 
 use clap::{Parser, Subcommand};
+use fedquant::local::failure::{exit_code, with_flags};
+use fedquant::local::output::remark;
 use std::process::ExitCode;
 
 /// Confidence intervals after variable selection, for sites that cannot pool their rows
@@ -40,7 +37,7 @@ enum Command {
     #[command(subcommand)]
     Central(central::CentralStep),
     /// Show a saved JSON result again, in any format or at another level
-    Show(output::Show),
+    Show(show::Show),
     /// Estimate a combination of a saved result's coefficients, such as one level against another
     Contrast(contrast::Contrast),
     /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table
@@ -49,12 +46,7 @@ enum Command {
 
 /// Exits with 0 on success, 1 for unusable input and 2 for a wrong call.
 fn main() -> ExitCode {
-    let show = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !fedquant::front_end::is_converting() {
-            show(panic);
-        }
-    }));
+    fedquant::local::files::hush_readers();
     let done = match Arguments::parse().command {
         Command::Analyze(command) => command.run(),
         Command::Site(step) => step.run(),
@@ -63,7 +55,7 @@ fn main() -> ExitCode {
         Command::Contrast(command) => command.run(),
         Command::Simulate(command) => command.run(),
     };
-    let Err(failure) = done else { return ExitCode::SUCCESS };
-    output::remark("error", &failure.message);
-    ExitCode::from(failure.exit_code)
+    let Err(error) = done else { return ExitCode::SUCCESS };
+    remark("error", &with_flags(&error));
+    ExitCode::from(exit_code(&error))
 }

@@ -1,13 +1,14 @@
 //! `fedquant simulate`
 
-use crate::arguments::{ReadFlags, SettingsFlags};
 use crate::design_flags::{DesignFlags, error_laws, scenarios};
-use crate::destination::{Content, OutputFile};
-use crate::failure::{Failure, Result};
-use crate::output::remark;
-use crate::{files, study_table};
+use crate::study_table;
 use clap::{Args, ValueEnum};
 use fedquant::front_end::{for_any_terminal, parallel};
+use fedquant::local::destination::{Content, OutputFile};
+use fedquant::local::failure::{Result, bad_input, cannot, in_file, wrong_call};
+use fedquant::local::files;
+use fedquant::local::flags::{ReadFlags, SettingsFlags};
+use fedquant::local::output::remark;
 use fedquant::study::scenario::{Cell, Scenario};
 use fedquant::study::{
     ByColumn, Coverage, Errors, Population, Synthetic, Verdict, World, figure, one_for_each_fit, tau_of,
@@ -128,7 +129,7 @@ impl Simulate {
             let coverage = Coverage::of(&verdicts);
             if let Some(failure) = &coverage.first_failure {
                 if coverage.runs == 0 {
-                    return Err(Failure::input(format!("every run failed: {failure}")));
+                    return Err(bad_input(format!("every run failed: {failure}")));
                 }
                 progress.suspend(|| {
                     remark(
@@ -152,7 +153,7 @@ impl Simulate {
     fn jobs(&self, settings: &Settings) -> Result<Vec<Job>> {
         let design = self.design.design()?;
         if !settings.reference.is_empty() {
-            return Err(Failure::call(
+            return Err(wrong_call(
                 "a coverage study compares levels with the commonest; leave out --reference",
             ));
         }
@@ -160,7 +161,7 @@ impl Simulate {
             let source = &mut files::Data::at(path)?.open()?;
             let mut population =
                 Population::read(source, &self.reading.options(), design.central_rows, design.site_rows)
-                    .map_err(|error| Failure::in_file(path, error))?;
+                    .map_err(|error| in_file(path, error))?;
             if self.population.log_response {
                 population.take_log_of(&settings.response)?;
             }
@@ -196,7 +197,7 @@ impl Simulate {
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
         if settings.loss != Loss::Quantile {
-            return Err(Failure::call("a scenario fixes its own loss; give a design to try another"));
+            return Err(wrong_call("a scenario fixes its own loss; give a design to try another"));
         }
         let scenarios = if self.scenario.is_empty() { &Scenario::ALL } else { self.scenario.as_slice() };
         let taus = if self.settings.tau.is_empty() { &[0.3, 0.5, 0.7] } else { settings.tau.as_slice() };
@@ -239,7 +240,7 @@ impl Simulate {
     /// Each scenario that is run, with the file for its figure, if figures are wanted.
     fn figure_files(&self, jobs: &[Job]) -> Result<Vec<(Scenario, PathBuf)>> {
         let Some(folder) = &self.plots else { return Ok(Vec::new()) };
-        std::fs::create_dir_all(folder).map_err(|error| Failure::cannot("make", folder, &error))?;
+        std::fs::create_dir_all(folder).map_err(|error| cannot("make", folder, &error))?;
         let is_run = |scenario: &&Scenario| jobs.iter().any(|job| job.cell_of(**scenario).is_some());
         let with_file = |scenario: &Scenario| (*scenario, folder.join(format!("scenario-{scenario:?}.svg")));
         Ok(Scenario::ALL.iter().filter(is_run).map(with_file).collect())

@@ -1,12 +1,12 @@
 //! `fedquant site …`: a site's steps of the protocol, through files.
 
-use crate::arguments::{self, ReadFlags, RulesFlags};
-use crate::destination::{Content, OutputFile};
-use crate::failure::{Failure, Result, with_flags};
-use crate::files::{self};
-use crate::ledger::LedgerFile;
-use crate::output::remark;
 use clap::{Args, Subcommand};
+use fedquant::local::destination::{Content, OutputFile};
+use fedquant::local::failure::{Result, bad_input, with_flags};
+use fedquant::local::files::{self};
+use fedquant::local::flags::{self, ReadFlags, RulesFlags};
+use fedquant::local::ledger::LedgerFile;
+use fedquant::local::output::remark;
 use fedquant::{Message, MessageKind, Settings, Site};
 use std::path::{Path, PathBuf};
 
@@ -80,7 +80,7 @@ impl OwnFile {
         self.output.check(Content::Message(kind), &[], &inputs)?;
         let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
         let mut options = self.reading.options();
-        options.exclude = arguments::names(&self.exclude);
+        options.exclude = flags::names(&self.exclude);
         let mut site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
         site.set_cluster(self.cluster.as_deref());
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
@@ -88,7 +88,7 @@ impl OwnFile {
 
     fn describe(&self, categorical: &[String]) -> Result<()> {
         let (site, _) = self.open(MessageKind::Description, None)?;
-        let description = site.describe(&arguments::names(categorical))?;
+        let description = site.describe(&flags::names(categorical))?;
         site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
         let warnings =
             [fedquant::front_end::warnings_in(&description), site.private_warnings(&Settings::default())];
@@ -108,7 +108,7 @@ impl OwnFile {
         let answer = answer.map_err(|error| site.with_cell(error))?;
         if let Some(why) = answer.declined() {
             let advice = "Nothing is written; the coordinator can go on without this site (--without)";
-            return Err(Failure::input(format!("{}. {advice}", with_flags(&why))));
+            return Err(bad_input(format!("{}. {advice}", with_flags(&why))));
         }
         file.filter(|_| answered != MessageKind::Selection).map_or(Ok(()), LedgerFile::save)?;
         self.send(&answer, Some(&received))

@@ -1,10 +1,10 @@
 //! The groups of flags that several commands share.
 
-use crate::failure::{Failure, Result};
+use super::failure::{Result, wrong_call};
+use crate::front_end::key;
+use crate::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Skip, Slopes};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use fedquant::front_end::key;
-use fedquant::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Skip, Slopes};
 use std::collections::BTreeMap;
 
 /// Splits lists of names at their commas. `\,` is a comma inside a name.
@@ -65,9 +65,9 @@ fn pairs<T>(
 ) -> Result<BTreeMap<String, T>> {
     let mut pairs = BTreeMap::new();
     for pair in names(lists) {
-        let (column, value) = read(&pair).ok_or_else(|| Failure::call(format!("{usage}, and not {pair}")))?;
+        let (column, value) = read(&pair).ok_or_else(|| wrong_call(format!("{usage}, and not {pair}")))?;
         if pairs.keys().any(|earlier: &String| key(earlier) == key(column)) {
-            return Err(Failure::call(format!("{usage}, once for each column; {column} is given twice")));
+            return Err(wrong_call(format!("{usage}, once for each column; {column} is given twice")));
         }
         pairs.insert(column.trim().to_owned(), value);
     }
@@ -101,7 +101,7 @@ impl PresentationFlags {
         let (mut per, given) = (report.settings.per.clone(), self.per()?);
         per.retain(|column, _| given.keys().all(|other| key(other) != key(column)));
         per.extend(given);
-        Ok(report.set_per(per)?)
+        report.set_per(per)
     }
 }
 
@@ -206,7 +206,7 @@ impl SettingsFlags {
         settings.by_level = self.by_level;
         settings.simultaneous = self.presentation.simultaneous;
         settings.per = self.presentation.per()?;
-        Ok(settings.checked()?)
+        settings.checked()
     }
 }
 
@@ -244,17 +244,18 @@ pub struct ReadFlags {
 
 impl ReadFlags {
     pub fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.decimal = self.decimal;
-        options.encoding = self.encoding.clone();
-        options.missing = codes(&self.missing);
-        options.not_missing = codes(&self.not_missing);
-        options.at_limit = names(&self.at_limit);
-        options.unlabelled = names(&self.unlabelled);
-        options.skip = self.skip.clone();
-        options.sheet = self.sheet.clone();
-        options.not_personal = names(&self.not_personal);
-        options
+        ReadOptions {
+            decimal: self.decimal,
+            encoding: self.encoding.clone(),
+            missing: codes(&self.missing),
+            not_missing: codes(&self.not_missing),
+            at_limit: names(&self.at_limit),
+            unlabelled: names(&self.unlabelled),
+            skip: self.skip.clone(),
+            sheet: self.sheet.clone(),
+            not_personal: names(&self.not_personal),
+            ..ReadOptions::default()
+        }
     }
 
     /// These flags as they would be typed again.

@@ -1,12 +1,11 @@
 //! Where a result goes.
 
-use crate::arguments::PresentationFlags;
-use crate::destination::{Content, OutputFile};
-use crate::failure::{Failure, Result};
-use crate::files;
+use super::destination::{Content, OutputFile};
+use super::failure::{Result, in_file};
+use super::files;
+use crate::Report;
+use crate::front_end::{Inputs, html, printable};
 use clap::{Args, ValueEnum};
-use fedquant::Report;
-use fedquant::front_end::{Inputs, html, printable};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -78,27 +77,5 @@ impl OutputFlags {
 }
 
 pub fn read_result(path: &Path) -> Result<Report> {
-    Report::from_json(&files::read_text(path)?).map_err(|error| Failure::in_file(path, error))
-}
-
-#[derive(Args)]
-pub struct Show {
-    /// A result saved with --format json, or from the page
-    result: PathBuf,
-    /// Another confidence level
-    #[arg(long)]
-    level: Option<f64>,
-    #[command(flatten)]
-    presentation: PresentationFlags,
-    #[command(flatten)]
-    output: OutputFlags,
-}
-
-impl Show {
-    pub fn run(self) -> Result<()> {
-        self.output.check(&[&self.result])?;
-        let mut report = read_result(&self.result)?;
-        self.presentation.apply(self.level, &mut report)?;
-        self.output.deliver(&report, &Inputs::default())
-    }
+    Report::from_json(&files::read_text(path)?).map_err(|error| in_file(path, error))
 }

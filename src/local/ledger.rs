@@ -1,9 +1,9 @@
 //! A site's ledger on the disk.
 
-use crate::destination::Staged;
-use crate::failure::{Failure, Result};
-use crate::files;
-use fedquant::Ledger;
+use super::destination::Staged;
+use super::failure::{Result, cannot, in_file};
+use super::files;
+use crate::Ledger;
 use same_file::Handle;
 use std::fs::File;
 use std::io;
@@ -35,16 +35,16 @@ impl<'a> LedgerFile<'a> {
     /// Starts a ledger if there is no file yet.
     pub fn open(path: &'a Path) -> Result<Self> {
         if !path.exists() {
-            crate::output::remark(
+            super::output::remark(
                 "note",
                 &format!("There is no ledger {} yet, so one is started.", path.display()),
             );
         }
-        let lock = lock(path).map_err(|error| Failure::cannot("open the ledger", path, &error))?;
+        let lock = lock(path).map_err(|error| cannot("open the ledger", path, &error))?;
         let text = files::read_text_from(lock.as_file(), path)?;
         Ok(Self {
             path,
-            ledger: Ledger::from_json(&text).map_err(|error| Failure::in_file(path, error))?,
+            ledger: Ledger::from_json(&text).map_err(|error| in_file(path, error))?,
             _lock: lock,
         })
     }
@@ -52,6 +52,6 @@ impl<'a> LedgerFile<'a> {
     /// Must come before the summary is written: a crash then leaves at worst a record of one that was never sent.
     pub fn save(self) -> Result<()> {
         let saved = Staged::new(self.path, &self.ledger.to_json()).and_then(Staged::replace);
-        saved.map_err(|error| Failure::cannot("write the ledger", self.path, &error))
+        saved.map_err(|error| cannot("write the ledger", self.path, &error))
     }
 }

@@ -1,12 +1,25 @@
 //! Reading tables and messages from the disk.
 
-use crate::failure::{Failure, Result};
-use fedquant::front_end::{MAX_MESSAGE_BYTES, Source, key, tidy, too_large};
-use fedquant::{Message, MessageKind, ReadOptions, Rules, Site};
+use super::failure::{Result, cannot, in_file, wrong_call};
+use crate::front_end::{MAX_MESSAGE_BYTES, Source, key, tidy, too_large};
+use crate::{Error, ErrorKind, Message, MessageKind, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
 use std::sync::Arc;
+
+/// A format's library may panic on a damaged file. That becomes an error, and its own words could quote a cell.
+pub fn hush_readers() {
+    #[cfg(feature = "convert")]
+    {
+        let show = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !crate::convert::is_converting() {
+                show(panic);
+            }
+        }));
+    }
+}
 
 /// The file's name without its ending, or both of them after gzip.
 pub fn site_name(path: &Path) -> String {
@@ -25,7 +38,7 @@ pub fn site_names(paths: &[&Path]) -> Result<Vec<String>> {
     };
     let names: Vec<String> = stems.iter().zip(paths).map(name).collect();
     match names.iter().find(|name| is_shared(name, &names)) {
-        Some(name) => Err(Failure::call(format!("{name} is given twice, so its rows would count twice"))),
+        Some(name) => Err(wrong_call(format!("{name} is given twice, so its rows would count twice"))),
         None => Ok(names),
     }
 }
@@ -45,14 +58,12 @@ impl<'a> Data<'a> {
         }
         std::fs::read(path)
             .map(|bytes| Self::Piped(bytes.into()))
-            .map_err(|error| Failure::cannot("read", path, &error))
+            .map_err(|error| cannot("read", path, &error))
     }
 
     pub fn open(&self) -> Result<Box<dyn Source>> {
         Ok(match self {
-            Self::OnDisk(path) => {
-                Box::new(File::open(path).map_err(|error| Failure::cannot("read", path, &error))?)
-            }
+            Self::OnDisk(path) => Box::new(File::open(path).map_err(|error| cannot("read", path, &error))?),
             Self::Piped(bytes) => Box::new(Cursor::new(bytes.clone())),
         })
     }
@@ -70,16 +81,16 @@ pub fn read_site(path: &Path, name: &str, options: &ReadOptions, rules: Rules) -
 
 /// A message or a result.
 pub fn read_text(path: &Path) -> Result<String> {
-    read_text_from(&File::open(path).map_err(|error| Failure::cannot("read", path, &error))?, path)
+    read_text_from(&File::open(path).map_err(|error| cannot("read", path, &error))?, path)
 }
 
 pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
     let (size, most) = (file.metadata().map_or(0, |found| found.len()), MAX_MESSAGE_BYTES as u64);
     let mut bytes = Vec::with_capacity(size.min(most) as usize + 1);
-    if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| Failure::cannot("read", path, &error))?
+    if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| cannot("read", path, &error))?
         > MAX_MESSAGE_BYTES
     {
-        return Err(Failure::in_file(path, Failure::input(too_large())));
+        return Err(in_file(path, Error::new(ErrorKind::Limit, too_large())));
     }
     Ok(decoded(bytes))
 }
@@ -96,7 +107,7 @@ pub fn decoded(bytes: Vec<u8>) -> String {
 }
 
 pub fn read_message(path: &Path) -> Result<Message> {
-    Message::from_json(&read_text(path)?).map_err(|error| Failure::in_file(path, error))
+    Message::from_json(&read_text(path)?).map_err(|error| in_file(path, error))
 }
 
 /// Reads a message of the coordinator's, of one of the kinds that are `wanted`.
@@ -106,5 +117,5 @@ pub fn read_request(path: &Path, wanted: &[MessageKind]) -> Result<Message> {
         return Ok(message);
     }
     let why = format!("this is {}, where the coordinator's {} is needed", message.kind(), wanted[0].name());
-    Err(Failure::in_file(path, Failure::input(why)))
+    Err(in_file(path, Error::new(ErrorKind::Message, why)))
 }

@@ -1,9 +1,9 @@
 //! Files that the command writes. None replaces an input or a file of another kind, and each is whole or absent.
 
-use crate::failure::{Failure, Result};
-use crate::files;
+use super::failure::{Result, bad_input, cannot, wrong_call};
+use super::files;
+use crate::{Error, MessageKind};
 use clap::Args;
-use fedquant::MessageKind;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
 use std::io::{self, Read, Write};
@@ -94,9 +94,7 @@ impl OutputFile {
                 return Err(would_lose(path, "is an input"));
             } else if outputs[..position].iter().any(|(other, _)| is_one_file(other, path)) {
                 return Err(would_lose(path, "is given for two outputs"));
-            } else if !holds_nothing_but(path, *content)
-                .map_err(|error| Failure::cannot("write", path, &error))?
-            {
+            } else if !holds_nothing_but(path, *content).map_err(|error| cannot("write", path, &error))? {
                 return Err(would_lose(path, &format!("exists and is not a fedquant {}", content.name())));
             }
         }
@@ -115,14 +113,14 @@ impl OutputFile {
 fn print(text: &str) -> Result<()> {
     match io::stdout().lock().write_all(text.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::input(format!("cannot write the result: {error}")))
+            Err(bad_input(format!("cannot write the result: {error}")))
         }
         _ => Ok(()),
     }
 }
 
-fn would_lose(path: &Path, why: &str) -> Failure {
-    Failure::call(format!("{} {why}, and writing to it would lose it; choose another name", path.display()))
+fn would_lose(path: &Path, why: &str) -> Error {
+    wrong_call(format!("{} {why}, and writing to it would lose it; choose another name", path.display()))
 }
 
 /// Such as a pipe or a terminal, which cannot be replaced and has nothing to lose.
@@ -211,14 +209,12 @@ impl Staged {
 fn write_whole(files: &[(&Path, &str)]) -> Result<()> {
     let stage = |(path, text): &(&Path, &str)| {
         let staged = (!is_device(path) && !is_stream(path)).then(|| Staged::new(path, text));
-        staged.transpose().map_err(|error| Failure::cannot("write", path, &error))
+        staged.transpose().map_err(|error| cannot("write", path, &error))
     };
     let staged: Vec<Option<Staged>> = files.iter().map(stage).collect::<Result<_>>()?;
     for (staged, (path, text)) in staged.into_iter().zip(files) {
         let directly = || File::options().append(true).open(path)?.write_all(text.as_bytes());
-        staged
-            .map_or_else(directly, Staged::replace)
-            .map_err(|error| Failure::cannot("write", path, &error))?;
+        staged.map_or_else(directly, Staged::replace).map_err(|error| cannot("write", path, &error))?;
     }
     Ok(())
 }

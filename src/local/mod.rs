@@ -1,0 +1,8 @@
+//! What the command, Python and R share on a computer with a disk. It may change in any release.
+
+pub mod destination;
+pub mod failure;
+pub mod files;
+pub mod flags;
+pub mod ledger;
+pub mod output;
