@@ -36,9 +36,11 @@ pub enum Control {
     Unlabelled,
     /// Leave out hidden or duplicate rows.
     Skip,
+    /// Give the central machine's own rows.
+    Central,
 }
 
-const NAMES: [(Control, &str); 16] = [
+const NAMES: [(Control, &str); 17] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -55,6 +57,7 @@ const NAMES: [(Control, &str); 16] = [
     (Control::AtLimit, "at_limit"),
     (Control::Unlabelled, "unlabelled"),
     (Control::Skip, "skip"),
+    (Control::Central, "central"),
 ];
 
 impl Control {

@@ -1,6 +1,7 @@
 //! The order of the rounds: what is asked, who is awaited, and what comes of their answers.
 
-use super::{infer, planning};
+use super::infer;
+use super::planning::{self, LevelOrders};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_SITES, Settings};
@@ -48,6 +49,7 @@ struct Question {
     settings: Settings,
     central: Option<String>,
     known_signals: Option<usize>,
+    levels: LevelOrders,
 }
 
 impl Stage {
@@ -73,11 +75,23 @@ impl Coordinator {
         central: Option<&str>,
         known_signals: Option<usize>,
     ) -> Self {
-        let question =
-            Question { settings: settings.clone(), central: central.map(str::to_owned), known_signals };
+        let question = Question {
+            settings: settings.clone(),
+            central: central.map(str::to_owned),
+            known_signals,
+            levels: LevelOrders::new(),
+        };
         Self {
             stage: Stage::Describing { question, descriptions: Vec::new() },
             refines: settings.rounds == Some(4),
+        }
+    }
+
+    /// Makes each category's first level its reference, of those that can be named, unless the settings have another.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn order_levels(&mut self, levels: LevelOrders) {
+        if let Stage::Describing { question, .. } = &mut self.stage {
+            question.levels = levels;
         }
     }
 
@@ -260,7 +274,10 @@ impl Coordinator {
     /// Of one that is named in round 4, the summary is still used if it is in.
     pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
         self.stage = match &self.stage {
-            Stage::Describing { question: Question { settings, central, known_signals }, descriptions } => {
+            Stage::Describing {
+                question: Question { settings, central, known_signals, levels },
+                descriptions,
+            } => {
                 let known = [self.received(), central.iter().cloned().collect()].concat();
                 if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
                     let why = "it cannot be gone on without, as no description has that name";
@@ -270,13 +287,18 @@ impl Coordinator {
                     .iter()
                     .filter(|description| !names::is_among(&description.site, without))
                     .collect();
-                let plan = planning::plan(
-                    taking_part,
-                    central.as_deref().filter(|name| !names::is_among(name, without)),
-                    // How many rounds there are is no part of the plan, so it can be settled later.
-                    Settings { rounds: None, ..settings.checked()? }.try_into()?,
-                    without,
-                )?;
+                let central = central.as_deref().filter(|name| !names::is_among(name, without));
+                let draft = |settings: &Settings| {
+                    planning::plan(taking_part.clone(), central, settings.clone().try_into()?, without)
+                };
+                // How many rounds there are is no part of the plan, so it can be settled later.
+                let mut settings = Settings { rounds: None, ..settings.checked()? };
+                let mut plan = draft(&settings)?;
+                let first_levels = planning::first_levels(&plan, levels);
+                if !first_levels.is_empty() {
+                    settings.reference.extend(first_levels);
+                    plan = draft(&settings)?;
+                }
                 Stage::Selecting {
                     plan: Plan { known_signals: *known_signals, ..plan },
                     selections: Vec::new(),

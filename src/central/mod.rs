@@ -29,3 +29,5 @@ mod union;
 mod versions;
 
 pub use coordinator::Coordinator;
+#[cfg(not(target_arch = "wasm32"))]
+pub use planning::LevelOrders;

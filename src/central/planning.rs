@@ -144,6 +144,20 @@ pub fn plan(
     Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
 }
 
+/// For a category, its levels as a data frame orders them.
+pub type LevelOrders = std::collections::BTreeMap<String, Vec<String>>;
+
+/// The first level that can be named, of each category that has an order and no reference in the settings.
+pub fn first_levels(plan: &Plan, orders: &LevelOrders) -> Vec<(String, String)> {
+    let first = |column: &PlannedColumn| {
+        let (named, order) = (column.category.as_ref()?.all_levels(), names::look_up(&column.name, orders)?);
+        Some((column.name.clone(), order.iter().find(|level| is_among(level, &named))?.clone()))
+    };
+    let open =
+        plan.columns.iter().filter(|own| names::look_up(&own.name, &plan.settings.reference).is_none());
+    open.filter_map(first).collect()
+}
+
 /// Refuses a reference or a unit that the result could not use.
 fn check_presentation(plan: &Plan) -> Result<()> {
     let planned =

@@ -2,7 +2,7 @@
 
 use super::failure::{Result, cannot, in_file, wrong_call};
 use crate::front_end::{MAX_MESSAGE_BYTES, Source, key, tidy, too_large};
-use crate::{Error, ErrorKind, Message, MessageKind, ReadOptions, Rules, Site};
+use crate::{Error, ErrorKind, Message, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -108,14 +108,4 @@ pub fn decoded(bytes: Vec<u8>) -> String {
 
 pub fn read_message(path: &Path) -> Result<Message> {
     Message::from_json(&read_text(path)?).map_err(|error| in_file(path, error))
-}
-
-/// Reads a message of the coordinator's, of one of the kinds that are `wanted`.
-pub fn read_request(path: &Path, wanted: &[MessageKind]) -> Result<Message> {
-    let message = read_message(path)?;
-    if wanted.contains(&message.kind()) {
-        return Ok(message);
-    }
-    let why = format!("this is {}, where the coordinator's {} is needed", message.kind(), wanted[0].name());
-    Err(in_file(path, Error::new(ErrorKind::Message, why)))
 }

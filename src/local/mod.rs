@@ -6,3 +6,4 @@ pub mod files;
 pub mod flags;
 pub mod ledger;
 pub mod output;
+pub mod steps;

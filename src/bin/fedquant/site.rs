@@ -7,6 +7,7 @@ use fedquant::local::files::{self};
 use fedquant::local::flags::{self, ReadFlags, RulesFlags};
 use fedquant::local::ledger::LedgerFile;
 use fedquant::local::output::remark;
+use fedquant::local::steps::Received;
 use fedquant::{Message, MessageKind, Settings, Site};
 use std::path::{Path, PathBuf};
 
@@ -98,7 +99,7 @@ impl OwnFile {
 
     /// Answers the message of the first kind, at `path`, with one of the second.
     fn answer(&self, path: &Path, [asked, answered]: [MessageKind; 2]) -> Result<()> {
-        let received = files::read_request(path, &[asked])?;
+        let received = Received::read(path)?.request(&[asked])?;
         let (mut site, mut file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
         let answer = match &mut file {

@@ -1,0 +1,126 @@
+//! The coordinator's steps of an exchange. Each starts from the last message that it sent, and keeps nothing.
+
+use super::failure::{Result, in_file};
+use super::files;
+use crate::central::LevelOrders;
+use crate::names::is_among;
+use crate::{Control, Coordinator, Error, ErrorKind, Message, MessageKind, Report, Settings, Site, parallel};
+use std::path::{Path, PathBuf};
+
+/// A message, and the file that an error about it should name.
+pub struct Received {
+    pub message: Message,
+    pub path: Option<PathBuf>,
+}
+
+impl Received {
+    pub fn read(path: &Path) -> Result<Self> {
+        Ok(Self { message: files::read_message(path)?, path: Some(path.to_owned()) })
+    }
+
+    pub fn read_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        parallel::try_map(paths, |path| Self::read(path))
+    }
+
+    /// The message, if it is one of the coordinator's of a kind that is `wanted`.
+    pub fn request(self, wanted: &[MessageKind]) -> Result<Message> {
+        let kind = self.message.kind();
+        if wanted.contains(&kind) {
+            return Ok(self.message);
+        }
+        let why = format!("this is {kind}, where the coordinator's {} is needed", wanted[0].name());
+        Err(placed(self.path.as_deref(), Error::new(ErrorKind::Message, why)))
+    }
+}
+
+fn placed(path: Option<&Path>, error: Error) -> Error {
+    path.into_iter().fold(error, |error, path| in_file(path, error))
+}
+
+fn receive_all(coordinator: &mut Coordinator, answers: Vec<Received>) -> Result<()> {
+    answers.into_iter().try_for_each(|Received { message, path }| {
+        coordinator.receive(message).map_err(|error| placed(path.as_deref(), error))
+    })
+}
+
+fn resume(sent: Received, kinds: &[MessageKind], answers: Vec<Received>) -> Result<Coordinator> {
+    let mut coordinator = Coordinator::resume(sent.request(kinds)?)?;
+    receive_all(&mut coordinator, answers).map(|()| coordinator)
+}
+
+fn ask(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
+    coordinator.receive(central.respond(&coordinator.request())?)
+}
+
+/// Gives the coordinator all that it needs from the central machine's own rows since the model.
+fn ask_since_model(coordinator: &mut Coordinator, central: Option<Site>, without: &[String]) -> Result<()> {
+    let mark = Control::Central.mark();
+    match (coordinator.central(), central) {
+        (Some(name), Some(mut central)) => {
+            central.rename(name)?;
+            let model = coordinator.model_message().filter(|_| coordinator.expects() == MessageKind::Scores);
+            model.iter().try_for_each(|model| coordinator.receive(central.answer(model)?))?;
+            ask(coordinator, &mut central)
+        }
+        (None, Some(_)) => Err(Error::new(
+            ErrorKind::Message,
+            format!("the plan was made without a central file; leave it out{mark}"),
+        )),
+        (Some(name), None) if coordinator.awaits(name) && !is_among(name, without) => {
+            let why = format!("the central machine's rows are missing; give its file{mark}");
+            Err(Error::new(ErrorKind::Awaited, why).at_site(name))
+        }
+        (_, None) => Ok(()),
+    }
+}
+
+fn out_of_step() -> Error {
+    Error::new(ErrorKind::Message, "the study is at another step")
+}
+
+fn next_message(mut coordinator: Coordinator, without: &[String]) -> Result<Message> {
+    coordinator.advance(without)?;
+    coordinator.request().message().cloned().ok_or_else(out_of_step)
+}
+
+pub fn plan(
+    settings: &Settings,
+    levels: LevelOrders,
+    descriptions: Vec<Received>,
+    mut central: Option<Site>,
+) -> Result<Message> {
+    let mut coordinator = Coordinator::new(settings, central.as_ref().map(Site::name));
+    coordinator.order_levels(levels);
+    central.iter_mut().try_for_each(|central| ask(&mut coordinator, central))?;
+    receive_all(&mut coordinator, descriptions)?;
+    next_message(coordinator, &[])
+        .map_err(|error| central.iter().fold(error, |error, own| own.with_cell(error)))
+}
+
+pub fn merge(plan: Received, selections: Vec<Received>, without: &[String]) -> Result<Message> {
+    next_message(resume(plan, &[MessageKind::Plan], selections)?, without)
+}
+
+pub fn refine(
+    model: Received,
+    summaries: Vec<Received>,
+    central: Option<Site>,
+    without: &[String],
+) -> Result<Message> {
+    let mut coordinator = resume(model, &[MessageKind::Model], summaries)?;
+    coordinator.add_fourth_round()?;
+    ask_since_model(&mut coordinator, central, without)?;
+    next_message(coordinator, without)
+}
+
+/// `sent` is the model, or after a fourth round the estimate.
+pub fn infer(
+    sent: Received,
+    answers: Vec<Received>,
+    central: Option<Site>,
+    without: &[String],
+) -> Result<Report> {
+    let mut coordinator = resume(sent, &[MessageKind::Model, MessageKind::Estimate], answers)?;
+    ask_since_model(&mut coordinator, central, without)?;
+    coordinator.advance(without)?.ok_or_else(out_of_step)
+}
