@@ -4,7 +4,7 @@ use super::infer;
 use super::planning::{self, LevelOrders};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{MAX_SITES, Settings};
+use crate::model::{MAX_INVITED_SITES, MAX_SITES, Settings};
 use crate::names;
 use crate::order::Ordered;
 use crate::protocol::{
@@ -50,6 +50,8 @@ struct Question {
     central: Option<String>,
     known_signals: Option<usize>,
     levels: LevelOrders,
+    /// The sites that step 0 waits for. If there are none, it takes whoever comes.
+    invited: Vec<String>,
 }
 
 impl Stage {
@@ -61,6 +63,10 @@ impl Stage {
         let identities = [estimate.model.identity(), estimate.identity()];
         Self::Refining { estimate, identities, summaries, scores: Vec::new() }
     }
+}
+
+fn past_the_limit() -> Error {
+    Error::new(ErrorKind::Limit, format!("the study is past the limit of {MAX_SITES} sites"))
 }
 
 impl Coordinator {
@@ -80,6 +86,7 @@ impl Coordinator {
             central: central.map(str::to_owned),
             known_signals,
             levels: LevelOrders::new(),
+            invited: Vec::new(),
         };
         Self {
             stage: Stage::Describing { question, descriptions: Vec::new() },
@@ -93,6 +100,19 @@ impl Coordinator {
         if let Stage::Describing { question, .. } = &mut self.stage {
             question.levels = levels;
         }
+    }
+
+    /// Has step 0 wait for these sites, as later steps wait for the plan's. They may be more than 64.
+    #[doc(hidden)]
+    pub fn invite(&mut self, sites: &[String]) -> Result<()> {
+        if sites.len() > MAX_INVITED_SITES {
+            let why = format!("there are {} sites, past the limit of {MAX_INVITED_SITES}", sites.len());
+            return Err(Error::new(ErrorKind::Limit, why));
+        }
+        if let Stage::Describing { question, .. } = &mut self.stage {
+            question.invited = sites.to_vec();
+        }
+        Ok(())
     }
 
     /// Takes up a study from the last message that its coordinator sent. After an estimate, it must
@@ -200,7 +220,12 @@ impl Coordinator {
             Stage::Refining { estimate, .. } => names::is_among(&site.name, &estimate.sites),
             _ => !site.central,
         });
-        sites.map(|site| site.name.clone()).filter(|name| !received.contains(&names::key(name))).collect()
+        let invited = match &self.stage {
+            Stage::Describing { question, .. } => question.invited.as_slice(),
+            _ => &[],
+        };
+        let names = sites.map(|site| &site.name).chain(invited);
+        names.filter(|name| !received.contains(&names::key(name))).cloned().collect()
     }
 
     /// Whether to ask this site. Before there is a plan, any site may join.
@@ -229,13 +254,10 @@ impl Coordinator {
             checked => checked,
         };
         match (&mut self.stage, message.0) {
-            (Stage::Describing { descriptions, .. }, Body::Description(description)) => {
+            (Stage::Describing { descriptions, question }, Body::Description(description)) => {
                 unless_repeated(description.check())?;
-                if descriptions.len() > MAX_SITES {
-                    return Err(Error::new(
-                        ErrorKind::Limit,
-                        format!("it is past the limit of {MAX_SITES} sites"),
-                    ));
+                if descriptions.len() > MAX_SITES.max(question.invited.len()) {
+                    return Err(past_the_limit());
                 }
                 descriptions.push(description);
             }
@@ -275,10 +297,11 @@ impl Coordinator {
     pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
         self.stage = match &self.stage {
             Stage::Describing {
-                question: Question { settings, central, known_signals, levels },
+                question: Question { settings, central, known_signals, levels, invited },
                 descriptions,
             } => {
-                let known = [self.received(), central.iter().cloned().collect()].concat();
+                self.check_all_in(without)?;
+                let known = [self.received(), central.iter().cloned().collect(), invited.clone()].concat();
                 if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
                     let why = "it cannot be gone on without, as no description has that name";
                     return Err(Error::new(ErrorKind::Message, why).at_site(unknown));
@@ -288,6 +311,9 @@ impl Coordinator {
                     .filter(|description| !names::is_among(&description.site, without))
                     .collect();
                 let central = central.as_deref().filter(|name| !names::is_among(name, without));
+                if taking_part.len() > MAX_SITES.max(invited.len()) + usize::from(central.is_some()) {
+                    return Err(past_the_limit());
+                }
                 let draft = |settings: &Settings| {
                     planning::plan(taking_part.clone(), central, settings.clone().try_into()?, without)
                 };
@@ -332,15 +358,8 @@ impl Coordinator {
         Ok(None)
     }
 
-    /// The messages that count, in the plan's order. A site is never passed over unless it is named.
-    fn attending<'a, T>(
-        &self,
-        messages: &'a [T],
-        site: impl Fn(&T) -> &str,
-        without: &[String],
-    ) -> Result<Vec<&'a T>> {
-        let position = |name: &str| self.plan().map_or(Ok(0), |plan| plan.position_of(name));
-        without.iter().try_for_each(|name| position(name).map(drop))?;
+    /// A site is never passed over unless it is named.
+    fn check_all_in(&self, without: &[String]) -> Result<()> {
         let missing: Vec<String> =
             self.awaited().into_iter().filter(|name| !names::is_among(name, without)).collect();
         if !missing.is_empty() {
@@ -351,6 +370,19 @@ impl Coordinator {
             );
             return Err(Error::new(ErrorKind::Awaited, advice).at_site(&names::list(missing)));
         }
+        Ok(())
+    }
+
+    /// The messages that count, in the plan's order.
+    fn attending<'a, T>(
+        &self,
+        messages: &'a [T],
+        site: impl Fn(&T) -> &str,
+        without: &[String],
+    ) -> Result<Vec<&'a T>> {
+        let position = |name: &str| self.plan().map_or(Ok(0), |plan| plan.position_of(name));
+        without.iter().try_for_each(|name| position(name).map(drop))?;
+        self.check_all_in(without)?;
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
         attending.order_by_key(|message| position(site(message)).ok());

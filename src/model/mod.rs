@@ -14,3 +14,5 @@ pub use term::{Function, Term};
 pub const MAX_COLUMNS: usize = 5000;
 /// Not counting the central machine.
 pub const MAX_SITES: usize = 64;
+/// In a study whose sites are each on a computer of their own, and are invited by name.
+pub const MAX_INVITED_SITES: usize = 1000;

@@ -1,6 +1,6 @@
 //! What the analyst chooses.
 
-use super::{Loss, MAX_SITES, Target};
+use super::{Loss, MAX_INVITED_SITES, Target};
 use crate::error::{Error, Result};
 use crate::names;
 use serde::{Deserialize, Serialize};
@@ -296,8 +296,8 @@ impl TryFrom<Settings> for CheckedSettings {
             format!("the share of rows set aside must be between 0.01 and 0.9, but is {}", settings.holdout)
         })?;
         require(matches!(settings.rounds, None | Some(3 | 4)), || "a study has 3 or 4 rounds".to_owned())?;
-        require((1..=MAX_SITES).contains(&settings.min_sites), || {
-            format!("the least number of selecting sites must be between 1 and {MAX_SITES}")
+        require((1..=MAX_INVITED_SITES).contains(&settings.min_sites), || {
+            format!("the least number of selecting sites must be between 1 and {MAX_INVITED_SITES}")
         })?;
         for (names, verb) in
             [(&settings.exclude, "left out"), (&settings.categorical, "a category"), (&settings.keep, "kept")]

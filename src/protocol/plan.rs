@@ -2,7 +2,7 @@
 
 use super::short_hash;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_SITES, Term};
+use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::names;
 use crate::order::Ordered;
 use serde::{Deserialize, Serialize};
@@ -181,10 +181,10 @@ impl Plan {
                 "a study needs at least one site besides its one central machine",
             ));
         }
-        if selecting > MAX_SITES {
+        if selecting > MAX_INVITED_SITES {
             return Err(Error::new(
                 ErrorKind::Limit,
-                format!("there are {selecting} sites, past the limit of {MAX_SITES}"),
+                format!("there are {selecting} sites, past the limit of {MAX_INVITED_SITES}"),
             ));
         }
         if self.width() > MAX_COLUMNS {

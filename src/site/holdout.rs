@@ -44,7 +44,7 @@ pub fn set_aside(
             .filter(|own| !std::mem::replace(&mut is_seen[*own], true))
             .collect();
     }
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(plan.settings.seed() << 8 | position as u64);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(plan.settings.seed() << 8 ^ position as u64);
     let held = (plan.settings.holdout * units.len() as f64) as usize;
     if clusters.is_some() && held < FEWEST_HELD_CLUSTERS {
         return None;
