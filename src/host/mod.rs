@@ -2,11 +2,16 @@
 //! only this crate may implement for its types.
 
 #[cfg(not(target_arch = "wasm32"))]
+mod interrupt;
+#[cfg(not(target_arch = "wasm32"))]
 mod native;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 
-#[cfg(not(target_arch = "wasm32"))]
-pub use native::{composed, map, threads};
 #[cfg(target_arch = "wasm32")]
-pub use wasm::{composed, map, threads};
+pub use wasm::{checkpoint, composed, map, threads};
+#[cfg(not(target_arch = "wasm32"))]
+pub use {
+    interrupt::{checkpoint, interruptible},
+    native::{composed, map, threads},
+};

@@ -16,6 +16,10 @@ pub fn threads() -> usize {
 
 /// `work` on each item, in their order.
 pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send) -> Vec<U> {
+    let work = |item| {
+        super::checkpoint();
+        work(item)
+    };
     if items.len() < 2 || threads() == 1 {
         return items.into_iter().map(work).collect();
     }

@@ -4,6 +4,9 @@ use crate::{Control, Error};
 use js_sys::{Array, Reflect};
 use wasm_bindgen::JsValue;
 
+/// The page stops work by ending its worker.
+pub fn checkpoint() {}
+
 pub fn threads() -> usize {
     1
 }

@@ -7,3 +7,5 @@ pub mod flags;
 pub mod ledger;
 pub mod output;
 pub mod steps;
+
+pub use crate::host::interruptible;

@@ -192,6 +192,7 @@ impl Design {
 
     /// Xb
     pub fn multiply(&self, coefficients: &[f64]) -> Vec<f64> {
+        crate::host::checkpoint();
         let traversal = &self.traversal;
         let mut out = vec![0.0; traversal.length];
         let mut streamed = Vec::new();
@@ -232,6 +233,7 @@ impl Design {
 
     /// Xᵀv
     pub fn correlate(&self, v: &[f64]) -> Vec<f64> {
+        crate::host::checkpoint();
         let traversal = &self.traversal;
         let (mut out, mut streamed) = (Vec::with_capacity(self.width()), Vec::new());
         for group in self.features.chunk_by(|a, b| a.values.shares_codes(&b.values)) {
@@ -291,6 +293,7 @@ impl Design {
     /// [1, X] a block of rows at a time, each with its first row's position.
     pub fn blocks(&self) -> impl Iterator<Item = (usize, DMatrix<f64>)> {
         (0..).step_by(BLOCK_ROWS).zip(self.rows.chunks(BLOCK_ROWS)).map(|(start, rows)| {
+            crate::host::checkpoint();
             let run = Some(rows[0]).filter(|first| rows[rows.len() - 1] == first + rows.len() - 1);
             (start, self.dense_at(rows, run))
         })

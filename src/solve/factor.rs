@@ -31,6 +31,7 @@ impl Factor {
 
     /// Overwrites the matrix with L, a column at a time.
     fn with_tolerance(mut lower: DMatrix<f64>, tolerance: f64) -> Self {
+        crate::host::checkpoint();
         let (size, mut independent) = (lower.nrows(), Vec::new());
         for j in 0..size {
             let (done, rest) = lower.as_mut_slice().split_at_mut(j * size);

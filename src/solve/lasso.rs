@@ -63,6 +63,7 @@ impl Quadratic {
             })
             .fold(f64::MIN_POSITIVE, f64::max);
         for sweep in 1..=20_000 {
+            crate::host::checkpoint();
             if self.sweep() <= 1e-11 * size {
                 return Ok(());
             }

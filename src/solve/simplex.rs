@@ -116,6 +116,7 @@ impl Simplex {
         let mut breakpoints = vec![Breakpoint::default(); self.rows.len() + size];
         let mut steps_since_refresh = 0;
         for _ in 0..2000 + 200 * size {
+            crate::host::checkpoint();
             let chosen = self.steepest_edge();
             // Updates gather rounding error, so a long run of them is checked from scratch.
             if steps_since_refresh > if chosen.is_some() { 100 + 2 * size } else { 60 } {

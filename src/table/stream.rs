@@ -71,6 +71,7 @@ impl TextStream {
     pub fn advance(&mut self, written: usize) -> Result<()> {
         self.filled += written;
         while self.filled >= self.wanted {
+            crate::host::checkpoint();
             self.scan(false)?;
         }
         Ok(())
