@@ -23,18 +23,7 @@ impl Assembly {
         let rows_above_footer = self.cut_footer(&mut columns, &mut notes)?;
         columns = self.named(columns, &mut notes)?;
         notes.append(&mut self.conversion.notes);
-        let mut table = Table::new(self.rows, columns, notes);
-        if self.options.skip.contains(&Skip::Duplicates) {
-            let found = table.duplicates();
-            let rows: Vec<usize> = (0..self.rows).filter(|row| found.binary_search(row).is_err()).collect();
-            let (columns, skipped) =
-                (table.columns.iter().map(|column| column.only(&rows)).collect(), found.len());
-            table.notes.extend(
-                (skipped > 0).then(|| format!("{} skipped, as repeating earlier ones.", were(skipped))),
-            );
-            table = Table::new(self.rows - skipped, columns, table.notes);
-        }
-        table.warnings.extend(self.options.unknown_columns(&self.dialect.names));
+        let mut table = finished(Table::new(self.rows, columns, notes), &self.options, &self.dialect.names);
         let labelled = table
             .columns
             .iter()
@@ -158,6 +147,22 @@ impl Assembly {
         }
         Ok(columns)
     }
+}
+
+/// Applies the options that concern a whole table. `names` include those of the columns that were kept out.
+pub fn finished(mut table: Table, options: &ReadOptions, names: &[String]) -> Table {
+    if options.skip.contains(&Skip::Duplicates) {
+        let found = table.duplicates();
+        let rows: Vec<usize> = (0..table.rows).filter(|row| found.binary_search(row).is_err()).collect();
+        let (columns, skipped) =
+            (table.columns.iter().map(|column| column.only(&rows)).collect(), found.len());
+        table
+            .notes
+            .extend((skipped > 0).then(|| format!("{} skipped, as repeating earlier ones.", were(skipped))));
+        table = Table::new(table.rows - skipped, columns, table.notes);
+    }
+    table.warnings.extend(options.unknown_columns(names));
+    table
 }
 
 fn were(rows: usize) -> String {

@@ -123,6 +123,14 @@ impl Builder {
         self.add_code(row, code);
     }
 
+    /// Stores a cell as a file would spell it.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn add_spelt(&mut self, row: usize, cell: &str) {
+        if let Ok(Some(code)) = self.interpret((row, row + 1), cell.as_bytes(), None, false) {
+            self.add_code(row, code);
+        }
+    }
+
     #[inline(always)]
     fn add_code(&mut self, row: usize, code: u16) {
         // Not a number after all: the NaN that the scanner left here must not reach a sum.
@@ -182,14 +190,13 @@ impl Builder {
         Ok(Some(code))
     }
 
-    fn missing_codes(&self) -> impl Iterator<Item = f64> {
-        self.options.missing.iter().filter_map(|word| Some(number::parse(word.trim())?.value))
-    }
-
     /// The code 999 stands for "999 years" too.
     fn is_declared_missing(&self, text: &str) -> bool {
         names::is_among(text, &self.options.missing)
-            || self.missing_codes().any(|code| units::split(text).is_some_and(|(own, _)| own.value == code))
+            || self
+                .options
+                .missing_codes()
+                .any(|code| units::split(text).is_some_and(|(own, _)| own.value == code))
     }
 
     fn code_for(&mut self, text: &str, line: usize) -> u16 {
@@ -281,7 +288,7 @@ impl Builder {
                 )
             })
         };
-        let missing_codes: Vec<f64> = self.missing_codes().collect();
+        let missing_codes: Vec<f64> = self.options.missing_codes().collect();
         let mut problem = self.problem.or(settled.err());
         let signless = || {
             self.numbers.iter().filter(|x| **x != 0.0 && !missing_codes.contains(x)).count() > self.sign_cells

@@ -44,14 +44,7 @@ impl Gatherer {
             }
             _ => 0,
         };
-        // A misspelt name must not let the column through.
-        if let Some(unknown) = options.exclude.iter().find(|name| !names::is_among(name, &dialect.names)) {
-            let known = names::list(&dialect.names);
-            return Err(Error::of_column(
-                unknown,
-                format!("there is no column {unknown} to keep out; the columns are {known}"),
-            ));
-        }
+        options.check_excluded(&dialect.names)?;
         let builders = dialect.names.iter().map(|name| Builder::new(options.for_column(name))).collect();
         let line = dialect.body_line;
         let (bytes_seen, rows_seen, rows) = (0, 0, 0);

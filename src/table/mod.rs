@@ -11,6 +11,8 @@ mod duplicates;
 mod ends;
 mod fields;
 mod footer;
+#[cfg(not(target_arch = "wasm32"))]
+pub mod frame;
 mod gather;
 mod header;
 mod kind;

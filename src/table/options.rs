@@ -1,5 +1,7 @@
 //! What the user says about a file, and what of that holds for one column.
 
+use super::number;
+use crate::error::{Error, Result};
 use crate::names;
 use serde::Deserialize;
 
@@ -77,6 +79,12 @@ pub struct ColumnOptions {
     pub is_not_personal: bool,
 }
 
+impl ColumnOptions {
+    pub fn missing_codes(&self) -> impl Iterator<Item = f64> {
+        self.missing.iter().filter_map(|word| Some(number::parse(word.trim())?.value))
+    }
+}
+
 /// Reads COLUMN=WORD. Either may hold a sign of equality itself.
 fn word_for<'a>(entry: &'a str, column: &str) -> Option<&'a str> {
     let (at, _) = entry.match_indices('=').find(|(at, _)| names::key(&entry[..*at]) == names::key(column))?;
@@ -95,6 +103,15 @@ impl ReadOptions {
             at_limit: names::is_among(name, &self.at_limit),
             is_not_personal: names::is_among(name, &self.not_personal),
         }
+    }
+
+    /// A misspelt name must not let the column through.
+    pub(super) fn check_excluded(&self, columns: &[String]) -> Result<()> {
+        self.exclude.iter().find(|name| !names::is_among(name, columns)).map_or(Ok(()), |unknown| {
+            let why =
+                format!("there is no column {unknown} to keep out; the columns are {}", names::list(columns));
+            Err(Error::of_column(unknown, why))
+        })
     }
 
     /// A warning about the entries that name none of the `columns`. Their words may be cells, and are left out.
