@@ -1,5 +1,7 @@
 //! The settings that advice points to. Each front end has its own name for them: a flag, a field, an argument.
 
+use crate::names;
+
 /// A setting that could mend an [`Error`](crate::Error).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -113,14 +115,31 @@ fn split_mark(piece: &str) -> Option<(&str, &str)> {
 
 /// The text, with what `word` gives in place of each mark. Saved marks may have a hint after the name.
 pub fn reword(text: &str, mut word: impl FnMut(Control) -> String) -> String {
+    reword_with_values(text, |control, _| word(control))
+}
+
+/// Undoes [`Control::mark_with_all`].
+fn values_in(hint: &str, control: Control) -> Vec<String> {
+    let quoted = hint.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+    let hint = quoted.map_or_else(|| hint.to_owned(), |inside| inside.replace("'\"'\"'", "'"));
+    if control == Control::Cluster {
+        Vec::from_iter(Some(hint).filter(|own| !own.is_empty()))
+    } else {
+        names::split(&hint)
+    }
+}
+
+/// The same, but `word` also gets the values that the mark advises.
+pub fn reword_with_values(text: &str, mut word: impl FnMut(Control, &[String]) -> String) -> String {
     let mut pieces = text.split(" (--");
     let mut reworded = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
         let marked = split_mark(piece).and_then(|(inside, rest)| {
-            let name = inside.split(' ').next()?.replace('-', "_");
-            Some((NAMES.iter().find(|(_, known)| *known == name)?.0, rest))
+            let (name, hint) = inside.split_once(' ').unwrap_or((inside, ""));
+            let control = NAMES.iter().find(|(_, known)| *known == name.replace('-', "_"))?.0;
+            Some(word(control, &values_in(hint, control)) + rest)
         });
-        reworded += &marked.map_or_else(|| format!(" (--{piece}"), |(control, rest)| word(control) + rest);
+        reworded += &marked.unwrap_or_else(|| format!(" (--{piece}"));
     }
     reworded
 }

@@ -136,10 +136,20 @@ impl Error {
         self.worded(|control| format!(" ({})", name(control)))
     }
 
+    /// Its text with the marks as a warning has them.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn with_marks(&self) -> String {
+        self.placed(self.message.clone())
+    }
+
     fn worded(&self, word: impl Fn(Control) -> String) -> String {
+        self.placed(reword(&self.message, word))
+    }
+
+    fn placed(&self, cause: String) -> String {
         let site = self.site.iter().map(|site| format!("site {site}: "));
         let found = self.found.iter().map(|found| format!(" (the cell holds {found:?})"));
-        site.chain([reword(&self.message, word)]).chain(found).collect()
+        site.chain([cause]).chain(found).collect()
     }
 }
 

@@ -19,6 +19,12 @@ pub fn printable(text: &str) -> String {
     text.replace(is_command, " ")
 }
 
+/// Splits a list of names at its commas. `\,` is a comma inside a name.
+pub fn split(list: &str) -> Vec<String> {
+    let list = list.replace(r"\,", "\0");
+    list.split(',').map(|name| name.trim().replace('\0', ",")).filter(|name| !name.is_empty()).collect()
+}
+
 /// Two names mean the same when their keys are equal.
 pub fn key(name: &str) -> String {
     if name.bytes().all(|byte| byte.is_ascii_graphic()) {

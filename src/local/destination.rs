@@ -109,6 +109,12 @@ impl OutputFile {
     }
 }
 
+/// Writes one file, under the same checks.
+pub fn save(path: &Path, content: Content, text: &str) -> Result<()> {
+    let file = OutputFile { output: Some(path.to_owned()) };
+    file.check(content, &[], &[]).and_then(|()| file.deliver(text, &[]))
+}
+
 /// A reader that has had enough, such as `head`, is no error.
 fn print(text: &str) -> Result<()> {
     match io::stdout().lock().write_all(text.as_bytes()) {

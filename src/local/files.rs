@@ -1,7 +1,7 @@
 //! Reading tables and messages from the disk.
 
 use super::failure::{Result, cannot, in_file, wrong_call};
-use crate::front_end::{MAX_MESSAGE_BYTES, Source, key, tidy, too_large};
+use crate::front_end::{MAX_MESSAGE_BYTES, Source, is_among, key, parallel, tidy, too_large};
 use crate::{Error, ErrorKind, Message, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
@@ -77,6 +77,21 @@ impl<'a> Data<'a> {
 
 pub fn read_site(path: &Path, name: &str, options: &ReadOptions, rules: Rules) -> Result<Site> {
     Data::at(path).map_err(|error| error.at_site(name))?.site(name, options, rules)
+}
+
+/// A file whose encoding was guessed is read again if the other files have names that it lacks.
+pub fn read_sites(sources: Vec<(Data, String, ReadOptions)>, rules: Rules) -> Result<Vec<Site>> {
+    let sites = parallel::try_map(&sources, |(data, name, options)| data.site(name, options, rules))?;
+    let sure = sites.iter().map(Site::names_beyond_ascii).filter(|(is_guessed, _)| !is_guessed);
+    let sure: Vec<String> = sure.flat_map(|(_, names)| names).collect();
+    parallel::try_map(sites.into_iter().zip(sources), |(site, (data, name, mut options))| {
+        let (is_guessed, own) = site.names_beyond_ascii();
+        if !is_guessed || sure.iter().all(|name| is_among(name, &own)) {
+            return Ok(site);
+        }
+        options.names_elsewhere = sure.clone();
+        data.site(&name, &options, rules)
+    })
 }
 
 /// A message or a result.

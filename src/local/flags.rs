@@ -7,12 +7,8 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::collections::BTreeMap;
 
-/// Splits lists of names at their commas. `\,` is a comma inside a name.
 pub fn names(lists: &[String]) -> Vec<String> {
-    let split = |list: &String| {
-        list.replace(r"\,", "\0").split(',').map(|name| name.trim().replace('\0', ",")).collect::<Vec<_>>()
-    };
-    lists.iter().flat_map(split).filter(|name| !name.is_empty()).collect()
+    lists.iter().flat_map(|list| crate::names::split(list)).collect()
 }
 
 /// Splits lists of codes. After COLUMN=CODE, the bare codes of that list are for the same column.

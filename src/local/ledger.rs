@@ -3,7 +3,7 @@
 use super::destination::Staged;
 use super::failure::{Result, cannot, in_file};
 use super::files;
-use crate::Ledger;
+use crate::{Control, Error, Ledger, Message, MessageKind, Site};
 use same_file::Handle;
 use std::fs::File;
 use std::io;
@@ -12,7 +12,7 @@ use std::path::Path;
 /// Holds the file's lock, so that two commands at once cannot each miss the other's summary.
 pub struct LedgerFile<'a> {
     path: &'a Path,
-    pub ledger: Ledger,
+    ledger: Ledger,
     _lock: Handle,
 }
 
@@ -34,12 +34,6 @@ fn lock(path: &Path) -> io::Result<Handle> {
 impl<'a> LedgerFile<'a> {
     /// Starts a ledger if there is no file yet.
     pub fn open(path: &'a Path) -> Result<Self> {
-        if !path.exists() {
-            super::output::remark(
-                "note",
-                &format!("There is no ledger {} yet, so one is started.", path.display()),
-            );
-        }
         let lock = lock(path).map_err(|error| cannot("open the ledger", path, &error))?;
         let text = files::read_text_from(lock.as_file(), path)?;
         Ok(Self {
@@ -49,9 +43,32 @@ impl<'a> LedgerFile<'a> {
         })
     }
 
-    /// Must come before the summary is written: a crash then leaves at worst a record of one that was never sent.
-    pub fn save(self) -> Result<()> {
+    fn save(self) -> Result<()> {
         let saved = Staged::new(self.path, &self.ledger.to_json()).and_then(Staged::replace);
         saved.map_err(|error| cannot("write the ledger", self.path, &error))
     }
+}
+
+/// What to tell whoever names a ledger that is not there, since the name may be misspelt.
+pub fn absence(path: &Path) -> Option<String> {
+    (!path.exists()).then(|| format!("There is no ledger {} yet, so one is started.", path.display()))
+}
+
+/// The site's answer, unless it declines. The ledger is saved first, so a crash leaves at worst a record of a
+/// summary that was never sent.
+pub fn answer(site: &mut Site, message: &Message, mut file: Option<LedgerFile>) -> Result<Message> {
+    let answer = match &mut file {
+        Some(file) => site.answer_on_record(message, &mut file.ledger),
+        None => site.answer(message),
+    };
+    let answer = answer.map_err(|error| site.with_cell(error))?;
+    if let Some(why) = answer.declined() {
+        let advice = format!(
+            "Nothing is written; the coordinator can go on without this site{}",
+            Control::Without.mark()
+        );
+        return Err(Error::new(why.kind(), format!("{}. {advice}", why.cause())).at_site(site.name()));
+    }
+    file.filter(|_| answer.kind() != MessageKind::Selection).map_or(Ok(()), LedgerFile::save)?;
+    Ok(answer)
 }

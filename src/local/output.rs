@@ -14,6 +14,19 @@ pub fn remark(label: &str, text: &str) {
     let _ = writeln!(std::io::stderr(), "{label}: {}", printable(text));
 }
 
+/// A result's notes and warnings, each with its label, and then those of its fits.
+pub fn remarks(report: &Report) -> Vec<(&'static str, String)> {
+    let fits =
+        report.fits.iter().map(|fit| (format!("{}: ", report.title_of(fit)), &fit.notes, &fit.warnings));
+    let mut all = Vec::new();
+    for (title, notes, warnings) in [(String::new(), &report.notes, &report.warnings)].into_iter().chain(fits)
+    {
+        all.extend(notes.iter().map(|text| ("note", format!("{title}{text}"))));
+        all.extend(warnings.iter().map(|text| ("warning", format!("{title}{text}"))));
+    }
+    all
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub enum Format {
     #[default]
@@ -52,16 +65,7 @@ impl OutputFlags {
 
     /// `inputs` are for the report's command line.
     pub fn deliver(&self, report: &Report, inputs: &Inputs) -> Result<()> {
-        report.notes.iter().for_each(|note| remark("note", note));
-        report.warnings.iter().for_each(|warning| remark("warning", warning));
-        for fit in &report.fits {
-            let lines = fit
-                .notes
-                .iter()
-                .map(|note| ("note", note))
-                .chain(fit.warnings.iter().map(|warning| ("warning", warning)));
-            lines.for_each(|(label, line)| remark(label, &format!("{}: {line}", report.title_of(fit))));
-        }
+        remarks(report).iter().for_each(|(label, text)| remark(label, text));
         let text = match self.format {
             Format::Table => report.to_table(),
             Format::Json => report.to_json(),

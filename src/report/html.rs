@@ -13,6 +13,9 @@ th,td{text-align:left;padding:.3rem 1.1rem .3rem 0;border-bottom:1px solid #dfe3
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f4f6;padding:.8rem}\
 .warning{background:#fff4e0;border-left:4px solid #b45f06;padding:.6rem .8rem}tr,svg{break-inside:avoid}";
 
+/// Puts a text's advice in the reader's own terms.
+type Spell<'a> = &'a dyn Fn(&str) -> String;
+
 fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>\n", escape(text))
 }
@@ -31,8 +34,8 @@ fn list<S: AsRef<str>>(items: &[S]) -> String {
     format!("<ul>\n{}</ul>\n", items.iter().map(|item| element("li", item.as_ref())).collect::<String>())
 }
 
-fn warnings(warnings: &[String]) -> String {
-    warnings.iter().map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(warning))).collect()
+fn warnings(warnings: &[String], spell: Spell) -> String {
+    warnings.iter().map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(&spell(warning)))).collect()
 }
 
 fn settings_rows(report: &Report) -> Vec<Vec<String>> {
@@ -53,18 +56,17 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
     [vec!["Setting".to_owned(), "Value".to_owned()]].into_iter().chain(rows).collect()
 }
 
-/// `credit` names the source of the data.
-pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
-    let title = format!("What goes with {}", report.settings.response);
-    let mut body = element("h1", &title) + &warnings(&report.warnings) + &report.to_svg();
+/// The warnings, the plot and each fit's table, under a `heading` of that tag.
+fn findings(report: &Report, heading: &str, spell: Spell) -> String {
+    let mut body = warnings(&report.warnings, spell) + &report.to_svg();
     let report = &*report.shown();
     let rows = View::default().rows(report);
     for (index, fit) in report.fits.iter().enumerate() {
         body += &element(
-            "h2",
+            heading,
             &format!("{}: estimates and {} intervals", report.title_of(fit), report.confidence()),
         );
-        body += &warnings(&fit.warnings);
+        body += &warnings(&fit.warnings, spell);
         let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::cells(report, fit, c));
         if !fit.coefficients.is_empty() {
             body += &table(&[tables::headings(report)].into_iter().chain(cells).collect::<Vec<_>>());
@@ -76,8 +78,23 @@ pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> St
                 .take(3)
                 .collect::<Vec<_>>(),
         );
-        body.extend(tables::tests(fit).iter().chain(&fit.notes).map(|line| element("p", line)));
+        body.extend(tables::tests(fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))));
     }
+    body
+}
+
+/// The findings alone, for a cell of a notebook, which has its own style.
+#[cfg(not(target_arch = "wasm32"))]
+pub fn html_fragment(report: &Report, spell: Spell) -> String {
+    let style = ".fedquant svg{max-width:100%;height:auto}.fedquant .warning{border-left:4px solid #b45f06;padding-left:.8em}\
+                 .fedquant table th,.fedquant table td{text-align:left}";
+    format!("<div class=\"fedquant\">\n<style>{style}</style>\n{}</div>\n", findings(report, "h4", spell))
+}
+
+/// `credit` names the source of the data.
+pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
+    let title = format!("What goes with {}", report.settings.response);
+    let mut body = element("h1", &title) + &findings(report, "h2", &str::to_owned);
     body += &(element("h2", "Rows used") + &table(&tables::site_rows(report)) + &list(&report.notes));
     body += &(element("h2", "Methods") + &element("p", &words::methods_paragraph(report)));
     body.extend(credit.map(|credit| element("p", &format!("Data: {credit}"))));

@@ -18,6 +18,8 @@ pub mod words;
 
 pub use contrast::Contrast;
 pub use html::html;
+#[cfg(not(target_arch = "wasm32"))]
+pub use html::html_fragment;
 pub use result::{
     Agreement, BetweenSites, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report, SiteEstimate,
     SiteReport,

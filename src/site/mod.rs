@@ -98,6 +98,18 @@ impl Site {
         self.work = None;
     }
 
+    /// The same rows and rules, with no memory of a study.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn afresh(&self) -> Self {
+        let Self { name, table, rules, cluster, .. } = self;
+        Self { name: name.clone(), table: table.clone(), rules: *rules, cluster: cluster.clone(), work: None }
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn column_names(&self) -> Vec<String> {
+        self.table.columns.iter().map(|column| column.name.clone()).collect()
+    }
+
     /// Replaces the default disclosure rules. They must stay the same throughout a study.
     pub fn set_rules(&mut self, rules: Rules) -> Result<()> {
         rules.check()?;

@@ -29,7 +29,7 @@ pub enum Type {
 /// One column of a data frame.
 #[derive(Deserialize)]
 pub struct Series {
-    name: String,
+    pub name: String,
     r#type: Type,
     /// Each row's number, or its position among the `words`. NaN is missing.
     #[serde(skip)]

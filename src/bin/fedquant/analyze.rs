@@ -1,11 +1,12 @@
 //! `fedquant analyze`
 
 use clap::Args;
-use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, count, is_among, parallel};
+use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, count, parallel};
 use fedquant::local::failure::{Result, bad_input, wrong_call};
 use fedquant::local::files::{self, Data};
 use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags};
 use fedquant::local::output::{OutputFlags, remark};
+use fedquant::local::site_warnings;
 use fedquant::{ReadOptions, Settings, Site};
 use std::path::{Path, PathBuf};
 
@@ -73,33 +74,11 @@ impl Analyze {
                 sources.push((whole.clone(), name, options.clone()));
             }
         }
-        let mut sites = self.read(sources)?;
-        // All the rows are here, so the user may see what no message could say.
-        let private =
-            parallel::map(sites.iter().collect(), |site| (site.name(), site.private_warnings(&checked)));
-        for (site, warnings) in private {
-            warnings.iter().for_each(|text| remark("warning", &format!("Site {site}: {text}")));
-        }
+        let mut sites = files::read_sites(sources, self.rules.rules())?;
+        site_warnings::private(&sites, &checked).iter().for_each(|warning| remark("warning", warning));
         let central = self.central.is_some().then(|| sites.remove(0));
         let report = fedquant::analyze(sites, central, &checked)?;
         self.output.deliver(&report, &self.inputs())
-    }
-
-    /// A file whose encoding was guessed is read again if the other files have names that it lacks.
-    fn read(&self, sources: Vec<(Data, String, ReadOptions)>) -> Result<Vec<Site>> {
-        let sites = parallel::try_map(&sources, |(data, name, options)| {
-            data.site(name, options, self.rules.rules())
-        })?;
-        let sure = sites.iter().map(Site::names_beyond_ascii).filter(|(is_guessed, _)| !is_guessed);
-        let sure: Vec<String> = sure.flat_map(|(_, names)| names).collect();
-        parallel::try_map(sites.into_iter().zip(sources), |(site, (data, name, mut options))| {
-            let (is_guessed, own) = site.names_beyond_ascii();
-            if !is_guessed || sure.iter().all(|name| is_among(name, &own)) {
-                return Ok(site);
-            }
-            options.names_elsewhere = sure.clone();
-            data.site(&name, &options, self.rules.rules())
-        })
     }
 
     fn shares(&self, whole: &Site, settings: &Settings) -> Result<Vec<(String, Share)>> {

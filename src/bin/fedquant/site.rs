@@ -2,13 +2,14 @@
 
 use clap::{Args, Subcommand};
 use fedquant::local::destination::{Content, OutputFile};
-use fedquant::local::failure::{Result, bad_input, with_flags};
+use fedquant::local::failure::Result;
 use fedquant::local::files::{self};
 use fedquant::local::flags::{self, ReadFlags, RulesFlags};
-use fedquant::local::ledger::LedgerFile;
+use fedquant::local::ledger::{self, LedgerFile};
 use fedquant::local::output::remark;
+use fedquant::local::site_warnings;
 use fedquant::local::steps::Received;
-use fedquant::{Message, MessageKind, Settings, Site};
+use fedquant::{Message, MessageKind, Site};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -84,34 +85,23 @@ impl OwnFile {
         options.exclude = flags::names(&self.exclude);
         let mut site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
         site.set_cluster(self.cluster.as_deref());
+        self.ledger.iter().filter_map(|path| ledger::absence(path)).for_each(|note| remark("note", &note));
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }
 
     fn describe(&self, categorical: &[String]) -> Result<()> {
         let (site, _) = self.open(MessageKind::Description, None)?;
         let description = site.describe(&flags::names(categorical))?;
-        site.problems(&description).iter().for_each(|problem| remark("warning", &with_flags(problem)));
-        let warnings =
-            [fedquant::front_end::warnings_in(&description), site.private_warnings(&Settings::default())];
-        warnings.iter().flatten().for_each(|warning| remark("warning", warning));
+        site_warnings::on(&site, &description).iter().for_each(|warning| remark("warning", warning));
         self.send(&description, None)
     }
 
     /// Answers the message of the first kind, at `path`, with one of the second.
     fn answer(&self, path: &Path, [asked, answered]: [MessageKind; 2]) -> Result<()> {
         let received = Received::read(path)?.request(&[asked])?;
-        let (mut site, mut file) = self.open(answered, Some(path))?;
+        let (mut site, file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
-        let answer = match &mut file {
-            Some(file) => site.answer_on_record(&received, &mut file.ledger),
-            None => site.answer(&received),
-        };
-        let answer = answer.map_err(|error| site.with_cell(error))?;
-        if let Some(why) = answer.declined() {
-            let advice = "Nothing is written; the coordinator can go on without this site (--without)";
-            return Err(bad_input(format!("{}. {advice}", with_flags(&why))));
-        }
-        file.filter(|_| answered != MessageKind::Selection).map_or(Ok(()), LedgerFile::save)?;
+        let answer = ledger::answer(&mut site, &received, file)?;
         self.send(&answer, Some(&received))
     }
 

@@ -1,0 +1,107 @@
+//! A call's named arguments, as settings, reading options and rules.
+
+use crate::error::{Error, Result};
+use crate::{ReadOptions, Rules, Settings};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+const READING: [&str; 9] = [
+    "decimal",
+    "encoding",
+    "missing",
+    "not_missing",
+    "at_limit",
+    "unlabelled",
+    "skip",
+    "sheet",
+    "not_personal",
+];
+const RULES: [&str; 2] = ["min_rows", "rows_per_parameter"];
+const LISTS: [&str; 12] = [
+    "tau",
+    "exclude",
+    "include",
+    "categorical",
+    "derive",
+    "keep",
+    "missing",
+    "not_missing",
+    "at_limit",
+    "unlabelled",
+    "skip",
+    "not_personal",
+];
+
+#[derive(Default, Deserialize)]
+pub struct Arguments(Map<String, Value>);
+
+/// A code or a level may be given as a number.
+fn as_text(value: &Value) -> Value {
+    match value {
+        Value::Number(number) => number.as_f64().unwrap_or_default().to_string().into(),
+        other => other.clone(),
+    }
+}
+
+fn as_list(value: &Value) -> Vec<Value> {
+    value.as_array().cloned().unwrap_or_else(|| vec![value.clone()])
+}
+
+/// One value stands for a list of one, and codes may be given by column.
+fn in_full(name: &str, value: &Value) -> Value {
+    match (name, value) {
+        ("missing" | "not_missing", Value::Object(by_column)) => {
+            let entry = |column: &str, code: Value| match as_text(&code) {
+                Value::String(code) => format!("{column}={code}").into(),
+                other => other,
+            };
+            let entries = by_column.iter().map(|(column, codes)| (column, as_list(codes)));
+            entries
+                .flat_map(|(column, codes)| codes.into_iter().map(move |code| entry(column, code)))
+                .collect()
+        }
+        ("reference", Value::Object(levels)) => {
+            Value::Object(levels.iter().map(|(column, level)| (column.clone(), as_text(level))).collect())
+        }
+        ("tau", _) => as_list(value).into(),
+        _ if LISTS.contains(&name) => as_list(value).iter().map(as_text).collect(),
+        // R writes every number as a float.
+        (_, Value::Number(number)) if number.is_f64() => {
+            let whole = number.as_f64().filter(|own| own.fract() == 0.0 && (0.0..1e19).contains(own));
+            whole.map_or_else(|| value.clone(), |whole| (whole as u64).into())
+        }
+        _ => value.clone(),
+    }
+}
+
+pub fn parse<T: DeserializeOwned>(value: Value) -> Result<T> {
+    serde_path_to_error::deserialize(value).map_err(|error| {
+        let (name, why) = (error.path().to_string(), error.into_inner().to_string());
+        Error::settings(match why.starts_with("unknown field") {
+            true => format!("there is no argument {name} here"),
+            false => format!("the argument {name} cannot be used: {}", why.replace("f64", "a number")),
+        })
+    })
+}
+
+impl Arguments {
+    fn parse<T: DeserializeOwned>(&self, is_wanted: impl Fn(&str) -> bool) -> Result<T> {
+        let given = self.0.iter().filter(|(name, value)| is_wanted(name) && !value.is_null());
+        parse(Value::Object(given.map(|(name, value)| (name.clone(), in_full(name, value))).collect()))
+    }
+
+    /// Whatever is not about reading or rules. They are checked, and so have their seed.
+    pub fn settings(&self) -> Result<Settings> {
+        self.parse::<Settings>(|name| !READING.contains(&name) && !RULES.contains(&name))?.checked()
+    }
+
+    pub fn rules(&self) -> Result<Rules> {
+        self.parse(|name| RULES.contains(&name))
+    }
+
+    /// In a study, `exclude` is one of the settings. A site by itself has none, and keeps those columns out.
+    pub fn reading(&self, is_study: bool) -> Result<ReadOptions> {
+        self.parse(|name| if is_study { READING.contains(&name) } else { !RULES.contains(&name) })
+    }
+}

@@ -1,0 +1,259 @@
+//! The calls. Messages and results pass as their own JSON, so that the host can save them as it saves any text.
+
+use super::arguments::{Arguments, parse};
+use super::language::{Language, Reply};
+use super::sites::Handle;
+use crate::central::LevelOrders;
+use crate::error::{Error, Result};
+use crate::front_end::{Inputs, html};
+use crate::local::destination::{self, Content};
+use crate::local::failure::in_file;
+use crate::local::output::{read_result, remarks};
+use crate::local::steps::{self, Received};
+use crate::local::{files, site_warnings};
+use crate::report::{html_fragment, words};
+use crate::{Coordinator, Message, MessageKind, Report, Request, Site, parallel, run};
+use serde::Deserialize;
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Call {
+    /// With `has_central`, the first site is the central machine.
+    Analyze {
+        arguments: Arguments,
+        has_central: bool,
+        #[serde(default)]
+        levels: LevelOrders,
+    },
+
+    Columns {},
+    Describe {
+        categorical: Vec<String>,
+        cluster: Option<String>,
+    },
+    /// `kind` is the one that the message must have, if any.
+    Answer {
+        message: String,
+        kind: Option<Asked>,
+    },
+
+    // The one site, if there is one, is the central machine.
+    Plan {
+        arguments: Arguments,
+        descriptions: Vec<String>,
+        #[serde(default)]
+        levels: LevelOrders,
+    },
+    Merge {
+        sent: String,
+        answers: Vec<String>,
+        without: Vec<String>,
+    },
+    Refine {
+        sent: String,
+        answers: Vec<String>,
+        without: Vec<String>,
+    },
+    Infer {
+        sent: String,
+        answers: Vec<String>,
+        without: Vec<String>,
+    },
+
+    ReadMessage {
+        path: PathBuf,
+    },
+    Outline {
+        message: String,
+        answered: Option<String>,
+    },
+    SaveMessage {
+        message: String,
+        path: PathBuf,
+    },
+
+    ReadResult {
+        path: PathBuf,
+    },
+    Show {
+        result: String,
+        level: Option<f64>,
+        simultaneous: Option<bool>,
+        per: Option<BTreeMap<String, f64>>,
+    },
+    Contrast {
+        result: String,
+        combinations: Vec<String>,
+    },
+    Remarks {
+        result: String,
+    },
+    Render {
+        result: String,
+        form: Form,
+    },
+    SaveResult {
+        result: String,
+        path: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Asked {
+    Plan,
+    Model,
+    Estimate,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Form {
+    Json,
+    Csv,
+    Txt,
+    Svg,
+    Html,
+    Notebook,
+    Methods,
+}
+
+fn received(text: &str) -> Result<Received> {
+    Ok(Received { message: Message::from_json(text)?, path: None })
+}
+
+fn all_received(texts: &[String]) -> Result<Vec<Received>> {
+    parallel::try_map(texts, |text| received(text))
+}
+
+fn with_warnings(report: &Report, mut warnings: Vec<String>) -> Reply {
+    warnings
+        .extend(remarks(report).into_iter().filter(|(label, _)| *label == "warning").map(|(_, text)| text));
+    Reply { value: report.to_json().into(), warnings }
+}
+
+fn analyze(
+    mut sites: Vec<Site>,
+    has_central: bool,
+    arguments: &Arguments,
+    levels: LevelOrders,
+) -> Result<Reply> {
+    let settings = arguments.settings()?;
+    let private = site_warnings::private(&sites, &settings);
+    let central = sites.first().filter(|_| has_central).map(Site::name);
+    let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central);
+    coordinator.order_levels(levels);
+    Ok(with_warnings(&run::to_the_end(&mut coordinator, &mut sites)?, private))
+}
+
+fn answer(site: &Handle, message: &str, kind: Option<Asked>) -> Result<Reply> {
+    let wanted: &[MessageKind] = match kind {
+        Some(Asked::Plan) => &[MessageKind::Plan],
+        Some(Asked::Model) => &[MessageKind::Model],
+        Some(Asked::Estimate) => &[MessageKind::Estimate],
+        None => &[MessageKind::Plan, MessageKind::Model, MessageKind::Estimate],
+    };
+    Ok(site.answer(&received(message)?.request(wanted)?)?.to_json().into())
+}
+
+fn render(report: &Report, form: Form, language: Language) -> String {
+    match form {
+        Form::Json => report.to_json(),
+        Form::Csv => report.to_csv(),
+        Form::Txt => report.to_table(),
+        Form::Svg => report.to_svg(),
+        Form::Html => html(report, &Inputs::default(), None),
+        Form::Notebook => html_fragment(report, &|text| language.spell(text)),
+        Form::Methods => words::methods_paragraph(report),
+    }
+}
+
+fn save_result(report: &Report, path: &std::path::Path, language: Language) -> Result<()> {
+    let (form, content) = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("json") => (Form::Json, Content::ResultJson),
+        Some("csv") => (Form::Csv, Content::ResultCsv),
+        Some("txt") => (Form::Txt, Content::ResultTable),
+        Some("svg") => (Form::Svg, Content::Plot),
+        Some("html") => (Form::Html, Content::Report),
+        _ => {
+            return Err(in_file(
+                path,
+                Error::settings("its name must end in .json, .csv, .txt, .svg or .html"),
+            ));
+        }
+    };
+    destination::save(path, content, &render(report, form, language))
+}
+
+/// Does what the JSON of `request` asks, with the `sites` that it is about.
+pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Reply> {
+    let request = serde_json::from_str(request).map_err(|error| Error::settings(error.to_string()))?;
+    let site = || sites.first().ok_or_else(|| Error::settings("this step needs a site"));
+    let central = || sites.first().map(|own| own.site().afresh());
+    Ok(match parse(request)? {
+        Call::Analyze { arguments, has_central, levels } => {
+            analyze(sites.iter().map(|own| own.site().afresh()).collect(), has_central, &arguments, levels)?
+        }
+        Call::Columns {} => sites.iter().flat_map(|own| own.site().column_names()).collect::<Value>().into(),
+        Call::Describe { categorical, cluster } => {
+            let mut site = site()?.site();
+            let description = site.respond(&Request::Describe { categorical, cluster })?;
+            Reply { value: description.to_json().into(), warnings: site_warnings::on(&site, &description) }
+        }
+        Call::Answer { message, kind } => answer(site()?, &message, kind)?,
+        Call::Plan { arguments, descriptions, levels } => {
+            let plan = steps::plan(&arguments.settings()?, levels, all_received(&descriptions)?, central())?;
+            Reply { value: plan.to_json().into(), warnings: plan.warnings().to_vec() }
+        }
+        Call::Merge { sent, answers, without } => {
+            steps::merge(received(&sent)?, all_received(&answers)?, &without)?.to_json().into()
+        }
+        Call::Refine { sent, answers, without } => {
+            steps::refine(received(&sent)?, all_received(&answers)?, central(), &without)?.to_json().into()
+        }
+        Call::Infer { sent, answers, without } => with_warnings(
+            &steps::infer(received(&sent)?, all_received(&answers)?, central(), &without)?,
+            Vec::new(),
+        ),
+        Call::ReadMessage { path } => files::read_message(&path)?.to_json().into(),
+        Call::Outline { message, answered } => {
+            let (message, answered) =
+                (Message::from_json(&message)?, answered.as_deref().map(Message::from_json));
+            let words = message.explanation(answered.transpose()?.as_ref());
+            // The words quote the message's own text, so its marks stay as they are.
+            let words: Vec<String> = words.iter().map(|line| Language::Shell.spell(line)).collect();
+            json!({"kind": message.kind().name(), "sender": message.sender(), "explanation": words}).into()
+        }
+        Call::SaveMessage { message, path } => {
+            let message = Message::from_json(&message)?;
+            destination::save(&path, Content::Message(message.kind()), &message.to_json())?.into()
+        }
+        Call::ReadResult { path } => read_result(&path)?.to_json().into(),
+        Call::Show { result, level, simultaneous, per } => {
+            let mut report = Report::from_json(&result)?;
+            level.into_iter().try_for_each(|level| report.set_confidence(level))?;
+            simultaneous.into_iter().try_for_each(|together| report.set_simultaneous(together))?;
+            per.into_iter().try_for_each(|per| report.set_per(per))?;
+            report.to_json().into()
+        }
+        Call::Contrast { result, combinations } => {
+            let report = Report::from_json(&result)?;
+            json!(combinations.iter().map(|own| report.contrast(own)).collect::<Result<Vec<_>>>()?.concat())
+                .into()
+        }
+        Call::Remarks { result } => {
+            let all = remarks(&Report::from_json(&result)?);
+            let with = |label: &str| -> Vec<String> {
+                all.iter().filter(|own| own.0 == label).map(|own| language.spell(&own.1)).collect()
+            };
+            json!({"notes": with("note"), "warnings": with("warning")}).into()
+        }
+        Call::Render { result, form } => render(&Report::from_json(&result)?, form, language).into(),
+        Call::SaveResult { result, path } => {
+            save_result(&Report::from_json(&result)?, &path, language)?.into()
+        }
+    })
+}
