@@ -2,10 +2,11 @@
 
 use super::failure::{Result, wrong_call};
 use crate::front_end::key;
-use crate::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Skip, Slopes};
+use crate::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Site, Skip, Slopes};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::collections::BTreeMap;
+use std::path::Path;
 
 pub fn names(lists: &[String]) -> Vec<String> {
     lists.iter().flat_map(|list| crate::names::split(list)).collect()
@@ -153,7 +154,7 @@ pub struct SettingsFlags {
     min_sites: usize,
     /// Repeats an earlier run [default: a fresh one, which is reported]
     #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    pub seed: Option<u64>,
     /// A factor on the lasso's penalty: larger selects fewer columns
     #[arg(long, value_name = "FACTOR", default_value_t = Settings::default().penalty)]
     penalty: f64,
@@ -299,5 +300,30 @@ impl RulesFlags {
             format!("--rows-per-parameter={}", self.rows_per_parameter),
         ];
         if self.rules() == Rules::default() { Vec::new() } else { flags.to_vec() }
+    }
+}
+
+// What a site says about its own file.
+#[derive(Args)]
+pub struct SiteFlags {
+    /// Columns to keep out of all that the site sends, such as A,B. Give the same in every round
+    #[arg(long, value_name = "COLUMNS")]
+    exclude: Vec<String>,
+    /// The column that tells which rows belong together. None of its values is listed, the rules count its clusters,
+    /// and a plan without them is refused. Give the same in every round
+    #[arg(long, value_name = "COLUMN")]
+    cluster: Option<String>,
+    #[command(flatten)]
+    reading: ReadFlags,
+    #[command(flatten)]
+    rules: RulesFlags,
+}
+
+impl SiteFlags {
+    pub fn read(&self, file: &Path, name: &str) -> Result<Site> {
+        let options = ReadOptions { exclude: names(&self.exclude), ..self.reading.options() };
+        let mut site = super::files::read_site(file, name, &options, self.rules.rules())?;
+        site.set_cluster(self.cluster.as_deref());
+        Ok(site)
     }
 }

@@ -4,7 +4,7 @@ use clap::{Args, Subcommand};
 use fedquant::local::destination::{Content, OutputFile};
 use fedquant::local::failure::Result;
 use fedquant::local::files::{self};
-use fedquant::local::flags::{self, ReadFlags, RulesFlags};
+use fedquant::local::flags::{self, SiteFlags};
 use fedquant::local::ledger::{self, LedgerFile};
 use fedquant::local::output::remark;
 use fedquant::local::site_warnings;
@@ -19,13 +19,6 @@ pub struct OwnFile {
     /// The site's name [default: the file's, without its ending]
     #[arg(long)]
     name: Option<String>,
-    /// Columns to keep out of all that the site sends, such as A,B. Give the same in every round
-    #[arg(long, value_name = "COLUMNS")]
-    exclude: Vec<String>,
-    /// The column that tells which rows belong together. None of its values is listed, the rules count its clusters,
-    /// and a plan without them is refused. Give the same in every round
-    #[arg(long, value_name = "COLUMN")]
-    cluster: Option<String>,
     /// The site's record of the rows that it has summarised, by which it refuses a near repeat.
     /// It is started if it does not exist, and stays at the site
     #[arg(long, value_name = "FILE")]
@@ -33,9 +26,7 @@ pub struct OwnFile {
     #[command(flatten)]
     output: OutputFile,
     #[command(flatten)]
-    reading: ReadFlags,
-    #[command(flatten)]
-    rules: RulesFlags,
+    own: SiteFlags,
 }
 
 #[derive(Subcommand)]
@@ -81,10 +72,7 @@ impl OwnFile {
             [self.file.as_path()].into_iter().chain(received).chain(self.ledger.as_deref()).collect();
         self.output.check(Content::Message(kind), &[], &inputs)?;
         let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
-        let mut options = self.reading.options();
-        options.exclude = flags::names(&self.exclude);
-        let mut site = files::read_site(&self.file, &name, &options, self.rules.rules())?;
-        site.set_cluster(self.cluster.as_deref());
+        let site = self.own.read(&self.file, &name)?;
         self.ledger.iter().filter_map(|path| ledger::absence(path)).for_each(|note| remark("note", &note));
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }
