@@ -52,14 +52,19 @@ fn ask(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
     coordinator.receive(central.respond(&coordinator.request())?)
 }
 
+/// Gives the central machine its name in the plan, and in round 4 gives the coordinator its summary again.
+pub fn rejoin(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
+    coordinator.central().into_iter().try_for_each(|name| central.rename(name))?;
+    let model = coordinator.model_message().filter(|_| coordinator.expects() == MessageKind::Scores);
+    model.iter().try_for_each(|model| coordinator.receive(central.answer(model)?))
+}
+
 /// Gives the coordinator all that it needs from the central machine's own rows since the model.
 fn ask_since_model(coordinator: &mut Coordinator, central: Option<Site>, without: &[String]) -> Result<()> {
     let mark = Control::Central.mark();
     match (coordinator.central(), central) {
-        (Some(name), Some(mut central)) => {
-            central.rename(name)?;
-            let model = coordinator.model_message().filter(|_| coordinator.expects() == MessageKind::Scores);
-            model.iter().try_for_each(|model| coordinator.receive(central.answer(model)?))?;
+        (Some(_), Some(mut central)) => {
+            rejoin(coordinator, &mut central)?;
             ask(coordinator, &mut central)
         }
         (None, Some(_)) => Err(Error::new(

@@ -83,12 +83,17 @@ fn findings(report: &Report, heading: &str, spell: Spell) -> String {
     body
 }
 
-/// The findings alone, for a cell of a notebook, which has its own style.
+/// The findings and the rows used, for a cell of a notebook, which has its own style.
 #[cfg(not(target_arch = "wasm32"))]
 pub fn html_fragment(report: &Report, spell: Spell) -> String {
     let style = ".fedquant svg{max-width:100%;height:auto}.fedquant .warning{border-left:4px solid #b45f06;padding-left:.8em}\
                  .fedquant table th,.fedquant table td{text-align:left}";
-    format!("<div class=\"fedquant\">\n<style>{style}</style>\n{}</div>\n", findings(report, "h4", spell))
+    let notes = list(&report.notes.iter().map(|note| spell(note)).collect::<Vec<_>>());
+    let rows = element("h4", "Rows used") + &table(&tables::site_rows(report)) + &notes;
+    format!(
+        "<div class=\"fedquant\">\n<style>{style}</style>\n{}{rows}</div>\n",
+        findings(report, "h4", spell)
+    )
 }
 
 /// `credit` names the source of the data.

@@ -1,0 +1,40 @@
+"""A whole study on this computer."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Unpack
+
+from ._arguments import Settings
+from ._bridge import call
+from ._result import Result
+from ._site import Data, Site, as_central, handles
+
+
+def analyze(
+    sites: Mapping[str, Site | Data] | Sequence[Site | Data],
+    response: str,
+    *,
+    central: Site | Data | None = None,
+    **settings: Unpack[Settings],
+) -> Result:
+    """Selects columns at each site, and gives intervals that allow for the selection.
+
+    Args:
+        sites: Each site's pandas, Polars or Arrow table, or its file, by name. In a list, a file names its
+            site and tables are numbered. A `Site` brings its own reading options and rules.
+        response: The column to be explained, or a function or power of one, such as "log(cost)".
+        central: The central machine's own rows, which do not select. Without them, sites set rows aside.
+        settings: The flags of `fedquant analyze`, such as `tau=[0.5, 0.9]`, `exclude="id"`,
+            `derive=["age^2", "age:sex"]`, `reference={"ward": "A"}`, `cluster="patient"`,
+            `missing={"pain": 9}`, `level=0.95` and `seed=1`.
+    """
+    if isinstance(sites, str | os.PathLike | Site) or hasattr(sites, "columns"):
+        raise TypeError('sites is a mapping such as {"north": north, "south": south}, or a list')
+    named: list[tuple[str | None, Site | Data]]
+    if isinstance(sites, Mapping):
+        named = [(str(name), data) for name, data in sites.items()]
+    else:
+        named = [(f"site {k}" if hasattr(data, "columns") else None, data) for k, data in enumerate(sites, 1)]
+    arguments = {"response": response, **settings}
+    all_sites = handles(as_central(central) + named, arguments)
+    return Result(call("analyze", all_sites, arguments=arguments, has_central=central is not None))

@@ -1,0 +1,98 @@
+"""A data frame's columns, each as an array of numbers and a few words on its type."""
+
+import datetime
+import numbers
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ColumnError
+
+Cells = NDArray[np.float64]
+Series = tuple[dict[str, object], Cells]
+
+
+def _as_word(value: object) -> str:
+    """As a file would have it, so that 7.0 is the level 7."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _coded(kind: str, values: list[Any]) -> Series:
+    positions = {value: position for position, value in enumerate(dict.fromkeys(values))}
+    cells = np.fromiter(map(positions.__getitem__, values), np.float64, len(values))
+    # A blank word is missing.
+    return {"type": kind, "words": ["" if value is None else _as_word(value) for value in positions]}, cells
+
+
+def _values(column: nw.Series[Any]) -> list[Any]:
+    """With None for each of the ways to write a missing value."""
+    values = column.to_list()
+    for row in np.flatnonzero(column.is_null().to_numpy()):
+        values[row] = None
+    return values
+
+
+def _of_objects(values: list[Any]) -> Series:
+    types = set(map(type, values)) - {type(None)}
+
+    def are(*bases: type) -> bool:
+        return all(issubclass(own, bases) for own in types)
+
+    if are(numbers.Real, Decimal, np.bool_):
+        return {"type": "truth" if are(bool, np.bool_) else "number"}, np.array(values, np.float64)
+    if are(datetime.timedelta):
+        hours = [None if value is None else value.total_seconds() / 3600 for value in values]
+        return {"type": "hours"}, np.array(hours, np.float64)
+    if are(str, datetime.date, datetime.time):
+        return _coded("text", values)
+    if are(str, numbers.Real, Decimal):
+        return _coded("mixed", values)
+    if any(issubclass(own, bytes | complex) or hasattr(own, "__iter__") for own in types - {str}):
+        return {"type": "other"}, np.zeros(len(values))
+    return _coded("text", [None if value is None else str(value) for value in values])
+
+
+def _series(column: nw.Series[Any]) -> Series:
+    kind = column.dtype
+    if kind.is_numeric():
+        return {"type": "number"}, np.asarray(column.cast(nw.Float64).to_numpy(), np.float64)
+    if kind in (nw.Categorical, nw.Enum):
+        return _coded("category", _values(column))
+    if kind in (nw.Date, nw.Datetime):
+        return _coded("text", _values(column.dt.to_string("%Y-%m-%d %H:%M:%S")))
+    return _of_objects(_values(column))
+
+
+def _columns(data: Any) -> Iterator[tuple[str, Series]]:
+    if nw.dependencies.is_pandas_dataframe(data):
+        for name, column in data.items():
+            # A plain array needs no translation, which would take longer than its reading.
+            if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
+                yield str(name), ({"type": "number"}, column.to_numpy(np.float64))
+            else:
+                yield str(name), _series(nw.from_native(column, series_only=True))
+        return
+    frame = nw.from_native(data, pass_through=True)
+    if isinstance(frame, nw.LazyFrame):
+        frame = frame.collect()
+    elif not isinstance(frame, nw.DataFrame):
+        if not hasattr(data, "__arrow_c_stream__"):
+            raise TypeError(
+                f"a site's data is a pandas, Polars or Arrow table or a path, not {type(data).__name__}"
+            )
+        frame = nw.from_arrow(data, backend="pyarrow")
+    for own in frame.iter_columns():
+        yield own.name, _series(nw.from_native(own.to_native(), series_only=True))
+
+
+def columns(data: object) -> list[Series]:
+    try:
+        return [({"name": name, **about}, cells) for name, (about, cells) in _columns(data)]
+    except nw.exceptions.DuplicateError as why:
+        raise ColumnError(f"two columns have the same name; rename one. {why}") from None

@@ -1,0 +1,181 @@
+"""A finished analysis."""
+
+import json
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+from ._bridge import call
+from ._message import Path
+from .errors import SavedResultError, SettingsError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_INTERVAL = ("estimate", "std_error", "lower", "upper", "p_value")
+
+
+def _frame(rows: Any, **layout: Any) -> "pd.DataFrame":
+    # Imported only now, since a site's node has no use for it.
+    import pandas as pd
+
+    frame: pd.DataFrame = pd.DataFrame(rows, **layout)
+    return frame.astype({name: float for name in ("tau", *_INTERVAL) if name in frame})
+
+
+def _numbers(interval: Mapping[str, float] | None) -> dict[str, float | None]:
+    return {field: interval[field] if interval else None for field in _INTERVAL}
+
+
+class Result:
+    """Estimates and intervals that allow for selection. It holds no row.
+
+    There is a fit for each quantile level, and one under the other losses. Numbers are per unit, whatever
+    `per` is.
+    """
+
+    def __init__(self, text: str) -> None:
+        """Opens the JSON that `to_json`, the command or the page saved."""
+        self._text: str = call("show", result=text)
+        self._fields: dict[str, Any] = json.loads(self._text)
+
+    @classmethod
+    def load(cls, path: Path) -> Self:
+        return cls(call("read_result", path=path))
+
+    @property
+    def seed(self) -> int:
+        """With the same data and settings, it repeats the run."""
+        return int(self._fields["seed"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.to_dict()["settings"])
+
+    @property
+    def warnings(self) -> list[str]:
+        """The reasons to doubt it."""
+        return list(call("remarks", result=self._text)["warnings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was left out or decided along the way."""
+        return list(call("remarks", result=self._text)["notes"])
+
+    def tidy(
+        self, level: float | None = None, *, kind: Literal["selective", "splitting", "naive"] = "selective"
+    ) -> "pd.DataFrame":
+        """A row for each coefficient of each fit. Only the selective `kind` of interval is one to report."""
+        if kind not in ("selective", "splitting", "naive"):
+            raise SettingsError(f"the kinds of interval are selective, splitting and naive, and not {kind!r}")
+        rows = [
+            {
+                "tau": fit["tau"],
+                "term": own["name"],
+                **_numbers(own[kind]),
+                "compared_with": own["compared_with"],
+                "selected_by": ", ".join(own["selected_by"]),
+                "kept": own["kept"],
+                "doubtful": own.get("doubtful", False),
+                **self._between_sites(own),
+            }
+            for fit in self.at(level)._fields["fits"]
+            for own in fit["coefficients"]
+        ]
+        last = ("compared_with", "selected_by", "kept", "doubtful", *self._between_sites({}))
+        return _frame(rows, columns=["tau", "term", *_INTERVAL, *last])
+
+    def _between_sites(self, coefficient: Mapping[str, Any]) -> dict[str, float | None]:
+        if self._fields["settings"].get("slopes") != "random":
+            return {}
+        own = coefficient.get("between_sites", {})
+        lower, upper = own.get("prediction", (None, None))
+        return {"spread": own.get("spread"), "prediction_lower": lower, "prediction_upper": upper}
+
+    def _fit(self, tau: float | None) -> dict[str, Any]:
+        fits: list[dict[str, Any]] = self._fields["fits"]
+        chosen = [fit for fit in fits if tau is None or abs((fit["tau"] or 0) - tau) < 1e-9]
+        if len(chosen) != 1:
+            levels = ", ".join(str(fit["tau"]) for fit in fits)
+            raise SettingsError(f"choose one of the result's fits by its tau: {levels}")
+        return chosen[0]
+
+    def _by_term(self, tau: float | None, level: float | None) -> "pd.DataFrame":
+        own = self.at(level)._fit(tau)["coefficients"]
+        rows = [_numbers(one["selective"]) for one in own]
+        return _frame(rows, index=[one["name"] for one in own], columns=_INTERVAL).rename_axis("term")
+
+    def coefficients(self, tau: float | None = None) -> "pd.Series[float]":
+        """One fit's estimates, by term. `tau` chooses among several fits."""
+        return self._by_term(tau, None)["estimate"]
+
+    def intervals(self, level: float | None = None, *, tau: float | None = None) -> "pd.DataFrame":
+        """The ends at any confidence level: by term, or by tau and term if there are several fits."""
+        if tau is None and len(self._fields["fits"]) > 1:
+            return self.tidy(level).set_index(["tau", "term"])[["lower", "upper"]]
+        return self._by_term(tau, level)[["lower", "upper"]]
+
+    def covariance(self, tau: float | None = None) -> "pd.DataFrame":
+        """One fit's selective covariance. `tau` chooses among several fits."""
+        fit = self._fit(tau)
+        if "covariance" not in fit:
+            raise SavedResultError("this result was saved without its covariance; repeat the analysis")
+        terms = [own["name"] for own in fit["coefficients"]]
+        return _frame(fit["covariance"], index=terms, columns=terms)
+
+    def contrast(self, *combinations: str, level: float | None = None) -> "pd.DataFrame":
+        """Sums of coefficients and their multiples, such as "ward=C - ward=B", in each fit."""
+        found = call("contrast", result=self.at(level)._text, combinations=combinations)
+        rows = [{**own, "contrast": own["name"], **_numbers(own["selective"])} for own in found]
+        return _frame(rows, columns=["tau", "contrast", *_INTERVAL, "condition", "problem"])
+
+    def sites(self) -> "pd.DataFrame":
+        """The rows that each site has, used, dropped and held out of selection."""
+        return _frame(self._fields["sites"])
+
+    def at(
+        self,
+        level: float | None = None,
+        *,
+        simultaneous: bool | None = None,
+        per: Mapping[str, float] | None = None,
+    ) -> Self:
+        """The same result at another confidence level, `simultaneous` or not, or shown `per` some units."""
+        if level is None and simultaneous is None and per is None:
+            return self
+        return type(self)(call("show", result=self._text, level=level, simultaneous=simultaneous, per=per))
+
+    def methods(self) -> str:
+        """A paragraph for a paper."""
+        return self._render("methods")
+
+    def to_json(self) -> str:
+        """As the command's --format json."""
+        return self._text
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(json.loads(self._text))
+
+    def to_svg(self) -> str:
+        """The forest plot."""
+        return self._render("svg")
+
+    def save(self, path: Path) -> None:
+        """Writes .json, .csv, .txt, .svg or an .html report. No file is replaced but one of the same kind."""
+        call("save_result", result=self._text, path=path)
+
+    def _render(self, form: str) -> str:
+        return str(call("render", result=self._text, form=form))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self._text == other._text
+
+    def __hash__(self) -> int:
+        return hash(self._text)
+
+    def __repr__(self) -> str:
+        remarks = call("remarks", result=self._text)
+        lines = [f"{label}: {text}" for label in ("note", "warning") for text in remarks[f"{label}s"]]
+        return "\n".join([self._render("txt"), *lines]).rstrip()
+
+    def _repr_html_(self) -> str:
+        return self._render("notebook")

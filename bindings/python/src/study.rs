@@ -1,0 +1,86 @@
+//! The coordinator of a study on Flower, with its own rows if it has any.
+
+use crate::detached;
+use fedquant::front_end::is_among;
+use fedquant::local::embedded::{Language, Reply};
+use fedquant::local::failure::{Result, bad_input};
+use fedquant::local::steps;
+use fedquant::{Coordinator, Message, Request, Settings, Site};
+use pyo3::prelude::*;
+use serde_json::json;
+
+#[pyclass(module = "fedquant._native")]
+pub struct Study {
+    coordinator: Coordinator,
+    central: Option<Site>,
+}
+
+impl Study {
+    /// `sent` is the last message that the study sent, if it is being taken up again.
+    pub fn new(
+        settings: &Settings,
+        invited: &[String],
+        mut central: Option<Site>,
+        sent: Option<&str>,
+    ) -> Result<Self> {
+        let name = central.as_ref().map(Site::name);
+        if let Some(name) = name.filter(|name| is_among(name, invited)) {
+            return Err(bad_input(format!(
+                "a site and the central file are both named {name}; rename the file"
+            )));
+        }
+        let Some(sent) = sent else {
+            let mut coordinator = Coordinator::new(settings, name);
+            return coordinator.invite(invited).map(|()| Self { coordinator, central });
+        };
+        let mut coordinator = Coordinator::resume(Message::from_json(sent)?)?;
+        if settings.rounds == Some(4) {
+            // It is refused only where it would add nothing.
+            let _ = coordinator.add_fourth_round();
+        }
+        central.iter_mut().try_for_each(|central| steps::rejoin(&mut coordinator, central))?;
+        Ok(Self { coordinator, central })
+    }
+
+    fn step(&mut self) -> Result<Reply> {
+        let request = self.coordinator.request();
+        if let Some(central) = self.central.as_mut().filter(|own| self.coordinator.awaits(own.name())) {
+            self.coordinator.receive(central.respond(&request).map_err(|error| central.with_cell(error))?)?;
+        }
+        let asked = match &request {
+            Request::Describe { categorical, cluster } => {
+                json!({"categorical": categorical, "cluster": cluster})
+            }
+            other => json!({"message": other.message().map(Message::to_json)}),
+        };
+        let (expects, awaited) = (self.coordinator.expects().name(), self.coordinator.awaited());
+        Ok(json!({"expects": expects, "request": asked, "awaited": awaited}).into())
+    }
+
+    fn take(&mut self, site: &str, text: &str) -> Result<Reply> {
+        let message = Message::from_json(text)?;
+        if message.sender() != Some(site) {
+            return Err(bad_input("its message is not in the name that goes with its key"));
+        }
+        Ok(self.coordinator.receive(message)?.into())
+    }
+}
+
+#[pymethods]
+impl Study {
+    /// Answers for the central machine, and says what the step asks of which sites.
+    fn begin_step(&mut self, py: Python) -> PyResult<String> {
+        Ok(Language::Shell.json(detached(py, || self.step())?))
+    }
+
+    fn receive(&mut self, site: &str, text: &str) -> String {
+        Language::Shell.json(self.take(site, text))
+    }
+
+    /// Gives the result's JSON after the last step.
+    fn advance(&mut self, py: Python, without: Vec<String>) -> PyResult<String> {
+        let with_cell = |error| self.central.iter().fold(error, |error, own| own.with_cell(error));
+        let report = detached(py, || self.coordinator.advance(&without))?.map_err(with_cell);
+        Ok(Language::Shell.json(report.map(|report| report.map(|own| own.to_json()).into())))
+    }
+}
