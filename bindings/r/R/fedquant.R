@@ -1,0 +1,31 @@
+# A whole study on this computer.
+
+as_sources <- function(data) {
+  if (is.data.frame(data) || is_site(data)) {
+    refuse("data must be a list with a data frame for each site, such as split(patients, patients$hospital)")
+  }
+  sources <- as.list(data)
+  names <- names(sources) %||% character(length(sources))
+  is_unnamed <- !nzchar(names) & vapply(sources, is.data.frame, NA)
+  structure(sources, names = ifelse(is_unnamed, paste("site", seq_along(sources)), names))
+}
+
+# Reads the sources and the formula. `caller` is the frame that has the arguments cluster and weights.
+prepare <- function(formula, sources, arguments, caller, other_columns = NULL) {
+  # The formula cannot be read until the columns are known. With any response, the rest is checked before that.
+  early <- c(arguments[names(arguments) != "keep"], response = ".")
+  sites <- pointers(sources, as_arguments(early), is_study = TRUE)
+  columns <- c(as.character(ask("columns", .sites = sites)), other_columns)
+  for (role in c("cluster", "weights")) arguments[[role]] <- column_name(role, caller, columns)
+  model <- translate(formula, columns, arguments)
+  list(sites = sites, arguments = model$arguments, levels = level_orders(sources, model$factors))
+}
+
+fedquant <- function(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL) {
+  study <- prepare(formula, c(as_central(central), as_sources(data)), list(tau = tau, ...), environment())
+  json <- ask(
+    "analyze",
+    arguments = study$arguments, has_central = !is.null(central), levels = study$levels, .sites = study$sites
+  )
+  new_fit(json, match.call(), formula)
+}

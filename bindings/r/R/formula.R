@@ -1,0 +1,136 @@
+# A formula as the library's settings: a response, derived terms, categories and columns left out.
+
+differing_by_site <- c(
+  "scale", "poly", "polym", "ns", "bs", "rcs", "s", "cut", "ntile", "rank", "ecdf",
+  "mean", "median", "quantile", "sd", "var", "min", "max", "sum", "range", "IQR", "mad"
+)
+
+refuse_term <- function(term) {
+  called <- intersect(setdiff(all.names(term), all.vars(term)), differing_by_site)
+  why <- if (length(called) > 0) {
+    paste0(
+      called[1], "() would be worked out from each site's own rows, so the term would differ between sites. ",
+      "Write powers as I(x^2), show a slope for other units with per = c(x = 10), ",
+      "or give every site a column made with the same fixed numbers"
+    )
+  } else {
+    paste(
+      "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), powers such as I(x^2), and",
+      "products of two of these. Make it a column at every site, or choose a reference with reference ="
+    )
+  }
+  refuse(deparse1(term), " cannot be a term: ", why)
+}
+
+# `text` is as the library spells it, and `columns` are those that enter the model as they are.
+spelt <- function(text, columns = character(), factors = character()) {
+  list(text = text, columns = columns, factors = factors)
+}
+
+product <- function(left, right) {
+  spelt(paste0(left$text, ":", right$text), c(left$columns, right$columns), c(left$factors, right$factors))
+}
+
+# The x of x + 1 or 1 + x.
+plus_one <- function(sum) {
+  sides <- if (is.call(sum) && identical(sum[[1]], quote(`+`))) as.list(sum[-1])
+  column <- Filter(is.name, sides)
+  if (length(column) == 1 && any(vapply(sides, identical, NA, 1))) column[[1]]
+}
+
+spell_function <- function(name, inside) {
+  if (name == "log" && !is.null(plus_one(inside))) {
+    return(spell_function("log1p", plus_one(inside)))
+  }
+  column <- if (is.name(inside)) as.character(inside) else return(NULL)
+  switch(name,
+    log = ,
+    log2 = ,
+    log10 = ,
+    sqrt = spelt(paste0(name, "(", column, ")")),
+    log1p = spelt(paste0("log(", column, "+1)")),
+    factor = ,
+    as.factor = ,
+    as_factor = spelt(column, column, column)
+  )
+}
+
+spell_operation <- function(name, left, right, whole) {
+  is_constant <- all(all.names(right) %in% c("-", "/", "("))
+  if (name == "^" && is_constant) {
+    base <- spell(left, whole)
+    spelt(paste0(base$text, "^", eval(right, baseenv())), base$columns, base$factors)
+  } else if (name == "*") {
+    product(spell(left, whole), spell(right, whole))
+  }
+}
+
+spell <- function(term, whole = term) {
+  if (is.name(term)) {
+    return(spelt(as.character(term), as.character(term)))
+  }
+  if (!is.call(term)) refuse_term(whole)
+  name <- sub("^.*::", "", deparse1(term[[1]]))
+  found <- switch(as.character(length(term) - 1),
+    "1" = if (name %in% c("I", "(")) spell(term[[2]], whole) else spell_function(name, term[[2]]),
+    "2" = spell_operation(name, term[[2]], term[[3]], whole)
+  )
+  found %||% refuse_term(whole)
+}
+
+# Each term of the right side. A dot stands for the `candidates`.
+spell_terms <- function(formula, candidates) {
+  template <- list2DF(structure(rep(list(numeric()), length(candidates)), names = candidates))
+  # terms() warns of a variable that is not among them, which is no fault here.
+  layout <- suppressWarnings(stats::terms(formula, data = template))
+  variables <- as.list(attr(layout, "variables"))[-1]
+  if (attr(layout, "intercept") == 0) refuse("each site has its own intercept, which cannot be removed")
+  for (offset in attr(layout, "offset")) refuse_term(variables[[offset]])
+  lapply(seq_along(attr(layout, "order")), function(k) {
+    sides <- lapply(variables[attr(layout, "factors")[, k] > 0], spell)
+    if (length(sides) > 2) refuse(attr(layout, "term.labels")[k], " cannot be a term: a product has two parts")
+    Reduce(product, sides)
+  })
+}
+
+gathered <- function(terms, field) unique(as.character(unlist(lapply(terms, `[[`, field))))
+
+# The library does not tell names apart by their case.
+except <- function(names, others) names[!tolower(names) %in% tolower(others)]
+
+# The `arguments`, with what the formula says. `factors` are the columns that it makes factors of.
+translate <- function(formula, columns, arguments) {
+  if (!inherits(formula, "formula") || length(formula) != 3) {
+    refuse("the model must be a formula with a response, such as stay ~ .")
+  }
+  columns <- columns[!duplicated(tolower(columns))]
+  response <- spell(formula[[2]])
+  taken <- c(all.vars(formula[[2]]), arguments[["cluster"]], arguments[["weights"]])
+  terms <- spell_terms(formula[-2], except(columns, c(taken, arguments[["exclude"]])))
+  for (unknown in except(all.vars(formula), c(columns, "."))) {
+    refuse("no site has a column ", unknown, kind = "column", fields = list(column = unknown))
+  }
+  if (inherits(arguments[["keep"]], "formula")) {
+    kept <- spell_terms(arguments[["keep"]], columns)
+    terms <- c(terms, kept)
+    arguments$keep <- gathered(kept, "text")
+  }
+  offered <- c(gathered(terms, "columns"), taken, arguments[["keep"]], arguments[["include"]])
+  arguments$response <- response$text
+  arguments$derive <- c(except(gathered(terms, "text"), columns), arguments[["derive"]])
+  arguments$categorical <- union(gathered(terms, "factors"), arguments[["categorical"]])
+  arguments$exclude <- union(except(columns, offered), arguments[["exclude"]])
+  list(arguments = as_arguments(arguments), factors = gathered(terms, "factors"))
+}
+
+# The column that an argument of the `caller` gives: by its bare name, as text, or as ~name.
+column_name <- function(argument, caller, columns) {
+  written <- do.call(substitute, list(as.name(argument), caller))
+  if (is.name(written) && as.character(written) %in% columns) {
+    return(as.character(written))
+  }
+  value <- caller[[argument]]
+  if (inherits(value, "formula")) value <- all.vars(value)
+  if (!is.null(value) && !is_path(value)) refuse(argument, " must name one column, which every site has")
+  value
+}

@@ -1,0 +1,71 @@
+\name{fedquant}
+\alias{fedquant}
+\alias{fedquant-package}
+\title{Select columns at several sites, with intervals that allow for it}
+\description{
+Each site picks the terms that matter in its own rows, by the lasso. The sites' summaries are then pooled into
+estimates and confidence intervals that allow for that selection. This function runs the whole study on one
+computer. For sites on different computers, see \code{\link{fedquant_site}}.
+}
+\usage{
+fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL)
+}
+\arguments{
+\item{formula}{The response, and the terms that are offered for selection. See below.}
+\item{data}{A list with a data frame for each site, named by site. An element may also be a file's path, or a
+  \code{\link{fedquant_site}} with its own reading options and rules.}
+\item{central}{The central machine's own rows, which take no part in selection. Without them, each site sets some
+  rows aside.}
+\item{tau}{Quantile levels. The default is 0.5, or the deciles under the composite loss.}
+\item{...}{Further settings, named as the command's flags are. See below.}
+\item{cluster}{The column whose value is the same in rows that belong together, such as a patient's visits.}
+\item{weights}{The column of sampling weights.}
+}
+\section{The formula}{
+A dot stands for every other column, and \code{- id} leaves one out. A term may be a column, \code{factor(x)},
+\code{log(x)}, \code{log2(x)}, \code{log10(x)}, \code{log1p(x)}, \code{sqrt(x)}, a power such as \code{I(x^2)}, or a
+product of two of these, such as \code{age:sex}. The powers are -2, -1, -0.5, 0.5, 2, 3 and 4. A product or a power
+always brings its parts, and at most one part may be a factor. The response may be any of these but a product.
+
+Terms such as \code{scale(x)} and \code{poly(x, 2)} are refused, since each site would work out another one. Each site
+has its own intercept, which is not reported, so there is no \code{predict}.
+}
+\section{Columns}{
+A factor's levels, ordered or not, are compared with its first. If that is too rare to be named, the next takes its
+place, and the first data frame decides where sites differ. Text, and \pkg{haven}'s labelled numbers, are compared with
+their commonest level. Codes that an SPSS file declares as missing are missing. A row is dropped if it misses a value
+in any column on offer.
+}
+\section{Further settings}{
+\describe{
+\item{\code{seed}}{Repeats a run. Without one a fresh seed is drawn and reported; \code{set.seed} plays no part.}
+\item{\code{level}, \code{simultaneous}}{The confidence level, 0.9 by default, and whether it holds for all of a fit's
+  coefficients at once.}
+\item{\code{keep}}{Terms that are always in the model: names, or a formula such as \code{~ treatment}.}
+\item{\code{loss}}{\code{"quantile"}, \code{"composite"}, \code{"squared"} or \code{"huber"}.}
+\item{\code{slopes}}{\code{"shared"}, or \code{"random"} for the mean of slopes that differ by site.}
+\item{\code{reference}, \code{per}}{Named vectors, such as \code{c(ward = "B")} and \code{c(age = 10)}.}
+\item{\code{missing}}{Further codes for a missing value: \code{-999}, or by column \code{list(pain = c(8, 9))}.}
+\item{\code{min_rows}, \code{rows_per_parameter}}{The disclosure rules, 5 and 3 by default.}
+}
+The rest are \code{exclude}, \code{include}, \code{categorical}, \code{derive}, \code{by_level}, \code{min_sites},
+\code{method}, \code{rounds}, \code{penalty}, \code{pilot_penalty}, \code{bandwidth} and \code{holdout}, and for reading
+\code{not_missing}, \code{at_limit}, \code{unlabelled}, \code{not_personal}, \code{skip}, \code{sheet}, \code{decimal} and
+\code{encoding}.
+}
+\section{Conditions}{
+An error has the class \code{fedquant_error} and one for its kind, such as \code{fedquant_column_error}. Where they are
+known it has the fields \code{site}, \code{column} and \code{line}. A warning has the class \code{fedquant_warning}.
+}
+\value{
+A fit of class \code{fedquant}, which holds no row. See \link{fedquant-methods}. Its \code{json} is the command's saved
+result, and its \code{result} is that as a list.
+}
+\references{Yuan, Teng and Zhou. Distributed Selective Inference for Quantile Regression.}
+\examples{
+# Earthquakes near Fiji, as if three observatories each held a third of them
+sites <- split(quakes, rep_len(c("east", "north", "west"), nrow(quakes)))
+fit <- fedquant(stations ~ . + I(mag^2), data = sites, tau = c(0.5, 0.75), seed = 1)
+fit
+confint(fit, tau = 0.5)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(fedquant)
+
+test_check("fedquant")

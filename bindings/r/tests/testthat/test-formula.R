@@ -1,0 +1,56 @@
+test_that("a formula gives the command's result, to the last digit", {
+  paths <- write_all(c(list(central = centre), hospitals))
+  expected <- analyzed(paths[-1], "--response=stay", "--central", paths[1], "--derive=log(crp),age:sex", "--tau=0.5,0.9")
+  fit <- fit_of(stay ~ . + log(crp) + age:sex, central = centre, tau = c(0.5, 0.9))
+  expect_identical(fit$result$fits, expected$result$fits)
+  expect_true(all(c("log(crp)", "age:sex=M", "smoker", "ward=C") %in% rownames(coef(fit))))
+  expect_identical(fit_of(stay ~ ., paths[-1])$json, analyzed(paths[-1], "--response=stay")$json)
+})
+
+test_that("only what a formula names is offered, in the library's spelling", {
+  settings <- function(formula, ...) {
+    own <- fit_of(formula, ...)$result$settings
+    lapply(own[c("response", "derive", "exclude", "keep", "categorical")], as.character)
+  }
+  expect_equal(
+    unname(settings(log(stay) ~ age * sex + log(crp + 1) + I(bmi^-0.5), keep = ~smoker)),
+    list("log(stay)", c("log(crp+1)", "bmi^-0.5", "age:sex"), c("crp", "ward"), "smoker", character())
+  )
+  expect_equal(settings(stay ~ . - bmi - ward)[[3]], c("bmi", "ward"))
+  expect_equal(settings(stay ~ I(age * bmi) + sqrt(crp))[[2]], c("age:bmi", "sqrt(crp)"))
+})
+
+test_that("a name may hold any character", {
+  renamed <- changed(function(rows) setNames(rows, sub("age", "\u00e2ge (y)", names(rows))))
+  skip_if_not(l10n_info()[["UTF-8"]])
+  fit <- fit_of(as.formula("stay ~ `\u00e2ge (y)` + log(crp)"), renamed)
+  expect_equal(unname(coef(fit)["\u00e2ge (y)"]), unname(coef(fit_of(stay ~ age + log(crp)))["age"]))
+})
+
+test_that("a term that would differ between sites is refused by name", {
+  for (term in c("scale(age)", "poly(age, 2)", "splines::ns(age, 3)", "I(age - mean(age))", "cut(age, 3):bmi")) {
+    expect_error(fit_of(reformulate(term, "stay")), "would differ between sites", class = "fedquant_settings_error")
+  }
+  expect_error(fit_of(scale(stay) ~ age), "scale\\(stay\\) cannot be a term")
+})
+
+test_that("whatever else a site cannot derive is refused", {
+  expect_error(fit_of(stay ~ exp(age)), "exp\\(age\\) cannot be a term: sites derive only")
+  expect_error(fit_of(stay ~ log(crp, 2)), "sites derive only")
+  expect_error(fit_of(stay ~ log(crp + 2)), "sites derive only")
+  expect_error(fit_of(stay ~ age + offset(bmi)), "offset")
+  expect_error(fit_of(stay ~ age + (1 | ward)), "sites derive only")
+  expect_error(fit_of(stay ~ age:bmi:crp), "two parts")
+  expect_error(fit_of(stay ~ I(age^7)), "the powers on offer")
+  expect_error(fit_of(stay ~ 0 + age), "intercept")
+  expect_error(fit_of(~age), "with a response")
+  expect_error(fit_of(stay ~ . - agge), "agge", class = "fedquant_column_error")
+})
+
+test_that("clusters and weights are named as text, bare or by a formula", {
+  sampled <- changed(function(rows) cbind(rows, patient = seq_len(nrow(rows)) %/% 2, w = 1 + rows$smoker))
+  expected <- analyzed(write_all(sampled), "--response=stay", "--cluster=patient", "--weights=w")$result$fits
+  expect_identical(quietly(fedquant(stay ~ ., sampled, cluster = patient, weights = ~w, seed = 1))$result$fits, expected)
+  expect_identical(fit_of(stay ~ ., sampled, cluster = "patient", weights = "w")$result$fits, expected)
+  expect_error(fit_of(stay ~ ., weights = rep(1, 5)), "must name one column")
+})
