@@ -50,16 +50,11 @@ struct Reading {
     ledger: Option<PathBuf>,
 }
 
-/// Each source's name: as given, or else its file's, or else by its position.
+/// Each source's name: as given, or else its file's.
 fn site_names(sources: &[Source]) -> Result<Vec<String>> {
-    let unnamed = sources.iter().filter(|own| own.name.is_none());
-    let mut of_files =
-        files::site_names(&unnamed.filter_map(|own| own.path.as_deref()).collect::<Vec<_>>())?.into_iter();
-    let name = |(source, position): (&Source, usize)| {
-        let of_file = || source.path.as_ref().and_then(|_| of_files.next());
-        source.name.clone().or_else(of_file).unwrap_or_else(|| format!("site {position}"))
-    };
-    Ok(sources.iter().zip(1..).map(name).collect())
+    let unnamed = sources.iter().filter(|own| own.name.is_none()).filter_map(|own| own.path.as_deref());
+    let mut of_files = files::site_names(&unnamed.collect::<Vec<_>>())?.into_iter();
+    Ok(sources.iter().map(|own| own.name.clone().or_else(|| of_files.next()).unwrap_or_default()).collect())
 }
 
 /// A site for each source. `arrays` are the cells of the frames' columns, in their order.

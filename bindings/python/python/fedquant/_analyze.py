@@ -7,7 +7,7 @@ from typing import Unpack
 from ._arguments import Settings
 from ._bridge import call
 from ._result import Result
-from ._site import Data, Site, as_central, handles
+from ._site import Data, Site, as_central, handles, has_name
 
 
 def analyze(
@@ -34,7 +34,7 @@ def analyze(
     if isinstance(sites, Mapping):
         named = [(str(name), data) for name, data in sites.items()]
     else:
-        named = [(f"site {k}" if hasattr(data, "columns") else None, data) for k, data in enumerate(sites, 1)]
+        named = [(None if has_name(data) else f"site {k}", data) for k, data in enumerate(sites, 1)]
     arguments = {"response": response, **settings}
     all_sites = handles(as_central(central) + named, arguments)
     return Result(call("analyze", all_sites, arguments=arguments, has_central=central is not None))

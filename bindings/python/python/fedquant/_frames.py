@@ -49,8 +49,11 @@ def _of_objects(values: list[Any]) -> Series:
     if are(datetime.timedelta):
         hours = [None if value is None else value.total_seconds() / 3600 for value in values]
         return {"type": "hours"}, np.array(hours, np.float64)
-    if are(str, datetime.date, datetime.time):
+    if are(str):
         return _coded("text", values)
+    if are(datetime.date):
+        # Without any fraction of a second, or zone.
+        return _coded("text", [value and str(value)[:19] for value in values])
     if are(str, numbers.Real, Decimal):
         return _coded("mixed", values)
     if any(issubclass(own, bytes | complex) or hasattr(own, "__iter__") for own in types - {str}):
@@ -64,8 +67,6 @@ def _series(column: nw.Series[Any]) -> Series:
         return {"type": "number"}, np.asarray(column.cast(nw.Float64).to_numpy(), np.float64)
     if kind in (nw.Categorical, nw.Enum):
         return _coded("category", _values(column))
-    if kind in (nw.Date, nw.Datetime):
-        return _coded("text", _values(column.dt.to_string("%Y-%m-%d %H:%M:%S")))
     return _of_objects(_values(column))
 
 

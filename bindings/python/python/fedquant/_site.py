@@ -8,6 +8,7 @@ from . import _frames, _native
 from ._arguments import Names, SiteOptions
 from ._bridge import as_list, call, encode, unpack
 from ._message import Message, Path, opened
+from .errors import SettingsError
 
 
 class Table(Protocol):
@@ -57,6 +58,8 @@ class Site:
         clusters. `ledger` is the file by which the site refuses a near repeat of an earlier summary.
         Give the same in every round.
         """
+        if name is None and not isinstance(data, str | os.PathLike):
+            raise SettingsError("a site that is not read from a file needs a name")
         arguments = {"exclude": exclude, **options}
         [self._handle], [self.name] = _read(
             [(name, data)], arguments=arguments, is_study=False, cluster=cluster, ledger=ledger
@@ -85,10 +88,12 @@ class Site:
         return f"<fedquant site {self.name!r}>"
 
 
+def has_name(data: Site | Data) -> bool:
+    return isinstance(data, Site | str | os.PathLike)
+
+
 def as_central(data: Site | Data | None) -> list[tuple[str | None, Site | Data]]:
-    if data is None:
-        return []
-    return [(None if isinstance(data, Site | str | os.PathLike) else "central", data)]
+    return [] if data is None else [(None if has_name(data) else "central", data)]
 
 
 def handles(
@@ -97,7 +102,7 @@ def handles(
     """Reads under the `arguments` those that are not sites yet."""
     for name, data in sources:
         if isinstance(data, Site) and name not in (None, data.name):
-            raise ValueError(f"the Site given as {name!r} is named {data.name!r}; give it one name")
+            raise SettingsError(f"the Site given as {name!r} is named {data.name!r}; give it one name")
     unread = [(name, data) for name, data in sources if not isinstance(data, Site)]
     read = iter(_read(unread, arguments=arguments, is_study=is_study)[0])
     return [data._handle if isinstance(data, Site) else next(read) for _, data in sources]

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from .._bridge import call, unpack
 from .._message import Message
 from .._native import Command, Site
-from ..errors import DisclosureError, FedquantError, SettingsError
+from ..errors import DisclosureError, FedquantError, SettingsError, TooFewRowsError
 from . import _credentials
 from ._app import Refusal
 from ._console import remark
@@ -77,7 +77,7 @@ class Node:
             return self._refuse(Refusal.OTHER_APP, "The coordinator's app is not this release of fedquant's.")
         try:
             message = self._answer(json.loads(request))
-        except DisclosureError as why:
+        except (DisclosureError, TooFewRowsError) as why:
             return self._refuse(Refusal.DECLINED, str(why))
         except FedquantError as why:
             return self._refuse(Refusal.FAILED, str(why))
