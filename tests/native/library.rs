@@ -1,7 +1,7 @@
 //! The rounds, columns from memory and errors, as a program meets them.
 
 use crate::support::{
-    Sheet, assert_estimates, assert_says, coefficient, gather, run, seeded, sites_of, three,
+    Sheet, assert_estimates, assert_says, coefficient, gather, run, seeded, sites_of, three, with,
 };
 use fedquant::{
     Column, Control, Coordinator, Error, ErrorKind, Ledger, Loss, Message, MessageKind, Method, ReadOptions,
@@ -186,4 +186,27 @@ fn a_site_left_out_in_step_0_must_be_known_and_is_mentioned() {
     assert_eq!(coordinator.advance(&["suoth".to_owned()]).unwrap_err().site(), Some("suoth"));
     coordinator.advance(&["south".to_owned()]).unwrap();
     assert_says(&coordinator.request().message().unwrap().warnings().concat(), &["south was left out"]);
+}
+
+#[test]
+fn invited_sites_may_be_hundreds_and_one_that_never_answers_is_named() {
+    let mut sites =
+        sites_of(&(0..300).map(|k| (format!("site {k}"), Sheet::simulated(k, 150))).collect::<Vec<_>>());
+    let mut invited: Vec<String> = sites.iter().map(|site| site.name().to_owned()).collect();
+    invited.push("absent".to_owned());
+    let mut coordinator = Coordinator::new(&with(|settings| settings.rounds = Some(4)), None);
+    coordinator.invite(&invited).unwrap();
+    let mut without = vec!["absent".to_owned()];
+    let report = loop {
+        let request = coordinator.request();
+        sites.iter_mut().for_each(|site| coordinator.receive(site.respond(&request).unwrap()).unwrap());
+        if !without.is_empty() {
+            assert_eq!(coordinator.advance(&[]).unwrap_err().site(), Some("absent"));
+        }
+        if let Some(report) = coordinator.advance(&std::mem::take(&mut without)).unwrap() {
+            break report;
+        }
+    };
+    assert!(report.warnings.iter().any(|warning| warning.contains("absent")));
+    assert_estimates(&report, "a", 2.0);
 }
