@@ -2,8 +2,8 @@
 
 new_message <- function(json, answered = NULL) {
   outline <- ask("outline", message = json, answered = answered$json)
-  fields <- list(kind = outline$kind, sender = outline$sender, explanation = as.character(outline$explanation))
-  structure(c(fields, json = json), class = "fedquant_message")
+  outline$explanation <- as.character(outline$explanation)
+  structure(c(outline, json = json), class = "fedquant_message")
 }
 
 fedquant_read_message <- function(path) {
@@ -11,7 +11,9 @@ fedquant_read_message <- function(path) {
   new_message(ask("read_message", path = path.expand(path)))
 }
 
-opened <- function(message) if (inherits(message, "fedquant_message")) message else fedquant_read_message(message)
+opened <- function(message) {
+  if (inherits(message, "fedquant_message")) message else fedquant_read_message(message)
+}
 
 texts <- function(messages) {
   if (inherits(messages, "fedquant_message")) messages <- list(messages)
@@ -53,7 +55,8 @@ site_summarize <- function(site, model) answer(site, model, "model")
 
 site_refine <- function(site, estimate) answer(site, estimate, "estimate")
 
-central_plan <- function(formula, descriptions, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL) {
+central_plan <- function(formula, descriptions, central = NULL, tau = NULL, ...,
+                         cluster = NULL, weights = NULL) {
   descriptions <- texts(descriptions)
   described <- lapply(descriptions, function(json) lapply(jsonlite::parse_json(json)$columns, `[[`, "name"))
   study <- prepare(formula, as_central(central), list(tau = tau, ...), environment(), unlist(described))

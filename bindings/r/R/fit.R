@@ -1,10 +1,11 @@
 # The fitted object, and R's usual functions on it. Its JSON is the command's, and it holds no row.
 
 new_fit <- function(json, call = NULL, formula = NULL) {
-  # A formula's environment, and a call made by do.call(), could hold the rows, and would be saved with the fit.
+  # A formula's environment, or a call from do.call(), could hold the rows, which would be saved with the fit.
   if (!is.null(formula)) environment(formula) <- globalenv()
   if (!is.null(call)) call <- without_data(call)
-  structure(list(call = call, formula = formula, result = jsonlite::parse_json(json), json = json), class = "fedquant")
+  result <- jsonlite::parse_json(json)
+  structure(list(call = call, formula = formula, result = result, json = json), class = "fedquant")
 }
 
 without_data <- function(call) {
@@ -62,7 +63,8 @@ coef.fedquant <- function(object, tau = NULL, ...) {
     return(estimates)
   }
   terms <- unique(unlist(lapply(estimates, names)))
-  matrix(unlist(lapply(estimates, `[`, terms)), length(terms), length(estimates), FALSE, list(terms, names(estimates)))
+  values <- unlist(lapply(estimates, `[`, terms))
+  matrix(values, length(terms), length(estimates), dimnames = list(terms, names(estimates)))
 }
 
 confint.fedquant <- function(object, parm, level = NULL, tau = NULL, ...) {
@@ -71,7 +73,8 @@ confint.fedquant <- function(object, parm, level = NULL, tau = NULL, ...) {
   chosen <- if (!missing(parm)) parm
   for_each_fit(object, tau, function(own) {
     terms <- if (is.character(chosen)) chosen else terms_of(own)[chosen %||% seq_along(own$coefficients)]
-    matrix(c(selective(own, "lower")[terms], selective(own, "upper")[terms]), ncol = 2, dimnames = list(terms, ends))
+    values <- c(selective(own, "lower")[terms], selective(own, "upper")[terms])
+    matrix(values, ncol = 2, dimnames = list(terms, ends))
   })
 }
 
@@ -94,8 +97,12 @@ print_remarks <- function(label, remarks) {
 print.fedquant <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   if (!is.null(x$call)) cat("Call:\n", paste0(deparse(x$call), "\n"), "\n", sep = "")
   estimates <- coef(x)
-  cat("Estimates that allow for selection, from ", nobs(x), " rows (seed ", sprintf("%.0f", x$result$seed), "):\n", sep = "")
-  if (length(estimates) == 0) cat("No column was selected.\n") else print(estimates, digits = digits, na.print = "")
+  cat(sprintf("Estimates that allow for selection, from %.0f rows (seed %.0f):\n", nobs(x), x$result$seed))
+  if (length(estimates) == 0) {
+    cat("No column was selected.\n")
+  } else {
+    print(estimates, digits = digits, na.print = "")
+  }
   remarks <- ask("remarks", result = x$json)
   print_remarks("Note", grep(" is left out: ", remarks$notes, fixed = TRUE, value = TRUE))
   print_remarks("Warning", remarks$warnings)
@@ -105,11 +112,13 @@ print.fedquant <- function(x, digits = max(3, getOption("digits") - 3), ...) {
 summary.fedquant <- function(object, level = NULL, ...) {
   object <- at_level(object, level)
   remarks <- ask("remarks", result = object$json)
-  numbers <- c(Estimate = "estimate", `Std. Error` = "std_error", Lower = "lower", Upper = "upper", `p-value` = "p_value")
+  numbers <- c("estimate", "std_error", "lower", "upper", "p_value")
+  names(numbers) <- c("Estimate", "Std. Error", "Lower", "Upper", "p-value")
+  as_matrix <- function(own) do.call(cbind, lapply(numbers, selective, own = own))
   structure(
     list(
       call = object$call,
-      coefficients = for_each_fit(object, NULL, function(own) do.call(cbind, lapply(numbers, selective, own = own))),
+      coefficients = for_each_fit(object, NULL, as_matrix),
       table = ask("render", result = object$json, form = "txt"),
       methods = ask("render", result = object$json, form = "methods"),
       notes = as.character(remarks$notes),

@@ -88,7 +88,7 @@ spell_terms <- function(formula, candidates) {
   for (offset in attr(layout, "offset")) refuse_term(variables[[offset]])
   lapply(seq_along(attr(layout, "order")), function(k) {
     sides <- lapply(variables[attr(layout, "factors")[, k] > 0], spell)
-    if (length(sides) > 2) refuse(attr(layout, "term.labels")[k], " cannot be a term: a product has two parts")
+    if (length(sides) > 2) refuse(labels(layout)[k], " cannot be a term: a product has two parts")
     Reduce(product, sides)
   })
 }

@@ -28,9 +28,10 @@ plot.fedquant <- function(x, parm, level = NULL, tau = NULL, main = NULL, xlab =
   on.exit(graphics::par(before))
   labels_width <- min(max(graphics::strwidth(terms, "inches")) + 0.2, graphics::par("din")[1] / 2)
   graphics::par(mfrow = c(1, length(fits)), mar = c(4.5, 1, 3, 1), omi = c(0, labels_width, 0, 0))
+  size <- min(graphics::par("cex"), graphics::par("pin")[2] / length(terms) / graphics::par("cin")[2] * 1.2)
   for (k in seq_along(fits)) {
     forest_panel(intervals[intervals$tau %in% (fits[[k]]$tau %||% NA), ], terms, titles[k], xlab, ...)
-    if (k == 1) graphics::mtext(terms, 2, 0.5, at = rev(seq_along(terms)), las = 1, cex = graphics::par("cex"))
+    if (k == 1) graphics::mtext(rev(terms), 2, 0.5, at = seq_along(terms), las = 1, cex = size)
   }
   invisible(intervals)
 }

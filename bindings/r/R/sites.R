@@ -33,12 +33,13 @@ pointers <- function(sources, arguments, is_study) {
     own <- sources[[k]]$name
     if (own != names[k]) refuse("the site given as ", names[k], " is named ", own, "; give it one name")
   }
-  sources[!is_read] <- read_sites(sources[!is_read], names[!is_read], arguments = arguments, is_study = is_study)
+  unread <- !is_read
+  sources[unread] <- read_sites(sources[unread], names[unread], arguments = arguments, is_study = is_study)
   lapply(sources, `[[`, "pointer")
 }
 
 as_central <- function(central) {
-  if (is.null(central)) list() else structure(list(central), names = if (is.data.frame(central)) "central" else "")
+  if (is.data.frame(central)) list(central = central) else if (!is.null(central)) list(central) else list()
 }
 
 fedquant_site <- function(data, name = NULL, ..., cluster = NULL, ledger = NULL) {

@@ -27,7 +27,7 @@ between_sites_columns <- function(coefficients) {
   )
 }
 
-tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter. They are broom's.
+tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter.
                           kind = c("selective", "splitting", "naive"), ...) {
   fits <- at_level(x, conf.level)$result$fits
   by_fit <- lapply(fits, `[[`, "coefficients")

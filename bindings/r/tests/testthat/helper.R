@@ -23,7 +23,9 @@ fit_of <- function(formula, data = hospitals, ...) quietly(fedquant(formula, dat
 
 changed <- function(change) lapply(hospitals, change)
 
-write_all <- function(frames, write = function(frame, path) write.csv(frame, path, row.names = FALSE), ending = ".csv") {
+write_csv <- function(frame, path) write.csv(frame, path, row.names = FALSE)
+
+write_all <- function(frames, write = write_csv, ending = ".csv") {
   folder <- tempfile()
   dir.create(folder)
   paths <- file.path(folder, paste0(names(frames), ending))
@@ -46,4 +48,6 @@ text_of <- function(path) {
   text
 }
 
-analyzed <- function(paths, ...) fedquant_read_fit(command("analyze", "--seed=1", "--format=json", ..., paths))
+analyzed <- function(paths, ...) {
+  fedquant_read_fit(command("analyze", "--seed=1", "--format=json", ..., paths))
+}

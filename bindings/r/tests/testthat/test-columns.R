@@ -14,8 +14,9 @@ test_that("factor() makes a category of numbers, from the least", {
 test_that("haven's columns are read as the command reads their file", {
   skip_if_not_installed("haven")
   data <- changed(function(rows) {
-    rows$ward <- haven::labelled(match(rows$ward, c("A", "B", "C")), c(Medical = 1, Surgical = 2, Geriatric = 3))
-    rows$age <- haven::labelled_spss(replace(rows$age, 1:20, 999), c(Refused = 999), na_values = 999, label = "Age in years")
+    rows$ward <- haven::labelled(match(rows$ward, LETTERS), c(Medical = 1, Surgical = 2, Geriatric = 3))
+    ages <- replace(rows$age, 1:20, 999)
+    rows$age <- haven::labelled_spss(ages, c(Refused = 999), na_values = 999, label = "Age in years")
     rows
   })
   paths <- write_all(data, haven::write_sav, ".sav")

@@ -1,6 +1,7 @@
 test_that("a formula gives the command's result, to the last digit", {
   paths <- write_all(c(list(central = centre), hospitals))
-  expected <- analyzed(paths[-1], "--response=stay", "--central", paths[1], "--derive=log(crp),age:sex", "--tau=0.5,0.9")
+  flags <- c("--response=stay", "--central", paths[1], "--derive=log(crp),age:sex", "--tau=0.5,0.9")
+  expected <- analyzed(paths[-1], flags)
   fit <- fit_of(stay ~ . + log(crp) + age:sex, central = centre, tau = c(0.5, 0.9))
   expect_identical(fit$result$fits, expected$result$fits)
   expect_true(all(c("log(crp)", "age:sex=M", "smoker", "ward=C") %in% rownames(coef(fit))))
@@ -28,8 +29,9 @@ test_that("a name may hold any character", {
 })
 
 test_that("a term that would differ between sites is refused by name", {
-  for (term in c("scale(age)", "poly(age, 2)", "splines::ns(age, 3)", "I(age - mean(age))", "cut(age, 3):bmi")) {
-    expect_error(fit_of(reformulate(term, "stay")), "would differ between sites", class = "fedquant_settings_error")
+  terms <- c("scale(age)", "poly(age, 2)", "splines::ns(age, 3)", "I(age - mean(age))", "cut(age, 3):bmi")
+  for (term in terms) {
+    expect_error(fit_of(reformulate(term, "stay")), "differ between sites", class = "fedquant_settings_error")
   }
   expect_error(fit_of(scale(stay) ~ age), "scale\\(stay\\) cannot be a term")
 })
@@ -50,7 +52,8 @@ test_that("whatever else a site cannot derive is refused", {
 test_that("clusters and weights are named as text, bare or by a formula", {
   sampled <- changed(function(rows) cbind(rows, patient = seq_len(nrow(rows)) %/% 2, w = 1 + rows$smoker))
   expected <- analyzed(write_all(sampled), "--response=stay", "--cluster=patient", "--weights=w")$result$fits
-  expect_identical(quietly(fedquant(stay ~ ., sampled, cluster = patient, weights = ~w, seed = 1))$result$fits, expected)
+  fit <- quietly(fedquant(stay ~ ., sampled, cluster = patient, weights = ~w, seed = 1))
+  expect_identical(fit$result$fits, expected)
   expect_identical(fit_of(stay ~ ., sampled, cluster = "patient", weights = "w")$result$fits, expected)
   expect_error(fit_of(stay ~ ., weights = rep(1, 5)), "must name one column")
 })
