@@ -1,0 +1,184 @@
+"""Each kind of table gives what the command gives on its file."""
+
+import datetime
+import decimal
+import warnings
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.csv
+import pytest
+from support import AIR, analyzed, written
+
+import fedquant
+from fedquant import errors
+
+READERS = {
+    "path": lambda path: path,
+    "pandas": pd.read_csv,
+    "nullable": lambda path: pd.read_csv(path).convert_dtypes(),
+    "pandas on arrow": lambda path: pd.read_csv(path, engine="pyarrow", dtype_backend="pyarrow"),
+    "objects": lambda path: pd.read_csv(path).astype(object),
+    "polars": lambda path: pl.read_csv(path, null_values="NA", infer_schema_length=None),
+    "lazy": lambda path: pl.scan_csv(path, null_values="NA", infer_schema_length=None),
+    "arrow": lambda path: pa.csv.read_csv(
+        path, convert_options=pa.csv.ConvertOptions(strings_can_be_null=True)
+    ),
+    "stream": lambda path: READERS["arrow"](path).to_reader(500),
+}
+
+
+def stay(frames, **settings):
+    return fedquant.analyze(frames, "stay", seed=1, **settings)
+
+
+def each(frames, change):
+    return {name: change(frame.copy()) for name, frame in frames.items()}
+
+
+@pytest.fixture(scope="module")
+def air_by_command():
+    sites = [AIR / "dongsi.csv", AIR / "gucheng.csv"]
+    flags = ["--response=PM2.5", "--tau=0.5,0.9", "--exclude=No,day,station,PM10", "--categorical=year"]
+    return analyzed(*flags, "--central", AIR / "wanliu.csv", *sites)
+
+
+@pytest.mark.parametrize("reader", READERS)
+def test_the_air_data_give_the_commands_result(reader, air_by_command):
+    read = READERS[reader]
+    result = fedquant.analyze(
+        {name: read(AIR / f"{name}.csv") for name in ("dongsi", "gucheng")},
+        response="PM2.5",
+        central=fedquant.Site(read(AIR / "wanliu.csv"), "wanliu"),
+        tau=np.array([0.5, 0.9]),
+        exclude=["No", "day", "station", "PM10"],
+        categorical="year",
+        seed=1,
+    )
+    assert result.to_json() == air_by_command
+
+
+def test_every_kind_of_setting_is_the_commands(frames):
+    frames = each(frames, lambda own: own.assign(patient=own.index // 2, w=1 + own.smoker))
+    result = stay(
+        frames,
+        loss="huber",
+        derive=["log(crp)", "age:smoker"],
+        keep="bmi",
+        reference={"ward": "B"},
+        cluster="patient",
+        weights="w",
+        per={"age": 10},
+        level=0.95,
+        simultaneous=True,
+        min_rows=6,
+    )
+    flags = "--loss=huber --derive=log(crp),age:smoker --keep=bmi --reference=ward=B --cluster=patient"
+    flags += " --weights=w --per=age=10 --level=0.95 --simultaneous --min-rows=6 --response=stay"
+    assert result.to_json() == analyzed(*flags.split(), *written(frames))
+
+
+@pytest.mark.parametrize(
+    "as_category",
+    [
+        lambda own: own.astype({"ward": "category"}),
+        lambda own: own.astype({"ward": pd.CategoricalDtype([9.0, 3.0, 2.0, 1.0], ordered=True)}),
+        lambda own: pl.from_pandas(own).with_columns(pl.col("ward").cast(int).cast(str).cast(pl.Categorical)),
+        lambda own: pl.from_pandas(own).with_columns(
+            pl.col("ward").cast(int).cast(str).cast(pl.Enum(list("321")))
+        ),
+        lambda own: pa.table(own.astype({"ward": "category"})),
+    ],
+)
+def test_a_categorical_type_makes_numbers_a_category(frames, as_category):
+    coded = each(
+        frames, lambda own: own.assign(ward=own.ward.map({"A": 1, "B": 2, "C": 3}).mask(own.index < 9))
+    )
+    expected = fedquant.Result(analyzed("--response=stay", "--categorical=ward", *written(coded)))
+    result = stay(each(coded, as_category))
+    assert "ward=3" in result.coefficients()
+    assert result.to_dict()["fits"] == expected.to_dict()["fits"]
+
+
+def test_only_a_null_is_missing(frames):
+    result = stay(each(frames, lambda own: own.replace({"ward": {"C": "NA"}})))
+    assert result.coefficients()["ward=NA"] == pytest.approx(stay(frames).coefficients()["ward=C"])
+
+
+def test_a_code_is_warned_of_in_words_that_mend_it(frames):
+    coded = each(frames, lambda own: own.assign(age=own.age.mask(own.index < 30, 999)))
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        stay(coded)
+    [own] = [own for own in said if '(missing="age=999")' in str(own.message)]
+    assert (own.category, own.filename) == (fedquant.FedquantWarning, __file__)
+    expected = stay(each(frames, lambda own: own.assign(age=own.age.mask(own.index < 30))))
+    assert stay(coded, missing="age=999") == stay(coded, missing={"age": [999]}) == expected
+
+
+def test_reading_options_hold_for_tables_as_for_files(frames):
+    def messy(own):
+        own = own.assign(crp=own.crp.astype(str).mask(own.crp < 2, "<2"))
+        return pd.concat([own, own[:40]])
+
+    frames = each(frames, messy)
+    expected = analyzed("--response=stay", "--at-limit=crp", "--skip=duplicates", *written(frames))
+    assert stay(frames, at_limit="crp", skip="duplicates").to_json() == expected
+    with pytest.warns(fedquant.FedquantWarning, match="crp has the type of text"):
+        stay(frames)
+
+
+def test_other_types_do_not_pass_for_plain_numbers(frames):
+    def typed(own):
+        return own.assign(
+            stay=pd.to_timedelta(own.stay, "D"),
+            crp=[decimal.Decimal(str(value)) for value in own.crp],
+            seen=pd.date_range("2020-01-01", periods=len(own), tz="UTC"),
+            born=[datetime.date(1950, 1, 1) + datetime.timedelta(row) for row in own.index],
+            notes=[[row] for row in own.index],
+        )
+
+    for convert in (lambda own: own, pl.from_pandas, pa.table):
+        tables = {name: convert(typed(own)) for name, own in frames.items()}
+        result = stay(tables, exclude="notes")
+        assert list(result.coefficients()) == pytest.approx(list(24 * stay(frames).coefficients()))
+        assert sum("is left out" in note for note in result.notes) == 2
+        with pytest.raises(errors.ColumnError, match=r"notes.*not single numbers"):
+            stay(tables)
+
+
+def test_an_error_has_its_kind_and_its_place(frames):
+    frames["south"]["bmi"] = frames["south"].bmi.astype(object).mask(frames["south"].index == 6, "heavy")
+    with pytest.raises(errors.ColumnError, match="heavy") as caught:
+        stay(frames)
+    error = caught.value
+    assert (error.kind, error.site, error.column, error.line) == ("column", "south", "bmi", 7)
+    assert "missing" in error.controls
+    assert "--" not in str(error)
+
+
+@pytest.mark.parametrize(
+    ("call", "kind", "words"),
+    [
+        (lambda own: stay(own, tau=2), errors.SettingsError, "between 0 and 1"),
+        (lambda own: stay(own, tau="half"), ValueError, "argument tau"),
+        (lambda own: stay(own, tau=float("nan")), errors.SettingsError, "finite"),
+        (lambda own: stay(own, levl=0.9), errors.SettingsError, "no argument levl"),
+        (lambda own: stay({}), errors.SettingsError, "at least one site"),
+        (lambda own: stay(["absent.csv"]), OSError, "absent.csv"),
+        (lambda own: stay(own["north"]), TypeError, "mapping"),
+        (lambda own: stay({"north": np.zeros((9, 2))}), TypeError, "ndarray"),
+        (lambda own: stay({"north": own["north"][:4]}), errors.TooFewRowsError, "north"),
+        (
+            lambda own: stay({"north": own["north"][["age", "age", "stay"]]}),
+            errors.ColumnError,
+            "two columns",
+        ),
+        (lambda own: stay(dict.fromkeys(range(65), own["north"])), errors.LimitError, "64"),
+    ],
+)
+def test_bad_input_is_refused_by_its_cause(frames, call, kind, words):
+    with pytest.raises(kind, match=words):
+        call(frames)
