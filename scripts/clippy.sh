@@ -4,5 +4,7 @@ set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_rust
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}/clippy
-cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
-cargo clippy --locked --workspace --exclude fedquant-bindgen --all-targets --target $wasm_target -- -D warnings
+# These two need Python and R, and lint-packages.sh has them.
+workspace=(--workspace --exclude fedquant-python --exclude fedquant-r)
+cargo clippy --locked "${workspace[@]}" --all-targets --all-features -- -D warnings
+cargo clippy --locked "${workspace[@]}" --exclude fedquant-bindgen --all-targets --target $wasm_target -- -D warnings

@@ -193,3 +193,40 @@ need_chromedriver() {
   fail "The tests need chromedriver $version, to match $CHROMIUM. Run this, and set CHROMEDRIVER to the path that it prints:
   npx @puppeteer/browsers install chromedriver@$version --path $tools"
 }
+
+# Puts an environment of Python's first on the PATH, with the tools of the Python package's tests.
+need_python() {
+  local python environment=$tools/python wanted=bindings/python/requirements-dev.txt
+  if ! cmp -s $wanted "$environment/requirements.txt" || ! "$environment/bin/python" -c '' 2>/dev/null; then
+    python=$(pythons)
+    if [ -z "$python" ] && is_debian; then
+      apt_install python3 python3-venv
+      python=$(pythons)
+    fi
+    [ -n "$python" ] || fail "Python 3.11 or later is needed, with its venv module. Get it from https://www.python.org."
+    say "Installing Python packages into $environment"
+    "${python%%$'\n'*}" -m venv --clear "$environment"
+    "$environment/bin/pip" install --quiet --disable-pip-version-check -r $wanted
+    cp $wanted "$environment/requirements.txt"
+  fi
+  PATH=$environment/bin:$PATH
+}
+
+pythons() {
+  local name
+  for name in python3 python3.13 python3.12 python3.11; do
+    if "$name" -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then echo "$name"; fi
+  done
+}
+
+need_r() {
+  local packages=(broom car generics haven jsonlite knitr lintr markdown remotes testthat tibble) listed
+  listed=$(printf '"%s", ' "${packages[@]}")
+  listed="c(${listed%, })"
+  has make && Rscript -e "stopifnot($listed %in% rownames(installed.packages()))" >/dev/null 2>&1 && return
+  case $(system) in
+    debian*) apt_install r-base-dev "${packages[@]/#/r-cran-}" ;;
+    ubuntu*) fail "R is needed: sudo apt-get install r-base-dev ${packages[*]/#/r-cran-}" ;;
+    *) fail "R 4.2 or later is needed, with make, and in it: install.packages($listed)" ;;
+  esac
+}

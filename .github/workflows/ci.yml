@@ -27,4 +27,8 @@ jobs:
             target
           key: test-${{ hashFiles('Cargo.lock') }}
           restore-keys: test-
+      - run: |
+          sudo apt-get update
+          sudo apt-get install -y --no-install-recommends r-base-dev \
+            r-cran-{broom,car,generics,haven,jsonlite,knitr,lintr,markdown,remotes,testthat,tibble}
       - run: .ci/run

@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Checks the lints and types of the Python and R packages.
+set -euo pipefail
+source "$(dirname "$0")/tools.sh"
+need_linker
+need_rust
+need_linters
+need_python
+need_r
+
+say "clippy"
+CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}/clippy cargo clippy --locked -p fedquant-python -p fedquant-r -- -D warnings
+
+say "ruff and mypy"
+(cd bindings/python && ruff format --check && ruff check && mypy)
+
+say "lintr"
+# lintr looks up a function's free names in the session, so the package's own are put there.
+cd bindings/r
+Rscript -e 'library(testthat); library(generics)
+for (file in c(dir("R", full.names = TRUE), "tests/testthat/helper.R")) source(file)
+wrap__call <- wrap__read_sites <- NULL
+lints <- lintr::lint_dir()
+print(lints)
+quit(status = length(lints) > 0)'
