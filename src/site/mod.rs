@@ -253,9 +253,10 @@ impl Site {
             .map(Column::clusters);
         let columns =
             self.table.columns.iter().filter(|column| !names::is_among(&column.name, &settings.exclude));
-        let findings =
-            columns.flat_map(|own| checks::of_column(own, own.kind(), clusters.as_ref(), self.rules));
-        findings.filter_map(|finding| finding.private).collect()
+        let findings = crate::parallel::map(columns.collect(), |own| {
+            checks::of_column(own, own.kind(), clusters.as_ref(), self.rules)
+        });
+        findings.into_iter().flatten().filter_map(|finding| finding.private).collect()
     }
 
     /// Whether its file's encoding was guessed, and the columns' names that could tell another site's.

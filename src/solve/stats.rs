@@ -60,6 +60,18 @@ pub fn quantile(values: &[f64], probability: f64) -> f64 {
     low + position.fract() * (high - low)
 }
 
+/// The least and the greatest.
+pub fn range(values: &[f64]) -> (f64, f64) {
+    let (quads, rest) = values.as_chunks();
+    let (low, high) = quads.iter().fold((f64x4::splat(f64::MAX), f64x4::splat(f64::MIN)), |(low, high), own| {
+        (low.fast_min(f64x4::new(*own)), high.fast_max(f64x4::new(*own)))
+    });
+    let end = |lanes: f64x4, further: fn(f64, f64) -> f64| {
+        lanes.to_array().iter().chain(rest).copied().reduce(further).unwrap_or_default()
+    };
+    (end(low, f64::min), end(high, f64::max))
+}
+
 /// The value of a rank and the next one up, if there is one.
 fn neighbours(values: &mut [f64], rank: usize) -> (f64, f64) {
     let (_, low, above) = values.select_nth_unstable_by(rank, f64::total_cmp);

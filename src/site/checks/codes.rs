@@ -2,6 +2,7 @@
 //!
 //! A code has a code's digits, and stands apart from the column's other values by more than their own tail would allow.
 
+use crate::solve::stats::range;
 use crate::table::Column;
 
 /// So many of the most extreme different values are looked at, and at most `MOST_CODES` of them are codes.
@@ -134,11 +135,9 @@ fn is_spike(column: &Column, code: f64) -> bool {
 
 /// Ascending.
 pub fn find(column: &Column) -> Vec<f64> {
-    let widen =
-        |(low, high): (f64, f64), x: f64| (if x < low { x } else { low }, if x > high { x } else { high });
     let (low, high) = match column.missing.is_empty() {
-        true => column.measurements().iter().copied().fold((f64::MAX, f64::MIN), widen),
-        false => column.measured_cells().map(|(_, x)| x).fold((f64::MAX, f64::MIN), widen),
+        true => range(column.measurements()),
+        false => range(&column.measured_cells().map(|(_, x)| x).collect::<Vec<_>>()),
     };
     let is_present = |code: &f64| column.measured_cells().any(|(_, x)| x == *code);
     let mut codes: Vec<f64> = column.labelled_as_missing.iter().copied().filter(is_present).collect();
