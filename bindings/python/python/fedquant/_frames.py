@@ -88,8 +88,12 @@ def _columns(data: Any) -> Iterator[tuple[str, Series]]:
                 f"a site's data is a pandas, Polars or Arrow table or a path, not {type(data).__name__}"
             )
         frame = nw.from_arrow(data, backend="pyarrow")
-    for own in frame.iter_columns():
-        yield own.name, _series(nw.from_native(own.to_native(), series_only=True))
+    native = frame.to_native()
+    for name, kind in frame.schema.items():
+        if kind.is_float() or kind in (nw.Int32, nw.Int64):
+            yield name, ({"type": "number"}, np.asarray(native[name], np.float64))
+        else:
+            yield name, _series(nw.from_native(native[name], series_only=True))
 
 
 def columns(data: object) -> list[Series]:
