@@ -61,7 +61,7 @@ def main(folder: str, native: str, command: str) -> None:
     whole = partial(output, command, "analyze", "--response=y", "--format=json", "--central", centre, site)
     rounds = []
     for _ in range(ROUNDS):
-        times = {"library": output(native, site, centre)["robust"], "command": milliseconds(whole)}
+        times = {"library": output(native, site, centre)["columns"], "command": milliseconds(whole)}
         times |= {name: milliseconds(job) for name, job in jobs.items()}
         rounds.append(
             times | output("Rscript", Path(__file__).parents[2] / "r/benches/overhead.R", site, centre)
