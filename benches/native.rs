@@ -7,7 +7,9 @@ use std::error::Error;
 use std::fs::File;
 use std::time::Instant;
 
-fn numbers(file: &str) -> Result<Vec<(String, Vec<f64>)>, Box<dyn Error>> {
+type Named = (String, Vec<f64>);
+
+fn numbers(file: &str) -> Result<Vec<Named>, Box<dyn Error>> {
     let mut reader = csv::Reader::from_path(file)?;
     let mut columns: Vec<_> = reader.headers()?.iter().map(|name| (name.to_owned(), Vec::new())).collect();
     for record in reader.records() {
