@@ -67,8 +67,8 @@ pub use error::{Error, ErrorKind};
 pub use model::{Loss, Method, Settings, Slopes};
 pub use protocol::{Message, MessageKind, Request};
 pub use report::{
-    Agreement, BetweenSites, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval, Report,
-    SiteEstimate, SiteReport,
+    Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval,
+    Report, SiteEstimate, SiteReport,
 };
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};

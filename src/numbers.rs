@@ -38,3 +38,9 @@ pub fn p_value(p: f64) -> String {
 pub fn p_value_phrase(p: f64) -> String {
     if p < 0.001 { "< 0.001".to_owned() } else { format!("= {p:.3}") }
 }
+
+/// The greatest that is at most `value`.
+pub fn power_of_ten(value: f64) -> f64 {
+    let exponent = libm::log10(value).floor() as i32;
+    if exponent < 0 { 1.0 / 10_f64.powi(-exponent) } else { 10_f64.powi(exponent) }
+}

@@ -13,7 +13,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
 use crate::names;
 use crate::protocol::{Estimate, FitScores, FitSummary, Model, SampleSummary, Scores, Summary};
-use crate::report::{Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+use crate::report::{Candidates, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+use std::collections::BTreeMap;
 
 /// The messages of round 4.
 #[derive(Clone, Copy)]
@@ -75,10 +76,12 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
         summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     );
     let (all, response) = (plan.terms(), plan.response());
-    let used =
-        model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]).flat_map(Term::columns);
-    let labels = used.filter_map(|column| Some((column.to_owned(), plan.labels.get(column)?.clone())));
-    let labels: std::collections::BTreeMap<String, String> = labels.collect();
+    let of_used = |words: &BTreeMap<String, String>| -> BTreeMap<String, String> {
+        let used =
+            model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]).flat_map(Term::columns);
+        used.filter_map(|column| Some((column.to_owned(), words.get(column)?.clone()))).collect()
+    };
+    let labels = of_used(&plan.labels);
     let label_notes =
         labels.iter().map(|(column, label)| format!("{column} is labelled “{label}”.")).collect();
     let mut report = Report {
@@ -95,10 +98,23 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
         .concat(),
         notes: [plan.notes.clone(), remarks::from_rounds(model, summaries), label_notes].concat(),
         labels,
+        units: of_used(&plan.units),
+        increments: scatter::increments(model, summaries),
+        candidates: Some(candidates(model)),
         sites,
         fits,
     };
     report.set_confidence(plan.settings.level).map(|()| report)
+}
+
+fn candidates(model: &Model) -> Candidates {
+    let mut candidates = Candidates { in_model: Vec::new(), not_selected: Vec::new() };
+    for variable in model.plan.variables() {
+        let is_in = model.terms.iter().flatten().any(|term| variable.positions.contains(term));
+        if is_in { &mut candidates.in_model } else { &mut candidates.not_selected }
+            .push(variable.term.to_string());
+    }
+    candidates
 }
 
 /// Each list of intervals has one for each comparison. The methods are selective, splitting and naive.

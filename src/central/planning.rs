@@ -48,6 +48,7 @@ pub fn plan(
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
         derived: derivation.terms.clone(),
         labels: Default::default(),
+        units: Default::default(),
         notes: sites
             .iter()
             .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
@@ -73,6 +74,7 @@ pub fn plan(
             column.check_response()?;
             plan.warnings.extend(column.warnings(true));
             plan.labels.extend(column.label());
+            plan.units.extend(column.unit());
             continue;
         }
         if let Some((_, role)) =
@@ -109,6 +111,7 @@ pub fn plan(
         };
         plan.warnings.extend(column.warnings(category.is_none()));
         plan.labels.extend(column.label());
+        plan.units.extend(column.unit().filter(|_| category.is_none()));
         plan.notes.extend(column.gaps(category.as_ref()));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }
@@ -126,6 +129,15 @@ pub fn plan(
         ));
     }
     check_presentation(&plan)?;
+    let mut worded = plan.settings.label.keys().chain(plan.settings.unit.keys());
+    if let Some(name) =
+        worded.find(|name| columns.values().all(|own| names::key(own.name) != names::key(name)))
+    {
+        return Err(Error::of_column(
+            name,
+            format!("{name} cannot have a label or a unit: no site has that column"),
+        ));
+    }
     settle_categories(&mut plan, &sites);
     plan.check()?;
     let selecting = plan.sites.iter().filter(|site| !site.central).count();

@@ -71,6 +71,26 @@ impl<'a> Scatter<'a> {
     }
 }
 
+/// For each column of numbers in a model, the power of ten that is near its standard deviation, unless that is 1.
+pub fn increments(model: &Model, summaries: &[&Summary]) -> std::collections::BTreeMap<String, f64> {
+    let (all, mut increments) = (model.plan.terms(), std::collections::BTreeMap::new());
+    for (fit, terms) in model.terms.iter().enumerate() {
+        let parts = || summaries.iter().flat_map(|summary| &summary.fits[fit].parts);
+        let rows = parts().map(|part| part.rows as f64).sum::<f64>();
+        for (j, term) in terms.iter().enumerate() {
+            let Term::Column { column } = &all[*term] else { continue };
+            let squares =
+                parts().map(|part| part.information.0[(j, j)] * part.error_scale.powi(2)).sum::<f64>();
+            let spread = (squares / rows).sqrt();
+            // A column of 0 and 1 must stay per unit, even if few rows have the 1.
+            if (1e-12..0.02).contains(&spread) || (5.0..1e12).contains(&spread) {
+                increments.insert(column.clone(), crate::numbers::power_of_ten(2.0 * spread));
+            }
+        }
+    }
+    increments
+}
+
 pub fn warnings(model: &Model, summaries: &[&Summary], scores: &[&Scores]) -> Vec<String> {
     let (all, mut warnings, mut named) = (model.plan.terms(), Vec::new(), Vec::new());
     let mut pooled = None;

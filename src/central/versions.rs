@@ -83,6 +83,11 @@ impl Versions<'_> {
         Some((self.name.to_owned(), self.at.iter().find_map(|(_, column)| column.label.clone())?))
     }
 
+    pub fn unit(&self) -> Option<(String, String)> {
+        let unit = self.at.iter().find_map(|(_, column)| column.unit.clone());
+        Some((self.name.to_owned(), unit.filter(|_| self.mixed_units().is_none())?))
+    }
+
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
     pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
         let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);

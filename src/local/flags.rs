@@ -80,6 +80,23 @@ pub struct PresentationFlags {
     /// Show a column's slope per so many units, such as CO=100. JSON stays per unit
     #[arg(long, value_name = "COLUMN=UNITS")]
     per: Vec<String>,
+    /// What plots and sentences call a column, such as "los=length of stay" (write \, for a comma)
+    #[arg(long, value_name = "COLUMN=WORDS")]
+    label: Vec<String>,
+    /// What a column is measured in, such as los=days
+    #[arg(long, value_name = "COLUMN=UNIT")]
+    unit: Vec<String>,
+}
+
+fn words(pair: &str) -> Option<(&str, String)> {
+    pair.split_once('=').map(|(column, words)| (column, words.trim().to_owned()))
+}
+
+fn updated<T: Clone>(before: &BTreeMap<String, T>, given: BTreeMap<String, T>) -> BTreeMap<String, T> {
+    let mut all = before.clone();
+    all.retain(|column, _| given.keys().all(|other| key(other) != key(column)));
+    all.extend(given);
+    all
 }
 
 impl PresentationFlags {
@@ -89,16 +106,23 @@ impl PresentationFlags {
         })
     }
 
+    fn label(&self) -> Result<BTreeMap<String, String>> {
+        pairs(&self.label, r"--label takes COLUMN=WORDS, with \, for a comma in the words", words)
+    }
+
+    fn unit(&self) -> Result<BTreeMap<String, String>> {
+        pairs(&self.unit, "--unit takes COLUMN=UNIT, such as age=years", words)
+    }
+
     /// Adds to what the result already has.
     pub fn apply(&self, level: Option<f64>, report: &mut Report) -> Result<()> {
         level.iter().try_for_each(|level| report.set_confidence(*level))?;
         if self.simultaneous {
             report.set_simultaneous(true)?;
         }
-        let (mut per, given) = (report.settings.per.clone(), self.per()?);
-        per.retain(|column, _| given.keys().all(|other| key(other) != key(column)));
-        per.extend(given);
-        report.set_per(per)
+        report.set_label(updated(&report.settings.label, self.label()?))?;
+        report.set_unit(updated(&report.settings.unit, self.unit()?))?;
+        report.set_per(updated(&report.settings.per, self.per()?))
     }
 }
 
@@ -197,12 +221,12 @@ impl SettingsFlags {
         settings.holdout = self.holdout;
         settings.rounds = self.rounds;
         settings.reference =
-            pairs(&self.reference, "--reference takes COLUMN=LEVEL, such as month=7", |pair| {
-                pair.split_once('=').map(|(column, level)| (column, level.trim().to_owned()))
-            })?;
+            pairs(&self.reference, "--reference takes COLUMN=LEVEL, such as month=7", words)?;
         settings.by_level = self.by_level;
         settings.simultaneous = self.presentation.simultaneous;
         settings.per = self.presentation.per()?;
+        settings.label = self.presentation.label()?;
+        settings.unit = self.presentation.unit()?;
         settings.checked()
     }
 }

@@ -105,6 +105,12 @@ pub struct Settings {
     /// For a column, the number of its units that tables, plots and sentences show a slope for.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub per: BTreeMap<String, f64>,
+    /// For a column, what plots and sentences call it, in place of its name or its file's label.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub label: BTreeMap<String, String>,
+    /// For a column, what its numbers are measured in, such as `days`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub unit: BTreeMap<String, String>,
     /// Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub derive: Vec<String>,
@@ -146,6 +152,8 @@ impl Default for Settings {
             reference: BTreeMap::new(),
             by_level: false,
             per: BTreeMap::new(),
+            label: BTreeMap::new(),
+            unit: BTreeMap::new(),
             derive: Vec::new(),
             keep: Vec::new(),
             min_sites: 1,
@@ -178,7 +186,8 @@ impl Settings {
             self.by_level,
             !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
         ];
-        if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() {
+        let has_words = !(self.label.is_empty() && self.unit.is_empty());
+        if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() || has_words {
             3
         } else if is_new.contains(&true) {
             2

@@ -115,6 +115,17 @@ impl Term {
         }
     }
 
+    /// The same with its whole category in place of one level.
+    pub fn whole(&self) -> Self {
+        match self {
+            Self::Level { column, .. } => Self::column(column),
+            Self::Product { left, right } => {
+                Self::Product { left: left.whole().into(), right: right.whole().into() }
+            }
+            other => other.clone(),
+        }
+    }
+
     /// For a logarithm: what it is taken of, and the natural logarithm of its base.
     pub fn logarithm(&self) -> Option<(String, f64)> {
         let Self::Function { function, column } = self else { return None };

@@ -164,6 +164,7 @@ fn of_plan(
         response,
         derived,
         labels,
+        units,
         notes,
         warnings,
         known_signals: _,
@@ -202,6 +203,7 @@ fn of_plan(
         )
     }));
     lines.extend(labels.iter().map(|(column, label)| format!("{column} is labelled {}.", quoted(label))));
+    lines.extend(units.iter().map(|(column, unit)| format!("{column} is in {}.", quoted(unit))));
     lines.extend(of_notes(warnings).chain(of_notes(notes)));
     lines
 }
@@ -224,6 +226,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         // The plan says how categories enter.
         by_level: _,
         per,
+        label,
+        unit,
         derive,
         keep,
         min_sites,
@@ -239,6 +243,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     let reference: Vec<String> =
         reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
     let per: Vec<String> = per.iter().map(|(column, units)| format!("{units} of {column}")).collect();
+    let [label, unit]: [Vec<String>; 2] = [label, unit]
+        .map(|own| own.iter().map(|(column, words)| format!("{} for {column}", quoted(words))).collect());
     let lists = [
         ("Always in the model", keep),
         ("Asked to be derived", derive),
@@ -247,6 +253,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
         ("Left out", exclude),
         ("In the result, levels are compared with", &reference),
         ("In the result, slopes are shown per", &per),
+        ("The result's labels", &label),
+        ("The result's units", &unit),
     ];
     let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
     lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));

@@ -126,6 +126,9 @@ pub struct Plan {
     /// By column, from the first site that has one.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub labels: BTreeMap<String, String>,
+    /// By column, where the sites' files agree on one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub units: BTreeMap<String, String>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
@@ -152,7 +155,8 @@ impl Plan {
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
-        self.settings.format().max(if !self.labels.is_empty() { 3 } else { 1 + u32::from(is_new) })
+        let has_words = !(self.labels.is_empty() && self.units.is_empty());
+        self.settings.format().max(if has_words { 3 } else { 1 + u32::from(is_new) })
     }
 
     pub fn response(&self) -> Term {

@@ -1,4 +1,4 @@
-//! What can be changed in a finished result: the confidence, whether it is simultaneous, and the units shown.
+//! What can be changed in a finished result: the confidence, whether it is simultaneous, the labels and the units shown.
 
 use super::{BetweenSites, Coefficient, Fit, Interval, Report};
 use crate::error::{Error, ErrorKind, Result};
@@ -84,6 +84,44 @@ impl Report {
         Ok(())
     }
 
+    /// Says what plots and sentences call these columns, in place of their names or their files' labels.
+    pub fn set_label(&mut self, label: BTreeMap<String, String>) -> Result<()> {
+        self.check_known(&label, &self.settings.label)?;
+        self.settings.label = label;
+        self.format = self.format.max(self.settings.format());
+        Ok(())
+    }
+
+    /// Says what these columns' numbers are measured in.
+    pub fn set_unit(&mut self, unit: BTreeMap<String, String>) -> Result<()> {
+        self.check_known(&unit, &self.settings.unit)?;
+        self.settings.unit = unit;
+        self.format = self.format.max(self.settings.format());
+        Ok(())
+    }
+
+    fn check_known(&self, words: &BTreeMap<String, String>, before: &BTreeMap<String, String>) -> Result<()> {
+        let mut known = self.columns();
+        known.extend(self.candidates.iter().flat_map(|own| &own.not_selected).chain(before.keys()).cloned());
+        words.keys().find(|name| !names::is_among(name, &known)).map_or(Ok(()), |name| {
+            let columns = names::list(self.columns());
+            Err(Error::of_column(
+                name,
+                format!("{name} cannot have a label or a unit: the result's columns are {columns}"),
+            ))
+        })
+    }
+
+    /// The response's column, and then those of the models.
+    pub(super) fn columns(&self) -> Vec<String> {
+        let terms: Vec<Term> =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
+        let mut columns: Vec<&str> = terms.iter().flat_map(Term::columns).collect();
+        columns.order_by_key(|name| names::natural_order(name));
+        columns.dedup();
+        self.response_term().columns().into_iter().chain(columns).map(str::to_owned).collect()
+    }
+
     /// How many of a term's units its slope is shown for. A logarithm's does not depend on units.
     pub(super) fn units(&self, term: &Term) -> f64 {
         match term {
@@ -122,6 +160,15 @@ impl Report {
             coefficient.sites.iter_mut().for_each(|site| scale(&mut site.interval));
         }
         Cow::Owned(shown)
+    }
+
+    /// The same, with an increment that a reader can picture for each column that the settings give none.
+    pub(super) fn legible(&self) -> Self {
+        let mut legible = self.clone();
+        let open =
+            self.increments.iter().filter(|(column, _)| names::look_up(column, &self.settings.per).is_none());
+        legible.settings.per.extend(open.map(|(column, units)| (column.clone(), *units)));
+        legible.shown().into_owned()
     }
 
     /// Such as "90%" or "90% simultaneous".

@@ -7,6 +7,7 @@ use crate::numbers::rounded;
 use crate::protocol::{FORMAT, Fault};
 use crate::solve::stats::{as_student, normal_quantile, student_p_value};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// Everything that an analysis found, and all that is needed to repeat it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,14 +25,33 @@ pub struct Report {
     /// The central machine, if it has rows, and then the sites by name.
     pub sites: Vec<SiteReport>,
     /// What the sites' files say that the response and the models' columns hold, by column.
-    #[serde(default, skip_serializing_if = "std::collections::BTreeMap::is_empty")]
-    pub labels: std::collections::BTreeMap<String, String>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+    /// The units in which those files write them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) units: BTreeMap<String, String>,
+    /// What plots and sentences show a column's slope per, unless the settings say.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) increments: BTreeMap<String, f64>,
+    /// `None` in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub candidates: Option<Candidates>,
     /// Reasons to doubt all the fits.
     pub warnings: Vec<String>,
     /// What was left out or decided along the way.
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
+}
+
+/// The columns and derived terms that were offered for selection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidates {
+    /// Those in the model of at least one fit.
+    pub in_model: Vec<String>,
+    /// The rest.
+    pub not_selected: Vec<String>,
 }
 
 /// The rows behind one site's summaries.
@@ -233,11 +253,6 @@ impl Interval {
         format!("{estimate} [{lower}, {upper}]")
     }
 
-    /// The estimate in at most three significant digits, for a crowded plot.
-    pub(crate) fn brief(&self) -> String {
-        rounded(self.estimate, self.std_error.max(self.estimate.abs() / 10.0))
-    }
-
     pub(crate) fn contains(&self, value: f64) -> bool {
         (self.lower..=self.upper).contains(&value)
     }
@@ -306,6 +321,7 @@ impl Report {
         let Settings { level, per, .. } = &report.settings;
         check_confidence(*level)
             .and_then(|()| check_units(per))
+            .and_then(|()| check_units(&report.increments))
             .map_err(|error| refuse(error.to_string()))?;
         let is_square = |fit: &Fit| {
             let size = fit.coefficients.len();
