@@ -17,6 +17,7 @@ pub enum Content {
     ResultTable,
     ResultJson,
     ResultCsv,
+    ResultWords,
     Contrasts,
     Plot,
     Report,
@@ -31,6 +32,7 @@ impl Content {
             Self::ResultTable => "result table",
             Self::ResultJson => "JSON result",
             Self::ResultCsv => "CSV result",
+            Self::ResultWords => "result in words",
             Self::Contrasts => "list of contrasts",
             Self::Plot => "plot",
             Self::Report => "report",
@@ -53,6 +55,8 @@ impl Content {
             Self::ResultTable => after_level.starts_with("% intervals for "),
             Self::ResultJson => after_seed.starts_with(r#","settings":"#),
             Self::ResultCsv => head.starts_with("tau,name,selected_by,selective_estimate,"),
+            // Paragraphs are for editing, so even our own may be someone's work by now.
+            Self::ResultWords => false,
             Self::Contrasts => {
                 ["ContrastFitEstimateand", r#"{"contrasts":["#, "tau,contrast,estimate,std_error,"]
                     .iter()

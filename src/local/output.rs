@@ -35,12 +35,22 @@ pub enum Format {
     Csv,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum ResultFormat {
+    #[default]
+    Table,
+    Json,
+    Csv,
+    /// Paragraphs for a paper: findings, methods and exclusions
+    Words,
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct OutputFlags {
     /// The form of the result
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: ResultFormat,
     #[command(flatten)]
     file: OutputFile,
     /// Also write the forest plot to this SVG file
@@ -54,9 +64,10 @@ pub struct OutputFlags {
 impl OutputFlags {
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         let content = match self.format {
-            Format::Table => Content::ResultTable,
-            Format::Json => Content::ResultJson,
-            Format::Csv => Content::ResultCsv,
+            ResultFormat::Table => Content::ResultTable,
+            ResultFormat::Json => Content::ResultJson,
+            ResultFormat::Csv => Content::ResultCsv,
+            ResultFormat::Words => Content::ResultWords,
         };
         let plot = self.plot.as_deref().map(|path| (path, Content::Plot));
         let report = self.report.as_deref().map(|path| (path, Content::Report));
@@ -67,9 +78,10 @@ impl OutputFlags {
     pub fn deliver(&self, report: &Report, inputs: &Inputs) -> Result<()> {
         remarks(report).iter().for_each(|(label, text)| remark(label, text));
         let text = match self.format {
-            Format::Table => report.to_table(),
-            Format::Json => report.to_json(),
-            Format::Csv => {
+            ResultFormat::Table => report.to_table(),
+            ResultFormat::Json => report.to_json(),
+            ResultFormat::Words => report.to_words(),
+            ResultFormat::Csv => {
                 remark("seed", &report.seed.to_string());
                 report.to_csv()
             }

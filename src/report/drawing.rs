@@ -1,20 +1,38 @@
 //! A result as all the plots, cells and words that a page lays out.
 
 use super::view::{Row, View};
-use super::{Report, detail, forest, sentence, tables, words};
+use super::{Report, curves, detail, findings, forest, sentence, tables, words};
+use crate::model::Term;
 use serde::Serialize;
 
 /// The whole result.
 #[derive(Serialize)]
 pub struct Drawing {
+    title: String,
+    findings: Vec<String>,
     svg: String,
-    /// The columns shown, in order.
-    columns: Vec<String>,
+    curves: Option<String>,
+    /// The name of each slope that is shown, in order, and the same in labels.
+    columns: Vec<(String, String)>,
+    /// The response's column, and then the models'.
+    labels: Vec<Labelled>,
     headings: Vec<String>,
     fits: Vec<FitTable>,
+    middle_fit: usize,
     sites: Vec<Vec<String>>,
+    omissions: Vec<String>,
     methods: String,
     assumptions: Vec<String>,
+}
+
+/// How a column is shown, by the analyst's choice or not.
+#[derive(Serialize)]
+struct Labelled {
+    column: String,
+    label: String,
+    unit: String,
+    /// `None` unless the column itself has a slope.
+    per: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -31,27 +49,46 @@ struct FitTable {
 pub struct Detail {
     fit: usize,
     sentence: String,
-    across_quantiles: Option<String>,
     by_site: String,
 }
 
 impl Drawing {
     /// With the columns that `view` shows.
     pub fn new(report: &Report, view: &View) -> Self {
-        let report = &*report.shown();
+        let (findings, report) = (findings::findings(report), &report.legible());
         let rows = view.rows(report);
         let table = |(index, fit): (usize, _)| FitTable {
             title: report.title_of(fit),
             columns: rows.iter().filter_map(|row| Some(row.fits[index]?.name.clone())).collect(),
-            rows: rows.iter().filter_map(|row| Some(tables::cells(report, fit, row.fits[index]?))).collect(),
+            rows: rows
+                .iter()
+                .filter_map(|row| Some(tables::brief_cells(report, fit, row.fits[index]?)))
+                .collect(),
             tests: tables::tests(fit),
         };
+        let labelled = |column: String| {
+            let term = Term::column(&column);
+            let has_slope =
+                report.fits.iter().flat_map(|fit| &fit.coefficients).any(|own| own.name == column);
+            Labelled {
+                label: report.name_of(&term),
+                unit: report.unit_of(&term).unwrap_or_default().to_owned(),
+                per: has_slope.then(|| report.units(&term)),
+                column,
+            }
+        };
         Self {
+            title: report.title(),
+            findings,
             svg: forest::forest(report, view),
-            columns: rows.iter().map(|row| row.name.to_owned()).collect(),
+            curves: curves::curves(report, view),
+            columns: rows.iter().map(|row| (row.name.to_owned(), report.name_of(&row.term))).collect(),
+            labels: report.columns().into_iter().map(labelled).collect(),
             headings: tables::headings(report),
             fits: report.fits.iter().enumerate().map(table).collect(),
+            middle_fit: report.middle_fit(),
             sites: tables::site_rows(report),
+            omissions: findings::omissions(report),
             methods: words::methods_paragraph(report),
             assumptions: words::assumptions(report),
         }
@@ -61,14 +98,13 @@ impl Drawing {
 impl Detail {
     /// The column in the fit nearest to `fit` that has it.
     pub fn new(report: &Report, column: &str, fit: usize, width: f64) -> Option<Self> {
-        let report = &*report.shown();
+        let report = &report.legible();
         let row = Row::of(report, column);
         let having =
             row.fits.iter().enumerate().filter_map(|(index, coefficient)| Some((index, (*coefficient)?)));
         having.min_by_key(|(index, _)| index.abs_diff(fit)).map(|(fit, coefficient)| Self {
             fit,
             sentence: sentence::sentence(report, &report.fits[fit], coefficient),
-            across_quantiles: (report.fits.len() > 1).then(|| detail::across_quantiles(report, &row, width)),
             by_site: detail::by_site(coefficient, width),
         })
     }

@@ -1,7 +1,8 @@
 //! One self-contained HTML report, with no script and nothing to fetch.
 
+use super::curves::curves;
+use super::findings::{findings, omissions};
 use super::markup::escape;
-use super::sentence::sentence;
 use super::view::View;
 use super::{Report, tables, words};
 use serde_json::Value;
@@ -56,31 +57,35 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
     [vec!["Setting".to_owned(), "Value".to_owned()]].into_iter().chain(rows).collect()
 }
 
-/// The warnings, the plot and each fit's table, under a `heading` of that tag.
-fn findings(report: &Report, heading: &str, spell: Spell) -> String {
-    let mut body = warnings(&report.warnings, spell) + &report.to_svg();
-    let report = &*report.shown();
+/// The findings, the warnings, the plots and each fit's table, under a `heading` of that tag.
+fn results(report: &Report, heading: &str, spell: Spell) -> String {
+    let mut body =
+        element("p", &findings(report).join(" ")) + &warnings(&report.warnings, spell) + &report.to_svg();
+    let report = &report.legible();
+    body.extend(curves(report, &View::default()).map(|svg| element(heading, "Across the quantiles") + &svg));
     let rows = View::default().rows(report);
     for (index, fit) in report.fits.iter().enumerate() {
         body += &element(
             heading,
-            &format!("{}: estimates and {} intervals", report.title_of(fit), report.confidence()),
+            &format!("{}: coefficients and {} intervals", report.title_of(fit), report.confidence()),
         );
         body += &warnings(&fit.warnings, spell);
-        let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::cells(report, fit, c));
+        let cells =
+            rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::brief_cells(report, fit, c));
         if !fit.coefficients.is_empty() {
             body += &table(&[tables::headings(report)].into_iter().chain(cells).collect::<Vec<_>>());
         }
-        body += &list(
-            &rows
-                .iter()
-                .filter_map(|row| Some(sentence(report, fit, row.fits[index]?)))
-                .take(3)
-                .collect::<Vec<_>>(),
-        );
         body.extend(tables::tests(fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))));
     }
     body
+}
+
+fn what_went_in(report: &Report, heading: &str, spell: Spell) -> String {
+    let notes = omissions(report).into_iter().chain(report.notes.iter().map(|note| spell(note)));
+    element(heading, "Rows used")
+        + &table(&tables::site_rows(report))
+        + &element(heading, "Candidates, exclusions and notes")
+        + &list(&notes.collect::<Vec<_>>())
 }
 
 /// The findings and the rows used, for a cell of a notebook, which has its own style.
@@ -88,19 +93,18 @@ fn findings(report: &Report, heading: &str, spell: Spell) -> String {
 pub fn html_fragment(report: &Report, spell: Spell) -> String {
     let style = ".fedquant svg{max-width:100%;height:auto}.fedquant .warning{border-left:4px solid #b45f06;padding-left:.8em}\
                  .fedquant table th,.fedquant table td{text-align:left}";
-    let notes = list(&report.notes.iter().map(|note| spell(note)).collect::<Vec<_>>());
-    let rows = element("h4", "Rows used") + &table(&tables::site_rows(report)) + &notes;
     format!(
-        "<div class=\"fedquant\">\n<style>{style}</style>\n{}{rows}</div>\n",
-        findings(report, "h4", spell)
+        "<div class=\"fedquant\">\n<style>{style}</style>\n{}{}</div>\n",
+        results(report, "h4", spell),
+        what_went_in(report, "h4", spell)
     )
 }
 
 /// `credit` names the source of the data.
 pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
-    let title = format!("What goes with {}", report.settings.response);
-    let mut body = element("h1", &title) + &findings(report, "h2", &str::to_owned);
-    body += &(element("h2", "Rows used") + &table(&tables::site_rows(report)) + &list(&report.notes));
+    let title = report.title();
+    let mut body = element("h1", &title) + &results(report, "h2", &str::to_owned);
+    body += &what_went_in(report, "h2", &str::to_owned);
     body += &(element("h2", "Methods") + &element("p", &words::methods_paragraph(report)));
     body.extend(credit.map(|credit| element("p", &format!("Data: {credit}"))));
     body += &(element("h2", "Assumptions") + &list(&words::assumptions(report)));

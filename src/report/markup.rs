@@ -66,6 +66,11 @@ impl Svg {
         self.push(format_args!(r#"<polyline class="stroke {class}" points="{points}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#));
     }
 
+    pub fn dashes(&mut self, Ink { class, colour }: Ink, from: (f64, f64), to: (f64, f64)) {
+        let points = coordinates(&[from, to]);
+        self.push(format_args!(r#"<polyline class="stroke {class}" points="{points}" stroke="{colour}" stroke-width="0.8" stroke-dasharray="2 2"/>"#));
+    }
+
     pub fn area(&mut self, Ink { class, colour }: Ink, points: &[(f64, f64)], opacity: f64) {
         let points = coordinates(points);
         self.push(format_args!(
@@ -109,18 +114,16 @@ impl Svg {
         self.push(format_args!(r#"<text class="fill {class}" x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {style} fill="{colour}">{text}</text>"#));
     }
 
+    pub fn bold(&mut self, at: (f64, f64), align: Align, text: &str) {
+        self.styled_text(TEXT, at, align, r#"font-size="12" font-weight="700""#, text);
+    }
+
     /// Small print, broken into lines that fit `width`. Returns the height below the last line.
-    pub fn paragraph(&mut self, (x, mut y): (f64, f64), width: f64, text: &str) -> f64 {
-        let mut line = String::new();
-        for word in text.split(' ') {
-            if (line.chars().count() + word.chars().count()) as f64 * 6.1 > width && !line.is_empty() {
-                self.text(MUTED, (x, y), Align::Start, 11.0, line.trim_end());
-                (line, y) = (String::new(), y + 15.0);
-            }
-            line.extend([word, " "]);
-        }
-        self.text(MUTED, (x, y), Align::Start, 11.0, line.trim_end());
-        y + 15.0
+    pub fn paragraph(&mut self, (x, y): (f64, f64), width: f64, text: &str) -> f64 {
+        wrapped(text, width, 11.0, usize::MAX).iter().fold(y, |y, line| {
+            self.text(MUTED, (x, y), Align::Start, 11.0, line);
+            y + 15.0
+        })
     }
 
     pub fn legend(&mut self, (mut x, y): (f64, f64), names: &[&str]) {
@@ -142,7 +145,7 @@ impl Svg {
     pub fn finish(self, width: f64, height: f64, description: &str) -> String {
         let mut svg = Self::default();
         svg.push(format_args!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="img" aria-label="{}" font-family="Inter, system-ui, sans-serif">"#,
+            r#"<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}" role="img" aria-label="{}" font-family="Helvetica, Arial, sans-serif">"#,
             escape(description)
         ));
         svg.rectangle(PAPER, (0.0, 0.0), (width, height), 1.0);
@@ -154,7 +157,43 @@ fn coordinates(points: &[(f64, f64)]) -> String {
     points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
 }
 
-/// `text`, with its middle cut out if it is wider than `width` at 12 pixels. The end names the level.
+/// About how many pixels it takes in Helvetica, and seldom fewer than it does.
+pub fn text_width(text: &str, size: f64) -> f64 {
+    let of_character = |character: char| match character {
+        _ if " ijlft.,:;![]()/'I".contains(character) => 0.3,
+        _ if "mwMW%@".contains(character) => 0.9,
+        'A'..='Z' => 0.72,
+        '\u{2e80}'.. => 1.0,
+        '\u{400}'..='\u{52f}' => 0.66,
+        _ => 0.57,
+    };
+    size * text.chars().map(of_character).sum::<f64>()
+}
+
+/// In at most `most` lines of `width` pixels. What is cut comes from the middle, as the end names the unit.
+pub fn wrapped(text: &str, width: f64, size: f64, most: usize) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in text.split_inclusive(' ') {
+        let fits = |line: &str, more: &str| {
+            line.is_empty() || text_width(line, size) + text_width(more.trim_end(), size) <= width
+        };
+        // A word that is longer than a line is broken anywhere.
+        let is_long = text_width(word.trim_end(), size) > width;
+        for piece in word.split_inclusive(|_| is_long) {
+            match lines.last_mut() {
+                Some(line) if fits(line, piece) => line.push_str(piece),
+                _ => lines.push(piece.to_owned()),
+            }
+        }
+    }
+    if lines.len() > most {
+        lines.drain(most - 1..lines.len() - 1);
+        lines[most - 1].insert(0, '…');
+    }
+    lines.iter().map(|line| line.trim_end().to_owned()).collect()
+}
+
+/// `text`, with its middle cut out if it is wider than `width` at 12 pixels.
 pub fn fitted(text: &str, width: f64) -> String {
     let characters: Vec<char> = text.chars().collect();
     let room = (width / 7.0).max(5.0) as usize;

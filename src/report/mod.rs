@@ -4,13 +4,17 @@ pub mod axis;
 mod combination;
 mod conditions;
 mod contrast;
+mod curves;
 mod detail;
 pub mod drawing;
+mod findings;
 mod forest;
 mod html;
 pub mod markup;
+mod naming;
 mod presentation;
 mod result;
+mod scale;
 mod sentence;
 pub mod tables;
 pub mod view;
@@ -21,8 +25,8 @@ pub use html::html;
 #[cfg(not(target_arch = "wasm32"))]
 pub use html::html_fragment;
 pub use result::{
-    Agreement, BetweenSites, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report, SiteEstimate,
-    SiteReport,
+    Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report,
+    SiteEstimate, SiteReport,
 };
 
 /// The three kinds of interval, in the order in which they are shown.

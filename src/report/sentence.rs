@@ -1,17 +1,16 @@
 //! One coefficient in words: what is compared with what, at which values of the other columns, and in which units.
 
+use super::naming::doubling;
+use super::scale::LARGEST_LOG_RATIO;
 use super::{Coefficient, Fit, Interval, Report};
 use crate::model::{Target, Term};
 use crate::names;
 use crate::numbers::{rounded, short};
-use std::f64::consts::LN_2;
-
-/// Beyond this a change of the logarithm makes no sense as a percentage.
-const LARGEST_LOG_RATIO: f64 = 10.0;
 
 /// `report` is in the units that are shown.
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
-    let words = Words { report, fit, coefficient, term: coefficient.term() };
+    let Claim { statement, interval, rescaled, .. } = Claim::new(report, fit, coefficient);
+    let claim = format!("With the model's other columns held equal, {statement} ({interval}{rescaled}).");
     let verdict = match (coefficient.selective.contains(0.0), coefficient.naive.contains(0.0)) {
         (false, _) => "The interval leaves out zero, even allowing for selection.",
         (true, true) => "The interval includes zero, so the data do not show that there is an effect.",
@@ -34,7 +33,7 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
         )
     });
     let sentences =
-        [Some(words.claim()), between, words.other_forms(), Some(verdict.to_owned()), Some(origin)];
+        [Some(claim), between, other_forms(fit, &coefficient.term()), Some(verdict.to_owned()), Some(origin)];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
@@ -67,37 +66,52 @@ pub fn baseline(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
     coefficient.compared_with.as_ref().map(|baseline| format!("{baseline}{unnamed}"))
 }
 
-struct Words<'a> {
-    report: &'a Report,
-    fit: &'a Fit,
-    coefficient: &'a Coefficient,
-    term: Term,
+/// What it is compared with, without the category's name.
+pub fn baseline_levels(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
+    let (baseline, term) = (baseline(fit, coefficient)?, coefficient.term());
+    Some(baseline.strip_prefix(&format!("{}=", term.level()?.0)).unwrap_or(&baseline).to_owned())
 }
 
-impl Words<'_> {
-    /// A change in a number that a reader can picture, and how far it moves the term in the units shown.
-    fn step(&self, term: &Term) -> (String, f64) {
-        match (term.logarithm(), self.report.units(term)) {
-            (Some((argument, base)), _) => (format!("each doubling of {argument}"), LN_2 / base),
-            (None, 1.0) => (format!("each unit more of {term}"), 1.0),
-            (None, units) => (format!("every {} units more of {term}", short(units)), 1.0),
-        }
-    }
+/// What one coefficient says, in parts of a sentence.
+pub struct Claim {
+    /// "the median of y is 2.5 higher for each unit more of x"
+    pub statement: String,
+    /// "2.5 higher"
+    pub change: String,
+    /// "90% interval 2.1 to 2.9"
+    pub interval: String,
+    /// Gives the coefficient itself, if the change is another number.
+    rescaled: String,
+}
 
-    /// Follows "is 2.5 higher".
-    fn comparison(&self, term: &Term) -> (String, f64) {
-        match (term, baseline(self.fit, self.coefficient)) {
-            (Term::Level { .. }, Some(baseline)) => (format!("for {term} than for {baseline}"), 1.0),
-            _ => {
-                let (step, size) = self.step(term);
-                (format!("for {step}"), size)
-            }
-        }
+/// A change in a number that a reader can picture.
+fn step(report: &Report, term: &Term) -> String {
+    let name = report.name_of(term);
+    match (report.argument_of(term), report.units(term), report.unit_of(term)) {
+        (Some((argument, _)), ..) => format!("each doubling of {argument}"),
+        (None, 1.0, None) => format!("each unit more of {name}"),
+        (None, 1.0, Some(unit)) => format!("each unit more of {name} ({unit})"),
+        (None, units, unit) => format!("every {} {} more of {name}", short(units), unit.unwrap_or("units")),
     }
+}
 
-    fn claim(&self) -> String {
+/// Follows "is 2.5 higher".
+fn comparison(report: &Report, fit: &Fit, coefficient: &Coefficient, term: &Term) -> String {
+    let (Term::Level { column, level }, Some(others)) = (term, baseline_levels(fit, coefficient)) else {
+        return format!("for {}", step(report, term));
+    };
+    match report.label_of(column) {
+        Some(label) => format!("where {label} is {level} than where it is {others}"),
+        None => format!("for {term} than for {column}={others}"),
+    }
+}
+
+impl Claim {
+    /// `report` is in the units that are shown.
+    pub fn new(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Self {
+        let term = coefficient.term();
         // The slope of a product or a square is a change in another slope.
-        let (slope_of, compared, multiple) = match &self.term {
+        let (slope_of, compared, multiple) = match &term {
             Term::Product { left, right } if left.level().is_some() => {
                 (Some(right.as_ref()), left.as_ref(), 1.0)
             }
@@ -105,14 +119,13 @@ impl Words<'_> {
             Term::Power { base, exponent: 2.0 } => (Some(base.as_ref()), base.as_ref(), 2.0),
             term => (None, term, 1.0),
         };
-        let (step, (comparison, size)) = (slope_of.map(|term| self.step(term)), self.comparison(compared));
-        let multiple = multiple * size * step.as_ref().map_or(1.0, |(_, size)| *size);
-        let Interval { estimate, std_error, lower, upper, .. } = self.coefficient.selective;
-        let (target, changes) =
-            (self.report.target_of(self.fit), [estimate, lower, upper].map(|x| x * multiple));
-        let logarithm = self.report.response.as_ref().and_then(Term::logarithm);
-        let as_ratio =
-            logarithm.filter(|(_, base)| changes.iter().all(|x| (x * base).abs() < LARGEST_LOG_RATIO));
+        let multiple = multiple * doubling(compared) * slope_of.map_or(1.0, doubling);
+        let Interval { estimate, std_error, lower, upper, .. } = coefficient.selective;
+        let (target, changes) = (report.target_of(fit), [estimate, lower, upper].map(|x| x * multiple));
+        let response = report.response_term();
+        let as_ratio = report
+            .argument_of(&response)
+            .filter(|(_, base)| changes.iter().all(|x| (x * base).abs() < LARGEST_LOG_RATIO));
         let (subject, [change, lower, upper]) = match &as_ratio {
             Some((response, base)) => {
                 let error = 100.0 * (changes[0] * base).exp() * base * multiple * std_error;
@@ -120,43 +133,48 @@ impl Words<'_> {
                 (before_the_logarithm(&target, response), percentages)
             }
             None => {
-                (target.of(&self.report.settings.response), changes.map(|x| rounded(x, multiple * std_error)))
+                (target.of(&report.name_of(&response)), changes.map(|x| rounded(x, multiple * std_error)))
             }
         };
-        let subject = match step {
-            Some((step, _)) if as_ratio.is_some() => {
-                format!("the factor by which {step} multiplies {subject}")
-            }
-            Some((step, _)) => format!("what {step} adds to {subject}"),
+        let subject = match slope_of.map(|term| step(report, term)) {
+            Some(step) if as_ratio.is_some() => format!("the factor by which {step} multiplies {subject}"),
+            Some(step) => format!("what {step} adds to {subject}"),
             None => subject,
         };
-        let own = if multiple == 1.0 && as_ratio.is_none() {
-            String::new()
-        } else {
-            format!("; the coefficient itself is {}", rounded(estimate, std_error))
-        };
-        format!(
-            "With the model's other columns held equal, {subject} is {} {} {comparison}{} ({} interval {lower} to {upper}{own}).",
+        let change = format!(
+            "{}{} {}",
             change.trim_start_matches('-'),
+            report.unit_of(&response).map_or(String::new(), |unit| format!(" {unit}")),
             if estimate < 0.0 { "lower" } else { "higher" },
-            self.fit.conditions([self.coefficient]).map_or(String::new(), |at| format!(", where {at}")),
-            self.report.confidence(),
-        )
-    }
-
-    fn other_forms(&self) -> Option<String> {
-        let (others, columns) = (self.fit.other_forms(&self.term), names::list_all(self.term.columns()));
-        (!others.is_empty()).then(|| {
-            format!(
-                "That is only part of how the response goes with {columns}: read it with {}.",
-                names::list_all(others)
-            )
-        })
+        );
+        let condition = fit.conditions([coefficient]).map_or(String::new(), |at| format!(", where {at}"));
+        Self {
+            statement: format!(
+                "{subject} is {change} {}{condition}",
+                comparison(report, fit, coefficient, compared)
+            ),
+            change,
+            interval: format!("{} interval {lower} to {upper}", report.confidence()),
+            rescaled: match multiple == 1.0 && as_ratio.is_none() {
+                true => String::new(),
+                false => format!("; the coefficient itself is {}", rounded(estimate, std_error)),
+            },
+        }
     }
 }
 
+pub fn other_forms(fit: &Fit, term: &Term) -> Option<String> {
+    let (others, columns) = (fit.other_forms(term), names::list_all(term.columns()));
+    (!others.is_empty()).then(|| {
+        format!(
+            "That is only part of how the response goes with {columns}: read it with {}.",
+            names::list_all(others)
+        )
+    })
+}
+
 /// What a fit to the response's logarithm says of the response itself.
-fn before_the_logarithm(target: &Target, response: &str) -> String {
+pub fn before_the_logarithm(target: &Target, response: &str) -> String {
     match target {
         Target::Quantile(_) | Target::Composite(_) => target.of(response),
         Target::Mean => format!("the geometric mean of {response}"),

@@ -37,6 +37,15 @@ pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<Strin
     cells
 }
 
+/// The same for a page, which has no room to name many sites.
+pub fn brief_cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
+    let mut cells = cells(report, fit, coefficient);
+    if coefficient.selected_by.len() > 4 {
+        cells[HEADINGS.len() - 1] = count(coefficient.selected_by.len(), "site");
+    }
+    cells
+}
+
 pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
     let mut headings =
         ["Site", "Role", "Rows", "Used", "Dropped", "Held out of selection"].map(str::to_owned).to_vec();
@@ -57,8 +66,16 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
     [headings].into_iter().chain(rows).collect()
 }
 
-/// For each category in a fit, and each part of a product or power: its name, and what its slopes compare.
-pub fn comparisons(fit: &Fit) -> Vec<(String, String)> {
+/// What the slopes of a category, or of a part of a product or power, compare.
+#[derive(PartialEq)]
+pub struct Comparison {
+    pub name: String,
+    pub words: String,
+    /// With one reference level, and under no condition.
+    pub is_plain: bool,
+}
+
+pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
     let variable = |own: &Coefficient| {
         let category = fit.category_of(own);
         let column = || own.compared_with.as_ref().map(|_| own.term().columns()[0].to_owned());
@@ -73,14 +90,16 @@ pub fn comparisons(fit: &Fit) -> Vec<(String, String)> {
             }
             (None, at) => format!("The slope of {name} is the one where {}", at?),
         };
-        Some((name, words))
+        let has_reference =
+            fit.category_of(&own[0]).is_some_and(|test| test.baseline.len() == 1 && !test.rare_levels);
+        Some(Comparison { name, words, is_plain: has_reference && fit.conditions(own).is_none() })
     };
     fit.coefficients.chunk_by(|a, b| variable(a) == variable(b)).filter_map(of_variable).collect()
 }
 
 /// The lines under a fit's table: what is compared, with each category's test, and then the test of the sites.
 pub fn tests(fit: &Fit) -> Vec<String> {
-    let with_test = |(name, words): (String, String)| {
+    let with_test = |Comparison { name, words, .. }| {
         let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
             let (above, p) = (test.degrees_of_freedom, numbers::p_value_phrase(test.p_value));
             let statistic = match test.denominator_degrees_of_freedom {

@@ -1,6 +1,7 @@
 //! Which columns of a result are shown, and in what order.
 
 use super::{Coefficient, Report};
+use crate::model::Term;
 use crate::names;
 use crate::order::Ordered;
 use serde::Deserialize;
@@ -20,9 +21,11 @@ pub enum Order {
 #[serde(default)]
 pub struct View {
     pub order: Order,
-    /// As in the paper: only the columns for which some method's interval leaves out zero.
+    /// Draws the splitting and naive intervals beside the selective one.
+    pub compare: bool,
+    /// Only the columns for which an interval that is drawn leaves out zero.
     pub significant_only: bool,
-    /// Only names that contain this.
+    /// Only names or labels that contain this.
     pub search: String,
     /// The pixels to fit in. Without it, the panels stand side by side at a comfortable width.
     pub width: Option<f64>,
@@ -31,8 +34,9 @@ pub struct View {
 /// One column's coefficient in each fit that has it.
 pub struct Row<'a> {
     pub name: &'a str,
-    /// The name, with the units that it is shown for.
-    pub label: String,
+    pub term: Term,
+    /// The same for all the levels of a category.
+    variable: String,
     pub fits: Vec<Option<&'a Coefficient>>,
 }
 
@@ -40,9 +44,12 @@ impl<'a> Row<'a> {
     pub fn of(report: &'a Report, name: &'a str) -> Self {
         let fits: Vec<_> =
             report.fits.iter().map(|fit| fit.coefficients.iter().find(|c| c.name == name)).collect();
-        let label =
-            fits.iter().flatten().next().map_or(String::new(), |coefficient| report.label(coefficient));
-        Self { name, label, fits }
+        let term = fits.iter().flatten().next().map_or_else(|| Term::column(name), |own| own.term());
+        Self { name, variable: term.whole().key(), term, fits }
+    }
+
+    pub fn shares_variable(&self, other: &Self) -> bool {
+        self.variable == other.variable
     }
 
     pub fn coefficients(&self) -> impl Iterator<Item = &'a Coefficient> {
@@ -55,24 +62,41 @@ impl<'a> Row<'a> {
 }
 
 impl View {
+    /// A category's levels stay together, and the terms that were kept come first.
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
         let mut names: Vec<&str> =
             report.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.as_str()).collect();
         names.order_by_key(|name| names::natural_order(name));
         names.dedup();
-        names.retain(|name| names::key(name).contains(&names::key(&self.search)));
         let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(report, name)).collect();
-        let is_significant =
-            |c: &Coefficient| c.intervals().iter().flatten().any(|interval| !interval.contains(0.0));
-        rows.retain(|row| !self.significant_only || row.coefficients().any(is_significant));
-        if self.order != Order::Name {
-            rows.order_by(|a, b| b.evidence().total_cmp(&a.evidence()));
+        rows.order_by_key(|row| names::natural_order(&row.variable));
+        let is_significant = |c: &Coefficient| {
+            let drawn = if self.compare { super::METHODS.len() } else { 1 };
+            c.intervals()[..drawn].iter().flatten().any(|interval| !interval.contains(0.0))
+        };
+        let search = names::key(&self.search);
+        rows.retain(|row| {
+            [row.name, &report.name_of(&row.term)].iter().any(|own| names::key(own).contains(&search))
+                && (!self.significant_only || row.coefficients().any(is_significant))
+        });
+        let mut ranks = Vec::new();
+        for group in rows.chunk_by(Row::shares_variable) {
+            let all = || group.iter().flat_map(Row::coefficients);
+            let sites =
+                if self.order == Order::Sites { all().map(|c| c.selected_by.len()).max() } else { None };
+            let evidence = if self.order == Order::Name {
+                0.0
+            } else {
+                group.iter().map(Row::evidence).fold(0.0, f64::max)
+            };
+            // The bits of a number that is not negative sort as it does.
+            ranks.extend(vec![
+                std::cmp::Reverse((all().any(|c| c.kept), sites, evidence.to_bits()));
+                group.len()
+            ]);
         }
-        if self.order == Order::Sites {
-            rows.order_by_key(|row| {
-                std::cmp::Reverse(row.coefficients().map(|c| c.selected_by.len()).sum::<usize>())
-            });
-        }
-        rows
+        let mut ranked: Vec<_> = ranks.into_iter().zip(rows).collect();
+        ranked.order_by_key(|(rank, _)| *rank);
+        ranked.into_iter().map(|(_, row)| row).collect()
     }
 }

@@ -31,7 +31,7 @@ pub fn assumptions(report: &Report) -> Vec<String> {
 
 pub fn methods_paragraph(report: &Report) -> String {
     let settings = &report.settings;
-    let model = settings.loss.in_a_methods_paragraph(&settings.response, &settings.tau);
+    let model = settings.loss.in_a_methods_paragraph(&report.name_of(&report.response_term()), &settings.tau);
     let rows = |of: fn(&super::SiteReport) -> usize| count(report.sites.iter().map(of).sum(), "row");
     let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
     let rule = match settings.min_sites {
@@ -41,7 +41,10 @@ pub fn methods_paragraph(report: &Report) -> String {
     let kept = if settings.keep.is_empty() {
         String::new()
     } else {
-        format!(", with {} always included", names::list(&settings.keep))
+        format!(
+            ", with {} always included",
+            names::list_all(settings.keep.iter().map(|name| report.candidate(name)))
+        )
     };
     let derived = (!settings.derive.is_empty()).then(|| {
         format!(
@@ -134,7 +137,8 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     let (settings, usual) = (&report.settings, Settings::default().with_all_rounds());
     let mut flags = vec![("response", settings.response.clone())];
     let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
-    let reference = settings.reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
+    let [reference, label, unit] = [&settings.reference, &settings.label, &settings.unit]
+        .map(|pairs| pairs.iter().map(|(column, words)| format!("{column}={words}")).collect());
     let per = settings.per.iter().map(|(column, units)| format!("{column}={units}")).collect();
     let lists = [
         ("tau", &taus),
@@ -145,6 +149,8 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
         ("keep", &settings.keep),
         ("reference", &reference),
         ("per", &per),
+        ("label", &label),
+        ("unit", &unit),
     ];
     let listed =
         |names: &[String]| names.iter().map(|name| name.replace(',', r"\,")).collect::<Vec<_>>().join(",");

@@ -63,9 +63,10 @@ pub fn quantile(values: &[f64], probability: f64) -> f64 {
 /// The least and the greatest.
 pub fn range(values: &[f64]) -> (f64, f64) {
     let (quads, rest) = values.as_chunks();
-    let (low, high) = quads.iter().fold((f64x4::splat(f64::MAX), f64x4::splat(f64::MIN)), |(low, high), own| {
-        (low.fast_min(f64x4::new(*own)), high.fast_max(f64x4::new(*own)))
-    });
+    let (low, high) =
+        quads.iter().fold((f64x4::splat(f64::MAX), f64x4::splat(f64::MIN)), |(low, high), own| {
+            (low.fast_min(f64x4::new(*own)), high.fast_max(f64x4::new(*own)))
+        });
     let end = |lanes: f64x4, further: fn(f64, f64) -> f64| {
         lanes.to_array().iter().chain(rest).copied().reduce(further).unwrap_or_default()
     };

@@ -4,7 +4,7 @@ use super::Coverage;
 use super::scenario::{Cell, Scenario};
 use super::tally::MethodCoverage;
 use crate::model::Loss;
-use crate::report::axis::Axis;
+use crate::report::axis::{Axis, labelled};
 use crate::report::markup::{Align, MUTED, SERIES, Svg, TEXT};
 
 const PANEL_HEIGHT: f64 = 215.0;
@@ -102,8 +102,8 @@ impl Panel {
             .replace("T3", "t₃")
             .replace("Normal", "normal");
         svg.text(TEXT, (self.corner.0 + 12.0, top - 12.0), Align::Start, 12.0, &title);
-        up.draw_vertical(svg, left, right);
-        across.draw_horizontal(svg, bottom, &ticks);
+        up.draw_vertical(svg, left, right, &labelled(&up.ticks()));
+        across.draw_horizontal(svg, bottom, &labelled(&ticks));
         svg.text(MUTED, ((left + right) / 2.0, bottom + 32.0), Align::Middle, 11.0, self.scenario.varies());
         if let Measure::Coverage(confidence) = self.measure {
             svg.line(TEXT, (left, up.at(100.0 * confidence)), (right, up.at(100.0 * confidence)), 1.0);

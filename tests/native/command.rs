@@ -9,7 +9,7 @@ const ANALYZE: &str = "analyze --response y --central centre.csv north.csv south
 fn the_result_comes_in_every_format_and_its_command_repeats_it() {
     let folder = Folder::with(&three(|_, sheet| sheet));
     let json = folder.ok("analyze --response y north.csv south.csv --tau 0.25,0.5 --keep d --format json --plot p.svg --report r.html > r.json");
-    assert_says(&folder.read("p.svg"), &["<svg", "τ = 0.25", "g=high"]);
+    assert_says(&folder.read("p.svg"), &["<svg", "τ = 0.25", "g=high", "Reference"]);
     let html = folder.read("r.html");
     let command = html.split("<pre>fedquant ").nth(1).unwrap().split("</pre>").next().unwrap();
     assert_eq!(folder.ok(&format!("{command} --format json")), json);

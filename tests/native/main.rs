@@ -21,6 +21,7 @@ mod misread;
 mod peers;
 mod personal;
 mod plain;
+mod publishing;
 mod random_slopes;
 mod recovery;
 mod released;

@@ -89,9 +89,8 @@ fn each_kind_of_term_has_a_true_sentence() {
     report.set_per([("c".to_owned(), 10.0), ("d".to_owned(), 10.0)].into()).unwrap();
     says(&report, "c:e", 10.0, &["what every 10 units more of c adds"]);
     says(&report, "d^2", 200.0, &["for every 10 units more of d"]);
-    [report.to_table(), report.to_svg(), report.to_csv()]
-        .iter()
-        .for_each(|text| assert_says(text, &["d^2 (per 100)"]));
+    [report.to_table(), report.to_csv()].iter().for_each(|text| assert_says(text, &["d^2 (per 100)"]));
+    assert_says(&report.to_svg(), &["d squared, per 100"]);
     assert_eq!(report.fits, fitted().fits);
     assert_says(
         &report.set_per([("g".to_owned(), 2.0)].into()).unwrap_err().to_string(),

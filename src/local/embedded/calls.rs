@@ -83,6 +83,8 @@ enum Call {
         level: Option<f64>,
         simultaneous: Option<bool>,
         per: Option<BTreeMap<String, f64>>,
+        label: Option<BTreeMap<String, String>>,
+        unit: Option<BTreeMap<String, String>>,
     },
     Contrast {
         result: String,
@@ -119,6 +121,7 @@ enum Form {
     Html,
     Notebook,
     Methods,
+    Words,
 }
 
 fn received(text: &str) -> Result<Received> {
@@ -167,6 +170,7 @@ fn render(report: &Report, form: Form, language: Language) -> String {
         Form::Svg => report.to_svg(),
         Form::Html => html(report, &Inputs::default(), None),
         Form::Notebook => html_fragment(report, &|text| language.spell(text)),
+        Form::Words => report.to_words(),
         Form::Methods => words::methods_paragraph(report),
     }
 }
@@ -232,11 +236,13 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
             destination::save(&path, Content::Message(message.kind()), &message.to_json())?.into()
         }
         Call::ReadResult { path } => read_result(&path)?.to_json().into(),
-        Call::Show { result, level, simultaneous, per } => {
+        Call::Show { result, level, simultaneous, per, label, unit } => {
             let mut report = Report::from_json(&result)?;
             level.into_iter().try_for_each(|level| report.set_confidence(level))?;
             simultaneous.into_iter().try_for_each(|together| report.set_simultaneous(together))?;
             per.into_iter().try_for_each(|per| report.set_per(per))?;
+            label.into_iter().try_for_each(|label| report.set_label(label))?;
+            unit.into_iter().try_for_each(|unit| report.set_unit(unit))?;
             report.to_json().into()
         }
         Call::Contrast { result, combinations } => {

@@ -1,0 +1,96 @@
+//! The one scale on which a plot shows all its slopes: differences in the response, or ratios if its logarithm was fitted.
+
+use super::axis::Axis;
+use super::naming::doubling;
+use super::sentence::before_the_logarithm;
+use super::view::Row;
+use super::{Interval, Report};
+use crate::numbers::{rounded, short};
+use crate::solve::stats::quantile;
+use std::f64::consts::LN_2;
+
+/// Beyond this a change of the logarithm makes no sense as a ratio.
+pub const LARGEST_LOG_RATIO: f64 = 10.0;
+
+pub struct Scale {
+    /// For ratios, the natural logarithm of the response's base.
+    base: Option<f64>,
+    /// Numbers are printed to this one's second digit, so that their points line up.
+    precision: f64,
+}
+
+impl Scale {
+    pub fn new(report: &Report, rows: &[Row]) -> Self {
+        let mut scale =
+            Self { base: report.response_term().logarithm().map(|(_, base)| base), precision: 1.0 };
+        if scale.all(rows).any(|own| own.lower.abs().max(own.upper.abs()) >= LARGEST_LOG_RATIO) {
+            scale.base = None;
+        }
+        let errors: Vec<f64> = scale.all(rows).map(|own| 3.0 * own.std_error).collect();
+        scale.precision = quantile(&errors, 0.5).min(if scale.base.is_some() { 0.1 } else { f64::MAX });
+        scale
+    }
+
+    fn all<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Interval> {
+        rows.iter().flat_map(move |row| row.coefficients().map(move |own| self.of(row, own.selective)))
+    }
+
+    /// For the step that the row's heading names. A ratio is given by its natural logarithm.
+    pub fn of(&self, row: &Row, interval: Interval) -> Interval {
+        let factor = doubling(&row.term) * self.base.unwrap_or(1.0);
+        let [estimate, std_error, lower, upper] =
+            [interval.estimate, interval.std_error, interval.lower, interval.upper].map(|own| own * factor);
+        Interval { estimate, std_error, lower, upper, ..interval }
+    }
+
+    fn shown(&self, value: f64) -> f64 {
+        if self.base.is_some() { value.exp() } else { value }
+    }
+
+    /// "1.20 [0.95, 1.45]". A very short interval gets the digits that tell its ends apart.
+    pub fn printed(&self, own: Interval) -> String {
+        let error = own.std_error * if self.base.is_some() { own.estimate.exp() } else { 1.0 };
+        let precision = self.precision.min(30.0 * error);
+        let [estimate, lower, upper] =
+            [own.estimate, own.lower, own.upper].map(|x| rounded(self.shown(x), precision).replace('-', "−"));
+        format!("{estimate} [{lower}, {upper}]")
+    }
+
+    pub fn noun(&self) -> &'static str {
+        if self.base.is_some() { "Ratio" } else { "Difference" }
+    }
+
+    /// Such as "Difference in the median of stay (days)".
+    pub fn title(&self, report: &Report) -> String {
+        let (response, target) =
+            (report.response_term(), report.fits.first().map(|fit| report.target_of(fit)));
+        let argument = report.argument_of(&response).filter(|_| self.base.is_some());
+        let name = argument.map_or_else(|| report.name_of(&response), |(argument, _)| argument);
+        let subject = match target.filter(|_| report.fits.len() == 1) {
+            Some(target) if self.base.is_some() => before_the_logarithm(&target, &name),
+            Some(target) => target.of(&name),
+            None => format!("the quantile τ of {name}"),
+        };
+        match (self.base, report.unit_of(&response)) {
+            (Some(_), _) => format!("Ratio of {subject}, on a log scale"),
+            (None, Some(unit)) => format!("Difference in {subject} ({unit})"),
+            (None, None) => format!("Difference in {subject}"),
+        }
+    }
+
+    /// Each tick's value on the `axis`, and its label.
+    pub fn ticks(&self, axis: &Axis) -> Vec<(f64, String)> {
+        let (low, high) = axis.ends();
+        let shown = match self.base {
+            None => axis.ticks(),
+            Some(_) if high - low < 2.0 * LN_2 => axis.ticks_between(low.exp(), high.exp()),
+            Some(_) => {
+                let doublings = axis.ticks_between(low / LN_2, high / LN_2).into_iter();
+                doublings.filter(|own| own.fract() == 0.0).map(f64::exp2).collect()
+            }
+        };
+        let tick =
+            |own: f64| (if self.base.is_some() { own.ln() } else { own }, short(own).replace('-', "−"));
+        shown.into_iter().map(tick).collect()
+    }
+}
