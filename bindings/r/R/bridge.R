@@ -60,7 +60,7 @@ as_arguments <- function(arguments) {
   if (length(arguments) > 0 && (is.null(names(arguments)) || !all(nzchar(names(arguments))))) {
     refuse("every further argument needs its name")
   }
-  by_column <- names(arguments) %in% c("reference", "per", "missing", "not_missing")
+  by_column <- names(arguments) %in% c("reference", "per", "label", "unit", "missing", "not_missing")
   as_mapping <- function(value) if (is.null(names(value))) value else as.list(value)
   arguments[by_column] <- lapply(arguments[by_column], as_mapping)
   as_object(arguments)

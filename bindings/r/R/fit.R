@@ -22,9 +22,13 @@ json_of <- function(fit) {
 
 fedquant_read_fit <- function(path) new_fit(ask("read_result", path = path.expand(path)))
 
-fedquant_at <- function(fit, level = NULL, simultaneous = NULL, per = NULL) {
-  if (!is.null(per)) per <- as_object(per)
-  json <- ask("show", result = json_of(fit), level = level, simultaneous = simultaneous, per = per)
+fedquant_at <- function(fit, level = NULL, simultaneous = NULL, per = NULL, label = NULL, unit = NULL) {
+  by_column <- function(values) if (!is.null(values)) as_object(values)
+  json <- ask(
+    "show",
+    result = json_of(fit), level = level, simultaneous = simultaneous,
+    per = by_column(per), label = by_column(label), unit = by_column(unit)
+  )
   new_fit(json, fit$call, fit$formula)
 }
 

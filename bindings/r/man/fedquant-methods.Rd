@@ -30,7 +30,7 @@ Estimates, intervals and covariances, all of which allow for selection. There is
      kind = c("selective", "splitting", "naive"), ...)
 \method{glance}{fedquant}(x, ...)
 fedquant_contrast(fit, combinations, level = NULL)
-fedquant_at(fit, level = NULL, simultaneous = NULL, per = NULL)
+fedquant_at(fit, level = NULL, simultaneous = NULL, per = NULL, label = NULL, unit = NULL)
 }
 \arguments{
 \item{object, x, fit}{A fit from \code{\link{fedquant}} or \code{\link{central_infer}}.}
@@ -46,6 +46,8 @@ fedquant_at(fit, level = NULL, simultaneous = NULL, per = NULL)
 \item{simultaneous}{Whether the intervals hold for all of a model's coefficients at once.}
 \item{per}{The units that \code{summary} and written tables and plots show a slope for, such as \code{c(age = 10)}.
   All else is per unit.}
+\item{label, unit}{What written plots and reports call a column, and what it is measured in, such as
+  \code{c(los = "length of stay")} and \code{c(los = "days")}.}
 \item{...}{For \code{plot}, such as \code{col}, passed to the points and lines. Otherwise not used.}
 }
 \details{

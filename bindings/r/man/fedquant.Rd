@@ -45,6 +45,7 @@ in any column on offer.
 \item{\code{loss}}{\code{"quantile"}, \code{"composite"}, \code{"squared"} or \code{"huber"}.}
 \item{\code{slopes}}{\code{"shared"}, or \code{"random"} for the mean of slopes that differ by site.}
 \item{\code{reference}, \code{per}}{Named vectors, such as \code{c(ward = "B")} and \code{c(age = 10)}.}
+\item{\code{label}, \code{unit}}{Named vectors too, for written plots and reports.}
 \item{\code{missing}}{Further codes for a missing value: \code{-999}, or by column \code{list(pain = c(8, 9))}.}
 \item{\code{min_rows}, \code{rows_per_parameter}}{The disclosure rules, 5 and 3 by default.}
 }

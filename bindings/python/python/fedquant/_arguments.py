@@ -32,6 +32,8 @@ class Settings(SiteOptions, total=False):
     level: float
     simultaneous: bool
     per: Mapping[str, float]
+    label: Mapping[str, str]
+    unit: Mapping[str, str]
     method: Literal["robust", "paper"]
     loss: Literal["quantile", "composite", "squared", "huber"]
     cluster: str | None

@@ -138,11 +138,18 @@ class Result:
         *,
         simultaneous: bool | None = None,
         per: Mapping[str, float] | None = None,
+        label: Mapping[str, str] | None = None,
+        unit: Mapping[str, str] | None = None,
     ) -> Self:
-        """The same result at another confidence level, `simultaneous` or not, or shown `per` some units."""
-        if level is None and simultaneous is None and per is None:
+        """The same result at another confidence level, `simultaneous` or not, or shown in other words."""
+        changes = {"level": level, "simultaneous": simultaneous, "per": per, "label": label, "unit": unit}
+        if all(change is None for change in changes.values()):
             return self
-        return type(self)(call("show", result=self._text, level=level, simultaneous=simultaneous, per=per))
+        return type(self)(call("show", (), for_shell=False, result=self._text, **changes))
+
+    def to_words(self) -> str:
+        """The findings, the methods and the exclusions, as paragraphs."""
+        return self._render("words")
 
     def methods(self) -> str:
         """A paragraph for a paper."""
