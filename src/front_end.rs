@@ -65,6 +65,16 @@ pub fn description(message: &Message) -> Option<impl Serialize> {
     if let Body::Description(description) = &message.0 { Some(description) } else { None }
 }
 
+/// The study that a message belongs to. A description comes before there is one.
+pub fn study(message: &Message) -> Option<&str> {
+    match &message.0 {
+        Body::Selection(own) => Some(&own.study),
+        Body::Summary(own) => Some(&own.study),
+        Body::Scores(own) => Some(&own.study),
+        _ => message.plan().map(|plan| plan.study.as_str()),
+    }
+}
+
 /// The warnings that a description carries.
 pub fn warnings_in(message: &Message) -> Vec<String> {
     let Body::Description(own) = &message.0 else { return Vec::new() };
@@ -76,6 +86,7 @@ pub struct PlanOutline<'a> {
     study: &'a str,
     settings: &'a Settings,
     central: Option<&'a str>,
+    sites: Vec<&'a str>,
     columns: Vec<&'a str>,
     notes: &'a [String],
     warnings: &'a [String],
@@ -88,6 +99,7 @@ impl<'a> PlanOutline<'a> {
             study: &plan.study,
             settings: &plan.settings,
             central: plan.central(),
+            sites: plan.sites.iter().map(|site| site.name.as_str()).collect(),
             columns: plan.columns.iter().map(|column| column.name.as_str()).collect(),
             notes: &plan.notes,
             warnings: &plan.warnings,

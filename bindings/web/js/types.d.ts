@@ -15,6 +15,10 @@ export interface Presentation {
   simultaneous?: boolean;
   /** For a column, the number of its units that tables, plots and sentences show a slope for. */
   per?: Record<string, number>;
+  /** For a column, what plots and sentences call it. */
+  label?: Record<string, string>;
+  /** For a column, what its numbers are measured in. */
+  unit?: Record<string, string>;
 }
 
 export interface Settings extends Presentation {
@@ -136,6 +140,12 @@ export interface Report {
   sites: SiteReport[];
   /** What the sites' files say that the response and the models' columns hold, by column. */
   labels?: Record<string, string>;
+  /** The units in which those files write them. */
+  units?: Record<string, string>;
+  /** What plots and sentences show a column's slope per, unless the settings say. */
+  increments?: Record<string, number>;
+  /** The columns and derived terms that were offered. A result of the first release has none. */
+  candidates?: { in_model: string[]; not_selected: string[] };
   /** Reasons to doubt all the fits. */
   warnings: string[];
   notes: string[];
@@ -274,6 +284,7 @@ export interface Outcome {
 export interface Inspection {
   kind: Answer | Request;
   sender: string | null;
+  study: string | null;
   explanation: string[];
   description: Description | null;
   plan: PlanOutline | null;
@@ -308,6 +319,7 @@ export interface PlanOutline {
   study: string;
   settings: Settings;
   central: string | null;
+  sites: string[];
   columns: string[];
   notes: string[];
   warnings: string[];
@@ -320,6 +332,7 @@ export type Order = "evidence" | "name" | "sites";
 
 export interface View {
   order?: Order;
+  compare?: boolean;
   significant_only?: boolean;
   search?: string;
   width?: number | undefined;
@@ -332,11 +345,17 @@ export interface Inputs {
 }
 
 export interface Drawing {
+  title: string;
+  findings: string[];
   svg: string;
-  columns: string[];
+  curves: string | null;
+  columns: [name: string, words: string][];
+  labels: { column: string; label: string; unit: string; per: number | null }[];
   headings: string[];
   fits: { title: string; columns: string[]; rows: string[][]; tests: string[] }[];
+  middle_fit: number;
   sites: string[][];
+  omissions: string[];
   methods: string;
   assumptions: string[];
 }
@@ -344,7 +363,6 @@ export interface Drawing {
 export interface Detail {
   fit: number;
   sentence: string;
-  across_quantiles: string | null;
   by_site: string;
 }
 

@@ -47,6 +47,12 @@ impl CoordinatorHandle {
         fedquant::front_end::unsummarised(&self.0)
     }
 
+    /// The plan that it has made or taken up.
+    #[wasm_bindgen(unchecked_return_type = "PlanOutline | null")]
+    pub fn plan(&self) -> Result<JsValue> {
+        to_js(&self.0.request().message().and_then(fedquant::front_end::PlanOutline::of))
+    }
+
     pub fn model(&self) -> Option<String> {
         self.0.model_message().map(|model| model.to_json())
     }

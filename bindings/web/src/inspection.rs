@@ -1,7 +1,7 @@
 //! What the page may know of a message, to show it.
 
-use crate::{Result, to_js};
-use fedquant::Message;
+use crate::{Result, from_js, to_js};
+use fedquant::{Message, ReadOptions, Rules};
 use serde_json::json;
 use wasm_bindgen::prelude::*;
 
@@ -13,8 +13,18 @@ pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue> {
     to_js(&json!({
         "kind": message.kind().name(),
         "sender": message.sender(),
+        "study": fedquant::front_end::study(&message),
         "explanation": message.explanation(answered.as_ref()),
         "description": fedquant::front_end::description(&message),
         "plan": fedquant::front_end::PlanOutline::of(&message),
     }))
+}
+
+/// Refuses what a site could not be given.
+#[wasm_bindgen(js_name = checkSiteOptions)]
+pub fn check_site_options(
+    #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
+    #[wasm_bindgen(unchecked_param_type = "Rules")] rules: JsValue,
+) -> Result<()> {
+    from_js::<ReadOptions>(options).and(from_js::<Rules>(rules)).map(drop)
 }

@@ -12,6 +12,8 @@ struct Presentation {
     level: Option<f64>,
     simultaneous: Option<bool>,
     per: Option<BTreeMap<String, f64>>,
+    label: Option<BTreeMap<String, String>>,
+    unit: Option<BTreeMap<String, String>>,
 }
 
 #[wasm_bindgen(js_name = Analysis)]
@@ -29,9 +31,11 @@ impl ResultHandle {
         &mut self,
         #[wasm_bindgen(unchecked_param_type = "Presentation")] presentation: JsValue,
     ) -> Result<()> {
-        let Presentation { level, simultaneous, per } = from_js(presentation)?;
+        let Presentation { level, simultaneous, per, label, unit } = from_js(presentation)?;
         level.into_iter().try_for_each(|level| self.0.set_confidence(level))?;
         simultaneous.into_iter().try_for_each(|simultaneous| self.0.set_simultaneous(simultaneous))?;
+        label.into_iter().try_for_each(|label| self.0.set_label(label))?;
+        unit.into_iter().try_for_each(|unit| self.0.set_unit(unit))?;
         per.into_iter().try_for_each(|per| self.0.set_per(per))
     }
 
