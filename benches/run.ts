@@ -1,8 +1,10 @@
 /** Times Chromium and the native build on the data of data.R, in turns with R, and prints ratios. */
 
 import { execFileSync } from "node:child_process";
+import { resolve } from "node:path";
 import { chromium } from "@playwright/test";
-import { createServer } from "vite";
+import { createServer, preview } from "vite";
+import { firstClick } from "./first-click.ts";
 import { print, record } from "./ratios.ts";
 import type { CentralTimes, Job, SiteTimes } from "./worker.ts";
 
@@ -25,6 +27,7 @@ const server = await createServer({
   optimizeDeps: { noDiscovery: true },
 });
 const origin = (await server.listen()).resolvedUrls?.local[0];
+const built = await preview({ logLevel: "error" });
 const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM,
   args: ["--disable-background-networking", "--disable-component-update"],
@@ -67,6 +70,7 @@ async function againstR(name: string, repeats: number): Promise<{ smoothed: numb
   const [size, centre] = [name.replace("x", " × "), `centre-${name}`];
   const { quantreg, conquer, glmnet, fread } = inR(name, String(repeats));
   const [smoothed, exact] = [conquer + glmnet, quantreg + glmnet];
+  const first = await firstClick(built.resolvedUrls?.local[0] ?? "", resolve(path(name)));
   const wasm = await inBrowser<SiteTimes>({ kind: "site", repeats }, [centre, name]);
   const parse = await inBrowser<number>({ kind: "parse", repeats }, [centre, name]);
   const native = onOneThread<SiteTimes>(
@@ -84,11 +88,8 @@ async function againstR(name: string, repeats: number): Promise<{ smoothed: numb
   record(`${size}: quantreg + glmnet ÷ paper`, exact, wasm.paper);
   record(`${size}: fread ÷ reading`, fread, wasm.read);
   record(`${size}: fread ÷ reading from memory`, fread, parse);
-  record(
-    `${size}: fread + conquer + glmnet ÷ a new worker's first reading and robust`,
-    fread + smoothed,
-    wasm.first,
-  );
+  record(`${size}: fread + conquer + glmnet ÷ the first click`, fread + smoothed, first.read + first.run);
+  record(`${size}: the first click's reading ÷ its run`, first.read, first.run);
   record(`${size}: conquer + glmnet ÷ robust, native`, smoothed, native.robust);
   record(`${size}: quantreg + glmnet ÷ paper, native`, exact, native.paper);
   record(`${size}: fread ÷ reading, native`, fread, native.read);
@@ -162,3 +163,4 @@ print();
 
 await browser.close();
 await server.close();
+await built.close();

@@ -10,8 +10,6 @@ export interface SiteTimes {
   paper: number;
   /** Robust with no central rows, so that the site also summarises rows that it sets aside. */
   holding: number;
-  /** Reading and a robust job, the first time in a new worker. */
-  first: number;
   /** The most bytes held, over one reading and all the jobs. */
   memory: number;
 }
@@ -86,9 +84,7 @@ async function timeSite(
   repeats: number,
   memory: WebAssembly.Memory,
 ): Promise<SiteTimes> {
-  const start = performance.now();
   const site = await read(file);
-  const first = performance.now() - start + study([site], centre, {}).time;
   // A new seed makes a new plan, so nothing is reused from the turn before.
   const job = (method: Method, central: Site | null): Promise<number> =>
     median(repeats, (seed) => study([site], central, { method, seed }).time);
@@ -99,7 +95,7 @@ async function timeSite(
   };
   const bytes = memory.buffer.byteLength;
   site.free();
-  return { ...jobs, read: await median(repeats, () => timeAndFree(() => read(file))), first, memory: bytes };
+  return { ...jobs, read: await median(repeats, () => timeAndFree(() => read(file))), memory: bytes };
 }
 
 /** Reading without the browser's part in it: the bytes are already in the worker. */

@@ -1,9 +1,9 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
-import { signal } from "@preact/signals";
+import { batch, signal } from "@preact/signals";
 import type { Description, ReadOptions, Rules } from "../../pkg/fedquant.js";
 import { Failure, messageOf } from "../workers/bridge.ts";
-import { Cancelled, Machine, withConverter } from "../workers/machine.ts";
+import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/machine.ts";
 
 export interface Described {
   text: string;
@@ -31,6 +31,8 @@ export class LocalSite {
   readonly id = ++lastId;
   readonly name = signal("");
   readonly file = signal<File | null>(null);
+  /** The name of the file that saved settings say it had, until it has one again. */
+  readonly awaitedFile = signal("");
   readonly options = signal<ReadOptions>({});
   readonly rules = signal(USUAL_RULES);
   readonly described = signal<Described | null>(null);
@@ -43,6 +45,8 @@ export class LocalSite {
   onDeath: (failure: Failure) => void = () => {};
   #machine: Machine | undefined;
   #read: Promise<void> | undefined;
+  /** The latest description that was asked for. It holds while its worker lives. */
+  #describing: { asked: string; machine: Machine | undefined; done: Promise<void> } | undefined;
 
   constructor(name: string) {
     this.name.value = name;
@@ -52,6 +56,7 @@ export class LocalSite {
   load(file: File, options: ReadOptions = this.options.value): void {
     this.stop();
     this.file.value = file;
+    this.awaitedFile.value = "";
     this.options.value = options;
     this.described.value = null;
     this.privateWarnings.value = [];
@@ -88,7 +93,7 @@ export class LocalSite {
   }
 
   #start(file: File): Machine {
-    const machine = new Machine(() => `site ${this.name.value}`);
+    const machine = takeMachine(() => `site ${this.name.value}`);
     machine.onNotice = (notice) => {
       if (notice.about === "reading") this.reading.value = notice.share;
     };
@@ -112,15 +117,28 @@ export class LocalSite {
   }
 
   /** Brings `described` up to date, or else `error`. */
-  async describe(categorical: string[], cluster: string): Promise<void> {
-    if (!this.file.value) return;
+  describe(categorical: string[], cluster: string): Promise<void> {
+    if (!this.file.peek()) return Promise.resolve();
+    const asked = JSON.stringify([this.name.peek(), this.rules.peek(), categorical, cluster]);
+    if (
+      !this.#machine?.alive ||
+      this.#describing?.asked !== asked ||
+      this.#describing.machine !== this.#machine
+    ) {
+      const done = this.#describe(categorical, cluster);
+      this.#describing = { asked, done, machine: this.#machine };
+    }
+    return this.#describing.done;
+  }
+
+  async #describe(categorical: string[], cluster: string): Promise<void> {
     try {
-      const machine = await this.ready();
-      const text = await machine.call("describe", categorical, cluster || undefined);
-      const { description } = await machine.call("inspect", text);
-      this.privateWarnings.value = await machine.call("privateWarnings", cluster);
-      this.described.value = description && { text, description };
-      this.error.value = "";
+      const [text, privateWarnings] = await (await this.ready()).call("describe", categorical, cluster);
+      batch(() => {
+        this.privateWarnings.value = privateWarnings;
+        this.described.value = { text, description: JSON.parse(text) };
+        this.error.value = "";
+      });
     } catch (error) {
       if (error instanceof Cancelled) return;
       this.described.value = null;

@@ -6,6 +6,7 @@ import {
   inspect,
   type Outcome,
   type PlanOutline,
+  type Request,
   type Settings,
 } from "../../pkg/fedquant.js";
 import { messageOf, Remote } from "./bridge.ts";
@@ -19,7 +20,7 @@ export interface Papers {
 }
 
 export interface Step extends Outcome {
-  /** The answers that the next step needs again: the summaries, if it is round 4. */
+  /** The answers from this tab that the next step needs again: the summaries, if it is round 4. */
   kept: string[];
 }
 
@@ -53,17 +54,13 @@ async function withCoordinator<T>(
   }
 }
 
-/** Puts a request to some of the sites in this tab, and gives their answers. */
-async function ask(names: string[], sent: Papers["sent"], kind: Answer): Promise<string[]> {
+/** Puts a message to some of the sites in this tab, and gives their answers. */
+async function ask(names: string[], sent: Outcome, kind: Answer): Promise<string[]> {
   const asked = [...sites].filter(([name]) => names.includes(name));
-  if (typeof sent === "string" && asked.length > 0) {
-    const { kind } = inspect(sent);
-    for (const [site] of asked) notify({ about: "message", message: { site, kind, text: sent } });
-  }
   const answers = asked.map(async ([site, remote]) => {
-    const text = await (typeof sent === "string"
-      ? remote.call("answer", sent)
-      : remote.call("describe", sent.settings.categorical ?? [], sent.settings.cluster));
+    const answer = remote.call("answer", sent.text);
+    notify({ about: "message", message: { site, kind: sent.kind as Request, text: sent.text } });
+    const text = await answer;
     notify({ about: "message", message: { site, kind, text } });
     return text;
   });
@@ -72,20 +69,32 @@ async function ask(names: string[], sent: Papers["sent"], kind: Answer): Promise
   return Promise.all(answers);
 }
 
-/** Takes in the papers, then asks the sites in this tab for whatever is still awaited. Gives all the answers. */
-async function gather(coordinator: Coordinator, papers: Papers, without: string[]): Promise<string[]> {
+/** Asks the sites in this tab for whatever is still awaited, and gives their answers. */
+async function gather(coordinator: Coordinator, sent: Outcome, without: string[]): Promise<string[]> {
   const answers: string[] = [];
-  const take = (texts: string[]): void => {
+  const take = async (names: string[], sent: Outcome, kind: Answer): Promise<void> => {
+    const texts = await ask(
+      names.filter((name) => !without.includes(name)),
+      sent,
+      kind,
+    );
     for (const text of texts) coordinator.receive(text);
     answers.push(...texts);
   };
-  const staying = (names: string[]): string[] => names.filter((name) => !without.includes(name));
-  take(papers.received);
-  const unsummarised = staying(coordinator.unsummarised());
-  if (unsummarised.length > 0) take(await ask(unsummarised, coordinator.model() ?? "", "summary"));
-  const awaited = [...sites.keys()].filter((name) => coordinator.awaits(name));
-  take(await ask(staying(awaited), papers.sent, coordinator.expects()));
+  const unsummarised = coordinator.unsummarised();
+  if (unsummarised.length > 0)
+    await take(unsummarised, { kind: "model", text: coordinator.model() ?? "" }, "summary");
+  await take(
+    [...sites.keys()].filter((name) => coordinator.awaits(name)),
+    sent,
+    coordinator.expects(),
+  );
   return answers;
+}
+
+function planned(coordinator: Coordinator, descriptions: string[]): Outcome {
+  for (const text of descriptions) coordinator.receive(text);
+  return coordinator.advance([]);
 }
 
 export const centralApi = {
@@ -118,18 +127,31 @@ export const centralApi = {
   /** The plan that these descriptions would give. No site is asked anything. */
   previewPlan: (descriptions: string[], question: Question): Promise<PlanOutline | null> =>
     withCoordinator(question, (coordinator) => {
-      for (const text of descriptions) coordinator.receive(text);
-      return inspect(coordinator.advance([]).text).plan;
+      planned(coordinator, descriptions);
+      return coordinator.plan();
     }),
 
-  /** Does one step of the study. With `refine`, the summaries lead to a fourth round. */
-  advance: (papers: Papers, without: string[], refine = false): Promise<Step> =>
-    withCoordinator(papers.sent, async (coordinator) => {
+  plan: (descriptions: string[], question: Question): Promise<string> =>
+    withCoordinator(question, (coordinator) => planned(coordinator, descriptions).text),
+
+  /** A whole study among the sites in this tab. Gives the result. */
+  run: (descriptions: string[], question: Question): Promise<string> =>
+    withCoordinator(question, async (coordinator) => {
+      let outcome = planned(coordinator, descriptions);
+      while (outcome.kind !== "result") {
+        await gather(coordinator, outcome, []);
+        outcome = coordinator.advance([]);
+      }
+      return outcome.text;
+    }),
+
+  /** Does one step of a study by files. With `refine`, the summaries lead to a fourth round. */
+  advance: (sent: string, received: string[], without: string[], refine: boolean): Promise<Step> =>
+    withCoordinator(sent, async (coordinator) => {
       if (refine) coordinator.addFourthRound();
-      const answers = await gather(coordinator, papers, without);
+      for (const text of received) coordinator.receive(text);
+      const own = await gather(coordinator, { kind: inspect(sent).kind as Request, text: sent }, without);
       const outcome = coordinator.advance(without);
-      const isUsed = (text: string): boolean =>
-        without.length === 0 || !without.includes(inspect(text).sender ?? "");
-      return { ...outcome, kept: outcome.kind === "estimate" ? answers.filter(isUsed) : [] };
+      return { ...outcome, kept: outcome.kind === "estimate" ? own : [] };
     }),
 };

@@ -5,6 +5,7 @@ import { serve } from "./bridge.ts";
 import { centralApi } from "./central.ts";
 import { converterApi } from "./converter.ts";
 import { drawingApi } from "./drawing.ts";
+import { rehearsalApi } from "./rehearsal.ts";
 import { siteApi } from "./site.ts";
 
 /** Holds a lock for life. Browsers give no event when a worker dies, but they do free its locks. */
@@ -20,6 +21,7 @@ function holdLock(name: string): Promise<boolean> {
 }
 
 const {
+  checkSiteOptions,
   freshSeed,
   newLedger,
   summariesInLedger,
@@ -34,6 +36,7 @@ const api = {
     await init({ module_or_path: module });
     return holdLock(lock);
   },
+  checkSiteOptions,
   freshSeed,
   newLedger,
   summariesInLedger,
@@ -41,6 +44,7 @@ const api = {
   ...converterApi,
   ...centralApi,
   ...drawingApi,
+  ...rehearsalApi,
   ...{ simulate, coverage, walkthrough, scenarioCells, scenarioFigure },
 };
 export type WorkerApi = typeof api;

@@ -64,7 +64,7 @@ export class Machine {
   #started: Promise<void>;
 
   /** `title` begins an error about the worker, as in "site north". */
-  constructor(private readonly title: () => string) {
+  constructor(public title: () => string) {
     this.#worker = new InlineWorker({ name: title() });
     this.#remote = new Remote(this.#worker);
     const crashed = (): void => this.#die("crashed, most likely for lack of memory");
@@ -106,6 +106,32 @@ export class Machine {
     this.#remote.close(reason);
     this.#worker.terminate();
   }
+}
+
+/** Workers that have started and hold no rows. */
+const spares: Machine[] = [];
+const REHEARSED_STUDIES = 60;
+let rehearsing: Pick<Machine, "call"> | undefined;
+
+/** Starts workers for the first sites, and has the browser compile and optimise the method in the `central` one. */
+export async function warmUp(central: Pick<Machine, "call">, sites: number): Promise<void> {
+  if (rehearsing) return;
+  rehearsing = central;
+  spares.push(...Array.from({ length: sites }, () => new Machine(() => "A spare")));
+  // A failure here shows again, with its cause, when there is work to do.
+  await Promise.allSettled([
+    central.call("rehearse", REHEARSED_STUDIES),
+    ...spares.map((spare) => spare.call("rehearse", 2)),
+  ]);
+}
+
+/** A worker for a site, which no other site has had. */
+export function takeMachine(title: () => string): Machine {
+  const spare = spares.shift();
+  const machine = spare?.alive ? spare : new Machine(title);
+  machine.title = title;
+  for (const own of [rehearsing, machine]) own?.call("endRehearsal").catch(() => {});
+  return machine;
 }
 
 /** A worker that is started when first needed, and again after it has ended. */

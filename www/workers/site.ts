@@ -19,10 +19,7 @@ function progress(share: number): void {
 }
 
 /** All that the central worker can ask of a site. It cannot set the disclosure rules. */
-const protocol = {
-  describe: (categorical: string[], cluster?: string): string => loaded().describe(categorical, cluster),
-  answer: (message: string): string => loaded().answer(message),
-};
+const protocol = { answer: (message: string): string => loaded().answer(message) };
 export type SiteProtocol = typeof protocol;
 
 export const siteApi = {
@@ -51,7 +48,10 @@ export const siteApi = {
   /** The answer, and the ledger as it must be saved before that is sent. */
   answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
-  privateWarnings: (cluster: string): string[] => loaded().privateWarnings(cluster ? { cluster } : {}),
+  describe: (categorical: string[], cluster: string): [description: string, privateWarnings: string[]] => [
+    loaded().describe(categorical, cluster || undefined),
+    loaded().privateWarnings(cluster ? { cluster } : {}),
+  ],
   rowsAboveFooter: (): number | undefined => loaded().rowsAboveFooter(),
   forgetStudy: (): void => loaded().forgetStudy(),
   levelsToSplitBy: (column: string, cluster?: string): [string[], number] =>
