@@ -129,9 +129,6 @@ export function Segments<T>({
   );
 }
 
-export const DATA_FILES =
-  ".csv,.tsv,.txt,.dat,.gz,.xlsx,.xlsm,.xls,.ods,.dta,.sav,.zsav,.sas7bdat,.xpt,.parquet";
-
 interface PickerProps {
   accept: string;
   multiple?: boolean;
@@ -240,12 +237,14 @@ export function Scroller({ label, children }: { label: string; children: Compone
 
 export function Table(props: {
   label: string;
+  /** On a phone each row is a block, with its cells under each other. */
+  stacks?: boolean;
   headings: string[];
   rows: ComponentChildren[][];
 }): JSX.Element {
   return (
     <Scroller label={props.label}>
-      <table>
+      <table class={props.stacks ? "stacks" : undefined}>
         <thead>
           <tr>
             {props.headings.map((heading) => (
@@ -260,7 +259,9 @@ export function Table(props: {
             <tr key={row}>
               <th scope="row">{first}</th>
               {rest.map((cell, column) => (
-                <td key={column}>{cell}</td>
+                <td key={column} data-heading={props.headings[column + 1]}>
+                  {cell}
+                </td>
               ))}
             </tr>
           ))}
@@ -288,5 +289,22 @@ export function Fold(props: {
       <summary>{props.title}</summary>
       {open && <div class="stack">{props.children}</div>}
     </details>
+  );
+}
+
+/** The first few, and the rest in a fold. `more` names those, as in "12 more notes". */
+export function FirstFew<T>(props: {
+  items: T[];
+  most: number;
+  more: string;
+  children(items: T[]): ComponentChildren;
+}): JSX.Element {
+  const { items, most, more, children } = props;
+  if (items.length <= most + 1) return <>{children(items)}</>;
+  return (
+    <>
+      {children(items.slice(0, most))}
+      <Fold title={`${items.length - most} more ${more}`}>{children(items.slice(most))}</Fold>
+    </>
   );
 }

@@ -58,3 +58,9 @@ export function asCodes(codes: string[] = [], separator = ", "): string {
     separator,
   );
 }
+
+/** "a, b and c", or the first few and how many more. */
+export function inWords(names: string[], most = 8): string {
+  const shown = names.length > most + 1 ? [...names.slice(0, most), `${names.length - most} more`] : names;
+  return [shown.slice(0, -1).join(", "), ...shown.slice(-1)].filter(Boolean).join(" and ");
+}

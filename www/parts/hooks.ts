@@ -1,12 +1,13 @@
 import type { RefObject } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 
 /** The latest answer of `ask`, which is asked again when `inputs` change, and its error if it failed. */
 export function useAnswer<T>(ask: () => Promise<T>, inputs: unknown[]): [T | undefined, string] {
   const [state, setState] = useState<[T | undefined, string]>([undefined, ""]);
-  useEffect(() => {
+  // A plain effect would wait for the next frame.
+  useLayoutEffect(() => {
     let isCurrent = true;
     ask().then(
       (answer) => isCurrent && setState([answer, ""]),
@@ -23,7 +24,8 @@ export function useAnswer<T>(ask: () => Promise<T>, inputs: unknown[]): [T | und
 export function useWidth(): [RefObject<HTMLDivElement | null>, number] {
   const element = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
-  useEffect(() => {
+  useLayoutEffect(() => {
+    setWidth(Math.floor(element.current?.getBoundingClientRect().width ?? 0));
     const observer = new ResizeObserver(([entry]) => {
       if (entry?.contentRect.width) setWidth(Math.floor(entry.contentRect.width));
     });

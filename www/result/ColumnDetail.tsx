@@ -1,4 +1,4 @@
-/** One column: in words, across the quantile levels, and site by site. */
+/** One column: in words, and site by site. */
 
 import type { JSX } from "preact";
 import type { Drawing } from "../../pkg/fedquant.js";
@@ -17,7 +17,7 @@ interface Props {
 export function ColumnDetail({ result, drawing, column, fit, onColumn }: Props): JSX.Element {
   const json = result.json.value ?? "";
   const [measured, width] = useWidth();
-  const plotWidth = width > 620 ? Math.floor(width / 2) - 12 : width;
+  const plotWidth = Math.min(width, 620);
   const [detail, error] = useAnswer(
     () => result.central.call("detail", json, column, fit, plotWidth || 320),
     [json, column, fit, plotWidth],
@@ -25,30 +25,17 @@ export function ColumnDetail({ result, drawing, column, fit, onColumn }: Props):
   return (
     <div ref={measured} class="stack">
       <div class="row">
-        <SelectField
-          label="Column"
-          value={column}
-          options={drawing.columns.map((name) => [name, name] as const)}
-          onChange={onColumn}
-        />
+        <SelectField label="Column" value={column} options={drawing.columns} onChange={onColumn} />
       </div>
       <Alert message={error} />
       <p class="sentence" aria-live="polite">
         {detail?.sentence}
       </p>
       {detail && (
-        <div class="plots">
-          {detail.across_quantiles && (
-            <figure>
-              <figcaption>Across the quantiles</figcaption>
-              <Drawn svg={detail.across_quantiles} />
-            </figure>
-          )}
-          <figure>
-            <figcaption>Each site's own estimate, {drawing.fits[detail.fit]?.title}</figcaption>
-            <Drawn svg={detail.by_site} />
-          </figure>
-        </div>
+        <figure>
+          <figcaption>Each site's own coefficient, {drawing.fits[detail.fit]?.title}</figcaption>
+          <Drawn svg={detail.by_site} />
+        </figure>
       )}
     </div>
   );

@@ -59,6 +59,8 @@ export class ShownResult {
   readonly analysesTried = signal(0);
   inputs = inputsOf([], null);
   credit: string | null = null;
+  /** Whether it is in a file, as it now is. */
+  isSaved = false;
   #tried = new Set<string>();
 
   constructor(readonly central: OnDemand) {}
@@ -67,6 +69,7 @@ export class ShownResult {
   show(json: string, sites: LocalSite[] = [], central: LocalSite | null = null): void {
     this.inputs = inputsOf(sites, central);
     this.credit = creditFor(sites.map((site) => site.file.value));
+    this.isSaved = false;
     this.json.value = json;
     this.serial.value++;
     const report = this.report.value;
@@ -74,6 +77,8 @@ export class ShownResult {
       level: _level,
       simultaneous: _simultaneous,
       per: _per,
+      label: _label,
+      unit: _unit,
       reference: _reference,
       ...question
     } = report?.settings ?? {};
@@ -83,11 +88,14 @@ export class ShownResult {
 
   async open(text: string): Promise<void> {
     this.show(await this.central.call("reopen", text, {}));
+    this.isSaved = true;
   }
 
   async present(presentation: Presentation): Promise<void> {
     const before = this.json.value;
     const after = before && (await this.central.call("reopen", before, presentation));
-    if (this.json.value === before) this.json.value = after;
+    if (this.json.value !== before) return;
+    this.json.value = after;
+    this.isSaved = false;
   }
 }

@@ -1,0 +1,45 @@
+/** One fit's coefficients as a table, with its tests and any contrast. */
+
+import type { JSX } from "preact";
+import type { Drawing, Report } from "../../pkg/fedquant.js";
+import { List, Table } from "../parts/controls.tsx";
+import { Contrasts } from "./Contrasts.tsx";
+import type { ShownResult } from "./shown.ts";
+
+interface Props {
+  result: ShownResult;
+  report: Report;
+  drawing: Drawing;
+  fit: number;
+  onColumn(name: string): void;
+}
+
+export function Estimates({ result, report, drawing, fit, onColumn }: Props): JSX.Element | null {
+  const [table, words] = [drawing.fits[fit], new Map(drawing.columns)];
+  if (!table) return null;
+  if (table.rows.length === 0) return <p>No column to show at {table.title}.</p>;
+  const rows = table.rows.map(([heading, ...cells], row) => {
+    const name = table.columns[row] ?? "";
+    return [
+      <>
+        <button type="button" class="link" onClick={() => onColumn(name)}>
+          {heading}
+        </button>
+        {words.get(name) !== name && <small class="label">{words.get(name)}</small>}
+      </>,
+      ...cells,
+    ];
+  });
+  return (
+    <>
+      <Table label={`Intervals, ${table.title}`} headings={drawing.headings} rows={rows} />
+      <p class="aside">
+        <strong>Selective</strong> is the interval to report. <strong>Splitting</strong> uses only the rows
+        that took no part in selection, so it is longer. <strong>Naive</strong> ignores selection, so it
+        misses too often.
+      </p>
+      <List items={table.tests} />
+      <Contrasts result={result} report={report} fit={fit} />
+    </>
+  );
+}

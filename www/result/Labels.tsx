@@ -1,0 +1,52 @@
+/** What the plots and sentences call each column, its unit, and the step that its slope is shown for. */
+
+import type { JSX } from "preact";
+import type { Drawing, Report } from "../../pkg/fedquant.js";
+import { numberIn } from "../analysis/form.ts";
+import type { Workspace } from "../analysis/workspace.ts";
+import { Table, TextField } from "../parts/controls.tsx";
+
+const FIELDS = { label: "Label", unit: "Unit", per: "Step" } as const;
+
+export function Labels({
+  workspace,
+  report,
+  drawing,
+}: {
+  workspace: Workspace;
+  report: Report;
+  drawing: Drawing;
+}): JSX.Element {
+  const field = (setting: keyof typeof FIELDS, column: string, usual: string): JSX.Element => {
+    const given: [string, string | number][] = Object.entries(report.settings[setting] ?? {});
+    const change = (text: string): Promise<void> =>
+      workspace.present(() => {
+        const value = setting === "per" ? numberIn(text, `The step of ${column}`) : text.trim();
+        const others = given.filter(([name]) => name !== column);
+        return { [setting]: Object.fromEntries(text.trim() ? [...others, [column, value]] : others) };
+      });
+    const value = String(given.find(([name]) => name === column)?.[1] ?? "");
+    return (
+      <TextField
+        label={`${FIELDS[setting]} of ${column}`}
+        placeholder={usual}
+        value={value}
+        onChange={change}
+      />
+    );
+  };
+  const rows = drawing.labels.map(({ column, label, unit, per }) => [
+    column,
+    field("label", column, label),
+    field("unit", column, unit),
+    per === null ? null : field("per", column, String(per)),
+  ]);
+  return (
+    <div class="labels stack tight">
+      <small>
+        Write a label as it would stand inside a sentence, such as “length of stay”. These change no estimate.
+      </small>
+      <Table stacks label="Labels and units" headings={["Column", ...Object.values(FIELDS)]} rows={rows} />
+    </div>
+  );
+}

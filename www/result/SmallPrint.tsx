@@ -1,0 +1,37 @@
+/** What went into a result, what was left out, and how it was worked out. */
+
+import type { JSX } from "preact";
+import type { Drawing, Report } from "../../pkg/fedquant.js";
+import { mendsAndRuns } from "../analysis/mends.ts";
+import type { Workspace } from "../analysis/workspace.ts";
+import { FirstFew, Fold, List, Table } from "../parts/controls.tsx";
+import { MessageLog } from "./MessageLog.tsx";
+
+export function SmallPrint({
+  workspace,
+  report,
+  drawing,
+}: {
+  workspace: Workspace;
+  report: Report;
+  drawing: Drawing;
+}): JSX.Element {
+  const [headings = [], ...rows] = drawing.sites;
+  const ofFits = report.fits.flatMap((fit, index) =>
+    fit.notes.map((note) => `${drawing.fits[index]?.title}: ${note}`),
+  );
+  return (
+    <section class="panel stack" aria-label="Rows and methods">
+      <h2>What went in, and what did not</h2>
+      <Table label="Rows at each site" headings={headings} rows={rows} />
+      <FirstFew items={[...drawing.omissions, ...report.notes, ...ofFits]} most={12} more="notes">
+        {(items) => <List items={items} mends={(text) => mendsAndRuns(text, workspace)} />}
+      </FirstFew>
+      <Fold title="Methods and assumptions">
+        <p>{drawing.methods}</p>
+        <List items={drawing.assumptions} />
+      </Fold>
+      <MessageLog workspace={workspace} />
+    </section>
+  );
+}
