@@ -1,6 +1,7 @@
 import { type JSX, render } from "preact";
 import { AnalysisView } from "../analysis/AnalysisView.tsx";
 import { runAirExample } from "../analysis/example.ts";
+import { hasUnsavedSettings } from "../analysis/saving.ts";
 import { Workspace } from "../analysis/workspace.ts";
 import { CoordinatorView } from "../exchange/CoordinatorView.tsx";
 import { Participant } from "../exchange/participant.ts";
@@ -12,9 +13,11 @@ import "../styles/controls.css";
 import "../styles/layout.css";
 import "../styles/plots.css";
 import "../styles/lesson.css";
-import { currentView, ViewLink } from "./route.tsx";
+import { warmUp } from "../workers/machine.ts";
+import { currentView, goTo, ViewLink } from "./route.tsx";
 
-const [workspace, study, participant] = [new Workspace(), new Study(), new Participant()];
+const [workspace, study] = [new Workspace(), new Study()];
+const participant = new Participant((result) => workspace.result.open(result).then(() => goTo("analysis")));
 
 function App(): JSX.Element {
   const view = currentView.value;
@@ -57,5 +60,12 @@ function App(): JSX.Element {
 // A file dropped beside its target would otherwise replace the page, and all the work in it.
 for (const type of ["dragover", "drop"]) addEventListener(type, (event) => event.preventDefault());
 
+addEventListener("beforeunload", (event) => {
+  if (hasUnsavedSettings(workspace) || study.isUnsaved() || participant.isUnsaved()) event.preventDefault();
+});
+
 render(<App />, document.body);
 if (new URLSearchParams(location.search).get("example") === "air") runAirExample(workspace);
+else if (currentView.value === "analysis")
+  warmUp(workspace.central, Math.min(4, navigator.hardwareConcurrency || 1));
+else if (currentView.value === "site") warmUp(participant.reader, 1);

@@ -24,6 +24,12 @@ addEventListener("popstate", () => {
   currentView.value = viewInAddress();
 });
 
+export function goTo(view: ViewName): void {
+  if (currentView.value !== view) history.pushState(null, "", ADDRESSES[view]);
+  currentView.value = view;
+  scrollTo(0, 0);
+}
+
 /** A link to another view. It does not reload the page, so files and results stay. */
 export function ViewLink(props: {
   view: ViewName;
@@ -33,9 +39,7 @@ export function ViewLink(props: {
   const follow = (event: MouseEvent): void => {
     if (event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
-    if (currentView.value !== props.view) history.pushState(null, "", ADDRESSES[props.view]);
-    currentView.value = props.view;
-    scrollTo(0, 0);
+    goTo(props.view);
   };
   return (
     <a

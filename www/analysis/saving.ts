@@ -1,0 +1,97 @@
+/** Saving an analysis's settings, and opening whatever files are given to it. */
+
+import { batch } from "@preact/signals";
+import { download, type Paper, sortFiles } from "../parts/files.ts";
+import { Failure, messageOf } from "../workers/bridge.ts";
+import { Cancelled } from "../workers/machine.ts";
+import { formOf, settingsOf } from "./form.ts";
+import { readSettings, restoreSite, savedSite, settingsText } from "./settings-file.ts";
+import type { Workspace } from "./workspace.ts";
+
+function snapshot(workspace: Workspace): string {
+  return JSON.stringify([
+    workspace.form.value,
+    workspace.sites.value.map(savedSite),
+    workspace.centralName(),
+  ]);
+}
+
+export function markSaved(workspace: Workspace): void {
+  workspace.saved = snapshot(workspace);
+}
+
+/** Files can be chosen again in a moment, so work begins with a question or with a site's own options. */
+export function hasUnsavedSettings(workspace: Workspace): boolean {
+  const hasOptions = workspace.sites.value.some((site) => Object.keys(savedSite(site).options).length > 0);
+  return (hasOptions || workspace.form.value.response !== "") && snapshot(workspace) !== workspace.saved;
+}
+
+export function saveSettings(workspace: Workspace): Promise<void> {
+  return workspace.attempt("", async () => {
+    const [settings, sites] = [settingsOf(workspace.form.value), workspace.sites.value.map(savedSite)];
+    download(
+      "fedquant-settings.json",
+      settingsText({ kind: "settings", settings, central: workspace.centralName(), sites }),
+    );
+    markSaved(workspace);
+  });
+}
+
+/** Files that are already here go to the sites that the settings name for them. The others stay as they are. */
+async function openSettings(workspace: Workspace, text: string): Promise<void> {
+  const { settings, central, sites } = await readSettings(text, "settings", workspace.central);
+  batch(() => {
+    const named = workspace.sites.value.filter(
+      (site) => !site.file.value || sites.some(({ file }) => file === site.file.value?.name),
+    );
+    for (const site of named) workspace.remove(site);
+    workspace.change(formOf(settings));
+    for (const saved of sites) {
+      const site = workspace.addSite(saved.name);
+      if (site) restoreSite(site, { ...saved, name: site.name.value });
+      if (saved.name === central) workspace.centralSite.value = site;
+    }
+    for (const file of new Set(named.flatMap((site) => site.file.value ?? []))) workspace.addFile(file);
+  });
+  markSaved(workspace);
+}
+
+/** A result brings its question, unless one is being asked. */
+async function openResult(workspace: Workspace, text: string): Promise<void> {
+  await workspace.result.open(text);
+  const report = workspace.result.report.value;
+  if (!report || workspace.form.value.response) return;
+  workspace.change(formOf(report.settings));
+  markSaved(workspace);
+}
+
+/** Opens the settings, results and data among the files. Gives the other papers, and why any file was refused. */
+export async function openOwn(
+  workspace: Workspace,
+  files: File[],
+): Promise<[others: Paper[], refusals: string[]]> {
+  const { data, papers, refusals } = await sortFiles(files);
+  for (const { name, kind, text } of papers.toSorted((a, b) => b.kind.localeCompare(a.kind))) {
+    try {
+      if (kind === "settings") await openSettings(workspace, text);
+      if (kind === "result") await openResult(workspace, text);
+    } catch (error) {
+      if (error instanceof Cancelled) throw error;
+      refusals.push(`${name}: ${messageOf(error)}`);
+    }
+  }
+  batch(() => {
+    for (const file of data) workspace.addFile(file);
+  });
+  return [papers.filter(({ kind }) => kind === "message" || kind === "ledger"), refusals];
+}
+
+export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
+  return workspace.attempt("", async () => {
+    const [others, refusals] = await openOwn(workspace, files);
+    const why =
+      "it is no result and no settings; a study's messages are opened under Coordinate or Join as a site";
+    refusals.push(...others.map(({ name }) => `${name}: ${why}`));
+    if (refusals.length > 0) throw new Failure(`Refused ${refusals.join(". Refused ")}`);
+  });
+}

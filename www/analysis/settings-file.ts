@@ -1,0 +1,83 @@
+/** Settings as a small file, which holds no row. docs/interfaces.md gives its layout. */
+
+import type { ReadOptions, Rules, Settings } from "../../pkg/fedquant.js";
+import { Failure, messageOf } from "../workers/bridge.ts";
+import type { OnDemand } from "../workers/machine.ts";
+import { type LocalSite, USUAL_RULES } from "./local-site.ts";
+
+const FORMAT = 1;
+
+export interface SavedSite {
+  name: string;
+  /** The data file's name. */
+  file: string;
+  options: ReadOptions;
+  rules: Rules;
+}
+
+export interface SavedSettings {
+  /** An analyst's, or those of one site in an exchange. */
+  kind: "settings" | "site settings";
+  settings: Settings;
+  central: string | null;
+  sites: SavedSite[];
+}
+
+export function savedSite(site: LocalSite): SavedSite {
+  const { names_elsewhere: _, ...options } = site.options.value;
+  return {
+    name: site.name.value,
+    file: site.file.value?.name ?? site.awaitedFile.value,
+    options,
+    rules: site.rules.value,
+  };
+}
+
+/** The site keeps its file, if it has one. */
+export function restoreSite(site: LocalSite, { name, file, options, rules }: SavedSite): void {
+  site.name.value = name;
+  site.rules.value = { ...USUAL_RULES, ...rules };
+  site.options.value = options;
+  if (site.file.value) site.load(site.file.value);
+  else site.awaitedFile.value = file;
+}
+
+export function settingsText(saved: SavedSettings): string {
+  return `${JSON.stringify({ format: FORMAT, ...saved }, null, 2)}\n`;
+}
+
+/** The method, in `checker`, judges every field before any is used. */
+export async function readSettings(
+  text: string,
+  kind: SavedSettings["kind"],
+  checker: OnDemand,
+): Promise<SavedSettings> {
+  let saved: SavedSettings & { format: unknown };
+  try {
+    saved = JSON.parse(text);
+  } catch {
+    throw new Failure("these settings are cut short or damaged");
+  }
+  if (saved.format !== FORMAT)
+    throw new Failure(`these settings have format ${saved.format}; update fedquant`);
+  if (saved.kind !== kind) {
+    throw new Failure(
+      kind === "settings"
+        ? "these are one site's settings; open them under Join as a site"
+        : "these are an analyst's settings, and not a site's",
+    );
+  }
+  try {
+    await checker.call("check", { sent: { settings: saved.settings, central: null }, received: [] });
+    for (const { name, file, options, rules } of saved.sites) {
+      if (typeof name !== "string" || !name.trim() || typeof file !== "string")
+        throw new Failure("a site has no name or no file");
+      await checker.call("checkSiteOptions", options, rules);
+    }
+  } catch (error) {
+    throw new Failure(
+      `these settings cannot be used: ${error instanceof TypeError ? "they list no sites" : messageOf(error)}`,
+    );
+  }
+  return saved;
+}
