@@ -3,8 +3,8 @@
 import type { JSX } from "preact";
 import { ViewLink } from "../app/route.tsx";
 import { FilePicker } from "../parts/controls.tsx";
-import { readJson } from "../parts/files.ts";
 import { runAirExample } from "./example.ts";
+import { openFiles } from "./saving.ts";
 import type { Workspace } from "./workspace.ts";
 
 const ROUNDS = [
@@ -60,8 +60,6 @@ function Diagram(): JSX.Element {
 }
 
 export function Welcome({ workspace }: { workspace: Workspace }): JSX.Element {
-  const openResult = ([file]: [File, ...File[]]): Promise<void> =>
-    workspace.attempt("Opening the result", async () => workspace.result.open(await readJson(file)));
   return (
     <section class="welcome stack" aria-labelledby="welcome">
       <h1 id="welcome">Honest intervals from rows that cannot be pooled</h1>
@@ -77,8 +75,8 @@ export function Welcome({ workspace }: { workspace: Workspace }): JSX.Element {
         <ViewLink view="lesson" class="button">
           See why, in five minutes
         </ViewLink>
-        <FilePicker accept=".json" look="link" onFiles={openResult}>
-          Open a saved result
+        <FilePicker accept=".json" look="link" multiple onFiles={(files) => openFiles(workspace, files)}>
+          Open a saved result or settings
         </FilePicker>
       </div>
       <Diagram />

@@ -6,11 +6,36 @@ import gucheng from "../../data/air/gucheng.csv?url";
 import wanliu from "../../data/air/wanliu.csv?url";
 import { Failure } from "../workers/bridge.ts";
 import { EMPTY_FORM } from "./form.ts";
+import { markSaved } from "./saving.ts";
 import type { Workspace } from "./workspace.ts";
 
 const CREDIT =
   "Song Chen (2017), Beijing Multi-Site Air Quality, UCI Machine Learning Repository, doi:10.24432/C5RK5G, " +
   "CC BY 4.0. Random hours from four stations, March 2013 to February 2017.";
+
+const LEFT_OUT = {
+  "The other pollutants come with PM2.5, and do not explain it": ["PM10", "SO2", "NO2", "CO", "O3"],
+  "What a wind's direction brings depends on where a station is": ["wd"],
+  "Few hours have any rain": ["RAIN"],
+  "The weather stands for the season": ["month"],
+  "Two columns only number the rows and name the station": ["No", "station"],
+};
+const LABELS = {
+  "PM2.5": "fine-particle pollution",
+  WSPM: "wind speed",
+  TEMP: "temperature",
+  DEWP: "dew point",
+  PRES: "air pressure",
+  hour: "hour of the day",
+  day: "day of the month",
+  year: "calendar year",
+};
+const UNITS = { "PM2.5": "µg/m³", WSPM: "m/s", TEMP: "°C", DEWP: "°C", PRES: "hPa" };
+
+export const EXAMPLE = {
+  headline: "Does wind clear Beijing's air, even in its worst hours?",
+  choices: Object.entries(LEFT_OUT).map(([why, columns]) => `${why} (${columns.join(", ")}).`),
+};
 
 const exampleFiles = new WeakSet<File>();
 
@@ -33,13 +58,19 @@ export async function runAirExample(workspace: Workspace): Promise<void> {
     for (const site of workspace.sites.value) workspace.remove(site);
     workspace.form.value = {
       ...EMPTY_FORM,
+      // Concentrations vary by factors. In the cleanest hours the stations' slopes differ, so no low quantile is asked for.
       response: "PM2.5",
-      tau: "0.1, 0.5, 0.9",
-      // PM10 contains PM2.5.
-      exclude: ["No", "day", "station", "PM10"],
-      categorical: ["year", "month", "hour"],
+      transform: "log(y)",
+      tau: "0.5, 0.75, 0.9",
+      keep: ["WSPM"],
+      exclude: Object.values(LEFT_OUT).flat(),
+      categorical: ["year", "hour"],
+      reference: { year: "2013", hour: "0" },
+      label: LABELS,
+      unit: UNITS,
     };
     workspace.centralSite.value = files.map((file) => workspace.addFile(file))[0] ?? null;
   });
   if (!workspace.error.value) await workspace.run();
+  markSaved(workspace);
 }
