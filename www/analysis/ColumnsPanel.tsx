@@ -1,15 +1,18 @@
 /** What each site made of its file, and how each column will be used. */
 
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { ColumnDescription, Description, Kind } from "../../pkg/fedquant.js";
-import { Alert, Fold, List, Select, Table, TextField, Warning } from "../parts/controls.tsx";
-import { count, withoutFlags } from "../parts/format.ts";
+import { Alert, FirstFew, Fold, List, Select, Table, Warning } from "../parts/controls.tsx";
+import { count, inWords, withoutFlags } from "../parts/format.ts";
+import { useFound } from "../parts/search.tsx";
 import { nameKey } from "./local-site.ts";
 import { mendsOf } from "./mends.ts";
 import type { Workspace } from "./workspace.ts";
 
-const MOST_CELLS_SHOWN = 1200;
+interface Props {
+  workspace: Workspace;
+}
+
 const KINDS: Record<Kind, string> = {
   number: "number",
   yes_no: "yes or no",
@@ -21,8 +24,8 @@ const KINDS: Record<Kind, string> = {
   unreadable: "unreadable",
 };
 const USES = [
-  ["offer", "Sites may select"],
-  ["keep", "Always in the model"],
+  ["offer", "Candidate"],
+  ["keep", "Exposure"],
   ["leave", "Left out"],
 ] as const;
 const TYPES = [
@@ -51,102 +54,79 @@ export function Found({ column }: { column: ColumnDescription | undefined }): JS
   );
 }
 
-function choices(workspace: Workspace, name: string): JSX.Element[] {
-  const [form, preview] = [workspace.form.value, workspace.preview.value];
-  const roles = { Response: form.response, Clusters: form.cluster, Weights: form.weights };
-  const role = Object.entries(roles).find(([, column]) => nameKey(column) === nameKey(name));
-  if (role) return [<strong key="use">{role[0]}</strong>, <span key="type" />];
-  const toggled = (names: string[], isIn: boolean): string[] => [
-    ...names.filter((other) => other !== name),
-    ...(isIn ? [name] : []),
+/** What the sites found, each different finding once. */
+function FoundAt({ workspace, name }: Props & { name: string }): JSX.Element {
+  const [versions, findings] = [
+    workspace.versionsOf(name),
+    new Map<string, [ColumnDescription | undefined, string[]]>(),
   ];
-  const isDropped =
-    typeof preview === "object" && preview?.columns.every((column) => nameKey(column) !== nameKey(name));
-  const use = form.keep.includes(name)
-    ? "keep"
-    : form.exclude.includes(name) || isDropped
-      ? "leave"
-      : "offer";
+  const sites = workspace.descriptions.value.map(({ site }) => site);
+  for (const site of sites) {
+    const own = versions.find((version) => version.site === site);
+    const key = own ? `${own.kind} ${own.constant} ${Boolean(own.problem)}` : "";
+    const [before, at = []] = findings.get(key) ?? [];
+    const levels = [...new Set([...(before?.levels ?? []), ...(own?.levels ?? [])])];
+    findings.set(key, [
+      own && { ...own, levels, missing: own.missing + (before?.missing ?? 0) },
+      [...at, site],
+    ]);
+  }
+  return (
+    <>
+      {[...findings].map(([key, [column, at]]) => (
+        <div key={key}>
+          <Found column={column} /> {findings.size > 1 && <small>at {inWords(at, 3)}</small>}
+        </div>
+      ))}
+    </>
+  );
+}
+
+function choices(workspace: Workspace, name: string): (JSX.Element | null)[] {
+  const form = workspace.form.value;
+  const roles = { Outcome: form.response, Clusters: form.cluster, Weights: form.weights };
+  const role = Object.entries(roles).find(([, column]) => nameKey(column) === nameKey(name));
+  if (role) return [<strong key="use">{role[0]}</strong>, null];
+  const others = form.categorical.filter((other) => other !== name);
   return [
     <Select
       key="use"
       label={`Use of ${name}`}
-      value={use}
+      value={workspace.useOf(name)}
       options={USES}
-      onChange={(use) =>
-        workspace.change({
-          exclude: toggled(form.exclude, use === "leave"),
-          keep: toggled(form.keep, use === "keep"),
-          include: toggled(form.include, use === "offer"),
-        })
-      }
+      onChange={(use) => workspace.setUse([name], use)}
     />,
     <Select
       key="type"
       label={`Type of ${name}`}
       value={form.categorical.includes(name)}
       options={TYPES}
-      onChange={(isCategory) => workspace.change({ categorical: toggled(form.categorical, isCategory) })}
+      onChange={(isCategory) => workspace.change({ categorical: isCategory ? [...others, name] : others })}
     />,
   ];
 }
 
-function Reference({ workspace, name }: { workspace: Workspace; name: string }): JSX.Element | null {
-  const [levels, { reference }] = [workspace.levelsOf(name), workspace.form.value];
-  if (levels.length < 2) return null;
-  const others = Object.entries(reference).filter(([column]) => column !== name);
-  return (
-    <Select
-      label={`Reference of ${name}`}
-      value={Object.entries(reference).find(([column]) => column === name)?.[1] ?? ""}
-      options={[["", "Commonest"], ...levels.map((level) => [level, level] as const)]}
-      onChange={(level) =>
-        workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })
-      }
-    />
-  );
-}
-
-function ColumnsTable({ workspace }: { workspace: Workspace }): JSX.Element {
-  const [search, setSearch] = useState("");
-  const [descriptions, all] = [workspace.descriptions.value, workspace.columns.value];
-  const found = descriptions.map(
-    ({ columns }) => new Map(columns.map((column) => [nameKey(column.name), column])),
-  );
-  const matching = all.filter((name) => nameKey(name).includes(nameKey(search)));
-  const shown = matching.slice(0, MOST_CELLS_SHOWN / (descriptions.length + 4));
-  const row = (name: string): (string | JSX.Element)[] => [
-    <Named
-      key="name"
-      name={name}
-      label={found.map((columns) => columns.get(nameKey(name))?.label).find(Boolean)}
-    />,
+function ColumnsTable({ workspace }: Props): JSX.Element {
+  const [search, shown] = useFound(workspace.columns.value, "Find a column to change");
+  const row = (name: string): (JSX.Element | null)[] => [
+    <Named key="name" name={name} label={workspace.labelOf(name)} />,
     ...choices(workspace, name),
-    <Reference key="reference" workspace={workspace} name={name} />,
-    ...found.map((columns, site) => <Found key={site} column={columns.get(nameKey(name))} />),
+    <FoundAt key="found" workspace={workspace} name={name} />,
   ];
   return (
     <fieldset class="stack" disabled={Boolean(workspace.busy.value)}>
-      {all.length > 20 && <TextField live label="Find a column" value={search} onChange={setSearch} />}
+      {search}
       <Table
-        label="Columns at each site"
-        headings={["Column", "Use", "Type", "Reference", ...descriptions.map(({ site }) => `At ${site}`)]}
+        stacks
+        label="The columns and their use"
+        headings={["Column", "Use", "Type", "Found"]}
         rows={shown.map(row)}
       />
-      {shown.length < matching.length && (
-        <small>Type part of a name to see the other {count(matching.length - shown.length, "column")}.</small>
-      )}
     </fieldset>
   );
 }
 
-export function ColumnsPanel({
-  workspace,
-  open,
-}: {
-  workspace: Workspace;
-  open: boolean;
-}): JSX.Element | null {
+export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
   const [columns, preview] = [workspace.columns.value, workspace.preview.value];
   if (columns.length === 0) return null;
   const plan = typeof preview === "string" ? null : preview;
@@ -177,17 +157,21 @@ export function ColumnsPanel({
           .map((text) => warning(`Site ${site.name.value}, for its own eyes: ${text}`)),
       )}
       <Fold
-        open={open}
+        open={!workspace.result.report.value}
         title={
           <h2>
             Columns <small>{outline}</small>
           </h2>
         }
       >
-        {!workspace.form.value.response && <p>Check what each site found, then choose a response.</p>}
-        {(plan?.warnings ?? ownWarnings).map(warning)}
+        {!workspace.form.value.response && <p>Check what each site found, then choose the outcome.</p>}
+        <FirstFew items={plan?.warnings ?? ownWarnings} most={5} more="warnings">
+          {(texts) => texts.map(warning)}
+        </FirstFew>
         <ColumnsTable workspace={workspace} />
-        {plan && <List items={plan.notes} mends={(text) => mendsOf(text, workspace)} />}
+        <FirstFew items={plan?.notes ?? []} most={8} more="notes">
+          {(items) => <List items={items} mends={(text) => mendsOf(text, workspace)} />}
+        </FirstFew>
       </Fold>
     </section>
   );

@@ -1,10 +1,15 @@
 /** The sites in this tab, each with its file. */
 
 import type { JSX } from "preact";
-import { Alert, DATA_FILES, FilePicker, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { Alert, FilePicker, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
+import { count } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
 import type { Workspace } from "./workspace.ts";
+
+/** More sites than this are folded away, but for those that need attention. */
+const MOST_LISTED = 6;
 
 interface SiteProps {
   workspace: Workspace;
@@ -50,7 +55,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
           ✕
         </button>
       </div>
-      {!site.file.value && picker("drop", `Choose a file for ${name}`)}
+      {!site.file.value && picker("drop", `Choose ${site.awaitedFile.value || "a file"} for ${name}`)}
       <Alert message={site.error.value} />
       <Fold
         title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
@@ -66,22 +71,32 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   );
 }
 
-export function SitesPanel({ workspace, title }: { workspace: Workspace; title: string }): JSX.Element {
+export function SitesPanel(props: {
+  workspace: Workspace;
+  title: string;
+  onFiles(files: File[]): void;
+}): JSX.Element {
+  const { workspace, title, onFiles } = props;
   const sites = workspace.sites.value;
-  const addFiles = (files: File[]): void => {
-    for (const file of files) workspace.addFile(file);
-  };
+  const cards = (sites: LocalSite[]): JSX.Element | false =>
+    sites.length > 0 && (
+      <ul class="sites">
+        {sites.map((site) => (
+          <SiteCard key={site.id} workspace={workspace} site={site} />
+        ))}
+      </ul>
+    );
+  const listed = sites.filter((site) => sites.length <= MOST_LISTED || site.error.value || !site.file.value);
+  const folded = sites.filter((site) => !listed.includes(site));
+  const rows = folded.reduce((sum, site) => sum + (site.described.value?.description.rows ?? 0), 0);
   return (
     <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
       <h2>{title}</h2>
-      {sites.length > 0 && (
-        <ul class="sites">
-          {sites.map((site) => (
-            <SiteCard key={site.id} workspace={workspace} site={site} />
-          ))}
-        </ul>
+      {cards(listed)}
+      {folded.length > 0 && (
+        <Fold title={`${count(folded.length, "site")} with ${count(rows, "row")}`}>{cards(folded)}</Fold>
       )}
-      <FilePicker accept={DATA_FILES} multiple onFiles={addFiles}>
+      <FilePicker accept={ALL_FILES} multiple onFiles={onFiles}>
         <strong>Add files, one for each site</strong>
         {sites.length === 0 && (
           <small>

@@ -1,7 +1,7 @@
 /** The settings as they are typed, and their translation for the method. */
 
 import type { Loss, Method, Settings, Slopes } from "../../pkg/fedquant.js";
-import { fromList } from "../parts/format.ts";
+import { asList, fromList } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 
 /** Functions of the response, which is written y. */
@@ -15,6 +15,8 @@ export interface Form {
   level: number;
   simultaneous: boolean;
   per: Record<string, number>;
+  label: Record<string, string>;
+  unit: Record<string, string>;
   method: Method;
   loss: Loss;
   /** Empty if there is no such column. */
@@ -47,6 +49,8 @@ export const EMPTY_FORM: Form = {
   level: 0.9,
   simultaneous: false,
   per: {},
+  label: {},
+  unit: {},
   method: "robust",
   loss: "quantile",
   cluster: "",
@@ -69,7 +73,7 @@ export const EMPTY_FORM: Form = {
   holdout: "",
 };
 
-function numberIn(text: string, field: string, whole = false): number {
+export function numberIn(text: string, field: string, whole = false): number {
   const value = Number(text.replace(",", "."));
   if (whole ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value)) return value;
   throw new Failure(`${field} must be a ${whole ? "whole " : ""}number, but is "${text}"`);
@@ -81,17 +85,6 @@ export function levelsIn(text: string): string[] {
   return pointed.split(/[\s,;]+/).filter(Boolean);
 }
 
-/** Reads "CO=100, TEMP=10". */
-export function unitsIn(text: string): Record<string, number> {
-  const pairs = fromList(text).map((pair) => {
-    const [, column, units] = /^(.+)=([^=]+)$/.exec(pair) ?? [];
-    if (!column || !units)
-      throw new Failure(`Units are written as column=number, such as age=10, and not "${pair}"`);
-    return [column.trim(), numberIn(units, `The units of ${column}`)];
-  });
-  return Object.fromEntries(pairs);
-}
-
 export function responseOf({ response, transform }: Form): string {
   return response && transform.replace("y", () => response);
 }
@@ -100,11 +93,21 @@ export function hasQuantiles(loss: Loss): boolean {
   return { quantile: true, composite: true, squared: false, huber: false }[loss];
 }
 
+const NUMBERS = [
+  ["min_sites", "minSites", "The number of selecting sites", true],
+  ["seed", "seed", "The seed", true],
+  ["penalty", "penalty", "The penalty factor", false],
+  ["pilot_penalty", "pilotPenalty", "The pilot penalty factor", false],
+  ["bandwidth", "bandwidth", "The bandwidth factor", false],
+  ["holdout", "holdout", "The share set aside", false],
+] as const;
+
 export function settingsOf(form: Form): Settings {
-  const { level, simultaneous, per, method, loss, exclude, include, categorical, reference } = form;
+  const { level, simultaneous, per, label, unit, method, loss, exclude, include, categorical, reference } =
+    form;
   const tau = hasQuantiles(loss) ? levelsIn(form.tau).map((text) => numberIn(text, "A quantile level")) : [];
   const settings: Settings = {
-    ...{ tau, level, simultaneous, per, method, loss, exclude, include, categorical, reference },
+    ...{ tau, level, simultaneous, per, label, unit, method, loss, exclude, include, categorical, reference },
     response: responseOf(form),
     by_level: form.byLevel,
     slopes: form.slopes,
@@ -113,16 +116,45 @@ export function settingsOf(form: Form): Settings {
     keep: [...form.keep, ...fromList(form.keepDerived)],
   };
   for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
-  const numbers = [
-    ["min_sites", form.minSites, "The number of selecting sites", true],
-    ["seed", form.seed, "The seed", true],
-    ["penalty", form.penalty, "The penalty factor", false],
-    ["pilot_penalty", form.pilotPenalty, "The pilot penalty factor", false],
-    ["bandwidth", form.bandwidth, "The bandwidth factor", false],
-    ["holdout", form.holdout, "The share set aside", false],
-  ] as const;
-  for (const [key, text, field, whole] of numbers) {
-    if (text.trim()) settings[key] = numberIn(text, field, whole);
+  for (const [key, typed, field, whole] of NUMBERS) {
+    if (form[typed].trim()) settings[key] = numberIn(form[typed], field, whole);
   }
   return settings;
+}
+
+/** The form that gives these settings. A column may really be named as a term is, and it is then passed on alike. */
+export function formOf(settings: Settings): Form {
+  const { response = "", tau = [], keep = [], derive = [], by_level = false, cluster, weights } = settings;
+  const isDerived = (name: string): boolean => /^(log\d*|sqrt)\(|[:^]/.test(name);
+  const [, outer, column = response, plusOne = ""] = /^(log|sqrt)\((.+?)(\+1)?\)$/.exec(response) ?? [];
+  const transform = TRANSFORMS.find((own) => own === `${outer}(y${plusOne})`);
+  const form: Form = {
+    ...EMPTY_FORM,
+    ...(transform ? { response: column, transform } : { response }),
+    tau: tau.join(", "),
+    cluster: cluster ?? "",
+    weights: weights ?? "",
+    byLevel: by_level,
+    derive: asList(derive),
+    keep: keep.filter((name) => !isDerived(name)),
+    keepDerived: asList(keep.filter(isDerived)),
+  };
+  const alike = [
+    "level",
+    "simultaneous",
+    "per",
+    "label",
+    "unit",
+    "method",
+    "loss",
+    "slopes",
+    "rounds",
+    "exclude",
+    "include",
+    "categorical",
+    "reference",
+  ] as const;
+  for (const key of alike) Object.assign(form, { [key]: settings[key] ?? form[key] });
+  for (const [key, typed] of NUMBERS) form[typed] = String(settings[key] ?? "");
+  return form;
 }

@@ -67,13 +67,7 @@ function onQuestion({ flag, value }: Advice, workspace: Workspace): Mend | undef
   const column = workspace.columns.value.find((name) => nameKey(name) === nameKey(named));
   const central = workspace.centralSite.value;
   if (flag === "exclude" && column && column !== form.response && !form.exclude.includes(column)) {
-    const others = (names: string[]): string[] => names.filter((name) => name !== column);
-    const changes = {
-      exclude: [...form.exclude, column],
-      keep: others(form.keep),
-      include: others(form.include),
-    };
-    return { label: `Leave out ${column}`, apply: () => workspace.change(changes) };
+    return { label: `Leave out ${column}`, apply: () => workspace.setUse([column], "leave") };
   }
   if (flag === "categorical" && column && !form.categorical.includes(column))
     return {
@@ -112,6 +106,19 @@ export function mendsOf(text: string, workspace: Workspace): Mend[] {
     apply: () => {
       workspace.error.value = "";
       apply();
+    },
+  }));
+}
+
+/** A result can be mended only if its study ran in this tab. It then runs again. */
+export function mendsAndRuns(text: string, workspace: Workspace): Mend[] {
+  const mends =
+    workspace.result.inputs.sites.length > 0 && !workspace.busy.value ? mendsOf(text, workspace) : [];
+  return mends.map(({ label, apply }) => ({
+    label: `${label}, and run again`,
+    apply: () => {
+      apply();
+      workspace.run();
     },
   }));
 }

@@ -1,8 +1,9 @@
-/** The sites in this tab, the settings, and the steps of the protocol. */
+/** The sites in this tab, the question, and what has come of them. */
 
-import { computed, effect, signal } from "@preact/signals";
+import { batch, computed, effect, signal } from "@preact/signals";
 import { namesElsewhere } from "../../pkg/conversion.js";
 import type {
+  ColumnDescription,
   Description,
   PlanOutline,
   Presentation,
@@ -12,9 +13,10 @@ import type {
 } from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
 import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
-import type { Step } from "../workers/central.ts";
+import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
+import { begin } from "./begin.ts";
 import { EMPTY_FORM, type Form, settingsOf } from "./form.ts";
 import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
 
@@ -31,11 +33,13 @@ const ACTIVITY: Record<MessageKind, string> = {
 };
 
 /** What is under way once the sites are sent each kind of message. */
-const DOING = {
+const DOING: Partial<Record<MessageKind, string>> = {
   plan: "Round 1: sites select columns",
   model: "Rounds 2 and 3: sites summarise the model",
   estimate: "Round 4: sites refine the pooled estimate",
 };
+
+export type Use = "offer" | "keep" | "leave";
 
 export class Workspace {
   readonly sites = signal<LocalSite[]>([]);
@@ -51,7 +55,7 @@ export class Workspace {
   /** The plan that a run would make now, or why it could not. */
   readonly preview = signal<PlanOutline | string | null>(null);
   readonly central = new OnDemand("The central machine", (notice) => {
-    if (notice.about === "message") this.#record(notice.message);
+    if (notice.about === "message") batch(() => this.#record(notice.message));
   });
   readonly result = new ShownResult(this.central);
   readonly #described = computed(() => [
@@ -61,18 +65,60 @@ export class Workspace {
   readonly descriptions = computed<Description[]>(() =>
     this.#described.value.map(({ description }) => description),
   );
-  /** Each column once, as the first site to have it spells it. */
-  readonly columns = computed<string[]>(() => {
-    const names = this.descriptions.value.flatMap(({ columns }) => columns.map(({ name }) => name));
-    const spelling = new Map(names.toReversed().map((name) => [nameKey(name), name]));
-    return [...new Set(names.map((name) => spelling.get(nameKey(name)) ?? name))];
+  /** Each column's description at the sites that have it, by its name's key. */
+  readonly #versions = computed(() => {
+    const versions = new Map<string, (ColumnDescription & { site: string })[]>();
+    for (const { site, columns } of this.descriptions.value) {
+      for (const column of columns) {
+        const key = nameKey(column.name);
+        versions.set(key, [...(versions.get(key) ?? []), { ...column, site }]);
+      }
+    }
+    return versions;
   });
+  /** Each column once, as the first site to have it spells it. */
+  readonly columns = computed<string[]>(() =>
+    [...this.#versions.value.values()].flatMap(([first]) => first?.name ?? []),
+  );
+  /** The keys of the columns that the plan would offer, if there is one. */
+  readonly #planned = computed(() => {
+    const plan = this.preview.value;
+    return plan && typeof plan === "object" ? new Set(plan.columns.map(nameKey)) : null;
+  });
+  /** All that a run depends on. How its result is presented is no part of that. */
+  readonly #basis = computed(() => {
+    const {
+      level: _level,
+      simultaneous: _simultaneous,
+      per: _per,
+      label: _label,
+      unit: _unit,
+      ...form
+    } = this.form.value;
+    const sites = this.sites.value.map((site) => [
+      site.name.value,
+      site.rules.value,
+      site.described.value?.text,
+    ]);
+    const sorted = (_: string, value: unknown): unknown => (Array.isArray(value) ? value.toSorted() : value);
+    return JSON.stringify([JSON.stringify(form, sorted), sites, this.centralName()]);
+  });
+  readonly #basisOfResult = signal<[serial: number, basis: string] | null>(null);
+  /** Whether the result on show was run here, on settings or files that have since changed. */
+  readonly isStale = computed(() => {
+    const [serial, basis] = this.#basisOfResult.value ?? [];
+    return serial === this.result.serial.value && basis !== this.#basis.value;
+  });
+  /** The settings as they were last saved or opened. */
+  saved = "";
 
   constructor() {
     let latest = 0;
+    // The seed changes nothing that the preview shows, and is drawn just as a run needs the central worker.
+    const form = computed(() => JSON.stringify({ ...this.form.value, seed: "" }));
     effect(() => {
       const ticket = ++latest;
-      this.#previewPlan().then((preview) => {
+      this.#previewPlan(JSON.parse(form.value)).then((preview) => {
         if (ticket === latest) this.preview.value = preview;
       });
     });
@@ -91,13 +137,13 @@ export class Workspace {
     }
   }
 
-  async #previewPlan(): Promise<PlanOutline | string | null> {
-    const [texts, form] = [this.#described.value.map(({ text }) => text), this.form.value];
+  async #previewPlan(form: Form): Promise<PlanOutline | string | null> {
+    const texts = this.descriptionTexts();
     const isComplete = this.sites.value.every((site) => site.described.value);
     const central = this.centralName();
     if (!isComplete || !form.response || texts.length === 0) return null;
     try {
-      return await this.central.call("previewPlan", texts, { settings: this.settings(), central });
+      return await this.central.call("previewPlan", texts, { settings: this.#settings(form), central });
     } catch (error) {
       return error instanceof Cancelled ? null : messageOf(error);
     }
@@ -107,35 +153,87 @@ export class Workspace {
     return this.centralSite.value?.name.value ?? null;
   }
 
+  descriptionTexts(): string[] {
+    return this.#described.value.map(({ text }) => text);
+  }
+
+  question(): Question {
+    return { settings: this.#settings(this.form.value), central: this.centralName() };
+  }
+
   /** Choices about columns that no file has any longer stay in the form, but are not passed on. */
-  settings(): Settings {
-    const present = new Set(this.columns.value.map(nameKey));
-    const known = (names: string[]): string[] => names.filter((name) => present.has(nameKey(name)));
-    const form = this.form.value;
-    const exclude = known(form.exclude);
-    const [include, categorical, keep] = [known(form.include), known(form.categorical), known(form.keep)];
-    const offered = <T>(choices: Record<string, T>, isCategory: boolean): Record<string, T> => {
-      const names = known(Object.keys(choices)).filter(
-        (name) => ![...exclude, form.response, form.cluster, form.weights].includes(name),
-      );
-      const fitting = names.filter((name) => this.levelsOf(name).length > 0 === isCategory);
-      return Object.fromEntries(Object.entries(choices).filter(([name]) => fitting.includes(name)));
-    };
-    const [reference, per] = [offered(form.reference, true), offered(form.per, false)];
-    return settingsOf({ ...form, exclude, include, categorical, keep, reference, per });
+  #settings(form: Form): Settings {
+    const isKnown = (name: string): boolean => this.versionsOf(name).length > 0;
+    const only = <T>(choices: Record<string, T>, test: (name: string) => boolean): Record<string, T> =>
+      Object.fromEntries(Object.entries(choices).filter(([name]) => isKnown(name) && test(name)));
+    const isOffered = (name: string): boolean =>
+      ![...form.exclude, form.response, form.cluster, form.weights].includes(name);
+    const isCategory = (name: string): boolean => this.levelsOf(name, form).length > 0;
+    return settingsOf({
+      ...form,
+      exclude: form.exclude.filter(isKnown),
+      include: form.include.filter(isKnown),
+      categorical: form.categorical.filter(isKnown),
+      // An exposure that no file has must stop the run, and not quietly drop out of it.
+      keep: form.keep,
+      reference: only(form.reference, (name) => isOffered(name) && isCategory(name)),
+      per: only(form.per, (name) => isOffered(name) && !isCategory(name)),
+      label: only(form.label, isKnown),
+      unit: only(form.unit, isKnown),
+    });
+  }
+
+  versionsOf(name: string): (ColumnDescription & { site: string })[] {
+    return this.#versions.value.get(nameKey(name)) ?? [];
+  }
+
+  /** What the analyst or a file calls the column, if anything. */
+  labelOf(name: string): string | undefined {
+    const given = Object.entries(this.form.value.label).find(([column]) => column === name)?.[1];
+    return given ?? this.versionsOf(name).find(({ label }) => label)?.label;
   }
 
   /** The levels that the sites name, if the column is a category. */
-  levelsOf(name: string): string[] {
-    const key = nameKey(name);
-    const versions = this.descriptions.value.flatMap(({ columns }) =>
-      columns.filter((column) => nameKey(column.name) === key),
+  levelsOf(name: string, form = this.form.value): string[] {
+    const versions = this.versionsOf(name);
+    if (!form.categorical.includes(name) && versions.every(({ kind }) => kind !== "category")) return [];
+    const spelling = new Map(
+      versions.flatMap(({ levels = [] }) => levels).map((level) => [nameKey(level), level]),
     );
-    const isCategory =
-      this.form.value.categorical.includes(name) || versions.some(({ kind }) => kind === "category");
-    const levels = isCategory ? versions.flatMap(({ levels }) => levels ?? []) : [];
-    const spelling = new Map(levels.map((level) => [nameKey(level), level]));
     return [...spelling.values()].toSorted((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  }
+
+  /** The columns that are not the outcome, the clusters or the weights. */
+  explanatory(): string[] {
+    const { response, cluster, weights } = this.form.value;
+    const taken = [response, cluster, weights].map(nameKey);
+    return [...this.#versions.value].flatMap(([key, [first]]) =>
+      first && !taken.includes(key) ? first.name : [],
+    );
+  }
+
+  useOf(name: string): Use {
+    const { keep, exclude } = this.form.value;
+    if (keep.includes(name)) return "keep";
+    return exclude.includes(name) || this.#planned.value?.has(nameKey(name)) === false ? "leave" : "offer";
+  }
+
+  setUse(names: string[], use: Use): void {
+    const { exclude, keep, include } = this.form.value;
+    const set = (before: string[], added: string[]): string[] => [
+      ...before.filter((name) => !names.includes(name)),
+      ...added,
+    ];
+    // The plan passes over these unless it is told. Choosing many at once does not tell it.
+    const isDoubtful = (name: string): boolean =>
+      this.versionsOf(name).some(
+        ({ kind, patchy }) => patchy || !["number", "yes_no", "category"].includes(kind),
+      );
+    this.change({
+      exclude: set(exclude, use === "leave" ? names : []),
+      keep: set(keep, use === "keep" ? names : []),
+      include: set(include, use === "offer" && names.length === 1 ? names.filter(isDoubtful) : []),
+    });
   }
 
   change(changes: Partial<Form>): void {
@@ -198,11 +296,17 @@ export class Workspace {
     return site;
   }
 
+  /** The file goes to the sites whose saved settings name it, or else makes a new one. */
   addFile(file: File, name = nameOfFile(file), options: ReadOptions = {}): LocalSite | null {
-    const site = this.addSite(name);
-    site?.load(file, options);
-    if (site) this.describe(site);
-    return site;
+    const waiting = this.sites.value.filter((site) => site.awaitedFile.value === file.name);
+    const isSplit = waiting.some((site) => site.options.value.share);
+    const sites =
+      waiting.length > 0 ? waiting.slice(0, isSplit ? undefined : 1) : [this.addSite(name) ?? []].flat();
+    for (const site of sites) {
+      site.load(file, waiting.length > 0 ? site.options.value : options);
+      this.describe(site);
+    }
+    return sites[0] ?? null;
   }
 
   setFile(site: LocalSite, file: File): void {
@@ -249,78 +353,18 @@ export class Workspace {
   /** The study's seed. It is drawn once, so that running again does not draw other held rows. */
   async seed(): Promise<number> {
     if (!this.form.value.seed.trim()) this.change({ seed: String(await this.central.call("freshSeed")) });
-    return this.settings().seed ?? 0;
-  }
-
-  /** Gives the central worker a fresh channel to every site in this tab. */
-  async connect(): Promise<void> {
-    const sites = this.sites.value;
-    for (const site of sites) site.activity.value = "";
-    const machines = await Promise.all(sites.map((site) => site.ready()));
-    await Promise.all(sites.map((site) => this.describe(site)));
-    await this.central.call("forgetSites");
-    for (const [index, machine] of machines.entries()) {
-      const { port1, port2 } = new MessageChannel();
-      await machine.call("listen", port1);
-      await this.central.call("connect", sites[index]?.name.value ?? "", port2);
-    }
-  }
-
-  /** Refuses a split that leaves a cluster at several sites. Only a worker with the whole file can tell. */
-  async #checkSplit(cluster: string): Promise<void> {
-    const split = new Map(this.sites.value.map((site) => [site.file.value, site.options.value]));
-    for (const [file, { share, ...options }] of split) {
-      if (share?.by === "random") {
-        throw new Failure(
-          "A split at random scatters each cluster over the sites; split by a column, or leave the file whole.",
-        );
-      }
-      if (!file || !share) continue;
-      const whole = new LocalSite(nameOfFile(file));
-      whole.load(file, options);
-      await whole
-        .ready()
-        .then((machine) => machine.call("levelsToSplitBy", share.column, cluster))
-        .finally(() => whole.stop());
-    }
-  }
-
-  /** Does step 0. */
-  async begin(): Promise<Step> {
-    if (this.form.value.cluster) await this.#checkSplit(this.form.value.cluster);
-    const seed = await this.seed();
-    for (const site of this.sites.value) {
-      const [file, options] = [site.file.value, site.options.value];
-      if (file && options.share?.by === "random" && options.share.seed !== seed) {
-        site.load(file, { ...options, share: { ...options.share, seed } });
-      }
-    }
-    await this.connect();
-    for (const site of this.sites.value) await (await site.ready()).call("forgetStudy");
-    this.log.value = [];
-    const received = this.elsewhere.value.map(({ text }) => text);
-    return this.central.call(
-      "advance",
-      { sent: { settings: this.settings(), central: this.centralName() }, received },
-      [],
-    );
+    return this.question().settings.seed ?? 0;
   }
 
   run(): Promise<void> {
     return this.attempt("Step 0: agreeing on the columns", async () => {
-      let outcome = await this.begin();
-      const { plan } = await this.central.call("inspect", outcome.text);
-      const refine = this.form.value.rounds === 4 && plan?.can_refine;
-      while (outcome.kind !== "result") {
-        this.busy.value = DOING[outcome.kind];
-        outcome = await this.central.call(
-          "advance",
-          { sent: outcome.text, received: outcome.kept },
-          [],
-          refine,
-        );
-      }
-      this.result.show(outcome.text, this.sites.value, this.centralSite.value);
+      await begin(this);
+      const basis = this.#basis.value;
+      const result = await this.central.call("run", this.descriptionTexts(), this.question());
+      batch(() => {
+        this.result.show(result, this.sites.value, this.centralSite.value);
+        this.#basisOfResult.value = [this.result.serial.value, basis];
+      });
     });
   }
 
@@ -358,5 +402,6 @@ export class Workspace {
     this.log.value = [...this.log.value, message];
     const site = this.sites.value.find((site) => site.name.value === message.site);
     if (site) site.activity.value = ACTIVITY[message.kind];
+    if (this.busy.value) this.busy.value = DOING[message.kind] ?? this.busy.value;
   }
 }

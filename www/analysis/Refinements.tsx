@@ -1,0 +1,188 @@
+/** The parts of a question that most people leave alone, each in a fold. */
+
+import type { JSX } from "preact";
+import type { Loss } from "../../pkg/fedquant.js";
+import { Checkbox, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { fromList, percent } from "../parts/format.ts";
+import { levelsIn, responseOf, TRANSFORMS } from "./form.ts";
+import type { Workspace } from "./workspace.ts";
+
+export const METHODS = [
+  ["robust", "Robust"],
+  ["paper", "As in the paper"],
+] as const;
+const LOSSES = Object.entries({
+  quantile: "Quantiles, one by one",
+  composite: "Quantiles, sharing slopes",
+  squared: "The mean",
+  huber: "The mean, resisting outliers (Huber)",
+} satisfies Record<Loss, string>) as [Loss, string][];
+const SLOPES = [
+  ["shared", "Shared by all the sites"],
+  ["random", "Random: they differ by site"],
+] as const;
+const NUMBERS = [
+  ["minSites", "Sites that must select", "1"],
+  ["seed", "Seed", "fresh"],
+  ["penalty", "Penalty factor", "1"],
+  ["pilotPenalty", "Pilot penalty factor", "1"],
+  ["bandwidth", "Bandwidth factor", "1"],
+  ["holdout", "Share set aside", "0.15"],
+] as const;
+
+export function LevelField({ workspace, level }: { workspace: Workspace; level: number }): JSX.Element {
+  const levels = [...new Set([0.8, 0.9, 0.95, 0.99, level])].toSorted();
+  const options = levels.map((value) => [value, percent(value)] as const);
+  return (
+    <SelectField
+      label="Confidence"
+      value={level}
+      options={options}
+      onChange={(level) => workspace.present(() => ({ level }))}
+    />
+  );
+}
+
+export function SimultaneousBox({ workspace, value }: { workspace: Workspace; value: boolean }): JSX.Element {
+  return (
+    <Checkbox
+      label="Simultaneous intervals"
+      value={value}
+      onChange={(simultaneous) => workspace.present(() => ({ simultaneous }))}
+    />
+  );
+}
+
+/** A fold's title, which tells what is set inside it. */
+export function Titled({ title, state }: { title: string; state: string | false }): JSX.Element {
+  return (
+    <span>
+      {title} {state && <small>· {state}</small>}
+    </span>
+  );
+}
+
+export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
+  const form = workspace.form.value;
+  const terms = fromList(`${form.derive},${form.keepDerived}`).length + Number(form.transform !== "y");
+  return (
+    <Fold title={<Titled title="Logs, powers and products" state={terms > 0 && String(terms)} />}>
+      <SelectField
+        label="Scale of the outcome"
+        value={form.transform}
+        options={TRANSFORMS.map(
+          (transform) => [transform, responseOf({ ...form, transform }) || transform] as const,
+        )}
+        onChange={(transform) => workspace.change({ transform })}
+      />
+      <TextField
+        label="Terms to offer"
+        placeholder="log(dose), age^2, age:sex"
+        hint="A product or a power brings its parts into the model."
+        value={form.derive}
+        onChange={(derive) => workspace.change({ derive })}
+      />
+      <TextField
+        label="Terms always in the model"
+        value={form.keepDerived}
+        onChange={(keepDerived) => workspace.change({ keepDerived })}
+      />
+    </Fold>
+  );
+}
+
+export function References({ workspace }: { workspace: Workspace }): JSX.Element {
+  const chosen = Object.entries(workspace.form.value.reference);
+  const field = (name: string): JSX.Element | null => {
+    const [levels, others] = [workspace.levelsOf(name), chosen.filter(([column]) => column !== name)];
+    return levels.length < 2 || workspace.useOf(name) === "leave" ? null : (
+      <SelectField
+        key={name}
+        label={`Reference of ${name}`}
+        value={chosen.find(([column]) => column === name)?.[1] ?? ""}
+        options={[["", "The commonest"], ...levels.map((level) => [level, level] as const)]}
+        onChange={(level) =>
+          workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })
+        }
+      />
+    );
+  };
+  return (
+    <Fold title={<Titled title="Reference levels" state={chosen.length > 0 && `${chosen.length} chosen`} />}>
+      <small>
+        A category's other levels are compared with its reference. To make a column a category, change its
+        type under Columns.
+      </small>
+      {workspace.explanatory().map(field)}
+    </Fold>
+  );
+}
+
+export function SitesDiffer({ workspace }: { workspace: Workspace }): JSX.Element {
+  const { slopes } = workspace.form.value;
+  return (
+    <Fold title={<Titled title="Sites that differ" state={slopes === "random" && "random slopes"} />}>
+      <SelectField
+        label="Slopes"
+        hint="Random slopes give the mean over sites, and where a new site would lie. They need about five sites."
+        value={slopes}
+        options={SLOPES}
+        onChange={(slopes) => workspace.change({ slopes })}
+      />
+    </Fold>
+  );
+}
+
+/** `byMail` leaves out the choice of rounds, which is then made once the summaries are in. */
+export function MoreSettings({ workspace, byMail }: { workspace: Workspace; byMail: boolean }): JSX.Element {
+  const form = workspace.form.value;
+  return (
+    <Fold title="More settings">
+      <div class="pair">
+        <LevelField workspace={workspace} level={form.level} />
+        <SelectField
+          label="Method"
+          value={form.method}
+          options={METHODS}
+          onChange={(method) => workspace.change({ method })}
+        />
+      </div>
+      <SelectField
+        label="What to model"
+        value={form.loss}
+        options={LOSSES}
+        onChange={(loss) =>
+          workspace.change({
+            loss,
+            tau: loss === "composite" && levelsIn(form.tau).length < 2 ? "" : form.tau,
+          })
+        }
+      />
+      <SimultaneousBox workspace={workspace} value={form.simultaneous} />
+      <Checkbox
+        label="Only a category's selected levels"
+        value={form.byLevel}
+        onChange={(byLevel) => workspace.change({ byLevel })}
+      />
+      {!byMail && (
+        <Checkbox
+          label="Stop after three rounds"
+          value={form.rounds === 3}
+          onChange={(stops) => workspace.change({ rounds: stops ? 3 : 4 })}
+        />
+      )}
+      <div class="pair">
+        {NUMBERS.map(([key, label, usual]) => (
+          <TextField
+            key={key}
+            live
+            label={label}
+            placeholder={usual}
+            value={form[key]}
+            onChange={(text) => workspace.change({ [key]: text })}
+          />
+        ))}
+      </div>
+    </Fold>
+  );
+}
