@@ -1,89 +1,149 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { expect, test } from "@playwright/test";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { expect, type Page, test } from "@playwright/test";
 import {
-  addFiles,
   airFile,
   asFile,
+  downloaded,
   expectSameNumbers,
   fedquant,
+  forest,
   nativeAir,
   press,
   saved,
+  table,
 } from "./support.ts";
+
+const onDisk = ({ name, buffer }) => {
+  writeFileSync(test.info().outputPath(name), buffer);
+  return test.info().outputPath(name);
+};
+const fromDisk = (path) => asFile(path.split("/").at(-1), readFileSync(path));
+const thisStep = (page: Page) => page.getByRole("region", { name: "This step" });
+
+async function give(page: Page, ...files) {
+  await thisStep(page).locator("input[type=file]").setInputFiles(files);
+  await expect(page.getByRole("button", { name: "Cancel" })).toBeHidden();
+}
+
+async function resultOf(page: Page) {
+  await expect(forest(page)).toBeVisible();
+  return JSON.parse(await saved(page, "Download JSON"));
+}
 
 test("a site in the tab, one on another page and one on the command line give the one-machine result", async ({
   page,
   context,
-}, info) => {
+}) => {
   const site = await context.newPage();
-  const onDisk = (name, text) => {
-    writeFileSync(info.outputPath(name), text);
-    return info.outputPath(name);
-  };
+  const here = ["wanliu", "changping"].map(airFile).map(fromDisk);
   /** Each round starts from a fresh page, as after days. */
-  const fromPage = async (request?: string, agree?: string) => {
+  const fromPage = async (...files) => {
     await site.goto("?view=site");
-    await site.getByLabel("Add your data file").setInputFiles(airFile("dongsi"));
-    if (request) {
-      await site.getByLabel("Open the coordinator's").setInputFiles(request);
-      await press(site, agree);
-    }
+    await give(site, ...files, fromDisk(airFile("dongsi")));
     const shown = await site.locator("pre").textContent();
-    expect(await saved(site, "Approve and download")).toBe(shown);
-    return asFile("dongsi.json", shown);
+    const file = await downloaded(site, () => press(site, "Approve and download"));
+    expect(file.buffer.toString()).toBe(shown);
+    await expect(thisStep(site)).toContainText(`Send ${file.name} to the coordinator`);
+    return file;
   };
   const fromCommand = (step, ...rest) =>
-    asFile("gucheng.json", fedquant("site", step, airFile("gucheng"), ...rest));
-  const receive = async (...files) => {
-    await page.getByLabel("Add the sites'").setInputFiles(files);
-    await expect(page.getByRole("button", { name: "Cancel" })).toBeHidden();
-  };
-  const open = async () => {
-    await page.goto("?view=coordinator");
-    await addFiles(page, ["wanliu", "changping"].map(airFile));
-  };
+    asFile(`gucheng-${step}.json`, fedquant("site", step, airFile("gucheng"), ...rest.map(onDisk)));
 
-  await open();
+  await page.goto("?view=coordinator");
+  await give(page, ...here, await fromPage(), fromCommand("describe"));
   await page.getByLabel("The central machine's rows").selectOption({ label: "wanliu" });
-  await receive(await fromPage(), fromCommand("describe"));
-  await page.getByLabel("Response").selectOption("PM2.5");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("PM2.5");
   for (const name of ["day", "PM10"]) await page.getByLabel(`Use of ${name}`).selectOption("Left out");
   for (const name of ["year", "month", "hour"])
     await page.getByLabel(`Type of ${name}`).selectOption("Category");
-  await press(page, "Make the plan");
-  const plan = onDisk("plan.json", await saved(page, "Download plan.json"));
+  const plan = await downloaded(page, () => press(page, "Make and save the plan"));
+  await expect(thisStep(page)).toContainText("Send plan.json to dongsi and gucheng");
 
-  const selection = await fromPage(plan, "Agree and select columns");
-  await receive(selection, selection, asFile("cut.json", "{"));
-  await expect(page.getByRole("alert")).toContainText([/cut.json.*truncated/, /dongsi.*repeated/]);
-  await press(page, "Make the model");
+  const selection = await fromPage(plan);
+  await give(page, selection, selection, asFile("cut.json", "{"));
+  await expect(page.getByRole("alert")).toContainText([/cut.json.*truncated/]);
+  await expect(thisStep(page)).toContainText("Send plan.json to gucheng, and wait");
+  await press(page, "Make and save the model");
   await expect(page.getByRole("alert")).toContainText("gucheng is missing");
-  await receive(fromCommand("select", plan));
-  await press(page, "Make the model");
-  const model = await saved(page, "Download model.json");
+  const model = await downloaded(page, () => give(page, fromCommand("select", plan)));
 
-  await open();
-  const summary = await fromPage(onDisk("model.json", model), "Agree and summarise");
-  await receive(summary, asFile("model.json", model));
+  await page.goto("?view=coordinator");
+  const summary = await fromPage(plan, model, selection);
+  await give(page, summary);
+  await expect(thisStep(page)).toContainText("Kept for a later step: dongsi-summary.json");
+  await give(page, model, ...here, plan, selection);
   await page.getByLabel("Go on without gucheng").check();
   await press(page, "Compute the intervals");
   await expect(page.getByText("Site gucheng dropped out after round 1")).toBeVisible();
-  await receive(fromCommand("summarize", info.outputPath("model.json")));
-  await press(page, "Compute the intervals");
+  await give(page, fromCommand("summarize", model));
   await expect(page.getByText("dropped out after round 1")).toBeHidden();
-  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir("--rounds", "3"));
+  expectSameNumbers(await resultOf(page), nativeAir("--rounds", "3"));
 
-  await press(page, "Ask for a fourth round");
-  const estimate = onDisk("estimate.json", await saved(page, "Download estimate.json"));
-  const scores = [await fromPage(estimate, "Agree and refine"), fromCommand("refine", estimate)];
-  await receive(...scores);
-  await press(page, "Compute the intervals");
-  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir());
+  const estimate = await downloaded(page, () => press(page, "Ask for a fourth round"));
+  const scores = [await fromPage(estimate), fromCommand("refine", estimate)];
+  await give(page, ...scores);
+  expectSameNumbers(await resultOf(page), nativeAir());
 
-  await open();
-  await receive(asFile("estimate.json", readFileSync(estimate)), ...scores);
+  await page.goto("?view=coordinator");
+  await give(page, estimate, ...scores, ...here);
   await expect(page.getByRole("row", { name: /^dongsi/ })).toContainText("summary from round 3");
-  await receive(summary, fromCommand("summarize", info.outputPath("model.json")));
-  await press(page, "Compute the intervals");
-  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir());
+  await give(page, summary, fromCommand("summarize", model));
+  expectSameNumbers(await resultOf(page), nativeAir());
+});
+
+test("two sites and a coordinator need 13 actions between them", async ({ page, context }) => {
+  const data = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300)));
+  const sites = [await context.newPage(), await context.newPage()];
+  let actions = 0;
+  const act = <T>(action: () => Promise<T>) => ++actions && action();
+  const atEach = async (action) => [
+    await downloaded(sites[0], () => action(sites[0], 0)),
+    await downloaded(sites[1], () => action(sites[1], 1)),
+  ];
+  for (const site of sites) await site.goto("?view=site");
+  await page.goto("?view=coordinator");
+
+  const descriptions = await atEach(async (site, own) => {
+    await act(() => give(site, data[own]));
+    await act(() => press(site, "Approve, and download later answers at once"));
+  });
+  await act(() => give(page, ...descriptions));
+  await act(() => page.getByLabel("Outcome", { exact: true }).selectOption("y"));
+  const plan = await downloaded(page, () => act(() => press(page, "Make and save the plan")));
+  const selections = await atEach((site) => act(() => give(site, plan)));
+  const model = await downloaded(page, () => act(() => give(page, ...selections)));
+  const summaries = await atEach((site) => act(() => give(site, model)));
+  await act(() => give(page, ...summaries));
+
+  const result = await resultOf(page);
+  const flags = `--response y --rounds 3 --format json --seed ${result.seed}`.split(" ");
+  expectSameNumbers(result, JSON.parse(fedquant("analyze", ...flags, ...data.map(onDisk))));
+  expect(actions).toBe(13);
+
+  await sites[0].getByText("A note to send").click();
+  await expect(sites[0].getByRole("link", { name: "Start a mail" })).toHaveAttribute(
+    "href",
+    /^mailto:\?subject=Study.*north-summary.json/,
+  );
+  const another = asFile(
+    "plan.json",
+    fedquant("central", "plan", "--response", "a", ...descriptions.map(onDisk)),
+  );
+  await give(sites[0], another);
+  await expect(thisStep(sites[0])).toContainText("The coordinator awaits your selection");
+  await give(page, another);
+  await expect(page.getByRole("alert")).toContainText("plan.json: it belongs to another study");
+
+  // With the plan and the answers alone, the model is made again.
+  await page.goto("?view=coordinator");
+  for (const file of [summaries[1], selections[0], plan, summaries[0], selections[1]]) await give(page, file);
+  expect(await resultOf(page)).toEqual(result);
+});
+
+test("the first release's files, all at once, give its study's result", async ({ page }) => {
+  const folder = "tests/fixtures/format-1";
+  const messages = readdirSync(folder).filter((name) => name.endsWith(".json") && !name.includes("result"));
+  await page.goto("?view=coordinator");
+  await give(page, ...messages.map((name) => fromDisk(`${folder}/${name}`)));
+  expectSameNumbers(await resultOf(page), JSON.parse(readFileSync(`${folder}/result.json`, "utf8")));
 });

@@ -50,11 +50,9 @@ test("a ledger is saved before its summary, is the command's, and refuses a near
 }) => {
   const summarise = async (data, useLedger) => {
     await page.goto("?view=site");
-    await page.getByLabel("Add your data file").setInputFiles(data);
-    await page.getByLabel("Open the coordinator's").setInputFiles(modelFor(data));
+    await page.getByLabel("Add your data file").setInputFiles([modelFor(data), data]);
     await useLedger();
     await expect(page.getByText("A ledger is open")).toBeVisible();
-    await press(page, "Agree and summarise");
   };
   const approve = page.getByRole("button", { name: "Approve and download" });
   const data = onDisk("north.csv", table(1, 300));

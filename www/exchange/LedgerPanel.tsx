@@ -1,7 +1,7 @@
 /** A site's record of its earlier summaries, kept in a file of its own. */
 
 import type { JSX } from "preact";
-import { Alert, FilePicker } from "../parts/controls.tsx";
+import { FilePicker } from "../parts/controls.tsx";
 import type { Participant } from "./participant.ts";
 
 export function LedgerPanel({ participant }: { participant: Participant }): JSX.Element {
@@ -14,13 +14,12 @@ export function LedgerPanel({ participant }: { participant: Participant }): JSX.
         summarised, and refuses a near repeat. It holds no cell, and is not for the coordinator. Always open
         its newest copy.
       </small>
-      <FilePicker accept=".json" onFiles={([file]) => participant.useLedger(file)}>
-        <strong>Open your ledger</strong>
+      <FilePicker accept=".json" look="link" onFiles={(files) => participant.take(files)}>
+        Open your ledger
       </FilePicker>
-      <Alert message={participant.ledgerError.value} />
       <small role="status">{ledger && `A ledger is open. Summaries on record: ${ledger.summaries}.`}</small>
       {!ledger && (
-        <button type="button" class="link" onClick={() => participant.useLedger(null)}>
+        <button type="button" class="link" onClick={() => participant.startLedger()}>
           Start a ledger
         </button>
       )}

@@ -1,15 +1,13 @@
 /** A site's side of a study: see each message, and approve it, before it leaves. */
 
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import type { Description } from "../../pkg/fedquant.js";
+import type { Answer, Description } from "../../pkg/fedquant.js";
 import { Found, Named } from "../analysis/ColumnsPanel.tsx";
 import { readingMends } from "../analysis/mends.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "../analysis/SiteOptions.tsx";
 import {
   Alert,
   Checkbox,
-  DATA_FILES,
   FilePicker,
   Fold,
   List,
@@ -19,11 +17,12 @@ import {
   TextField,
   Warning,
 } from "../parts/controls.tsx";
-import { download } from "../parts/files.ts";
+import { ALL_FILES } from "../parts/files.ts";
 import { asList, byteLength, fromList, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
-import type { MessageKind } from "../workers/notices.ts";
 import { LedgerPanel } from "./LedgerPanel.tsx";
+import { ANSWERS } from "./message.ts";
+import { Note, reply } from "./Note.tsx";
 import type { Participant } from "./participant.ts";
 import { Steps } from "./Steps.tsx";
 
@@ -31,27 +30,22 @@ interface Props {
   participant: Participant;
 }
 
-/** For each request, the step that it begins, its answer, and the button that makes that. */
-const STAGES: Partial<Record<MessageKind, { step: number; answer: string; agree: string }>> = {
-  plan: { step: 1, answer: "selection", agree: "Agree and select columns" },
-  model: { step: 2, answer: "summary", agree: "Agree and summarise" },
-  estimate: { step: 3, answer: "scores", agree: "Agree and refine" },
-};
+const STEPS = { description: 0, selection: 1, summary: 2, scores: 3 };
 
-const AFTERWARDS: Record<string, string> = {
-  summary: "Your part is then done, unless the coordinator asks for a fourth round.",
+const AFTERWARDS: Record<Answer, string> = {
+  description: "Then wait for plan.json.",
+  selection: "Then wait for model.json.",
+  summary: "Your part is then done, unless the coordinator sends estimate.json for a fourth round.",
   scores: "Your part is then done.",
 };
 
-function Approval({ participant, kind, text }: Props & { kind: string; text: string }): JSX.Element {
-  const [approved, setApproved] = useState("");
-  const { site } = participant;
-  const fileName = `${site.name.value}-${kind}.json`;
-  const awaitsLedger = participant.unsavedLedger.value !== null;
-  const approve = (): void => {
-    download(fileName, text);
-    setApproved(text);
-  };
+function Approval({ participant, kind, text }: Props & { kind: Answer; text: string }): JSX.Element {
+  const { site, savesAtOnce } = participant;
+  const [awaitsLedger, isSaved] = [
+    participant.unsavedLedger.value !== null,
+    participant.saved.value === text,
+  ];
+  const [fileName, request] = [participant.fileName(kind), participant.request.value];
   return (
     <section class="panel stack" aria-label={`Your ${kind}`}>
       <h2>
@@ -61,7 +55,7 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
         </small>
       </h2>
       <p>This is all that the coordinator will get from you in this step. It tells:</p>
-      <MessageContent machine={participant.reader} text={text} answered={participant.request.value?.text} />
+      <MessageContent machine={participant.reader} text={text} answered={request?.text} />
       {kind === "summary" && !participant.ledger.value && (
         <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
       )}
@@ -76,19 +70,54 @@ function Approval({ participant, kind, text }: Props & { kind: string; text: str
         )}
         <button
           type="button"
-          class={awaitsLedger ? undefined : "primary"}
+          class={awaitsLedger || isSaved ? undefined : "primary"}
           disabled={awaitsLedger}
-          onClick={approve}
+          onClick={() => participant.save(kind, text)}
         >
           Approve and download
         </button>
-        <span role="status">
-          {approved === text &&
-            `Mail ${fileName} to the coordinator. ${AFTERWARDS[kind] ?? "You may close this page until the answer comes."}`}
-        </span>
+        {kind === "description" && !savesAtOnce.value && (
+          <button
+            type="button"
+            onClick={() => {
+              savesAtOnce.value = true;
+              participant.save(kind, text);
+            }}
+          >
+            Approve, and download later answers at once
+          </button>
+        )}
       </div>
+      {savesAtOnce.value && (
+        <Checkbox
+          label="Download this study's answers as they are made. Read each here before you send it."
+          value
+          onChange={() => {
+            savesAtOnce.value = false;
+          }}
+        />
+      )}
+      {isSaved && <Note words={reply(kind, site.name.value, fileName, request?.study ?? null)} />}
     </section>
   );
+}
+
+/** What to send, or what is awaited. */
+function nextMove(participant: Participant, kind: Answer, text: string | null | undefined): string {
+  const { site, request } = participant;
+  if (!site.file.value) {
+    const file = site.awaitedFile.value || "your data file";
+    return request.value
+      ? `Add ${file}, to answer the coordinator's ${request.value.kind}.`
+      : `Add ${file} to begin. You will send the coordinator three or four small files, and see exactly what each holds. This page sends nothing itself.`;
+  }
+  if (!text)
+    return participant.busy.value || site.reading.value !== null
+      ? `Working out your ${kind}…`
+      : "There is nothing to send yet.";
+  return participant.saved.value === text
+    ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[kind]}`
+    : `The coordinator awaits your ${kind}. Read it below, and approve it if it may leave.`;
 }
 
 function Clusters({ participant }: Props): JSX.Element {
@@ -151,70 +180,20 @@ function OwnColumns({ participant, description }: Props & { description: Descrip
   );
 }
 
-function Request({ participant }: Props): JSX.Element {
-  const [request, isBusy] = [participant.request.value, participant.busy.value];
-  return (
-    <section class="panel stack" aria-label="From the coordinator">
-      <h2>{request ? `The coordinator's ${request.kind}` : "When the coordinator answers"}</h2>
-      {request && (
-        <>
-          <List items={request.explanation} verbatim />
-          <div class="row">
-            <button
-              type="button"
-              class={participant.answer.value ? undefined : "primary"}
-              disabled={isBusy || !participant.site.file.value}
-              onClick={() => participant.respond()}
-            >
-              {STAGES[request.kind]?.agree}
-            </button>
-            {isBusy && (
-              <button type="button" onClick={() => participant.site.stop()}>
-                Cancel
-              </button>
-            )}
-            <small>
-              {participant.site.file.value
-                ? `Study ${request.plan?.study.slice(0, 8)}. Nothing is sent yet.`
-                : "Add your data file first."}
-            </small>
-          </div>
-        </>
-      )}
-      <Alert message={participant.error.value} />
-      <FilePicker accept=".json" onFiles={([file]) => participant.take(file)}>
-        <strong>Open the coordinator's plan.json, model.json or estimate.json</strong>
-      </FilePicker>
-    </section>
-  );
-}
-
 export function SiteView({ participant }: Props): JSX.Element {
   const { site } = participant;
-  const [described, request, answer] = [
-    site.described.value,
-    participant.request.value,
-    participant.answer.value,
-  ];
+  const [described, request] = [site.described.value, participant.request.value];
+  const kind = request ? ANSWERS[request.kind].answer : "description";
+  const text = request ? participant.answer.value : described?.text;
   const refresh = (): void => participant.refresh();
-  const stage = request && STAGES[request.kind];
   return (
-    <div class="workbench">
+    <div class="workbench exchange">
       <div class="side stack">
         <fieldset class="panel stack" disabled={participant.busy.value}>
-          <h2>Your data</h2>
-          <FilePicker accept={DATA_FILES} onFiles={([file]) => participant.setFile(file)}>
-            <strong>{site.file.value?.name ?? "Add your data file"}</strong>
-            {site.file.value ? (
-              <SiteStatus site={site} />
-            ) : (
-              <small>CSV, Excel, Stata, SPSS, SAS or Parquet. It stays on this computer.</small>
-            )}
-          </FilePicker>
-          <Alert message={site.error.value} />
+          <h2>Your rules</h2>
           <TextField
             label="Site name"
-            hint="Use the same name, file and rules in every round."
+            hint="Use the same name, file and rules in every round. Saved settings bring them back."
             value={site.name.value}
             onChange={(name) => participant.rename(name)}
           />
@@ -233,6 +212,9 @@ export function SiteView({ participant }: Props): JSX.Element {
           <Fold title="Reading the file" open={Boolean(site.error.value)}>
             <ReadingOptions site={site} onChange={refresh} />
           </Fold>
+          <button type="button" disabled={!site.name.value} onClick={() => participant.saveSettings()}>
+            Save settings
+          </button>
         </fieldset>
         <LedgerPanel participant={participant} />
       </div>
@@ -240,22 +222,46 @@ export function SiteView({ participant }: Props): JSX.Element {
         <h1>Join a study as a site</h1>
         <Steps
           titles={["Step 0: describe", "Round 1: select", "Round 3: summarise", "Round 4: refine, if asked"]}
-          current={stage?.step ?? 0}
+          current={STEPS[kind]}
         />
-        {!described && !request && (
-          <p class="lead">
-            Add your data file to begin. You will mail the coordinator three or four small files, and see
-            exactly what each holds before you save it. This page sends nothing itself.
+        <section class="panel stack" aria-label="This step">
+          <p class="callout" role="status">
+            {nextMove(participant, kind, text)}
           </p>
-        )}
+          <FilePicker accept={ALL_FILES} multiple onFiles={(files) => participant.take(files)}>
+            <strong>Add your data file, and the study's files</strong>
+            <small>
+              The coordinator's messages, your settings and your ledger, in any order or all at once. They
+              stay on this computer.
+            </small>
+          </FilePicker>
+          {site.file.value && (
+            <div>
+              {site.file.value.name} <SiteStatus site={site} />
+            </div>
+          )}
+          {participant.busy.value && (
+            <button type="button" class="link" onClick={() => site.stop()}>
+              Cancel
+            </button>
+          )}
+          {participant.refused.value.map((refusal) => (
+            <Alert key={refusal} message={`Refused ${refusal}`} />
+          ))}
+          <Alert message={site.error.value || participant.error.value} />
+        </section>
         {described && !request && (
           <OwnColumns participant={participant} description={described.description} />
         )}
-        {described && !request && (
-          <Approval participant={participant} kind="description" text={described.text} />
+        {request && (
+          <section class="panel stack" aria-label="From the coordinator">
+            <h2>
+              The coordinator's {request.kind} <small>Study {request.study?.slice(0, 8)}</small>
+            </h2>
+            <List items={request.explanation} verbatim />
+          </section>
         )}
-        <Request participant={participant} />
-        {stage && answer && <Approval participant={participant} kind={stage.answer} text={answer} />}
+        {text && <Approval participant={participant} kind={kind} text={text} />}
       </div>
     </div>
   );

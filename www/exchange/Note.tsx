@@ -1,0 +1,88 @@
+/** A ready note to go with a file. It names the step, and says nothing of any rows. */
+
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import type { Answer, Request } from "../../pkg/fedquant.js";
+import { Fold } from "../parts/controls.tsx";
+import { ANSWERS } from "./message.ts";
+
+interface Words {
+  subject: string;
+  body: string;
+}
+
+function page(): string {
+  return location.protocol.startsWith("http")
+    ? `${location.origin}${location.pathname}?view=site`
+    : 'fedquant.html, under "Join as a site"';
+}
+
+export function invitation(): Words {
+  return {
+    subject: "A study with fedquant: please describe your columns",
+    body: `We are planning a study with fedquant, in which no row leaves your computer.
+
+1. Open ${page()}
+2. Add your data file, and set your own rules and the columns to keep out.
+3. Read what the description tells, approve it, and send me that file.
+
+Save your settings there: you will need them in each of the two or three later rounds.
+On the command line it is: fedquant site describe YOUR-FILE --output description.json`,
+  };
+}
+
+export function request(kind: Request, study: string): Words {
+  const { answer, command } = ANSWERS[kind];
+  return {
+    subject: `Study ${study.slice(0, 8)}: please answer the ${kind}`,
+    body: `Attached is ${kind}.json.
+
+1. Open ${page()}
+2. Add ${kind}.json with the same data file and settings as before, and your ledger if you keep one.
+3. Read what your ${answer} file tells, approve it, and send it to me alone.
+
+On the command line it is: fedquant site ${command} YOUR-FILE ${kind}.json --output ${answer}.json`,
+  };
+}
+
+export function reply(kind: Answer, site: string, file: string, study: string | null): Words {
+  return {
+    subject: `${study ? `Study ${study.slice(0, 8)}` : "A study with fedquant"}: the ${kind} from ${site}`,
+    body: `Attached is ${file}, the ${kind} from ${site}. Add it to fedquant's page under "Coordinate", with the study's other files.`,
+  };
+}
+
+export function Note({ words: { subject, body } }: { words: Words }): JSX.Element {
+  const [copied, setCopied] = useState<[body: string, isDone: boolean]>();
+  const copy = async (): Promise<void> => {
+    const isDone = await navigator.clipboard?.writeText(`${subject}\n\n${body}`).then(
+      () => true,
+      () => false,
+    );
+    setCopied([body, isDone ?? false]);
+  };
+  const outcome = copied?.[0] === body ? copied[1] : undefined;
+  return (
+    <Fold title="A note to send">
+      <blockquote>
+        <strong>{subject}</strong>
+        {`\n\n${body}`}
+      </blockquote>
+      <div class="row">
+        <button type="button" onClick={copy}>
+          Copy the note
+        </button>
+        <a
+          href={`mailto:?subject=${encodeURIComponent(subject)}&body=${encodeURIComponent(body)}`}
+          target="_blank"
+          rel="noreferrer"
+        >
+          Start a mail with it
+        </a>
+        <small role="status">
+          {outcome !== undefined && (outcome ? "Copied." : "The browser would not copy it; select the text.")}
+        </small>
+      </div>
+    </Fold>
+  );
+}

@@ -1,0 +1,22 @@
+import type { Inspection } from "../../pkg/fedquant.js";
+import type { MessageKind } from "../workers/notices.ts";
+
+/** A message that was opened or made, with its file's name. */
+export interface Message extends Inspection {
+  name: string;
+  text: string;
+}
+
+const ORDER: MessageKind[] = ["description", "plan", "selection", "model", "summary", "estimate", "scores"];
+
+/** Its place in a study. */
+export function stepOf(kind: MessageKind): number {
+  return ORDER.indexOf(kind);
+}
+
+/** For each of the coordinator's messages: the answer to it, and the command's name for that step. */
+export const ANSWERS = {
+  plan: { answer: "selection", command: "select" },
+  model: { answer: "summary", command: "summarize" },
+  estimate: { answer: "scores", command: "refine" },
+} as const;
