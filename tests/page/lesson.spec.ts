@@ -1,4 +1,7 @@
+import { readFileSync } from "node:fs";
 import { expect, type Page, test } from "@playwright/test";
+import * as wasm from "../../pkg/fedquant.js";
+import { experimentOf, USUAL } from "../../www/lesson/choices.ts";
 import { press } from "./support.ts";
 
 async function tallies(page: Page) {
@@ -41,3 +44,37 @@ test("one analysis can be stepped through, and a scenario draws its figure", asy
   await press(page, "III: more central rows");
   await expect(page.getByRole("img", { name: /Scenario III/ }).locator("circle")).toHaveCount(9);
 });
+
+test("with the lesson's own settings, step 4 makes its point in most analyses, and in the first", async ({
+  page,
+}) => {
+  wasm.initSync({ module: readFileSync("pkg/fedquant_bg.wasm") });
+  const leads = wasm.simulate(experimentOf(USUAL), 0, 200).map((verdict) => {
+    const misses = (method) =>
+      verdict.coefficients.filter(
+        ({ intervals, truth }) => truth < intervals[method].lower || truth > intervals[method].upper,
+      ).length;
+    return misses(2) - misses(0);
+  });
+  expect(leads.filter((lead) => lead > 0).length).toBeGreaterThan(150);
+  await page.goto("?example=lesson&step=4");
+  const [, naive, selective] = /misses (\d+) here and the selective one (\d+)/.exec(
+    await page.getByText(/the naive method misses/).textContent(),
+  );
+  expect([naive - selective, naive - selective > 0]).toEqual([leads[0], true]);
+});
+
+for (const [pitfall, name] of [
+  ["sites", "Many small sites"],
+  ["clusters", "Rows that belong together"],
+]) {
+  test(`"${name}" shows a failure beside its mend`, async ({ page }) => {
+    await page.goto(`?example=lesson&sites=1&pitfall=${pitfall}`);
+    await expect(page.getByRole("region", { name })).toHaveAttribute("aria-busy", "false", {
+      timeout: 90_000,
+    });
+    const read = async (name) => Number.parseFloat(await page.locator(`output[name=${name}]`).textContent());
+    expect(await read("unmended")).toBeLessThan(85);
+    expect(Math.abs((await read("mended")) - 90)).toBeLessThan(4);
+  });
+}

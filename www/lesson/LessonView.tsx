@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { METHODS } from "../analysis/QuestionPanel.tsx";
+import { METHODS } from "../analysis/Refinements.tsx";
 import { ViewLink } from "../app/route.tsx";
 import { SelectField, Slider } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
@@ -17,7 +17,8 @@ import {
   SITE_ROWS,
   writeAddress,
 } from "./choices.ts";
-import { Piles } from "./Piles.tsx";
+import { type Contender, Piles } from "./Piles.tsx";
+import { Pitfalls } from "./Pitfalls.tsx";
 import { helper } from "./pool.ts";
 import { Scenarios } from "./Scenarios.tsx";
 import { StepThrough } from "./StepThrough.tsx";
@@ -28,6 +29,14 @@ const SLIDERS = [
   ["signal", "Signal"],
   ["tau", "Quantile τ"],
 ] as const;
+
+const CONTENDERS = (
+  [
+    ["naive", "Naive", "Uses all rows, and forgets that they chose the column."],
+    ["splitting", "Splitting", "Uses only the rows that took no part in choosing."],
+    ["selective", "Selective", "Uses all rows, and allows for the choosing."],
+  ] as const
+).map(([name, title, idea]): Contender => ({ name, title, idea, method: name, ink: name, experiment: 0 }));
 
 function Chapter({
   id,
@@ -104,7 +113,12 @@ export function LessonView(): JSX.Element {
             {choices.signal > 0 ? SIGNALS : "none"} truly matter, and pick those that look promising. Each
             pick then gets a 90% interval, in three ways.
           </p>
-          <Piles experiment={experimentOf(choices)} />
+          <Piles
+            label="Coverage of the three methods"
+            experiments={[experimentOf(choices)]}
+            contenders={CONTENDERS}
+            runs={300}
+          />
           <p class="aside">
             <strong>Try this.</strong> Set the signal to 0: every pick is then luck, and Naive does worst.
             Raise it to 0.6: true signals are picked whatever the luck, and Naive recovers in part. Cut the
@@ -114,7 +128,13 @@ export function LessonView(): JSX.Element {
         <Chapter id="rounds" title="2. Follow one analysis">
           <StepThrough choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="scenarios" title="3. Redraw the paper's figures">
+        <Chapter id="pitfalls" title="3. Small sites, and rows that belong together">
+          <p>
+            Picking is not the only way to lose the 90%. Both piles here allow for it. Choose a case to run.
+          </p>
+          <Pitfalls choices={choices} onChange={change} />
+        </Chapter>
+        <Chapter id="scenarios" title="4. Redraw the paper's figures">
           <p>
             The paper's four scenarios have 100 columns, five strong signals and up to 10,000 rows. Pick one
             to run it with the τ, errors and method that you have set. Compare the two methods as sites are
@@ -122,13 +142,13 @@ export function LessonView(): JSX.Element {
           </p>
           <Scenarios choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="reading" title="4. Read a result">
+        <Chapter id="reading" title="5. Read a result">
           <p>
-            A result has a row for each column that some site picked. Report the blue, selective interval. If
-            it leaves out zero, the column goes with the response by more than chance and picking can explain.
-            If only the naive interval leaves out zero, you have just seen why not to believe it. A slope that
-            changes with τ means that the column matters more for high values than for low ones, or the
-            reverse.
+            A result has a row for each column that some site picked. Its plot draws the selective interval,
+            which is the one to report. If it leaves out zero, the column goes with the response by more than
+            chance and picking can explain. If only the naive interval leaves out zero, you have just seen why
+            not to believe it. A slope that changes with τ means that the column matters more for high values
+            than for low ones, or the reverse.
           </p>
           <p>
             <ViewLink view="analysis" class="button">

@@ -7,26 +7,22 @@ import { Alert } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
 import { helper, useRuns } from "./pool.ts";
 
-const RUNS = 300;
 const SHOWN = 90;
 const [WIDTH, STEP] = [300, 3];
 
-/** With each one's position among a coefficient's intervals. */
-const METHODS = [
-  {
-    name: "naive",
-    position: 2,
-    title: "Naive",
-    idea: "Uses all rows, and forgets that they chose the column.",
-  },
-  {
-    name: "splitting",
-    position: 1,
-    title: "Splitting",
-    idea: "Uses only the rows that took no part in choosing.",
-  },
-  { name: "selective", position: 0, title: "Selective", idea: "Uses all rows, and allows for the choosing." },
-] as const;
+/** In the order of a coefficient's intervals. */
+const METHODS = ["selective", "splitting", "naive"] as const;
+
+/** One pile: the intervals of one method, in one of the experiments. */
+export interface Contender {
+  name: string;
+  title: string;
+  idea: string;
+  method: (typeof METHODS)[number];
+  experiment: number;
+  /** Whose colour it takes. */
+  ink: (typeof METHODS)[number];
+}
 
 function Pile({
   judged,
@@ -80,45 +76,56 @@ function Tally({ name, method }: { name: string; method: MethodCoverage | undefi
   );
 }
 
-/** The tally of the runs so far. While one is being worked out, later runs wait for the next. */
-function useCoverage(
-  verdicts: Verdict[] | undefined,
-): { of: Verdict[]; coverage: Coverage | null } | undefined {
-  const [tallied, setTallied] = useState<{ of: Verdict[]; coverage: Coverage | null }>();
-  const isAsking = useRef(false);
-  useEffect(() => {
-    if (!verdicts || tallied?.of === verdicts || isAsking.current) return;
-    isAsking.current = true;
-    const asked = helper.call("coverage", verdicts).catch(() => null);
-    asked.then((coverage) => {
-      isAsking.current = false;
-      setTallied({ of: verdicts, coverage });
-    });
-  }, [verdicts, tallied]);
-  return verdicts && tallied;
+interface Tallied {
+  of: Verdict[][];
+  coverages: (Coverage | null)[];
 }
 
-export function Piles({ experiment }: { experiment: Experiment }): JSX.Element {
-  const runs = useRuns([experiment], RUNS, 6);
-  const verdicts = runs.verdicts[0];
+/** The tally of the runs so far. While one is being worked out, later runs wait for the next. */
+function useCoverage(verdicts: Verdict[][]): Tallied | undefined {
+  const [tallied, setTallied] = useState<Tallied>();
+  const isAsking = useRef(false);
+  useEffect(() => {
+    if (verdicts.length === 0 || tallied?.of === verdicts || isAsking.current) return;
+    isAsking.current = true;
+    Promise.all(verdicts.map((own) => helper.call("coverage", own).catch(() => null))).then((coverages) => {
+      isAsking.current = false;
+      setTallied({ of: verdicts, coverages });
+    });
+  }, [verdicts, tallied]);
+  return verdicts.length > 0 ? tallied : undefined;
+}
+
+interface Props {
+  label: string;
+  experiments: Experiment[];
+  contenders: Contender[];
+  runs: number;
+}
+
+export function Piles({ label, experiments, contenders, runs }: Props): JSX.Element {
+  const { verdicts, finished, error } = useRuns(experiments, runs, 6);
   const tallied = useCoverage(verdicts);
-  const coverage = tallied?.coverage;
-  const judged = (verdicts ?? []).flatMap((verdict) =>
-    "coefficients" in verdict ? verdict.coefficients : [],
+  const coverages = tallied?.coverages ?? [];
+  const judged = verdicts.map((own) =>
+    own.flatMap((verdict) => ("coefficients" in verdict ? verdict.coefficients : [])),
   );
-  const lengths = METHODS.map(({ name }) => coverage?.[name].mean_length ?? 0);
-  const isBusy = !runs.finished || tallied?.of !== verdicts;
+  const lengths = contenders.map(
+    ({ method, experiment }) => coverages[experiment]?.[method].mean_length ?? 0,
+  );
+  const isBusy = !finished || tallied?.of !== verdicts;
+  const failed = coverages.find((own) => own?.first_failure);
   return (
-    <section class="stack" aria-label="Coverage of the three methods" aria-busy={isBusy}>
+    <section class="stack" aria-label={label} aria-busy={isBusy}>
       <div class="piles">
-        {METHODS.map(({ name, position, title, idea }) => (
-          <div key={name} class={`method ${name}`}>
+        {contenders.map(({ name, title, idea, method, experiment, ink }) => (
+          <div key={name} class={`method ${ink}`}>
             <h3>{title}</h3>
             <small>{idea}</small>
-            <Tally name={name} method={coverage?.[name]} />
+            <Tally name={name} method={coverages[experiment]?.[method]} />
             <Pile
-              judged={judged.slice(-SHOWN)}
-              position={position}
+              judged={judged[experiment]?.slice(-SHOWN) ?? []}
+              position={METHODS.indexOf(method)}
               reach={1.25 * Math.max(...lengths) || 1}
             />
           </div>
@@ -130,16 +137,15 @@ export function Piles({ experiment }: { experiment: Experiment }): JSX.Element {
           intervals are drawn; all are counted.
         </small>
         <small role="status">
-          {isBusy ? "Running…" : `${count(coverage?.runs ?? 0, "run")}, ${count(judged.length, "interval")}`}
+          {isBusy
+            ? "Running…"
+            : `${count(coverages[0]?.runs ?? 0, "run")}, ${count(judged[0]?.length ?? 0, "interval")}`}
         </small>
       </div>
-      <progress value={(verdicts?.length ?? 0) / RUNS} aria-label="Runs finished" />
+      <progress value={(verdicts[0]?.length ?? 0) / runs} aria-label="Runs finished" />
       <Alert
         message={
-          runs.error ||
-          (coverage?.first_failure
-            ? `${count(coverage.failed_runs, "run")} failed: ${coverage.first_failure}`
-            : "")
+          error || (failed ? `${count(failed.failed_runs, "run")} failed: ${failed.first_failure}` : "")
         }
       />
     </section>

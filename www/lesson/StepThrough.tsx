@@ -1,10 +1,10 @@
 /** One simulated analysis, a round at a time. */
 
 import type { JSX } from "preact";
-import type { Judged, SentSummary, Walkthrough } from "../../pkg/fedquant.js";
+import type { Interval, Judged, SentSummary, Walkthrough } from "../../pkg/fedquant.js";
 import { Alert, Scroller, Segments } from "../parts/controls.tsx";
 import { count, size } from "../parts/format.ts";
-import { useAnswer } from "../parts/hooks.ts";
+import { useAnswer, useWidth } from "../parts/hooks.ts";
 import { type Choices, COLUMNS, experimentOf } from "./choices.ts";
 import { helper } from "./pool.ts";
 
@@ -18,7 +18,7 @@ const CAPTIONS = [
   "Each site runs the lasso on its own rows, and sends the positions of the columns that it picked. Some picks are true signals; some only looked good by chance.",
   "The central machine takes the union of the picks as the model, and sends that list back. So far only a few whole numbers have travelled.",
   "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows. A last round, of tables as small, refines the pooled slopes.",
-  "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves.",
+  "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves. A stand-in has a small true slope, as it goes with a signal that nobody picked.",
 ];
 const [LABELS, CELL] = [84, 19];
 
@@ -103,7 +103,12 @@ function Summary({ summary, rows }: { summary: SentSummary; rows: number }): JSX
   );
 }
 
+function holds(interval: Interval | null, truth: number): boolean {
+  return interval !== null && interval.lower <= truth && truth <= interval.upper;
+}
+
 function Adjustment({ judged }: { judged: Judged[] }): JSX.Element {
+  const [measured, width] = useWidth();
   const ends = judged.flatMap(({ intervals: [selective, , naive], truth }) => [
     truth,
     selective?.lower,
@@ -111,57 +116,69 @@ function Adjustment({ judged }: { judged: Judged[] }): JSX.Element {
     naive?.lower,
     naive?.upper,
   ]);
-  const reach = 1.08 * Math.max(...ends.map((end) => Math.abs(end ?? 0)));
-  const place = (value: number): number => 520 + (300 * value) / reach;
-  const bottom = 26 + judged.length * 48;
+  const reach = 1.05 * Math.max(...ends.map((end) => Math.abs(end ?? 0)));
+  const place = (value: number): number => 96 + ((width - 96) / 2) * (1 + value / reach);
+  const bottom = 26 + judged.length * 44;
+  const misses = (method: number): number =>
+    judged.filter(({ intervals, truth }) => !holds(intervals[method] ?? null, truth)).length;
   return (
-    <svg
-      class="adjustment"
-      viewBox={`0 0 844 ${bottom + 18}`}
-      role="img"
-      aria-label="Each naive interval above its selective one, with the true value"
-    >
-      <path class="zero" d={`M${place(0)} 22V${bottom}`} />
-      <text class="tick" x={place(0)} y={bottom + 14}>
-        0
-      </text>
-      <text y="12">
-        <tspan class="naive">◆ naive</tspan>{" "}
-        <tspan class="selective" dx="12">
-          ● selective
-        </tspan>{" "}
-        <tspan dx="12">┃ the truth</tspan>
-      </text>
-      {judged.map(
-        ({ name, truth, is_signal, intervals: [selective, , naive] }, row) =>
-          selective &&
-          naive && (
-            <g key={name} transform={`translate(0 ${36 + row * 48})`}>
-              <text y="15">
-                {name}{" "}
-                <tspan class="faint">
-                  {is_signal
-                    ? "true signal"
-                    : Math.abs(truth) > 0.01
-                      ? "stands in for a missed signal"
-                      : "noise"}
-                </tspan>
-              </text>
-              <path
-                class="move"
-                d={`M${place(naive.lower)} 0H${place(naive.upper)}L${place(selective.upper)} 20H${place(selective.lower)}Z`}
-              />
-              <path
-                class="naive"
-                d={`M${place(naive.lower)} 0H${place(naive.upper)}M${place(naive.estimate)} -4l4 4-4 4-4-4Z`}
-              />
-              <path class="selective" d={`M${place(selective.lower)} 20H${place(selective.upper)}`} />
-              <circle class="selective" cx={place(selective.estimate)} cy="20" r="4" />
-              <path class="truth" d={`M${place(truth)} -7V27`} />
-            </g>
-          ),
-      )}
-    </svg>
+    <div ref={measured}>
+      <p role="status">
+        Of {count(judged.length, "interval")}, the naive method misses {misses(2)} here and the selective one{" "}
+        {misses(0)}. About one in ten should miss.
+      </p>
+      <svg
+        class="adjustment"
+        width={width}
+        height={bottom + 18}
+        role="img"
+        aria-label="Each naive interval above its selective one, with the true value"
+      >
+        <path class="zero" d={`M${place(0)} 22V${bottom}`} />
+        <text class="tick" x={place(0)} y={bottom + 14}>
+          0
+        </text>
+        <text y="14">
+          <tspan class="naive">◆ naive</tspan>{" "}
+          <tspan class="selective" dx="12">
+            ● selective
+          </tspan>{" "}
+          <tspan dx="12">┃ the truth</tspan>
+        </text>
+        {judged.map(
+          ({ name, truth, is_signal, intervals: [selective, , naive] }, row) =>
+            selective &&
+            naive && (
+              <g key={name} transform={`translate(0 ${36 + row * 44})`}>
+                <text y="5">
+                  {name}{" "}
+                  <tspan class="faint">
+                    {is_signal ? "signal" : Math.abs(truth) > 0.01 ? "stand-in" : "noise"}
+                  </tspan>
+                </text>
+                <text class="missed" y="20">
+                  {
+                    ["", "naive misses", "selective misses", "both miss"][
+                      Number(!holds(naive, truth)) + 2 * Number(!holds(selective, truth))
+                    ]
+                  }
+                </text>
+                <path
+                  class="move"
+                  d={`M${place(naive.lower)} 0H${place(naive.upper)}L${place(selective.upper)} 18H${place(selective.lower)}Z`}
+                />
+                <path
+                  class="naive"
+                  d={`M${place(naive.lower)} 0H${place(naive.upper)}M${place(naive.estimate)} -4l4 4-4 4-4-4Z`}
+                />
+                <path class="selective" d={`M${place(selective.lower)} 18H${place(selective.upper)}`} />
+                <circle class="selective" cx={place(selective.estimate)} cy="18" r="4" />
+                <path class="truth" d={`M${place(truth)} -7V25`} />
+              </g>
+            ),
+        )}
+      </svg>
+    </div>
   );
 }
 

@@ -13,6 +13,7 @@ export interface Choices {
   /** Which analysis is stepped through, and how far. */
   run: number;
   step: number;
+  pitfall: "sites" | "clusters" | "";
   scenario: Scenario | "";
 }
 
@@ -20,7 +21,7 @@ export const SITE_ROWS = 400;
 export const COLUMNS = 40;
 export const SIGNALS = 3;
 
-const USUAL: Choices = {
+export const USUAL: Choices = {
   sites: 2,
   central: 200,
   signal: 0.05,
@@ -30,6 +31,7 @@ const USUAL: Choices = {
   seed: 1,
   run: 1,
   step: 1,
+  pitfall: "",
   scenario: "",
 };
 
@@ -54,6 +56,7 @@ export const ERRORS = [
 const WORDS = {
   errors: ERRORS.map(([errors]) => errors),
   method: ["robust", "paper"],
+  pitfall: ["sites", "clusters"],
   scenario: ["I", "II", "III", "IV"],
 };
 
