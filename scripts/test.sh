@@ -6,6 +6,7 @@ need_build_tools
 need_chromium
 need_chromedriver
 need_firefox
+need_webkit
 need_bindgen
 need_wasm_pack
 

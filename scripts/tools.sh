@@ -194,6 +194,12 @@ need_chromedriver() {
   npx @puppeteer/browsers install chromedriver@$version --path $tools"
 }
 
+# WebKitGTK's driver needs a display. Without the two, on systems other than Debian, the test in WebKit is skipped.
+need_webkit() {
+  has WebKitWebDriver && has Xvfb && return
+  if is_debian; then apt_install webkit2gtk-driver xvfb; else say "WebKitWebDriver or Xvfb is missing, so WebKit is not tested"; fi
+}
+
 # Puts an environment of Python's first on the PATH, with the tools of the Python package's tests.
 need_python() {
   local python environment=$tools/python wanted=bindings/python/requirements-dev.txt
