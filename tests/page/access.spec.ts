@@ -1,11 +1,23 @@
 import { expect, test } from "@playwright/test";
 import axe from "axe-core";
-import { airFile, forest } from "./support.ts";
+import { addFiles, airFile, asFile, forest, runOn, table } from "./support.ts";
 
 const READY = {
   ".": (page) => page.getByRole("heading", { level: 1 }),
+  "?thirty-sites": async (page) => {
+    await addFiles(
+      page,
+      Array.from({ length: 30 }, (_, site) => asFile(`General hospital ${site}.csv`, table(site, 120))),
+    );
+    await expect(page.getByText("30 sites with 3,600 rows")).toBeVisible();
+    await expect(page.getByLabel("Outcome", { exact: true })).toBeInViewport();
+    await runOn(page, "y");
+    for (const title of ["Candidates", "Labels and units", "Confidence, order", /^Columns \d/])
+      await page.locator("summary", { hasText: title }).click();
+    return page.getByRole("cell", { name: "30 sites" }).first();
+  },
   "?example=air": (page) => page.getByRole("img", { name: /own estimate/ }),
-  "?example=lesson&step=4": (page) => page.getByText(/^300 runs/),
+  "?example=lesson&step=4&pitfall=clusters": (page) => page.getByText(/^300 runs/),
   "?view=coordinator": (page) => page.getByRole("heading", { level: 1 }),
   "?view=site": async (page) => {
     await page.getByLabel("Add your data file").setInputFiles(airFile("wanliu"));
@@ -14,7 +26,7 @@ const READY = {
 };
 
 for (const [address, ready] of Object.entries(READY)) {
-  test(`${address} has no serious axe finding, light and wide or dark and narrow`, async ({ page }) => {
+  test(`${address} has no axe finding, light and wide or dark and narrow`, async ({ page }) => {
     await page.goto(address);
     await expect(await ready(page)).toBeVisible();
     await page.evaluate(axe.source);
@@ -25,11 +37,12 @@ for (const [address, ready] of Object.entries(READY)) {
       await page.emulateMedia({ colorScheme });
       await page.setViewportSize({ width, height: 800 });
       const { violations } = await page.evaluate<axe.AxeResults>("axe.run()");
-      const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-      expect(serious.map(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
+      expect(violations.map(({ id, nodes }) => [id, nodes[0].html])).toEqual([]);
       await expect
         .poll(() => page.evaluate(() => document.documentElement.scrollWidth))
         .toBeLessThanOrEqual(width);
+      for (const plot of await page.locator(".forest .scroller").all())
+        await expect.poll(() => plot.evaluate((own) => own.scrollWidth - own.clientWidth)).toBe(0);
     }
   });
 }
@@ -46,5 +59,5 @@ test("the example runs from the keyboard, and focus moves to the result", async 
   }
   await page.keyboard.press("Enter");
   await expect(forest(page)).toBeVisible();
-  await expect(page.getByRole("heading", { name: "What goes with PM2.5" })).toBeFocused();
+  await expect(page.getByRole("heading", { name: "What goes with fine-particle pollution" })).toBeFocused();
 });

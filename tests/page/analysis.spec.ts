@@ -13,6 +13,7 @@ import {
   saved,
   setMore,
   table,
+  watchWorkers,
 } from "./support.ts";
 
 test("four uploaded files give the plot and the native numbers, each in its own worker", async ({ page }) => {
@@ -38,18 +39,21 @@ test("four uploaded files give the plot and the native numbers, each in its own 
 test("the example runs from its link, and its result can be explored, saved and opened", async ({ page }) => {
   await page.goto("index.html?example=air");
   await expect(page.getByText("Song Chen (2017)")).toBeVisible();
+  await expect(page.getByRole("heading", { level: 1 })).toContainText("Does wind clear");
   await forest(page).locator('[data-column="DEWP"]').click();
-  await expect(
-    page.getByText(/the median of PM2.5 is [\d.]+ higher for each unit more of DEWP/),
-  ).toBeVisible();
-  await expect(page.getByRole("img", { name: /DEWP across quantile levels/ })).toBeVisible();
+  await expect(page.locator(".warning")).toHaveCount(0);
+  await expect(page.getByRole("region", { name: "One column" })).toContainText(
+    /the median of fine-particle pollution is [\d.]+% higher for every 10 °C more of dew point/,
+  );
   await expect(page.getByRole("img", { name: /own estimate of the slope of DEWP/ })).toContainText("gucheng");
-  await page.getByLabel("Find a column").fill("no2");
+  await page.getByText("Confidence, order and other intervals").click();
+  await page.getByLabel("Find a column").fill("wind");
   await expect(forest(page).locator("[data-column]")).toHaveCount(1);
   const json = await saved(page, "Download JSON");
   await page.goto(".");
   await page.getByLabel("Open a saved result").setInputFiles(asFile("result.json", json));
   expect(await saved(page, "Download JSON")).toBe(json);
+  await expect(page.getByLabel("Outcome", { exact: true })).toHaveValue("PM2.5");
 });
 
 test("what a site sends in rounds 1, 3 and 4 does not grow with rows or unselected columns", async ({
@@ -91,7 +95,8 @@ test("a new τ reads no file again, and a new level asks no site", async ({ page
   await press(page, "Run the analysis");
   await expect(page.getByText("You have run 2 different analyses")).toBeVisible();
   const answers = asked("answer");
-  await page.getByLabel("Confidence").first().selectOption("95%");
+  await page.getByText("Confidence, order and other intervals").click();
+  await page.getByLabel("Confidence", { exact: true }).selectOption("95%");
   await expect(forest(page)).toContainText("95% intervals");
   expect([asked("read"), asked("answer")]).toEqual([2, answers]);
 });
@@ -102,7 +107,7 @@ test("bad input names the site and the line, and nothing else is lost", async ({
     asFile("good.csv", table(1, 300)),
     asFile("bad.csv", `${table(2, 300)}1,oops,3,4\n`),
   ]);
-  await page.getByLabel("Response").selectOption("y");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   await press(page, "Run the analysis");
   await expect(page.getByRole("alert").first()).toContainText("Site bad: column a: line 302");
   await page.getByRole("listitem", { name: "Site bad" }).locator("summary").click();
@@ -112,19 +117,16 @@ test("bad input names the site and the line, and nothing else is lost", async ({
 });
 
 test("a dead worker is named, a run can be cancelled, and the next run works", async ({ page }) => {
+  const workerOf = await watchWorkers(page);
   await page.goto(".");
   await addFiles(
     page,
     [1, 2].map((site) => asFile(`s${site}.csv`, table(site, 300))),
   );
-  await page.getByLabel("Response").selectOption("y");
-  const workerOf = async (name) => {
-    const names = await Promise.all(page.workers().map((worker) => worker.evaluate(() => self.name)));
-    return page.workers()[names.indexOf(name)];
-  };
-  await (await workerOf("site s2")).evaluate(() => self.close()).catch(() => {});
+  await page.getByLabel("Outcome", { exact: true }).selectOption("y");
+  await (await workerOf("s2")).evaluate(() => self.close()).catch(() => {});
   await expect(page.getByRole("alert")).toContainText("Site s2: its worker stopped");
-  await (await workerOf("site s1")).evaluate(() => {
+  await (await workerOf("s1")).evaluate(() => {
     self.onmessage = () => {};
   });
   await press(page, "Run the analysis");

@@ -3,15 +3,14 @@ import { pathToFileURL } from "node:url";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "@playwright/test";
 import puppeteer from "puppeteer-core";
-import { expectSameNumbers, nativeAir, saved } from "./support.ts";
+import { expectSameNumbers, nativeExample, saved } from "./support.ts";
 
 const OFFLINE = `${pathToFileURL("dist/fedquant.html")}?example=air`;
-const TAUS = ["--tau", "0.1,0.5,0.9"];
 
 test("the single file runs offline from the disk", async ({ page, context }) => {
   await context.setOffline(true);
   await page.goto(OFFLINE);
-  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeAir(...TAUS));
+  expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), nativeExample());
 });
 
 test("Firefox gives the same intervals, from a server and from the disk", async ({ baseURL }) => {
@@ -20,7 +19,7 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
     for (const address of [`${baseURL}?example=air`, OFFLINE]) {
       const page = await firefox.newPage();
       await page.goto(address);
-      await page.waitForSelector('svg [data-column="CO"]');
+      await page.waitForSelector('svg [data-column="WSPM"]');
       const json = await page.evaluate(
         () =>
           new Promise<string>((resolve) => {
@@ -32,7 +31,7 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
             document.querySelector<HTMLElement>('[aria-label="Download JSON"]').click();
           }),
       );
-      expectSameNumbers(JSON.parse(json), nativeAir(...TAUS));
+      expectSameNumbers(JSON.parse(json), nativeExample());
     }
   } finally {
     await firefox.close();

@@ -35,7 +35,8 @@ test("every format is read in the offline file as by the command, and its labels
   await context.setOffline(true);
   await page.goto(`${pathToFileURL("dist/fedquant.html")}`);
   await addFiles(page, files);
-  await expect(page.getByText("60 rows × 8 columns")).toHaveCount(files.length);
+  await expect(page.getByText(`${files.length} sites with ${60 * files.length} rows`)).toBeVisible();
+  await page.getByText(`${files.length} sites with`).click();
   await expect(page.getByRole("rowheader", { name: "age Age in years" })).toBeVisible();
   for (const { name } of files.filter(({ name }) => !name.endsWith(".zsav")))
     await press(page, `Remove ${name.replace(/\..*/, "")}`);
@@ -76,11 +77,12 @@ test("64 sites and a central machine can all have workbooks", async ({ page }) =
     page,
     Array.from({ length: 65 }, (_, site) => asFile(`s${site}.xlsx`, fixture("sheet.xlsx"))),
   );
-  await expect(page.getByText("24 rows × 4 columns")).toHaveCount(65, { timeout: 120_000 });
+  await expect(page.getByText("65 sites with 1,560 rows")).toBeVisible({ timeout: 120_000 });
   await page.getByLabel("The central machine's rows").selectOption("s0");
-  await page.getByLabel("Use of twice").selectOption("Always in the model");
+  await page.getByLabel("Use of twice").selectOption("Exposure");
   await runOn(page, "wait");
   expect((await result(page)).sites).toHaveLength(65);
+  await page.getByText("65 sites with").click();
   await press(page, "Remove s1");
 });
 
@@ -125,7 +127,7 @@ test("one click mends each fault, before a run or after it", async ({ page }) =>
       asFile(`s${site}.csv`, text),
     ),
   );
-  await page.getByLabel("Response").selectOption("y");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   await press(page, "Read each limit in crp as its number");
   await expect(page.getByRole("alert")).toHaveCount(0);
   await press(page, "Run the analysis");
@@ -146,7 +148,7 @@ test("a site is shown a rare code that its description does not carry, and can s
   expect(await saved(page, "Approve and download")).not.toContain("7777");
   await press(page, "Read 7777 in age as missing");
   await expect(page.locator("pre")).toContainText('"missing":1');
-  await page.getByLabel("north.csv").setInputFiles(asFile("north.xls", fixture("sheet.xls")));
+  await page.getByLabel("Add your data file").setInputFiles(asFile("north.xls", fixture("sheet.xls")));
   await page.getByText("How your file was read").click();
   await press(page, "Skip the hidden rows");
   await expect(page.getByText("21 rows × 4 columns")).toBeVisible();

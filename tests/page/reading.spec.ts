@@ -12,6 +12,7 @@ import {
   runOn,
   saved,
   table,
+  watchWorkers,
 } from "./support.ts";
 
 test.use({
@@ -71,13 +72,12 @@ test("a stream that ends early does not pass for a shorter file", async ({ page 
 test("a file that changed after it was chosen is named", async ({ page }) => {
   const path = test.info().outputPath("north.csv");
   writeFileSync(path, table(1, 300));
+  const workerOf = await watchWorkers(page);
   await page.goto(".");
   await addFiles(page, path);
-  await page.getByLabel("Response").selectOption("y");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   writeFileSync(path, table(2, 400));
-  for (const worker of page.workers()) {
-    await worker.evaluate(() => self.name === "site north" && self.close()).catch(() => {});
-  }
+  await (await workerOf("north")).evaluate(() => self.close()).catch(() => {});
   await expect(page.getByRole("alert")).toContainText("its worker stopped");
   await press(page, "Run the analysis");
   await expect(page.getByRole("alert").first()).toContainText("moved or changed after it was chosen");
@@ -93,7 +93,7 @@ for (const encoding of ["utf8", "utf16le"] as const) {
     try {
       const page = await firefox.newPage();
       await page.goto(`${baseURL}?view=site`);
-      await (await page.waitForSelector("input[type=file]")).uploadFile(path);
+      await (await page.waitForSelector("input[type=file][multiple]")).uploadFile(path);
       await page.waitForSelector("pre");
       writeFileSync(path, table(1, 400), encoding);
       // A change of options reads the file again.

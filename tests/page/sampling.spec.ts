@@ -53,7 +53,6 @@ test("clusters, weights, random slopes and three rounds give the command's numbe
   const warning = page.getByText("patient_id looks like an identifier, and its values repeat");
   await expect(warning.first()).toBeVisible();
 
-  await page.getByText("Clusters, weights and sites that differ").click();
   await page.getByLabel("Clusters", { exact: true }).selectOption("patient_id");
   await page.getByLabel("Sampling weights").selectOption("w");
   const sampled = { cluster: "patient_id", weights: "w" };
@@ -62,6 +61,7 @@ test("clusters, weights, random slopes and three rounds give the command's numbe
 
   await page.getByLabel("Stop after three rounds").check();
   await expectAsNative({ ...sampled, rounds: 3 });
+  await page.getByText("Sites that differ").click();
   await page.getByLabel("Slopes", { exact: true }).selectOption("random");
   await expectAsNative({ ...sampled, slopes: "random" });
   await expect(page.getByRole("columnheader", { name: "At a new site" })).toBeVisible();
@@ -82,11 +82,10 @@ test("a site on its own page can keep its clusters' names out of its description
 test("a split that scatters the clusters is refused", async ({ page }) => {
   await page.goto(".");
   await addFiles(page, [FILES[0]]);
-  await page.getByText("Clusters, weights and sites that differ").click();
   await page.getByLabel("Clusters", { exact: true }).selectOption("patient_id");
   await page.getByText("600 rows × 6 columns").click();
   await page.getByLabel("Split this file into sites").selectOption({ label: "A site for each w" });
-  await page.getByLabel("Response").selectOption("y");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   await press(page, "Run the analysis");
   await expect(page.getByRole("alert")).toContainText("scatter the clusters of patient_id");
 });

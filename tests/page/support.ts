@@ -21,6 +21,13 @@ export function nativeAir(...flags) {
   );
 }
 
+/** The command's result for the page's example. */
+export function nativeExample() {
+  const flags = `--response log(PM2.5) --tau 0.5,0.75,0.9 --keep WSPM --categorical year,hour --reference year=2013,hour=0
+    --exclude PM10,SO2,NO2,CO,O3,wd,RAIN,month,No,station --format json --central`;
+  return JSON.parse(fedquant("analyze", ...flags.split(/\s+/), ...STATIONS.map(airFile)));
+}
+
 export function expectSameNumbers(found, expected) {
   const shape = ({ fits }) => fits.map((fit) => fit.coefficients.map((c) => [c.name, c.selected_by]));
   expect(shape(found)).toEqual(shape(expected));
@@ -64,14 +71,24 @@ export async function setMore(page: Page, fields: Record<string, string>) {
 }
 
 export async function runOn(page: Page, response) {
-  await page.getByLabel("Response").selectOption(response);
+  await page.getByLabel("Outcome", { exact: true }).selectOption(response);
   await press(page, "Run the analysis");
   await expect(forest(page)).toBeVisible();
 }
 
+/** The file that the page saves when `act` is done. */
+export async function downloaded(page: Page, act) {
+  const [download] = await Promise.all([page.waitForEvent("download"), act()]);
+  return asFile(download.suggestedFilename(), readFileSync(await download.path()));
+}
+
 export async function saved(page: Page, button) {
-  const [download] = await Promise.all([page.waitForEvent("download"), press(page, button)]);
-  return readFileSync(await download.path(), "utf8");
+  return (await downloaded(page, () => press(page, button))).buffer.toString();
+}
+
+export async function enter(page: Page, label, text) {
+  await page.getByLabel(label, { exact: true }).fill(text);
+  await page.keyboard.press("Enter");
 }
 
 /** Runs `prelude` first in each worker. The workers are made from blobs, so it can go in ahead of their code. */
@@ -81,6 +98,22 @@ export function beforeWorkerCode(page: Page, prelude) {
     URL.createObjectURL = (blob: Blob) =>
       makeUrl(blob.type.includes("javascript") ? new Blob([code, blob], { type: blob.type }) : blob);
   }, `(${prelude})();`);
+}
+
+/** Gives a way to find the worker that has read a site's file. */
+export async function watchWorkers(page: Page) {
+  await beforeWorkerCode(page, () =>
+    self.addEventListener(
+      "message",
+      ({ data }) => data.method === "read" && Object.assign(self, { site: data.parameters[0] }),
+    ),
+  );
+  return async (site) => {
+    const sites = await Promise.all(
+      page.workers().map((worker) => worker.evaluate("self.site").catch(() => null)),
+    );
+    return page.workers()[sites.indexOf(site)];
+  };
 }
 
 /** Records all that the page and its workers post, and all that the page itself reads from files. */

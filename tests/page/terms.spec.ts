@@ -1,5 +1,15 @@
 import { expect, test } from "@playwright/test";
-import { addFiles, airFile, expectSameNumbers, fedquant, forest, press, STATIONS, saved } from "./support.ts";
+import {
+  addFiles,
+  airFile,
+  enter,
+  expectSameNumbers,
+  fedquant,
+  forest,
+  press,
+  STATIONS,
+  saved,
+} from "./support.ts";
 
 test("derived terms, a reference and Huber's loss give the command's numbers, and read as words", async ({
   page,
@@ -10,10 +20,11 @@ test("derived terms, a reference and Huber's loss give the command's numbers, an
   for (const name of ["No", "day", "station", "PM10"])
     await page.getByLabel(`Use of ${name}`, { exact: true }).selectOption("Left out");
   await page.getByLabel("Type of month").selectOption("Category");
+  await page.getByText("Reference levels").click();
   await page.getByLabel("Reference of month").selectOption("7");
-  await page.getByLabel("Response").selectOption("PM2.5");
+  await page.getByLabel("Outcome", { exact: true }).selectOption("PM2.5");
   await page.getByText("Logs, powers and products").click();
-  await page.getByLabel("Scale to explain").selectOption("log(PM2.5)");
+  await page.getByLabel("Scale of the outcome").selectOption("log(PM2.5)");
   await page.getByLabel("Terms to offer").fill("log(CO), TEMP^2");
   await page.getByLabel("Terms always in the model").fill("WSPM:month");
   await page.getByText("More settings").click();
@@ -28,31 +39,34 @@ test("derived terms, a reference and Huber's loss give the command's numbers, an
   expect(await saved(page, "Download Report")).toContain("--reference month=7");
   await expect(forest(page)).toContainText("The levels of month are compared with month=7, where WSPM is 0.");
   await forest(page).locator('[data-column="log(CO)"]').click();
-  await expect(
-    page.getByText(/geometric mean of PM2.5 is [\d.]+% higher for each doubling of CO/),
-  ).toBeVisible();
+  await expect(page.getByRole("region", { name: "One column" })).toContainText(
+    /geometric mean of PM2.5 is [\d.]+% higher for each doubling of CO/,
+  );
 });
 
 test("a result answers contrasts, and is shown all at once or in other units, with no new run", async ({
   page,
 }) => {
   await page.goto("index.html?example=air");
-  await expect(page.getByText(/levels of month are compared with month=1\. Test that/)).toBeVisible();
-  const enter = async (label, text) => {
-    await page.getByLabel(label, { exact: true }).fill(text);
-    await page.keyboard.press("Enter");
-  };
-  await enter("Contrast", "month=8 - month=13");
-  await expect(page.getByRole("alert")).toContainText("“month=13” is not in the model");
-  await enter("Contrast", "month=8 - month=7");
-  await expect(page.getByRole("row", { name: /^month=8 - month=7 τ = 0.5 -?[\d.]+ \[/ })).toBeVisible();
+  await expect(page.getByText(/levels of hour are compared with hour=0\. Test that/)).toBeVisible();
+  await enter(page, "Contrast", "hour=8 - hour=24");
+  await expect(page.getByRole("alert")).toContainText("“hour=24” is not in the model");
+  await enter(page, "Contrast", "hour=8 - hour=7");
+  await expect(page.getByRole("row", { name: /^hour=8 - hour=7 τ = 0.5 -?[\d.]+ \[/ })).toBeVisible();
 
-  await enter("Show per", "CO=100");
-  await page.getByRole("button", { name: "CO (per 100)" }).click();
-  await expect(page.getByText(/for every 100 units more of CO/)).toBeVisible();
+  await page.getByText("Labels and units").click();
+  await enter(page, "Step of WSPM", "2");
+  await expect(forest(page)).toContainText("Wind speed, per 2 m/s");
+  await enter(page, "Label of WSPM", "<b>breeze</b>");
+  await page.getByRole("button", { name: "WSPM (per 2)" }).click();
+  await expect(page.getByRole("region", { name: "One column" })).toContainText(
+    "for every 2 m/s more of <b>breeze</b>",
+  );
+  await page.getByText("Confidence, order and other intervals").click();
   await page.getByLabel("Simultaneous intervals").check();
   await expect(forest(page)).toContainText("90% simultaneous intervals");
-  await enter("Show per", "CO");
-  await expect(page.getByRole("alert")).toContainText("column=number");
-  await expect(forest(page)).toContainText("CO (per 100)");
+  await enter(page, "Step of WSPM", "two");
+  await expect(page.getByRole("alert").last()).toContainText("must be a number");
+  await expect(forest(page)).toContainText("per 2 m/s");
+  await expect(page.getByText("This result is stale")).toBeHidden();
 });
