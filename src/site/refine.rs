@@ -160,7 +160,7 @@ impl<'a> Reported<'a> {
         if !loss.allows_score_sums(rows, earlier, rules) {
             return refuse("too few lie beyond this quantile, or between it and another");
         }
-        let (values, is_fitted) = self.residuals(slopes, loss)?;
+        let (values, fitted) = self.residuals(slopes, loss)?;
         loss.check_clusters_beyond(&self.hat.design, &values, rules)?;
         let total = |values: &[f64]| loss.total(&unweighted(values, self.hat.design.weights().as_deref()));
         let own_loss = total(&self.residuals(&self.part.summary.estimate, loss)?.0);
@@ -168,11 +168,11 @@ impl<'a> Reported<'a> {
         if rules.min_rows > 1 && total(&values) > WORST_LOSS * overfit * own_loss {
             return refuse("the pooled slopes fit so badly that a score could count small groups");
         }
-        Ok(Residuals::new(values, is_fitted, &self.hat, loss))
+        Ok(Residuals::new(values, fitted, &self.hat, loss))
     }
 
     /// y − Xβ in the data's own units once the withheld slopes are fitted, and the rows that they then pass through.
-    fn residuals(&self, slopes: &[f64], loss: CheckLoss) -> Result<(Vec<f64>, Vec<bool>)> {
+    fn residuals(&self, slopes: &[f64], loss: CheckLoss) -> Result<(Vec<f64>, Vec<usize>)> {
         let Part { sample, reportable, .. } = self.part;
         let design = sample.design.with_columns(self.terms).with_rows(&reportable.rows);
         let features = design.features().iter().zip(slopes);
@@ -180,7 +180,7 @@ impl<'a> Reported<'a> {
         let centre: f64 = features.map(|(feature, slope)| slope * feature.centre).sum();
         let mut values = design.remainders(&pick(&sample.own_response, design.table_rows()), &standard);
         values.iter_mut().for_each(|value| *value -= centre);
-        let Some(withheld) = &self.withheld else { return Ok((values, vec![false; design.height()])) };
+        let Some(withheld) = &self.withheld else { return Ok((values, Vec::new())) };
 
         let (median, unit) = median_and_spread(&values);
         let standard: Vec<f64> = values.iter().map(|value| (value - median) / unit.max(1e-60)).collect();
@@ -190,17 +190,18 @@ impl<'a> Reported<'a> {
         let usual = quantile(&moves, 0.5);
         moves.iter_mut().for_each(|own| *own -= usual);
         add_scaled(&mut values, -unit, &moves);
-        let is_fitted = |(remainder, own): (&f64, &f64)| {
-            own.abs() > ON_THE_FIT && fit.intercepts.iter().any(|a| (remainder - a).abs() <= ON_THE_FIT)
+        let is_fitted = |&row: &usize| {
+            moves[row].abs() > ON_THE_FIT
+                && fit.intercepts.iter().any(|a| (fit.remainders[row] - a).abs() <= ON_THE_FIT)
         };
-        Ok((values, fit.remainders.iter().zip(&moves).map(is_fitted).collect()))
+        Ok((values, (0..moves.len()).filter(is_fitted).collect()))
     }
 
     fn weigh(&self, smoothed: Smoothed, rules: Rules) -> Result<Weighed<'_>> {
         let terms = pick(self.terms, &self.part.contrasts.kept);
         let grams = WeightedGrams::new(self.part.reportable, &terms, &self.hat, rules)?;
-        let mut densities = grams.spread_out(&smoothed.kernels);
-        densities.iter_mut().zip(&smoothed.local_scales).for_each(|(density, scale)| *density /= scale);
+        let mut densities = grams.spread_out(&|rung| smoothed.kernel(rung));
+        densities.iter_mut().zip(smoothed.local_scales()).for_each(|(density, scale)| *density /= scale);
         let mass: f64 = densities.iter().sum();
         let centre = self.hat.design.correlate(&densities).iter().map(|sum| sum / mass).collect();
         Ok(Weighed { smoothed, grams, densities, mass, centre })
@@ -229,8 +230,8 @@ impl<'a> Reported<'a> {
                 sandwich(&DMatrix::from_fn(kept.len() + 1, kept.len(), centring), &meat)
             }
             None => {
-                let squares = scores.iter().map(|score| score * score).collect();
-                grams.about(&centre, &grams.spread_out(&[squares]))?
+                let squares: Vec<f64> = scores.iter().map(|score| score * score).collect();
+                grams.about(&centre, &grams.spread_out(&|rung| (rung == 0).then_some(&squares)))?
             }
         };
         // The rows beyond the fit carry the score's variance, and each slope takes up one of them.

@@ -7,7 +7,7 @@ pub mod lasso;
 mod preprocessing;
 pub mod quantile;
 pub mod sampling;
-mod simd;
+pub mod simd;
 mod simplex;
 pub mod simultaneous;
 pub mod stats;

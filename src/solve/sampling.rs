@@ -68,7 +68,11 @@ pub fn effective_rows(weights: impl IntoIterator<Item = f64>) -> f64 {
 
 /// As many values, which need no weights: the evenly spaced quantiles of the weighted ones. NaN is left out.
 pub fn unweighted(values: &[f64], weights: Option<&[f64]>) -> Vec<f64> {
-    let Some(weights) = weights else { return values.iter().copied().filter(|x| !x.is_nan()).collect() };
+    let Some(weights) = weights else {
+        let mut values = values.to_vec();
+        values.retain(|x| !x.is_nan());
+        return values;
+    };
     let mut order: Vec<usize> = (0..values.len()).filter(|row| !values[*row].is_nan()).collect();
     super::sort_by_value(&mut order, values);
     let step = order.iter().map(|row| weights[*row]).sum::<f64>() / order.len() as f64;

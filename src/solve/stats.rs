@@ -60,6 +60,12 @@ pub fn quantile(values: &[f64], probability: f64) -> f64 {
     low + position.fract() * (high - low)
 }
 
+/// The greater of two numbers, for loops over rows. In WebAssembly `f64::max` is a call, for the sake of NaN.
+#[inline(always)]
+pub fn at_least(value: f64, least: f64) -> f64 {
+    if value > least { value } else { least }
+}
+
 /// The least and the greatest.
 pub fn range(values: &[f64]) -> (f64, f64) {
     let (quads, rest) = values.as_chunks();
@@ -76,7 +82,7 @@ pub fn range(values: &[f64]) -> (f64, f64) {
 /// The value of a rank and the next one up, if there is one.
 fn neighbours(values: &mut [f64], rank: usize) -> (f64, f64) {
     let (_, low, above) = values.select_nth_unstable_by(rank, f64::total_cmp);
-    (*low, above.iter().copied().reduce(f64::min).unwrap_or(*low))
+    (*low, if above.is_empty() { *low } else { range(above).0 })
 }
 
 /// A small share of `values` that holds `rank` and the next, and how many lie below it, after Floyd and Rivest.

@@ -62,13 +62,14 @@ impl<'a> WeightedGrams<'a> {
 
     /// Weights that rest on enough rows in each group, in the whole matrix, and along any combination of the columns.
     /// `rungs` are ever more even weights: rows that need it climb them, and past the last are made equal.
-    pub fn spread_out(&self, rungs: &[Vec<f64>]) -> Vec<f64> {
-        let (mut weights, mut climbed) = (rungs[0].clone(), vec![0; rungs[0].len()]);
+    pub fn spread_out<'w>(&self, rungs: &dyn Fn(usize) -> Option<&'w [f64]>) -> Vec<f64> {
+        let mut weights = rungs(0).unwrap_or_default().to_vec();
+        let (all, mut climbed): (Vec<usize>, _) = ((0..weights.len()).collect(), vec![0; weights.len()]);
         if self.rules.min_rows == 1 {
             return weights;
         }
         let mut climb = |rows: &[usize], is_even: &dyn Fn(&[f64]) -> bool| {
-            for (step, rung) in rungs.iter().enumerate() {
+            for (step, rung) in (0..).map_while(rungs).enumerate() {
                 for &row in rows {
                     if climbed[row] < step {
                         (weights[row], climbed[row]) = (rung[row], step);
@@ -79,14 +80,13 @@ impl<'a> WeightedGrams<'a> {
                 }
             }
             level_out(&mut weights, rows);
-            rows.iter().for_each(|row| climbed[*row] = rungs.len());
+            rows.iter().for_each(|row| climbed[*row] = usize::MAX);
         };
         for group in &self.groups {
             let rows: Vec<usize> = group.rows().collect();
             climb(&rows, &|weights| self.rests_on_enough(&rows, weights));
         }
         let needed = self.rules.rows_for_a_table(self.hat.factor.rank());
-        let all: Vec<usize> = (0..rungs[0].len()).collect();
         climb(&all, &|weights| {
             effective_rows(weights.iter().copied()) >= needed
                 && self.rests_on_enough(&all, weights)

@@ -8,14 +8,14 @@ use crate::site::select::log_width;
 use crate::solve::design::Design;
 use crate::solve::quantile::QuantileFit;
 use crate::solve::sampling::unweighted;
-use crate::solve::stats::{median_and_spread, normal_density, normal_quantile, quantile};
+use crate::solve::stats::{at_least, median_and_spread, normal_density, normal_quantile, quantile, range};
 
 /// The response counts as tied when two rows near the fit share their value with this probability.
 const TIED: f64 = 0.1;
 
 /// The biweight kernel estimate at zero.
 pub fn biweight(residuals: &[f64], bandwidth: f64) -> f64 {
-    let kernel = |r: &f64| (1.0 - (r / bandwidth).powi(2)).max(0.0).powi(2);
+    let kernel = |r: &f64| at_least(1.0 - (r / bandwidth).powi(2), 0.0).powi(2);
     15.0 / 16.0 * residuals.iter().map(kernel).sum::<f64>() / (residuals.len() as f64 * bandwidth)
 }
 
@@ -58,7 +58,7 @@ pub fn at_zero(residuals: &[f64], tau: f64, bandwidth_factor: f64) -> Result<f64
         return Err(exact_fit());
     }
     // A narrow kernel in a gap between residuals would give a density of zero.
-    let nearest = residuals.iter().fold(f64::INFINITY, |nearest, r| nearest.min(r.abs()));
+    let nearest = range(&residuals.iter().map(|r| r.abs()).collect::<Vec<_>>()).0;
     Ok(biweight(residuals, (1.5 * bandwidth_factor * width).max(2.0 * nearest)))
 }
 

@@ -8,7 +8,10 @@ use crate::site::disclosure::Hat;
 use crate::site::least_squares::{exact_fit, least_squares};
 use crate::solve::kernels::{add_scaled, dot};
 use crate::solve::sampling::unweighted;
-use crate::solve::stats::{normal_density, normal_tail, quantile};
+use crate::solve::simd::each_where;
+use crate::solve::stats::{at_least, normal_density, normal_tail, quantile};
+use std::cell::OnceCell;
+use std::rc::Rc;
 
 /// The score's bandwidth is this times ((d + log N)/N)^⅖ standard deviations of the surrogate, for N rows at all the sites.
 const BANDWIDTH: f64 = 0.5;
@@ -28,16 +31,16 @@ pub struct Residuals {
     values: Vec<f64>,
     weights: Option<Vec<f64>>,
     /// The rows that a withheld slope was fitted through. They say nothing of the density.
-    is_fitted: Vec<bool>,
+    fitted: Vec<usize>,
     /// sᵢ: how widely the response is spread at each row, beside the usual.
     local_scales: Vec<f64>,
     parameters: usize,
 }
 
 impl Residuals {
-    pub fn new(values: Vec<f64>, is_fitted: Vec<bool>, hat: &Hat, loss: CheckLoss) -> Self {
+    pub fn new(values: Vec<f64>, fitted: Vec<usize>, hat: &Hat, loss: CheckLoss) -> Self {
         let local_scales = local_scales(&values, hat, loss.taus.iter().sum::<f64>() / loss.taus.len() as f64);
-        Self { values, weights: hat.design.weights(), is_fitted, local_scales, parameters: hat.factor.rank() }
+        Self { values, weights: hat.design.weights(), fitted, local_scales, parameters: hat.factor.rank() }
     }
 
     /// (rᵢ − a)/sᵢ
@@ -45,20 +48,20 @@ impl Residuals {
         self.values.iter().zip(&self.local_scales).map(move |(r, scale)| (r - intercept) / scale)
     }
 
-    fn weight(&self, row: usize) -> f64 {
-        self.weights.as_ref().map_or(1.0, |weights| weights[row])
+    /// Each row's value, times what the row counts for.
+    fn counted(&self, mut values: Vec<f64>) -> Vec<f64> {
+        if let Some(weights) = &self.weights {
+            values.iter_mut().zip(weights).for_each(|(value, weight)| *value *= weight);
+        }
+        self.fitted.iter().for_each(|row| values[*row] = 0.0);
+        values
     }
 
     fn kernel(&self, intercept: f64, bandwidth: f64) -> Vec<f64> {
-        let weight = |(row, u): (usize, f64)| {
-            let t = u / bandwidth;
-            if self.is_fitted[row] || t.abs() > KERNEL_REACH {
-                0.0
-            } else {
-                self.weight(row) * normal_density(t) / bandwidth
-            }
-        };
-        self.standardised(intercept).enumerate().map(weight).collect()
+        let distances: Vec<f64> = self.standardised(intercept).map(|u| u / bandwidth).collect();
+        let mut kernel = vec![0.0; distances.len()];
+        within_reach(&distances, |row, t| kernel[row] = normal_density(t) / bandwidth);
+        self.counted(kernel)
     }
 
     /// Σ kᵢ/sᵢ
@@ -68,16 +71,19 @@ impl Residuals {
 
     /// Row i's bandwidth is √((`bandwidth`·sᵢ)² + `blur`²).
     fn scores(&self, intercept: f64, bandwidth: f64, blur: f64, tau: f64) -> Vec<f64> {
-        let score = |row: usize| {
-            let own = bandwidth * self.local_scales[row];
-            match (self.values[row] - intercept) / (own * own + blur * blur).sqrt() {
-                _ if self.is_fitted[row] => 0.0,
-                t if t.abs() > KERNEL_REACH => tau - f64::from(t < 0.0),
-                t => tau - normal_tail(t),
-            }
+        let distance = |(value, scale): (&f64, &f64)| {
+            (value - intercept) / ((bandwidth * scale).powi(2) + blur * blur).sqrt()
         };
-        (0..self.values.len()).map(|row| self.weight(row) * score(row)).collect()
+        let distances: Vec<f64> = self.values.iter().zip(&self.local_scales).map(distance).collect();
+        let mut scores: Vec<f64> = distances.iter().map(|t| if *t < 0.0 { tau - 1.0 } else { tau }).collect();
+        within_reach(&distances, |row, t| scores[row] = tau - normal_tail(t));
+        self.counted(scores)
     }
+}
+
+/// Gives `take` each row that a kernel reaches, with its distance in bandwidths.
+fn within_reach(distances: &[f64], mut take: impl FnMut(usize, f64)) {
+    each_where([distances], |[t]| t.abs().simd_le(KERNEL_REACH), |row| take(row, distances[row]));
 }
 
 /// From a regression of log|r| on the columns that leaves each row out of its own fit, with James and Stein's shrinkage.
@@ -91,8 +97,11 @@ fn local_scales(residuals: &[f64], hat: &Hat, tau: f64) -> Vec<f64> {
     let fit = least_squares(&hat.design, &hat.factor, &logs);
     let explained = dot(&logs, &logs) - dot(&fit.residuals, &fit.residuals);
     let trust = (1.0 - hat.design.width() as f64 * fit.error_scale.powi(2) / explained.max(1e-100)).max(0.0);
-    let left_out =
-        logs.iter().zip(&fit.residuals).zip(&hat.leverage).map(|((log, r), h)| log - r / (1.0 - h).max(0.1));
+    let left_out = logs
+        .iter()
+        .zip(&fit.residuals)
+        .zip(&hat.leverage)
+        .map(|((log, r), h)| log - r / at_least(1.0 - h, 0.1));
     left_out.map(|log| (trust * log).clamp(-MOST_LOG_SCALE, MOST_LOG_SCALE).exp()).collect()
 }
 
@@ -100,13 +109,57 @@ fn local_scales(residuals: &[f64], hat: &Hat, tau: f64) -> Vec<f64> {
 pub struct Smoothed {
     /// wᵢψᵢ
     pub scores: Vec<f64>,
-    /// Over `local_scales`, each is the density fᵢ, by an ever wider kernel.
-    pub kernels: Vec<Vec<f64>>,
-    pub local_scales: Vec<f64>,
     pub score_scale: f64,
+    kernels: Rc<Kernels>,
+    /// Its place among the site's samples.
+    sample: usize,
+}
+
+/// The kernels of all of a site's samples. Most data need only the narrowest, so each is made when it is asked for.
+struct Kernels {
+    samples: Vec<Residuals>,
+    at_taus: Vec<AtTau>,
+    by_widening: [OnceCell<Vec<Vec<f64>>>; WIDENINGS.len()],
+}
+
+struct AtTau {
+    intercept: f64,
+    /// Σfᵢ over all the samples.
+    mass: f64,
+    /// For each sample, before any widening.
+    bandwidths: Vec<f64>,
+}
+
+impl Kernels {
+    fn widened(&self, widening: f64) -> Vec<Vec<f64>> {
+        let mut sums: Vec<Vec<f64>> = self.samples.iter().map(|own| vec![0.0; own.values.len()]).collect();
+        for AtTau { intercept, mass, bandwidths } in &self.at_taus {
+            let samples = self.samples.iter().zip(bandwidths);
+            let kernels: Vec<Vec<f64>> =
+                samples.map(|(sample, bandwidth)| sample.kernel(*intercept, widening * bandwidth)).collect();
+            let total: f64 =
+                self.samples.iter().zip(&kernels).map(|(sample, kernel)| sample.mass(kernel)).sum();
+            sums.iter_mut().zip(&kernels).for_each(|(sum, kernel)| add_scaled(sum, mass / total, kernel));
+        }
+        for sum in &mut sums {
+            let least = LEAST_DENSITY * sum.iter().sum::<f64>() / sum.len() as f64;
+            sum.iter_mut().for_each(|density| *density = at_least(*density, least));
+        }
+        sums
+    }
 }
 
 impl Smoothed {
+    /// Over `local_scales`, it is the density fᵢ, by a wider kernel at each rung until there is none.
+    pub fn kernel(&self, rung: usize) -> Option<&[f64]> {
+        let all = self.kernels.by_widening.get(rung)?.get_or_init(|| self.kernels.widened(WIDENINGS[rung]));
+        Some(&all[self.sample])
+    }
+
+    pub fn local_scales(&self) -> &[f64] {
+        &self.kernels.samples[self.sample].local_scales
+    }
+
     /// `all_rows` is N.
     pub fn new(
         samples: Vec<Residuals>,
@@ -124,13 +177,8 @@ impl Smoothed {
         if spread <= 1e-12 * quantile(&values, middle).abs() {
             return Err(exact_fit());
         }
-        let empty = |sample: &Residuals| Self {
-            scores: vec![0.0; sample.values.len()],
-            kernels: vec![vec![0.0; sample.values.len()]; WIDENINGS.len()],
-            local_scales: sample.local_scales.clone(),
-            score_scale: loss.score_deviation() / spread,
-        };
-        let mut smoothed: Vec<Self> = samples.iter().map(empty).collect();
+        let mut scores: Vec<Vec<f64>> = samples.iter().map(|own| vec![0.0; own.values.len()]).collect();
+        let mut at_taus = Vec::new();
         let (all_rows, parameters) = (all_rows.max(values.len()) as f64, samples[0].parameters as f64);
         let rate = BANDWIDTH * factor * ((parameters + all_rows.ln()) / all_rows).powf(0.4);
         for &tau in loss.taus {
@@ -151,35 +199,27 @@ impl Smoothed {
             let level = near.iter().sum::<f64>();
             // Each row draws the intercept toward itself, which costs one row of those that the kernel rests on.
             let level = (level - dot(&near, &near) / level).max(level / 2.0);
-            for (rung, widening) in WIDENINGS.iter().enumerate() {
-                let wide = |sample: &Residuals| {
-                    let rows = rules.rows_for_a_table(sample.parameters);
-                    sample.kernel(intercept, widening * resting_on(rows, sample.values.len()).max(narrow))
-                };
-                let kernels: Vec<Vec<f64>> = samples.iter().map(wide).collect();
-                let mass: f64 =
-                    samples.iter().zip(&kernels).map(|(sample, kernel)| sample.mass(kernel)).sum();
-                for (own, kernel) in smoothed.iter_mut().zip(&kernels) {
-                    add_scaled(&mut own.kernels[rung], level / mass / spread, kernel);
-                }
-            }
+            let wide = |sample: &Residuals| {
+                resting_on(rules.rows_for_a_table(sample.parameters), sample.values.len()).max(narrow)
+            };
+            at_taus.push(AtTau {
+                intercept,
+                mass: level / spread,
+                bandwidths: samples.iter().map(wide).collect(),
+            });
             // Twice a smoothed score less a smoother one has no bias from the smoothing. The second also takes
             // out that from the error in the site's intercept, which blurs every row's score alike.
             let blur = (tau * (1.0 - tau) * values.len() as f64).sqrt() / level;
-            for (own, sample) in smoothed.iter_mut().zip(&samples) {
-                add_scaled(&mut own.scores, 2.0 / spread, &sample.scores(intercept, narrow, 0.0, tau));
-                add_scaled(
-                    &mut own.scores,
-                    -1.0 / spread,
-                    &sample.scores(intercept, narrow * 2f64.sqrt(), blur, tau),
-                );
+            for (own, sample) in scores.iter_mut().zip(&samples) {
+                add_scaled(own, 2.0 / spread, &sample.scores(intercept, narrow, 0.0, tau));
+                add_scaled(own, -1.0 / spread, &sample.scores(intercept, narrow * 2f64.sqrt(), blur, tau));
             }
         }
-        let is_usable = |own: &Self| own.kernels[0].iter().sum::<f64>().is_normal();
-        for kernel in smoothed.iter_mut().flat_map(|own| &mut own.kernels) {
-            let least = LEAST_DENSITY * kernel.iter().sum::<f64>() / kernel.len() as f64;
-            kernel.iter_mut().for_each(|density| *density = density.max(least));
-        }
+        let kernels = Rc::new(Kernels { samples, at_taus, by_widening: Default::default() });
+        let score_scale = loss.score_deviation() / spread;
+        let of_sample = |(sample, scores)| Self { scores, score_scale, kernels: kernels.clone(), sample };
+        let smoothed: Vec<Self> = scores.into_iter().enumerate().map(of_sample).collect();
+        let is_usable = |own: &Self| own.kernel(0).into_iter().flatten().sum::<f64>().is_normal();
         if smoothed.iter().all(is_usable) { Ok(smoothed) } else { Err(exact_fit()) }
     }
 }
