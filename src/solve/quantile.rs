@@ -3,6 +3,7 @@
 use super::design::Design;
 use super::preprocessing::Origin;
 use super::stats::quantile;
+use super::traversal::SHORTEST_RUNS;
 use super::{MAX_MODEL, Unsolved, embed, pick, preprocessing, support, violators};
 
 /// A cold start first solves the problem on one row in this many, or in more if the table is long.
@@ -91,10 +92,10 @@ pub fn rough_slopes(design: &Design, response: &[f64], taus: &[f64], penalty: &[
     if design.height() / thinning < 120.max(4 * unpenalised) {
         return zeros;
     }
-    // Single rows would touch all the memory that the whole problem does, so long tables are thinned in runs.
-    let run = (design.height() / 2000).clamp(1, 256);
-    let runs = (0..design.height()).step_by(thinning * run);
-    let rows: Vec<usize> = runs.flat_map(|start| start..design.height().min(start + run)).collect();
+    // Single rows would touch all the memory that the whole problem does, so the rows are thinned in runs.
+    let run = (design.height() / 2000).clamp(SHORTEST_RUNS, 256);
+    let runs = (0..=design.height() - run).step_by(thinning * run);
+    let rows: Vec<usize> = runs.flat_map(|start| start..start + run).collect();
     // Noise in the gradient grows as √n, and so must the penalty if noise columns are to stay out.
     let penalty: Vec<f64> = penalty.iter().map(|penalty| penalty / (thinning as f64).sqrt()).collect();
     fit(&design.with_rows(&rows), &pick(response, &rows), taus, &penalty, None)

@@ -5,7 +5,7 @@ use std::ops::Range;
 /// The most rows streamed from one column before the next, so that the vector stays in the cache.
 const LONGEST_STRETCH: usize = 16_000;
 /// Runs of rows that are shorter than this, on average, are not worth streaming one by one.
-const SHORTEST_RUNS: usize = 16;
+pub const SHORTEST_RUNS: usize = 16;
 
 pub struct Traversal {
     /// The length of the vector to work on: the number of rows, or the table's if unused rows are streamed too.
