@@ -32,9 +32,9 @@ pub fn write_document(format: u32, content: &impl Serialize) -> String {
         fields.extend(body);
     }
     fields.insert("checksum".to_owned(), checksum(&fields).into());
-    let mut text = String::new();
+    let mut text = Vec::new();
     lay_out(&Value::Object(fields), 0, &mut text);
-    json::for_any_terminal(text + "\n")
+    json::for_any_terminal(String::from_utf8(text).unwrap_or_default() + "\n")
 }
 
 /// The fields other than the format and the checksum. `known` is the newest format.
@@ -124,25 +124,28 @@ fn feed_object(fields: &Map<String, Value>, hashed: &mut Sha256) {
 }
 
 /// Indented JSON with each vector, matrix row and column on one line.
-fn lay_out(value: &Value, depth: usize, text: &mut String) {
+fn lay_out(value: &Value, depth: usize, text: &mut Vec<u8>) {
     let is_plain = |value: &Value| !value.is_array() && !value.is_object();
     let is_list =
         |value: &Value| is_plain(value) || value.as_array().is_some_and(|items| items.iter().all(is_plain));
     let (brackets, items): (_, Vec<(Option<&str>, &Value)>) = match value {
-        Value::Array(items) if !is_list(value) => {
-            (['[', ']'], items.iter().map(|item| (None, item)).collect())
-        }
+        Value::Array(items) if !is_list(value) => (b"[]", items.iter().map(|item| (None, item)).collect()),
         Value::Object(fields) if depth < 2 || !fields.values().all(is_list) || fields.len() > 8 => {
-            (['{', '}'], fields.iter().map(|(key, item)| (Some(key.as_str()), item)).collect())
+            (b"{}", fields.iter().map(|(key, item)| (Some(key.as_str()), item)).collect())
         }
-        _ => return text.push_str(&value.to_string()),
+        _ => return serde_json::to_writer(text, value).unwrap_or_default(),
+    };
+    let new_line = |text: &mut Vec<u8>, depth: usize| {
+        text.push(b'\n');
+        text.resize(text.len() + 2 * depth, b' ');
     };
     text.push(brackets[0]);
     for (position, (key, item)) in items.into_iter().enumerate() {
-        text.push_str(if position == 0 { "\n" } else { ",\n" });
-        text.push_str(&"  ".repeat(depth + 1));
-        text.extend(key.map(|key| format!("\"{key}\": ")));
+        text.extend((position > 0).then_some(b','));
+        new_line(text, depth + 1);
+        text.extend(key.map_or(Vec::new(), |key| format!("\"{key}\": ").into_bytes()));
         lay_out(item, depth + 1, text);
     }
-    text.push_str(&format!("\n{}{}", "  ".repeat(depth), brackets[1]));
+    new_line(text, depth);
+    text.push(brackets[1]);
 }

@@ -15,13 +15,6 @@ pub struct Variable<'a> {
     pub positions: Range<usize>,
 }
 
-impl Variable<'_> {
-    fn into_terms(self) -> Vec<Term> {
-        let Some((column, category)) = self.category else { return vec![self.term] };
-        category.levels.iter().map(|level| self.term.at_level(column, level)).collect()
-    }
-}
-
 impl Plan {
     fn categories_by_key(&self) -> FxHashMap<String, (&str, &Category)> {
         let categories = self.columns.iter().filter_map(|c| Some((c.name.as_str(), c.category.as_ref()?)));
@@ -52,7 +45,16 @@ impl Plan {
 
     /// The design's columns. Later messages give their positions.
     pub fn terms(&self) -> Vec<Term> {
-        self.variables().into_iter().flat_map(Variable::into_terms).collect()
+        let mut terms = Vec::with_capacity(self.columns.len());
+        for Variable { term, category, .. } in self.variables() {
+            match category {
+                Some((column, own)) => {
+                    terms.extend(own.levels.iter().map(|level| term.at_level(column, level)))
+                }
+                None => terms.push(term),
+            }
+        }
+        terms
     }
 
     pub fn term_names(&self) -> Vec<String> {
@@ -60,7 +62,10 @@ impl Plan {
     }
 
     pub fn width(&self) -> usize {
-        self.variables().last().map_or(0, |variable| variable.positions.end)
+        if !self.derived.is_empty() {
+            return self.variables().last().map_or(0, |variable| variable.positions.end);
+        }
+        self.columns.iter().map(|column| column.category.as_ref().map_or(1, |own| own.levels.len())).sum()
     }
 
     /// Each product or power, with the terms that it brings into the model, and those that they bring.
@@ -79,17 +84,20 @@ impl Plan {
 
     /// For each term, whether it is in the model whatever the sites select.
     pub fn kept(&self) -> Vec<bool> {
-        let of_variable = |variable: &Variable| {
-            vec![names::is_among(&variable.term.to_string(), &self.settings.keep); variable.positions.len()]
-        };
-        let mut kept: Vec<bool> = self.variables().iter().flat_map(of_variable).collect();
+        let mut kept = vec![false; self.width()];
+        if self.settings.keep.is_empty() {
+            return kept;
+        }
+        for Variable { term, positions, .. } in self.variables() {
+            kept[positions].fill(names::is_among(&term.to_string(), &self.settings.keep));
+        }
         bring_parts(&mut kept, &self.parts());
         kept
     }
 
     pub(super) fn check_terms(&self) -> Result<()> {
         let refuse = |why: &str| Err(Error::new(ErrorKind::Message, format!("the plan {why}")));
-        let (response, variables, categories) = (self.response(), self.variables(), self.categories_by_key());
+        let (response, categories) = (self.response(), self.categories_by_key());
         let (&[explained], true) = (response.columns().as_slice(), response.is_derivable()) else {
             return refuse("has a response that cannot be worked out");
         };
@@ -97,15 +105,18 @@ impl Plan {
             return refuse("names one response and works out another");
         }
         let explained = names::key(explained);
-        if variables
-            .iter()
-            .flat_map(|variable| variable.term.columns())
+        let columns = self.columns.iter().map(|column| column.name.as_str());
+        if columns
+            .chain(self.derived.iter().flat_map(Term::columns))
             .any(|name| names::key(name) == explained)
         {
             return refuse("lists the response among the columns that explain it");
         }
+        if self.derived.is_empty() {
+            return Ok(());
+        }
         let offered: rustc_hash::FxHashSet<String> =
-            variables.iter().map(|variable| variable.term.key()).collect();
+            self.variables().iter().map(|variable| variable.term.key()).collect();
         let is_sound = |term: &Term| {
             let with_levels =
                 term.columns().iter().filter(|name| categories.contains_key(&names::key(name))).count();

@@ -278,7 +278,7 @@ impl Site {
         done.map_or_else(|| Work::new(&self.table, plan, &self.name, self.rules, Offered::ButPersonal), Ok)
     }
 
-    fn work(&mut self, plan: &Plan) -> Result<&Work> {
+    fn work(&mut self, plan: &Plan) -> Result<&mut Work> {
         let work = self.take_work(plan)?;
         Ok(self.work.insert(work))
     }
@@ -297,6 +297,7 @@ impl Site {
         let samples = [sample].into_iter().chain(&work.prepared.held);
         let clusters = samples.filter_map(|sample| Some(sample.design.clusters()?.count)).min();
         let seal = self.seal(self.rules.as_sealed(), plan, &selected);
+        self.work(plan)?.seal = Some(seal.clone());
         Ok(Selection {
             study: plan.study.clone(),
             site: self.name.clone(),
@@ -315,7 +316,11 @@ impl Site {
                 "the model was made without its selection, so it has nothing to summarise",
             ));
         };
-        let is_same = self.work(plan)?.selected() == sent.selected;
+        let work = self.work(plan)?;
+        let is_same = work.selected() == sent.selected;
+        if is_same && work.seal.as_ref() == Some(&sent.seal) {
+            return Ok(());
+        }
         let is_sealed = |rules: &Rules| self.seal(*rules, plan, &sent.selected) == sent.seal;
         if let Some(then) = [self.rules.as_sealed(), self.rules].into_iter().find(is_sealed) {
             if is_same {

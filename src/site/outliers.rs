@@ -18,10 +18,10 @@ const SUSPECT: f64 = 100.0;
 
 /// Drops rows so far out in a column that, standardised, it would stand for them alone.
 /// The response plays no part, so this does not bias the slopes.
-pub fn without_outliers(frame: &Frame, plan: &Plan, rules: Rules) -> (Design, Vec<String>) {
+pub fn without_outliers(frame: &Frame, rules: Rules) -> (Design, Vec<String>) {
     let design = frame.design(frame.complete_rows.clone());
     let (mut outliers, mut affected) = (Vec::new(), Vec::new());
-    for (feature, term) in design.features().iter().zip(plan.terms()) {
+    for (feature, term) in design.features().iter().zip(&frame.planned) {
         // A product with a small group is large in a few rows by nature, and its parts are looked at anyway.
         if feature.peak_share < 0.4
             || matches!(term, Term::Product { .. })
@@ -68,7 +68,7 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
         spread > 0.0 && values.iter().any(|value| (value - median).abs() > SUSPECT * spread)
     };
     let mut affected = Vec::new();
-    for (feature, term) in design.features().iter().zip(plan.term_names()) {
+    for (feature, term) in design.features().iter().zip(&frame.planned) {
         // A cheap first test, which few normal columns pass: some row is over 5.5 standard deviations out.
         let peak = feature.peak_share * design.height() as f64;
         if let Values::Numbers(numbers) = &feature.values
@@ -76,7 +76,7 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
             && could_be_suspect(numbers, design.table_rows(), 2.0 * feature.scale * peak.sqrt())
             && is_suspect(numbers)
         {
-            affected.push(term);
+            affected.push(term.to_string());
         }
     }
     let is_exposed =

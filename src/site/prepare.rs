@@ -52,6 +52,7 @@ pub struct Prepared {
 /// The plan's response and terms in a table, and the rows that miss none of them.
 pub struct Frame {
     pub response: Arc<Vec<f64>>,
+    pub planned: Vec<Term>,
     pub terms: Vec<Values>,
     pub complete_rows: Vec<usize>,
     sampling: Arc<Sampling>,
@@ -85,6 +86,7 @@ impl Frame {
             response: source.numbers(&response)?,
             is_personal: terms.iter().map(is_personal).collect(),
             terms: terms.iter().map(|term| source.values(term)).collect::<Result<_>>()?,
+            planned: terms,
             complete_rows,
             sampling,
             unnamed,
@@ -120,6 +122,7 @@ impl Frame {
             sampling: Arc::new(sampling),
             complete_rows: (0..response.len()).collect(),
             response,
+            planned: frames[0].planned.clone(),
             terms,
             is_personal: Vec::new(),
             unnamed: Vec::new(),
@@ -198,7 +201,7 @@ impl Prepared {
                 ),
             ));
         }
-        let (design, mut notes) = outliers::without_outliers(&frame, plan, rules);
+        let (design, mut notes) = outliers::without_outliers(&frame, rules);
         sampling::check(&design, &frame.sampling, &plan.settings, rules)?;
         notes.extend(outliers::suspects(&frame, &design, plan));
         notes.extend_from_slice(&frame.notes);

@@ -14,6 +14,8 @@ use crate::{names, parallel};
 pub struct Work {
     pub plan: Plan,
     pub prepared: Prepared,
+    /// That of its selection, once that is sent.
+    pub seal: Option<String>,
     /// One for each fit; none at the central machine.
     selections: Vec<LassoFit>,
     answered: Option<Answered>,
@@ -39,7 +41,7 @@ impl Work {
                     .map_err(|error| stand_ins::blamed(error, sample, plan))
             })?;
         }
-        Ok(Self { plan: plan.clone(), prepared, selections, answered: None })
+        Ok(Self { plan: plan.clone(), prepared, seal: None, selections, answered: None })
     }
 
     pub fn selected(&self) -> Vec<Vec<usize>> {
@@ -167,7 +169,7 @@ impl Work {
     }
 
     fn rare_levels(&self, model: &Model) -> Vec<String> {
-        let terms = self.plan.terms();
+        let terms = std::cell::LazyCell::new(|| self.plan.terms());
         let is_in_model = |column: &&String| {
             model
                 .terms
@@ -179,9 +181,9 @@ impl Work {
     }
 
     fn note_on_repeats(&self, terms: &[usize]) -> Option<String> {
-        let named = self.plan.term_names().into_iter().enumerate().filter(|(term, _)| terms.contains(term));
-        let named = names::list_all(named.map(|(_, name)| name));
         (!terms.is_empty()).then(|| {
+            let named = self.plan.term_names().into_iter().enumerate().filter(|(term, _)| terms.contains(term));
+            let named = names::list_all(named.map(|(_, name)| name));
             format!("Its ledger withholds {named}, as only a few of the rows there differ from an earlier study's.")
         })
     }

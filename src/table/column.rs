@@ -137,8 +137,9 @@ impl Column {
 
     /// The column as a category, or `None` if it has more than `most` levels.
     pub(crate) fn levels(&self, most: usize) -> Option<Levels> {
-        let (mut code_of_number, mut distinct, mut coded) =
-            (FxHashMap::with_capacity_and_hasher(2 * FEW_CODES, Default::default()), Vec::new(), Vec::new());
+        let mut code_of_number = FxHashMap::with_capacity_and_hasher(2 * FEW_CODES, Default::default());
+        let (mut distinct, mut coded) =
+            (Vec::with_capacity(2 * FEW_CODES), Vec::with_capacity(2 * FEW_CODES));
         let room = most.min(MAX_COLUMNS).checked_sub(self.words.len())?;
         for (row, number) in self.number_cells() {
             // Adding zero turns −0 into 0.
