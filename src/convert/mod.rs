@@ -36,6 +36,7 @@ thread_local! {
 }
 
 /// Whether a panic on this thread will become an error about a damaged file, and so need not be shown.
+#[cfg(not(target_arch = "wasm32"))]
 pub fn is_converting() -> bool {
     IS_CONVERTING.get()
 }

@@ -28,10 +28,18 @@ import type {
 export type * from "./types.js";
 "#;
 
+/// Values cross by way of JSON's data model, so that a misspelt field is refused and not ignored.
+fn fields_of(value: JsValue) -> Result<serde_json::Value> {
+    serde_wasm_bindgen::from_value(value).map_err(settings_error)
+}
+
 fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T> {
-    // By way of JSON's data model, so that a misspelt field is refused and not ignored.
-    let fields: serde_json::Value = serde_wasm_bindgen::from_value(value).map_err(settings_error)?;
-    serde_path_to_error::deserialize(fields).map_err(settings_error)
+    serde_path_to_error::deserialize(fields_of(value)?).map_err(settings_error)
+}
+
+/// For what only the page itself passes. An error names no field, which saves much code.
+fn from_page<T: DeserializeOwned>(value: JsValue) -> Result<T> {
+    serde_json::from_value(fields_of(value)?).map_err(settings_error)
 }
 
 fn to_js(value: &impl Serialize) -> Result<JsValue> {

@@ -1,6 +1,6 @@
 //! A finished analysis, drawn and worded on request.
 
-use crate::{Result, from_js, to_js};
+use crate::{Result, from_js, from_page, to_js};
 use fedquant::Report;
 use fedquant::front_end::{Detail, Drawing, contrast_rows, html};
 use std::collections::BTreeMap;
@@ -63,7 +63,7 @@ impl ResultHandle {
         #[wasm_bindgen(unchecked_param_type = "Inputs")] inputs: JsValue,
         credit: Option<String>,
     ) -> Result<String> {
-        Ok(html(&self.0, &from_js(inputs)?, credit.as_deref()))
+        Ok(html(&self.0, &from_page(inputs)?, credit.as_deref()))
     }
 
     #[wasm_bindgen(unchecked_return_type = "Drawing")]
