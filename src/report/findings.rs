@@ -48,7 +48,7 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
         || (0..report.fits.len()).filter_map(|fit| Some((report.fits[fit].tau?, fit, row.fits[fit]?)));
     let ends = [having().min_by(|a, b| a.0.total_cmp(&b.0))?, having().max_by(|a, b| a.0.total_cmp(&b.0))?];
     let words = |(tau, fit, own): (f64, usize, &Coefficient)| {
-        let Claim { change, interval, .. } = Claim::new(report, &report.fits[fit], own);
+        let Claim { change, interval_in_words: interval, .. } = Claim::new(report, &report.fits[fit], own);
         format!("{change} at the {} quantile ({interval})", crate::numbers::percent(tau))
     };
     let ends: Vec<String> = ends.into_iter().filter(|end| end.1 != middle).map(words).collect();
@@ -82,7 +82,7 @@ pub fn findings(report: &Report) -> Vec<String> {
         }
         quoted += usize::from(!own[0].kept);
         for (row, own) in group.iter().zip(own) {
-            let (Claim { statement, interval, .. }, is_first) =
+            let (Claim { statement, interval_in_words: interval, .. }, is_first) =
                 (Claim::new(report, fit, own), sentences.len() == 1);
             let mean = if own.between_sites.is_some() { " and on average over the sites" } else { "" };
             let doubt = if own.selective.contains(0.0) { ", which includes no difference" } else { "" };

@@ -80,6 +80,8 @@ pub struct Claim {
     pub change: String,
     /// "90% interval 2.1 to 2.9"
     pub interval: String,
+    /// The same without signs: "90% interval 2.1 to 2.9 lower", or "0.3 lower to 0.5 higher".
+    pub interval_in_words: String,
     /// Gives the coefficient itself, if the change is another number.
     rescaled: String,
 }
@@ -87,10 +89,11 @@ pub struct Claim {
 /// A change in a number that a reader can picture.
 fn step(report: &Report, term: &Term) -> String {
     let name = report.name_of(term);
+    let is_plural = |unit: &str| unit.ends_with('s') && unit.len() > 2 && !unit.contains('/');
     match (report.argument_of(term), report.units(term), report.unit_of(term)) {
         (Some((argument, _)), ..) => format!("each doubling of {argument}"),
         (None, 1.0, None) => format!("each unit more of {name}"),
-        (None, 1.0, Some(unit)) => format!("each unit more of {name} ({unit})"),
+        (None, 1.0, Some(unit)) if is_plural(unit) => format!("each unit more of {name} ({unit})"),
         (None, units, unit) => format!("every {} {} more of {name}", short(units), unit.unwrap_or("units")),
     }
 }
@@ -147,6 +150,11 @@ impl Claim {
             report.unit_of(&response).map_or(String::new(), |unit| format!(" {unit}")),
             if estimate < 0.0 { "lower" } else { "higher" },
         );
+        let ends = match (lower.strip_prefix('-'), upper.strip_prefix('-')) {
+            (Some(far), Some(near)) => format!("{near} to {far} lower"),
+            (Some(below), None) => format!("{below} lower to {upper} higher"),
+            (None, _) => format!("{lower} to {upper} higher"),
+        };
         let condition = fit.conditions([coefficient]).map_or(String::new(), |at| format!(", where {at}"));
         Self {
             statement: format!(
@@ -155,6 +163,7 @@ impl Claim {
             ),
             change,
             interval: format!("{} interval {lower} to {upper}", report.confidence()),
+            interval_in_words: format!("{} interval {ends}", report.confidence()),
             rescaled: match multiple == 1.0 && as_ratio.is_none() {
                 true => String::new(),
                 false => format!("; the coefficient itself is {}", rounded(estimate, std_error)),

@@ -154,6 +154,22 @@ fn the_findings_lead_with_the_exposure_and_the_report_lists_what_stayed_out() {
 }
 
 #[test]
+fn the_findings_say_on_which_side_each_end_of_an_interval_lies() {
+    let mut report = run(&three(|_, sheet| sheet), &with(|s| s.keep = vec!["d".to_owned()])).unwrap();
+    report.set_unit([("d".to_owned(), "m/s".to_owned())].into()).unwrap();
+    for (estimate, words) in [
+        (-1.0, "1.00 lower for every 1 m/s more of d (90% interval 0.80 to 1.20 lower)"),
+        (0.1, "(90% interval 0.10 lower to 0.30 higher, which includes no difference)"),
+        (1.0, "(90% interval 0.80 to 1.20 higher)"),
+    ] {
+        let own = &mut report.fits[0].coefficients.iter_mut().find(|own| own.name == "d").unwrap().selective;
+        (own.estimate, own.std_error, own.lower, own.upper) =
+            (estimate, 0.12, estimate - 0.2, estimate + 0.2);
+        assert_says(&report.to_words(), &[words]);
+    }
+}
+
+#[test]
 fn labels_change_no_number_and_must_name_a_column() {
     let folder =
         Folder::with(&three(|_, sheet| sheet.with("a", |s, row| format!("{:.3} kg", s.at("a", row)))));
