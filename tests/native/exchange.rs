@@ -333,3 +333,23 @@ fn files_with_labels_and_warnings_still_open_whole() {
     assert_eq!(result["labels"]["age"], "Age in years");
     assert_says(&result["warnings"].to_string(), &["9 in pain", "duplicates", "late parts the response"]);
 }
+
+/// Nor are those in tests/fixtures/format-3/labelled: the analyst's labels, a file's unit, and the candidates.
+#[test]
+fn files_with_units_and_candidates_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| folder.ok(&line.replace('#', "@tests/fixtures/format-3/labelled/"));
+    let saved = |name: &str| {
+        std::fs::read_to_string(format!("tests/fixtures/format-3/labelled/{name}.json")).unwrap()
+    };
+    for name in ["north-0", "plan", "model", "north-3"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    assert_eq!(json(&call("site select #north.csv #plan.json")), json(&saved("north-1")));
+    assert_eq!(json(&call("show #result.json --format json")), json(&saved("result")));
+    assert_says(
+        &call("central infer --format words #model.json #north-3.json"),
+        &["length of stay", "10 years more of age", "10 kg more of weight", "not selected: pulse."],
+    );
+}
