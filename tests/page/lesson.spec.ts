@@ -38,7 +38,9 @@ test("the address repeats the lesson", async ({ page }) => {
 test("one analysis can be stepped through, and a scenario draws its figure", async ({ page }) => {
   await page.goto("?example=lesson&signal=0.5");
   await press(page, "2 Merge");
-  await expect(page.getByRole("img", { name: /True signals: x7, x21, x34.*The model: .*x21/ })).toBeVisible();
+  await expect(
+    page.getByRole("img", { name: /True signals: x17, x51, x84.*The model: .*x51/ }),
+  ).toBeVisible();
   await press(page, "3 Summarise");
   await expect(page.getByRole("img", { name: /^The table from/ })).toHaveCount(3);
   await press(page, "III: more central rows");
@@ -56,7 +58,9 @@ test("with the lesson's own settings, step 4 makes its point in most analyses, a
       ).length;
     return misses(2) - misses(0);
   });
-  expect(leads.filter((lead) => lead > 0).length).toBeGreaterThan(150);
+  expect(leads.filter((lead) => lead > 0).length).toBeGreaterThan(
+    2 * leads.filter((lead) => lead <= 0).length,
+  );
   await page.goto("?example=lesson&step=4");
   const [, naive, selective] = /misses (\d+) here and the selective one (\d+)/.exec(
     await page.getByText(/the naive method misses/).textContent(),

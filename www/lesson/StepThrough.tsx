@@ -20,7 +20,7 @@ const CAPTIONS = [
   "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows. A last round, of tables as small, refines the pooled slopes.",
   "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves. A stand-in has a small true slope, as it goes with a signal that nobody picked.",
 ];
-const [LABELS, CELL] = [84, 19];
+const [LABELS, CELL] = [84, 9];
 
 function Picks({ walk, merged }: { walk: Walkthrough; merged: boolean }): JSX.Element {
   const coefficients = walk.report.fits[0]?.coefficients ?? [];
@@ -38,14 +38,14 @@ function Picks({ walk, merged }: { walk: Walkthrough; merged: boolean }): JSX.El
   return (
     <svg
       class="picks"
-      viewBox={`0 0 ${LABELS + COLUMNS * CELL} ${rows.length * 28 + 20}`}
+      viewBox={`0 0 ${LABELS + COLUMNS * CELL + 12} ${rows.length * 28 + 20}`}
       role="img"
       aria-label={description}
     >
       {columns.map(
         (name, column) =>
-          (column % 5 === 4 || column === 0) && (
-            <text key={name} class="tick" x={LABELS + column * CELL + 8} y="11">
+          (column % 10 === 9 || column === 0) && (
+            <text key={name} class="tick" x={LABELS + column * CELL + 4} y="11">
               {name}
             </text>
           ),
@@ -58,9 +58,9 @@ function Picks({ walk, merged }: { walk: Walkthrough; merged: boolean }): JSX.El
               key={name}
               class={marked.includes(name) ? kind : "blank"}
               x={LABELS + column * CELL}
-              width="16"
+              width={CELL - 2}
               height="16"
-              rx={kind === "signal" ? 8 : 3}
+              rx={kind === "signal" ? 4 : 1}
             />
           ))}
         </g>

@@ -18,12 +18,12 @@ export interface Choices {
 }
 
 export const SITE_ROWS = 400;
-export const COLUMNS = 40;
+export const COLUMNS = 100;
 export const SIGNALS = 3;
 
 export const USUAL: Choices = {
   sites: 2,
-  central: 200,
+  central: 100,
   signal: 0.05,
   tau: 0.5,
   errors: "normal",
@@ -91,7 +91,7 @@ export function experimentOf({ sites, central, signal, tau, errors, method, seed
   const site_rows = Array<number>(sites).fill(SITE_ROWS);
   return {
     design: { site_rows, central_rows: central, columns: COLUMNS, signals: SIGNALS, signal, errors },
-    // A light penalty lets more noise columns in, and the bias is plainest on those.
-    settings: { tau: [tau], method, seed, penalty: 0.85 },
+    // Many columns and a light penalty let a handful of noise columns in, and the bias is plainest on those.
+    settings: { tau: [tau], method, seed, penalty: 0.7 },
   };
 }
