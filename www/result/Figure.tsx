@@ -58,7 +58,7 @@ export function Figure({ workspace, figure, svg, view, onColumn }: Props): JSX.E
         </div>
       </div>
       {/* biome-ignore lint/a11y/noStaticElementInteractions lint/a11y/useKeyWithClickEvents: the list of columns below does the same from the keyboard */}
-      <div class="forest" onClick={choose}>
+      <div class={figure === "curves" ? "forest curves" : "forest"} onClick={choose}>
         <Scroller label={title}>
           <Drawn svg={svg} />
         </Scroller>
