@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { ColumnDescription, Description, Kind } from "../../pkg/fedquant.js";
 import { Alert, FirstFew, Fold, List, Select, Table, Warning } from "../parts/controls.tsx";
-import { count, inWords, withoutFlags } from "../parts/format.ts";
+import { count, grouped, inWords, withoutFlags } from "../parts/format.ts";
 import { useFound } from "../parts/search.tsx";
 import { nameKey } from "./local-site.ts";
 import { mendsOf } from "./mends.ts";
@@ -45,7 +45,7 @@ export function Named({ name, label }: { name: string; label: string | undefined
 export function Found({ column }: { column: ColumnDescription | undefined }): JSX.Element {
   if (!column) return <span class="bad">absent</span>;
   const levels = column.kind === "category" && !column.constant && count(column.levels?.length ?? 0, "level");
-  const missing = column.missing > 0 && `${column.missing.toLocaleString("en")} missing`;
+  const missing = column.missing > 0 && `${grouped(column.missing)} missing`;
   const remarks = [column.constant && "constant", levels, missing].filter(Boolean).join(", ");
   return (
     <span class={column.problem ? "bad" : undefined}>
@@ -114,7 +114,7 @@ function ColumnsTable({ workspace }: Props): JSX.Element {
     <FoundAt key="found" workspace={workspace} name={name} />,
   ];
   return (
-    <fieldset class="stack" disabled={Boolean(workspace.busy.value)}>
+    <fieldset class="stack" disabled={Boolean(workspace.shownBusy.value)}>
       {search}
       <Table
         stacks

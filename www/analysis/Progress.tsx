@@ -9,7 +9,7 @@ import type { Workspace } from "./workspace.ts";
 /** `children` take the bar's place while nothing is under way. */
 export function Progress(props: { workspace: Workspace; children?: ComponentChildren }): JSX.Element {
   const { workspace, children } = props;
-  const [busy, error] = [workspace.busy.value, workspace.error.value];
+  const [busy, error] = [workspace.shownBusy.value, workspace.error.value];
   const alert = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (error) alert.current?.scrollIntoView({ block: "center" });

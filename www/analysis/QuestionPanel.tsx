@@ -120,7 +120,7 @@ export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: 
     workspace.versionsOf(name).every(({ kind }) => !["category", "text", "date"].includes(kind)),
   );
   return (
-    <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
+    <fieldset class="panel stack" disabled={Boolean(workspace.shownBusy.value)}>
       <h2>Question</h2>
       <SelectField
         label="Outcome"

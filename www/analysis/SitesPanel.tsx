@@ -32,6 +32,11 @@ function Split({ workspace, site }: SiteProps): JSX.Element | null {
   return <SelectField label="Split this file into sites" value="" options={ways} onChange={split} />;
 }
 
+/** Apart from its card, as it changes with each message. */
+function Activity({ site }: { site: LocalSite }): JSX.Element {
+  return <span class="activity">{site.activity.value}</span>;
+}
+
 function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   const name = site.name.value;
   const describe = (): void => void workspace.describe(site);
@@ -45,7 +50,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
       <div class="site-head">
         <strong>{name}</strong>
         {workspace.centralSite.value === site && <span class="tag">central</span>}
-        <span class="activity">{site.activity.value}</span>
+        <Activity site={site} />
         <button
           type="button"
           class="quiet"
@@ -90,7 +95,7 @@ export function SitesPanel(props: {
   const folded = sites.filter((site) => !listed.includes(site));
   const rows = folded.reduce((sum, site) => sum + (site.described.value?.description.rows ?? 0), 0);
   return (
-    <fieldset class="panel stack" disabled={Boolean(workspace.busy.value)}>
+    <fieldset class="panel stack" disabled={Boolean(workspace.shownBusy.value)}>
       <h2>{title}</h2>
       {cards(listed)}
       {folded.length > 0 && (

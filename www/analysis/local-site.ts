@@ -15,7 +15,7 @@ export function tidy(name: string): string {
 }
 
 export function nameKey(name: string): string {
-  return tidy(name).toLowerCase();
+  return (/^[!-~]*$/.test(name) ? name : tidy(name)).toLowerCase();
 }
 
 export function nameOfFile(file: File): string {

@@ -113,7 +113,7 @@ export function mendsOf(text: string, workspace: Workspace): Mend[] {
 /** A result can be mended only if its study ran in this tab. It then runs again. */
 export function mendsAndRuns(text: string, workspace: Workspace): Mend[] {
   const mends =
-    workspace.result.inputs.sites.length > 0 && !workspace.busy.value ? mendsOf(text, workspace) : [];
+    workspace.result.inputs.sites.length > 0 && !workspace.shownBusy.value ? mendsOf(text, workspace) : [];
   return mends.map(({ label, apply }) => ({
     label: `${label}, and run again`,
     apply: () => {

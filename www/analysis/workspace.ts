@@ -21,6 +21,8 @@ import { EMPTY_FORM, type Form, settingsOf } from "./form.ts";
 import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
 
 const MOST_MACHINES = 65;
+/** To show that a run is under way would slow down a shorter one, and only flicker. */
+const UNNOTICED_MS = 120;
 /** What a site is doing once each kind of message has passed. */
 const ACTIVITY: Record<MessageKind, string> = {
   description: "Described",
@@ -50,6 +52,9 @@ export class Workspace {
   readonly form = signal<Form>(EMPTY_FORM);
   /** What is under way; empty when nothing is. */
   readonly busy = signal("");
+  readonly #isUnnoticed = signal(false);
+  /** The same, as the page shows it. */
+  readonly shownBusy = computed(() => (this.#isUnnoticed.value ? "" : this.busy.value));
   readonly error = signal("");
   readonly log = signal<LoggedMessage[]>([]);
   /** The plan that a run would make now, or why it could not. */
@@ -356,8 +361,14 @@ export class Workspace {
     return this.question().settings.seed ?? 0;
   }
 
-  run(): Promise<void> {
-    return this.attempt("Step 0: agreeing on the columns", async () => {
+  async run(): Promise<void> {
+    if (this.busy.value) return;
+    const notice = (): void => {
+      this.#isUnnoticed.value = false;
+    };
+    const timer = setTimeout(notice, UNNOTICED_MS);
+    this.#isUnnoticed.value = true;
+    await this.attempt("Step 0: agreeing on the columns", async () => {
       await begin(this);
       const basis = this.#basis.value;
       const result = await this.central.call("run", this.descriptionTexts(), this.question());
@@ -366,6 +377,8 @@ export class Workspace {
         this.#basisOfResult.value = [this.result.serial.value, basis];
       });
     });
+    clearTimeout(timer);
+    notice();
   }
 
   /** Does some work, and shows its failure in place of throwing it. */

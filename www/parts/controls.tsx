@@ -1,7 +1,7 @@
 /** The form controls and small blocks that every view uses. */
 
 import type { ComponentChildren, JSX } from "preact";
-import { useId, useState } from "preact/hooks";
+import { useEffect, useId, useMemo, useState } from "preact/hooks";
 import { asSentence, withoutFlags } from "./format.ts";
 
 interface FieldProps<T> {
@@ -52,22 +52,30 @@ export function TextField(props: FieldProps<string> & { placeholder?: string; li
 
 export type Options<T> = readonly (readonly [T, string])[];
 
+/** A longer list is filled in just after the frame that first shows it, which it would hold up. */
+const OPTIONS_AT_ONCE = 30;
+
 export function Select<T>(props: FieldProps<T> & { options: Options<T>; id?: string }): JSX.Element {
+  const [isLong, [wasLong, setWasLong]] = [props.options.length > OPTIONS_AT_ONCE, useState(false)];
+  useEffect(() => setWasLong(isLong), [isLong]);
+  const options = isLong && !wasLong ? props.options.filter(([own]) => own === props.value) : props.options;
+  const option = ([value, label]: Options<T>[number]): JSX.Element => (
+    <option key={value} value={String(value)}>
+      {label}
+    </option>
+  );
+  const elements = useMemo(() => options.map(option), [JSON.stringify(options)]);
   return (
     <select
       id={props.id}
       aria-label={props.id ? undefined : props.label}
       value={String(props.value)}
       onChange={({ currentTarget }) => {
-        const chosen = props.options[currentTarget.selectedIndex];
+        const chosen = options[currentTarget.selectedIndex];
         if (chosen) props.onChange(chosen[0]);
       }}
     >
-      {props.options.map(([value, label]) => (
-        <option key={value} value={String(value)}>
-          {label}
-        </option>
-      ))}
+      {elements}
     </select>
   );
 }

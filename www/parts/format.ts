@@ -1,5 +1,10 @@
+/** Not by `toLocaleString`, whose first call takes as long as reading a small file. */
+export function grouped(whole: number): string {
+  return String(whole).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 export function count(number: number, noun: string): string {
-  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  return `${grouped(number)} ${noun}${number === 1 ? "" : "s"}`;
 }
 
 export function size(bytes: number): string {
@@ -8,7 +13,7 @@ export function size(bytes: number): string {
 }
 
 export function byteLength(text: string): number {
-  return new Blob([text]).size;
+  return new TextEncoder().encode(text).length;
 }
 
 export function percent(share: number): string {

@@ -39,9 +39,8 @@ export function MessageContent({ machine, text, answered }: ContentProps): JSX.E
   );
 }
 
-export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element | null {
+function Messages({ workspace }: { workspace: Workspace }): JSX.Element {
   const log = workspace.log.value;
-  if (log.length === 0) return null;
   const isOutgoing = ({ kind }: LoggedMessage): boolean => !["plan", "model", "estimate"].includes(kind);
   const rows = workspace.sites.value.map((site) => {
     const sent = log.filter((message) => isOutgoing(message) && message.site === site.name.value);
@@ -52,7 +51,7 @@ export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element
   const answered = (log.find(({ kind }) => kind === "model") ?? log.find(({ kind }) => kind === "plan"))
     ?.text;
   return (
-    <Fold title={`What was sent: ${count(log.length, "message")}`}>
+    <>
       <Table
         label="Sizes of data and messages"
         headings={["Site", "Its file", "It sent", "In"]}
@@ -70,6 +69,15 @@ export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element
           <MessageContent machine={workspace.central} text={text} answered={answered} />
         </Fold>
       ))}
+    </>
+  );
+}
+
+export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element | null {
+  const { length } = workspace.log.value;
+  return length === 0 ? null : (
+    <Fold title={`What was sent: ${count(length, "message")}`}>
+      <Messages workspace={workspace} />
     </Fold>
   );
 }
