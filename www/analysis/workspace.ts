@@ -85,10 +85,12 @@ export class Workspace {
   readonly columns = computed<string[]>(() =>
     [...this.#versions.value.values()].flatMap(([first]) => first?.name ?? []),
   );
-  /** The keys of the columns that the plan would offer, if there is one. */
+  #excludedInPreview: string[] = [];
+  /** If there is a plan, the keys of the columns that it did not pass over of its own accord. */
   readonly #planned = computed(() => {
     const plan = this.preview.value;
-    return plan && typeof plan === "object" ? new Set(plan.columns.map(nameKey)) : null;
+    if (!plan || typeof plan === "string") return null;
+    return new Set([...plan.columns, ...this.#excludedInPreview].map(nameKey));
   });
   /** All that a run depends on. How its result is presented is no part of that. */
   readonly #basis = computed(() => {
@@ -123,8 +125,11 @@ export class Workspace {
     const form = computed(() => JSON.stringify({ ...this.form.value, seed: "" }));
     effect(() => {
       const ticket = ++latest;
-      this.#previewPlan(JSON.parse(form.value)).then((preview) => {
-        if (ticket === latest) this.preview.value = preview;
+      const asked: Form = JSON.parse(form.value);
+      this.#previewPlan(asked).then((preview) => {
+        if (ticket !== latest) return;
+        this.#excludedInPreview = asked.exclude;
+        this.preview.value = preview;
       });
     });
     this.descriptions.subscribe(() => this.#matchEncodings());
