@@ -74,7 +74,7 @@ for (const [pitfall, name] of [
 ]) {
   test(`"${name}" shows a failure beside its mend`, async ({ page }) => {
     await page.goto(`?example=lesson&sites=1&pitfall=${pitfall}`);
-    await expect(page.getByRole("region", { name })).toHaveAttribute("aria-busy", "false", {
+    await expect(page.getByRole("region", { name, exact: true })).toHaveAttribute("aria-busy", "false", {
       timeout: 90_000,
     });
     const read = async (name) => Number.parseFloat(await page.locator(`output[name=${name}]`).textContent());

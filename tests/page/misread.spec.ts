@@ -35,7 +35,9 @@ test("every format is read in the offline file as by the command, and its labels
   await context.setOffline(true);
   await page.goto(`${pathToFileURL("dist/fedquant.html")}`);
   await addFiles(page, files);
-  await expect(page.getByText(`${files.length} sites with ${60 * files.length} rows`)).toBeVisible();
+  await expect(
+    page.getByText(`${files.length} sites with ${(60 * files.length).toLocaleString("en")} rows`),
+  ).toBeVisible();
   await page.getByText(`${files.length} sites with`).click();
   await expect(page.getByRole("rowheader", { name: "age Age in years" })).toBeVisible();
   for (const { name } of files.filter(({ name }) => !name.endsWith(".zsav")))

@@ -19,7 +19,7 @@ async function journey(session, baseURL) {
   const at = async (value) =>
     `${session}/element/${Object.values(await send(`${session}/element`, { using: "xpath", value }))[0]}`;
   const click = async (xpath) => send(`${await at(xpath)}/click`, {});
-  const choose = (label, name) => click(`//select[@id=//label[.="${label}"]/@for]/option[@value="${name}"]`);
+  const choose = (label, name) => click(`//select[@id=//label[.="${label}"]/@for]/option[.="${name}"]`);
   const saved = async (what, read) => {
     await run(
       "self.blob = null; HTMLAnchorElement.prototype.click = () => {}; URL.createObjectURL = (own) => { self.blob = own; return ''; }",
