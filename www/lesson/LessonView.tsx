@@ -121,8 +121,8 @@ export function LessonView(): JSX.Element {
           />
           <p class="aside">
             <strong>Try this.</strong> Set the signal to 0: every pick is then luck, and Naive does worst.
-            Raise it to 0.6: true signals are picked whatever the luck, and Naive recovers in part. Cut the
-            central rows: Splitting stays honest, but its intervals grow long.
+            Raise it to 0.6: true signals are picked whatever the luck, and Naive recovers in part. Add
+            central rows: Splitting needs many before its intervals are as short.
           </p>
         </Chapter>
         <Chapter id="rounds" title="2. Follow one analysis">
