@@ -3,7 +3,7 @@
 use super::Rules;
 use super::disclosure::{Contrasts, Hat, Reportable, WeightedGrams};
 use super::least_squares::ON_THE_FIT;
-use super::loss::check::{CheckLoss, Residuals, Smoothed};
+use super::loss::check_loss::{CheckLoss, Residuals, Smoothed};
 use super::prepare::Sample;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Target;

@@ -1,6 +1,7 @@
 //! What a site needs of a loss. Each has a file of its own; CONTRIBUTING.md walks through adding one.
 
-pub mod check;
+// R CMD build would leave a folder named "check" out of the R package.
+pub mod check_loss;
 mod huber;
 mod squared;
 
@@ -21,9 +22,9 @@ use nalgebra::DMatrix;
 
 pub fn of(target: &Target) -> Box<dyn LossFunction + '_> {
     match target {
-        Target::Quantile(tau) => Box::new(check::CheckLoss { taus: std::slice::from_ref(tau) }),
+        Target::Quantile(tau) => Box::new(check_loss::CheckLoss { taus: std::slice::from_ref(tau) }),
         Target::Mean => Box::new(squared::SquaredLoss),
-        Target::Composite(taus) => Box::new(check::CheckLoss { taus }),
+        Target::Composite(taus) => Box::new(check_loss::CheckLoss { taus }),
         Target::HuberMean => Box::new(huber::HuberLoss),
     }
 }
