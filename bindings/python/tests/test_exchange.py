@@ -93,6 +93,8 @@ def test_long_work_lets_other_threads_run_and_stops_at_an_interrupt():
             time.sleep(0.001)
         os.kill(os.getpid(), signal.SIGINT)
 
+    # A shell's background jobs begin with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     Path("ledger.json").unlink()
     threading.Thread(target=interrupt, daemon=True).start()
     with pytest.raises(KeyboardInterrupt):
