@@ -30,10 +30,21 @@ cd "$scratch"
 pytest --quiet "$root/bindings/python" >python.log 2>&1 &
 python_tests=$!
 
+# Each of the four builds below compiles the library anew, in a folder of its own. Unoptimised, that takes seconds.
+mkdir .cargo
+echo 'profile.dev.package.fedquant.opt-level = 0' >.cargo/config.toml
+export TMPDIR=$scratch
+# R CMD check would ask CRAN for its index.
+mkdir -p cran/src/contrib
+touch cran/src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$scratch/cran'))" >profile.R
+export R_PROFILE_USER=$scratch/profile.R
+
 say "R: R CMD check"
 nice R CMD build "$root/bindings/r"
 # Links to other packages' help would be looked up on the network.
-_R_CHECK_RD_XREFS_=false nice R CMD check --no-manual fedquant_*.tar.gz || { cat fedquant.Rcheck/tests/*.fail; exit 1; }
+_R_CHECK_RD_XREFS_=false nice R CMD check --no-manual fedquant_*.tar.gz ||
+  { cat fedquant.Rcheck/00install.out fedquant.Rcheck/tests/*.fail; exit 1; }
 ! grep -E '^Status:.*WARNING' fedquant.Rcheck/00check.log || exit 1
 grep 'FAIL 0 | WARN 0 | SKIP 0' fedquant.Rcheck/tests/testthat.Rout || { cat fedquant.Rcheck/tests/testthat.Rout; exit 1; }
 
