@@ -76,12 +76,9 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
         summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     );
     let (all, response) = (plan.terms(), plan.response());
-    let of_used = |words: &BTreeMap<String, String>| -> BTreeMap<String, String> {
-        let used =
-            model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]).flat_map(Term::columns);
-        used.filter_map(|column| Some((column.to_owned(), words.get(column)?.clone()))).collect()
-    };
-    let labels = of_used(&plan.labels);
+    let used = model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]);
+    let used: Vec<&str> = used.flat_map(Term::columns).collect();
+    let labels = only(&used, &plan.labels);
     let label_notes =
         labels.iter().map(|(column, label)| format!("{column} is labelled “{label}”.")).collect();
     let mut report = Report {
@@ -98,13 +95,20 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
         .concat(),
         notes: [plan.notes.clone(), remarks::from_rounds(model, summaries), label_notes].concat(),
         labels,
-        units: of_used(&plan.units),
+        units: only(&used, &plan.units),
+        two_valued: only(&used, &plan.two_valued),
         increments: scatter::increments(model, summaries),
         candidates: Some(candidates(model)),
         sites,
         fits,
     };
     report.set_confidence(plan.settings.level).map(|()| report)
+}
+
+fn only<T: Clone>(columns: &[&str], by_column: &BTreeMap<String, T>) -> BTreeMap<String, T> {
+    let mut own = by_column.clone();
+    own.retain(|column, _| columns.contains(&column.as_str()));
+    own
 }
 
 fn candidates(model: &Model) -> Candidates {

@@ -49,6 +49,7 @@ pub fn plan(
         derived: derivation.terms.clone(),
         labels: Default::default(),
         units: Default::default(),
+        two_valued: Default::default(),
         notes: sites
             .iter()
             .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
@@ -112,6 +113,7 @@ pub fn plan(
         plan.warnings.extend(column.warnings(category.is_none()));
         plan.labels.extend(column.label());
         plan.units.extend(column.unit().filter(|_| category.is_none()));
+        plan.two_valued.extend(column.two_values().filter(|_| category.is_none()));
         plan.notes.extend(column.gaps(category.as_ref()));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }

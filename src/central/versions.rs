@@ -88,6 +88,25 @@ impl Versions<'_> {
         Some((self.name.to_owned(), unit.filter(|_| self.mixed_units().is_none())?))
     }
 
+    /// Its name with the lower and the higher, if the sites list just two values and they are one apart.
+    pub fn two_values(&self) -> Option<(String, [String; 2])> {
+        if self.at.iter().all(|(_, column)| column.kind == Kind::YesNo) {
+            return Some((self.name.to_owned(), ["no", "yes"].map(str::to_owned)));
+        }
+        let mut values = BTreeSet::new();
+        for (_, column) in &self.at {
+            let is_listed = column.kind == Kind::YesNo || !column.levels.is_empty();
+            let listed = is_listed.then_some(&column.levels)?.iter().map(|level| level.parse::<i16>().ok());
+            values.extend(match column.kind {
+                Kind::YesNo => vec![0, 1],
+                _ => listed.collect::<Option<_>>()?,
+            });
+        }
+        let (low, high) = (*values.first()?, *values.last()?);
+        (low.checked_add(1) == Some(high))
+            .then(|| (self.name.to_owned(), [low, high].map(|own| own.to_string())))
+    }
+
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
     pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
         let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);

@@ -165,6 +165,7 @@ fn of_plan(
         derived,
         labels,
         units,
+        two_valued,
         notes,
         warnings,
         known_signals: _,
@@ -204,6 +205,11 @@ fn of_plan(
     }));
     lines.extend(labels.iter().map(|(column, label)| format!("{column} is labelled {}.", quoted(label))));
     lines.extend(units.iter().map(|(column, unit)| format!("{column} is in {}.", quoted(unit))));
+    lines.extend(
+        two_valued
+            .iter()
+            .map(|(column, [low, high])| format!("{column} is {} or {}.", quoted(low), quoted(high))),
+    );
     lines.extend(of_notes(warnings).chain(of_notes(notes)));
     lines
 }

@@ -129,6 +129,9 @@ pub struct Plan {
     /// By column, where the sites' files agree on one.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub units: BTreeMap<String, String>,
+    /// The lower and the higher value of each column of numbers that has just two, one apart.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub two_valued: BTreeMap<String, [String; 2]>,
     pub notes: Vec<String>,
     pub warnings: Vec<String>,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
@@ -155,7 +158,7 @@ impl Plan {
     /// The oldest format that can hold it. A release that would misread it refuses that format.
     pub fn format(&self) -> u32 {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
-        let has_words = !(self.labels.is_empty() && self.units.is_empty());
+        let has_words = !(self.labels.is_empty() && self.units.is_empty() && self.two_valued.is_empty());
         self.settings.format().max(if has_words { 3 } else { 1 + u32::from(is_new) })
     }
 

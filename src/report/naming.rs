@@ -49,6 +49,12 @@ impl Report {
         given(column, [&self.settings.unit, &self.units])
     }
 
+    /// The values that its slope compares, if it is a column that has just two.
+    pub(super) fn two_values_of(&self, term: &Term) -> Option<&[String; 2]> {
+        let Term::Column { column } = term else { return None };
+        names::look_up(column, &self.two_valued).filter(|_| self.units(term) == 1.0)
+    }
+
     /// The term's name, with labels in place of its columns' names.
     pub(super) fn name_of(&self, term: &Term) -> String {
         let name = |column: &'_ str| self.label_of(column).unwrap_or(column).to_owned();
@@ -90,6 +96,9 @@ impl Report {
             return format!("{argument}, per doubling");
         }
         let name = self.name_of(term);
+        if let Some([low, high]) = self.two_values_of(term) {
+            return format!("{name}, {high} against {low}");
+        }
         match (term, self.units(term), self.unit_of(term)) {
             (Term::Product { left, right }, ..) => {
                 format!("{} × {}", self.with_step(left), self.with_step(right))

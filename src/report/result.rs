@@ -30,6 +30,9 @@ pub struct Report {
     /// The units in which those files write them.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) units: BTreeMap<String, String>,
+    /// The lower and the higher value of each of them that has just two.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) two_valued: BTreeMap<String, [String; 2]>,
     /// What plots and sentences show a column's slope per, unless the settings say.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) increments: BTreeMap<String, f64>,

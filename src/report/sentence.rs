@@ -78,10 +78,8 @@ pub struct Claim {
     pub statement: String,
     /// "2.5 higher"
     pub change: String,
-    /// "90% interval 2.1 to 2.9"
+    /// "90% interval 2.1 to 2.9 higher"
     pub interval: String,
-    /// The same without signs: "90% interval 2.1 to 2.9 lower", or "0.3 lower to 0.5 higher".
-    pub interval_in_words: String,
     /// Gives the coefficient itself, if the change is another number.
     rescaled: String,
 }
@@ -100,6 +98,9 @@ fn step(report: &Report, term: &Term) -> String {
 
 /// Follows "is 2.5 higher".
 fn comparison(report: &Report, fit: &Fit, coefficient: &Coefficient, term: &Term) -> String {
+    if let Some([low, high]) = report.two_values_of(term) {
+        return format!("where {} is {high} than where it is {low}", report.name_of(term));
+    }
     let (Term::Level { column, level }, Some(others)) = (term, baseline_levels(fit, coefficient)) else {
         return format!("for {}", step(report, term));
     };
@@ -162,8 +163,7 @@ impl Claim {
                 comparison(report, fit, coefficient, compared)
             ),
             change,
-            interval: format!("{} interval {lower} to {upper}", report.confidence()),
-            interval_in_words: format!("{} interval {ends}", report.confidence()),
+            interval: format!("{} interval {ends}", report.confidence()),
             rescaled: match multiple == 1.0 && as_ratio.is_none() {
                 true => String::new(),
                 false => format!("; the coefficient itself is {}", rounded(estimate, std_error)),

@@ -350,6 +350,12 @@ fn files_with_units_and_candidates_still_open_whole() {
     assert_eq!(json(&call("show #result.json --format json")), json(&saved("result")));
     assert_says(
         &call("central infer --format words #model.json #north-3.json"),
-        &["length of stay", "10 years more of age", "10 kg more of weight", "not selected: pulse."],
+        &[
+            "length of stay",
+            "10 years more of age",
+            "10 kg more of weight",
+            "statin is 1 than",
+            "not selected: pulse.",
+        ],
     );
 }

@@ -142,6 +142,8 @@ export interface Report {
   labels?: Record<string, string>;
   /** The units in which those files write them. */
   units?: Record<string, string>;
+  /** The lower and the higher value of each of them that has just two. */
+  two_valued?: Record<string, [string, string]>;
   /** What plots and sentences show a column's slope per, unless the settings say. */
   increments?: Record<string, number>;
   /** The columns and derived terms that were offered. A result of the first release has none. */
