@@ -3,8 +3,14 @@
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
-use super::{Coefficient, Report};
+use super::{Coefficient, Fit, Report};
+use crate::model::Term;
 use crate::names::{self, count, grouped};
+use crate::order::Ordered;
+use crate::solve::factor::Factor;
+use crate::solve::kernels::dot;
+use crate::solve::stats::{chi_squared_tail, f_tail};
+use nalgebra::DMatrix;
 
 /// Beyond the terms that were kept, so many are put in words.
 const CLEAREST: usize = 2;
@@ -29,9 +35,14 @@ impl Report {
 fn extent(report: &Report) -> String {
     let rows = count(report.sites.iter().map(|site| site.rows_used).sum(), "row");
     let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
-    let Some(own) = &report.candidates else { return format!("The analysis used {rows} at {sites}.") };
-    let offered = count(own.in_model.len() + own.not_selected.len(), "candidate");
-    match (own.in_model.len(), report.fits.len()) {
+    let kept = report.fits.iter().flat_map(|fit| &fit.coefficients).filter(|own| own.kept);
+    let kept: Vec<String> = kept.map(|own| own.term().whole().to_string()).collect();
+    let (entered, others) = report.candidates.as_ref().map_or((0, 0), |own| {
+        (own.in_model.iter().filter(|name| !kept.contains(name)).count(), own.not_selected.len())
+    });
+    let offered = count(entered + others, "candidate");
+    match (entered, report.fits.len()) {
+        (0, _) if others == 0 => format!("The analysis used {rows} at {sites}."),
         (0, _) => format!(
             "In {rows} at {sites}, none of the {offered} was selected. That does not show that none matters."
         ),
@@ -48,42 +59,83 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
         || (0..report.fits.len()).filter_map(|fit| Some((report.fits[fit].tau?, fit, row.fits[fit]?)));
     let ends = [having().min_by(|a, b| a.0.total_cmp(&b.0))?, having().max_by(|a, b| a.0.total_cmp(&b.0))?];
     let words = |(tau, fit, own): (f64, usize, &Coefficient)| {
-        let Claim { change, interval_in_words: interval, .. } = Claim::new(report, &report.fits[fit], own);
+        let Claim { change, interval, .. } = Claim::new(report, &report.fits[fit], own);
         format!("{change} at the {} quantile ({interval})", crate::numbers::percent(tau))
     };
     let ends: Vec<String> = ends.into_iter().filter(|end| end.1 != middle).map(words).collect();
     (!ends.is_empty()).then(|| format!("It is {}.", ends.join(", and ")))
 }
 
+fn columns_of(term: &Term) -> Vec<String> {
+    let mut keys: Vec<String> = term.columns().into_iter().map(names::key).collect();
+    keys.order_by(Ord::cmp);
+    keys
+}
+
+/// The places of the coefficients that have all of these columns in them, such as age, its square and its products.
+fn involving(fit: &Fit, columns: &[String]) -> Vec<usize> {
+    let has_all = |own: Vec<String>| columns.iter().all(|column| own.contains(column));
+    (0..fit.coefficients.len())
+        .filter(|place| has_all(columns_of(&fit.coefficients[*place].term())))
+        .collect()
+}
+
+/// Wald's, for all of them being zero. Each alone may say little, as a column and its square move together.
+fn joint_p_value(fit: &Fit, places: &[usize]) -> Option<f64> {
+    let (covariance, size) = (fit.covariance.as_ref()?, places.len());
+    let factor = Factor::new(&DMatrix::from_fn(size, size, |i, j| covariance[places[i]][places[j]]));
+    let intervals = || places.iter().map(|place| fit.coefficients[*place].selective);
+    let slopes: Vec<f64> = intervals().map(|own| own.estimate).collect();
+    let (statistic, above) = (dot(&slopes, &factor.solve(&slopes)), factor.rank() as f64);
+    Some(match intervals().filter_map(|own| own.degrees_of_freedom).reduce(f64::min) {
+        Some(below) => f_tail(statistic / above, above, below),
+        None => chi_squared_tail(statistic, above),
+    })
+}
+
 /// The terms that were kept come first, whatever they show.
 pub fn findings(report: &Report) -> Vec<String> {
-    let (report, mut sentences) = (&report.legible(), vec![extent(report)]);
+    let (per_unit, report, mut sentences) = (report, &report.legible(), vec![extent(report)]);
     let middle = report.middle_fit();
     let Some(fit) = report.fits.get(middle) else { return sentences };
+    let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
     let mut rows = View::default().rows(report);
     rows.retain(|row| row.fits[middle].is_some());
-    let (mut quoted, mut clear, mut unclear) = (0, Vec::new(), Vec::new());
+    let (mut quoted, mut judged, mut clear, mut unclear) = (0, Vec::new(), Vec::new(), Vec::new());
+    let mut is_first = true;
     for group in rows.chunk_by(Row::shares_variable) {
         let own: Vec<&Coefficient> = group.iter().filter_map(|row| row.fits[middle]).collect();
-        let is_clear = match fit.category_of(own[0]).filter(|_| own.len() > 1) {
-            Some(test) => test.p_value < 1.0 - report.settings.level,
-            None => own.iter().any(|own| !own.selective.contains(0.0)),
+        let (term, columns) = (group[0].term.whole(), columns_of(&group[0].term));
+        let involved = involving(fit, &columns);
+        let stands_alone = involved.len() == own.len();
+        let p_value = match stands_alone {
+            true => fit.category_of(own[0]).filter(|_| own.len() > 1).map(|test| test.p_value),
+            false => joint_p_value(&per_unit.fits[middle], &involved),
         };
+        let is_clear = p_value.map_or_else(
+            || own.iter().any(|own| !own.selective.contains(0.0)),
+            |p_value| p_value < 1.0 - report.settings.level,
+        );
         let is_quoted = match own[0].kept {
             true => own.len() <= MOST_LEVELS_QUOTED,
-            false => is_clear && own.len() == 1 && quoted < CLEAREST,
+            false => is_clear && stands_alone && own.len() == 1 && quoted < CLEAREST,
         };
-        if !is_quoted {
-            let term = group[0].term.whole();
-            let name =
-                report.argument_of(&term).map_or_else(|| report.name_of(&term), |(argument, _)| argument);
-            if is_clear { &mut clear } else { &mut unclear }.push(name);
-            continue;
+        if !(judged.contains(&columns) || (is_quoted && stands_alone)) {
+            let names = term.columns().into_iter().map(|column| report.name_of(&Term::column(column)));
+            let name = names.collect::<Vec<_>>().join(" × ");
+            match (own[0].kept, is_clear) {
+                (true, _) => sentences.push(format!(
+                    "Taken as a whole, {name} has {} clear association{at} with the outcome.",
+                    if is_clear { "a" } else { "no" }
+                )),
+                (false, true) => clear.push(name),
+                (false, false) => unclear.push(name),
+            }
         }
-        quoted += usize::from(!own[0].kept);
-        for (row, own) in group.iter().zip(own) {
-            let (Claim { statement, interval_in_words: interval, .. }, is_first) =
-                (Claim::new(report, fit, own), sentences.len() == 1);
+        judged.push(columns);
+        quoted += usize::from(is_quoted && !own[0].kept);
+        for (row, own) in group.iter().zip(own).filter(|_| is_quoted) {
+            let Claim { statement, interval, .. } = Claim::new(report, fit, own);
             let mean = if own.between_sites.is_some() { " and on average over the sites" } else { "" };
             let doubt = if own.selective.contains(0.0) { ", which includes no difference" } else { "" };
             sentences.push(match is_first {
@@ -92,18 +144,17 @@ pub fn findings(report: &Report) -> Vec<String> {
             });
             sentences.extend(at_the_ends(report, row, middle).filter(|_| is_first));
             sentences.extend(other_forms(fit, &row.term));
+            is_first = false;
         }
     }
-    let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
-    let also = if sentences.len() > 1 { " also" } else { "" };
+    let also = if quoted > 0 { " also" } else { "" };
     sentences.extend(
         (!clear.is_empty())
             .then(|| format!("There is{also} a clear association{at} with {}.", names::list(&clear))),
     );
-    let none =
-        if clear.is_empty() { format!("no clear association{at}") } else { "none that is clear".to_owned() };
     sentences.extend(
-        (!unclear.is_empty()).then(|| format!("The data show {none} with {}.", names::list(&unclear))),
+        (!unclear.is_empty())
+            .then(|| format!("The data show no clear association{at} with {}.", names::list(&unclear))),
     );
     let is_warned = !report.warnings.is_empty() || report.fits.iter().any(|fit| !fit.warnings.is_empty());
     sentences.extend(is_warned.then(|| "Read the warnings before you quote this.".to_owned()));
@@ -120,7 +171,13 @@ pub fn omissions(report: &Report) -> Vec<String> {
         || "This result was saved without its list of candidates.".to_owned(),
         |own| format!("Offered and not selected: {}.", listed(&own.not_selected)),
     );
-    let excluded = format!("Left out by the analyst: {}.", listed(&report.settings.exclude));
+    let terms: Vec<Term> =
+        report.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
+    let (replaced, excluded): (Vec<String>, Vec<String>) = (report.settings.exclude.iter().cloned())
+        .partition(|name| terms.iter().any(|term| columns_of(term).contains(&names::key(name))));
+    let replaced =
+        (!replaced.is_empty()).then(|| format!("Used only in derived terms: {}.", listed(&replaced)));
+    let excluded = format!("Left out by the analyst: {}.", listed(&excluded));
     let taking_part = || report.sites.iter().filter(|site| !site.dropped_out);
     let dropped = format!(
         "Rows dropped for a missing cell{} or a gross outlier: {} of {}.",
@@ -132,7 +189,7 @@ pub fn omissions(report: &Report) -> Vec<String> {
         report.sites.iter().filter(|site| site.dropped_out).map(|site| &site.name).collect();
     let absent =
         (!absent.is_empty()).then(|| format!("Sites that dropped out: {}.", names::list_all(absent)));
-    [not_selected, excluded, dropped].into_iter().chain(absent).collect()
+    [not_selected, excluded].into_iter().chain(replaced).chain([dropped]).chain(absent).collect()
 }
 
 impl Report {

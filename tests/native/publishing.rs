@@ -136,7 +136,7 @@ fn the_findings_lead_with_the_exposure_and_the_report_lists_what_stayed_out() {
     let findings = words.split("\n\n").nth(1).unwrap();
     assert!(
         findings.starts_with(
-            "In 1,188 rows at 3 sites, 4 of 5 candidates entered the model. With the other columns held equal"
+            "In 1,188 rows at 3 sites, 3 of 4 candidates entered the model. With the other columns held equal"
         ),
         "{findings}"
     );
@@ -167,6 +167,35 @@ fn the_findings_say_on_which_side_each_end_of_an_interval_lies() {
             (estimate, 0.12, estimate - 0.2, estimate + 0.2);
         assert_says(&report.to_words(), &[words]);
     }
+}
+
+#[test]
+fn the_findings_judge_a_column_with_its_square_and_lead_with_any_exposure() {
+    let sheets = three(|_, sheet| {
+        sheet
+            .with("a", |s, row| 60.0 + s.at("a", row))
+            .with("ward", |_, row| ["A", "B", "C", "D", "E"][row % 5])
+    });
+    let keep = |names: [&str; 1]| with(|s| (s.keep, s.penalty) = (names.map(str::to_owned).to_vec(), 1.5));
+    let report = run(&sheets, &keep(["a^2"])).unwrap();
+    assert!(["a", "a^2"].iter().all(|name| coefficient(&report, name).selective.p_value > 0.01));
+    assert_says(&report.to_words(), &["model. Taken as a whole, a has a clear association"]);
+    let words = run(&sheets, &keep(["ward"])).unwrap().to_words();
+    assert_says(&words, &["model. Taken as a whole, ward has no clear association"]);
+}
+
+#[test]
+fn a_column_of_two_values_is_worded_as_a_comparison() {
+    let sheets = three(|_, sheet| {
+        sheet.with("statin", |_, row| ["no", "yes"][row % 2]).with("sex", |_, row| 1 + row / 2 % 2)
+    });
+    let settings = with(|s| (s.keep, s.penalty) = (vec!["statin".to_owned(), "sex".to_owned()], 99.0));
+    let report = run(&sheets, &settings).unwrap();
+    assert_says(
+        &report.to_words(),
+        &["where statin is yes than where it is no", "where sex is 2 than where it is 1", "none of the 6"],
+    );
+    assert_says(&report.to_svg(), &["statin, yes against no"]);
 }
 
 #[test]
