@@ -206,8 +206,12 @@ impl<'a> Plot<'a> {
         let report = self.report;
         let heading = format!("{} [{} CI]", self.scale.noun(), percent(report.settings.level));
         for (place, fit) in report.fits[fits.clone()].iter().enumerate() {
-            let left = self.right(place) - self.panel + if self.is_narrow() { 0.0 } else { 12.0 };
-            svg.bold((left, top + 12.0), Align::Start, &report.title_of(fit));
+            let left = self.right(place) - self.panel;
+            let (x, align) = match self.is_narrow() {
+                true => (left, Align::Start),
+                false => (left + (12.0 + self.panel - self.numbers) / 2.0, Align::Middle),
+            };
+            svg.bold((x, top + 12.0), align, &report.title_of(fit));
             svg.bold((self.right(place), top + 12.0), Align::End, &heading);
         }
         let (mut y, lines) = (top + 19.0, lines(report, self.rows, fits.clone()));

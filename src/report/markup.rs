@@ -120,7 +120,8 @@ impl Svg {
 
     /// Small print, broken into lines that fit `width`. Returns the height below the last line.
     pub fn paragraph(&mut self, (x, y): (f64, f64), width: f64, text: &str) -> f64 {
-        wrapped(text, width, 11.0, usize::MAX).iter().fold(y, |y, line| {
+        // A computer without Helvetica may use a wider face.
+        wrapped(text, 0.9 * width, 11.0, usize::MAX).iter().fold(y, |y, line| {
             self.text(MUTED, (x, y), Align::Start, 11.0, line);
             y + 15.0
         })

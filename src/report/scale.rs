@@ -83,7 +83,14 @@ impl Scale {
         let (low, high) = axis.ends();
         let shown = match self.base {
             None => axis.ticks(),
-            Some(_) if high - low < 2.0 * LN_2 => axis.ticks_between(low.exp(), high.exp()),
+            Some(_) if high - low < 2.0 * LN_2 => {
+                let mut ticks = axis.ticks_between(low.exp(), high.exp());
+                // Ratios below 1 take more room than their steps suggest.
+                let lacks_one = ticks.iter().all(|own| *own > 0.999) && -low > 0.2 * (high - low);
+                ticks
+                    .splice(..0, axis.ticks_between(low.exp(), 1.0).into_iter().take(usize::from(lacks_one)));
+                ticks
+            }
             Some(_) => {
                 let doublings = axis.ticks_between(low / LN_2, high / LN_2).into_iter();
                 doublings.filter(|own| own.fract() == 0.0).map(f64::exp2).collect()
