@@ -24,6 +24,10 @@ pub fn settings_error(cause: impl ToString) -> Error {
     Error::settings(cause.to_string())
 }
 
+pub fn check_rules(rules: crate::Rules) -> Result<()> {
+    rules.check()
+}
+
 pub fn at_site(error: Error, site: &str) -> Error {
     error.at_site(site)
 }

@@ -18,7 +18,7 @@ import {
   Warning,
 } from "../parts/controls.tsx";
 import { ALL_FILES } from "../parts/files.ts";
-import { asList, byteLength, fromList, size } from "../parts/format.ts";
+import { asList, byteLength, count, fromList, inWords, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
 import { LedgerPanel } from "./LedgerPanel.tsx";
 import { ANSWERS } from "./message.ts";
@@ -38,6 +38,42 @@ const AFTERWARDS: Record<Answer, string> = {
   summary: "Your part is then done, unless the coordinator sends estimate.json for a fourth round.",
   scores: "Your part is then done.",
 };
+
+/** On a phone the rules themselves come after the approval. */
+function RulesInShort({ participant }: Props): JSX.Element {
+  const { site, cluster } = participant;
+  const [{ min_rows }, { exclude = [] }] = [site.rules.value, site.options.value];
+  return (
+    <p class="aside">
+      Under your rules nothing is reported on fewer than {count(min_rows, cluster.value ? "cluster" : "row")},
+      and {exclude.length > 0 ? `nothing on ${inWords(exclude)}` : "no column is kept out"}.{" "}
+      <button type="button" class="link" onClick={() => document.getElementById("rules")?.focus()}>
+        Change the rules
+      </button>
+    </p>
+  );
+}
+
+function OfferedSettings({ participant }: Props): JSX.Element | null {
+  const offered = participant.offered.value;
+  if (!offered) return null;
+  const use = (): void => {
+    offered.use();
+    participant.refresh();
+  };
+  const keep = (): void => {
+    participant.offered.value = null;
+  };
+  return (
+    <Warning
+      text={`The settings in ${offered.name} are not in use. They would ${offered.changes.join("; ")}. Use them only if they are your own.`}
+      mends={[
+        { label: "Use these settings", apply: use },
+        { label: "Keep mine", apply: keep },
+      ]}
+    />
+  );
+}
 
 function Approval({ participant, kind, text }: Props & { kind: Answer; text: string }): JSX.Element {
   const { site, savesAtOnce } = participant;
@@ -62,6 +98,7 @@ function Approval({ participant, kind, text }: Props & { kind: Answer; text: str
       {kind === "scores" && !participant.ledger.value && (
         <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
       )}
+      <RulesInShort participant={participant} />
       <div class="row">
         {awaitsLedger && (
           <button type="button" class="primary" onClick={() => participant.saveLedger()}>
@@ -190,7 +227,9 @@ export function SiteView({ participant }: Props): JSX.Element {
     <div class="workbench exchange">
       <div class="side stack">
         <fieldset class="panel stack" disabled={participant.busy.value}>
-          <h2>Your rules</h2>
+          <h2 id="rules" tabIndex={-1}>
+            Your rules
+          </h2>
           <TextField
             label="Site name"
             hint="Use the same name, file and rules in every round. Saved settings bring them back."
@@ -245,6 +284,7 @@ export function SiteView({ participant }: Props): JSX.Element {
               Cancel
             </button>
           )}
+          <OfferedSettings participant={participant} />
           {participant.refused.value.map((refusal) => (
             <Alert key={refusal} message={`Refused ${refusal}`} />
           ))}

@@ -3,10 +3,17 @@
 import { signal } from "@preact/signals";
 import type { Answer, Request } from "../../pkg/fedquant.js";
 import { LocalSite, nameOfFile, tidy, USUAL_RULES } from "../analysis/local-site.ts";
-import { readSettings, restoreSite, savedSite, settingsText } from "../analysis/settings-file.ts";
+import {
+  readSettings,
+  restoreSite,
+  type SavedSettings,
+  savedSite,
+  settingsText,
+} from "../analysis/settings-file.ts";
 import { download, type Paper, sortFiles } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
+import { loosenings } from "./loosenings.ts";
 import { ANSWERS, type Message, stepOf } from "./message.ts";
 
 interface Ledger {
@@ -33,6 +40,8 @@ export class Participant {
   readonly savesAtOnce = signal(false);
   /** The files that were last refused, each with the reason. */
   readonly refused = signal<string[]>([]);
+  /** Settings from a file that would let more leave. They may have come with the coordinator's mail, so the site must agree. */
+  readonly offered = signal<{ name: string; changes: string[]; use(): void } | null>(null);
   readonly busy = signal(false);
   readonly error = signal("");
   /** Explains messages, even before the site has a file. */
@@ -60,16 +69,16 @@ export class Participant {
     this.#respond(++this.#turn);
   }
 
-  #settings(): string {
+  #settings(): SavedSettings {
     const settings = {
       categorical: this.categorical.value,
       ...(this.cluster.value && { cluster: this.cluster.value }),
     };
-    return settingsText({ kind: "site settings", settings, central: null, sites: [savedSite(this.site)] });
+    return { kind: "site settings", settings, central: null, sites: [savedSite(this.site)] };
   }
 
   saveSettings(): void {
-    this.#savedSettings = this.#settings();
+    this.#savedSettings = settingsText(this.#settings());
     download(`${this.site.name.value}-settings.json`, this.#savedSettings);
   }
 
@@ -82,18 +91,22 @@ export class Participant {
       this.cluster.value,
       this.categorical.value.length,
     ];
-    return own.some(Boolean) && this.#settings() !== this.#savedSettings;
+    return own.some(Boolean) && settingsText(this.#settings()) !== this.#savedSettings;
   }
 
-  async #openSettings(text: string): Promise<void> {
-    const {
-      settings,
-      sites: [site],
-    } = await readSettings(text, "site settings", this.reader);
+  async #openSettings(name: string, text: string): Promise<void> {
+    const saved = await readSettings(text, "site settings", this.reader);
+    const [{ categorical = [], cluster = "" }, [site]] = [saved.settings, saved.sites];
     if (!site) throw new Failure("these settings name no site");
-    restoreSite(this.site, site);
-    [this.categorical.value, this.cluster.value] = [settings.categorical ?? [], settings.cluster ?? ""];
-    [this.#isNamedByUser, this.#savedSettings] = [true, this.#settings()];
+    const use = (): void => {
+      restoreSite(this.site, site);
+      [this.categorical.value, this.cluster.value] = [categorical, cluster];
+      [this.#isNamedByUser, this.#savedSettings] = [true, settingsText(this.#settings())];
+      [this.offered.value, this.savesAtOnce.value] = [null, false];
+    };
+    const changes = loosenings(this.#settings(), saved);
+    if (changes.length === 0) use();
+    else [this.offered.value, this.savesAtOnce.value] = [{ name, changes, use }, false];
   }
 
   async #checked(text: string): Promise<Ledger> {
@@ -127,7 +140,7 @@ export class Participant {
     const { data, papers, refusals } = await sortFiles(files);
     const [messages, ledgers]: [Message[], Ledger[]] = [[], []];
     const open = async ({ name, kind, text }: Paper): Promise<void> => {
-      if (kind === "settings") await this.#openSettings(text);
+      if (kind === "settings") await this.#openSettings(name, text);
       else if (kind === "ledger") ledgers.push(await this.#checked(text));
       else if (kind === "result") await this.onResult(text);
       else messages.push({ name, text, ...(await this.reader.call("inspect", text)) });
@@ -135,19 +148,14 @@ export class Participant {
     for (const paper of papers)
       await open(paper).catch((error) => refusals.push(`${paper.name}: ${messageOf(error)}`));
     const requests = messages.filter(({ plan }) => plan).toSorted((a, b) => stepOf(b.kind) - stepOf(a.kind));
-    const [request] = requests;
+    const [[request], atHand] = [requests, this.request.value];
     if (requests.some(({ study }) => study !== request?.study)) {
       refusals.push(
         `${requests.map(({ name }) => name).join(", ")}: they belong to different studies; add the one to answer`,
       );
-    } else if (request) this.request.value = request as typeof this.request.value;
-    else
-      refusals.push(
-        ...messages.map(
-          ({ name, kind }) =>
-            `${name}: it is a site's ${kind}, not the coordinator's plan, model or estimate`,
-        ),
-      );
+    } else if (request && atHand?.study === request.study && stepOf(request.kind) < stepOf(atHand.kind)) {
+      refusals.push(`${request.name}: the study has gone on from there, to its ${atHand.kind}`);
+    } else if (request) this.request.value = request as typeof atHand;
     // A ledger only grows, so of several copies the longest is the newest.
     this.ledger.value =
       ledgers.toSorted((a, b) => b.summaries - a.summaries || b.text.length - a.text.length)[0] ??
@@ -161,6 +169,10 @@ export class Participant {
       if (!this.#isNamedByUser)
         this.site.name.value = (senders.size === 1 && [...senders][0]) || nameOfFile(file);
       this.site.load(file);
+    }
+    for (const { name, kind, sender } of requests.length > 0 ? [] : messages) {
+      if (data.length === 0 || sender !== this.site.name.value)
+        refusals.push(`${name}: it is a site's ${kind}, not the coordinator's plan, model or estimate`);
     }
     this.refused.value = refusals;
     this.refresh();

@@ -26,5 +26,5 @@ pub fn check_site_options(
     #[wasm_bindgen(unchecked_param_type = "ReadOptions")] options: JsValue,
     #[wasm_bindgen(unchecked_param_type = "Rules")] rules: JsValue,
 ) -> Result<()> {
-    from_js::<ReadOptions>(options).and(from_js::<Rules>(rules)).map(drop)
+    from_js::<ReadOptions>(options).and(from_js::<Rules>(rules)).and_then(fedquant::front_end::check_rules)
 }

@@ -28,7 +28,7 @@ impl Default for Rules {
 }
 
 impl Rules {
-    pub(in crate::site) fn check(self) -> Result<()> {
+    pub(crate) fn check(self) -> Result<()> {
         if (1..=1000).contains(&self.min_rows) && (1.5..=1e6).contains(&self.rows_per_parameter) {
             return Ok(());
         }
