@@ -1,6 +1,18 @@
 import { readFileSync } from "node:fs";
 import { expect, type Page, test } from "@playwright/test";
-import { addFiles, asFile, downloaded, enter, forest, press, runOn, saved, table } from "./support.ts";
+import {
+  addFiles,
+  airFile,
+  asFile,
+  downloaded,
+  enter,
+  fedquant,
+  forest,
+  press,
+  runOn,
+  saved,
+  table,
+} from "./support.ts";
 
 const FILES = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300, 3)));
 const frozen = (name) => asFile(name, readFileSync(`tests/fixtures/settings-1/${name}`));
@@ -104,4 +116,15 @@ test("both plots are saved for paper, as SVG and as PNG, whatever the screen", a
     expect(buffer.readUInt32BE(20) / buffer.readUInt32BE(16)).toBeCloseTo(height / width, 2);
   }
   expect(await warnsOnLeaving(page)).toBe(false);
+});
+
+test("a result that was opened goes stale too", async ({ page }) => {
+  const file = airFile("wanliu");
+  await page.goto("");
+  await addFiles(page, [asFile("r.json", fedquant("analyze", "--response=O3", "--format=json", file))]);
+  await addFiles(page, [file]);
+  await expect(page.getByText("1,000 rows × 18 columns")).toBeVisible();
+  await expect(page.getByText("This result is stale")).toBeHidden();
+  await page.getByLabel("Outcome", { exact: true }).selectOption("NO2");
+  await expect(page.getByText("This result is stale")).toBeVisible();
 });

@@ -1,6 +1,6 @@
 /** The settings as they are typed, and their translation for the method. */
 
-import type { Loss, Method, Settings, Slopes } from "../../pkg/fedquant.js";
+import type { Loss, Method, Presentation, Settings, Slopes } from "../../pkg/fedquant.js";
 import { asList, fromList } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 
@@ -157,4 +157,19 @@ export function formOf(settings: Settings): Form {
   for (const key of alike) Object.assign(form, { [key]: settings[key] ?? form[key] });
   for (const [key, typed] of NUMBERS) form[typed] = String(settings[key] ?? "");
   return form;
+}
+
+/** Settings or a form, less what only changes how a result is presented. */
+export function questionIn<T extends Partial<Record<keyof Presentation, unknown>>>(
+  all: T,
+): Omit<T, keyof Presentation> {
+  const {
+    level: _level,
+    simultaneous: _simultaneous,
+    per: _per,
+    label: _label,
+    unit: _unit,
+    ...question
+  } = all;
+  return question;
 }

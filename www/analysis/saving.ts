@@ -88,7 +88,9 @@ export async function openOwn(
 
 export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
   return workspace.attempt("", async () => {
+    const shown = workspace.result.serial.value;
     const [others, refusals] = await openOwn(workspace, files);
+    if (workspace.result.serial.value > shown) workspace.adoptResult();
     const why =
       "it is no result and no settings; a study's messages are opened under Coordinate or Join as a site";
     refusals.push(...others.map(({ name }) => `${name}: ${why}`));

@@ -17,7 +17,7 @@ import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
-import { EMPTY_FORM, type Form, settingsOf } from "./form.ts";
+import { EMPTY_FORM, type Form, questionIn, settingsOf } from "./form.ts";
 import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
 
 const MOST_MACHINES = 65;
@@ -92,29 +92,21 @@ export class Workspace {
     if (!plan || typeof plan === "string") return null;
     return new Set([...plan.columns, ...this.#excludedInPreview].map(nameKey));
   });
-  /** All that a run depends on. How its result is presented is no part of that. */
+  /** All that a run depends on: the question, and the sites. */
   readonly #basis = computed(() => {
-    const {
-      level: _level,
-      simultaneous: _simultaneous,
-      per: _per,
-      label: _label,
-      unit: _unit,
-      ...form
-    } = this.form.value;
     const sites = this.sites.value.map((site) => [
       site.name.value,
       site.rules.value,
       site.described.value?.text,
     ]);
     const sorted = (_: string, value: unknown): unknown => (Array.isArray(value) ? value.toSorted() : value);
-    return JSON.stringify([JSON.stringify(form, sorted), sites, this.centralName()]);
+    return [JSON.stringify(questionIn(this.form.value), sorted), JSON.stringify([sites, this.centralName()])];
   });
-  readonly #basisOfResult = signal<[serial: number, basis: string] | null>(null);
-  /** Whether the result on show was run here, on settings or files that have since changed. */
+  readonly #basisOfResult = signal<[serial: number, basis: string[]] | null>(null);
+  /** Whether the settings or the files have changed since the result on show was run or opened. */
   readonly isStale = computed(() => {
-    const [serial, basis] = this.#basisOfResult.value ?? [];
-    return serial === this.result.serial.value && basis !== this.#basis.value;
+    const [serial, basis = []] = this.#basisOfResult.value ?? [];
+    return serial === this.result.serial.value && basis.some((own, part) => own !== this.#basis.value[part]);
   });
   /** The settings as they were last saved or opened. */
   saved = "";
@@ -157,6 +149,11 @@ export class Workspace {
     } catch (error) {
       return error instanceof Cancelled ? null : messageOf(error);
     }
+  }
+
+  /** Takes the result on show as the answer to the present question. Nothing is known of its files. */
+  adoptResult(): void {
+    this.#basisOfResult.value = [this.result.serial.value, this.#basis.value.slice(0, 1)];
   }
 
   centralName(): string | null {

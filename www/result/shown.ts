@@ -3,6 +3,7 @@
 import { computed, signal } from "@preact/signals";
 import type { Inputs, Presentation, Report } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
+import { questionIn } from "../analysis/form.ts";
 import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
 import { asCodes, asList } from "../parts/format.ts";
 import type { OnDemand } from "../workers/machine.ts";
@@ -73,15 +74,7 @@ export class ShownResult {
     this.json.value = json;
     this.serial.value++;
     const report = this.report.value;
-    const {
-      level: _level,
-      simultaneous: _simultaneous,
-      per: _per,
-      label: _label,
-      unit: _unit,
-      reference: _reference,
-      ...question
-    } = report?.settings ?? {};
+    const { reference: _, ...question } = questionIn(report?.settings ?? {});
     if (sites.length > 0) this.#tried.add(JSON.stringify([question, report?.sites]));
     this.analysesTried.value = this.#tried.size;
   }
