@@ -147,3 +147,59 @@ test("the first release's files, all at once, give its study's result", async ({
   await give(page, ...messages.map((name) => fromDisk(`${folder}/${name}`)));
   expectSameNumbers(await resultOf(page), JSON.parse(readFileSync(`${folder}/result.json`, "utf8")));
 });
+
+test("a site must agree before a file of settings loosens its rules", async ({ page }) => {
+  const data = asFile("north.csv", table(1, 300));
+  const settings = (rules, exclude) => {
+    const sites = [{ name: "north", file: "north.csv", options: { exclude }, rules }];
+    return asFile("shared.json", JSON.stringify({ format: 1, kind: "site settings", settings: {}, sites }));
+  };
+  await page.goto("?view=site");
+  await give(page, data, settings({ min_rows: 10 }, ["z0"]));
+  await expect(page.getByText("fewer than 10 rows, and nothing on z0")).toBeVisible();
+  const description = await downloaded(page, () =>
+    press(page, "Approve, and download later answers at once"),
+  );
+  const plan = asFile("plan.json", fedquant("central", "plan", "--response", "y", onDisk(description)));
+
+  await give(page, plan, settings({ min_rows: 1 }, []));
+  await expect(thisStep(page)).toContainText("report on groups of as few rows as 1; no longer keep out z0");
+  await expect(thisStep(page)).toContainText("The coordinator awaits your selection");
+  await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("10");
+  await press(page, "Use these settings");
+  await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("1");
+  await give(page, settings({ rows_per_parameter: 1 }, []));
+  await expect(page.getByRole("alert")).toContainText("at least 1.5");
+});
+
+test("an abandoned plan and a stray result in the folder do not mislead the coordinator", async ({
+  page,
+}) => {
+  const data = asFile("north.csv", table(1, 300));
+  const made = (name, ...words) =>
+    asFile(name, fedquant(...words.map((word) => (word.buffer ? onDisk(word) : word))));
+  const description = made("0.json", "site", "describe", data);
+  const [old, plan] = ["a", "y"].map((name) =>
+    made(`${name}.json`, "central", "plan", "--response", name, description),
+  );
+  const selection = made("1.json", "site", "select", data, plan);
+  const model = made("model.json", "central", "merge", plan, selection);
+  const summary = made("3.json", "site", "summarize", data, model);
+  const stray = made("stray.json", "analyze", "--response", "b", "--format", "json", data);
+  const own = made("result.json", "central", "infer", "--format", "json", model, summary);
+
+  await page.goto("?view=coordinator");
+  await give(page, old, stray, plan, description, selection, summary);
+  await expect(page.getByRole("alert")).toContainText([/a.json.*another study/, /result.*another study/]);
+  expectSameNumbers(await resultOf(page), JSON.parse(own.buffer.toString()));
+
+  await page.goto("?view=coordinator");
+  await give(page, own, plan, description);
+  await expect(forest(page)).toBeVisible();
+  await expect(page.getByRole("alert")).toHaveCount(0);
+
+  await page.goto("?view=coordinator");
+  await give(page, plan, description);
+  await press(page, "Start again from step 0");
+  await expect(page.getByLabel("Outcome", { exact: true })).toHaveValue("y");
+});

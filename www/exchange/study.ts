@@ -1,8 +1,9 @@
 /** A study by exchange of files, from the coordinator's side. All that it knows is in those files. */
 
 import { batch, signal } from "@preact/signals";
-import type { PlanOutline, Request } from "../../pkg/fedquant.js";
+import type { PlanOutline, Report, Request, Settings } from "../../pkg/fedquant.js";
 import { begin, connect } from "../analysis/begin.ts";
+import { formOf, questionIn } from "../analysis/form.ts";
 import { nameKey } from "../analysis/local-site.ts";
 import { hasUnsavedSettings, openOwn } from "../analysis/saving.ts";
 import { Workspace } from "../analysis/workspace.ts";
@@ -34,6 +35,14 @@ export class Study {
   readonly refused = signal<string[]>([]);
   /** The sites' answers, for whichever round. Those that came early wait here for their turn. */
   readonly answers = signal<Message[]>([]);
+
+  /** Files that are added during a step wait for its end. */
+  #work = Promise.resolve();
+
+  #inTurn(doing: string, work: () => Promise<void>): Promise<void> {
+    this.#work = this.#work.then(() => this.workspace.attempt(doing, work));
+    return this.#work;
+  }
 
   isUnsaved(): boolean {
     const { result } = this.workspace;
@@ -90,8 +99,20 @@ export class Study {
   }
 
   /** Takes up the furthest of the coordinator's own messages, if that loses nothing. */
-  #resume(own: Message[]): void {
-    for (const file of own.toSorted((a, b) => stepOf(b.kind) - stepOf(a.kind))) {
+  #resume(own: Message[], others: Message[]): void {
+    // A folder may hold an abandoned plan too. The study to go on with is the one that has the most files.
+    const filesOf = ({ study }: Message): number =>
+      [...own, ...others, ...this.answers.value].filter((file) => file.study === study).length;
+    const files = own.toSorted((a, b) => filesOf(b) - filesOf(a) || stepOf(b.kind) - stepOf(a.kind));
+    const [first] = files;
+    if (
+      !this.sent.value &&
+      files.some((file) => first && file.study !== first.study && filesOf(file) === filesOf(first))
+    ) {
+      for (const file of files) this.#refuse(file, "several studies were given; add the files of one");
+      return;
+    }
+    for (const file of files) {
       const sent = this.sent.value;
       const ahead = sent ? stepOf(file.kind) - stepOf(sent.kind) : 1;
       if (sent && file.study !== sent.study) {
@@ -126,13 +147,29 @@ export class Study {
     return described.filter((site) => planned && !planned.includes(nameKey(site)));
   }
 
+  /** A result does not name its study, but it has the plan's sites and settings. */
+  #couldGive({ sites, settings }: Report): boolean {
+    const plan = this.sent.value?.plan;
+    const outline = (names: string[], { rounds: _, ...own }: Settings): string =>
+      JSON.stringify([names, questionIn(own)]);
+    return (
+      !plan ||
+      outline(plan.sites, plan.settings) ===
+        outline(
+          sites.map(({ name }) => name),
+          settings,
+        )
+    );
+  }
+
   /** Takes any of the study's files, in any order, and goes as far as they allow. A refused file changes nothing. */
   take(files: File[]): Promise<void> {
     const { workspace } = this;
-    return workspace.attempt("Checking the files", async () => {
-      const shown = workspace.result.serial.value;
+    return this.#inTurn("Checking the files", async () => {
+      const [shown, resultBefore] = [workspace.result.serial.value, workspace.result.json.value];
       const [papers, refusals] = await openOwn(workspace, files);
-      const openedResult = workspace.result.serial.value > shown ? workspace.result.json.value : null;
+      const { serial, json, report } = workspace.result;
+      const result = serial.value > shown ? { text: json.value, report: report.value } : null;
       const known = new Set([...workspace.elsewhere.value, ...this.answers.value].map(({ text }) => text));
       const opened: Message[] = [];
       for (const { name, text } of papers) {
@@ -145,14 +182,26 @@ export class Study {
         }
       }
       this.refused.value = refusals;
-      this.#resume(opened.filter(({ plan }) => plan));
+      this.#resume(
+        opened.filter(({ plan }) => plan),
+        opened.filter(({ plan }) => !plan),
+      );
       await this.#addDescriptions(opened.filter(({ description }) => description));
       const before = this.answers.value;
       this.answers.value = [...before, ...opened.filter(({ plan, description }) => !plan && !description)];
       await this.#check();
-      const isNews = this.#due().some((file) => !before.includes(file)) || !workspace.result.json.value;
-      if (openedResult) workspace.result.json.value = openedResult;
-      else if (isNews) await this.#goOn();
+      if (result?.report && this.#couldGive(result.report)) {
+        json.value = result.text;
+        return;
+      }
+      if (result) {
+        this.refused.value = [
+          ...this.refused.value,
+          "a saved result: it is from another study; open it under Analyse",
+        ];
+        json.value = json.value && resultBefore;
+      }
+      if (this.#due().some((file) => !before.includes(file)) || !json.value) await this.#goOn();
     });
   }
 
@@ -194,7 +243,7 @@ export class Study {
   /** Ends the present step with what has come in. With `refine`, the summaries lead to a fourth round. */
   advance(refine = false): Promise<void> {
     const { workspace } = this;
-    return workspace.attempt("Working out the next step", async () => {
+    return this.#inTurn("Working out the next step", async () => {
       this.refused.value = [];
       if (this.outstanding().length > 0) {
         throw new Failure(
@@ -212,6 +261,12 @@ export class Study {
 
   /** Goes back to step 0, with the descriptions that have come in. */
   replan(): void {
+    const [{ workspace }, plan] = [this, this.sent.value?.plan];
+    if (plan) {
+      workspace.change(formOf(plan.settings));
+      workspace.centralSite.value =
+        workspace.sites.value.find((site) => site.name.value === plan.central) ?? null;
+    }
     this.#moveTo(null);
     batch(() => {
       [this.refused.value, this.answers.value, this.desk.value] = [[], [], EMPTY_DESK];
