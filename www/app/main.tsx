@@ -66,6 +66,9 @@ addEventListener("beforeunload", (event) => {
 
 render(<App />, document.body);
 if (new URLSearchParams(location.search).get("example") === "air") runAirExample(workspace);
-else if (currentView.value === "analysis")
-  warmUp(workspace.central, Math.min(4, navigator.hardwareConcurrency || 1));
-else if (currentView.value === "site") warmUp(participant.reader, 1);
+else
+  currentView.subscribe((view) => {
+    if (view === "analysis") warmUp(workspace.central, Math.min(4, navigator.hardwareConcurrency || 1));
+    if (view === "coordinator") warmUp(study.workspace.central, 0);
+    if (view === "site") warmUp(participant.reader, 1);
+  });
