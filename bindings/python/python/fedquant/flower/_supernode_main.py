@@ -4,6 +4,7 @@ import os
 import signal
 import threading
 import time
+import traceback
 
 from flwr.supernode.cli import flower_supernode
 
@@ -16,4 +17,10 @@ def _follow_parent() -> None:
 
 
 threading.Thread(target=_follow_parent, daemon=True).start()
-flower_supernode()
+try:
+    flower_supernode()
+except Exception:
+    traceback.print_exc()
+finally:
+    # Once it gives up on a coordinator, its server's thread would keep the process, and the site, waiting.
+    os._exit(0)
