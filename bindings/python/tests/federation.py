@@ -38,7 +38,7 @@ class Process:
         self._seen = place + len(words)
 
     def answer(self, kind, typed):
-        self.wait_for(f"Send this {kind}?")
+        self.wait_for(f"Send the {kind}?")
         os.write(self._keyboard, f"{typed}\n".encode())
 
     def finish(self, code):

@@ -59,7 +59,7 @@ def test_a_node_that_is_killed_is_named_and_the_study_is_resumed(federation, cen
     central = federation.central(["north", "south"], "--central=centre.csv", "--timeout=25")
     for kind in ("description", "selection", "summary"):
         south.answer(kind, "yes")
-    south.wait_for("Send this scores?")
+    south.wait_for("Send the scores?")
     for own in [*psutil.Process(south.process.pid).children(), south.process]:
         own.kill()
     assert central.finish(1) == ""
@@ -73,6 +73,23 @@ def test_a_node_that_is_killed_is_named_and_the_study_is_resumed(federation, cen
     expected = fedquant.analyze(["north.csv", "south.csv"], "stay", central="centre.csv", seed=seed)
     assert result == expected.to_json()
     assert len(sent_by("north")) == 4
+
+
+def test_a_site_that_stays_running_serves_the_next_coordinator(federation):
+    north = federation.site("north", "--approve")
+    central = federation.central(["north"], "--seed=1")
+    for kind, typed in {"description": "yes", "selection": "yes", "summary": "yes", "scores": "no"}.items():
+        north.answer(kind, typed)
+    central.finish(1)
+    assert "end with the summaries (--rounds 3)" in central.said()
+    north.wait_for("Waiting for a study")
+
+    central = federation.central(["north"])
+    north.answer("scores", "no")
+    central.finish(1)
+    result = federation.central(["north"], "--rounds=3").finish(0)
+    assert result == analyzed("--response=stay", "--rounds=3", "north.csv")
+    assert "differs in the settings" in _refused(federation.central(["north"]))
 
 
 def _refused(central):

@@ -45,9 +45,10 @@ class Coordination:
             missing = self._gather(link, kind, json.dumps(request), waiting)
             if missing and not self._goes_on:
                 named = "; ".join(f"site {site} {why}" for site, why in missing.items())
+                or_end = ", or end with the summaries (--rounds 3)" if kind == "scores" else ""
                 raise AwaitedError(
                     f"the study has stopped, as {named}. What has come in is kept in {self._record.folder}. "
-                    "Repeat the command to ask again, or go on without those sites (--without)"
+                    f"Repeat the command to ask again, or go on without those sites (--without){or_end}"
                 )
             if result := unpack(self._study.advance([*without, *missing])):
                 return str(result)

@@ -59,7 +59,7 @@ def _ask_person(message: Message, folder: Path) -> bool:
     termios.tcflush(sys.stdin, termios.TCIFLUSH)
     try:
         while True:
-            remark("approve", f"The exact message is in {path}. Send this {message.kind}? Type yes or no.")
+            remark("approve", f"The exact message is in {path}. Send the {message.kind}? Type yes or no.")
             typed = sys.stdin.readline()
             if not typed or typed.strip().lower() in ("yes", "no"):
                 return typed.strip().lower() == "yes"

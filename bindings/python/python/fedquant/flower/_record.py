@@ -33,7 +33,13 @@ class Record:
         if saved and not options["has_seed"]:
             self.settings = {**self.settings, "seed": saved["settings"]["seed"]}
         question = {"settings": self.settings, "sites": self.sites, "central": options["central"] is not None}
-        if saved and (changed := [part for part in question if question[part] != saved[part]]):
+        if saved and not self.result():
+            # Until the end, a study may still take or drop its fourth round.
+            saved["settings"] = {**saved["settings"], "rounds": None}
+            asked = {**question, "settings": {**self.settings, "rounds": None}}
+        else:
+            asked = question
+        if saved and (changed := [part for part in question if asked[part] != saved[part]]):
             if self.last_sent():
                 what = " and ".join(f"--{part}" if part == "central" else f"the {part}" for part in changed)
                 raise SettingsError(
@@ -63,7 +69,10 @@ class Record:
         raise FileError(f"{self.folder / 'study.json'} is damaged, or is not one that this release can open")
 
     def last_sent(self) -> str | None:
-        return next(filter(None, (_read(self.folder / name) for name in _SENT.values())), None)
+        wanted = [
+            name for kind, name in _SENT.items() if kind != "scores" or self.settings.get("rounds") != 3
+        ]
+        return next(filter(None, (_read(self.folder / name) for name in wanted)), None)
 
     def keep_request(self, expects: str, message: str) -> None:
         write_whole(self.folder / _SENT[expects], message)
