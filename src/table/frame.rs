@@ -10,12 +10,15 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::names;
 use serde::Deserialize;
+use std::fmt::Write;
 
 /// The type that a data frame gives a column.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Type {
     Number,
+    /// Numbers of single precision.
+    Single,
     Hours,
     Truth,
     Text,
@@ -40,6 +43,12 @@ pub struct Series {
     label: String,
     #[serde(default)]
     value_labels: Vec<(f64, String)>,
+}
+
+/// The double with the same shortest digits, as a file's reader gives: 99.9, and not 99.9000015.
+fn as_written(single: f64, digits: &mut String) -> f64 {
+    digits.clear();
+    write!(digits, "{:e}", single as f32).ok().and_then(|()| digits.parse().ok()).unwrap_or(single)
 }
 
 impl Series {
@@ -76,10 +85,14 @@ impl Series {
     }
 
     /// Also gives a note, if something was decided.
-    fn column(self, options: &ReadOptions) -> (Column, Option<String>) {
+    fn column(mut self, options: &ReadOptions) -> (Column, Option<String>) {
+        if self.r#type == Type::Single {
+            let mut digits = String::new();
+            self.cells.iter_mut().for_each(|cell| *cell = as_written(*cell, &mut digits));
+        }
         let (own, name) = (options.for_column(&self.name), self.name.as_str());
         let mut column = match self.r#type {
-            Type::Number | Type::Hours => {
+            Type::Number | Type::Single | Type::Hours => {
                 let mut column = Column::of_numbers(name, self.cells);
                 own.missing_codes().for_each(|code| column.treat_as_missing(code));
                 column

@@ -27,7 +27,10 @@ def _coded(kind: str, values: list[Any]) -> Series:
     positions = {value: position for position, value in enumerate(dict.fromkeys(values))}
     cells = np.fromiter(map(positions.__getitem__, values), np.float64, len(values))
     # A blank word is missing.
-    return {"type": kind, "words": ["" if value is None else _as_word(value) for value in positions]}, cells
+    words = ["" if value is None else _as_word(value) for value in positions]
+    # It fails on half of a surrogate pair, which Python's text can hold and Rust's cannot.
+    "".join(words).encode()
+    return {"type": kind, "words": words}, cells
 
 
 def _values(column: nw.Series[Any]) -> list[Any]:
@@ -61,10 +64,14 @@ def _of_objects(values: list[Any]) -> Series:
     return _coded("text", [None if value is None else str(value) for value in values])
 
 
+def _numbers(cells: object, is_single: bool) -> Series:
+    return {"type": "single" if is_single else "number"}, np.asarray(cells, np.float64)
+
+
 def _series(column: nw.Series[Any]) -> Series:
     kind = column.dtype
     if kind.is_numeric():
-        return {"type": "number"}, np.asarray(column.cast(nw.Float64).to_numpy(), np.float64)
+        return _numbers(column.cast(nw.Float64).to_numpy(), kind == nw.Float32)
     if kind in (nw.Categorical, nw.Enum):
         return _coded("category", _values(column))
     return _of_objects(_values(column))
@@ -75,7 +82,7 @@ def _columns(data: Any) -> Iterator[tuple[str, Series]]:
         for name, column in data.items():
             # A plain array needs no translation, which would take longer than its reading.
             if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu":
-                yield str(name), ({"type": "number"}, column.to_numpy(np.float64))
+                yield str(name), _numbers(column.to_numpy(), column.dtype == np.float32)
             else:
                 yield str(name), _series(nw.from_native(column, series_only=True))
         return
@@ -90,8 +97,8 @@ def _columns(data: Any) -> Iterator[tuple[str, Series]]:
         frame = nw.from_arrow(data, backend="pyarrow")
     native = frame.to_native()
     for name, kind in frame.schema.items():
-        if kind.is_float() or kind in (nw.Int32, nw.Int64):
-            yield name, ({"type": "number"}, np.asarray(native[name], np.float64))
+        if kind.is_float() or kind in (nw.Int32, nw.Int64, nw.UInt64):
+            yield name, _numbers(native[name], kind == nw.Float32)
         else:
             yield name, _series(nw.from_native(native[name], series_only=True))
 
@@ -101,3 +108,5 @@ def columns(data: object) -> list[Series]:
         return [({"name": name, **about}, cells) for name, (about, cells) in _columns(data)]
     except nw.exceptions.DuplicateError as why:
         raise ColumnError(f"two columns have the same name; rename one. {why}") from None
+    except UnicodeEncodeError:
+        raise ColumnError("some text is not valid Unicode; read the file again in its own encoding") from None
