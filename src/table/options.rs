@@ -122,10 +122,11 @@ impl ReadOptions {
         let named = unmatched.filter_map(|entry| Some(entry.rsplit_once('=')?.0));
         let listed =
             self.at_limit.iter().chain(&self.unlabelled).filter(|name| !names::is_among(name, columns));
-        let unknown: Vec<&str> = named
+        let mut unknown: Vec<&str> = named
             .filter(|name| name.contains(char::is_alphanumeric))
             .chain(listed.map(String::as_str))
             .collect();
+        unknown.dedup();
         (!unknown.is_empty()).then(|| {
             format!("The options for reading name {}, but the file has no such column.", names::list(unknown))
         })

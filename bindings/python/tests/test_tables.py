@@ -182,3 +182,27 @@ def test_an_error_has_its_kind_and_its_place(frames):
 def test_bad_input_is_refused_by_its_cause(frames, call, kind, words):
     with pytest.raises(kind, match=words):
         call(frames)
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas, pa.Table.from_pandas])
+def test_single_precision_is_read_as_from_a_file_and_its_codes_are_found(frames, convert):
+    coded = each(frames, lambda frame: frame.assign(bmi=frame.bmi.where(frame.index >= 40, 99.9)))
+    singles = each(coded, lambda frame: convert(frame.astype({"bmi": np.float32, "crp": np.float32})))
+    expected = analyzed("--response=stay", "--missing=bmi=99.9", *written(coded))
+    assert stay(singles, missing={"bmi": 99.9}).to_json() == expected
+
+
+def test_hashes_past_a_doubles_precision_can_be_left_out(frames):
+    hashed = each(frames, lambda frame: pa.table(frame.assign(key=frame.index.astype("uint64") + 2**63)))
+    assert stay(hashed, exclude="key").tidy().equals(stay(frames).tidy())
+
+
+def test_a_rule_that_no_site_would_get_is_refused(frames):
+    with pytest.raises(errors.SettingsError, match="min_rows would have no effect"):
+        stay([fedquant.Site(frame, name) for name, frame in frames.items()], min_rows=200)
+
+
+def test_text_that_is_not_unicode_is_refused(frames):
+    broken = each(frames, lambda frame: frame.assign(note=pd.Series("\udc80", frame.index, object)))
+    with pytest.raises(errors.ColumnError, match="not valid Unicode"):
+        stay(broken)

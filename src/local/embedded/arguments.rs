@@ -36,10 +36,11 @@ const LISTS: [&str; 12] = [
 #[derive(Default, Deserialize)]
 pub struct Arguments(Map<String, Value>);
 
-/// A code or a level may be given as a number.
+/// A code or a level may be given as a number, or as true or false.
 fn as_text(value: &Value) -> Value {
     match value {
         Value::Number(number) => number.as_f64().unwrap_or_default().to_string().into(),
+        Value::Bool(truth) => truth.to_string().into(),
         other => other.clone(),
     }
 }
@@ -80,7 +81,12 @@ pub fn parse<T: DeserializeOwned>(value: Value) -> Result<T> {
         let (name, why) = (error.path().to_string(), error.into_inner().to_string());
         Error::settings(match why.starts_with("unknown field") {
             true => format!("there is no argument {name} here"),
-            false => format!("the argument {name} cannot be used: {}", why.replace("f64", "a number")),
+            false => format!(
+                "the argument {name} cannot be used: {}",
+                why.replace("f64", "a number")
+                    .replace("u64", "a whole number from 0")
+                    .replace("usize", "a whole number from 0")
+            ),
         })
     })
 }
@@ -94,6 +100,12 @@ impl Arguments {
     /// Whatever is not about reading or rules. They are checked, and so have their seed.
     pub fn settings(&self) -> Result<Settings> {
         self.parse::<Settings>(|name| !READING.contains(&name) && !RULES.contains(&name))?.checked()
+    }
+
+    /// The first that only the reading of a table or a file would use.
+    pub fn first_for_a_site(&self) -> Option<&str> {
+        let mut given = self.0.iter().filter(|(_, value)| !value.is_null()).map(|(name, _)| name.as_str());
+        given.find(|name| READING.contains(name) || RULES.contains(name))
     }
 
     pub fn rules(&self) -> Result<Rules> {

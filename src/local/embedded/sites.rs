@@ -61,6 +61,11 @@ fn site_names(sources: &[Source]) -> Result<Vec<String>> {
 pub fn read_sites(request: &str, arrays: Vec<Vec<f64>>) -> Result<(Vec<Handle>, Reply)> {
     let request = serde_json::from_str(request).map_err(|error| Error::settings(error.to_string()))?;
     let Reading { mut sources, arguments, is_study, cluster, ledger } = parse(request)?;
+    if let Some(name) = arguments.first_for_a_site().filter(|_| sources.is_empty()) {
+        let why =
+            format!("{name} would have no effect, as no table or file is read here; give it to each site");
+        return Err(Error::settings(why));
+    }
     let excluded = if is_study { arguments.settings()?.exclude } else { Vec::new() };
     let (options, rules, names) = (arguments.reading(is_study)?, arguments.rules()?, site_names(&sources)?);
     sources

@@ -56,7 +56,7 @@ class Site:
 
         `exclude` keeps columns out of all that the site sends. With `cluster` the rules count that column's
         clusters. `ledger` is the file by which the site refuses a near repeat of an earlier summary.
-        Give the same in every round.
+        Give the same in every round. `analyze` sends nothing away, and so uses no ledger.
         """
         if name is None and not isinstance(data, str | os.PathLike):
             raise SettingsError("a site that is not read from a file needs a name")
