@@ -18,7 +18,8 @@ prepare <- function(formula, sources, arguments, caller, other_columns = NULL) {
   columns <- c(as.character(ask("columns", .sites = sites)), other_columns)
   for (role in c("cluster", "weights")) arguments[[role]] <- column_name(role, caller, columns)
   model <- translate(formula, columns, arguments)
-  list(sites = sites, arguments = model$arguments, levels = level_orders(sources, model$factors))
+  levels <- level_orders(lapply(sources, function(own) if (is_site(own)) own$factors else own), model$factors)
+  list(sites = sites, arguments = model$arguments, levels = levels, formula = model$formula)
 }
 
 fedquant <- function(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL) {
@@ -27,5 +28,5 @@ fedquant <- function(formula, data, central = NULL, tau = NULL, ..., cluster = N
     "analyze",
     arguments = study$arguments, has_central = !is.null(central), levels = study$levels, .sites = study$sites
   )
-  new_fit(json, match.call(), formula)
+  new_fit(json, match.call(), study$formula)
 }

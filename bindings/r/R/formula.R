@@ -59,6 +59,8 @@ spell_operation <- function(name, left, right, whole) {
   is_constant <- all(all.names(right) %in% c("-", "/", "("))
   if (name == "^" && is_constant) {
     base <- spell(left, whole)
+    # Its text would put the exponent on the last part alone.
+    if (any(c("*", "^") %in% setdiff(all.names(left), all.vars(left)))) refuse_term(whole)
     spelt(paste0(base$text, "^", eval(right, baseenv())), base$columns, base$factors)
   } else if (name == "*") {
     product(spell(left, whole), spell(right, whole))
@@ -78,11 +80,16 @@ spell <- function(term, whole = term) {
   found %||% refuse_term(whole)
 }
 
-# Each term of the right side. A dot stands for the `candidates`.
-spell_terms <- function(formula, candidates) {
+# A dot stands for the `candidates`.
+laid_out <- function(formula, candidates) {
   template <- list2DF(structure(rep(list(numeric()), length(candidates)), names = candidates))
   # terms() warns of a variable that is not among them, which is no fault here.
-  layout <- suppressWarnings(stats::terms(formula, data = template))
+  suppressWarnings(stats::terms(formula, data = template))
+}
+
+# Each term of the right side.
+spell_terms <- function(formula, candidates) {
+  layout <- laid_out(formula, candidates)
   variables <- as.list(attr(layout, "variables"))[-1]
   if (attr(layout, "intercept") == 0) refuse("each site has its own intercept, which cannot be removed")
   for (offset in attr(layout, "offset")) refuse_term(variables[[offset]])
@@ -106,7 +113,8 @@ translate <- function(formula, columns, arguments) {
   columns <- columns[!duplicated(tolower(columns))]
   response <- spell(formula[[2]])
   taken <- c(all.vars(formula[[2]]), arguments[["cluster"]], arguments[["weights"]])
-  terms <- spell_terms(formula[-2], except(columns, c(taken, arguments[["exclude"]])))
+  candidates <- except(columns, c(taken, arguments[["exclude"]]))
+  terms <- spell_terms(formula[-2], candidates)
   for (unknown in except(all.vars(formula), c(columns, "."))) {
     refuse("no site has a column ", unknown, kind = "column", fields = list(column = unknown))
   }
@@ -120,7 +128,9 @@ translate <- function(formula, columns, arguments) {
   arguments$derive <- c(except(gathered(terms, "text"), columns), arguments[["derive"]])
   arguments$categorical <- union(gathered(terms, "factors"), arguments[["categorical"]])
   arguments$exclude <- union(except(columns, offered), arguments[["exclude"]])
-  list(arguments = as_arguments(arguments), factors = gathered(terms, "factors"))
+  # update() needs a formula without a dot.
+  formula[[3]] <- laid_out(formula[-2], candidates)[[2]]
+  list(arguments = as_arguments(arguments), factors = gathered(terms, "factors"), formula = formula)
 }
 
 # The column that an argument of the `caller` gives: by its bare name, as text, or as ~name.

@@ -45,10 +45,13 @@ as_central <- function(central) {
 fedquant_site <- function(data, name = NULL, ..., cluster = NULL, ledger = NULL) {
   if (!is.null(ledger)) ledger <- path.expand(ledger)
   if (is.null(name) && !is_path(data)) refuse("a site that is not read from a file needs a name")
-  read_sites(
+  site <- read_sites(
     list(data), name %||% "",
     arguments = as_arguments(list(...)), is_study = FALSE, cluster = cluster, ledger = ledger
   )[[1]]
+  # Without their rows, for the order of their levels.
+  if (is.data.frame(data)) site$factors <- list2DF(lapply(Filter(is.factor, as.list(data)), `[`, 0))
+  site
 }
 
 print.fedquant_site <- function(x, ...) {

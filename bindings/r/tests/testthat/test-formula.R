@@ -57,3 +57,20 @@ test_that("clusters and weights are named as text, bare or by a formula", {
   expect_identical(fit_of(stay ~ ., sampled, cluster = "patient", weights = "w")$result$fits, expected)
   expect_error(fit_of(stay ~ ., weights = rep(1, 5)), "must name one column")
 })
+
+test_that("a power of a product or of a power is refused, and not taken for another term", {
+  expect_error(fit_of(stay ~ I((age * bmi)^2)), "sites derive only")
+  expect_error(fit_of(stay ~ I((age^2)^2)), "sites derive only")
+})
+
+test_that("a fit whose formula had a dot can be updated", {
+  fit <- quietly(fedquant(stay ~ . + log(crp), hospitals, seed = 1))
+  expect_identical(quietly(update(fit, . ~ . - ward))$json, fit_of(stay ~ . + log(crp) - ward)$json)
+})
+
+test_that("a site keeps its factors' first levels", {
+  ordered <- changed(function(rows) transform(rows, ward = factor(ward, c("B", "A", "C"))))
+  sites <- unname(Map(fedquant_site, ordered, names(ordered)))
+  expect_identical(fit_of(stay ~ ., sites)$json, fit_of(stay ~ ., ordered)$json)
+  expect_error(fit_of(stay ~ ., sites, min_rows = 9), "no effect")
+})
