@@ -27,6 +27,8 @@ from ._disk import write_secret
 Respond = Callable[[str | None], str | _app.Refusal]
 
 _PAUSE, _PAUSE_WHEN_REFUSED = 2, 10
+# After these a request or its answer may be lost, and only a site that reconnects is asked again.
+_MISHAPS = ("Failed to receive message", "Failed to send message", "Connection successful after")
 _REFUSED = (
     "The coordinator refuses this site's key. It may not have been given the .pub file, it may count the "
     "site as still connected, which passes in a minute, or this computer's clock may be wrong."
@@ -121,6 +123,9 @@ class Connection:
                 elif not is_connected and ("[code:" in line or "401 Unauthorized" in line):
                     is_refused = True
                     self._say("warning", _REFUSED)
+                elif is_connected and any(mishap in line for mishap in _MISHAPS):
+                    self._say("warning", "The connection faltered, and is made anew.")
+                    break
                 elif "Received successfully" in line and not _answer(port, secret, respond):
                     break
         if not (is_connected or is_refused):
