@@ -5,7 +5,7 @@ use super::estimates::Estimates;
 use crate::report::CategoryTest;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
-use crate::solve::stats::{chi_squared_tail, f_tail};
+use crate::solve::stats::wald_p_value;
 use nalgebra::DMatrix;
 
 /// The tests take the covariance of `tested`, which is that of `selective` unless that has too low a rank.
@@ -28,7 +28,6 @@ pub fn summarise(
         let factor = Factor::of_block(&for_tests, &own);
         let (statistic, degrees_of_freedom) = (dot(&slopes, &factor.solve(&slopes)), factor.rank());
         let below = own.iter().filter_map(|k| selective.freedom_of(&all[*k].weights)).reduce(f64::min);
-        let above = degrees_of_freedom as f64;
         (degrees_of_freedom > 0 && statistic.is_finite()).then(|| CategoryTest {
             name: baseline.name.clone(),
             coefficients: own.iter().map(|k| all[*k].term.to_string()).collect(),
@@ -37,10 +36,7 @@ pub fn summarise(
             statistic,
             degrees_of_freedom,
             denominator_degrees_of_freedom: below,
-            p_value: below.map_or_else(
-                || chi_squared_tail(statistic, above),
-                |below| f_tail(statistic / above, above, below),
-            ),
+            p_value: wald_p_value(statistic, degrees_of_freedom, below),
         })
     };
     let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();

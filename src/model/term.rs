@@ -115,6 +115,13 @@ impl Term {
         }
     }
 
+    /// Equal for two terms that are made from the same columns.
+    pub fn column_keys(&self) -> Vec<String> {
+        let mut keys: Vec<String> = self.columns().into_iter().map(names::key).collect();
+        keys.order_by(Ord::cmp);
+        keys
+    }
+
     /// The same with its whole category in place of one level.
     pub fn whole(&self) -> Self {
         match self {

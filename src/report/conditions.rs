@@ -70,11 +70,7 @@ impl Fit {
 
     /// The other terms in the same columns and level, which cannot be held equal while this one changes.
     pub(super) fn other_forms(&self, own: &Term) -> Vec<String> {
-        let made_of = |term: &Term| {
-            let mut columns: Vec<String> = term.columns().into_iter().map(key).collect();
-            columns.order_by(Ord::cmp);
-            (columns, term.level().map(|(_, level)| key(level)))
-        };
+        let made_of = |term: &Term| (term.column_keys(), term.level().map(|(_, level)| key(level)));
         let others =
             self.fitted().map(|(term, _)| term).filter(|term| term != own && made_of(term) == made_of(own));
         others.map(|term| term.to_string()).collect()

@@ -6,10 +6,9 @@ use super::view::{Row, View};
 use super::{Coefficient, Fit, Report};
 use crate::model::Term;
 use crate::names::{self, count, grouped};
-use crate::order::Ordered;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::dot;
-use crate::solve::stats::{chi_squared_tail, f_tail};
+use crate::solve::stats::wald_p_value;
 use nalgebra::DMatrix;
 
 /// Beyond the terms that were kept, so many are put in words.
@@ -66,17 +65,11 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
     (!ends.is_empty()).then(|| format!("It is {}.", ends.join(", and ")))
 }
 
-fn columns_of(term: &Term) -> Vec<String> {
-    let mut keys: Vec<String> = term.columns().into_iter().map(names::key).collect();
-    keys.order_by(Ord::cmp);
-    keys
-}
-
 /// The places of the coefficients that have all of these columns in them, such as age, its square and its products.
 fn involving(fit: &Fit, columns: &[String]) -> Vec<usize> {
     let has_all = |own: Vec<String>| columns.iter().all(|column| own.contains(column));
     (0..fit.coefficients.len())
-        .filter(|place| has_all(columns_of(&fit.coefficients[*place].term())))
+        .filter(|place| has_all(fit.coefficients[*place].term().column_keys()))
         .collect()
 }
 
@@ -86,11 +79,8 @@ fn joint_p_value(fit: &Fit, places: &[usize]) -> Option<f64> {
     let factor = Factor::new(&DMatrix::from_fn(size, size, |i, j| covariance[places[i]][places[j]]));
     let intervals = || places.iter().map(|place| fit.coefficients[*place].selective);
     let slopes: Vec<f64> = intervals().map(|own| own.estimate).collect();
-    let (statistic, above) = (dot(&slopes, &factor.solve(&slopes)), factor.rank() as f64);
-    Some(match intervals().filter_map(|own| own.degrees_of_freedom).reduce(f64::min) {
-        Some(below) => f_tail(statistic / above, above, below),
-        None => chi_squared_tail(statistic, above),
-    })
+    let below = intervals().filter_map(|own| own.degrees_of_freedom).reduce(f64::min);
+    Some(wald_p_value(dot(&slopes, &factor.solve(&slopes)), factor.rank(), below))
 }
 
 /// The terms that were kept come first, whatever they show.
@@ -105,7 +95,7 @@ pub fn findings(report: &Report) -> Vec<String> {
     let mut is_first = true;
     for group in rows.chunk_by(Row::shares_variable) {
         let own: Vec<&Coefficient> = group.iter().filter_map(|row| row.fits[middle]).collect();
-        let (term, columns) = (group[0].term.whole(), columns_of(&group[0].term));
+        let (term, columns) = (group[0].term.whole(), group[0].term.column_keys());
         let involved = involving(fit, &columns);
         let stands_alone = involved.len() == own.len();
         let p_value = match stands_alone {
@@ -174,7 +164,7 @@ pub fn omissions(report: &Report) -> Vec<String> {
     let terms: Vec<Term> =
         report.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
     let (replaced, excluded): (Vec<String>, Vec<String>) = (report.settings.exclude.iter().cloned())
-        .partition(|name| terms.iter().any(|term| columns_of(term).contains(&names::key(name))));
+        .partition(|name| terms.iter().any(|term| term.column_keys().contains(&names::key(name))));
     let replaced =
         (!replaced.is_empty()).then(|| format!("Used only in derived terms: {}.", listed(&replaced)));
     let excluded = format!("Left out by the analyst: {}.", listed(&excluded));

@@ -31,6 +31,12 @@ pub fn f_tail(statistic: f64, above: f64, below: f64) -> f64 {
     statrs::function::beta::checked_beta_reg(below / 2.0, above / 2.0, share).unwrap_or(1.0)
 }
 
+/// For Wald's `statistic`: from χ², or from F if its variance has degrees of freedom `below`.
+pub fn wald_p_value(statistic: f64, degrees: usize, below: Option<f64>) -> f64 {
+    let above = degrees as f64;
+    below.map_or_else(|| chi_squared_tail(statistic, above), |below| f_tail(statistic / above, above, below))
+}
+
 /// P(|T| > |t|) for Student's t, or without degrees of freedom for a standard normal.
 pub fn student_p_value(t: f64, degrees: Option<f64>) -> f64 {
     degrees.map_or_else(|| two_sided_p_value(t), |degrees| f_tail(t * t, 1.0, degrees))
