@@ -222,7 +222,8 @@ export class Study {
       const without = this.without.value;
       const refines = sent.kind === "model" && (refine || this.early().length > 0);
       const due = this.#due().map(({ text }) => text);
-      const { kind, text, kept } = await workspace.central.call("advance", sent.text, due, without, refines);
+      const asked = { kind: sent.kind, text: sent.text };
+      const { kind, text, kept } = await workspace.central.call("advance", asked, due, without, refines);
       if (kind === "result") return workspace.result.show(text);
       const own = await Promise.all(kept.map((text) => this.#opened("A summary from this tab", text)));
       this.answers.value = [...this.answers.value, ...own];

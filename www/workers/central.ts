@@ -146,11 +146,11 @@ export const centralApi = {
     }),
 
   /** Does one step of a study by files. With `refine`, the summaries lead to a fourth round. */
-  advance: (sent: string, received: string[], without: string[], refine: boolean): Promise<Step> =>
-    withCoordinator(sent, async (coordinator) => {
+  advance: (sent: Outcome, received: string[], without: string[], refine: boolean): Promise<Step> =>
+    withCoordinator(sent.text, async (coordinator) => {
       if (refine) coordinator.addFourthRound();
       for (const text of received) coordinator.receive(text);
-      const own = await gather(coordinator, { kind: inspect(sent).kind as Request, text: sent }, without);
+      const own = await gather(coordinator, sent, without);
       const outcome = coordinator.advance(without);
       return { ...outcome, kept: outcome.kind === "estimate" ? own : [] };
     }),
