@@ -59,6 +59,12 @@ pub struct Synthetic {
     pub spread: Spread,
     /// Sites differ in correlation, in the columns' scale and in noise, but share their slopes.
     pub sites_differ: bool,
+    /// The errors' standard deviation at each machine in turn, starting again when the list ends.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub site_spreads: Vec<f64>,
+    /// The columns are normal at one machine, skewed at the next, and made of two-valued draws at the third.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub shapes_differ: bool,
     /// The first signal's slope runs from this much below its value to this much above it across the sites.
     pub slope_gap: f64,
     /// Each site draws its signals' slopes about theirs with this standard deviation.
@@ -79,6 +85,8 @@ impl Default for Synthetic {
             errors: Errors::Normal,
             spread: Spread::Even,
             sites_differ: false,
+            site_spreads: Vec::new(),
+            shapes_differ: false,
             slope_gap: 0.0,
             slope_spread: 0.0,
             survey: Survey::default(),
@@ -118,8 +126,27 @@ impl Errors {
     }
 }
 
+/// The law of the draws from which a machine's columns are made. Each has mean 0 and variance 1.
+#[derive(Clone, Copy)]
+enum Shape {
+    Normal,
+    Skewed,
+    TwoValued,
+}
+
+impl Shape {
+    fn draw(self, random: &mut Xoshiro256PlusPlus) -> f64 {
+        match self {
+            Self::Normal => Errors::Normal.draw(random),
+            Self::Skewed => Errors::Exponential.draw(random),
+            Self::TwoValued => Errors::Normal.draw(random).signum(),
+        }
+    }
+}
+
 /// One machine's own conditions.
 struct Conditions {
+    shape: Shape,
     correlation: f64,
     scale: f64,
     error_scale: f64,
@@ -145,6 +172,8 @@ impl Synthetic {
         {
             "the correlation must be between -1 and 1, and the signal, slope gap and slope spread below a million"
                 .to_owned()
+        } else if !self.site_spreads.iter().all(|spread| (1e-6..=1e6).contains(spread)) {
+            "each site's spread must be between 0.000001 and 1,000,000".to_owned()
         } else if self.survey.clusters.is_some()
             && self.errors != Errors::Normal
             && self.spread != Spread::Even
@@ -160,10 +189,13 @@ impl Synthetic {
         // From −1 to 1 across the machines, with the first in the middle of the range.
         let place = 2.0 * ((machine + machines / 2) % machines) as f64 / (machines - 1).max(1) as f64 - 1.0;
         let difference = if self.sites_differ { place } else { 0.0 };
+        let spread = self.site_spreads.iter().cycle().nth(machine).unwrap_or(&1.0);
+        let shapes = [Shape::Normal, Shape::Skewed, Shape::TwoValued];
         Conditions {
+            shape: shapes[if self.shapes_differ { machine % shapes.len() } else { 0 }],
             correlation: self.correlation + 0.6 * difference * (1.0 - self.correlation.abs()),
             scale: 1.5_f64.powf(-difference),
-            error_scale: 2.0_f64.powf(difference),
+            error_scale: spread * 2.0_f64.powf(difference),
             slope_shift: self.slope_gap * place,
         }
     }
@@ -197,7 +229,7 @@ impl Synthetic {
         for (j, slope) in slopes.iter().enumerate() {
             let carried = if j == 0 { 0.0 } else { at.correlation };
             let fresh = at.scale * (1.0 - carried * carried).sqrt();
-            let noise = self.noise(rows, || random.sample(StandardNormal));
+            let noise = self.noise(rows, || at.shape.draw(random));
             previous.iter_mut().zip(noise).for_each(|(x, noise)| *x = carried * *x + fresh * noise);
             add_scaled(
                 &mut response,

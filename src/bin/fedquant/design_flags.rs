@@ -69,6 +69,12 @@ pub struct DesignFlags {
     /// Let the sites differ in correlation, scale and noise
     #[arg(long, conflicts_with = "population")]
     sites_differ: bool,
+    /// The errors' standard deviation at each machine in turn, such as 1,30,30. The central machine comes first
+    #[arg(long, value_delimiter = ',', value_name = "SDS", conflicts_with = "population")]
+    site_spreads: Vec<f64>,
+    /// Make the columns normal at one machine, skewed at the next, and of two-valued draws at the third
+    #[arg(long, conflicts_with = "population")]
+    shapes_differ: bool,
     /// Let one slope differ by up to this much either way across the sites
     #[arg(long, conflicts_with = "population")]
     slope_gap: Option<f64>,
@@ -103,6 +109,8 @@ impl DesignFlags {
             correlation: self.correlation.unwrap_or(usual.correlation),
             spread: self.spread.unwrap_or(usual.spread),
             sites_differ: self.sites_differ,
+            site_spreads: self.site_spreads.clone(),
+            shapes_differ: self.shapes_differ,
             slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
             slope_spread: self.slope_spread.unwrap_or(usual.slope_spread),
             survey: Survey { clusters: self.clusters, oversample: self.oversample },
