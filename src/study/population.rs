@@ -6,12 +6,14 @@ use crate::central::Coordinator;
 use crate::error::{Error, Result};
 use crate::model::{Settings, Term};
 use crate::names::is_among;
-use crate::protocol::Kind;
+use crate::protocol::{Kind, Plan, short_hash};
 use crate::report::{Coefficient, Report};
 use crate::site::{Site, population_slopes};
 use crate::table::{self, Column, ReadOptions, Source, Table};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 pub struct Population {
     table: Table,
@@ -23,6 +25,8 @@ pub struct Population {
     clusters: Option<(String, Vec<Vec<usize>>)>,
     /// Each row's chance of being kept, if some are oversampled.
     chances: Vec<f64>,
+    /// The table's own slopes on each model so far. Many runs end with the same one.
+    fits: Mutex<BTreeMap<String, Vec<f64>>>,
 }
 
 impl Population {
@@ -40,6 +44,7 @@ impl Population {
             survey: Survey::default(),
             clusters: None,
             chances: Vec::new(),
+            fits: Mutex::default(),
         })
     }
 
@@ -163,6 +168,18 @@ impl Population {
         Ok(())
     }
 
+    fn slopes(&self, plan: &Plan, terms: &[Term]) -> Result<Vec<f64>> {
+        let (target, fits) =
+            (&plan.settings.targets()[0], || self.fits.lock().unwrap_or_else(PoisonError::into_inner));
+        let key = short_hash(&(plan.response(), &plan.columns, terms, format!("{target:?}")));
+        if let Some(known) = fits().get(&key) {
+            return Ok(known.clone());
+        }
+        let slopes = population_slopes(&self.table, plan, terms, target)?;
+        fits().insert(key, slopes.clone());
+        Ok(slopes)
+    }
+
     /// The whole table's slopes on the terms that the run fitted.
     fn truth(&self, report: &Report, coordinator: &Coordinator) -> Result<Vec<f64>> {
         let model = coordinator.model().ok_or_else(|| Error::settings("the study has no model"))?;
@@ -181,8 +198,7 @@ impl Population {
         let weights = plan.settings.weights.clone().filter(|name| self.table.column(name).is_some());
         plan.settings = Settings { weights, ..Settings::clone(&plan.settings) }.try_into()?;
         plan.derived.retain(|term| !is_idle(term));
-        let slopes = population_slopes(&self.table, &plan, &fitted, &plan.settings.targets()[0])?;
-        let mut slopes = slopes.into_iter();
+        let mut slopes = self.slopes(&plan, &fitted)?.into_iter();
         Ok(reported
             .iter()
             .map(|term| if is_idle(term) { 0.0 } else { slopes.next().unwrap_or_default() })
