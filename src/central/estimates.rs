@@ -162,15 +162,3 @@ pub fn selective(summands: &[&Summand], wanted: &[usize], size: usize) -> Result
         free,
     })
 }
-
-/// Where round 4 starts: the summaries' slopes, with those that are not `wanted` at zero. They are averaged by their
-/// Gram matrices alone, since a site's σ̂ errs together with its slopes.
-pub fn mean(summaries: &[&SampleSummary], wanted: &[usize], size: usize) -> Vec<f64> {
-    let (mut total, mut weighted_sum) = (DMatrix::zeros(size, size), DVector::zeros(size));
-    for summary in summaries {
-        let gram = &summary.information.0 * summary.error_scale.powi(2);
-        weighted_sum += &gram * DVector::from_column_slice(&summary.estimate);
-        total += gram;
-    }
-    super::pooling::solve(&total, wanted, &weighted_sum, size).data.into()
-}

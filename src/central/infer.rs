@@ -2,13 +2,13 @@
 
 use super::comparisons::{Comparison, Comparisons, Solved};
 use super::doubts::Doubts;
-use super::estimates::{self, Estimates};
+use super::estimates::Estimates;
 use super::pooling::Sample;
 use super::random_slopes::Mean;
 use super::selection_event::ActiveSet;
 use super::solution::{self, Solution, wanted};
 use super::summand::Summand;
-use super::{joint, remarks, scatter};
+use super::{joint, newton_step, remarks, scatter};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
 use crate::names;
@@ -26,9 +26,11 @@ pub struct Refinement<'a> {
 /// What round 4 starts from: the summaries pooled as if nothing had been selected.
 pub fn estimate(model: &Model, summaries: &[&Summary]) -> Result<Estimate> {
     let of_fit = |fit: usize| {
-        let parts = parts(summaries, fit)?;
-        let summaries: Vec<&SampleSummary> = parts.iter().map(|(_, part)| *part).collect();
-        Ok::<_, Error>(estimates::mean(&summaries, &wanted(model, fit), model.terms[fit].len()))
+        Ok::<_, Error>(newton_step::start(
+            &parts(summaries, fit)?,
+            &wanted(model, fit),
+            model.terms[fit].len(),
+        ))
     };
     Ok(Estimate {
         study: model.study.clone(),
@@ -181,6 +183,11 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
     let samples: Vec<Sample> = (0..parts.len()).map(sample).collect();
     let start = refinement.map(|round| round.estimate.slopes[index].as_slice());
     let mut solution = Solution::new(model, index, &samples, start)?;
+    if start.is_some() && solution.has_overshot(&samples) {
+        let mut unrefined = fit(model, summaries, None, index)?;
+        unrefined.warnings.insert(0, remarks::overshot());
+        return Ok(Fit { step_rejected: true, ..unrefined });
+    }
     let sites = solution::by_site(&samples, false, &solution.selective.free);
     let mean =
         (!settings.slopes.are_shared()).then(|| solution.let_slopes_differ(model, index, &samples, &sites));
@@ -225,6 +232,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         withheld: withheld.filter(Term::is_derived).collect(),
         categories,
         agreement,
+        step_rejected: false,
         warnings,
         notes,
     })

@@ -14,6 +14,7 @@ mod lasso_statistics;
 mod likelihood;
 mod meta_analysis;
 mod newton;
+mod newton_step;
 mod paper;
 mod planning;
 mod pooling;

@@ -203,6 +203,12 @@ pub fn about_fit(samples: &[Sample], target: &Target, size: usize) -> Vec<String
     [tied, thin_tail].into_iter().flatten().collect()
 }
 
+pub fn overshot() -> String {
+    "The fourth round ended implausibly far from the sites' own fits, so it was not used. These estimates are those of \
+     the first three rounds. Check that every site measures the response and the columns in the same units."
+        .to_owned()
+}
+
 /// Rows that are wrongly taken for independent make sites seem to differ, so then the plan's warning stands alone.
 pub fn disagreement(plan: &Plan, agreement: &Agreement) -> Option<String> {
     let has_clusters = plan.settings.cluster.is_none()

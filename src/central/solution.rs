@@ -7,7 +7,7 @@ use super::random_slopes::Mean;
 use super::selection_event::ActiveSet;
 use super::summand::Summand;
 use super::union::{self, Adjustment};
-use super::{agreement, paper};
+use super::{agreement, newton_step, paper};
 use crate::error::Result;
 use crate::model::{Loss, Method};
 use crate::order::Ordered;
@@ -94,6 +94,12 @@ impl<'a> Solution<'a> {
         };
         let splitting = pooled(samples, |sample| sample.summary.held, &selective.free);
         Ok(Self { selective, splitting, naive, pool })
+    }
+
+    /// Whether the fourth round's step has ended implausibly far from the `samples`' own fits.
+    pub fn has_overshot(&self, samples: &[Sample]) -> bool {
+        let (free, sites) = (&self.selective.free, samples.chunk_by(|a, b| a.site == b.site).count());
+        newton_step::is_implausible(&self.naive, &pooled(samples, |_| true, free), free, sites)
     }
 
     /// Puts the means over the `sites` in place of the shared slopes, and gives the selective one.

@@ -99,6 +99,9 @@ pub struct Fit {
     pub categories: Vec<CategoryTest>,
     /// `None` under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough.
     pub agreement: Option<Agreement>,
+    /// The fourth round was not trusted, and the estimates are those of three rounds.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) step_rejected: bool,
     /// Reasons to doubt this fit.
     pub warnings: Vec<String>,
     /// What was set aside from this fit.
