@@ -9,7 +9,7 @@ use serde::Serialize;
 #[cfg(feature = "convert")]
 pub use crate::convert::{Sink, to_utf8};
 pub use crate::json::for_any_terminal;
-pub use crate::model::{MAX_SITES, fresh_seed};
+pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::names::{count, is_among, key, printable, tidy};
 pub use crate::numbers::{percent, rounded};
 pub use crate::protocol::MAX_MESSAGE_BYTES;

@@ -38,8 +38,13 @@ fn the_numbers_are_those_of_the_native_build() {
 }
 
 #[wasm_bindgen_test]
+fn two_runs_without_a_seed_agree() {
+    assert_eq!(run(&Settings::new("PM2.5")), run(&Settings::new("PM2.5")));
+}
+
+#[wasm_bindgen_test]
 fn fresh_seeds_come_from_the_browser() {
-    assert_ne!(run(&Settings::new("PM2.5")).seed, run(&Settings::new("PM2.5")).seed);
+    assert_ne!(fedquant::front_end::fresh_seed().unwrap(), fedquant::front_end::fresh_seed().unwrap());
 }
 
 #[wasm_bindgen_test]

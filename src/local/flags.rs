@@ -176,7 +176,7 @@ pub struct SettingsFlags {
     /// A column enters the model if at least this many sites select it
     #[arg(long, value_name = "M", default_value_t = Settings::default().min_sites)]
     min_sites: usize,
-    /// Repeats an earlier run [default: a fresh one, which is reported]
+    /// Decides which rows are set aside, and how --split divides a file [default: 1]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
     /// A factor on the lasso's penalty: larger selects fewer columns

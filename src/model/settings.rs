@@ -9,6 +9,8 @@ use std::collections::BTreeMap;
 /// JavaScript's numbers hold every whole number up to this one.
 const MAX_SEED: u64 = (1 << 53) - 1;
 const MAX_TAUS: usize = 25;
+/// The same question must give the same answer, so a study without a seed of its own has this one.
+pub const USUAL_SEED: u64 = 1;
 
 /// How sites summarise their rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -118,7 +120,7 @@ pub struct Settings {
     pub keep: Vec<String>,
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
-    /// Decides which rows are set aside. A fresh one is drawn, and reported, if there is none.
+    /// Decides which rows are set aside. If there is none, it is 1.
     pub seed: Option<u64>,
     /// A factor on the lasso's penalty λ: larger selects fewer columns.
     pub penalty: f64,
@@ -270,7 +272,7 @@ fn check_sampling(settings: &Settings) -> Result<()> {
 
 /// From the system's own source of randomness.
 pub fn fresh_seed() -> Result<u64> {
-    getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn; give one"))
+    getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn"))
 }
 
 impl TryFrom<Settings> for CheckedSettings {
@@ -321,7 +323,7 @@ impl TryFrom<Settings> for CheckedSettings {
             })?;
         }
         check_sampling(&settings)?;
-        let seed = settings.seed.map_or_else(fresh_seed, Ok)?;
+        let seed = settings.seed.unwrap_or(USUAL_SEED);
         require(seed <= MAX_SEED, || format!("the seed must be at most {MAX_SEED}"))?;
         Ok(Self(Settings { seed: Some(seed), ..settings }))
     }

@@ -23,7 +23,7 @@ const SLOPES = [
 ] as const;
 const NUMBERS = [
   ["minSites", "Sites that must select", "1"],
-  ["seed", "Seed", "fresh"],
+  ["seed", "Seed", "1"],
   ["penalty", "Penalty factor", "1"],
   ["pilotPenalty", "Pilot penalty factor", "1"],
   ["bandwidth", "Bandwidth factor", "1"],

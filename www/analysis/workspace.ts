@@ -113,11 +113,8 @@ export class Workspace {
 
   constructor() {
     let latest = 0;
-    // The seed changes nothing that the preview shows, and is drawn just as a run needs the central worker.
-    const form = computed(() => JSON.stringify({ ...this.form.value, seed: "" }));
     effect(() => {
-      const ticket = ++latest;
-      const asked: Form = JSON.parse(form.value);
+      const [ticket, asked] = [++latest, this.form.value];
       this.#previewPlan(asked).then((preview) => {
         if (ticket !== latest) return;
         this.#excludedInPreview = asked.exclude;
@@ -357,10 +354,8 @@ export class Workspace {
     });
   }
 
-  /** The study's seed. It is drawn once, so that running again does not draw other held rows. */
   async seed(): Promise<number> {
-    if (!this.form.value.seed.trim()) this.change({ seed: String(await this.central.call("freshSeed")) });
-    return this.question().settings.seed ?? 0;
+    return this.question().settings.seed ?? this.central.call("usualSeed");
   }
 
   async run(): Promise<void> {

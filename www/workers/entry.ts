@@ -23,6 +23,7 @@ function holdLock(name: string): Promise<boolean> {
 const {
   checkSiteOptions,
   freshSeed,
+  usualSeed,
   newLedger,
   summariesInLedger,
   simulate,
@@ -38,6 +39,7 @@ const api = {
   },
   checkSiteOptions,
   freshSeed,
+  usualSeed,
   newLedger,
   summariesInLedger,
   ...siteApi,

@@ -52,7 +52,7 @@ export interface Settings extends Presentation {
   rounds?: 3 | 4;
   /** A column enters the model if at least this many sites select it. */
   min_sites?: number;
-  /** Decides which rows are set aside. A fresh one is drawn, and reported, if there is none. */
+  /** Decides which rows are set aside. If there is none, it is 1. */
   seed?: number | null;
   /** A factor on the lasso's penalty: larger selects fewer columns. */
   penalty?: number;

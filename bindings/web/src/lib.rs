@@ -46,6 +46,11 @@ fn to_js(value: &impl Serialize) -> Result<JsValue> {
     value.serialize(&serde_wasm_bindgen::Serializer::json_compatible()).map_err(settings_error)
 }
 
+#[wasm_bindgen(js_name = usualSeed)]
+pub fn usual_seed() -> f64 {
+    front_end::USUAL_SEED as f64
+}
+
 #[wasm_bindgen(js_name = freshSeed)]
 pub fn fresh_seed() -> Result<f64> {
     front_end::fresh_seed().map(|seed| seed as f64)
