@@ -28,6 +28,25 @@ pub fn check_rules(rules: crate::Rules) -> Result<()> {
     rules.check()
 }
 
+/// For a site that declined, where its own error could not come along.
+pub fn declined(site: &str, cause: &str) -> Error {
+    Error::new(crate::ErrorKind::Disclosure, cause).at_site(site)
+}
+
+/// A site's error as it crosses from one worker to another.
+#[derive(serde::Deserialize)]
+pub struct Refusal {
+    kind: crate::ErrorKind,
+    site: String,
+    cause: String,
+}
+
+impl From<Refusal> for Error {
+    fn from(Refusal { kind, site, cause }: Refusal) -> Self {
+        Self::new(kind, cause).at_site(&site)
+    }
+}
+
 pub fn at_site(error: Error, site: &str) -> Error {
     error.at_site(site)
 }

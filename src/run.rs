@@ -10,7 +10,7 @@ use crate::site::Site;
 /// Runs a whole study between `sites` and the central machine.
 ///
 /// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
-/// An error about a cell quotes it, since all the rows are here.
+/// A site that is too small or declines is left out, with a warning. An error about a cell quotes it, since all the rows are here.
 pub fn analyze(sites: Vec<Site>, central: Option<Site>, settings: &Settings) -> Result<Report> {
     let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central.as_ref().map(Site::name));
     to_the_end(&mut coordinator, &mut central.into_iter().chain(sites).collect::<Vec<_>>())
@@ -25,8 +25,12 @@ fn carry_messages(coordinator: &mut Coordinator, sites: &mut [Site]) -> Result<R
     loop {
         let (request, asked) =
             (coordinator.request(), sites.iter_mut().filter(|site| coordinator.awaits(site.name())));
-        let answers = parallel::try_map(asked, |site| site.respond(&request))?;
-        answers.into_iter().try_for_each(|answer| coordinator.receive(answer))?;
+        for answer in parallel::map(asked.collect(), |site| site.respond(&request)) {
+            match answer {
+                Ok(message) => coordinator.receive(message)?,
+                Err(error) => coordinator.leave_out(error)?,
+            }
+        }
         if let Some(report) = coordinator.advance(&[])? {
             return Ok(report);
         }

@@ -1,5 +1,6 @@
 //! The order of the rounds: what is asked, who is awaited, and what comes of their answers.
 
+use super::absence::Absence;
 use super::infer;
 use super::planning::{self, LevelOrders};
 use crate::control::Control;
@@ -20,6 +21,7 @@ pub struct Coordinator {
     stage: Stage,
     /// Whether a fourth round is to follow the summaries, if it would add anything.
     refines: bool,
+    absences: Vec<Absence>,
 }
 
 enum Stage {
@@ -91,6 +93,7 @@ impl Coordinator {
         Self {
             stage: Stage::Describing { question, descriptions: Vec::new() },
             refines: settings.rounds == Some(4),
+            absences: Vec::new(),
         }
     }
 
@@ -128,7 +131,7 @@ impl Coordinator {
                 return Err(Error::new(ErrorKind::Message, why));
             }
         };
-        Ok(Self { stage, refines: false })
+        Ok(Self { stage, refines: false, absences: Vec::new() })
     }
 
     /// Has a fourth round follow the summaries. Only quantile fits by the robust method have one.
@@ -214,7 +217,9 @@ impl Coordinator {
 
     /// The plan's sites that have still to answer. Before there is a plan, none is known.
     pub fn awaited(&self) -> Vec<String> {
-        let received: Vec<String> = self.received().iter().map(|name| names::key(name)).collect();
+        let absent = self.absences.iter().map(|absence| absence.site.clone());
+        let received: Vec<String> =
+            self.received().into_iter().chain(absent).map(|name| names::key(&name)).collect();
         let sites = self.plan().into_iter().flat_map(|plan| &plan.sites).filter(|site| match &self.stage {
             Stage::Summarising { model, .. } => site.central || model.selection_of(&site.name).is_some(),
             Stage::Refining { estimate, .. } => names::is_among(&site.name, &estimate.sites),
@@ -237,6 +242,33 @@ impl Coordinator {
     pub fn receive(&mut self, message: Message) -> Result<()> {
         let sender = message.sender().map(str::to_owned);
         self.file(message).map_err(|error| sender.iter().fold(error, |error, site| error.at_site(site)))
+    }
+
+    /// Takes the `error` that a site gave in place of its answer. If the site is too small or declines, the study goes
+    /// on without it, and the result has a warning with the cause. Any other error is given back.
+    pub fn leave_out(&mut self, error: Error) -> Result<()> {
+        self.absences.push(Absence::new(error, self.expects())?);
+        Ok(())
+    }
+
+    /// Those of this step. The first one's error ends the study if no site that selects has answered.
+    fn absent_now(&self, without: &[String]) -> Result<Vec<Absence>> {
+        let mut absent: Vec<Absence> =
+            self.absences.iter().filter(|own| own.step == self.expects()).cloned().collect();
+        if let Stage::Describing { descriptions, .. } = &self.stage {
+            absent.extend(descriptions.iter().filter_map(Absence::if_too_small));
+            absent.retain(|own| !names::is_among(&own.site, without));
+        }
+        let is_out = |site: &String| {
+            self.central().is_some_and(|central| names::key(central) == names::key(site))
+                || absent.iter().any(|own| own.is_of(site))
+        };
+        match absent.first() {
+            Some(first) if self.expects() != MessageKind::Scores && self.received().iter().all(is_out) => {
+                Err(first.error.clone())
+            }
+            _ => Ok(absent),
+        }
     }
 
     fn file(&mut self, message: Message) -> Result<()> {
@@ -295,6 +327,7 @@ impl Coordinator {
     /// otherwise there is a new request. A site that is named in step 0 is not in the plan, and is not named again.
     /// Of one that is named in round 4, the summary is still used if it is in.
     pub fn advance(&mut self, without: &[String]) -> Result<Option<Report>> {
+        let absent = self.absent_now(without)?;
         self.stage = match &self.stage {
             Stage::Describing {
                 question: Question { settings, central, known_signals, levels, invited },
@@ -306,16 +339,22 @@ impl Coordinator {
                     let why = "it cannot be gone on without, as no description has that name";
                     return Err(Error::new(ErrorKind::Message, why).at_site(unknown));
                 }
-                let taking_part: Vec<&Description> = descriptions
-                    .iter()
-                    .filter(|description| !names::is_among(&description.site, without))
-                    .collect();
-                let central = central.as_deref().filter(|name| !names::is_among(name, without));
+                let takes_part =
+                    |site: &str| !names::is_among(site, without) && !absent.iter().any(|own| own.is_of(site));
+                let taking_part: Vec<&Description> =
+                    descriptions.iter().filter(|description| takes_part(&description.site)).collect();
+                let central = central.as_deref().filter(|name| takes_part(name));
                 if taking_part.len() > MAX_SITES.max(invited.len()) + usize::from(central.is_some()) {
                     return Err(past_the_limit());
                 }
                 let draft = |settings: &Settings| {
-                    planning::plan(taking_part.clone(), central, settings.clone().try_into()?, without)
+                    planning::plan(
+                        taking_part.clone(),
+                        central,
+                        settings.clone().try_into()?,
+                        without,
+                        &absent,
+                    )
                 };
                 // How many rounds there are is no part of the plan, so it can be settled later.
                 let mut settings = Settings { rounds: None, ..settings.checked()? };
@@ -337,7 +376,7 @@ impl Coordinator {
             Stage::Summarising { model, summaries, .. } => {
                 let summaries = self.attending(summaries, |summary| &summary.site, without)?;
                 if !(self.refines && model.plan.settings.can_refine()) {
-                    return infer::report(model, &summaries, None).map(Some);
+                    return infer::report(model, &summaries, None, &self.absences).map(Some);
                 }
                 Stage::refining(infer::estimate(model, &summaries)?, summaries.into_iter().cloned().collect())
             }
@@ -352,7 +391,8 @@ impl Coordinator {
                 let summaries: Vec<&Summary> =
                     estimate.model.plan.sites.iter().filter_map(|site| of_site(&site.name)).collect();
                 let refinement = infer::Refinement { estimate, scores: &scores };
-                return infer::report(&estimate.model, &summaries, Some(refinement)).map(Some);
+                return infer::report(&estimate.model, &summaries, Some(refinement), &self.absences)
+                    .map(Some);
             }
         };
         Ok(None)
@@ -386,7 +426,7 @@ impl Coordinator {
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
         attending.order_by_key(|message| position(site(message)).ok());
-        if attending.is_empty() {
+        if attending.is_empty() && !(self.expects() == MessageKind::Scores && without.is_empty()) {
             Err(Error::new(ErrorKind::Awaited, "no site is left to go on with"))
         } else {
             Ok(attending)

@@ -1,5 +1,6 @@
 //! From the model and the summaries to the report.
 
+use super::absence::Absence;
 use super::comparisons::{Comparison, Comparisons, Solved};
 use super::doubts::Doubts;
 use super::estimates::Estimates;
@@ -12,7 +13,7 @@ use super::{joint, newton_step, remarks, scatter};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
 use crate::names;
-use crate::protocol::{Estimate, FitScores, FitSummary, Model, SampleSummary, Scores, Summary};
+use crate::protocol::{Estimate, FitScores, FitSummary, MessageKind, Model, SampleSummary, Scores, Summary};
 use crate::report::{Candidates, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
 use std::collections::BTreeMap;
 
@@ -54,23 +55,50 @@ fn parts<'a>(summaries: &[&'a Summary], fit: usize) -> Result<Vec<(&'a str, &'a 
     }
 }
 
-pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>) -> Result<Report> {
+/// The rows of a site that are behind its fullest fit: all of them, and those that were held.
+fn rows_summarised(summary: &Summary) -> (usize, usize) {
+    let of_fit = |fit: &FitSummary| {
+        let rows =
+            |only_held: bool| fit.parts.iter().filter(|own| own.held || !only_held).map(|own| own.rows).sum();
+        (rows(false), rows(true))
+    };
+    // An empty model has no summary, and the rows then served to select it.
+    let is_asked = |fit: &&FitSummary| !(fit.parts.is_empty() && fit.declined.is_empty());
+    summary.fits.iter().filter(is_asked).map(of_fit).max().unwrap_or((summary.rows_used, summary.rows_held))
+}
+
+fn site_reports(model: &Model, summaries: &[&Summary]) -> Vec<SiteReport> {
     let plan = &model.plan;
     let clusters = |fit: &FitSummary| fit.parts.iter().filter_map(|part| part.clusters).reduce(|a, b| a + b);
     let sites = plan.sites.iter().map(|planned| {
         let summary = summaries.iter().find(|summary| names::key(&summary.site) == names::key(&planned.name));
+        let (rows_used, rows_held) = summary.map_or((0, 0), |summary| rows_summarised(summary));
         SiteReport {
             name: planned.name.clone(),
             central: planned.central,
-            dropped_out: summary.is_none(),
+            dropped_out: rows_used == 0,
             rows: planned.rows,
-            rows_used: summary.map_or(0, |summary| summary.rows_used),
+            rows_used,
             rows_dropped: summary.map_or(0, |summary| planned.rows - summary.rows_used),
-            rows_held: summary.map_or(0, |summary| summary.rows_held),
+            rows_held,
             clusters: summary.iter().flat_map(|summary| &summary.fits).filter_map(clusters).max(),
         }
     });
-    let sites: Vec<SiteReport> = sites.collect();
+    let left_out = plan.left_out.iter().map(|name| SiteReport::left_out(name));
+    sites.chain(left_out).collect()
+}
+
+pub fn report(
+    model: &Model,
+    summaries: &[&Summary],
+    refinement: Option<Refinement>,
+    absences: &[Absence],
+) -> Result<Report> {
+    let (plan, sites) = (&model.plan, site_reports(model, summaries));
+    // The plan has its own warnings, and so has a summary that withholds its fits.
+    let later = absences.iter().filter(|own| own.step != MessageKind::Description);
+    let explained = absences.iter().map(|own| &own.site).chain(summaries.iter().map(|own| &own.site));
+    let explained: Vec<String> = explained.chain(&plan.left_out).cloned().collect();
     let fits =
         crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, refinement, fit))?;
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
@@ -92,7 +120,8 @@ pub fn report(model: &Model, summaries: &[&Summary], refinement: Option<Refineme
             plan.warnings.clone(),
             own,
             scatter::warnings(model, summaries, refinement.map_or(&[], |round| round.scores)),
-            remarks::about_sites(model, &sites),
+            later.map(Absence::warning).collect(),
+            remarks::about_sites(model, &sites, &explained),
         ]
         .concat(),
         notes: [plan.notes.clone(), remarks::from_rounds(model, summaries), label_notes].concat(),

@@ -1,5 +1,6 @@
 //! The central machine. It sees messages and never a row: nothing here imports `site` or `table`.
 
+mod absence;
 mod agreement;
 mod barrier;
 mod comparisons;

@@ -1,5 +1,6 @@
 //! Step 0 at the centre: from the sites' descriptions and the settings to the plan.
 
+use super::absence::Absence;
 use super::derivation::Derivation;
 use super::remarks;
 use super::versions::{self, Use};
@@ -16,6 +17,7 @@ pub fn plan(
     central: Option<&str>,
     settings: CheckedSettings,
     without: &[String],
+    absent: &[Absence],
 ) -> Result<Plan> {
     let is_central =
         |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
@@ -43,6 +45,7 @@ pub fn plan(
                 complete_rows: None,
             })
             .collect(),
+        left_out: absent.iter().map(|own| own.site.clone()).collect(),
         columns: Vec::new(),
         categories: None,
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
@@ -64,6 +67,7 @@ pub fn plan(
     plan.warnings.extend(versions::misread_names(&columns));
     plan.warnings
         .extend(without.iter().map(|site| format!("Site {site} was left out before the plan was made.")));
+    plan.warnings.extend(absent.iter().map(Absence::warning));
     if plan.settings.method == Method::Paper {
         plan.notes.push(
             "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),

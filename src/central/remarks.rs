@@ -42,18 +42,20 @@ fn by_text<'a>(pairs: impl Iterator<Item = (&'a String, &'a String)>) -> Vec<(&'
     texts
 }
 
-pub fn about_sites(model: &Model, sites: &[SiteReport]) -> Vec<String> {
+/// If one of the `explained` sites dropped out, another warning says why.
+pub fn about_sites(model: &Model, sites: &[SiteReport], explained: &[String]) -> Vec<String> {
     let about = |site: &SiteReport| {
         let name = &site.name;
         if !site.dropped_out {
-            let (used, rows) = (grouped(site.rows_used), count(site.rows, "row"));
-            let keeps_few = (site.rows_used as f64) < FEW_ROWS_KEPT * site.rows as f64;
+            let complete = site.rows - site.rows_dropped;
+            let (used, rows) = (grouped(complete), count(site.rows, "row"));
+            let keeps_few = (complete as f64) < FEW_ROWS_KEPT * site.rows as f64;
             return keeps_few.then(|| {
                 let zeros = model.plan.settings.weights.as_ref().map_or("", |_| " or a weight of zero");
                 format!("Site {name} uses only {used} of its {rows}; the rest have missing cells{zeros}.")
             });
         }
-        Some(match model.selection_of(name) {
+        (!names::is_among(name, explained)).then(|| match model.selection_of(name) {
             Some(_) => format!(
                 "Site {name} dropped out after round 1. The columns that it selected stay in the model, and the \
                  intervals rest on the other sites. They are valid unless it left because of what its rows showed."

@@ -28,6 +28,7 @@ impl From<Error> for JsValue {
         let properties = [
             ("kind", serde_json::to_value(error.kind()).unwrap_or_default().as_str().into()),
             ("site", error.site().into()),
+            ("cause", error.cause().into()),
             ("column", error.column().into()),
             ("line", error.line().into()),
             ("controls", controls.into()),

@@ -6,10 +6,12 @@ mod spelling;
 mod term;
 
 pub use loss::{Loss, Target};
-pub use settings::{USUAL_SEED, fresh_seed};
 pub use settings::{CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
+pub use settings::{USUAL_SEED, fresh_seed};
 pub use term::{Function, Term};
 
+/// A site with fewer complete rows can take no part.
+pub const FEWEST_ROWS: usize = 10;
 /// Counted after categories are expanded.
 pub const MAX_COLUMNS: usize = 5000;
 /// Not counting the central machine.

@@ -159,6 +159,7 @@ fn of_plan(
         study,
         settings,
         sites,
+        left_out,
         columns,
         categories,
         response,
@@ -184,6 +185,7 @@ fn of_plan(
     let mut lines = of_settings(settings, sites.iter().any(|site| site.central));
     lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
     lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
+    lines.extend((!left_out.is_empty()).then(|| format!("It goes on without {}.", list_all(left_out))));
     lines.extend(categories.map(|entry| {
         match entry {
             Entry::Whole => {

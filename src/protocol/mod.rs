@@ -18,4 +18,4 @@ pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Sum
 pub use terms::Variable;
 
 /// The newest version of messages and results. Each is written in the oldest that can hold it.
-pub const FORMAT: u32 = 3;
+pub const FORMAT: u32 = 4;

@@ -113,6 +113,9 @@ pub struct Plan {
     pub settings: CheckedSettings,
     /// The central machine first, then by name. The order in which sites were given plays no part.
     pub sites: Vec<PlannedSite>,
+    /// The sites that were too small or declined before the plan was made. They are asked nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
     pub columns: Vec<PlannedColumn>,
     /// `None` if there is no category, and in format 1, where they enter by level.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -159,7 +162,8 @@ impl Plan {
     pub fn format(&self) -> u32 {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
         let has_words = !(self.labels.is_empty() && self.units.is_empty() && self.two_valued.is_empty());
-        self.settings.format().max(if has_words { 3 } else { 1 + u32::from(is_new) })
+        let own = if has_words { 3 } else { 1 + u32::from(is_new) };
+        self.settings.format().max(if self.left_out.is_empty() { own } else { 4 })
     }
 
     pub fn response(&self) -> Term {

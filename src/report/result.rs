@@ -67,7 +67,7 @@ pub struct SiteReport {
     pub central: bool,
     /// Whether the analysis went on without this site's summary.
     pub dropped_out: bool,
-    /// The rows in its file.
+    /// The rows in its file; 0 if it was left out before the plan was made.
     pub rows: usize,
     /// The rows that it used.
     pub rows_used: usize,
@@ -261,6 +261,22 @@ impl Interval {
 
     pub(crate) fn contains(&self, value: f64) -> bool {
         (self.lower..=self.upper).contains(&value)
+    }
+}
+
+impl SiteReport {
+    /// For a site that is not in the plan.
+    pub(crate) fn left_out(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            central: false,
+            dropped_out: true,
+            rows: 0,
+            rows_used: 0,
+            rows_dropped: 0,
+            rows_held: 0,
+            clusters: None,
+        }
     }
 }
 

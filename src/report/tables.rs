@@ -58,7 +58,8 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
         } else {
             "selects"
         };
-        let counts = [site.rows, site.rows_used, site.rows_dropped, site.rows_held].map(grouped);
+        let counts = [site.rows, site.rows_used, site.rows_dropped, site.rows_held]
+            .map(|rows| if site.rows == 0 { "–".to_owned() } else { grouped(rows) });
         let clusters =
             report.settings.cluster.as_ref().map(|_| site.clusters.map_or("–".to_owned(), grouped));
         [site.name.clone(), role.to_owned()].into_iter().chain(counts).chain(clusters).collect()

@@ -22,8 +22,10 @@ pub fn describe(
     rules: Rules,
 ) -> Result<Description> {
     if table.rows < rules.min_rows {
-        let rows = count(table.rows, "row");
-        return Err(Error::new(ErrorKind::TooFewRows, format!("it has too few rows to take part: {rows}")));
+        // The cause goes into the result, so it does not count so few rows.
+        let why =
+            format!("it has too few rows to take part: its rules ask for {}", count(rules.min_rows, "row"));
+        return Err(Error::new(ErrorKind::TooFewRows, why));
     }
     let absent =
         |name: &str| Error::of_column(name, format!("it has no column {name} to tell its clusters by"));

@@ -21,7 +21,7 @@ mod work;
 
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{MAX_COLUMNS, MAX_SITES, Settings};
+use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::names;
 use crate::order::Ordered;
 use crate::protocol::{
@@ -162,8 +162,7 @@ impl Site {
         let levels = column
             .levels(MAX_COLUMNS)
             .map_or(Vec::new(), |levels| levels.names.into_iter().zip(levels.counts).collect());
-        let large =
-            levels.into_iter().filter(|(_, rows)| *rows >= prepare::FEWEST_ROWS.max(self.rules.min_rows));
+        let large = levels.into_iter().filter(|(_, rows)| *rows >= FEWEST_ROWS.max(self.rules.min_rows));
         let (mut levels, rows): (Vec<String>, Vec<usize>) = large.unzip();
         if !(2..=MAX_SITES).contains(&levels.len()) {
             let found = names::count(levels.len(), "level");

@@ -1,9 +1,9 @@
 //! Values so far from the rest of their column that they are likely to be errors.
 
 use super::Rules;
-use super::prepare::{FEWEST_ROWS, Frame};
+use super::prepare::Frame;
 use crate::control::Control;
-use crate::model::Term;
+use crate::model::{FEWEST_ROWS, Term};
 use crate::names;
 use crate::order::Ordered;
 use crate::protocol::Plan;

@@ -4,7 +4,7 @@ use super::disclosure::Units;
 use super::terms::TermSource;
 use super::{Rules, aliasing, holdout, outliers, sampling};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Term;
+use crate::model::{FEWEST_ROWS, Term};
 use crate::names::{self, count};
 use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
@@ -13,8 +13,6 @@ use crate::solve::sampling::Sampling;
 use crate::solve::stats::median_and_spread;
 use crate::table::Table;
 use std::sync::Arc;
-
-pub const FEWEST_ROWS: usize = 10;
 
 /// Rows that are fitted together.
 pub struct Sample {
@@ -195,9 +193,13 @@ impl Prepared {
             return Err(Error::new(
                 ErrorKind::TooFewRows,
                 format!(
-                    "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed; \
-                 leave out columns with missing cells, or go on without the site",
+                    "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed{}",
                     names::grouped(table.rows),
+                    if complete < table.rows {
+                        "; leave out columns with missing cells to keep more"
+                    } else {
+                        ""
+                    },
                 ),
             ));
         }

@@ -9,6 +9,7 @@ export async function connect(workspace: Workspace, anew = false): Promise<void>
   const link = async (site: LocalSite): Promise<void> => {
     site.activity.value = "";
     const [machine] = await Promise.all([site.ready(), workspace.describe(site)]);
+    if (site.tooSmall.value) return;
     if (!site.described.value) throw new Failure(site.error.value, site.name.value);
     const { port1, port2 } = new MessageChannel();
     await Promise.all([
@@ -51,9 +52,7 @@ export async function begin(workspace: Workspace): Promise<void> {
     }
   }
   await connect(workspace, true);
-  workspace.log.value = sites.map((site) => ({
-    site: site.name.value,
-    kind: "description",
-    text: site.described.value?.text ?? "",
-  }));
+  workspace.log.value = sites.flatMap(({ name, described }) =>
+    described.value ? { site: name.value, kind: "description" as const, text: described.value.text } : [],
+  );
 }

@@ -1,8 +1,8 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
 import { batch, signal } from "@preact/signals";
-import type { Description, ReadOptions, Rules } from "../../pkg/fedquant.js";
-import { Failure, messageOf } from "../workers/bridge.ts";
+import type { Description, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
+import { Failure, messageOf, refusalOf } from "../workers/bridge.ts";
 import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/machine.ts";
 
 export interface Described {
@@ -42,6 +42,8 @@ export class LocalSite {
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
   readonly error = signal("");
+  /** If it has too few rows to describe its columns, a study goes on without it. */
+  readonly tooSmall = signal<Refusal | null>(null);
   onDeath: (failure: Failure) => void = () => {};
   #machine: Machine | undefined;
   #read: Promise<void> | undefined;
@@ -59,6 +61,7 @@ export class LocalSite {
     this.awaitedFile.value = "";
     this.options.value = options;
     this.described.value = null;
+    this.tooSmall.value = null;
     this.privateWarnings.value = [];
     this.error.value = "";
     this.activity.value = "";
@@ -137,11 +140,14 @@ export class LocalSite {
       batch(() => {
         this.privateWarnings.value = privateWarnings;
         this.described.value = { text, description: JSON.parse(text) };
+        this.tooSmall.value = null;
         this.error.value = "";
       });
     } catch (error) {
       if (error instanceof Cancelled) return;
+      const refusal = refusalOf(error);
       this.described.value = null;
+      this.tooSmall.value = refusal?.kind === "too_few_rows" ? refusal : null;
       this.error.value = messageOf(error);
     }
   }

@@ -138,11 +138,10 @@ export class Workspace {
 
   async #previewPlan(form: Form): Promise<PlanOutline | string | null> {
     const texts = this.descriptionTexts();
-    const isComplete = this.sites.value.every((site) => site.described.value);
-    const central = this.centralName();
+    const isComplete = this.sites.value.every((site) => site.described.value ?? site.tooSmall.value);
     if (!isComplete || !form.response || texts.length === 0) return null;
     try {
-      return await this.central.call("previewPlan", texts, { settings: this.#settings(form), central });
+      return await this.central.call("previewPlan", texts, this.question(form));
     } catch (error) {
       return error instanceof Cancelled ? null : messageOf(error);
     }
@@ -161,8 +160,9 @@ export class Workspace {
     return this.#described.value.map(({ text }) => text);
   }
 
-  question(): Question {
-    return { settings: this.#settings(this.form.value), central: this.centralName() };
+  question(form = this.form.value): Question {
+    const refusals = this.sites.value.flatMap((site) => site.tooSmall.value ?? []);
+    return { settings: this.#settings(form), central: this.centralName(), refusals };
   }
 
   /** Choices about columns that no file has any longer stay in the form, but are not passed on. */

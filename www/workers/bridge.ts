@@ -1,5 +1,8 @@
 /** Typed calls over a worker or a message port. */
 
+import type { Refusal } from "../../pkg/fedquant.js";
+import { refusalIn } from "../../pkg/refusal.js";
+
 interface Channel {
   postMessage(message: unknown, options: { transfer: Transferable[] }): void;
   onmessage: ((event: MessageEvent) => void) | null;
@@ -16,7 +19,7 @@ interface Call {
 
 type Reply<Notice> =
   | { id: number; value: unknown }
-  | { id: number; failure: string; site: string | null; crashed: boolean }
+  | { id: number; failure: string; site: string | null; refusal: Refusal | null; crashed: boolean }
   | { notice: Notice };
 
 /** A refusal or a fault on the other side. Its message is fit to show. */
@@ -24,6 +27,7 @@ export class Failure extends Error {
   constructor(
     message: string,
     readonly site: string | null = null,
+    readonly refusal: Refusal | null = null,
   ) {
     super(message);
   }
@@ -35,6 +39,11 @@ export function messageOf(error: unknown): string {
 
 export function siteOf(error: unknown): string | null {
   return error instanceof Error && "site" in error && typeof error.site === "string" ? error.site : null;
+}
+
+/** What a site's worker said in place of its answer, if the error is that. */
+export function refusalOf(error: unknown): Refusal | null {
+  return error instanceof Failure ? error.refusal : null;
 }
 
 /** The advice about one column that the page can offer to follow, marked as a warning's is. */
@@ -53,7 +62,7 @@ export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCr
     } catch (error) {
       const crashed = error instanceof WebAssembly.RuntimeError;
       if (crashed && onCrash) return onCrash();
-      reply = { id: data.id, failure: messageOf(error) + adviceOf(error), site: siteOf(error), crashed };
+      reply = { id: data.id, failure: messageOf(error) + adviceOf(error), site: siteOf(error), refusal: refusalIn(error), crashed };
     }
     channel.postMessage(reply, { transfer: [] });
   };
@@ -72,7 +81,7 @@ export class Remote<Api extends Methods<Api>, Notice = never> {
       if ("crashed" in data && data.crashed) return this.onCrash();
       const caller = this.#waiting.get(data.id);
       this.#waiting.delete(data.id);
-      if ("failure" in data) caller?.reject(new Failure(data.failure, data.site));
+      if ("failure" in data) caller?.reject(new Failure(data.failure, data.site, data.refusal));
       else caller?.resolve(data.value as never);
     };
   }

@@ -6,10 +6,11 @@ import {
   inspect,
   type Outcome,
   type PlanOutline,
+  type Refusal,
   type Request,
   type Settings,
 } from "../../pkg/fedquant.js";
-import { messageOf, Remote } from "./bridge.ts";
+import { Failure, messageOf, Remote, refusalOf } from "./bridge.ts";
 import { notify } from "./notices.ts";
 import type { SiteProtocol } from "./site.ts";
 
@@ -27,6 +28,8 @@ export interface Step extends Outcome {
 export interface Question {
   settings: Settings;
   central: string | null;
+  /** From the sites in this tab that gave no description. */
+  refusals?: Refusal[];
 }
 
 export interface Desk {
@@ -54,8 +57,8 @@ async function withCoordinator<T>(
   }
 }
 
-/** Puts a message to some of the sites in this tab, and gives their answers. */
-async function ask(names: string[], sent: Outcome, kind: Answer): Promise<string[]> {
+/** Puts a message to some of the sites in this tab, and gives the answers of those that are not left out. */
+async function ask(coordinator: Coordinator, names: string[], sent: Outcome, kind: Answer): Promise<string[]> {
   const asked = [...sites].filter(([name]) => names.includes(name));
   const answers = asked.map(async ([site, remote]) => {
     const answer = remote.call("answer", sent.text);
@@ -65,8 +68,12 @@ async function ask(names: string[], sent: Outcome, kind: Answer): Promise<string
     return text;
   });
   // Every site finishes first, so that none answers a coordinator that is already gone.
-  await Promise.allSettled(answers);
-  return Promise.all(answers);
+  return (await Promise.allSettled(answers)).flatMap((answer) => {
+    if (answer.status === "fulfilled") return answer.value;
+    const refusal = refusalOf(answer.reason);
+    if (refusal && coordinator.leaveOut(refusal)) return [];
+    throw answer.reason;
+  });
 }
 
 /** Asks the sites in this tab for whatever is still awaited, and gives their answers. */
@@ -74,6 +81,7 @@ async function gather(coordinator: Coordinator, sent: Outcome, without: string[]
   const answers: string[] = [];
   const take = async (names: string[], sent: Outcome, kind: Answer): Promise<void> => {
     const texts = await ask(
+      coordinator,
       names.filter((name) => !without.includes(name)),
       sent,
       kind,
@@ -92,7 +100,10 @@ async function gather(coordinator: Coordinator, sent: Outcome, without: string[]
   return answers;
 }
 
-function planned(coordinator: Coordinator, descriptions: string[]): Outcome {
+function planned(coordinator: Coordinator, descriptions: string[], { refusals = [] }: Question): Outcome {
+  for (const refusal of refusals) {
+    if (!coordinator.leaveOut(refusal)) throw new Failure(`site ${refusal.site}: ${refusal.cause}`, refusal.site);
+  }
   for (const text of descriptions) coordinator.receive(text);
   return coordinator.advance([]);
 }
@@ -127,17 +138,17 @@ export const centralApi = {
   /** The plan that these descriptions would give. No site is asked anything. */
   previewPlan: (descriptions: string[], question: Question): Promise<PlanOutline | null> =>
     withCoordinator(question, (coordinator) => {
-      planned(coordinator, descriptions);
+      planned(coordinator, descriptions, question);
       return coordinator.plan();
     }),
 
   plan: (descriptions: string[], question: Question): Promise<string> =>
-    withCoordinator(question, (coordinator) => planned(coordinator, descriptions).text),
+    withCoordinator(question, (coordinator) => planned(coordinator, descriptions, question).text),
 
   /** A whole study among the sites in this tab. Gives the result. */
   run: (descriptions: string[], question: Question): Promise<string> =>
     withCoordinator(question, async (coordinator) => {
-      let outcome = planned(coordinator, descriptions);
+      let outcome = planned(coordinator, descriptions, question);
       while (outcome.kind !== "result") {
         await gather(coordinator, outcome, []);
         outcome = coordinator.advance([]);

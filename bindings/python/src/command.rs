@@ -119,7 +119,7 @@ struct Coordination {
     /// How long each step waits for the sites
     #[arg(long, value_name = "SECONDS", default_value_t = 3600, value_parser = clap::value_parser!(u32).range(1..))]
     timeout: u32,
-    /// Go on without any site that declines, fails or is too late, instead of stopping
+    /// Go on without any site that fails or is too late, instead of stopping. One that declines is always left out
     #[arg(long)]
     go_on: bool,
     #[command(flatten)]

@@ -1,7 +1,7 @@
 //! The coordinator of a study on Flower, with its own rows if it has any.
 
 use crate::detached;
-use fedquant::front_end::is_among;
+use fedquant::front_end::{declined, is_among};
 use fedquant::local::embedded::{Language, Reply};
 use fedquant::local::failure::{Result, bad_input};
 use fedquant::local::steps;
@@ -75,6 +75,12 @@ impl Study {
 
     fn receive(&mut self, site: &str, text: &str) -> String {
         Language::Shell.json(self.take(site, text))
+    }
+
+    /// Goes on without a site that has declined. It does not tell the coordinator why.
+    fn leave_out(&mut self, site: &str) -> String {
+        let cause = "it declined to answer; only its own terminal says whether for its size, its rules or its approver";
+        Language::Shell.json(self.coordinator.leave_out(declined(site, cause)).map(Reply::from))
     }
 
     /// Gives the result's JSON after the last step.

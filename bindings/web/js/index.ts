@@ -4,6 +4,7 @@ import { namesElsewhere, needsConversion, unlessTrapped } from "./conversion.js"
 import startConverter, { convert } from "./converter.js";
 import init, { Analysis, Coordinator, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
+import { refusalIn } from "./refusal.js";
 import type {
   Contrast,
   Description,
@@ -106,11 +107,14 @@ async function read({ name, data, options = {} }: Dataset, names_elsewhere: stri
 async function readAll(datasets: Dataset[], machines: Map<Dataset, Site>): Promise<void> {
   for (const dataset of datasets) machines.set(dataset, await read(dataset));
   if (!loadingConverter) return;
-  const described = [...machines].map(([dataset, site]) => ({
-    dataset,
-    site,
-    own: JSON.parse(site.describe([])) as Description,
-  }));
+  const described = [...machines].flatMap(([dataset, site]) => {
+    try {
+      return { dataset, site, own: JSON.parse(site.describe([])) as Description };
+    } catch {
+      // The study's own step 0 meets the same error, and deals with it.
+      return [];
+    }
+  });
   for (const { dataset, site, own } of described) {
     const names = namesElsewhere(
       own,
@@ -140,9 +144,14 @@ export async function analyze({ sites, central, onPrivateWarning, ...settings }:
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {
       for (const [, site] of [...machines].filter(([{ name }]) => coordinator.awaits(name))) {
-        coordinator.receive(
-          sent ? site.answer(sent.text) : site.describe(settings.categorical ?? [], settings.cluster),
-        );
+        try {
+          coordinator.receive(
+            sent ? site.answer(sent.text) : site.describe(settings.categorical ?? [], settings.cluster),
+          );
+        } catch (error) {
+          const refusal = refusalIn(error);
+          if (!refusal || !coordinator.leaveOut(refusal)) throw error;
+        }
       }
       sent = coordinator.advance([]);
     }

@@ -278,6 +278,13 @@ export interface Interval {
 export type Answer = "description" | "selection" | "summary" | "scores";
 export type Request = "plan" | "model" | "estimate";
 
+/** What a site said in place of its answer, as far as it can cross to another worker. */
+export interface Refusal {
+  kind: ErrorKind;
+  site: string;
+  cause: string;
+}
+
 export interface Outcome {
   kind: Request | "result";
   text: string;

@@ -1,6 +1,7 @@
 //! The coordinator, inside the central worker.
 
-use crate::{Result, from_js, to_js};
+use crate::{Result, from_js, from_page, to_js};
+use fedquant::front_end::Refusal;
 use fedquant::{Coordinator, Message};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -68,6 +69,12 @@ impl CoordinatorHandle {
 
     pub fn receive(&mut self, message: &str) -> Result<()> {
         self.0.receive(Message::from_json(message)?)
+    }
+
+    /// Whether the study can go on without the site, which it then does.
+    #[wasm_bindgen(js_name = leaveOut)]
+    pub fn leave_out(&mut self, #[wasm_bindgen(unchecked_param_type = "Refusal")] refusal: JsValue) -> bool {
+        from_page::<Refusal>(refusal).is_ok_and(|refusal| self.0.leave_out(refusal.into()).is_ok())
     }
 
     #[wasm_bindgen(unchecked_return_type = "Outcome")]

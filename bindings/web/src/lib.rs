@@ -23,7 +23,8 @@ type Result<T> = std::result::Result<T, fedquant::Error>;
 const TYPES: &str = r#"
 import type {
   Answer, Cell, Contrast, Coverage, Detail, Drawing, Errors, Experiment, Inputs, Inspection,
-  Outcome, PlanOutline, Presentation, ReadOptions, Rules, Scenario, Settings, Verdict, View, Walkthrough,
+  Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Verdict, View,
+  Walkthrough,
 } from "./types.js";
 export type * from "./types.js";
 "#;

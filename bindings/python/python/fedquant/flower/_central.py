@@ -17,7 +17,6 @@ from ._record import Record
 
 _POLL, _REMINDER = 0.25, 60
 _ADVICE = {
-    Refusal.DECLINED: "",
     Refusal.FAILED: ", and only its own terminal says why",
     Refusal.OTHER_APP: ", and may have another release of fedquant",
 }
@@ -98,7 +97,10 @@ class Coordination:
                     )
                     continue
                 waiting = [other for other in waiting if other != site]
-                if why := self._take(kind, site, reply):
+                if reply is Refusal.DECLINED:
+                    unpack(self._study.leave_out(site))
+                    remark("warning", f"Site {site} declined, and the study goes on without its {kind}.")
+                elif why := self._take(kind, site, reply):
                     missing[site] = why
                     remark("warning", f"Site {site} {why}.")
                 else:

@@ -1,0 +1,52 @@
+//! Sites that are too small or that decline, which a study goes on without.
+
+use crate::error::{Error, ErrorKind};
+use crate::model::FEWEST_ROWS;
+use crate::names::{self, count};
+use crate::protocol::{Description, MessageKind};
+
+#[derive(Clone)]
+pub struct Absence {
+    pub site: String,
+    /// The answer that it did not give.
+    pub step: MessageKind,
+    pub error: Error,
+}
+
+impl Absence {
+    /// Gives the error back if it is a fault to be mended, and not a site's want of rows or of will.
+    pub fn new(error: Error, step: MessageKind) -> Result<Self, Error> {
+        match (error.kind(), error.site()) {
+            (ErrorKind::TooFewRows | ErrorKind::Disclosure, Some(site)) => {
+                Ok(Self { site: site.to_owned(), step, error })
+            }
+            _ => Err(error),
+        }
+    }
+
+    /// For a site whose description shows that it could not answer any plan.
+    pub fn if_too_small(Description { site, rows, .. }: &Description) -> Option<Self> {
+        (*rows < FEWEST_ROWS).then(|| {
+            let why =
+                format!("it has too few rows: {}, where a site needs {FEWEST_ROWS}", count(*rows, "row"));
+            let error = Error::new(ErrorKind::TooFewRows, why).at_site(site);
+            Self { site: site.clone(), step: MessageKind::Description, error }
+        })
+    }
+
+    pub fn is_of(&self, site: &str) -> bool {
+        names::key(&self.site) == names::key(site)
+    }
+
+    pub fn warning(&self) -> String {
+        let (site, cause) = (&self.site, self.error.cause());
+        match self.step {
+            MessageKind::Scores => {
+                format!(
+                    "Site {site} took no part in round 4, because {cause}. Its answer from round 3 is used instead."
+                )
+            }
+            _ => format!("Site {site} is left out, because {cause}. The estimates rest on the other sites."),
+        }
+    }
+}
