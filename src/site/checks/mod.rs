@@ -13,6 +13,9 @@ use crate::table::{Column, Table};
 /// Fewer duplicates than this share of the rows change no interval, and earn only a note.
 const FEW_DUPLICATES: f64 = 0.05;
 
+/// A fit takes a standard deviation under 1e-60 for zero, and a column of such values may well have one.
+const SMALLEST: f64 = 1e-57;
+
 /// A warning about one column.
 pub struct Finding {
     /// The words that may leave the site.
@@ -37,6 +40,13 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
         .filter(|_| kind == Kind::Number)
         .map(|own| Finding { public: own.clone(), private: None })
         .collect();
+    findings.extend((kind == Kind::Number && is_too_small(column)).then(|| Finding {
+        public: format!(
+            "The values of {name} are all so near zero that they cannot be told apart, so it is treated as constant and \
+             is never selected. Write it in larger units."
+        ),
+        private: None,
+    }));
     let all = if kind == Kind::Number { codes::find(column) } else { Vec::new() };
     if !all.is_empty() && !column.is_named_like_an_identifier() {
         let rows = |code: f64| {
@@ -67,6 +77,12 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
         });
     }
     findings
+}
+
+/// Whether the column varies, but on a scale whose squares the fits could not hold.
+fn is_too_small(column: &Column) -> bool {
+    let numbers = || column.measured_cells().map(|(_, number)| number);
+    numbers().all(|number| number.abs() < SMALLEST) && numbers().any(|number| number != 0.0)
 }
 
 fn about_codes(name: &str, codes: &[f64]) -> String {
