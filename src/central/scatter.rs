@@ -225,8 +225,12 @@ fn is_exactly_pooled(central: &Scatter, sites: &[&Scatter], columns: &[usize]) -
         // One design may have been run twice.
         difference.in_slopes < 1e-2
     } else {
-        // With more sites than columns there is no direction left, but only a round number of rows matches by design.
-        !difference.exceeds(1.0 + 1e-7) || (central.rows % 10.0 != 0.0 && columns.len() >= 3)
+        // With more sites than columns there is no direction left. Then the sums are closer than chance allows, or the
+        // rows match although their number is not round.
+        let degrees = (columns.len() * (columns.len() + 1) / 2) as f64;
+        !difference.exceeds(1.0 + 1e-7)
+            || 1.0 - chi_squared_tail(difference.in_squares, degrees) < TOO_CLOSE
+            || (central.rows % 10.0 != 0.0 && columns.len() >= 3)
     })
 }
 
