@@ -40,9 +40,11 @@ pub enum Control {
     Skip,
     /// Give the central machine's own rows.
     Central,
+    /// Choose what an exposure is adjusted for.
+    Adjust,
 }
 
-const NAMES: [(Control, &str); 17] = [
+const NAMES: [(Control, &str); 18] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -60,6 +62,7 @@ const NAMES: [(Control, &str); 17] = [
     (Control::Unlabelled, "unlabelled"),
     (Control::Skip, "skip"),
     (Control::Central, "central"),
+    (Control::Adjust, "adjust"),
 ];
 
 impl Control {

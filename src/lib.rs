@@ -64,11 +64,11 @@ mod testing;
 pub use central::Coordinator;
 pub use control::Control;
 pub use error::{Error, ErrorKind};
-pub use model::{Loss, Method, Settings, Slopes};
+pub use model::{Adjust, Loss, Method, Settings, Slopes};
 pub use protocol::{Message, MessageKind, Request};
 pub use report::{
-    Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Contrast, Disagreement, Fit, Interval,
-    Report, SiteEstimate, SiteReport,
+    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Contrast, Disagreement,
+    Doubt, Fit, Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
 };
 pub use run::analyze;
 pub use site::{Ledger, Rules, Site};

@@ -13,6 +13,7 @@ pub struct Derivation {
     /// Each once, and after any derived term that is a part of it.
     pub terms: Vec<Term>,
     kept: Vec<Term>,
+    exposures: Vec<Term>,
 }
 
 impl Derivation {
@@ -47,9 +48,11 @@ impl Derivation {
         }
         settings.sampling_columns().try_for_each(|(name, _)| known(name, "").map(drop))?;
         let kept: Vec<Term> = settings.keep.iter().map(read).collect::<Result<_>>()?;
+        let exposures: Vec<Term> = settings.exposure.iter().map(read).collect::<Result<_>>()?;
         let asked: Vec<Term> = settings.derive.iter().map(read).collect::<Result<_>>()?;
-        let mut derivation = Self { response, terms: Vec::new(), kept: kept.clone() };
-        for term in asked.iter().chain(&kept) {
+        let mut derivation =
+            Self { response, terms: Vec::new(), kept: kept.clone(), exposures: exposures.clone() };
+        for term in asked.iter().chain(&kept).chain(&exposures) {
             if let Some(column) = term.columns().into_iter().find(|column| derivation.is_response(column)) {
                 return Err(Error::of_column(
                     column,
@@ -87,12 +90,18 @@ impl Derivation {
         self.terms.iter().find(|known| known.key() == key).map(Term::to_string)
     }
 
-    /// The settings, with the response and the kept terms named as the plan names them.
+    /// The settings, with the response, the exposures and the kept terms named as the plan names them.
     pub fn respelt(&self, settings: &Settings) -> Settings {
-        let kept = self.kept.iter().zip(&settings.keep);
-        let keep =
-            kept.map(|(term, given)| self.spelling_of(term).unwrap_or_else(|| given.clone())).collect();
-        Settings { response: self.response.to_string(), keep, ..settings.clone() }
+        let respelt = |terms: &[Term], given: &[String]| {
+            let pairs = terms.iter().zip(given);
+            pairs.map(|(term, given)| self.spelling_of(term).unwrap_or_else(|| given.clone())).collect()
+        };
+        Settings {
+            response: self.response.to_string(),
+            exposure: respelt(&self.exposures, &settings.exposure),
+            keep: respelt(&self.kept, &settings.keep),
+            ..settings.clone()
+        }
     }
 
     pub fn is_response(&self, column: &str) -> bool {

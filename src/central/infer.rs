@@ -4,6 +4,7 @@ use super::absence::Absence;
 use super::comparisons::{Comparison, Comparisons, Solved};
 use super::doubts::Doubts;
 use super::estimates::Estimates;
+use super::exposures::{self, Origins};
 use super::pooling::Sample;
 use super::random_slopes::Mean;
 use super::selection_event::ActiveSet;
@@ -13,8 +14,13 @@ use super::{joint, newton_step, remarks, scatter};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
 use crate::names;
-use crate::protocol::{Estimate, FitScores, FitSummary, MessageKind, Model, SampleSummary, Scores, Summary};
-use crate::report::{Candidates, Coefficient, Fit, Interval, Report, SiteEstimate, SiteReport};
+use crate::protocol::{
+    Estimate, FitScores, FitSummary, MessageKind, Model, Plan, SampleSummary, Scores, Summary,
+};
+use crate::report::{
+    Candidates, Coefficient, Fit, Interval, Report, RestsOn, SelectionRule, SiteEstimate, SiteReport,
+};
+use crate::solve::pick;
 use std::collections::BTreeMap;
 
 /// The messages of round 4.
@@ -130,10 +136,20 @@ pub fn report(
         two_valued: only(&used, &plan.two_valued),
         increments: scatter::increments(model, summaries),
         candidates: Some(candidates(model)),
+        selection: selection_rule(plan),
         sites,
         fits,
     };
     report.set_confidence(plan.settings.level).map(|()| report)
+}
+
+/// `None` for the union, and for a plan from before there were other rules.
+fn selection_rule(plan: &Plan) -> Option<SelectionRule> {
+    if plan.voting {
+        Some(SelectionRule::Vote)
+    } else {
+        (plan.settings.adjust.is_some() && !plan.selects()).then_some(SelectionRule::None)
+    }
 }
 
 fn only<T: Clone>(columns: &[&str], by_column: &BTreeMap<String, T>) -> BTreeMap<String, T> {
@@ -154,31 +170,39 @@ fn candidates(model: &Model) -> Candidates {
 
 /// Each list of intervals has one for each comparison. The methods are selective, splitting and naive.
 fn coefficients(
-    model: &Model,
-    fit: usize,
+    (model, fit): (&Model, usize),
+    origins: &Origins,
+    parts: &[(&str, &SampleSummary)],
     comparisons: &Comparisons,
     [selective, splitting, naive]: &[Vec<Option<Interval>>; 3],
     by_site: &[(&str, Vec<Option<Interval>>)],
     mean: Option<&Mean>,
 ) -> Vec<Coefficient> {
-    let kept = model.plan.kept();
+    let all_sites = model.plan.sites.len() + model.plan.left_out.len();
     let coefficient = |(k, comparison): (usize, &Comparison)| {
         let term = model.terms[fit][comparison.source];
-        let selectors =
-            model.selections.iter().filter(|s| !kept[term] && s.selected[fit].binary_search(&term).is_ok());
+        let informs = |(_, part): &(&str, &SampleSummary)| {
+            comparison.weights.iter().any(|(j, _)| part.information.0[(*j, *j)] > 0.0)
+        };
+        let between_sites = mean.and_then(|mean| mean.between_sites(comparison));
+        let informing = parts.chunk_by(|a, b| a.0 == b.0).filter(|site| site.iter().any(informs)).count();
+        let sites = between_sites.map_or(informing, |between| between.sites);
         let site_estimate =
             |(site, own): &(&str, Vec<_>)| Some(SiteEstimate { site: (*site).to_owned(), interval: own[k]? });
         Some(Coefficient {
             name: comparison.term.to_string(),
             term: Some(comparison.term.clone()).filter(|term| !matches!(term, Term::Column { .. })),
             compared_with: comparison.baseline.map(|place| comparisons.baselines[place].in_words()),
-            selected_by: selectors.map(|selection| selection.site.clone()).collect(),
-            kept: kept[term],
+            selected_by: origins.selected_by(term),
+            kept: origins.kept[term],
+            reasons: origins.reasons(term),
+            rests_on: (sites < all_sites).then_some(RestsOn { sites, of: all_sites }),
             selective: selective[k]?,
             splitting: splitting[k],
             naive: naive[k]?,
-            between_sites: mean.and_then(|mean| mean.between_sites(comparison)),
+            between_sites,
             doubtful: false,
+            doubts: Vec::new(),
             sites: by_site.iter().filter_map(site_estimate).collect(),
         })
     };
@@ -187,10 +211,10 @@ fn coefficients(
 
 fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, index: usize) -> Result<Fit> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
-    let (settings, kept, size) = (&plan.settings, &plan.kept(), terms.len());
+    let (settings, kept) = (&plan.settings, &plan.kept());
     let parts = parts(summaries, index)?;
     let active_set = |(site, part): &(&str, &SampleSummary)| {
-        let selected = &model.selection_of(site).filter(|_| !part.held)?.selected[index];
+        let selected = &model.selection_of(site).filter(|_| !(part.held || plan.voting))?.selected[index];
         let columns: Vec<usize> = selected.iter().filter_map(|term| terms.binary_search(term).ok()).collect();
         let kept = columns.iter().copied().filter(|j| kept[terms[*j]]).collect();
         Some(ActiveSet { columns, kept, barrier_scales: None })
@@ -230,16 +254,17 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
     let intervals = |estimates: &Estimates| comparisons.intervals(estimates, settings.level);
     let by_site = crate::parallel::map(sites.iter().collect(), |(site, own)| (*site, intervals(own)));
     let by_method = [&selective.estimates, splitting, naive].map(intervals);
-    let mut coefficients = coefficients(model, index, &comparisons, &by_method, &by_site, mean.as_ref());
+    let origins = Origins::new(model, index);
+    let mut coefficients =
+        coefficients((model, index), &origins, &parts, &comparisons, &by_method, &by_site, mean.as_ref());
     let tested = mean.as_ref().map(Mean::for_joint_tests);
     let (covariance, categories) =
         joint::summarise(&comparisons, &selective.estimates, tested.as_ref().unwrap_or(&selective.estimates));
 
     let doubts = Doubts { model, fit: index, samples: &samples, scores: scores.as_deref() };
     let mut agreement = solution.agreement(&comparisons);
-    let untested = agreement.take_if(|_| doubts.are_fits_rough());
+    let untested = agreement.take_if(|_| doubts.are_fits_too_rough_to_compare());
     let mut warnings = remarks::declined(summaries, index);
-    warnings.extend(remarks::about_fit(&samples, &settings.targets()[index], size));
     warnings.extend(doubts.warnings(&comparisons, &mut coefficients));
     warnings.extend(agreement.iter().filter_map(|agreement| remarks::disagreement(plan, agreement)));
     warnings.extend(remarks::few_sites(&coefficients));
@@ -251,6 +276,14 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         }));
     notes.extend(comparisons.notes);
     warnings.extend(comparisons.warnings);
+    let adjustment = origins.adjustment();
+    if let Some(adjustment) = &adjustment {
+        let set_aside = selective.set_aside.iter().map(|(j, of)| (terms[*j], pick(terms, of)));
+        let doubts = exposures::warnings(model, adjustment, &set_aside.collect::<Vec<_>>());
+        let is_doubtful = !(doubts.is_empty() && adjustment.unavailable.is_empty());
+        coefficients.iter_mut().filter(|own| own.is_exposure()).for_each(|own| own.doubtful |= is_doubtful);
+        warnings.splice(0..0, doubts);
+    }
     let all = plan.terms();
     let withheld =
         selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());
@@ -260,6 +293,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         covariance: Some(covariance),
         withheld: withheld.filter(Term::is_derived).collect(),
         categories,
+        adjustment,
         agreement,
         step_rejected: false,
         warnings,

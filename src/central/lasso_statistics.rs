@@ -1,9 +1,11 @@
-//! The statistic by which a site's lasso took or passed over each term, given the others that it took.
+//! The statistic by which a site's lasso took or passed over each term, given the others that it took,
+//! or by which the site voted on it.
 
 use super::selection_event::ActiveSet;
+use super::summand::Summand;
 use crate::protocol::SampleSummary;
 use crate::solve::factor::Factor;
-use crate::solve::kernels::{column, column_mut, dot};
+use crate::solve::kernels::{column, column_mut, dot, times};
 use crate::solve::{embed, pick};
 use nalgebra::DMatrix;
 
@@ -55,5 +57,21 @@ impl LassoStatistics {
         }
         let responses = (0..size).map(|j| dot(column(information, j), column(&loadings, j))).collect();
         Self { loadings, responses, excess }
+    }
+
+    /// Each statistic is the part of a vote's score that goes with the site's own slope, and its threshold is zero.
+    pub fn of_vote(summary: &SampleSummary, summand: &Summand) -> Option<Self> {
+        let size = Some(summary.votes.len()).filter(|size| *size > 0)?;
+        let (mut loadings, mut excess) = (Factor::new(summand.information).inverse(), vec![None; size]);
+        for (j, vote) in summary.votes.iter().enumerate() {
+            let loading = column_mut(&mut loadings, j);
+            let deviation = dot(loading, &times(&summand.score_variance, loading)).sqrt();
+            let vote = vote.filter(|own| own.correlation > 0.0 && deviation > 0.0);
+            loading.iter_mut().for_each(|own| *own *= vote.map_or(0.0, |vote| vote.correlation / deviation));
+            excess[j] = vote.map(|own| [-own.score, own.score]);
+        }
+        let responses =
+            (0..size).map(|j| dot(column(summand.information, j), column(&loadings, j))).collect();
+        Some(Self { loadings, responses, excess })
     }
 }

@@ -3,12 +3,15 @@
 mod absence;
 mod agreement;
 mod barrier;
+mod censoring;
 mod comparisons;
 mod constraint;
 mod coordinator;
 mod derivation;
 mod doubts;
+mod election;
 mod estimates;
+mod exposures;
 mod infer;
 mod joint;
 mod lasso_statistics;
@@ -23,6 +26,7 @@ mod random_slopes;
 mod remarks;
 mod scatter;
 mod selection_event;
+mod selection_rule;
 mod solution;
 mod summand;
 #[cfg(all(test, not(target_arch = "wasm32")))]

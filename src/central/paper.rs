@@ -61,9 +61,11 @@ pub fn with_pooled_information(
         covariance: None,
         lasso: lasso.map_or(Vec::new(), |lasso| lasso.coefficients.clone()),
         margins: Vec::new(),
+        votes: Vec::new(),
         error_scale: variance.sqrt(),
         response_scale,
         tied: false,
+        swayed: Vec::new(),
     };
     let barrier_scale =
         |j: usize| response_scale.map_or(1.0, |scale| scale / gram[(j, j)].sqrt()) / rows.sqrt();

@@ -2,8 +2,8 @@
 
 use super::absence::Absence;
 use super::derivation::Derivation;
-use super::remarks;
 use super::versions::{self, Use};
+use super::{censoring, remarks, selection_rule};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, Method, Term};
@@ -50,6 +50,8 @@ pub fn plan(
         categories: None,
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
         derived: derivation.terms.clone(),
+        unavailable: Vec::new(),
+        voting: false,
         labels: Default::default(),
         units: Default::default(),
         two_valued: Default::default(),
@@ -73,6 +75,8 @@ pub fn plan(
             "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),
         );
     }
+    plan.warnings.extend(censoring::warning(&derivation.response, &columns));
+    let (always_in_model, mut unavailable) = (plan.settings.always_in_model(), Vec::new());
     for column in columns.values() {
         let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
         if derivation.is_response(&name) {
@@ -99,7 +103,7 @@ pub fn plan(
         let usage = column.decide(&plan.settings, is_needed)?;
         derivation.check_use(&name, &usage, is_excluded)?;
         let category = match usage {
-            Use::LeftOut(why) if is_among(&name, &plan.settings.keep) => {
+            Use::LeftOut(why) if is_among(&name, &always_in_model) => {
                 return Err(Error::of_column(
                     &name,
                     format!("column {name} cannot be kept in the model: {why}"),
@@ -109,6 +113,7 @@ pub fn plan(
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
                 plan.notes.push(format!("{name} is left out: {why}."));
+                unavailable.extend(column.is_meant_as_candidate().then(|| (name, column.why_unavailable())));
                 continue;
             }
             Use::Number => None,
@@ -120,6 +125,10 @@ pub fn plan(
         plan.two_valued.extend(column.two_values().filter(|_| category.is_none()));
         plan.notes.extend(column.gaps(category.as_ref()));
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
+    }
+    if !(always_in_model.is_empty() || unavailable.is_empty()) {
+        plan.warnings.insert(0, remarks::not_adjusted_for(&unavailable, plan.settings.exposures()));
+        plan.unavailable = unavailable.into_iter().map(|(name, _)| name).collect();
     }
     // A category in the model takes up what its levels' rows have in common.
     let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
@@ -146,6 +155,7 @@ pub fn plan(
     }
     settle_categories(&mut plan, &sites);
     plan.check()?;
+    selection_rule::settle(&mut plan)?;
     let selecting = plan.sites.iter().filter(|site| !site.central).count();
     if plan.settings.min_sites > selecting {
         let sites = names::count(selecting, "selecting site");

@@ -16,10 +16,18 @@ pub struct Sample<'a> {
     pub site: &'a str,
     pub summary: &'a SampleSummary,
     pub summand: &'a Summand<'a>,
-    /// `None` for held rows.
+    /// `None` for held rows, and after a vote.
     pub active: Option<&'a ActiveSet>,
     /// From round 4.
     pub score: Option<&'a SampleScore>,
+}
+
+impl Sample<'_> {
+    /// What its lasso or its vote went by. `None` for held rows, and for rows that could not vote.
+    pub fn statistics(&self) -> Option<LassoStatistics> {
+        let of_lasso = self.active.map(|active| LassoStatistics::new(self.summary, active));
+        of_lasso.or_else(|| LassoStatistics::of_vote(self.summary, self.summand))
+    }
 }
 
 /// A sample's score as a linear function of the slopes.
@@ -37,7 +45,7 @@ pub struct Linearised<'a> {
 
 impl<'a> Linearised<'a> {
     fn selector(&self) -> Option<Selector<'a>> {
-        let statistics = LassoStatistics::new(self.sample.summary, self.sample.active?);
+        let statistics = self.sample.statistics()?;
         let (residual, covariance) = (&self.score * self.to_lasso, &self.variance * self.to_lasso);
         Some(Selector::new(
             self.sample.site,

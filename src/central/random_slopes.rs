@@ -2,7 +2,6 @@
 
 use super::comparisons::Comparison;
 use super::estimates::Estimates;
-use super::lasso_statistics::LassoStatistics;
 use super::meta_analysis::MetaAnalysis;
 use super::pooling::Sample;
 use super::union::{self, Selector};
@@ -60,9 +59,10 @@ impl<'a> Mean<'a> {
     pub fn selective(&self, model: &Model, fit: usize, samples: &[Sample], free: &[usize]) -> Self {
         let size = self.variances.len();
         let selectors = self.selectors(samples, free, &vec![0.0; size]);
+        let poll = model.poll(fit);
         let mut events: Vec<_> = (0..size).map(|_| None).collect();
         for entry in model.entries(fit).iter().filter(|entry| entry.len() == 1) {
-            events[entry[0]] = union::event(model, fit, entry, &selectors, &|_| 0.0);
+            events[entry[0]] = union::event(model, fit, entry, &selectors, poll.as_ref(), &|_| 0.0);
         }
         let log_chance =
             |j: usize, variance| events[j].as_ref().map_or(0.0, |event| event.log_chance_with(variance));
@@ -100,7 +100,7 @@ impl<'a> Mean<'a> {
     fn selectors<'s>(&self, samples: &[Sample<'s>], free: &[usize], variances: &[f64]) -> Vec<Selector<'s>> {
         let size = variances.len();
         let selector = |sample: &Sample<'s>| {
-            let statistics = LassoStatistics::new(sample.summary, sample.active?);
+            let statistics = sample.statistics()?;
             let (summand, k) =
                 (sample.summand, self.sites.iter().position(|(site, _)| *site == sample.site)?);
             let siblings = samples.iter().filter(|other| other.site == sample.site);

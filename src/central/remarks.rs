@@ -2,9 +2,7 @@
 
 use super::comparisons::Comparisons;
 use super::estimates::Selective;
-use super::pooling::Sample;
 use crate::control::Control;
-use crate::model::Target;
 use crate::names::{self, count, grouped};
 use crate::order::Ordered;
 use crate::protocol::{Model, Plan, SampleSummary, Summary};
@@ -178,31 +176,19 @@ fn nothing_selected(min_sites: usize, selected: usize) -> String {
     }
 }
 
-pub fn about_fit(samples: &[Sample], target: &Target, size: usize) -> Vec<String> {
-    let having = |test: &dyn Fn(&Sample) -> bool| {
-        let names: Vec<&str> = samples.iter().filter(|own| test(own)).map(|own| own.site).collect();
-        (!names.is_empty()).then(|| sites(names))
-    };
-    let tied = having(&|own| own.summary.tied).map(|sites| {
-        format!(
-            "The response has heavy ties near this quantile at {sites}, so it may have no density there. \
-             These intervals are not to be trusted; least squares (--loss squared) needs no density."
-        )
-    });
-    let tail = target.quantiles().into_iter().flatten().map(|tau| tau.min(1.0 - tau)).reduce(f64::max);
-    let needed = (size + 1).max(10);
-    // A score needs no fit of its own.
-    let is_thin = |own: &Sample| {
-        own.score.is_none() && tail.is_some_and(|tail| own.summary.rows as f64 * tail < needed as f64)
-    };
-    let thin_tail = having(&is_thin).map(|sites| {
-        format!(
-            "There are too few rows beyond this quantile at {sites}: fewer than {needed}, for a model of {}. \
-             The intervals are rough; a τ nearer 0.5 is safer.",
-            count(size, "column")
-        )
-    });
-    [tied, thin_tail].into_iter().flatten().collect()
+/// For the `columns` that never reached selection, each with the reason in a few words.
+pub fn not_adjusted_for(columns: &[(String, String)], exposures: &[String]) -> String {
+    let (names, listed): (Vec<String>, Vec<String>) =
+        columns.iter().map(|(name, why)| (name.clone(), format!("{name} ({why})"))).unzip();
+    let (which, them) =
+        if columns.len() == 1 { ("that column", "it") } else { ("any of those columns", "them") };
+    format!(
+        "The estimate for {} is not adjusted for {}. It is biased if {which} is a confounder. Make {them} usable, or \
+         else confirm that the study can do without by leaving {them} out{}.",
+        names::list(exposures),
+        names::list_all(listed),
+        Control::Exclude.mark_with_all(&names)
+    )
 }
 
 pub fn overshot() -> String {

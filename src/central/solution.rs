@@ -23,17 +23,19 @@ pub struct Solution<'a> {
     pool: Option<(Pool<'a>, Adjustment)>,
 }
 
-/// The positions in E that get a slope. Those that are kept come first, so that they are the last to be set aside.
+/// The positions in E that get a slope. Those that were asked for come first, so that they are the last to be set aside.
 pub fn wanted(model: &Model, fit: usize) -> Vec<usize> {
-    let (kept, mut wanted) = (model.plan.kept(), model.wanted(fit));
+    let (kept, mut wanted) = (model.plan.named(), model.wanted(fit));
     wanted.order_by_key(|&j| !kept[model.terms[fit][j]]);
     wanted
 }
 
 /// Whether three rounds end in the paper's likelihood, which weights each site by J_k, and takes its lasso to have
-/// seen independent rows and the slopes of all. Otherwise only the union of the selections is conditioned on.
+/// seen independent rows and the slopes of all. Otherwise only the union of the selections is conditioned on. So it is
+/// after a vote, since to condition on every site's own votes would leave little to learn from.
 pub fn uses_barrier(model: &Model) -> bool {
-    !model.plan.settings.is_sampled() && model.plan.settings.slopes.are_shared() && !weighs_rows_alike(model)
+    let (settings, voting) = (&model.plan.settings, model.plan.voting);
+    !voting && !settings.is_sampled() && settings.slopes.are_shared() && !weighs_rows_alike(model)
 }
 
 /// Under a mean's loss, a site's error scale rises and falls with its slopes, and would bias them as their weight.

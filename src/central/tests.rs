@@ -24,9 +24,11 @@ fn sample(estimate: Vec<f64>, information: DMatrix<f64>, lasso: Option<(Vec<usiz
         covariance: None,
         lasso: lasso.unwrap_or_default(),
         margins: Vec::new(),
+        votes: Vec::new(),
         error_scale: 1.0,
         response_scale: None,
         tied: false,
+        swayed: Vec::new(),
     };
     (summary, columns.map(|columns| ActiveSet { columns, ..ActiveSet::default() }))
 }

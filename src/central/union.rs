@@ -4,8 +4,9 @@
 //! likelihood, the pooled one over P(β), is maximised along the line on which P changes. The entries' shifts add up,
 //! and so do the variances that they cost.
 
+use super::election::Elected;
 use super::lasso_statistics::LassoStatistics;
-use crate::protocol::Model;
+use crate::protocol::{Model, Poll};
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{add_scaled, column, cross, dot, gram};
 use crate::solve::stats::{normal_density, normal_tail};
@@ -13,7 +14,7 @@ use crate::solve::{embed, pick};
 use nalgebra::{DMatrix, DVector};
 
 /// The pooled estimate is taken to leave at least this share of a statistic's variance, even with no other rows.
-const LEAST_LEFT: f64 = 0.02;
+pub const LEAST_LEFT: f64 = 0.02;
 /// The search stops before the chance of a selection rounds to zero, at this many standard deviations.
 const FURTHEST: f64 = 30.0;
 /// The step of the finite differences, in standard errors of the pooled estimate.
@@ -75,8 +76,24 @@ struct Way {
     left: f64,
 }
 
+/// The event that an entry comes into the model.
+pub trait Event {
+    /// The log of its chance if β is so many standard errors from the pooled estimate, along V·`direction`.
+    fn log_chance_along<'a>(&'a self, direction: &[f64]) -> Box<dyn Fn(f64) -> f64 + 'a>;
+
+    /// The log of its chance if each site's own slope varies about the pooled one with a further `variance`.
+    fn log_chance_with(&self, variance: f64) -> f64;
+
+    /// V∇P, at the pooled estimate.
+    fn gradient(&self, size: usize) -> Vec<f64>;
+
+    /// E(Σz² | the event) − E(Σz²) for the sites' statistics z, given the pooled estimate. It is twice the slope of
+    /// log P in the log of their variance.
+    fn surplus(&self) -> f64;
+}
+
 /// For each site, the ways in which it could have selected an entry, and how many of the sites had to.
-pub struct Event {
+struct Selected {
     ways: Vec<Vec<Way>>,
     needed: usize,
 }
@@ -89,7 +106,7 @@ struct Peak {
     log_chance: f64,
 }
 
-fn any_of(chances: impl Iterator<Item = f64>) -> f64 {
+pub fn any_of(chances: impl Iterator<Item = f64>) -> f64 {
     chances.fold(0.0, |any, next| any + (1.0 - any) * next)
 }
 
@@ -105,22 +122,30 @@ fn count_distribution(chances: impl Iterator<Item = f64>, most: usize) -> Vec<f6
     counts
 }
 
-impl Event {
-    /// The log of its chance if each site's own slope varies about the pooled one with a further `variance`.
-    pub fn log_chance_with(&self, variance: f64) -> f64 {
-        self.log_chance_at(&|way| 1.0 + way.response.powi(2) * variance)
+/// Maximises −t²/2 − log P over the t standard errors that β moves along V·`direction`.
+fn peak(event: &dyn Event, direction: &[f64]) -> Peak {
+    let at = event.log_chance_along(direction);
+    let (mut low, mut high) = (-FURTHEST, 0.0);
+    for _ in 0..40 {
+        let middle = (low + high) / 2.0;
+        let [before, after] = [at(middle - STEP), at(middle + STEP)];
+        if before > -FURTHEST * FURTHEST / 2.0 && middle + (after - before) / (2.0 * STEP) > 0.0 {
+            high = middle;
+        } else {
+            low = middle;
+        }
     }
+    // Where log P is convex selection adds information, and to leave that out errs on the safe side.
+    let information =
+        1.0 + (at(high - 10.0 * STEP) - 2.0 * at(high) + at(high + 10.0 * STEP)) / (10.0 * STEP).powi(2);
+    Peak { distance: -high, variance: 1.0 / information.clamp(LEAST_LEFT, 1.0) - 1.0, log_chance: at(high) }
+}
 
+impl Selected {
     fn log_chance_at(&self, variance: &dyn Fn(&Way) -> f64) -> f64 {
         let of_site =
             |ways: &Vec<Way>| any_of(ways.iter().map(|way| normal_tail(-way.excess / variance(way).sqrt())));
         count_distribution(self.ways.iter().map(of_site), self.needed)[self.needed].max(1e-300).ln()
-    }
-
-    /// E(Σz² | the event) − E(Σz²) given the pooled estimate, which is twice the slope of log P in the log variance.
-    fn surplus(&self) -> f64 {
-        let [less, more] = [-STEP, STEP].map(|step| self.log_chance_at(&|way| way.left * (1.0 + step)));
-        (more - less) / STEP
     }
 
     /// Each site's chance of selecting, if its ways move by `distance` times their `slopes`.
@@ -131,37 +156,28 @@ impl Event {
         };
         self.ways.iter().enumerate().map(of_site).collect()
     }
+}
 
-    fn log_chance(&self, slopes: &[Vec<f64>], distance: f64) -> f64 {
-        count_distribution(self.site_chances(slopes, distance).into_iter(), self.needed)[self.needed].ln()
-    }
-
-    /// Maximises −t²/2 − log P over the t standard errors that β moves along V·`direction`.
-    fn peak(&self, direction: &[f64]) -> Peak {
+impl Event for Selected {
+    fn log_chance_along<'a>(&'a self, direction: &[f64]) -> Box<dyn Fn(f64) -> f64 + 'a> {
         let slopes = |ways: &Vec<Way>| ways.iter().map(|way| dot(&way.covariance, direction)).collect();
         let slopes: Vec<Vec<f64>> = self.ways.iter().map(slopes).collect();
-        let at = |distance: f64| self.log_chance(&slopes, distance);
-        let (mut low, mut high) = (-FURTHEST, 0.0);
-        for _ in 0..40 {
-            let middle = (low + high) / 2.0;
-            let [before, after] = [at(middle - STEP), at(middle + STEP)];
-            if before > -FURTHEST * FURTHEST / 2.0 && middle + (after - before) / (2.0 * STEP) > 0.0 {
-                high = middle;
-            } else {
-                low = middle;
-            }
-        }
-        // Where log P is convex selection adds information, and to leave that out errs on the safe side.
-        let information =
-            1.0 + (at(high - 10.0 * STEP) - 2.0 * at(high) + at(high + 10.0 * STEP)) / (10.0 * STEP).powi(2);
-        Peak {
-            distance: -high,
-            variance: 1.0 / information.clamp(LEAST_LEFT, 1.0) - 1.0,
-            log_chance: at(high),
-        }
+        Box::new(move |distance| {
+            count_distribution(self.site_chances(&slopes, distance).into_iter(), self.needed)[self.needed]
+                .ln()
+        })
     }
 
-    /// V∇P. A way counts when it is the only one at its site, and the other sites are one short.
+    fn log_chance_with(&self, variance: f64) -> f64 {
+        self.log_chance_at(&|way| 1.0 + way.response.powi(2) * variance)
+    }
+
+    fn surplus(&self) -> f64 {
+        let [less, more] = [-STEP, STEP].map(|step| self.log_chance_at(&|way| way.left * (1.0 + step)));
+        (more - less) / STEP
+    }
+
+    /// A way counts when it is the only one at its site, and the other sites are one short.
     fn gradient(&self, size: usize) -> Vec<f64> {
         let (chances, mut gradient) = (self.site_chances(&[], 0.0), vec![0.0; size]);
         for (site, ways) in self.ways.iter().enumerate() {
@@ -189,15 +205,15 @@ pub fn adjustment(
     let (size, factor) = (variance.nrows(), Factor::of_block(variance, free));
     let solve = |covariance: &[f64]| embed(&factor.solve(&pick(covariance, free)), free, size);
     let explained = |covariance: &[f64]| dot(covariance, &solve(covariance));
-    let entries = model.entries(fit);
+    let (entries, poll) = (model.entries(fit), model.poll(fit));
     let of_entry = |entry: &Vec<usize>| {
-        let event = event(model, fit, entry, selectors, &explained)?;
-        let chance = event.log_chance(&[], 0.0).exp();
+        let event = event(model, fit, entry, selectors, poll.as_ref(), &explained)?;
+        let chance = event.log_chance_with(0.0).exp();
         let gradient: Vec<f64> = event.gradient(size).iter().map(|slope| slope / chance).collect();
         let length =
             Some(explained(&gradient).sqrt()).filter(|length| (1e-9..f64::INFINITY).contains(length))?;
         let step: Vec<f64> = gradient.iter().map(|slope| slope / length).collect();
-        Some((event.peak(&solve(&step)), step, event.surplus()))
+        Some((peak(&*event, &solve(&step)), step, event.surplus()))
     };
     let (mut shift, mut roots) = (vec![0.0; size], DMatrix::zeros(entries.len(), size));
     let (mut chances, mut surplus) = (vec![1.0; size], 0.0);
@@ -212,15 +228,30 @@ pub fn adjustment(
     Adjustment { shift: shift.into(), variance: gram(&roots), chances, surplus }
 }
 
-/// The event that enough sites select one of the entry's terms, with a sign that some site gave it. `None` if
-/// the sites whose rows say nothing of the entry were enough.
+/// `None` if the entry would be in the model whatever the slopes were.
 pub fn event(
     model: &Model,
     fit: usize,
     entry: &[usize],
     selectors: &[Selector],
+    poll: Option<&Poll>,
     explained: &dyn Fn(&[f64]) -> f64,
-) -> Option<Event> {
+) -> Option<Box<dyn Event>> {
+    Some(match poll {
+        Some(poll) => Box::new(Elected::new(model, fit, poll, entry, selectors, explained)?),
+        None => Box::new(selected(model, fit, entry, selectors, explained)?),
+    })
+}
+
+/// The event that enough sites select one of the entry's terms, with a sign that some site gave it. `None` if
+/// the sites whose rows say nothing of the entry were enough.
+fn selected(
+    model: &Model,
+    fit: usize,
+    entry: &[usize],
+    selectors: &[Selector],
+    explained: &dyn Fn(&[f64]) -> f64,
+) -> Option<Selected> {
     let is_taken = |selector: &Selector, (j, side): (usize, usize)| {
         selector.excess[j].is_some_and(|own| own[side] > 0.0)
     };
@@ -262,7 +293,7 @@ pub fn event(
         };
         signed.iter().filter_map(way).collect()
     };
-    Some(Event { ways: selectors.iter().map(ways).collect(), needed })
+    Some(Selected { ways: selectors.iter().map(ways).collect(), needed })
 }
 
 #[cfg(test)]
@@ -270,7 +301,7 @@ mod tests {
     use super::*;
 
     /// The pooled estimate is the mean of `sites` independent statistics of unit variance, and has their correlation.
-    fn event(sites: usize, excess: f64, needed: usize) -> Event {
+    fn event(sites: usize, excess: f64, needed: usize) -> Selected {
         let correlation = (sites as f64).powf(-0.5);
         let way = || {
             vec![Way {
@@ -280,7 +311,7 @@ mod tests {
                 left: 1.0 - correlation.powi(2),
             }]
         };
-        Event { ways: (0..sites).map(|_| way()).collect(), needed }
+        Selected { ways: (0..sites).map(|_| way()).collect(), needed }
     }
 
     #[test]
@@ -297,7 +328,7 @@ mod tests {
                 .unwrap();
             let information =
                 (2.0 * likelihood(best) - likelihood(best - 0.01) - likelihood(best + 0.01)) / 1e-4;
-            let Peak { distance, variance, .. } = event(sites, excess, needed).peak(&[1.0]);
+            let Peak { distance, variance, .. } = peak(&event(sites, excess, needed), &[1.0]);
             assert!((distance + best).abs() < 2e-3, "{distance} for {best}");
             assert!(((1.0 + variance) * information - 1.0).abs() < 0.01, "{variance} for {information}");
         }
@@ -305,7 +336,7 @@ mod tests {
 
     #[test]
     fn a_column_that_is_selected_almost_surely_is_left_alone() {
-        let Peak { distance, variance, .. } = event(32, 1.0, 1).peak(&[1.0]);
+        let Peak { distance, variance, .. } = peak(&event(32, 1.0, 1), &[1.0]);
         assert!(distance < 1e-6 && variance < 1e-6, "{distance} {variance}");
     }
 }

@@ -107,6 +107,12 @@ impl Versions<'_> {
             .then(|| (self.name.to_owned(), [low, high].map(|own| own.to_string())))
     }
 
+    /// Whether some site lists two or three values, and none lists more.
+    pub fn is_flag(&self) -> bool {
+        let most = self.at.iter().map(|(_, column)| column.levels.len()).max();
+        matches!(most, Some(2 | 3))
+    }
+
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
     pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
         let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);
@@ -224,10 +230,33 @@ impl Versions<'_> {
         ))
     }
 
+    /// Whether it could be a confounder, were it usable. Identifiers, dates and constants are no candidates anywhere.
+    pub fn is_meant_as_candidate(&self) -> bool {
+        let is_measured = |column: &ColumnDescription| match column.kind {
+            Kind::Number | Kind::YesNo | Kind::Category => !column.constant,
+            Kind::Unreadable => true,
+            // Its levels are withheld, or its units are mixed.
+            Kind::Text => column.problem.is_some(),
+            Kind::RowNumber | Kind::Date | Kind::Empty => false,
+        };
+        self.sites_where(is_measured).is_some() && self.sites_with(Kind::RowNumber).is_none()
+    }
+
+    /// In a few words, for a column that is left out. The plan's note has the whole reason.
+    pub fn why_unavailable(&self) -> String {
+        match (self.lacking(), self.personal(), self.sites_where(|column| column.patchy)) {
+            (Some(sites), ..) => format!("absent, empty or named otherwise at {sites}"),
+            (_, Some((site, _)), _) => format!("withheld or unusable at {site}"),
+            (.., Some(sites)) => format!("too many gaps at {sites}"),
+            _ => "not written in the same way at every site".to_owned(),
+        }
+    }
+
     /// `is_needed` for a derived term.
     pub fn decide(&self, settings: &Settings, is_needed: bool) -> Result<Use> {
-        let is_wanted =
-            is_needed || is_among(self.name, &settings.include) || is_among(self.name, &settings.keep);
+        let is_wanted = is_needed
+            || is_among(self.name, &settings.include)
+            || is_among(self.name, &settings.always_in_model());
         let is_category = is_among(self.name, &settings.categorical);
         if let Some(sites) = self.lacking() {
             return Ok(Use::LeftOut(format!("it is absent or empty at {sites}")));

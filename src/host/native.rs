@@ -1,6 +1,6 @@
 //! All cores, and the choices of the settings for clap.
 
-use crate::{Loss, Method, Slopes};
+use crate::{Adjust, Loss, Method, Slopes};
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 use rayon::prelude::*;
@@ -26,35 +26,23 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send)
     items.into_par_iter().map(work).collect()
 }
 
-impl ValueEnum for Loss {
-    fn value_variants<'a>() -> &'a [Self] {
-        Self::ALL
-    }
+/// Lets clap offer the `choices` of a setting, by their labels.
+macro_rules! offer {
+    ($setting:ty, $choices:expr) => {
+        impl ValueEnum for $setting {
+            fn value_variants<'a>() -> &'a [Self] {
+                $choices
+            }
 
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, help) = self.label();
-        Some(PossibleValue::new(name).help(help))
-    }
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                let (name, help) = self.label();
+                Some(PossibleValue::new(name).help(help))
+            }
+        }
+    };
 }
 
-impl ValueEnum for Method {
-    fn value_variants<'a>() -> &'a [Self] {
-        Self::ALL
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, help) = self.label();
-        Some(PossibleValue::new(name).help(help))
-    }
-}
-
-impl ValueEnum for Slopes {
-    fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Shared, Self::Random]
-    }
-
-    fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, help) = self.label();
-        Some(PossibleValue::new(name).help(help))
-    }
-}
+offer!(Loss, Self::ALL);
+offer!(Method, Self::ALL);
+offer!(Slopes, &[Self::Shared, Self::Random]);
+offer!(Adjust, &[Self::Double, Self::All, Self::Outcome]);

@@ -2,7 +2,7 @@
 
 use super::failure::{Result, wrong_call};
 use crate::front_end::key;
-use crate::{Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Site, Skip, Slopes};
+use crate::{Adjust, Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Site, Skip, Slopes};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::collections::BTreeMap;
@@ -129,6 +129,12 @@ impl PresentationFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Analysis", allow_negative_numbers = true)]
 pub struct SettingsFlags {
+    /// The columns or derived terms that the study is about, such as a treatment [default: those in --keep]
+    #[arg(long, value_name = "COLUMNS")]
+    exposure: Vec<String>,
+    /// What an exposure is adjusted for [default: double; outcome under --method paper]
+    #[arg(long, value_enum)]
+    adjust: Option<Adjust>,
     /// Quantile levels, such as 0.1,0.5,0.9 [default: 0.5; the deciles for --loss composite]
     #[arg(long, value_delimiter = ',', value_name = "LEVELS")]
     pub tau: Vec<f64>,
@@ -170,7 +176,7 @@ pub struct SettingsFlags {
     /// Further terms to offer, such as "log(dose),age^2,age:sex". A product or a power brings its parts into the model
     #[arg(long, value_name = "TERMS")]
     derive: Vec<String>,
-    /// Columns or derived terms that are always in the model, such as a treatment
+    /// Columns or derived terms that are always in the model, such as a known confounder
     #[arg(long, value_name = "COLUMNS")]
     keep: Vec<String>,
     /// A column enters the model if at least this many sites select it
@@ -188,7 +194,8 @@ pub struct SettingsFlags {
     /// A factor on the bandwidths of the density estimates
     #[arg(long, value_name = "FACTOR", default_value_t = Settings::default().bandwidth)]
     bandwidth: f64,
-    /// The share of its rows that each site sets aside when the central machine has none
+    /// The share of its rows that each site sets aside when the central machine has none. None are when
+    /// nothing is selected, and the default gives way to 0 at small sites
     #[arg(long, value_name = "SHARE", default_value_t = Settings::default().holdout)]
     holdout: f64,
     /// 3 ends with the sites' own fits, as the six commands by mail do. 4 adds a round that makes a quantile fit
@@ -201,6 +208,8 @@ impl SettingsFlags {
     /// Checked, and so with their seed.
     pub fn settings(&self, response: &str) -> Result<Settings> {
         let mut settings = Settings::new(response);
+        settings.exposure = names(&self.exposure);
+        settings.adjust = self.adjust;
         settings.tau = self.tau.clone();
         settings.level = self.level;
         settings.method = self.method;

@@ -108,6 +108,11 @@ impl Target {
         }
     }
 
+    /// The share of the rows that lie beyond it. Of several quantiles, the one nearest to the median counts.
+    pub fn tail(&self) -> f64 {
+        self.quantiles().into_iter().flatten().map(|tau| tau.min(1.0 - tau)).reduce(f64::max).unwrap_or(0.5)
+    }
+
     pub fn title(&self) -> String {
         match self {
             Self::Quantile(tau) => format!("τ = {tau}"),

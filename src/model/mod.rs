@@ -6,7 +6,7 @@ mod spelling;
 mod term;
 
 pub use loss::{Loss, Target};
-pub use settings::{CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
+pub use settings::{Adjust, CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
 pub use settings::{USUAL_SEED, fresh_seed};
 pub use term::{Function, Term};
 

@@ -65,6 +65,34 @@ impl Slopes {
     }
 }
 
+/// What an exposure's slope is adjusted for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Adjust {
+    /// The candidates that predict the response, and those that predict an exposure
+    Double,
+    /// Every candidate, so that nothing is selected
+    All,
+    /// Only the candidates that predict the response, which can miss a confounder
+    Outcome,
+}
+
+impl Adjust {
+    /// Its name in settings, and a line of help.
+    pub(crate) fn label(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Double => {
+                ("double", "The candidates that predict the response, and those that predict an exposure")
+            }
+            Self::All => ("all", "Every candidate, so that nothing is selected"),
+            Self::Outcome => {
+                ("outcome", "Only the candidates that predict the response, which can miss a confounder")
+            }
+        }
+    }
+}
+
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -72,6 +100,13 @@ impl Slopes {
 pub struct Settings {
     /// The column to be explained, or a function or power of one, such as `log(cost)`.
     pub response: String,
+    /// The columns or derived terms that the study is about. If there are none, those in `keep` are the exposures.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exposure: Vec<String>,
+    /// What else enters the model. If `None`, a study with exposures takes [`Adjust::Double`], or under the paper's
+    /// method [`Adjust::Outcome`]. A result with `None` selected by the response alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub adjust: Option<Adjust>,
     /// Quantile levels. If empty: 0.5, or the nine deciles under the composite loss.
     pub tau: Vec<f64>,
     /// The confidence level of the intervals.
@@ -128,7 +163,8 @@ pub struct Settings {
     pub pilot_penalty: f64,
     /// A factor on the bandwidths of the density estimates.
     pub bandwidth: f64,
-    /// The share of its rows that each site sets aside when the central machine has none.
+    /// The share of its rows that each site sets aside when the central machine has none. The default of 0.15
+    /// gives way to 0 where held rows would only do harm; docs/method.md says where.
     pub holdout: f64,
     /// 3 ends a study with the sites' own fits. 4 adds a round that makes a quantile fit as good as one on the
     /// pooled rows. If `None`, [`analyze`](crate::analyze) takes 4 and a [`Coordinator`](crate::Coordinator) 3.
@@ -140,6 +176,8 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             response: String::new(),
+            exposure: Vec::new(),
+            adjust: None,
             tau: Vec::new(),
             level: 0.9,
             simultaneous: false,
@@ -189,13 +227,25 @@ impl Settings {
             !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
         ];
         let has_words = !(self.label.is_empty() && self.unit.is_empty());
-        if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() || has_words {
+        if !self.exposure.is_empty() || self.adjust.is_some() || self.holdout == 0.0 {
+            4
+        } else if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() || has_words {
             3
         } else if is_new.contains(&true) {
             2
         } else {
             1
         }
+    }
+
+    pub(crate) fn exposures(&self) -> &[String] {
+        if self.exposure.is_empty() { &self.keep } else { &self.exposure }
+    }
+
+    /// The exposures and the kept terms.
+    pub(crate) fn always_in_model(&self) -> Vec<String> {
+        let others = self.keep.iter().filter(|name| !names::is_among(name, &self.exposure));
+        self.exposure.iter().chain(others).cloned().collect()
     }
 
     /// Whether rows come in clusters or have weights.
@@ -258,7 +308,7 @@ fn check_sampling(settings: &Settings) -> Result<()> {
     require(is_plain || settings.method == Method::Robust, || {
         "the paper's method has no clusters, weights or random slopes; use the robust method".to_owned()
     })?;
-    let mut taken = [&settings.keep[..], &settings.include, &settings.categorical].concat();
+    let mut taken = [&settings.always_in_model()[..], &settings.include, &settings.categorical].concat();
     taken.push(settings.response.clone());
     for (name, role) in settings.sampling_columns() {
         require(!names::key(name).is_empty(), || format!("name the column of the {role}"))?;
@@ -303,25 +353,34 @@ impl TryFrom<Settings> for CheckedSettings {
                 format!("the {name} factor must be between 0.01 and 1,000,000, but is {factor}")
             })?;
         }
-        require((0.01..=0.9).contains(&settings.holdout), || {
-            format!("the share of rows set aside must be between 0.01 and 0.9, but is {}", settings.holdout)
+        require(settings.holdout == 0.0 || (0.01..=0.9).contains(&settings.holdout), || {
+            format!(
+                "the share of rows set aside must be 0, or between 0.01 and 0.9, but is {}",
+                settings.holdout
+            )
         })?;
         require(matches!(settings.rounds, None | Some(3 | 4)), || "a study has 3 or 4 rounds".to_owned())?;
         require((1..=MAX_INVITED_SITES).contains(&settings.min_sites), || {
             format!("the least number of selecting sites must be between 1 and {MAX_INVITED_SITES}")
         })?;
-        for (names, verb) in
-            [(&settings.exclude, "left out"), (&settings.categorical, "a category"), (&settings.keep, "kept")]
-        {
+        for (names, verb) in [
+            (&settings.exclude, "left out"),
+            (&settings.categorical, "a category"),
+            (&settings.keep, "kept"),
+            (&settings.exposure, "an exposure"),
+        ] {
             require(!names::is_among(&settings.response, names), || {
                 format!("{} is the response, so it cannot also be {verb}", settings.response)
             })?;
         }
-        for name in settings.keep.iter().chain(&settings.include) {
+        for name in settings.always_in_model().iter().chain(&settings.include) {
             require(!names::is_among(name, &settings.exclude), || {
                 format!("{name} cannot be both used and left out")
             })?;
         }
+        require(settings.method == Method::Robust || settings.adjust != Some(Adjust::Double), || {
+            "the paper's method has no double selection; use the robust method, or adjust for all the candidates".to_owned()
+        })?;
         check_sampling(&settings)?;
         let seed = settings.seed.unwrap_or(USUAL_SEED);
         require(seed <= MAX_SEED, || format!("the seed must be at most {MAX_SEED}"))?;

@@ -159,8 +159,19 @@ impl Message {
 
     fn format(&self) -> u32 {
         match &self.0 {
-            Body::Estimate(_) | Body::Scores(_) => 3,
+            Body::Estimate(own) => own.model.plan.format().max(3),
+            Body::Scores(_) => 3,
             Body::Description(own) => own.format(),
+            Body::Selection(own) if !(own.votes.is_empty() && own.predictors.is_empty()) => 4,
+            Body::Summary(own)
+                if own
+                    .fits
+                    .iter()
+                    .flat_map(|fit| &fit.parts)
+                    .any(|part| !(part.votes.is_empty() && part.swayed.is_empty())) =>
+            {
+                4
+            }
             Body::Summary(own) if !own.warnings.is_empty() => 3,
             Body::Selection(Selection { clusters: Some(_), .. }) => 3,
             Body::Summary(own)

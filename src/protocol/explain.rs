@@ -6,8 +6,9 @@
 use super::{
     Alias, Body, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Kind,
     Message, Model, Plan, PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary,
+    Votes,
 };
-use crate::model::{Method, Settings, Target, Term};
+use crate::model::{Adjust, Method, Settings, Target, Term};
 use crate::names::{count, grouped, list_all};
 use crate::numbers::percent;
 
@@ -49,6 +50,7 @@ fn of_warnings(warnings: &[String]) -> impl Iterator<Item = String> {
 struct Labels {
     terms: Vec<String>,
     taus: Vec<f64>,
+    predicted: Vec<String>,
 }
 
 impl Labels {
@@ -56,6 +58,7 @@ impl Labels {
         let of_plan = |plan: &Plan| Self {
             terms: plan.term_names(),
             taus: plan.settings.targets().iter().filter_map(Target::tau).collect(),
+            predicted: plan.predicted().iter().map(|own| own.term.to_string()).collect(),
         };
         plan.map(of_plan).unwrap_or_default()
     }
@@ -73,6 +76,18 @@ impl Labels {
 
     fn at(&self, fit: usize) -> String {
         self.taus.get(fit).map_or(String::new(), |tau| format!(" at τ = {tau}"))
+    }
+
+    fn exposure(&self, place: usize) -> String {
+        self.predicted.get(place).cloned().unwrap_or_else(|| format!("exposure number {place}"))
+    }
+
+    fn votes(&self, subject: &str, Votes { negative, positive }: &Votes) -> String {
+        format!(
+            "Its votes on {subject}, which are signs without any size. Higher with: {}. Lower with: {}.",
+            self.terms(positive),
+            self.terms(negative)
+        )
     }
 
     fn by_fit(&self, subject: &str, fits: &[Vec<usize>]) -> Vec<String> {
@@ -164,6 +179,8 @@ fn of_plan(
         categories,
         response,
         derived,
+        unavailable,
+        voting,
         labels,
         units,
         two_valued,
@@ -205,6 +222,15 @@ fn of_plan(
             list_all(derived.iter().map(worked_out))
         )
     }));
+    lines.extend(
+        (!unavailable.is_empty())
+            .then(|| format!("These columns could not be offered: {}.", list_all(unavailable))),
+    );
+    lines.extend(voting.then(|| {
+        "Each site votes on every column on offer, by saying whether it seems to raise or to lower what is \
+         predicted. A column enters the model if enough votes agree, or if one site selects it outright."
+            .to_owned()
+    }));
     lines.extend(labels.iter().map(|(column, label)| format!("{column} is labelled {}.", quoted(label))));
     lines.extend(units.iter().map(|(column, unit)| format!("{column} is in {}.", quoted(unit))));
     lines.extend(
@@ -219,6 +245,8 @@ fn of_plan(
 fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     let Settings {
         response,
+        exposure,
+        adjust,
         tau,
         level,
         simultaneous,
@@ -254,6 +282,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     let [label, unit]: [Vec<String>; 2] = [label, unit]
         .map(|own| own.iter().map(|(column, words)| format!("{} for {column}", quoted(words))).collect());
     let lists = [
+        ("The exposures, which the study is about", exposure),
         ("Always in the model", keep),
         ("Asked to be derived", derive),
         ("Made categories", categorical),
@@ -266,12 +295,20 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     ];
     let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
     lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
+    lines.extend(adjust.map(|adjust| {
+        let exposures = list_all(settings.exposures());
+        match adjust {
+            Adjust::Double => format!("Each site also names the columns that predict {exposures}."),
+            Adjust::All => "Every column on offer is in the model.".to_owned(),
+            Adjust::Outcome => format!("The columns that only predict {exposures} are not looked for."),
+        }
+    }));
     lines.extend(cluster.iter().map(|column| {
         format!("Rows with the same {column} are one cluster. The disclosure rules count clusters, and none is named.")
     }));
     lines.extend(weights.iter().map(|column| format!("Each row counts by its weight in {column}.")));
     lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
-    lines.extend((!has_central_rows).then(|| {
+    lines.extend((!has_central_rows && *holdout > 0.0).then(|| {
         let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
         let (which, units) = if cluster.is_some() { (" with enough clusters", "them") } else { ("", "its rows") };
         format!("Each site{which} sets {share} of {units} aside, drawn by the seed {seed}, and summarises them separately.")
@@ -292,11 +329,27 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
 }
 
 fn of_selection(
-    Selection { study, site, selected, aliased, clusters, seal }: &Selection,
+    Selection { study, site, selected, votes, predictors, exposure_votes, aliased, clusters, seal }: &Selection,
     labels: &Labels,
 ) -> Vec<String> {
     let mut lines = vec![format!("That {} answers the plan of study {study}.", quoted(site))];
     lines.extend(labels.by_fit("The positions of the columns selected", selected));
+    lines.extend(
+        votes
+            .iter()
+            .enumerate()
+            .map(|(fit, own)| labels.votes(&format!("the response{}", labels.at(fit)), own)),
+    );
+    lines.extend(predictors.iter().enumerate().map(|(place, terms)| {
+        format!(
+            "The positions of the columns that predict {}: {}.",
+            labels.exposure(place),
+            labels.terms(terms)
+        )
+    }));
+    lines.extend(
+        exposure_votes.iter().enumerate().map(|(place, own)| labels.votes(&labels.exposure(place), own)),
+    );
     lines.extend(aliased.iter().map(|Alias { term, of }| {
         format!("That {} is a copy or a sum of {} at this site.", labels.terms(&[*term]), labels.terms(of))
     }));
@@ -360,9 +413,11 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
         covariance,
         lasso,
         margins,
+        votes,
         error_scale,
         response_scale,
         tied,
+        swayed,
     } = part;
     let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
     let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
@@ -374,9 +429,19 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
         clusters.map(|clusters| format!("that the rows are in {}", count(clusters, "cluster"))),
         (!lasso.is_empty()).then(|| format!("{} from the lasso", count(lasso.len(), "slope"))),
         (margins > 0).then(|| format!("how near {} came to being selected", count(margins, "other column"))),
+        (!votes.is_empty()).then(|| {
+            "roughly how strong its vote on each of them was, and how closely that goes with the slope"
+                .to_owned()
+        }),
         Some(format!("the size of the errors, about {}", about(*error_scale))),
         response_scale.map(|scale| format!("the spread of the response, about {}", about(scale))),
         tied.then(|| "that the response has heavy ties".to_owned()),
+        (!swayed.is_empty()).then(|| {
+            format!(
+                "that one or more extreme rows, which are not named, have a large influence on {}",
+                name(swayed.clone())
+            )
+        }),
     ];
     let mut line = format!(
         "A fit{at} to the {} {}: the slopes of {}. With them: {}.",

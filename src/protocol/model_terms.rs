@@ -1,7 +1,7 @@
 //! From the selections to the model's terms. The rules read nothing else of the data, so the intervals stay valid.
 
 use super::terms::bring_parts;
-use super::{Entry, Model, Plan, Selection, Variable};
+use super::{Entry, Model, Plan, Poll, Selection, Variable};
 use crate::order::Ordered;
 use std::ops::Range;
 
@@ -23,14 +23,45 @@ fn fill_if_touched(members: &mut Members, levels: &Range<usize>) {
     }
 }
 
+/// Adds the terms that the `poll` elects, if there is one.
+fn add_elected(members: &mut Members, poll: Option<Poll>) {
+    if let Some(poll) = poll {
+        members.iter_mut().enumerate().for_each(|(term, is_in)| *is_in |= poll.outcome(term) != 0);
+    }
+}
+
+fn add_listed<'a>(members: &mut Members, lists: impl Iterator<Item = &'a Vec<usize>>) {
+    let width = members.len();
+    lists.flatten().filter(|term| **term < width).for_each(|term| members[*term] = true);
+}
+
 impl Plan {
-    /// E for each fit: the terms that are selected or kept, their parts, and the rest of their categories.
+    /// For each term, whether some site or the vote finds that it predicts an exposure.
+    pub fn predictors(&self, selections: &[Selection]) -> Members {
+        let mut members = vec![false; self.width()];
+        add_listed(&mut members, selections.iter().flat_map(|own| &own.predictors));
+        for place in 0..selections.first().map_or(0, |own| own.exposure_votes.len()) {
+            add_elected(&mut members, Poll::on_exposure(self, selections, place));
+        }
+        members
+    }
+
+    /// The terms that are in the model whatever the response is.
+    fn there_anyway(&self, selections: &[Selection]) -> Members {
+        self.kept()
+            .into_iter()
+            .zip(self.predictors(selections))
+            .map(|(kept, predicts)| kept || predicts)
+            .collect()
+    }
+
+    /// E for each fit: the terms that are selected, elected or kept, their parts, and the rest of their categories.
     pub fn model_terms(&self, selections: &[Selection]) -> Vec<Vec<usize>> {
-        let (kept, parts) = (self.kept(), self.parts());
+        let (kept, parts) = (self.there_anyway(selections), self.parts());
         let union = |fit: usize| {
             let mut members = kept.clone();
-            let selected = selections.iter().filter_map(|selection| selection.selected.get(fit)).flatten();
-            selected.filter(|term| **term < kept.len()).for_each(|term| members[*term] = true);
+            add_listed(&mut members, selections.iter().filter_map(|selection| selection.selected.get(fit)));
+            add_elected(&mut members, Poll::on_response(self, selections, fit));
             bring_parts(&mut members, &parts);
             members
         };
@@ -69,7 +100,7 @@ impl Plan {
             selections.iter().filter_map(|s| self.position_of(&s.site).ok()).collect();
         let sites = self.sites.iter().enumerate().filter(|(k, site)| site.central || selecting.contains(k));
         let samples = sites.flat_map(|(_, site)| {
-            let rows = site.complete_rows.unwrap_or(site.rows) as f64;
+            let rows = site.usable_rows() as f64;
             [(rows * (1.0 - held), ROWS_TO_CARRY), ((rows * held).floor(), ROWS_TO_ANSWER)]
         });
         let answering = samples.filter(|(rows, _)| *rows >= ROWS_TO_ANSWER * (size + 1) as f64);
@@ -83,6 +114,11 @@ impl Plan {
 }
 
 impl Model {
+    /// `None` unless the plan has a vote.
+    pub fn poll(&self, fit: usize) -> Option<Poll<'_>> {
+        Poll::on_response(&self.plan, &self.selections, fit)
+    }
+
     /// The positions in a fit's E that get a slope: those that enough sites select, and all that they bring.
     /// A whole category counts the sites that select any of its levels.
     pub fn wanted(&self, fit: usize) -> Vec<usize> {
@@ -92,7 +128,8 @@ impl Model {
                 |selection: &&Selection| selection.selected[fit].iter().any(|term| levels.contains(term));
             self.selections.iter().filter(selects).count() >= plan.settings.min_sites
         };
-        let (mut members, mut whole) = (plan.kept(), plan.whole_categories());
+        let (mut members, mut whole) = (plan.there_anyway(&self.selections), plan.whole_categories());
+        add_elected(&mut members, self.poll(fit));
         whole.retain(|levels| levels.clone().all(|term| terms.binary_search(&term).is_ok()));
         let each = terms.iter().map(|term| *term..term + 1);
         each.chain(whole.clone()).filter(is_chosen).for_each(|levels| members[levels].fill(true));
@@ -102,11 +139,11 @@ impl Model {
     }
 
     /// What had to be selected for a fit to have its slopes: each term, or each whole category, as positions in E.
-    /// A term that is kept, or is a part of another, would be there anyway.
+    /// A term that is kept, predicts an exposure or is a part of another would be there anyway.
     pub fn entries(&self, fit: usize) -> Vec<Vec<usize>> {
         let (plan, terms, wanted) = (&self.plan, &self.terms[fit], self.wanted(fit));
         let position = |term: usize| terms.binary_search(&term).ok().filter(|j| wanted.contains(j));
-        let mut is_there_anyway = plan.kept();
+        let mut is_there_anyway = plan.there_anyway(&self.selections);
         for (_, parts) in plan.parts().into_iter().filter(|(term, _)| position(*term).is_some()) {
             parts.into_iter().for_each(|part| is_there_anyway[part] = true);
         }

@@ -126,6 +126,12 @@ pub struct Plan {
     /// The terms that follow the columns' own.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub derived: Vec<Term>,
+    /// In a study with exposures, the columns that might be confounders and could not be offered. A warning says why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unavailable: Vec<String>,
+    /// The sites vote on every term, and select one outright only on overwhelming evidence.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub voting: bool,
     /// By column, from the first site that has one.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub labels: BTreeMap<String, String>,
@@ -140,6 +146,13 @@ pub struct Plan {
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
     #[serde(skip)]
     pub known_signals: Option<usize>,
+}
+
+impl PlannedSite {
+    /// As far as the plan knows.
+    pub fn usable_rows(&self) -> usize {
+        self.complete_rows.unwrap_or(self.rows)
+    }
 }
 
 impl Category {
@@ -163,7 +176,7 @@ impl Plan {
         let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
         let has_words = !(self.labels.is_empty() && self.units.is_empty() && self.two_valued.is_empty());
         let own = if has_words { 3 } else { 1 + u32::from(is_new) };
-        self.settings.format().max(if self.left_out.is_empty() { own } else { 4 })
+        self.settings.format().max(if self.left_out.is_empty() && !self.voting { own } else { 4 })
     }
 
     pub fn response(&self) -> Term {

@@ -1,6 +1,7 @@
 //! Rounds 1 to 3: indices up, the model down, d × d summaries up.
 
-use super::{Plan, short_hash};
+use super::vote::MOST_SCORE;
+use super::{Plan, VoteScore, Votes, short_hash};
 use crate::error::{Error, ErrorKind, Result};
 use crate::names;
 use crate::solve::MAX_MODEL;
@@ -24,6 +25,15 @@ pub struct Selection {
     pub site: String,
     /// E_k for each fit: ascending positions among the plan's terms.
     pub selected: Vec<Vec<usize>>,
+    /// For each fit, if the plan has a vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub votes: Vec<Votes>,
+    /// Under double selection, the terms that predict each of the plan's [`predicted`](Plan::predicted).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub predictors: Vec<Vec<usize>>,
+    /// For each of those, if the plan has a vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exposure_votes: Vec<Votes>,
     pub aliased: Vec<Alias>,
     /// The clusters in the smaller of its samples, which limit the model's size.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -37,7 +47,7 @@ pub struct Selection {
 #[serde(deny_unknown_fields)]
 pub struct Model {
     pub study: String,
-    /// E for each fit: the union of the selections, and what they bring.
+    /// E for each fit: the terms that are selected or elected, and what they bring.
     pub terms: Vec<Vec<usize>>,
     pub selections: Vec<Selection>,
     pub plan: Plan,
@@ -64,11 +74,14 @@ pub struct SampleSummary {
     pub information: Matrix,
     /// V_k, the estimate's covariance, where that is not simply the inverse of J_k.
     pub covariance: Option<Matrix>,
-    /// b_k: the lasso's coefficients on E_k, in its order. Empty for held rows.
+    /// b_k: the lasso's coefficients on E_k, in its order. Empty for held rows, and after a vote.
     pub lasso: Vec<f64>,
     /// For each term of E that the site passed over, how many standard errors its subgradient could fall
-    /// and rise before the term would be selected. Empty for held rows, and under the paper's method.
+    /// and rise before the term would be selected. Empty for held rows, after a vote, and under the paper's method.
     pub margins: Vec<Option<[f64; 2]>>,
+    /// If these rows voted, the score behind their vote on each term of E, unless it is withheld or had no vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub votes: Vec<Option<VoteScore>>,
     /// σ̂_k = √(τ(1−τ))/f̂_k(0), or the residuals' standard deviation for least squares.
     #[serde(rename = "noise")]
     pub error_scale: f64,
@@ -76,6 +89,9 @@ pub struct SampleSummary {
     pub response_scale: Option<f64>,
     /// The response has so few values near the fit that it may have no density there.
     pub tied: bool,
+    /// The places in E of the slopes that depend on a few extreme rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub swayed: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -129,8 +145,13 @@ impl Selection {
         let width = plan.width();
         let is_set =
             |terms: &Vec<usize>| terms.is_sorted_by(|a, b| a < b) && terms.iter().all(|term| *term < width);
-        let fits_plan = self.selected.len() == plan.settings.targets().len()
-            && self.selected.iter().all(is_set)
+        let (fits, predicted) = (plan.settings.targets().len(), plan.predicted().len());
+        let polls = if plan.voting { [fits, predicted] } else { [0, 0] };
+        let votes =
+            self.votes.iter().chain(&self.exposure_votes).flat_map(|own| [&own.negative, &own.positive]);
+        let fits_plan = [self.selected.len(), self.predictors.len()] == [fits, predicted]
+            && [self.votes.len(), self.exposure_votes.len()] == polls
+            && self.selected.iter().chain(&self.predictors).chain(votes).all(is_set)
             && self
                 .aliased
                 .iter()
@@ -211,10 +232,9 @@ impl Summary {
         }
         for (fit, summary) in self.fits.iter().enumerate() {
             for part in &summary.parts {
-                let selected = if part.held {
-                    Some(0)
-                } else {
-                    selection.map(|selection| selection.selected[fit].len())
+                let selected = match part.held || model.plan.voting {
+                    true => Some(0),
+                    false => selection.map(|selection| selection.selected[fit].len()),
                 };
                 let is_paper = model.plan.settings.method == crate::model::Method::Paper;
                 if Some(part.lasso.len()) != selected
@@ -241,6 +261,13 @@ impl SampleSummary {
             && self.rows > 0
             && self.clusters.is_none_or(|clusters| (1..=self.rows).contains(&clusters))
             && [0, size].contains(&self.margins.len())
+            && [0, size].contains(&self.votes.len())
+            && self.swayed.iter().all(|j| *j < size)
+            && self
+                .votes
+                .iter()
+                .flatten()
+                .all(|own| own.score.abs() <= MOST_SCORE && (0.0..=1.0).contains(&own.correlation))
             && self.margins.iter().flatten().flatten().all(|margin| *margin >= 0.0 && margin.is_finite())
             && is_positive(self.error_scale)
             && self.response_scale.is_none_or(is_positive)

@@ -2,7 +2,7 @@
 
 use super::{Category, Plan};
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::Term;
+use crate::model::{Adjust, Term};
 use crate::names;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -82,17 +82,32 @@ impl Plan {
         terms.iter().map(parts).enumerate().filter(|(_, parts)| !parts.is_empty()).collect()
     }
 
-    /// For each term, whether it is in the model whatever the sites select.
-    pub fn kept(&self) -> Vec<bool> {
-        let mut kept = vec![false; self.width()];
-        if self.settings.keep.is_empty() {
-            return kept;
+    /// For each term, whether it is one of those `named`, or a part of one.
+    pub fn among(&self, named: &[String]) -> Vec<bool> {
+        let mut is_among = vec![false; self.width()];
+        if named.is_empty() {
+            return is_among;
         }
         for Variable { term, positions, .. } in self.variables() {
-            kept[positions].fill(names::is_among(&term.to_string(), &self.settings.keep));
+            is_among[positions].fill(names::is_among(&term.to_string(), named));
         }
-        bring_parts(&mut kept, &self.parts());
-        kept
+        bring_parts(&mut is_among, &self.parts());
+        is_among
+    }
+
+    /// For each term, whether the analyst asked for it by name. Of terms that add up to each other, these stay.
+    pub fn named(&self) -> Vec<bool> {
+        self.among(&self.settings.always_in_model())
+    }
+
+    /// For each term, whether it is in the model whatever the sites select.
+    pub fn kept(&self) -> Vec<bool> {
+        if self.settings.adjust == Some(Adjust::All) { vec![true; self.width()] } else { self.named() }
+    }
+
+    /// Whether any term is left for the sites to select.
+    pub fn selects(&self) -> bool {
+        self.candidates() > 0
     }
 
     pub(super) fn check_terms(&self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use super::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report};
+use super::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn};
 use crate::error::{Error, Result};
 use crate::model::Term;
 use crate::names;
@@ -30,6 +30,9 @@ pub struct Contrast {
     pub selective: Option<Interval>,
     /// Beside a product or a power of its columns, where it holds, such as "age is 0".
     pub condition: Option<String>,
+    /// If some of its terms rest on fewer sites than the study has, the fewest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<RestsOn>,
     /// Why this fit cannot tell.
     pub problem: Option<String>,
 }
@@ -85,6 +88,7 @@ impl Report {
                     .any(|part| named.iter().any(|other| other.term().key() == part.key()))
             });
             Contrast {
+                rests_on: named.iter().filter_map(|own| own.rests_on).min_by_key(|own| own.sites),
                 condition: fit.conditions(named).filter(|_| !has_chosen),
                 name: name.clone(),
                 tau: fit.tau,

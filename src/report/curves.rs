@@ -41,6 +41,7 @@ fn panel(svg: &mut Svg, report: &Report, scale: &Scale, row: &Row, (left, top): 
         let baseline = report.fits.iter().zip(&row.fits).find_map(|(fit, own)| baseline_levels(fit, (*own)?));
         heading += &format!(": {level} against {}", baseline.unwrap_or_default());
     }
+    heading += &row.sites_in_brackets();
     let lines = wrapped(&heading, width - 20.0, 12.0, 2);
     for (line, above) in lines.iter().rev().zip(0..) {
         svg.text(TEXT, (left + 12.0, top + 32.0 - 14.0 * f64::from(above)), Align::Start, 12.0, line);

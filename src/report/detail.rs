@@ -2,13 +2,14 @@
 
 use super::axis::{Axis, labelled};
 use super::markup::{Align, RULE, SERIES, Svg, TEXT, fitted};
-use super::{Coefficient, Interval};
+use super::{Coefficient, Interval, RestsOn};
 
 /// Each site's own interval, under the selective one from all of them.
 pub fn by_site(coefficient: &Coefficient, width: f64) -> String {
     let own = coefficient.sites.iter().map(|site| (site.site.as_str(), site.interval, 1));
+    let together = coefficient.rests_on.map_or("All sites".to_owned(), RestsOn::in_words);
     let rows: Vec<(&str, Interval, usize)> =
-        [("All sites", coefficient.selective, 0)].into_iter().chain(own).collect();
+        [(together.as_str(), coefficient.selective, 0)].into_iter().chain(own).collect();
     let labels = (0.3 * width).min(130.0);
     let bottom = 16.0 + 24.0 * rows.len() as f64;
     let across = Axis::covering(

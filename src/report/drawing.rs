@@ -64,7 +64,7 @@ impl Drawing {
                 .iter()
                 .filter_map(|row| Some(tables::brief_cells(report, fit, row.fits[index]?)))
                 .collect(),
-            tests: tables::tests(fit),
+            tests: tables::tests(report, fit),
         };
         let labelled = |column: String| {
             let term = Term::column(&column);

@@ -3,7 +3,7 @@
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
-use super::{Coefficient, Fit, Report};
+use super::{Coefficient, Fit, Report, RestsOn, SelectionRule};
 use crate::model::Term;
 use crate::names::{self, count, grouped};
 use crate::solve::factor::Factor;
@@ -11,7 +11,7 @@ use crate::solve::kernels::dot;
 use crate::solve::stats::wald_p_value;
 use nalgebra::DMatrix;
 
-/// Beyond the terms that were kept, so many are put in words.
+/// Beyond the exposures, so many are put in words.
 const CLEAREST: usize = 2;
 /// A category with more coefficients is only named, since to quote its farthest level would be to select again.
 const MOST_LEVELS_QUOTED: usize = 3;
@@ -35,6 +35,9 @@ fn extent(report: &Report) -> String {
     let rows = count(report.sites.iter().map(|site| site.rows_used).sum(), "row");
     let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
     let kept = report.fits.iter().flat_map(|fit| &fit.coefficients).filter(|own| own.kept);
+    if report.selection == Some(SelectionRule::None) {
+        return format!("The analysis used {rows} at {sites}.");
+    }
     let kept: Vec<String> = kept.map(|own| own.term().whole().to_string()).collect();
     let (entered, others) = report.candidates.as_ref().map_or((0, 0), |own| {
         (own.in_model.iter().filter(|name| !kept.contains(name)).count(), own.not_selected.len())
@@ -59,7 +62,8 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
     let ends = [having().min_by(|a, b| a.0.total_cmp(&b.0))?, having().max_by(|a, b| a.0.total_cmp(&b.0))?];
     let words = |(tau, fit, own): (f64, usize, &Coefficient)| {
         let Claim { change, interval, .. } = Claim::new(report, &report.fits[fit], own);
-        format!("{change} at the {} quantile ({interval})", crate::numbers::percent(tau))
+        let sites = own.rests_on.map_or(String::new(), |own| format!(", from {}", own.in_words()));
+        format!("{change} at the {} quantile ({interval}{sites})", crate::numbers::percent(tau))
     };
     let ends: Vec<String> = ends.into_iter().filter(|end| end.1 != middle).map(words).collect();
     (!ends.is_empty()).then(|| format!("It is {}.", ends.join(", and ")))
@@ -83,7 +87,7 @@ fn joint_p_value(fit: &Fit, places: &[usize]) -> Option<f64> {
     Some(wald_p_value(dot(&slopes, &factor.solve(&slopes)), factor.rank(), below))
 }
 
-/// The terms that were kept come first, whatever they show.
+/// The exposures come first, whatever they show.
 pub fn findings(report: &Report) -> Vec<String> {
     let (per_unit, report, mut sentences) = (report, &report.legible(), vec![extent(report)]);
     let middle = report.middle_fit();
@@ -92,7 +96,7 @@ pub fn findings(report: &Report) -> Vec<String> {
     let mut rows = View::default().rows(report);
     rows.retain(|row| row.fits[middle].is_some());
     let (mut quoted, mut judged, mut clear, mut unclear) = (0, Vec::new(), Vec::new(), Vec::new());
-    let mut is_first = true;
+    let (mut is_first, mut unavailable) = (true, report.unavailable_sentence(fit));
     for group in rows.chunk_by(Row::shares_variable) {
         let own: Vec<&Coefficient> = group.iter().filter_map(|row| row.fits[middle]).collect();
         let (term, columns) = (group[0].term.whole(), group[0].term.column_keys());
@@ -106,14 +110,17 @@ pub fn findings(report: &Report) -> Vec<String> {
             || own.iter().any(|own| !own.selective.contains(0.0)),
             |p_value| p_value < 1.0 - report.settings.level,
         );
-        let is_quoted = match own[0].kept {
+        let is_exposure = own[0].is_exposure();
+        // What the exposures are not adjusted for stands beside them.
+        sentences.extend(unavailable.take_if(|_| !is_exposure));
+        let is_quoted = match is_exposure {
             true => own.len() <= MOST_LEVELS_QUOTED,
             false => is_clear && stands_alone && own.len() == 1 && quoted < CLEAREST,
         };
         if !(judged.contains(&columns) || (is_quoted && stands_alone)) {
             let names = term.columns().into_iter().map(|column| report.name_of(&Term::column(column)));
             let name = names.collect::<Vec<_>>().join(" × ");
-            match (own[0].kept, is_clear) {
+            match (is_exposure, is_clear) {
                 (true, _) => sentences.push(format!(
                     "Taken as a whole, {name} has {} clear association{at} with the outcome.",
                     if is_clear { "a" } else { "no" }
@@ -123,20 +130,22 @@ pub fn findings(report: &Report) -> Vec<String> {
             }
         }
         judged.push(columns);
-        quoted += usize::from(is_quoted && !own[0].kept);
+        quoted += usize::from(is_quoted && !is_exposure);
         for (row, own) in group.iter().zip(own).filter(|_| is_quoted) {
             let Claim { statement, interval, .. } = Claim::new(report, fit, own);
-            let mean = if own.between_sites.is_some() { " and on average over the sites" } else { "" };
+            let mean = own.between_sites.map(|_| "on average over the sites".to_owned());
+            let opening = [report.held_equal(fit, own), mean].into_iter().flatten().filter(|_| is_first);
+            let opening = opening.collect::<Vec<_>>().join(" and ");
             let doubt = if own.selective.contains(0.0) { ", which includes no difference" } else { "" };
-            sentences.push(match is_first {
-                true => format!("With the other columns held equal{mean}, {statement} ({interval}{doubt})."),
-                false => format!("{} ({interval}{doubt}).", capitalised(&statement)),
-            });
+            let claim = if opening.is_empty() { statement } else { format!("{opening}, {statement}") };
+            sentences.push(format!("{} ({interval}{doubt}).", capitalised(&claim)));
+            sentences.extend(own.rests_on.map(RestsOn::sentence));
             sentences.extend(at_the_ends(report, row, middle).filter(|_| is_first));
             sentences.extend(other_forms(fit, &row.term));
             is_first = false;
         }
     }
+    sentences.extend(unavailable);
     let also = if quoted > 0 { " also" } else { "" };
     sentences.extend(
         (!clear.is_empty())
@@ -151,7 +160,17 @@ pub fn findings(report: &Report) -> Vec<String> {
     sentences
 }
 
-/// The candidates that are in no model, and the columns, rows and sites that were left out. The notes have the rest.
+/// What the exposures are adjusted for: once if the fits agree, and otherwise for each.
+fn adjustments(report: &Report) -> Vec<String> {
+    let agree = report.fits.iter().all(|fit| fit.adjustment == report.fits[0].adjustment);
+    let of_fit = |fit: &Fit| {
+        let title = if agree { String::new() } else { format!("{}: ", report.title_of(fit)) };
+        fit.adjustment.as_ref().map(|_| title + &report.adjustment_sentences(fit).join(" "))
+    };
+    report.fits.iter().take(if agree { 1 } else { usize::MAX }).filter_map(of_fit).collect()
+}
+
+/// What the exposures are adjusted for, the candidates that are in no model, and the columns, rows and sites that were left out. The notes have the rest.
 pub fn omissions(report: &Report) -> Vec<String> {
     let listed = |names: &[String]| match names {
         [] => "none".to_owned(),
@@ -179,7 +198,9 @@ pub fn omissions(report: &Report) -> Vec<String> {
         report.sites.iter().filter(|site| site.dropped_out).map(|site| &site.name).collect();
     let absent =
         (!absent.is_empty()).then(|| format!("Sites that dropped out: {}.", names::list_all(absent)));
-    [not_selected, excluded].into_iter().chain(replaced).chain([dropped]).chain(absent).collect()
+    let mut sentences = adjustments(report);
+    sentences.extend([not_selected, excluded].into_iter().chain(replaced).chain([dropped]).chain(absent));
+    sentences
 }
 
 impl Report {

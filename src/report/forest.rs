@@ -5,7 +5,7 @@ use super::markup::{Align, MUTED, SERIES, STRIPE, Svg, TEXT, text_width, wrapped
 use super::scale::Scale;
 use super::sentence::baseline_levels;
 use super::view::{Row, View};
-use super::{Coefficient, Interval, METHODS, Report, tables};
+use super::{Coefficient, Interval, METHODS, Reason, Report, SelectionRule, tables};
 use crate::names;
 use crate::numbers::percent;
 use crate::solve::stats::quantile;
@@ -46,13 +46,20 @@ pub fn forest(report: &Report, view: &View) -> String {
     svg.finish(plot.width, y, &format!("Forest plot: {} intervals for {response}", report.confidence()))
 }
 
+/// Where every candidate is in the model, a mark on each would say nothing.
+fn is_named(own: &Coefficient) -> bool {
+    own.kept && !own.reasons.contains(&Reason::AllCandidates)
+}
+
 fn notes(report: &Report, rows: &[Row]) -> Vec<String> {
     let has = |test: fn(&Coefficient) -> bool| rows.iter().flat_map(Row::coefficients).any(test);
+    let allowing =
+        if report.selection == Some(SelectionRule::None) { "" } else { " that allow for selection" };
     let key = [
         (
             true,
             format!(
-                "Lines are {} intervals that allow for selection, with the model's other columns held equal.",
+                "Lines are {} intervals{allowing}, with the model's other columns held equal.",
                 report.confidence()
             ),
         ),
@@ -60,11 +67,12 @@ fn notes(report: &Report, rows: &[Row]) -> Vec<String> {
             has(|own| own.between_sites.is_some()),
             "They are for the mean over sites; dotted lines show where a new site would lie.".to_owned(),
         ),
-        (has(|own| own.kept), "* In the model by choice.".to_owned()),
+        (has(is_named), "* In the model by choice.".to_owned()),
         (has(|own| own.doubtful), "† A warning says that it may cover less often.".to_owned()),
     ];
     let key: Vec<String> = key.into_iter().filter(|(applies, _)| *applies).map(|(_, text)| text).collect();
-    [vec![key.join(" ")], comparisons(report)].concat()
+    let unavailable = report.fits.first().and_then(|fit| report.unavailable_sentence(fit));
+    [key.join(" ")].into_iter().chain(unavailable).chain(comparisons(report)).collect()
 }
 
 /// What the slopes compare, where a reference row does not say it all, and in which fits if they differ in that.
@@ -98,10 +106,10 @@ fn lines<'a>(report: &Report, rows: &'a [Row<'a>], fits: Range<usize>) -> Vec<(L
     let is_in = |row: &&Row| row.fits[fits.clone()].iter().any(Option::is_some);
     for group in rows.chunk_by(Row::shares_variable) {
         let Some(first) = group.iter().find(is_in) else { continue };
-        let kept = if first.coefficients().any(|own| own.kept) { " *" } else { "" };
+        let kept = if first.coefficients().any(is_named) { " *" } else { "" };
         let heading = report.heading_of(&first.term.whole()) + kept;
         if first.term.level().is_none() {
-            lines.push((Line::Slope(first), heading, false));
+            lines.push((Line::Slope(first), heading + &first.sites_in_brackets(), false));
             continue;
         }
         let baseline =
@@ -112,7 +120,11 @@ fn lines<'a>(report: &Report, rows: &'a [Row<'a>], fits: Range<usize>) -> Vec<(L
         lines
             .extend([(Line::Category, heading, false), (Line::Reference(group), reference.to_owned(), true)]);
         for row in group.iter().filter(is_in) {
-            lines.push((Line::Slope(row), row.term.level().unwrap_or_default().1.to_owned(), true));
+            lines.push((
+                Line::Slope(row),
+                row.term.level().unwrap_or_default().1.to_owned() + &row.sites_in_brackets(),
+                true,
+            ));
         }
     }
     lines

@@ -75,7 +75,9 @@ fn results(report: &Report, heading: &str, spell: Spell) -> String {
         if !fit.coefficients.is_empty() {
             body += &table(&[tables::headings(report)].into_iter().chain(cells).collect::<Vec<_>>());
         }
-        body.extend(tables::tests(fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))));
+        body.extend(
+            tables::tests(report, fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))),
+        );
     }
     body
 }

@@ -1,5 +1,6 @@
 //! The result, and the ways to show it.
 
+mod adjustment;
 pub mod axis;
 mod combination;
 mod conditions;
@@ -11,6 +12,7 @@ mod findings;
 mod forest;
 mod html;
 pub mod markup;
+mod methods;
 mod naming;
 mod presentation;
 mod result;
@@ -25,8 +27,8 @@ pub use html::html;
 #[cfg(not(target_arch = "wasm32"))]
 pub use html::html_fragment;
 pub use result::{
-    Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Fit, Interval, Report,
-    SiteEstimate, SiteReport,
+    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt, Fit,
+    Interval, Reason, Report, RestsOn, SelectionRule, SiteEstimate, SiteReport,
 };
 
 /// The three kinds of interval, in the order in which they are shown.

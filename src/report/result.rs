@@ -39,12 +39,72 @@ pub struct Report {
     /// `None` in a result saved by the first release.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub candidates: Option<Candidates>,
+    /// `None` where the model is the union of the sites' selections.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) selection: Option<SelectionRule>,
     /// Reasons to doubt all the fits.
     pub warnings: Vec<String>,
     /// What was left out or decided along the way.
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SelectionRule {
+    /// Every candidate was kept.
+    None,
+    Vote,
+}
+
+/// What a fit's exposures are and are not adjusted for. Each is also adjusted for the other exposures.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Adjustment {
+    /// The exposures, with the parts of those that are products or powers.
+    pub exposures: Vec<String>,
+    /// The model's other columns and derived terms.
+    pub adjusted_for: Vec<String>,
+    /// The candidates that were not selected.
+    pub not_selected: Vec<String>,
+    /// The columns that never reached selection. A warning says why.
+    pub unavailable: Vec<String>,
+}
+
+impl Adjustment {
+    pub(crate) fn new(unavailable: Vec<String>) -> Self {
+        Self { exposures: Vec::new(), adjusted_for: Vec::new(), not_selected: Vec::new(), unavailable }
+    }
+}
+
+/// Why a term is in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// It is an exposure, or a part of one.
+    Exposure,
+    /// The analyst kept it.
+    Kept,
+    /// The analyst adjusted for every candidate.
+    AllCandidates,
+    /// The sites found that it predicts the response.
+    PredictsResponse,
+    /// The sites found that it predicts an exposure.
+    PredictsExposure,
+    /// It came with its category, or as a part of a product or a power.
+    WithAnotherTerm,
+}
+
+/// How many of a study's sites an estimate rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RestsOn {
+    /// The sites whose rows are behind it.
+    pub sites: usize,
+    /// The sites of the study, with any central machine and those that dropped out.
+    pub of: usize,
 }
 
 /// The columns and derived terms that were offered for selection.
@@ -97,6 +157,9 @@ pub struct Fit {
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,
+    /// `None` unless the study has exposures, and in a result saved before they had their own selection.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adjustment: Option<Adjustment>,
     /// `None` under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough.
     pub agreement: Option<Agreement>,
     /// The fourth round was not trusted, and the estimates are those of three rounds.
@@ -169,10 +232,16 @@ pub struct Coefficient {
     pub(crate) term: Option<Term>,
     /// For a level of a category, what it is compared with: `column=level`, or `column=a, b or c`.
     pub compared_with: Option<String>,
-    /// The sites whose lasso selected it. None, if it came in with its category or as a part of another term.
+    /// The sites whose lasso selected it for the response, or whose votes elected it. None, if it came in another way.
     pub selected_by: Vec<String>,
     /// Whether it is in the model by the analyst's choice and not by selection.
     pub kept: bool,
+    /// Why it is in the model. Empty in a study without exposures, where `kept` and `selected_by` tell it all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<Reason>,
+    /// `None` if it rests on all of the study's sites.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<RestsOn>,
     /// From all rows, allowing for selection. This is the interval to report.
     pub selective: Interval,
     /// From the held rows alone; `None` where they cannot estimate it.
@@ -182,11 +251,38 @@ pub struct Coefficient {
     /// Under random slopes, how the slope differs by site. The intervals above are then for its mean.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub between_sites: Option<BetweenSites>,
-    /// Whether one of the fit's warnings says that this interval may cover less often than it claims.
+    /// Whether a warning says that this interval may cover less often than it claims.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub doubtful: bool,
+    /// Which of the warnings about coverage are about it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
     /// Each site's own estimate, also ignoring selection.
     pub sites: Vec<SiteEstimate>,
+}
+
+/// A known cause of intervals that cover less often than they claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The response has heavy ties near the quantile.
+    Ties,
+    /// The sites' own fits have too few rows beyond the quantile.
+    ThinTail,
+    /// The response's rows lie far apart at the quantile.
+    LongTail,
+    /// There was no fourth round, and the sites' own fits are biased.
+    RoughFits,
+    /// The slope rests on a few rows.
+    FewRows,
+    /// The slope depends on extreme rows, which are left out or which least squares follows.
+    InfluentialRow,
+}
+
+impl Doubt {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Ties, Self::ThinTail, Self::LongTail, Self::RoughFits, Self::FewRows, Self::InfluentialRow];
 }
 
 /// How a slope differs by site.
@@ -288,6 +384,11 @@ impl Fit {
 }
 
 impl Coefficient {
+    /// In a result without reasons, the kept terms are the exposures.
+    pub(crate) fn is_exposure(&self) -> bool {
+        self.reasons.first().map_or(self.kept, |reason| *reason == Reason::Exposure)
+    }
+
     pub(crate) fn term(&self) -> Term {
         let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());
         self.term.clone().unwrap_or_else(|| match level {

@@ -1,8 +1,9 @@
 //! One coefficient in words: what is compared with what, at which values of the other columns, and in which units.
 
-use super::naming::doubling;
+use super::adjustment::origin;
+use super::naming::{capitalised, doubling};
 use super::scale::LARGEST_LOG_RATIO;
-use super::{Coefficient, Fit, Interval, Report};
+use super::{Coefficient, Fit, Interval, Report, RestsOn};
 use crate::model::{Target, Term};
 use crate::names;
 use crate::numbers::{rounded, short};
@@ -10,18 +11,16 @@ use crate::numbers::{rounded, short};
 /// `report` is in the units that are shown.
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {
     let Claim { statement, interval, rescaled, .. } = Claim::new(report, fit, coefficient);
-    let claim = format!("With the model's other columns held equal, {statement} ({interval}{rescaled}).");
+    let opening = report
+        .held_equal(fit, coefficient)
+        .map_or_else(|| capitalised(&statement), |held| format!("{held}, {statement}"));
+    let claim = format!("{opening} ({interval}{rescaled}).");
     let verdict = match (coefficient.selective.contains(0.0), coefficient.naive.contains(0.0)) {
         (false, _) => "The interval leaves out zero, even allowing for selection.",
         (true, true) => "The interval includes zero, so the data do not show that there is an effect.",
         (true, false) => {
             "The interval includes zero. The naive one does not, because it ignores that the column was selected."
         }
-    };
-    let origin = match (coefficient.kept, brought_by(fit, coefficient)) {
-        (true, _) => "It was kept in the model by choice.".to_owned(),
-        (_, Some(other)) => format!("No site selected it; it came into the model with {other}."),
-        (_, None) => format!("It was selected by {}.", names::list(&coefficient.selected_by)),
     };
     let between = coefficient.rounded_between_sites().map(|[spread, lower, upper]| {
         if coefficient.between_sites.is_some_and(|between| between.spread == 0.0) {
@@ -32,14 +31,21 @@ pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String
              and at a new site would lie between {lower} and {upper}."
         )
     });
-    let sentences =
-        [Some(claim), between, other_forms(fit, &coefficient.term()), Some(verdict.to_owned()), Some(origin)];
+    let sentences = [
+        Some(claim),
+        coefficient.rests_on.map(RestsOn::sentence),
+        report.unavailable_sentence(fit).filter(|_| coefficient.is_exposure()),
+        between,
+        other_forms(fit, &coefficient.term()),
+        Some(verdict.to_owned()),
+        Some(origin(fit, coefficient)),
+    ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
 /// The category, product or power with which a term entered, if it was neither selected nor kept.
 pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
-    if coefficient.kept || !coefficient.selected_by.is_empty() {
+    if coefficient.kept || coefficient.is_selected() {
         return None;
     }
     let name = |of: &Coefficient| {
@@ -52,7 +58,7 @@ pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
             }
             None => vec![coefficient],
         };
-    if siblings.iter().any(|sibling| !sibling.selected_by.is_empty()) {
+    if siblings.iter().any(|sibling| sibling.is_selected()) {
         return Some(name(coefficient));
     }
     let keys: Vec<String> = siblings.iter().map(|sibling| sibling.term().key()).collect();

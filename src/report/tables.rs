@@ -1,7 +1,8 @@
 //! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
 
-use super::sentence::{baseline, brought_by};
-use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report};
+use super::adjustment::origin_in_brief;
+use super::sentence::baseline;
+use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report, RestsOn};
 use crate::names::{count, grouped, printable};
 use crate::numbers;
 
@@ -15,18 +16,14 @@ pub fn headings(report: &Report) -> Vec<String> {
 
 /// `report` is in the units that are shown.
 pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
-    let origin = match brought_by(fit, coefficient) {
-        _ if coefficient.kept => "(kept)".to_owned(),
-        Some(other) => format!("(with {other})"),
-        None => coefficient.selected_by.join(", "),
-    };
+    let sites = coefficient.rests_on.map_or(String::new(), |own| format!(" ({})", own.in_words()));
     let mut cells = vec![
         report.label(coefficient),
-        coefficient.selective.in_brackets(),
+        coefficient.selective.in_brackets() + &sites,
         numbers::p_value(coefficient.selective.p_value),
         coefficient.splitting.as_ref().map_or("–".to_owned(), Interval::in_brackets),
         coefficient.naive.in_brackets(),
-        origin,
+        origin_in_brief(fit, coefficient, coefficient.selected_by.join(", ")),
     ];
     if !report.settings.slopes.are_shared() {
         let between = coefficient.rounded_between_sites();
@@ -41,7 +38,8 @@ pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<Strin
 pub fn brief_cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
     let mut cells = cells(report, fit, coefficient);
     if coefficient.selected_by.len() > 4 {
-        cells[HEADINGS.len() - 1] = count(coefficient.selected_by.len(), "site");
+        cells[HEADINGS.len() - 1] =
+            origin_in_brief(fit, coefficient, count(coefficient.selected_by.len(), "site"));
     }
     cells
 }
@@ -98,8 +96,9 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
     fit.coefficients.chunk_by(|a, b| variable(a) == variable(b)).filter_map(of_variable).collect()
 }
 
-/// The lines under a fit's table: what is compared, with each category's test, and then the test of the sites.
-pub fn tests(fit: &Fit) -> Vec<String> {
+/// The lines under a fit's table: what the exposures are adjusted for, what is compared, with each category's test,
+/// and then the test of the sites.
+pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
     let with_test = |Comparison { name, words, .. }| {
         let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
             let (above, p) = (test.degrees_of_freedom, numbers::p_value_phrase(test.p_value));
@@ -115,7 +114,8 @@ pub fn tests(fit: &Fit) -> Vec<String> {
         });
         format!("{words}.{}", test.unwrap_or_default())
     };
-    comparisons(fit).into_iter().map(with_test).chain(agreement_line(fit)).collect()
+    let compared = comparisons(fit).into_iter().map(with_test);
+    report.adjustment_sentences(fit).into_iter().chain(compared).chain(agreement_line(fit)).collect()
 }
 
 fn agreement_line(fit: &Fit) -> Option<String> {
@@ -168,13 +168,14 @@ impl Report {
             } else {
                 aligned(&rows.collect::<Vec<_>>())
             };
-            text.extend(tests(fit).iter().map(|line| printable(line) + "\n"));
+            text.extend(tests(self, fit).iter().map(|line| printable(line) + "\n"));
         }
         text
     }
 
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
-    /// With a category in the model, the last column is `compared_with`.
+    /// With a category in the model, there is a column `compared_with`. If some estimate rests on fewer sites than the
+    /// study has, the last column is `rests_on`.
     /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
     pub fn to_csv(&self) -> String {
         let of_methods = METHODS
@@ -197,6 +198,9 @@ impl Report {
                 .filter(|_| are_random),
         );
         records[0].extend(has_levels.then(|| "compared_with".to_owned()));
+        let has_fewer_sites =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.rests_on.is_some());
+        records[0].extend(has_fewer_sites.then(|| "rests_on".to_owned()));
         for fit in &self.shown().fits {
             for coefficient in &fit.coefficients {
                 let labels = [
@@ -210,7 +214,11 @@ impl Report {
                     coefficient.between_sites.map(|own| [own.spread, own.prediction[0], own.prediction[1]]);
                 let between = between.map(|own| own.map(|number| format!("{number:?}"))).unwrap_or_default();
                 let between = between.into_iter().filter(|_| are_random);
-                records.push(labels.into_iter().chain(numbers).chain(between).chain(baseline).collect());
+                let sites =
+                    has_fewer_sites.then(|| coefficient.rests_on.map(RestsOn::in_words).unwrap_or_default());
+                records.push(
+                    labels.into_iter().chain(numbers).chain(between).chain(baseline).chain(sites).collect(),
+                );
             }
         }
         as_csv(&records)
@@ -236,7 +244,9 @@ fn as_csv(records: &[Vec<String>]) -> String {
 pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>> {
     let interval = format!("Estimate and {} interval", numbers::percent(report.settings.level));
     let row = |(contrast, fit): (&Contrast, &Fit)| {
-        let found = contrast.selective.map(|found| [found.in_brackets(), numbers::p_value(found.p_value)]);
+        let sites = contrast.rests_on.map_or(String::new(), |own| format!(" ({})", own.in_words()));
+        let found =
+            contrast.selective.map(|found| [found.in_brackets() + &sites, numbers::p_value(found.p_value)]);
         let found = found.unwrap_or_else(|| [contrast.problem.clone().unwrap_or_default(), String::new()]);
         let at = contrast.condition.as_ref().map_or(String::new(), |at| format!(", where {at}"));
         [format!("{}{at}", contrast.name), report.title_of(fit)].into_iter().chain(found).collect()
@@ -247,14 +257,16 @@ pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>
 
 /// With every number exact.
 pub fn contrasts_as_csv(contrasts: &[Contrast]) -> String {
-    let headings =
-        ["tau", "contrast"].into_iter().chain(FIELDS).chain(["condition"]).map(str::to_owned).collect();
+    let has_fewer_sites = contrasts.iter().any(|own| own.rests_on.is_some());
+    let last = ["condition"].into_iter().chain(has_fewer_sites.then_some("rests_on"));
+    let headings = ["tau", "contrast"].into_iter().chain(FIELDS).chain(last).map(str::to_owned).collect();
     let record = |contrast: &Contrast| {
         let labels = [contrast.tau.map_or(String::new(), |tau| tau.to_string()), inert(&contrast.name)];
         labels
             .into_iter()
             .chain(exact_numbers(contrast.selective))
             .chain([inert(contrast.condition.as_deref().unwrap_or(""))])
+            .chain(has_fewer_sites.then(|| contrast.rests_on.map(RestsOn::in_words).unwrap_or_default()))
             .collect()
     };
     as_csv(&[headings].into_iter().chain(contrasts.iter().map(record)).collect::<Vec<_>>())

@@ -56,13 +56,27 @@ impl<'a> Row<'a> {
         self.fits.iter().flatten().copied()
     }
 
+    /// " (3 of 4 sites)", if it rests on fewer sites than the study has. Fits that differ in that give their range.
+    pub fn sites_in_brackets(&self) -> String {
+        let Some(fewest) = self.coefficients().filter_map(|own| own.rests_on).min_by_key(|own| own.sites)
+        else {
+            return String::new();
+        };
+        match self.coefficients().map(|own| own.rests_on.map_or(fewest.of, |own| own.sites)).max() {
+            Some(most) if most > fewest.sites => {
+                format!(" ({} to {most} of {} sites)", fewest.sites, fewest.of)
+            }
+            _ => format!(" ({})", fewest.in_words()),
+        }
+    }
+
     fn evidence(&self) -> f64 {
         self.coefficients().map(|c| (c.selective.estimate / c.selective.std_error).abs()).fold(0.0, f64::max)
     }
 }
 
 impl View {
-    /// A category's levels stay together, and the terms that were kept come first.
+    /// A category's levels stay together, and the exposures come first.
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
         let mut names: Vec<&str> =
             report.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.as_str()).collect();
@@ -91,7 +105,11 @@ impl View {
             };
             // The bits of a number that is not negative sort as it does.
             ranks.extend(vec![
-                std::cmp::Reverse((all().any(|c| c.kept), sites, evidence.to_bits()));
+                std::cmp::Reverse((
+                    all().any(Coefficient::is_exposure),
+                    sites,
+                    evidence.to_bits()
+                ));
                 group.len()
             ]);
         }

@@ -1,8 +1,8 @@
-//! A result in plain words: the methods paragraph, the assumptions, the command.
+//! A result in plain words: the assumptions, and the command that repeats it.
 
 use super::Report;
-use crate::model::{Method, Settings};
-use crate::names::{self, count};
+pub use super::methods::methods_paragraph;
+use crate::model::{Adjust, Settings};
 
 pub fn assumptions(report: &Report) -> Vec<String> {
     let Settings { cluster, weights, slopes, .. } = &report.settings;
@@ -24,79 +24,9 @@ pub fn assumptions(report: &Report) -> Vec<String> {
             "The intervals are large-sample approximations, and hold for one coefficient at a time."
         },
         "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
-        "A slope is an association with the other columns held equal, and need not be a cause.",
+        "A slope is an association with the model's other columns held equal. Columns outside the model are not held equal, and a slope need not be a cause.",
     ];
     [sampling].into_iter().chain(weights).chain(others.map(str::to_owned)).collect()
-}
-
-pub fn methods_paragraph(report: &Report) -> String {
-    let settings = &report.settings;
-    let model = settings.loss.in_a_methods_paragraph(&report.name_of(&report.response_term()), &settings.tau);
-    let rows = |of: fn(&super::SiteReport) -> usize| count(report.sites.iter().map(of).sum(), "row");
-    let sites = count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site");
-    let rule = match settings.min_sites {
-        1 => "any site".to_owned(),
-        least => format!("at least {least} sites"),
-    };
-    let kept = if settings.keep.is_empty() {
-        String::new()
-    } else {
-        format!(
-            ", with {} always included",
-            names::list_all(settings.keep.iter().map(|name| report.candidate(name)))
-        )
-    };
-    let derived = (!settings.derive.is_empty()).then(|| {
-        format!(
-            " The candidates included {}; a product or a power brought its parts.",
-            names::list_all(&settings.derive)
-        )
-    });
-    let categories = report.fits.iter().any(|fit| !fit.categories.is_empty()).then(|| {
-        match report.fits.iter().flat_map(|fit| &fit.categories).any(|category| category.baseline.len() > 1) {
-            true => " Levels of a category that did not enter were counted with its reference.",
-            false => " Categories entered whole.",
-        }
-    });
-    let terms = derived.unwrap_or_default() + categories.unwrap_or_default();
-    let variant = match settings.method {
-        Method::Robust if !settings.slopes.are_shared() => {
-            "in fedquant's form for slopes that differ, which averages the sites' own fits by restricted maximum likelihood, with Hartung and Knapp's intervals, and conditions on the union of the selections"
-        }
-        Method::Robust if settings.rounds == Some(4) => {
-            "in fedquant's robust form, which takes a Newton step from the pooled fits in a fourth round, uses a sandwich covariance, and conditions on the union of the selections"
-        }
-        // A result that does not give its rounds conditioned on each site's selection under every loss.
-        Method::Robust if settings.is_sampled() || (settings.rounds.is_some() && !settings.can_refine()) => {
-            "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on the union of the selections"
-        }
-        Method::Robust => {
-            "in fedquant's robust form, which refits at each site, uses sandwich covariances, and conditions on each site's selected columns and signs"
-        }
-        Method::Paper => {
-            "with fedquant's corrections, which assumes one error density and conditions on each site's subgradient"
-        }
-    };
-    let clusters = settings.cluster.as_ref().map(|column| {
-        let clusters = count(report.sites.iter().filter_map(|site| site.clusters).sum(), "cluster");
-        format!(" Selection and standard errors allowed for {clusters} by {column}.")
-    });
-    let weights = settings
-        .weights
-        .as_ref()
-        .map(|column| format!(" Rows had the sampling weights in {column}, scaled within each site."));
-    let sampling = clusters.unwrap_or_default() + &weights.unwrap_or_default();
-    format!(
-        "{model} fitted to {} at {sites}, each with its own intercept, without pooling rows. Sites selected columns by the lasso, \
-         and {} took no part in selection. The model holds the columns that {rule} selected{kept}.{terms} The {} confidence intervals \
-         allow for this selection by the method of Yuan, Teng and Zhou (\"Distributed Selective Inference for Quantile Regression\"), \
-         {variant}.{sampling} The software was fedquant {}, with seed {}.",
-        rows(|site| site.rows_used),
-        rows(|site| site.rows_held),
-        report.confidence(),
-        env!("CARGO_PKG_VERSION"),
-        report.seed,
-    )
 }
 
 fn shell_word(word: &str) -> String {
@@ -141,6 +71,7 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
         .map(|pairs| pairs.iter().map(|(column, words)| format!("{column}={words}")).collect());
     let per = settings.per.iter().map(|(column, units)| format!("{column}={units}")).collect();
     let lists = [
+        ("exposure", &settings.exposure),
         ("tau", &taus),
         ("exclude", &settings.exclude),
         ("include", &settings.include),
@@ -175,6 +106,9 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
         ]
     };
     flags.extend(choices(settings).into_iter().filter(|choice| !choices(&usual).contains(choice)));
+    // A result with exposures that does not say how they were adjusted selected by the response alone.
+    let adjust = settings.adjust.or((!settings.keep.is_empty()).then_some(Adjust::Outcome));
+    flags.extend(adjust.filter(|own| *own != Adjust::Double).map(|own| ("adjust", own.label().0.to_owned())));
     flags.push(("seed", report.seed.to_string()));
     let inputs = inputs.arguments(report);
     let flag = |(flag, value): (&str, String)| {

@@ -25,13 +25,16 @@ fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
 }
 
 /// Splits the design's rows, or its whole clusters, at random into those that select and those that are held.
-/// `None` if there are too few clusters.
+/// `None` if the plan holds no rows, or there are too few clusters.
 pub fn set_aside(
     frame: &Frame,
     design: &Design,
     plan: &Plan,
     position: usize,
 ) -> Option<(Vec<usize>, Vec<usize>)> {
+    if plan.settings.holdout == 0.0 {
+        return None;
+    }
     let (rows, clusters) = (design.table_rows(), design.clusters());
     // Drawing from the rows in order of their values makes the split blind to the file's order and units.
     let mut units = in_order_of_values(frame, rows);

@@ -5,10 +5,12 @@ mod checks;
 mod describe;
 mod disclosure;
 mod holdout;
+mod influence;
 mod least_squares;
 mod ledger;
 mod loss;
 mod outliers;
+mod predictors;
 mod prepare;
 mod refine;
 mod restate;
@@ -17,6 +19,7 @@ mod select;
 mod summarize;
 mod terms;
 mod truth;
+mod vote;
 mod work;
 
 use crate::control::Control;
@@ -33,7 +36,7 @@ pub use ledger::Ledger;
 use prepare::Offered;
 use std::io::{Read, Seek};
 pub use truth::{pooled_fit, population_slopes};
-use work::Work;
+use work::{Nominations, Work};
 
 /// A message lists at most this many aliased terms, so that it stays small whatever the table.
 const ALIASES_REPORTED: usize = 50;
@@ -293,6 +296,7 @@ impl Site {
         };
         let (selected, aliased) =
             (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
+        let Nominations { votes, predictors, exposure_votes } = work.nominations();
         let samples = [sample].into_iter().chain(&work.prepared.held);
         let clusters = samples.filter_map(|sample| Some(sample.design.clusters()?.count)).min();
         let seal = self.seal(self.rules.as_sealed(), plan, &selected);
@@ -301,6 +305,9 @@ impl Site {
             study: plan.study.clone(),
             site: self.name.clone(),
             selected,
+            votes,
+            predictors,
+            exposure_votes,
             aliased,
             clusters,
             seal,
@@ -316,7 +323,10 @@ impl Site {
             ));
         };
         let work = self.work(plan)?;
-        let is_same = work.selected() == sent.selected;
+        let Selection { votes, predictors, exposure_votes, .. } = sent.clone();
+        let nominated = Nominations { votes, predictors, exposure_votes };
+        let is_as_sent = |work: &Work| work.selected() == sent.selected && work.nominations() == nominated;
+        let is_same = is_as_sent(work);
         if is_same && work.seal.as_ref() == Some(&sent.seal) {
             return Ok(());
         }
@@ -327,7 +337,7 @@ impl Site {
             }
             // An earlier release offered more terms for selection. The summary is still under today's rules.
             let work = Work::new(&self.table, plan, &self.name, then, Offered::All)?;
-            if work.selected() == sent.selected {
+            if is_as_sent(&work) {
                 self.work = Some(work);
                 return Ok(());
             }

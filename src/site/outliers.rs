@@ -15,6 +15,11 @@ use crate::solve::stats::{median_and_spread, quantile};
 const LEFT_BY_OUTLIERS: f64 = 0.01;
 /// A value is suspect this many robust standard deviations from the median.
 const SUSPECT: f64 = 100.0;
+/// Stray cells are at most this share of a column's, or else 5. They are this many times as far from its median as any
+/// other cell, which no long tail has, and hold this share of its variance.
+const MOST_STRAY: f64 = 0.005;
+const STRAY_GAP: f64 = 4.0;
+const STRAY_VARIANCE: f64 = 0.25;
 
 /// Drops rows so far out in a column that, standardised, it would stand for them alone.
 /// The response plays no part, so this does not bias the slopes.
@@ -88,6 +93,47 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
              if they stand for missing values, say so{missing}.",
             names::list(affected),
             missing = Control::Missing.mark()
+        )
+    })
+}
+
+/// The columns with a few cells so far from all the rest that they would pull its slope.
+pub fn with_stray_cells(frame: &Frame, design: &Design, rules: Rules) -> Vec<usize> {
+    let (rows, most) = (design.table_rows(), ((MOST_STRAY * design.height() as f64) as usize).max(5));
+    let has_strays = |term: &usize| {
+        let feature = &design.features()[*term];
+        // Only a column with a cell that far out needs sorting.
+        if !matches!(frame.planned[*term], Term::Column { .. })
+            || rows.len() < 3 * FEWEST_ROWS
+            || feature.peak_share * (most as f64) < STRAY_VARIANCE
+            || feature.peak_share * (rows.len() as f64) < STRAY_GAP * STRAY_GAP
+        {
+            return false;
+        }
+        let values: Vec<f64> = rows.iter().map(|&row| feature.values.at(row)).collect();
+        let median = quantile(&values, 0.5);
+        let mut squares: Vec<f64> = values.iter().map(|value| (value - median).powi(2)).collect();
+        squares.order_by(|a, b| b.total_cmp(a));
+        let total: f64 = squares.iter().sum();
+        // A column that is mostly at one value must have enough other cells for these to stand apart from.
+        let are_strays = |count: usize| {
+            squares[count - 1] > STRAY_GAP * STRAY_GAP * squares[count]
+                && squares.get(count + 2 * rules.min_rows.max(FEWEST_ROWS)).is_some_and(|other| *other > 0.0)
+                && squares[..count].iter().sum::<f64>() > STRAY_VARIANCE * total
+        };
+        (1..=most).any(are_strays)
+    };
+    (0..design.width()).filter(has_strays).collect()
+}
+
+/// About the `columns` that have stray cells.
+pub fn about_stray_cells(columns: &[&str]) -> Option<String> {
+    (!columns.is_empty()).then(|| {
+        format!(
+            "A few cells of {} lie very far from all the others. Even a quantile fit follows such cells, so they can \
+             weaken a slope or hide it. Check them for typing errors and other units, or list them as missing{}.",
+            names::list(columns),
+            Control::Missing.mark()
         )
     })
 }

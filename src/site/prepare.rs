@@ -8,11 +8,12 @@ use crate::model::{FEWEST_ROWS, Term};
 use crate::names::{self, count};
 use crate::protocol::{Alias, Plan};
 use crate::solve::design::{Design, Values};
-use crate::solve::pick;
 use crate::solve::sampling::Sampling;
 use crate::solve::stats::median_and_spread;
+use crate::solve::{lasso, pick};
 use crate::table::Table;
-use std::sync::Arc;
+use nalgebra::DMatrix;
+use std::sync::{Arc, OnceLock};
 
 /// Rows that are fitted together.
 pub struct Sample {
@@ -25,6 +26,20 @@ pub struct Sample {
     /// The terms that can be fitted here: not constant, thin or aliased.
     pub usable: Vec<bool>,
     pub aliased: Vec<Alias>,
+    correlations: OnceLock<DMatrix<f64>>,
+}
+
+impl Sample {
+    /// The degrees of freedom of a sum over its clusters, if it has any.
+    pub fn freedom(&self) -> Option<f64> {
+        self.design.clusters().map(|own| own.count as f64 - 1.0)
+    }
+
+    /// Of all the terms. Only a vote needs them, and all of its polls share them.
+    pub fn correlations(&self) -> &DMatrix<f64> {
+        self.correlations
+            .get_or_init(|| lasso::centred(&self.design.gram(None)) / self.design.height() as f64)
+    }
 }
 
 /// Which of the terms that vary enough may be selected.
@@ -39,12 +54,17 @@ pub struct Prepared {
     /// `None` at the central machine.
     pub selecting: Option<Sample>,
     pub held: Option<Sample>,
+    /// Both together, if an exposure's predictors are wanted. To find those spoils no row for the intervals.
+    pub together: Option<Sample>,
     pub rows_used: usize,
     /// The terms that stand for people.
     pub personal: Vec<usize>,
     /// The categories in which more than a few rows have a level that the plan does not name.
     pub rare_levels: Vec<String>,
     pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The columns in which a few cells stand far apart from all the rest.
+    pub with_stray_cells: Vec<usize>,
 }
 
 /// The plan's response and terms in a table, and the rows that miss none of them.
@@ -169,7 +189,15 @@ impl Frame {
         }
         let aliased = if offered.is_some() { aliasing::find(&design, &usable, kept) } else { Vec::new() };
         aliased.iter().for_each(|alias| usable[alias.term] = false);
-        Some(Sample { design, response, own_response: self.response.clone(), response_unit, usable, aliased })
+        Some(Sample {
+            design,
+            response,
+            own_response: self.response.clone(),
+            response_unit,
+            usable,
+            aliased,
+            correlations: OnceLock::new(),
+        })
     }
 }
 
@@ -205,10 +233,12 @@ impl Prepared {
         }
         let (design, mut notes) = outliers::without_outliers(&frame, rules);
         sampling::check(&design, &frame.sampling, &plan.settings, rules)?;
+        let warnings = Vec::from_iter(sampling::uneven_weights(&design, &plan.settings)?);
+        let with_stray_cells = outliers::with_stray_cells(&frame, &design, rules);
         notes.extend(outliers::suspects(&frame, &design, plan));
         notes.extend_from_slice(&frame.notes);
         let rows_used = design.height();
-        let kept = plan.kept();
+        let (kept, mut together) = (plan.named(), None);
         let constant = || {
             let response = &plan.settings.response;
             Error::of_column(
@@ -223,6 +253,9 @@ impl Prepared {
         } else if let Some((selecting, held)) =
             plan.central().is_none().then(|| holdout::set_aside(&frame, &design, plan, position)).flatten()
         {
+            if !plan.predicted().is_empty() {
+                together = frame.sample(design, &kept, rules, Some(offered));
+            }
             let is_enough = held.len() >= rules.min_rows;
             let held = frame.sample(frame.design(held), &kept, rules, None).filter(|_| is_enough);
             notes.extend(held.is_none().then(|| {
@@ -243,6 +276,16 @@ impl Prepared {
         let personal = (0..frame.terms.len()).filter(|term| frame.is_personal[*term]).collect();
         let reportable = frame.unnamed.into_iter().filter(|(_, rows)| *rows >= rules.min_rows);
         let rare_levels = reportable.map(|(column, _)| column).collect();
-        Ok(Self { selecting, held, rows_used, personal, rare_levels, notes })
+        Ok(Self {
+            selecting,
+            held,
+            together,
+            rows_used,
+            personal,
+            rare_levels,
+            notes,
+            warnings,
+            with_stray_cells,
+        })
     }
 }

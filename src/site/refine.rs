@@ -7,8 +7,9 @@ use super::loss::check_loss::{CheckLoss, Residuals, Smoothed};
 use super::prepare::Sample;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Target;
-use crate::protocol::{Estimate, FitScores, Matrix, SampleScore, SampleSummary};
+use crate::protocol::{Estimate, FitScores, Matrix, PlannedSite, SampleScore, SampleSummary};
 use crate::solve::design::{Design, Values};
+use crate::solve::factor::Factor;
 use crate::solve::kernels::{add_scaled, column, cross, minus, sandwich, times};
 use crate::solve::sampling::unweighted;
 use crate::solve::stats::{median_and_spread, normal_quantile, quantile};
@@ -80,7 +81,7 @@ pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -
     scores.long_tailed = reported[0].has_long_tail(loss);
     let counts: Vec<Vec<usize>> = reported.iter().map(|own| own.effective_rows(rules)).collect();
     scores.effective_rows = (0..terms.len()).map(|j| counts.iter().map(|own| own[j]).sum()).collect();
-    let all_rows = plan.sites.iter().map(|site| site.complete_rows.unwrap_or(site.rows)).sum();
+    let all_rows = plan.sites.iter().map(PlannedSite::usable_rows).sum();
     let smoothed = Smoothed::new(residuals, loss, all_rows, plan.settings.bandwidth, rules);
     scores.declined.extend(smoothed.as_ref().err().map(|why| why.cause().to_owned()));
     let weighed: Vec<Result<Weighed>> = reported
@@ -221,6 +222,7 @@ impl<'a> Reported<'a> {
         let centre = shared_centre.map_or(centre, |shared| {
             shared.iter().zip(design.features()).map(|(at, own)| (at - own.centre) / own.scale).collect()
         });
+        let scores = self.less_withheld(scores, &densities);
         let mut score = design.correlate(&scores);
         add_scaled(&mut score, -scores.iter().sum::<f64>(), &centre);
 
@@ -249,6 +251,18 @@ impl<'a> Reported<'a> {
             variance: Matrix(sandwich(&to_own, &variance)),
             score_scale,
         })
+    }
+
+    /// The `scores` once the withheld slopes have taken their own Newton step. A small group's fit passes through one
+    /// of its rows, and in a tail the others' scores then all have one sign, which would count against the reference.
+    fn less_withheld(&self, mut scores: Vec<f64>, densities: &[f64]) -> Vec<f64> {
+        let Some(withheld) = &self.withheld else { return scores };
+        let sums = [vec![scores.iter().sum()], withheld.correlate(&scores)].concat();
+        let step = Factor::new(&withheld.gram(Some(densities))).solve(&sums);
+        for ((score, moved), density) in scores.iter_mut().zip(withheld.multiply(&step[1..])).zip(densities) {
+            *score -= density * (step[0] + moved);
+        }
+        scores
     }
 
     /// Kish's count for each slope, with a row's weight the square of its pull on that slope. It is rounded to a

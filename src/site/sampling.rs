@@ -3,12 +3,15 @@
 use super::Rules;
 use super::terms::TermSource;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Settings, Term};
+use crate::model::{FEWEST_ROWS, Settings, Term};
 use crate::names::{count, grouped};
 use crate::solve::design::Design;
 use crate::solve::kernels::dot;
-use crate::solve::sampling::Sampling;
+use crate::solve::sampling::{Sampling, effective_rows};
 use crate::table::Column;
+
+/// Weights that leave less than this share of the rows in effect earn a warning.
+const LEAST_IN_EFFECT: f64 = 0.1;
 
 /// Takes from `rows` those that have no cluster or a weight of zero.
 pub fn read(source: &mut TermSource, settings: &Settings, rows: &mut Vec<usize>) -> Result<Sampling> {
@@ -93,6 +96,25 @@ pub fn check(design: &Design, sampling: &Sampling, settings: &Settings, rules: R
         return Err(Error::new(ErrorKind::Disclosure, why).in_column(name));
     }
     Ok(())
+}
+
+/// Refuses weights that leave hardly any rows in effect, and gives a warning if they leave a small share.
+pub fn uneven_weights(design: &Design, settings: &Settings) -> Result<Option<String>> {
+    let Some((name, weights)) = settings.weights.as_ref().zip(design.weights()) else { return Ok(None) };
+    let rows = effective_rows(weights);
+    let advice = "check the largest weights for typing errors, or trim them";
+    if rows < FEWEST_ROWS as f64 && rows < LEAST_IN_EFFECT * design.height() as f64 {
+        let why = format!(
+            "its weights in {name} are so uneven that fewer than {FEWEST_ROWS} rows count in effect; {advice}"
+        );
+        return Err(Error::new(ErrorKind::TooFewRows, why).in_column(name));
+    }
+    Ok((rows < LEAST_IN_EFFECT * design.height() as f64).then(|| {
+        format!(
+            "The weights in {name} are so uneven that under a tenth of the rows count in effect. Real effects may then \
+             be missed, so {advice}."
+        )
+    }))
 }
 
 /// For each column, the factor by which weights and clusters raise the standard deviation of Σwψx. Any two `scores`

@@ -2,6 +2,7 @@
 
 use super::Rules;
 use super::disclosure::{Contrasts, Derived, Reportable, Units};
+use super::influence;
 use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
@@ -97,7 +98,7 @@ fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: &Estimate) -> Result
     let estimate = reported(&fitted.slopes);
     let is_robust = job.plan.settings.method == Method::Robust;
     let sent = Sent { terms, rows: sample.design.height(), gram: &gram, rank: kept.len(), slopes: &estimate };
-    let restated = job.selection.map(|selection| {
+    let restated = job.selection.filter(|_| !job.plan.voting).map(|selection| {
         let error_scale = loss.penalty_scale(selection, &sent, fitted.error_scale);
         let seen = fitted.surrogate_slopes.as_deref().map(reported);
         (
@@ -116,6 +117,7 @@ fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: &Estimate) -> Result
     let scales: Vec<f64> = terms.iter().map(|term| to_standard(*term) / fitted.error_scale).collect();
     let embedding =
         DMatrix::from_fn(kept.len(), terms.len(), |i, j| to_own((&terms[j], &f64::from(kept[i] == j))));
+    let ballot = job.selection.and_then(|own| own.ballot.as_ref());
     Ok(SampleSummary {
         held: job.selection.is_none(),
         rows: sample.design.height(),
@@ -131,9 +133,13 @@ fn in_own_units(job: &Job, loss: &dyn LossFunction, fitted: &Estimate) -> Result
             .map(to_own)
             .collect(),
         margins: restated.filter(|_| is_robust).map_or(Vec::new(), |(_, restated)| restated.margins),
+        votes: ballot.map_or(Vec::new(), |ballot| {
+            ballot.behind_votes(terms, kept, &gram, (sent.rows, job.plan.settings.penalty))
+        }),
         error_scale: fitted.error_scale * sample.response_unit,
         response_scale: (!is_robust)
             .then(|| sample.response_unit * loss.response_scale(job, &sent, fitted.error_scale)),
         tied: fitted.tied,
+        swayed: if is_robust { influence::swayed(job, kept, loss.has_bounded_score()) } else { Vec::new() },
     })
 }

@@ -3,11 +3,13 @@
 use super::checks::stand_ins;
 use super::disclosure::{Contrasts, Reportable};
 use super::ledger::{Ledger, Role, Summarised};
+use super::loss::check_loss::CheckLoss;
+use super::predictors::{self, Predictors};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
-use super::{Rules, loss, refine, summarize};
+use super::{Rules, loss, outliers, refine, summarize};
 use crate::error::Result;
-use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
 use crate::table::Table;
 use crate::{names, parallel};
 
@@ -18,7 +20,16 @@ pub struct Work {
     pub seal: Option<String>,
     /// One for each fit; none at the central machine.
     selections: Vec<LassoFit>,
+    predictors: Vec<Predictors>,
     answered: Option<Answered>,
+}
+
+/// What round 1 says of the terms, beside the lassos' selections. The fields are those of a `Selection`.
+#[derive(PartialEq)]
+pub struct Nominations {
+    pub votes: Vec<Votes>,
+    pub predictors: Vec<Vec<usize>>,
+    pub exposure_votes: Vec<Votes>,
 }
 
 /// The latest summary, and what it was made of.
@@ -33,15 +44,37 @@ struct Answered {
 
 impl Work {
     pub fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
-        let prepared = Prepared::new(table, plan, plan.position_of(site)?, rules, offered)?;
-        let mut selections = Vec::new();
+        let position = plan.position_of(site)?;
+        let prepared = Prepared::new(table, plan, position, rules, offered)?;
+        let (mut selections, mut predictors) = (Vec::new(), Vec::new());
         if let Some(sample) = &prepared.selecting {
-            selections = parallel::try_map(plan.settings.targets(), |target| {
-                select::select(sample, plan, &*loss::of(&target), rules)
+            let targets = plan.settings.targets();
+            selections = parallel::try_map(targets.iter().enumerate(), |(fit, target)| {
+                // A vote is the sign of a sum of scores, so it has their rule.
+                let is_allowed = |taus| {
+                    CheckLoss { taus }.allows_score_sums(sample.design.height(), &targets[..fit], rules)
+                };
+                let may_vote = plan.voting && target.quantiles().is_none_or(is_allowed);
+                select::select(sample, plan, site, &*loss::of(target), may_vote, rules)
                     .map_err(|error| stand_ins::blamed(error, sample, plan))
             })?;
+            predictors = predictors::find(prepared.together.as_ref().unwrap_or(sample), plan, site, rules)?;
         }
-        Ok(Self { plan: plan.clone(), prepared, seal: None, selections, answered: None })
+        Ok(Self { plan: plan.clone(), prepared, seal: None, selections, predictors, answered: None })
+    }
+
+    pub fn nominations(&self) -> Nominations {
+        let cast = |own: &LassoFit| own.ballot.as_ref().map(|ballot| ballot.votes()).unwrap_or_default();
+        Nominations {
+            votes: self.selections.iter().filter(|_| self.plan.voting).map(cast).collect(),
+            predictors: self.predictors.iter().map(|own| own.selected.clone()).collect(),
+            exposure_votes: self
+                .predictors
+                .iter()
+                .filter(|_| self.plan.voting)
+                .map(|own| own.votes.clone())
+                .collect(),
+        }
     }
 
     pub fn selected(&self) -> Vec<Vec<usize>> {
@@ -100,9 +133,10 @@ impl Work {
         if let Some(ledger) = ledger {
             ledger.enter(&Summarised::new(table, model, rules, answering))?;
         }
-        let warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
+        let mut warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
             stand_ins::warnings(sample, &self.plan, &self.selected_and_reported(model, &fits))
         });
+        warnings.extend(self.prepared.warnings.iter().cloned().chain(self.warning_on_stray_cells()));
         let identity = model.identity();
         let estimate =
             self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
@@ -178,6 +212,13 @@ impl Work {
                 .any(|term| terms[*term].level().is_some_and(|(own, _)| own == *column))
         };
         self.prepared.rare_levels.iter().filter(is_in_model).cloned().collect()
+    }
+
+    /// A column that is not in the model may have been kept out of it by just those cells.
+    fn warning_on_stray_cells(&self) -> Option<String> {
+        let terms = &self.prepared.with_stray_cells;
+        let names = (!terms.is_empty()).then(|| self.plan.term_names())?;
+        outliers::about_stray_cells(&terms.iter().map(|term| names[*term].as_str()).collect::<Vec<_>>())
     }
 
     fn note_on_repeats(&self, terms: &[usize]) -> Option<String> {

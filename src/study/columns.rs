@@ -3,7 +3,7 @@
 use super::tally::{Judged, Rate, Share, Verdict};
 use crate::names;
 use crate::order::Ordered;
-use crate::report::Interval;
+use crate::report::{Doubt, Interval};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -13,6 +13,10 @@ pub struct ByColumn {
     pub pooled_rows: Option<Rate>,
     /// How often a run warns that some column's interval may fall short.
     pub doubted: Option<Rate>,
+    /// The warnings about coverage that some run gave.
+    pub doubts: Vec<DoubtCoverage>,
+    /// The coverage of the intervals that no warning is about.
+    pub undoubted: Option<Rate>,
     /// In order of name.
     pub columns: Vec<ColumnCoverage>,
 }
@@ -29,6 +33,30 @@ pub struct ColumnCoverage {
     pub pooled_rows: Accuracy,
 }
 
+/// Whether a warning marks the intervals that fall short.
+#[derive(Clone, Debug, Serialize)]
+pub struct DoubtCoverage {
+    pub doubt: Doubt,
+    /// How often a run gives it.
+    pub runs: Rate,
+    /// The coverage of the intervals that it marks.
+    pub marked: Rate,
+}
+
+impl DoubtCoverage {
+    fn of(doubt: Doubt, runs: &[&[Judged]]) -> Option<Self> {
+        let (is_marked, mut given) = (|own: &Judged| own.doubts.contains(&doubt), Share::default());
+        runs.iter().for_each(|run| given.add([run.iter().any(is_marked)].into_iter()));
+        Some(Self { doubt, runs: given.rate()?, marked: coverage(runs, is_marked)? })
+    }
+}
+
+fn coverage(runs: &[&[Judged]], counts: impl Fn(&Judged) -> bool) -> Option<Rate> {
+    let (mut share, covers) = (Share::default(), |own: &Judged| Some(own.intervals[0]?.contains(own.truth)));
+    runs.iter().for_each(|run| share.add(run.iter().filter(|own| counts(own)).filter_map(covers)));
+    share.rate()
+}
+
 /// How one method does on one column.
 #[derive(Clone, Debug, Serialize)]
 pub struct Accuracy {
@@ -36,14 +64,17 @@ pub struct Accuracy {
     /// The mean of (estimate − truth)/standard error, and its standard deviation. They should be 0 and 1.
     pub bias: Option<f64>,
     pub spread: Option<f64>,
+    /// The mean standard error.
+    pub std_error: Option<f64>,
 }
 
 impl Accuracy {
     fn of(runs: &[&Judged], interval: impl Fn(&Judged) -> Option<Interval>) -> Self {
-        let (mut share, mut errors) = (Share::default(), Vec::new());
+        let (mut share, mut errors, mut total) = (Share::default(), Vec::new(), 0.0);
         for (interval, truth) in runs.iter().filter_map(|judged| Some((interval(judged)?, judged.truth))) {
             share.add([interval.contains(truth)].into_iter());
             errors.push((interval.estimate - truth) / interval.std_error);
+            total += interval.std_error;
         }
         let count = errors.len() as f64;
         let mean = errors.iter().sum::<f64>() / count;
@@ -52,6 +83,7 @@ impl Accuracy {
             coverage: share.rate(),
             bias: (count > 0.0).then_some(mean),
             spread: (count > 1.0).then(|| (squares / (count - 1.0)).sqrt()),
+            std_error: (count > 0.0).then(|| total / count),
         }
     }
 }
@@ -65,18 +97,19 @@ impl ColumnCoverage {
 
 impl ByColumn {
     pub fn of(verdicts: &[Verdict]) -> Self {
-        let (mut by_name, mut pooled_rows, mut runs) = (BTreeMap::<_, Vec<_>>::new(), Share::default(), 0.0);
+        let (mut by_name, mut pooled_rows, mut runs) =
+            (BTreeMap::<_, Vec<_>>::new(), Share::default(), Vec::new());
         let mut doubted = Share::default();
         for verdict in verdicts {
             let Verdict::Finished { coefficients, .. } = verdict else { continue };
-            runs += 1.0;
+            runs.push(coefficients.as_slice());
             doubted.add([coefficients.iter().any(|own| own.doubtful)].into_iter());
             pooled_rows.add(coefficients.iter().filter_map(|own| Some(own.pooled_rows?.contains(own.truth))));
             coefficients.iter().for_each(|own| by_name.entry(own.name.as_str()).or_default().push(own));
         }
         let column = |(name, own): (&str, Vec<&Judged>)| ColumnCoverage {
             name: name.to_owned(),
-            in_model: own.len() as f64 / runs,
+            in_model: own.len() as f64 / runs.len() as f64,
             doubted: own.iter().filter(|judged| judged.doubtful).count() as f64 / own.len() as f64,
             selective: Accuracy::of(&own, |judged| judged.intervals[0]),
             naive: Accuracy::of(&own, |judged| judged.intervals[2]),
@@ -84,7 +117,13 @@ impl ByColumn {
         };
         let mut columns: Vec<ColumnCoverage> = by_name.into_iter().map(column).collect();
         columns.order_by_key(|column| names::natural_order(&column.name));
-        Self { pooled_rows: pooled_rows.rate(), doubted: doubted.rate(), columns }
+        Self {
+            pooled_rows: pooled_rows.rate(),
+            doubted: doubted.rate(),
+            doubts: Doubt::ALL.into_iter().filter_map(|doubt| DoubtCoverage::of(doubt, &runs)).collect(),
+            undoubted: coverage(&runs, |own| !own.doubtful),
+            columns,
+        }
     }
 
     /// The least covered of the regular columns.

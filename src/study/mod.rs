@@ -3,6 +3,7 @@
 //! This is for fedquant's own command and page, and may change in any release.
 
 mod columns;
+mod confounding;
 pub mod figure;
 mod population;
 pub mod scenario;
@@ -17,7 +18,8 @@ use crate::model::{Method, Settings, Target};
 use crate::protocol::Model;
 use crate::report::{Coefficient, Interval, Report};
 use crate::site::{Site, pooled_fit};
-pub use columns::{ByColumn, ColumnCoverage};
+pub use columns::{ByColumn, ColumnCoverage, DoubtCoverage};
+pub use confounding::Confounding;
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -91,15 +93,14 @@ impl Run {
             intervals: coefficient.intervals(),
             pooled_rows: None,
             doubtful: coefficient.doubtful,
+            doubts: coefficient.doubts.clone(),
         };
         let covers_difference = |j: usize| {
             let (before, own) = (&fit.coefficients[j - 1], &fit.coefficients[j]);
             let weights = [(own.name.as_str(), 1.0), (before.name.as_str(), -1.0)];
-            let difference = self
-                .report
-                .combine(fit, &weights)
-                .ok()
-                .filter(|_| own.compared_with == before.compared_with)?;
+            let difference = self.report.combine(fit, &weights).ok().filter(|_| {
+                own.compared_with == before.compared_with && own.is_exposure() == before.is_exposure()
+            })?;
             Some(difference.contains(self.truth[j] - self.truth[j - 1]))
         };
         Verdict::Finished {

@@ -125,8 +125,10 @@ impl Population {
     /// Drawing with replacement repeats identifiers, so they must be told from the whole table and left out.
     /// With `numbers_only`, so is every other column that does not hold numbers. Columns that the settings name stay.
     pub fn without_unusable_columns(&self, settings: &Settings, numbers_only: bool) -> Settings {
-        let Settings { response, include, keep, categorical, exclude, .. } = settings;
-        let named = [std::slice::from_ref(response), include, keep, categorical, exclude].concat();
+        let Settings { response, include, categorical, exclude, .. } = settings;
+        let named =
+            [std::slice::from_ref(response), include, &settings.always_in_model(), categorical, exclude]
+                .concat();
         let drawn_by = self
             .clusters
             .iter()
@@ -180,7 +182,7 @@ impl Population {
         Ok(slopes)
     }
 
-    /// The whole table's slopes on the terms that the run fitted.
+    /// The whole table's slopes on the terms that the run fitted. An exposure's is the one beside every candidate.
     fn truth(&self, report: &Report, coordinator: &Coordinator) -> Result<Vec<f64>> {
         let model = coordinator.model().ok_or_else(|| Error::settings("the study has no model"))?;
         let reported: Vec<Term> = report.fits[0].coefficients.iter().map(Coefficient::term).collect();
@@ -199,10 +201,17 @@ impl Population {
         plan.settings = Settings { weights, ..Settings::clone(&plan.settings) }.try_into()?;
         plan.derived.retain(|term| !is_idle(term));
         let mut slopes = self.slopes(&plan, &fitted)?.into_iter();
-        Ok(reported
+        let mut truth: Vec<f64> = reported
             .iter()
             .map(|term| if is_idle(term) { 0.0 } else { slopes.next().unwrap_or_default() })
-            .collect())
+            .collect();
+        let (coefficients, every) = (&report.fits[0].coefficients, plan.terms());
+        for (truth, own) in truth.iter_mut().zip(coefficients).filter(|(_, own)| own.is_exposure()) {
+            if let Some(place) = every.iter().position(|term| *term == own.term()) {
+                *truth = self.slopes(&plan, &every)?[place];
+            }
+        }
+        Ok(truth)
     }
 }
 

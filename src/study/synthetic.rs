@@ -1,5 +1,6 @@
 //! The paper's design and variations on it: Gaussian columns with AR(1) correlation, and a few signals.
 
+use super::confounding::{Confounding, TREATED};
 use super::survey::{CLUSTER, WEIGHT};
 use super::{Run, Survey, World};
 use crate::error::{Error, Result};
@@ -71,6 +72,9 @@ pub struct Synthetic {
     pub slope_spread: f64,
     #[serde(skip_serializing_if = "Survey::is_plain")]
     pub survey: Survey,
+    /// Adds a treatment, which is the exposure unless the settings name another.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub confounding: Option<Confounding>,
 }
 
 impl Default for Synthetic {
@@ -90,6 +94,7 @@ impl Default for Synthetic {
             slope_gap: 0.0,
             slope_spread: 0.0,
             survey: Survey::default(),
+            confounding: None,
         }
     }
 }
@@ -165,6 +170,12 @@ impl Synthetic {
             format!("a design needs from 1 to {MAX_SITES} sites")
         } else if !(1..=MAX_COLUMNS).contains(&self.columns) || self.signals > self.columns {
             format!("a design needs from 1 to {MAX_COLUMNS} columns, and no more signals than columns")
+        } else if self.confounding.is_some_and(|own| {
+            own.confounders > self.columns - self.signals
+                || !(own.log_odds.abs() < 1e6 && own.slope.abs() < 1e6)
+        }) {
+            "a design needs a column for each signal and each confounder, and effects below a million"
+                .to_owned()
         } else if rows * self.columns as f64 > MOST_CELLS {
             format!("a design may have at most {MOST_CELLS:e} cells")
         } else if !(self.correlation.abs() < 1.0
@@ -202,6 +213,11 @@ impl Synthetic {
 
     pub fn signal_columns(&self) -> Vec<usize> {
         (0..self.signals).map(|k| (2 * k + 1) * self.columns / (2 * self.signals)).collect()
+    }
+
+    pub fn confounder_columns(&self) -> Vec<usize> {
+        let (signals, count) = (self.signal_columns(), self.confounding.map_or(0, |own| own.confounders));
+        (0..self.columns).filter(|j| !signals.contains(j)).take(count).collect()
     }
 
     /// A value for each row. Row i is in cluster i modulo their number, and shares a part of its value with those.
@@ -286,6 +302,14 @@ impl Synthetic {
             names.zip(&drawn).map(|(name, values)| column(&name, &|row| values[row])).collect();
         columns.extend(self.survey.clusters.map(|clusters| column(CLUSTER, &|row| (row % clusters) as f64)));
         columns.extend(self.survey.oversample.map(|_| column(WEIGHT, &|row| 1.0 / chances[row])));
+        if let Some(confounding) = self.confounding {
+            let confounders = self.confounder_columns();
+            let chance = |row: usize| confounding.chance(confounders.iter().map(|j| drawn[*j][row]));
+            columns.push(Column::of_numbers(
+                TREATED,
+                kept.iter().map(|row| f64::from(random.random_bool(chance(*row)))),
+            ));
+        }
         Table::new(kept.len(), columns, Vec::new())
     }
 
@@ -298,7 +322,8 @@ impl Synthetic {
             };
             machines.iter().enumerate().map(of_machine).sum::<f64>()
         };
-        let missed: Vec<usize> = self.signal_columns().into_iter().filter(|j| !model.contains(j)).collect();
+        let missed: Vec<usize> =
+            (0..self.columns).filter(|j| slopes[*j] != 0.0 && !model.contains(j)).collect();
         let leak: Vec<f64> =
             model.iter().map(|&i| missed.iter().map(|&j| covariance(i, j) * slopes[j]).sum()).collect();
         let shift =
@@ -319,6 +344,10 @@ impl World for Synthetic {
         for j in self.signal_columns() {
             slopes[j] = if random.random() { self.signal } else { -self.signal };
         }
+        if let Some(confounding) = self.confounding {
+            self.confounder_columns().into_iter().for_each(|j| slopes[j] = confounding.slope);
+            settings.exposure.extend(settings.exposure.is_empty().then(|| TREATED.to_owned()));
+        }
         let centre = match settings.loss {
             Loss::Quantile => self.errors.quantile(settings.tau.first().copied().unwrap_or(0.5)),
             Loss::Squared | Loss::Composite | Loss::Huber => 0.0,
@@ -338,7 +367,13 @@ impl World for Synthetic {
         let coefficients = run.report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let model: Vec<usize> =
             coefficients.filter_map(|c| Some(c.name[1..].parse::<usize>().ok()? - 1)).collect();
-        let is_signal = Some(model.iter().map(|j| slopes[*j] != 0.0).collect());
-        Ok(Run { truth: self.projection(&slopes, &model, &machines), is_signal, ..run })
+        let mut is_signal: Vec<bool> = model.iter().map(|j| slopes[*j] != 0.0).collect();
+        let mut truth = self.projection(&slopes, &model, &machines);
+        // The treatment is judged by its real effect, whatever the model leaves out.
+        if let Some(place) = run.report.fits[0].coefficients.iter().position(|own| own.name == TREATED) {
+            is_signal.insert(place, false);
+            truth.insert(place, 0.0);
+        }
+        Ok(Run { truth, is_signal: Some(is_signal), ..run })
     }
 }

@@ -1,6 +1,6 @@
 //! Coverage and length over the runs of a study.
 
-use crate::report::Interval;
+use crate::report::{Doubt, Interval};
 use serde::{Deserialize, Serialize};
 
 /// One coefficient's intervals beside its true value.
@@ -20,6 +20,8 @@ pub struct Judged {
     /// Whether a warning names it.
     #[serde(skip)]
     pub doubtful: bool,
+    #[serde(skip)]
+    pub doubts: Vec<Doubt>,
 }
 
 /// How one run came out.
@@ -117,6 +119,9 @@ pub struct Coverage {
     pub failed_runs: usize,
     pub first_failure: Option<String>,
     pub mean_model_size: f64,
+    /// In a simulated design: how many columns of a model have a slope, and how many were selected without one.
+    pub mean_signals: Option<f64>,
+    pub mean_false: Option<f64>,
     pub selective: MethodCoverage,
     pub splitting: MethodCoverage,
     pub naive: MethodCoverage,
@@ -212,11 +217,15 @@ impl Tally {
             mean_length: (tally.all.trials > 0.0).then(|| tally.total_length / tally.all.trials),
         });
         let (all, splitting_length) = (self.methods[0].all, self.methods[1].total_length);
+        let MethodTally { signals, false_selections, .. } = self.methods[0];
+        let per_run = |count: f64| (signals.trials + false_selections.trials > 0.0).then(|| count / all.runs);
         Coverage {
             runs: all.runs as usize,
             failed_runs: self.failures.len(),
             first_failure: self.failures.first().cloned(),
             mean_model_size: all.trials / all.runs.max(1.0),
+            mean_signals: per_run(signals.trials),
+            mean_false: per_run(false_selections.trials),
             selective,
             splitting,
             naive,

@@ -12,6 +12,7 @@ pub struct Walkthrough {
     report: Report,
     verdict: Verdict,
     signals: Vec<String>,
+    confounders: Vec<String>,
     summaries: Vec<SentSummary>,
 }
 
@@ -33,9 +34,11 @@ impl Walkthrough {
                 .map_or(Vec::new(), |part| part.information.clone().into()),
             bytes: Message(Body::Summary(summary.clone())).to_json().len(),
         };
+        let names = |columns: Vec<usize>| columns.iter().map(|j| format!("x{}", j + 1)).collect();
         Ok(Self {
             verdict: run.verdict(),
-            signals: design.signal_columns().iter().map(|j| format!("x{}", j + 1)).collect(),
+            signals: names(design.signal_columns()),
+            confounders: names(design.confounder_columns()),
             summaries: run.coordinator.summaries().iter().map(sent).collect(),
             report: run.report,
         })

@@ -206,7 +206,7 @@ fn heavy_ties_and_thin_tails_bring_a_warning() {
         let report = analyse(|_, sheet| {
             sheet.with("y", |s, row| (s.at("y", row) / 3.0 - floor / 3.0).round().max(0.0))
         });
-        assert_says(&report.fits[0].warnings.concat(), &["heavy ties", "not to be trusted"]);
+        assert_says(&report.fits[0].warnings.concat(), &["heavy ties", "may be wrong"]);
     }
     let mut settings = seeded("y");
     settings.tau = vec![0.99];

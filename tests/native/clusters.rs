@@ -61,8 +61,10 @@ fn few_clusters_get_a_warning_and_too_few_an_error() {
 
 #[test]
 fn whole_clusters_are_held_out() {
-    let report = run(&study(200)[1..], &clustered()).unwrap();
-    assert!(report.sites.iter().all(|site| site.rows_held == 30 * 8), "{:?}", report.sites);
+    let mut settings = clustered();
+    settings.holdout = 0.2;
+    let report = run(&study(200)[1..], &settings).unwrap();
+    assert!(report.sites.iter().all(|site| site.rows_held == 40 * 8), "{:?}", report.sites);
     assert!(coefficient(&report, "b").splitting.is_some());
 }
 

@@ -155,3 +155,53 @@ fn a_level_that_every_site_withholds_gets_no_interval_from_rounding_error() {
     );
     assert!(cell["selective"]["mean_length"].as_f64().unwrap() < 1.0, "{cell}");
 }
+
+fn column<'a>(cell: &'a Value, name: &str) -> &'a Value {
+    cell["columns"].as_array().unwrap().iter().find(|own| own["name"] == name).unwrap()
+}
+
+#[test]
+fn a_confounded_exposure_is_covered_at_no_cost_in_precision_and_is_missed_without_double_selection() {
+    let design = "--columns 20 --signals 2 --signal 0.5 --correlation 0 --central-rows 0 --confounders 5";
+    for sites in ["--sites 4 --site-rows 500", "--sites 8 --site-rows 250"] {
+        let treated = |flags: &str| {
+            column(&study(&format!("{design} {sites} {flags}")), "treated")["selective"].clone()
+        };
+        let (double, all) = (treated("--runs 300"), treated("--runs 30 --adjust all"));
+        assert_covers(&double["coverage"]);
+        assert!(double["std_error"].as_f64().unwrap() < 1.15 * all["std_error"].as_f64().unwrap());
+    }
+    let missed = study(&format!("{design} --sites 4 --site-rows 500 --runs 50 --adjust outcome"));
+    assert!(column(&missed, "treated")["selective"]["coverage"]["rate"].as_f64().unwrap() < 0.6);
+}
+
+#[test]
+fn many_small_sites_find_what_one_large_site_would_and_cover_it() {
+    for flags in
+        ["--sites 16 --site-rows 250 --correlation 0", "--sites 32 --site-rows 125 --correlation 0.3"]
+    {
+        let cell = study(&format!("--runs 100 --columns 50 --signal 0.119 --central-rows 0 {flags}"));
+        assert!(
+            cell["mean_signals"].as_f64() >= Some(4.5) && cell["mean_false"].as_f64() <= Some(1.5),
+            "{flags}"
+        );
+        assert_covers(&cell["selective"]["coverage"]);
+    }
+}
+
+#[test]
+fn the_intervals_condition_on_the_vote() {
+    let cell = study("--runs 400 --columns 20 --signal 0.02 --central-rows 0 --sites 8 --site-rows 200");
+    assert!(cell["naive"]["coverage"]["rate"].as_f64().unwrap() < 0.8, "{cell}");
+    assert_covers(&cell["selective"]["coverage"]);
+}
+
+#[test]
+fn coverage_holds_where_the_sites_errors_differ_in_spread() {
+    for flags in ["--sites 3 --site-spreads 1,30,30", "--sites 6 --site-spreads 1,2,4,6,8,10 --shapes-differ"]
+    {
+        assert_covers(
+            &study(&format!("--runs 150 --columns 20 --signal 1 --central-rows 0 {flags}"))["selective"]["coverage"],
+        );
+    }
+}

@@ -152,9 +152,9 @@ fn small_sites_keep_their_ordinary_rows() {
         .map(|(name, k)| (name.to_string(), Sheet::simulated(k, 120)))
         .collect();
     let folder = Folder::with(&sheets);
-    folder.exchange("--keep a,b,c,d --exclude e,g");
+    folder.exchange("--keep a,b,c --exclude e,g --holdout 0.16");
     let summary: Value = serde_json::from_str(&folder.read("north3.json")).unwrap();
-    assert_eq!(summary["fits"][0]["parts"][1]["rows"], 18);
+    assert_eq!(summary["fits"][0]["parts"][1]["rows"], 19);
     let report = fedquant::Report::from_json(
         &folder.ok("central infer --format json model.json north3.json south3.json"),
     );

@@ -103,6 +103,26 @@ fn a_site_sends_no_score_at_slopes_that_were_made_up() {
 }
 
 #[test]
+fn a_step_that_ends_implausibly_far_away_is_not_trusted() {
+    let folder = exchanged();
+    folder.refine("");
+    let far = |message: &mut Value| {
+        let parts = message["fits"][0]["parts"].as_array_mut().unwrap();
+        parts.iter_mut().for_each(|part| part["score"][0] = 2000.into());
+    };
+    folder.write("far.json", &forge(&folder.read("south4.json"), far));
+    let result = |line: &str| Report::from_json(&folder.ok(line)).unwrap();
+    let guarded =
+        result("central infer --format json estimate.json north3.json south3.json north4.json far.json");
+    assert_says(&guarded.fits[0].warnings[0], &["implausibly far", "first three rounds"]);
+    assert_says(&guarded.to_words(), &["Newton step was implausible"]);
+    assert_eq!(
+        guarded.fits[0].coefficients,
+        result(&format!("{INFER} north3.json south3.json")).fits[0].coefficients
+    );
+}
+
+#[test]
 fn a_bad_message_is_refused_by_name() {
     let folder = exchanged();
     let good = folder.read("south3.json");
@@ -110,7 +130,7 @@ fn a_bad_message_is_refused_by_name() {
     let faults = [
         (good[..good.len() / 2].to_owned(), "truncated"),
         (good.replacen("\"rows_used\": 400", "\"rows_used\": 399", 1), "edited"),
-        (good.replacen("\"format\": 1", "\"format\": 4", 1), "format 4"),
+        (good.replacen("\"format\": 1", "\"format\": 5", 1), "format 5"),
         (folder.read("south1.json"), "another step"),
         (folder.read("north3.json"), "repeated"),
         (forge(&good, |message| message["study"] = "f00d".into()), "another study"),
@@ -231,11 +251,14 @@ fn a_plan_has_a_later_format_exactly_when_an_earlier_release_would_misread_it() 
     }
     assert_eq!(plan("--response y")["format"], 2);
     assert_eq!(plan("--response y^2 --exclude g")["format"], 2);
-    for flags in ["--derive a^2", "--keep a:b", "--loss huber", "--simultaneous", "--per a=2"] {
+    for flags in ["--derive a^2", "--derive a:b", "--loss huber", "--simultaneous", "--per a=2"] {
         assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 2, "{flags}");
     }
     for flags in ["--cluster e", "--weights e", "--slopes random"] {
         assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 3, "{flags}");
+    }
+    for flags in ["--exposure a", "--keep a", "--adjust all", "--holdout 0"] {
+        assert_eq!(plan(&format!("--response y --exclude g {flags}"))["format"], 4, "{flags}");
     }
 }
 
@@ -358,4 +381,30 @@ fn files_with_units_and_candidates_still_open_whole() {
             "not selected: pulse.",
         ],
     );
+}
+
+/// Nor are those in tests/fixtures/format-4: five sites that vote, an exposure, and a site that was left out.
+#[test]
+fn format_4_files_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/")));
+    let saved = |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/{name}.json")).unwrap();
+    let from_all =
+        |round: u8| ["a", "b", "c", "d", "e"].map(|site| format!("#{site}-{round}.json")).join(" ");
+    for name in ["plan", "a-1", "model", "a-3", "estimate", "a-4", "least-squares-3"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    assert_eq!(call("site select #a.csv #plan.json"), json(&saved("a-1")));
+    assert_eq!(call(&format!("central merge #plan.json {}", from_all(1))), json(&saved("model")));
+    assert_eq!(call("show #result.json --format json"), json(&saved("result")));
+    let inferred =
+        call(&format!("central infer --format json #estimate.json {} {}", from_all(3), from_all(4)));
+    let [now, then] = [inferred.to_string(), saved("result")]
+        .map(|result| Report::from_json(&result).unwrap().fits.remove(0).coefficients);
+    assert_eq!(now.len(), then.len());
+    for (now, then) in now.iter().zip(&then) {
+        assert_eq!((&now.name, &now.reasons), (&then.name, &then.reasons));
+        assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
+    }
 }

@@ -1,11 +1,7 @@
-//! The round of scores at the pooled estimate, and the warnings about intervals that may fall short.
+//! The round of scores at the pooled estimate.
 
-use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
-use fedquant::{Report, Slopes};
-
-fn sites(count: usize, rows: usize, change: impl Fn(Sheet) -> Sheet) -> Vec<(String, Sheet)> {
-    (0..count).map(|k| (format!("site {k}"), change(Sheet::simulated(k as u64, rows)))).collect()
-}
+use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, sites, three, with};
+use fedquant::Report;
 
 #[test]
 fn four_rounds_by_mail_equal_the_one_machine_run() {
@@ -67,7 +63,7 @@ fn the_fourth_round_lessens_the_estimates_dependence_on_which_rows_were_held() {
             let settings = with(|settings| {
                 (settings.seed, settings.rounds, settings.keep) =
                     (Some(seed), Some(rounds), vec!["a".into()]);
-                settings.exclude = ["b", "c", "d", "e", "g"].map(String::from).into();
+                (settings.exclude, settings.holdout) = (["c", "d", "e", "g"].map(String::from).into(), 0.16);
             });
             coefficient(&run(sheets, &settings).unwrap(), "a").selective
         };
@@ -80,53 +76,16 @@ fn the_fourth_round_lessens_the_estimates_dependence_on_which_rows_were_held() {
 }
 
 #[test]
-fn three_rounds_warn_where_many_small_fits_would_be_biased() {
-    let flaring =
-        |sheet: Sheet| sheet.with("y", |s, row| s.at("a", row) + s.at("b", row).exp() * s.at("e", row).exp());
-    let warnings = |sheets: &[(String, Sheet)], rounds: u8| {
-        let settings = with(|settings| {
-            (settings.rounds, settings.tau, settings.exclude) = (Some(rounds), vec![0.9], vec!["e".into()]);
-        });
-        run(sheets, &settings).unwrap().fits[0].warnings.concat()
-    };
-    assert_says(&warnings(&sites(30, 250, flaring), 3), &["fourth round", "--rounds 4"]);
-    assert!(!warnings(&sites(30, 250, flaring), 4).contains("fourth round"));
-    let random = with(|settings| (settings.slopes, settings.tau) = (Slopes::Random, vec![0.9]));
-    assert_says(
-        &run(&sites(30, 250, flaring), &random).unwrap().fits[0].warnings.concat(),
-        &["biased", "logarithm"],
-    );
-    assert_eq!(warnings(&sites(3, 2000, |sheet| sheet), 3), "");
-}
-
-#[test]
-fn a_long_tailed_column_is_named_until_its_logarithm_takes_its_place() {
-    let sheets = sites(3, 600, |sheet| sheet.with("dose", |s, row| (1.5 * s.at("d", row)).exp()));
-    let fit = |kept: &str| {
-        let settings = with(|settings| (settings.keep, settings.tau) = (vec![kept.into()], vec![0.9]));
-        run(&sheets, &settings).unwrap().fits.remove(0)
-    };
-    let doubted = fit("dose");
-    assert_says(
-        &doubted.warnings.concat(),
-        &["interval for dose may be too short", "logarithm", "τ nearer 0.5"],
-    );
-    assert!(doubted.coefficients.iter().all(|own| own.doubtful == (own.name == "dose")));
-    assert_eq!(fit("log(dose)").warnings, [""; 0]);
-}
-
-#[test]
-fn a_long_tailed_response_is_named_in_its_tail_and_not_at_its_median_or_on_its_logarithm() {
-    let sheets = sites(3, 1000, |sheet| {
-        sheet.with("cost", |s, row| (0.2 * s.at("a", row) + 2.0 * s.at("e", row)).exp())
-    });
-    let warnings = |response: &str, tau: f64| {
-        let settings = with(|settings| {
-            (settings.response, settings.tau) = (response.into(), vec![tau]);
-            (settings.keep, settings.exclude) = (vec!["a".into()], vec!["e".into(), "y".into()]);
-        });
-        run(&sheets, &settings).unwrap().fits[0].warnings.concat()
-    };
-    assert_says(&warnings("cost", 0.9), &["cost has a long tail", "logarithm"]);
-    assert_eq!([warnings("cost", 0.5), warnings("log(cost)", 0.9)], ["", ""]);
+fn a_quiet_site_among_noisy_ones_keeps_the_step_on_target() {
+    for seed in 0..10 {
+        let site = |(k, spread): (u64, f64)| {
+            let sheet = Sheet::simulated(3 * seed + k, 1000)
+                .with("y", |s, row| s.at("a", row) + spread * s.at("e", row));
+            (format!("site {k}"), sheet)
+        };
+        let sheets = [(0, 1.0), (1, 30.0), (2, 30.0)].map(site);
+        let report = run(&sheets, &with(|s| s.exclude = vec!["e".into()])).unwrap();
+        assert_estimates(&report, "a", 1.0);
+        assert!(!report.fits[0].warnings.concat().contains("implausibly"));
+    }
 }

@@ -136,7 +136,7 @@ fn the_findings_lead_with_the_exposure_and_the_report_lists_what_stayed_out() {
     let findings = words.split("\n\n").nth(1).unwrap();
     assert!(
         findings.starts_with(
-            "In 1,188 rows at 3 sites, 3 of 4 candidates entered the model. With the other columns held equal"
+            "In 1,188 rows at 3 sites, 3 of 4 candidates entered the model. With age, b and risk group held equal"
         ),
         "{findings}"
     );

@@ -84,6 +84,15 @@ pub fn three(change: impl Fn(usize, Sheet) -> Sheet) -> Vec<(String, Sheet)> {
         .collect()
 }
 
+/// So many sites of so many rows, with no central machine.
+pub fn sites(count: usize, rows: usize, change: impl Fn(Sheet) -> Sheet) -> Vec<(String, Sheet)> {
+    (0..count).map(|k| (format!("site {k}"), change(Sheet::simulated(k as u64, rows)))).collect()
+}
+
+pub fn list(names: &str) -> Vec<String> {
+    names.split(',').map(str::to_owned).collect()
+}
+
 pub fn seeded(response: &str) -> Settings {
     let mut settings = Settings::new(response);
     settings.seed = Some(1);

@@ -1,13 +1,9 @@
 //! Logs, powers and products, and the sentences about them.
 
 use crate::support::{
-    Folder, Sheet, assert_estimates, assert_says, coefficient, names, run, sentence, three, with,
+    Folder, Sheet, assert_estimates, assert_says, coefficient, list, names, run, sentence, three, with,
 };
 use fedquant::{ErrorKind, Loss, Report};
-
-fn list(names: &str) -> Vec<String> {
-    names.split(',').map(str::to_owned).collect()
-}
 
 /// Adds log(dose), d², c·e and a steeper slope of a at g=high.
 fn curved() -> Vec<(String, Sheet)> {
@@ -51,7 +47,9 @@ fn a_derived_term_is_the_column_that_a_site_would_have_added_by_hand() {
     let with_cost =
         |(name, sheet): (String, Sheet)| (name, sheet.with("cost", |s, row| s.at("y", row).exp()));
     let settings = with(|s| {
-        (s.response, s.exclude, s.keep) = ("log(cost+1)".to_owned(), list("y"), list("log(dose),d^2,d"))
+        (s.response, s.exclude, s.keep) = ("log(cost+1)".to_owned(), list("y"), list("log(dose),d^2,d"));
+        // As columns of their own, they would bring in the columns that they were made from.
+        s.adjust = Some(fedquant::Adjust::Outcome);
     });
     let derived = run(&curved().into_iter().map(with_cost).collect::<Vec<_>>(), &settings).unwrap();
     // Columns that really have these names win.

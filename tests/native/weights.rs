@@ -70,9 +70,13 @@ fn a_weight_of_zero_leaves_its_row_out() {
 #[test]
 fn weights_cannot_single_out_a_few_rows() {
     let lone = with_weights(|row| if row == 9 { "3" } else { "1" }.to_owned());
-    assert_says(&run(&lone, &weighted()).unwrap_err().to_string(), &["same in all rows but a few"]);
+    assert_says(
+        &run(&lone, &weighted()).unwrap().warnings.concat(),
+        &["north", "same in all rows but a few"],
+    );
     let heavy = with_weights(|row| if row == 9 { 1_000_000 } else { 1 + row % 3 }.to_string());
-    let said = run(&heavy, &weighted())
-        .map_or_else(|error| error.to_string(), |report| report.fits[0].warnings.concat());
-    assert_says(&said, &["north", "weights are so uneven"]);
+    let report = run(&heavy, &weighted()).unwrap();
+    assert_says(&report.warnings.concat(), &["north", "weights in w are so uneven"]);
+    // One weight of a million once left the selection empty.
+    crate::support::assert_estimates(&report, "a", 2.0);
 }

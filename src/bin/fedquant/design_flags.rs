@@ -6,7 +6,7 @@ use fedquant::front_end::MAX_SITES;
 use fedquant::local::failure::{Result, wrong_call};
 use fedquant::local::flags::one_of;
 use fedquant::study::scenario::Scenario;
-use fedquant::study::{Errors, Spread, Survey, Synthetic};
+use fedquant::study::{Confounding, Errors, Spread, Survey, Synthetic};
 
 fn value(name: &'static str, help: &'static str) -> PossibleValue {
     PossibleValue::new(name).help(help)
@@ -81,6 +81,15 @@ pub struct DesignFlags {
     /// Let each site draw the signals' slopes about their means, with this standard deviation
     #[arg(long, value_name = "SD", conflicts_with = "population")]
     slope_spread: Option<f64>,
+    /// Add an exposure named treated, which has no effect, and this many columns that drive both it and the response
+    #[arg(long, value_name = "N", conflicts_with = "population")]
+    confounders: Option<usize>,
+    /// Each confounder's slope for the response [default: 0.1]
+    #[arg(long, value_name = "SLOPE", requires = "confounders")]
+    confounder_slope: Option<f64>,
+    /// What each confounder adds to the log odds of being treated [default: 0.6]
+    #[arg(long, value_name = "STEP", requires = "confounders")]
+    confounder_log_odds: Option<f64>,
     /// The clusters at each machine. A design's rows are divided among them, by a column id; a population's are drawn whole
     #[arg(long, value_name = "N")]
     clusters: Option<usize>,
@@ -114,6 +123,11 @@ impl DesignFlags {
             slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
             slope_spread: self.slope_spread.unwrap_or(usual.slope_spread),
             survey: Survey { clusters: self.clusters, oversample: self.oversample },
+            confounding: self.confounders.map(|confounders| Confounding {
+                confounders,
+                slope: self.confounder_slope.unwrap_or(Confounding::default().slope),
+                log_odds: self.confounder_log_odds.unwrap_or(Confounding::default().log_odds),
+            }),
             errors: usual.errors,
         };
         design.check().map(|()| design)

@@ -3,13 +3,14 @@
 use crate::simulate::Measured;
 use fedquant::Settings;
 use fedquant::front_end::{aligned, percent, rounded};
-use fedquant::study::{ColumnCoverage, Rate};
+use fedquant::study::{ByColumn, ColumnCoverage, DoubtCoverage, Rate};
 
-const HEADINGS: [&str; 22] = [
+const HEADINGS: [&str; 23] = [
     "Cell",
     "Errors",
     "τ",
     "Model",
+    "True / false",
     "Dist-SI",
     "signals",
     "false",
@@ -30,11 +31,22 @@ const HEADINGS: [&str; 22] = [
     "Doubted",
 ];
 
-const COLUMN_HEADINGS: [&str; 10] =
-    ["Column", "In model", "Dist-SI", "bias", "spread", "Naive", "bias", "Pooled rows", "bias", "Doubted"];
+const COLUMN_HEADINGS: [&str; 11] = [
+    "Column",
+    "In model",
+    "Dist-SI",
+    "bias",
+    "spread",
+    "std. error",
+    "Naive",
+    "bias",
+    "Pooled rows",
+    "bias",
+    "Doubted",
+];
 
 const KEY: &str = "Coverage is in percent, ± its Monte Carlo error. The headings in lower case divide that of Dist-SI by the \
-kind of term;\n\"contrasts\" are the differences of neighbouring coefficients. Model is the mean number of columns, and Ratio is \
+kind of term;\n\"contrasts\" are the differences of neighbouring coefficients. Model is the mean number of columns, and True / false\nhow many of those have a slope and how many were selected without one. Ratio is \
 Dist-SI's length\nover Splitting's. Disagree is how often the test that the sites share their slopes rejects at 5%, and Idle \
 that of an idle category.\nPooled rows is the same model on all the rows in one place, which like Naive ignores selection. Warned is how \
 often a run has any warning,\nand Doubted one that a column's interval may fall short. Columns are listed if they are in half of the models;\nbias and spread are the mean and standard \
@@ -58,6 +70,8 @@ fn row(cell: &Measured, settings: &Settings) -> Vec<String> {
         cell.design.as_ref().map_or(String::new(), |design| format!("{:?}", design.errors).to_lowercase()),
         cell.tau.map_or_else(|| cell.loss.label().0.to_owned(), |tau| tau.to_string()),
         format!("{:.1}", coverage.mean_model_size),
+        (coverage.mean_signals.zip(coverage.mean_false))
+            .map_or(String::new(), |(signals, others)| format!("{signals:.2} / {others:.2}")),
         rate(coverage.selective.coverage),
         rate(coverage.selective.signals),
         rate(coverage.selective.false_selections),
@@ -88,6 +102,7 @@ fn column_row(column: &ColumnCoverage) -> Vec<String> {
         rate(selective.coverage),
         signed(selective.bias),
         selective.spread.map_or(String::new(), |spread| format!("{spread:.2}")),
+        selective.std_error.map_or(String::new(), |error| rounded(error, error / 10.0)),
         rate(naive.coverage),
         signed(naive.bias),
         rate(pooled_rows.coverage),
@@ -111,8 +126,22 @@ fn columns_of(cell: &Measured, settings: &Settings) -> Option<String> {
     let regular = cell.by_column.columns.iter().filter(|column| column.is_regular());
     let rows: Vec<Vec<String>> = regular.map(column_row).collect();
     let name = &row(cell, settings)[1..3];
+    let tables = with_headings(&COLUMN_HEADINGS, rows.clone()) + &doubts_of(&cell.by_column);
     (cell.scenario.is_none() && !rows.is_empty())
-        .then(|| format!("By column: {}\n{}\n", name.join(" ").trim(), with_headings(&COLUMN_HEADINGS, rows)))
+        .then(|| format!("By column: {}\n{tables}\n", name.join(" ").trim()))
+}
+
+fn doubts_of(by_column: &ByColumn) -> String {
+    let marked =
+        |own: &DoubtCoverage| vec![format!("{:?}", own.doubt), rate(Some(own.runs)), rate(Some(own.marked))];
+    let rest = vec!["None".to_owned(), String::new(), rate(by_column.undoubted)];
+    match by_column.doubts.as_slice() {
+        [] => String::new(),
+        doubts => {
+            let rows = doubts.iter().map(marked).chain([rest]).collect();
+            format!("\n{}", with_headings(&["Warning", "Runs", "Coverage of what it marks"], rows))
+        }
+    }
 }
 
 pub fn table(cells: &[Measured], settings: &Settings, runs: u64) -> String {

@@ -18,7 +18,8 @@ const READING: [&str; 9] = [
     "not_personal",
 ];
 const RULES: [&str; 2] = ["min_rows", "rows_per_parameter"];
-const LISTS: [&str; 12] = [
+const LISTS: [&str; 13] = [
+    "exposure",
     "tau",
     "exclude",
     "include",

@@ -9,6 +9,7 @@ mod products;
 mod reportable;
 mod rounding;
 mod rules;
+mod small_cells;
 mod units;
 mod weighted;
 
@@ -17,5 +18,6 @@ pub use derived::Derived;
 pub use leverage::Hat;
 pub use reportable::{Reportable, ReportedGroup};
 pub use rules::{DOMINANT, Rules};
+pub use small_cells::SmallCells;
 pub use units::Units;
 pub use weighted::WeightedGrams;

@@ -87,7 +87,7 @@ fn rounded_table(down: &[RowSet], across: &[RowSet], rows: usize, min_rows: usiz
 ///
 /// The counts that the margins allow are cut into bins of at least `min_rows`, and a count moves toward
 /// independence as far as its bin reaches. So nothing but the bin can be read.
-fn rounded_excess(a: &RowSet, b: &RowSet, rows: usize, min_rows: usize) -> f64 {
+pub fn rounded_excess(a: &RowSet, b: &RowSet, rows: usize, min_rows: usize) -> f64 {
     let least = (a.size + b.size).saturating_sub(rows);
     let possible = a.size.min(b.size) + 1 - least;
     let bins = (possible / min_rows).max(1);

@@ -112,6 +112,11 @@ impl Rules {
         few > 0 && (share_of_largest(terms, 1) >= DOMINANT || share_of_largest(terms, few) >= ALL_BUT_A_TRACE)
     }
 
+    /// Whether the sign of a sum may be sent, if its terms have these `variances`. One with half of them would decide it.
+    pub(in crate::site) fn allows_a_vote(self, variances: &[f64]) -> bool {
+        self.min_rows == 1 || !(share_of_largest(variances, 1) > 0.5 || self.is_dominated(variances))
+    }
+
     /// If a few rows' weights stand out, gives the `min_rows` largest their mean. The rest of a weighted Gram
     /// matrix can be guessed from the plain one, up to noise that goes with the squares of the weights.
     pub(in crate::site) fn equalise_largest(self, weights: &mut [f64]) {

@@ -8,7 +8,7 @@ use serde_json::Value;
 pub type Outcomes = Vec<Option<String>>;
 type Attack = fn(&Study) -> Outcomes;
 
-pub const ALL: [(&str, Attack); 20] = [
+pub const ALL: [(&str, Attack); 23] = [
     ("text", read_the_text),
     ("fits", subtract_the_fits),
     ("small groups", single_out_small_groups),
@@ -29,6 +29,9 @@ pub const ALL: [(&str, Attack); 20] = [
     ("round 4: sums", super::scores::look_for_a_sum_of_few_rows),
     ("few clusters", super::clusters::single_out_few_clusters),
     ("cluster sums", super::clusters::decompose_the_sum_over_clusters),
+    ("indices", super::votes::look_for_small_groups_among_the_indices),
+    ("votes of one row", super::votes::read_a_far_rows_vote),
+    ("behind the votes", super::votes::look_behind_the_votes),
 ];
 
 fn leaves(message: &Value) -> Vec<&Value> {
@@ -96,7 +99,7 @@ fn subtract_the_fits(study: &Study) -> Outcomes {
 }
 
 /// How many of the values differ from the commonest, if that is more than half of them.
-fn unusual(values: &[f64]) -> usize {
+pub fn unusual(values: &[f64]) -> usize {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     values.iter().filter(|value| **value != sorted[sorted.len() / 2]).count()

@@ -9,11 +9,12 @@ mod clusters;
 mod products;
 mod scores;
 mod study;
+mod votes;
 mod warnings;
 
 use std::collections::BTreeMap;
 
-const STUDIES: u64 = 800;
+const STUDIES: u64 = 900;
 
 #[test]
 fn no_row_or_small_count_can_be_recovered_from_a_studys_messages() {

@@ -13,8 +13,10 @@ pub const MEASURED: [&str; 5] = ["a", "b", "c", "d", "e"];
 pub const FAR_COLUMN: usize = 40;
 pub const FAR_RESPONSE: usize = 41;
 
-/// The studies from this seed on have clusters, weights or both.
-const FIRST_SAMPLED: u64 = 600;
+/// The studies with these seeds have clusters, weights or both.
+const SAMPLED: std::ops::Range<u64> = 600..820;
+/// From this seed on there are enough sites for a vote.
+const FIRST_VOTING: u64 = 800;
 /// The rows in a cluster, which are neighbours.
 pub const HOME: usize = 3;
 
@@ -23,6 +25,8 @@ pub struct Study {
     pub min_rows: usize,
     pub sheet: Sheet,
     pub settings: Value,
+    /// The names of the plan's terms.
+    pub terms: Vec<String>,
     /// Each of north's messages, with the explanation that it was shown.
     pub messages: Vec<(Value, String)>,
     pub parts: Vec<Part>,
@@ -227,7 +231,11 @@ fn parts(
                 scores,
                 tau: settings["tau"][fit].as_f64().filter(|_| settings["loss"] == "quantile"),
                 selected: (0..terms.len())
-                    .filter(|j| sent["held"] == false && selected.contains(&model_terms[*j]))
+                    .filter(|j| {
+                        sent["held"] == false
+                            && model["plan"]["voting"] != true
+                            && selected.contains(&model_terms[*j])
+                    })
                     .collect(),
                 gram: matrix(&sent["information"]).unwrap() * sent["noise"].as_f64().unwrap().powi(2),
                 cells: DMatrix::from_fn(rows.len(), terms.len(), |i, j| value(sheet, &terms[j], rows[i])),
@@ -248,11 +256,18 @@ impl Study {
         let (min_rows, rule) =
             one_of(&mut random, &[(5, ""), (5, ""), (3, "--min-rows 3"), (8, "--min-rows 8")]);
         let (sheet, twin_matters) = (exposed(&mut random, rows), random.random());
-        let others =
-            [("south", 1), ("centre", 2)].map(|(name, k)| (name, ordinary(3 * seed + k, twin_matters)));
-        let mut sheets = [&[("north", sheet)], &others[..]].concat();
+        let others = &["south", "east", "west", "hill"][..if seed < FIRST_VOTING { 1 } else { 4 }];
+        let drawn = |(name, k): (&&'static str, u64)| (*name, ordinary(3 * seed + k, twin_matters));
+        let mut sheets = vec![("north", sheet), drawn((&"centre", 2))];
+        sheets.extend(others.iter().zip([1, 10_000, 20_000, 30_000]).map(drawn));
+        if seed >= FIRST_VOTING {
+            flags = flags.replace("--method paper", "").replace("--min-sites 2", "");
+            let exposure =
+                one_of(&mut random, &["", " --exposure smoker", " --exposure flag", " --exposure c,g"]);
+            flags += if flags.contains("--exclude") { "" } else { exposure };
+        }
         let mut described = "";
-        if seed >= FIRST_SAMPLED {
+        if SAMPLED.contains(&seed) {
             let sampling = one_of(
                 &mut random,
                 &["--cluster home --exclude w", "--cluster home --weights w", "--weights w"],
@@ -278,19 +293,26 @@ impl Study {
             (ran.code == 0).then_some(())
         };
         north(&format!("describe north.csv --categorical who {described}"))?;
-        folder.ok("site describe south.csv > south.json");
-        folder.ok(&format!("central plan --response y --seed 1 {flags} north.json south.json > plan.json"));
+        let the_others = |step: &str| {
+            let answer = |site: &&str| {
+                let ran = folder.call(&format!("site {}", step.replace('#', site)));
+                folder.write(&format!("{site}.json"), &ran.out);
+                ran.code
+            };
+            (others.iter().map(answer).sum::<i32>() == 0).then_some(())
+        };
+        let answers = others.iter().fold("north.json".to_owned(), |all, site| format!("{all} {site}.json"));
+        the_others("describe #.csv").unwrap();
+        folder.ok(&format!("central plan --response y --seed 1 {flags} {answers} > plan.json"));
         north("select north.csv plan.json")?;
-        let selection = Some(folder.call("site select south.csv plan.json")).filter(|ran| ran.code == 0)?;
-        folder.write("south.json", &selection.out);
+        the_others("select #.csv plan.json")?;
         let model: Value =
-            serde_json::from_str(&folder.ok("central merge plan.json north.json south.json > model.json"))
+            serde_json::from_str(&folder.ok(&format!("central merge plan.json {answers} > model.json")))
                 .unwrap();
         let estimate = north("summarize north.csv model.json").and_then(|()| {
-            folder.write("south.json", &folder.call("site summarize south.csv model.json").out);
+            the_others("summarize #.csv model.json")?;
             let central = if flags.contains("--central") { "--central centre.csv" } else { "" };
-            let estimate =
-                folder.call(&format!("central refine model.json north.json south.json {central}")).out;
+            let estimate = folder.call(&format!("central refine model.json {answers} {central}")).out;
             folder.write("estimate.json", &estimate);
             let estimate = serde_json::from_str::<Value>(&estimate).ok()?;
             north("refine north.csv estimate.json").map(|()| estimate)
@@ -302,7 +324,15 @@ impl Study {
             "seed {seed}, {rows} rows, {} {rule}",
             flags.split_whitespace().collect::<Vec<_>>().join(" ")
         );
-        Some(Self { title, min_rows, sheet, settings: model["plan"]["settings"].clone(), messages, parts })
+        Some(Self {
+            title,
+            min_rows,
+            sheet,
+            settings: model["plan"]["settings"].clone(),
+            terms: term_names(&model["plan"]),
+            messages,
+            parts,
+        })
     }
 
     pub fn is_small(&self, rows: usize) -> bool {

@@ -76,8 +76,9 @@ impl LossFunction for CheckLoss<'_> {
             Some(tau) => Err(Error::new(
                 ErrorKind::TooFewRows,
                 format!(
-                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}; choose a τ nearer 0.5",
-                    crate::names::grouped(rows)
+                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}{}",
+                    crate::names::grouped(rows),
+                    advice_on(&[*tau])
                 ),
             )),
             None => Ok(()),
@@ -132,8 +133,9 @@ impl CheckLoss<'_> {
         if design.is_sampled() && rules.min_rows > 1 && self.taus.iter().all(has_few) {
             let units = if units.are_clusters() { "clusters" } else { "rows" };
             let why = format!(
-                "fewer than {} of its {units} reach beyond this quantile; choose a τ nearer 0.5",
-                rules.min_rows
+                "fewer than {} of its {units} reach beyond this quantile{}",
+                rules.min_rows,
+                advice_on(self.taus)
             );
             return Err(Error::new(ErrorKind::TooFewRows, why));
         }
@@ -223,6 +225,11 @@ fn would_show_rows(job: &Job, selection: &LassoFit, slopes: &[f64], contrasts: &
     let agreeing = in_both.map(|(term, slope)| (pilot[term] - slope).abs() <= ON_THE_FIT).collect::<Vec<_>>();
     let coincides = !agreeing.is_empty() && !agreeing.contains(&false) && slopes.len() <= agreeing.len() + 1;
     !counts_all || coincides
+}
+
+/// For too few rows beyond the `taus`. The median has the most.
+fn advice_on(taus: &[f64]) -> &'static str {
+    if taus.contains(&0.5) { "" } else { "; choose a τ nearer 0.5" }
 }
 
 /// When tied rows put more of them on the fit than it has parameters, their dual values are not unique.

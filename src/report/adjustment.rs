@@ -1,0 +1,116 @@
+//! In words: why a term is in the model, what an exposure is adjusted for, and how many sites an estimate rests on.
+
+use super::sentence::brought_by;
+use super::{Adjustment, Coefficient, Fit, Reason, Report, RestsOn};
+use crate::model::Term;
+use crate::names;
+
+/// A sentence names at most this many columns that are held equal.
+const MOST_NAMED: usize = 6;
+
+impl RestsOn {
+    /// "3 of 4 sites"
+    pub(super) fn in_words(self) -> String {
+        format!("{} of {} sites", self.sites, self.of)
+    }
+
+    pub(super) fn sentence(self) -> String {
+        format!("This estimate rests on only {} of the {} sites.", self.sites, self.of)
+    }
+}
+
+impl Coefficient {
+    fn predicts_exposure(&self) -> bool {
+        self.reasons.contains(&Reason::PredictsExposure)
+    }
+
+    /// Whether it was selected for the response or for an exposure.
+    pub(super) fn is_selected(&self) -> bool {
+        !self.selected_by.is_empty() || self.predicts_exposure()
+    }
+}
+
+/// A table's cell. `sites` names those that selected the term for the response.
+pub fn origin_in_brief(fit: &Fit, own: &Coefficient, sites: String) -> String {
+    match (own.reasons.first(), brought_by(fit, own)) {
+        (Some(Reason::Exposure), _) => "(exposure)".to_owned(),
+        _ if own.kept => "(kept)".to_owned(),
+        (_, Some(other)) => format!("(with {other})"),
+        (Some(Reason::PredictsExposure), _) => "(predicts the exposure)".to_owned(),
+        _ if own.predicts_exposure() => format!("{sites}; also predicts the exposure"),
+        _ => sites,
+    }
+}
+
+pub fn origin(fit: &Fit, own: &Coefficient) -> String {
+    let sites = names::list(&own.selected_by);
+    match (own.reasons.first(), brought_by(fit, own)) {
+        (Some(Reason::Exposure), _) => "It is in the model because the study is about it.".to_owned(),
+        (Some(Reason::AllCandidates), _) => "It is in the model because every candidate is.".to_owned(),
+        _ if own.kept => "It was kept in the model by choice.".to_owned(),
+        (_, Some(other)) => format!("No site selected it; it came into the model with {other}."),
+        (Some(Reason::PredictsExposure), _) => {
+            "It is in the model because it predicts an exposure, and so could be a confounder.".to_owned()
+        }
+        _ if own.predicts_exposure() => {
+            format!("It was selected by {sites}, and it also predicts an exposure.")
+        }
+        _ => format!("It was selected by {sites}."),
+    }
+}
+
+impl Report {
+    fn by_labels(&self, names: &[String]) -> Vec<String> {
+        names.iter().map(|name| self.name_of(&Term::column(name))).collect()
+    }
+
+    /// "With age and sex held equal", unless the model has no other column.
+    pub(super) fn held_equal(&self, fit: &Fit, own: &Coefficient) -> Option<String> {
+        let columns = own.term().column_keys();
+        let mut others: Vec<String> = Vec::new();
+        for term in fit.coefficients.iter().map(Coefficient::term) {
+            for column in term.columns().into_iter().filter(|column| !columns.contains(&names::key(column))) {
+                others.extend((!names::is_among(column, &others)).then(|| column.to_owned()));
+            }
+        }
+        let listed = match others.len() {
+            0 => return None,
+            1..=MOST_NAMED => names::list_all(self.by_labels(&others)),
+            count => format!("the model's {count} other columns"),
+        };
+        Some(format!("With {listed} held equal"))
+    }
+
+    /// What stands beside an exposure's estimate if some columns never reached selection.
+    pub(super) fn unavailable_sentence(&self, fit: &Fit) -> Option<String> {
+        let Adjustment { exposures, unavailable, .. } = fit.adjustment.as_ref()?;
+        (!unavailable.is_empty()).then(|| {
+            format!(
+                "Warning: the estimate for {} is not adjusted for {}, which could not be used, so it may be biased.",
+                names::list(self.by_labels(exposures)),
+                names::list_all(self.by_labels(unavailable))
+            )
+        })
+    }
+
+    /// What the fit's exposures are adjusted for and what they are not, in full.
+    pub(super) fn adjustment_sentences(&self, fit: &Fit) -> Vec<String> {
+        let Some(Adjustment { exposures, adjusted_for, not_selected, .. }) = &fit.adjustment else {
+            return Vec::new();
+        };
+        let [named, adjusted, others] =
+            [exposures, adjusted_for, not_selected].map(|own| names::list_all(self.by_labels(own)));
+        let adjusted = match (exposures.len() > 1, adjusted_for.is_empty()) {
+            (false, true) => format!("The estimate for {named} is adjusted for no other column."),
+            (false, false) => format!("The estimate for {named} is adjusted for {adjusted}."),
+            (true, true) => format!("The estimates for {named} are adjusted only for each other."),
+            (true, false) => {
+                format!("The estimates for {named} are adjusted for each other, and for {adjusted}.")
+            }
+        };
+        let subject = if exposures.len() > 1 { "They are" } else { "It is" };
+        let others = (!not_selected.is_empty())
+            .then(|| format!("{subject} not adjusted for {others}, which the sites did not select."));
+        [Some(adjusted), others, self.unavailable_sentence(fit)].into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,139 @@
+//! The methods paragraph of a paper.
+
+use super::{Report, SelectionRule, SiteReport};
+use crate::model::{Adjust, Method};
+use crate::names::{self, count};
+
+fn rows(report: &Report, of: fn(&SiteReport) -> usize) -> usize {
+    report.sites.iter().map(of).sum()
+}
+
+/// How the model came to have its columns.
+fn selection(report: &Report) -> String {
+    let settings = &report.settings;
+    let listed = |names: &[String]| names::list_all(names.iter().map(|name| report.candidate(name)));
+    if report.selection == Some(SelectionRule::None) {
+        return "Every candidate was in the model, so nothing was selected.".to_owned();
+    }
+    let held = match rows(report, |site| site.rows_held) {
+        0 => String::new(),
+        held => format!(", and {} took no part in selection", count(held, "row")),
+    };
+    let double = match settings.adjust {
+        Some(Adjust::Double) => format!(
+            " They also selected the columns that predict {}, by a least-squares lasso (double selection).",
+            listed(settings.exposures())
+        ),
+        _ => String::new(),
+    };
+    let rule = match (report.selection, settings.min_sites) {
+        (Some(SelectionRule::Vote), _) => {
+            "won the vote, or that one site selected on overwhelming evidence".to_owned()
+        }
+        (_, 1) => "any site selected".to_owned(),
+        (_, least) if double.is_empty() => format!("at least {least} sites selected"),
+        (_, least) => {
+            format!("at least {least} sites selected for the response, or any site for an exposure")
+        }
+    };
+    let how = match report.selection {
+        Some(SelectionRule::Vote) => {
+            "voted on each column by the sign of its decorrelated score, after a pilot lasso"
+        }
+        _ => "selected columns by the lasso",
+    };
+    let kept = match settings.always_in_model().as_slice() {
+        [] => String::new(),
+        kept => format!(", with {} always included", listed(kept)),
+    };
+    format!("Sites {how}{held}.{double} The model holds the columns that {rule}{kept}.")
+}
+
+fn terms(report: &Report) -> String {
+    let derive = &report.settings.derive;
+    let derived = (!derive.is_empty()).then(|| {
+        format!(
+            " The candidates included {}; a product or a power brought its parts.",
+            names::list_all(derive)
+        )
+    });
+    let categories = report.fits.iter().any(|fit| !fit.categories.is_empty()).then(|| {
+        match report.fits.iter().flat_map(|fit| &fit.categories).any(|category| category.baseline.len() > 1) {
+            true => " Levels of a category that did not enter were counted with its reference.",
+            false => " Categories entered whole.",
+        }
+    });
+    derived.unwrap_or_default() + categories.unwrap_or_default()
+}
+
+/// What the estimator does, and then what it conditions on.
+fn estimator(report: &Report) -> (&'static str, &'static str) {
+    let (settings, has_vote) = (&report.settings, report.selection == Some(SelectionRule::Vote));
+    let union = if has_vote { "each column's entry into the model" } else { "the union of the selections" };
+    let refits = "robust form, which refits at each site, uses sandwich covariances";
+    match settings.method {
+        Method::Robust if !settings.slopes.are_shared() => (
+            "form for slopes that differ, which averages the sites' own fits by restricted maximum likelihood, with Hartung and Knapp's intervals",
+            union,
+        ),
+        Method::Robust if settings.rounds == Some(4) => (
+            "robust form, which takes a Newton step from the pooled fits in a fourth round, uses a sandwich covariance",
+            union,
+        ),
+        // A result that does not give its rounds conditioned on each site's selection under every loss.
+        Method::Robust
+            if has_vote || settings.is_sampled() || (settings.rounds.is_some() && !settings.can_refine()) =>
+        {
+            (refits, union)
+        }
+        Method::Robust => (refits, "each site's selected columns and signs"),
+        Method::Paper => ("corrected form, which assumes one error density", "each site's subgradient"),
+    }
+}
+
+fn intervals(report: &Report) -> String {
+    let ((form, conditioned), confidence) = (estimator(report), report.confidence());
+    let paper =
+        "the method of Yuan, Teng and Zhou (\"Distributed Selective Inference for Quantile Regression\")";
+    let rejected = report.fits.iter().filter(|fit| fit.step_rejected).map(|fit| report.title_of(fit));
+    let rejected = match rejected.collect::<Vec<_>>().as_slice() {
+        [] => String::new(),
+        fits => format!(" The Newton step was implausible and was not used for: {}.", names::list_all(fits)),
+    };
+    match report.selection {
+        Some(SelectionRule::None) => format!(
+            "The {confidence} confidence intervals follow {paper}, in fedquant's {form}, and here has no selection to allow for.{rejected}"
+        ),
+        _ => format!(
+            "The {confidence} confidence intervals allow for this selection by {paper}, in fedquant's {form}, and conditions on {conditioned}.{rejected}"
+        ),
+    }
+}
+
+fn sampling(report: &Report) -> String {
+    let clusters = report.settings.cluster.as_ref().map(|column| {
+        let clusters = count(report.sites.iter().filter_map(|site| site.clusters).sum(), "cluster");
+        let steps =
+            if report.selection == Some(SelectionRule::None) { "Standard" } else { "Selection and standard" };
+        format!(" {steps} errors allowed for {clusters} by {column}.")
+    });
+    let weights = (report.settings.weights.as_ref())
+        .map(|column| format!(" Rows had the sampling weights in {column}, scaled within each site."));
+    clusters.unwrap_or_default() + &weights.unwrap_or_default()
+}
+
+pub fn methods_paragraph(report: &Report) -> String {
+    let settings = &report.settings;
+    format!(
+        "{} fitted to {} at {}, each with its own intercept, without pooling rows. {}{} {}{} The software was fedquant {}, with seed {}.",
+        settings.loss.in_a_methods_paragraph(&report.name_of(&report.response_term()), &settings.tau),
+        count(rows(report, |site| site.rows_used), "row"),
+        count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site"),
+        selection(report),
+        terms(report),
+        intervals(report),
+        sampling(report),
+        env!("CARGO_PKG_VERSION"),
+        report.seed,
+    )
+}

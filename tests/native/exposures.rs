@@ -1,0 +1,145 @@
+//! Exposures: what they are adjusted for, and what the result says of it.
+
+use crate::support::{
+    Folder, Sheet, assert_says, coefficient, list, names, run, sentence, sites, three, with,
+};
+use fedquant::{Adjust, Loss, Method, Reason, Report, Settings};
+
+/// The column d drives each exposure strongly and the response too weakly to be selected for it.
+fn confounded(sheet: Sheet) -> Sheet {
+    let noise = Sheet::simulated(sheet.at("a", 0).to_bits(), sheet.0[0].1.len());
+    let drive = |s: &Sheet, row: usize| s.at("d", row) + noise.at("a", row);
+    sheet
+        .with("treated", |s, row| if drive(s, row) > 0.0 { "yes" } else { "no" })
+        .with("dose", |s, row| (drive(s, row) / 2.0).exp())
+        .with("arm", |s, row| ["low", "mid", "high"][(drive(s, row) + 1.5).clamp(0.0, 2.5) as usize])
+        .with("home", |_, row| row / 2)
+        .with("w", |_, row| 1 + row % 3)
+        .with("y", |s, row| s.at("y", row) + 0.02 * s.at("d", row))
+}
+
+/// A study of one of the exposures, without the others.
+fn about(exposure: &str, change: impl FnOnce(&mut Settings)) -> Report {
+    let mut settings = with(|s| (s.exposure, s.penalty) = (list(exposure), 1.5));
+    change(&mut settings);
+    let is_used = |name: &String| {
+        exposure.contains(name.as_str())
+            || [&settings.cluster, &settings.weights].contains(&&Some(name.clone()))
+    };
+    settings.exclude = list("treated,dose,arm,home,w").into_iter().filter(|name| !is_used(name)).collect();
+    run(&sites(3, 600, confounded), &settings).unwrap()
+}
+
+#[test]
+fn a_column_that_drives_any_kind_of_exposure_enters_the_model() {
+    for exposure in ["treated", "dose", "arm", "log(dose)", "dose^2", "treated:a"] {
+        assert_eq!(
+            coefficient(&about(exposure, |_| {}), "d").reasons,
+            [Reason::PredictsExposure],
+            "{exposure}"
+        );
+    }
+}
+
+#[test]
+fn it_does_so_under_every_loss_and_with_clusters_and_weights() {
+    let changes: [fn(&mut Settings); 6] = [
+        |s| s.loss = Loss::Squared,
+        |s| s.loss = Loss::Huber,
+        |s| (s.loss, s.tau) = (Loss::Composite, vec![0.25, 0.5, 0.75]),
+        |s| s.cluster = Some("home".to_owned()),
+        |s| s.weights = Some("w".to_owned()),
+        |s| s.rounds = Some(3),
+    ];
+    for change in changes {
+        assert_eq!(coefficient(&about("treated", change), "d").reasons, [Reason::PredictsExposure]);
+    }
+}
+
+#[test]
+fn the_result_says_why_each_column_is_in_the_model_and_what_is_not() {
+    let report = about("dose", |s| s.keep = list("c"));
+    for (name, reason) in [("dose", Reason::Exposure), ("c", Reason::Kept), ("a", Reason::PredictsResponse)] {
+        assert_eq!(coefficient(&report, name).reasons, [reason], "{name}");
+    }
+    let adjustment = report.fits[0].adjustment.as_ref().unwrap();
+    assert_eq!((&adjustment.adjusted_for, &adjustment.not_selected), (&list("a,b,c,d,g"), &list("e")));
+    assert_says(
+        &report.to_words(),
+        &["With a, b, c, d and g held equal", "It is not adjusted for e", "double selection"],
+    );
+    assert_says(&sentence(&report, "d"), &["predicts an exposure"]);
+}
+
+#[test]
+fn the_other_rules_adjust_for_every_candidate_or_warn_that_they_may_miss_one() {
+    let all = about("dose", |s| s.adjust = Some(Adjust::All));
+    assert_eq!(coefficient(&all, "e").reasons, [Reason::AllCandidates]);
+    for change in
+        [|s: &mut Settings| s.adjust = Some(Adjust::Outcome), |s: &mut Settings| s.method = Method::Paper]
+    {
+        let report = about("dose", change);
+        assert!(names(&report, "d") == ["dose"] && coefficient(&report, "dose").doubtful);
+        assert_says(&report.fits[0].warnings[0], &["dose may be biased", "--adjust double"]);
+        assert_says(&report.to_words(), &["It is not adjusted for", " d"]);
+    }
+}
+
+#[test]
+fn kept_columns_count_as_exposures_when_none_is_named() {
+    let kept = about("dose", |s| s.keep = std::mem::take(&mut s.exposure));
+    assert_eq!(kept.fits, about("dose", |_| {}).fits);
+}
+
+#[test]
+fn a_candidate_that_never_reached_selection_is_a_warning_beside_the_exposure() {
+    let faults: [fn(usize, Sheet) -> Sheet; 2] = [
+        |k, sheet| if k == 1 { sheet.renamed("d", "other") } else { sheet },
+        |_, sheet| sheet.with("d", |s, row| if row % 4 > 0 { String::new() } else { s.cell("d", row) }),
+    ];
+    for fault in faults {
+        let report = run(&three(fault), &with(|s| s.exposure = list("c"))).unwrap();
+        assert!(report.fits[0].adjustment.as_ref().unwrap().unavailable.contains(&"d".to_owned()));
+        assert!(coefficient(&report, "c").doubtful && !coefficient(&report, "a").doubtful);
+        assert_says(&report.warnings.concat(), &["The estimate for c is not adjusted for", "d ("]);
+        for text in [report.to_words(), sentence(&report, "c")] {
+            assert_says(&text, &["Warning: the estimate for c is not adjusted for d"]);
+        }
+    }
+}
+
+#[test]
+fn an_estimate_from_fewer_sites_says_so_wherever_it_is_shown() {
+    let sheets = three(|k, sheet| sheet.with("treated", |_, row| u8::from(k != 1 && row % 2 == 0)));
+    let report = run(&sheets, &with(|s| s.exposure = list("treated"))).unwrap();
+    let rests_on = coefficient(&report, "treated").rests_on.unwrap();
+    assert_eq!((rests_on.sites, rests_on.of, coefficient(&report, "a").rests_on), (2, 3, None));
+    for text in [report.to_words(), sentence(&report, "treated")] {
+        assert_says(&text, &["only 2 of the 3 sites"]);
+    }
+    let folder = Folder::with(&[]);
+    folder.write("result.json", &report.to_json());
+    folder.ok("show result.json --report report.html");
+    for text in [report.to_csv(), report.to_svg(), folder.ok("show result.json"), folder.read("report.html")]
+    {
+        assert_says(&text, &["2 of 3 sites"]);
+    }
+}
+
+#[test]
+fn an_exposure_works_by_mail_and_a_site_is_told_what_it_sends() {
+    let folder = Folder::with(&three(|_, sheet| confounded(sheet)));
+    folder.assert_mails_as_it_analyzes("--exposure treated --exclude dose,arm,home,w", "");
+    assert_says(
+        &folder.call("site select north.csv plan.json").err,
+        &["columns that predict treated: c and d"],
+    );
+}
+
+#[test]
+fn an_exposure_that_cannot_be_studied_is_refused_with_its_cause() {
+    let folder = Folder::with(&three(|_, sheet| sheet));
+    let analyze = |flags: &str| format!("analyze --response y north.csv south.csv {flags}");
+    folder.refuses(1, &analyze("--exposure missing"), &["missing"]);
+    folder.refuses(2, &analyze("--exposure a --method paper --adjust double"), &["paper"]);
+}
