@@ -17,6 +17,8 @@ import type {
 } from "./types.js";
 
 export type {
+  Adjust,
+  Adjustment,
   Agreement,
   BetweenSites,
   CategoryTest,
@@ -28,7 +30,9 @@ export type {
   Fit,
   Interval,
   Presentation,
+  Reason,
   Report,
+  RestsOn,
   Rules,
   Settings,
   SiteReport,

@@ -6,6 +6,7 @@
 export type Method = "robust" | "paper";
 export type Loss = "quantile" | "squared" | "composite" | "huber";
 export type Slopes = "shared" | "random";
+export type Adjust = "double" | "all" | "outcome";
 
 /** The settings that can also be changed in a finished result. */
 export interface Presentation {
@@ -24,6 +25,10 @@ export interface Presentation {
 export interface Settings extends Presentation {
   /** The column to be explained, or a function or power of one, such as `log(cost)`. */
   response?: string;
+  /** The columns or derived terms that the study is about. If there are none, those in `keep` are the exposures. */
+  exposure?: string[];
+  /** What else enters: predictors of the response or of an exposure, every candidate, or those of the response alone. */
+  adjust?: Adjust;
   /** Quantile levels. If empty: 0.5, or the nine deciles under the composite loss. */
   tau?: number[];
   method?: Method;
@@ -60,7 +65,7 @@ export interface Settings extends Presentation {
   pilot_penalty?: number;
   /** A factor on the bandwidths of the density estimates. */
   bandwidth?: number;
-  /** The share of its rows that each site sets aside when the central machine has none. */
+  /** The share of its rows that each site sets aside when the central machine has none. The default is 0.15, or 0 at small sites. */
   holdout?: number;
 }
 
@@ -148,6 +153,8 @@ export interface Report {
   increments?: Record<string, number>;
   /** The columns and derived terms that were offered. A result of the first release has none. */
   candidates?: { in_model: string[]; not_selected: string[] };
+  /** Unless the model is the union of the sites' selections: every candidate was kept, or the sites voted. */
+  selection?: "none" | "vote";
   /** Reasons to doubt all the fits. */
   warnings: string[];
   notes: string[];
@@ -175,9 +182,31 @@ export interface Fit {
   /** The derived terms that sites fitted and all withheld. */
   withheld?: Term[];
   categories?: CategoryTest[];
+  /** If the study has exposures. */
+  adjustment?: Adjustment;
   agreement: Agreement | null;
+  /** The fourth round was not trusted, and the estimates are those of three rounds. */
+  step_rejected?: boolean;
   warnings: string[];
   notes: string[];
+}
+
+/** What a fit's exposures are and are not adjusted for. */
+export interface Adjustment {
+  exposures: string[];
+  adjusted_for: string[];
+  not_selected: string[];
+  /** The columns that never reached selection. */
+  unavailable: string[];
+}
+
+export type Reason =
+  "exposure" | "kept" | "all_candidates" | "predicts_response" | "predicts_exposure" | "with_another_term";
+
+/** An estimate rests on `sites` `of` the study's. */
+export interface RestsOn {
+  sites: number;
+  of: number;
 }
 
 /** A test, allowing for selection, that all sites have the same slopes. */
@@ -217,6 +246,8 @@ export interface Contrast {
   selective: Interval | null;
   /** Beside a product or a power, where it holds, such as "age is 0". */
   condition: string | null;
+  /** If some of its terms rest on fewer sites than the study has, the fewest. */
+  rests_on?: RestsOn;
   /** Why this fit has no interval for it. */
   problem: string | null;
 }
@@ -236,6 +267,10 @@ export interface Coefficient {
   compared_with: string | null;
   selected_by: string[];
   kept: boolean;
+  /** Why it is in the model, if the study has exposures. */
+  reasons?: Reason[];
+  /** If it rests on fewer sites than the study has. */
+  rests_on?: RestsOn;
   /** From all rows, allowing for selection. This is the interval to report. */
   selective: Interval;
   /** From the held rows alone. */
@@ -244,10 +279,15 @@ export interface Coefficient {
   naive: Interval;
   /** Under random slopes, how the slope differs by site. The intervals above are then for its mean. */
   between_sites?: BetweenSites;
-  /** One of the fit's warnings says that this interval may cover less often than it claims. */
+  /** A warning says that this interval may cover less often than it claims. */
   doubtful?: boolean;
+  /** Which of the warnings about coverage are about it. */
+  doubts?: Doubt[];
   sites: SiteEstimate[];
 }
+
+/** A known cause of intervals that cover less often than they claim. */
+export type Doubt = "ties" | "thin_tail" | "long_tail" | "rough_fits" | "few_rows" | "influential_row";
 
 export interface BetweenSites {
   /** How many sites estimate the slope. */
@@ -392,6 +432,9 @@ export interface Synthetic {
   sites_differ?: boolean;
   slope_gap?: number;
   slope_spread?: number;
+  site_spreads?: number[];
+  shapes_differ?: boolean;
+  confounding?: { confounders?: number; log_odds?: number; slope?: number };
   survey?: { clusters?: number | null; oversample?: number | null };
 }
 
@@ -437,6 +480,7 @@ export interface Walkthrough {
   report: Report;
   verdict: Verdict;
   signals: string[];
+  confounders: string[];
   summaries: SentSummary[];
 }
 
@@ -462,6 +506,8 @@ export interface Coverage {
   failed_runs: number;
   first_failure: string | null;
   mean_model_size: number;
+  mean_signals: number | null;
+  mean_false: number | null;
   selective: MethodCoverage;
   splitting: MethodCoverage;
   naive: MethodCoverage;
