@@ -82,3 +82,22 @@ for (const [pitfall, name] of [
     expect(Math.abs((await read("mended")) - 90)).toBeLessThan(4);
   });
 }
+
+test("a confounder is missed, and then caught", async ({ page }) => {
+  await page.goto("?example=lesson&sites=1");
+  const caught = async () =>
+    Number(/has (\d) of/.exec(await page.getByText(/of the 5 confounders/).textContent())[1]);
+  expect(await caught()).toBeLessThan(5);
+  await press(page, "Pick by the treatment too");
+  await expect.poll(caught).toBe(5);
+  await expect(page).toHaveURL(/adjust=double/);
+  await expect(page.getByRole("region", { name: "Coverage of the treatment's effect" })).toHaveAttribute(
+    "aria-busy",
+    "false",
+    { timeout: 90_000 },
+  );
+  const read = async (name) => Number.parseFloat(await page.locator(`output[name="${name}"]`).textContent());
+  expect(await read("by outcome")).toBeLessThan(50);
+  // Three Monte Carlo errors of 150 runs.
+  expect(Math.abs((await read("double")) - 90)).toBeLessThan(7.5);
+});

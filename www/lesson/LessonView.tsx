@@ -6,6 +6,7 @@ import { METHODS } from "../analysis/Refinements.tsx";
 import { ViewLink } from "../app/route.tsx";
 import { SelectField, Slider } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
+import { Confounders } from "./Confounders.tsx";
 import {
   type Choices,
   COLUMNS,
@@ -128,13 +129,16 @@ export function LessonView(): JSX.Element {
         <Chapter id="rounds" title="2. Follow one analysis">
           <StepThrough choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="pitfalls" title="3. Small sites, and rows that belong together">
+        <Chapter id="confounders" title="3. Miss a confounder, then catch it">
+          <Confounders choices={choices} onChange={change} />
+        </Chapter>
+        <Chapter id="pitfalls" title="4. Small sites, and rows that belong together">
           <p>
             Picking is not the only way to lose the 90%. Both piles here allow for it. Choose a case to run.
           </p>
           <Pitfalls choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="scenarios" title="4. Redraw the paper's figures">
+        <Chapter id="scenarios" title="5. Redraw the paper's figures">
           <p>
             The paper's four scenarios have 100 columns, five strong signals and up to 10,000 rows. Pick one
             to run it with the τ, errors and method that you have set. Compare the two methods as sites are
@@ -142,7 +146,7 @@ export function LessonView(): JSX.Element {
           </p>
           <Scenarios choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="reading" title="5. Read a result">
+        <Chapter id="reading" title="6. Read a result">
           <p>
             A result has a row for each column that some site picked. Its plot draws the selective interval,
             which is the one to report. If it leaves out zero, the column goes with the response by more than

@@ -1,7 +1,7 @@
 /** Intervals piling up against the truth, and each method's coverage settling. */
 
 import type { JSX } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { Coverage, Experiment, Judged, MethodCoverage, Verdict } from "../../pkg/fedquant.js";
 import { Alert } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
@@ -101,10 +101,18 @@ interface Props {
   experiments: Experiment[];
   contenders: Contender[];
   runs: number;
+  /** Judges the exposure alone. */
+  onlyKept?: boolean;
 }
 
-export function Piles({ label, experiments, contenders, runs }: Props): JSX.Element {
-  const { verdicts, finished, error } = useRuns(experiments, runs, 6);
+function ofKept(verdict: Verdict): Verdict {
+  if (!("coefficients" in verdict)) return verdict;
+  return { ...verdict, coefficients: verdict.coefficients.filter(({ kept }) => kept) };
+}
+
+export function Piles({ label, experiments, contenders, runs, onlyKept = false }: Props): JSX.Element {
+  const { verdicts: all, finished, error } = useRuns(experiments, runs, 6);
+  const verdicts = useMemo(() => (onlyKept ? all.map((own) => own.map(ofKept)) : all), [all, onlyKept]);
   const tallied = useCoverage(verdicts);
   const coverages = tallied?.coverages ?? [];
   const judged = verdicts.map((own) =>

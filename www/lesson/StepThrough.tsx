@@ -6,6 +6,7 @@ import { Alert, Scroller, Segments } from "../parts/controls.tsx";
 import { count, size } from "../parts/format.ts";
 import { useAnswer, useWidth } from "../parts/hooks.ts";
 import { type Choices, COLUMNS, experimentOf } from "./choices.ts";
+import { type Marked, Picks } from "./Picks.tsx";
 import { helper } from "./pool.ts";
 
 const STEPS = [
@@ -20,53 +21,24 @@ const CAPTIONS = [
   "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows. A last round, of tables as small, refines the pooled slopes.",
   "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves. A stand-in has a small true slope, as it goes with a signal that nobody picked.",
 ];
-const [LABELS, CELL] = [84, 9];
+/** In place of the first two, where there are enough sites for a vote. */
+const OF_A_VOTE = [
+  "With this many sites, each votes on every column: does it seem to raise the response, or to lower it? Only positions and signs are sent. The votes that won are drawn here. Some are for true signals; some only agreed by chance.",
+  "The central machine counts the votes, takes the columns on which enough sites agree as the model, and sends that list back. So far only whole numbers have travelled.",
+];
 
-function Picks({ walk, merged }: { walk: Walkthrough; merged: boolean }): JSX.Element {
+function marked(walk: Walkthrough, merged: boolean): Marked[] {
   const coefficients = walk.report.fits[0]?.coefficients ?? [];
   const pickedBy = (site: string): string[] =>
     coefficients.filter((c) => c.selected_by.includes(site)).map((c) => c.name);
-  const rows: [string, string, string[]][] = [
+  const rows: Marked[] = [
     ["True signals", "signal", walk.signals],
     ...walk.report.sites
       .filter((site) => !site.central)
-      .map((site): [string, string, string[]] => [site.name, "pick", pickedBy(site.name)]),
+      .map((site): Marked => [site.name, "pick", pickedBy(site.name)]),
   ];
   if (merged) rows.push(["The model", "union", coefficients.map((c) => c.name)]);
-  const columns = Array.from({ length: COLUMNS }, (_, column) => `x${column + 1}`);
-  const description = rows.map(([label, , marked]) => `${label}: ${marked.join(", ") || "none"}`).join(". ");
-  return (
-    <svg
-      class="picks"
-      viewBox={`0 0 ${LABELS + COLUMNS * CELL + 12} ${rows.length * 28 + 20}`}
-      role="img"
-      aria-label={description}
-    >
-      {columns.map(
-        (name, column) =>
-          (column % 10 === 9 || column === 0) && (
-            <text key={name} class="tick" x={LABELS + column * CELL + 4} y="11">
-              {name}
-            </text>
-          ),
-      )}
-      {rows.map(([label, kind, marked], row) => (
-        <g key={label} transform={`translate(0 ${20 + row * 28})`}>
-          <text y="13">{label}</text>
-          {columns.map((name, column) => (
-            <rect
-              key={name}
-              class={marked.includes(name) ? kind : "blank"}
-              x={LABELS + column * CELL}
-              width={CELL - 2}
-              height="16"
-              rx={kind === "signal" ? 4 : 1}
-            />
-          ))}
-        </g>
-      ))}
-    </svg>
-  );
+  return rows;
 }
 
 function Summary({ summary, rows }: { summary: SentSummary; rows: number }): JSX.Element {
@@ -184,7 +156,7 @@ function Adjustment({ judged }: { judged: Judged[] }): JSX.Element {
 
 function Picture({ walk, step }: { walk: Walkthrough; step: number }): JSX.Element {
   const judged = "coefficients" in walk.verdict ? walk.verdict.coefficients : [];
-  if (step <= 2) return <Picks walk={walk} merged={step === 2} />;
+  if (step <= 2) return <Picks rows={marked(walk, step === 2)} width={COLUMNS} labels={84} />;
   if (judged.length === 0)
     return <p>No site picked anything this time, so there is nothing to estimate. Try another analysis.</p>;
   if (step === 4) return <Adjustment judged={judged} />;
@@ -220,7 +192,9 @@ export function StepThrough({
           Another analysis (this is number {run})
         </button>
       </div>
-      <p aria-live="polite">{CAPTIONS[step - 1]}</p>
+      <p aria-live="polite">
+        {(walk?.report.selection === "vote" && OF_A_VOTE[step - 1]) || CAPTIONS[step - 1]}
+      </p>
       <Alert message={error} />
       <Scroller label="The step, as a picture">{walk && <Picture walk={walk} step={step} />}</Scroller>
     </>

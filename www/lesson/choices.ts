@@ -13,6 +13,8 @@ export interface Choices {
   /** Which analysis is stepped through, and how far. */
   run: number;
   step: number;
+  /** How far the chapter on confounders has gone. */
+  adjust: "outcome" | "double";
   pitfall: "sites" | "clusters" | "";
   scenario: Scenario | "";
 }
@@ -31,6 +33,7 @@ export const USUAL: Choices = {
   seed: 1,
   run: 1,
   step: 1,
+  adjust: "outcome",
   pitfall: "",
   scenario: "",
 };
@@ -56,6 +59,7 @@ export const ERRORS = [
 const WORDS = {
   errors: ERRORS.map(([errors]) => errors),
   method: ["robust", "paper"],
+  adjust: ["outcome", "double"],
   pitfall: ["sites", "clusters"],
   scenario: ["I", "II", "III", "IV"],
 };
