@@ -89,7 +89,17 @@ test("frozen settings open whole, and damaged ones change nothing", async ({ pag
     await addFiles(page, asFile("other.json", damaged));
     await expect(page.getByRole("alert")).toContainText(why as string);
   }
-  expect(JSON.parse(await saved(page, "Save settings"))).toEqual(JSON.parse(text));
+  // Format 1's kept terms are the exposures.
+  const { settings, ...rest } = JSON.parse(text);
+  expect(JSON.parse(await saved(page, "Save settings"))).toEqual({
+    ...rest,
+    format: 2,
+    settings: { ...settings, exposure: settings.keep, keep: [] },
+  });
+  const later = readFileSync("tests/fixtures/settings-2/analysis.json", "utf8");
+  await addFiles(page, asFile("later.json", later));
+  await expect(page.getByText("Add east.csv again")).toBeVisible();
+  expect(await saved(page, "Save settings")).toBe(later);
 
   await page.goto("?view=site");
   await page.getByLabel("Add your data file").setInputFiles([FILES[0], frozen("site.json")]);

@@ -23,7 +23,7 @@ export function nativeAir(...flags) {
 
 /** The command's result for the page's example. */
 export function nativeExample() {
-  const flags = `--response log(PM2.5) --tau 0.5,0.75,0.9 --keep WSPM --categorical year,hour --reference year=2013,hour=0
+  const flags = `--response log(PM2.5) --tau 0.5,0.75,0.9 --exposure WSPM --categorical year,hour --reference year=2013,hour=0
     --exclude PM10,SO2,NO2,CO,O3,wd,RAIN,month,No,station --format json --central`;
   return JSON.parse(fedquant("analyze", ...flags.split(/\s+/), ...STATIONS.map(airFile)));
 }

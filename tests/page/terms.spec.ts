@@ -26,14 +26,14 @@ test("derived terms, a reference and Huber's loss give the command's numbers, an
   await page.getByText("Logs, powers and products").click();
   await page.getByLabel("Scale of the outcome").selectOption("log(PM2.5)");
   await page.getByLabel("Terms to offer").fill("log(CO), TEMP^2");
-  await page.getByLabel("Terms always in the model").fill("WSPM:month");
+  await page.getByLabel("Terms that are exposures").fill("WSPM:month");
   await page.getByText("More settings").click();
   await page.getByLabel("What to model").selectOption("huber");
   await expect(page.getByLabel("Quantile levels (τ)")).toHaveCount(0);
   await press(page, "Run the analysis");
 
   const flags = `--response log(PM2.5) --exclude No,day,station,PM10 --categorical month --reference month=7
-    --derive log(CO),TEMP^2 --keep WSPM:month --loss huber --format json --central`.split(/\s+/);
+    --derive log(CO),TEMP^2 --exposure WSPM:month --loss huber --format json --central`.split(/\s+/);
   const native = JSON.parse(fedquant("analyze", ...flags, ...STATIONS.map(airFile)));
   expectSameNumbers(JSON.parse(await saved(page, "Download JSON")), native);
   expect(await saved(page, "Download Report")).toContain("--reference month=7");

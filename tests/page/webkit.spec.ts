@@ -42,7 +42,9 @@ async function journey(session, baseURL) {
   await click('//button[.="Run the analysis"]');
   await at('//*[@data-column="WSPM"]');
   const result = JSON.parse(await saved("JSON", "blob.text()"));
-  const flags = `--response PM2.5 --keep WSPM --tau 0.5,0.9 --format json --seed ${result.seed}`.split(" ");
+  const flags = `--response PM2.5 --exposure WSPM --tau 0.5,0.9 --format json --seed ${result.seed}`.split(
+    " ",
+  );
   expectSameNumbers(result, JSON.parse(fedquant("analyze", ...flags, ...files)));
   expect(await saved("PNG", "[blob.type, blob.size > 50000]")).toEqual(["image/png", true]);
   expect(await run("return document.documentElement.scrollWidth <= innerWidth")).toBe(true);

@@ -25,7 +25,8 @@ const KINDS: Record<Kind, string> = {
 };
 const USES = [
   ["offer", "Candidate"],
-  ["keep", "Exposure"],
+  ["exposure", "Exposure"],
+  ["keep", "Always in"],
   ["leave", "Left out"],
 ] as const;
 const TYPES = [

@@ -1,6 +1,7 @@
 /** The question, as people think of it: the outcome, the exposure, the candidates, and how the rows were sampled. */
 
 import type { JSX } from "preact";
+import type { Adjust } from "../../pkg/fedquant.js";
 import { Checkbox, Fold, type Options, SelectField, TextField } from "../parts/controls.tsx";
 import { useFound } from "../parts/search.tsx";
 import { hasQuantiles, levelsIn } from "./form.ts";
@@ -12,6 +13,11 @@ interface Props {
 }
 
 const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
+const ADJUSTMENTS = Object.entries({
+  double: "Those that predict the outcome or an exposure",
+  all: "Every candidate",
+  outcome: "Only those that predict the outcome",
+} satisfies Record<Adjust, string>) as [Adjust, string][];
 
 function withLabel(workspace: Workspace, name: string): string {
   const label = workspace.labelOf(name);
@@ -54,18 +60,18 @@ function QuantileLevels({ workspace }: Props): JSX.Element {
 }
 
 function Exposures({ workspace }: Props): JSX.Element {
-  const { keep } = workspace.form.value;
-  const others = workspace.explanatory().filter((name) => !keep.includes(name));
+  const { exposure } = workspace.form.value;
+  const others = workspace.explanatory().filter((name) => !exposure.includes(name));
   return (
     <div class="stack tight">
       <SelectField
         label="Exposure of interest"
-        hint="It is always in the model, and comes first in the result."
+        hint="Such as a treatment. The sites look for what could confound it, and adjust for that."
         value=""
-        options={among(workspace, keep.length > 0 ? "Add another" : "None in particular", others)}
-        onChange={(name) => name && workspace.setUse([name], "keep")}
+        options={among(workspace, exposure.length > 0 ? "Add another" : "None in particular", others)}
+        onChange={(name) => name && workspace.setUse([name], "exposure")}
       />
-      {keep.map((name) => (
+      {exposure.map((name) => (
         <span key={name} class="chosen">
           {withLabel(workspace, name)}
           <button
@@ -83,7 +89,7 @@ function Exposures({ workspace }: Props): JSX.Element {
 }
 
 function Candidates({ workspace }: Props): JSX.Element {
-  const all = workspace.explanatory().filter((name) => workspace.useOf(name) !== "keep");
+  const all = workspace.explanatory().filter((name) => ["offer", "leave"].includes(workspace.useOf(name)));
   const [search, shown] = useFound(all, "Find a candidate");
   const offered = all.filter((name) => workspace.useOf(name) === "offer").length;
   return (
@@ -91,6 +97,12 @@ function Candidates({ workspace }: Props): JSX.Element {
       title={<Titled title="Candidates" state={all.length > 0 && `${offered} of ${all.length} columns`} />}
     >
       <small>Each site picks among these. Untick what follows from the outcome or the exposure.</small>
+      <SelectField
+        label="Adjust for"
+        value={workspace.form.value.adjust}
+        options={ADJUSTMENTS}
+        onChange={(adjust) => workspace.change({ adjust })}
+      />
       <div class="row">
         <button type="button" class="link" onClick={() => workspace.setUse(all, "offer")}>
           Offer all
@@ -132,8 +144,8 @@ export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: 
         ])}
         onChange={(response) => workspace.assign("response", response)}
       />
-      {hasQuantiles(form.loss) && <QuantileLevels workspace={workspace} />}
       <Exposures workspace={workspace} />
+      {hasQuantiles(form.loss) && <QuantileLevels workspace={workspace} />}
       <Candidates workspace={workspace} />
       <div class="stack tight">
         <div class="pair">

@@ -27,7 +27,7 @@ const NUMBERS = [
   ["penalty", "Penalty factor", "1"],
   ["pilotPenalty", "Pilot penalty factor", "1"],
   ["bandwidth", "Bandwidth factor", "1"],
-  ["holdout", "Share set aside", "0.15"],
+  ["holdout", "Share set aside", "0.15, or 0 at small sites"],
 ] as const;
 
 export function LevelField({ workspace, level }: { workspace: Workspace; level: number }): JSX.Element {
@@ -64,7 +64,9 @@ export function Titled({ title, state }: { title: string; state: string | false 
 
 export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
   const form = workspace.form.value;
-  const terms = fromList(`${form.derive},${form.keepDerived}`).length + Number(form.transform !== "y");
+  const terms =
+    [form.derive, form.exposureDerived, form.keepDerived].flatMap(fromList).length +
+    Number(form.transform !== "y");
   return (
     <Fold title={<Titled title="Logs, powers and products" state={terms > 0 && String(terms)} />}>
       <SelectField
@@ -81,6 +83,12 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
         hint="A product or a power brings its parts into the model."
         value={form.derive}
         onChange={(derive) => workspace.change({ derive })}
+      />
+      <TextField
+        label="Terms that are exposures"
+        placeholder="log(dose)"
+        value={form.exposureDerived}
+        onChange={(exposureDerived) => workspace.change({ exposureDerived })}
       />
       <TextField
         label="Terms always in the model"

@@ -64,9 +64,9 @@ export function Welcome({ workspace }: { workspace: Workspace }): JSX.Element {
     <section class="welcome stack" aria-labelledby="welcome">
       <h1 id="welcome">Honest intervals from rows that cannot be pooled</h1>
       <p class="lead">
-        Find what goes with low, typical or high values of an outcome, across several sites. Ordinary
-        confidence intervals fail once the data have picked the columns. These allow for it, and no row leaves
-        its site.
+        Ask how an exposure goes with low, typical or high values of an outcome, across several sites.
+        Ordinary confidence intervals fail once the data have picked the columns. These allow for it, and no
+        row leaves its site.
       </p>
       <div class="row">
         <button type="button" class="primary" onClick={() => runAirExample(workspace)}>

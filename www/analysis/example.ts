@@ -62,7 +62,7 @@ export async function runAirExample(workspace: Workspace): Promise<void> {
       response: "PM2.5",
       transform: "log(y)",
       tau: "0.5, 0.75, 0.9",
-      keep: ["WSPM"],
+      exposure: ["WSPM"],
       exclude: Object.values(LEFT_OUT).flat(),
       categorical: ["year", "hour"],
       reference: { year: "2013", hour: "0" },

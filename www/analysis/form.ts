@@ -1,6 +1,6 @@
 /** The settings as they are typed, and their translation for the method. */
 
-import type { Loss, Method, Presentation, Settings, Slopes } from "../../pkg/fedquant.js";
+import type { Adjust, Loss, Method, Presentation, Settings, Slopes } from "../../pkg/fedquant.js";
 import { asList, fromList } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 
@@ -27,11 +27,14 @@ export interface Form {
   exclude: string[];
   include: string[];
   categorical: string[];
+  exposure: string[];
+  adjust: Adjust;
   keep: string[];
   reference: Record<string, string>;
   byLevel: boolean;
   derive: string;
-  /** The derived terms that are always in the model. */
+  /** The derived terms that are exposures, and those that are always in the model. */
+  exposureDerived: string;
   keepDerived: string;
   minSites: string;
   seed: string;
@@ -60,10 +63,13 @@ export const EMPTY_FORM: Form = {
   exclude: [],
   include: [],
   categorical: [],
+  exposure: [],
+  adjust: "double",
   keep: [],
   reference: {},
   byLevel: false,
   derive: "",
+  exposureDerived: "",
   keepDerived: "",
   minSites: "",
   seed: "",
@@ -115,6 +121,10 @@ export function settingsOf(form: Form): Settings {
     derive: fromList(form.derive),
     keep: [...form.keep, ...fromList(form.keepDerived)],
   };
+  const exposure = [...form.exposure, ...fromList(form.exposureDerived)];
+  if (exposure.length > 0) settings.exposure = exposure;
+  // The usual choice is left to the method, since the paper's has no double selection.
+  if (form.adjust !== EMPTY_FORM.adjust) settings.adjust = form.adjust;
   for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
   for (const [key, typed, field, whole] of NUMBERS) {
     if (form[typed].trim()) settings[key] = numberIn(form[typed], field, whole);
@@ -124,7 +134,11 @@ export function settingsOf(form: Form): Settings {
 
 /** The form that gives these settings. A column may really be named as a term is, and it is then passed on alike. */
 export function formOf(settings: Settings): Form {
-  const { response = "", tau = [], keep = [], derive = [], by_level = false, cluster, weights } = settings;
+  const { response = "", tau = [], derive = [], by_level = false, cluster, weights } = settings;
+  // Without exposures of their own, the kept terms are the exposures.
+  const [exposure = [], keep = []] = settings.exposure?.length
+    ? [settings.exposure, settings.keep]
+    : [settings.keep];
   const isDerived = (name: string): boolean => /^(log\d*|sqrt)\(|[:^]/.test(name);
   const [, outer, column = response, plusOne = ""] = /^(log|sqrt)\((.+?)(\+1)?\)$/.exec(response) ?? [];
   const transform = TRANSFORMS.find((own) => own === `${outer}(y${plusOne})`);
@@ -136,6 +150,8 @@ export function formOf(settings: Settings): Form {
     weights: weights ?? "",
     byLevel: by_level,
     derive: asList(derive),
+    exposure: exposure.filter((name) => !isDerived(name)),
+    exposureDerived: asList(exposure.filter(isDerived)),
     keep: keep.filter((name) => !isDerived(name)),
     keepDerived: asList(keep.filter(isDerived)),
   };
@@ -145,6 +161,7 @@ export function formOf(settings: Settings): Form {
     "per",
     "label",
     "unit",
+    "adjust",
     "method",
     "loss",
     "slopes",

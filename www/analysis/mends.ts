@@ -2,7 +2,7 @@
 
 import type { ReadOptions, Skip } from "../../pkg/fedquant.js";
 import type { Mend } from "../parts/controls.tsx";
-import { FLAG, fromList } from "../parts/format.ts";
+import { FLAG, fromList, inWords } from "../parts/format.ts";
 import { type LocalSite, nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -66,9 +66,13 @@ function onQuestion({ flag, value }: Advice, workspace: Workspace): Mend | undef
   const named = flag === "cluster" ? value : (fromList(value)[0] ?? "");
   const column = workspace.columns.value.find((name) => nameKey(name) === nameKey(named));
   const central = workspace.centralSite.value;
-  if (flag === "exclude" && column && column !== form.response && !form.exclude.includes(column)) {
-    return { label: `Leave out ${column}`, apply: () => workspace.setUse([column], "leave") };
-  }
+  const listed = workspace.columns.value.filter(
+    (name) =>
+      fromList(value).map(nameKey).includes(nameKey(name)) &&
+      ![form.response, ...form.exclude].includes(name),
+  );
+  if (flag === "exclude" && listed.length > 0)
+    return { label: `Leave out ${inWords(listed, 3)}`, apply: () => workspace.setUse(listed, "leave") };
   if (flag === "categorical" && column && !form.categorical.includes(column))
     return {
       label: `Make ${column} a category`,
@@ -90,6 +94,8 @@ function onQuestion({ flag, value }: Advice, workspace: Workspace): Mend | undef
     return { label: `Make ${column} the clusters`, apply: () => workspace.assign("cluster", column) };
   if (flag === "slopes" && form.slopes === "shared")
     return { label: "Let the slopes differ", apply: () => workspace.change({ slopes: "random" }) };
+  if (flag === "adjust" && form.adjust === "outcome" && form.method === "robust")
+    return { label: "Look for confounders too", apply: () => workspace.change({ adjust: "double" }) };
   if (flag === "without" && central?.name.value === named)
     return { label: `Remove ${named}`, apply: () => workspace.remove(central) };
   return undefined;

@@ -5,7 +5,8 @@ import { Failure, messageOf } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
-const FORMAT = 1;
+/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. */
+const FORMATS: unknown[] = [1, 2];
 
 export interface SavedSite {
   name: string;
@@ -43,7 +44,9 @@ export function restoreSite(site: LocalSite, { name, file, options, rules }: Sav
 }
 
 export function settingsText(saved: SavedSettings): string {
-  return `${JSON.stringify({ format: FORMAT, ...saved }, null, 2)}\n`;
+  const { exposure, adjust, holdout } = saved.settings;
+  const format = exposure || adjust || holdout === 0 ? 2 : 1;
+  return `${JSON.stringify({ format, ...saved }, null, 2)}\n`;
 }
 
 /** The method, in `checker`, judges every field before any is used. */
@@ -58,7 +61,7 @@ export async function readSettings(
   } catch {
     throw new Failure("these settings are cut short or damaged");
   }
-  if (saved.format !== FORMAT)
+  if (!FORMATS.includes(saved.format))
     throw new Failure(`these settings have format ${saved.format}; update fedquant`);
   if (saved.kind !== kind) {
     throw new Failure(

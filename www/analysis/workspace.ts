@@ -41,7 +41,7 @@ const DOING: Partial<Record<MessageKind, string>> = {
   estimate: "Round 4: sites refine the pooled estimate",
 };
 
-export type Use = "offer" | "keep" | "leave";
+export type Use = "offer" | "exposure" | "keep" | "leave";
 
 export class Workspace {
   readonly sites = signal<LocalSite[]>([]);
@@ -165,7 +165,10 @@ export class Workspace {
     return { settings: this.#settings(form), central: this.centralName(), refusals };
   }
 
-  /** Choices about columns that no file has any longer stay in the form, but are not passed on. */
+  /**
+   * Choices about columns that no file has any longer stay in the form, but are not passed on.
+   * An exposure or a kept column that no file has must stop the run, so those are passed on all the same.
+   */
   #settings(form: Form): Settings {
     const isKnown = (name: string): boolean => this.versionsOf(name).length > 0;
     const only = <T>(choices: Record<string, T>, test: (name: string) => boolean): Record<string, T> =>
@@ -178,8 +181,6 @@ export class Workspace {
       exclude: form.exclude.filter(isKnown),
       include: form.include.filter(isKnown),
       categorical: form.categorical.filter(isKnown),
-      // An exposure that no file has must stop the run, and not quietly drop out of it.
-      keep: form.keep,
       reference: only(form.reference, (name) => isOffered(name) && isCategory(name)),
       per: only(form.per, (name) => isOffered(name) && !isCategory(name)),
       label: only(form.label, isKnown),
@@ -217,13 +218,14 @@ export class Workspace {
   }
 
   useOf(name: string): Use {
-    const { keep, exclude } = this.form.value;
+    const { exposure, keep, exclude } = this.form.value;
+    if (exposure.includes(name)) return "exposure";
     if (keep.includes(name)) return "keep";
     return exclude.includes(name) || this.#planned.value?.has(nameKey(name)) === false ? "leave" : "offer";
   }
 
   setUse(names: string[], use: Use): void {
-    const { exclude, keep, include } = this.form.value;
+    const { exclude, exposure, keep, include } = this.form.value;
     const set = (before: string[], added: string[]): string[] => [
       ...before.filter((name) => !names.includes(name)),
       ...added,
@@ -235,6 +237,7 @@ export class Workspace {
       );
     this.change({
       exclude: set(exclude, use === "leave" ? names : []),
+      exposure: set(exposure, use === "exposure" ? names : []),
       keep: set(keep, use === "keep" ? names : []),
       include: set(include, use === "offer" && names.length === 1 ? names.filter(isDoubtful) : []),
     });
@@ -252,6 +255,7 @@ export class Workspace {
     const others = (names: string[]): string[] => names.filter((name) => name !== column);
     const changes: Partial<Form> = {
       exclude: others(form.exclude),
+      exposure: others(form.exposure),
       keep: others(form.keep),
       include: others(form.include),
     };

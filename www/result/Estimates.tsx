@@ -35,8 +35,8 @@ export function Estimates({ result, report, drawing, fit, onColumn }: Props): JS
       <Table label={`Intervals, ${table.title}`} headings={drawing.headings} rows={rows} />
       <p class="aside">
         <strong>Selective</strong> is the interval to report. <strong>Splitting</strong> uses only the rows
-        that took no part in selection, so it is longer. <strong>Naive</strong> ignores selection, so it
-        misses too often.
+        that took no part in selection, so it is longer; it is empty if no rows were set aside.{" "}
+        <strong>Naive</strong> ignores selection, so it misses too often.
       </p>
       <List items={table.tests} />
       <Contrasts result={result} report={report} fit={fit} />

@@ -62,7 +62,13 @@ export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCr
     } catch (error) {
       const crashed = error instanceof WebAssembly.RuntimeError;
       if (crashed && onCrash) return onCrash();
-      reply = { id: data.id, failure: messageOf(error) + adviceOf(error), site: siteOf(error), refusal: refusalIn(error), crashed };
+      reply = {
+        id: data.id,
+        failure: messageOf(error) + adviceOf(error),
+        site: siteOf(error),
+        refusal: refusalIn(error),
+        crashed,
+      };
     }
     channel.postMessage(reply, { transfer: [] });
   };

@@ -58,7 +58,12 @@ async function withCoordinator<T>(
 }
 
 /** Puts a message to some of the sites in this tab, and gives the answers of those that are not left out. */
-async function ask(coordinator: Coordinator, names: string[], sent: Outcome, kind: Answer): Promise<string[]> {
+async function ask(
+  coordinator: Coordinator,
+  names: string[],
+  sent: Outcome,
+  kind: Answer,
+): Promise<string[]> {
   const asked = [...sites].filter(([name]) => names.includes(name));
   const answers = asked.map(async ([site, remote]) => {
     const answer = remote.call("answer", sent.text);
@@ -102,7 +107,8 @@ async function gather(coordinator: Coordinator, sent: Outcome, without: string[]
 
 function planned(coordinator: Coordinator, descriptions: string[], { refusals = [] }: Question): Outcome {
   for (const refusal of refusals) {
-    if (!coordinator.leaveOut(refusal)) throw new Failure(`site ${refusal.site}: ${refusal.cause}`, refusal.site);
+    if (!coordinator.leaveOut(refusal))
+      throw new Failure(`site ${refusal.site}: ${refusal.cause}`, refusal.site);
   }
   for (const text of descriptions) coordinator.receive(text);
   return coordinator.advance([]);
