@@ -80,6 +80,20 @@ def test_every_kind_of_setting_is_the_commands(frames):
     assert result.to_json() == analyzed(*flags.split(), *written(frames))
 
 
+def test_an_exposure_is_adjusted_for_what_predicts_it(frames):
+    frames = each(frames, lambda own: own.assign(dose=(own.bmi + 4 * np.sin(own.index)).round(1)))
+    result = fedquant.analyze(frames, "stay", exposure="dose")
+    assert result.to_json() == analyzed("--response=stay", "--exposure=dose", *written(frames))
+    reasons = result.tidy().set_index("term").reasons
+    assert (reasons["dose"], reasons["bmi"]) == ("exposure", "predicts_exposure")
+
+
+def test_an_estimate_says_when_a_site_was_left_out(frames, centre):
+    with pytest.warns(fedquant.FedquantWarning, match="tiny"):
+        result = fedquant.analyze({**frames, "tiny": centre.head(6)}, "stay", exposure="age")
+    assert set(result.tidy().rests_on) == set(result.contrast("10*age").rests_on) == {"2 of 3 sites"}
+
+
 @pytest.mark.parametrize(
     "as_category",
     [

@@ -28,6 +28,8 @@ class SiteOptions(TypedDict, total=False):
 class Settings(SiteOptions, total=False):
     """What is asked, beside the response."""
 
+    exposure: Names
+    adjust: Literal["double", "all", "outcome"]
     tau: float | Sequence[float]
     level: float
     simultaneous: bool

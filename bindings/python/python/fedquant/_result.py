@@ -26,6 +26,14 @@ def _numbers(interval: Mapping[str, float] | None) -> dict[str, float | None]:
     return {field: interval[field] if interval else None for field in _INTERVAL}
 
 
+def _rests_on(estimate: Mapping[str, Any]) -> str:
+    return "{sites} of {of} sites".format(**estimate["rests_on"]) if "rests_on" in estimate else ""
+
+
+def _where_given(rows: list[dict[str, Any]], *columns: str) -> tuple[str, ...]:
+    return tuple(column for column in columns if any(row[column] for row in rows))
+
+
 class Result:
     """Estimates and intervals that allow for selection. It holds no row.
 
@@ -77,11 +85,14 @@ class Result:
                 "kept": own["kept"],
                 "doubtful": own.get("doubtful", False),
                 **self._between_sites(own),
+                "reasons": ", ".join(own.get("reasons", [])),
+                "rests_on": _rests_on(own),
             }
             for fit in self.at(level)._fields["fits"]
             for own in fit["coefficients"]
         ]
         last = ("compared_with", "selected_by", "kept", "doubtful", *self._between_sites({}))
+        last += _where_given(rows, "reasons", "rests_on")
         return _frame(rows, columns=["tau", "term", *_INTERVAL, *last])
 
     def _between_sites(self, coefficient: Mapping[str, Any]) -> dict[str, float | None]:
@@ -125,8 +136,12 @@ class Result:
     def contrast(self, *combinations: str, level: float | None = None) -> "pd.DataFrame":
         """Sums of coefficients and their multiples, such as "ward=C - ward=B", in each fit."""
         found = call("contrast", result=self.at(level)._text, combinations=combinations)
-        rows = [{**own, "contrast": own["name"], **_numbers(own["selective"])} for own in found]
-        return _frame(rows, columns=["tau", "contrast", *_INTERVAL, "condition", "problem"])
+        rows = [
+            {**own, "contrast": own["name"], **_numbers(own["selective"]), "rests_on": _rests_on(own)}
+            for own in found
+        ]
+        last = ("condition", "problem", *_where_given(rows, "rests_on"))
+        return _frame(rows, columns=["tau", "contrast", *_INTERVAL, *last])
 
     def sites(self) -> "pd.DataFrame":
         """The rows that each site has, used, dropped and held out of selection."""
