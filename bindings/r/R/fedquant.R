@@ -13,7 +13,7 @@ as_sources <- function(data) {
 # Reads the sources and the formula. `caller` is the frame that has the arguments cluster and weights.
 prepare <- function(formula, sources, arguments, caller, other_columns = NULL) {
   # The formula can only be read once the columns are known. Until then any response will do.
-  early <- c(arguments[names(arguments) != "keep"], response = ".")
+  early <- c(arguments[!names(arguments) %in% always_in_model], response = ".")
   sites <- pointers(sources, as_arguments(early), is_study = TRUE)
   columns <- c(as.character(ask("columns", .sites = sites)), other_columns)
   for (role in c("cluster", "weights")) arguments[[role]] <- column_name(role, caller, columns)

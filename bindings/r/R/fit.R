@@ -107,6 +107,9 @@ print.fedquant <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   } else {
     print(estimates, digits = digits, na.print = "")
   }
+  all <- unlist(lapply(x$result$fits, `[[`, "coefficients"), recursive = FALSE)
+  fewer <- sprintf("%s rests on %s.", field(all, "name", ""), rests_on(all))[nzchar(rests_on(all))]
+  print_remarks("Note", unique(fewer))
   remarks <- ask("remarks", result = x$json)
   print_remarks("Note", grep(" is left out: ", remarks$notes, fixed = TRUE, value = TRUE))
   print_remarks("Warning", remarks$warnings)

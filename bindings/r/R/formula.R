@@ -105,6 +105,9 @@ gathered <- function(terms, field) unique(as.character(unlist(lapply(terms, `[[`
 # The library does not tell names apart by their case.
 except <- function(names, others) names[!tolower(names) %in% tolower(others)]
 
+# The arguments that take terms, as names or as a formula.
+always_in_model <- c("exposure", "keep")
+
 # The `arguments`, with what the formula says. `factors` are the columns that it makes factors of.
 translate <- function(formula, columns, arguments) {
   if (!inherits(formula, "formula") || length(formula) != 3) {
@@ -118,12 +121,12 @@ translate <- function(formula, columns, arguments) {
   for (unknown in except(all.vars(formula), c(columns, "."))) {
     refuse("no site has a column ", unknown, kind = "column", fields = list(column = unknown))
   }
-  if (inherits(arguments[["keep"]], "formula")) {
-    kept <- spell_terms(arguments[["keep"]], columns)
+  for (role in Filter(function(role) inherits(arguments[[role]], "formula"), always_in_model)) {
+    kept <- spell_terms(arguments[[role]], columns)
     terms <- c(terms, kept)
-    arguments$keep <- gathered(kept, "text")
+    arguments[[role]] <- gathered(kept, "text")
   }
-  offered <- c(gathered(terms, "columns"), taken, arguments[["keep"]], arguments[["include"]])
+  offered <- c(gathered(terms, "columns"), taken, unlist(arguments[c(always_in_model, "include")]))
   arguments$response <- response$text
   arguments$derive <- c(except(gathered(terms, "text"), columns), arguments[["derive"]])
   arguments$categorical <- union(gathered(terms, "factors"), arguments[["categorical"]])

@@ -27,6 +27,14 @@ between_sites_columns <- function(coefficients) {
   )
 }
 
+# Such as "3 of 4 sites" for each estimate that rests on fewer sites than the study has, and otherwise "".
+rests_on <- function(estimates) {
+  words <- function(own) if (is.null(own)) "" else sprintf("%d of %d sites", own$sites, own$of)
+  vapply(lapply(estimates, `[[`, "rests_on"), words, "")
+}
+
+where_given <- function(...) Filter(function(column) any(nzchar(column)), list(...))
+
 tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter.
                           kind = c("selective", "splitting", "naive"), ...) {
   fits <- at_level(x, conf.level)$result$fits
@@ -42,7 +50,8 @@ tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: objec
       kept = field(all, "kept", FALSE),
       doubtful = field(all, "doubtful", FALSE)
     ),
-    if (identical(x$result$settings$slopes, "random")) between_sites_columns(all)
+    if (identical(x$result$settings$slopes, "random")) between_sites_columns(all),
+    where_given(reasons = vapply(all, function(own) toString(own$reasons), ""), rests.on = rests_on(all))
   )
   as_table(columns[conf.int | !startsWith(names(columns), "conf.")])
 }
@@ -73,6 +82,7 @@ fedquant_contrast <- function(fit, combinations, level = NULL) {
       tau = field(found, "tau", NA_real_),
       condition = field(found, "condition", NA_character_),
       problem = field(found, "problem", NA_character_)
-    )
+    ),
+    where_given(rests.on = rests_on(found))
   ))
 }

@@ -64,7 +64,7 @@ a row for each model, with the test that the sites share their slopes. \code{sum
 }
 \examples{
 sites <- split(quakes, rep_len(c("east", "north", "west"), nrow(quakes)))
-fit <- fedquant(stations ~ ., data = sites, keep = ~depth, seed = 1)
+fit <- fedquant(stations ~ ., data = sites, exposure = ~depth)
 summary(fit)
 tidy(fit, conf.level = 0.95)
 fedquant_contrast(fit, "0.5*mag + 100*depth")

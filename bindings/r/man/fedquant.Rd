@@ -38,10 +38,14 @@ in any column on offer.
 }
 \section{Further settings}{
 \describe{
-\item{\code{seed}}{Repeats a run. Without one a fresh seed is drawn and reported; \code{set.seed} plays no part.}
+\item{\code{exposure}}{The terms that the study is about: names, or a formula such as \code{~ treatment}. Without it,
+  those in \code{keep} are the exposures.}
+\item{\code{adjust}}{\code{"double"}, the default, adjusts them for the candidates that predict the response or an exposure.
+  \code{"all"} takes every candidate, and \code{"outcome"} only those that predict the response.}
+\item{\code{seed}}{Decides which rows are set aside. It is 1 by default; \code{set.seed} plays no part.}
 \item{\code{level}, \code{simultaneous}}{The confidence level, 0.9 by default, and whether it holds for all of a fit's
   coefficients at once.}
-\item{\code{keep}}{Terms that are always in the model: names, or a formula such as \code{~ treatment}.}
+\item{\code{keep}}{Further terms that are always in the model, given in the same way.}
 \item{\code{loss}}{\code{"quantile"}, \code{"composite"}, \code{"squared"} or \code{"huber"}.}
 \item{\code{slopes}}{\code{"shared"}, or \code{"random"} for the mean of slopes that differ by site.}
 \item{\code{reference}, \code{per}}{Named vectors, such as \code{c(ward = "B")} and \code{c(age = 10)}.}

@@ -74,3 +74,17 @@ test_that("a site keeps its factors' first levels", {
   expect_identical(fit_of(stay ~ ., sites)$json, fit_of(stay ~ ., ordered)$json)
   expect_error(fit_of(stay ~ ., sites, min_rows = 9), "no effect")
 })
+
+test_that("an exposure is adjusted for what predicts it, as by the command", {
+  dosed <- changed(function(rows) transform(rows, dose = round(bmi + 4 * sin(seq_along(bmi)), 1)))
+  fit <- quietly(fedquant(stay ~ ., dosed, exposure = ~dose))
+  expect_identical(fit$result$fits, analyzed(write_all(dosed), "--response=stay", "--exposure=dose")$result$fits)
+  reasons <- setNames(tidy(fit)$reasons, tidy(fit)$term)
+  expect_equal(reasons[c("dose", "bmi")], c(dose = "exposure", bmi = "predicts_exposure"))
+})
+
+test_that("an estimate says when a site was left out", {
+  fit <- fit_of(stay ~ age + crp, c(hospitals, list(tiny = centre[1:6, ])), exposure = "age")
+  expect_equal(unique(tidy(fit)$rests.on), "2 of 3 sites")
+  expect_output(print(fit), "age rests on 2 of 3 sites")
+})
