@@ -2,7 +2,8 @@
 # Measures every figure in docs/coverage.md, and prints each command above its table.
 # The public tables are kept in target/tables, or the folder that TABLES names.
 set -euo pipefail
-cd "$(dirname "$0")/.."
+source "$(dirname "$0")/tools.sh"
+need_node_packages
 [ -n "${FEDQUANT:-}" ] || cargo build --locked --release
 fedquant=${FEDQUANT:-target/release/fedquant}
 
@@ -16,13 +17,65 @@ air=(--population data/air-population.csv --response PM2.5 --exclude No,day,stat
 ames=(--population data/ames.csv --response Sale_Price --log-response --sites 3 --site-rows 500 --central-rows 500)
 
 tables=${TABLES:-target/tables}
-[ -f "$tables/pupils.csv" ] || bash scripts/tables.sh "$tables"
+[ -f "$tables/smokers.csv" ] || bash scripts/tables.sh "$tables"
 wages=(--population "$tables/wages.csv" --response wage)
 spending=(--population "$tables/spending.csv" --response med)
 diamonds=(--population "$tables/diamonds.csv" --response price)
 workers=(--population "$tables/workers.csv" --response lwage --sites 3)
 pupils=(--population "$tables/pupils.csv" --response mAch --sites 3)
 many=(--sites 32 --site-rows 250 --central-rows 250)
+
+# The treatment has no effect. The last of each three keeps the true confounders, for its standard error.
+confounded() {
+  local design=(--signals 2 --signal 0.5 --correlation 0 --central-rows 0 "${@:2}")
+  measure "${design[@]}"
+  measure "${design[@]}" --adjust outcome
+  measure "${design[@]}" --adjust outcome --keep "$(seq -f 'x%g' "$1" | paste -sd, -)"
+}
+five=(5 --confounders 5 --columns 40)
+confounded "${five[@]}" --sites 4
+confounded "${five[@]}" --sites 16 --site-rows 250
+confounded "${five[@]}" --sites 32 --site-rows 125
+confounded "${five[@]}" --sites 1 --site-rows 4000
+confounded "${five[@]}" --sites 4 --confounder-slope 0.05
+confounded 5 --confounders 5 --columns 400 --sites 4 --site-rows 300
+confounded 9 --confounders 9 --columns 40 --sites 4 --confounder-slope 0.07 --tau 0.85
+usual=(--signals 2 --signal 0.5 --correlation 0 --central-rows 0 --confounders 5 --columns 40 --sites 4)
+for loss in squared huber composite; do measure "${usual[@]}" --loss $loss; done
+measure "${usual[@]}" --clusters 50 --cluster id
+measure "${usual[@]}" --oversample 8 --weights weight
+measure "${usual[@]}" --rounds 3
+measure "${usual[@]}" --adjust all
+
+for adjust in double all outcome; do
+  sites=(--central-rows 0 --sites 4 --adjust "$adjust")
+  measure "${sites[@]}" --population "$tables/schools.csv" --response math12 --exposure cathhs
+  measure "${sites[@]}" --population "$tables/smokers.csv" --response wt82_71 --exposure qsmk --site-rows 400
+done
+
+# Five slopes, each six standard errors from zero in 4,000 independent rows.
+weak=(--columns 50 --signal 0.119 --central-rows 0)
+for sites in 1 4 8 16 32; do measure "${weak[@]}" --correlation 0 --sites $sites --site-rows $((4000 / sites)); done
+for correlation in 0.5 0.8; do
+  for sites in 1 16 32; do measure "${weak[@]}" --correlation $correlation --sites $sites --site-rows $((4000 / sites)); done
+done
+unequal=1000,600,400,300,250,200,200,150,150,125,125,100,100,100,100,100
+for correlation in 0 0.5; do measure "${weak[@]}" --correlation $correlation --site-rows $unequal; done
+
+one=(--columns 1 --signals 1 --signal 1 --keep x1 --central-rows 0)
+measure "${one[@]}" --sites 3 --site-spreads 1,5,5
+measure "${one[@]}" --sites 3 --site-spreads 1,10,10
+measure "${one[@]}" --sites 3 --site-spreads 1,10,10 --site-rows 200
+measure "${one[@]}" --sites 6 --site-spreads 1,2,4,6,8,10 --site-rows 300
+measure "${one[@]}" --sites 3 --site-spreads 1,30,30
+noisy=(--columns 20 --site-spreads "1,30,30")
+measure "${noisy[@]}" --sites 2
+measure "${noisy[@]}" --sites 3 --central-rows 0 --clusters 50 --cluster id
+measure "${noisy[@]}" --sites 3 --central-rows 0 --oversample 8 --weights weight
+measure "${noisy[@]}" --central-rows 0 --site-rows 100,1000,3000 --tau 0.5,0.9
+measure --columns 20 --central-rows 0 --site-rows 200,500,3000 --site-spreads 3,1,10 --shapes-differ --tau 0.5,0.9
+
+tsx scripts/doubts.ts "$fedquant" "$tables"
 
 for rounds in 4 3; do
   measure --rounds $rounds "${wages[@]}" --sites 3 --tau 0.9
