@@ -256,7 +256,8 @@ impl Study {
         let (min_rows, rule) =
             one_of(&mut random, &[(5, ""), (5, ""), (3, "--min-rows 3"), (8, "--min-rows 8")]);
         let (sheet, twin_matters) = (exposed(&mut random, rows), random.random());
-        let others = &["south", "east", "west", "hill"][..if seed < FIRST_VOTING { 1 } else { 4 }];
+        // North comes first by name, as `held_rows` and `parts` expect.
+        let others = &["south", "valley", "west", "wood"][..if seed < FIRST_VOTING { 1 } else { 4 }];
         let drawn = |(name, k): (&&'static str, u64)| (*name, ordinary(3 * seed + k, twin_matters));
         let mut sheets = vec![("north", sheet), drawn((&"centre", 2))];
         sheets.extend(others.iter().zip([1, 10_000, 20_000, 30_000]).map(drawn));
