@@ -26,11 +26,11 @@ function nextStep(workspace: Workspace): string {
 
 /** The example's headline stands while its question is the example's. */
 function Headline({ workspace }: { workspace: Workspace }): JSX.Element {
-  const { response, keep } = workspace.form.value;
+  const { response, exposure } = workspace.form.value;
   const isExample =
     creditFor(workspace.sites.value.map((site) => site.file.value)) &&
     response === "PM2.5" &&
-    keep.includes("WSPM");
+    exposure.includes("WSPM");
   if (!isExample) return <h1 class="unseen">Analysis</h1>;
   return (
     <header class="stack tight">
