@@ -68,7 +68,7 @@ impl<'a> Origins<'a> {
         let (plan, terms) = (&self.model.plan, &self.model.terms[self.fit]);
         plan.settings.adjust.filter(|_| !plan.settings.exposures().is_empty())?;
         let fitted: Vec<usize> = self.model.wanted(self.fit).into_iter().map(|j| terms[j]).collect();
-        let mut adjustment = Adjustment::new(plan.unavailable.clone());
+        let mut adjustment = Adjustment::new(plan.unavailable.clone(), plan.not_offered.clone());
         for variable in plan.variables() {
             let list = if variable.positions.clone().any(|term| self.exposed[term]) {
                 &mut adjustment.exposures

@@ -51,6 +51,7 @@ pub fn plan(
         response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
         derived: derivation.terms.clone(),
         unavailable: Vec::new(),
+        not_offered: Vec::new(),
         voting: false,
         labels: Default::default(),
         units: Default::default(),
@@ -113,7 +114,10 @@ pub fn plan(
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
                 plan.notes.push(format!("{name} is left out: {why}."));
-                unavailable.extend(column.is_meant_as_candidate().then(|| (name, column.why_unavailable())));
+                match column.is_meant_as_candidate() {
+                    true => unavailable.push((name, column.why_unavailable())),
+                    false => plan.not_offered.extend((!always_in_model.is_empty()).then_some(name)),
+                }
                 continue;
             }
             Use::Number => None,

@@ -230,14 +230,14 @@ impl Versions<'_> {
         ))
     }
 
-    /// Whether it could be a confounder, were it usable. Identifiers, dates and constants are no candidates anywhere.
+    /// Whether it could be a confounder, were it usable. An identifier or a constant is in most files, and is none.
     pub fn is_meant_as_candidate(&self) -> bool {
         let is_measured = |column: &ColumnDescription| match column.kind {
             Kind::Number | Kind::YesNo | Kind::Category => !column.constant,
-            Kind::Unreadable => true,
+            Kind::Unreadable | Kind::Date => true,
             // Its levels are withheld, or its units are mixed.
             Kind::Text => column.problem.is_some(),
-            Kind::RowNumber | Kind::Date | Kind::Empty => false,
+            Kind::RowNumber | Kind::Empty => false,
         };
         self.sites_where(is_measured).is_some() && self.sites_with(Kind::RowNumber).is_none()
     }
@@ -247,6 +247,9 @@ impl Versions<'_> {
         match (self.lacking(), self.personal(), self.sites_where(|column| column.patchy)) {
             (Some(sites), ..) => format!("absent, empty or named otherwise at {sites}"),
             (_, Some((site, _)), _) => format!("withheld or unusable at {site}"),
+            _ if self.sites_with(Kind::Date).is_some() => {
+                "a date, whose year or month would need a column".to_owned()
+            }
             (.., Some(sites)) => format!("too many gaps at {sites}"),
             _ => "not written in the same way at every site".to_owned(),
         }
@@ -449,7 +452,5 @@ impl Versions<'_> {
 }
 
 fn constant() -> Use {
-    Use::LeftOut(
-        "it is constant within every site, or all but, so each site's intercept stands for it".to_owned(),
-    )
+    Use::LeftOut("it is constant within every site, or differs in too few rows to be reported on".to_owned())
 }

@@ -180,6 +180,7 @@ fn of_plan(
         response,
         derived,
         unavailable,
+        not_offered,
         voting,
         labels,
         units,
@@ -222,9 +223,10 @@ fn of_plan(
             list_all(derived.iter().map(worked_out))
         )
     }));
+    let unusable = [unavailable.as_slice(), not_offered].concat();
     lines.extend(
-        (!unavailable.is_empty())
-            .then(|| format!("These columns could not be offered: {}.", list_all(unavailable))),
+        (!unusable.is_empty())
+            .then(|| format!("These columns could not be offered: {}.", list_all(unusable))),
     );
     lines.extend(voting.then(|| {
         "Each site votes on every column on offer, by saying whether it seems to raise or to lower what is \

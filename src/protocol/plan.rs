@@ -129,6 +129,9 @@ pub struct Plan {
     /// In a study with exposures, the columns that might be confounders and could not be offered. A warning says why.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unavailable: Vec<String>,
+    /// In such a study, the other columns that were left out, such as identifiers and constants.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_offered: Vec<String>,
     /// The sites vote on every term, and select one outright only on overwhelming evidence.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub voting: bool,

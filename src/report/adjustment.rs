@@ -95,7 +95,8 @@ impl Report {
 
     /// What the fit's exposures are adjusted for and what they are not, in full.
     pub(super) fn adjustment_sentences(&self, fit: &Fit) -> Vec<String> {
-        let Some(Adjustment { exposures, adjusted_for, not_selected, .. }) = &fit.adjustment else {
+        let Some(Adjustment { exposures, adjusted_for, not_selected, not_offered, .. }) = &fit.adjustment
+        else {
             return Vec::new();
         };
         let [named, adjusted, others] =
@@ -111,6 +112,10 @@ impl Report {
         let subject = if exposures.len() > 1 { "They are" } else { "It is" };
         let others = (!not_selected.is_empty())
             .then(|| format!("{subject} not adjusted for {others}, which the sites did not select."));
-        [Some(adjusted), others, self.unavailable_sentence(fit)].into_iter().flatten().collect()
+        let unusable = (!not_offered.is_empty()).then(|| {
+            let listed = names::list_all(self.by_labels(not_offered));
+            format!("{subject} not adjusted for {listed}, which could not be offered; a note says why.")
+        });
+        [Some(adjusted), others, unusable, self.unavailable_sentence(fit)].into_iter().flatten().collect()
     }
 }

@@ -70,11 +70,20 @@ pub struct Adjustment {
     pub not_selected: Vec<String>,
     /// The columns that never reached selection. A warning says why.
     pub unavailable: Vec<String>,
+    /// The columns that are no candidates, such as identifiers and constants. A note says why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_offered: Vec<String>,
 }
 
 impl Adjustment {
-    pub(crate) fn new(unavailable: Vec<String>) -> Self {
-        Self { exposures: Vec::new(), adjusted_for: Vec::new(), not_selected: Vec::new(), unavailable }
+    pub(crate) fn new(unavailable: Vec<String>, not_offered: Vec<String>) -> Self {
+        Self {
+            exposures: Vec::new(),
+            adjusted_for: Vec::new(),
+            not_selected: Vec::new(),
+            unavailable,
+            not_offered,
+        }
     }
 }
 

@@ -198,6 +198,8 @@ export interface Adjustment {
   not_selected: string[];
   /** The columns that never reached selection. */
   unavailable: string[];
+  /** The columns that are no candidates, such as identifiers and constants. */
+  not_offered?: string[];
 }
 
 export type Reason =
