@@ -90,7 +90,8 @@ impl Derivation {
         self.terms.iter().find(|known| known.key() == key).map(Term::to_string)
     }
 
-    /// The settings, with the response, the exposures and the kept terms named as the plan names them.
+    /// The settings, with the response, the exposures and the kept terms named as the plan names them,
+    /// and without the columns that an exposure replaces.
     pub fn respelt(&self, settings: &Settings) -> Settings {
         let respelt = |terms: &[Term], given: &[String]| {
             let pairs = terms.iter().zip(given);
@@ -100,8 +101,24 @@ impl Derivation {
             response: self.response.to_string(),
             exposure: respelt(&self.exposures, &settings.exposure),
             keep: respelt(&self.kept, &settings.keep),
+            exclude: [settings.exclude.clone(), self.replaced(settings)].concat(),
             ..settings.clone()
         }
+    }
+
+    /// The columns that an exposure such as log(dose) stands for. Beside dose itself, it would have no effect left.
+    fn replaced(&self, settings: &Settings) -> Vec<String> {
+        let exposures = if self.exposures.is_empty() { &self.kept } else { &self.exposures };
+        let named = [settings.always_in_model(), settings.include.clone(), settings.exclude.clone()].concat();
+        let is_part =
+            |column: &str| self.terms.iter().flat_map(Term::parts).any(|part| part.key() == key(column));
+        let mut replaced: Vec<String> = Vec::new();
+        for column in exposures.iter().flat_map(Term::columns) {
+            if !(is_among(column, &named) || is_among(column, &replaced) || is_part(column)) {
+                replaced.push(column.to_owned());
+            }
+        }
+        replaced
     }
 
     pub fn is_response(&self, column: &str) -> bool {

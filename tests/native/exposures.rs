@@ -152,3 +152,14 @@ fn an_exposure_that_cannot_be_studied_is_refused_with_its_cause() {
     folder.refuses(1, &analyze("--exposure missing"), &["missing"]);
     folder.refuses(2, &analyze("--exposure a --method paper --adjust double"), &["paper"]);
 }
+
+#[test]
+fn a_columns_logarithm_is_not_adjusted_for_the_column_unless_that_is_asked_for() {
+    let all = |keep: &[&str]| {
+        let keep = keep.iter().map(|name| name.to_string()).collect();
+        about("log(dose)", |s| (s.adjust, s.keep) = (Some(Adjust::All), keep))
+    };
+    assert_eq!(names(&all(&[]), "dose"), [""; 0]);
+    assert_says(&all(&[]).to_words(), &["Used only in derived terms: dose."]);
+    assert_eq!(names(&all(&["dose"]), "dose"), ["dose"]);
+}
