@@ -59,6 +59,17 @@ pub fn origin(fit: &Fit, own: &Coefficient) -> String {
     }
 }
 
+/// The columns in the fit's model, each once.
+fn columns_in(fit: &Fit) -> Vec<String> {
+    let mut columns: Vec<String> = Vec::new();
+    for term in fit.coefficients.iter().map(Coefficient::term) {
+        for column in term.columns() {
+            columns.extend((!names::is_among(column, &columns)).then(|| column.to_owned()));
+        }
+    }
+    columns
+}
+
 impl Report {
     fn by_labels(&self, names: &[String]) -> Vec<String> {
         names.iter().map(|name| self.name_of(&Term::column(name))).collect()
@@ -67,18 +78,24 @@ impl Report {
     /// "With age and sex held equal", unless the model has no other column.
     pub(super) fn held_equal(&self, fit: &Fit, own: &Coefficient) -> Option<String> {
         let columns = own.term().column_keys();
-        let mut others: Vec<String> = Vec::new();
-        for term in fit.coefficients.iter().map(Coefficient::term) {
-            for column in term.columns().into_iter().filter(|column| !columns.contains(&names::key(column))) {
-                others.extend((!names::is_among(column, &others)).then(|| column.to_owned()));
-            }
-        }
+        let mut others = columns_in(fit);
+        others.retain(|column| !columns.contains(&names::key(column)));
         let listed = match others.len() {
             0 => return None,
             1..=MOST_NAMED => names::list_all(self.by_labels(&others)),
             count => format!("the model's {count} other columns"),
         };
         Some(format!("With {listed} held equal"))
+    }
+
+    /// A clause on the columns that were said to be held equal in the fit `before`, and that this one lacks.
+    pub(super) fn lacking(&self, fit: &Fit, before: &Fit) -> String {
+        let (own, mut lacking) = (columns_in(fit), columns_in(before));
+        lacking.retain(|column| !names::is_among(column, &own));
+        match lacking.is_empty() {
+            true => String::new(),
+            false => format!(", not adjusted for {}", names::list(self.by_labels(&lacking))),
+        }
     }
 
     /// What stands beside an exposure's estimate if some columns never reached selection.

@@ -63,7 +63,8 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
     let words = |(tau, fit, own): (f64, usize, &Coefficient)| {
         let Claim { change, interval, .. } = Claim::new(report, &report.fits[fit], own);
         let sites = own.rests_on.map_or(String::new(), |own| format!(", from {}", own.in_words()));
-        format!("{change} at the {} quantile ({interval}{sites})", crate::numbers::percent(tau))
+        let lacking = report.lacking(&report.fits[fit], &report.fits[middle]);
+        format!("{change} at the {} quantile ({interval}{sites}{lacking})", crate::numbers::percent(tau))
     };
     let ends: Vec<String> = ends.into_iter().filter(|end| end.1 != middle).map(words).collect();
     (!ends.is_empty()).then(|| format!("It is {}.", ends.join(", and ")))

@@ -163,3 +163,20 @@ fn a_columns_logarithm_is_not_adjusted_for_the_column_unless_that_is_asked_for()
     assert_says(&all(&[]).to_words(), &["Used only in derived terms: dose."]);
     assert_eq!(names(&all(&["dose"]), "dose"), ["dose"]);
 }
+
+#[test]
+fn a_quantile_whose_model_lacks_a_column_is_not_said_to_hold_it_equal() {
+    // The column d spreads the response below its median, and leaves its upper tail alone.
+    let sheets = sites(2, 1500, |sheet| {
+        sheet.with("y", |s, row| {
+            s.at("c", row)
+                + (s.at("e", row) - 1.0).min(0.0) * (3.0 + s.at("d", row)).max(0.1)
+                + 0.3 * s.at("b", row)
+        })
+    });
+    let settings = with(|s| (s.exposure, s.tau, s.exclude) = (list("c"), vec![0.5, 0.97], list("a,b,e,g")));
+    assert_says(
+        &run(&sheets, &settings).unwrap().to_words(),
+        &["With d held equal", ", not adjusted for d)"],
+    );
+}
