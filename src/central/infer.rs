@@ -239,6 +239,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
     if start.is_some() && solution.has_overshot(&samples) {
         let mut unrefined = fit(model, summaries, None, index)?;
         unrefined.warnings.insert(0, remarks::overshot());
+        unrefined.coefficients.iter_mut().for_each(|own| own.doubtful = true);
         return Ok(Fit { step_rejected: true, ..unrefined });
     }
     let sites = solution::by_site(&samples, false, &solution.selective.free);

@@ -193,7 +193,8 @@ pub fn not_adjusted_for(columns: &[(String, String)], exposures: &[String]) -> S
 
 pub fn overshot() -> String {
     "The fourth round ended implausibly far from the sites' own fits, so it was not used. These estimates are those of \
-     the first three rounds. Check that every site measures the response and the columns in the same units."
+     the first three rounds, and they may be wrong too. Look for a site whose own slopes stand apart, and check its file \
+     for extreme values and other units."
         .to_owned()
 }
 

@@ -116,10 +116,9 @@ fn a_step_that_ends_implausibly_far_away_is_not_trusted() {
         result("central infer --format json estimate.json north3.json south3.json north4.json far.json");
     assert_says(&guarded.fits[0].warnings[0], &["implausibly far", "first three rounds"]);
     assert_says(&guarded.to_words(), &["Newton step was implausible"]);
-    assert_eq!(
-        guarded.fits[0].coefficients,
-        result(&format!("{INFER} north3.json south3.json")).fits[0].coefficients
-    );
+    let mut unrefined = result(&format!("{INFER} north3.json south3.json")).fits.remove(0).coefficients;
+    unrefined.iter_mut().for_each(|own| own.doubtful = true);
+    assert_eq!(guarded.fits[0].coefficients, unrefined);
 }
 
 #[test]
