@@ -200,7 +200,7 @@ fn of_plan(
         None => name.clone(),
         Some(Category { reference, levels }) => format!("{name} ({} against {reference})", levels.join(", ")),
     };
-    let mut lines = of_settings(settings, sites.iter().any(|site| site.central));
+    let mut lines = of_settings(settings, sites.iter().any(|site| site.central), *voting);
     lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
     lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
     lines.extend((!left_out.is_empty()).then(|| format!("It goes on without {}.", list_all(left_out))));
@@ -244,7 +244,7 @@ fn of_plan(
     lines
 }
 
-fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
+fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec<String> {
     let Settings {
         response,
         exposure,
@@ -324,9 +324,9 @@ fn of_settings(settings: &Settings, has_central_rows: bool) -> Vec<String> {
     };
     let (confidence, sites) =
         (percent(*level) + if *simultaneous { " simultaneous" } else { "" }, count(*min_sites, "site"));
-    lines.push(format!(
-        "It asks for {confidence} intervals by {method}, for the columns selected by at least {sites}."
-    ));
+    let chosen =
+        if voting { "that win the vote".to_owned() } else { format!("selected by at least {sites}") };
+    lines.push(format!("It asks for {confidence} intervals by {method}, for the columns {chosen}."));
     lines
 }
 

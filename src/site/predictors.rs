@@ -150,6 +150,11 @@ impl Search<'_> {
             );
             ballot.iter_mut().zip(score).for_each(|(ballot, score)| ballot.scores[term] = Some(score));
         }
-        Ok(Predictors { selected, votes: ballot.map(|ballot| ballot.votes()).unwrap_or_default() })
+        let mut votes = ballot.map(|ballot| ballot.votes()).unwrap_or_default();
+        // A reference level falls as the sum of the others rises.
+        if predicted.positions.len() > 1 {
+            std::mem::swap(&mut votes.negative, &mut votes.positive);
+        }
+        Ok(Predictors { selected, votes })
     }
 }
