@@ -288,7 +288,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
     let all = plan.terms();
     let withheld =
         selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());
-    Ok(Fit {
+    let mut fit = Fit {
         tau: settings.targets()[index].tau(),
         coefficients,
         covariance: Some(covariance),
@@ -299,5 +299,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         step_rejected: false,
         warnings,
         notes,
-    })
+    };
+    fit.warnings.splice(0..0, fit.without_estimate());
+    Ok(fit)
 }

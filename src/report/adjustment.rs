@@ -19,6 +19,28 @@ impl RestsOn {
     }
 }
 
+/// For a test of these `coefficients` together, if each rests on fewer sites than the study has.
+pub(super) fn sites_of_test<'a>(coefficients: impl Iterator<Item = &'a Coefficient>) -> Option<String> {
+    let all: Vec<RestsOn> = coefficients.map(|own| own.rests_on).collect::<Option<_>>()?;
+    let most = all.into_iter().max_by_key(|own| own.sites)?;
+    Some(format!("No slope in this test rests on more than {}.", most.in_words()))
+}
+
+impl Fit {
+    /// A sentence on the exposures that have no coefficient.
+    pub(crate) fn without_estimate(&self) -> Option<String> {
+        let has_none =
+            |name: &&String| self.coefficients.iter().all(|own| own.term().whole().to_string() != **name);
+        let lost: Vec<&String> = self.adjustment.as_ref()?.exposures.iter().filter(has_none).collect();
+        (!lost.is_empty()).then(|| {
+            format!(
+                "There is no estimate for {}, which the study is about. The notes say why.",
+                names::list_all(lost)
+            )
+        })
+    }
+}
+
 impl Coefficient {
     fn predicts_exposure(&self) -> bool {
         self.reasons.contains(&Reason::PredictsExposure)
@@ -116,6 +138,9 @@ impl Report {
         else {
             return Vec::new();
         };
+        if !fit.coefficients.iter().any(Coefficient::is_exposure) {
+            return Vec::from_iter(fit.without_estimate());
+        }
         let [named, adjusted, others] =
             [exposures, adjusted_for, not_selected].map(|own| names::list_all(self.by_labels(own)));
         let adjusted = match (exposures.len() > 1, adjusted_for.is_empty()) {

@@ -1,5 +1,6 @@
 //! A few plain sentences on what was found, and the list of what was left out.
 
+use super::adjustment::sites_of_test;
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
@@ -94,6 +95,7 @@ pub fn findings(report: &Report) -> Vec<String> {
     let middle = report.middle_fit();
     let Some(fit) = report.fits.get(middle) else { return sentences };
     let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
+    sentences.extend(fit.without_estimate());
     let mut rows = View::default().rows(report);
     rows.retain(|row| row.fits[middle].is_some());
     let (mut quoted, mut judged, mut clear, mut unclear) = (0, Vec::new(), Vec::new(), Vec::new());
@@ -122,10 +124,13 @@ pub fn findings(report: &Report) -> Vec<String> {
             let names = term.columns().into_iter().map(|column| report.name_of(&Term::column(column)));
             let name = names.collect::<Vec<_>>().join(" × ");
             match (is_exposure, is_clear) {
-                (true, _) => sentences.push(format!(
-                    "Taken as a whole, {name} has {} clear association{at} with the outcome.",
-                    if is_clear { "a" } else { "no" }
-                )),
+                (true, _) => {
+                    let some = if is_clear { "a" } else { "no" };
+                    sentences.push(format!(
+                        "Taken as a whole, {name} has {some} clear association{at} with the outcome."
+                    ));
+                    sentences.extend(sites_of_test(own.iter().copied()));
+                }
                 (false, true) => clear.push(name),
                 (false, false) => unclear.push(name),
             }

@@ -1,6 +1,6 @@
 //! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
 
-use super::adjustment::origin_in_brief;
+use super::adjustment::{origin_in_brief, sites_of_test};
 use super::sentence::baseline;
 use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report, RestsOn};
 use crate::names::{count, grouped, printable};
@@ -109,8 +109,9 @@ pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
                 }
             };
             let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
+            let sites = sites_of_test(own.clone()).map_or(String::new(), |sites| format!(" {sites}"));
             let there = fit.conditions(own).map_or("", |_| " there");
-            format!(" Test that they do not differ{there}: {statistic} of freedom, p {p}.")
+            format!(" Test that they do not differ{there}: {statistic} of freedom, p {p}.{sites}")
         });
         format!("{words}.{}", test.unwrap_or_default())
     };

@@ -3,7 +3,7 @@
 use crate::support::{
     Folder, Sheet, assert_says, coefficient, list, names, run, sentence, sites, three, with,
 };
-use fedquant::{Adjust, Loss, Method, Reason, Report, Settings};
+use fedquant::{Adjust, Loss, Method, Reason, Report, Settings, Slopes};
 
 /// The column d drives each exposure strongly and the response too weakly to be selected for it.
 fn confounded(sheet: Sheet) -> Sheet {
@@ -193,4 +193,16 @@ fn a_vote_on_a_level_has_the_sign_of_that_level_even_for_the_reference() {
         |level: &str| ran.err.lines().find(|line| line.contains(&format!("votes on arm={level}"))).unwrap();
     assert_says(of("low"), &["Lower with: d."]);
     assert_says(of("high"), &["Higher with: d."]);
+}
+
+#[test]
+fn an_exposure_that_varies_at_one_site_says_so_or_says_that_it_has_no_estimate() {
+    let sheets = three(|k, sheet| {
+        sheet.with("drug", |_, row| ["A", "B", "C", "D", "E"][if k == 1 { row % 5 } else { 0 }])
+    });
+    let report = run(&sheets, &with(|s| s.exposure = list("drug"))).unwrap();
+    assert_says(&report.to_words(), &["Taken as a whole, drug", "more than 1 of 3 sites"]);
+    let random = run(&sheets, &with(|s| (s.exposure, s.slopes) = (list("drug"), Slopes::Random))).unwrap();
+    assert_says(&random.fits[0].warnings[0], &["no estimate for drug"]);
+    assert!(!random.to_words().contains("drug is adjusted"));
 }
