@@ -129,7 +129,8 @@ impl PresentationFlags {
 #[derive(Args)]
 #[command(next_help_heading = "Analysis", allow_negative_numbers = true)]
 pub struct SettingsFlags {
-    /// The columns or derived terms that the study is about, such as a treatment [default: those in --keep]
+    /// The columns or derived terms that the study is about, such as a treatment. Put what they could change in
+    /// --exclude [default: those in --keep]
     #[arg(long, value_name = "COLUMNS")]
     exposure: Vec<String>,
     /// What an exposure is adjusted for [default: double; outcome under --method paper]

@@ -116,7 +116,17 @@ pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
         format!("{words}.{}", test.unwrap_or_default())
     };
     let compared = comparisons(fit).into_iter().map(with_test);
-    report.adjustment_sentences(fit).into_iter().chain(compared).chain(agreement_line(fit)).collect()
+    let caution = fit.adjustment.as_ref().filter(|own| !own.adjusted_for.is_empty()).map(|_| {
+        "Leave out any column that the exposure itself could change, since adjusting for it hides part of the effect."
+            .to_owned()
+    });
+    report
+        .adjustment_sentences(fit)
+        .into_iter()
+        .chain(caution)
+        .chain(compared)
+        .chain(agreement_line(fit))
+        .collect()
 }
 
 fn agreement_line(fit: &Fit) -> Option<String> {
