@@ -9,7 +9,7 @@ use crate::site::Site;
 
 /// Runs a whole study between `sites` and the central machine.
 ///
-/// The `central` rows take no part in selection. Without them, each site sets some of its rows aside.
+/// The `central` rows take no part in selection. Without them, each site may set some of its rows aside.
 /// A site that is too small or declines is left out, with a warning. An error about a cell quotes it, since all the rows are here.
 pub fn analyze(sites: Vec<Site>, central: Option<Site>, settings: &Settings) -> Result<Report> {
     let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central.as_ref().map(Site::name));

@@ -48,6 +48,12 @@ pub fn settle(plan: &mut Plan) -> Result<()> {
         || ((plan.voting || adjust == Some(Adjust::Double)) && held < FEWEST_HELD_BESIDE_EXPOSURE);
     if !selects || (is_robust && is_too_few && asked.holdout == Settings::default().holdout) {
         plan.settings = Settings { adjust, holdout: 0.0, ..asked }.try_into()?;
+    } else if is_robust && adjust.is_some() && held > 0.0 && held * tail < FEWEST_HELD_BEYOND {
+        plan.warnings.push(
+            "So few rows are set aside at each site that the estimates can change with the seed. Use the usual share, \
+             or set none aside (--holdout 0)."
+                .to_owned(),
+        );
     }
     Ok(())
 }

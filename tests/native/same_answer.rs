@@ -68,3 +68,11 @@ fn a_site_that_is_too_small_is_left_out_and_named() {
         assert_eq!(coefficient(&report, "a").rests_on.map(|own| (own.sites, own.of)), Some((3, 4)));
     }
 }
+
+#[test]
+fn a_share_that_lets_the_seed_move_an_exposure_is_warned_of() {
+    let settings = with(|s| (s.exposure, s.tau, s.holdout) = (list("c"), vec![0.1], 0.2));
+    let warnings = |rows: usize| run(&sites(4, rows, |sheet| sheet), &settings).unwrap().warnings.concat();
+    assert_says(&warnings(200), &["change with the seed", "--holdout 0"]);
+    assert_eq!(warnings(1000), "");
+}

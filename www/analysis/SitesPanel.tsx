@@ -115,7 +115,7 @@ export function SitesPanel(props: {
       {sites.length > 0 && (
         <SelectField
           label="The central machine's rows"
-          hint="They select nothing, so they can check the rest. With none, each site sets some rows aside."
+          hint="They select nothing, so they can check the rest. With none, each site may set some rows aside."
           value={workspace.centralSite.value?.id ?? 0}
           options={[[0, "None"], ...sites.map((site) => [site.id, site.name.value] as const)]}
           onChange={(id) => {

@@ -113,7 +113,7 @@ struct Node {
 
 #[derive(Args, Serialize)]
 struct Coordination {
-    /// The central machine's own file, whose rows do not select. Without one, sites set rows aside
+    /// The central machine's own file, whose rows do not select. Without one, sites may set rows aside
     #[arg(long, value_name = "FILE")]
     central: Option<PathBuf>,
     /// How long each step waits for the sites

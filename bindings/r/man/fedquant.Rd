@@ -14,7 +14,7 @@ fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights
 \item{formula}{The response, and the terms that are offered for selection. See below.}
 \item{data}{A list with a data frame for each site, named by site. An element may also be a file's path, or a
   \code{\link{fedquant_site}} with its own reading options and rules.}
-\item{central}{The central machine's own rows, which take no part in selection. Without them, each site sets some
+\item{central}{The central machine's own rows, which take no part in selection. Without them, each site may set some
   rows aside.}
 \item{tau}{Quantile levels. The default is 0.5, or the deciles under the composite loss.}
 \item{...}{Further settings, named as the command's flags are. See below.}

@@ -18,7 +18,7 @@ pub struct Analyze {
     /// The column to be explained, or a function or power of one, such as "log(cost)"
     #[arg(long, value_name = "COLUMN")]
     response: String,
-    /// The central machine's own file, whose rows do not select. Without one, sites set rows aside
+    /// The central machine's own file, whose rows do not select. Without one, sites may set rows aside
     #[arg(long, value_name = "FILE")]
     central: Option<PathBuf>,
     /// Divide the one file into sites by the levels of this column

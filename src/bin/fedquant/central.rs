@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct CentralFile {
-    /// The central machine's own file, whose rows do not select. Without one, sites set rows aside
+    /// The central machine's own file, whose rows do not select. Without one, sites may set rows aside
     #[arg(long, value_name = "FILE", help_heading = None::<&str>)]
     central: Option<PathBuf>,
     #[command(flatten)]

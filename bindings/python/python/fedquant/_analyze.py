@@ -23,7 +23,7 @@ def analyze(
         sites: Each site's pandas, Polars or Arrow table, or its file, by name. In a list, a file names its
             site and tables are numbered. A `Site` brings its own reading options and rules.
         response: The column to be explained, or a function or power of one, such as "log(cost)".
-        central: The central machine's own rows, which do not select. Without them, sites set rows aside.
+        central: The central machine's own rows, which do not select. Without them, sites may hold some out.
         settings: The flags of `fedquant analyze`, such as `tau=[0.5, 0.9]`, `exclude="id"`,
             `derive=["age^2", "age:sex"]`, `reference={"ward": "A"}`, `cluster="patient"`,
             `missing={"pain": 9}`, `level=0.95` and `seed=1`.
