@@ -6,7 +6,7 @@ use crate::names;
 
 /// Words that end a time's name, as in `futime` and `os_months`, and words that are one.
 const TIME_ENDINGS: &str = "time times days months years weeks duration survival followup";
-const TIME_WORDS: &str = "t day month yrs mos fu fup surv os pfs dfs rfs efs tte aval";
+const TIME_WORDS: &str = "t day month yrs mos fu fup surv os pfs dfs rfs efs tte aval stop tstop";
 /// A stay or an age is a time too, but it is seldom cut short.
 const NOT_FOLLOW_UP: &str = "age stay los icu education school";
 const EVENT_STEMS: [&str; 9] =

@@ -107,10 +107,10 @@ impl Versions<'_> {
             .then(|| (self.name.to_owned(), [low, high].map(|own| own.to_string())))
     }
 
-    /// Whether some site lists two or three values, and none lists more.
+    /// Whether some site lists two to four values, and none lists more.
     pub fn is_flag(&self) -> bool {
         let most = self.at.iter().map(|(_, column)| column.levels.len()).max();
-        matches!(most, Some(2 | 3))
+        matches!(most, Some(2..=4))
     }
 
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.

@@ -108,7 +108,9 @@ fn a_follow_up_time_beside_an_event_flag_is_noticed() {
         run(&sheets, &settings).unwrap().warnings.concat().contains("censored")
     };
     // From the tables of R's survival package and the CDISC standard.
-    for (time, flag) in [("time", "status"), ("futime", "fustat"), ("dtime", "death"), ("AVAL", "CNSR")] {
+    for (time, flag) in
+        [("time", "status"), ("futime", "fustat"), ("dtime", "death"), ("AVAL", "CNSR"), ("stop", "event")]
+    {
         assert!(warns(time, flag), "{time} and {flag}");
     }
     for (response, flag) in
