@@ -29,7 +29,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     /// Run a whole analysis on files that are all on this computer
-    Analyze(analyze::Analyze),
+    Analyze(Box<analyze::Analyze>),
     /// Take part as a site, by exchanging small files
     #[command(subcommand)]
     Site(site::SiteStep),
@@ -41,7 +41,7 @@ enum Command {
     /// Estimate a combination of a saved result's coefficients, such as one level against another
     Contrast(contrast::Contrast),
     /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table
-    Simulate(simulate::Simulate),
+    Simulate(Box<simulate::Simulate>),
 }
 
 /// Exits with 0 on success, 1 for unusable input and 2 for a wrong call.
