@@ -185,9 +185,9 @@ fn a_quantile_whose_model_lacks_a_column_is_not_said_to_hold_it_equal() {
 fn a_vote_on_a_level_has_the_sign_of_that_level_even_for_the_reference() {
     let folder = Folder::with(&sites(5, 300, confounded));
     let ran = folder.shell(
-        "for file in *.csv; do fedquant site describe $file > $file.json; done
+        r#"for file in *.csv; do fedquant site describe "$file" > "$file.json"; done
          fedquant central plan --response y --exposure arm --exclude treated,dose,home,w,a,b,c,e,g *.csv.json > plan.json
-         fedquant site select $file plan.json",
+         fedquant site select "$file" plan.json"#,
     );
     let of =
         |level: &str| ran.err.lines().find(|line| line.contains(&format!("votes on arm={level}"))).unwrap();

@@ -49,7 +49,7 @@ fn a_derived_term_is_the_column_that_a_site_would_have_added_by_hand() {
     let settings = with(|s| {
         (s.response, s.exclude, s.keep) = ("log(cost+1)".to_owned(), list("y"), list("log(dose),d^2,d"));
         // As columns of their own, they would bring in the columns that they were made from.
-        s.adjust = Some(fedquant::Adjust::Outcome);
+        (s.adjust, s.include) = (Some(fedquant::Adjust::Outcome), list("dose"));
     });
     let derived = run(&curved().into_iter().map(with_cost).collect::<Vec<_>>(), &settings).unwrap();
     // Columns that really have these names win.

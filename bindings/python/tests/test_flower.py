@@ -78,15 +78,20 @@ def test_a_node_that_is_killed_is_named_and_the_study_is_resumed(federation, cen
 def test_a_site_that_stays_running_serves_the_next_coordinator(federation):
     north = federation.site("north", "--approve")
     central = federation.central(["north"], "--seed=1")
-    for kind, typed in {"description": "yes", "selection": "yes", "summary": "yes", "scores": "no"}.items():
+    for kind, typed in {"description": "yes", "selection": "yes", "summary": "no"}.items():
         north.answer(kind, typed)
+    # With its only site gone, the study cannot go on.
     central.finish(1)
-    assert "end with the summaries (--rounds 3)" in central.said()
     north.wait_for("Waiting for a study")
 
     central = federation.central(["north"])
-    north.answer("scores", "no")
-    central.finish(1)
+    north.answer("summary", "yes")
+    north.wait_for("Send the scores?")
+    central.process.terminate()
+    central.process.wait()
+    late = federation.central(["north"], "--timeout=1")
+    late.finish(1)
+    assert "end with the summaries (--rounds 3)" in late.said()
     result = federation.central(["north"], "--rounds=3").finish(0)
     assert result == analyzed("--response=stay", "--rounds=3", "north.csv")
     assert "differs in the settings" in _refused(federation.central(["north"]))

@@ -78,7 +78,8 @@ test_that("a site keeps its factors' first levels", {
 test_that("an exposure is adjusted for what predicts it, as by the command", {
   dosed <- changed(function(rows) transform(rows, dose = round(bmi + 4 * sin(seq_along(bmi)), 1)))
   fit <- quietly(fedquant(stay ~ ., dosed, exposure = ~dose))
-  expect_identical(fit$result$fits, analyzed(write_all(dosed), "--response=stay", "--exposure=dose")$result$fits)
+  expected <- analyzed(write_all(dosed), "--response=stay", "--exposure=dose")
+  expect_identical(fit$result$fits, expected$result$fits)
   reasons <- setNames(tidy(fit)$reasons, tidy(fit)$term)
   expect_equal(reasons[c("dose", "bmi")], c(dose = "exposure", bmi = "predicts_exposure"))
 })
