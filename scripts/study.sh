@@ -59,10 +59,14 @@ for sites in 1 4 8 16 32; do measure "${weak[@]}" --correlation 0 --sites $sites
 for correlation in 0.5 0.8; do
   for sites in 1 16 32; do measure "${weak[@]}" --correlation $correlation --sites $sites --site-rows $((4000 / sites)); done
 done
+# Six standard errors in the fit on all 50 columns, where these neighbours make them 2.13 times as large.
+for sites in 1 16 32; do
+  measure "${weak[@]/0.119/0.254}" --correlation 0.8 --sites $sites --site-rows $((4000 / sites))
+done
 unequal=1000,600,400,300,250,200,200,150,150,125,125,100,100,100,100,100
 for correlation in 0 0.5; do measure "${weak[@]}" --correlation $correlation --site-rows $unequal; done
 
-one=(--columns 1 --signals 1 --signal 1 --keep x1 --central-rows 0)
+one=(--runs 3000 --columns 1 --signals 1 --signal 1 --keep x1 --central-rows 0)
 measure "${one[@]}" --sites 3 --site-spreads 1,5,5
 measure "${one[@]}" --sites 3 --site-spreads 1,10,10
 measure "${one[@]}" --sites 3 --site-spreads 1,10,10 --site-rows 200
