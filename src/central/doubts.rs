@@ -51,7 +51,7 @@ impl Doubts<'_> {
         for doubt in Doubt::ALL {
             let mut marked = Vec::new();
             for (comparison, own) in comparisons.all.iter().zip(&mut *coefficients) {
-                if self.applies(doubt, comparison, &roughness) {
+                if self.applies(doubt, comparison, roughness.as_ref()) {
                     own.doubtful = true;
                     own.doubts.push(doubt);
                     marked.push((comparison, own.name.clone()));
@@ -69,7 +69,7 @@ impl Doubts<'_> {
         warnings
     }
 
-    fn applies(&self, doubt: Doubt, comparison: &Comparison, roughness: &Roughness) -> bool {
+    fn applies(&self, doubt: Doubt, comparison: &Comparison, roughness: Option<&Roughness>) -> bool {
         let (j, tail) = (comparison.source, self.target().tail());
         match doubt {
             Doubt::Ties => self.are_telling(|own| own.summary.tied),
@@ -79,13 +79,13 @@ impl Doubts<'_> {
             }),
             // Random slopes weigh each site by its own variance, which in a tail rises and falls with its slope.
             Doubt::RoughFits if tail < 0.5 && self.has_many_random_slopes() => {
-                self.rests_on_own_fits() && roughness.index >= TOO_ROUGH_TO_COMPARE
+                roughness.is_some_and(|own| own.index >= TOO_ROUGH_TO_COMPARE)
             }
             Doubt::RoughFits => {
                 let raised = (FEWEST_PARAMETERS / (self.size() + 1) as f64).max(1.0);
-                self.rests_on_own_fits()
-                    && roughness.index * raised >= TOO_ROUGH_TO_AVERAGE
-                    && roughness.inflation[j] >= UNEVEN_SPREAD
+                roughness.is_some_and(|own| {
+                    own.index * raised >= TOO_ROUGH_TO_AVERAGE && own.inflation[j] >= UNEVEN_SPREAD
+                })
             }
             Doubt::FewRows => {
                 let rows = self.effective_rows(j);
@@ -216,10 +216,14 @@ impl Doubts<'_> {
     }
 
     pub fn are_fits_too_rough_to_compare(&self) -> bool {
-        self.rests_on_own_fits() && self.roughness().index >= TOO_ROUGH_TO_COMPARE
+        self.roughness().is_some_and(|own| own.index >= TOO_ROUGH_TO_COMPARE)
     }
 
-    fn roughness(&self) -> Roughness {
+    /// `None` unless the estimates rest on the sites' own fits.
+    fn roughness(&self) -> Option<Roughness> {
+        if !self.rests_on_own_fits() {
+            return None;
+        }
         let size = self.size();
         let (mut information, mut variance, mut rows) =
             (DMatrix::zeros(size, size), DMatrix::zeros(size, size), 0);
@@ -231,11 +235,11 @@ impl Doubts<'_> {
         let factor = Factor::new(&information);
         let (rank, tail, inverse) = (factor.rank() as f64, self.target().tail(), factor.inverse());
         let (excess, covariance) = (inverse.dot(&variance) / rank - 1.0, sandwich(&inverse, &variance));
-        Roughness {
+        Some(Roughness {
             index: self.samples.len() as f64 * (rank + 1.0) / (rows as f64 * tail * (1.0 - tail)).sqrt()
                 * excess,
             inflation: (0..size).map(|j| covariance[(j, j)] / inverse[(j, j)]).collect(),
-        }
+        })
     }
 
     /// Kish's count for slope `j` over all the sites, from each one's own. Not a number without round 4.

@@ -17,9 +17,7 @@ const ALONE: f64 = 1e-6;
 /// that the disclosure rules leave out were put back. Under an unbounded score, so are those that any one row moves.
 pub fn swayed(job: &Job, reported: &[usize], has_bounded_score: bool) -> Vec<usize> {
     let (sample, basis, columns) = (job.sample, &job.basis, &job.estimable.kept);
-    let left_out: Vec<usize> =
-        (0..sample.design.height()).filter(|row| job.reportable.rows.binary_search(row).is_err()).collect();
-    if has_bounded_score && left_out.is_empty() {
+    if has_bounded_score && job.reportable.rows.len() == sample.design.height() {
         return Vec::new();
     }
     let (fit, inverse) = (least_squares(&basis.design, &basis.factor, &job.response), basis.factor.inverse());
@@ -36,7 +34,7 @@ pub fn swayed(job: &Job, reported: &[usize], has_bounded_score: bool) -> Vec<usi
     let (whole, mut shifts) =
         (sample.design.with_columns(&pick(job.terms, columns)), vec![0.0; columns.len() + 1]);
     let intercept = job.response[0] - fit.residuals[0] - dot(&cells(&basis.design, 0)[1..], &fit.slopes);
-    for row in left_out {
+    for row in (0..sample.design.height()).filter(|row| job.reportable.rows.binary_search(row).is_err()) {
         let cells = cells(&whole, row);
         let (pull, residual) =
             (times(&inverse, &cells), sample.response[row] - intercept - dot(&cells[1..], &fit.slopes));

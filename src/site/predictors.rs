@@ -2,7 +2,7 @@
 
 use super::Rules;
 use super::disclosure::{SmallCells, Units};
-use super::least_squares::{ON_THE_FIT, weighted_least_squares};
+use super::least_squares::weighted_least_squares;
 use super::prepare::Sample;
 use super::sampling::inflations;
 use super::vote::{Ballot, Regression};
@@ -100,8 +100,7 @@ impl Search<'_> {
     fn refit(&self, exposure: &[f64], terms: &[usize]) -> Option<Refit> {
         let design = &self.sample.design;
         self.rules.allow_model(terms.len(), design.height()).ok()?;
-        let fit = Some(weighted_least_squares(&design.with_columns(terms), exposure))
-            .filter(|fit| fit.error_scale > ON_THE_FIT)?;
+        let fit = weighted_least_squares(&design.with_columns(terms), exposure).unless_exact().ok()?;
         let weighted = design.weighted(&fit.residuals);
         let response =
             (0..exposure.len()).map(|row| exposure[row] - fit.residuals[row] + weighted[row]).collect();
