@@ -48,7 +48,6 @@ pub mod local;
 mod model;
 mod names;
 mod numbers;
-mod order;
 mod parallel;
 mod protocol;
 mod report;

@@ -4,7 +4,6 @@ use super::comparisons::Comparisons;
 use super::estimates;
 use super::pooling::{self, Linearised, Pool};
 use super::union::Adjustment;
-use crate::order::Ordered;
 use crate::report::{Agreement, Disagreement};
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{cross, dot, gram};
@@ -123,7 +122,7 @@ fn differing(
         Some(Disagreement { name: comparison.term.to_string(), p_value, sites: apart })
     };
     let mut columns: Vec<Disagreement> = comparisons.all.iter().filter_map(of_column).collect();
-    columns.order_by(|a, b| a.p_value.total_cmp(&b.p_value));
+    columns.sort_by(|a, b| a.p_value.total_cmp(&b.p_value));
     let named = columns.iter().filter(|column| column.p_value * (columns.len() as f64) < NAMED).count();
     columns.truncate(named.max(1));
     columns

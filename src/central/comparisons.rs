@@ -4,7 +4,6 @@
 use super::estimates::{Estimates, Selective, Weights};
 use crate::model::{Method, Term};
 use crate::names;
-use crate::order::Ordered;
 use crate::protocol::{Entry, Model, Variable};
 use crate::report::{Interval, RARE_LEVEL};
 
@@ -103,7 +102,7 @@ impl Solved<'_> {
             let (reference, _, j) = own.remove(place);
             own.push((in_words(&baseline.levels, baseline.has_rare_levels), Vec::new(), j));
             own.iter_mut().for_each(|(_, weights, _)| weights.push((j, -1.0)));
-            own.order_by_key(|(level, ..)| names::natural_order(level));
+            own.sort_by_cached_key(|(level, ..)| names::natural_order(level));
             (baseline.levels, baseline.has_rare_levels) = (vec![reference], false);
             comparisons.rebase_number(variable, j);
         } else if let Some(wanted) = wanted.filter(|_| !baseline.levels.iter().any(|level| is_wanted(level)))
@@ -155,7 +154,7 @@ impl Solved<'_> {
             ));
         }
         baseline.levels.push(category.reference.clone());
-        baseline.levels.order_by_key(|level| names::natural_order(level));
+        baseline.levels.sort_by_cached_key(|level| names::natural_order(level));
         Baseline { has_rare_levels: names::is_among(column, self.rare_levels), ..baseline }
     }
 

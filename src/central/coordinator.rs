@@ -7,7 +7,6 @@ use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{MAX_INVITED_SITES, MAX_SITES, Settings};
 use crate::names;
-use crate::order::Ordered;
 use crate::protocol::{
     Body, Description, Estimate, Message, MessageKind, Model, Plan, Request, Scores, Selection, Summary,
 };
@@ -425,7 +424,7 @@ impl Coordinator {
         self.check_all_in(without)?;
         let mut attending: Vec<&T> =
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
-        attending.order_by_key(|message| position(site(message)).ok());
+        attending.sort_by_cached_key(|message| position(site(message)).ok());
         if attending.is_empty() && !(self.expects() == MessageKind::Scores && without.is_empty()) {
             Err(Error::new(ErrorKind::Awaited, "no site is left to go on with"))
         } else {

@@ -8,7 +8,6 @@ use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, Method, Term};
 use crate::names::{self, is_among};
-use crate::order::Ordered;
 use crate::protocol::{Description, Entry, Plan, PlannedColumn, PlannedSite};
 use std::collections::BTreeSet;
 
@@ -29,7 +28,7 @@ pub fn plan(
         let why = "it is named as the central machine, but no description has that name";
         return Err(Error::new(ErrorKind::Awaited, why).at_site(central));
     }
-    sites.order_by_key(|site| (!is_central(site), names::natural_order(&site.site)));
+    sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
     let columns = versions::match_by_name(&sites);
     let derivation = Derivation::new(&settings, &columns, &sites)?;
     let settings = derivation.respelt(&settings).try_into()?;

@@ -4,7 +4,6 @@ use super::comparisons::Comparisons;
 use super::estimates::Selective;
 use crate::control::Control;
 use crate::names::{self, count, grouped};
-use crate::order::Ordered;
 use crate::protocol::{Model, Plan, SampleSummary, Summary};
 use crate::report::{Agreement, Coefficient, Disagreement, SiteReport};
 
@@ -91,7 +90,7 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<String> {
         .iter()
         .flat_map(|s| s.aliased.iter().map(|alias| (alias, s.site.as_str())))
         .collect();
-    aliases.order_by_key(|(alias, _)| (alias.term, &alias.of));
+    aliases.sort_by_cached_key(|(alias, _)| (alias.term, &alias.of));
     let aliases = aliases.chunk_by(|a, b| a.0 == b.0).map(|same| {
         let alias = same[0].0;
         let everywhere = same.len() == model.selections.len();

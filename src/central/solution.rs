@@ -10,7 +10,6 @@ use super::union::{self, Adjustment};
 use super::{agreement, newton_step, paper};
 use crate::error::Result;
 use crate::model::{Loss, Method};
-use crate::order::Ordered;
 use crate::protocol::{Model, SampleSummary};
 use crate::report::Agreement;
 use nalgebra::DVector;
@@ -26,7 +25,7 @@ pub struct Solution<'a> {
 /// The positions in E that get a slope. Those that were asked for come first, so that they are the last to be set aside.
 pub fn wanted(model: &Model, fit: usize) -> Vec<usize> {
     let (kept, mut wanted) = (model.plan.named(), model.wanted(fit));
-    wanted.order_by_key(|&j| !kept[model.terms[fit][j]]);
+    wanted.sort_by_cached_key(|&j| !kept[model.terms[fit][j]]);
     wanted
 }
 

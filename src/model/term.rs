@@ -1,7 +1,6 @@
 //! What has a slope. `spelling.rs` reads a term's name, and `site/terms.rs` works out its values.
 
 use crate::names;
-use crate::order::Ordered;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{LN_2, LN_10};
 use std::fmt;
@@ -118,7 +117,7 @@ impl Term {
     /// Equal for two terms that are made from the same columns.
     pub fn column_keys(&self) -> Vec<String> {
         let mut keys: Vec<String> = self.columns().into_iter().map(names::key).collect();
-        keys.order_by(Ord::cmp);
+        keys.sort_by(Ord::cmp);
         keys
     }
 
@@ -149,7 +148,7 @@ impl Term {
     pub fn key(&self) -> String {
         let Self::Product { left, right } = self else { return names::key(&self.to_string()) };
         let mut sides = [left.key(), right.key()];
-        sides.order_by(Ord::cmp);
+        sides.sort_by(Ord::cmp);
         sides.join(":")
     }
 

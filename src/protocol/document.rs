@@ -1,7 +1,6 @@
 //! Readable JSON with a format version and a checksum: the form of messages and of ledgers.
 
 use crate::json;
-use crate::order::Ordered;
 use serde::Serialize;
 use serde_json::{Map, Value};
 use sha2::{Digest, Sha256};
@@ -114,7 +113,7 @@ fn feed_text(text: &str, hashed: &mut Sha256) {
 
 fn feed_object(fields: &Map<String, Value>, hashed: &mut Sha256) {
     let mut fields: Vec<(&String, &Value)> = fields.iter().collect();
-    fields.order_by(|a, b| a.0.cmp(b.0));
+    fields.sort_by(|a, b| a.0.cmp(b.0));
     hashed.update([b'{']);
     for (key, value) in fields {
         feed_text(key, hashed);

@@ -2,7 +2,6 @@
 
 use super::terms::bring_parts;
 use super::{Entry, Model, Plan, Poll, Selection, Variable};
-use crate::order::Ordered;
 use std::ops::Range;
 
 /// A site's default rule, below which it would decline its summary.
@@ -72,7 +71,7 @@ impl Plan {
         let largest = fits.iter().map(|fit| positions(fit).len()).max().unwrap_or(0);
         let capacity = self.capacity(selections, largest);
         let mut categories = self.whole_categories();
-        categories.order_by_key(Range::len);
+        categories.sort_by_cached_key(Range::len);
         for levels in categories {
             let mut grown = fits.clone();
             for members in &mut grown {

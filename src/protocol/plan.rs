@@ -4,7 +4,6 @@ use super::short_hash;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{CheckedSettings, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::names;
-use crate::order::Ordered;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -162,7 +161,7 @@ impl Category {
     /// In natural order, with the reference.
     pub fn all_levels(&self) -> Vec<String> {
         let mut levels = [self.levels.as_slice(), std::slice::from_ref(&self.reference)].concat();
-        levels.order_by_key(|level| names::natural_order(level));
+        levels.sort_by_cached_key(|level| names::natural_order(level));
         levels
     }
 }

@@ -3,7 +3,6 @@
 use super::{Coefficient, Fit};
 use crate::model::Term;
 use crate::names::key;
-use crate::order::Ordered;
 
 fn at_zero(term: &Term) -> String {
     match term {
@@ -63,7 +62,7 @@ impl Fit {
         }
         let mut conditions: Vec<String> =
             of.into_iter().flat_map(|own| self.conditions_of(&own.term())).collect();
-        conditions.order_by(Ord::cmp);
+        conditions.sort_by(Ord::cmp);
         conditions.dedup();
         (!conditions.is_empty()).then(|| conditions.join(" and "))
     }

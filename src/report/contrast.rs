@@ -5,7 +5,6 @@ use super::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsO
 use crate::error::{Error, Result};
 use crate::model::Term;
 use crate::names;
-use crate::order::Ordered;
 use nalgebra::DVector;
 use serde::Serialize;
 
@@ -70,7 +69,7 @@ impl Report {
         self.fits.iter().try_for_each(|fit| fit.covariance_matrix().map(drop))?;
         let combination = Combination::parse(&name, &known).map_err(|why| {
             let mut estimated = estimated.clone();
-            estimated.order_by_key(|name| names::natural_order(name));
+            estimated.sort_by_cached_key(|name| names::natural_order(name));
             estimated.dedup();
             refuse(format!("{why}. The coefficients are {}", names::list(estimated)))
         })?;

@@ -6,7 +6,6 @@ use super::scale::Scale;
 use super::sentence::baseline_levels;
 use super::view::{Row, View};
 use super::{Interval, Report};
-use crate::order::Ordered;
 
 const NARROWEST_PANEL: f64 = 165.0;
 const PANEL_HEIGHT: f64 = 172.0;
@@ -51,7 +50,7 @@ fn panel(svg: &mut Svg, report: &Report, scale: &Scale, row: &Row, (left, top): 
     let mut points: Vec<(f64, Option<Interval>)> = in_fits
         .filter_map(|(fit, own)| Some((fit.tau?, own.map(|own| scale.of(row, own.selective)))))
         .collect();
-    points.order_by(|a, b| a.0.total_cmp(&b.0));
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
     let taus: Vec<f64> = points.iter().map(|(tau, _)| *tau).collect();
     let ends = points.iter().filter_map(|(_, own)| *own).flat_map(|own| [own.lower, own.upper]);
     let (right, bottom) = (left + width - 12.0, top + PANEL_HEIGHT - 26.0);

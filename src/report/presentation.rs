@@ -5,7 +5,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Term, check_confidence, check_units};
 use crate::names;
 use crate::numbers::short;
-use crate::order::Ordered;
 use crate::solve::simultaneous::critical_value;
 use crate::solve::stats::normal_quantile;
 use nalgebra::DMatrix;
@@ -67,7 +66,7 @@ impl Report {
         let terms = self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term);
         let mut numbers: Vec<String> =
             terms.filter(|term| matches!(term, Term::Column { .. })).map(|term| term.to_string()).collect();
-        numbers.order_by_key(|name| names::natural_order(name));
+        numbers.sort_by_cached_key(|name| names::natural_order(name));
         numbers.dedup();
         let is_known = |name: &str| {
             names::is_among(name, &numbers) || names::look_up(name, &self.settings.per).is_some()
@@ -117,7 +116,7 @@ impl Report {
         let terms: Vec<Term> =
             self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
         let mut columns: Vec<&str> = terms.iter().flat_map(Term::columns).collect();
-        columns.order_by_key(|name| names::natural_order(name));
+        columns.sort_by_cached_key(|name| names::natural_order(name));
         columns.dedup();
         self.response_term().columns().into_iter().chain(columns).map(str::to_owned).collect()
     }

@@ -3,7 +3,6 @@
 use super::{Coefficient, Report};
 use crate::model::Term;
 use crate::names;
-use crate::order::Ordered;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
@@ -80,10 +79,10 @@ impl View {
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
         let mut names: Vec<&str> =
             report.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.as_str()).collect();
-        names.order_by_key(|name| names::natural_order(name));
+        names.sort_by_cached_key(|name| names::natural_order(name));
         names.dedup();
         let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(report, name)).collect();
-        rows.order_by_key(|row| names::natural_order(&row.variable));
+        rows.sort_by_cached_key(|row| names::natural_order(&row.variable));
         let is_significant = |c: &Coefficient| {
             let drawn = if self.compare { super::METHODS.len() } else { 1 };
             c.intervals()[..drawn].iter().flatten().any(|interval| !interval.contains(0.0))
@@ -114,7 +113,7 @@ impl View {
             ]);
         }
         let mut ranked: Vec<_> = ranks.into_iter().zip(rows).collect();
-        ranked.order_by_key(|(rank, _)| *rank);
+        ranked.sort_by_cached_key(|(rank, _)| *rank);
         ranked.into_iter().map(|(_, row)| row).collect()
     }
 }

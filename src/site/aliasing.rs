@@ -1,6 +1,5 @@
 //! Finds terms that are copies or sums of others, without forming a Gram matrix of all the rows.
 
-use crate::order::Ordered;
 use crate::protocol::Alias;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
@@ -14,7 +13,7 @@ const MOST_TERMS_FOR_SUMS: usize = 1000;
 /// The usable terms that earlier ones add up to. Terms that are `kept` count as earliest.
 pub fn find(design: &Design, usable: &[bool], kept: &[bool]) -> Vec<Alias> {
     let mut order: Vec<usize> = (0..design.width()).filter(|&term| usable[term]).collect();
-    order.order_by_key(|&term| !kept[term]);
+    order.sort_by_cached_key(|&term| !kept[term]);
     let design = design.with_columns(&order);
     let looks_for_sums = order.len() <= MOST_TERMS_FOR_SUMS && design.height() >= 3 * order.len();
     let suspect = if looks_for_sums { suspected_sums } else { suspected_copies };
@@ -54,7 +53,7 @@ fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {
     let probe: Vec<f64> = (0..61).map(crate::solve::stats::pseudorandom).collect();
     let mut marks: Vec<(f64, usize)> =
         (0..design.width()).map(|term| (dot(column(&sketch, term), &probe), term)).collect();
-    marks.order_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
+    marks.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));
     let mut suspects = Vec::new();
     for twins in marks.chunk_by(|a, b| b.0.abs() - a.0.abs() <= 1e-8 * b.0.abs()) {
         let Some(&(first_mark, first)) = twins.iter().min_by_key(|(_, term)| *term) else { continue };
@@ -62,6 +61,6 @@ fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {
             suspects.push((term, embed(&[(mark * first_mark).signum()], &[first], design.width())));
         }
     }
-    suspects.order_by_key(|(term, _)| *term);
+    suspects.sort_by_cached_key(|(term, _)| *term);
     suspects
 }

@@ -4,7 +4,6 @@ use super::{Rules, checks};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
 use crate::names::{self, count};
-use crate::order::Ordered;
 use crate::protocol::{ColumnDescription, Description, Kind, short_hash};
 use crate::solve::sampling::Clusters;
 use crate::table::{Column, FEW_CODES, Levels, Table};
@@ -115,7 +114,7 @@ fn describe_column(
     let mut shared: Vec<(usize, String)> =
         levels.map_or(Vec::new(), |levels| counted(levels, clusters, rules));
     shared.retain(|(rows, _)| *rows >= rules.min_rows);
-    shared.order_by_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
+    shared.sort_by_cached_key(|(rows, name)| (std::cmp::Reverse(*rows), names::natural_order(name)));
     let are_codes = shared.iter().map(|(rows, _)| rows).sum::<usize>() * 10 >= column.filled() * 8;
     // Years are the longest codes. Longer numbers may be dates of birth or record numbers.
     let is_long =
@@ -162,7 +161,7 @@ fn mark_patchy(table: &Table, columns: &mut [ColumnDescription]) {
     let is_usable = |kind| matches!(kind, Kind::Number | Kind::YesNo | Kind::Category);
     let mut order: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].missing > 0 && is_usable(columns[j].kind)).collect();
-    order.order_by_key(|&j| (columns[j].missing, names::natural_order(&columns[j].name)));
+    order.sort_by_cached_key(|&j| (columns[j].missing, names::natural_order(&columns[j].name)));
     let (mut is_lost, mut kept) = (vec![false; table.rows], table.rows);
     for j in order {
         let missing = &table.columns[j].missing;

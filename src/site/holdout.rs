@@ -1,7 +1,6 @@
 //! Which rows a site sets aside when the central machine has none.
 
 use super::prepare::Frame;
-use crate::order::Ordered;
 use crate::protocol::Plan;
 use crate::solve::design::Design;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -16,7 +15,7 @@ fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
     let mut keyed: Vec<(f64, usize)> = rows.iter().map(|&row| (frame.response[row] + 0.0, row)).collect();
     keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     for tied in keyed.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
-        tied.order_by(|&(_, a), &(_, b)| {
+        tied.sort_by(|&(_, a), &(_, b)| {
             let mut orders = frame.terms.iter().map(|term| (term.at(a) + 0.0).total_cmp(&(term.at(b) + 0.0)));
             orders.find(|order| order.is_ne()).unwrap_or(a.cmp(&b))
         });

@@ -26,7 +26,6 @@ use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::names;
-use crate::order::Ordered;
 use crate::protocol::{
     Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary, short_hash,
 };
@@ -176,7 +175,7 @@ impl Site {
                 ),
             ));
         }
-        levels.order_by_key(|level| names::natural_order(level));
+        levels.sort_by_cached_key(|level| names::natural_order(level));
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
     }
 

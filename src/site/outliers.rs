@@ -5,7 +5,6 @@ use super::prepare::Frame;
 use crate::control::Control;
 use crate::model::{FEWEST_ROWS, Term};
 use crate::names;
-use crate::order::Ordered;
 use crate::protocol::Plan;
 use crate::solve::design::{Design, Values};
 use crate::solve::pick;
@@ -39,7 +38,7 @@ pub fn without_outliers(frame: &Frame, rules: Rules) -> (Design, Vec<String>) {
         let median = quantile(&values, 0.5);
         let square = |row: &usize| (feature.values.at(*row) - median).powi(2);
         let mut rows = design.table_rows().to_vec();
-        rows.order_by(|a, b| square(b).total_cmp(&square(a)));
+        rows.sort_by(|a, b| square(b).total_cmp(&square(a)));
         let rest: f64 = rows[2..].iter().map(square).sum();
         let before = outliers.len();
         outliers.extend(rows[..2].iter().filter(|row| rest > 0.0 && rest < LEFT_BY_OUTLIERS * square(row)));
@@ -113,7 +112,7 @@ pub fn with_stray_cells(frame: &Frame, design: &Design, rules: Rules) -> Vec<usi
         let values: Vec<f64> = rows.iter().map(|&row| feature.values.at(row)).collect();
         let median = quantile(&values, 0.5);
         let mut squares: Vec<f64> = values.iter().map(|value| (value - median).powi(2)).collect();
-        squares.order_by(|a, b| b.total_cmp(a));
+        squares.sort_by(|a, b| b.total_cmp(a));
         let total: f64 = squares.iter().sum();
         // A column that is mostly at one value must have enough other cells for these to stand apart from.
         let are_strays = |count: usize| {

@@ -17,7 +17,6 @@ mod traversal;
 pub mod warm_start;
 
 use crate::error::{Error, ErrorKind};
-use crate::order::Ordered;
 
 /// A solver ran out of steps or of precision before it could prove its answer optimal.
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -46,7 +45,7 @@ fn violators(gradient: &[f64], penalty: &[f64], working: &[usize], most: usize) 
     let mut found: Vec<usize> = (0..gradient.len())
         .filter(|j| gradient[*j].abs() > penalty[*j] * (1.0 + 1e-9) && !working.contains(j))
         .collect();
-    found.order_by(|a, b| gradient[*b].abs().total_cmp(&gradient[*a].abs()));
+    found.sort_by(|a, b| gradient[*b].abs().total_cmp(&gradient[*a].abs()));
     found.truncate(most);
     found
 }
@@ -72,5 +71,5 @@ pub fn embed(values: &[f64], positions: &[usize], length: usize) -> Vec<f64> {
 
 /// Puts `positions` in the order of their `values`, the least first.
 pub fn sort_by_value(positions: &mut [usize], values: &[f64]) {
-    positions.order_by(|a, b| values[*a].total_cmp(&values[*b]));
+    positions.sort_by(|a, b| values[*a].total_cmp(&values[*b]));
 }

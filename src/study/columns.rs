@@ -2,7 +2,6 @@
 
 use super::tally::{Judged, Rate, Share, Verdict};
 use crate::names;
-use crate::order::Ordered;
 use crate::report::{Doubt, Interval};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -116,7 +115,7 @@ impl ByColumn {
             pooled_rows: Accuracy::of(&own, |judged| judged.pooled_rows),
         };
         let mut columns: Vec<ColumnCoverage> = by_name.into_iter().map(column).collect();
-        columns.order_by_key(|column| names::natural_order(&column.name));
+        columns.sort_by_cached_key(|column| names::natural_order(&column.name));
         Self {
             pooled_rows: pooled_rows.rate(),
             doubted: doubted.rate(),

@@ -1,7 +1,6 @@
 //! Finds the combinations of columns that a few rows carry, from the hat matrix H = Z(ZᵀZ)⁻¹Zᵀ of Z = [1, X].
 
 use super::rules::ALL_BUT_A_TRACE;
-use crate::order::Ordered;
 use crate::solve::design::Design;
 use crate::solve::factor::Factor;
 use crate::solve::kernels::{add_scaled, column, cross, dot, gram, squared_row_norms, times};
@@ -95,7 +94,7 @@ impl Hat {
     fn starts(&self, most: usize) -> Vec<usize> {
         let mut starts: Vec<usize> =
             (0..self.leverage.len()).filter(|row| self.leverage[*row] * most as f64 > 0.9).collect();
-        starts.order_by(|a, b| self.leverage[*b].total_cmp(&self.leverage[*a]));
+        starts.sort_by(|a, b| self.leverage[*b].total_cmp(&self.leverage[*a]));
         starts
     }
 
@@ -113,7 +112,7 @@ impl Hat {
             rows = (0..values.len()).collect();
             rows.select_nth_unstable_by(most.min(values.len() - 1), largest_first);
             rows.truncate(most);
-            rows.order_by(largest_first);
+            rows.sort_by(largest_first);
         }
         rows
     }

@@ -4,7 +4,6 @@
 use super::groups::RowSet;
 use super::{DOMINANT, Hat, Reportable, Rules, Units};
 use crate::error::{Error, ErrorKind, Result};
-use crate::order::Ordered;
 use crate::solve::factor::{Factor, block};
 use crate::solve::kernels::{cross, gram, sandwich, squared_row_norms};
 use crate::solve::lasso::centred;
@@ -40,7 +39,7 @@ impl<'a> WeightedGrams<'a> {
         let (positions, units) = (reportable.positions(terms), &reportable.supports.units);
         let mut groups: Vec<RowSet> =
             reportable.supports.groups(&positions, 0).into_iter().map(|group| group.rows).collect();
-        groups.order_by_key(|group| group.size);
+        groups.sort_by_cached_key(|group| group.size);
         let (rounded, exact) = (block(&reportable.rounded, &positions), centred(&hat.gram));
         let is_hidden = rounded.zip_map(&exact, |a, b| (a - b).abs() > 1e-9 * hat.design.height() as f64);
         let mut is_large = DMatrix::from_element(terms.len(), terms.len(), false);

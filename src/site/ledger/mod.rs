@@ -6,7 +6,6 @@ mod summarised;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Term;
-use crate::order::Ordered;
 use crate::protocol::{Estimate, Fault, open_document, short_hash, write_document};
 use crate::table::Table;
 use entry::Entry;
@@ -90,7 +89,7 @@ impl Ledger {
             let fitted: Vec<Term> =
                 terms.iter().map(|term| all[*term].clone()).chain([plan.response()]).collect();
             let mut words: Vec<String> = fitted.iter().map(Term::to_string).collect();
-            words.order_by(Ord::cmp);
+            words.sort_by(Ord::cmp);
             words.extend([
                 summarised::digest(table, &fitted).to_string(),
                 format!("{:?}", target.quantiles()),

@@ -5,7 +5,6 @@ use super::sketch::Sketch;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Target, Term};
 use crate::names::{self, count};
-use crate::order::Ordered;
 use crate::protocol::{Model, short_hash};
 use crate::site::Rules;
 use crate::site::disclosure::{Reportable, ReportedGroup};
@@ -42,7 +41,7 @@ fn hashes(columns: &[&Column], rows: &[usize]) -> Vec<u64> {
 pub fn digest(table: &Table, terms: &[Term]) -> u64 {
     let mut columns: Vec<&Column> =
         terms.iter().flat_map(Term::columns).filter_map(|name| table.column(name)).collect();
-    columns.order_by_key(|column| names::key(&column.name));
+    columns.sort_by_cached_key(|column| names::key(&column.name));
     hashes(&columns, &(0..table.rows).collect::<Vec<_>>()).into_iter().fold(0, u64::wrapping_add)
 }
 
