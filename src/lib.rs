@@ -34,44 +34,36 @@
 #![warn(missing_docs)]
 
 mod central;
-mod control;
-#[cfg(feature = "convert")]
-mod convert;
-mod error;
+mod diagnostic;
 #[doc(hidden)]
 pub mod front_end;
 mod host;
-mod json;
 #[cfg(not(target_arch = "wasm32"))]
 #[doc(hidden)]
 pub mod local;
 mod model;
-mod names;
-mod numbers;
-mod parallel;
-mod protocol;
 mod report;
-mod run;
+mod result;
 mod site;
-mod solve;
+mod stats;
 #[doc(hidden)]
 pub mod study;
 mod table;
-#[cfg(all(test, not(target_arch = "wasm32")))]
-mod testing;
+mod text;
+mod wire;
 
 pub use central::Coordinator;
-pub use control::Control;
-pub use error::{Error, ErrorKind};
+pub use diagnostic::{Control, Error, ErrorKind};
+pub use front_end::in_process::analyze;
 pub use model::{Adjust, Loss, Method, Settings, Slopes};
-pub use protocol::{Message, MessageKind, Request};
-pub use report::{
-    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Contrast, Disagreement,
-    Doubt, Fit, Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
+pub use report::Contrast;
+pub use result::{
+    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt, Fit,
+    Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
 };
-pub use run::analyze;
 pub use site::{Ledger, Rules, Site};
 pub use table::{Column, Decimal, ReadOptions, Skip};
+pub use wire::{Message, MessageKind, Request};
 
 /// The name that [`Site`] had in the first release.
 pub type Dataset = Site;

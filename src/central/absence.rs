@@ -1,9 +1,9 @@
 //! Sites that are too small or that decline, which a study goes on without.
 
-use crate::error::{Error, ErrorKind};
+use crate::diagnostic::{Error, ErrorKind};
 use crate::model::FEWEST_ROWS;
-use crate::names::{self, count};
-use crate::protocol::{Description, MessageKind};
+use crate::text::names::{self, count};
+use crate::wire::{Description, MessageKind};
 
 #[derive(Clone)]
 pub struct Absence {

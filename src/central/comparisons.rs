@@ -1,11 +1,11 @@
 //! What each coefficient compares. Sites fit levels against the plan's reference; the result names the levels
 //! that really make up each baseline, and compares with the analyst's own reference.
 
-use super::estimates::{Estimates, Selective, Weights};
+use super::estimators::estimates::{Estimates, Selective, Weights};
 use crate::model::{Method, Term};
-use crate::names;
-use crate::protocol::{Entry, Model, Variable};
-use crate::report::{Interval, RARE_LEVEL};
+use crate::result::{Interval, RARE_LEVEL};
+use crate::text::names;
+use crate::wire::{Entry, Model, Variable};
 
 /// A baseline's name lists at most this many levels.
 const LEVELS_NAMED: usize = 30;

@@ -2,15 +2,14 @@
 
 use super::absence::Absence;
 use super::infer;
-use super::planning::{self, LevelOrders};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use super::plan::{self, LevelOrders};
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
 use crate::model::{MAX_INVITED_SITES, MAX_SITES, Settings};
-use crate::names;
-use crate::protocol::{
+use crate::result::Report;
+use crate::text::names;
+use crate::wire::{
     Body, Description, Estimate, Message, MessageKind, Model, Plan, Request, Scores, Selection, Summary,
 };
-use crate::report::Report;
 
 /// The central machine's side of a study. It sees messages, and never a row.
 ///
@@ -347,18 +346,12 @@ impl Coordinator {
                     return Err(past_the_limit());
                 }
                 let draft = |settings: &Settings| {
-                    planning::plan(
-                        taking_part.clone(),
-                        central,
-                        settings.clone().try_into()?,
-                        without,
-                        &absent,
-                    )
+                    plan::plan(taking_part.clone(), central, settings.clone().try_into()?, without, &absent)
                 };
                 // How many rounds there are is no part of the plan, so it can be settled later.
                 let mut settings = Settings { rounds: None, ..settings.checked()? };
                 let mut plan = draft(&settings)?;
-                let first_levels = planning::first_levels(&plan, levels);
+                let first_levels = plan::first_levels(&plan, levels);
                 if !first_levels.is_empty() {
                     settings.reference.extend(first_levels);
                     plan = draft(&settings)?;

@@ -1,11 +1,11 @@
 //! Why each term is in a model, and what the exposures are and are not adjusted for.
 
-use super::remarks;
-use crate::control::Control;
+use super::checks::remarks;
+use crate::diagnostic::Control;
 use crate::model::Adjust;
-use crate::names;
-use crate::protocol::{Model, Poll, Selection};
-use crate::report::{Adjustment, Reason};
+use crate::result::{Adjustment, Reason};
+use crate::text::names;
+use crate::wire::{Model, Poll, Selection};
 
 /// How the terms came into one fit's model.
 pub struct Origins<'a> {

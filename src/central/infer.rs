@@ -1,26 +1,27 @@
 //! From the model and the summaries to the report.
 
 use super::absence::Absence;
+use super::checks::coverage::Doubts;
+use super::checks::{remarks, scatter};
 use super::comparisons::{Comparison, Comparisons, Solved};
-use super::doubts::Doubts;
-use super::estimates::Estimates;
+use super::estimators::barrier::selection_event::ActiveSet;
+use super::estimators::estimates::Estimates;
+use super::estimators::pooling::Sample;
+use super::estimators::random_slopes::Mean;
+use super::estimators::summand::Summand;
+use super::estimators::{self, Solution, refined, wanted};
 use super::exposures::{self, Origins};
-use super::pooling::Sample;
-use super::random_slopes::Mean;
-use super::selection_event::ActiveSet;
-use super::solution::{self, Solution, wanted};
-use super::summand::Summand;
-use super::{joint, newton_step, remarks, scatter};
-use crate::error::{Error, ErrorKind, Result};
+use super::joint;
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{Method, Settings, Term};
-use crate::names;
-use crate::protocol::{
-    Estimate, FitScores, FitSummary, MessageKind, Model, Plan, SampleSummary, Scores, Summary,
-};
-use crate::report::{
+use crate::result::{
     Candidates, Coefficient, Fit, Interval, Report, RestsOn, SelectionRule, SiteEstimate, SiteReport,
 };
-use crate::solve::pick;
+use crate::stats::pick;
+use crate::text::names;
+use crate::wire::{
+    Estimate, FitScores, FitSummary, MessageKind, Model, Plan, SampleSummary, Scores, Summary,
+};
 use std::collections::BTreeMap;
 
 /// The messages of round 4.
@@ -33,15 +34,11 @@ pub struct Refinement<'a> {
 /// What round 4 starts from: the summaries pooled as if nothing had been selected.
 pub fn estimate(model: &Model, summaries: &[&Summary]) -> Result<Estimate> {
     let of_fit = |fit: usize| {
-        Ok::<_, Error>(newton_step::start(
-            &parts(summaries, fit)?,
-            &wanted(model, fit),
-            model.terms[fit].len(),
-        ))
+        Ok::<_, Error>(refined::start(&parts(summaries, fit)?, &wanted(model, fit), model.terms[fit].len()))
     };
     Ok(Estimate {
         study: model.study.clone(),
-        slopes: crate::parallel::try_map(0..model.terms.len(), of_fit)?,
+        slopes: crate::host::parallel::try_map(0..model.terms.len(), of_fit)?,
         sites: summaries.iter().map(|summary| summary.site.clone()).collect(),
         model: model.clone(),
     })
@@ -105,8 +102,9 @@ pub fn report(
     let later = absences.iter().filter(|own| own.step != MessageKind::Description);
     let explained = absences.iter().map(|own| &own.site).chain(summaries.iter().map(|own| &own.site));
     let explained: Vec<String> = explained.chain(&plan.left_out).cloned().collect();
-    let fits =
-        crate::parallel::try_map(0..model.terms.len(), |fit| self::fit(model, summaries, refinement, fit))?;
+    let fits = crate::host::parallel::try_map(0..model.terms.len(), |fit| {
+        self::fit(model, summaries, refinement, fit)
+    })?;
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
     let own = remarks::from_sites(
         summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
@@ -221,10 +219,11 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
     };
     let active_sets: Vec<Option<ActiveSet>> = parts.iter().map(active_set).collect();
     let has_event =
-        settings.method == Method::Robust && refinement.is_none() && solution::uses_barrier(model);
-    let summands = crate::parallel::map(parts.iter().zip(&active_sets).collect(), |((_, part), active)| {
-        Summand::new(part, active.as_ref().filter(|_| has_event))
-    });
+        settings.method == Method::Robust && refinement.is_none() && estimators::uses_barrier(model);
+    let summands =
+        crate::host::parallel::map(parts.iter().zip(&active_sets).collect(), |((_, part), active)| {
+            Summand::new(part, active.as_ref().filter(|_| has_event))
+        });
     let scores: Option<Vec<(&str, &FitScores)>> = refinement
         .map(|round| round.scores.iter().map(|own| (own.site.as_str(), &own.fits[index])).collect());
     let sample = |k: usize| {
@@ -242,7 +241,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         unrefined.coefficients.iter_mut().for_each(|own| own.doubtful = true);
         return Ok(Fit { step_rejected: true, ..unrefined });
     }
-    let sites = solution::by_site(&samples, false, &solution.selective.free);
+    let sites = estimators::by_site(&samples, false, &solution.selective.free);
     let mean =
         (!settings.slopes.are_shared()).then(|| solution.let_slopes_differ(model, index, &samples, &sites));
     let Solution { selective, splitting, naive, .. } = &solution;
@@ -253,7 +252,7 @@ fn fit(model: &Model, summaries: &[&Summary], refinement: Option<Refinement>, in
         .all
         .retain(|c| naive.of(&c.weights).is_some() && selective.estimates.of(&c.weights).is_some());
     let intervals = |estimates: &Estimates| comparisons.intervals(estimates, settings.level);
-    let by_site = crate::parallel::map(sites.iter().collect(), |(site, own)| (*site, intervals(own)));
+    let by_site = crate::host::parallel::map(sites.iter().collect(), |(site, own)| (*site, intervals(own)));
     let by_method = [&selective.estimates, splitting, naive].map(intervals);
     let origins = Origins::new(model, index);
     let mut coefficients =

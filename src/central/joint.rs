@@ -1,11 +1,11 @@
 //! What the result says of several coefficients together: their covariance, and a test for each category.
 
 use super::comparisons::{Baseline, Comparisons};
-use super::estimates::Estimates;
-use crate::report::CategoryTest;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::dot;
-use crate::solve::stats::wald_p_value;
+use super::estimators::estimates::Estimates;
+use crate::result::CategoryTest;
+use crate::stats::distributions::wald_p_value;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::dot;
 use nalgebra::DMatrix;
 
 /// The tests take the covariance of `tested`, which is that of `selective` unless that has too low a rank.
@@ -40,5 +40,5 @@ pub fn summarise(
         })
     };
     let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();
-    (crate::protocol::Matrix(covariance).into(), tests)
+    (crate::wire::Matrix(covariance).into(), tests)
 }

@@ -3,7 +3,6 @@
 //! Work is left by unwinding, and not by an error. A fit that fails is often answered with a fallback, and an
 //! interrupted one must never be.
 
-use crate::error::{Error, ErrorKind, Result};
 use std::cell::OnceCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
@@ -30,20 +29,15 @@ pub fn checkpoint() {
 ///
 /// The threads are the call's own, so a process that was forked from this one can call it too.
 pub fn interruptible<T: Send>(
-    work: impl FnOnce() -> Result<T> + Send,
+    work: impl FnOnce() -> T + Send,
     mut is_interrupted: impl FnMut() -> bool,
-) -> Option<Result<T>> {
+) -> Result<Option<T>, rayon::ThreadPoolBuildError> {
     let stop = Arc::new(AtomicBool::new(false));
     let shared = stop.clone();
     let threads = rayon::ThreadPoolBuilder::new()
         .stack_size(STACK_BYTES)
         .start_handler(move |_| STOP.with(|stop| drop(stop.set(shared.clone()))));
-    let pool = match threads.build() {
-        Ok(pool) => pool,
-        Err(why) => {
-            return Some(Err(Error::new(ErrorKind::Limit, format!("no thread can be started: {why}"))));
-        }
-    };
+    let pool = threads.build()?;
     let (sender, receiver) = mpsc::channel();
     let outcome = pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
@@ -58,5 +52,5 @@ pub fn interruptible<T: Send>(
             }
         }
     });
-    outcome.map(|outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic)))
+    Ok(outcome.map(|outcome| outcome.unwrap_or_else(|panic| resume_unwind(panic))))
 }

@@ -1,10 +1,10 @@
-//! The one place where the library differs by platform: its threads, its Unicode tables, and the traits of other crates that
-//! only this crate may implement for its types.
+//! What differs by platform: threads, interrupts and Unicode's tables.
 
 #[cfg(not(target_arch = "wasm32"))]
 mod interrupt;
 #[cfg(not(target_arch = "wasm32"))]
 mod native;
+pub mod parallel;
 #[cfg(target_arch = "wasm32")]
 mod wasm;
 

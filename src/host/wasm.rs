@@ -1,8 +1,4 @@
-//! One thread, and errors that JavaScript can catch.
-
-use crate::{Control, Error};
-use js_sys::{Array, Reflect};
-use wasm_bindgen::JsValue;
+//! One thread.
 
 /// The page stops work by ending its worker.
 pub fn checkpoint() {}
@@ -19,24 +15,4 @@ pub fn map<T, U>(items: Vec<T>, work: impl Fn(T) -> U) -> Vec<U> {
 /// The text in Unicode's form NFC, by the browser's own tables, which need no download.
 pub fn composed(text: &str) -> String {
     js_sys::JsString::from(text).normalize("NFC").into()
-}
-
-impl From<Error> for JsValue {
-    fn from(error: Error) -> Self {
-        let thrown = js_sys::Error::new(&error.to_string());
-        let controls: Array = error.controls().into_iter().map(Control::name).map(Self::from).collect();
-        let properties = [
-            ("kind", serde_json::to_value(error.kind()).unwrap_or_default().as_str().into()),
-            ("site", error.site().into()),
-            ("cause", error.cause().into()),
-            ("column", error.column().into()),
-            ("line", error.line().into()),
-            ("controls", controls.into()),
-        ];
-        for (name, value) in properties {
-            // Setting a property on a fresh object cannot fail.
-            let _ = Reflect::set(&thrown, &name.into(), &value);
-        }
-        thrown.into()
-    }
 }

@@ -3,7 +3,7 @@
 use crate::{Control, Error, ErrorKind};
 use std::path::Path;
 
-pub type Result<T> = crate::error::Result<T>;
+pub type Result<T> = crate::diagnostic::Result<T>;
 
 pub fn bad_input(why: impl Into<String>) -> Error {
     Error::new(ErrorKind::File, why)

@@ -14,7 +14,7 @@ pub fn hush_readers() {
     {
         let show = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
-            if !crate::convert::is_converting() {
+            if !crate::table::convert::is_converting() {
                 show(panic);
             }
         }));

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn names(lists: &[String]) -> Vec<String> {
-    lists.iter().flat_map(|list| crate::names::split(list)).collect()
+    lists.iter().flat_map(|list| crate::text::names::split(list)).collect()
 }
 
 /// Splits lists of codes. After COLUMN=CODE, the bare codes of that list are for the same column.

@@ -1,7 +1,8 @@
 //! What whoever holds a site's rows is told about them, which may be more than a message says.
 
 use crate::front_end::warnings_in;
-use crate::{Message, Settings, Site, parallel};
+use crate::host::parallel;
+use crate::{Message, Settings, Site};
 
 /// The faults and warnings that go with its `description`.
 pub fn on(site: &Site, description: &Message) -> Vec<String> {

@@ -3,8 +3,9 @@
 use super::failure::{Result, in_file};
 use super::files;
 use crate::central::LevelOrders;
-use crate::names::is_among;
-use crate::{Control, Coordinator, Error, ErrorKind, Message, MessageKind, Report, Settings, Site, parallel};
+use crate::host::parallel;
+use crate::text::names::is_among;
+use crate::{Control, Coordinator, Error, ErrorKind, Message, MessageKind, Report, Settings, Site};
 use std::path::{Path, PathBuf};
 
 /// A message, and the file that an error about it should name.

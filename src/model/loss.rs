@@ -1,7 +1,7 @@
 //! The losses by name, and what each estimates. Their arithmetic is in `site/loss`.
 
-use crate::names::{count, list, list_all};
-use crate::numbers::percent;
+use crate::text::names::{count, list, list_all};
+use crate::text::numbers::percent;
 use serde::{Deserialize, Serialize};
 
 /// What about the response is modelled.

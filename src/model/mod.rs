@@ -1,10 +1,14 @@
 //! What is asked: the settings, the loss and the terms. It knows nothing of rows, messages or solvers.
 
+#[cfg(not(target_arch = "wasm32"))]
+mod choices;
+mod kind;
 mod loss;
 mod settings;
 mod spelling;
 mod term;
 
+pub use kind::Kind;
 pub use loss::{Loss, Target};
 pub use settings::{Adjust, CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
 pub use settings::{USUAL_SEED, fresh_seed};

@@ -1,8 +1,8 @@
 //! What the analyst chooses.
 
 use super::{Loss, MAX_INVITED_SITES, Target};
-use crate::error::{Error, Result};
-use crate::names;
+use crate::diagnostic::{Error, Result};
+use crate::text::names;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

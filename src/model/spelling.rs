@@ -1,8 +1,8 @@
 //! Reads a term as an analyst writes it. Names may hold any character, so the columns decide where it divides.
 
 use super::term::{EXPONENTS, Function, Term};
-use crate::error::{Error, Result};
-use crate::names;
+use crate::diagnostic::{Error, Result};
+use crate::text::names;
 
 /// No column's name is this long, and the search for a division takes the square of the length.
 const LONGEST: usize = 2000;

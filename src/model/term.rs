@@ -1,6 +1,6 @@
 //! What has a slope. `spelling.rs` reads a term's name, and `site/terms.rs` works out its values.
 
-use crate::names;
+use crate::text::names;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{LN_2, LN_10};
 use std::fmt;

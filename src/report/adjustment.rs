@@ -1,9 +1,9 @@
 //! In words: why a term is in the model, what an exposure is adjusted for, and how many sites an estimate rests on.
 
 use super::sentence::brought_by;
-use super::{Adjustment, Coefficient, Fit, Reason, Report, RestsOn};
 use crate::model::Term;
-use crate::names;
+use crate::result::{Adjustment, Coefficient, Fit, Reason, Report, RestsOn};
+use crate::text::names;
 
 /// A sentence names at most this many columns that are held equal.
 const MOST_NAMED: usize = 6;

@@ -1,7 +1,7 @@
 //! A linear scale from data to pixels, with round ticks.
 
 use super::markup::{Align, MUTED, RULE, Svg, TEXT, text_width};
-use crate::numbers::short;
+use crate::text::numbers::short;
 
 pub struct Axis {
     low: f64,

@@ -1,6 +1,6 @@
 //! Reads a linear combination of coefficients, such as `month=8 - (month=6 + month=7)/2`.
 
-use crate::names;
+use crate::text::names;
 
 const DEEPEST: usize = 20;
 const OPERATORS: [char; 6] = ['+', '-', '*', '/', '(', ')'];

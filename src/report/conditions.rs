@@ -1,8 +1,8 @@
 //! Beside a product or a power, a part's own slope is the one where they vanish. This says where that is.
 
-use super::{Coefficient, Fit};
 use crate::model::Term;
-use crate::names::key;
+use crate::result::{Coefficient, Fit};
+use crate::text::names::key;
 
 fn at_zero(term: &Term) -> String {
     match term {

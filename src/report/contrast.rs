@@ -1,10 +1,10 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use super::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Error, Result};
 use crate::model::Term;
-use crate::names;
+use crate::result::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn};
+use crate::text::names;
 use nalgebra::DVector;
 use serde::Serialize;
 

@@ -5,7 +5,7 @@ use super::markup::{Align, SERIES, Svg, TEXT, wrapped};
 use super::scale::Scale;
 use super::sentence::baseline_levels;
 use super::view::{Row, View};
-use super::{Interval, Report};
+use crate::result::{Interval, Report};
 
 const NARROWEST_PANEL: f64 = 165.0;
 const PANEL_HEIGHT: f64 = 172.0;

@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, labelled};
 use super::markup::{Align, RULE, SERIES, Svg, TEXT, fitted};
-use super::{Coefficient, Interval, RestsOn};
+use crate::result::{Coefficient, Interval, RestsOn};
 
 /// Each site's own interval, under the selective one from all of them.
 pub fn by_site(coefficient: &Coefficient, width: f64) -> String {

@@ -1,8 +1,9 @@
 //! A result as all the plots, cells and words that a page lays out.
 
 use super::view::{Row, View};
-use super::{Report, curves, detail, findings, forest, sentence, tables, words};
+use super::{curves, detail, findings, forest, sentence, tables, words};
 use crate::model::Term;
+use crate::result::Report;
 use serde::Serialize;
 
 /// The whole result.

@@ -4,12 +4,12 @@ use super::adjustment::sites_of_test;
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
-use super::{Coefficient, Fit, Report, RestsOn, SelectionRule};
 use crate::model::Term;
-use crate::names::{self, count, grouped};
-use crate::solve::factor::Factor;
-use crate::solve::kernels::dot;
-use crate::solve::stats::wald_p_value;
+use crate::result::{Coefficient, Fit, Report, RestsOn, SelectionRule};
+use crate::stats::distributions::wald_p_value;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::dot;
+use crate::text::names::{self, count, grouped};
 use nalgebra::DMatrix;
 
 /// Beyond the exposures, so many are put in words.
@@ -65,7 +65,10 @@ fn at_the_ends(report: &Report, row: &Row, middle: usize) -> Option<String> {
         let Claim { change, interval, .. } = Claim::new(report, &report.fits[fit], own);
         let sites = own.rests_on.map_or(String::new(), |own| format!(", from {}", own.in_words()));
         let lacking = report.lacking(&report.fits[fit], &report.fits[middle]);
-        format!("{change} at the {} quantile ({interval}{sites}{lacking})", crate::numbers::percent(tau))
+        format!(
+            "{change} at the {} quantile ({interval}{sites}{lacking})",
+            crate::text::numbers::percent(tau)
+        )
     };
     let ends: Vec<String> = ends.into_iter().filter(|end| end.1 != middle).map(words).collect();
     (!ends.is_empty()).then(|| format!("It is {}.", ends.join(", and ")))

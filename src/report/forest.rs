@@ -5,10 +5,11 @@ use super::markup::{Align, MUTED, SERIES, STRIPE, Svg, TEXT, text_width, wrapped
 use super::scale::Scale;
 use super::sentence::baseline_levels;
 use super::view::{Row, View};
-use super::{Coefficient, Interval, METHODS, Reason, Report, SelectionRule, tables};
-use crate::names;
-use crate::numbers::percent;
-use crate::solve::stats::quantile;
+use super::{METHODS, tables};
+use crate::result::{Coefficient, Interval, Reason, Report, SelectionRule};
+use crate::stats::order_statistics::quantile;
+use crate::text::names;
+use crate::text::numbers::percent;
 use std::ops::Range;
 
 const MARGIN: f64 = 12.0;
@@ -163,11 +164,11 @@ impl<'a> Plot<'a> {
         }
         // One wild interval is cut short, so as not to shrink the rest.
         let lengths: Vec<f64> = selective.iter().map(|own| own.upper - own.lower).collect();
-        let (least, most) = crate::solve::stats::range(
+        let (least, most) = crate::stats::order_statistics::range(
             &selective.iter().map(|own| own.estimate).chain([0.0]).collect::<Vec<_>>(),
         );
         let slack = (0.5 * (most - least)).max(2.0 * quantile(&lengths, 0.5));
-        let (low, high) = crate::solve::stats::range(&drawn);
+        let (low, high) = crate::stats::order_statistics::range(&drawn);
 
         let widest = |texts: &mut dyn Iterator<Item = String>| {
             texts.map(|own| text_width(&own, TYPE_SIZE)).fold(0.0, f64::max)

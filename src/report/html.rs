@@ -4,7 +4,8 @@ use super::curves::curves;
 use super::findings::{findings, omissions};
 use super::markup::escape;
 use super::view::View;
-use super::{Report, tables, words};
+use super::{tables, words};
+use crate::result::Report;
 use serde_json::Value;
 
 const STYLE: &str = "body{font:15px/1.55 Inter,system-ui,sans-serif;color:#1d2530;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\

@@ -13,7 +13,7 @@ pub fn escape(text: &str) -> String {
             '\'' => escaped.push_str("&#39;"),
             // XML has no way to write these.
             '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
-            other if crate::names::is_command(other) => escaped.push(' '),
+            other if crate::text::names::is_command(other) => escaped.push(' '),
             other => escaped.push(other),
         }
     }

@@ -1,8 +1,8 @@
 //! The methods paragraph of a paper.
 
-use super::{Report, SelectionRule, SiteReport};
 use crate::model::{Adjust, Method};
-use crate::names::{self, count};
+use crate::result::{Report, SelectionRule, SiteReport};
+use crate::text::names::{self, count};
 
 fn rows(report: &Report, of: fn(&SiteReport) -> usize) -> usize {
     report.sites.iter().map(of).sum()

@@ -1,4 +1,4 @@
-//! The result, and the ways to show it.
+//! The ways to show a result.
 
 mod adjustment;
 pub mod axis;
@@ -15,7 +15,6 @@ pub mod markup;
 mod methods;
 mod naming;
 mod presentation;
-mod result;
 mod scale;
 mod sentence;
 pub mod tables;
@@ -26,13 +25,6 @@ pub use contrast::Contrast;
 pub use html::html;
 #[cfg(not(target_arch = "wasm32"))]
 pub use html::html_fragment;
-pub use result::{
-    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt, Fit,
-    Interval, Reason, Report, RestsOn, SelectionRule, SiteEstimate, SiteReport,
-};
 
 /// The three kinds of interval, in the order in which they are shown.
 pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];
-
-/// Ends the name of a baseline that holds levels too rare to be named.
-pub const RARE_LEVEL: &str = "a rare level";

@@ -1,9 +1,9 @@
 //! Columns and terms as a reader knows them: by their labels, and with their units.
 
-use super::Report;
 use crate::model::{Function, Term};
-use crate::names;
-use crate::numbers::short;
+use crate::result::Report;
+use crate::text::names;
+use crate::text::numbers::short;
 use std::collections::BTreeMap;
 use std::f64::consts::LN_2;
 

@@ -4,9 +4,9 @@ use super::axis::Axis;
 use super::naming::doubling;
 use super::sentence::before_the_logarithm;
 use super::view::Row;
-use super::{Interval, Report};
-use crate::numbers::{rounded, short};
-use crate::solve::stats::quantile;
+use crate::result::{Interval, Report};
+use crate::stats::order_statistics::quantile;
+use crate::text::numbers::{rounded, short};
 use std::f64::consts::LN_2;
 
 /// Beyond this a change of the logarithm makes no sense as a ratio.

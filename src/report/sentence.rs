@@ -3,10 +3,10 @@
 use super::adjustment::origin;
 use super::naming::{capitalised, doubling};
 use super::scale::LARGEST_LOG_RATIO;
-use super::{Coefficient, Fit, Interval, Report, RestsOn};
 use crate::model::{Target, Term};
-use crate::names;
-use crate::numbers::{rounded, short};
+use crate::result::{Coefficient, Fit, Interval, Report, RestsOn};
+use crate::text::names;
+use crate::text::numbers::{rounded, short};
 
 /// `report` is in the units that are shown.
 pub fn sentence(report: &Report, fit: &Fit, coefficient: &Coefficient) -> String {

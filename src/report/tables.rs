@@ -2,9 +2,10 @@
 
 use super::adjustment::{origin_in_brief, sites_of_test};
 use super::sentence::baseline;
-use super::{Coefficient, Contrast, Fit, Interval, METHODS, Report, RestsOn};
-use crate::names::{count, grouped, printable};
-use crate::numbers;
+use super::{Contrast, METHODS};
+use crate::result::{Coefficient, Fit, Interval, Report, RestsOn};
+use crate::text::names::{count, grouped, printable};
+use crate::text::numbers;
 
 const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
 const OF_RANDOM_SLOPES: [&str; 2] = ["Spread between sites", "At a new site"];

@@ -1,8 +1,8 @@
 //! Which columns of a result are shown, and in what order.
 
-use super::{Coefficient, Report};
 use crate::model::Term;
-use crate::names;
+use crate::result::{Coefficient, Report};
+use crate::text::names;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]

@@ -1,8 +1,8 @@
 //! A result in plain words: the assumptions, and the command that repeats it.
 
-use super::Report;
 pub use super::methods::methods_paragraph;
 use crate::model::{Adjust, Settings};
+use crate::result::Report;
 
 pub fn assumptions(report: &Report) -> Vec<String> {
     let Settings { cluster, weights, slopes, .. } = &report.settings;

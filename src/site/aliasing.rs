@@ -1,10 +1,10 @@
 //! Finds terms that are copies or sums of others, without forming a Gram matrix of all the rows.
 
-use crate::protocol::Alias;
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{column, dot, gram};
-use crate::solve::{embed, pick};
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{column, dot, gram};
+use crate::stats::{embed, pick};
+use crate::wire::Alias;
 
 /// Past this many terms, or with under three rows to a term, only copies are looked for.
 /// Sums that slip through do no harm: the central machine sets them aside if they are selected.
@@ -50,7 +50,7 @@ fn suspected_sums(design: &Design) -> Vec<(usize, Vec<f64>)> {
 
 fn suspected_copies(design: &Design) -> Vec<(usize, Vec<f64>)> {
     let sketch = design.sketch(61);
-    let probe: Vec<f64> = (0..61).map(crate::solve::stats::pseudorandom).collect();
+    let probe: Vec<f64> = (0..61).map(crate::stats::pseudorandom).collect();
     let mut marks: Vec<(f64, usize)> =
         (0..design.width()).map(|term| (dot(column(&sketch, term), &probe), term)).collect();
     marks.sort_by(|a, b| a.0.abs().total_cmp(&b.0.abs()));

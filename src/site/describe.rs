@@ -1,12 +1,12 @@
 //! Step 0: the columns' names and kinds, and nothing that rests on a few rows.
 
 use super::{Rules, checks};
-use crate::error::{Error, ErrorKind, Result};
-use crate::model::MAX_COLUMNS;
-use crate::names::{self, count};
-use crate::protocol::{ColumnDescription, Description, Kind, short_hash};
-use crate::solve::sampling::Clusters;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::model::{Kind, MAX_COLUMNS};
+use crate::stats::sampling::Clusters;
 use crate::table::{Column, FEW_CODES, Levels, Table};
+use crate::text::names::{self, count};
+use crate::wire::{ColumnDescription, Description, short_hash};
 
 /// A column is patchy if it misses more than this share of its cells,
 const MOST_MISSING: f64 = 0.2;
@@ -36,7 +36,7 @@ pub fn describe(
         }
         describe_column(column, names::is_among(&column.name, categorical), clusters.as_ref(), rules)
     };
-    let mut columns = crate::parallel::try_map(&table.columns, describe)?;
+    let mut columns = crate::host::parallel::try_map(&table.columns, describe)?;
     mark_patchy(table, &mut columns);
     let fingerprint = short_hash(&table.digest.to_string());
     // Within a cluster, rows may well be the same.

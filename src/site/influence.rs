@@ -2,9 +2,9 @@
 
 use super::least_squares::least_squares;
 use super::loss::Job;
-use crate::solve::design::Design;
-use crate::solve::kernels::{add_scaled, dot, times};
-use crate::solve::pick;
+use crate::stats::design::Design;
+use crate::stats::kernels::{add_scaled, dot, times};
+use crate::stats::pick;
 
 /// In standard errors of the pooled slope. Rows that are left out bias it, and other sites may leave out the like.
 const MOST_BY_ROWS_LEFT_OUT: f64 = 0.5;

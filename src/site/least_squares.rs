@@ -1,9 +1,9 @@
 //! Least squares, which every loss comes down to by way of its surrogate response.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::dot;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::dot;
 use std::borrow::Cow;
 
 /// In standard units of the response, a residual this small is zero: the fit passes through the row.

@@ -22,14 +22,13 @@ mod truth;
 mod vote;
 mod work;
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
 use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
-use crate::names;
-use crate::protocol::{
+use crate::table::{self, Column, Problem, ReadOptions, Table};
+use crate::text::names;
+use crate::wire::{
     Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary, short_hash,
 };
-use crate::table::{self, Column, Problem, ReadOptions, Table};
 pub use disclosure::Rules;
 pub use ledger::Ledger;
 use prepare::Offered;
@@ -254,7 +253,7 @@ impl Site {
             .map(Column::clusters);
         let columns =
             self.table.columns.iter().filter(|column| !names::is_among(&column.name, &settings.exclude));
-        let findings = crate::parallel::map(columns.collect(), |own| {
+        let findings = crate::host::parallel::map(columns.collect(), |own| {
             checks::of_column(own, own.kind(), clusters.as_ref(), self.rules)
         });
         findings.into_iter().flatten().filter_map(|finding| finding.private).collect()

@@ -2,13 +2,13 @@
 
 use super::Rules;
 use super::prepare::Frame;
-use crate::control::Control;
+use crate::diagnostic::Control;
 use crate::model::{FEWEST_ROWS, Term};
-use crate::names;
-use crate::protocol::Plan;
-use crate::solve::design::{Design, Values};
-use crate::solve::pick;
-use crate::solve::stats::{median_and_spread, quantile};
+use crate::stats::design::{Design, Values};
+use crate::stats::order_statistics::{median_and_spread, quantile};
+use crate::stats::pick;
+use crate::text::names;
+use crate::wire::Plan;
 
 /// Rows are gross outliers in a column if two of them hold all but this share of its variance.
 const LEFT_BY_OUTLIERS: f64 = 0.01;

@@ -6,12 +6,12 @@ use super::least_squares::weighted_least_squares;
 use super::prepare::Sample;
 use super::sampling::inflations;
 use super::vote::{Ballot, Regression};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::model::Term;
-use crate::protocol::{Plan, Predicted, Votes};
-use crate::solve::kernels::dot;
-use crate::solve::stats::{as_student, normal_quantile};
-use crate::solve::{embed, lasso, support};
+use crate::stats::distributions::{as_student, normal_quantile};
+use crate::stats::kernels::dot;
+use crate::stats::{embed, lasso, support};
+use crate::wire::{Plan, Predicted, Votes};
 
 /// How many terms that predict no exposure the sites' lassos may name between them, alone and beside a vote.
 /// An idle term costs a little precision, and a missed one may be a confounder.
@@ -42,7 +42,7 @@ pub fn find(sample: &Sample, plan: &Plan, site: &str, rules: Rules) -> Result<Ve
         sample.freedom(),
     );
     let small_cells = SmallCells::new(&sample.design, rules);
-    crate::parallel::try_map(&predicted, |own| {
+    crate::host::parallel::try_map(&predicted, |own| {
         let parts: Vec<String> = own.term.parts().into_iter().map(Term::key).collect();
         let columns = own.term.column_keys();
         // Another form of the exposure's own column is no confounder, and another exposure could hide one.

@@ -3,15 +3,15 @@
 use super::disclosure::Units;
 use super::terms::TermSource;
 use super::{Rules, aliasing, holdout, outliers, sampling};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{FEWEST_ROWS, Term};
-use crate::names::{self, count};
-use crate::protocol::{Alias, Plan};
-use crate::solve::design::{Design, Values};
-use crate::solve::sampling::Sampling;
-use crate::solve::stats::median_and_spread;
-use crate::solve::{lasso, pick};
+use crate::stats::design::{Design, Values};
+use crate::stats::order_statistics::median_and_spread;
+use crate::stats::sampling::Sampling;
+use crate::stats::{lasso, pick};
 use crate::table::Table;
+use crate::text::names::{self, count};
+use crate::wire::{Alias, Plan};
 use nalgebra::DMatrix;
 use std::sync::{Arc, OnceLock};
 
@@ -169,7 +169,7 @@ impl Frame {
         offered: Option<Offered>,
     ) -> Option<Sample> {
         let (response, response_unit) = self.standard_response(&design)?;
-        let varies = |feature: &crate::solve::design::Feature| {
+        let varies = |feature: &crate::stats::design::Feature| {
             // A column that is constant but for m rows has at least 1/m of its variance in one of them.
             let suspect = feature.peak_share * rules.min_rows as f64 > 0.5;
             feature.scale > 0.0 && !(suspect && rules.is_thin(&feature.values, design.table_rows()))

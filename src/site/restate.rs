@@ -4,9 +4,9 @@
 //! withheld or rounded in it could be had back. So they are solved for again from what is sent.
 
 use super::select::LassoFit;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{dot, minus, times};
-use crate::solve::{embed, pick};
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{dot, minus, times};
+use crate::stats::{embed, pick};
 use nalgebra::DMatrix;
 
 pub struct Restated {

@@ -2,13 +2,13 @@
 
 use super::Rules;
 use super::terms::TermSource;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{FEWEST_ROWS, Settings, Term};
-use crate::names::{count, grouped};
-use crate::solve::design::Design;
-use crate::solve::kernels::dot;
-use crate::solve::sampling::{Sampling, effective_rows};
+use crate::stats::design::Design;
+use crate::stats::kernels::dot;
+use crate::stats::sampling::{Sampling, effective_rows};
 use crate::table::Column;
+use crate::text::names::{count, grouped};
 
 /// Weights that leave less than this share of the rows in effect earn a warning.
 const LEAST_IN_EFFECT: f64 = 0.1;

@@ -4,10 +4,10 @@ use super::Rules;
 use super::loss::{LossFunction, Surrogate};
 use super::prepare::Sample;
 use super::vote::{Ballot, Regression};
-use crate::error::Result;
-use crate::protocol::Plan;
-use crate::solve::stats::as_student;
-use crate::solve::{lasso, support};
+use crate::diagnostic::Result;
+use crate::stats::distributions::as_student;
+use crate::stats::{lasso, support};
+use crate::wire::Plan;
 
 pub struct LassoFit {
     /// E_k

@@ -1,18 +1,17 @@
 //! Round 3: one sample's estimates on the model, with their information, in the data's own units.
 
-use super::Rules;
 use super::disclosure::{Contrasts, Derived, Reportable, Units};
-use super::influence;
 use super::loss::{self, Estimate, Job, LossFunction};
 use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::LassoFit;
-use crate::error::{Error, ErrorKind, Result};
+use super::{Rules, influence};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::host::parallel;
 use crate::model::{Method, Target};
-use crate::parallel;
-use crate::protocol::{Matrix, Model, SampleSummary};
-use crate::solve::kernels::{sandwich, times};
-use crate::solve::{embed, pick};
+use crate::stats::kernels::{sandwich, times};
+use crate::stats::{embed, pick};
+use crate::wire::{Matrix, Model, SampleSummary};
 use nalgebra::DMatrix;
 
 /// Beside rounded counts, slopes are rounded to this share of a standard error. Exact ones, times the right

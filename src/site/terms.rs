@@ -1,11 +1,10 @@
 //! The values of a plan's terms in a site's own table.
 
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
 use crate::model::{Function, MAX_COLUMNS, Term};
-use crate::names;
-use crate::solve::design::Values;
+use crate::stats::design::Values;
 use crate::table::{Column, LARGEST, MAX_CELLS, Table};
+use crate::text::names;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;

@@ -2,12 +2,12 @@
 
 use super::prepare::Frame;
 use super::{Rules, Site, loss, summarize};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{Target, Term};
-use crate::protocol::{Model, Plan, SampleSummary};
-use crate::solve::embed;
-use crate::solve::factor::Factor;
+use crate::stats::embed;
+use crate::stats::factor::Factor;
 use crate::table::Table;
+use crate::wire::{Model, Plan, SampleSummary};
 
 /// The slopes of a whole table on the given terms, in its own units: the truth when it is the population.
 pub fn population_slopes(table: &Table, plan: &Plan, terms: &[Term], target: &Target) -> Result<Vec<f64>> {

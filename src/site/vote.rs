@@ -4,9 +4,9 @@ use super::Rules;
 use super::disclosure::Units;
 use super::prepare::Sample;
 use super::sampling::inflations;
-use crate::protocol::{VOTE_THRESHOLD, VoteScore, Votes};
-use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{column, dot};
+use crate::stats::factor::{Factor, block};
+use crate::stats::kernels::{column, dot};
+use crate::wire::{VOTE_THRESHOLD, VoteScore, Votes};
 use nalgebra::DMatrix;
 
 /// Added to each correlation's diagonal. With none, two near copies would each hide the other's effect, and a

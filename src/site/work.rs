@@ -8,10 +8,11 @@ use super::predictors::{self, Predictors};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
 use super::{Rules, loss, outliers, refine, summarize};
-use crate::error::Result;
-use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
+use crate::diagnostic::Result;
+use crate::host::parallel;
 use crate::table::Table;
-use crate::{names, parallel};
+use crate::text::names;
+use crate::wire::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,

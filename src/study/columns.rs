@@ -1,8 +1,8 @@
 //! Each column's own coverage and bias, which a figure over all the columns can hide.
 
 use super::tally::{Judged, Rate, Share, Verdict};
-use crate::names;
-use crate::report::{Doubt, Interval};
+use crate::result::{Doubt, Interval};
+use crate::text::names;
 use serde::Serialize;
 use std::collections::BTreeMap;
 

@@ -13,11 +13,11 @@ mod tally;
 mod walkthrough;
 
 use crate::central::Coordinator;
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::model::{Method, Settings, Target};
-use crate::protocol::Model;
-use crate::report::{Coefficient, Interval, Report};
+use crate::result::{Coefficient, Interval, Report};
 use crate::site::{Site, pooled_fit};
+use crate::wire::Model;
 pub use columns::{ByColumn, ColumnCoverage, DoubtCoverage};
 pub use confounding::Confounding;
 pub use population::Population;
@@ -49,7 +49,7 @@ impl Run {
     fn new(mut sites: Vec<Site>, settings: &Settings, known_signals: Option<usize>) -> Result<Self> {
         let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
         let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
-        let report = crate::run::to_the_end(&mut coordinator, &mut sites)?;
+        let report = crate::front_end::in_process::to_the_end(&mut coordinator, &mut sites)?;
         Ok(Self { report, coordinator, sites, truth: Vec::new(), is_signal: None })
     }
 
@@ -125,7 +125,7 @@ pub trait World: Sync {
 
 /// A run's own random stream, and its settings with a seed from that stream.
 fn begin(settings: &Settings, run: u64) -> (Xoshiro256PlusPlus, Settings) {
-    let study = crate::solve::stats::pseudorandom(settings.seed.unwrap_or_default()).to_bits();
+    let study = crate::stats::pseudorandom(settings.seed.unwrap_or_default()).to_bits();
     let mut random = Xoshiro256PlusPlus::seed_from_u64(study.wrapping_add(run));
     let seed = Some(u64::from(random.random::<u32>()));
     (random, Settings { seed, ..settings.with_all_rounds() })

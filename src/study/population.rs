@@ -3,13 +3,13 @@
 use super::survey::WEIGHT;
 use super::{IDLE, Run, Survey, World};
 use crate::central::Coordinator;
-use crate::error::{Error, Result};
-use crate::model::{Settings, Term};
-use crate::names::is_among;
-use crate::protocol::{Kind, Plan, short_hash};
-use crate::report::{Coefficient, Report};
+use crate::diagnostic::{Error, Result};
+use crate::model::{Kind, Settings, Term};
+use crate::result::{Coefficient, Report};
 use crate::site::{Site, population_slopes};
 use crate::table::{self, Column, ReadOptions, Source, Table};
+use crate::text::names::is_among;
+use crate::wire::{Plan, short_hash};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 use std::collections::BTreeMap;

@@ -1,6 +1,6 @@
 //! Rows that are not drawn one by one with equal chances.
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 /// The columns that a survey adds to each site's table.

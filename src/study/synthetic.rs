@@ -3,12 +3,12 @@
 use super::confounding::{Confounding, TREATED};
 use super::survey::{CLUSTER, WEIGHT};
 use super::{Run, Survey, World};
-use crate::error::{Error, Result};
+use crate::diagnostic::{Error, Result};
 use crate::model::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::site::Site;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::add_scaled;
-use crate::solve::stats::{normal_quantile, normal_tail};
+use crate::stats::distributions::{normal_quantile, normal_tail};
+use crate::stats::factor::Factor;
+use crate::stats::kernels::add_scaled;
 use crate::table::{Column, Table};
 use nalgebra::DMatrix;
 use rand::RngExt;

@@ -1,6 +1,6 @@
 //! Coverage and length over the runs of a study.
 
-use crate::report::{Doubt, Interval};
+use crate::result::{Doubt, Interval};
 use serde::{Deserialize, Serialize};
 
 /// One coefficient's intervals beside its true value.

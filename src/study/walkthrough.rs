@@ -1,10 +1,10 @@
 //! One simulated analysis, with what passed between the machines, for a lesson to step through.
 
 use super::{Synthetic, Verdict, World};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::model::Settings;
-use crate::protocol::{Body, Message, Summary};
-use crate::report::Report;
+use crate::result::Report;
+use crate::wire::{Body, Message, Summary};
 use serde::Serialize;
 
 #[derive(Serialize)]

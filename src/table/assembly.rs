@@ -4,9 +4,8 @@ use super::builder::Builder;
 use super::dialect::Dialect;
 use super::marks::Custom;
 use super::{Column, Conversion, Decimal, ReadOptions, Skip, Table, footer};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::names::{self, count};
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::text::names::{self, count};
 use rustc_hash::FxHashMap;
 
 pub struct Assembly {

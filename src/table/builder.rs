@@ -8,10 +8,9 @@ use super::number::{self, LARGEST};
 use super::options::ColumnOptions;
 use super::spellings::{self, Packed, Spellings};
 use super::units::{self, Measured, Units};
-use crate::control::Control;
-use crate::model::MAX_COLUMNS;
-use crate::names;
-use crate::protocol::Kind;
+use crate::diagnostic::Control;
+use crate::model::{Kind, MAX_COLUMNS};
+use crate::text::names;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 

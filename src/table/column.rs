@@ -3,10 +3,10 @@
 use super::builder::OVERFLOW;
 use super::number::{self, truth};
 use super::units::Obstacle;
-use crate::control::Control;
+use crate::diagnostic::Control;
 use crate::model::MAX_COLUMNS;
-use crate::names;
-use crate::solve::sampling::Clusters;
+use crate::stats::sampling::Clusters;
+use crate::text::names;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -314,7 +314,7 @@ impl Column {
 
     pub(crate) fn resampled(&self, rows: &[usize]) -> Self {
         fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Arc<Vec<T>> {
-            Arc::new(if values.is_empty() { Vec::new() } else { crate::solve::pick(values, rows) })
+            Arc::new(if values.is_empty() { Vec::new() } else { crate::stats::pick(values, rows) })
         }
         let codes = pick(&self.codes, rows);
         let is_missing = |at: &u32| self.missing.binary_search(&(rows[*at as usize] as u32)).is_ok();

@@ -2,9 +2,9 @@
 
 use super::fields::{count_lines, next_line, record};
 use super::{ReadOptions, header, number, spaces};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
-use crate::names::{self, count};
+use crate::text::names::{self, count};
 
 /// In order of precedence: a comma may also be a decimal mark, so it comes last.
 const DELIMITERS: [u8; 4] = *b"\t;|,";

@@ -1,8 +1,8 @@
 //! Rows that repeat an earlier row.
 
 use super::{Column, Table};
-use crate::protocol::Kind;
-use crate::solve::sampling::Clusters;
+use crate::model::Kind;
+use crate::stats::sampling::Clusters;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A stretch of this many rows that repeats an earlier stretch is a copy, however alike the rows are by nature.

@@ -2,9 +2,9 @@
 //! a person, and "SD" a state.
 
 use super::Column;
-use crate::names;
-use crate::protocol::Kind;
-use crate::solve::stats::quantile;
+use crate::model::Kind;
+use crate::stats::order_statistics::quantile;
+use crate::text::names;
 
 const LONGEST: usize = 12;
 const FEWEST_ABOVE: usize = 4;
@@ -46,7 +46,7 @@ impl Moments {
         let words = column.codes.iter().take(rows).filter(|code| **code > 0).count();
         let count = (rows - words - column.missing.partition_point(|row| (*row as usize) < rows)) as f64;
         let numbers = &column.numbers[..rows];
-        Self { count, sum: numbers.iter().sum(), squares: crate::solve::kernels::dot(numbers, numbers) }
+        Self { count, sum: numbers.iter().sum(), squares: crate::stats::kernels::dot(numbers, numbers) }
     }
 
     fn add(&mut self, number: f64) {

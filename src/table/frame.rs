@@ -6,9 +6,8 @@ use super::conversion::Variable;
 use super::marks::Custom;
 use super::options::ColumnOptions;
 use super::{Column, FEW_CODES, Problem, ReadOptions, Table, number};
-use crate::control::Control;
-use crate::error::Result;
-use crate::names;
+use crate::diagnostic::{Control, Result};
+use crate::text::names;
 use serde::Deserialize;
 use std::fmt::Write;
 
@@ -131,7 +130,7 @@ impl Table {
         options.check_excluded(&all)?;
         frame.retain(|own| !names::is_among(&own.name, &options.exclude));
         let (columns, notes): (Vec<Column>, Vec<Option<String>>) =
-            crate::parallel::map(frame, |own| own.column(options)).into_iter().unzip();
+            crate::host::parallel::map(frame, |own| own.column(options)).into_iter().unzip();
         let table = Self { notes: notes.into_iter().flatten().collect(), ..Self::from_columns(columns)? };
         Ok(finished(table, options, &all))
     }

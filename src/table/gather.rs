@@ -6,10 +6,10 @@ use super::builder::{Builder, NotUtf8};
 use super::dialect::Dialect;
 use super::fields::BadQuote;
 use super::{Conversion, Decimal, ReadOptions, Share, Skip, Table, check_size, most_rows, number};
-use crate::error::{Error, ErrorKind, Result};
-use crate::names::{self, count};
-use crate::parallel;
-use crate::solve::stats::pseudorandom;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::host::parallel;
+use crate::stats::pseudorandom;
+use crate::text::names::{self, count};
 
 pub struct Gatherer {
     dialect: Dialect,

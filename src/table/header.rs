@@ -2,7 +2,7 @@
 
 use super::ReadOptions;
 use super::number::{self, is_date, is_missing};
-use crate::names;
+use crate::text::names;
 
 /// Whether more of the `header`'s cells look like those below them than look like names.
 pub fn is_data(header: &[String], rows: &[&[String]]) -> bool {

@@ -3,10 +3,9 @@
 use super::number::{self, is_date};
 use super::units::Obstacle;
 use super::{Column, FEW_CODES, personal};
-use crate::control::Control;
-use crate::model::MAX_COLUMNS;
-use crate::names;
-use crate::protocol::Kind;
+use crate::diagnostic::Control;
+use crate::model::{Kind, MAX_COLUMNS};
+use crate::text::names;
 use rustc_hash::FxHashSet;
 
 /// Words such as "10 mg" are a category up to this many, and numbers from there on.

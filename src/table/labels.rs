@@ -3,9 +3,9 @@
 use super::conversion::Variable;
 use super::options::ColumnOptions;
 use super::{Column, Problem};
-use crate::control::Control;
+use crate::diagnostic::Control;
 use crate::model::MAX_COLUMNS;
-use crate::names;
+use crate::text::names;
 
 /// A label is cut to this many characters.
 const LONGEST_LABEL: usize = 256;

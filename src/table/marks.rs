@@ -2,7 +2,7 @@
 
 use super::number::Mark;
 use super::{Decimal, Problem};
-use crate::control::Control;
+use crate::diagnostic::Control;
 use std::ops::Range;
 
 /// No question has more answers to tick.

@@ -4,9 +4,9 @@ use super::builder::Builder;
 use super::marks::Custom;
 use super::number::LARGEST;
 use super::{Column, MAX_CELLS, MAX_ROWS, Problem, Table};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::MAX_COLUMNS;
-use crate::names::{self, count, grouped};
+use crate::text::names::{self, count, grouped};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 

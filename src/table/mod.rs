@@ -5,6 +5,8 @@ mod block;
 mod builder;
 mod column;
 mod conversion;
+#[cfg(feature = "convert")]
+pub mod convert;
 mod decimal;
 mod dialect;
 mod duplicates;
@@ -30,8 +32,8 @@ mod stream;
 mod tests;
 mod units;
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::names::{count, grouped};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::text::names::{count, grouped};
 pub use column::{Column, FEW_CODES, Levels, Problem};
 pub use conversion::Conversion;
 #[cfg(feature = "convert")]
@@ -88,7 +90,7 @@ pub struct Table {
 
 impl Table {
     pub fn new(rows: usize, columns: Vec<Column>, notes: Vec<String>) -> Self {
-        let digests = crate::parallel::map(columns.iter().collect(), Column::digest);
+        let digests = crate::host::parallel::map(columns.iter().collect(), Column::digest);
         let position_of_key = columns.iter().map(|column| column.key.clone()).zip(0..).collect();
         Self {
             rows,
@@ -108,6 +110,6 @@ impl Table {
     }
 
     pub fn column(&self, name: &str) -> Option<&Column> {
-        self.position_of_key.get(&crate::names::key(name)).map(|position| &self.columns[*position])
+        self.position_of_key.get(&crate::text::names::key(name)).map(|position| &self.columns[*position])
     }
 }

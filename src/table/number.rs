@@ -43,7 +43,7 @@ pub fn limit(text: &str) -> Option<&str> {
 
 /// Whether a word says that a measurement was beyond what could be detected.
 pub fn is_limit(text: &str) -> bool {
-    let key = crate::names::key(text);
+    let key = crate::text::names::key(text);
     let is_term = |word: &str| {
         ["lod", "loq", "lloq", "uloq", "blq", "bloq", "bdl", "mdl", "undetectable"].contains(&word)
     };

@@ -1,8 +1,8 @@
 //! What the user says about a file, and what of that holds for one column.
 
 use super::number;
-use crate::error::{Error, Result};
-use crate::names;
+use crate::diagnostic::{Error, Result};
+use crate::text::names;
 use serde::Deserialize;
 
 /// The mark between a number's whole part and its fraction.

@@ -99,7 +99,7 @@ pub fn is_identifier_heading(name: &str) -> bool {
         || is_last("name")
         || (heading.len() == 1 && is_last(ROW_WORDS))
         || (heading.len() > 1 && is_person_heading(&heading))
-        || ["#", "unnamed: 0"].contains(&crate::names::key(name).as_str())
+        || ["#", "unnamed: 0"].contains(&crate::text::names::key(name).as_str())
 }
 
 /// Whether a heading is that of a person, a group of people, or an identifier of anything.

@@ -1,7 +1,7 @@
 //! Reads a whole file, converting it to UTF-8 text if it is anything else.
 
 use super::{ReadOptions, Source, Table, TextStream};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use std::io::SeekFrom;
 
 pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
@@ -11,7 +11,7 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
         #[cfg(feature = "convert")]
         Err(error) if error.kind() == crate::ErrorKind::NeedsConversion => {
             let mut converted = Converted { options, text: None };
-            crate::convert::to_utf8(source, options, &mut converted)?;
+            crate::table::convert::to_utf8(source, options, &mut converted)?;
             converted.text.ok_or(error)?.finish()
         }
         read => read,
@@ -35,7 +35,7 @@ struct Converted<'a> {
 }
 
 #[cfg(feature = "convert")]
-impl crate::convert::Sink for Converted<'_> {
+impl crate::table::convert::Sink for Converted<'_> {
     fn begin(&mut self, conversion: super::Conversion) -> Result<()> {
         self.text = Some(TextStream::new(conversion.size, self.options.clone(), Some(conversion))?);
         Ok(())

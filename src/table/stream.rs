@@ -4,9 +4,8 @@ use super::block::{Block, Fault};
 use super::fields::BadQuote;
 use super::gather::Gatherer;
 use super::{Conversion, ReadOptions, Table, dialect, spaces};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
-use crate::parallel;
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::host::parallel;
 
 /// A piece and its scanned cells fit in the processor's cache.
 const PIECE_BYTES: usize = 1 << 18;

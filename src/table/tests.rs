@@ -1,7 +1,7 @@
 use super::stream::TextStream;
 use super::{Decimal, ReadOptions, Share, Table};
-use crate::protocol::Kind;
-use crate::testing::seeded;
+use crate::model::Kind;
+use crate::stats::testing::seeded;
 use proptest::prelude::*;
 use std::io::Cursor;
 
@@ -183,7 +183,7 @@ fn a_column_of_too_many_words_keeps_the_fingerprint_that_format_1_studies_saved(
     for repeats in ["1,\"p3\"\n2, p4\n3,P5\n4,p6\n", "1,p3\n2,p4\n3,P5\n4,p6\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n"]
     {
         let digest = read(format!("y,patient\n{rows}{repeats}")).digest;
-        assert_eq!(crate::protocol::short_hash(&digest.to_string()), "a01ec9808f9bc506d198622bb44376bb");
+        assert_eq!(crate::wire::short_hash(&digest.to_string()), "a01ec9808f9bc506d198622bb44376bb");
     }
 }
 
@@ -267,7 +267,7 @@ impl Spelling {
     fn number(&self, cents: Option<i32>) -> String {
         let Some(cents) = cents else { return self.missing.to_owned() };
         let whole = cents.unsigned_abs() as usize / 100;
-        let whole = if self.thousands { crate::names::grouped(whole) } else { whole.to_string() };
+        let whole = if self.thousands { crate::text::names::grouped(whole) } else { whole.to_string() };
         let text = format!("{}{whole}.{:02}", if cents < 0 { "-" } else { "" }, cents.abs() % 100);
         if self.decimal_comma { text.replace(',', "_").replace('.', ",").replace('_', ".") } else { text }
     }

@@ -1,6 +1,6 @@
 //! A call's named arguments, as settings, reading options and rules.
 
-use crate::error::{Error, Result};
+use crate::diagnostic::{Error, Result};
 use crate::{ReadOptions, Rules, Settings};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;

@@ -4,15 +4,16 @@ use super::arguments::{Arguments, parse};
 use super::language::{Language, Reply};
 use super::sites::Handle;
 use crate::central::LevelOrders;
-use crate::error::{Error, Result};
-use crate::front_end::{Inputs, html};
+use crate::diagnostic::{Error, Result};
+use crate::front_end::{Inputs, html, in_process};
+use crate::host::parallel;
 use crate::local::destination::{self, Content};
 use crate::local::failure::in_file;
 use crate::local::output::{read_result, remarks};
 use crate::local::steps::{self, Received};
 use crate::local::{files, site_warnings};
 use crate::report::{html_fragment, words};
-use crate::{Coordinator, Message, MessageKind, Report, Request, Site, parallel, run};
+use crate::{Coordinator, Message, MessageKind, Report, Request, Site};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
@@ -149,7 +150,7 @@ fn analyze(
     let central = sites.first().filter(|_| has_central).map(Site::name);
     let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central);
     coordinator.order_levels(levels);
-    Ok(with_warnings(&run::to_the_end(&mut coordinator, &mut sites)?, private))
+    Ok(with_warnings(&in_process::to_the_end(&mut coordinator, &mut sites)?, private))
 }
 
 fn answer(site: &Handle, message: &str, kind: Option<Asked>) -> Result<Reply> {

@@ -1,8 +1,8 @@
 //! Errors and warnings as Python and R take them, with advice in their own syntax.
 
-use crate::control::{Control, reword_with_values};
-use crate::error::Error;
-use crate::names::printable;
+use crate::diagnostic::Error;
+use crate::diagnostic::control::{Control, reword_with_values};
+use crate::text::names::printable;
 use serde_json::{Value, json};
 
 #[derive(Clone, Copy)]

@@ -2,12 +2,14 @@
 
 use super::arguments::{Arguments, parse};
 use super::language::Reply;
-use crate::error::{Error, Result};
+use crate::diagnostic::{Error, Result};
+use crate::host::parallel;
 use crate::local::files::{self, Data};
 use crate::local::ledger::{self, LedgerFile};
 use crate::table::Table;
 use crate::table::frame::Series;
-use crate::{Message, Site, names, parallel};
+use crate::text::names;
+use crate::{Message, Site};
 use serde::Deserialize;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};

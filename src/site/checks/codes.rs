@@ -2,7 +2,7 @@
 //!
 //! A code has a code's digits, and stands apart from the column's other values by more than their own tail would allow.
 
-use crate::solve::stats::range;
+use crate::stats::order_statistics::range;
 use crate::table::Column;
 
 /// So many of the most extreme different values are looked at, and at most `MOST_CODES` of them are codes.

@@ -4,11 +4,11 @@ mod codes;
 pub mod stand_ins;
 
 use super::Rules;
-use crate::control::Control;
-use crate::names::{self, count, grouped};
-use crate::protocol::Kind;
-use crate::solve::sampling::Clusters;
+use crate::diagnostic::Control;
+use crate::model::Kind;
+use crate::stats::sampling::Clusters;
 use crate::table::{Column, Table};
+use crate::text::names::{self, count, grouped};
 
 /// Fewer duplicates than this share of the rows change no interval, and earn only a note.
 const FEW_DUPLICATES: f64 = 0.05;

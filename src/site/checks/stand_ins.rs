@@ -1,12 +1,11 @@
 //! Selected columns that explain nothing: the response again in some form, and identifiers in the order of the file.
 
-use crate::control::Control;
-use crate::error::Error;
+use crate::diagnostic::{Control, Error};
 use crate::model::Term;
-use crate::protocol::Plan;
 use crate::site::least_squares::exact_fit;
 use crate::site::prepare::Sample;
-use crate::solve::design::Values;
+use crate::stats::design::Values;
+use crate::wire::Plan;
 
 const A_COPY: &str = "is nearly the response itself, perhaps in other units";
 const FEWEST_ROWS: usize = 30;
@@ -76,7 +75,7 @@ fn is_sorted_identifier(values: &Values, rows: &[usize]) -> bool {
 
 /// A trend in time is sorted too.
 fn is_time(column: &str) -> bool {
-    let key = crate::names::key(column);
+    let key = crate::text::names::key(column);
     let is_word = |word: &str| {
         "t time date day days week weeks month months year years period".split(' ').any(|own| own == word)
     };

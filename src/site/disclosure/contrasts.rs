@@ -1,8 +1,8 @@
 //! The combinations of a model's slopes that a site reports.
 
-use crate::solve::factor::Factor;
-use crate::solve::kernels::times;
-use crate::solve::pick;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::times;
+use crate::stats::pick;
 use nalgebra::DMatrix;
 
 /// Weights this much smaller than the largest are rounding error.
@@ -32,7 +32,7 @@ impl Contrasts {
 
     /// Contrasts of these contrasts.
     pub fn then(&self, outer: &Self) -> Self {
-        let weights = crate::solve::kernels::cross(&outer.weights.transpose(), &self.weights);
+        let weights = crate::stats::kernels::cross(&outer.weights.transpose(), &self.weights);
         // What is left where weights cancel would pass for a trace of information on a withheld term.
         let weights = weights.map(|weight| if weight.abs() <= DUST * DUST { 0.0 } else { weight });
         Self { kept: pick(&self.kept, &outer.kept), weights }

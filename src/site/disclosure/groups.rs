@@ -1,7 +1,7 @@
 //! The groups of rows that a model's levels and two-valued or mostly constant columns mark out.
 
 use super::Units;
-use crate::solve::design::{Design, Feature, Values};
+use crate::stats::design::{Design, Feature, Values};
 
 /// Some of a design's rows, as one bit each.
 #[derive(Clone)]

@@ -1,10 +1,10 @@
 //! Finds the combinations of columns that a few rows carry, from the hat matrix H = Z(ZᵀZ)⁻¹Zᵀ of Z = [1, X].
 
 use super::rules::ALL_BUT_A_TRACE;
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{add_scaled, column, cross, dot, gram, squared_row_norms, times};
-use crate::solve::pick;
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{add_scaled, column, cross, dot, gram, squared_row_norms, times};
+use crate::stats::pick;
 use nalgebra::DMatrix;
 
 /// A combination with less than this share of its squares in the other rows is zero there.
@@ -46,7 +46,7 @@ impl Hat {
     /// The block of the Gram matrix for the intercept and `columns`.
     pub fn gram_of(&self, columns: &[usize]) -> DMatrix<f64> {
         let positions: Vec<usize> = [0].into_iter().chain(columns.iter().map(|j| j + 1)).collect();
-        crate::solve::factor::block(&self.gram, &positions)
+        crate::stats::factor::block(&self.gram, &positions)
     }
 
     /// `columns` ascend.

@@ -1,7 +1,7 @@
 //! The variance of a summed score Σwψz, as it may be sent: the middle of a sandwich.
 
 use super::{Hat, Rules};
-use crate::solve::kernels::{column_mut, squared_row_norms, weighted_gram};
+use crate::stats::kernels::{column_mut, squared_row_norms, weighted_gram};
 use nalgebra::DMatrix;
 
 impl Hat {

@@ -2,9 +2,9 @@
 
 use super::Units;
 use super::groups::{RowSet, Supports};
-use crate::solve::factor::Factor;
-use crate::solve::kernels::column;
-use crate::solve::pick;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::column;
+use crate::stats::pick;
 use nalgebra::DMatrix;
 
 /// A product's position among some terms, and its parts'.

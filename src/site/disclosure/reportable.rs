@@ -3,12 +3,12 @@
 use super::groups::{Group, RowSet, Support, Supports};
 use super::products::Tables;
 use super::{Contrasts, Derived, Hat, Rules, Units, rounding};
-use crate::error::{Error, ErrorKind, Result};
-use crate::solve::design::Design;
-use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::sandwich;
-use crate::solve::lasso::centred;
-use crate::solve::{embed, pick};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::design::Design;
+use crate::stats::factor::{Factor, block};
+use crate::stats::kernels::sandwich;
+use crate::stats::lasso::centred;
+use crate::stats::{embed, pick};
 use nalgebra::DMatrix;
 
 /// A factor on a slope's variance that its weight should not ignore.

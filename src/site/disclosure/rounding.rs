@@ -2,8 +2,8 @@
 
 use super::groups::{RowSet, Support, Supports};
 use super::products::Tables;
-use crate::solve::kernels::sandwich;
-use crate::solve::pick;
+use crate::stats::kernels::sandwich;
+use crate::stats::pick;
 use nalgebra::DMatrix;
 
 /// The centred `gram` matrix of `terms` as it may be sent, and the blocks on its diagonal that belong to the

@@ -1,8 +1,8 @@
 //! The disclosure rules. They belong to the site: no message can change them.
 
-use crate::error::{Error, ErrorKind, Result};
-use crate::names::count;
-use crate::solve::design::Values;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::design::Values;
+use crate::text::names::count;
 use serde::{Deserialize, Serialize};
 
 /// A sum of which one row has this share rests on that row,

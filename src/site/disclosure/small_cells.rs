@@ -3,7 +3,7 @@
 use super::Rules;
 use super::groups::{RowSet, Support, Supports};
 use super::rounding::rounded_excess;
-use crate::solve::design::Design;
+use crate::stats::design::Design;
 
 pub struct SmallCells {
     supports: Supports,

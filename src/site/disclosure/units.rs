@@ -2,12 +2,12 @@
 
 use super::groups::{RowSet, Support};
 use super::{DOMINANT, Hat, Rules};
-use crate::error::{Error, ErrorKind, Result};
-use crate::names::count;
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{dot, gram};
-use crate::solve::sampling::{Clusters, effective_rows};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{dot, gram};
+use crate::stats::sampling::{Clusters, effective_rows};
+use crate::text::names::count;
 
 /// A sum of one product for each cluster could be taken apart if it had no more terms than columns.
 const CLUSTERS_PER_PARAMETER: f64 = 1.5;

@@ -3,11 +3,11 @@
 
 use super::groups::RowSet;
 use super::{DOMINANT, Hat, Reportable, Rules, Units};
-use crate::error::{Error, ErrorKind, Result};
-use crate::solve::factor::{Factor, block};
-use crate::solve::kernels::{cross, gram, sandwich, squared_row_norms};
-use crate::solve::lasso::centred;
-use crate::solve::sampling::effective_rows;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::factor::{Factor, block};
+use crate::stats::kernels::{cross, gram, sandwich, squared_row_norms};
+use crate::stats::lasso::centred;
+use crate::stats::sampling::effective_rows;
 use nalgebra::{DMatrix, DVector};
 
 /// Weights are very uneven if they rest in effect on under this share of the rows.

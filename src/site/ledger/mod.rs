@@ -4,10 +4,10 @@ mod entry;
 mod sketch;
 mod summarised;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::Term;
-use crate::protocol::{Estimate, Fault, open_document, short_hash, write_document};
 use crate::table::Table;
+use crate::wire::{Estimate, Fault, open_document, short_hash, write_document};
 use entry::Entry;
 pub use entry::Role;
 use serde::{Deserialize, Serialize};

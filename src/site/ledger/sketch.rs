@@ -70,10 +70,10 @@ mod tests {
     use super::Sketch;
 
     proptest::proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::stats::testing::seeded(300))]
         #[test]
         fn counts_the_differences_exactly_or_not_at_all(seed: u32, shared in 0..200_u64, gone in 0..12_u64, new in 0..12_u64) {
-            let hash = |row: u64| crate::solve::stats::pseudorandom(u64::from(seed) + row).to_bits();
+            let hash = |row: u64| crate::stats::pseudorandom(u64::from(seed) + row).to_bits();
             let sketch = |rows: std::ops::Range<u64>| Sketch::new(rows.map(hash), Sketch::length_for(10));
             let found = sketch(0..gone + shared).differences(&sketch(gone..gone + shared + new));
             assert_eq!(found, Some((gone + new) as usize).filter(|count| *count <= 10));

@@ -2,13 +2,13 @@
 
 use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{Target, Term};
-use crate::names::{self, count};
-use crate::protocol::{Model, short_hash};
 use crate::site::Rules;
 use crate::site::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
+use crate::text::names::{self, count};
+use crate::wire::{Model, short_hash};
 use rustc_hash::FxHashSet;
 
 /// An entry serves any rule up to this many rows, or up to the rule that it was made under.

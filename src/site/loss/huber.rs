@@ -1,19 +1,20 @@
 //! Huber's loss: r²/2 within k·s of the fit, and linear beyond. Its score is the residual, clipped there.
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::Method;
-use crate::protocol::Plan;
 use crate::site::Rules;
 use crate::site::least_squares::ON_THE_FIT;
 use crate::site::prepare::Sample;
 use crate::site::select::penalties;
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::dot;
-use crate::solve::sampling::unweighted;
-use crate::solve::stats::{normal_tail, quantile as sample_quantile};
-use crate::solve::{Unsolved, embed, pick, quantile, support};
+use crate::stats::design::Design;
+use crate::stats::distributions::normal_tail;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::dot;
+use crate::stats::order_statistics::quantile as sample_quantile;
+use crate::stats::sampling::unweighted;
+use crate::stats::{Unsolved, embed, pick, quantile, support};
+use crate::wire::Plan;
 
 /// k, which is 95% efficient under normal errors.
 const TUNING: f64 = 1.345;

@@ -11,13 +11,13 @@ use super::least_squares::{LeastSquares, least_squares};
 use super::prepare::Sample;
 use super::restate::Sent;
 use super::select::LassoFit;
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::model::Target;
-use crate::protocol::Plan;
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{cross, sandwich};
-use crate::solve::pick;
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{cross, sandwich};
+use crate::stats::pick;
+use crate::wire::Plan;
 use nalgebra::DMatrix;
 
 pub fn of(target: &Target) -> Box<dyn LossFunction + '_> {

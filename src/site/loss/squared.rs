@@ -1,18 +1,17 @@
 //! Least squares: ρ(r) = r²/2. Its score is the residual, so the response is its own surrogate.
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::control::Control;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
 use crate::model::Method;
-use crate::protocol::Plan;
 use crate::site::Rules;
 use crate::site::disclosure::{Contrasts, Units};
 use crate::site::least_squares::{LeastSquares, weighted_least_squares};
 use crate::site::prepare::Sample;
 use crate::site::restate::Sent;
 use crate::site::select::{LassoFit, penalties};
-use crate::solve::design::Design;
-use crate::solve::{embed, lasso, pick, support};
+use crate::stats::design::Design;
+use crate::stats::{embed, lasso, pick, support};
+use crate::wire::Plan;
 use nalgebra::DMatrix;
 
 pub struct SquaredLoss;

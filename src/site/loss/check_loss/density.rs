@@ -1,14 +1,15 @@
 //! The errors' density at the fitted quantile, f(0), and whether there is one.
 
-use crate::error::Result;
-use crate::protocol::Plan;
+use crate::diagnostic::Result;
 use crate::site::least_squares::{ON_THE_FIT, exact_fit};
 use crate::site::prepare::Sample;
 use crate::site::select::log_width;
-use crate::solve::design::Design;
-use crate::solve::quantile::QuantileFit;
-use crate::solve::sampling::unweighted;
-use crate::solve::stats::{at_least, median_and_spread, normal_density, normal_quantile, quantile, range};
+use crate::stats::design::Design;
+use crate::stats::distributions::{normal_density, normal_quantile};
+use crate::stats::order_statistics::{at_least, median_and_spread, quantile, range};
+use crate::stats::quantile::QuantileFit;
+use crate::stats::sampling::unweighted;
+use crate::wire::Plan;
 
 /// The response counts as tied when two rows near the fit share their value with this probability.
 const TIED: f64 = 0.1;

@@ -5,19 +5,19 @@ mod sandwich;
 mod smoothed;
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{Method, Target};
-use crate::protocol::Plan;
 use crate::site::Rules;
 use crate::site::disclosure::{Contrasts, Units};
 use crate::site::least_squares::{ON_THE_FIT, least_squares};
 use crate::site::prepare::Sample;
 use crate::site::select::{LassoFit, penalties};
-use crate::solve::design::Design;
-use crate::solve::factor::Factor;
-use crate::solve::quantile::{self, QuantileFit, Start};
-use crate::solve::sampling::unweighted;
-use crate::solve::{embed, pick, support, warm_start};
+use crate::stats::design::Design;
+use crate::stats::factor::Factor;
+use crate::stats::quantile::{self, QuantileFit, Start};
+use crate::stats::sampling::unweighted;
+use crate::stats::{embed, pick, support, warm_start};
+use crate::wire::Plan;
 pub use smoothed::{Residuals, Smoothed};
 
 /// No quantile is fitted with fewer rows than this expected beyond it.
@@ -77,7 +77,7 @@ impl LossFunction for CheckLoss<'_> {
                 ErrorKind::TooFewRows,
                 format!(
                     "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}{}",
-                    crate::names::grouped(rows),
+                    crate::text::names::grouped(rows),
                     advice_on(&[*tau])
                 ),
             )),
@@ -100,7 +100,7 @@ impl CheckLoss<'_> {
     /// Σₘ Σᵢ ρ_τₘ(rᵢ − aₘ), at the best intercepts.
     pub fn total(self, remainders: &[f64]) -> f64 {
         let at_tau = |&tau: &f64| {
-            let intercept = crate::solve::stats::quantile(remainders, tau);
+            let intercept = crate::stats::order_statistics::quantile(remainders, tau);
             remainders.iter().map(|r| (r - intercept) * (tau - f64::from(*r <= intercept))).sum::<f64>()
         };
         self.taus.iter().map(at_tau).sum()
@@ -125,8 +125,10 @@ impl CheckLoss<'_> {
     pub fn check_clusters_beyond(self, design: &Design, remainders: &[f64], rules: Rules) -> Result<()> {
         let units = Units::new(design);
         let has_few = |&tau: &f64| {
-            let intercept =
-                crate::solve::stats::quantile(&unweighted(remainders, design.weights().as_deref()), tau);
+            let intercept = crate::stats::order_statistics::quantile(
+                &unweighted(remainders, design.weights().as_deref()),
+                tau,
+            );
             let beyond = (0..remainders.len()).filter(|row| (remainders[*row] > intercept) == (tau > 0.5));
             units.are_few(beyond, rules.min_rows)
         };

@@ -2,12 +2,12 @@
 
 use super::CheckLoss;
 use super::density::on_the_fit;
-use crate::error::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::site::disclosure::{DOMINANT, Hat, Rules};
-use crate::solve::factor::Factor;
-use crate::solve::kernels::{cross, sandwich, squared_row_norms, weighted_gram};
-use crate::solve::quantile::QuantileFit;
-use crate::solve::stats::normal_density;
+use crate::stats::distributions::normal_density;
+use crate::stats::factor::Factor;
+use crate::stats::kernels::{cross, sandwich, squared_row_norms, weighted_gram};
+use crate::stats::quantile::QuantileFit;
 use nalgebra::DMatrix;
 
 /// With fewer rows for each parameter, too few lie near a quantile fit to tell how the density varies. The sandwich
@@ -124,7 +124,7 @@ fn floored(hessian: DMatrix<f64>, basis: &Hat, whitening: &DMatrix<f64>, density
 
 /// The rows near the fit, each with its estimate of the density there, fᵢ.
 struct Window {
-    design: crate::solve::design::Design,
+    design: crate::stats::design::Design,
     rows: Vec<usize>,
     densities: Vec<f64>,
 }
@@ -171,7 +171,7 @@ impl Window {
                 }
             };
             let weights: Vec<f64> = window.rows.iter().zip(&bandwidths).map(kernel).collect();
-            crate::solve::kernels::add_scaled(&mut window.densities, unsmoothing(moments), &weights);
+            crate::stats::kernels::add_scaled(&mut window.densities, unsmoothing(moments), &weights);
         }
         window
     }
@@ -205,7 +205,7 @@ impl Window {
             .zip(&self.densities)
             .map(|(row, f)| f * (f - 2.0 * mean) * basis.leverage[*row].powi(2));
         let sampling_variance =
-            inside.sum::<f64>() + mean * mean * crate::solve::kernels::dot(&basis.leverage, &basis.leverage);
+            inside.sum::<f64>() + mean * mean * crate::stats::kernels::dot(&basis.leverage, &basis.leverage);
         let departure = hessian - &target;
         let trust = (1.0 - sampling_variance / departure.norm_squared()).max(0.0);
         target + departure * trust

@@ -2,14 +2,15 @@
 //! so that it hardly matters which rows were held.
 
 use super::{CheckLoss, density};
-use crate::error::Result;
+use crate::diagnostic::Result;
 use crate::site::Rules;
 use crate::site::disclosure::Hat;
 use crate::site::least_squares::{exact_fit, least_squares};
-use crate::solve::kernels::{add_scaled, dot};
-use crate::solve::sampling::unweighted;
-use crate::solve::simd::each_where;
-use crate::solve::stats::{at_least, normal_density, normal_tail, quantile};
+use crate::stats::distributions::{normal_density, normal_tail};
+use crate::stats::kernels::{add_scaled, dot};
+use crate::stats::order_statistics::{at_least, quantile};
+use crate::stats::sampling::unweighted;
+use crate::stats::simd::each_where;
 use std::cell::OnceCell;
 use std::rc::Rc;
 

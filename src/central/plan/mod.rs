@@ -1,0 +1,263 @@
+//! Step 0 at the centre: from the sites' descriptions and the settings to the plan.
+
+mod censoring;
+mod derivation;
+mod selection_rule;
+mod versions;
+
+use super::absence::Absence;
+use super::checks::remarks;
+use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::model::{CheckedSettings, Method, Term};
+use crate::text::names::{self, is_among};
+use crate::wire::{Description, Entry, Plan, PlannedColumn, PlannedSite};
+use derivation::Derivation;
+use std::collections::BTreeSet;
+use versions::Use;
+
+pub fn plan(
+    mut sites: Vec<&Description>,
+    central: Option<&str>,
+    settings: CheckedSettings,
+    without: &[String],
+    absent: &[Absence],
+) -> Result<Plan> {
+    let is_central =
+        |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
+    if sites.iter().all(|site| is_central(site)) {
+        return Err(Error::settings("a study needs at least one site besides any central machine"));
+    }
+    // Otherwise the central machine's rows would quietly select.
+    if let Some(central) = central.filter(|_| !sites.iter().any(|site| is_central(site))) {
+        let why = "it is named as the central machine, but no description has that name";
+        return Err(Error::new(ErrorKind::Awaited, why).at_site(central));
+    }
+    sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
+    let columns = versions::match_by_name(&sites);
+    let derivation = Derivation::new(&settings, &columns, &sites)?;
+    let settings = derivation.respelt(&settings).try_into()?;
+
+    let mut plan = Plan {
+        study: String::new(),
+        sites: sites
+            .iter()
+            .map(|site| PlannedSite {
+                name: site.site.clone(),
+                rows: site.rows,
+                central: is_central(site),
+                complete_rows: None,
+            })
+            .collect(),
+        left_out: absent.iter().map(|own| own.site.clone()).collect(),
+        columns: Vec::new(),
+        categories: None,
+        response: Some(derivation.response.clone()).filter(|term| !matches!(term, Term::Column { .. })),
+        derived: derivation.terms.clone(),
+        unavailable: Vec::new(),
+        not_offered: Vec::new(),
+        voting: false,
+        labels: Default::default(),
+        units: Default::default(),
+        two_valued: Default::default(),
+        notes: sites
+            .iter()
+            .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
+            .collect(),
+        warnings: same_data(&sites),
+        settings,
+        known_signals: None,
+    };
+    plan.warnings.extend(remarks::from_sites(
+        sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
+    ));
+    plan.warnings.extend(versions::misread_names(&columns));
+    plan.warnings
+        .extend(without.iter().map(|site| format!("Site {site} was left out before the plan was made.")));
+    plan.warnings.extend(absent.iter().map(Absence::warning));
+    if plan.settings.method == Method::Paper {
+        plan.notes.push(
+            "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),
+        );
+    }
+    plan.warnings.extend(censoring::warning(&derivation.response, &columns));
+    let (always_in_model, mut unavailable) = (plan.settings.always_in_model(), Vec::new());
+    for column in columns.values() {
+        let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
+        if derivation.is_response(&name) {
+            column.check_response()?;
+            plan.warnings.extend(column.warnings(true));
+            plan.labels.extend(column.label());
+            plan.units.extend(column.unit());
+            continue;
+        }
+        if let Some((_, role)) =
+            plan.settings.sampling_columns().find(|(own, _)| names::key(own) == names::key(&name))
+        {
+            column.check_sampling(role)?;
+            match is_among(&name, plan.settings.weights.as_slice()) {
+                true => column.check_weights().map(|()| plan.warnings.extend(column.warnings(true)))?,
+                false => plan.warnings.extend(column.listed_clusters()),
+            }
+            continue;
+        }
+        let is_needed = derivation.needs(&name);
+        if is_excluded && !is_needed {
+            continue;
+        }
+        let usage = column.decide(&plan.settings, is_needed)?;
+        derivation.check_use(&name, &usage, is_excluded)?;
+        let category = match usage {
+            Use::LeftOut(why) if is_among(&name, &always_in_model) => {
+                return Err(Error::of_column(
+                    &name,
+                    format!("column {name} cannot be kept in the model: {why}"),
+                ));
+            }
+            Use::LeftOut(why) => {
+                // NA as a level may be why it misses so many cells.
+                plan.warnings.extend(column.warnings(false));
+                plan.notes.push(format!("{name} is left out: {why}."));
+                match column.is_meant_as_candidate() {
+                    true => unavailable.push((name, column.why_unavailable())),
+                    false => plan.not_offered.extend((!always_in_model.is_empty()).then_some(name)),
+                }
+                continue;
+            }
+            Use::Number => None,
+            Use::Category(category) => Some(category),
+        };
+        plan.warnings.extend(column.warnings(category.is_none()));
+        plan.labels.extend(column.label());
+        plan.units.extend(column.unit().filter(|_| category.is_none()));
+        plan.two_valued.extend(column.two_values().filter(|_| category.is_none()));
+        plan.notes.extend(column.gaps(category.as_ref()));
+        plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
+    }
+    if !(always_in_model.is_empty() || unavailable.is_empty()) {
+        plan.warnings.insert(0, remarks::not_adjusted_for(&unavailable, plan.settings.exposures()));
+        plan.unavailable = unavailable.into_iter().map(|(name, _)| name).collect();
+    }
+    // A category in the model takes up what its levels' rows have in common.
+    let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
+    let unclaimed =
+        columns.values().filter(|column| plan.settings.cluster.is_none() && !is_category(column.name));
+    let unclaimed: Vec<String> = unclaimed.filter_map(versions::Versions::unclaimed_clusters).collect();
+    plan.warnings.extend(unclaimed);
+    derivation.check_products(&plan.columns)?;
+    if plan.width() == 0 {
+        return Err(Error::new(
+            ErrorKind::Column,
+            format!("no column is left to explain the response with. {}", plan.notes.join(" ")),
+        ));
+    }
+    check_presentation(&plan)?;
+    let mut worded = plan.settings.label.keys().chain(plan.settings.unit.keys());
+    if let Some(name) =
+        worded.find(|name| columns.values().all(|own| names::key(own.name) != names::key(name)))
+    {
+        return Err(Error::of_column(
+            name,
+            format!("{name} cannot have a label or a unit: no site has that column"),
+        ));
+    }
+    settle_categories(&mut plan, &sites);
+    plan.check()?;
+    selection_rule::settle(&mut plan)?;
+    let selecting = plan.sites.iter().filter(|site| !site.central).count();
+    if plan.settings.min_sites > selecting {
+        let sites = names::count(selecting, "selecting site");
+        return Err(Error::settings(format!(
+            "a column must be selected by {} sites, but the study has only {sites}",
+            plan.settings.min_sites
+        )));
+    }
+    if !plan.settings.slopes.are_shared() && plan.sites.len() < 2 {
+        return Err(Error::settings(
+            "slopes cannot differ between sites in a study of one; use shared slopes, or split the file into sites",
+        ));
+    }
+    Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
+}
+
+/// For a category, its levels as a data frame orders them.
+pub type LevelOrders = std::collections::BTreeMap<String, Vec<String>>;
+
+/// The first level that can be named, of each category that has an order and no reference in the settings.
+pub fn first_levels(plan: &Plan, orders: &LevelOrders) -> Vec<(String, String)> {
+    let first = |column: &PlannedColumn| {
+        let (named, order) = (column.category.as_ref()?.all_levels(), names::look_up(&column.name, orders)?);
+        Some((column.name.clone(), order.iter().find(|level| is_among(level, &named))?.clone()))
+    };
+    let open =
+        plan.columns.iter().filter(|own| names::look_up(&own.name, &plan.settings.reference).is_none());
+    open.filter_map(first).collect()
+}
+
+/// Refuses a reference or a unit that the result could not use.
+fn check_presentation(plan: &Plan) -> Result<()> {
+    let planned =
+        |name: &str| plan.columns.iter().find(|column| names::key(&column.name) == names::key(name));
+    for (name, level) in &plan.settings.reference {
+        let why = match planned(name).map(|column| &column.category) {
+            None => "it is not among the columns on offer".to_owned(),
+            Some(None) => format!("it is not a category; make it one{}", Control::Categorical.mark()),
+            Some(Some(category)) if is_among(level, &category.all_levels()) => continue,
+            Some(Some(category)) => {
+                format!(
+                    "the levels that are common enough to be named are {}",
+                    names::list(category.all_levels())
+                )
+            }
+        };
+        return Err(Error::of_column(name, format!("{level} cannot be the reference of {name}: {why}")));
+    }
+    match plan.settings.per.keys().find(|name| planned(name).is_none_or(|column| column.category.is_some())) {
+        Some(name) => Err(Error::of_column(
+            name,
+            format!("{name} cannot be shown per some units: it is not among the columns of numbers on offer"),
+        )),
+        None => Ok(()),
+    }
+}
+
+fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
+    let reference = |column: &PlannedColumn| {
+        let level = names::look_up(&column.name, &plan.settings.reference);
+        Some(format!("{}={}", column.name, level.unwrap_or(&column.category.as_ref()?.reference)))
+    };
+    let references: Vec<String> = plan.columns.iter().filter_map(reference).collect();
+    if references.is_empty() {
+        return;
+    }
+    plan.notes.push(format!(
+        "Unless a fit says otherwise, levels are compared with {}. A level that is too rare at every site to be named counts with its category's commonest.",
+        references.join(", ")
+    ));
+    // The paper's method learns next to nothing from a site about a term that it passed over.
+    if plan.settings.by_level || plan.settings.method == Method::Paper {
+        plan.categories = Some(Entry::ByLevel);
+        return;
+    }
+    plan.categories = Some(Entry::Whole);
+    let terms: Vec<Term> =
+        plan.variables().into_iter().map(|variable| variable.term).chain([plan.response()]).collect();
+    let used: BTreeSet<String> = terms.iter().flat_map(Term::columns).map(names::key).collect();
+    for (planned, site) in plan.sites.iter_mut().zip(sites) {
+        let columns = site.columns.iter().filter(|column| used.contains(&names::key(&column.name)));
+        let missing: Vec<usize> = columns.map(|column| column.missing).collect();
+        // Gaps overlap, and columns that together would cost over half the rows are not used unasked.
+        let lost = missing.iter().fold(0, |lost, rows| (site.rows / 2).min(lost + rows));
+        planned.complete_rows = Some(site.rows - missing.into_iter().fold(lost, usize::max));
+    }
+}
+
+fn same_data(sites: &[&Description]) -> Vec<String> {
+    let twin = |(position, site): (usize, &&Description)| {
+        let first = &sites[..position].iter().find(|other| other.fingerprint == site.fingerprint)?.site;
+        Some(format!(
+            "Sites {first} and {} hold the same rows, which count twice: the intervals are too short.",
+            site.site
+        ))
+    };
+    sites.iter().enumerate().filter_map(twin).collect()
+}

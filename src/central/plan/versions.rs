@@ -1,0 +1,455 @@
+//! One column as all the sites describe it, and whether it can be used as a number or as a category.
+
+use crate::central::checks::remarks;
+use crate::diagnostic::{Control, Error, Result};
+use crate::model::{Kind, Settings};
+use crate::text::names::{self, is_among};
+use crate::wire::{Category, ColumnDescription, Description};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// By name, in natural order.
+pub type Columns<'a> = BTreeMap<(String, String), Versions<'a>>;
+
+/// One column as each site that has it describes it.
+pub struct Versions<'a> {
+    pub name: &'a str,
+    at: Vec<(&'a Description, &'a ColumnDescription)>,
+    all_sites: &'a [&'a Description],
+}
+
+pub enum Use {
+    Number,
+    Category(Category),
+    LeftOut(String),
+}
+
+pub fn match_by_name<'a>(sites: &'a [&'a Description]) -> Columns<'a> {
+    let mut columns = Columns::new();
+    for site in sites {
+        for column in &site.columns {
+            let versions = || Versions { name: &column.name, at: Vec::new(), all_sites: sites };
+            columns
+                .entry(names::natural_order(&column.name))
+                .or_insert_with(versions)
+                .at
+                .push((site, column));
+        }
+    }
+    columns
+}
+
+/// Warnings on names that differ only beyond ASCII, between a site whose encoding was guessed and another.
+pub fn misread_names(columns: &Columns) -> Vec<String> {
+    let partial = columns.values().filter(|own| !own.name.is_ascii() && own.at.len() < own.all_sites.len());
+    let partial: Vec<&Versions> = partial.collect();
+    let is_guessed =
+        |site: &&Description| site.notes.iter().any(|note| Control::Encoding.is_advised_in(note));
+    let shape = |name: &str| names::key(name).replace(|c: char| !c.is_ascii(), "");
+    let of_site = |site: &Description| {
+        let has = |column: &&&Versions| column.at.iter().any(|(own, _)| own.site == site.site);
+        let mut pairs = partial
+            .iter()
+            .filter(has)
+            .flat_map(|own| partial.iter().filter(|other| !has(other)).map(move |other| (own, other)));
+        let (own, other) = pairs.find(|(own, other)| shape(own.name) == shape(other.name))?;
+        Some(format!(
+            "Site {} has a column {} where others have {}, so its encoding may have been guessed wrongly. It should name \
+             the encoding{}, or save its file as UTF-8.",
+            site.site,
+            own.name,
+            other.name,
+            Control::Encoding.mark()
+        ))
+    };
+    partial
+        .first()
+        .into_iter()
+        .flat_map(|column| column.all_sites)
+        .copied()
+        .filter(is_guessed)
+        .filter_map(of_site)
+        .collect()
+}
+
+/// Whether it has a few numbers with a unit, which a site takes for a category although they can be numbers.
+fn has_doses(column: &ColumnDescription) -> bool {
+    column.kind == Kind::Category
+        && column.unit.as_ref().is_some_and(|unit| unit.contains(char::is_lowercase))
+}
+
+impl Versions<'_> {
+    pub fn label(&self) -> Option<(String, String)> {
+        Some((self.name.to_owned(), self.at.iter().find_map(|(_, column)| column.label.clone())?))
+    }
+
+    pub fn unit(&self) -> Option<(String, String)> {
+        let unit = self.at.iter().find_map(|(_, column)| column.unit.clone());
+        Some((self.name.to_owned(), unit.filter(|_| self.mixed_units().is_none())?))
+    }
+
+    /// Its name with the lower and the higher, if the sites list just two values and they are one apart.
+    pub fn two_values(&self) -> Option<(String, [String; 2])> {
+        if self.at.iter().all(|(_, column)| column.kind == Kind::YesNo) {
+            return Some((self.name.to_owned(), ["no", "yes"].map(str::to_owned)));
+        }
+        let mut values = BTreeSet::new();
+        for (_, column) in &self.at {
+            let is_listed = column.kind == Kind::YesNo || !column.levels.is_empty();
+            let listed = is_listed.then_some(&column.levels)?.iter().map(|level| level.parse::<i16>().ok());
+            values.extend(match column.kind {
+                Kind::YesNo => vec![0, 1],
+                _ => listed.collect::<Option<_>>()?,
+            });
+        }
+        let (low, high) = (*values.first()?, *values.last()?);
+        (low.checked_add(1) == Some(high))
+            .then(|| (self.name.to_owned(), [low, high].map(|own| own.to_string())))
+    }
+
+    /// Whether some site lists two to four values, and none lists more.
+    pub fn is_flag(&self) -> bool {
+        let most = self.at.iter().map(|(_, column)| column.levels.len()).max();
+        matches!(most, Some(2..=4))
+    }
+
+    /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
+    pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
+        let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);
+        let own = remarks::from_sites(
+            apply.flat_map(|(site, column)| column.warnings.iter().map(|text| (&site.site, text))),
+        );
+        own.into_iter().chain(self.mixed_units().filter(|_| is_numeric)).collect()
+    }
+
+    /// The sites at which the column passes a test, if there are any.
+    fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<String> {
+        let sites: Vec<&str> =
+            self.at.iter().filter(|(_, column)| test(column)).map(|(site, _)| site.site.as_str()).collect();
+        (!sites.is_empty()).then(|| names::list(sites))
+    }
+
+    fn sites_with(&self, kind: Kind) -> Option<String> {
+        self.sites_where(|column| column.kind == kind)
+    }
+
+    /// The first site that finds people in the column, and why.
+    fn personal(&self) -> Option<(&str, &str)> {
+        let mut as_text = self.at.iter().filter(|(_, column)| column.kind == Kind::Text);
+        as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_deref()?)))
+    }
+
+    fn lacking(&self) -> Option<String> {
+        let lacks = |site: &&&Description| {
+            !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
+        };
+        let sites: Vec<&str> = self.all_sites.iter().filter(lacks).map(|site| site.site.as_str()).collect();
+        (!sites.is_empty()).then(|| names::list(sites))
+    }
+
+    fn refuse_unreadable(&self) -> Result<()> {
+        let Some((site, column)) = self.at.iter().find(|(_, column)| column.kind == Kind::Unreadable) else {
+            return Ok(());
+        };
+        let problem = column.problem.as_deref().unwrap_or("it cannot be read");
+        let error =
+            Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site);
+        // Format 1 has the line only in these words.
+        let place = problem.strip_prefix("line ").or(problem.strip_prefix("row "));
+        let line = place.and_then(|place| place.split(' ').next()?.parse().ok());
+        Err(line.into_iter().fold(error, Error::at_line))
+    }
+
+    fn unless_labelled(&self) -> String {
+        let advice = ". If its text is the labels of numbers in a Stata or SPSS file, read the numbers";
+        self.sites_with(Kind::Category)
+            .map_or(String::new(), |_| format!("{advice}{}", Control::Unlabelled.mark()))
+    }
+
+    pub fn check_response(&self) -> Result<()> {
+        let name = self.name;
+        if let Some(sites) = self.lacking() {
+            return Err(Error::of_column(
+                self.name,
+                format!("the response {name} is absent or empty; check its name and cells there"),
+            )
+            .at_site(&sites));
+        }
+        self.refuse_unreadable()?;
+        match self.sites_where(|column| {
+            matches!(column.kind, Kind::Category | Kind::Text | Kind::Date) && !has_doses(column)
+        }) {
+            Some(sites) => Err(Error::of_column(
+                self.name,
+                format!(
+                    "the response {name} holds text or dates; choose a column of numbers{}",
+                    self.unless_labelled()
+                ),
+            )
+            .at_site(&sites)),
+            None => Ok(()),
+        }
+    }
+
+    /// For the column that holds the clusters or the weights, which `role` names.
+    pub fn check_sampling(&self, role: &str) -> Result<()> {
+        let why = format!(
+            "column {}, which holds the {role}, is absent or empty; check its name and cells there",
+            self.name
+        );
+        self.lacking().map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
+    }
+
+    pub fn check_weights(&self) -> Result<()> {
+        let no_numbers = [Kind::YesNo, Kind::Category, Kind::Text, Kind::Date, Kind::Unreadable];
+        let why = format!(
+            "some weights in {} are not numbers; give every row one, with 0 for a row that is not to count",
+            self.name
+        );
+        let sites = self.sites_where(|column| no_numbers.contains(&column.kind));
+        sites.map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
+    }
+
+    /// For the clusters' column: a warning if a site described it before it knew that.
+    pub fn listed_clusters(&self) -> Option<String> {
+        let (name, sites) = (self.name, self.sites_where(|column| !column.levels.is_empty())?);
+        Some(format!(
+            "The description from {sites} lists values of {name}, which name clusters. The plan does not repeat them. \
+             A site keeps them to itself by describing its file with the cluster column named{}.",
+            Control::Cluster.mark_with(name)
+        ))
+    }
+
+    /// For a study without clusters: a warning if this column looks as if it should make them.
+    pub fn unclaimed_clusters(&self) -> Option<String> {
+        let (name, sites) = (self.name, self.sites_where(|column| column.repeats)?);
+        Some(format!(
+            "{name} looks like an identifier, and its values repeat at {sites}. If rows with the same {name} belong \
+             together, as a patient's visits do, the intervals are too short: name it as the cluster{}.",
+            Control::Cluster.mark_with(name)
+        ))
+    }
+
+    /// Whether it could be a confounder, were it usable. An identifier or a constant is in most files, and is none.
+    pub fn is_meant_as_candidate(&self) -> bool {
+        let is_measured = |column: &ColumnDescription| match column.kind {
+            Kind::Number | Kind::YesNo | Kind::Category => !column.constant,
+            Kind::Unreadable | Kind::Date => true,
+            // Its levels are withheld, or its units are mixed.
+            Kind::Text => column.problem.is_some(),
+            Kind::RowNumber | Kind::Empty => false,
+        };
+        self.sites_where(is_measured).is_some() && self.sites_with(Kind::RowNumber).is_none()
+    }
+
+    /// In a few words, for a column that is left out. The plan's note has the whole reason.
+    pub fn why_unavailable(&self) -> String {
+        match (self.lacking(), self.personal(), self.sites_where(|column| column.patchy)) {
+            (Some(sites), ..) => format!("absent, empty or named otherwise at {sites}"),
+            (_, Some((site, _)), _) => format!("withheld or unusable at {site}"),
+            _ if self.sites_with(Kind::Date).is_some() => {
+                "a date, whose year or month would need a column".to_owned()
+            }
+            (.., Some(sites)) => format!("too many gaps at {sites}"),
+            _ => "not written in the same way at every site".to_owned(),
+        }
+    }
+
+    /// `is_needed` for a derived term.
+    pub fn decide(&self, settings: &Settings, is_needed: bool) -> Result<Use> {
+        let is_wanted = is_needed
+            || is_among(self.name, &settings.include)
+            || is_among(self.name, &settings.always_in_model());
+        let is_category = is_among(self.name, &settings.categorical);
+        if let Some(sites) = self.lacking() {
+            return Ok(Use::LeftOut(format!("it is absent or empty at {sites}")));
+        }
+        if !is_category {
+            if let Some(why) = self.not_a_measurement(is_wanted) {
+                return Ok(Use::LeftOut(why));
+            }
+            self.refuse_unreadable()?;
+        }
+        let worst = self
+            .at
+            .iter()
+            .filter(|(_, column)| column.patchy)
+            .max_by_key(|(site, column)| column.missing as u64 * 1000 / site.rows.max(1) as u64);
+        if let Some((site, column)) = worst.filter(|_| !is_wanted) {
+            return Ok(Use::LeftOut(format!(
+                "it is missing in {} of {} at {}. A column may miss a fifth of its cells, and all together must \
+                 leave half the rows; include it{include} to drop those rows instead",
+                names::grouped(column.missing),
+                names::count(site.rows, "row"),
+                site.site,
+                include = Control::Include.mark()
+            )));
+        }
+        let has_numbers = self.sites_with(Kind::Number).is_some() && !is_category;
+        let as_text = self.sites_where(|column| {
+            matches!(column.kind, Kind::Category | Kind::Text) && !(has_numbers && has_doses(column))
+        });
+        match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
+            (Some(text), Some(numbers)) if !is_category => Err(Error::of_column(
+                self.name,
+                format!(
+                    "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
+                 make it a category{categorical}, or leave it out{exclude}{}",
+                    self.name,
+                    self.unless_labelled(),
+                    categorical = Control::Categorical.mark(),
+                    exclude = Control::Exclude.mark()
+                ),
+            )),
+            (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
+            (None, _) if !is_category => self.refuse_mixed_truths().map(|()| Use::Number),
+            _ => self.category(),
+        }
+    }
+
+    /// Yes and no are 1 and 0, so they match no other numbers.
+    fn refuse_mixed_truths(&self) -> Result<()> {
+        let is_binary =
+            |levels: &[String]| !levels.is_empty() && levels.iter().all(|level| level == "0" || level == "1");
+        let other_numbers =
+            self.sites_where(|column| column.kind != Kind::YesNo && !is_binary(&column.levels));
+        let Some((truths, numbers)) = self.sites_with(Kind::YesNo).zip(other_numbers) else { return Ok(()) };
+        Err(Error::of_column(
+            self.name,
+            format!(
+                "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
+             write it the same way everywhere, or leave it out{exclude}",
+                self.name,
+                exclude = Control::Exclude.mark()
+            ),
+        ))
+    }
+
+    /// The sites whose levels no chain of shared levels links to `reference`. Each site has its own
+    /// intercept, so their levels cannot be compared with it.
+    fn unlinked(&self, reference: &str) -> Option<String> {
+        let mut linked = BTreeSet::from([names::key(reference)]);
+        let touches = |column: &ColumnDescription, linked: &BTreeSet<String>| {
+            column.levels.iter().any(|level| linked.contains(&names::key(level)))
+        };
+        let mut apart: Vec<&ColumnDescription> = self.at.iter().map(|(_, column)| *column).collect();
+        while let Some(next) = apart.iter().position(|column| touches(column, &linked)) {
+            linked.extend(apart.swap_remove(next).levels.iter().map(|level| names::key(level)));
+        }
+        self.sites_where(|column| column.levels.len() > 1 && !touches(column, &linked))
+    }
+
+    fn not_a_measurement(&self, is_wanted: bool) -> Option<String> {
+        let (numbers, categories) = (self.sites_with(Kind::Number), self.sites_with(Kind::Category));
+        let place = |sites: String| match &numbers {
+            Some(numbers) => format!(" at {sites}, but numbers at {numbers}"),
+            None => String::new(),
+        };
+        if let Some(sites) = self.sites_with(Kind::Date) {
+            return Some(format!(
+                "it holds dates or times{}; add the year or month as a column of its own to use it",
+                place(sites)
+            ));
+        }
+        // A small site may have too few rows to show that a category's levels repeat.
+        if let Some(sites) = self.sites_with(Kind::Text).filter(|_| categories.is_none()) {
+            if let Some((site, why)) = self.personal() {
+                return Some(format!("at {site} {why}"));
+            }
+            return Some(format!(
+                "it holds identifiers or free text{}; make it a category{categorical} to use it",
+                place(sites),
+                categorical = Control::Categorical.mark()
+            ));
+        }
+        let sites = self.sites_with(Kind::RowNumber).filter(|_| !is_wanted)?;
+        Some(format!(
+            "it looks like an identifier or row number at {sites}; include it{include} to use it",
+            include = Control::Include.mark()
+        ))
+    }
+
+    fn category(&self) -> Result<Use> {
+        let is_unlisted = |column: &ColumnDescription| {
+            column.levels.is_empty() && matches!(column.kind, Kind::Number | Kind::Unreadable)
+        };
+        let none_listed =
+            self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
+        // Where other sites list the levels, one that finds people in them withholds its part.
+        if let Some((site, why)) = self.personal().filter(|_| none_listed) {
+            return Err(Error::of_column(
+                self.name,
+                format!("column {} cannot be a category: {why}", self.name),
+            )
+            .at_site(site));
+        }
+        if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
+            let name = self.name;
+            let advice = format!(
+                "its description has no levels for {name}; describe it again with that column as a category{categorical}",
+                categorical = Control::Categorical.mark()
+            );
+            return Err(Error::of_column(self.name, advice).at_site(&sites));
+        }
+        // Sites send no counts, so the commonest level is judged by its rank at each.
+        let mut levels: BTreeMap<(String, String), (&String, usize, f64)> = BTreeMap::new();
+        for (site, column) in &self.at {
+            for (rank, level) in column.levels.iter().enumerate() {
+                let (_, sites, weight) = levels.entry(names::natural_order(level)).or_insert((level, 0, 0.0));
+                (*sites, *weight) = (*sites + 1, *weight + site.rows as f64 / (rank + 1) as f64);
+            }
+        }
+        let commonest = levels.values().rev().max_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2)));
+        let Some((reference, ..)) =
+            commonest.filter(|_| self.at.iter().any(|(_, column)| column.levels.len() > 1))
+        else {
+            return Ok(constant());
+        };
+        if let Some(sites) = self.unlinked(reference) {
+            return Ok(Use::LeftOut(format!(
+                "its levels at {sites} have none in common with those at the sites that have {reference}; \
+                 spell them the same way everywhere to use it"
+            )));
+        }
+        let others = levels.values().map(|(level, ..)| *level).filter(|level| level != reference);
+        Ok(Use::Category(Category { reference: (*reference).clone(), levels: others.cloned().collect() }))
+    }
+
+    /// A note on the sites that can say nothing about the column, or about some of its levels.
+    pub fn gaps(&self, category: Option<&Category>) -> Option<String> {
+        let name = self.name;
+        let Some(category) = category else {
+            let sites = self.sites_where(|column| column.constant)?;
+            return Some(format!("{name} is constant at {sites}, or all but; the other sites estimate it."));
+        };
+        if let Some((site, why)) = self.personal() {
+            return Some(format!("{name} is withheld by {site}: {why}."));
+        }
+        let all_levels = || category.levels.iter().chain([&category.reference]);
+        let sites = self.sites_where(|column| column.levels.len() <= category.levels.len())?;
+        let mut sites_having: BTreeMap<String, usize> = BTreeMap::new();
+        self.at
+            .iter()
+            .flat_map(|(_, column)| &column.levels)
+            .for_each(|level| *sites_having.entry(names::key(level)).or_default() += 1);
+        let rare = names::list(all_levels().filter(|level| sites_having[&names::key(level)] < self.at.len()));
+        Some(format!(
+            "{name} has levels that are rare or absent at {sites} ({rare}); the sites that have them estimate them."
+        ))
+    }
+
+    fn mixed_units(&self) -> Option<String> {
+        let has_percent = self.sites_where(|column| column.unit.as_deref() == Some("%")).is_some();
+        let units = self.at.iter().filter(|(_, column)| has_percent || column.unit.is_some());
+        let units: Vec<(&str, &str)> = units
+            .map(|(site, column)| (column.unit.as_deref().unwrap_or("no sign"), site.site.as_str()))
+            .collect();
+        let listed = names::list(units.iter().map(|(unit, site)| format!("{unit} at {site}")));
+        units.iter().any(|(unit, _)| names::key(unit) != names::key(units[0].0)).then(|| {
+            format!("{} is written with {listed}. Numbers are read as written, 12% as 12: check that the units agree.", self.name)
+        })
+    }
+}
+
+fn constant() -> Use {
+    Use::LeftOut("it is constant within every site, or differs in too few rows to be reported on".to_owned())
+}

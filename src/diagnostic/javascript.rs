@@ -1,0 +1,25 @@
+//! Errors that JavaScript can catch.
+
+use super::{Control, Error};
+use js_sys::{Array, Reflect};
+use wasm_bindgen::JsValue;
+
+impl From<Error> for JsValue {
+    fn from(error: Error) -> Self {
+        let thrown = js_sys::Error::new(&error.to_string());
+        let controls: Array = error.controls().into_iter().map(Control::name).map(Self::from).collect();
+        let properties = [
+            ("kind", serde_json::to_value(error.kind()).unwrap_or_default().as_str().into()),
+            ("site", error.site().into()),
+            ("cause", error.cause().into()),
+            ("column", error.column().into()),
+            ("line", error.line().into()),
+            ("controls", controls.into()),
+        ];
+        for (name, value) in properties {
+            // Setting a property on a fresh object cannot fail.
+            let _ = Reflect::set(&thrown, &name.into(), &value);
+        }
+        thrown.into()
+    }
+}

@@ -1,0 +1,153 @@
+//! What fedquant's own command and page need beyond the public interface. It may change in any release.
+
+pub(crate) mod in_process;
+
+use crate::diagnostic::{Error, Result};
+use crate::table::TextStream;
+use crate::wire::Body;
+use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
+use serde::Serialize;
+
+pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
+pub use crate::report::drawing::{Detail, Drawing};
+pub use crate::report::html;
+pub use crate::report::tables::{aligned, contrast_rows, contrasts_as_csv};
+pub use crate::report::words::Inputs;
+#[cfg(feature = "convert")]
+pub use crate::table::convert::{Sink, to_utf8};
+pub use crate::table::{Conversion, Share, Source};
+pub use crate::text::json::for_any_terminal;
+pub use crate::text::names::{count, is_among, key, printable, tidy};
+pub use crate::text::numbers::{percent, rounded};
+pub use crate::wire::MAX_MESSAGE_BYTES;
+
+/// For settings that a front end could not even take in.
+pub fn settings_error(cause: impl ToString) -> Error {
+    Error::settings(cause.to_string())
+}
+
+pub fn check_rules(rules: crate::Rules) -> Result<()> {
+    rules.check()
+}
+
+/// For a site that declined, where its own error could not come along.
+pub fn declined(site: &str, cause: &str) -> Error {
+    Error::new(crate::ErrorKind::Disclosure, cause).at_site(site)
+}
+
+/// A site's error as it crosses from one worker to another.
+#[derive(serde::Deserialize)]
+pub struct Refusal {
+    kind: crate::ErrorKind,
+    site: String,
+    cause: String,
+}
+
+impl From<Refusal> for Error {
+    fn from(Refusal { kind, site, cause }: Refusal) -> Self {
+        Self::new(kind, cause).at_site(&site)
+    }
+}
+
+pub fn at_site(error: Error, site: &str) -> Error {
+    error.at_site(site)
+}
+
+/// Reads UTF-8 text that arrives in pieces, as in a browser. Write into `space`, `advance`, and at the end `finish`.
+pub struct SiteReader {
+    name: String,
+    text: TextStream,
+}
+
+impl SiteReader {
+    pub fn new(
+        name: String,
+        size: u64,
+        options: ReadOptions,
+        conversion: Option<Conversion>,
+    ) -> Result<Self> {
+        Ok(Self {
+            text: TextStream::new(size, options, conversion).map_err(|error| error.at_site(&name))?,
+            name,
+        })
+    }
+
+    pub fn space(&mut self) -> &mut [u8] {
+        self.text.space()
+    }
+
+    pub fn advance(&mut self, written: usize) -> Result<()> {
+        self.text.advance(written).map_err(|error| error.at_site(&self.name))
+    }
+
+    pub fn finish(self) -> Result<Site> {
+        Site::new(&self.name, self.text.finish().map_err(|error| error.at_site(&self.name))?)
+    }
+}
+
+/// The fields of a description.
+pub fn description(message: &Message) -> Option<impl Serialize> {
+    if let Body::Description(description) = &message.0 { Some(description) } else { None }
+}
+
+/// The study that a message belongs to. A description comes before there is one.
+pub fn study(message: &Message) -> Option<&str> {
+    match &message.0 {
+        Body::Selection(own) => Some(&own.study),
+        Body::Summary(own) => Some(&own.study),
+        Body::Scores(own) => Some(&own.study),
+        _ => message.plan().map(|plan| plan.study.as_str()),
+    }
+}
+
+/// The warnings that a description carries.
+pub fn warnings_in(message: &Message) -> Vec<String> {
+    let Body::Description(own) = &message.0 else { return Vec::new() };
+    own.warnings.iter().chain(own.columns.iter().flat_map(|column| &column.warnings)).cloned().collect()
+}
+
+#[derive(Serialize)]
+pub struct PlanOutline<'a> {
+    study: &'a str,
+    settings: &'a Settings,
+    central: Option<&'a str>,
+    sites: Vec<&'a str>,
+    columns: Vec<&'a str>,
+    notes: &'a [String],
+    warnings: &'a [String],
+    can_refine: bool,
+}
+
+impl<'a> PlanOutline<'a> {
+    pub fn of(message: &'a Message) -> Option<Self> {
+        message.plan().map(|plan| Self {
+            study: &plan.study,
+            settings: &plan.settings,
+            central: plan.central(),
+            sites: plan.sites.iter().map(|site| site.name.as_str()).collect(),
+            columns: plan.columns.iter().map(|column| column.name.as_str()).collect(),
+            notes: &plan.notes,
+            warnings: &plan.warnings,
+            can_refine: plan.settings.can_refine(),
+        })
+    }
+}
+
+/// In round 4, the sites whose summary from round 3 has not been received again.
+pub fn unsummarised(coordinator: &Coordinator) -> Vec<String> {
+    let summarised: Vec<String> =
+        coordinator.summaries().iter().map(|summary| summary.site.clone()).collect();
+    let mut sites = [coordinator.received(), coordinator.awaited()].concat();
+    sites.retain(|site| coordinator.expects() == MessageKind::Scores && !is_among(site, &summarised));
+    sites
+}
+
+/// Why a file is too large to be a message or a result.
+pub fn too_large() -> String {
+    crate::wire::Fault::TooLarge.to_string()
+}
+
+/// Work on all the threads that the host has.
+pub mod parallel {
+    pub use crate::host::parallel::{map, try_map};
+}

@@ -1,0 +1,19 @@
+//! What a column holds.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Kind {
+    Number,
+    YesNo,
+    Category,
+    /// Whole numbers that identify rows.
+    RowNumber,
+    /// Identifiers or free text.
+    Text,
+    Date,
+    Empty,
+    /// Meant as numbers, but with a fault.
+    Unreadable,
+}

@@ -1,0 +1,483 @@
+//! The result of an analysis, as it is saved in JSON.
+
+mod confidence;
+
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::model::{Settings, Target, Term, check_confidence, check_units};
+use crate::stats::distributions::{as_student, normal_quantile, student_p_value};
+use crate::text::json;
+use crate::text::numbers::rounded;
+use crate::wire::{FORMAT, Fault};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Ends the name of a baseline that holds levels too rare to be named.
+pub const RARE_LEVEL: &str = "a rare level";
+
+/// Everything that an analysis found, and all that is needed to repeat it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of this layout.
+    pub format: u32,
+    /// With the same files and settings, this seed repeats the run.
+    pub seed: u64,
+    /// The settings, with their defaults filled in.
+    pub settings: Settings,
+    /// How the response was worked out, unless it is a column as it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) response: Option<Term>,
+    /// The central machine, if it has rows, and then the sites by name.
+    pub sites: Vec<SiteReport>,
+    /// What the sites' files say that the response and the models' columns hold, by column.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+    /// The units in which those files write them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) units: BTreeMap<String, String>,
+    /// The lower and the higher value of each of them that has just two.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) two_valued: BTreeMap<String, [String; 2]>,
+    /// What plots and sentences show a column's slope per, unless the settings say.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) increments: BTreeMap<String, f64>,
+    /// `None` in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub candidates: Option<Candidates>,
+    /// `None` where the model is the union of the sites' selections.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) selection: Option<SelectionRule>,
+    /// Reasons to doubt all the fits.
+    pub warnings: Vec<String>,
+    /// What was left out or decided along the way.
+    pub notes: Vec<String>,
+    /// One for each quantile level; just one under the other losses.
+    pub fits: Vec<Fit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum SelectionRule {
+    /// Every candidate was kept.
+    None,
+    Vote,
+}
+
+/// What a fit's exposures are and are not adjusted for. Each is also adjusted for the other exposures.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Adjustment {
+    /// The exposures, with the parts of those that are products or powers.
+    pub exposures: Vec<String>,
+    /// The model's other columns and derived terms.
+    pub adjusted_for: Vec<String>,
+    /// The candidates that were not selected.
+    pub not_selected: Vec<String>,
+    /// The columns that never reached selection. A warning says why.
+    pub unavailable: Vec<String>,
+    /// The columns that are no candidates, such as identifiers and constants. A note says why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_offered: Vec<String>,
+}
+
+impl Adjustment {
+    pub(crate) fn new(unavailable: Vec<String>, not_offered: Vec<String>) -> Self {
+        Self {
+            exposures: Vec::new(),
+            adjusted_for: Vec::new(),
+            not_selected: Vec::new(),
+            unavailable,
+            not_offered,
+        }
+    }
+}
+
+/// Why a term is in the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// It is an exposure, or a part of one.
+    Exposure,
+    /// The analyst kept it.
+    Kept,
+    /// The analyst adjusted for every candidate.
+    AllCandidates,
+    /// The sites found that it predicts the response.
+    PredictsResponse,
+    /// The sites found that it predicts an exposure.
+    PredictsExposure,
+    /// It came with its category, or as a part of a product or a power.
+    WithAnotherTerm,
+}
+
+/// How many of a study's sites an estimate rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RestsOn {
+    /// The sites whose rows are behind it.
+    pub sites: usize,
+    /// The sites of the study, with any central machine and those that dropped out.
+    pub of: usize,
+}
+
+/// The columns and derived terms that were offered for selection.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidates {
+    /// Those in the model of at least one fit.
+    pub in_model: Vec<String>,
+    /// The rest.
+    pub not_selected: Vec<String>,
+}
+
+/// The rows behind one site's summaries.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SiteReport {
+    /// The site's name.
+    pub name: String,
+    /// Whether these are the central machine's rows, which do not select.
+    pub central: bool,
+    /// Whether the analysis went on without this site's summary.
+    pub dropped_out: bool,
+    /// The rows in its file; 0 if it was left out before the plan was made.
+    pub rows: usize,
+    /// The rows that it used.
+    pub rows_used: usize,
+    /// The rows that it dropped, for a missing cell or a gross outlier.
+    pub rows_dropped: usize,
+    /// Of the rows used, those that took no part in selection.
+    pub rows_held: usize,
+    /// The clusters behind its summaries, if the study has clusters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
+}
+
+/// One model and its intervals.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The quantile level; `None` under the other losses.
+    pub tau: Option<f64>,
+    /// The columns in order of name, and then the derived terms. Empty if nothing was selected.
+    pub coefficients: Vec<Coefficient>,
+    /// The selective covariance, as a row for each coefficient. `None` in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub covariance: Option<Vec<Vec<f64>>>,
+    /// The derived terms that sites fitted and all withheld. Their parts' slopes still depend on them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) withheld: Vec<Term>,
+    /// One for each category in the model, and for each product with one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub categories: Vec<CategoryTest>,
+    /// `None` unless the study has exposures, and in a result saved before they had their own selection.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub adjustment: Option<Adjustment>,
+    /// `None` under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough.
+    pub agreement: Option<Agreement>,
+    /// The fourth round was not trusted, and the estimates are those of three rounds.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) step_rejected: bool,
+    /// Reasons to doubt this fit.
+    pub warnings: Vec<String>,
+    /// What was set aside from this fit.
+    pub notes: Vec<String>,
+}
+
+/// A χ² test, allowing for selection, of the hypothesis that all sites have the same slopes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Agreement {
+    /// The test statistic.
+    pub statistic: f64,
+    /// Its degrees of freedom, which need not be whole.
+    pub degrees_of_freedom: f64,
+    /// Small when the sites differ.
+    pub p_value: f64,
+    /// If that is below 0.05, the columns in which they differ, the clearest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<Disagreement>,
+}
+
+/// A column whose slope differs between sites.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Disagreement {
+    /// The coefficient's name.
+    pub name: String,
+    /// Of Cochran's test for this column alone, allowing for its selection.
+    pub p_value: f64,
+    /// The sites that stand apart from the rest.
+    pub sites: Vec<String>,
+}
+
+/// A Wald test, allowing for selection, of the hypothesis that all of a category's coefficients are zero.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CategoryTest {
+    /// The category's name, or the product's.
+    pub name: String,
+    /// The names of its coefficients.
+    pub coefficients: Vec<String>,
+    /// The levels that they are compared with: only the reference, if the category is whole.
+    pub baseline: Vec<String>,
+    /// Whether the baseline is known to hold levels that are too rare to be named.
+    pub rare_levels: bool,
+    /// The χ² statistic.
+    pub statistic: f64,
+    /// Its degrees of freedom.
+    pub degrees_of_freedom: usize,
+    /// With clusters or random slopes, the statistic over its degrees of freedom is taken for an F with these below.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub denominator_degrees_of_freedom: Option<f64>,
+    /// Small when the levels differ.
+    pub p_value: f64,
+}
+
+/// One term's slope, in the data's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Coefficient {
+    /// The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`.
+    pub name: String,
+    /// `None` for a column as it is, and in a result saved by the first release.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) term: Option<Term>,
+    /// For a level of a category, what it is compared with: `column=level`, or `column=a, b or c`.
+    pub compared_with: Option<String>,
+    /// The sites whose lasso selected it for the response, or whose votes elected it. None, if it came in another way.
+    pub selected_by: Vec<String>,
+    /// Whether it is in the model by the analyst's choice and not by selection.
+    pub kept: bool,
+    /// Why it is in the model. Empty in a study without exposures, where `kept` and `selected_by` tell it all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reasons: Vec<Reason>,
+    /// `None` if it rests on all of the study's sites.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<RestsOn>,
+    /// From all rows, allowing for selection. This is the interval to report.
+    pub selective: Interval,
+    /// From the held rows alone; `None` where they cannot estimate it.
+    pub splitting: Option<Interval>,
+    /// From all rows, ignoring selection. It is for comparison, and covers too rarely.
+    pub naive: Interval,
+    /// Under random slopes, how the slope differs by site. The intervals above are then for its mean.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub between_sites: Option<BetweenSites>,
+    /// Whether a warning says that this interval may cover less often than it claims.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub doubtful: bool,
+    /// Which of the warnings about coverage are about it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
+    /// Each site's own estimate, also ignoring selection.
+    pub sites: Vec<SiteEstimate>,
+}
+
+/// A known cause of intervals that cover less often than they claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Doubt {
+    /// The response has heavy ties near the quantile.
+    Ties,
+    /// The sites' own fits have too few rows beyond the quantile.
+    ThinTail,
+    /// The response's rows lie far apart at the quantile.
+    LongTail,
+    /// There was no fourth round, and the sites' own fits are biased.
+    RoughFits,
+    /// The slope rests on a few rows.
+    FewRows,
+    /// The slope depends on extreme rows, which are left out or which least squares follows.
+    InfluentialRow,
+}
+
+impl Doubt {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Ties, Self::ThinTail, Self::LongTail, Self::RoughFits, Self::FewRows, Self::InfluentialRow];
+}
+
+/// How a slope differs by site.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BetweenSites {
+    /// How many sites estimate it.
+    pub sites: usize,
+    /// The standard deviation of the sites' true slopes.
+    pub spread: f64,
+    /// The ends of a prediction interval for the true slope at a new site.
+    pub prediction: [f64; 2],
+}
+
+/// What one site's rows say by themselves.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SiteEstimate {
+    /// The site's name.
+    pub site: String,
+    /// Its estimate.
+    pub interval: Interval,
+}
+
+/// An estimate with its confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Interval {
+    /// The point estimate.
+    pub estimate: f64,
+    /// Its standard error.
+    pub std_error: f64,
+    /// The interval's lower end.
+    pub lower: f64,
+    /// The interval's upper end.
+    pub upper: f64,
+    /// Two-sided, for a slope of zero, and for this one slope alone.
+    pub p_value: f64,
+    /// With clusters or random slopes it rests on Student's t, with these degrees of freedom.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub degrees_of_freedom: Option<f64>,
+}
+
+impl Interval {
+    pub(crate) fn new(
+        estimate: f64,
+        std_error: f64,
+        degrees_of_freedom: Option<f64>,
+        confidence: f64,
+    ) -> Self {
+        let p_value = student_p_value(estimate / std_error, degrees_of_freedom);
+        Self { estimate, std_error, lower: estimate, upper: estimate, p_value, degrees_of_freedom }
+            .reaching(normal_quantile(0.5 + confidence / 2.0))
+    }
+
+    /// `critical` standard errors either way, or as many more as its degrees of freedom ask.
+    pub(crate) fn reaching(self, critical: f64) -> Self {
+        let reach = as_student(critical, self.degrees_of_freedom) * self.std_error;
+        Self { lower: self.estimate - reach, upper: self.estimate + reach, ..self }
+    }
+
+    /// The estimate and the two ends, to the digits that the standard error supports.
+    pub(crate) fn rounded_parts(&self) -> [String; 3] {
+        [self.estimate, self.lower, self.upper].map(|value| rounded(value, self.std_error))
+    }
+
+    /// "1.20 [0.95, 1.45]"
+    pub(crate) fn in_brackets(&self) -> String {
+        let [estimate, lower, upper] = self.rounded_parts();
+        format!("{estimate} [{lower}, {upper}]")
+    }
+
+    pub(crate) fn contains(&self, value: f64) -> bool {
+        (self.lower..=self.upper).contains(&value)
+    }
+}
+
+impl SiteReport {
+    /// For a site that is not in the plan.
+    pub(crate) fn left_out(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            central: false,
+            dropped_out: true,
+            rows: 0,
+            rows_used: 0,
+            rows_dropped: 0,
+            rows_held: 0,
+            clusters: None,
+        }
+    }
+}
+
+impl Fit {
+    /// The category, or product with one, that a coefficient is a level of.
+    pub(crate) fn category_of(&self, coefficient: &Coefficient) -> Option<&CategoryTest> {
+        self.categories.iter().find(|category| category.coefficients.contains(&coefficient.name))
+    }
+}
+
+impl Coefficient {
+    /// In a result without reasons, the kept terms are the exposures.
+    pub(crate) fn is_exposure(&self) -> bool {
+        self.reasons.first().map_or(self.kept, |reason| *reason == Reason::Exposure)
+    }
+
+    pub(crate) fn term(&self) -> Term {
+        let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());
+        self.term.clone().unwrap_or_else(|| match level {
+            Some((column, level)) => Term::Level { column: column.to_owned(), level: level.to_owned() },
+            None => Term::column(&self.name),
+        })
+    }
+
+    /// The spread between sites and the ends of the prediction interval, to the digits that the mean's error supports.
+    pub(crate) fn rounded_between_sites(&self) -> Option<[String; 3]> {
+        let BetweenSites { spread, prediction: [lower, upper], .. } = self.between_sites?;
+        Some([spread, lower, upper].map(|value| rounded(value, self.selective.std_error)))
+    }
+
+    pub(crate) fn intervals_mut(&mut self) -> impl Iterator<Item = &mut Interval> {
+        [&mut self.selective, &mut self.naive].into_iter().chain(&mut self.splitting)
+    }
+
+    /// In the order of [`crate::report::METHODS`].
+    pub(crate) fn intervals(&self) -> [Option<Interval>; 3] {
+        [Some(self.selective), self.splitting, Some(self.naive)]
+    }
+}
+
+impl Report {
+    /// The result as JSON, with every number exact.
+    pub fn to_json(&self) -> String {
+        json::for_any_terminal(serde_json::to_string_pretty(self).unwrap_or_default() + "\n")
+    }
+
+    /// Opens a result that this or any earlier release saved.
+    pub fn from_json(text: &str) -> Result<Self> {
+        let refuse = |why: String| {
+            Error::new(
+                ErrorKind::SavedResult,
+                format!("this is not a result that this fedquant can open: {why}"),
+            )
+        };
+        #[derive(Deserialize)]
+        struct Version {
+            format: Option<u64>,
+        }
+        // A result is read straight into its types, which take much less room than a tree of values.
+        if !json::is_within(text, 2 * json::MOST_VALUES) {
+            return Err(refuse(Fault::TooLarge.to_string()));
+        }
+        let text = text.trim_start_matches('\u{feff}');
+        let Version { format } = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
+        if let Some(format) = format.filter(|format| !(1..=u64::from(FORMAT)).contains(format)) {
+            return Err(refuse(format!("it has format {format}; update fedquant")));
+        }
+        let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
+        let Settings { level, per, .. } = &report.settings;
+        check_confidence(*level)
+            .and_then(|()| check_units(per))
+            .and_then(|()| check_units(&report.increments))
+            .map_err(|error| refuse(error.to_string()))?;
+        let is_square = |fit: &Fit| {
+            let size = fit.coefficients.len();
+            fit.covariance.iter().all(|rows| rows.len() == size && rows.iter().all(|row| row.len() == size))
+        };
+        if !report.fits.iter().all(is_square) {
+            return Err(refuse("a covariance matrix does not match its coefficients".to_owned()));
+        }
+        Ok(report)
+    }
+
+    pub(crate) fn target_of(&self, fit: &Fit) -> Target {
+        let targets = self.settings.loss.targets(&self.settings.tau);
+        let own = targets.into_iter().find(|target| target.tau() == fit.tau);
+        own.unwrap_or_else(|| fit.tau.map_or(Target::Mean, Target::Quantile))
+    }
+
+    /// A heading for one of its fits, such as "τ = 0.5" or "Mean".
+    pub fn title_of(&self, fit: &Fit) -> String {
+        self.target_of(fit).title()
+    }
+}

@@ -1,0 +1,5 @@
+//! Names, numbers and JSON as text.
+
+pub mod json;
+pub mod names;
+pub mod numbers;

@@ -1,0 +1,495 @@
+//! What a message holds, in plain words, for the person who must approve it.
+//!
+//! Every type is taken apart field by field, never with `..`, so a new field does not compile until it has
+//! its words here. Every piece of text is given in full.
+
+use super::{
+    Alias, Body, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Message,
+    Model, Plan, PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary, Votes,
+};
+use crate::model::{Adjust, Kind, Method, Settings, Target, Term};
+use crate::text::names::{count, grouped, list_all};
+use crate::text::numbers::percent;
+
+impl Message {
+    /// All that it holds, in plain words, for the person who must approve it.
+    ///
+    /// `answered` is the message that it answers, by which positions get their names.
+    pub fn explanation(&self, answered: Option<&Message>) -> Vec<String> {
+        match &self.0 {
+            Body::Description(description) => of_description(description),
+            Body::Plan(plan) => of_plan(plan),
+            Body::Selection(selection) => of_selection(selection, &Labels::of(answered.and_then(Self::plan))),
+            Body::Model(model) => of_model(model),
+            Body::Summary(summary) => of_summary(summary, answered.and_then(Self::model)),
+            Body::Estimate(estimate) => of_estimate(estimate),
+            Body::Scores(scores) => of_scores(scores, answered.and_then(Self::model)),
+        }
+    }
+}
+
+fn quoted(text: &str) -> String {
+    format!("“{text}”")
+}
+
+fn all_quoted(texts: &[String]) -> String {
+    list_all(texts.iter().map(|text| quoted(text)))
+}
+
+fn of_notes(notes: &[String]) -> impl Iterator<Item = String> {
+    notes.iter().map(|note| format!("The note {}", quoted(note)))
+}
+
+fn of_warnings(warnings: &[String]) -> impl Iterator<Item = String> {
+    warnings.iter().map(|warning| format!("The warning {}", quoted(warning)))
+}
+
+/// The names of a plan's terms and fits.
+#[derive(Default)]
+struct Labels {
+    terms: Vec<String>,
+    taus: Vec<f64>,
+    predicted: Vec<String>,
+}
+
+impl Labels {
+    fn of(plan: Option<&Plan>) -> Self {
+        let of_plan = |plan: &Plan| Self {
+            terms: plan.term_names(),
+            taus: plan.settings.targets().iter().filter_map(Target::tau).collect(),
+            predicted: plan.predicted().iter().map(|own| own.term.to_string()).collect(),
+        };
+        plan.map(of_plan).unwrap_or_default()
+    }
+
+    fn terms(&self, terms: &[usize]) -> String {
+        let name = |term: &usize| self.terms.get(*term).cloned().unwrap_or_else(|| format!("number {term}"));
+        if terms.is_empty() { "none".to_owned() } else { list_all(terms.iter().map(name)) }
+    }
+
+    /// The terms at some positions in a fit's model.
+    fn in_model(&self, model: Option<&Model>, fit: usize, positions: Vec<usize>) -> String {
+        let term = |j: usize| model.and_then(|model| model.terms.get(fit)?.get(j)).copied().unwrap_or(j);
+        self.terms(&positions.into_iter().map(term).collect::<Vec<_>>())
+    }
+
+    fn at(&self, fit: usize) -> String {
+        self.taus.get(fit).map_or(String::new(), |tau| format!(" at τ = {tau}"))
+    }
+
+    fn exposure(&self, place: usize) -> String {
+        self.predicted.get(place).cloned().unwrap_or_else(|| format!("exposure number {place}"))
+    }
+
+    fn votes(&self, subject: &str, Votes { negative, positive }: &Votes) -> String {
+        format!(
+            "Its votes on {subject}, which are signs without any size. Higher with: {}. Lower with: {}.",
+            self.terms(positive),
+            self.terms(negative)
+        )
+    }
+
+    fn by_fit(&self, subject: &str, fits: &[Vec<usize>]) -> Vec<String> {
+        let line =
+            |(fit, terms): (usize, &Vec<usize>)| format!("{subject}{}: {}.", self.at(fit), self.terms(terms));
+        fits.iter().enumerate().map(line).collect()
+    }
+}
+
+fn of_description(
+    Description { site, rows, fingerprint, columns, notes, warnings }: &Description,
+) -> Vec<String> {
+    let shape = format!("{} and {}", count(*rows, "row"), count(columns.len(), "column"));
+    let mut lines = vec![format!("That the site is called {}, and has {shape}.", quoted(site))];
+    // Columns of which the same is said share a line.
+    let mut alike: Vec<(String, Vec<String>)> = Vec::new();
+    for (name, facts) in columns.iter().map(of_column) {
+        match alike.iter_mut().find(|(other, _)| *other == facts) {
+            Some((_, names)) => names.push(name),
+            None => alike.push((facts, vec![name])),
+        }
+    }
+    let plural = |names: &[String]| if names.len() > 1 { "s" } else { "" };
+    lines.extend(
+        alike.iter().map(|(facts, names)| format!("Column{} {}: {facts}.", plural(names), list_all(names))),
+    );
+    lines.extend(columns.iter().flat_map(|column| of_warnings(&column.warnings)));
+    lines.extend(of_warnings(warnings).chain(of_notes(notes)));
+    lines.push(format!(
+        "The table's fingerprint, {fingerprint}. It shows whether two tables are the same, and no cell can be read from it."
+    ));
+    lines
+}
+
+/// The column's name, and what is said of it.
+fn of_column(column: &ColumnDescription) -> (String, String) {
+    let ColumnDescription {
+        name,
+        kind,
+        missing,
+        levels,
+        unit,
+        constant,
+        patchy,
+        repeats,
+        problem,
+        label,
+        warnings,
+    } = column;
+    let kind = match kind {
+        Kind::Number => "numbers",
+        Kind::YesNo => "yes or no",
+        Kind::Category => "a category",
+        Kind::RowNumber => "row numbers",
+        Kind::Text => "identifiers or free text",
+        Kind::Date => "dates or times",
+        Kind::Empty => "empty",
+        Kind::Unreadable => "numbers with a fault",
+    };
+    let facts = [
+        Some(kind.to_owned()),
+        label.as_ref().map(|label| format!("labelled {}", quoted(label))),
+        unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
+        constant.then(|| "the same in all rows, or in all but a few".to_owned()),
+        (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
+        patchy.then(|| "which is too many for it to be used unasked".to_owned()),
+        repeats.then(|| "like an identifier whose values repeat".to_owned()),
+        problem.as_ref().map(|problem| format!("with the remark {}", quoted(problem))),
+    ];
+    let values = match levels.as_slice() {
+        [] if warnings.is_empty() => "No value is sent".to_owned(),
+        [] => "No value is sent but those that a warning below may quote".to_owned(),
+        _ if *repeats => format!(
+            "These values are sent, unless the site names this column as its clusters: {}",
+            all_quoted(levels)
+        ),
+        _ => format!("These values are sent, commonest first and without counts: {}", all_quoted(levels)),
+    };
+    (quoted(name), format!("{}. {values}", facts.into_iter().flatten().collect::<Vec<_>>().join(", ")))
+}
+
+fn of_plan(
+    Plan {
+        study,
+        settings,
+        sites,
+        left_out,
+        columns,
+        categories,
+        response,
+        derived,
+        unavailable,
+        not_offered,
+        voting,
+        labels,
+        units,
+        two_valued,
+        notes,
+        warnings,
+        known_signals: _,
+    }: &Plan,
+) -> Vec<String> {
+    let site = |PlannedSite { name, rows, central, complete_rows }: &PlannedSite| {
+        let complete = complete_rows.filter(|complete| complete != rows);
+        let complete =
+            complete.map_or(String::new(), |rows| format!(", about {} of them complete", grouped(rows)));
+        format!("{name} ({}{complete}{})", count(*rows, "row"), if *central { ", central" } else { "" })
+    };
+    let column = |PlannedColumn { name, category }: &PlannedColumn| match category {
+        None => name.clone(),
+        Some(Category { reference, levels }) => format!("{name} ({} against {reference})", levels.join(", ")),
+    };
+    let mut lines = of_settings(settings, sites.iter().any(|site| site.central), *voting);
+    lines.insert(1, format!("The columns on offer are {}.", list_all(columns.iter().map(column))));
+    lines.insert(2, format!("The sites of study {study} are {}.", list_all(sites.iter().map(site))));
+    lines.extend((!left_out.is_empty()).then(|| format!("It goes on without {}.", list_all(left_out))));
+    lines.extend(categories.map(|entry| {
+        match entry {
+            Entry::Whole => {
+                "A category enters whole when any of its levels is selected, if the sites have the rows."
+                    .to_owned()
+            }
+            Entry::ByLevel => "Only the levels of a category that are selected enter the model.".to_owned(),
+        }
+    }));
+    let worked_out = |term: &Term| format!("{} from {}", quoted(&term.to_string()), list_all(term.columns()));
+    lines.extend(
+        response.iter().map(|term| format!("Each site works out the response {}.", worked_out(term))),
+    );
+    lines.extend((!derived.is_empty()).then(|| {
+        format!(
+            "Each site works out and offers these terms too: {}.",
+            list_all(derived.iter().map(worked_out))
+        )
+    }));
+    let unusable = [unavailable.as_slice(), not_offered].concat();
+    lines.extend(
+        (!unusable.is_empty())
+            .then(|| format!("These columns could not be offered: {}.", list_all(unusable))),
+    );
+    lines.extend(voting.then(|| {
+        "Each site votes on every column on offer, by saying whether it seems to raise or to lower what is \
+         predicted. A column enters the model if enough votes agree, or if one site selects it outright."
+            .to_owned()
+    }));
+    lines.extend(labels.iter().map(|(column, label)| format!("{column} is labelled {}.", quoted(label))));
+    lines.extend(units.iter().map(|(column, unit)| format!("{column} is in {}.", quoted(unit))));
+    lines.extend(
+        two_valued
+            .iter()
+            .map(|(column, [low, high])| format!("{column} is {} or {}.", quoted(low), quoted(high))),
+    );
+    lines.extend(of_notes(warnings).chain(of_notes(notes)));
+    lines
+}
+
+fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec<String> {
+    let Settings {
+        response,
+        exposure,
+        adjust,
+        tau,
+        level,
+        simultaneous,
+        method,
+        loss,
+        cluster,
+        weights,
+        slopes,
+        exclude,
+        include,
+        categorical,
+        reference,
+        // The plan says how categories enter.
+        by_level: _,
+        per,
+        label,
+        unit,
+        derive,
+        keep,
+        min_sites,
+        seed,
+        penalty,
+        pilot_penalty,
+        bandwidth,
+        holdout,
+        // A fourth round is asked for, and approved, when it comes.
+        rounds: _,
+    } = settings;
+    let mut lines = vec![format!("The response is {response}, at {}.", loss.in_a_plan(tau))];
+    let reference: Vec<String> =
+        reference.iter().map(|(column, level)| format!("{column}={level}")).collect();
+    let per: Vec<String> = per.iter().map(|(column, units)| format!("{units} of {column}")).collect();
+    let [label, unit]: [Vec<String>; 2] = [label, unit]
+        .map(|own| own.iter().map(|(column, words)| format!("{} for {column}", quoted(words))).collect());
+    let lists = [
+        ("The exposures, which the study is about", exposure),
+        ("Always in the model", keep),
+        ("Asked to be derived", derive),
+        ("Made categories", categorical),
+        ("Used although they look like row numbers or miss many cells", include),
+        ("Left out", exclude),
+        ("In the result, levels are compared with", &reference),
+        ("In the result, slopes are shown per", &per),
+        ("The result's labels", &label),
+        ("The result's units", &unit),
+    ];
+    let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
+    lines.extend(adjust.map(|adjust| {
+        let exposures = list_all(settings.exposures());
+        match adjust {
+            Adjust::Double => format!("Each site also names the columns that predict {exposures}."),
+            Adjust::All => "Every column on offer is in the model.".to_owned(),
+            Adjust::Outcome => format!("The columns that only predict {exposures} are not looked for."),
+        }
+    }));
+    lines.extend(cluster.iter().map(|column| {
+        format!("Rows with the same {column} are one cluster. The disclosure rules count clusters, and none is named.")
+    }));
+    lines.extend(weights.iter().map(|column| format!("Each row counts by its weight in {column}.")));
+    lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
+    lines.extend((!has_central_rows && *holdout > 0.0).then(|| {
+        let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
+        let (which, units) = if cluster.is_some() { (" with enough clusters", "them") } else { ("", "its rows") };
+        format!("Each site{which} sets {share} of {units} aside, drawn by the seed {seed}, and summarises them separately.")
+    }));
+    let factors = [("penalty", penalty), ("pilot's penalty", pilot_penalty), ("bandwidth", bandwidth)];
+    let unusual = factors.into_iter().filter(|(_, factor)| **factor != 1.0);
+    lines.extend(unusual.map(|(name, factor)| format!("The {name} is {factor} times the usual.")));
+    let method = match method {
+        Method::Robust => "the robust method",
+        Method::Paper => "the paper's method",
+    };
+    let (confidence, sites) =
+        (percent(*level) + if *simultaneous { " simultaneous" } else { "" }, count(*min_sites, "site"));
+    let chosen =
+        if voting { "that win the vote".to_owned() } else { format!("selected by at least {sites}") };
+    lines.push(format!("It asks for {confidence} intervals by {method}, for the columns {chosen}."));
+    lines
+}
+
+fn of_selection(
+    Selection { study, site, selected, votes, predictors, exposure_votes, aliased, clusters, seal }: &Selection,
+    labels: &Labels,
+) -> Vec<String> {
+    let mut lines = vec![format!("That {} answers the plan of study {study}.", quoted(site))];
+    lines.extend(labels.by_fit("The positions of the columns selected", selected));
+    lines.extend(
+        votes
+            .iter()
+            .enumerate()
+            .map(|(fit, own)| labels.votes(&format!("the response{}", labels.at(fit)), own)),
+    );
+    lines.extend(predictors.iter().enumerate().map(|(place, terms)| {
+        format!(
+            "The positions of the columns that predict {}: {}.",
+            labels.exposure(place),
+            labels.terms(terms)
+        )
+    }));
+    lines.extend(
+        exposure_votes.iter().enumerate().map(|(place, own)| labels.votes(&labels.exposure(place), own)),
+    );
+    lines.extend(aliased.iter().map(|Alias { term, of }| {
+        format!("That {} is a copy or a sum of {} at this site.", labels.terms(&[*term]), labels.terms(of))
+    }));
+    lines.extend(
+        clusters.map(|clusters| format!("That its smallest set of rows has {}.", count(clusters, "cluster"))),
+    );
+    lines.push(format!("The seal {seal}, by which the site will know in round 3 that nothing has changed."));
+    lines
+}
+
+fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> {
+    let mut lines = Labels::of(Some(plan)).by_fit("The model to be summarised", terms);
+    let sites = list_all(selections.iter().map(|selection| &selection.site));
+    lines.push(format!("It carries the selections of {sites}, and the plan."));
+    lines.extend(of_plan(plan));
+    lines
+}
+
+fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
+    let Summary { study, model, site, rows_used, rows_held, rare_levels, notes, warnings, fits } = summary;
+    let labels = Labels::of(answered.map(|model| &model.plan));
+    let mut lines = vec![
+        format!("That {} answers model {model} of study {study}.", quoted(site)),
+        format!(
+            "That it used {}, of which {} took no part in selection.",
+            count(*rows_used, "row"),
+            grouped(*rows_held)
+        ),
+    ];
+    for (fit, FitSummary { parts, declined }) in fits.iter().enumerate() {
+        let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
+        lines.extend(parts.iter().map(|part| of_part(part, &at, name)));
+        lines.extend(
+            declined
+                .iter()
+                .map(|why| format!("That a summary{at} is withheld, with the reason {}.", quoted(why))),
+        );
+    }
+    lines.extend((!rare_levels.is_empty()).then(|| {
+        format!(
+            "That some rows, and not just a few, have levels of {} that the plan does not name. It does not say which.",
+            all_quoted(rare_levels)
+        )
+    }));
+    lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
+        "Beside a derived term, the tables also tell the means and higher moments of its columns, within each level too.".to_owned()
+    }));
+    lines.extend(of_warnings(warnings).chain(of_notes(notes)));
+    lines.push("Nothing else: no row and no intercept.".to_owned());
+    lines
+}
+
+/// `name` lists the terms at some positions in the model.
+fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) -> String {
+    let SampleSummary {
+        held,
+        rows,
+        clusters,
+        estimate,
+        information,
+        covariance,
+        lasso,
+        margins,
+        votes,
+        error_scale,
+        response_scale,
+        tied,
+        swayed,
+    } = part;
+    let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
+    let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
+    let (size, margins) = (information.0.nrows(), margins.iter().flatten().count());
+    let about = |scale: f64| crate::text::numbers::rounded(scale, scale);
+    let contents = [
+        Some(format!("a {size} × {size} table from which their columns' variances and correlations follow")),
+        covariance.as_ref().map(|_| "another for the slopes' uncertainty".to_owned()),
+        clusters.map(|clusters| format!("that the rows are in {}", count(clusters, "cluster"))),
+        (!lasso.is_empty()).then(|| format!("{} from the lasso", count(lasso.len(), "slope"))),
+        (margins > 0).then(|| format!("how near {} came to being selected", count(margins, "other column"))),
+        (!votes.is_empty()).then(|| {
+            "roughly how strong its vote on each of them was, and how closely that goes with the slope"
+                .to_owned()
+        }),
+        Some(format!("the size of the errors, about {}", about(*error_scale))),
+        response_scale.map(|scale| format!("the spread of the response, about {}", about(scale))),
+        tied.then(|| "that the response has heavy ties".to_owned()),
+        (!swayed.is_empty()).then(|| {
+            format!(
+                "that one or more extreme rows, which are not named, have a large influence on {}",
+                name(swayed.clone())
+            )
+        }),
+    ];
+    let mut line = format!(
+        "A fit{at} to the {} {}: the slopes of {}. With them: {}.",
+        count(*rows, "row"),
+        if *held { "that did not select" } else { "that selected" },
+        name(reported),
+        contents.into_iter().flatten().collect::<Vec<_>>().join("; "),
+    );
+    line.extend((!withheld.is_empty()).then(|| format!(" Withheld, or constant here: {}.", name(withheld))));
+    line
+}
+
+fn of_estimate(Estimate { study: _, slopes: _, sites, model }: &Estimate) -> Vec<String> {
+    let request = format!(
+        "It holds slopes pooled from the summaries of {}, and asks how the site's own rows would move them. \
+         A site answers this once for a model.",
+        list_all(sites)
+    );
+    [vec![request], of_model(model)].concat()
+}
+
+fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&Model>) -> Vec<String> {
+    let labels = Labels::of(answered.map(|model| &model.plan));
+    let mut lines = vec![format!("That {} answers estimate {estimate} of study {study}.", quoted(site))];
+    for (fit, FitScores { parts, declined, long_tailed, effective_rows }) in fits.iter().enumerate() {
+        let at = labels.at(fit);
+        lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _ }| {
+            let size = score.len();
+            let reported = (0..size).filter(|j| hessian.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0));
+            format!(
+                "For the rows that {}{at}: a sum of each of {}, in which a row counts by how far it is above or below \
+                 the pooled fit. With them: two {size} × {size} tables of those columns' variances and correlations, \
+                 which weigh most the rows near the fit and the rows beyond it; and the spread of the errors.",
+                if *held { "did not select" } else { "selected" },
+                labels.in_model(answered, fit, reported.collect()),
+            )
+        }));
+        lines.extend(
+            (!effective_rows.is_empty()).then(|| format!("Roughly how many rows carry each slope{at}.")),
+        );
+        lines.extend(long_tailed.then(|| format!("That the response has a long tail{at}.")));
+        lines.extend(
+            declined
+                .iter()
+                .map(|why| format!("That a score{at} is withheld, with the reason {}.", quoted(why))),
+        );
+    }
+    lines.push("Nothing else: no row and no intercept. The rows are those of the site's summary.".to_owned());
+    lines
+}

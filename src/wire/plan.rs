@@ -1,0 +1,244 @@
+//! Step 0: each site describes its columns, and the coordinator answers with the plan.
+
+use super::short_hash;
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::model::{CheckedSettings, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
+use crate::text::names;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ColumnDescription {
+    pub name: String,
+    pub kind: Kind,
+    pub missing: usize,
+    /// The levels that enough rows share, commonest first, if the column is or could be a category.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
+    /// All rows, or all but too few to report on, have one value.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub constant: bool,
+    /// Its missing cells would cost too many rows.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub patchy: bool,
+    /// It looks like an identifier, and its values repeat.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub repeats: bool,
+    /// Why it cannot be read as numbers, or be the category that was asked for. Gives the line and never the cell.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub problem: Option<String>,
+    /// What a file of Stata, SPSS or SAS says that it holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
+    /// Why it may have been misread. They quote only values that enough rows share.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Description {
+    pub site: String,
+    pub rows: usize,
+    /// A hash of the whole table, by which the same file given twice is noticed.
+    pub fingerprint: String,
+    pub columns: Vec<ColumnDescription>,
+    pub notes: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PlannedSite {
+    pub name: String,
+    pub rows: usize,
+    /// The central machine's rows take no part in selection.
+    pub central: bool,
+    /// About the fewest rows that miss no cell. Only where categories enter whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub complete_rows: Option<usize>,
+}
+
+/// How the levels of a category enter the model.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Entry {
+    /// All of them when one is selected, if the sites have the rows for that.
+    Whole,
+    ByLevel,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Category {
+    /// The level that has no term. Sites always compare with it; the result may compare with another.
+    pub reference: String,
+    pub levels: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PlannedColumn {
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub category: Option<Category>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    /// The study's identity: a hash of the rest of the plan as it was made.
+    pub study: String,
+    pub settings: CheckedSettings,
+    /// The central machine first, then by name. The order in which sites were given plays no part.
+    pub sites: Vec<PlannedSite>,
+    /// The sites that were too small or declined before the plan was made. They are asked nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<String>,
+    pub columns: Vec<PlannedColumn>,
+    /// `None` if there is no category, and in format 1, where they enter by level.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub categories: Option<Entry>,
+    /// How the response is worked out, unless it is a column as it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub response: Option<Term>,
+    /// The terms that follow the columns' own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub derived: Vec<Term>,
+    /// In a study with exposures, the columns that might be confounders and could not be offered. A warning says why.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unavailable: Vec<String>,
+    /// In such a study, the other columns that were left out, such as identifiers and constants.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub not_offered: Vec<String>,
+    /// The sites vote on every term, and select one outright only on overwhelming evidence.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub voting: bool,
+    /// By column, from the first site that has one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub labels: BTreeMap<String, String>,
+    /// By column, where the sites' files agree on one.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub units: BTreeMap<String, String>,
+    /// The lower and the higher value of each column of numbers that has just two, one apart.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub two_valued: BTreeMap<String, [String; 2]>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<String>,
+    /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
+    #[serde(skip)]
+    pub known_signals: Option<usize>,
+}
+
+impl PlannedSite {
+    /// As far as the plan knows.
+    pub fn usable_rows(&self) -> usize {
+        self.complete_rows.unwrap_or(self.rows)
+    }
+}
+
+impl Category {
+    /// In natural order, with the reference.
+    pub fn all_levels(&self) -> Vec<String> {
+        let mut levels = [self.levels.as_slice(), std::slice::from_ref(&self.reference)].concat();
+        levels.sort_by_cached_key(|level| names::natural_order(level));
+        levels
+    }
+}
+
+impl Plan {
+    /// Gives the plan its identity, from its content and from the data it was made for.
+    pub fn identified(mut self, fingerprints: &[&str]) -> Self {
+        self.study = short_hash(&(&self, fingerprints));
+        self
+    }
+
+    /// The oldest format that can hold it. A release that would misread it refuses that format.
+    pub fn format(&self) -> u32 {
+        let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
+        let has_words = !(self.labels.is_empty() && self.units.is_empty() && self.two_valued.is_empty());
+        let own = if has_words { 3 } else { 1 + u32::from(is_new) };
+        self.settings.format().max(if self.left_out.is_empty() && !self.voting { own } else { 4 })
+    }
+
+    pub fn response(&self) -> Term {
+        self.response.clone().unwrap_or_else(|| Term::column(&self.settings.response))
+    }
+
+    /// The site whose rows take no part in selection.
+    pub fn central(&self) -> Option<&str> {
+        self.sites.iter().find(|site| site.central).map(|site| site.name.as_str())
+    }
+
+    pub fn position_of(&self, site: &str) -> Result<usize> {
+        let key = names::key(site);
+        self.sites.iter().position(|planned| names::key(&planned.name) == key).ok_or_else(|| {
+            let sites = names::list(self.sites.iter().map(|site| &site.name));
+            Error::new(ErrorKind::Message, format!("it is not in this study's plan, whose sites are {sites}"))
+                .at_site(site)
+        })
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let selecting = self.sites.iter().filter(|site| !site.central).count();
+        if selecting == 0 || self.sites.len() > selecting + 1 {
+            return Err(Error::new(
+                ErrorKind::Message,
+                "a study needs at least one site besides its one central machine",
+            ));
+        }
+        if selecting > MAX_INVITED_SITES {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("there are {selecting} sites, past the limit of {MAX_INVITED_SITES}"),
+            ));
+        }
+        if self.width() > MAX_COLUMNS {
+            let widest = self.variables().into_iter().max_by_key(|variable| variable.positions.len());
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
+                    names::count(self.width(), "column"),
+                    names::grouped(MAX_COLUMNS),
+                    widest.map_or(String::new(), |variable| variable.term.to_string()),
+                ),
+            ));
+        }
+        self.check_terms()
+    }
+}
+
+impl Description {
+    pub fn format(&self) -> u32 {
+        let is_new = |own: &ColumnDescription| own.repeats || own.label.is_some() || !own.warnings.is_empty();
+        if self.columns.iter().any(is_new) || !self.warnings.is_empty() { 3 } else { 1 }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let all_differ = |names: Vec<&String>| {
+            let keys: rustc_hash::FxHashSet<String> = names.iter().map(|name| names::key(name)).collect();
+            keys.len() == names.len()
+        };
+        let is_sound = |column: &ColumnDescription| {
+            column.missing <= self.rows && all_differ(column.levels.iter().collect())
+        };
+        let is_sound = !names::key(&self.site).is_empty()
+            && (1..1 << 31).contains(&self.rows)
+            && self.columns.len() <= MAX_COLUMNS + 1
+            && all_differ(self.columns.iter().map(|column| &column.name).collect())
+            && self.columns.iter().all(is_sound);
+        if is_sound {
+            Ok(())
+        } else {
+            Err(Error::new(
+                ErrorKind::Message,
+                "its description repeats a name, or has counts that cannot be",
+            ))
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! Round 4: the pooled estimate down, and each sample's score and Hessian there up.
+
+use super::rounds::same_study;
+use super::{Matrix, Model, short_hash};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use serde::{Deserialize, Serialize};
+
+/// It carries the model, so a site needs no earlier file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Estimate {
+    pub study: String,
+    /// β̃ on E, for each fit.
+    pub slopes: Vec<Vec<f64>>,
+    /// The sites whose summaries went into it.
+    pub sites: Vec<String>,
+    pub model: Model,
+}
+
+/// How one set of a site's rows would move β̃. The columns are in the data's own units, and the loss is
+/// in units of the residuals' spread at the site.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SampleScore {
+    /// These rows took no part in selection.
+    pub held: bool,
+    /// g_k = Σψx
+    pub score: Vec<f64>,
+    /// H_k = Σfxxᵀ, by which the score falls as the slopes rise.
+    pub hessian: Matrix,
+    /// M_k, the score's variance.
+    pub variance: Matrix,
+    /// sd(ψ), as the lasso took it.
+    pub score_scale: f64,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FitScores {
+    pub parts: Vec<SampleScore>,
+    /// Why a part of the site's summary has no score.
+    pub declined: Vec<String>,
+    /// The response reaches far out beyond this quantile.
+    pub long_tailed: bool,
+    /// For each term, about how many rows carry its slope; 0 if it is withheld. Empty if the rules allow no score.
+    pub effective_rows: Vec<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Scores {
+    pub study: String,
+    /// The identity of the estimate that this answers.
+    pub estimate: String,
+    pub site: String,
+    pub fits: Vec<FitScores>,
+}
+
+fn require(holds: bool, complaint: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::new(ErrorKind::Message, complaint)) }
+}
+
+impl Estimate {
+    pub fn identity(&self) -> String {
+        short_hash(&(self.model.identity(), &self.slopes))
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.model.check()?;
+        same_study(&self.study, &self.model.plan)?;
+        self.sites.iter().try_for_each(|site| self.model.plan.position_of(site).map(drop))?;
+        require(
+            self.model.plan.settings.can_refine()
+                && self.slopes.iter().map(Vec::len).eq(self.model.terms.iter().map(Vec::len))
+                && self.slopes.iter().flatten().all(|slope| slope.abs() < 1e150),
+            "the estimate does not fit its model",
+        )
+    }
+}
+
+impl Scores {
+    /// `identity` is the estimate's.
+    pub fn check(&self, estimate: &Estimate, identity: &str) -> Result<()> {
+        same_study(&self.study, &estimate.model.plan)?;
+        require(
+            self.estimate == identity && crate::text::names::is_among(&self.site, &estimate.sites),
+            "its scores are stale: they answer another estimate of this study",
+        )?;
+        let is_shaped = |(fit, slopes): (&FitScores, &Vec<f64>)| {
+            let is_in_range = |part: &SampleScore| {
+                part.score.len() == slopes.len()
+                    && part.score.iter().all(|score| score.is_finite())
+                    && part.score_scale.is_normal()
+                    && part.score_scale > 0.0
+            };
+            [0, slopes.len()].contains(&fit.effective_rows.len())
+                && fit.parts.is_sorted_by(|a, b| !a.held && b.held)
+                && fit.parts.iter().all(is_in_range)
+        };
+        require(
+            self.fits.len() == estimate.slopes.len() && self.fits.iter().zip(&estimate.slopes).all(is_shaped),
+            "its scores do not have the fits or lengths that the estimate asks for, or have a number out of range",
+        )?;
+        self.fits.iter().flat_map(|fit| &fit.parts).try_for_each(|part| {
+            part.hessian.check("Hessian", part.score.len())?;
+            part.variance.check("variance", part.score.len())
+        })
+    }
+}

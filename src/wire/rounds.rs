@@ -1,0 +1,322 @@
+//! Rounds 1 to 3: indices up, the model down, d × d summaries up.
+
+use super::vote::MOST_SCORE;
+use super::{Plan, VoteScore, Votes, short_hash};
+use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::stats::MAX_MODEL;
+use crate::stats::factor::Factor;
+use crate::text::names;
+use nalgebra::{DMatrix, DVector};
+use serde::{Deserialize, Serialize};
+
+/// A term that a site did not offer for selection, because others there add up to it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Alias {
+    pub term: usize,
+    pub of: Vec<usize>,
+}
+
+/// Round 1.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Selection {
+    pub study: String,
+    pub site: String,
+    /// E_k for each fit: ascending positions among the plan's terms.
+    pub selected: Vec<Vec<usize>>,
+    /// For each fit, if the plan has a vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub votes: Vec<Votes>,
+    /// Under double selection, the terms that predict each of the plan's [`predicted`](Plan::predicted).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub predictors: Vec<Vec<usize>>,
+    /// For each of those, if the plan has a vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub exposure_votes: Vec<Votes>,
+    pub aliased: Vec<Alias>,
+    /// The clusters in the smaller of its samples, which limit the model's size.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
+    /// A hash of the site's data, rules, plan and selection, which only the site can work out again.
+    pub seal: String,
+}
+
+/// Round 2. It carries all that came before, so a study can go on from this file alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Model {
+    pub study: String,
+    /// E for each fit: the terms that are selected or elected, and what they bring.
+    pub terms: Vec<Vec<usize>>,
+    pub selections: Vec<Selection>,
+    pub plan: Plan,
+}
+
+/// A square matrix, written as a list of rows.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+pub struct Matrix(pub DMatrix<f64>);
+
+/// What one set of a site's rows says about the slopes on E, in the data's own units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SampleSummary {
+    /// These rows took no part in selection.
+    pub held: bool,
+    pub rows: usize,
+    /// How many clusters they are in, if the plan has clusters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clusters: Option<usize>,
+    /// β̂_k
+    pub estimate: Vec<f64>,
+    /// J_k = n_k·Σ̂_k/σ̂_k², by which the estimate is weighted.
+    pub information: Matrix,
+    /// V_k, the estimate's covariance, where that is not simply the inverse of J_k.
+    pub covariance: Option<Matrix>,
+    /// b_k: the lasso's coefficients on E_k, in its order. Empty for held rows, and after a vote.
+    pub lasso: Vec<f64>,
+    /// For each term of E that the site passed over, how many standard errors its subgradient could fall
+    /// and rise before the term would be selected. Empty for held rows, after a vote, and under the paper's method.
+    pub margins: Vec<Option<[f64; 2]>>,
+    /// If these rows voted, the score behind their vote on each term of E, unless it is withheld or had no vote.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub votes: Vec<Option<VoteScore>>,
+    /// σ̂_k = √(τ(1−τ))/f̂_k(0), or the residuals' standard deviation for least squares.
+    #[serde(rename = "noise")]
+    pub error_scale: f64,
+    /// The response's standard deviation, which only the paper's barrier needs.
+    pub response_scale: Option<f64>,
+    /// The response has so few values near the fit that it may have no density there.
+    pub tied: bool,
+    /// The places in E of the slopes that depend on a few extreme rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub swayed: Vec<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FitSummary {
+    pub parts: Vec<SampleSummary>,
+    /// Why a part is not there.
+    pub declined: Vec<String>,
+}
+
+/// Round 3.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Summary {
+    pub study: String,
+    /// The identity of the model that this answers.
+    pub model: String,
+    pub site: String,
+    pub rows_used: usize,
+    /// How many of the rows used were set aside before selecting.
+    pub rows_held: usize,
+    /// The model's categories in which enough rows to report on have a level that the plan does not name.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rare_levels: Vec<String>,
+    pub notes: Vec<String>,
+    /// About selected columns that may not be what they seem.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+    pub fits: Vec<FitSummary>,
+}
+
+pub(super) fn same_study(study: &str, plan: &Plan) -> Result<()> {
+    if study == plan.study {
+        return Ok(());
+    }
+    Err(Error::new(
+        ErrorKind::Message,
+        format!(
+            "the message is from another study, or from an earlier plan: it has the identity {study}, and this study {}",
+            plan.study
+        ),
+    ))
+}
+
+impl Selection {
+    pub fn check(&self, plan: &Plan) -> Result<()> {
+        same_study(&self.study, plan)?;
+        if plan.sites[plan.position_of(&self.site)?].central {
+            return Err(Error::new(ErrorKind::Message, "it is the central machine, which does not select"));
+        }
+        let width = plan.width();
+        let is_set =
+            |terms: &Vec<usize>| terms.is_sorted_by(|a, b| a < b) && terms.iter().all(|term| *term < width);
+        let (fits, predicted) = (plan.settings.targets().len(), plan.predicted().len());
+        let polls = if plan.voting { [fits, predicted] } else { [0, 0] };
+        let votes =
+            self.votes.iter().chain(&self.exposure_votes).flat_map(|own| [&own.negative, &own.positive]);
+        let fits_plan = [self.selected.len(), self.predictors.len()] == [fits, predicted]
+            && [self.votes.len(), self.exposure_votes.len()] == polls
+            && self.selected.iter().chain(&self.predictors).chain(votes).all(is_set)
+            && self
+                .aliased
+                .iter()
+                .all(|alias| alias.term < width && alias.of.iter().all(|term| *term < width));
+        if fits_plan {
+            Ok(())
+        } else {
+            Err(Error::new(
+                ErrorKind::Message,
+                "its selection names columns or fits that the plan does not have",
+            ))
+        }
+    }
+}
+
+impl Model {
+    pub fn new(plan: Plan, selections: Vec<Selection>) -> Result<Self> {
+        let model =
+            Self { study: plan.study.clone(), terms: plan.model_terms(&selections), selections, plan };
+        model.check().map(|()| model)
+    }
+
+    pub fn identity(&self) -> String {
+        short_hash(&(&self.study, &self.terms, &self.selections))
+    }
+
+    pub fn selection_of(&self, site: &str) -> Option<&Selection> {
+        let key = names::key(site);
+        self.selections.iter().find(|selection| names::key(&selection.site) == key)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        self.plan.check()?;
+        same_study(&self.study, &self.plan)?;
+        for selection in &self.selections {
+            selection.check(&self.plan).map_err(|error| error.at_site(&selection.site))?;
+        }
+        if self.selections.is_empty() || self.terms != self.plan.model_terms(&self.selections) {
+            return Err(Error::new(
+                ErrorKind::Message,
+                "the model does not fit the plan: it is not the union of the sites' selections",
+            ));
+        }
+        match self.terms.iter().map(Vec::len).find(|size| *size > MAX_MODEL) {
+            Some(size) => Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "the sites select {size} columns between them, past the limit of {MAX_MODEL}; raise the penalty"
+                ),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Summary {
+    /// `identity` is the model's, which takes a while to work out.
+    pub fn check(&self, model: &Model, identity: &str) -> Result<()> {
+        same_study(&self.study, &model.plan)?;
+        let planned = &model.plan.sites[model.plan.position_of(&self.site)?];
+        if self.model != identity {
+            return Err(Error::new(
+                ErrorKind::Message,
+                "its summary is stale: it answers another model of this study; send the site the current one",
+            ));
+        }
+        let selection = model.selection_of(&self.site);
+        let shaped = self.fits.len() == model.terms.len()
+            && (planned.central || selection.is_some())
+            && self.rows_held <= self.rows_used
+            && self.rows_used <= planned.rows
+            && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
+        if !shaped {
+            return Err(Error::new(
+                ErrorKind::Message,
+                "its summary does not have the fits, parts or rows that the model asks for",
+            ));
+        }
+        for (fit, summary) in self.fits.iter().enumerate() {
+            for part in &summary.parts {
+                let selected = match part.held || model.plan.voting {
+                    true => Some(0),
+                    false => selection.map(|selection| selection.selected[fit].len()),
+                };
+                let is_paper = model.plan.settings.method == crate::model::Method::Paper;
+                if Some(part.lasso.len()) != selected
+                    || part.rows > self.rows_used
+                    || part.clusters.is_some() != model.plan.settings.cluster.is_some()
+                    || is_paper != part.response_scale.is_some()
+                {
+                    return Err(Error::new(
+                        ErrorKind::Message,
+                        "its summary does not match what it selected or the plan's method",
+                    ));
+                }
+                part.check(model.terms[fit].len())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl SampleSummary {
+    fn check(&self, size: usize) -> Result<()> {
+        let is_positive = |x: f64| x > 0.0 && x.is_finite();
+        let in_range = self.estimate.len() == size
+            && self.rows > 0
+            && self.clusters.is_none_or(|clusters| (1..=self.rows).contains(&clusters))
+            && [0, size].contains(&self.margins.len())
+            && [0, size].contains(&self.votes.len())
+            && self.swayed.iter().all(|j| *j < size)
+            && self
+                .votes
+                .iter()
+                .flatten()
+                .all(|own| own.score.abs() <= MOST_SCORE && (0.0..=1.0).contains(&own.correlation))
+            && self.margins.iter().flatten().flatten().all(|margin| *margin >= 0.0 && margin.is_finite())
+            && is_positive(self.error_scale)
+            && self.response_scale.is_none_or(is_positive)
+            && self.estimate.iter().chain(&self.lasso).all(|x| x.is_finite());
+        if !in_range {
+            return Err(Error::new(
+                ErrorKind::Message,
+                "its summary has an estimate of the wrong length, or a number out of range",
+            ));
+        }
+        self.information.check("information", size)?;
+        self.covariance.iter().try_for_each(|covariance| covariance.check("covariance", size))
+    }
+}
+
+impl Matrix {
+    pub(super) fn check(&self, name: &str, size: usize) -> Result<()> {
+        let refuse =
+            |why: &str| Err(Error::new(ErrorKind::Message, format!("its {name} matrix is not {why}")));
+        let matrix = &self.0;
+        if matrix.nrows() != size || !matrix.as_slice().iter().all(|x| x.is_finite()) {
+            return refuse(&format!("{size} × {size} and finite"));
+        }
+        let cells = matrix.as_slice();
+        if !(0..size).all(|j| (0..j).all(|i| cells[j * size + i] == cells[i * size + j])) {
+            return refuse("symmetric");
+        }
+        // Semi-definite means definite once the diagonal is raised by more than rounding error.
+        let raise =
+            |j: usize| if matrix.column(j).iter().all(|x| *x == 0.0) { 1.0 } else { 1e-8 * matrix[(j, j)] };
+        Factor::definite(matrix + DMatrix::from_diagonal(&DVector::from_fn(size, |j, _| raise(j))))
+            .map_or_else(|| refuse("positive semi-definite"), |_| Ok(()))
+    }
+}
+
+impl TryFrom<Vec<Vec<f64>>> for Matrix {
+    type Error = &'static str;
+
+    fn try_from(rows: Vec<Vec<f64>>) -> std::result::Result<Self, Self::Error> {
+        let size = rows.len();
+        let is_square = rows.iter().all(|row| row.len() == size);
+        is_square
+            .then(|| Self(DMatrix::from_fn(size, size, |i, j| rows[i][j])))
+            .ok_or("a matrix is not square")
+    }
+}
+
+impl From<Matrix> for Vec<Vec<f64>> {
+    fn from(matrix: Matrix) -> Self {
+        matrix.0.row_iter().map(|row| row.iter().copied().collect()).collect()
+    }
+}
