@@ -58,8 +58,8 @@ pub use front_end::in_process::analyze;
 pub use model::{Adjust, Loss, Method, Settings, Slopes};
 pub use report::Contrast;
 pub use result::{
-    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt, Fit,
-    Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
+    Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt,
+    EstimatorName, Fit, Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
 };
 pub use site::{Ledger, Rules, Site};
 pub use table::{Column, Decimal, ReadOptions, Skip};

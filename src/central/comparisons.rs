@@ -172,15 +172,14 @@ impl Solved<'_> {
     }
 }
 
-impl Comparisons {
-    pub fn intervals(&self, estimates: &Estimates, confidence: f64) -> Vec<Option<Interval>> {
-        let interval = |Comparison { weights, .. }: &Comparison| {
-            let (estimate, error) = estimates.of(weights)?;
-            Some(Interval::new(estimate, error, estimates.freedom_of(weights), confidence))
-        };
-        self.all.iter().map(interval).collect()
+impl Comparison {
+    pub fn interval(&self, estimates: &Estimates, confidence: f64) -> Option<Interval> {
+        let (estimate, error) = estimates.of(&self.weights)?;
+        Some(Interval::new(estimate, error, estimates.freedom_of(&self.weights), confidence))
     }
+}
 
+impl Comparisons {
     /// In a product, the number's own slope is the one at the baseline, and so gains that of the new reference.
     fn rebase_number(&mut self, product: &Variable, reference: usize) {
         let keys: Vec<String> = product.term.parts().into_iter().map(Term::key).collect();

@@ -1,6 +1,8 @@
 //! The order of the rounds: what is asked, who is awaited, and what comes of their answers.
 
+use super::BarrierTrace;
 use super::absence::Absence;
+use super::fit::Refinement;
 use super::infer;
 use super::plan::{self, LevelOrders};
 use crate::diagnostic::{Control, Error, ErrorKind, Result};
@@ -196,6 +198,11 @@ impl Coordinator {
         }
     }
 
+    /// The barrier solver's path in the first fit, once the summaries are in, if the study has such a problem.
+    pub(crate) fn barrier_trace(&self) -> Option<BarrierTrace> {
+        BarrierTrace::new(self.model()?, &self.summaries().iter().collect::<Vec<_>>())
+    }
+
     pub(crate) fn summaries(&self) -> &[Summary] {
         match &self.stage {
             Stage::Summarising { summaries, .. } | Stage::Refining { summaries, .. } => summaries,
@@ -382,7 +389,7 @@ impl Coordinator {
                 }
                 let summaries: Vec<&Summary> =
                     estimate.model.plan.sites.iter().filter_map(|site| of_site(&site.name)).collect();
-                let refinement = infer::Refinement { estimate, scores: &scores };
+                let refinement = Refinement { estimate, scores: &scores };
                 return infer::report(&estimate.model, &summaries, Some(refinement), &self.absences)
                     .map(Some);
             }

@@ -6,10 +6,12 @@ mod comparisons;
 mod coordinator;
 mod estimators;
 mod exposures;
+mod fit;
 mod infer;
 mod joint;
 mod plan;
 
 pub use coordinator::Coordinator;
+pub use estimators::barrier::trace::BarrierTrace;
 #[cfg(not(target_arch = "wasm32"))]
 pub use plan::LevelOrders;

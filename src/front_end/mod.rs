@@ -11,7 +11,8 @@ use serde::Serialize;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::html;
-pub use crate::report::tables::{aligned, contrast_rows, contrasts_as_csv};
+pub use crate::report::spreadsheet::contrasts_as_csv;
+pub use crate::report::tables::{aligned, contrast_rows};
 pub use crate::report::words::Inputs;
 #[cfg(feature = "convert")]
 pub use crate::table::convert::{Sink, to_utf8};

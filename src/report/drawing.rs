@@ -18,6 +18,8 @@ pub struct Drawing {
     /// The response's column, and then the models'.
     labels: Vec<Labelled>,
     headings: Vec<String>,
+    /// How the kinds of interval differ.
+    about_kinds: String,
     fits: Vec<FitTable>,
     middle_fit: usize,
     sites: Vec<Vec<String>>,
@@ -57,14 +59,11 @@ impl Drawing {
     /// With the columns that `view` shows.
     pub fn new(report: &Report, view: &View) -> Self {
         let (findings, report) = (findings::findings(report), &report.legible());
-        let rows = view.rows(report);
+        let (rows, layout) = (view.rows(report), tables::Layout::for_a_page(report));
         let table = |(index, fit): (usize, _)| FitTable {
             title: report.title_of(fit),
             columns: rows.iter().filter_map(|row| Some(row.fits[index]?.name.clone())).collect(),
-            rows: rows
-                .iter()
-                .filter_map(|row| Some(tables::brief_cells(report, fit, row.fits[index]?)))
-                .collect(),
+            rows: rows.iter().filter_map(|row| Some(layout.cells(fit, row.fits[index]?))).collect(),
             tests: tables::tests(report, fit),
         };
         let labelled = |column: String| {
@@ -85,7 +84,8 @@ impl Drawing {
             curves: curves::curves(report, view),
             columns: rows.iter().map(|row| (row.name.to_owned(), report.name_of(&row.term))).collect(),
             labels: report.columns().into_iter().map(labelled).collect(),
-            headings: tables::headings(report),
+            headings: layout.headings(),
+            about_kinds: tables::about_kinds(report),
             fits: report.fits.iter().enumerate().map(table).collect(),
             middle_fit: report.middle_fit(),
             sites: tables::site_rows(report),

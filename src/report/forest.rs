@@ -4,9 +4,9 @@ use super::axis::Axis;
 use super::markup::{Align, MUTED, SERIES, STRIPE, Svg, TEXT, text_width, wrapped};
 use super::scale::Scale;
 use super::sentence::baseline_levels;
+use super::tables;
 use super::view::{Row, View};
-use super::{METHODS, tables};
-use crate::result::{Coefficient, Interval, Reason, Report, SelectionRule};
+use crate::result::{Coefficient, Interval, IntervalKind, Reason, Report, SelectionRule};
 use crate::stats::order_statistics::quantile;
 use crate::text::names;
 use crate::text::numbers::percent;
@@ -19,6 +19,8 @@ const LEADING: f64 = 14.0;
 const NARROWEST_PLOT: f64 = 105.0;
 /// In a narrower picture, each interval is drawn under its label and its numbers.
 const NARROW: f64 = 480.0;
+/// The height of each kind of interval, where they are compared.
+const LANE: f64 = 8.0;
 
 impl Report {
     /// The forest plot, as a standalone SVG document.
@@ -34,7 +36,7 @@ pub fn forest(report: &Report, view: &View) -> String {
     let mut svg = Svg::default();
     let mut y = MARGIN;
     if view.compare {
-        svg.legend((MARGIN, y + 10.0), &METHODS);
+        svg.legend((MARGIN, y + 10.0), &plot.kinds.iter().map(|kind| kind.title()).collect::<Vec<_>>());
         y += 24.0;
     }
     for first in (0..report.fits.len()).step_by(plot.across) {
@@ -134,7 +136,7 @@ fn lines<'a>(report: &Report, rows: &'a [Row<'a>], fits: Range<usize>) -> Vec<(L
 struct Plot<'a> {
     report: &'a Report,
     rows: &'a [Row<'a>],
-    compare: bool,
+    kinds: Vec<IntervalKind>,
     scale: Scale,
     /// The values that the axis must hold.
     ends: [f64; 2],
@@ -150,17 +152,11 @@ struct Plot<'a> {
 impl<'a> Plot<'a> {
     fn new(report: &'a Report, view: &View, rows: &'a [Row<'a>]) -> Self {
         let (scale, fits) = (Scale::new(report, rows), report.fits.len().max(1));
-        let (mut selective, mut drawn) = (Vec::new(), vec![0.0]);
+        let (kinds, mut selective, mut drawn) = (view.kinds(report), Vec::new(), vec![0.0]);
         for (row, own) in rows.iter().flat_map(|row| row.coefficients().map(move |own| (row, own))) {
             selective.push(scale.of(row, own.selective));
-            let others =
-                own.intervals().into_iter().flatten().filter(|_| view.compare).chain(at_a_new_site(own));
-            drawn.extend(
-                others
-                    .chain([own.selective])
-                    .map(|own| scale.of(row, own))
-                    .flat_map(|own| [own.lower, own.upper]),
-            );
+            let others = kinds.iter().filter_map(|kind| own.interval(*kind)).chain(at_a_new_site(own));
+            drawn.extend(others.map(|own| scale.of(row, own)).flat_map(|own| [own.lower, own.upper]));
         }
         // One wild interval is cut short, so as not to shrink the rest.
         let lengths: Vec<f64> = selective.iter().map(|own| own.upper - own.lower).collect();
@@ -193,7 +189,7 @@ impl<'a> Plot<'a> {
         };
         let (ends, panel) =
             ([low.max(least - slack), high.min(most + slack)], (room - labels) / across as f64);
-        Self { report, rows, compare: view.compare, scale, ends, across, width, labels, panel, numbers }
+        Self { report, rows, kinds, scale, ends, across, width, labels, panel, numbers }
     }
 
     fn is_narrow(&self) -> bool {
@@ -274,8 +270,10 @@ impl<'a> Plot<'a> {
         };
         let texts = wrapped(label, room - indent - 4.0, TYPE_SIZE, 3);
         let is_slope = matches!(line, Line::Slope(_));
-        let (words, bars) =
-            (LEADING * texts.len() as f64 + 5.0, if self.compare && is_slope { 27.0 } else { 12.0 });
+        let (words, bars) = (
+            LEADING * texts.len() as f64 + 5.0,
+            if is_slope { (LANE * self.kinds.len() as f64 + 3.0).max(12.0) } else { 12.0 },
+        );
         let (height, bars_at, numbers_at) = match self.is_narrow() {
             true if is_slope => (words + bars, top + words + bars / 2.0 - 2.0, top + LEADING),
             true => (words, top, top + LEADING),
@@ -340,18 +338,17 @@ impl<'a> Plot<'a> {
     fn intervals(&self, svg: &mut Svg, axis: &Axis, row: &Row, own: &Coefficient, middle: f64) {
         let (low, high) = axis.ends();
         let place = |value: f64| axis.at(value.clamp(low, high));
-        let y = |series: usize| if self.compare { middle + 8.0 * (series as f64 - 1.0) } else { middle };
+        let (lanes, compares) = (self.kinds.len() as f64, self.kinds.len() > 1);
+        let y = |series: usize| middle + LANE * (series as f64 - (lanes - 1.0) / 2.0);
         if let Some(Interval { lower, upper, .. }) = at_a_new_site(own).map(|own| self.scale.of(row, own)) {
             svg.dashes(TEXT, (place(lower), y(0)), (place(upper), y(0)));
         }
-        for (series, interval) in
-            own.intervals().into_iter().enumerate().take(if self.compare { METHODS.len() } else { 1 })
-        {
+        for (series, interval) in self.kinds.iter().map(|kind| own.interval(*kind)).enumerate() {
             let Some(Interval { estimate, lower, upper, .. }) = interval.map(|own| self.scale.of(row, own))
             else {
                 continue;
             };
-            let (ink, y) = (if self.compare { SERIES[series] } else { TEXT }, y(series));
+            let (ink, y) = (if compares { SERIES[series] } else { TEXT }, y(series));
             svg.line(ink, (place(lower), y), (place(upper), y), 1.3);
             for end in [lower, upper] {
                 // An end beyond the axis gets an arrow.
@@ -362,7 +359,7 @@ impl<'a> Plot<'a> {
                     1.0,
                 );
             }
-            match self.compare {
+            match compares {
                 true if (low..=high).contains(&estimate) => svg.marker(series, (place(estimate), y)),
                 true => {}
                 false => svg.rectangle(ink, (place(estimate) - 2.5, y - 2.5), (5.0, 5.0), 1.0),

@@ -64,23 +64,22 @@ fn results(report: &Report, heading: &str, spell: Spell) -> String {
         element("p", &findings(report).join(" ")) + &warnings(&report.warnings, spell) + &report.to_svg();
     let report = &report.legible();
     body.extend(curves(report, &View::default()).map(|svg| element(heading, "Across the quantiles") + &svg));
-    let rows = View::default().rows(report);
+    let (rows, layout) = (View::default().rows(report), tables::Layout::for_a_page(report));
     for (index, fit) in report.fits.iter().enumerate() {
         body += &element(
             heading,
             &format!("{}: coefficients and {} intervals", report.title_of(fit), report.confidence()),
         );
         body += &warnings(&fit.warnings, spell);
-        let cells =
-            rows.iter().filter_map(|row| row.fits[index]).map(|c| tables::brief_cells(report, fit, c));
+        let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| layout.cells(fit, c));
         if !fit.coefficients.is_empty() {
-            body += &table(&[tables::headings(report)].into_iter().chain(cells).collect::<Vec<_>>());
+            body += &table(&[layout.headings()].into_iter().chain(cells).collect::<Vec<_>>());
         }
         body.extend(
             tables::tests(report, fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))),
         );
     }
-    body
+    body + &element("p", &tables::about_kinds(report))
 }
 
 fn what_went_in(report: &Report, heading: &str, spell: Spell) -> String {

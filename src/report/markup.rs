@@ -32,11 +32,12 @@ pub const MUTED: Ink = Ink { class: "muted", colour: "#5b6675" };
 pub const RULE: Ink = Ink { class: "rule", colour: "#c3c9d1" };
 pub const STRIPE: Ink = Ink { class: "stripe", colour: "#f3f4f6" };
 const PAPER: Ink = Ink { class: "paper", colour: "#ffffff" };
-/// For the selective, splitting and naive methods. They differ in shape too, so hue is never the only cue.
-pub const SERIES: [Ink; 3] = [
+/// In the order of `IntervalKind`. They differ in shape too, so hue is never the only cue.
+pub const SERIES: [Ink; 4] = [
     Ink { class: "selective", colour: "#0b62b4" },
     Ink { class: "splitting", colour: "#76808e" },
     Ink { class: "naive", colour: "#d1690a" },
+    Ink { class: "barrier", colour: "#0d8a6a" },
 ];
 
 #[derive(Clone, Copy)]
@@ -82,7 +83,7 @@ impl Svg {
         self.area(ink, &[(x, y), (x + width, y), (x + width, y + height), (x, y + height)], opacity);
     }
 
-    /// A circle, a square or a diamond, by the series.
+    /// A circle, a square, a diamond or a triangle, by the series.
     pub fn marker(&mut self, series: usize, (x, y): (f64, f64)) {
         let ink @ Ink { class, colour } = SERIES[series];
         match series {
@@ -90,7 +91,8 @@ impl Svg {
                 r#"<circle class="fill {class}" cx="{x:.1}" cy="{y:.1}" r="3.6" fill="{colour}"/>"#
             )),
             1 => self.rectangle(ink, (x - 2.6, y - 2.6), (5.2, 5.2), 1.0),
-            _ => self.area(ink, &[(x - 3.6, y), (x, y - 3.6), (x + 3.6, y), (x, y + 3.6)], 1.0),
+            2 => self.area(ink, &[(x - 3.6, y), (x, y - 3.6), (x + 3.6, y), (x, y + 3.6)], 1.0),
+            _ => self.area(ink, &[(x - 3.8, y + 3.0), (x, y - 3.8), (x + 3.8, y + 3.0)], 1.0),
         }
     }
 

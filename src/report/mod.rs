@@ -17,7 +17,9 @@ mod naming;
 mod presentation;
 mod scale;
 mod sentence;
+pub mod spreadsheet;
 pub mod tables;
+mod tidy;
 pub mod view;
 pub mod words;
 
@@ -25,6 +27,3 @@ pub use contrast::Contrast;
 pub use html::html;
 #[cfg(not(target_arch = "wasm32"))]
 pub use html::html_fragment;
-
-/// The three kinds of interval, in the order in which they are shown.
-pub const METHODS: [&str; 3] = ["Selective", "Splitting", "Naive"];

@@ -1,48 +1,79 @@
-//! The result as tables: for a terminal, for a spreadsheet, and as cells for a page.
+//! The result as tables: for a terminal, and as cells for a page.
 
+use super::Contrast;
 use super::adjustment::{origin_in_brief, sites_of_test};
 use super::sentence::baseline;
-use super::{Contrast, METHODS};
-use crate::result::{Coefficient, Fit, Interval, Report, RestsOn};
+use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report};
 use crate::text::names::{count, grouped, printable};
 use crate::text::numbers;
 
-const HEADINGS: [&str; 6] = ["Column", METHODS[0], "p", METHODS[1], METHODS[2], "Selected by"];
 const OF_RANDOM_SLOPES: [&str; 2] = ["Spread between sites", "At a new site"];
 
-pub fn headings(report: &Report) -> Vec<String> {
-    let more = OF_RANDOM_SLOPES.into_iter().filter(|_| !report.settings.slopes.are_shared());
-    HEADINGS.into_iter().chain(more).map(str::to_owned).collect()
+/// The columns of a fit's table of coefficients.
+pub struct Layout<'a> {
+    /// In the units that are shown.
+    report: &'a Report,
+    /// Those beside the selective interval.
+    kinds: Vec<IntervalKind>,
+    /// More sites than this are counted, and not named.
+    most_sites: usize,
 }
 
-/// `report` is in the units that are shown.
-pub fn cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
-    let sites = coefficient.rests_on.map_or(String::new(), |own| format!(" ({})", own.in_words()));
-    let mut cells = vec![
-        report.label(coefficient),
-        coefficient.selective.in_brackets() + &sites,
-        numbers::p_value(coefficient.selective.p_value),
-        coefficient.splitting.as_ref().map_or("–".to_owned(), Interval::in_brackets),
-        coefficient.naive.in_brackets(),
-        origin_in_brief(fit, coefficient, coefficient.selected_by.join(", ")),
-    ];
-    if !report.settings.slopes.are_shared() {
-        let between = coefficient.rounded_between_sites();
-        cells.extend(between.map_or(["–", "–"].map(str::to_owned), |[spread, lower, upper]| {
-            [spread, format!("[{lower}, {upper}]")]
-        }));
+impl<'a> Layout<'a> {
+    fn for_a_terminal(report: &'a Report) -> Self {
+        Self { report, kinds: IntervalKind::USUAL[1..].to_vec(), most_sites: usize::MAX }
     }
-    cells
+
+    pub fn for_a_page(report: &'a Report) -> Self {
+        Self { report, kinds: report.kinds_to_compare().split_off(1), most_sites: 4 }
+    }
+
+    pub fn headings(&self) -> Vec<String> {
+        let first = ["Column", IntervalKind::Selective.title(), "p"];
+        let more = OF_RANDOM_SLOPES.into_iter().filter(|_| !self.report.settings.slopes.are_shared());
+        let kinds = self.kinds.iter().map(|kind| kind.title());
+        first.into_iter().chain(kinds).chain(["Selected by"]).chain(more).map(str::to_owned).collect()
+    }
+
+    pub fn cells(&self, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
+        let sites = coefficient.rests_on.map_or(String::new(), |own| format!(" ({})", own.in_words()));
+        let mut cells = vec![
+            self.report.label(coefficient),
+            coefficient.selective.in_brackets() + &sites,
+            numbers::p_value(coefficient.selective.p_value),
+        ];
+        let others = self.kinds.iter().map(|kind| coefficient.interval(*kind));
+        cells.extend(others.map(|own| own.as_ref().map_or("–".to_owned(), Interval::in_brackets)));
+        let selected_by = match coefficient.selected_by.len() {
+            many if many > self.most_sites => count(many, "site"),
+            _ => coefficient.selected_by.join(", "),
+        };
+        cells.push(origin_in_brief(fit, coefficient, selected_by));
+        if !self.report.settings.slopes.are_shared() {
+            let between = coefficient.rounded_between_sites();
+            cells.extend(between.map_or(["–", "–"].map(str::to_owned), |[spread, lower, upper]| {
+                [spread, format!("[{lower}, {upper}]")]
+            }));
+        }
+        cells
+    }
 }
 
-/// The same for a page, which has no room to name many sites.
-pub fn brief_cells(report: &Report, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
-    let mut cells = cells(report, fit, coefficient);
-    if coefficient.selected_by.len() > 4 {
-        cells[HEADINGS.len() - 1] =
-            origin_in_brief(fit, coefficient, count(coefficient.selected_by.len(), "site"));
-    }
-    cells
+/// How the kinds of interval differ, for a reader who sees them side by side.
+pub fn about_kinds(report: &Report) -> String {
+    let barrier = if report.kinds_to_compare().contains(&IntervalKind::Barrier) {
+        " Barrier also allows for selection: it solves the paper's barrier problem from the first three rounds alone, \
+         so it keeps any bias of the sites' own fits."
+    } else if report.fits.iter().flat_map(|fit| &fit.coefficients).any(|own| own.barrier.is_some()) {
+        " Here it is the solution of the paper's barrier problem."
+    } else {
+        ""
+    };
+    format!(
+        "Selective is the interval to report, because it uses all the rows and allows for selection.{barrier} \
+         Splitting uses only the rows that took no part in selection, so it is longer. Naive ignores selection, so it \
+         misses too often."
+    )
 }
 
 pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
@@ -152,17 +183,6 @@ pub fn aligned(rows: &[Vec<String>]) -> String {
     rows.iter().take(1).chain([&rule]).chain(rows.iter().skip(1)).map(line).collect()
 }
 
-/// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. Where the decimal mark
-/// is a comma, it starts a new cell at every semicolon, also inside quotes.
-fn inert(text: &str) -> String {
-    let guarded = |cell: &str| {
-        let start = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
-        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
-        if is_formula { format!("'{cell}") } else { cell.to_owned() }
-    };
-    printable(text).split(';').map(guarded).collect::<Vec<_>>().join(";")
-}
-
 impl Report {
     /// The rows used and the intervals, as plain text that is safe in a terminal.
     pub fn to_table(&self) -> String {
@@ -171,10 +191,11 @@ impl Report {
         let together = if self.settings.simultaneous { ", simultaneous within each fit" } else { "" };
         let mut text = format!("{confidence} intervals for {response}{together} (seed {})\n\n", self.seed);
         text += &aligned(&site_rows(self));
+        let layout = Layout::for_a_terminal(self);
         for fit in &shown.fits {
             text += &format!("\n{}\n", self.title_of(fit));
             let rows =
-                [headings(self)].into_iter().chain(fit.coefficients.iter().map(|c| cells(self, fit, c)));
+                [layout.headings()].into_iter().chain(fit.coefficients.iter().map(|c| layout.cells(fit, c)));
             text += &if fit.coefficients.is_empty() {
                 "No column was selected.\n".to_owned()
             } else {
@@ -184,72 +205,6 @@ impl Report {
         }
         text
     }
-
-    /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
-    /// With a category in the model, there is a column `compared_with`. If some estimate rests on fewer sites than the
-    /// study has, the last column is `rests_on`.
-    /// If any name is not ASCII it begins with a byte-order mark, without which Excel misreads them.
-    pub fn to_csv(&self) -> String {
-        let of_methods = METHODS
-            .iter()
-            .flat_map(|method| FIELDS.map(|field| format!("{}_{field}", method.to_lowercase())));
-        let mut records = vec![
-            ["tau", "name", "selected_by"]
-                .map(str::to_owned)
-                .into_iter()
-                .chain(of_methods)
-                .collect::<Vec<_>>(),
-        ];
-        let has_levels =
-            self.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
-        let are_random = !self.settings.slopes.are_shared();
-        records[0].extend(
-            ["spread", "prediction_lower", "prediction_upper"]
-                .map(str::to_owned)
-                .into_iter()
-                .filter(|_| are_random),
-        );
-        records[0].extend(has_levels.then(|| "compared_with".to_owned()));
-        let has_fewer_sites =
-            self.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.rests_on.is_some());
-        records[0].extend(has_fewer_sites.then(|| "rests_on".to_owned()));
-        for fit in &self.shown().fits {
-            for coefficient in &fit.coefficients {
-                let labels = [
-                    fit.tau.map_or(String::new(), |tau| tau.to_string()),
-                    inert(&self.label(coefficient)),
-                    inert(&coefficient.selected_by.join(";")),
-                ];
-                let numbers = coefficient.intervals().into_iter().flat_map(exact_numbers);
-                let baseline = has_levels.then(|| inert(&baseline(fit, coefficient).unwrap_or_default()));
-                let between =
-                    coefficient.between_sites.map(|own| [own.spread, own.prediction[0], own.prediction[1]]);
-                let between = between.map(|own| own.map(|number| format!("{number:?}"))).unwrap_or_default();
-                let between = between.into_iter().filter(|_| are_random);
-                let sites =
-                    has_fewer_sites.then(|| coefficient.rests_on.map(RestsOn::in_words).unwrap_or_default());
-                records.push(
-                    labels.into_iter().chain(numbers).chain(between).chain(baseline).chain(sites).collect(),
-                );
-            }
-        }
-        as_csv(&records)
-    }
-}
-
-const FIELDS: [&str; 5] = ["estimate", "std_error", "lower", "upper", "p_value"];
-
-fn exact_numbers(interval: Option<Interval>) -> [String; 5] {
-    let numbers = interval.map(|i| [i.estimate, i.std_error, i.lower, i.upper, i.p_value]);
-    numbers.map(|numbers| numbers.map(|number| format!("{number:?}"))).unwrap_or_default()
-}
-
-fn as_csv(records: &[Vec<String>]) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    // Records of one length, written to memory, cannot fail.
-    let _ = records.iter().try_for_each(|record| writer.write_record(record));
-    let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
-    if text.is_ascii() { text } else { format!("\u{feff}{text}") }
 }
 
 /// The headings, and a row for each of the `report`'s contrasts in each fit.
@@ -265,21 +220,4 @@ pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>
     };
     let headings = ["Contrast", "Fit", &interval, "p"].map(str::to_owned).to_vec();
     [headings].into_iter().chain(contrasts.iter().zip(report.fits.iter().cycle()).map(row)).collect()
-}
-
-/// With every number exact.
-pub fn contrasts_as_csv(contrasts: &[Contrast]) -> String {
-    let has_fewer_sites = contrasts.iter().any(|own| own.rests_on.is_some());
-    let last = ["condition"].into_iter().chain(has_fewer_sites.then_some("rests_on"));
-    let headings = ["tau", "contrast"].into_iter().chain(FIELDS).chain(last).map(str::to_owned).collect();
-    let record = |contrast: &Contrast| {
-        let labels = [contrast.tau.map_or(String::new(), |tau| tau.to_string()), inert(&contrast.name)];
-        labels
-            .into_iter()
-            .chain(exact_numbers(contrast.selective))
-            .chain([inert(contrast.condition.as_deref().unwrap_or(""))])
-            .chain(has_fewer_sites.then(|| contrast.rests_on.map(RestsOn::in_words).unwrap_or_default()))
-            .collect()
-    };
-    as_csv(&[headings].into_iter().chain(contrasts.iter().map(record)).collect::<Vec<_>>())
 }

@@ -1,7 +1,7 @@
 //! Which columns of a result are shown, and in what order.
 
 use crate::model::Term;
-use crate::result::{Coefficient, Report};
+use crate::result::{Coefficient, IntervalKind, Report};
 use crate::text::names;
 use serde::Deserialize;
 
@@ -20,7 +20,7 @@ pub enum Order {
 #[serde(default)]
 pub struct View {
     pub order: Order,
-    /// Draws the splitting and naive intervals beside the selective one.
+    /// Draws the other kinds of interval beside the selective one.
     pub compare: bool,
     /// Only the columns for which an interval that is drawn leaves out zero.
     pub significant_only: bool,
@@ -75,6 +75,11 @@ impl<'a> Row<'a> {
 }
 
 impl View {
+    /// The kinds of interval that are drawn.
+    pub fn kinds(&self, report: &Report) -> Vec<IntervalKind> {
+        if self.compare { report.kinds_to_compare() } else { vec![IntervalKind::Selective] }
+    }
+
     /// A category's levels stay together, and the exposures come first.
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
         let mut names: Vec<&str> =
@@ -83,10 +88,9 @@ impl View {
         names.dedup();
         let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(report, name)).collect();
         rows.sort_by_cached_key(|row| names::natural_order(&row.variable));
-        let is_significant = |c: &Coefficient| {
-            let drawn = if self.compare { super::METHODS.len() } else { 1 };
-            c.intervals()[..drawn].iter().flatten().any(|interval| !interval.contains(0.0))
-        };
+        let kinds = self.kinds(report);
+        let is_significant =
+            |c: &Coefficient| kinds.iter().filter_map(|kind| c.interval(*kind)).any(|own| !own.contains(0.0));
         let search = names::key(&self.search);
         rows.retain(|row| {
             [row.name, &report.name_of(&row.term)].iter().any(|own| names::key(own).contains(&search))

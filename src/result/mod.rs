@@ -1,6 +1,7 @@
 //! The result of an analysis, as it is saved in JSON.
 
 mod confidence;
+mod estimator;
 
 use crate::diagnostic::{Error, ErrorKind, Result};
 use crate::model::{Settings, Target, Term, check_confidence, check_units};
@@ -10,6 +11,8 @@ use crate::text::numbers::rounded;
 use crate::wire::{FORMAT, Fault};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+
+pub use estimator::{EstimatorName, IntervalKind};
 
 /// Ends the name of a baseline that holds levels too rare to be named.
 pub const RARE_LEVEL: &str = "a rare level";
@@ -160,6 +163,9 @@ pub struct SiteReport {
 pub struct Fit {
     /// The quantile level; `None` under the other losses.
     pub tau: Option<f64>,
+    /// What gave the `selective` intervals.
+    #[serde(default)]
+    pub estimator: EstimatorName,
     /// The columns in order of name, and then the derived terms. Empty if nothing was selected.
     pub coefficients: Vec<Coefficient>,
     /// The selective covariance, as a row for each coefficient. `None` in a result saved by the first release.
@@ -258,6 +264,10 @@ pub struct Coefficient {
     pub rests_on: Option<RestsOn>,
     /// From all rows, allowing for selection. This is the interval to report.
     pub selective: Interval,
+    /// From the barrier problem, which needs only three rounds. It is `selective` itself in a study that ends there.
+    /// `None` where that problem cannot be posed: after a vote, with clusters, weights or random slopes, and for a mean.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub barrier: Option<Interval>,
     /// From the held rows alone; `None` where they cannot estimate it.
     pub splitting: Option<Interval>,
     /// From all rows, ignoring selection. It is for comparison, and covers too rarely.
@@ -418,12 +428,16 @@ impl Coefficient {
     }
 
     pub(crate) fn intervals_mut(&mut self) -> impl Iterator<Item = &mut Interval> {
-        [&mut self.selective, &mut self.naive].into_iter().chain(&mut self.splitting)
+        [&mut self.selective, &mut self.naive].into_iter().chain(&mut self.splitting).chain(&mut self.barrier)
     }
 
-    /// In the order of [`crate::report::METHODS`].
-    pub(crate) fn intervals(&self) -> [Option<Interval>; 3] {
-        [Some(self.selective), self.splitting, Some(self.naive)]
+    pub(crate) fn interval(&self, kind: IntervalKind) -> Option<Interval> {
+        match kind {
+            IntervalKind::Selective => Some(self.selective),
+            IntervalKind::Splitting => self.splitting,
+            IntervalKind::Naive => Some(self.naive),
+            IntervalKind::Barrier => self.barrier,
+        }
     }
 }
 
@@ -468,6 +482,13 @@ impl Report {
             return Err(refuse("a covariance matrix does not match its coefficients".to_owned()));
         }
         Ok(report)
+    }
+
+    /// The kinds of interval to show side by side. The barrier's is among them where it differs from the selective one.
+    pub(crate) fn kinds_to_compare(&self) -> Vec<IntervalKind> {
+        let mut coefficients = self.fits.iter().flat_map(|fit| &fit.coefficients);
+        let differs = coefficients.any(|own| own.barrier.is_some_and(|barrier| barrier != own.selective));
+        IntervalKind::USUAL.into_iter().chain(differs.then_some(IntervalKind::Barrier)).collect()
     }
 
     pub(crate) fn target_of(&self, fit: &Fit) -> Target {

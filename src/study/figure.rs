@@ -108,7 +108,7 @@ impl Panel {
         if let Measure::Coverage(confidence) = self.measure {
             svg.line(TEXT, (left, up.at(100.0 * confidence)), (right, up.at(100.0 * confidence)), 1.0);
         }
-        for (line, ink) in SERIES.into_iter().enumerate().rev() {
+        for (line, ink) in SERIES.into_iter().take(3).enumerate().rev() {
             let mut points = Vec::new();
             for result in cells {
                 let method = series(self.scenario, result).into_iter().find(|(series, _)| *series == line);

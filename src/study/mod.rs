@@ -15,7 +15,7 @@ mod walkthrough;
 use crate::central::Coordinator;
 use crate::diagnostic::Result;
 use crate::model::{Method, Settings, Target};
-use crate::result::{Coefficient, Interval, Report};
+use crate::result::{Coefficient, Interval, IntervalKind, Report};
 use crate::site::{Site, pooled_fit};
 use crate::wire::Model;
 pub use columns::{ByColumn, ColumnCoverage, DoubtCoverage};
@@ -90,7 +90,7 @@ impl Run {
             kept: coefficient.kept,
             is_level: coefficient.compared_with.is_some(),
             is_derived: coefficient.term().is_derived(),
-            intervals: coefficient.intervals(),
+            intervals: IntervalKind::USUAL.map(|kind| coefficient.interval(kind)),
             pooled_rows: None,
             doubtful: coefficient.doubtful,
             doubts: coefficient.doubts.clone(),

@@ -156,7 +156,7 @@ impl Coverage {
         tally.coverage()
     }
 
-    /// In the order of [`crate::report::METHODS`].
+    /// In the order of [`crate::result::IntervalKind::USUAL`].
     pub fn methods(&self) -> [&MethodCoverage; 3] {
         [&self.selective, &self.splitting, &self.naive]
     }

@@ -1,6 +1,7 @@
 //! One simulated analysis, with what passed between the machines, for a lesson to step through.
 
 use super::{Synthetic, Verdict, World};
+use crate::central::BarrierTrace;
 use crate::diagnostic::Result;
 use crate::model::Settings;
 use crate::result::Report;
@@ -14,6 +15,7 @@ pub struct Walkthrough {
     signals: Vec<String>,
     confounders: Vec<String>,
     summaries: Vec<SentSummary>,
+    barrier: Option<BarrierTrace>,
 }
 
 #[derive(Serialize)]
@@ -40,6 +42,7 @@ impl Walkthrough {
             signals: names(design.signal_columns()),
             confounders: names(design.confounder_columns()),
             summaries: run.coordinator.summaries().iter().map(sent).collect(),
+            barrier: run.coordinator.barrier_trace(),
             report: run.report,
         })
     }

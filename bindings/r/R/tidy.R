@@ -5,8 +5,8 @@ as_table <- function(columns) {
   if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
 }
 
-interval_columns <- function(intervals) {
-  number <- function(name) field(intervals, name, NA_real_)
+# `number` gives a column by the library's name for it.
+interval_columns <- function(number) {
   list(
     estimate = number("estimate"),
     std.error = number("std_error"),
@@ -14,16 +14,6 @@ interval_columns <- function(intervals) {
     p.value = number("p_value"),
     conf.low = number("lower"),
     conf.high = number("upper")
-  )
-}
-
-between_sites_columns <- function(coefficients) {
-  between <- lapply(coefficients, `[[`, "between_sites")
-  prediction <- lapply(between, `[[`, "prediction")
-  list(
-    spread = field(between, "spread", NA_real_),
-    pred.low = field(prediction, 1, NA_real_),
-    pred.high = field(prediction, 2, NA_real_)
   )
 }
 
@@ -35,24 +25,22 @@ rests_on <- function(estimates) {
 
 where_given <- function(...) Filter(function(column) any(nzchar(column)), list(...))
 
+# The library's columns under broom's names, each with its value for an empty cell.
+tidy_columns <- list(
+  tau = list("tau", NA_real_), compared_with = list("compared.with", NA_character_),
+  selected_by = list("selected.by", ""), kept = list("kept", FALSE), doubtful = list("doubtful", FALSE),
+  spread = list("spread", NA_real_), prediction_lower = list("pred.low", NA_real_),
+  prediction_upper = list("pred.high", NA_real_), reasons = list("reasons", ""), rests_on = list("rests.on", "")
+)
+
 tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter.
-                          kind = c("selective", "splitting", "naive"), ...) {
-  fits <- at_level(x, conf.level)$result$fits
-  by_fit <- lapply(fits, `[[`, "coefficients")
-  all <- unlist(by_fit, recursive = FALSE)
-  columns <- c(
-    list(term = field(all, "name", "")),
-    interval_columns(lapply(all, `[[`, match.arg(kind))),
-    list(
-      tau = rep(field(fits, "tau", NA_real_), lengths(by_fit)),
-      compared.with = field(all, "compared_with", NA_character_),
-      selected.by = vapply(all, function(own) toString(own$selected_by), ""),
-      kept = field(all, "kept", FALSE),
-      doubtful = field(all, "doubtful", FALSE)
-    ),
-    if (identical(x$result$settings$slopes, "random")) between_sites_columns(all),
-    where_given(reasons = vapply(all, function(own) toString(own$reasons), ""), rests.on = rests_on(all))
-  )
+                          kind = c("selective", "splitting", "naive", "barrier"), ...) {
+  table <- ask("tidy", result = json_of(at_level(x, conf.level)), kind = match.arg(kind))
+  column <- function(name, absent) vapply(table[[name]], function(cell) cell %||% absent, absent)
+  columns <- c(list(term = column("term", "")), interval_columns(function(name) column(name, NA_real_)))
+  for (name in intersect(names(tidy_columns), names(table))) {
+    columns[[tidy_columns[[name]][[1]]]] <- column(name, tidy_columns[[name]][[2]])
+  }
   as_table(columns[conf.int | !startsWith(names(columns), "conf.")])
 }
 
@@ -77,7 +65,7 @@ fedquant_contrast <- function(fit, combinations, level = NULL) {
   found <- ask("contrast", result = json_of(at_level(fit, level)), combinations = I(unname(combinations)))
   as_table(c(
     list(contrast = field(found, "name", "")),
-    interval_columns(lapply(found, `[[`, "selective")),
+    interval_columns(function(name) field(lapply(found, `[[`, "selective"), name, NA_real_)),
     list(
       tau = field(found, "tau", NA_real_),
       condition = field(found, "condition", NA_character_),

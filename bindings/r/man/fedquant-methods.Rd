@@ -27,7 +27,7 @@ Estimates, intervals and covariances, all of which allow for selection. There is
 \method{summary}{fedquant}(object, level = NULL, ...)
 \method{plot}{fedquant}(x, parm, level = NULL, tau = NULL, main = NULL, xlab = NULL, ...)
 \method{tidy}{fedquant}(x, conf.int = TRUE, conf.level = NULL,
-     kind = c("selective", "splitting", "naive"), ...)
+     kind = c("selective", "splitting", "naive", "barrier"), ...)
 \method{glance}{fedquant}(x, ...)
 fedquant_contrast(fit, combinations, level = NULL)
 fedquant_at(fit, level = NULL, simultaneous = NULL, per = NULL, label = NULL, unit = NULL)

@@ -2,7 +2,7 @@
 
 use crate::central::comparisons::Comparisons;
 use crate::central::estimators::estimates;
-use crate::central::estimators::pooling::{self, Linearised, Pool};
+use crate::central::estimators::pooled::{self, AdjustedPool, Linearised, Pool};
 use crate::central::estimators::union::Adjustment;
 use crate::result::{Agreement, Disagreement};
 use crate::stats::distributions::{chi_squared_tail, two_sided_p_value};
@@ -77,7 +77,10 @@ fn least_squares(parts: &[Whitened]) -> f64 {
 ///
 /// Where the working variance is not the true one, the sum is a weighted sum of χ², whose weights are the
 /// design effects. Rao and Scott's correction matches its first two moments.
-pub fn test(pool: &Pool, selection: &Adjustment, comparisons: &Comparisons) -> Option<Agreement> {
+pub fn test(
+    AdjustedPool { pool, adjustment: selection }: &AdjustedPool,
+    comparisons: &Comparisons,
+) -> Option<Agreement> {
     let free = &pool.free;
     let by_site = pool.samples.chunk_by(|a, b| a.sample.site == b.sample.site);
     let sites = crate::host::parallel::map(by_site.collect(), SiteScore::new);
@@ -108,7 +111,7 @@ fn differing(
     comparisons: &Comparisons,
 ) -> Vec<Disagreement> {
     let own_step = |site: &SiteScore| {
-        let step = pooling::solve(&site.hessian, &pool.free, &site.score, site.score.len());
+        let step = pooled::solve(&site.hessian, &pool.free, &site.score, site.score.len());
         estimates::with_covariance(&step, &site.hessian, &site.variance, &pool.free)
     };
     let steps = crate::host::parallel::map(sites.iter().collect(), own_step);

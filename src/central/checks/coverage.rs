@@ -2,7 +2,7 @@
 
 use super::remarks::sites;
 use crate::central::comparisons::{Comparison, Comparisons};
-use crate::central::estimators::pooling::Sample;
+use crate::central::estimators::sample::Sample;
 use crate::diagnostic::Control;
 use crate::model::{Loss, Target, Term};
 use crate::result::{Coefficient, Doubt};

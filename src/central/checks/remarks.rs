@@ -1,11 +1,13 @@
 //! What a reader must be told beside the numbers.
 
 use crate::central::comparisons::Comparisons;
+use crate::central::estimators::Problem;
 use crate::central::estimators::estimates::Selective;
+use crate::central::estimators::sample::Sample;
 use crate::diagnostic::Control;
 use crate::result::{Agreement, Coefficient, Disagreement, SiteReport};
 use crate::text::names::{self, count, grouped};
-use crate::wire::{Model, Plan, SampleSummary, Summary};
+use crate::wire::{Model, Plan, Summary};
 
 /// Sites are said to disagree below this p-value.
 pub const DISAGREEMENT: f64 = 0.01;
@@ -120,12 +122,11 @@ pub fn declined(summaries: &[&Summary], fit: usize) -> Vec<String> {
 
 /// The notes on the terms of a fit that have no estimate, or none from some site.
 pub fn about_terms(
-    model: &Model,
-    fit: usize,
-    parts: &[(&str, &SampleSummary)],
+    problem: Problem,
     Selective { free, set_aside: aside, .. }: &Selective,
     comparisons: &Comparisons,
 ) -> Vec<String> {
+    let Problem { model, fit, .. } = problem;
     let (settings, terms, names) = (&model.plan.settings, &model.terms[fit], model.plan.term_names());
     let name = |j: usize| names[terms[j]].as_str();
     let mut notes: Vec<String> =
@@ -136,7 +137,7 @@ pub fn about_terms(
         true => set_aside(name(j), Vec::new()),
         false => format!("{} has no mean over sites, as fewer than two of them estimate it.", name(j)),
     }));
-    notes.extend(withheld(parts, &estimated.into_iter().map(|j| (j, name(j))).collect::<Vec<_>>()));
+    notes.extend(withheld(problem, &estimated.into_iter().map(|j| (j, name(j))).collect::<Vec<_>>()));
     notes.extend(model.wanted(fit).is_empty().then(|| nothing_selected(settings.min_sites, terms.len())));
     notes
 }
@@ -151,14 +152,11 @@ fn set_aside(name: &str, of: Vec<&str>) -> String {
 }
 
 /// A note on the `estimated` terms, each with its place in the model, of which some site says nothing.
-fn withheld(parts: &[(&str, &SampleSummary)], estimated: &[(usize, &str)]) -> Option<String> {
-    let is_silent_on = |site: &[(&str, &SampleSummary)], j: usize| {
-        site.iter().all(|(_, part)| part.information.0[(j, j)] == 0.0)
-    };
-    let by_site = || parts.chunk_by(|a, b| a.0 == b.0);
-    let terms = estimated.iter().filter(|(j, _)| by_site().any(|site| is_silent_on(site, *j)));
-    let silent = by_site().filter(|site| estimated.iter().any(|(j, _)| is_silent_on(site, *j)));
-    let silent: Vec<&str> = silent.map(|site| site[0].0).collect();
+fn withheld(problem: Problem, estimated: &[(usize, &str)]) -> Option<String> {
+    let is_silent_on = |site: &[Sample], j: usize| !site.iter().any(|own| own.informs(j));
+    let terms = estimated.iter().filter(|(j, _)| problem.sites().any(|site| is_silent_on(site, *j)));
+    let silent = problem.sites().filter(|site| estimated.iter().any(|(j, _)| is_silent_on(site, *j)));
+    let silent: Vec<&str> = silent.map(|site| site[0].site).collect();
     (!silent.is_empty()).then(|| {
         format!(
             "Not every site reports on {}: it is constant or is withheld by the disclosure rules at {}. The other sites give the estimates.",

@@ -1,10 +1,9 @@
-//! The selective, splitting and naive estimates, with their standard errors.
+//! Slopes with their covariance, and the plain average of summaries.
 
-use super::barrier::likelihood::Likelihood;
-use super::summand::Summand;
+use super::sample::Summand;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::sandwich;
-use crate::stats::{Unsolved, embed, pick};
+use crate::stats::{embed, pick};
 use crate::wire::SampleSummary;
 use nalgebra::{DMatrix, DVector};
 
@@ -103,7 +102,7 @@ pub fn with_covariance(
 }
 
 /// Summaries added up, as if nothing had been selected.
-struct Totals {
+pub struct Totals {
     /// ΣJ_k
     information: DMatrix<f64>,
     /// ΣJ_kβ̂_k
@@ -113,7 +112,7 @@ struct Totals {
 }
 
 impl Totals {
-    fn new<'a>(summands: impl IntoIterator<Item = &'a Summand<'a>>, size: usize) -> Self {
+    pub fn new<'a>(summands: impl IntoIterator<Item = &'a Summand<'a>>, size: usize) -> Self {
         let zero = DMatrix::zeros(size, size);
         let mut pool =
             Self { information: zero.clone(), weighted_sum: DVector::zeros(size), score_variance: zero };
@@ -126,7 +125,7 @@ impl Totals {
     }
 
     /// The paper's aggregate (4), with the slopes that are not `free` at zero.
-    fn mean(&self, free: &[usize]) -> DVector<f64> {
+    pub fn mean(&self, free: &[usize]) -> DVector<f64> {
         let mean = Factor::of_block(&self.information, free).solve(&pick(self.weighted_sum.as_slice(), free));
         embed(&mean, free, self.weighted_sum.len()).into()
     }
@@ -142,23 +141,4 @@ pub fn pooled(summands: &[&Summand], free: &[usize], size: usize) -> Estimates {
     }
     let pool = Totals::new(summands.iter().copied(), size);
     with_covariance(&pool.mean(free), &pool.information, &pool.score_variance, free)
-}
-
-/// Maximises the selective likelihood over the columns at `wanted`. Of columns that the summaries
-/// cannot tell apart, the later ones in `wanted` are set aside.
-pub fn selective(summands: &[&Summand], wanted: &[usize], size: usize) -> Result<Selective, Unsolved> {
-    let pool = Totals::new(summands.iter().copied(), size);
-    let mut likelihood = Likelihood::new(summands.iter().copied(), pool.mean(wanted))?;
-    let (free, set_aside) = identified(&likelihood.information(), wanted);
-    likelihood.maximise(&pool.mean(&free), &free)?;
-    Ok(Selective {
-        estimates: with_covariance(
-            &likelihood.beta,
-            &likelihood.information(),
-            &likelihood.score_variance(),
-            &free,
-        ),
-        set_aside,
-        free,
-    })
 }

@@ -1,11 +1,48 @@
 //! The paper's equations (4) and (7) to (9), as a case of the site-by-site likelihood:
 //! one pooled Σ̂ and one pooled σ² stand in for every machine's own.
 
-use super::barrier::selection_event::ActiveSet;
-use crate::stats::embed;
+use super::barrier::{self, Term};
+use super::sample::{ActiveSet, Summand};
+use super::{Estimator, Problem, Solution};
+use crate::result::EstimatorName;
 use crate::stats::factor::Factor;
+use crate::stats::{Unsolved, embed};
 use crate::wire::{Matrix, SampleSummary};
 use nalgebra::{DMatrix, DVector};
+
+/// The barrier problem as the paper poses it.
+pub struct Paper;
+
+impl Estimator for Paper {
+    fn name(&self) -> EstimatorName {
+        EstimatorName::Paper
+    }
+
+    fn solve<'a>(&self, problem: Problem<'a>) -> Result<Solution<'a>, Unsolved> {
+        let samples = as_in_the_paper(problem);
+        let summands: Vec<Summand> = samples.iter().map(|(summary, _)| Summand::new(summary)).collect();
+        let terms = samples.iter().zip(&summands);
+        let terms = terms.map(|((summary, active), summand)| Term::new(summand, summary, active.as_ref()));
+        barrier::solve(problem, &terms.collect::<Vec<_>>())
+    }
+}
+
+/// The summaries as the paper pools them, with f̂(0) averaged over the machines by their rows.
+fn as_in_the_paper(Problem { model, fit, samples }: Problem) -> Vec<(SampleSummary, Option<ActiveSet>)> {
+    let (plan, parts) = (&model.plan, || samples.iter().map(|sample| sample.summary));
+    let rows = parts().map(|part| part.rows as f64).sum::<f64>();
+    let mean = |value: &dyn Fn(&SampleSummary) -> f64| {
+        parts().map(|part| part.rows as f64 * value(part)).sum::<f64>() / rows
+    };
+    let variance = match plan.settings.targets()[fit].quantiles() {
+        None => mean(&|part| part.error_scale.powi(2)),
+        Some(_) => mean(&|part| 1.0 / part.error_scale).powi(-2),
+    };
+    let response_scale =
+        plan.known_signals.is_none().then(|| mean(&|part| part.response_scale.unwrap_or(1.0).powi(2)).sqrt());
+    let machines: Vec<_> = samples.iter().map(|own| Machine::new(own.summary, own.active.clone())).collect();
+    with_pooled_information(&machines, variance, response_scale)
+}
 
 /// What step 3 of the paper's Algorithm 1 carries.
 pub struct Machine {

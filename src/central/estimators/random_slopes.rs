@@ -1,30 +1,72 @@
 //! The mean of slopes that differ by site. See "Slopes that differ" in docs/method.md.
 
-use super::estimates::Estimates;
+use super::estimates::{Estimates, Selective};
 use super::meta_analysis::MetaAnalysis;
-use super::pooling::Sample;
+use super::pooled::AdjustedPool;
+use super::sample::Sample;
 use super::union::{self, Selector};
-use crate::central::comparisons::Comparison;
-use crate::result::BetweenSites;
+use super::{Estimator, Problem, Solution};
+use crate::result::{BetweenSites, EstimatorName};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{gram, weighted_gram};
-use crate::stats::{embed, pick};
-use crate::wire::Model;
+use crate::stats::{Unsolved, embed, pick};
 use nalgebra::{DMatrix, DVector};
 
+/// A random-effects meta-analysis of the sites' own fits.
+pub struct RandomSlopes;
+
+impl Estimator for RandomSlopes {
+    fn name(&self) -> EstimatorName {
+        EstimatorName::RandomSlopes
+    }
+
+    fn solve<'a>(&self, problem: Problem<'a>) -> Result<Solution<'a>, Unsolved> {
+        let shared = AdjustedPool::new(problem, None).into_solution(problem);
+        let (size, free) = (problem.size(), &shared.selective.free);
+        let naive = Mean::naive(&shared.sites, size);
+        let selective = naive.selective(problem, free);
+        let splitting = Mean::naive(&problem.by_site(true, free), size).estimates;
+        let spread = Spread { for_joint_tests: selective.for_joint_tests(), variances: selective.variances };
+        let (estimates, naive) = (selective.estimates, naive.estimates);
+        let selective = Selective { estimates, ..shared.selective };
+        Ok(Solution { selective, splitting, naive, spread: Some(spread), ..shared })
+    }
+}
+
+/// How the slopes differ by site.
+pub struct Spread {
+    /// Each slope's variance between sites.
+    variances: Vec<f64>,
+    /// The means, with a covariance that has full rank however few the sites are.
+    pub for_joint_tests: Estimates,
+}
+
+impl Spread {
+    /// For a combination of the slopes. Its prediction interval is still to be set.
+    pub fn of(&self, weights: &[(usize, f64)], sites: &[(&str, Estimates)]) -> Option<BetweenSites> {
+        let estimates: Vec<(f64, f64)> = sites.iter().filter_map(|(_, own)| own.of(weights)).collect();
+        let variance = match weights {
+            _ if estimates.len() < 2 => return None,
+            [(j, _)] => self.variances[*j],
+            _ => MetaAnalysis(&estimates).variance(&|_| 0.0),
+        };
+        Some(BetweenSites { sites: estimates.len(), spread: variance.sqrt(), prediction: [0.0; 2] })
+    }
+}
+
 /// The sites' own estimates, averaged slope by slope.
-pub struct Mean<'a> {
+struct Mean<'a> {
     sites: &'a [(&'a str, Estimates)],
     /// Each slope's variance between sites.
     variances: Vec<f64>,
     /// A site's share in each slope's mean, as a column for each site.
     shares: DMatrix<f64>,
-    pub estimates: Estimates,
+    estimates: Estimates,
 }
 
 impl<'a> Mean<'a> {
     /// Ignoring selection.
-    pub fn naive(sites: &'a [(&'a str, Estimates)], size: usize) -> Self {
+    fn naive(sites: &'a [(&'a str, Estimates)], size: usize) -> Self {
         Self::new(sites, size, &|_, _| 0.0)
     }
 
@@ -56,7 +98,7 @@ impl<'a> Mean<'a> {
     }
 
     /// The same means, allowing for what the `samples` selected. This is the naive mean.
-    pub fn selective(&self, model: &Model, fit: usize, samples: &[Sample], free: &[usize]) -> Self {
+    fn selective(&self, Problem { model, fit, samples }: Problem, free: &[usize]) -> Self {
         let size = self.variances.len();
         let selectors = self.selectors(samples, free, &vec![0.0; size]);
         let poll = model.poll(fit);
@@ -86,8 +128,8 @@ impl<'a> Mean<'a> {
         })
     }
 
-    /// The same variances with the correlations that are expected, which have full rank however few the sites are.
-    pub fn for_joint_tests(&self) -> Estimates {
+    /// The same variances with the correlations that are expected.
+    fn for_joint_tests(&self) -> Estimates {
         let (expected, Estimates { beta, covariance, freedom, .. }) =
             (self.expected_covariance(), &self.estimates);
         let factor = |j: usize| (covariance[(j, j)] / expected[(j, j)].max(1e-300)).sqrt();
@@ -102,7 +144,7 @@ impl<'a> Mean<'a> {
         let selector = |sample: &Sample<'s>| {
             let statistics = sample.statistics()?;
             let (summand, k) =
-                (sample.summand, self.sites.iter().position(|(site, _)| *site == sample.site)?);
+                (&sample.summand, self.sites.iter().position(|(site, _)| *site == sample.site)?);
             let siblings = samples.iter().filter(|other| other.site == sample.site);
             let site =
                 siblings.fold(DMatrix::zeros(size, size), |sum, other| sum + other.summand.information);
@@ -119,16 +161,5 @@ impl<'a> Mean<'a> {
             Some(Selector::new(sample.site, statistics, &residual, &variance, &covariance))
         };
         samples.iter().filter_map(selector).collect()
-    }
-
-    /// Its prediction interval is still to be set.
-    pub fn between_sites(&self, Comparison { weights, .. }: &Comparison) -> Option<BetweenSites> {
-        let estimates: Vec<(f64, f64)> = self.sites.iter().filter_map(|(_, own)| own.of(weights)).collect();
-        let variance = match weights.as_slice() {
-            _ if estimates.len() < 2 => return None,
-            [(j, _)] => self.variances[*j],
-            _ => MetaAnalysis(&estimates).variance(&|_| 0.0),
-        };
-        Some(BetweenSites { sites: estimates.len(), spread: variance.sqrt(), prediction: [0.0; 2] })
     }
 }

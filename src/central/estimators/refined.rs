@@ -1,7 +1,10 @@
-//! Where the fourth round's Newton step starts, and whether it can be trusted. See "The fourth round" in docs/method.md.
+//! One Newton step on the sum of the sites' scores: where it starts, and whether it can be trusted.
+//! See "The fourth round" in docs/method.md.
 
-use super::estimates::Estimates;
-use super::pooling;
+use super::pooled::{self, AdjustedPool};
+use super::{Estimator, Problem, Solution, barrier};
+use crate::result::EstimatorName;
+use crate::stats::Unsolved;
 use crate::stats::order_statistics::quantile;
 use crate::wire::SampleSummary;
 use nalgebra::{DMatrix, DVector};
@@ -10,6 +13,31 @@ use nalgebra::{DMatrix, DVector};
 const ALIKE: f64 = 1.5;
 /// A step may end this many standard errors from the three rounds' estimate, beside what that estimate's bias explains.
 const FURTHEST: f64 = 4.0;
+
+/// The default estimator for quantiles, which is nearly the fit on the pooled rows.
+pub struct Refined<'a> {
+    /// β̃, where the scores were taken.
+    pub start: &'a [f64],
+}
+
+impl Estimator for Refined<'_> {
+    fn name(&self) -> EstimatorName {
+        EstimatorName::Refined
+    }
+
+    fn solve<'a>(&self, problem: Problem<'a>) -> Result<Solution<'a>, Unsolved> {
+        let solution = AdjustedPool::new(problem, Some(self.start)).into_solution(problem);
+        // The barrier's estimates are for comparison here, so the study does not fail with them. Where it fits other
+        // columns, its slopes mean something else.
+        let barrier = barrier::applies_to(problem.model)
+            .then(|| {
+                barrier::maximise(&barrier::terms_of(problem), &problem.wanted(), problem.size(), &mut |_| {})
+            })
+            .and_then(Result::ok)
+            .filter(|own| own.free == solution.selective.free);
+        Ok(Solution { barrier: barrier.map(|own| own.estimates), ..solution })
+    }
+}
 
 /// The summaries' slopes averaged, with those that are not `wanted` at zero. `parts` has each with its site.
 ///
@@ -32,14 +60,16 @@ pub fn start(parts: &[(&str, &SampleSummary)], wanted: &[usize], size: usize) ->
             total += weight;
         }
     }
-    pooling::solve(&total, wanted, &weighted_sum, size).data.into()
+    pooled::solve(&total, wanted, &weighted_sum, size).data.into()
 }
 
-/// Whether some slope at `free` ends further from the average of the `sites`' own fits than chance and their bias allow.
-/// That bias is a part of one site's standard error, which is about √`sites` times the average's.
-pub fn is_implausible(stepped: &Estimates, averaged: &Estimates, free: &[usize], sites: usize) -> bool {
+/// Whether the step took some slope further from the average of the sites' own fits than chance and their bias allow.
+/// That bias is a part of one site's standard error, which for K sites is about √K times the average's.
+pub fn has_overshot(problem: Problem, solution: &Solution) -> bool {
+    let (free, sites) = (&solution.selective.free, problem.sites().count());
+    let averaged = problem.average(problem.samples.iter(), free);
     let is_far = |j: &usize| {
-        let both = stepped.of(&[(*j, 1.0)]).zip(averaged.of(&[(*j, 1.0)]));
+        let both = solution.naive.of(&[(*j, 1.0)]).zip(averaged.of(&[(*j, 1.0)]));
         both.is_some_and(|((after, own_error), (before, error))| {
             (after - before).abs() > FURTHEST * own_error.max(error) + 0.5 * (sites as f64).sqrt() * error
         })

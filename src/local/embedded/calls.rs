@@ -13,6 +13,7 @@ use crate::local::output::{read_result, remarks};
 use crate::local::steps::{self, Received};
 use crate::local::{files, site_warnings};
 use crate::report::{html_fragment, words};
+use crate::result::IntervalKind;
 use crate::{Coordinator, Message, MessageKind, Report, Request, Site};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -90,6 +91,10 @@ enum Call {
     Contrast {
         result: String,
         combinations: Vec<String>,
+    },
+    Tidy {
+        result: String,
+        kind: IntervalKind,
     },
     Remarks {
         result: String,
@@ -251,6 +256,7 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
             json!(combinations.iter().map(|own| report.contrast(own)).collect::<Result<Vec<_>>>()?.concat())
                 .into()
         }
+        Call::Tidy { result, kind } => Report::from_json(&result)?.tidy().columns(kind).into(),
         Call::Remarks { result } => {
             let all = remarks(&Report::from_json(&result)?);
             let with = |label: &str| -> Vec<String> {

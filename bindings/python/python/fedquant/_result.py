@@ -70,37 +70,13 @@ class Result:
         return list(call("remarks", result=self._text)["notes"])
 
     def tidy(
-        self, level: float | None = None, *, kind: Literal["selective", "splitting", "naive"] = "selective"
+        self,
+        level: float | None = None,
+        *,
+        kind: Literal["selective", "splitting", "naive", "barrier"] = "selective",
     ) -> "pd.DataFrame":
         """A row for each coefficient of each fit. Only the selective `kind` of interval is one to report."""
-        if kind not in ("selective", "splitting", "naive"):
-            raise SettingsError(f"the kinds of interval are selective, splitting and naive, and not {kind!r}")
-        rows = [
-            {
-                "tau": fit["tau"],
-                "term": own["name"],
-                **_numbers(own[kind]),
-                "compared_with": own["compared_with"],
-                "selected_by": ", ".join(own["selected_by"]),
-                "kept": own["kept"],
-                "doubtful": own.get("doubtful", False),
-                **self._between_sites(own),
-                "reasons": ", ".join(own.get("reasons", [])),
-                "rests_on": _rests_on(own),
-            }
-            for fit in self.at(level)._fields["fits"]
-            for own in fit["coefficients"]
-        ]
-        last = ("compared_with", "selected_by", "kept", "doubtful", *self._between_sites({}))
-        last += _where_given(rows, "reasons", "rests_on")
-        return _frame(rows, columns=["tau", "term", *_INTERVAL, *last])
-
-    def _between_sites(self, coefficient: Mapping[str, Any]) -> dict[str, float | None]:
-        if self._fields["settings"].get("slopes") != "random":
-            return {}
-        own = coefficient.get("between_sites", {})
-        lower, upper = own.get("prediction", (None, None))
-        return {"spread": own.get("spread"), "prediction_lower": lower, "prediction_upper": upper}
+        return _frame(call("tidy", result=self.at(level)._text, kind=kind))
 
     def _fit(self, tau: float | None) -> dict[str, Any]:
         fits: list[dict[str, Any]] = self._fields["fits"]

@@ -16,6 +16,8 @@ const SWEEPS: usize = 8;
 
 /// When the slopes are β, the statistics' mean is W⁻¹R(β − β̂_k) from what was observed, and their covariance is W⁻¹.
 pub struct Constraint {
+    /// Each statistic's column, as a position in E.
+    pub columns: Vec<usize>,
     /// R
     pub loadings: DMatrix<f64>,
     /// W
@@ -94,6 +96,12 @@ impl<'a> Minimum<'a> {
         let mut objective = Objective { constraint, linear, x: start.clone() };
         let (value, hessian) = newton::minimise(&mut objective, start)?;
         Ok(Self { constraint, value, x: objective.x, hessian })
+    }
+
+    /// The statistics' mean for this `gap`, and the minimiser x, which the barriers keep inside the walls.
+    pub fn shifts(&self, gap: &DVector<f64>) -> [DVector<f64>; 2] {
+        let Constraint { loadings, precision, .. } = self.constraint;
+        [-DVector::from_vec(Factor::new(precision).solve((loadings * gap).as_slice())), self.x.clone()]
     }
 
     /// −Rᵀx: the minimum's gradient in β.

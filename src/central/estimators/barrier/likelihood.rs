@@ -1,8 +1,8 @@
-//! The selective log-likelihood ℓ, a sum over the samples, and its maximum. See "The central problem" in docs/method.md.
+//! The selective log-likelihood ℓ, a sum over the samples, and its maximum. See "The barrier problem" in docs/method.md.
 
+use super::Term;
 use super::constraint::Minimum;
 use super::newton::{self, Convex};
-use crate::central::estimators::summand::Summand;
 use crate::host::parallel;
 use crate::stats::factor::block;
 use crate::stats::kernels::cross;
@@ -12,7 +12,7 @@ use std::borrow::Borrow;
 
 /// ℓ_k and its derivatives at one β.
 struct SampleLikelihood<'a> {
-    summand: &'a Summand<'a>,
+    term: &'a Term<'a>,
     /// One for each of its constraints.
     minima: Vec<Minimum<'a>>,
     value: f64,
@@ -22,12 +22,13 @@ struct SampleLikelihood<'a> {
 }
 
 impl<'a> SampleLikelihood<'a> {
-    fn new(summand: &'a Summand, beta: &DVector<f64>, nearby: &[Minimum<'a>]) -> Result<Self, Unsolved> {
+    fn new(term: &'a Term, beta: &DVector<f64>, nearby: &[Minimum<'a>]) -> Result<Self, Unsolved> {
+        let summand = term.summand;
         let (gap, size) = (&summand.estimate - beta, beta.len());
-        let Some(event) = &summand.event else {
+        let Some(event) = &term.event else {
             let (gradient, information) = (summand.information * &gap, summand.information.clone());
             return Ok(Self {
-                summand,
+                term,
                 minima: Vec::new(),
                 value: -gap.dot(&gradient) / 2.0,
                 gradient,
@@ -38,7 +39,7 @@ impl<'a> SampleLikelihood<'a> {
         let minima: Vec<Minimum> =
             event.constraints.iter().enumerate().map(minimum).collect::<Result<_, _>>()?;
         Ok(Self {
-            summand,
+            term,
             value: minima.iter().map(|minimum| minimum.value).sum(),
             gradient: minima.iter().fold(DVector::zeros(size), |sum, minimum| sum + minimum.gradient()),
             information: total(minima.iter().map(Minimum::information), size),
@@ -49,8 +50,8 @@ impl<'a> SampleLikelihood<'a> {
     /// The variance of ∇ℓ_k, which is P + P(V − J⁻¹)P. For held rows that is JVJ.
     fn score_variance(&self) -> DMatrix<f64> {
         let p = &self.information;
-        match (&self.summand.event, self.summand.covariance) {
-            (None, _) => self.summand.score_variance.clone(),
+        match (&self.term.event, self.term.summand.covariance) {
+            (None, _) => self.term.summand.score_variance.clone(),
             (Some(_), None) => p.clone(),
             (Some(event), Some(v)) => cross(p, &cross(&(v - &event.working_covariance), p)) + p,
         }
@@ -68,23 +69,23 @@ pub struct Likelihood<'a> {
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(
-        summands: impl IntoIterator<Item = &'a Summand<'a>>,
-        beta: DVector<f64>,
-    ) -> Result<Self, Unsolved> {
-        Ok(Self {
-            samples: parallel::try_map(summands, |summand| SampleLikelihood::new(summand, &beta, &[]))?,
-            beta,
-        })
+    pub fn new(terms: &'a [Term<'a>], beta: DVector<f64>) -> Result<Self, Unsolved> {
+        Ok(Self { samples: parallel::try_map(terms, |term| SampleLikelihood::new(term, &beta, &[]))?, beta })
     }
 
     fn move_to(&mut self, beta: DVector<f64>) -> Result<(), Unsolved> {
         if beta != self.beta {
-            let moved = |old: SampleLikelihood<'a>| SampleLikelihood::new(old.summand, &beta, &old.minima);
+            let moved = |old: SampleLikelihood<'a>| SampleLikelihood::new(old.term, &beta, &old.minima);
             self.samples = parallel::try_map(std::mem::take(&mut self.samples), moved)?;
             self.beta = beta;
         }
         Ok(())
+    }
+
+    /// See [`Minimum::shifts`].
+    pub fn shifts(&self, sample: usize, constraint: usize) -> [DVector<f64>; 2] {
+        let own = &self.samples[sample];
+        own.minima[constraint].shifts(&(&own.term.summand.estimate - &self.beta))
     }
 
     pub fn value(&self) -> f64 {
@@ -106,8 +107,13 @@ impl<'a> Likelihood<'a> {
     }
 
     /// Moves to the maximum over the slopes at `free`, with the others at zero: the paper's (8).
-    pub fn maximise(&mut self, start: &DVector<f64>, free: &[usize]) -> Result<(), Unsolved> {
-        newton::minimise(&mut Negated { likelihood: self, free }, start.select_rows(free)).map(drop)
+    pub fn maximise(
+        &mut self,
+        start: &DVector<f64>,
+        free: &[usize],
+        watch: &mut dyn FnMut(&Likelihood),
+    ) -> Result<(), Unsolved> {
+        newton::minimise(&mut Negated { likelihood: self, free, watch }, start.select_rows(free)).map(drop)
     }
 }
 
@@ -115,6 +121,7 @@ impl<'a> Likelihood<'a> {
 struct Negated<'a, 'b> {
     likelihood: &'b mut Likelihood<'a>,
     free: &'b [usize],
+    watch: &'b mut dyn FnMut(&Likelihood),
 }
 
 impl Convex for Negated<'_, '_> {
@@ -129,5 +136,9 @@ impl Convex for Negated<'_, '_> {
 
     fn hessian(&self) -> DMatrix<f64> {
         block(&self.likelihood.information(), self.free)
+    }
+
+    fn accept(&mut self) {
+        (self.watch)(self.likelihood);
     }
 }

@@ -17,12 +17,15 @@ pub trait Convex {
     fn gradient(&self) -> DVector<f64>;
     /// At the latest x.
     fn hessian(&self) -> DMatrix<f64>;
+    /// Says that the latest x is the start or an accepted step.
+    fn accept(&mut self) {}
 }
 
 /// Leaves `function` at its minimiser. Gives the minimum, and the factor of the Hessian there.
 pub fn minimise(function: &mut impl Convex, mut x: DVector<f64>) -> Result<(f64, Factor), Unsolved> {
     let (mut value, mut last_decrement) = (function.value_at(&x)?.ok_or(STALLED)?, f64::INFINITY);
     for _ in 0..500 {
+        function.accept();
         let (gradient, hessian) = (function.gradient(), Factor::definite(function.hessian()).ok_or(STALLED)?);
         let step = -DVector::from_vec(hessian.solve(gradient.as_slice()));
         let decrement = -gradient.dot(&step);

@@ -2,21 +2,11 @@
 
 use super::constraint::Constraint;
 use super::wall::Barrier;
+use crate::central::estimators::sample::ActiveSet;
 use crate::stats::factor::{Factor, block};
 use crate::stats::pick;
 use crate::wire::SampleSummary;
 use nalgebra::DMatrix;
-
-/// What a site's lasso selected.
-#[derive(Clone, Default)]
-pub struct ActiveSet {
-    /// E_k, as positions in E.
-    pub columns: Vec<usize>,
-    /// Those that are in the model by choice, whose signs are not conditioned on.
-    pub kept: Vec<usize>,
-    /// The barrier's scale u for each column of E. By default it is each statistic's standard error.
-    pub barrier_scales: Option<Vec<f64>>,
-}
 
 pub struct SelectionEvent {
     /// They are independent of each other.
@@ -80,7 +70,8 @@ impl Site<'_> {
             Barrier { slack, scale }
         };
         let barriers = active.iter().zip(scales).map(barrier).collect();
-        Constraint { loadings: self.information.select_rows(active), precision, barriers }
+        let loadings = self.information.select_rows(active);
+        Constraint { columns: pick(&self.order, active), loadings, precision, barriers }
     }
 
     /// The other columns' subgradients stay within their margins. R is those rows of the identity, and W that block
@@ -101,6 +92,11 @@ impl Site<'_> {
             Barrier { slack, scale }
         };
         let barriers = inactive.iter().map(barrier).collect();
-        Constraint { loadings: loadings.select_rows(inactive), precision: block(inverse, inactive), barriers }
+        Constraint {
+            columns: pick(&self.order, inactive),
+            loadings: loadings.select_rows(inactive),
+            precision: block(inverse, inactive),
+            barriers,
+        }
     }
 }

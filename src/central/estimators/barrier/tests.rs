@@ -1,6 +1,6 @@
 use super::likelihood::Likelihood;
-use super::selection_event::ActiveSet;
-use crate::central::estimators::summand::Summand;
+use super::{Term, maximise};
+use crate::central::estimators::sample::{ActiveSet, Summand};
 use crate::central::estimators::{estimates, paper};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{gram, sandwich, weighted_gram};
@@ -43,16 +43,22 @@ fn samples_of(case: &Value) -> Vec<Sample> {
 }
 
 fn summands(samples: &[Sample]) -> Vec<Summand<'_>> {
-    samples.iter().map(|(summary, active)| Summand::new(summary, active.as_ref())).collect()
+    samples.iter().map(|(summary, _)| Summand::new(summary)).collect()
+}
+
+fn terms<'a>(samples: &[Sample], summands: &'a [Summand]) -> Vec<Term<'a>> {
+    samples
+        .iter()
+        .zip(summands)
+        .map(|((summary, active), own)| Term::new(own, summary, active.as_ref()))
+        .collect()
 }
 
 /// The estimates and their standard errors.
 fn selective(samples: &[Sample]) -> (Vec<f64>, Vec<f64>) {
     let all: Vec<usize> = (0..samples[0].0.estimate.len()).collect();
     each(
-        &estimates::selective(&summands(samples).iter().collect::<Vec<_>>(), &all, all.len())
-            .unwrap()
-            .estimates,
+        &maximise(&terms(samples, &summands(samples)), &all, all.len(), &mut |_| {}).unwrap().estimates,
         &all,
     )
 }
@@ -133,8 +139,10 @@ fn without_any_barrier_the_selective_estimate_is_the_naive_one() {
 }
 
 /// ℓ, its gradient and its information.
-fn derivatives(summands: &[Summand], beta: &[f64]) -> (f64, DVector<f64>, DMatrix<f64>) {
-    let likelihood = Likelihood::new(summands, beta.to_vec().into()).unwrap();
+fn derivatives(samples: &[Sample], beta: &[f64]) -> (f64, DVector<f64>, DMatrix<f64>) {
+    let summands = summands(samples);
+    let terms = terms(samples, &summands);
+    let likelihood = Likelihood::new(&terms, beta.to_vec().into()).unwrap();
     (likelihood.value(), likelihood.gradient(), likelihood.information())
 }
 
@@ -144,7 +152,7 @@ fn gradient_and_information_are_the_derivatives_of_the_likelihood() {
     let at = |j: usize, shift: f64| {
         let mut beta = samples[0].0.estimate.clone();
         beta[j] += shift;
-        derivatives(&summands(&samples), &beta)
+        derivatives(&samples, &beta)
     };
     let ((_, gradient, information), step) = (at(0, 0.0), 1e-6);
     for (j, slope) in gradient.iter().enumerate() {
@@ -186,8 +194,8 @@ proptest! {
 
         let zero = DMatrix::zeros(size, size);
         let (mut gradient, mut selective, mut pooled) = (DVector::zeros(size), [zero.clone(), zero.clone()], [zero.clone(), zero]);
-        for own in summands(&samples).chunks(1) {
-            let ((_, slope, p), j, v) = (&derivatives(own, &beta), own[0].information, own[0].covariance.unwrap());
+        for (sample, own) in samples.chunks(1).zip(summands(&samples)) {
+            let ((_, slope, p), j, v) = (&derivatives(sample, &beta), own.information, own.covariance.unwrap());
             gradient += slope;
             selective = [&selective[0] + p, &selective[1] + p + p * (v - Factor::new(j).inverse()) * p];
             pooled = [&pooled[0] + j, &pooled[1] + j * v * j];

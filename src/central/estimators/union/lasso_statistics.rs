@@ -1,8 +1,7 @@
 //! The statistic by which a site's lasso took or passed over each term, given the others that it took,
 //! or by which the site voted on it.
 
-use crate::central::estimators::barrier::selection_event::ActiveSet;
-use crate::central::estimators::summand::Summand;
+use crate::central::estimators::sample::{ActiveSet, Summand};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{column, column_mut, dot, times};
 use crate::stats::{embed, pick};

@@ -1,38 +1,56 @@
-//! One Newton step on the sum of all the samples' losses, which ignores selection.
+//! The sum of all the samples' scores, set to zero and then adjusted for the union of the selections.
 
-use super::barrier::selection_event::ActiveSet;
-use super::estimates::{self, Estimates};
-use super::summand::Summand;
-use super::union::Selector;
-use super::union::lasso_statistics::LassoStatistics;
+use super::estimates::{self, Estimates, Selective};
+use super::sample::{Sample, Summand};
+use super::union::{self, Adjustment, Selector};
+use super::{Estimator, Problem, Solution, weighs_rows_alike};
+use crate::result::EstimatorName;
 use crate::stats::factor::Factor;
-use crate::stats::{embed, pick};
-use crate::wire::{SampleScore, SampleSummary};
+use crate::stats::{Unsolved, embed, pick};
 use nalgebra::{DMatrix, DVector};
 
-/// One sample, with all that was sent about it.
-#[derive(Clone, Copy)]
-pub struct Sample<'a> {
-    pub site: &'a str,
-    pub summary: &'a SampleSummary,
-    pub summand: &'a Summand<'a>,
-    /// `None` for held rows, and after a vote.
-    pub active: Option<&'a ActiveSet>,
-    /// From round 4.
-    pub score: Option<&'a SampleScore>,
+/// The average of the sites' own fits, for a study that has no fourth round and that the barrier problem does not suit.
+pub struct Pooled;
+
+impl Estimator for Pooled {
+    fn name(&self) -> EstimatorName {
+        EstimatorName::Pooled
+    }
+
+    fn solve<'a>(&self, problem: Problem<'a>) -> Result<Solution<'a>, Unsolved> {
+        Ok(AdjustedPool::new(problem, None).into_solution(problem))
+    }
 }
 
-impl Sample<'_> {
-    /// What its lasso or its vote went by. `None` for held rows, and for rows that could not vote.
-    pub fn statistics(&self) -> Option<LassoStatistics> {
-        let of_lasso = self.active.map(|active| LassoStatistics::new(self.summary, active));
-        of_lasso.or_else(|| LassoStatistics::of_vote(self.summary, self.summand))
+pub struct AdjustedPool<'a> {
+    pub pool: Pool<'a>,
+    pub adjustment: Adjustment,
+}
+
+impl<'a> AdjustedPool<'a> {
+    /// Any scores were taken at `start`.
+    pub fn new(problem: Problem<'a>, start: Option<&[f64]>) -> Self {
+        let Problem { model, fit, samples } = problem;
+        let start = start.map_or(DVector::zeros(problem.size()), DVector::from_column_slice);
+        let pool = Pool::new(samples, start, &problem.wanted(), weighs_rows_alike(model));
+        Self {
+            adjustment: union::adjustment(model, fit, &pool.selectors(), &pool.variance, &pool.free),
+            pool,
+        }
+    }
+
+    pub fn into_solution(self, problem: Problem<'a>) -> Solution<'a> {
+        let Self { pool, adjustment } = &self;
+        let [estimates, naive] = [pool.adjusted(&adjustment.shift, &adjustment.variance), pool.estimates()]
+            .map(|own| own.by_clusters(problem.samples.iter().map(|sample| sample.summary)));
+        let selective = Selective { estimates, free: pool.free.clone(), set_aside: pool.set_aside.clone() };
+        Solution { pool: Some(self), ..problem.solution(selective, naive) }
     }
 }
 
 /// A sample's score as a linear function of the slopes.
 pub struct Linearised<'a> {
-    pub sample: Sample<'a>,
+    pub sample: &'a Sample<'a>,
     /// g_k, at the pool's slopes.
     pub score: DVector<f64>,
     /// H_k
@@ -58,8 +76,8 @@ impl<'a> Linearised<'a> {
 
     /// Without a score at `start`, the summary stands in. `factor` brings scores to the scale of summaries.
     /// A summary is weighted as if its errors had the `shared_scale`, if there is one.
-    fn new(sample: Sample<'a>, start: &DVector<f64>, factor: f64, shared_scale: Option<f64>) -> Self {
-        let Summand { estimate, information, score_variance, .. } = sample.summand;
+    fn new(sample: &'a Sample<'a>, start: &DVector<f64>, factor: f64, shared_scale: Option<f64>) -> Self {
+        let Summand { estimate, information, score_variance, .. } = &sample.summand;
         match sample.score {
             Some(own) => Self {
                 score: DVector::from_column_slice(&own.score) * factor,
@@ -97,12 +115,12 @@ pub struct Pool<'a> {
 impl<'a> Pool<'a> {
     /// Any scores were taken at `start`. The slopes that are not `wanted` end at zero.
     /// With `rows_alike`, a sample's own error scale plays no part in its weight.
-    pub fn new(samples: &[Sample<'a>], start: DVector<f64>, wanted: &[usize], rows_alike: bool) -> Self {
+    fn new(samples: &'a [Sample<'a>], start: DVector<f64>, wanted: &[usize], rows_alike: bool) -> Self {
         // Weighted by f/τ(1−τ), a score has the variance J_k.
         let factors = samples.iter().filter_map(|own| Some(own.score?.score_scale * own.summary.error_scale));
         let factor = 1.0 / crate::stats::order_statistics::quantile(&factors.collect::<Vec<_>>(), 0.5);
         let shared_scale = samples.first().filter(|_| rows_alike).map(|first| first.summary.error_scale);
-        let mut samples = crate::host::parallel::map(samples.to_vec(), |sample| {
+        let mut samples = crate::host::parallel::map(samples.iter().collect(), |sample| {
             Linearised::new(sample, &start, factor, shared_scale)
         });
         let (size, zero) = (start.len(), DMatrix::zeros(start.len(), start.len()));
@@ -117,19 +135,19 @@ impl<'a> Pool<'a> {
     }
 
     /// The selecting samples, beside the summed score.
-    pub fn selectors(&self) -> Vec<Selector<'a>> {
+    fn selectors(&self) -> Vec<Selector<'a>> {
         crate::host::parallel::map(self.samples.iter().collect(), Linearised::selector)
             .into_iter()
             .flatten()
             .collect()
     }
 
-    pub fn estimates(&self) -> Estimates {
+    fn estimates(&self) -> Estimates {
         estimates::with_covariance(&self.slopes, &self.hessian, &self.variance, &self.free)
     }
 
     /// The estimates if the summed score is `shift` less, and has `more` variance.
-    pub fn adjusted(&self, shift: &DVector<f64>, more: &DMatrix<f64>) -> Estimates {
+    fn adjusted(&self, shift: &DVector<f64>, more: &DMatrix<f64>) -> Estimates {
         let slopes = &self.slopes - solve(&self.hessian, &self.free, shift, shift.len());
         estimates::with_covariance(&slopes, &self.hessian, &(&self.variance + more), &self.free)
     }
