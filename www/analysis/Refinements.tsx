@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import type { Loss } from "../../pkg/fedquant.js";
 import { Checkbox, Fold, SelectField, TextField } from "../parts/controls.tsx";
 import { fromList, percent } from "../parts/format.ts";
+import { readingOf } from "../parts/numbers.ts";
 import { levelsIn, responseOf, TRANSFORMS } from "./form.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -186,6 +187,7 @@ export function MoreSettings({ workspace, byMail }: { workspace: Workspace; byMa
             live
             label={label}
             placeholder={usual}
+            hint={readingOf(form[key])}
             value={form[key]}
             onChange={(text) => workspace.change({ [key]: text })}
           />

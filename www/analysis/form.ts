@@ -2,7 +2,7 @@
 
 import type { Adjust, Loss, Method, Presentation, Settings, Slopes } from "../../pkg/fedquant.js";
 import { asList, fromList } from "../parts/format.ts";
-import { Failure } from "../workers/bridge.ts";
+import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 
 /** Functions of the response, which is written y. */
 export const TRANSFORMS = ["y", "log(y)", "log(y+1)", "sqrt(y)"] as const;
@@ -79,12 +79,6 @@ export const EMPTY_FORM: Form = {
   holdout: "",
 };
 
-export function numberIn(text: string, field: string, whole = false): number {
-  const value = Number(text.replace(",", "."));
-  if (whole ? Number.isSafeInteger(value) && value >= 0 : Number.isFinite(value)) return value;
-  throw new Failure(`${field} must be a ${whole ? "whole " : ""}number, but is "${text}"`);
-}
-
 export function levelsIn(text: string): string[] {
   // "0,1 0,9" is written with decimal commas; "0.1,0.9" is not.
   const pointed = text.includes(".") ? text : text.replace(/\b0,(?=\d)/g, "0.");
@@ -100,12 +94,12 @@ export function hasQuantiles(loss: Loss): boolean {
 }
 
 const NUMBERS = [
-  ["min_sites", "minSites", "The number of selecting sites", true],
-  ["seed", "seed", "The seed", true],
-  ["penalty", "penalty", "The penalty factor", false],
-  ["pilot_penalty", "pilotPenalty", "The pilot penalty factor", false],
-  ["bandwidth", "bandwidth", "The bandwidth factor", false],
-  ["holdout", "holdout", "The share set aside", false],
+  ["min_sites", "minSites", "The number of selecting sites", wholeNumberIn],
+  ["seed", "seed", "The seed", wholeNumberIn],
+  ["penalty", "penalty", "The penalty factor", numberIn],
+  ["pilot_penalty", "pilotPenalty", "The pilot penalty factor", numberIn],
+  ["bandwidth", "bandwidth", "The bandwidth factor", numberIn],
+  ["holdout", "holdout", "The share set aside", numberIn],
 ] as const;
 
 export function settingsOf(form: Form): Settings {
@@ -126,8 +120,8 @@ export function settingsOf(form: Form): Settings {
   // The usual choice is left to the method, since the paper's has no double selection.
   if (form.adjust !== EMPTY_FORM.adjust) settings.adjust = form.adjust;
   for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
-  for (const [key, typed, field, whole] of NUMBERS) {
-    if (form[typed].trim()) settings[key] = numberIn(form[typed], field, whole);
+  for (const [key, typed, field, read] of NUMBERS) {
+    if (form[typed].trim()) settings[key] = read(form[typed], field);
   }
   return settings;
 }

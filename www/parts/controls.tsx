@@ -38,7 +38,7 @@ export function TextField(props: FieldProps<string> & { placeholder?: string; li
           autocomplete="off"
           value={draft ?? props.value}
           placeholder={props.placeholder}
-          aria-describedby={props.hint && `${id}-hint`}
+          aria-describedby={props.hint ? `${id}-hint` : undefined}
           onInput={({ currentTarget }) => (props.live ? props.onChange : setDraft)(currentTarget.value)}
           onChange={({ currentTarget }) => {
             setDraft(null);

@@ -2,9 +2,9 @@
 
 import type { JSX } from "preact";
 import type { Drawing, Report } from "../../pkg/fedquant.js";
-import { numberIn } from "../analysis/form.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { Table, TextField } from "../parts/controls.tsx";
+import { numberIn } from "../parts/numbers.ts";
 
 const FIELDS = { label: "Label", unit: "Unit", per: "Step" } as const;
 
@@ -21,9 +21,10 @@ export function Labels({
     const given: [string, string | number][] = Object.entries(report.settings[setting] ?? {});
     const change = (text: string): Promise<void> =>
       workspace.present(() => {
-        const value = setting === "per" ? numberIn(text, `The step of ${column}`) : text.trim();
         const others = given.filter(([name]) => name !== column);
-        return { [setting]: Object.fromEntries(text.trim() ? [...others, [column, value]] : others) };
+        if (!text.trim()) return { [setting]: Object.fromEntries(others) };
+        const value = setting === "per" ? numberIn(text, `The step of ${column}`) : text.trim();
+        return { [setting]: Object.fromEntries([...others, [column, value]]) };
       });
     const value = String(given.find(([name]) => name === column)?.[1] ?? "");
     return (

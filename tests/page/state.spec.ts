@@ -1,0 +1,55 @@
+/** What the Analyse screen shows follows from its settings and its result, whatever was done before. */
+
+import { expect, type Page, test } from "@playwright/test";
+import {
+  addFiles,
+  asFile,
+  beforeWorkerCode,
+  downloaded,
+  enter,
+  forest,
+  press,
+  runOn,
+  saved,
+  setMore,
+  table,
+  watchWorkers,
+} from "./support.ts";
+
+const FILES = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300, 3)));
+
+const result = async (page: Page) => JSON.parse(await saved(page, "Download JSON"));
+const settings = async (page: Page) => JSON.parse(await saved(page, "Save settings"));
+const field = (page: Page, label) => page.getByLabel(label, { exact: true });
+const openSite = (page: Page, name) =>
+  page.getByRole("listitem", { name: `Site ${name}` }).locator("summary").click();
+const stale = (page: Page) => page.getByText("This result is stale");
+
+test("a step of 50,000 and a seed of 1,000 are thousands", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, FILES);
+  await setMore(page, { Seed: "1,000" });
+  await runOn(page, "y");
+  await page.getByText("Labels and units").click();
+  await enter(page, "Step of a", "50,000");
+  await expect(field(page, "Step of a")).toHaveValue("50000");
+  expect(await result(page)).toMatchObject({ seed: 1000, settings: { per: { a: 50_000 } } });
+  await expect(page.getByText("Read as 1000.")).toBeVisible();
+});
+
+test("a typed number is read in any usual spelling, or else refused by name", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, FILES);
+  await setMore(page, {});
+  const spellings = { "1,5": 1.5, "0,125": 0.125, "1,234.5": 1234.5, "1.234,5": 1234.5, "2 000": 2000, "1e2": 100 };
+  for (const [text, penalty] of Object.entries(spellings)) {
+    await field(page, "Penalty factor").fill(text);
+    expect((await settings(page)).settings.penalty).toBe(penalty);
+  }
+  for (const text of ["1.000", "0x10", "1,00,0", "2.5", "-1"]) {
+    await field(page, "Seed").fill(text);
+    await press(page, "Save settings");
+    await expect(page.getByRole("alert")).toContainText(/The seed must be a whole number/);
+    await expect(page.getByRole("alert")).toContainText(`"${text}"`);
+  }
+});
