@@ -22,7 +22,10 @@ const result = async (page: Page) => JSON.parse(await saved(page, "Download JSON
 const settings = async (page: Page) => JSON.parse(await saved(page, "Save settings"));
 const field = (page: Page, label) => page.getByLabel(label, { exact: true });
 const openSite = (page: Page, name) =>
-  page.getByRole("listitem", { name: `Site ${name}` }).locator("summary").click();
+  page
+    .getByRole("listitem", { name: `Site ${name}` })
+    .locator("summary")
+    .click();
 const stale = (page: Page) => page.getByText("This result is stale");
 
 test("a step of 50,000 and a seed of 1,000 are thousands", async ({ page }) => {
@@ -41,7 +44,14 @@ test("a typed number is read in any usual spelling, or else refused by name", as
   await page.goto(".");
   await addFiles(page, FILES);
   await setMore(page, {});
-  const spellings = { "1,5": 1.5, "0,125": 0.125, "1,234.5": 1234.5, "1.234,5": 1234.5, "2 000": 2000, "1e2": 100 };
+  const spellings = {
+    "1,5": 1.5,
+    "0,125": 0.125,
+    "1,234.5": 1234.5,
+    "1.234,5": 1234.5,
+    "2 000": 2000,
+    "1e2": 100,
+  };
   for (const [text, penalty] of Object.entries(spellings)) {
     await field(page, "Penalty factor").fill(text);
     expect((await settings(page)).settings.penalty).toBe(penalty);
@@ -52,4 +62,37 @@ test("a typed number is read in any usual spelling, or else refused by name", as
     await expect(page.getByRole("alert")).toContainText(/The seed must be a whole number/);
     await expect(page.getByRole("alert")).toContainText(`"${text}"`);
   }
+});
+
+test("an invalid rule stays as typed, and its site answers nothing until it is corrected", async ({
+  page,
+}) => {
+  await page.goto(".");
+  await addFiles(page, FILES);
+  await field(page, "Outcome").selectOption("y");
+  await openSite(page, "north");
+  for (const [text, why] of [
+    ["0", "from 1 to 1,000"],
+    ["", "but it is empty"],
+    ["2o", 'but it is "2o"'],
+  ]) {
+    await enter(page, "Fewest rows to report on", text);
+    await expect(field(page, "Fewest rows to report on")).toHaveValue(text);
+    await expect(page.getByRole("alert")).toContainText(why);
+  }
+  for (const button of ["Run the analysis", "Save settings"]) {
+    await press(page, button);
+    await expect(page.getByRole("alert")).toContainText(["Site north has a rule", "Site north has a rule"]);
+  }
+  await enter(page, "Fewest rows to report on", "20");
+  await runOn(page, "y");
+  expect((await settings(page)).sites[0].rules.min_rows).toBe(20);
+
+  await page.goto("?view=site");
+  await page.getByLabel("Add your data file").setInputFiles(FILES[0]);
+  const approve = page.getByRole("button", { name: "Approve and download" });
+  await expect(approve).toBeVisible();
+  await enter(page, "Rows per parameter", "ten");
+  await expect(page.getByRole("alert")).toContainText("The rows per parameter must be a number");
+  await expect(approve).toBeHidden();
 });

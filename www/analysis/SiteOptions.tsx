@@ -2,7 +2,7 @@
 
 import type { JSX } from "preact";
 import type { ReadOptions, Rules, Skip } from "../../pkg/fedquant.js";
-import { Checkbox, SelectField, TextField } from "../parts/controls.tsx";
+import { Alert, Checkbox, SelectField, TextField } from "../parts/controls.tsx";
 import { asCodes, asList, count, fromCodes, fromList, size } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 
@@ -100,18 +100,22 @@ export function DisclosureRules({ site, onChange }: Props): JSX.Element {
   const field = (label: string, rule: keyof Rules): JSX.Element => (
     <TextField
       label={label}
-      value={String(site.rules.value[rule])}
+      value={site.mistypedRules.value[rule]?.text ?? String(site.rules.value[rule])}
+      invalid={Boolean(site.mistypedRules.value[rule])}
       onChange={(text) => {
-        const value = rule === "min_rows" ? Math.ceil(Number(text)) : Number(text);
-        if (value > 0 && Number.isFinite(value)) site.rules.value = { ...site.rules.value, [rule]: value };
+        site.typeRule(rule, text);
         onChange();
       }}
     />
   );
   return (
-    <div class="pair">
-      {field("Fewest rows to report on", "min_rows")}
-      {field("Rows per parameter", "rows_per_parameter")}
-    </div>
+    <>
+      <div class="pair">
+        {field("Fewest rows to report on", "min_rows")}
+        {field("Rows per parameter", "rows_per_parameter")}
+      </div>
+      {/* With a file, the site's own error says the same. */}
+      {!site.file.value && <Alert message={site.ruleProblem.value} />}
+    </>
   );
 }

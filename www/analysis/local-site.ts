@@ -1,7 +1,8 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import type { Description, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
+import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 import { Failure, messageOf, refusalOf } from "../workers/bridge.ts";
 import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/machine.ts";
 
@@ -25,6 +26,11 @@ export function nameOfFile(file: File): string {
 /** The same as the command line's defaults. */
 export const USUAL_RULES: Required<Rules> = { min_rows: 5, rows_per_parameter: 3 };
 
+const RULE_READERS: Record<keyof Rules, (text: string) => number> = {
+  min_rows: (text) => wholeNumberIn(text, "The fewest rows to report on"),
+  rows_per_parameter: (text) => numberIn(text, "The rows per parameter"),
+};
+
 let lastId = 0;
 
 export class LocalSite {
@@ -35,6 +41,11 @@ export class LocalSite {
   readonly awaitedFile = signal("");
   readonly options = signal<ReadOptions>({});
   readonly rules = signal(USUAL_RULES);
+  /** What was typed for a rule and is no number. The site answers nothing until that is corrected. */
+  readonly mistypedRules = signal<{ [Rule in keyof Rules]?: { text: string; problem: string } | undefined }>(
+    {},
+  );
+  readonly ruleProblem = computed(() => Object.values(this.mistypedRules.value).find(Boolean)?.problem ?? "");
   readonly described = signal<Described | null>(null);
   /** Warnings that quote a value which too few rows have for a message to carry it. */
   readonly privateWarnings = signal<string[]>([]);
@@ -47,6 +58,7 @@ export class LocalSite {
   onDeath: (failure: Failure) => void = () => {};
   #machine: Machine | undefined;
   #read: Promise<void> | undefined;
+  #turn = 0;
   /** The latest description that was asked for. It holds while its worker lives. */
   #describing: { asked: string; machine: Machine | undefined; done: Promise<void> } | undefined;
 
@@ -73,6 +85,22 @@ export class LocalSite {
     else this.options.value = options;
   }
 
+  typeRule(rule: keyof Rules, text: string): void {
+    const { [rule]: _, ...others } = this.mistypedRules.value;
+    try {
+      this.rules.value = { ...this.rules.value, [rule]: RULE_READERS[rule](text) };
+      this.mistypedRules.value = others;
+    } catch (error) {
+      this.mistypedRules.value = { ...others, [rule]: { text, problem: messageOf(error) } };
+    }
+  }
+
+  /** Throws unless the rules in force are those that were typed. */
+  checkRules(): void {
+    const [name, problem] = [this.name.value, this.ruleProblem.value];
+    if (problem) throw new Failure(`Site ${name} has a rule that cannot be used. ${problem}`, name);
+  }
+
   /** All that was said of its file, in which advice may name a setting. */
   remarks(): string[] {
     const { notes = [], warnings = [], columns = [] } = this.described.value?.description ?? {};
@@ -91,6 +119,7 @@ export class LocalSite {
     if (!file) throw new Failure(`site ${name}: it has no file; choose one, or remove the site`, name);
     const machine = this.#machine?.alive ? this.#machine : this.#start(file);
     await this.#read;
+    this.checkRules();
     await machine.call("configure", this.name.value, this.rules.value);
     return machine;
   }
@@ -122,7 +151,8 @@ export class LocalSite {
   /** Brings `described` up to date, or else `error`. */
   describe(categorical: string[], cluster: string): Promise<void> {
     if (!this.file.peek()) return Promise.resolve();
-    const asked = JSON.stringify([this.name.peek(), this.rules.peek(), categorical, cluster]);
+    const rules = [this.rules.peek(), this.ruleProblem.peek()];
+    const asked = JSON.stringify([this.name.peek(), rules, categorical, cluster]);
     if (
       !this.#machine?.alive ||
       this.#describing?.asked !== asked ||
@@ -135,8 +165,11 @@ export class LocalSite {
   }
 
   async #describe(categorical: string[], cluster: string): Promise<void> {
+    // An answer under earlier rules may arrive after the present ones were refused.
+    const turn = ++this.#turn;
     try {
       const [text, privateWarnings] = await (await this.ready()).call("describe", categorical, cluster);
+      if (turn !== this.#turn) return this.#describing?.done;
       batch(() => {
         this.privateWarnings.value = privateWarnings;
         this.described.value = { text, description: JSON.parse(text) };
@@ -144,6 +177,7 @@ export class LocalSite {
         this.error.value = "";
       });
     } catch (error) {
+      if (turn !== this.#turn) return this.#describing?.done;
       if (error instanceof Cancelled) return;
       const refusal = refusalOf(error);
       this.described.value = null;

@@ -28,6 +28,7 @@ export function hasUnsavedSettings(workspace: Workspace): boolean {
 
 export function saveSettings(workspace: Workspace): Promise<void> {
   return workspace.attempt("", async () => {
+    for (const site of workspace.sites.value) site.checkRules();
     const [settings, sites] = [settingsOf(workspace.form.value), workspace.sites.value.map(savedSite)];
     download(
       "fedquant-settings.json",

@@ -38,6 +38,7 @@ export function savedSite(site: LocalSite): SavedSite {
 export function restoreSite(site: LocalSite, { name, file, options, rules }: SavedSite): void {
   site.name.value = name;
   site.rules.value = { ...USUAL_RULES, ...rules };
+  site.mistypedRules.value = {};
   site.options.value = options;
   if (site.file.value) site.load(site.file.value);
   else site.awaitedFile.value = file;

@@ -27,7 +27,9 @@ function Field(props: {
 }
 
 /** `live` reports every keystroke; otherwise a change is reported when the field is left. */
-export function TextField(props: FieldProps<string> & { placeholder?: string; live?: boolean }): JSX.Element {
+export function TextField(
+  props: FieldProps<string> & { placeholder?: string; live?: boolean; invalid?: boolean },
+): JSX.Element {
   const [draft, setDraft] = useState<string | null>(null);
   return (
     <Field label={props.label} hint={props.hint}>
@@ -38,6 +40,7 @@ export function TextField(props: FieldProps<string> & { placeholder?: string; li
           autocomplete="off"
           value={draft ?? props.value}
           placeholder={props.placeholder}
+          aria-invalid={props.invalid || undefined}
           aria-describedby={props.hint ? `${id}-hint` : undefined}
           onInput={({ currentTarget }) => (props.live ? props.onChange : setDraft)(currentTarget.value)}
           onChange={({ currentTarget }) => {
