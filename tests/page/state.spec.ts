@@ -96,3 +96,47 @@ test("an invalid rule stays as typed, and its site answers nothing until it is c
   await expect(page.getByRole("alert")).toContainText("The rows per parameter must be a number");
   await expect(approve).toBeHidden();
 });
+
+test("a double click on Run does not cancel it, and one on Cancel does not run again", async ({ page }) => {
+  // While `held`, a site keeps its requests waiting.
+  await beforeWorkerCode(page, () => {
+    const waiting = [];
+    const release = () => {
+      Object.assign(self, { held: false });
+      for (const data of waiting.splice(0)) self.onmessage({ data } as MessageEvent);
+    };
+    Object.assign(self, { release });
+    self.addEventListener("message", (event) => {
+      if (!self.held) return;
+      event.stopImmediatePropagation();
+      waiting.push(event.data);
+    });
+  });
+  const workerOf = await watchWorkers(page);
+  await page.goto(".");
+  await addFiles(page, FILES);
+  await field(page, "Outcome").selectOption("y");
+  await expect(page.getByText("y, at 2 sites")).toBeVisible();
+  const [run, cancel] = ["Run the analysis", "Cancel"].map((name) => page.getByRole("button", { name }));
+  const secondClick = async (button) => {
+    await button.hover();
+    await page.mouse.down({ clickCount: 2 });
+    await page.mouse.up({ clickCount: 2 });
+  };
+  const north = await workerOf("north");
+  await north.evaluate("self.held = true");
+  await run.click();
+  await secondClick(cancel);
+  await north.evaluate("self.release()");
+  await expect(forest(page)).toBeVisible();
+
+  await north.evaluate("self.held = true");
+  await run.click();
+  await cancel.click();
+  await field(page, "Quantile levels (τ)").fill("0.3");
+  await secondClick(run);
+  await field(page, "Quantile levels (τ)").fill("0.4");
+  await run.click();
+  await expect(stale(page)).toBeHidden();
+  await expect(page.getByText("You have run 2 different analyses")).toBeVisible();
+});

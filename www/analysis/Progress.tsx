@@ -6,6 +6,11 @@ import { Alert } from "../parts/controls.tsx";
 import { mendsOf } from "./mends.ts";
 import type { Workspace } from "./workspace.ts";
 
+/** Cancel takes the place of Run, and Run that of Cancel, so a double click would undo itself. */
+function ignoreSecondClick(event: MouseEvent): void {
+  if (event.detail > 1) event.stopPropagation();
+}
+
 /** `children` take the bar's place while nothing is under way. */
 export function Progress(props: { workspace: Workspace; children?: ComponentChildren }): JSX.Element {
   const { workspace, children } = props;
@@ -17,7 +22,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
   return (
     <>
       {busy ? (
-        <div key="busy" class="bar busy" role="status">
+        <div key="busy" class="bar busy" role="status" onClickCapture={ignoreSecondClick}>
           <progress aria-label="Working" />
           <span>{busy}</span>
           <button type="button" onClick={() => workspace.cancel()}>
@@ -26,7 +31,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
         </div>
       ) : (
         children && (
-          <div key="idle" class="bar">
+          <div key="idle" class="bar" onClickCapture={ignoreSecondClick}>
             {children}
           </div>
         )
