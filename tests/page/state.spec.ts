@@ -140,3 +140,17 @@ test("a double click on Run does not cancel it, and one on Cancel does not run a
   await expect(stale(page)).toBeHidden();
   await expect(page.getByText("You have run 2 different analyses")).toBeVisible();
 });
+
+for (const button of ["Try again", "Run the analysis"]) {
+  test(`a converter that failed to load is fetched again by "${button}"`, async ({ page }) => {
+    await page.route("**/converter*.wasm", (route) => route.abort());
+    await page.goto(".");
+    await addFiles(page, [FILES[0], asFile("wide.csv", Buffer.from(`\ufeff${table(2, 300, 3)}`, "utf16le"))]);
+    await expect(page.getByRole("alert")).toContainText("did not load");
+    await field(page, "Outcome").selectOption("y");
+    await page.unrouteAll();
+    await press(page, button);
+    await expect(page.getByText("y, at 2 sites")).toBeVisible();
+    await expect(page.getByRole("alert")).toHaveCount(0);
+  });
+}

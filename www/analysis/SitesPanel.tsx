@@ -61,7 +61,10 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
         </button>
       </div>
       {!site.file.value && picker("drop", `Choose ${site.awaitedFile.value || "a file"} for ${name}`)}
-      <Alert message={site.error.value} />
+      <Alert
+        message={site.error.value}
+        mends={site.canRetry.value ? [{ label: "Try again", apply: describe }] : []}
+      />
       <Fold
         title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
         open={Boolean(site.error.value)}

@@ -53,6 +53,8 @@ export class LocalSite {
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
   readonly error = signal("");
+  /** Whether the error is no fault of the file, such as a reader that did not load. */
+  readonly canRetry = signal(false);
   /** If it has too few rows to describe its columns, a study goes on without it. */
   readonly tooSmall = signal<Refusal | null>(null);
   onDeath: (failure: Failure) => void = () => {};
@@ -130,21 +132,31 @@ export class LocalSite {
       if (notice.about === "reading") this.reading.value = notice.share;
     };
     machine.onDeath = (failure) => {
-      this.error.value = failure.message;
+      [this.error.value, this.canRetry.value] = [failure.message, true];
       this.onDeath(failure);
     };
     this.#machine = machine;
     this.reading.value = 0;
-    this.error.value = "";
+    [this.error.value, this.canRetry.value] = ["", false];
     const read = async (...source: [string, File, ReadOptions]): Promise<void> => {
       if (await machine.call("read", ...source)) return;
       await withConverter(source[0], machine.onNotice, (port) =>
         machine.call("convertAndRead", port, ...source),
       );
     };
-    this.#read = read(this.name.value, file, this.options.value).finally(() => {
-      if (this.#machine === machine) this.reading.value = null;
-    });
+    // A refusal of the file would only be repeated. After any other failure, the next request starts afresh.
+    const giveUp = (error: Error): never => {
+      if (machine.alive && !refusalOf(error)) {
+        machine.stop(error);
+        this.canRetry.value = true;
+      }
+      throw error;
+    };
+    this.#read = read(this.name.value, file, this.options.value)
+      .catch(giveUp)
+      .finally(() => {
+        if (this.#machine === machine) this.reading.value = null;
+      });
     return machine;
   }
 
