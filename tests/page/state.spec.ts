@@ -154,3 +154,36 @@ for (const button of ["Try again", "Run the analysis"]) {
     await expect(page.getByRole("alert")).toHaveCount(0);
   });
 }
+
+test("the controls agree with the model when the site whose spelling they used is removed", async ({
+  page,
+}) => {
+  const withWard = (site) => {
+    const [header, ...rows] = table(site, 300, 3).trim().split("\n");
+    return [`${header},ward`, ...rows.map((line, row) => `${line},${["east", "west", "top"][row % 3]}`)].join(
+      "\n",
+    );
+  };
+  await page.goto(".");
+  await addFiles(page, [asFile("loud.csv", withWard(1).toUpperCase()), asFile("quiet.csv", withWard(2))]);
+  await expect(page.getByText("300 rows × 7 columns")).toHaveCount(2);
+  await field(page, "Outcome").selectOption("Y");
+  await field(page, "Use of A").selectOption("Left out");
+  await field(page, "Use of Z0").selectOption("Exposure");
+  await field(page, "Use of WARD").selectOption("Always in");
+  await page.getByText("Reference levels").click();
+  await field(page, "Reference of WARD").selectOption("west");
+  await press(page, "Remove loud");
+
+  await expect(field(page, "Outcome")).toHaveValue("y");
+  await expect(field(page, "Use of a")).toHaveValue("leave");
+  await expect(field(page, "Use of z0")).toHaveValue("exposure");
+  await expect(field(page, "Use of ward")).toHaveValue("keep");
+  await expect(field(page, "Reference of ward")).toHaveValue("west");
+  await field(page, "Use of a").selectOption("Candidate");
+  await field(page, "Use of z0").selectOption("Left out");
+  await press(page, "Run the analysis");
+  const found = await result(page);
+  expect(found.settings).toMatchObject({ exclude: ["z0"], keep: ["ward"], reference: { ward: "west" } });
+  expect(found.candidates.in_model).toContain("a");
+});

@@ -5,7 +5,6 @@ import type { ColumnDescription, Description, Kind } from "../../pkg/fedquant.js
 import { Alert, FirstFew, Fold, List, Select, Table, Warning } from "../parts/controls.tsx";
 import { count, grouped, inWords, withoutFlags } from "../parts/format.ts";
 import { useFound } from "../parts/search.tsx";
-import { nameKey } from "./local-site.ts";
 import { mendsOf } from "./mends.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -86,7 +85,7 @@ function FoundAt({ workspace, name }: Props & { name: string }): JSX.Element {
 function choices(workspace: Workspace, name: string): (JSX.Element | null)[] {
   const form = workspace.form.value;
   const roles = { Outcome: form.response, Clusters: form.cluster, Weights: form.weights };
-  const role = Object.entries(roles).find(([, column]) => nameKey(column) === nameKey(name));
+  const role = Object.entries(roles).find(([, column]) => column === name);
   if (role) return [<strong key="use">{role[0]}</strong>, null];
   const others = form.categorical.filter((other) => other !== name);
   return [
@@ -133,8 +132,9 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
   const plan = typeof preview === "string" ? null : preview;
   const outline = plan ? `${plan.columns.length} of ${columns.length} on offer` : `${columns.length} found`;
   const [descriptions, { exclude }] = [workspace.descriptions.value, workspace.form.value];
+  const isExcluded = (name: string): boolean => exclude.includes(workspace.versionsOf(name)[0]?.name ?? name);
   const used = ({ columns }: Description): ColumnDescription[] =>
-    columns.filter(({ name }) => !exclude.includes(name));
+    columns.filter(({ name }) => !isExcluded(name));
   const refusal = typeof preview === "string" ? preview : "";
   const problem = descriptions
     .flatMap(used)

@@ -56,7 +56,7 @@ export async function runAirExample(workspace: Workspace): Promise<void> {
   await workspace.attempt("Loading the example", async () => {
     const files = await Promise.all(Object.entries({ wanliu, changping, dongsi, gucheng }).map(fetchFile));
     for (const site of workspace.sites.value) workspace.remove(site);
-    workspace.form.value = {
+    workspace.choices.value = {
       ...EMPTY_FORM,
       // Concentrations vary by factors. In the cleanest hours the stations' slopes differ, so no low quantile is asked for.
       response: "PM2.5",

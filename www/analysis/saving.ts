@@ -10,7 +10,7 @@ import type { Workspace } from "./workspace.ts";
 
 function snapshot(workspace: Workspace): string {
   return JSON.stringify([
-    workspace.form.value,
+    workspace.choices.value,
     workspace.sites.value.map(savedSite),
     workspace.centralName(),
   ]);

@@ -3,7 +3,6 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 import { namesElsewhere } from "../../pkg/conversion.js";
 import type {
-  ColumnDescription,
   Description,
   PlanOutline,
   Presentation,
@@ -17,6 +16,7 @@ import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
+import { Catalogue, type ColumnAtSite } from "./catalogue.ts";
 import { EMPTY_FORM, type Form, questionIn, settingsOf } from "./form.ts";
 import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
 
@@ -49,7 +49,10 @@ export class Workspace {
   readonly centralSite = signal<LocalSite | null>(null);
   /** The descriptions of sites on other computers. */
   readonly elsewhere = signal<Described[]>([]);
-  readonly form = signal<Form>(EMPTY_FORM);
+  /** The settings as they were chosen or opened, whatever files are here now. */
+  readonly choices = signal<Form>(EMPTY_FORM);
+  /** The same, spelt as the present files spell their columns. The controls and the run both read this. */
+  readonly form = computed<Form>(() => this.catalogue.value.respell(this.choices.value));
   /** What is under way; empty when nothing is. */
   readonly busy = signal("");
   readonly #isUnnoticed = signal(false);
@@ -70,21 +73,8 @@ export class Workspace {
   readonly descriptions = computed<Description[]>(() =>
     this.#described.value.map(({ description }) => description),
   );
-  /** Each column's description at the sites that have it, by its name's key. */
-  readonly #versions = computed(() => {
-    const versions = new Map<string, (ColumnDescription & { site: string })[]>();
-    for (const { site, columns } of this.descriptions.value) {
-      for (const column of columns) {
-        const key = nameKey(column.name);
-        versions.set(key, [...(versions.get(key) ?? []), { ...column, site }]);
-      }
-    }
-    return versions;
-  });
-  /** Each column once, as the first site to have it spells it. */
-  readonly columns = computed<string[]>(() =>
-    [...this.#versions.value.values()].flatMap(([first]) => first?.name ?? []),
-  );
+  readonly catalogue = computed(() => new Catalogue(this.descriptions.value));
+  readonly columns = computed<string[]>(() => this.catalogue.value.names);
   #excludedInPreview: string[] = [];
   /** If there is a plan, the keys of the columns that it did not pass over of its own accord. */
   readonly #planned = computed(() => {
@@ -170,7 +160,7 @@ export class Workspace {
    * An exposure or a kept column that no file has must stop the run, so those are passed on all the same.
    */
   #settings(form: Form): Settings {
-    const isKnown = (name: string): boolean => this.versionsOf(name).length > 0;
+    const isKnown = (name: string): boolean => this.catalogue.value.has(name);
     const only = <T>(choices: Record<string, T>, test: (name: string) => boolean): Record<string, T> =>
       Object.fromEntries(Object.entries(choices).filter(([name]) => isKnown(name) && test(name)));
     const isOffered = (name: string): boolean =>
@@ -188,8 +178,8 @@ export class Workspace {
     });
   }
 
-  versionsOf(name: string): (ColumnDescription & { site: string })[] {
-    return this.#versions.value.get(nameKey(name)) ?? [];
+  versionsOf(name: string): ColumnAtSite[] {
+    return this.catalogue.value.versionsOf(name);
   }
 
   /** What the analyst or a file calls the column, if anything. */
@@ -200,21 +190,15 @@ export class Workspace {
 
   /** The levels that the sites name, if the column is a category. */
   levelsOf(name: string, form = this.form.value): string[] {
-    const versions = this.versionsOf(name);
-    if (!form.categorical.includes(name) && versions.every(({ kind }) => kind !== "category")) return [];
-    const spelling = new Map(
-      versions.flatMap(({ levels = [] }) => levels).map((level) => [nameKey(level), level]),
-    );
-    return [...spelling.values()].toSorted((a, b) => a.localeCompare(b, "en", { numeric: true }));
+    const isCategory =
+      form.categorical.includes(name) || this.versionsOf(name).some(({ kind }) => kind === "category");
+    return isCategory ? this.catalogue.value.levelsOf(name) : [];
   }
 
   /** The columns that are not the outcome, the clusters or the weights. */
   explanatory(): string[] {
     const { response, cluster, weights } = this.form.value;
-    const taken = [response, cluster, weights].map(nameKey);
-    return [...this.#versions.value].flatMap(([key, [first]]) =>
-      first && !taken.includes(key) ? first.name : [],
-    );
+    return this.columns.value.filter((name) => ![response, cluster, weights].includes(name));
   }
 
   useOf(name: string): Use {
@@ -244,7 +228,7 @@ export class Workspace {
   }
 
   change(changes: Partial<Form>): void {
-    this.form.value = { ...this.form.value, ...changes };
+    this.choices.value = { ...this.form.value, ...changes };
     if (changes.categorical || changes.cluster !== undefined)
       for (const site of this.sites.value) this.describe(site);
   }
@@ -275,7 +259,7 @@ export class Workspace {
   }
 
   describe(site: LocalSite): Promise<void> {
-    const { categorical, cluster } = this.form.peek();
+    const { categorical, cluster } = this.choices.peek();
     return site.describe(categorical, cluster);
   }
 

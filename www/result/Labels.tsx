@@ -2,6 +2,7 @@
 
 import type { JSX } from "preact";
 import type { Drawing, Report } from "../../pkg/fedquant.js";
+import { nameKey } from "../analysis/local-site.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { Table, TextField } from "../parts/controls.tsx";
 import { numberIn } from "../parts/numbers.ts";
@@ -21,12 +22,12 @@ export function Labels({
     const given: [string, string | number][] = Object.entries(report.settings[setting] ?? {});
     const change = (text: string): Promise<void> =>
       workspace.present(() => {
-        const others = given.filter(([name]) => name !== column);
+        const others = given.filter(([name]) => nameKey(name) !== nameKey(column));
         if (!text.trim()) return { [setting]: Object.fromEntries(others) };
         const value = setting === "per" ? numberIn(text, `The step of ${column}`) : text.trim();
         return { [setting]: Object.fromEntries([...others, [column, value]]) };
       });
-    const value = String(given.find(([name]) => name === column)?.[1] ?? "");
+    const value = String(given.find(([name]) => nameKey(name) === nameKey(column))?.[1] ?? "");
     return (
       <TextField
         label={`${FIELDS[setting]} of ${column}`}
