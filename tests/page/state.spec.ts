@@ -187,3 +187,38 @@ test("the controls agree with the model when the site whose spelling they used i
   expect(found.settings).toMatchObject({ exclude: ["z0"], keep: ["ward"], reference: { ward: "west" } });
   expect(found.candidates.in_model).toContain("a");
 });
+
+test("columns named like terms are chosen as columns, and stay so in saved settings and results", async ({
+  page,
+}) => {
+  const files = FILES.map(({ name, buffer }) =>
+    asFile(name, buffer.toString().replace("y,a,b,z0,z1", "log(cost),a,b,kg/m^2,a:b")),
+  );
+  const expectChoices = async () => {
+    await expect(page.getByText("log(cost), at 2 sites")).toBeVisible();
+    await expect(field(page, "Outcome")).toHaveValue("log(cost)");
+    await page
+      .locator("details:not([open]) > summary", { hasText: /^Columns \d/ })
+      .evaluateAll((all) => all[0]?.click());
+    await expect(field(page, "Use of kg/m^2")).toHaveValue("exposure");
+    await expect(field(page, "Use of a:b")).toHaveValue("exposure");
+  };
+  await page.goto(".");
+  await addFiles(page, files);
+  for (const name of ["kg/m^2", "a:b"]) await page.getByLabel("Exposure of interest").selectOption(name);
+  await runOn(page, "log(cost)");
+  const papers = [
+    await downloaded(page, () => press(page, "Save settings")),
+    await downloaded(page, () => press(page, "Download JSON")),
+  ];
+  const [{ adjustment, coefficients }] = JSON.parse(papers[1].buffer.toString()).fits;
+  expect(adjustment.exposures).toEqual(["kg/m^2", "a:b"]);
+  expect(coefficients.filter(({ term }) => term)).toEqual([]);
+  for (const paper of papers) {
+    await page.goto(".");
+    await addFiles(page, [paper, ...files]);
+    await expectChoices();
+  }
+  await press(page, "a:b is no exposure");
+  expect((await settings(page)).settings.exposure).toEqual(["kg/m^2"]);
+});

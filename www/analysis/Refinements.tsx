@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { Loss } from "../../pkg/fedquant.js";
 import { Checkbox, Fold, SelectField, TextField } from "../parts/controls.tsx";
-import { fromList, percent } from "../parts/format.ts";
+import { asList, fromList, percent } from "../parts/format.ts";
 import { readingOf } from "../parts/numbers.ts";
 import { levelsIn, responseOf, TRANSFORMS } from "./form.ts";
 import type { Workspace } from "./workspace.ts";
@@ -65,9 +65,16 @@ export function Titled({ title, state }: { title: string; state: string | false 
 
 export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
   const form = workspace.form.value;
+  const isTerm = (name: string): boolean => workspace.catalogue.value.isTerm(name);
   const terms =
-    [form.derive, form.exposureDerived, form.keepDerived].flatMap(fromList).length +
+    fromList(form.derive).length +
+    [...form.exposure, ...form.keep].filter(isTerm).length +
     Number(form.transform !== "y");
+  const termsOf = (use: "exposure" | "keep"): { value: string; onChange(text: string): void } => ({
+    value: asList(form[use].filter(isTerm)),
+    onChange: (text) =>
+      workspace.change({ [use]: [...form[use].filter((name) => !isTerm(name)), ...fromList(text)] }),
+  });
   return (
     <Fold title={<Titled title="Logs, powers and products" state={terms > 0 && String(terms)} />}>
       <SelectField
@@ -85,17 +92,8 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
         value={form.derive}
         onChange={(derive) => workspace.change({ derive })}
       />
-      <TextField
-        label="Terms that are exposures"
-        placeholder="log(dose)"
-        value={form.exposureDerived}
-        onChange={(exposureDerived) => workspace.change({ exposureDerived })}
-      />
-      <TextField
-        label="Terms always in the model"
-        value={form.keepDerived}
-        onChange={(keepDerived) => workspace.change({ keepDerived })}
-      />
+      <TextField label="Terms that are exposures" placeholder="log(dose)" {...termsOf("exposure")} />
+      <TextField label="Terms always in the model" {...termsOf("keep")} />
     </Fold>
   );
 }

@@ -1,7 +1,7 @@
 /** The columns that the sites describe. Sites may spell a name differently, and the first one's spelling is used. */
 
 import type { ColumnDescription, Description } from "../../pkg/fedquant.js";
-import type { Form } from "./form.ts";
+import { type Form, responseOf } from "./form.ts";
 import { nameKey } from "./local-site.ts";
 
 export type ColumnAtSite = ColumnDescription & { site: string };
@@ -28,6 +28,11 @@ export class Catalogue {
     return this.#versions.has(nameKey(name));
   }
 
+  /** Whether the name is that of a derived term. As in the method, a column that really has the name wins. */
+  isTerm(name: string): boolean {
+    return !this.has(name) && /^(log\d*|sqrt) ?\(|[:^]/i.test(name);
+  }
+
   /** The levels that the sites name. */
   levelsOf(name: string): string[] {
     const levels = this.versionsOf(name).flatMap(({ levels = [] }) => levels);
@@ -47,7 +52,9 @@ export class Catalogue {
     ]);
     return {
       ...form,
-      response: one(form.response),
+      ...(this.has(responseOf(form))
+        ? { response: one(responseOf(form)), transform: "y" }
+        : { response: one(form.response) }),
       cluster: one(form.cluster),
       weights: one(form.weights),
       exclude: list(form.exclude),

@@ -27,15 +27,13 @@ export interface Form {
   exclude: string[];
   include: string[];
   categorical: string[];
+  /** Like `keep`, it holds both columns and derived terms. Only the files can tell which is which. */
   exposure: string[];
   adjust: Adjust;
   keep: string[];
   reference: Record<string, string>;
   byLevel: boolean;
   derive: string;
-  /** The derived terms that are exposures, and those that are always in the model. */
-  exposureDerived: string;
-  keepDerived: string;
   minSites: string;
   seed: string;
   penalty: string;
@@ -69,8 +67,6 @@ export const EMPTY_FORM: Form = {
   reference: {},
   byLevel: false,
   derive: "",
-  exposureDerived: "",
-  keepDerived: "",
   minSites: "",
   seed: "",
   penalty: "",
@@ -113,10 +109,9 @@ export function settingsOf(form: Form): Settings {
     slopes: form.slopes,
     rounds: form.rounds,
     derive: fromList(form.derive),
-    keep: [...form.keep, ...fromList(form.keepDerived)],
+    keep: form.keep,
   };
-  const exposure = [...form.exposure, ...fromList(form.exposureDerived)];
-  if (exposure.length > 0) settings.exposure = exposure;
+  if (form.exposure.length > 0) settings.exposure = form.exposure;
   // The usual choice is left to the method, since the paper's has no double selection.
   if (form.adjust !== EMPTY_FORM.adjust) settings.adjust = form.adjust;
   for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
@@ -126,14 +121,13 @@ export function settingsOf(form: Form): Settings {
   return settings;
 }
 
-/** The form that gives these settings. A column may really be named as a term is, and it is then passed on alike. */
+/** The form that gives these settings. */
 export function formOf(settings: Settings): Form {
   const { response = "", tau = [], derive = [], by_level = false, cluster, weights } = settings;
   // Without exposures of their own, the kept terms are the exposures.
   const [exposure = [], keep = []] = settings.exposure?.length
     ? [settings.exposure, settings.keep]
     : [settings.keep];
-  const isDerived = (name: string): boolean => /^(log\d*|sqrt)\(|[:^]/.test(name);
   const [, outer, column = response, plusOne = ""] = /^(log|sqrt)\((.+?)(\+1)?\)$/.exec(response) ?? [];
   const transform = TRANSFORMS.find((own) => own === `${outer}(y${plusOne})`);
   const form: Form = {
@@ -144,10 +138,8 @@ export function formOf(settings: Settings): Form {
     weights: weights ?? "",
     byLevel: by_level,
     derive: asList(derive),
-    exposure: exposure.filter((name) => !isDerived(name)),
-    exposureDerived: asList(exposure.filter(isDerived)),
-    keep: keep.filter((name) => !isDerived(name)),
-    keepDerived: asList(keep.filter(isDerived)),
+    exposure,
+    keep,
   };
   const alike = [
     "level",
