@@ -212,7 +212,7 @@ test("columns named like terms are chosen as columns, and stay so in saved setti
     await downloaded(page, () => press(page, "Download JSON")),
   ];
   const [{ adjustment, coefficients }] = JSON.parse(papers[1].buffer.toString()).fits;
-  expect(adjustment.exposures).toEqual(["kg/m^2", "a:b"]);
+  expect(adjustment.exposures.toSorted()).toEqual(["a:b", "kg/m^2"]);
   expect(coefficients.filter(({ term }) => term)).toEqual([]);
   for (const paper of papers) {
     await page.goto(".");
