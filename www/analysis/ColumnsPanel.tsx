@@ -57,7 +57,7 @@ export function Found({ column }: { column: ColumnDescription | undefined }): JS
 /** What the sites found, each different finding once. */
 function FoundAt({ workspace, name }: Props & { name: string }): JSX.Element {
   const [versions, findings] = [
-    workspace.versionsOf(name),
+    workspace.catalogue.value.versionsOf(name),
     new Map<string, [ColumnDescription | undefined, string[]]>(),
   ];
   const sites = workspace.descriptions.value.map(({ site }) => site);
@@ -109,7 +109,7 @@ function choices(workspace: Workspace, name: string): (JSX.Element | null)[] {
 function ColumnsTable({ workspace }: Props): JSX.Element {
   const [search, shown] = useFound(workspace.columns.value, "Find a column to change");
   const row = (name: string): (JSX.Element | null)[] => [
-    <Named key="name" name={name} label={workspace.labelOf(name)} />,
+    <Named key="name" name={name} label={workspace.uses.value.labelOf(name)} />,
     ...choices(workspace, name),
     <FoundAt key="found" workspace={workspace} name={name} />,
   ];
@@ -127,15 +127,14 @@ function ColumnsTable({ workspace }: Props): JSX.Element {
 }
 
 export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
-  const [columns, preview] = [workspace.columns.value, workspace.preview.value];
+  const [columns, { plan, refusal = "" }] = [workspace.columns.value, workspace.preview.value];
   if (columns.length === 0) return null;
-  const plan = typeof preview === "string" ? null : preview;
   const outline = plan ? `${plan.columns.length} of ${columns.length} on offer` : `${columns.length} found`;
   const [descriptions, { exclude }] = [workspace.descriptions.value, workspace.form.value];
-  const isExcluded = (name: string): boolean => exclude.includes(workspace.versionsOf(name)[0]?.name ?? name);
+  const isExcluded = (name: string): boolean =>
+    exclude.includes(workspace.catalogue.value.versionsOf(name)[0]?.name ?? name);
   const used = ({ columns }: Description): ColumnDescription[] =>
     columns.filter(({ name }) => !isExcluded(name));
-  const refusal = typeof preview === "string" ? preview : "";
   const problem = descriptions
     .flatMap(used)
     .find(({ problem }) => problem && withoutFlags(refusal).endsWith(withoutFlags(problem)))?.problem;

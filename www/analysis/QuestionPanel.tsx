@@ -20,7 +20,7 @@ const ADJUSTMENTS = Object.entries({
 } satisfies Record<Adjust, string>) as [Adjust, string][];
 
 function withLabel(workspace: Workspace, name: string): string {
-  const label = workspace.labelOf(name);
+  const label = workspace.uses.value.labelOf(name);
   return label ? `${label} (${name})` : name;
 }
 
@@ -61,7 +61,7 @@ function QuantileLevels({ workspace }: Props): JSX.Element {
 
 function Exposures({ workspace }: Props): JSX.Element {
   const { exposure } = workspace.form.value;
-  const others = workspace.explanatory().filter((name) => !exposure.includes(name));
+  const others = workspace.uses.value.explanatory().filter((name) => !exposure.includes(name));
   return (
     <div class="stack tight">
       <SelectField
@@ -89,7 +89,9 @@ function Exposures({ workspace }: Props): JSX.Element {
 }
 
 function Candidates({ workspace }: Props): JSX.Element {
-  const all = workspace.explanatory().filter((name) => ["offer", "leave"].includes(workspace.useOf(name)));
+  const all = workspace.uses.value
+    .explanatory()
+    .filter((name) => ["offer", "leave"].includes(workspace.useOf(name)));
   const [search, shown] = useFound(all, "Find a candidate");
   const offered = all.filter((name) => workspace.useOf(name) === "offer").length;
   return (
@@ -129,7 +131,9 @@ function Candidates({ workspace }: Props): JSX.Element {
 export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: boolean }): JSX.Element {
   const [form, columns] = [workspace.form.value, workspace.columns.value];
   const numeric = columns.filter((name) =>
-    workspace.versionsOf(name).every(({ kind }) => !["category", "text", "date"].includes(kind)),
+    workspace.catalogue.value
+      .versionsOf(name)
+      .every(({ kind }) => !["category", "text", "date"].includes(kind)),
   );
   return (
     <fieldset class="panel stack" disabled={Boolean(workspace.shownBusy.value)}>

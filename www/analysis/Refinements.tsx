@@ -101,7 +101,10 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
 export function References({ workspace }: { workspace: Workspace }): JSX.Element {
   const chosen = Object.entries(workspace.form.value.reference);
   const field = (name: string): JSX.Element | null => {
-    const [levels, others] = [workspace.levelsOf(name), chosen.filter(([column]) => column !== name)];
+    const [levels, others] = [
+      workspace.uses.value.levelsOf(name),
+      chosen.filter(([column]) => column !== name),
+    ];
     return levels.length < 2 || workspace.useOf(name) === "leave" ? null : (
       <SelectField
         key={name}
@@ -120,7 +123,7 @@ export function References({ workspace }: { workspace: Workspace }): JSX.Element
         A category's other levels are compared with its reference. To make a column a category, change its
         type under Columns.
       </small>
-      {workspace.explanatory().map(field)}
+      {workspace.uses.value.explanatory().map(field)}
     </Fold>
   );
 }

@@ -8,7 +8,7 @@ import type { LocalSite } from "./local-site.ts";
 
 interface Props {
   site: LocalSite;
-  onChange(): void;
+  onChange?(): void;
 }
 
 const DECIMAL_MARKS = [
@@ -28,7 +28,7 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
   const options = site.options.value;
   const change = (changes: ReadOptions): void => {
     site.changeOptions(changes);
-    onChange();
+    onChange?.();
   };
   const skipping = (rows: Skip, label: string): JSX.Element => {
     const others = (options.skip ?? []).filter((other) => other !== rows);
@@ -104,7 +104,7 @@ export function DisclosureRules({ site, onChange }: Props): JSX.Element {
       invalid={Boolean(site.mistypedRules.value[rule])}
       onChange={(text) => {
         site.typeRule(rule, text);
-        onChange();
+        onChange?.();
       }}
     />
   );

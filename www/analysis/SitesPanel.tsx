@@ -6,6 +6,7 @@ import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
 import { count } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
+import { setFile, split } from "./site-files.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** More sites than this are folded away, but for those that need attention. */
@@ -25,11 +26,11 @@ function Split({ workspace, site }: SiteProps): JSX.Element | null {
     ...[2, 3, 4, 6, 8, 16].map((parts): [string, string] => [`random:${parts}`, `${parts} sites at random`]),
     ...byColumn.map(({ name }): [string, string] => [`column:${name}`, `A site for each ${name}`]),
   ];
-  const split = (way: string): void => {
+  const choose = (way: string): void => {
     const how = way.slice("random:".length);
-    if (way) workspace.split(site, way.startsWith("random:") ? Number(how) : how);
+    if (way) split(workspace, site, way.startsWith("random:") ? Number(how) : how);
   };
-  return <SelectField label="Split this file into sites" value="" options={ways} onChange={split} />;
+  return <SelectField label="Split this file into sites" value="" options={ways} onChange={choose} />;
 }
 
 /** Apart from its card, as it changes with each message. */
@@ -41,7 +42,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   const name = site.name.value;
   const describe = (): void => void workspace.describe(site);
   const picker = (look: "drop" | "link", text: string): JSX.Element => (
-    <FilePicker accept={DATA_FILES} look={look} onFiles={([file]) => workspace.setFile(site, file)}>
+    <FilePicker accept={DATA_FILES} look={look} onFiles={([file]) => setFile(workspace, site, file)}>
       {text}
     </FilePicker>
   );
@@ -71,8 +72,8 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
       >
         {site.file.value && picker("link", `Replace ${site.file.value.name}`)}
         <TextField label="Site name" value={name} onChange={(text) => workspace.rename(site, text)} />
-        <ReadingOptions site={site} onChange={describe} />
-        <DisclosureRules site={site} onChange={describe} />
+        <ReadingOptions site={site} />
+        <DisclosureRules site={site} />
         <Split workspace={workspace} site={site} />
       </Fold>
     </li>

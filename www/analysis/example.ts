@@ -7,6 +7,7 @@ import wanliu from "../../data/air/wanliu.csv?url";
 import { Failure } from "../workers/bridge.ts";
 import { EMPTY_FORM } from "./form.ts";
 import { markSaved } from "./saving.ts";
+import { addFile } from "./site-files.ts";
 import type { Workspace } from "./workspace.ts";
 
 const CREDIT =
@@ -69,7 +70,7 @@ export async function runAirExample(workspace: Workspace): Promise<void> {
       label: LABELS,
       unit: UNITS,
     };
-    workspace.centralSite.value = files.map((file) => workspace.addFile(file))[0] ?? null;
+    workspace.centralSite.value = files.map((file) => addFile(workspace, file))[0] ?? null;
   });
   if (!workspace.error.value) await workspace.run();
   markSaved(workspace);

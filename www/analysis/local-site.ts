@@ -1,6 +1,6 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
-import { batch, computed, signal } from "@preact/signals";
+import { batch, computed, effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
 import type { Description, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
 import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 import { Failure, messageOf, refusalOf } from "../workers/bridge.ts";
@@ -61,6 +61,7 @@ export class LocalSite {
   #machine: Machine | undefined;
   #read: Promise<void> | undefined;
   #turn = 0;
+  #unfollow = (): void => {};
   /** The latest description that was asked for. It holds while its worker lives. */
   #describing: { asked: string; machine: Machine | undefined; done: Promise<void> } | undefined;
 
@@ -70,15 +71,32 @@ export class LocalSite {
 
   /** Takes another file or other reading options. The next request reads it in a fresh worker. */
   load(file: File, options: ReadOptions = this.options.value): void {
+    batch(() => {
+      this.stop();
+      this.file.value = file;
+      this.awaitedFile.value = "";
+      // A copy, so that loading the same file again counts as a change.
+      this.options.value = { ...options };
+      this.described.value = null;
+      this.tooSmall.value = null;
+      this.privateWarnings.value = [];
+      this.error.value = "";
+      this.activity.value = "";
+    });
+  }
+
+  /** Calls `describe` whenever `asked` changes, or anything of the site's own that a description depends on. */
+  follow(asked: ReadonlySignal<unknown>, describe: () => void): void {
+    this.#unfollow = effect(() => {
+      for (const input of [asked, this.name, this.file, this.options, this.rules, this.ruleProblem])
+        input.value;
+      untracked(describe);
+    });
+  }
+
+  close(): void {
+    this.#unfollow();
     this.stop();
-    this.file.value = file;
-    this.awaitedFile.value = "";
-    this.options.value = options;
-    this.described.value = null;
-    this.tooSmall.value = null;
-    this.privateWarnings.value = [];
-    this.error.value = "";
-    this.activity.value = "";
   }
 
   changeOptions(changes: ReadOptions): void {

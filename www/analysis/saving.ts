@@ -6,6 +6,7 @@ import { Failure, messageOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { formOf, settingsOf } from "./form.ts";
 import { readSettings, restoreSite, savedSite, settingsText } from "./settings-file.ts";
+import { addFile } from "./site-files.ts";
 import type { Workspace } from "./workspace.ts";
 
 function snapshot(workspace: Workspace): string {
@@ -52,7 +53,7 @@ async function openSettings(workspace: Workspace, text: string): Promise<void> {
       if (site) restoreSite(site, { ...saved, name: site.name.value });
       if (saved.name === central) workspace.centralSite.value = site;
     }
-    for (const file of new Set(named.flatMap((site) => site.file.value ?? []))) workspace.addFile(file);
+    for (const file of new Set(named.flatMap((site) => site.file.value ?? []))) addFile(workspace, file);
   });
   markSaved(workspace);
 }
@@ -82,7 +83,7 @@ export async function openOwn(
     }
   }
   batch(() => {
-    for (const file of data) workspace.addFile(file);
+    for (const file of data) addFile(workspace, file);
   });
   return [papers.filter(({ kind }) => kind === "message" || kind === "ledger"), refusals];
 }

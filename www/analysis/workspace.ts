@@ -1,24 +1,19 @@
 /** The sites in this tab, the question, and what has come of them. */
 
-import { batch, computed, effect, signal } from "@preact/signals";
-import { namesElsewhere } from "../../pkg/conversion.js";
-import type {
-  Description,
-  PlanOutline,
-  Presentation,
-  ReadOptions,
-  Settings,
-  Share,
-} from "../../pkg/fedquant.js";
+import { batch, computed, signal } from "@preact/signals";
+import type { Description, Presentation } from "../../pkg/fedquant.js";
 import { ShownResult } from "../result/shown.ts";
-import { Failure, messageOf, siteOf } from "../workers/bridge.ts";
+import { messageOf, siteOf } from "../workers/bridge.ts";
 import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
-import { Catalogue, type ColumnAtSite } from "./catalogue.ts";
-import { EMPTY_FORM, type Form, questionIn, settingsOf } from "./form.ts";
-import { type Described, LocalSite, nameKey, nameOfFile, tidy } from "./local-site.ts";
+import { Catalogue } from "./catalogue.ts";
+import { EMPTY_FORM, type Form, questionIn } from "./form.ts";
+import { type Described, LocalSite, nameKey, tidy } from "./local-site.ts";
+import { followPlan, type Preview } from "./preview.ts";
+import { matchEncodings } from "./site-files.ts";
+import { type Role, type Use, Uses } from "./uses.ts";
 
 const MOST_MACHINES = 65;
 /** To show that a run is under way would slow down a shorter one, and only flicker. */
@@ -41,8 +36,6 @@ const DOING: Partial<Record<MessageKind, string>> = {
   estimate: "Round 4: sites refine the pooled estimate",
 };
 
-export type Use = "offer" | "exposure" | "keep" | "leave";
-
 export class Workspace {
   readonly sites = signal<LocalSite[]>([]);
   /** The site whose rows are the central machine's. */
@@ -60,8 +53,7 @@ export class Workspace {
   readonly shownBusy = computed(() => (this.#isUnnoticed.value ? "" : this.busy.value));
   readonly error = signal("");
   readonly log = signal<LoggedMessage[]>([]);
-  /** The plan that a run would make now, or why it could not. */
-  readonly preview = signal<PlanOutline | string | null>(null);
+  readonly preview = signal<Preview>({});
   readonly central = new OnDemand("The central machine", (notice) => {
     if (notice.about === "message") batch(() => this.#record(notice.message));
   });
@@ -75,13 +67,11 @@ export class Workspace {
   );
   readonly catalogue = computed(() => new Catalogue(this.descriptions.value));
   readonly columns = computed<string[]>(() => this.catalogue.value.names);
-  #excludedInPreview: string[] = [];
-  /** If there is a plan, the keys of the columns that it did not pass over of its own accord. */
-  readonly #planned = computed(() => {
-    const plan = this.preview.value;
-    if (!plan || typeof plan === "string") return null;
-    return new Set([...plan.columns, ...this.#excludedInPreview].map(nameKey));
-  });
+  readonly uses = computed(() => new Uses(this.form.value, this.catalogue.value));
+  /** The part of the question that a site's description depends on. */
+  readonly #kinds = computed(() =>
+    JSON.stringify([this.choices.value.categorical, this.choices.value.cluster]),
+  );
   /** All that a run depends on: the question, and the sites. */
   readonly #basis = computed(() => {
     const sites = this.sites.value.map((site) => [
@@ -102,39 +92,8 @@ export class Workspace {
   saved = "";
 
   constructor() {
-    let latest = 0;
-    effect(() => {
-      const [ticket, asked] = [++latest, this.form.value];
-      this.#previewPlan(asked).then((preview) => {
-        if (ticket !== latest) return;
-        this.#excludedInPreview = asked.exclude;
-        this.preview.value = preview;
-      });
-    });
-    this.descriptions.subscribe(() => this.#matchEncodings());
-  }
-
-  /** Reads a file again if its encoding was guessed, and the other sites' names may tell a better one. */
-  #matchEncodings(): void {
-    for (const site of this.busy.peek() ? [] : this.sites.peek()) {
-      const own = site.described.peek()?.description;
-      const tried = site.options.peek().names_elsewhere ?? [];
-      const names = own ? namesElsewhere(own, this.descriptions.peek()) : [];
-      if (names.every((name) => tried.includes(name))) continue;
-      site.changeOptions({ names_elsewhere: names });
-      this.describe(site);
-    }
-  }
-
-  async #previewPlan(form: Form): Promise<PlanOutline | string | null> {
-    const texts = this.descriptionTexts();
-    const isComplete = this.sites.value.every((site) => site.described.value ?? site.tooSmall.value);
-    if (!isComplete || !form.response || texts.length === 0) return null;
-    try {
-      return await this.central.call("previewPlan", texts, this.question(form));
-    } catch (error) {
-      return error instanceof Cancelled ? null : messageOf(error);
-    }
+    followPlan(this);
+    this.descriptions.subscribe(() => matchEncodings(this));
   }
 
   /** Takes the result on show as the answer to the present question. Nothing is known of its files. */
@@ -150,103 +109,25 @@ export class Workspace {
     return this.#described.value.map(({ text }) => text);
   }
 
-  question(form = this.form.value): Question {
+  question(): Question {
     const refusals = this.sites.value.flatMap((site) => site.tooSmall.value ?? []);
-    return { settings: this.#settings(form), central: this.centralName(), refusals };
-  }
-
-  /**
-   * Choices about columns that no file has any longer stay in the form, but are not passed on.
-   * An exposure or a kept column that no file has must stop the run, so those are passed on all the same.
-   */
-  #settings(form: Form): Settings {
-    const isKnown = (name: string): boolean => this.catalogue.value.has(name);
-    const only = <T>(choices: Record<string, T>, test: (name: string) => boolean): Record<string, T> =>
-      Object.fromEntries(Object.entries(choices).filter(([name]) => isKnown(name) && test(name)));
-    const isOffered = (name: string): boolean =>
-      ![...form.exclude, form.response, form.cluster, form.weights].includes(name);
-    const isCategory = (name: string): boolean => this.levelsOf(name, form).length > 0;
-    return settingsOf({
-      ...form,
-      exclude: form.exclude.filter(isKnown),
-      include: form.include.filter(isKnown),
-      categorical: form.categorical.filter(isKnown),
-      reference: only(form.reference, (name) => isOffered(name) && isCategory(name)),
-      per: only(form.per, (name) => isOffered(name) && !isCategory(name)),
-      label: only(form.label, isKnown),
-      unit: only(form.unit, isKnown),
-    });
-  }
-
-  versionsOf(name: string): ColumnAtSite[] {
-    return this.catalogue.value.versionsOf(name);
-  }
-
-  /** What the analyst or a file calls the column, if anything. */
-  labelOf(name: string): string | undefined {
-    const given = Object.entries(this.form.value.label).find(([column]) => column === name)?.[1];
-    return given ?? this.versionsOf(name).find(({ label }) => label)?.label;
-  }
-
-  /** The levels that the sites name, if the column is a category. */
-  levelsOf(name: string, form = this.form.value): string[] {
-    const isCategory =
-      form.categorical.includes(name) || this.versionsOf(name).some(({ kind }) => kind === "category");
-    return isCategory ? this.catalogue.value.levelsOf(name) : [];
-  }
-
-  /** The columns that are not the outcome, the clusters or the weights. */
-  explanatory(): string[] {
-    const { response, cluster, weights } = this.form.value;
-    return this.columns.value.filter((name) => ![response, cluster, weights].includes(name));
+    return { settings: this.uses.value.settings(), central: this.centralName(), refusals };
   }
 
   useOf(name: string): Use {
-    const { exposure, keep, exclude } = this.form.value;
-    if (exposure.includes(name)) return "exposure";
-    if (keep.includes(name)) return "keep";
-    return exclude.includes(name) || this.#planned.value?.has(nameKey(name)) === false ? "leave" : "offer";
+    return this.uses.value.useOf(name, this.preview.value.planned);
   }
 
   setUse(names: string[], use: Use): void {
-    const { exclude, exposure, keep, include } = this.form.value;
-    const set = (before: string[], added: string[]): string[] => [
-      ...before.filter((name) => !names.includes(name)),
-      ...added,
-    ];
-    // The plan passes over these unless it is told. Choosing many at once does not tell it.
-    const isDoubtful = (name: string): boolean =>
-      this.versionsOf(name).some(
-        ({ kind, patchy }) => patchy || !["number", "yes_no", "category"].includes(kind),
-      );
-    this.change({
-      exclude: set(exclude, use === "leave" ? names : []),
-      exposure: set(exposure, use === "exposure" ? names : []),
-      keep: set(keep, use === "keep" ? names : []),
-      include: set(include, use === "offer" && names.length === 1 ? names.filter(isDoubtful) : []),
-    });
+    this.change(this.uses.value.withUse(names, use));
+  }
+
+  assign(role: Role, column: string): void {
+    this.change(this.uses.value.withRole(role, column));
   }
 
   change(changes: Partial<Form>): void {
     this.choices.value = { ...this.form.value, ...changes };
-    if (changes.categorical || changes.cluster !== undefined)
-      for (const site of this.sites.value) this.describe(site);
-  }
-
-  /** Gives a column one of the roles in which it is no candidate, and takes back any other use of it. */
-  assign(role: "response" | "cluster" | "weights", column: string): void {
-    const form = this.form.value;
-    const others = (names: string[]): string[] => names.filter((name) => name !== column);
-    const changes: Partial<Form> = {
-      exclude: others(form.exclude),
-      exposure: others(form.exposure),
-      keep: others(form.keep),
-      include: others(form.include),
-    };
-    if (form.categorical.includes(column)) changes.categorical = others(form.categorical);
-    for (const other of ["response", "cluster", "weights"] as const)
-      if (column && form[other] === column) changes[other] = "";
-    this.change({ ...changes, [role]: column });
   }
 
   /** Changes the result on show, and then the settings of the next run too. */
@@ -272,9 +153,9 @@ export class Workspace {
 
   rename(site: LocalSite, name: string): void {
     site.name.value = this.#freeName(tidy(name) || site.name.value, site);
-    this.describe(site);
   }
 
+  /** The site's description then follows its file, its options and the question. */
   addSite(name: string): LocalSite | null {
     if (this.sites.value.length >= MOST_MACHINES) {
       this.error.value = "A study is limited to 64 sites and one central machine.";
@@ -285,60 +166,16 @@ export class Workspace {
       if (this.busy.value) this.#halt(failure);
     };
     this.sites.value = [...this.sites.value, site];
+    site.follow(this.#kinds, () => this.describe(site));
     return site;
   }
 
-  /** The file goes to the sites whose saved settings name it, or else makes a new one. */
-  addFile(file: File, name = nameOfFile(file), options: ReadOptions = {}): LocalSite | null {
-    const waiting = this.sites.value.filter((site) => site.awaitedFile.value === file.name);
-    const isSplit = waiting.some((site) => site.options.value.share);
-    const sites =
-      waiting.length > 0 ? waiting.slice(0, isSplit ? undefined : 1) : [this.addSite(name) ?? []].flat();
-    for (const site of sites) {
-      site.load(file, waiting.length > 0 ? site.options.value : options);
-      this.describe(site);
-    }
-    return sites[0] ?? null;
-  }
-
-  setFile(site: LocalSite, file: File): void {
-    const before = site.file.value;
-    const isUnnamed = before ? site.name.value === nameOfFile(before) : /^site \d+$/.test(site.name.value);
-    if (isUnnamed) site.name.value = this.#freeName(nameOfFile(file), site);
-    const { share: _, rows_above_footer: _rows, ...options } = site.options.value;
-    site.load(file, options);
-    this.describe(site);
-  }
-
   remove(site: LocalSite): void {
-    site.stop();
-    this.sites.value = this.sites.value.filter((other) => other !== site);
-    if (this.centralSite.value === site) this.centralSite.value = null;
-    this.error.value = "";
-  }
-
-  /** Replaces a site by several, each of which reads the same file and keeps only its share. */
-  split(site: LocalSite, by: string | number): Promise<void> {
-    return this.attempt("Splitting the file", async () => {
-      let shares: [string, Share][];
-      let leftOver = 0;
-      if (typeof by === "string") {
-        const [levels, rows] = await (await site.ready()).call("levelsToSplitBy", by);
-        shares = levels.map((level) => [level, { by: "column", column: by, level }]);
-        leftOver = rows;
-      } else {
-        const seed = await this.seed();
-        shares = Array.from({ length: by }, (_, part) => [
-          `part ${part + 1}`,
-          { by: "random", part, parts: by, seed },
-        ]);
-      }
-      const [file, rows_above_footer] = [site.file.value, await (await site.ready()).call("rowsAboveFooter")];
-      this.remove(site);
-      for (const [name, share] of shares)
-        if (file) this.addFile(file, name, { ...site.options.value, share, rows_above_footer });
-      if (leftOver > 0)
-        throw new Failure(`No site gets the ${leftOver} rows in which ${by} is missing or too rare.`);
+    site.close();
+    batch(() => {
+      this.sites.value = this.sites.value.filter((other) => other !== site);
+      if (this.centralSite.value === site) this.centralSite.value = null;
+      this.error.value = "";
     });
   }
 
