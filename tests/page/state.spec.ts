@@ -1,32 +1,25 @@
 /** What the Analyse screen shows follows from its settings and its result, whatever was done before. */
 
-import { expect, type Page, test } from "@playwright/test";
+import { expect, test } from "@playwright/test";
 import {
   addFiles,
   asFile,
   beforeWorkerCode,
   downloaded,
   enter,
+  FILES,
+  field,
   forest,
+  openSite,
   press,
   runOn,
-  saved,
+  savedResult,
+  savedSettings,
   setMore,
+  stale,
   table,
   watchWorkers,
 } from "./support.ts";
-
-const FILES = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300, 3)));
-
-const result = async (page: Page) => JSON.parse(await saved(page, "Download JSON"));
-const settings = async (page: Page) => JSON.parse(await saved(page, "Save settings"));
-const field = (page: Page, label) => page.getByLabel(label, { exact: true });
-const openSite = (page: Page, name) =>
-  page
-    .getByRole("listitem", { name: `Site ${name}` })
-    .locator("summary")
-    .click();
-const stale = (page: Page) => page.getByText("This result is stale");
 
 test("a step of 50,000 and a seed of 1,000 are thousands", async ({ page }) => {
   await page.goto(".");
@@ -36,7 +29,7 @@ test("a step of 50,000 and a seed of 1,000 are thousands", async ({ page }) => {
   await page.getByText("Labels and units").click();
   await enter(page, "Step of a", "50,000");
   await expect(field(page, "Step of a")).toHaveValue("50000");
-  expect(await result(page)).toMatchObject({ seed: 1000, settings: { per: { a: 50_000 } } });
+  expect(await savedResult(page)).toMatchObject({ seed: 1000, settings: { per: { a: 50_000 } } });
   await expect(page.getByText("Read as 1000.")).toBeVisible();
 });
 
@@ -54,7 +47,7 @@ test("a typed number is read in any usual spelling, or else refused by name", as
   };
   for (const [text, penalty] of Object.entries(spellings)) {
     await field(page, "Penalty factor").fill(text);
-    expect((await settings(page)).settings.penalty).toBe(penalty);
+    expect((await savedSettings(page)).settings.penalty).toBe(penalty);
   }
   for (const text of ["1.000", "0x10", "1,00,0", "2.5", "-1"]) {
     await field(page, "Seed").fill(text);
@@ -86,7 +79,7 @@ test("an invalid rule stays as typed, and its site answers nothing until it is c
   }
   await enter(page, "Fewest rows to report on", "20");
   await runOn(page, "y");
-  expect((await settings(page)).sites[0].rules.min_rows).toBe(20);
+  expect((await savedSettings(page)).sites[0].rules.min_rows).toBe(20);
 
   await page.goto("?view=site");
   await page.getByLabel("Add your data file").setInputFiles(FILES[0]);
@@ -183,7 +176,7 @@ test("the controls agree with the model when the site whose spelling they used i
   await field(page, "Use of a").selectOption("Candidate");
   await field(page, "Use of z0").selectOption("Left out");
   await press(page, "Run the analysis");
-  const found = await result(page);
+  const found = await savedResult(page);
   expect(found.settings).toMatchObject({ exclude: ["z0"], keep: ["ward"], reference: { ward: "west" } });
   expect(found.candidates.in_model).toContain("a");
 });
@@ -220,5 +213,5 @@ test("columns named like terms are chosen as columns, and stay so in saved setti
     await expectChoices();
   }
   await press(page, "a:b is no exposure");
-  expect((await settings(page)).settings.exposure).toEqual(["kg/m^2"]);
+  expect((await savedSettings(page)).settings.exposure).toEqual(["kg/m^2"]);
 });

@@ -135,3 +135,13 @@ export async function eavesdrop(page: Page) {
   await beforeWorkerCode(page, spy);
   return posted;
 }
+
+export const FILES = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300, 3)));
+
+export const savedResult = async (page: Page) => JSON.parse(await saved(page, "Download JSON"));
+export const savedSettings = async (page: Page) => JSON.parse(await saved(page, "Save settings"));
+export const field = (page: Page, label) => page.getByLabel(label, { exact: true });
+export const siteCard = (page: Page, name) =>
+  page.getByRole("listitem", { name: `Site ${name}`, exact: true });
+export const openSite = (page: Page, name) => siteCard(page, name).locator("summary").click();
+export const stale = (page: Page) => page.getByText("This result is stale");

@@ -5,12 +5,13 @@ import { Fold, List } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
 import { ResultPanel } from "../result/ResultPanel.tsx";
 import { ColumnsPanel } from "./ColumnsPanel.tsx";
-import { creditFor, EXAMPLE } from "./example.ts";
+import { EXAMPLE, isExample } from "./example.ts";
 import { responseOf } from "./form.ts";
 import { Progress } from "./Progress.tsx";
 import { QuestionPanel } from "./QuestionPanel.tsx";
 import { SitesPanel } from "./SitesPanel.tsx";
 import { openFiles, saveSettings } from "./saving.ts";
+import { changedSinceResult } from "./staleness.ts";
 import { Welcome } from "./Welcome.tsx";
 import type { Workspace } from "./workspace.ts";
 
@@ -24,14 +25,18 @@ function nextStep(workspace: Workspace): string {
   return response ? `${response}, at ${count(sites.length, "site")}` : "Next, choose the outcome.";
 }
 
-/** The example's headline stands while its question is the example's. */
+/** Why the result on show no longer holds, or empty if it does. */
+function staleNotice(workspace: Workspace): string {
+  const changed = changedSinceResult(workspace);
+  if (!changed) return "";
+  const what = changed === "settings" ? "other settings" : "other sites, files or site options";
+  const first = workspace.sites.value.length > 0 ? "Run" : "Add the data files and run";
+  return `It was made with ${what} than you have now. ${first} the analysis to bring it up to date.`;
+}
+
+/** The example's headline belongs to its result. */
 function Headline({ workspace }: { workspace: Workspace }): JSX.Element {
-  const { response, exposure } = workspace.form.value;
-  const isExample =
-    creditFor(workspace.sites.value.map((site) => site.file.value)) &&
-    response === "PM2.5" &&
-    exposure.includes("WSPM");
-  if (!isExample) return <h1 class="unseen">Analysis</h1>;
+  if (!isExample(workspace.result.shown.value?.run)) return <h1 class="unseen">Analysis</h1>;
   return (
     <header class="stack tight">
       <h1>{EXAMPLE.headline}</h1>
@@ -74,7 +79,7 @@ export function AnalysisView({ workspace }: { workspace: Workspace }): JSX.Eleme
         </Progress>
         {isEmpty ? <Welcome workspace={workspace} /> : <Headline workspace={workspace} />}
         <ColumnsPanel workspace={workspace} />
-        {report && <ResultPanel workspace={workspace} report={report} />}
+        {report && <ResultPanel workspace={workspace} report={report} stale={staleNotice(workspace)} />}
       </div>
     </div>
   );

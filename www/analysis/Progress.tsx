@@ -4,6 +4,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Alert } from "../parts/controls.tsx";
 import { mendsOf } from "./mends.ts";
+import { halt } from "./run.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** Cancel takes the place of Run, and Run that of Cancel, so a double click would undo itself. */
@@ -25,7 +26,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
         <div key="busy" class="bar busy" role="status" onClickCapture={ignoreSecondClick}>
           <progress aria-label="Working" />
           <span>{busy}</span>
-          <button type="button" onClick={() => workspace.cancel()}>
+          <button type="button" onClick={() => halt(workspace)}>
             Cancel
           </button>
         </div>

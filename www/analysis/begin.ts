@@ -52,7 +52,10 @@ export async function begin(workspace: Workspace): Promise<void> {
     }
   }
   await connect(workspace, true);
-  workspace.log.value = sites.flatMap(({ name, described }) =>
-    described.value ? { site: name.value, kind: "description" as const, text: described.value.text } : [],
-  );
+  workspace.sent = {
+    sites: sites.map(({ name, file }) => ({ name: name.value, fileBytes: file.value?.size ?? 0 })),
+    messages: sites.flatMap(({ name, described }) =>
+      described.value ? { site: name.value, kind: "description" as const, text: described.value.text } : [],
+    ),
+  };
 }

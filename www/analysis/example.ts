@@ -4,6 +4,7 @@ import changping from "../../data/air/changping.csv?url";
 import dongsi from "../../data/air/dongsi.csv?url";
 import gucheng from "../../data/air/gucheng.csv?url";
 import wanliu from "../../data/air/wanliu.csv?url";
+import type { Run } from "../result/shown.ts";
 import { Failure } from "../workers/bridge.ts";
 import { EMPTY_FORM } from "./form.ts";
 import { markSaved } from "./saving.ts";
@@ -40,9 +41,18 @@ export const EXAMPLE = {
 
 const exampleFiles = new WeakSet<File>();
 
-/** The credit that is due if any of these files is the example's. */
-export function creditFor(files: (File | null)[]): string | null {
-  return files.some((file) => file && exampleFiles.has(file)) ? CREDIT : null;
+export function hasExampleFile(workspace: Workspace): boolean {
+  return workspace.sites.value.some(({ file }) => file.value && exampleFiles.has(file.value));
+}
+
+/** The credit that is due for the data of a run. */
+export function creditFor(run: Run | undefined): string | null {
+  return run?.usesExample ? CREDIT : null;
+}
+
+/** Whether a run asked the example's question of the example's files. */
+export function isExample(run: Run | undefined): boolean {
+  return Boolean(run?.usesExample && run.form.response === "PM2.5" && run.form.exposure.includes("WSPM"));
 }
 
 async function fetchFile([name, url]: [string, string]): Promise<File> {

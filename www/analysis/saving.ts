@@ -59,7 +59,7 @@ async function openSettings(workspace: Workspace, text: string): Promise<void> {
 }
 
 /** A result brings its question, unless one is being asked. */
-async function openResult(workspace: Workspace, text: string): Promise<void> {
+export async function openResult(workspace: Workspace, text: string): Promise<void> {
   await workspace.result.open(text);
   const report = workspace.result.report.value;
   if (!report || workspace.form.value.response) return;
@@ -90,9 +90,7 @@ export async function openOwn(
 
 export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
   return workspace.attempt("", async () => {
-    const shown = workspace.result.serial.value;
     const [others, refusals] = await openOwn(workspace, files);
-    if (workspace.result.serial.value > shown) workspace.adoptResult();
     const why =
       "it is no result and no settings; a study's messages are opened under Coordinate or Join as a site";
     refusals.push(...others.map(({ name }) => `${name}: ${why}`));

@@ -1,7 +1,7 @@
 import { type JSX, render } from "preact";
 import { AnalysisView } from "../analysis/AnalysisView.tsx";
 import { runAirExample } from "../analysis/example.ts";
-import { hasUnsavedSettings } from "../analysis/saving.ts";
+import { hasUnsavedSettings, openResult } from "../analysis/saving.ts";
 import { Workspace } from "../analysis/workspace.ts";
 import { CoordinatorView } from "../exchange/CoordinatorView.tsx";
 import { Participant } from "../exchange/participant.ts";
@@ -17,7 +17,7 @@ import { warmUp } from "../workers/machine.ts";
 import { currentView, goTo, ViewLink } from "./route.tsx";
 
 const [workspace, study] = [new Workspace(), new Study()];
-const participant = new Participant((result) => workspace.result.open(result).then(() => goTo("analysis")));
+const participant = new Participant((result) => openResult(workspace, result).then(() => goTo("analysis")));
 
 function App(): JSX.Element {
   const view = currentView.value;

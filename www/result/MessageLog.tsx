@@ -1,12 +1,12 @@
 /** Every message of a run, as it was sent. */
 
 import type { JSX } from "preact";
-import type { Workspace } from "../analysis/workspace.ts";
 import { Alert, Fold, List, Scroller, Table } from "../parts/controls.tsx";
 import { byteLength, count, size } from "../parts/format.ts";
 import { useAnswer } from "../parts/hooks.ts";
 import type { Machine } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
+import type { Sent, ShownResult } from "./shown.ts";
 
 const STEPS: Record<MessageKind, string> = {
   description: "Step 0: description from",
@@ -39,13 +39,13 @@ export function MessageContent({ machine, text, answered }: ContentProps): JSX.E
   );
 }
 
-function Messages({ workspace }: { workspace: Workspace }): JSX.Element {
-  const log = workspace.log.value;
+function Messages({ machine, sent }: { machine: ContentProps["machine"]; sent: Sent }): JSX.Element {
+  const log = sent.messages;
   const isOutgoing = ({ kind }: LoggedMessage): boolean => !["plan", "model", "estimate"].includes(kind);
-  const rows = workspace.sites.value.map((site) => {
-    const sent = log.filter((message) => isOutgoing(message) && message.site === site.name.value);
-    const [bytes, whole] = [byteLength(sent.map(({ text }) => text).join("")), site.file.value?.size ?? 0];
-    return [site.name.value, size(whole), size(bytes), count(sent.length, "message")];
+  const rows = sent.sites.map(({ name, fileBytes }) => {
+    const own = log.filter((message) => isOutgoing(message) && message.site === name);
+    const bytes = byteLength(own.map(({ text }) => text).join(""));
+    return [name, size(fileBytes), size(bytes), count(own.length, "message")];
   });
   // The model carries the plan, so it can name what is in any answer.
   const answered = (log.find(({ kind }) => kind === "model") ?? log.find(({ kind }) => kind === "plan"))
@@ -66,18 +66,18 @@ function Messages({ workspace }: { workspace: Workspace }): JSX.Element {
             </span>
           }
         >
-          <MessageContent machine={workspace.central} text={text} answered={answered} />
+          <MessageContent machine={machine} text={text} answered={answered} />
         </Fold>
       ))}
     </>
   );
 }
 
-export function MessageLog({ workspace }: { workspace: Workspace }): JSX.Element | null {
-  const { length } = workspace.log.value;
-  return length === 0 ? null : (
-    <Fold title={`What was sent: ${count(length, "message")}`}>
-      <Messages workspace={workspace} />
+export function MessageLog({ result }: { result: ShownResult }): JSX.Element | null {
+  const sent = result.shown.value?.sent;
+  return sent?.messages.length ? (
+    <Fold title={`What was sent: ${count(sent.messages.length, "message")}`}>
+      <Messages machine={result.central} sent={sent} />
     </Fold>
-  );
+  ) : null;
 }

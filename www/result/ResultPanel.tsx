@@ -3,6 +3,7 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import type { Drawing, Report, View } from "../../pkg/fedquant.js";
+import { creditFor } from "../analysis/example.ts";
 import { mendsAndRuns } from "../analysis/mends.ts";
 import { LevelField, SimultaneousBox } from "../analysis/Refinements.tsx";
 import { markSaved } from "../analysis/saving.ts";
@@ -36,11 +37,15 @@ interface Props {
   report: Report;
 }
 
-function Downloads({ workspace }: { workspace: Workspace }): JSX.Element {
+function Downloads({ workspace, isStale }: { workspace: Workspace; isStale: boolean }): JSX.Element {
   const { central, result } = workspace;
   const json = result.json.value ?? "";
   const formats: [string, string, () => Promise<string>][] = [
-    ["Report", "report.html", () => central.call("html", json, result.inputs, result.credit)],
+    [
+      "Report",
+      "report.html",
+      () => central.call("html", json, result.inputs, creditFor(result.shown.value?.run)),
+    ],
     ["CSV", "intervals.csv", () => central.call("csv", json)],
     ["JSON", "result.json", async () => json],
   ];
@@ -48,8 +53,8 @@ function Downloads({ workspace }: { workspace: Workspace }): JSX.Element {
     download(`fedquant-${name}`, await make());
     // The other two hold the settings as well.
     if (label === "CSV") return;
-    result.isSaved = true;
-    if (!workspace.isStale.value) markSaved(workspace);
+    result.amend(json, { isSaved: true });
+    if (!isStale) markSaved(workspace);
   };
   return (
     <fieldset class="row downloads" aria-label="Download">
@@ -107,9 +112,11 @@ function Options({
   );
 }
 
-export function ResultPanel({ workspace, report }: Props): JSX.Element {
+/** `stale` says why the result no longer answers the settings and files, if so. */
+export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?: string }): JSX.Element {
   const { result } = workspace;
-  const [json, serial, tried] = [result.json.value ?? "", result.serial.value, result.analysesTried.value];
+  const [json, serial, tried] = [result.json.value ?? "", result.serial.value, result.tried.value.length];
+  const run = result.shown.value?.run;
   const [view, setView] = useState<View>({ order: "evidence" });
   const [picked, setPicked] = useState<{ column?: string; fit?: number }>({});
   const [measured, width] = useWidth();
@@ -140,11 +147,10 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
   const figure = { workspace, view, onColumn: choose };
 
   return (
-    <div class={workspace.isStale.value ? "stack stale" : "stack"}>
-      {workspace.isStale.value && (
+    <div class={stale ? "stack stale" : "stack"}>
+      {stale && (
         <p class="callout warning pinned" role="status">
-          <strong>This result is stale.</strong> The settings or the files have changed since it was made. Run
-          the analysis again.
+          <strong>This result is stale.</strong> {stale}
         </p>
       )}
       <section class="panel stack" aria-labelledby="result">
@@ -152,7 +158,7 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
           <h2 id="result" class="title" tabIndex={-1} ref={heading}>
             {drawing?.title ?? "Result"}
           </h2>
-          <Downloads workspace={workspace} />
+          <Downloads workspace={workspace} isStale={Boolean(stale)} />
         </header>
         <p class="sentence">{drawing?.findings.join(" ")}</p>
         <FirstFew items={warningsOf(report, drawing)} most={5} more="warnings">
@@ -160,7 +166,7 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
             texts.map((text) => <Warning key={text} text={text} mends={mendsAndRuns(text, workspace)} />)
           }
         </FirstFew>
-        {tried > 1 && (
+        {run && tried > 1 && (
           <p class="callout">
             You have run {tried} different analyses. Choosing the one you like best is selection too, and the
             intervals do not allow for that. Report all that you tried.
@@ -186,7 +192,7 @@ export function ResultPanel({ workspace, report }: Props): JSX.Element {
         </div>
         <small>
           Click a row to read it in words. The {report.settings.method} method, with seed {report.seed}.
-          {result.credit && ` Data: ${result.credit}`}
+          {run?.usesExample && ` Data: ${creditFor(run)}`}
         </small>
       </section>
       {drawing && column !== undefined && (

@@ -31,7 +31,7 @@ export function SmallPrint({
         <p>{drawing.methods}</p>
         <List items={drawing.assumptions} />
       </Fold>
-      <MessageLog workspace={workspace} />
+      <MessageLog result={workspace.result} />
     </section>
   );
 }

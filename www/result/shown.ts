@@ -1,94 +1,99 @@
-/** The result on show, and what is known of how it came about. */
+/** The result on show. It is one value with all that is known of how it came about, so no part can outlive it. */
 
 import { computed, signal } from "@preact/signals";
 import type { Inputs, Presentation, Report } from "../../pkg/fedquant.js";
-import { creditFor } from "../analysis/example.ts";
-import { questionIn } from "../analysis/form.ts";
-import { type LocalSite, USUAL_RULES } from "../analysis/local-site.ts";
-import { asCodes, asList } from "../parts/format.ts";
+import { type Form, questionIn } from "../analysis/form.ts";
 import type { OnDemand } from "../workers/machine.ts";
+import type { LoggedMessage } from "../workers/notices.ts";
 
-/** The command line's arguments for these sites' files and how they were read. */
-function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs {
-  const flags = sites.flatMap((site) => {
-    const {
-      decimal,
-      encoding,
-      sheet,
-      missing,
-      not_missing,
-      at_limit,
-      unlabelled,
-      skip,
-      not_personal,
-      share,
-    } = site.options.value;
-    const { min_rows, rows_per_parameter } = site.rules.value;
-    const given = {
-      decimal,
-      encoding,
-      sheet,
-      missing: asCodes(missing, ","),
-      "not-missing": asCodes(not_missing, ","),
-      "at-limit": asList(at_limit, ","),
-      unlabelled: asList(unlabelled, ","),
-      skip: asList(skip, ","),
-      "not-personal": asList(not_personal, ","),
-      split: share?.by === "random" && share.parts,
-      "split-by": share?.by === "column" && share.column,
-      "min-rows": min_rows !== USUAL_RULES.min_rows && min_rows,
-      "rows-per-parameter": rows_per_parameter !== USUAL_RULES.rows_per_parameter && rows_per_parameter,
-    };
-    return Object.entries(given).flatMap(([flag, value]) => (value ? [`--${flag}=${value}`] : []));
-  });
-  const fileName = (site: LocalSite): string => site.file.value?.name ?? `${site.name.value}.csv`;
-  const files = sites.filter((site) => site !== central).map(fileName);
-  const isSplit = sites.some((site) => site.options.value.share);
-  return {
-    flags: [...new Set(flags)],
-    central: central && fileName(central),
-    sites: isSplit ? [...new Set(files)] : files,
-  };
+/** The messages of a study, and the sites in this tab that took part. */
+export interface Sent {
+  sites: { name: string; fileBytes: number }[];
+  messages: LoggedMessage[];
 }
 
+/** A study that ran wholly in this tab. */
+export interface Run {
+  form: Form;
+  inputs: Inputs;
+  /** Whether any of its files was the example's. */
+  usesExample: boolean;
+}
+
+export interface Shown {
+  json: string;
+  /** Whether it is in a file, as it now is. */
+  isSaved: boolean;
+  sent?: Sent;
+  run?: Run;
+  /** Stands for the sites that it came from: their rows, options and rules. */
+  sitesKey?: string;
+}
+
+const NO_INPUTS: Inputs = { flags: [], central: null, sites: [] };
+
 export class ShownResult {
-  readonly json = signal<string | null>(null);
-  readonly report = computed<Report | null>(() => JSON.parse(this.json.value ?? "null"));
+  readonly shown = signal<Shown | null>(null);
+  readonly #json = computed(() => this.shown.value?.json ?? null);
+  readonly report = computed<Report | null>(() => JSON.parse(this.#json.value ?? "null"));
   /** Goes up with each new result, but not with a change of its presentation. */
   readonly serial = signal(0);
-  /** How many different analyses have been run. Choosing among them is selection too. */
-  readonly analysesTried = signal(0);
-  inputs = inputsOf([], null);
-  credit: string | null = null;
-  /** Whether it is in a file, as it now is. */
-  isSaved = false;
-  #tried = new Set<string>();
+  /** The different analyses that have been run. Choosing among them is selection too. */
+  readonly tried = signal<string[]>([]);
 
-  constructor(readonly central: OnDemand) {}
+  constructor(
+    readonly central: OnDemand,
+    private readonly sentSoFar: () => Sent,
+  ) {}
 
-  /** `sites` are given when all of the study's sites are in this tab. */
-  show(json: string, sites: LocalSite[] = [], central: LocalSite | null = null): void {
-    this.inputs = inputsOf(sites, central);
-    this.credit = creditFor(sites.map((site) => site.file.value));
-    this.isSaved = false;
-    this.json.value = json;
-    this.serial.value++;
+  /** The result's text. Setting it shows a saved result, of whose origin nothing is known. */
+  get json(): { value: string | null } {
+    const [json, shown] = [this.#json, this.shown];
+    return {
+      get value(): string | null {
+        return json.value;
+      },
+      set value(text: string | null) {
+        shown.value = text === null ? null : { json: text, isSaved: true };
+      },
+    };
+  }
+
+  get inputs(): Inputs {
+    return this.shown.value?.run?.inputs ?? NO_INPUTS;
+  }
+
+  get isSaved(): boolean {
+    return this.shown.value?.isSaved ?? false;
+  }
+
+  /** Shows the result of the study that has just ended. */
+  show(json: string, origin: Pick<Shown, "run" | "sitesKey"> = {}): void {
+    this.#replace({ json, isSaved: false, sent: this.sentSoFar(), ...origin });
     const report = this.report.value;
     const { reference: _, ...question } = questionIn(report?.settings ?? {});
-    if (sites.length > 0) this.#tried.add(JSON.stringify([question, report?.sites]));
-    this.analysesTried.value = this.#tried.size;
+    const analysis = JSON.stringify([question, report?.sites]);
+    if (origin.run) this.tried.value = [...new Set([...this.tried.value, analysis])];
   }
 
   async open(text: string): Promise<void> {
-    this.show(await this.central.call("reopen", text, {}));
-    this.isSaved = true;
+    this.#replace({ json: await this.central.call("reopen", text, {}), isSaved: true });
+  }
+
+  #replace(shown: Shown): void {
+    this.shown.value = shown;
+    this.serial.value++;
+  }
+
+  /** Changes the result on show, unless it is no longer the one with this text. */
+  amend(json: string, changes: Partial<Shown>): void {
+    const shown = this.shown.peek();
+    if (shown?.json === json) this.shown.value = { ...shown, ...changes };
   }
 
   async present(presentation: Presentation): Promise<void> {
-    const before = this.json.value;
-    const after = before && (await this.central.call("reopen", before, presentation));
-    if (this.json.value !== before) return;
-    this.json.value = after;
-    this.isSaved = false;
+    const before = this.#json.value;
+    if (before)
+      this.amend(before, { json: await this.central.call("reopen", before, presentation), isSaved: false });
   }
 }
