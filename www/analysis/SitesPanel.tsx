@@ -6,7 +6,8 @@ import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
 import { count } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
-import { setFile, split } from "./site-files.ts";
+import { setFile } from "./site-files.ts";
+import { partsOf, split } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** More sites than this are folded away, but for those that need attention. */
@@ -40,6 +41,7 @@ function Activity({ site }: { site: LocalSite }): JSX.Element {
 
 function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   const name = site.name.value;
+  const parts = partsOf(workspace, site).length;
   const describe = (): void => void workspace.describe(site);
   const picker = (look: "drop" | "link", text: string): JSX.Element => (
     <FilePicker accept={DATA_FILES} look={look} onFiles={([file]) => setFile(workspace, site, file)}>
@@ -70,7 +72,11 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
         title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
         open={Boolean(site.error.value)}
       >
-        {site.file.value && picker("link", `Replace ${site.file.value.name}`)}
+        {site.file.value &&
+          picker(
+            "link",
+            `Replace ${site.file.value.name}${parts > 1 ? ` at all ${parts} of its sites` : ""}`,
+          )}
         <TextField label="Site name" value={name} onChange={(text) => workspace.rename(site, text)} />
         <ReadingOptions site={site} />
         <DisclosureRules site={site} />

@@ -1,6 +1,7 @@
 /** A study among the sites in this tab: running it, following its messages, and stopping it. */
 
 import { batch } from "@preact/signals";
+import type { Report } from "../../pkg/fedquant.js";
 import { Cancelled } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
@@ -29,14 +30,22 @@ const DOING: Partial<Record<MessageKind, string>> = {
   estimate: "Round 4: sites refine the pooled estimate",
 };
 
+/** They go into the result itself, so that its saved forms have them too. */
+function withWarnings(workspace: Workspace, result: string, warnings: string[]): Promise<string> {
+  const report: Report = JSON.parse(result);
+  report.warnings.unshift(...warnings);
+  return workspace.central.call("reopen", JSON.stringify(report), {});
+}
+
 export function runStudy(workspace: Workspace): Promise<void> {
   const work = async (): Promise<void> => {
-    await begin(workspace);
+    const warnings = await begin(workspace);
     const inputs = inputsOf(workspace.sites.value, workspace.centralSite.value);
     const run = { form: workspace.form.value, inputs, usesExample: hasExampleFile(workspace) };
     const origin = { run, sitesKey: sitesKey(workspace) };
     const result = await workspace.central.call("run", workspace.descriptionTexts(), workspace.question());
-    batch(() => workspace.result.show(result, origin));
+    const warned = warnings.length > 0 ? await withWarnings(workspace, result, warnings) : result;
+    batch(() => workspace.result.show(warned, origin));
   };
   return workspace.attempt("Step 0: agreeing on the columns", work, UNNOTICED_MS);
 }
@@ -53,6 +62,7 @@ export function record(workspace: Workspace, message: LoggedMessage): void {
 export function halt(workspace: Workspace, reason: Error = new Cancelled()): void {
   workspace.central.stop(reason);
   if (!(reason instanceof Cancelled)) return;
+  workspace.wholeFileReader?.stop();
   const idle = [ACTIVITY.description, ACTIVITY.selection, ACTIVITY.summary, ACTIVITY.scores];
   for (const site of workspace.sites.value) if (!idle.includes(site.activity.value)) site.stop();
 }

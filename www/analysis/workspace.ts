@@ -54,6 +54,8 @@ export class Workspace {
   readonly #kinds = computed(() =>
     JSON.stringify([this.choices.value.categorical, this.choices.value.cluster]),
   );
+  /** The latest site that read the whole of a split file, so that Cancel can stop it. */
+  wholeFileReader: LocalSite | undefined;
   /** The settings as they were last saved or opened. */
   saved = "";
 
