@@ -1,5 +1,6 @@
 /** Each row of each file is at one site, whatever was added, split, replaced or reopened. */
 
+import { mkdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { expect, type Page, test } from "@playwright/test";
 import {
   addFiles,
@@ -14,6 +15,7 @@ import {
   savedResult,
   savedSettings,
   siteCard,
+  stale,
   table,
 } from "./support.ts";
 
@@ -81,4 +83,83 @@ test("a file that replaces another is read without the old one's options, under 
   await expect(siteCard(page, "north")).toContainText("400 rows × 4 columns");
   const [{ options, rules }] = (await savedSettings(page)).sites;
   expect([options, rules.min_rows]).toEqual([{}, 8]);
+});
+
+test("a file that changed on the disk and is added again takes the place of its earlier state", async ({
+  page,
+}, info) => {
+  const [north, other] = [info.outputPath("north.csv"), info.outputPath("other", "north.csv")];
+  const write = (path, rows, day) => {
+    writeFileSync(path, table(day, rows));
+    utimesSync(path, day * 86_400, day * 86_400);
+  };
+  write(north, 300, 1);
+  await page.goto(".");
+  await addFiles(page, north);
+  await runOn(page, "y");
+  const settings = info.outputPath("settings.json");
+  writeFileSync(settings, await saved(page, "Save settings"));
+  for (const [rows, day, beside] of [
+    [400, 2, []],
+    [500, 3, [settings]],
+  ] as const) {
+    write(north, rows, day);
+    await addFiles(page, [north, ...beside]);
+    await expect(siteCard(page, "north")).toContainText(`${rows} rows`);
+    await expect(page.getByText("y, at 1 site")).toBeVisible();
+    await expect(stale(page)).toBeVisible();
+  }
+
+  // One from another folder may be another site's, so the page asks.
+  mkdirSync(info.outputPath("other"), { recursive: true });
+  write(other, 600, 4);
+  await addFiles(page, other);
+  await expect(page.getByText("y, at 2 sites")).toBeVisible();
+  await press(page, "Use it in place of the older copy");
+  await expect(siteCard(page, "north")).toContainText("600 rows");
+  await expect(page.getByText("y, at 1 site")).toBeVisible();
+});
+
+const NAMESAKES = [asFile("data.csv", table(1, 300)), asFile("data.csv", table(2, 400))];
+
+test("saved settings give each of two files of one name to its own site", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, NAMESAKES);
+  await openSite(page, "data 2");
+  await enter(page, "Fewest rows to report on", "20");
+  await field(page, "Outcome").selectOption("y");
+  const settings = await downloaded(page, () => press(page, "Save settings"));
+  const frozen = asFile("frozen.json", readFileSync("tests/fixtures/settings-3/analysis.json"));
+  const swapped = NAMESAKES.toReversed();
+  for (const drops of [
+    [[settings, ...swapped]],
+    [swapped, [frozen]],
+    [[frozen], [swapped[0]], [swapped[1]]],
+  ]) {
+    await page.goto(".");
+    for (const files of drops) await addFiles(page, files);
+    await press(page, "Run the analysis");
+    expect(await rowsAtSites(page)).toEqual([
+      ["data", 300],
+      ["data 2", 400],
+    ]);
+    expect(await saved(page, "Save settings")).toBe(frozen.buffer.toString());
+  }
+});
+
+test("older settings cannot tell two files of one name apart, so each site asks for its own", async ({
+  page,
+}) => {
+  const { sites, ...rest } = JSON.parse(readFileSync("tests/fixtures/settings-3/analysis.json", "utf8"));
+  const older = { ...rest, format: 1, sites: sites.map(({ bytes: _, ...site }) => site) };
+  await page.goto(".");
+  await addFiles(page, [asFile("older.json", JSON.stringify(older)), ...NAMESAKES.toReversed()]);
+  await expect(page.getByRole("alert")).toContainText("several sites have a file of that name");
+  await page.getByLabel("Choose data.csv for data 2").setInputFiles(NAMESAKES[1]);
+  await addFiles(page, NAMESAKES[0]);
+  await press(page, "Run the analysis");
+  expect(await rowsAtSites(page)).toEqual([
+    ["data", 300],
+    ["data 2", 400],
+  ]);
 });

@@ -6,7 +6,7 @@ import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
 import { count } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
-import { setFile } from "./site-files.ts";
+import { namesakeOf, setFile } from "./site-files.ts";
 import { partsOf, split } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -39,6 +39,23 @@ function Activity({ site }: { site: LocalSite }): JSX.Element {
   return <span class="activity">{site.activity.value}</span>;
 }
 
+function Namesake({ workspace, site }: SiteProps): JSX.Element | null {
+  const [file, other] = [site.file.value, namesakeOf(workspace, site)];
+  if (!file || !other) return null;
+  const replace = (): void => {
+    setFile(workspace, other, file);
+    workspace.remove(site);
+  };
+  return (
+    <small>
+      {other.name.value} also has a file called {file.name}. Is this a newer copy of it?{" "}
+      <button type="button" class="link" onClick={replace}>
+        Use it in place of the older copy
+      </button>
+    </small>
+  );
+}
+
 function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   const name = site.name.value;
   const parts = partsOf(workspace, site).length;
@@ -68,6 +85,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
         message={site.error.value}
         mends={site.canRetry.value ? [{ label: "Try again", apply: describe }] : []}
       />
+      <Namesake workspace={workspace} site={site} />
       <Fold
         title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
         open={Boolean(site.error.value)}

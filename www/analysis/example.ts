@@ -8,7 +8,7 @@ import type { Run } from "../result/shown.ts";
 import { Failure } from "../workers/bridge.ts";
 import { EMPTY_FORM } from "./form.ts";
 import { markSaved } from "./saving.ts";
-import { addFile } from "./site-files.ts";
+import { addFiles } from "./site-files.ts";
 import type { Workspace } from "./workspace.ts";
 
 const CREDIT =
@@ -80,7 +80,8 @@ export async function runAirExample(workspace: Workspace): Promise<void> {
       label: LABELS,
       unit: UNITS,
     };
-    workspace.centralSite.value = files.map((file) => addFile(workspace, file))[0] ?? null;
+    await addFiles(workspace, files);
+    workspace.centralSite.value = workspace.sites.value[0] ?? null;
   });
   if (!workspace.error.value) await workspace.run();
   markSaved(workspace);

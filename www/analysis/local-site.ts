@@ -39,6 +39,8 @@ export class LocalSite {
   readonly file = signal<File | null>(null);
   /** The name of the file that saved settings say it had, until it has one again. */
   readonly awaitedFile = signal("");
+  /** That file's size, if its name alone does not tell it from another site's. */
+  awaitedBytes: number | undefined;
   readonly options = signal<ReadOptions>({});
   readonly rules = signal(USUAL_RULES);
   /** What was typed for a rule and is no number. The site answers nothing until that is corrected. */

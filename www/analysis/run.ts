@@ -39,6 +39,7 @@ function withWarnings(workspace: Workspace, result: string, warnings: string[]):
 
 export function runStudy(workspace: Workspace): Promise<void> {
   const work = async (): Promise<void> => {
+    await workspace.opening;
     const warnings = await begin(workspace);
     const inputs = inputsOf(workspace.sites.value, workspace.centralSite.value);
     const run = { form: workspace.form.value, inputs, usesExample: hasExampleFile(workspace) };

@@ -5,8 +5,8 @@ import { download, type Paper, sortFiles } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { formOf, settingsOf } from "./form.ts";
-import { readSettings, restoreSite, savedSite, settingsText } from "./settings-file.ts";
-import { addFile } from "./site-files.ts";
+import { readSettings, restoreSite, savedSite, savedSites, settingsText } from "./settings-file.ts";
+import { addFiles } from "./site-files.ts";
 import type { Workspace } from "./workspace.ts";
 
 function snapshot(workspace: Workspace): string {
@@ -30,7 +30,7 @@ export function hasUnsavedSettings(workspace: Workspace): boolean {
 export function saveSettings(workspace: Workspace): Promise<void> {
   return workspace.attempt("", async () => {
     for (const site of workspace.sites.value) site.checkRules();
-    const [settings, sites] = [settingsOf(workspace.form.value), workspace.sites.value.map(savedSite)];
+    const [settings, sites] = [settingsOf(workspace.form.value), savedSites(workspace.sites.value)];
     download(
       "fedquant-settings.json",
       settingsText({ kind: "settings", settings, central: workspace.centralName(), sites }),
@@ -39,13 +39,13 @@ export function saveSettings(workspace: Workspace): Promise<void> {
   });
 }
 
-/** Files that are already here go to the sites that the settings name for them. The others stay as they are. */
-async function openSettings(workspace: Workspace, text: string): Promise<void> {
+/** Gives the files already here that the settings name, which must then be added again. Other sites stay as they are. */
+async function openSettings(workspace: Workspace, text: string): Promise<File[]> {
   const { settings, central, sites } = await readSettings(text, "settings", workspace.central);
+  const named = workspace.sites.value.filter(
+    (site) => !site.file.value || sites.some(({ file }) => file === site.file.value?.name),
+  );
   batch(() => {
-    const named = workspace.sites.value.filter(
-      (site) => !site.file.value || sites.some(({ file }) => file === site.file.value?.name),
-    );
     for (const site of named) workspace.remove(site);
     workspace.change(formOf(settings));
     for (const saved of sites) {
@@ -53,9 +53,9 @@ async function openSettings(workspace: Workspace, text: string): Promise<void> {
       if (site) restoreSite(site, { ...saved, name: site.name.value });
       if (saved.name === central) workspace.centralSite.value = site;
     }
-    for (const file of new Set(named.flatMap((site) => site.file.value ?? []))) addFile(workspace, file);
   });
   markSaved(workspace);
+  return [...new Set(named.flatMap((site) => site.file.value ?? []))];
 }
 
 /** A result brings its question, unless one is being asked. */
@@ -73,27 +73,30 @@ export async function openOwn(
   files: File[],
 ): Promise<[others: Paper[], refusals: string[]]> {
   const { data, papers, refusals } = await sortFiles(files);
+  const named: File[] = [];
   for (const { name, kind, text } of papers.toSorted((a, b) => b.kind.localeCompare(a.kind))) {
     try {
-      if (kind === "settings") await openSettings(workspace, text);
+      if (kind === "settings") named.push(...(await openSettings(workspace, text)));
       if (kind === "result") await openResult(workspace, text);
     } catch (error) {
       if (error instanceof Cancelled) throw error;
       refusals.push(`${name}: ${messageOf(error)}`);
     }
   }
-  batch(() => {
-    for (const file of data) addFile(workspace, file);
-  });
+  // A file that comes with the settings takes the place of the copy that was here.
+  const kept = named.filter(({ name }) => !data.some((file) => file.name === name));
+  refusals.push(...(await addFiles(workspace, [...kept, ...data])));
   return [papers.filter(({ kind }) => kind === "message" || kind === "ledger"), refusals];
 }
 
 export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
-  return workspace.attempt("", async () => {
+  const open = async (): Promise<void> => {
     const [others, refusals] = await openOwn(workspace, files);
     const why =
       "it is no result and no settings; a study's messages are opened under Coordinate or Join as a site";
     refusals.push(...others.map(({ name }) => `${name}: ${why}`));
     if (refusals.length > 0) throw new Failure(`Refused ${refusals.join(". Refused ")}`);
-  });
+  };
+  workspace.opening = workspace.opening.then(() => workspace.attempt("", open));
+  return workspace.opening;
 }

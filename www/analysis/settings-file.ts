@@ -5,13 +5,15 @@ import { Failure, messageOf } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
-/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. */
-const FORMATS: unknown[] = [1, 2];
+/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`. */
+const FORMATS: unknown[] = [1, 2, 3];
 
 export interface SavedSite {
   name: string;
   /** The data file's name. */
   file: string;
+  /** Its size, if another site has another file of the same name. */
+  bytes?: number | undefined;
   options: ReadOptions;
   rules: Rules;
 }
@@ -34,19 +36,31 @@ export function savedSite(site: LocalSite): SavedSite {
   };
 }
 
+export function savedSites(sites: LocalSite[]): SavedSite[] {
+  const all = sites.map((site) => ({
+    ...savedSite(site),
+    bytes: site.file.value?.size ?? site.awaitedBytes,
+  }));
+  return all.map(({ name, file, bytes, ...rest }) => {
+    const hasNamesake = all.some((other) => other.file === file && other.bytes !== bytes);
+    return { name, file, ...(hasNamesake && { bytes }), ...rest };
+  });
+}
+
 /** The site keeps its file, if it has one. */
-export function restoreSite(site: LocalSite, { name, file, options, rules }: SavedSite): void {
+export function restoreSite(site: LocalSite, { name, file, bytes, options, rules }: SavedSite): void {
   site.name.value = name;
   site.rules.value = { ...USUAL_RULES, ...rules };
   site.mistypedRules.value = {};
   site.options.value = options;
   if (site.file.value) site.load(site.file.value);
-  else site.awaitedFile.value = file;
+  else [site.awaitedFile.value, site.awaitedBytes] = [file, bytes];
 }
 
 export function settingsText(saved: SavedSettings): string {
   const { exposure, adjust, holdout } = saved.settings;
-  const format = exposure || adjust || holdout === 0 ? 2 : 1;
+  const hasSizes = saved.sites.some(({ bytes }) => bytes !== undefined);
+  const format = hasSizes ? 3 : exposure || adjust || holdout === 0 ? 2 : 1;
   return `${JSON.stringify({ format, ...saved }, null, 2)}\n`;
 }
 

@@ -6,16 +6,65 @@ import { type LocalSite, nameOfFile } from "./local-site.ts";
 import { partsOf } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** The file goes to the sites whose saved settings name it, or else makes a new one. */
-export function addFile(workspace: Workspace, file: File): LocalSite | null {
-  const waiting = workspace.sites.value.filter((site) => site.awaitedFile.value === file.name);
-  const isSplit = waiting.some((site) => site.options.value.share);
-  const sites =
-    waiting.length > 0
-      ? waiting.slice(0, isSplit ? undefined : 1)
-      : [workspace.addSite(nameOfFile(file)) ?? []].flat();
-  for (const site of sites) site.load(file);
-  return sites[0] ?? null;
+/** A browser refuses to read a chosen file once it has changed on the disk. The one byte is not looked at. */
+function hasChanged(file: File): Promise<boolean> {
+  return file
+    .slice(0, 1)
+    .arrayBuffer()
+    .then(
+      () => false,
+      (error: Error) => error.name === "NotReadableError",
+    );
+}
+
+/** The file that is here and of which `file` is a later state, if that can be told for certain. */
+async function earlierState(workspace: Workspace, file: File): Promise<File | undefined> {
+  const older = [...new Set(workspace.sites.value.flatMap((site) => site.file.value ?? []))].filter(
+    ({ name, lastModified }) => name === file.name && lastModified < file.lastModified,
+  );
+  const answers = await Promise.all(older.map(hasChanged));
+  const changed = older.filter((_, index) => answers[index]);
+  return changed.length === 1 ? changed[0] : undefined;
+}
+
+/** Of the sites whose saved settings name a file like this, those that it is for. Empty if that cannot be told. */
+function ownersAmong(workspace: Workspace, waiting: LocalSite[], file: File): LocalSite[] {
+  const fitting = waiting.filter(({ awaitedBytes = file.size }) => awaitedBytes === file.size);
+  return fitting[0] && partsOf(workspace, fitting[0]).length === fitting.length ? fitting : [];
+}
+
+/**
+ * Each file goes to the sites whose saved settings name it, or to those that have an earlier state of it,
+ * or else makes a new site. Gives why any file was refused.
+ */
+export async function addFiles(workspace: Workspace, files: File[]): Promise<string[]> {
+  const isAlone = (file: File): boolean => files.every((other) => other === file || other.name !== file.name);
+  const earlier = await Promise.all(files.map((file) => isAlone(file) && earlierState(workspace, file)));
+  const refusals = new Set<string>();
+  batch(() => {
+    for (const [index, file] of files.entries()) {
+      const waiting = workspace.sites.value.filter((site) => site.awaitedFile.value === file.name);
+      const sites =
+        waiting.length > 0
+          ? ownersAmong(workspace, waiting, file)
+          : workspace.sites.value.filter((site) => site.file.value === earlier[index]);
+      for (const site of sites) site.load(file);
+      if (sites.length > 0) continue;
+      if (waiting.length === 0) workspace.addSite(nameOfFile(file))?.load(file);
+      else
+        refusals.add(
+          `${file.name}: several sites have a file of that name, and the settings do not tell whose this one is. Choose each site's file under the site's name`,
+        );
+    }
+  });
+  return [...refusals];
+}
+
+/** An earlier site with a file of the same name. Until this site is renamed, it may have been meant as a newer copy. */
+export function namesakeOf(workspace: Workspace, site: LocalSite): LocalSite | undefined {
+  const [file, sites] = [site.file.value, workspace.sites.value];
+  if (!file || site.options.value.share || !site.name.value.startsWith(nameOfFile(file))) return undefined;
+  return sites.slice(0, sites.indexOf(site)).find((other) => other.file.value?.name === file.name);
 }
 
 /** Gives a site another file. The parts of a split all get it, and each keeps only its share. */

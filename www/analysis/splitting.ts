@@ -20,7 +20,8 @@ const surveys = new WeakMap<File, Map<string, Survey>>();
 
 /** The sites that share this site's file, itself among them. */
 export function partsOf(workspace: Workspace, site: LocalSite): LocalSite[] {
-  const source = (own: LocalSite): File | string => own.file.value ?? own.awaitedFile.value;
+  const source = (own: LocalSite): File | string =>
+    own.file.value ?? `${own.awaitedFile.value} ${own.awaitedBytes}`;
   const isPart = (own: LocalSite): boolean =>
     Boolean(own.options.value.share) && source(own) === source(site);
   return isPart(site) ? workspace.sites.value.filter(isPart) : [site];

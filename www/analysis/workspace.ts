@@ -56,6 +56,8 @@ export class Workspace {
   );
   /** The latest site that read the whole of a split file, so that Cancel can stop it. */
   wholeFileReader: LocalSite | undefined;
+  /** Ends once the files that were added have been given out. Later files and runs wait for it. */
+  opening = Promise.resolve();
   /** The settings as they were last saved or opened. */
   saved = "";
 
