@@ -12,6 +12,8 @@ import {
   openSite,
   press,
   runOn,
+  STATIONS,
+  savedSettings,
   stale,
   table,
   watchWorkers,
@@ -64,7 +66,14 @@ test("a reopened result has nothing of the previous run beside it", async ({ pag
   await addFiles(page, result);
   await expect(page.getByRole("heading", { name: "What goes with y" })).toBeVisible();
   await expect(page.getByText(/Does wind clear|What was sent|Song Chen/)).toHaveCount(0);
+  await expect(field(page, "Outcome")).toHaveValue("y");
+
+  await addFiles(page, FILES);
+  await runOn(page, "a");
+  await expect(whatWasSent(page)).toBeVisible();
+  await addFiles(page, result);
   await expect(stale(page)).toBeVisible();
+  await expect(whatWasSent(page)).toBeHidden();
 });
 
 test("a result that a site opens is shown with its question, and can go stale", async ({ page }) => {
@@ -103,4 +112,45 @@ test("what was sent for a result outlasts a failed run, a cancelled run and a re
   await press(page, "Remove south");
   await expect(stale(page)).toBeVisible();
   expect(await whatWasSent(page).textContent()).toBe(before);
+});
+
+const WAYS_OUT = {
+  "adding one's own files": async () => {},
+  "removing its sites": async (page: Page) => {
+    for (const name of STATIONS) await press(page, `Remove ${name}`);
+  },
+  "pressing Start again": (page: Page) => press(page, "Start again"),
+};
+
+for (const [way, leave] of Object.entries(WAYS_OUT)) {
+  test(`nothing of the example is left after ${way}`, async ({ page }) => {
+    const settingsAfterRun = async () => {
+      await addFiles(page, FILES);
+      await expect(forest(page)).toBeHidden();
+      await runOn(page, "y");
+      return savedSettings(page);
+    };
+    await page.goto(".");
+    const fresh = await settingsAfterRun();
+    await page.goto("?example=air");
+    await expect(forest(page)).toBeVisible();
+    await leave(page);
+    expect(await settingsAfterRun()).toEqual(fresh);
+    await expect(page.getByText(/different analyses|Song Chen/)).toHaveCount(0);
+  });
+}
+
+test("another outcome starts on its own scale, and Start again asks before it clears unsaved work", async ({
+  page,
+}) => {
+  await page.goto("?example=air");
+  await expect(forest(page)).toBeVisible();
+  await field(page, "Outcome").selectOption("TEMP");
+  await expect(page.getByText("TEMP, at 4 sites", { exact: true })).toBeVisible();
+  page.once("dialog", (dialog) => dialog.dismiss());
+  await press(page, "Start again");
+  await expect(forest(page)).toBeVisible();
+  page.once("dialog", (dialog) => dialog.accept());
+  await press(page, "Start again");
+  await expect(page.getByRole("button", { name: "Run the Beijing air example" })).toBeVisible();
 });

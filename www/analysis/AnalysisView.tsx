@@ -10,7 +10,7 @@ import { responseOf } from "./form.ts";
 import { Progress } from "./Progress.tsx";
 import { QuestionPanel } from "./QuestionPanel.tsx";
 import { SitesPanel } from "./SitesPanel.tsx";
-import { openFiles, saveSettings } from "./saving.ts";
+import { openFiles, saveSettings, startAgain } from "./saving.ts";
 import { changedSinceResult } from "./staleness.ts";
 import { Welcome } from "./Welcome.tsx";
 import type { Workspace } from "./workspace.ts";
@@ -18,6 +18,7 @@ import type { Workspace } from "./workspace.ts";
 /** What the user should do next, or what a run would do. */
 function nextStep(workspace: Workspace): string {
   const [sites, response] = [workspace.sites.value, responseOf(workspace.form.value)];
+  if (sites.length === 0) return "To run this analysis again, add its data files.";
   if (sites.some((site) => site.reading.value !== null)) return "Reading the files…";
   const unready = sites.find((site) => !site.described.value);
   if (unready?.awaitedFile.value) return `Add ${unready.awaitedFile.value} again. Settings hold no rows.`;
@@ -65,13 +66,16 @@ export function AnalysisView({ workspace }: { workspace: Workspace }): JSX.Eleme
       </div>
       <div class="stage stack">
         <Progress workspace={workspace}>
-          {hasFiles && (
+          {!isEmpty && (
             <>
               <span>{nextStep(workspace)}</span>
+              <button type="button" class="link" onClick={() => startAgain(workspace)}>
+                Start again
+              </button>
               <button type="button" onClick={() => saveSettings(workspace)}>
                 Save settings
               </button>
-              <button type="button" class="primary" onClick={() => workspace.run()}>
+              <button type="button" class="primary" disabled={!hasFiles} onClick={() => workspace.run()}>
                 Run the analysis
               </button>
             </>

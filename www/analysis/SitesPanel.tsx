@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { Alert, FilePicker, Fold, SelectField, TextField } from "../parts/controls.tsx";
 import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
 import { count } from "../parts/format.ts";
+import { takeFileAway } from "./example-files.ts";
 import type { LocalSite } from "./local-site.ts";
 import { DisclosureRules, ReadingOptions, SiteStatus } from "./SiteOptions.tsx";
 import { namesakeOf, setFile } from "./site-files.ts";
@@ -75,7 +76,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
           type="button"
           class="quiet"
           aria-label={`Remove ${name}`}
-          onClick={() => workspace.remove(site)}
+          onClick={() => takeFileAway(workspace, () => workspace.remove(site))}
         >
           ✕
         </button>

@@ -6,6 +6,7 @@ import gucheng from "../../data/air/gucheng.csv?url";
 import wanliu from "../../data/air/wanliu.csv?url";
 import type { Run } from "../result/shown.ts";
 import { Failure } from "../workers/bridge.ts";
+import { exampleFiles } from "./example-files.ts";
 import { EMPTY_FORM } from "./form.ts";
 import { markSaved } from "./saving.ts";
 import { addFiles } from "./site-files.ts";
@@ -39,12 +40,6 @@ export const EXAMPLE = {
   choices: Object.entries(LEFT_OUT).map(([why, columns]) => `${why} (${columns.join(", ")}).`),
 };
 
-const exampleFiles = new WeakSet<File>();
-
-export function hasExampleFile(workspace: Workspace): boolean {
-  return workspace.sites.value.some(({ file }) => file.value && exampleFiles.has(file.value));
-}
-
 /** The credit that is due for the data of a run. */
 export function creditFor(run: Run | undefined): string | null {
   return run?.usesExample ? CREDIT : null;
@@ -66,7 +61,7 @@ async function fetchFile([name, url]: [string, string]): Promise<File> {
 export async function runAirExample(workspace: Workspace): Promise<void> {
   await workspace.attempt("Loading the example", async () => {
     const files = await Promise.all(Object.entries({ wanliu, changping, dongsi, gucheng }).map(fetchFile));
-    for (const site of workspace.sites.value) workspace.remove(site);
+    workspace.startAgain();
     workspace.choices.value = {
       ...EMPTY_FORM,
       // Concentrations vary by factors. In the cleanest hours the stations' slopes differ, so no low quantile is asked for.

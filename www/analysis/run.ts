@@ -6,7 +6,7 @@ import { Cancelled } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
 import { inputsOf } from "./command-line.ts";
-import { hasExampleFile } from "./example.ts";
+import { hasExampleFile } from "./example-files.ts";
 import { sitesKey } from "./staleness.ts";
 import type { Workspace } from "./workspace.ts";
 

@@ -1,9 +1,11 @@
 /** Saving an analysis's settings, and opening whatever files are given to it. */
 
 import { batch } from "@preact/signals";
+import type { Report } from "../../pkg/fedquant.js";
 import { download, type Paper, sortFiles } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
+import { leaveExample } from "./example-files.ts";
 import { formOf, settingsOf } from "./form.ts";
 import { readSettings, restoreSite, savedSite, savedSites, settingsText } from "./settings-file.ts";
 import { addFiles } from "./site-files.ts";
@@ -42,6 +44,10 @@ export function saveSettings(workspace: Workspace): Promise<void> {
 /** Gives the files already here that the settings name, which must then be added again. Other sites stay as they are. */
 async function openSettings(workspace: Workspace, text: string): Promise<File[]> {
   const { settings, central, sites } = await readSettings(text, "settings", workspace.central);
+  leaveExample(
+    workspace,
+    sites.map(({ file }) => file),
+  );
   const named = workspace.sites.value.filter(
     (site) => !site.file.value || sites.some(({ file }) => file === site.file.value?.name),
   );
@@ -60,11 +66,26 @@ async function openSettings(workspace: Workspace, text: string): Promise<File[]>
 
 /** A result brings its question, unless one is being asked. */
 export async function openResult(workspace: Workspace, text: string): Promise<void> {
-  await workspace.result.open(text);
-  const report = workspace.result.report.value;
-  if (!report || workspace.form.value.response) return;
-  workspace.change(formOf(report.settings));
-  markSaved(workspace);
+  const json = await workspace.central.call("reopen", text, {});
+  const { sites, settings }: Report = JSON.parse(json);
+  batch(() => {
+    leaveExample(
+      workspace,
+      sites.map(({ name }) => `${name}.csv`),
+    );
+    workspace.result.showSaved(json);
+    if (workspace.form.value.response) return;
+    workspace.change(formOf(settings));
+    markSaved(workspace);
+  });
+}
+
+/** Asks first if that would lose work. The example can be run again at any time. */
+export function startAgain(workspace: Workspace): void {
+  const shown = workspace.result.shown.value;
+  const isUnsaved = hasUnsavedSettings(workspace) || (shown && !shown.isSaved && !shown.run?.usesExample);
+  const question = "Your settings or your result are not saved. Clear them and start again?";
+  if (!isUnsaved || confirm(question)) workspace.startAgain();
 }
 
 /** Opens the settings, results and data among the files. Gives the other papers, and why any file was refused. */
@@ -73,6 +94,10 @@ export async function openOwn(
   files: File[],
 ): Promise<[others: Paper[], refusals: string[]]> {
   const { data, papers, refusals } = await sortFiles(files);
+  leaveExample(
+    workspace,
+    data.map(({ name }) => name),
+  );
   const named: File[] = [];
   for (const { name, kind, text } of papers.toSorted((a, b) => b.kind.localeCompare(a.kind))) {
     try {

@@ -2,6 +2,7 @@
 
 import { batch } from "@preact/signals";
 import { namesElsewhere } from "../../pkg/conversion.js";
+import { takeFileAway } from "./example-files.ts";
 import { type LocalSite, nameOfFile } from "./local-site.ts";
 import { partsOf } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
@@ -71,7 +72,7 @@ export function namesakeOf(workspace: Workspace, site: LocalSite): LocalSite | u
 export function setFile(workspace: Workspace, site: LocalSite, file: File): void {
   const [before, parts] = [site.file.value, partsOf(workspace, site)];
   const isUnnamed = before ? site.name.value === nameOfFile(before) : /^site \d+$/.test(site.name.value);
-  batch(() => {
+  takeFileAway(workspace, () => {
     if (isUnnamed && !site.options.value.share) workspace.rename(site, nameOfFile(file));
     for (const part of parts) {
       // How the old file was read says nothing of the new one. Columns that were kept out must stay out.

@@ -72,6 +72,8 @@ export class Uses {
     const changes = this.withUse([column], null);
     changes.categorical = this.form.categorical.filter((name) => name !== column);
     for (const other of ROLES) if (column && this.form[other] === column) changes[other] = "";
+    // A scale was chosen for one outcome, and says nothing of the next.
+    if (role === "response" && this.form.response && this.form.response !== column) changes.transform = "y";
     return { ...changes, [role]: column };
   }
 

@@ -145,6 +145,20 @@ export class Workspace {
     });
   }
 
+  /** Forgets the question, and with it the analyses that were tried. */
+  forgetQuestion(): void {
+    [this.choices.value, this.result.tried.value] = [EMPTY_FORM, []];
+  }
+
+  /** Leaves the screen as it first was. */
+  startAgain(): void {
+    batch(() => {
+      for (const site of this.sites.value) this.remove(site);
+      this.forgetQuestion();
+      [this.result.shown.value, this.error.value] = [null, ""];
+    });
+  }
+
   async seed(): Promise<number> {
     return this.question().settings.seed ?? this.central.call("usualSeed");
   }

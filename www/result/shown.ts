@@ -76,8 +76,8 @@ export class ShownResult {
     if (origin.run) this.tried.value = [...new Set([...this.tried.value, analysis])];
   }
 
-  async open(text: string): Promise<void> {
-    this.#replace({ json: await this.central.call("reopen", text, {}), isSaved: true });
+  showSaved(json: string): void {
+    this.#replace({ json, isSaved: true });
   }
 
   #replace(shown: Shown): void {
