@@ -73,3 +73,9 @@ pub fn new_ledger() -> String {
 pub fn summaries_in_ledger(ledger: &str) -> Result<usize> {
     Ok(Ledger::from_json(ledger)?.summaries())
 }
+
+/// Whether `ledger` records all that `other` does.
+#[wasm_bindgen(js_name = ledgerIncludes)]
+pub fn ledger_includes(ledger: &str, other: &str) -> Result<bool> {
+    Ok(Ledger::from_json(ledger)?.includes(&Ledger::from_json(other)?))
+}

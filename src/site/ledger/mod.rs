@@ -61,6 +61,13 @@ impl Ledger {
         self.summaries.len()
     }
 
+    /// Whether it records all that `other` does, as a later copy of the same ledger would.
+    #[doc(hidden)]
+    pub fn includes(&self, other: &Self) -> bool {
+        other.summaries.iter().all(|entry| self.summaries.contains(entry))
+            && other.scores.iter().all(|entry| self.scores.contains(entry))
+    }
+
     /// The terms whose groups of rows differ by a few from a group in an earlier summary.
     pub(super) fn nearly_repeated(&self, summarised: &Summarised) -> Vec<usize> {
         // An exact repeat must be answered as it was, whatever has been entered since.
