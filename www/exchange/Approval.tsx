@@ -1,0 +1,92 @@
+/** A site's answer in full, and the buttons that let it leave. */
+
+import type { JSX } from "preact";
+import type { Answer } from "../../pkg/fedquant.js";
+import { Checkbox, Warning } from "../parts/controls.tsx";
+import { byteLength, count, inWords, size } from "../parts/format.ts";
+import { MessageContent } from "../result/MessageLog.tsx";
+import { Note, reply } from "./Note.tsx";
+import type { Participant } from "./participant.ts";
+
+interface Props {
+  participant: Participant;
+}
+
+/** On a phone the rules themselves come after the approval. */
+function RulesInShort({ participant }: Props): JSX.Element {
+  const { site, cluster } = participant;
+  const [{ min_rows }, { exclude = [] }] = [site.rules.value, site.options.value];
+  return (
+    <p class="aside">
+      Under your rules nothing is reported on fewer than {count(min_rows, cluster.value ? "cluster" : "row")},
+      and {exclude.length > 0 ? `nothing on ${inWords(exclude)}` : "no column is kept out"}.{" "}
+      <button type="button" class="link" onClick={() => document.getElementById("rules")?.focus()}>
+        Change the rules
+      </button>
+    </p>
+  );
+}
+
+export function Approval({ participant, kind, text }: Props & { kind: Answer; text: string }): JSX.Element {
+  const { site, savesAtOnce } = participant;
+  const [awaitsLedger, isSaved] = [
+    participant.unsavedLedger.value !== null,
+    participant.saved.value === text,
+  ];
+  const [fileName, request] = [participant.fileName(kind), participant.request.value];
+  return (
+    <section class="panel stack" aria-label={`Your ${kind}`}>
+      <h2>
+        Your {kind}{" "}
+        <small>
+          {size(byteLength(text))}, from {size(site.file.value?.size ?? 0)} of data
+        </small>
+      </h2>
+      <p>This is all that the coordinator will get from you in this step. It tells:</p>
+      <MessageContent machine={participant.reader} text={text} answered={request?.text} />
+      {kind === "summary" && !participant.ledger.value && (
+        <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
+      )}
+      {kind === "scores" && !participant.ledger.value && (
+        <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
+      )}
+      <RulesInShort participant={participant} />
+      <div class="row">
+        {awaitsLedger && (
+          <button type="button" class="primary" onClick={() => participant.saveLedger()}>
+            First save your updated ledger
+          </button>
+        )}
+        <button
+          type="button"
+          class={awaitsLedger || isSaved ? undefined : "primary"}
+          disabled={awaitsLedger}
+          onClick={() => participant.save(kind, text)}
+        >
+          Approve and download
+        </button>
+        {kind === "description" && !savesAtOnce.value && (
+          <button
+            type="button"
+            onClick={() => {
+              savesAtOnce.value = true;
+              participant.save(kind, text);
+            }}
+          >
+            Approve, and download later answers at once
+          </button>
+        )}
+      </div>
+      {savesAtOnce.value && (
+        <Checkbox
+          label="Download this study's answers as they are made. Read each here before you send it."
+          value
+          onChange={() => {
+            savesAtOnce.value = false;
+          }}
+        />
+      )}
+      {isSaved && <Note words={reply(kind, site.name.value, fileName, request?.study ?? null)} />}
+    </section>
+  );
+}

@@ -1,0 +1,55 @@
+/** How a site's file was read, and the warnings about it. */
+
+import type { JSX } from "preact";
+import type { Description } from "../../pkg/fedquant.js";
+import { Found, Named } from "../analysis/ColumnsPanel.tsx";
+import { readingMends } from "../analysis/mends.ts";
+import { Checkbox, Fold, List, type Mend, Table, Warning } from "../parts/controls.tsx";
+import type { Participant } from "./participant.ts";
+
+interface Props {
+  participant: Participant;
+}
+
+export function OwnColumns({ participant, description }: Props & { description: Description }): JSX.Element {
+  const { categorical } = participant;
+  const asCategory = (name: string): JSX.Element => (
+    <Checkbox
+      label={`List the values of ${name}`}
+      value={categorical.value.includes(name)}
+      onChange={(isListed) => {
+        categorical.value = [
+          ...categorical.value.filter((other) => other !== name),
+          ...(isListed ? [name] : []),
+        ];
+        participant.refresh();
+      }}
+    />
+  );
+  const rows = description.columns.map((column) => [
+    <Named key="name" name={column.name} label={column.label} />,
+    <Found key={column.name} column={column} />,
+    asCategory(column.name),
+  ]);
+  const mends = (text: string): Mend[] => readingMends(text, [participant.site], () => participant.refresh());
+  const warnings = [
+    ...description.columns.flatMap(({ name, problem }) => (problem ? [`Column ${name}: ${problem}`] : [])),
+    ...[description, ...description.columns].flatMap(({ warnings = [] }) => warnings),
+    ...participant.site.privateWarnings.value.map((text) => `For your own eyes: ${text}`),
+  ];
+  return (
+    <section class="panel stack" aria-label="Your columns">
+      {warnings.map((text) => (
+        <Warning key={text} text={text} mends={mends(text)} />
+      ))}
+      <Fold title={<h2>How your file was read</h2>}>
+        <Table
+          label="Your columns and their types"
+          headings={["Column", "Found", "As a category"]}
+          rows={rows}
+        />
+        <List items={description.notes} mends={mends} />
+      </Fold>
+    </section>
+  );
+}
