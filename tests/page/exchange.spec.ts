@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { expect, type Page, test } from "@playwright/test";
+import { readdirSync, readFileSync } from "node:fs";
+import { expect, test } from "@playwright/test";
+import { fromDisk, give, made, onDisk, resultOf, thisStep } from "./exchange-support.ts";
 import {
   airFile,
   asFile,
@@ -9,26 +10,8 @@ import {
   forest,
   nativeAir,
   press,
-  saved,
   table,
 } from "./support.ts";
-
-const onDisk = ({ name, buffer }) => {
-  writeFileSync(test.info().outputPath(name), buffer);
-  return test.info().outputPath(name);
-};
-const fromDisk = (path) => asFile(path.split("/").at(-1), readFileSync(path));
-const thisStep = (page: Page) => page.getByRole("region", { name: "This step" });
-
-async function give(page: Page, ...files) {
-  await thisStep(page).locator("input[type=file]").setInputFiles(files);
-  await expect(page.getByRole("button", { name: "Cancel" })).toBeHidden();
-}
-
-async function resultOf(page: Page) {
-  await expect(forest(page)).toBeVisible();
-  return JSON.parse(await saved(page, "Download JSON"));
-}
 
 test("a site in the tab, one on another page and one on the command line give the one-machine result", async ({
   page,
@@ -176,8 +159,6 @@ test("an abandoned plan and a stray result in the folder do not mislead the coor
   page,
 }) => {
   const data = asFile("north.csv", table(1, 300));
-  const made = (name, ...words) =>
-    asFile(name, fedquant(...words.map((word) => (word.buffer ? onDisk(word) : word))));
   const description = made("0.json", "site", "describe", data);
   const [old, plan] = ["a", "y"].map((name) =>
     made(`${name}.json`, "central", "plan", "--response", name, description),
