@@ -1,10 +1,10 @@
 /** A site's answer in full, and the buttons that let it leave. */
 
 import type { JSX } from "preact";
-import type { Answer } from "../../pkg/fedquant.js";
 import { Checkbox, Warning } from "../parts/controls.tsx";
 import { byteLength, count, inWords, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
+import type { SiteAnswer } from "./answer.ts";
 import { Note, reply } from "./Note.tsx";
 import type { Participant } from "./participant.ts";
 
@@ -27,12 +27,9 @@ function RulesInShort({ participant }: Props): JSX.Element {
   );
 }
 
-export function Approval({ participant, kind, text }: Props & { kind: Answer; text: string }): JSX.Element {
-  const { site, savesAtOnce } = participant;
-  const [awaitsLedger, isSaved] = [
-    participant.unsavedLedger.value !== null,
-    participant.saved.value === text,
-  ];
+export function Approval({ participant, answer }: Props & { answer: SiteAnswer }): JSX.Element {
+  const [{ site, savesAtOnce }, { kind, text }, saved] = [participant, answer, participant.saved.value];
+  const [awaitsLedger, isSaved] = [answer.unsavedLedger !== null, saved?.text === text];
   const [fileName, request] = [participant.fileName(kind), participant.request.value];
   return (
     <section class="panel stack" aria-label={`Your ${kind}`}>
@@ -50,10 +47,15 @@ export function Approval({ participant, kind, text }: Props & { kind: Answer; te
       {kind === "scores" && !participant.ledger.value && (
         <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
       )}
+      {!isSaved && saved?.kind === kind && saved.study === answer.study && (
+        <Warning
+          text={`The ${kind} that you downloaded earlier was made from other settings or files. Do not send that file. If you have already sent it, tell the coordinator.`}
+        />
+      )}
       <RulesInShort participant={participant} />
       <div class="row">
         {awaitsLedger && (
-          <button type="button" class="primary" onClick={() => participant.saveLedger()}>
+          <button type="button" class="primary" onClick={() => participant.saveLedger(answer)}>
             First save your updated ledger
           </button>
         )}
@@ -61,18 +63,12 @@ export function Approval({ participant, kind, text }: Props & { kind: Answer; te
           type="button"
           class={awaitsLedger || isSaved ? undefined : "primary"}
           disabled={awaitsLedger}
-          onClick={() => participant.save(kind, text)}
+          onClick={() => participant.approve(answer)}
         >
           Approve and download
         </button>
         {kind === "description" && !savesAtOnce.value && (
-          <button
-            type="button"
-            onClick={() => {
-              savesAtOnce.value = true;
-              participant.save(kind, text);
-            }}
-          >
+          <button type="button" onClick={() => participant.approveAll(answer)}>
             Approve, and download later answers at once
           </button>
         )}
@@ -81,9 +77,7 @@ export function Approval({ participant, kind, text }: Props & { kind: Answer; te
         <Checkbox
           label="Download this study's answers as they are made. Read each here before you send it."
           value
-          onChange={() => {
-            savesAtOnce.value = false;
-          }}
+          onChange={() => participant.endStandingApproval()}
         />
       )}
       {isSaved && <Note words={reply(kind, site.name.value, fileName, request?.study ?? null)} />}

@@ -22,7 +22,6 @@ export function OwnColumns({ participant, description }: Props & { description: 
           ...categorical.value.filter((other) => other !== name),
           ...(isListed ? [name] : []),
         ];
-        participant.refresh();
       }}
     />
   );
@@ -31,7 +30,7 @@ export function OwnColumns({ participant, description }: Props & { description: 
     <Found key={column.name} column={column} />,
     asCategory(column.name),
   ]);
-  const mends = (text: string): Mend[] => readingMends(text, [participant.site], () => participant.refresh());
+  const mends = (text: string): Mend[] => readingMends(text, [participant.site], () => participant.retry());
   const warnings = [
     ...description.columns.flatMap(({ name, problem }) => (problem ? [`Column ${name}: ${problem}`] : [])),
     ...[description, ...description.columns].flatMap(({ warnings = [] }) => warnings),

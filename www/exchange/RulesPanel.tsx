@@ -21,7 +21,6 @@ function Clusters({ participant }: Props): JSX.Element {
       options={[...new Set(["", ...names, cluster.value])].map((name) => [name, name || "None"] as const)}
       onChange={(column) => {
         cluster.value = column;
-        participant.refresh();
       }}
     />
   );
@@ -29,9 +28,8 @@ function Clusters({ participant }: Props): JSX.Element {
 
 export function RulesPanel({ participant }: Props): JSX.Element {
   const { site } = participant;
-  const refresh = (): void => participant.refresh();
   return (
-    <fieldset class="panel stack" disabled={participant.busy.value}>
+    <fieldset class="panel stack">
       <h2 id="rules" tabIndex={-1}>
         Your rules
       </h2>
@@ -41,20 +39,17 @@ export function RulesPanel({ participant }: Props): JSX.Element {
         value={site.name.value}
         onChange={(name) => participant.rename(name)}
       />
-      <DisclosureRules site={site} onChange={refresh} />
+      <DisclosureRules site={site} />
       <TextField
         label="Columns to keep out"
         hint="Nothing is sent about them, not even their names. Separate names with commas."
         value={asList(site.options.value.exclude)}
-        onChange={(text) => {
-          site.changeOptions({ exclude: fromList(text) });
-          refresh();
-        }}
+        onChange={(text) => site.changeOptions({ exclude: fromList(text) })}
       />
       <Clusters participant={participant} />
       <small>These rules hold whatever the coordinator asks. Only you can change them.</small>
       <Fold title="Reading the file" open={Boolean(site.error.value)}>
-        <ReadingOptions site={site} onChange={refresh} />
+        <ReadingOptions site={site} />
       </Fold>
       <button type="button" disabled={!site.name.value} onClick={() => participant.saveSettings()}>
         Save settings

@@ -6,8 +6,8 @@ import { SiteStatus } from "../analysis/SiteOptions.tsx";
 import { Alert, FilePicker, List, Warning } from "../parts/controls.tsx";
 import { ALL_FILES } from "../parts/files.ts";
 import { Approval } from "./Approval.tsx";
+import { kindOfAnswer } from "./answer.ts";
 import { LedgerPanel } from "./LedgerPanel.tsx";
-import { ANSWERS } from "./message.ts";
 import { OwnColumns } from "./OwnColumns.tsx";
 import type { Participant } from "./participant.ts";
 import { RulesPanel } from "./RulesPanel.tsx";
@@ -29,10 +29,6 @@ const AFTERWARDS: Record<Answer, string> = {
 function OfferedSettings({ participant }: Props): JSX.Element | null {
   const offered = participant.offered.value;
   if (!offered) return null;
-  const use = (): void => {
-    offered.use();
-    participant.refresh();
-  };
   const keep = (): void => {
     participant.offered.value = null;
   };
@@ -40,7 +36,7 @@ function OfferedSettings({ participant }: Props): JSX.Element | null {
     <Warning
       text={`The settings in ${offered.name} are not in use. They would ${offered.changes.join("; ")}. Use them only if they are your own.`}
       mends={[
-        { label: "Use these settings", apply: use },
+        { label: "Use these settings", apply: offered.use },
         { label: "Keep mine", apply: keep },
       ]}
     />
@@ -48,7 +44,7 @@ function OfferedSettings({ participant }: Props): JSX.Element | null {
 }
 
 /** What to send, or what is awaited. */
-function nextMove(participant: Participant, kind: Answer, text: string | null | undefined): string {
+function nextMove(participant: Participant, kind: Answer, text: string | undefined): string {
   const { site, request } = participant;
   if (!site.file.value) {
     const file = site.awaitedFile.value || "your data file";
@@ -56,11 +52,8 @@ function nextMove(participant: Participant, kind: Answer, text: string | null | 
       ? `Add ${file}, to answer the coordinator's ${request.value.kind}.`
       : `Add ${file} to begin. You will send the coordinator three or four small files, and see exactly what each holds. This page sends nothing itself.`;
   }
-  if (!text)
-    return participant.busy.value || site.reading.value !== null
-      ? `Working out your ${kind}…`
-      : "There is nothing to send yet.";
-  return participant.saved.value === text
+  if (!text) return participant.busy.value ? `Working out your ${kind}…` : "There is nothing to send yet.";
+  return participant.saved.value?.text === text
     ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[kind]}`
     : `The coordinator awaits your ${kind}. Read it below, and approve it if it may leave.`;
 }
@@ -68,8 +61,7 @@ function nextMove(participant: Participant, kind: Answer, text: string | null | 
 export function SiteView({ participant }: Props): JSX.Element {
   const { site } = participant;
   const [described, request] = [site.described.value, participant.request.value];
-  const kind = request ? ANSWERS[request.kind].answer : "description";
-  const text = request ? participant.answer.value : described?.text;
+  const [kind, answer] = [kindOfAnswer(request), participant.answer.value];
   return (
     <div class="workbench exchange">
       <div class="side stack">
@@ -84,7 +76,7 @@ export function SiteView({ participant }: Props): JSX.Element {
         />
         <section class="panel stack" aria-label="This step">
           <p class="callout" role="status">
-            {nextMove(participant, kind, text)}
+            {nextMove(participant, kind, answer?.text)}
           </p>
           <FilePicker accept={ALL_FILES} multiple onFiles={(files) => participant.take(files)}>
             <strong>Add your data file, and the study's files</strong>
@@ -99,15 +91,20 @@ export function SiteView({ participant }: Props): JSX.Element {
             </div>
           )}
           {participant.busy.value && (
-            <button type="button" class="link" onClick={() => site.stop()}>
+            <button type="button" class="link" onClick={() => participant.cancel()}>
               Cancel
+            </button>
+          )}
+          {site.file.value && !answer && !participant.busy.value && (
+            <button type="button" class="link" onClick={() => participant.retry()}>
+              Try again
             </button>
           )}
           <OfferedSettings participant={participant} />
           {participant.refused.value.map((refusal) => (
             <Alert key={refusal} message={`Refused ${refusal}`} />
           ))}
-          <Alert message={site.error.value || participant.error.value} />
+          <Alert message={participant.error.value} />
         </section>
         {described && !request && (
           <OwnColumns participant={participant} description={described.description} />
@@ -120,7 +117,7 @@ export function SiteView({ participant }: Props): JSX.Element {
             <List items={request.explanation} verbatim />
           </section>
         )}
-        {text && <Approval participant={participant} kind={kind} text={text} />}
+        {answer && <Approval participant={participant} answer={answer} />}
       </div>
     </div>
   );

@@ -1,10 +1,20 @@
-import type { Inspection } from "../../pkg/fedquant.js";
+import type { Inspection, PlanOutline, Request } from "../../pkg/fedquant.js";
 import type { MessageKind } from "../workers/notices.ts";
 
 /** A message that was opened or made, with its file's name. */
 export interface Message extends Inspection {
   name: string;
   text: string;
+}
+
+/** One of the coordinator's messages, which the sites answer. */
+export interface RequestMessage extends Message {
+  kind: Request;
+  plan: PlanOutline;
+}
+
+export function isRequest(message: Message): message is RequestMessage {
+  return message.plan !== null;
 }
 
 const ORDER: MessageKind[] = ["description", "plan", "selection", "model", "summary", "estimate", "scores"];

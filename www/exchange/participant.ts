@@ -1,7 +1,7 @@
 /** A study by exchange of files, from one site's side. Nothing leaves but by its user's own hand. */
 
-import { signal } from "@preact/signals";
-import type { Answer, Request } from "../../pkg/fedquant.js";
+import { batch, computed, effect, signal } from "@preact/signals";
+import type { Answer } from "../../pkg/fedquant.js";
 import { LocalSite, nameOfFile, tidy, USUAL_RULES } from "../analysis/local-site.ts";
 import {
   readSettings,
@@ -12,13 +12,26 @@ import {
 } from "../analysis/settings-file.ts";
 import { download, type Paper, sortFiles } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
-import { Cancelled, OnDemand } from "../workers/machine.ts";
+import { OnDemand } from "../workers/machine.ts";
+import { type Inputs, makeAnswer, type SiteAnswer } from "./answer.ts";
 import { loosenings } from "./loosenings.ts";
-import { ANSWERS, type Message, stepOf } from "./message.ts";
+import { isRequest, type Message, type RequestMessage, stepOf } from "./message.ts";
 
 interface Ledger {
   text: string;
   summaries: number;
+}
+
+interface Attempt {
+  inputs: Inputs;
+  answer: SiteAnswer | null;
+  error: string;
+}
+
+/** A tap on a button need not take the focus, and a field reports its text only when it loses that. */
+function finishTyping(): void {
+  if (document.activeElement instanceof HTMLInputElement && document.activeElement.type === "text")
+    document.activeElement.blur();
 }
 
 export class Participant {
@@ -27,46 +40,80 @@ export class Participant {
   /** The column of the clusters, or empty. */
   readonly cluster = signal("");
   /** The coordinator's plan, model or estimate. */
-  readonly request = signal<(Message & { kind: Request }) | null>(null);
-  /** The answer to it, awaiting approval. */
-  readonly answer = signal<string | null>(null);
+  readonly request = signal<RequestMessage | null>(null);
   /** The site's record of what it has summarised, if it keeps one. It lives in a file, never in the browser. */
   readonly ledger = signal<Ledger | null>(null);
-  /** The ledger with the answer entered. It must be saved before the answer may leave. */
-  readonly unsavedLedger = signal<Ledger | null>(null);
-  /** The text of the message that was last saved to be sent. */
-  readonly saved = signal("");
-  /** Whether each of one study's answers is saved as soon as it is made. */
-  readonly savesAtOnce = signal(false);
+  /** The answer that was last saved to be sent. */
+  readonly saved = signal<SiteAnswer | null>(null);
   /** The files that were last refused, each with the reason. */
   readonly refused = signal<string[]>([]);
   /** Settings from a file that would let more leave. They may have come with the coordinator's mail, so the site must agree. */
   readonly offered = signal<{ name: string; changes: string[]; use(): void } | null>(null);
-  readonly busy = signal(false);
-  readonly error = signal("");
   /** Explains messages, even before the site has a file. */
   readonly reader = new OnDemand("The message reader");
   #isNamedByUser = false;
   #savedSettings = "";
-  /** The study whose answers are saved at once, and the kinds that have been. */
-  #standing: { study: string | null; kinds: Answer[] } | undefined;
-  #turn = 0;
 
-  constructor(private readonly onResult: (text: string) => Promise<void>) {}
+  readonly #inputs = computed<Inputs>(() => ({
+    name: this.site.name.value,
+    file: this.site.file.value,
+    options: this.site.options.value,
+    rules: this.site.rules.value,
+    ruleProblem: this.site.ruleProblem.value,
+    categorical: this.categorical.value,
+    cluster: this.cluster.value,
+    request: this.request.value,
+    ledger: this.ledger.value?.text ?? null,
+  }));
+  readonly #lastAttempt = signal<Attempt | null>(null);
+  /** Any change of a file or a setting withdraws the answer in that same instant. */
+  readonly #attempt = computed(() =>
+    this.#lastAttempt.value?.inputs === this.#inputs.value ? this.#lastAttempt.value : null,
+  );
+  readonly answer = computed(() => this.#attempt.value?.answer ?? null);
+  readonly error = computed(() => this.#attempt.value?.error ?? "");
+  /** The inputs that still need an answer. */
+  readonly #due = computed(() => (this.site.file.value && !this.#attempt.value ? this.#inputs.value : null));
+  readonly busy = computed(() => this.#due.value !== null);
+
+  /** It holds under the settings that it was given with, for one study, and for one answer of each kind. */
+  readonly #standingApproval = signal<{ settings: string; answers: SiteAnswer[] } | null>(null);
+  /** Whether each answer is saved as soon as it is made. */
+  readonly savesAtOnce = computed(
+    () => !this.offered.value && this.#standingApproval.value?.settings === settingsText(this.#settings()),
+  );
+
+  constructor(private readonly onResult: (text: string) => Promise<void>) {
+    effect(() => {
+      const inputs = this.#due.value;
+      // One change may set several signals, and the worker must not start between two of them.
+      if (inputs) queueMicrotask(() => this.#respond(inputs));
+    });
+  }
+
+  async #respond(inputs: Inputs): Promise<void> {
+    if (this.#due.value !== inputs) return;
+    const attempt: Attempt = await makeAnswer(this.site, inputs).then(
+      (answer) => ({ inputs, answer, error: "" }),
+      (error) => ({ inputs, answer: null, error: messageOf(error) }),
+    );
+    if (this.#due.value !== inputs) return;
+    this.#lastAttempt.value = attempt;
+    if (attempt.answer) this.#saveIfApproved(attempt.answer);
+  }
+
+  cancel(): void {
+    this.#lastAttempt.value = { inputs: this.#inputs.value, answer: null, error: "" };
+    this.site.stop();
+  }
+
+  retry(): void {
+    this.#lastAttempt.value = null;
+  }
 
   rename(name: string): void {
     this.#isNamedByUser = tidy(name) !== "";
     if (this.#isNamedByUser) this.site.name.value = tidy(name);
-    this.refresh();
-  }
-
-  /** Withdraws an answer that was made under other options, and makes it again. */
-  refresh(): void {
-    this.answer.value = null;
-    this.unsavedLedger.value = null;
-    this.error.value = "";
-    this.site.describe(this.categorical.value, this.cluster.value);
-    this.#respond(++this.#turn);
   }
 
   #settings(): SavedSettings {
@@ -78,6 +125,8 @@ export class Participant {
   }
 
   saveSettings(): void {
+    finishTyping();
+    if (this.site.ruleProblem.value) return;
     this.#savedSettings = settingsText(this.#settings());
     download(`${this.site.name.value}-settings.json`, this.#savedSettings);
   }
@@ -102,11 +151,11 @@ export class Participant {
       restoreSite(this.site, site);
       [this.categorical.value, this.cluster.value] = [categorical, cluster];
       [this.#isNamedByUser, this.#savedSettings] = [true, settingsText(this.#settings())];
-      [this.offered.value, this.savesAtOnce.value] = [null, false];
+      this.offered.value = null;
     };
     const changes = loosenings(this.#settings(), saved);
     if (changes.length === 0) use();
-    else [this.offered.value, this.savesAtOnce.value] = [{ name, changes, use }, false];
+    else this.offered.value = { name, changes, use };
   }
 
   async #checked(text: string): Promise<Ledger> {
@@ -115,28 +164,56 @@ export class Participant {
 
   async startLedger(): Promise<void> {
     this.ledger.value = await this.#checked(await this.reader.call("newLedger"));
-    this.refresh();
   }
 
-  saveLedger(): void {
-    const ledger = this.unsavedLedger.value;
-    if (!ledger) return;
+  async saveLedger(answer: SiteAnswer): Promise<void> {
+    finishTyping();
+    const ledger = answer.unsavedLedger && (await this.#checked(answer.unsavedLedger));
+    if (!ledger || answer !== this.answer.value) return;
     download(`${this.site.name.value}-ledger.json`, ledger.text);
-    this.ledger.value = ledger;
-    this.unsavedLedger.value = null;
+    // The saved ledger would give the same answer again, so the answer stays.
+    batch(() => {
+      this.ledger.value = ledger;
+      const kept = { ...answer, unsavedLedger: null };
+      this.#lastAttempt.value = { inputs: this.#inputs.value, answer: kept, error: "" };
+    });
   }
 
   fileName(kind: Answer): string {
     return `${this.site.name.value}-${kind}.json`;
   }
 
-  save(kind: Answer, text: string): void {
-    download(this.fileName(kind), text);
-    this.saved.value = text;
+  /** Saves the answer that was on the screen, unless the settings on the screen now call for another. */
+  approve(answer: SiteAnswer): boolean {
+    finishTyping();
+    if (answer !== this.answer.value || answer.unsavedLedger) return false;
+    download(this.fileName(answer.kind), answer.text);
+    this.saved.value = answer;
+    return true;
+  }
+
+  approveAll(description: SiteAnswer): void {
+    if (this.approve(description))
+      this.#standingApproval.value = { settings: settingsText(this.#settings()), answers: [] };
+  }
+
+  endStandingApproval(): void {
+    this.#standingApproval.value = null;
+  }
+
+  #saveIfApproved(answer: SiteAnswer): void {
+    const approval = this.#standingApproval.value;
+    if (!approval || !this.savesAtOnce.value || !answer.study) return;
+    const isCovered = approval.answers.every(
+      ({ study, kind }) => study === answer.study && kind !== answer.kind,
+    );
+    if (isCovered && this.approve(answer))
+      this.#standingApproval.value = { ...approval, answers: [...approval.answers, answer] };
   }
 
   /** Takes the data file, the site's settings and ledger, and the study's messages, in any order. A refused file changes nothing. */
   async take(files: File[]): Promise<void> {
+    finishTyping();
     const { data, papers, refusals } = await sortFiles(files);
     const [messages, ledgers]: [Message[], Ledger[]] = [[], []];
     const open = async ({ name, kind, text }: Paper): Promise<void> => {
@@ -147,7 +224,7 @@ export class Participant {
     };
     for (const paper of papers)
       await open(paper).catch((error) => refusals.push(`${paper.name}: ${messageOf(error)}`));
-    const requests = messages.filter(({ plan }) => plan).toSorted((a, b) => stepOf(b.kind) - stepOf(a.kind));
+    const requests = messages.filter(isRequest).toSorted((a, b) => stepOf(b.kind) - stepOf(a.kind));
     const [[request], atHand] = [requests, this.request.value];
     if (requests.some(({ study }) => study !== request?.study)) {
       refusals.push(
@@ -155,7 +232,7 @@ export class Participant {
       );
     } else if (request && atHand?.study === request.study && stepOf(request.kind) < stepOf(atHand.kind)) {
       refusals.push(`${request.name}: the study has gone on from there, to its ${atHand.kind}`);
-    } else if (request) this.request.value = request as typeof atHand;
+    } else if (request) this.request.value = request;
     // A ledger only grows, so of several copies the longest is the newest.
     this.ledger.value =
       ledgers.toSorted((a, b) => b.summaries - a.summaries || b.text.length - a.text.length)[0] ??
@@ -175,38 +252,5 @@ export class Participant {
         refusals.push(`${name}: it is a site's ${kind}, not the coordinator's plan, model or estimate`);
     }
     this.refused.value = refusals;
-    this.refresh();
-  }
-
-  /** Works out the answer, to be read. That sends nothing, and enters nothing in the saved ledger. */
-  async #respond(turn: number): Promise<void> {
-    const [request, ledger] = [this.request.value, this.ledger.value];
-    if (!request || !this.site.file.value) return;
-    this.busy.value = true;
-    try {
-      const machine = await this.site.ready();
-      await machine.call("setCluster", this.cluster.value || undefined);
-      const [answer = "", entered] = ledger
-        ? await machine.call("answerOnRecord", request.text, ledger.text)
-        : [await machine.call("answer", request.text)];
-      const unsaved = entered && entered !== ledger?.text ? await this.#checked(entered) : null;
-      if (turn !== this.#turn) return;
-      [this.unsavedLedger.value, this.answer.value] = [unsaved, answer];
-      if (!unsaved) this.#saveIfApproved(request, answer);
-    } catch (error) {
-      if (turn === this.#turn && !(error instanceof Cancelled)) this.error.value = messageOf(error);
-    } finally {
-      if (turn === this.#turn) this.busy.value = false;
-    }
-  }
-
-  /** A standing approval holds for the first study that asks, and for one answer of each kind. */
-  #saveIfApproved({ kind: asked, study }: Message & { kind: Request }, answer: string): void {
-    if (!this.savesAtOnce.value) return;
-    const kind = ANSWERS[asked].answer;
-    this.#standing ??= { study, kinds: [] };
-    if (this.#standing.study !== study || this.#standing.kinds.includes(kind)) return;
-    this.#standing.kinds.push(kind);
-    this.save(kind, answer);
   }
 }

@@ -45,8 +45,13 @@ export const siteApi = {
       .finally(() => pour(name, file, () => {}));
     site = await readFile(name, text, options, progress, conversion);
   },
-  /** The answer, and the ledger as it must be saved before that is sent. */
-  answerOnRecord: (message: string, ledger: string): string[] => loaded().answerOnRecord(message, ledger),
+  /** For a site on its own page: the answer, and any ledger as it must be saved before that is sent. */
+  answerByHand(message: string, cluster: string, ledger: string | null): [string, string | null] {
+    loaded().setCluster(cluster || undefined);
+    if (!ledger) return [loaded().answer(message), null];
+    const [answer = "", entered = ledger] = loaded().answerOnRecord(message, ledger);
+    return [answer, entered];
+  },
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
   describe: (categorical: string[], cluster: string): [description: string, privateWarnings: string[]] => [
     loaded().describe(categorical, cluster || undefined),
@@ -56,6 +61,5 @@ export const siteApi = {
   forgetStudy: (): void => loaded().forgetStudy(),
   levelsToSplitBy: (column: string, cluster?: string): [string[], number] =>
     loaded().levelsToSplitBy(column, cluster),
-  setCluster: (column?: string): void => loaded().setCluster(column),
   listen: (port: MessagePort): void => serve(port, protocol, () => notify({ about: "crash" })),
 };

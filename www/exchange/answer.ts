@@ -1,0 +1,45 @@
+/** A site's answer, and all that it is made from. */
+
+import type { Answer, ReadOptions, Rules } from "../../pkg/fedquant.js";
+import type { LocalSite } from "../analysis/local-site.ts";
+import { Failure } from "../workers/bridge.ts";
+import { ANSWERS, type RequestMessage } from "./message.ts";
+
+/** An answer holds only for the very inputs that it was made from. */
+export interface Inputs {
+  name: string;
+  file: File | null;
+  options: ReadOptions;
+  rules: Rules;
+  ruleProblem: string;
+  categorical: string[];
+  cluster: string;
+  /** Without one, the answer is the site's description. */
+  request: RequestMessage | null;
+  ledger: string | null;
+}
+
+export interface SiteAnswer {
+  kind: Answer;
+  study: string | null;
+  text: string;
+  /** The ledger with this answer entered, if that changed it. It must be saved before the answer may leave. */
+  unsavedLedger: string | null;
+}
+
+export function kindOfAnswer(request: RequestMessage | null): Answer {
+  return request ? ANSWERS[request.kind].answer : "description";
+}
+
+/** Works out the answer, to be read. That sends nothing, and enters nothing in the saved ledger. */
+export async function makeAnswer(site: LocalSite, inputs: Inputs): Promise<SiteAnswer> {
+  const { categorical, cluster, request, ledger } = inputs;
+  const kind = kindOfAnswer(request);
+  await site.describe(categorical, cluster);
+  const description = site.described.value?.text;
+  if (!description) throw new Failure(site.error.value);
+  if (!request) return { kind, study: null, text: description, unsavedLedger: null };
+  const machine = await site.ready();
+  const [text, entered] = await machine.call("answerByHand", request.text, cluster, ledger);
+  return { kind, study: request.study, text, unsavedLedger: entered === ledger ? null : entered };
+}
