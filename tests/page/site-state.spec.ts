@@ -1,7 +1,7 @@
 /** What a site saves follows from the files and the settings on its screen, and from nothing else. */
 
 import { expect, type Page, test } from "@playwright/test";
-import { give, made, textOf } from "./exchange-support.ts";
+import { fromDisk, give, made, textOf, thisStep, wholeStudy } from "./exchange-support.ts";
 import { asFile, downloaded, enter, press, saved, table } from "./support.ts";
 
 const approve = (page: Page) => page.getByRole("button", { name: "Approve and download" });
@@ -62,4 +62,41 @@ test("a change of the rules ends a standing approval, and disowns the file that 
   await expect(page.getByRole("region", { name: "Your selection" })).toBeVisible();
   await saved(page, "Save settings");
   expect(downloads).toEqual(["north-settings.json"]);
+});
+
+/** The ledger, as a file of this name, after the command has answered the `requests` with it. */
+function ledgerAfter(name, data, ...requests) {
+  const path = test.info().outputPath(name);
+  for (const [step, request] of requests) made("answer.json", "site", step, data, request, "--ledger", path);
+  return fromDisk(path);
+}
+
+test("an older copy of the ledger never takes the place of a newer one", async ({ page }) => {
+  const { data, model, estimate } = wholeStudy(["north"]);
+  // Both record one summary. Only the newer one records the scores.
+  const older = ledgerAfter("ledger.json", data[0], ["summarize", model]);
+  const newer = ledgerAfter("ledger (1).json", data[0], ["refine", estimate]);
+  for (const lots of [[[newer], [older]], [[older, newer]], [[older], [newer]]]) {
+    await page.goto("?view=site");
+    await give(page, data[0], estimate);
+    for (const files of lots) await give(page, ...files);
+    if (lots.at(-1).includes(older))
+      await expect(thisStep(page)).toContainText("ledger.json was not used. It is an older copy");
+    await expect(page.getByText("A ledger is open: ledger (1).json.")).toBeVisible();
+    await expect(approve(page)).toBeEnabled();
+  }
+});
+
+test("copies of the ledger that have grown apart hold the answer back until one is chosen", async ({
+  page,
+}) => {
+  const [own, other] = [wholeStudy(["north"]), wholeStudy(["north"], "a")];
+  await page.goto("?view=site");
+  await give(page, own.data[0], own.model, ledgerAfter("desk.json", own.data[0], ["summarize", own.model]));
+  await expect(approve(page)).toBeEnabled();
+  await give(page, ledgerAfter("laptop.json", own.data[0], ["summarize", other.model]));
+  await expect(page.getByRole("alert")).toContainText("copies of your ledger disagree");
+  await expect(approve(page)).toBeHidden();
+  await press(page, "Use desk.json");
+  await expect(approve(page)).toBeEnabled();
 });

@@ -72,6 +72,6 @@ test("a ledger is saved before its summary, is the command's, and refuses a near
   await expect(page.getByRole("alert")).toContainText(/near repeat.*only 1 row/);
   await expect(approve).toBeHidden();
   await open(ledger.slice(0, 200));
-  await expect(page.getByText(/Refused ledger.json.*truncated/)).toBeVisible();
-  await expect(page.getByText("Summaries on record: 1.")).toBeVisible();
+  await expect(page.getByText("The file ledger.json was not used")).toBeVisible();
+  await expect(page.getByText("It records 1 summary.")).toBeVisible();
 });

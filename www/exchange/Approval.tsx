@@ -41,10 +41,10 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
       </h2>
       <p>This is all that the coordinator will get from you in this step. It tells:</p>
       <MessageContent machine={participant.reader} text={text} answered={request?.text} />
-      {kind === "summary" && !participant.ledger.value && (
+      {kind === "summary" && !participant.ledgers.open.value && (
         <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
       )}
-      {kind === "scores" && !participant.ledger.value && (
+      {kind === "scores" && !participant.ledgers.open.value && (
         <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
       )}
       {!isSaved && saved?.kind === kind && saved.study === answer.study && (

@@ -8,6 +8,7 @@ import { ALL_FILES } from "../parts/files.ts";
 import { Approval } from "./Approval.tsx";
 import { kindOfAnswer } from "./answer.ts";
 import { LedgerPanel } from "./LedgerPanel.tsx";
+import { Notices } from "./Notices.tsx";
 import { OwnColumns } from "./OwnColumns.tsx";
 import type { Participant } from "./participant.ts";
 import { RulesPanel } from "./RulesPanel.tsx";
@@ -101,9 +102,7 @@ export function SiteView({ participant }: Props): JSX.Element {
             </button>
           )}
           <OfferedSettings participant={participant} />
-          {participant.refused.value.map((refusal) => (
-            <Alert key={refusal} message={`Refused ${refusal}`} />
-          ))}
+          <Notices notices={participant.notices.value} />
           <Alert message={participant.error.value} />
         </section>
         {described && !request && (

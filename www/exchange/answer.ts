@@ -17,6 +17,7 @@ export interface Inputs {
   /** Without one, the answer is the site's description. */
   request: RequestMessage | null;
   ledger: string | null;
+  ledgersDisagree: boolean;
 }
 
 export interface SiteAnswer {
@@ -39,6 +40,10 @@ export async function makeAnswer(site: LocalSite, inputs: Inputs): Promise<SiteA
   const description = site.described.value?.text;
   if (!description) throw new Failure(site.error.value);
   if (!request) return { kind, study: null, text: description, unsavedLedger: null };
+  if (inputs.ledgersDisagree)
+    throw new Failure(
+      'The copies of your ledger disagree. Choose one under "Your ledger" before you answer.',
+    );
   const machine = await site.ready();
   const [text, entered] = await machine.call("answerByHand", request.text, cluster, ledger);
   return { kind, study: request.study, text, unsavedLedger: entered === ledger ? null : entered };

@@ -30,3 +30,11 @@ export const ANSWERS = {
   model: { answer: "summary", command: "summarize" },
   estimate: { answer: "scores", command: "refine" },
 } as const;
+
+/** Mail gives a corrected file the same name as the first, and a person must be able to tell them apart. */
+export function distinctName(name: string, others: { name: string }[]): string {
+  let free = name;
+  for (let copy = 1; others.some((other) => other.name === free); copy++)
+    free = `${name} (added later${copy > 1 ? `, no. ${copy}` : ""})`;
+  return free;
+}

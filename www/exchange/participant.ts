@@ -2,7 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Answer } from "../../pkg/fedquant.js";
-import { LocalSite, nameOfFile, tidy, USUAL_RULES } from "../analysis/local-site.ts";
+import { LocalSite, tidy, USUAL_RULES } from "../analysis/local-site.ts";
 import {
   readSettings,
   restoreSite,
@@ -10,17 +10,15 @@ import {
   savedSite,
   settingsText,
 } from "../analysis/settings-file.ts";
-import { download, type Paper, sortFiles } from "../parts/files.ts";
+import { download } from "../parts/files.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import { OnDemand } from "../workers/machine.ts";
 import { type Inputs, makeAnswer, type SiteAnswer } from "./answer.ts";
+import { takeFiles } from "./intake.ts";
+import { Ledgers } from "./ledgers.ts";
 import { loosenings } from "./loosenings.ts";
-import { isRequest, type Message, type RequestMessage, stepOf } from "./message.ts";
-
-interface Ledger {
-  text: string;
-  summaries: number;
-}
+import type { RequestMessage } from "./message.ts";
+import type { Notice } from "./Notices.tsx";
 
 interface Attempt {
   inputs: Inputs;
@@ -41,16 +39,16 @@ export class Participant {
   readonly cluster = signal("");
   /** The coordinator's plan, model or estimate. */
   readonly request = signal<RequestMessage | null>(null);
-  /** The site's record of what it has summarised, if it keeps one. It lives in a file, never in the browser. */
-  readonly ledger = signal<Ledger | null>(null);
   /** The answer that was last saved to be sent. */
   readonly saved = signal<SiteAnswer | null>(null);
-  /** The files that were last refused, each with the reason. */
-  readonly refused = signal<string[]>([]);
+  /** About the files that were last added. */
+  readonly notices = signal<Notice[]>([]);
   /** Settings from a file that would let more leave. They may have come with the coordinator's mail, so the site must agree. */
   readonly offered = signal<{ name: string; changes: string[]; use(): void } | null>(null);
   /** Explains messages, even before the site has a file. */
   readonly reader = new OnDemand("The message reader");
+  readonly ledgers = new Ledgers(this.reader);
+  #intake = Promise.resolve();
   #isNamedByUser = false;
   #savedSettings = "";
 
@@ -63,7 +61,8 @@ export class Participant {
     categorical: this.categorical.value,
     cluster: this.cluster.value,
     request: this.request.value,
-    ledger: this.ledger.value?.text ?? null,
+    ledger: this.ledgers.open.value?.text ?? null,
+    ledgersDisagree: this.ledgers.disagree.value,
   }));
   readonly #lastAttempt = signal<Attempt | null>(null);
   /** Any change of a file or a setting withdraws the answer in that same instant. */
@@ -83,7 +82,7 @@ export class Participant {
     () => !this.offered.value && this.#standingApproval.value?.settings === settingsText(this.#settings()),
   );
 
-  constructor(private readonly onResult: (text: string) => Promise<void>) {
+  constructor(readonly showResult: (text: string) => Promise<void>) {
     effect(() => {
       const inputs = this.#due.value;
       // One change may set several signals, and the worker must not start between two of them.
@@ -116,6 +115,12 @@ export class Participant {
     if (this.#isNamedByUser) this.site.name.value = tidy(name);
   }
 
+  /** `name` is for a site that has not been given one. */
+  load(file: File, name: string): void {
+    if (!this.#isNamedByUser) this.site.name.value = name;
+    this.site.load(file);
+  }
+
   #settings(): SavedSettings {
     const settings = {
       categorical: this.categorical.value,
@@ -143,7 +148,7 @@ export class Participant {
     return own.some(Boolean) && settingsText(this.#settings()) !== this.#savedSettings;
   }
 
-  async #openSettings(name: string, text: string): Promise<void> {
+  async openSettings(name: string, text: string): Promise<void> {
     const saved = await readSettings(text, "site settings", this.reader);
     const [{ categorical = [], cluster = "" }, [site]] = [saved.settings, saved.sites];
     if (!site) throw new Failure("these settings name no site");
@@ -158,22 +163,15 @@ export class Participant {
     else this.offered.value = { name, changes, use };
   }
 
-  async #checked(text: string): Promise<Ledger> {
-    return { text, summaries: await this.reader.call("summariesInLedger", text) };
-  }
-
-  async startLedger(): Promise<void> {
-    this.ledger.value = await this.#checked(await this.reader.call("newLedger"));
-  }
-
   async saveLedger(answer: SiteAnswer): Promise<void> {
     finishTyping();
-    const ledger = answer.unsavedLedger && (await this.#checked(answer.unsavedLedger));
+    const name = `${this.site.name.value}-ledger.json`;
+    const ledger = answer.unsavedLedger && (await this.ledgers.read(name, answer.unsavedLedger));
     if (!ledger || answer !== this.answer.value) return;
-    download(`${this.site.name.value}-ledger.json`, ledger.text);
+    download(name, ledger.text);
     // The saved ledger would give the same answer again, so the answer stays.
     batch(() => {
-      this.ledger.value = ledger;
+      this.ledgers.use(ledger);
       const kept = { ...answer, unsavedLedger: null };
       this.#lastAttempt.value = { inputs: this.#inputs.value, answer: kept, error: "" };
     });
@@ -211,46 +209,14 @@ export class Participant {
       this.#standingApproval.value = { ...approval, answers: [...approval.answers, answer] };
   }
 
-  /** Takes the data file, the site's settings and ledger, and the study's messages, in any order. A refused file changes nothing. */
-  async take(files: File[]): Promise<void> {
+  take(files: File[]): Promise<void> {
     finishTyping();
-    const { data, papers, refusals } = await sortFiles(files);
-    const [messages, ledgers]: [Message[], Ledger[]] = [[], []];
-    const open = async ({ name, kind, text }: Paper): Promise<void> => {
-      if (kind === "settings") await this.#openSettings(name, text);
-      else if (kind === "ledger") ledgers.push(await this.#checked(text));
-      else if (kind === "result") await this.onResult(text);
-      else messages.push({ name, text, ...(await this.reader.call("inspect", text)) });
-    };
-    for (const paper of papers)
-      await open(paper).catch((error) => refusals.push(`${paper.name}: ${messageOf(error)}`));
-    const requests = messages.filter(isRequest).toSorted((a, b) => stepOf(b.kind) - stepOf(a.kind));
-    const [[request], atHand] = [requests, this.request.value];
-    if (requests.some(({ study }) => study !== request?.study)) {
-      refusals.push(
-        `${requests.map(({ name }) => name).join(", ")}: they belong to different studies; add the one to answer`,
-      );
-    } else if (request && atHand?.study === request.study && stepOf(request.kind) < stepOf(atHand.kind)) {
-      refusals.push(`${request.name}: the study has gone on from there, to its ${atHand.kind}`);
-    } else if (request) this.request.value = request;
-    // A ledger only grows, so of several copies the longest is the newest.
-    this.ledger.value =
-      ledgers.toSorted((a, b) => b.summaries - a.summaries || b.text.length - a.text.length)[0] ??
-      this.ledger.value;
-    const [file, ...others] = data;
-    if (others.length > 0)
-      refusals.push(`${data.map(({ name }) => name).join(", ")}: a site has one data file; add it by itself`);
-    else if (file) {
-      // The site's own earlier answers tell what it was called.
-      const senders = new Set(messages.flatMap(({ sender }) => sender ?? []));
-      if (!this.#isNamedByUser)
-        this.site.name.value = (senders.size === 1 && [...senders][0]) || nameOfFile(file);
-      this.site.load(file);
-    }
-    for (const { name, kind, sender } of requests.length > 0 ? [] : messages) {
-      if (data.length === 0 || sender !== this.site.name.value)
-        refusals.push(`${name}: it is a site's ${kind}, not the coordinator's plan, model or estimate`);
-    }
-    this.refused.value = refusals;
+    // Copies of a ledger are compared with the open one, so one lot of files waits for the last.
+    this.#intake = this.#intake.then(async () => {
+      this.notices.value = await takeFiles(this, files).catch((error) => [
+        { text: messageOf(error), isError: true },
+      ]);
+    });
+    return this.#intake;
   }
 }

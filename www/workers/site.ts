@@ -1,7 +1,7 @@
 /** A site's worker. It reads its own file, and no row leaves it. */
 
 import { needsConversion } from "../../pkg/conversion.js";
-import type { ReadOptions, Rules, Site } from "../../pkg/fedquant.js";
+import { ledgerIncludes, type ReadOptions, type Rules, type Site } from "../../pkg/fedquant.js";
 import { Remote, serve } from "./bridge.ts";
 import type { ConversionApi } from "./converter.ts";
 import { pour, readFile } from "./file.ts";
@@ -24,6 +24,7 @@ export type SiteProtocol = typeof protocol;
 
 export const siteApi = {
   ...protocol,
+  ledgerIncludes,
   /** False if the file is not UTF-8 text, and so needs `convertAndRead`. */
   async read(name: string, file: Blob, options: ReadOptions): Promise<boolean> {
     try {
