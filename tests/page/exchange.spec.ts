@@ -23,6 +23,7 @@ test("a site in the tab, one on another page and one on the command line give th
   const fromPage = async (...files) => {
     await site.goto("?view=site");
     await give(site, ...files, fromDisk(airFile("dongsi")));
+    if (files.at(0)?.name === "plan.json" && files.length === 1) await press(site, "These are my rules");
     const shown = await site.locator("pre").textContent();
     const file = await downloaded(site, () => press(site, "Approve and download"));
     expect(file.buffer.toString()).toBe(shown);
@@ -139,7 +140,7 @@ test("a site must agree before a file of settings loosens its rules", async ({ p
   };
   await page.goto("?view=site");
   await give(page, data, settings({ min_rows: 10 }, ["z0"]));
-  await expect(page.getByText("fewer than 10 rows, and nothing on z0")).toBeVisible();
+  await expect(page.getByText("fewer than 10 rows. Nothing is sent about z0")).toBeVisible();
   const description = await downloaded(page, () =>
     press(page, "Approve, and download later answers at once"),
   );

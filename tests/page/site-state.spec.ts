@@ -100,3 +100,31 @@ test("copies of the ledger that have grown apart hold the answer back until one 
   await press(page, "Use desk.json");
   await expect(approve(page)).toBeEnabled();
 });
+
+test("a site that comes back for round 1 without its settings is asked for them first", async ({ page }) => {
+  const data = withRareLevel();
+  await page.goto("?view=site");
+  await give(page, data);
+  await enter(page, "Fewest rows to report on", "20");
+  const description = await downloaded(page, () => press(page, "Approve and download"));
+  const settings = await downloaded(page, () => press(page, "Save my settings"));
+  const plan = made("plan.json", "central", "plan", "--response", "y", description);
+
+  await page.goto("?view=site");
+  await give(page, data, plan);
+  await expect(thisStep(page)).toContainText(/not added your saved settings.*fewer than 5 rows/);
+  await expect(thisStep(page)).toContainText("300 rows");
+  await expect(approve(page)).toBeHidden();
+  await give(page, settings);
+  const selection = await downloaded(page, () => press(page, "Approve and download"));
+  const model = made("model.json", "central", "merge", plan, selection);
+
+  await page.goto("?view=site");
+  await give(page, data, model);
+  await expect(thisStep(page)).toContainText("If you saved any settings, add that file");
+  await give(page, settings);
+  const expected = made("expected.json", "site", "summarize", data, model, "--min-rows", "20");
+  expect(JSON.parse(await saved(page, "Approve and download")).model).toBe(
+    JSON.parse(textOf(expected)).model,
+  );
+});

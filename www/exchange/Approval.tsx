@@ -2,11 +2,12 @@
 
 import type { JSX } from "preact";
 import { Checkbox, Warning } from "../parts/controls.tsx";
-import { byteLength, count, inWords, size } from "../parts/format.ts";
+import { byteLength, size } from "../parts/format.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
 import type { SiteAnswer } from "./answer.ts";
 import { Note, reply } from "./Note.tsx";
 import type { Participant } from "./participant.ts";
+import { rulesInWords } from "./SettingsNotices.tsx";
 
 interface Props {
   participant: Participant;
@@ -14,12 +15,9 @@ interface Props {
 
 /** On a phone the rules themselves come after the approval. */
 function RulesInShort({ participant }: Props): JSX.Element {
-  const { site, cluster } = participant;
-  const [{ min_rows }, { exclude = [] }] = [site.rules.value, site.options.value];
   return (
     <p class="aside">
-      Under your rules nothing is reported on fewer than {count(min_rows, cluster.value ? "cluster" : "row")},
-      and {exclude.length > 0 ? `nothing on ${inWords(exclude)}` : "no column is kept out"}.{" "}
+      {rulesInWords(participant)}{" "}
       <button type="button" class="link" onClick={() => document.getElementById("rules")?.focus()}>
         Change the rules
       </button>
@@ -78,6 +76,12 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
           label="Download this study's answers as they are made. Read each here before you send it."
           value
           onChange={() => participant.endStandingApproval()}
+        />
+      )}
+      {isSaved && kind !== "scores" && participant.isUnsaved() && (
+        <Warning
+          text="Your settings are not saved. You will need the same settings in the next round."
+          mends={[{ label: "Save my settings", apply: () => participant.saveSettings() }]}
         />
       )}
       {isSaved && <Note words={reply(kind, site.name.value, fileName, request?.study ?? null)} />}

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import type { Answer } from "../../pkg/fedquant.js";
 import { SiteStatus } from "../analysis/SiteOptions.tsx";
-import { Alert, FilePicker, List, Warning } from "../parts/controls.tsx";
+import { Alert, FilePicker, List } from "../parts/controls.tsx";
 import { ALL_FILES } from "../parts/files.ts";
 import { Approval } from "./Approval.tsx";
 import { kindOfAnswer } from "./answer.ts";
@@ -12,6 +12,7 @@ import { Notices } from "./Notices.tsx";
 import { OwnColumns } from "./OwnColumns.tsx";
 import type { Participant } from "./participant.ts";
 import { RulesPanel } from "./RulesPanel.tsx";
+import { MissingSettings, OfferedSettings } from "./SettingsNotices.tsx";
 import { Steps } from "./Steps.tsx";
 
 interface Props {
@@ -27,23 +28,6 @@ const AFTERWARDS: Record<Answer, string> = {
   scores: "Your part is then done.",
 };
 
-function OfferedSettings({ participant }: Props): JSX.Element | null {
-  const offered = participant.offered.value;
-  if (!offered) return null;
-  const keep = (): void => {
-    participant.offered.value = null;
-  };
-  return (
-    <Warning
-      text={`The settings in ${offered.name} are not in use. They would ${offered.changes.join("; ")}. Use them only if they are your own.`}
-      mends={[
-        { label: "Use these settings", apply: offered.use },
-        { label: "Keep mine", apply: keep },
-      ]}
-    />
-  );
-}
-
 /** What to send, or what is awaited. */
 function nextMove(participant: Participant, kind: Answer, text: string | undefined): string {
   const { site, request } = participant;
@@ -53,6 +37,7 @@ function nextMove(participant: Participant, kind: Answer, text: string | undefin
       ? `Add ${file}, to answer the coordinator's ${request.value.kind}.`
       : `Add ${file} to begin. You will send the coordinator three or four small files, and see exactly what each holds. This page sends nothing itself.`;
   }
+  if (participant.awaitsRules.value) return `Check your rules before you answer the ${request.value?.kind}.`;
   if (!text) return participant.busy.value ? `Working out your ${kind}…` : "There is nothing to send yet.";
   return participant.saved.value?.text === text
     ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[kind]}`
@@ -96,12 +81,13 @@ export function SiteView({ participant }: Props): JSX.Element {
               Cancel
             </button>
           )}
-          {site.file.value && !answer && !participant.busy.value && (
+          {site.file.value && !answer && !participant.busy.value && !participant.awaitsRules.value && (
             <button type="button" class="link" onClick={() => participant.retry()}>
               Try again
             </button>
           )}
           <OfferedSettings participant={participant} />
+          <MissingSettings participant={participant} />
           <Notices notices={participant.notices.value} />
           <Alert message={participant.error.value} />
         </section>

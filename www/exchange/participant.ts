@@ -2,7 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Answer } from "../../pkg/fedquant.js";
-import { LocalSite, tidy, USUAL_RULES } from "../analysis/local-site.ts";
+import { LocalSite, nameKey, tidy, USUAL_RULES } from "../analysis/local-site.ts";
 import {
   readSettings,
   restoreSite,
@@ -50,7 +50,7 @@ export class Participant {
   readonly ledgers = new Ledgers(this.reader);
   #intake = Promise.resolve();
   #isNamedByUser = false;
-  #savedSettings = "";
+  readonly #savedSettings = signal("");
 
   readonly #inputs = computed<Inputs>(() => ({
     name: this.site.name.value,
@@ -69,7 +69,15 @@ export class Participant {
   readonly #attempt = computed(() =>
     this.#lastAttempt.value?.inputs === this.#inputs.value ? this.#lastAttempt.value : null,
   );
-  readonly answer = computed(() => this.#attempt.value?.answer ?? null);
+  /** Whether the rules are the site's own: it opened them, approved a description under them, or confirmed them. */
+  readonly knowsRules = signal(false);
+  /** Round 1 seals the rules, and later rounds check the seal. The central machine has no round 1, and so no seal. */
+  readonly awaitsRules = computed(() => {
+    const request = this.request.value;
+    if (!request || !this.site.file.value || this.knowsRules.value) return false;
+    return request.kind === "plan" || nameKey(request.plan.central ?? "") === nameKey(this.site.name.value);
+  });
+  readonly answer = computed(() => (this.awaitsRules.value ? null : (this.#attempt.value?.answer ?? null)));
   readonly error = computed(() => this.#attempt.value?.error ?? "");
   /** The inputs that still need an answer. */
   readonly #due = computed(() => (this.site.file.value && !this.#attempt.value ? this.#inputs.value : null));
@@ -110,6 +118,11 @@ export class Participant {
     this.#lastAttempt.value = null;
   }
 
+  confirmRules(): void {
+    finishTyping();
+    this.knowsRules.value = true;
+  }
+
   rename(name: string): void {
     this.#isNamedByUser = tidy(name) !== "";
     if (this.#isNamedByUser) this.site.name.value = tidy(name);
@@ -132,8 +145,8 @@ export class Participant {
   saveSettings(): void {
     finishTyping();
     if (this.site.ruleProblem.value) return;
-    this.#savedSettings = settingsText(this.#settings());
-    download(`${this.site.name.value}-settings.json`, this.#savedSettings);
+    this.#savedSettings.value = settingsText(this.#settings());
+    download(`${this.site.name.value}-settings.json`, this.#savedSettings.value);
   }
 
   isUnsaved(): boolean {
@@ -145,7 +158,7 @@ export class Participant {
       this.cluster.value,
       this.categorical.value.length,
     ];
-    return own.some(Boolean) && settingsText(this.#settings()) !== this.#savedSettings;
+    return own.some(Boolean) && settingsText(this.#settings()) !== this.#savedSettings.value;
   }
 
   async openSettings(name: string, text: string): Promise<void> {
@@ -155,8 +168,8 @@ export class Participant {
     const use = (): void => {
       restoreSite(this.site, site);
       [this.categorical.value, this.cluster.value] = [categorical, cluster];
-      [this.#isNamedByUser, this.#savedSettings] = [true, settingsText(this.#settings())];
-      this.offered.value = null;
+      [this.#isNamedByUser, this.#savedSettings.value] = [true, settingsText(this.#settings())];
+      [this.offered.value, this.knowsRules.value] = [null, true];
     };
     const changes = loosenings(this.#settings(), saved);
     if (changes.length === 0) use();
@@ -186,7 +199,7 @@ export class Participant {
     finishTyping();
     if (answer !== this.answer.value || answer.unsavedLedger) return false;
     download(this.fileName(answer.kind), answer.text);
-    this.saved.value = answer;
+    [this.saved.value, this.knowsRules.value] = [answer, true];
     return true;
   }
 
