@@ -128,3 +128,34 @@ test("a site that comes back for round 1 without its settings is asked for them 
     JSON.parse(textOf(expected)).model,
   );
 });
+
+test("a stray file does not displace a site's data file", async ({ page }) => {
+  const { data, descriptions, afterFour } = wholeStudy(["north"]);
+  const strays = [asFile("notes.txt", "Ring Ann on Monday.\n"), asFile("report.html", "<p>Results</p>")];
+  const other = asFile("other.csv", table(2, 200));
+  for (const lots of [
+    [data, [strays[0]], [strays[1]], [other]],
+    [[...strays, afterFour, ...data]],
+    [[other, ...data, ...descriptions]],
+  ]) {
+    await page.goto("?view=site");
+    for (const files of lots) await give(page, ...files);
+    await expect(thisStep(page)).toContainText("Your data file is north.csv");
+    expect(await saved(page, "Approve and download")).toBe(textOf(descriptions[0]));
+  }
+  await press(page, "Use other.csv as my data file");
+  await expect(thisStep(page)).toContainText("200 rows");
+});
+
+test("a site that is given two models is asked which to answer", async ({ page }) => {
+  const { data, plan, selections, model, summaries } = wholeStudy(["north", "south"]);
+  const early = made("early-model.json", "central", "merge", plan, selections[0], "--without", "south");
+  await page.goto("?view=site");
+  await give(page, data[0], early, plan, model);
+  await expect(thisStep(page)).toContainText("early-model.json and model.json were not used");
+  await press(page, "Answer model.json");
+  await expect(page.getByRole("region", { name: "Your summary" })).toBeVisible();
+  expect(JSON.parse(await saved(page, "Approve and download")).model).toBe(
+    JSON.parse(textOf(summaries[0])).model,
+  );
+});

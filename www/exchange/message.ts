@@ -1,8 +1,10 @@
-import type { Inspection, PlanOutline, Request } from "../../pkg/fedquant.js";
+import type { PlanOutline, Request } from "../../pkg/fedquant.js";
+import type { Outline } from "../workers/central.ts";
+import type { OnDemand } from "../workers/machine.ts";
 import type { MessageKind } from "../workers/notices.ts";
 
 /** A message that was opened or made, with its file's name. */
-export interface Message extends Inspection {
+export interface Message extends Outline {
   name: string;
   text: string;
 }
@@ -15,6 +17,10 @@ export interface RequestMessage extends Message {
 
 export function isRequest(message: Message): message is RequestMessage {
   return message.plan !== null;
+}
+
+export async function openMessage(reader: OnDemand, name: string, text: string): Promise<Message> {
+  return { name, text, ...(await reader.call("outline", text)) };
 }
 
 const ORDER: MessageKind[] = ["description", "plan", "selection", "model", "summary", "estimate", "scores"];

@@ -12,7 +12,7 @@ import { inWords } from "../parts/format.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import type { Desk, Question } from "../workers/central.ts";
 import { Cancelled } from "../workers/machine.ts";
-import { type Message, stepOf } from "./message.ts";
+import { type Message, openMessage, stepOf } from "./message.ts";
 
 /** Descriptions can be checked before there is a question. */
 const UNASKED: Question = { settings: {}, central: null };
@@ -65,7 +65,7 @@ export class Study {
   }
 
   async #opened(name: string, text: string): Promise<Message> {
-    return { name, text, ...(await this.workspace.central.call("inspect", text)) };
+    return openMessage(this.workspace.central, name, text);
   }
 
   #refuse(file: Message, why: string): void {

@@ -3,6 +3,7 @@
 import {
   type Answer,
   Coordinator,
+  type Inspection,
   inspect,
   type Outcome,
   type PlanOutline,
@@ -40,6 +41,11 @@ export interface Desk {
   unsummarised: string[];
   /** For each paper received, why it was refused, or null. */
   refusals: (string | null)[];
+}
+
+export interface Outline extends Inspection {
+  /** The same for every copy of a message, whatever mail has done to its spacing. */
+  id: string;
 }
 
 const sites = new Map<string, Remote<SiteProtocol>>();
@@ -116,6 +122,7 @@ function planned(coordinator: Coordinator, descriptions: string[], { refusals = 
 
 export const centralApi = {
   inspect,
+  outline: (text: string): Outline => ({ ...inspect(text), id: JSON.parse(text).checksum }),
   forgetSites: (): void => sites.clear(),
   connect(name: string, port: MessagePort): void {
     sites.set(name, new Remote(port));
