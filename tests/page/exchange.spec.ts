@@ -45,10 +45,10 @@ test("a site in the tab, one on another page and one on the command line give th
 
   const selection = await fromPage(plan);
   await give(page, selection, selection, asFile("cut.json", "{"));
-  await expect(page.getByRole("alert")).toContainText([/cut.json.*truncated/]);
-  await expect(thisStep(page)).toContainText("Send plan.json to gucheng, and wait");
+  await expect(page.getByRole("alert")).toContainText(["The file cut.json was not used"]);
+  await expect(thisStep(page)).toContainText("Send plan.json to gucheng. Each site");
   await press(page, "Make and save the model");
-  await expect(page.getByRole("alert")).toContainText("gucheng is missing");
+  await expect(page.getByRole("alert")).toContainText("Nothing has come from gucheng");
   const model = await downloaded(page, () => give(page, fromCommand("select", plan)));
 
   await page.goto("?view=coordinator");
@@ -116,7 +116,7 @@ test("two sites and a coordinator need 13 actions between them", async ({ page, 
   await give(sites[0], another);
   await expect(thisStep(sites[0])).toContainText("The coordinator awaits your selection");
   await give(page, another);
-  await expect(page.getByRole("alert")).toContainText("plan.json: it belongs to another study");
+  await expect(thisStep(page)).toContainText("There is no answer to plan.json (added later)");
 
   // With the plan and the answers alone, the model is made again.
   await page.goto("?view=coordinator");
@@ -172,7 +172,7 @@ test("an abandoned plan and a stray result in the folder do not mislead the coor
 
   await page.goto("?view=coordinator");
   await give(page, old, stray, plan, description, selection, summary);
-  await expect(page.getByRole("alert")).toContainText([/a.json.*another study/, /result.*another study/]);
+  await expect(thisStep(page)).toContainText(/no answer to a.json.*stray.json was not used.*another study/);
   expectSameNumbers(await resultOf(page), JSON.parse(own.buffer.toString()));
 
   await page.goto("?view=coordinator");

@@ -6,15 +6,20 @@ import { Progress } from "../analysis/Progress.tsx";
 import { QuestionPanel } from "../analysis/QuestionPanel.tsx";
 import { SitesPanel } from "../analysis/SitesPanel.tsx";
 import { saveSettings } from "../analysis/saving.ts";
-import { Alert, Checkbox, FilePicker, Fold, Table, Warning } from "../parts/controls.tsx";
+import { FilePicker, Warning } from "../parts/controls.tsx";
 import { ALL_FILES } from "../parts/files.ts";
-import { count, inWords } from "../parts/format.ts";
-import { MessageContent } from "../result/MessageLog.tsx";
 import { ResultPanel } from "../result/ResultPanel.tsx";
-import { ANSWERS } from "./message.ts";
-import { invitation, Note, request } from "./Note.tsx";
+import { Attendance, Descriptions } from "./Attendance.tsx";
+import { noticeOf } from "./findings.ts";
+import { NextMove } from "./NextMove.tsx";
+import { type Notice, Notices, notUsed } from "./Notices.tsx";
 import { Steps } from "./Steps.tsx";
+import { awaitsChoice } from "./standing.ts";
 import type { Study } from "./study.ts";
+
+interface Props {
+  study: Study;
+}
 
 const STAGES = {
   description: { step: 0, next: "Make and save the plan" },
@@ -23,191 +28,96 @@ const STAGES = {
   scores: { step: 3, next: "Compute the intervals" },
 } as const;
 
-function Descriptions({ study }: { study: Study }): JSX.Element | null {
-  const { elsewhere } = study.workspace;
-  const rows = elsewhere.value.map((described) => {
-    const { site, rows, columns } = described.description;
-    const remove = (): void => {
-      elsewhere.value = elsewhere.value.filter((other) => other !== described);
-    };
-    return [
-      site,
-      `${count(rows, "row")} × ${count(columns.length, "column")}`,
-      <button key={site} type="button" class="link" aria-label={`Remove ${site}`} onClick={remove}>
-        Remove
-      </button>,
-    ];
-  });
-  return rows.length > 0 ? (
-    <Table label="Sites elsewhere" headings={["Site", "Holds", "Action"]} rows={rows} />
-  ) : null;
-}
-
-function Attendance({ study }: { study: Study }): JSX.Element {
-  const { received, awaited, unsummarised } = study.desk.value;
-  const here = study.workspace.sites.value.map((site) => site.name.value);
-  const state = (site: string): string => {
-    if (here.includes(site)) return "In this tab";
-    if (site === study.sent.value?.plan.central) return "Add its data file";
-    return unsummarised.includes(site) ? "Waiting; add its summary from round 3 too" : "Waiting";
+function noticesOf(study: Study): Notice[] {
+  const whyNot = (fits: boolean): string => {
+    if (!fits)
+      return "It is the result of another study, or of other settings. You can open it under Analyse.";
+    return study.computedResult.value
+      ? "It was saved earlier. The result below is worked out from all the files that are here now."
+      : "Another saved result is shown in its place.";
   };
-  const without = (site: string): JSX.Element => (
-    <Checkbox
-      label={`Go on without ${site}`}
-      value={study.without.value.includes(site)}
-      onChange={(isLeft) => {
-        study.without.value = [
-          ...study.without.value.filter((other) => other !== site),
-          ...(isLeft ? [site] : []),
-        ];
-      }}
-    />
-  );
-  const rows = [
-    ...awaited.map((site) => [site, state(site), without(site)]),
-    ...received.map((site) => [
-      site,
-      unsummarised.includes(site) ? "Add its summary from round 3 too" : "✓ Received",
-      null,
-    ]),
+  const results = study.folder.results.value.filter((result) => result !== study.shownSaved.value);
+  return [
+    ...study.refused.value,
+    ...study.standing.value.findings.map((finding) => noticeOf(finding, (files) => study.remove(files))),
+    ...(study.workspace.busy.value ? [] : results).map((result) =>
+      notUsed([result], whyNot(study.savedResults.value.includes(result))),
+    ),
   ];
-  return (
-    <Table stacks label="Answers so far" headings={["Site", "Answer", "If it has dropped out"]} rows={rows} />
-  );
 }
 
-/** Who is awaited, and what to send to whom. */
-function NextMove({ study }: { study: Study }): JSX.Element {
-  const [sent, { workspace }] = [study.sent.value, study];
-  const outstanding = study.outstanding();
-  const elsewhere = outstanding.filter((site) => site !== sent?.plan.central);
-  if (workspace.result.report.value && outstanding.length === 0) {
-    return (
-      <p class="callout" role="status">
-        Nobody is awaited. Save the result below, and send it to the sites if you wish.
-      </p>
-    );
-  }
-  if (!sent) {
-    const described = workspace.descriptions.value.map(({ site }) => site);
-    return (
-      <>
-        <p class="callout" role="status">
-          {described.length === 0
-            ? "Send each site the note below, and add the descriptions that come back."
-            : `Descriptions are in from ${inWords(described)}. If no other site is to come, ask your question and make the plan.`}
-        </p>
-        <Note words={invitation()} />
-      </>
-    );
-  }
+/** Why the result on show is not the study's last word, if it is not. */
+function caveatOf(study: Study): string | undefined {
+  const saved = study.shownSaved.value;
+  if (saved && !study.computedResult.value)
+    return `The result below was saved earlier, in ${saved.name}, and may not be final. The files here are not yet enough to work the result out again.`;
+  return undefined;
+}
+
+function Buttons({ study }: Props): JSX.Element {
+  const [{ workspace }, standing] = [study, study.standing.value];
+  const [stage, { sent }] = [STAGES[standing.desk.expects], standing];
+  const isBusy = Boolean(workspace.busy.value);
   return (
-    <>
-      <p class="callout" role="status">
-        {elsewhere.length > 0 ? (
-          <>
-            Send <code>{sent.kind}.json</code> to <strong>{inWords(elsewhere)}</strong>, and wait for the{" "}
-            {ANSWERS[sent.kind].answer} of each. Keep every file: with them you can close this page and go on
-            another day.
-          </>
-        ) : outstanding.length > 0 ? (
-          `Add the data file of ${outstanding}, the central machine.`
-        ) : (
-          "Nobody is awaited."
-        )}
-      </p>
-      <div class="row">
-        <button type="button" onClick={() => study.save()}>
-          Download {sent.kind}.json
+    <div class="row">
+      <button
+        type="button"
+        class={study.outstanding.value.length > 0 || study.computedResult.value ? undefined : "primary"}
+        disabled={isBusy || awaitsChoice(standing)}
+        onClick={() => study.advance()}
+      >
+        {stage.next}
+      </button>
+      {stage === STAGES.summary && sent?.plan.can_refine && (
+        <button type="button" disabled={isBusy} onClick={() => study.advance(true)}>
+          Ask for a fourth round
         </button>
-        <small>Study {sent.plan.study.slice(0, 8)}</small>
-      </div>
-      <div class="folds">
-        <Note words={request(sent.kind, sent.plan.study)} />
-        <Fold title={`What the ${sent.kind} says`}>
-          <MessageContent machine={workspace.central} text={sent.text} answered={undefined} />
-        </Fold>
-      </div>
-    </>
+      )}
+      <button
+        type="button"
+        class="link"
+        disabled={isBusy}
+        onClick={() => (sent ? study.startAgain() : saveSettings(workspace))}
+      >
+        {sent ? "Start again from step 0" : "Save settings"}
+      </button>
+    </div>
   );
 }
 
-export function CoordinatorView({ study }: { study: Study }): JSX.Element {
-  const { workspace } = study;
-  const [stage, sent, report] = [
-    STAGES[study.desk.value.expects],
-    study.sent.value,
-    workspace.result.report.value,
-  ];
-  const [isBusy, early, late] = [Boolean(workspace.busy.value), study.early(), study.latecomers()];
+export function CoordinatorView({ study }: Props): JSX.Element {
+  const [{ workspace }, { sent, desk }, caveat] = [study, study.standing.value, caveatOf(study)];
+  const [stage, report] = [STAGES[desk.expects], workspace.result.report.value];
   const titles = ["Step 0: columns", "Round 1: selections", "Rounds 2 and 3: summaries"];
   if (stage === STAGES.scores) titles.push("Round 4: scores");
-  const offersFourthRound = stage === STAGES.summary && sent?.plan.can_refine;
-  const take = (files: File[]): Promise<void> => study.take(files);
   return (
     <div class="workbench exchange">
       <div class="side stack">
         {!sent && <QuestionPanel workspace={workspace} byMail />}
-        <SitesPanel workspace={workspace} title="Sites in this tab, if any" onFiles={take} />
+        <SitesPanel
+          workspace={workspace}
+          title="Sites in this tab, if any"
+          onFiles={(files) => study.takeAsSites(files)}
+        />
       </div>
       <div class="stage stack">
         <h1>Coordinate a study</h1>
-        <Steps titles={[...titles, "Result"]} current={report ? titles.length : stage.step} />
+        <Steps titles={[...titles, "Result"]} current={report && !caveat ? titles.length : stage.step} />
         <section class="panel stack" aria-label="This step">
           <NextMove study={study} />
-          <FilePicker accept={ALL_FILES} multiple onFiles={take}>
+          <FilePicker accept={ALL_FILES} multiple onFiles={(files) => study.take(files)}>
             <strong>Add the study's files</strong>
             <small>
-              Any of them, in any order, all at once or as they arrive. The study goes as far as they allow.
+              Add them in any order, all at once or as they arrive. The study goes as far as the files allow.
             </small>
           </FilePicker>
-          {study.refused.value.map((refusal) => (
-            <Alert key={refusal} message={`Refused ${refusal}`} />
-          ))}
-          {early.length > 0 && (
-            <p class="callout">
-              Kept for a later step: {inWords(early.map(({ name }) => name))}. Add the plan, model or estimate
-              that was sent, or the answers that are still awaited.
-            </p>
-          )}
-          {late.length > 0 && (
-            <Warning
-              text={`The plan was made without ${inWords(late)}. To take more sites in, start again from step 0.`}
-            />
-          )}
+          <Notices notices={noticesOf(study)} />
           {sent ? <Attendance study={study} /> : <Descriptions study={study} />}
           <Progress workspace={workspace} />
-          <div class="row">
-            <button
-              type="button"
-              class={study.outstanding().length > 0 || report ? undefined : "primary"}
-              disabled={isBusy}
-              onClick={() => study.advance()}
-            >
-              {stage.next}
-            </button>
-            {offersFourthRound && (
-              <button type="button" disabled={isBusy} onClick={() => study.advance(true)}>
-                Ask for a fourth round
-              </button>
-            )}
-            <button
-              type="button"
-              class="link"
-              disabled={isBusy}
-              onClick={() => (sent ? study.replan() : saveSettings(workspace))}
-            >
-              {sent ? "Start again from step 0" : "Save settings"}
-            </button>
-          </div>
-          {offersFourthRound && (
-            <small>
-              A fourth round makes the result as good as pooling the rows. Three rounds warn where it would
-              matter.
-            </small>
-          )}
+          <Buttons study={study} />
         </section>
         {!sent && <ColumnsPanel workspace={workspace} />}
+        {caveat && <Warning text={caveat} />}
         {report && <ResultPanel workspace={workspace} report={report} />}
       </div>
     </div>

@@ -46,6 +46,10 @@ export interface Desk {
 export interface Outline extends Inspection {
   /** The same for every copy of a message, whatever mail has done to its spacing. */
   id: string;
+  /** Of a selection, or of those that a model was made from. Equal seals mean the same selection. */
+  seals: { site: string; seal: string }[];
+  /** The model that an estimate carries. */
+  model: { id: string; text: string } | null;
 }
 
 const sites = new Map<string, Remote<SiteProtocol>>();
@@ -120,9 +124,23 @@ function planned(coordinator: Coordinator, descriptions: string[], { refusals = 
   return coordinator.advance([]);
 }
 
+async function outline(text: string): Promise<Outline> {
+  const [inspection, fields] = [inspect(text), JSON.parse(text)];
+  const selections: Outline["seals"] = inspection.kind === "selection" ? [fields] : (fields.selections ?? []);
+  const seals = selections.map(({ site, seal }) => ({ site, seal }));
+  if (!["model", "estimate"].includes(inspection.kind))
+    return { ...inspection, id: fields.checksum, seals, model: null };
+  // A model is known by the way that this release writes it, as the one in an estimate has no checksum of its own.
+  const written = await withCoordinator(text, (coordinator) => coordinator.model() ?? "");
+  const model = { id: JSON.parse(written).checksum, text: written };
+  return inspection.kind === "model"
+    ? { ...inspection, id: model.id, seals, model: null }
+    : { ...inspection, id: fields.checksum, seals, model };
+}
+
 export const centralApi = {
   inspect,
-  outline: (text: string): Outline => ({ ...inspect(text), id: JSON.parse(text).checksum }),
+  outline,
   forgetSites: (): void => sites.clear(),
   connect(name: string, port: MessagePort): void {
     sites.set(name, new Remote(port));
