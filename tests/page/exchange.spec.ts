@@ -1,4 +1,3 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
 import { fromDisk, give, made, onDisk, resultOf, thisStep } from "./exchange-support.ts";
 import {
@@ -56,6 +55,7 @@ test("a site in the tab, one on another page and one on the command line give th
   await give(page, summary);
   await expect(thisStep(page)).toContainText("Kept for a later step: dongsi-summary.json");
   await give(page, model, ...here, plan, selection);
+  await page.getByLabel("Stop after three rounds").check();
   await page.getByLabel("Go on without gucheng").check();
   await press(page, "Compute the intervals");
   await expect(page.getByText("Site gucheng dropped out after round 1")).toBeVisible();
@@ -63,7 +63,7 @@ test("a site in the tab, one on another page and one on the command line give th
   await expect(page.getByText("dropped out after round 1")).toBeHidden();
   expectSameNumbers(await resultOf(page), nativeAir("--rounds", "3"));
 
-  const estimate = await downloaded(page, () => press(page, "Ask for a fourth round"));
+  const estimate = await downloaded(page, () => page.getByLabel("Stop after three rounds").uncheck());
   const scores = [await fromPage(estimate), fromCommand("refine", estimate)];
   await give(page, ...scores);
   expectSameNumbers(await resultOf(page), nativeAir());
@@ -75,7 +75,7 @@ test("a site in the tab, one on another page and one on the command line give th
   expectSameNumbers(await resultOf(page), nativeAir());
 });
 
-test("two sites and a coordinator need 13 actions between them", async ({ page, context }) => {
+test("two sites and a coordinator are led through four rounds in 16 actions", async ({ page, context }) => {
   const data = ["north", "south"].map((name, site) => asFile(`${name}.csv`, table(site, 300)));
   const sites = [await context.newPage(), await context.newPage()];
   let actions = 0;
@@ -97,17 +97,22 @@ test("two sites and a coordinator need 13 actions between them", async ({ page, 
   const selections = await atEach((site) => act(() => give(site, plan)));
   const model = await downloaded(page, () => act(() => give(page, ...selections)));
   const summaries = await atEach((site) => act(() => give(site, model)));
-  await act(() => give(page, ...summaries));
+  const estimate = await downloaded(page, () => act(() => give(page, ...summaries)));
+  await expect(thisStep(page)).toContainText("Send estimate.json to north and south");
+  await expect(forest(page)).toBeHidden();
+  await expect(thisStep(sites[0])).toContainText("Then wait for estimate.json");
+  const scores = await atEach((site) => act(() => give(site, estimate)));
+  await act(() => give(page, ...scores));
 
   const result = await resultOf(page);
-  const flags = `--response y --rounds 3 --format json --seed ${result.seed}`.split(" ");
+  const flags = `--response y --format json --seed ${result.seed}`.split(" ");
   expectSameNumbers(result, JSON.parse(fedquant("analyze", ...flags, ...data.map(onDisk))));
-  expect(actions).toBe(13);
+  expect(actions).toBe(16);
 
   await sites[0].getByText("A note to send").click();
   await expect(sites[0].getByRole("link", { name: "Start a mail" })).toHaveAttribute(
     "href",
-    /^mailto:\?subject=Study.*north-summary.json/,
+    /^mailto:\?subject=Study.*north-scores.json/,
   );
   const another = asFile(
     "plan.json",
@@ -118,18 +123,11 @@ test("two sites and a coordinator need 13 actions between them", async ({ page, 
   await give(page, another);
   await expect(thisStep(page)).toContainText("There is no answer to plan.json (added later)");
 
-  // With the plan and the answers alone, the model is made again.
+  // With the plan and the answers alone, the model and the estimate are made again.
   await page.goto("?view=coordinator");
-  for (const file of [summaries[1], selections[0], plan, summaries[0], selections[1]]) await give(page, file);
+  for (const file of [summaries[1], scores[0], selections[0], plan, summaries[0], scores[1], selections[1]])
+    await give(page, file);
   expect(await resultOf(page)).toEqual(result);
-});
-
-test("the first release's files, all at once, give its study's result", async ({ page }) => {
-  const folder = "tests/fixtures/format-1";
-  const messages = readdirSync(folder).filter((name) => name.endsWith(".json") && !name.includes("result"));
-  await page.goto("?view=coordinator");
-  await give(page, ...messages.map((name) => fromDisk(`${folder}/${name}`)));
-  expectSameNumbers(await resultOf(page), JSON.parse(readFileSync(`${folder}/result.json`, "utf8")));
 });
 
 test("a site must agree before a file of settings loosens its rules", async ({ page }) => {

@@ -13,6 +13,7 @@ import { Attendance, Descriptions } from "./Attendance.tsx";
 import { noticeOf } from "./findings.ts";
 import { NextMove } from "./NextMove.tsx";
 import { type Notice, Notices, notUsed } from "./Notices.tsx";
+import { RoundsPanel } from "./RoundsPanel.tsx";
 import { Steps } from "./Steps.tsx";
 import { awaitsChoice } from "./standing.ts";
 import type { Study } from "./study.ts";
@@ -24,7 +25,7 @@ interface Props {
 const STAGES = {
   description: { step: 0, next: "Make and save the plan" },
   selection: { step: 1, next: "Make and save the model" },
-  summary: { step: 2, next: "Compute the intervals" },
+  summary: { step: 2, next: "Make and save the estimate" },
   scores: { step: 3, next: "Compute the intervals" },
 } as const;
 
@@ -51,6 +52,8 @@ function caveatOf(study: Study): string | undefined {
   const saved = study.shownSaved.value;
   if (saved && !study.computedResult.value)
     return `The result below was saved earlier, in ${saved.name}, and may not be final. The files here are not yet enough to work the result out again.`;
+  if (study.computedResult.value && !study.isFinished.value)
+    return "The result below is provisional, because it rests on only three rounds.";
   return undefined;
 }
 
@@ -60,17 +63,14 @@ function Buttons({ study }: Props): JSX.Element {
   const isBusy = Boolean(workspace.busy.value);
   return (
     <div class="row">
-      <button
-        type="button"
-        class={study.outstanding.value.length > 0 || study.computedResult.value ? undefined : "primary"}
-        disabled={isBusy || awaitsChoice(standing)}
-        onClick={() => study.advance()}
-      >
-        {stage.next}
-      </button>
-      {stage === STAGES.summary && sent?.plan.can_refine && (
-        <button type="button" disabled={isBusy} onClick={() => study.advance(true)}>
-          Ask for a fourth round
+      {!study.isFinished.value && (
+        <button
+          type="button"
+          class={study.outstanding.value.length > 0 ? undefined : "primary"}
+          disabled={isBusy || awaitsChoice(standing)}
+          onClick={() => study.advance()}
+        >
+          {(stage === STAGES.summary && study.rounds.value === 3 ? STAGES.scores : stage).next}
         </button>
       )}
       <button
@@ -89,11 +89,12 @@ export function CoordinatorView({ study }: Props): JSX.Element {
   const [{ workspace }, { sent, desk }, caveat] = [study, study.standing.value, caveatOf(study)];
   const [stage, report] = [STAGES[desk.expects], workspace.result.report.value];
   const titles = ["Step 0: columns", "Round 1: selections", "Rounds 2 and 3: summaries"];
-  if (stage === STAGES.scores) titles.push("Round 4: scores");
+  if (study.rounds.value !== 3) titles.push("Round 4: scores");
   return (
     <div class="workbench exchange">
       <div class="side stack">
-        {!sent && <QuestionPanel workspace={workspace} byMail />}
+        {!sent && <QuestionPanel workspace={workspace} />}
+        <RoundsPanel study={study} />
         <SitesPanel
           workspace={workspace}
           title="Sites in this tab, if any"

@@ -26,7 +26,7 @@ function Invitation({ study }: { study: Study }): JSX.Element {
           ? "Send each site the note below. Each site will send back a description of its columns. Add those files here."
           : `You have descriptions from ${inWords(described)}. Once every site is in, choose your question and make the plan.`}
       </Status>
-      <Note words={invitation()} />
+      <Note words={invitation(study.rounds.value ?? 4)} />
     </>
   );
 }
@@ -56,7 +56,7 @@ function Request({ study, sent }: { study: Study; sent: RequestMessage }): JSX.E
         <small>Study {sent.plan.study.slice(0, 8)}</small>
       </div>
       <div class="folds">
-        <Note words={request(sent.kind, sent.plan.study)} />
+        <Note words={request(sent.kind, sent.plan.study, study.rounds.value ?? 4)} />
         <Fold title={`What the ${sent.kind} says`}>
           <MessageContent machine={study.workspace.central} text={sent.text} answered={undefined} />
         </Fold>
@@ -69,9 +69,17 @@ export function NextMove({ study }: { study: Study }): JSX.Element {
   const sent = study.sent.value;
   if (awaitsChoice(study.standing.value))
     return <Status>Some of the files contradict each other. Choose below which to use.</Status>;
-  if (study.computedResult.value)
+  if (study.isFinished.value)
     return (
       <Status>The study is finished. Save the result below, and send it to the sites if you wish.</Status>
     );
+  if (study.computedResult.value) {
+    return (
+      <Status>
+        The summaries are in, and round 4 is next. Make the estimate, and send it to the sites. If this study
+        was meant to end here, tick "Stop after three rounds".
+      </Status>
+    );
+  }
   return sent ? <Request study={study} sent={sent} /> : <Invitation study={study} />;
 }

@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Answer, Request } from "../../pkg/fedquant.js";
 import { Fold } from "../parts/controls.tsx";
+import { count } from "../parts/format.ts";
 import { ANSWERS } from "./message.ts";
 
 interface Words {
@@ -17,7 +18,7 @@ function page(): string {
     : 'fedquant.html, under "Join as a site"';
 }
 
-export function invitation(): Words {
+export function invitation(rounds: number): Words {
   return {
     subject: "A study with fedquant: please describe your columns",
     body: `We are planning a study with fedquant, in which no row leaves your computer.
@@ -26,16 +27,21 @@ export function invitation(): Words {
 2. Add your data file, and set your own rules and the columns to keep out.
 3. Read what the description tells, approve it, and send me that file.
 
-Save your settings there: you will need them in each of the two or three later rounds.
+Save your settings there. I will ask you for ${rounds === 3 ? "two" : "three"} more files, and you will need the same settings for each.
 On the command line it is: fedquant site describe YOUR-FILE --output description.json`,
   };
 }
 
-export function request(kind: Request, study: string): Words {
+export function request(kind: Request, study: string, rounds: number): Words {
   const { answer, command } = ANSWERS[kind];
+  const toCome = { plan: rounds - 2, model: rounds - 3, estimate: 0 }[kind];
+  const outlook =
+    toCome > 0
+      ? `After this one I will ask you for ${count(toCome, "more file")}.`
+      : "This is the last file that I will ask you for.";
   return {
     subject: `Study ${study.slice(0, 8)}: please answer the ${kind}`,
-    body: `Attached is ${kind}.json.
+    body: `Attached is ${kind}.json. ${outlook}
 
 1. Open ${page()}
 2. Add ${kind}.json with the same data file and settings as before, and your ledger if you keep one.

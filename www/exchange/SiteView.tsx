@@ -19,12 +19,14 @@ interface Props {
   participant: Participant;
 }
 
+const TITLES = ["Step 0: describe", "Round 1: select", "Round 3: summarise", "Round 4: refine"];
 const STEPS = { description: 0, selection: 1, summary: 2, scores: 3 };
 
 const AFTERWARDS: Record<Answer, string> = {
   description: "Then wait for plan.json.",
   selection: "Then wait for model.json.",
-  summary: "Your part is then done, unless the coordinator sends estimate.json for a fourth round.",
+  summary:
+    "Then wait for estimate.json, unless the coordinator has said that this study stops after three rounds.",
   scores: "Your part is then done.",
 };
 
@@ -39,8 +41,9 @@ function nextMove(participant: Participant, kind: Answer, text: string | undefin
   }
   if (participant.awaitsRules.value) return `Check your rules before you answer the ${request.value?.kind}.`;
   if (!text) return participant.busy.value ? `Working out your ${kind}…` : "There is nothing to send yet.";
+  const isLast = kind === "summary" && !request.value?.plan.can_refine;
   return participant.saved.value?.text === text
-    ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[kind]}`
+    ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[isLast ? "scores" : kind]}`
     : `The coordinator awaits your ${kind}. Read it below, and approve it if it may leave.`;
 }
 
@@ -57,7 +60,7 @@ export function SiteView({ participant }: Props): JSX.Element {
       <div class="stage stack">
         <h1>Join a study as a site</h1>
         <Steps
-          titles={["Step 0: describe", "Round 1: select", "Round 3: summarise", "Round 4: refine, if asked"]}
+          titles={request?.plan.can_refine === false ? TITLES.slice(0, -1) : TITLES}
           current={STEPS[kind]}
         />
         <section class="panel stack" aria-label="This step">

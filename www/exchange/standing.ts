@@ -177,7 +177,12 @@ async function furthest(survey: Survey, all: Message[]): Promise<[RequestMessage
   return [estimate ?? model, files];
 }
 
-export async function standingOf(messages: Message[], check: Check): Promise<Standing> {
+/** `stopsAtThree` sets an estimate aside, unless a site has already answered it. */
+export async function standingOf(
+  messages: Message[],
+  stopsAtThree: boolean,
+  check: Check,
+): Promise<Standing> {
   const survey = new Survey(check);
   const sorted = messages.toSorted(
     (a, b) =>
@@ -188,7 +193,9 @@ export async function standingOf(messages: Message[], check: Check): Promise<Sta
     survey,
     sorted.filter(({ study }) => study),
   );
-  const [sent, files] = await furthest(survey, ofStudy);
+  const skipsEstimate = stopsAtThree && ofKind(ofStudy, "scores").length === 0;
+  const counted = ofStudy.filter(({ kind }) => !(skipsEstimate && kind === "estimate"));
+  const [sent, files] = await furthest(survey, counted);
   const { findings } = survey;
   if (!sent) return { ...NOT_BEGUN, descriptions: await survey.accepted(UNASKED, described), findings };
 

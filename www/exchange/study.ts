@@ -12,7 +12,7 @@ import { Failure } from "../workers/bridge.ts";
 import { Folder } from "./folder.ts";
 import type { Message, RequestMessage } from "./message.ts";
 import type { Notice } from "./Notices.tsx";
-import { couldComeFrom, fullest, haveSameEstimates } from "./saved-results.ts";
+import { couldComeFrom, fullest, haveSameEstimates, roundsOf } from "./saved-results.ts";
 import { awaitsChoice, NOT_BEGUN, standingOf } from "./standing.ts";
 
 export class Study {
@@ -50,6 +50,16 @@ export class Study {
     const plan = this.sent.value?.plan;
     return this.folder.results.value.filter(({ report }) => !plan || couldComeFrom(report, plan));
   });
+  /** Null for a study that was reopened and whose files do not tell, as a plan does not fix its rounds. */
+  readonly rounds = computed<number | null>(() => {
+    const [{ sent, hasScores }, form] = [this.standing.value, this.workspace.form.value];
+    if ((sent?.plan ?? this.workspace.preview.value.plan)?.can_refine === false) return 3;
+    if (hasScores || sent?.kind === "estimate") return 4;
+    if (!sent || form.rounds === 3) return form.rounds;
+    const saved = fullest(this.savedResults.value);
+    if (saved) return roundsOf(saved.report);
+    return form.response ? form.rounds : null;
+  });
   /** All that a result depends on. */
   readonly #basis = computed(() => {
     const { sent, answers } = this.standing.value;
@@ -62,6 +72,8 @@ export class Study {
   readonly computedResult = computed(() =>
     this.#lastResult.value?.basis === this.#basis.value ? this.#lastResult.value.text : null,
   );
+  /** A result from three rounds is not the end unless the study is known to stop there. */
+  readonly isFinished = computed(() => this.computedResult.value !== null && this.rounds.value !== null);
   /** The saved result to show: one that the messages confirm, or else any while they give none. */
   readonly shownSaved = computed(() => {
     const [text, saved] = [this.computedResult.value, this.savedResults.value];
@@ -112,8 +124,10 @@ export class Study {
   }
 
   async #survey(): Promise<void> {
-    const { central, elsewhere } = this.workspace;
-    const standing = await standingOf(this.folder.messages.value, (papers) => central.call("check", papers));
+    const { central, elsewhere, form } = this.workspace;
+    const standing = await standingOf(this.folder.messages.value, form.value.rounds === 3, (papers) =>
+      central.call("check", papers),
+    );
     batch(() => {
       this.standing.value = standing;
       elsewhere.value = standing.descriptions.flatMap(({ text, description }) =>
@@ -129,12 +143,12 @@ export class Study {
   }
 
   /** Does every step whose answers are in, and saves the message that the sites must then be sent. */
-  async #goOn(refine = false, made?: Message): Promise<void> {
+  async #goOn(made?: Message): Promise<void> {
     const { workspace, folder } = this;
     await this.#survey();
     for (let sent = this.#answered(); sent; sent = this.#answered()) {
-      const { answers, hasScores } = this.standing.value;
-      const refines = sent.kind === "model" && sent.plan.can_refine && (refine || hasScores);
+      const { answers } = this.standing.value;
+      const refines = sent.kind === "model" && this.rounds.value === 4;
       if (this.computedResult.value && !refines) return;
       await connect(workspace);
       const [basis, received] = [this.#basis.value, answers.map(({ text }) => text)];
@@ -180,13 +194,27 @@ export class Study {
     });
   }
 
+  /** Puts the plan's question in the settings, so that they speak for this study. */
+  #settleRounds(rounds: 3 | 4): void {
+    const [{ workspace, folder }, plan] = [this, this.sent.value?.plan];
+    workspace.change({ ...(plan && formOf(plan.settings)), rounds });
+    folder.results.value = folder.results.value.filter(({ report }) => roundsOf(report) >= rounds);
+  }
+
+  setRounds(rounds: 3 | 4): Promise<void> {
+    return this.#inTurn("Working out the next step", () => {
+      this.#settleRounds(rounds);
+      return this.#goOn();
+    });
+  }
+
   save(): void {
     const sent = this.sent.value;
     if (sent) download(`${sent.kind}.json`, sent.text);
   }
 
-  /** Ends the present step with what has come in. With `refine`, the summaries lead to round 4. */
-  advance(refine = false): Promise<void> {
+  /** Ends the present step with what has come in. */
+  advance(): Promise<void> {
     const { workspace } = this;
     return this.#inTurn("Working out the next step", async () => {
       const missing = inWords(this.outstanding.value);
@@ -194,10 +222,11 @@ export class Study {
         throw new Failure(
           `Nothing has come from ${missing} yet. Wait for the file, or tick "Go on without".`,
         );
-      if (this.sent.value) return this.#goOn(refine);
+      if (this.rounds.value === null) this.#settleRounds(4);
+      if (this.sent.value) return this.#goOn();
       await begin(workspace);
       const plan = await workspace.central.call("plan", workspace.descriptionTexts(), workspace.question());
-      await this.#goOn(false, await this.folder.addMessage("plan.json", plan));
+      await this.#goOn(await this.folder.addMessage("plan.json", plan));
     });
   }
 
@@ -207,7 +236,7 @@ export class Study {
     return this.#inTurn("Going back to step 0", () => {
       batch(() => {
         if (plan) {
-          workspace.change(formOf(plan.settings));
+          workspace.change({ ...formOf(plan.settings), rounds: workspace.form.value.rounds });
           workspace.centralSite.value =
             workspace.sites.value.find((site) => site.name.value === plan.central) ?? null;
         }
