@@ -109,3 +109,21 @@ test("of two models, the one that was answered counts, and otherwise the coordin
   await press(page, "Use a-model.json");
   expect((await resultOf(page)).sites.map(({ dropped_out }) => dropped_out)).toEqual([false, true]);
 });
+
+test("Start again asks before it drops a result that is not saved", async ({ page }) => {
+  const { descriptions, summaries, estimate, scores } = wholeStudy(SITES);
+  await reopen(page, [...descriptions, ...summaries, estimate, ...scores]);
+  await expect(forest(page)).toBeVisible();
+  await press(page, "Start again from step 0");
+  await expect(thisStep(page)).toContainText(
+    "4 answers from the sites and the result, which you have not saved",
+  );
+  await press(page, "Keep this study");
+  await expect(forest(page)).toBeVisible();
+
+  await press(page, "Start again from step 0");
+  await press(page, "Drop it and start again");
+  await expect(thisStep(page)).toContainText("You have descriptions from north and south");
+  await expect(page.getByLabel("Outcome", { exact: true })).toHaveValue("y");
+  await expect(forest(page)).toBeHidden();
+});

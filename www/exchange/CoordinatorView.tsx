@@ -14,6 +14,7 @@ import { noticeOf } from "./findings.ts";
 import { NextMove } from "./NextMove.tsx";
 import { type Notice, Notices, notUsed } from "./Notices.tsx";
 import { RoundsPanel } from "./RoundsPanel.tsx";
+import { StartAgain } from "./StartAgain.tsx";
 import { Steps } from "./Steps.tsx";
 import { awaitsChoice } from "./standing.ts";
 import type { Study } from "./study.ts";
@@ -73,14 +74,13 @@ function Buttons({ study }: Props): JSX.Element {
           {(stage === STAGES.summary && study.rounds.value === 3 ? STAGES.scores : stage).next}
         </button>
       )}
-      <button
-        type="button"
-        class="link"
-        disabled={isBusy}
-        onClick={() => (sent ? study.startAgain() : saveSettings(workspace))}
-      >
-        {sent ? "Start again from step 0" : "Save settings"}
-      </button>
+      {sent ? (
+        <StartAgain study={study} />
+      ) : (
+        <button type="button" class="link" disabled={isBusy} onClick={() => saveSettings(workspace)}>
+          Save settings
+        </button>
+      )}
     </div>
   );
 }
