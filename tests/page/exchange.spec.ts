@@ -119,7 +119,7 @@ test("two sites and a coordinator are led through four rounds in 16 actions", as
     fedquant("central", "plan", "--response", "a", ...descriptions.map(onDisk)),
   );
   await give(sites[0], another);
-  await expect(thisStep(sites[0])).toContainText("The coordinator awaits your selection");
+  await expect(thisStep(sites[0])).toContainText("The coordinator is waiting for your selection");
   await give(page, another);
   await expect(thisStep(page)).toContainText("There is no answer to plan.json (added later)");
 
@@ -145,8 +145,8 @@ test("a site must agree before a file of settings loosens its rules", async ({ p
   const plan = asFile("plan.json", fedquant("central", "plan", "--response", "y", onDisk(description)));
 
   await give(page, plan, settings({ min_rows: 1 }, []));
-  await expect(thisStep(page)).toContainText("report on groups of as few rows as 1; no longer keep out z0");
-  await expect(thisStep(page)).toContainText("The coordinator awaits your selection");
+  await expect(thisStep(page)).toContainText("report on groups as small as 1 row; no longer keep out z0");
+  await expect(thisStep(page)).toContainText("The coordinator is waiting for your selection");
   await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("10");
   await press(page, "Use these settings");
   await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("1");

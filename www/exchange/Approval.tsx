@@ -34,16 +34,16 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
       <h2>
         Your {kind}{" "}
         <small>
-          {size(byteLength(text))}, from {size(site.file.value?.size ?? 0)} of data
+          {size(byteLength(text))}, made from {size(site.file.value?.size ?? 0)} of data
         </small>
       </h2>
-      <p>This is all that the coordinator will get from you in this step. It tells:</p>
+      <p>This file is all that the coordinator will get from you in this step. This is what it says:</p>
       <MessageContent machine={participant.reader} text={text} answered={request?.text} />
       {kind === "summary" && !participant.ledgers.open.value && (
-        <Warning text="No ledger is open, so nothing has checked this summary against your earlier ones." />
+        <Warning text="No ledger is open, so this summary has not been checked against the summaries that you sent before. If you keep a ledger, add it now." />
       )}
       {kind === "scores" && !participant.ledgers.open.value && (
-        <Warning text="No ledger is open. Send scores only once for a model: two sets together could show single rows." />
+        <Warning text="No ledger is open, so the page cannot tell whether you have already sent scores for this model. Send them only once. Two sets of scores together could reveal single rows." />
       )}
       {!isSaved && saved?.kind === kind && saved.study === answer.study && (
         <Warning
@@ -73,7 +73,7 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
       </div>
       {savesAtOnce.value && (
         <Checkbox
-          label="Download this study's answers as they are made. Read each here before you send it."
+          label="Download each answer of this study as soon as it is made. Read it here before you send it."
           value
           onChange={() => participant.endStandingApproval()}
         />

@@ -21,14 +21,14 @@ function page(): string {
 export function invitation(rounds: number): Words {
   return {
     subject: "A study with fedquant: please describe your columns",
-    body: `We are planning a study with fedquant, in which no row leaves your computer.
+    body: `We are planning a study with fedquant. None of your rows will leave your computer.
 
 1. Open ${page()}
-2. Add your data file, and set your own rules and the columns to keep out.
-3. Read what the description tells, approve it, and send me that file.
+2. Add your data file. Set your own privacy rules, and name any columns that must be kept out.
+3. The page will describe your columns. Read the description, approve it, and send me that file.
 
 Save your settings there. I will ask you for ${rounds === 3 ? "two" : "three"} more files, and you will need the same settings for each.
-On the command line it is: fedquant site describe YOUR-FILE --output description.json`,
+If you prefer the command line, run: fedquant site describe YOUR-FILE --output description.json`,
   };
 }
 
@@ -44,10 +44,10 @@ export function request(kind: Request, study: string, rounds: number): Words {
     body: `Attached is ${kind}.json. ${outlook}
 
 1. Open ${page()}
-2. Add ${kind}.json with the same data file and settings as before, and your ledger if you keep one.
-3. Read what your ${answer} file tells, approve it, and send it to me alone.
+2. Add ${kind}.json, the same data file as before, and your saved settings. If you keep a ledger, add that too.
+3. The page will make your ${answer} file. Read it, approve it, and send it only to me.
 
-On the command line it is: fedquant site ${command} YOUR-FILE ${kind}.json --output ${answer}.json`,
+If you prefer the command line, run: fedquant site ${command} YOUR-FILE ${kind}.json --output ${answer}.json`,
   };
 }
 
@@ -83,10 +83,13 @@ export function Note({ words: { subject, body } }: { words: Words }): JSX.Elemen
           target="_blank"
           rel="noreferrer"
         >
-          Start a mail with it
+          Start a mail with this note
         </a>
         <small role="status">
-          {outcome !== undefined && (outcome ? "Copied." : "The browser would not copy it; select the text.")}
+          {outcome !== undefined &&
+            (outcome
+              ? "Copied."
+              : "The browser could not copy the note. Select the text and copy it yourself.")}
         </small>
       </div>
     </Fold>

@@ -16,7 +16,7 @@ function Clusters({ participant }: Props): JSX.Element {
   return (
     <SelectField
       label="Clusters"
-      hint="The column that is the same in rows that belong together, such as a patient's visits. None of its values is sent, and a plan must count its clusters."
+      hint="If several rows belong together, such as one patient's visits, choose the column that links them. None of its values is sent. Your site will then refuse a plan that ignores these groups."
       value={cluster.value}
       options={[...new Set(["", ...names, cluster.value])].map((name) => [name, name || "None"] as const)}
       onChange={(column) => {
@@ -35,14 +35,14 @@ export function RulesPanel({ participant }: Props): JSX.Element {
       </h2>
       <TextField
         label="Site name"
-        hint="Use the same name, file and rules in every round. Saved settings bring them back."
+        hint="Use the same name, data file and rules in every round. Save your settings, so that you can add them next time."
         value={site.name.value}
         onChange={(name) => participant.rename(name)}
       />
       <DisclosureRules site={site} />
       <TextField
         label="Columns to keep out"
-        hint="Nothing is sent about them, not even their names. Separate names with commas."
+        hint="Nothing is sent about these columns, not even their names. Separate names with commas."
         value={asList(site.options.value.exclude)}
         onChange={(text) => site.changeOptions({ exclude: fromList(text) })}
       />

@@ -36,15 +36,15 @@ function nextMove(participant: Participant, kind: Answer, text: string | undefin
   if (!site.file.value) {
     const file = site.awaitedFile.value || "your data file";
     return request.value
-      ? `Add ${file}, to answer the coordinator's ${request.value.kind}.`
-      : `Add ${file} to begin. You will send the coordinator three or four small files, and see exactly what each holds. This page sends nothing itself.`;
+      ? `Add ${file}, so that you can answer the coordinator's ${request.value.kind}.`
+      : `Add ${file} to begin. You will send the coordinator up to four small files, one at a time. You can read each file before you send it. This page sends nothing itself.`;
   }
   if (participant.awaitsRules.value) return `Check your rules before you answer the ${request.value?.kind}.`;
   if (!text) return participant.busy.value ? `Working out your ${kind}…` : "There is nothing to send yet.";
   const isLast = kind === "summary" && !request.value?.plan.can_refine;
   return participant.saved.value?.text === text
     ? `Send ${participant.fileName(kind)} to the coordinator. ${AFTERWARDS[isLast ? "scores" : kind]}`
-    : `The coordinator awaits your ${kind}. Read it below, and approve it if it may leave.`;
+    : `The coordinator is waiting for your ${kind}. Read it below. If you agree to send it, approve it.`;
 }
 
 export function SiteView({ participant }: Props): JSX.Element {
@@ -70,8 +70,8 @@ export function SiteView({ participant }: Props): JSX.Element {
           <FilePicker accept={ALL_FILES} multiple onFiles={(files) => participant.take(files)}>
             <strong>Add your data file, and the study's files</strong>
             <small>
-              The coordinator's messages, your settings and your ledger, in any order or all at once. They
-              stay on this computer.
+              You can add the coordinator's messages, your settings and your ledger in any order, or all at
+              once. They stay on this computer.
             </small>
           </FilePicker>
           {site.file.value && (

@@ -1,6 +1,6 @@
 import { USUAL_RULES } from "../analysis/local-site.ts";
 import type { SavedSettings } from "../analysis/settings-file.ts";
-import { inWords } from "../parts/format.ts";
+import { count, inWords } from "../parts/format.ts";
 
 function beyond(these: string[] = [], those: string[] = []): string {
   return inWords(
@@ -24,13 +24,15 @@ export function loosenings(now: SavedSettings, next: SavedSettings): string[] {
   ];
   const { cluster } = now.settings;
   return [
-    own.file && own.file !== other.file && `take ${own.file} for the file of site ${other.name}`,
-    nextRules.min_rows < rules.min_rows && `report on groups of as few rows as ${nextRules.min_rows}`,
+    own.file && own.file !== other.file && `use ${own.file} as the data of site ${other.name}`,
+    nextRules.min_rows < rules.min_rows && `report on groups as small as ${count(nextRules.min_rows, "row")}`,
     nextRules.rows_per_parameter < rules.rows_per_parameter &&
-      `ask only ${nextRules.rows_per_parameter} rows per parameter`,
+      `require only ${nextRules.rows_per_parameter} rows per parameter`,
     admitted && `no longer keep out ${admitted}`,
     listed && `list the values of ${listed}`,
-    impersonal && `treat ${impersonal} as not standing for people`,
-    cluster && cluster !== next.settings.cluster && `no longer count the clusters of ${cluster}`,
+    impersonal && `stop protecting ${impersonal} as a column that identifies people`,
+    cluster &&
+      cluster !== next.settings.cluster &&
+      `no longer treat rows with the same ${cluster} as one cluster`,
   ].filter((change): change is string => Boolean(change));
 }

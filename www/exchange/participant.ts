@@ -164,7 +164,7 @@ export class Participant {
   async openSettings(name: string, text: string): Promise<void> {
     const saved = await readSettings(text, "site settings", this.reader);
     const [{ categorical = [], cluster = "" }, [site]] = [saved.settings, saved.sites];
-    if (!site) throw new Failure("these settings name no site");
+    if (!site) throw new Failure("These settings do not name a site.");
     const use = (): void => {
       restoreSite(this.site, site);
       [this.categorical.value, this.cluster.value] = [categorical, cluster];
