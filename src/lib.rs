@@ -53,7 +53,7 @@ mod text;
 mod wire;
 
 pub use central::Coordinator;
-pub use diagnostic::{Control, Error, ErrorKind};
+pub use diagnostic::{Control, Diagnostic, Error, ErrorKind, Fix, Severity};
 pub use front_end::in_process::analyze;
 pub use model::{Adjust, Loss, Method, Settings, Slopes};
 pub use report::Contrast;

@@ -1,8 +1,8 @@
 //! Sites that are too small or that decline, which a study goes on without.
 
-use crate::diagnostic::{Error, ErrorKind};
+use crate::diagnostic::{Diagnostic, Error, ErrorKind, catalog};
 use crate::model::FEWEST_ROWS;
-use crate::text::names::{self, count};
+use crate::text::names;
 use crate::wire::{Description, MessageKind};
 
 #[derive(Clone)]
@@ -27,9 +27,7 @@ impl Absence {
     /// For a site whose description shows that it could not answer any plan.
     pub fn if_too_small(Description { site, rows, .. }: &Description) -> Option<Self> {
         (*rows < FEWEST_ROWS).then(|| {
-            let why =
-                format!("it has too few rows: {}, where a site needs {FEWEST_ROWS}", count(*rows, "row"));
-            let error = Error::new(ErrorKind::TooFewRows, why).at_site(site);
+            let error = catalog::too_few_rows(*rows, FEWEST_ROWS).at_site(site);
             Self { site: site.clone(), step: MessageKind::Description, error }
         })
     }
@@ -38,15 +36,10 @@ impl Absence {
         names::key(&self.site) == names::key(site)
     }
 
-    pub fn warning(&self) -> String {
-        let (site, cause) = (&self.site, self.error.cause());
+    pub fn warning(&self) -> Diagnostic {
         match self.step {
-            MessageKind::Scores => {
-                format!(
-                    "Site {site} took no part in round 4, because {cause}. Its answer from round 3 is used instead."
-                )
-            }
-            _ => format!("Site {site} is left out, because {cause}. The estimates rest on the other sites."),
+            MessageKind::Scores => catalog::site_missed_round_four(&self.site, self.error.cause()),
+            _ => catalog::site_left_out(&self.site, self.error.cause()),
         }
     }
 }

@@ -2,6 +2,7 @@
 //! that really make up each baseline, and compares with the analyst's own reference.
 
 use super::estimators::estimates::{Estimates, Selective, Weights};
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Method, Term};
 use crate::result::{Interval, RARE_LEVEL};
 use crate::text::names;
@@ -34,8 +35,7 @@ pub struct Comparisons {
     /// In the plan's order.
     pub all: Vec<Comparison>,
     pub baselines: Vec<Baseline>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// Such as "1, 2 or 5".
@@ -94,7 +94,7 @@ impl Solved<'_> {
             return;
         }
         let sources: Vec<usize> = own.iter().map(|(.., j)| *j).collect();
-        let mut baseline = self.fitted_baseline(variable, &sources, &mut comparisons.notes);
+        let mut baseline = self.fitted_baseline(variable, &sources, &mut comparisons.diagnostics);
         let wanted = names::look_up(column, &self.model.plan.settings.reference);
         let is_wanted = |level: &str| wanted.is_some_and(|wanted| names::key(wanted) == names::key(level));
         if let Some(place) = own.iter().position(|(level, ..)| is_wanted(level)) {
@@ -107,10 +107,11 @@ impl Solved<'_> {
             comparisons.rebase_number(variable, j);
         } else if let Some(wanted) = wanted.filter(|_| !baseline.levels.iter().any(|level| is_wanted(level)))
         {
-            comparisons.warnings.push(format!(
-                "{column}={wanted} cannot be the reference of {}, as it has no estimate. The levels are compared with {}.",
-                baseline.name,
-                baseline.in_words()
+            comparisons.diagnostics.push(catalog::reference_not_estimated(
+                column,
+                wanted,
+                &baseline.name,
+                &baseline.in_words(),
             ));
         }
         comparisons.all.extend(own.into_iter().map(|(level, weights, source)| Comparison {
@@ -123,7 +124,12 @@ impl Solved<'_> {
     }
 
     /// The levels whose slope the fit holds at zero. `estimated` are the others' positions in E.
-    fn fitted_baseline(&self, variable: &Variable, estimated: &[usize], notes: &mut Vec<String>) -> Baseline {
+    fn fitted_baseline(
+        &self,
+        variable: &Variable,
+        estimated: &[usize],
+        notes: &mut Vec<Diagnostic>,
+    ) -> Baseline {
         let mut baseline = Baseline {
             name: variable.term.to_string(),
             column: String::new(),
@@ -147,28 +153,15 @@ impl Solved<'_> {
             }
         }
         if !baseline.levels.is_empty() {
-            let (levels, reference) = (names::list_all(&baseline.levels), &category.reference);
-            notes.push(format!(
-                "{name} is not whole in the model, {}. These levels count as one with {column}={reference}: {levels}.",
-                self.why_not_whole(variable)
-            ));
+            let plan = &self.model.plan;
+            let too_many = if plan.categories == Some(Entry::Whole) { variable.positions.len() } else { 0 };
+            let (by_paper, reference) =
+                (plan.settings.method == Method::Paper, format!("{column}={}", category.reference));
+            notes.push(catalog::category_not_whole(name, too_many, by_paper, &reference, &baseline.levels));
         }
         baseline.levels.push(category.reference.clone());
         baseline.levels.sort_by_cached_key(|level| names::natural_order(level));
         Baseline { has_rare_levels: names::is_among(column, self.rare_levels), ..baseline }
-    }
-
-    fn why_not_whole(&self, variable: &Variable) -> String {
-        let plan = &self.model.plan;
-        match plan.categories {
-            Some(Entry::Whole) => {
-                format!("as a site has too few rows for its {} terms", variable.positions.len())
-            }
-            _ if plan.settings.method == Method::Paper => {
-                "as the paper's method takes only the selected levels".to_owned()
-            }
-            _ => "as the plan takes only the selected levels".to_owned(),
-        }
     }
 }
 

@@ -5,7 +5,7 @@ use super::absence::Absence;
 use super::fit::Refinement;
 use super::infer;
 use super::plan::{self, LevelOrders};
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::model::{MAX_INVITED_SITES, MAX_SITES, Settings};
 use crate::result::Report;
 use crate::text::names;
@@ -67,10 +67,6 @@ impl Stage {
     }
 }
 
-fn past_the_limit() -> Error {
-    Error::new(ErrorKind::Limit, format!("the study is past the limit of {MAX_SITES} sites"))
-}
-
 impl Coordinator {
     /// Begins a study. `central` names the site, if any, whose rows take no part in selection.
     pub fn new(settings: &Settings, central: Option<&str>) -> Self {
@@ -109,8 +105,7 @@ impl Coordinator {
     #[doc(hidden)]
     pub fn invite(&mut self, sites: &[String]) -> Result<()> {
         if sites.len() > MAX_INVITED_SITES {
-            let why = format!("there are {} sites, past the limit of {MAX_INVITED_SITES}", sites.len());
-            return Err(Error::new(ErrorKind::Limit, why));
+            return Err(catalog::too_many_sites(MAX_INVITED_SITES));
         }
         if let Stage::Describing { question, .. } = &mut self.stage {
             question.invited = sites.to_vec();
@@ -126,10 +121,7 @@ impl Coordinator {
             Body::Plan(plan) => Stage::Selecting { plan, selections: Vec::new() },
             Body::Model(model) => Stage::summarising(model),
             Body::Estimate(estimate) => Stage::refining(estimate, Vec::new()),
-            _ => {
-                let why = format!("this is {kind}, where the study's plan, model or estimate is needed");
-                return Err(Error::new(ErrorKind::Message, why));
-            }
+            _ => return Err(catalog::wrong_step(&kind.to_string(), "the study's plan, model or estimate")),
         };
         Ok(Self { stage, refines: false, absences: Vec::new() })
     }
@@ -137,9 +129,7 @@ impl Coordinator {
     /// Has a fourth round follow the summaries. Only quantile fits by the robust method have one.
     pub fn add_fourth_round(&mut self) -> Result<()> {
         if self.plan().is_some_and(|plan| !plan.settings.can_refine()) {
-            return Err(Error::settings(
-                "this study has no fourth round, which only serves quantile fits by the robust method with shared slopes",
-            ));
+            return Err(catalog::no_fourth_round());
         }
         self.refines = true;
         Ok(())
@@ -284,17 +274,14 @@ impl Coordinator {
         };
         let is_repeat = message.sender().is_some_and(|sender| names::is_among(sender, &earlier));
         let unless_repeated = |checked: Result<()>| match checked {
-            Ok(()) if is_repeat => Err(Error::new(
-                ErrorKind::Message,
-                "its message is repeated: one from a site of that name is already in. Each site needs its own name",
-            )),
+            Ok(()) if is_repeat => Err(catalog::repeated_message()),
             checked => checked,
         };
         match (&mut self.stage, message.0) {
             (Stage::Describing { descriptions, question }, Body::Description(description)) => {
                 unless_repeated(description.check())?;
                 if descriptions.len() > MAX_SITES.max(question.invited.len()) {
-                    return Err(past_the_limit());
+                    return Err(catalog::too_many_sites(MAX_SITES));
                 }
                 descriptions.push(description);
             }
@@ -319,11 +306,7 @@ impl Coordinator {
                 unless_repeated(own.check(estimate, identity))?;
                 scores.push(own);
             }
-            _ => {
-                let why =
-                    format!("this is {kind}, from another step: {expected} from each site is needed now");
-                return Err(Error::new(ErrorKind::Message, why));
-            }
+            _ => return Err(catalog::wrong_step(&kind.to_string(), &format!("{expected} from each site"))),
         }
         Ok(())
     }
@@ -341,8 +324,7 @@ impl Coordinator {
                 self.check_all_in(without)?;
                 let known = [self.received(), central.iter().cloned().collect(), invited.clone()].concat();
                 if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
-                    let why = "it cannot be gone on without, as no description has that name";
-                    return Err(Error::new(ErrorKind::Message, why).at_site(unknown));
+                    return Err(catalog::unknown_site(unknown, &self.received()));
                 }
                 let takes_part =
                     |site: &str| !names::is_among(site, without) && !absent.iter().any(|own| own.is_of(site));
@@ -350,7 +332,7 @@ impl Coordinator {
                     descriptions.iter().filter(|description| takes_part(&description.site)).collect();
                 let central = central.as_deref().filter(|name| takes_part(name));
                 if taking_part.len() > MAX_SITES.max(invited.len()) + usize::from(central.is_some()) {
-                    return Err(past_the_limit());
+                    return Err(catalog::too_many_sites(MAX_SITES));
                 }
                 let draft = |settings: &Settings| {
                     plan::plan(taking_part.clone(), central, settings.clone().try_into()?, without, &absent)
@@ -384,8 +366,7 @@ impl Coordinator {
                 let of_site =
                     |site: &str| summaries.iter().find(|own| names::key(&own.site) == names::key(site));
                 if let Some(alone) = scores.iter().find(|scores| of_site(&scores.site).is_none()) {
-                    let why = "its summary from round 3 is needed beside its scores";
-                    return Err(Error::new(ErrorKind::Awaited, why).at_site(&alone.site));
+                    return Err(catalog::summary_needed(&alone.site));
                 }
                 let summaries: Vec<&Summary> =
                     estimate.model.plan.sites.iter().filter_map(|site| of_site(&site.name)).collect();
@@ -402,12 +383,7 @@ impl Coordinator {
         let missing: Vec<String> =
             self.awaited().into_iter().filter(|name| !names::is_among(name, without)).collect();
         if !missing.is_empty() {
-            let advice = format!(
-                "its message is missing: {}; wait for it, or go on without the site{without}",
-                self.expects(),
-                without = Control::Without.mark()
-            );
-            return Err(Error::new(ErrorKind::Awaited, advice).at_site(&names::list(missing)));
+            return Err(catalog::awaited_sites(&missing, &self.expects().to_string()));
         }
         Ok(())
     }
@@ -426,7 +402,7 @@ impl Coordinator {
             messages.iter().filter(|message| !names::is_among(site(message), without)).collect();
         attending.sort_by_cached_key(|message| position(site(message)).ok());
         if attending.is_empty() && !(self.expects() == MessageKind::Scores && without.is_empty()) {
-            Err(Error::new(ErrorKind::Awaited, "no site is left to go on with"))
+            Err(catalog::no_site_left())
         } else {
             Ok(attending)
         }

@@ -1,10 +1,9 @@
 //! Why each term is in a model, and what the exposures are and are not adjusted for.
 
-use super::checks::remarks;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Adjust;
 use crate::result::{Adjustment, Reason};
-use crate::text::names;
+
 use crate::wire::{Model, Poll, Selection};
 
 /// How the terms came into one fit's model.
@@ -85,8 +84,12 @@ impl<'a> Origins<'a> {
 
 /// The reasons to doubt the exposures' estimates that only the selections show. `set_aside` has each term that a fit
 /// could not tell from others, with those others.
-pub fn warnings(model: &Model, adjustment: &Adjustment, set_aside: &[(usize, Vec<usize>)]) -> Vec<String> {
-    let (plan, exposures) = (&model.plan, names::list(&adjustment.exposures));
+pub fn warnings(
+    model: &Model,
+    adjustment: &Adjustment,
+    set_aside: &[(usize, Vec<usize>)],
+) -> Vec<Diagnostic> {
+    let (plan, exposures) = (&model.plan, &adjustment.exposures);
     let (exposed, terms) = (plan.exposed(), plan.terms());
     let everywhere = model.selections[0]
         .aliased
@@ -99,18 +102,12 @@ pub fn warnings(model: &Model, adjustment: &Adjustment, set_aside: &[(usize, Vec
         .collect();
     entangled.sort_unstable();
     entangled.dedup();
-    let why = "it follows exactly from the exposure, so their effects cannot be told apart";
-    let entangled: Vec<(String, String)> = entangled.into_iter().map(|name| (name, why.to_owned())).collect();
+    let causes: Vec<Diagnostic> = entangled.iter().map(|name| catalog::confounder_entangled(name)).collect();
     let mut warnings = Vec::from_iter(
-        (!entangled.is_empty()).then(|| remarks::not_adjusted_for(&entangled, &adjustment.exposures)),
+        (!entangled.is_empty()).then(|| catalog::not_adjusted_for(exposures, &entangled, &causes)),
     );
     if plan.settings.adjust == Some(Adjust::Outcome) && !adjustment.not_selected.is_empty() {
-        warnings.push(format!(
-            "The estimate for {exposures} may be biased, because columns were selected only by how well they predict the \
-             response. A confounder that mostly predicts the exposure is missed in that way. Double selection, which the \
-             robust method has, looks for those too{}.",
-            Control::Adjust.mark_with("double")
-        ));
+        warnings.push(catalog::selected_by_response_only(exposures));
     }
     warnings
 }

@@ -8,7 +8,7 @@ use super::estimators::sample::Sample;
 use super::estimators::{self, Problem, Solution, refined};
 use super::exposures::{self, Origins};
 use super::joint;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::result::{Coefficient, Fit, RestsOn, SiteEstimate};
 use crate::stats::pick;
@@ -60,12 +60,13 @@ fn coefficients(
     crate::host::parallel::map(comparisons.all.iter().collect(), coefficient).into_iter().flatten().collect()
 }
 
+/// The fit, and the warnings and notes about it.
 pub fn fit(
     model: &Model,
     summaries: &[&Summary],
     refinement: Option<Refinement>,
     index: usize,
-) -> Result<Fit> {
+) -> Result<(Fit, Vec<Diagnostic>)> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let samples = Sample::all(model, index, summaries, refinement.map_or(&[], |round| round.scores));
     let problem = Problem { model, fit: index, samples: &samples };
@@ -73,10 +74,10 @@ pub fn fit(
         estimators::choose(model, refinement.map(|round| round.estimate.slopes[index].as_slice()));
     let solution = estimator.solve(problem)?;
     if refinement.is_some() && refined::has_overshot(problem, &solution) {
-        let mut unrefined = fit(model, summaries, None, index)?;
-        unrefined.warnings.insert(0, remarks::overshot());
+        let (mut unrefined, mut diagnostics) = fit(model, summaries, None, index)?;
+        diagnostics.insert(0, catalog::step_rejected());
         unrefined.coefficients.iter_mut().for_each(|own| own.doubtful = true);
-        return Ok(Fit { step_rejected: true, ..unrefined });
+        return Ok((Fit { step_rejected: true, ..unrefined }, diagnostics));
     }
     let Solution { selective, naive, .. } = &solution;
 
@@ -95,30 +96,26 @@ pub fn fit(
     let doubts = Doubts { model, fit: index, samples: &samples, scores: scores.as_deref() };
     let mut agreement = solution.pool.as_ref().and_then(|pool| agreement::test(pool, &comparisons));
     let untested = agreement.take_if(|_| doubts.are_fits_too_rough_to_compare());
-    let mut warnings = remarks::declined(summaries, index);
-    warnings.extend(doubts.warnings(&comparisons, &mut coefficients));
-    warnings.extend(agreement.iter().filter_map(|agreement| remarks::disagreement(plan, agreement)));
-    warnings.extend(remarks::few_sites(&coefficients));
-    let mut notes = remarks::about_terms(problem, selective, &comparisons);
-    notes.extend(doubts.without_scores());
-    notes
-        .extend(untested.map(|_| {
-            "The sites' own fits are too rough to test whether they share their slopes.".to_owned()
-        }));
-    notes.extend(comparisons.notes);
-    warnings.extend(comparisons.warnings);
+    let mut diagnostics = remarks::declined(summaries, index);
+    diagnostics.extend(doubts.warnings(&comparisons, &mut coefficients));
+    diagnostics.extend(agreement.iter().filter_map(|agreement| remarks::disagreement(plan, agreement)));
+    diagnostics.extend(remarks::few_sites(&coefficients));
+    diagnostics.extend(remarks::about_terms(problem, selective, &comparisons));
+    diagnostics.extend(doubts.without_scores());
+    diagnostics.extend(untested.map(|_| catalog::agreement_not_tested()));
+    diagnostics.extend(comparisons.diagnostics);
     let adjustment = origins.adjustment();
     if let Some(adjustment) = &adjustment {
         let set_aside = selective.set_aside.iter().map(|(j, of)| (terms[*j], pick(terms, of)));
         let doubts = exposures::warnings(model, adjustment, &set_aside.collect::<Vec<_>>());
         let is_doubtful = !(doubts.is_empty() && adjustment.unavailable.is_empty());
         coefficients.iter_mut().filter(|own| own.is_exposure()).for_each(|own| own.doubtful |= is_doubtful);
-        warnings.splice(0..0, doubts);
+        diagnostics.splice(0..0, doubts);
     }
     let all = plan.terms();
     let withheld =
         selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());
-    let mut fit = Fit {
+    let fit = Fit {
         tau: plan.settings.targets()[index].tau(),
         estimator: estimator.name(),
         coefficients,
@@ -128,9 +125,10 @@ pub fn fit(
         adjustment,
         agreement,
         step_rejected: false,
-        warnings,
-        notes,
+        warnings: Vec::new(),
+        notes: Vec::new(),
     };
-    fit.warnings.splice(0..0, fit.without_estimate());
-    Ok(fit)
+    diagnostics.splice(0..0, fit.without_estimate());
+    diagnostics.iter_mut().for_each(|own| own.fit = Some(index));
+    Ok((fit, diagnostics))
 }

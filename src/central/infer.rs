@@ -5,11 +5,11 @@ use super::checks::{remarks, scatter};
 use super::estimators::sample::summaries_of_fit;
 use super::estimators::{refined, wanted};
 use super::fit::{self, Refinement};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Method, Settings, Term};
 use crate::result::{Candidates, Report, SelectionRule, SiteReport};
 use crate::text::names;
-use crate::wire::{Estimate, FitSummary, MessageKind, Model, Plan, Summary};
+use crate::wire::{Estimate, FitSummary, MessageKind, Model, Plan, Summary, compat};
 use std::collections::BTreeMap;
 
 /// What round 4 starts from: the summaries pooled as if nothing had been selected.
@@ -31,10 +31,7 @@ fn check_some_site_answers(model: &Model, summaries: &[&Summary]) -> Result<()> 
     let unanswered = (0..model.terms.len()).filter(|fit| summaries_of_fit(summaries, *fit).is_empty());
     let mut reasons = unanswered
         .flat_map(|fit| summaries.iter().filter_map(move |own| Some((own, own.fits[fit].declined.first()?))));
-    reasons.next().map_or(Ok(()), |(summary, why)| {
-        let why = format!("{why} (and no other site could give a summary either)");
-        Err(Error::new(ErrorKind::Disclosure, why).at_site(&summary.site))
-    })
+    reasons.next().map_or(Ok(()), |(summary, why)| Err(catalog::no_summaries(why).at_site(&summary.site)))
 }
 
 /// The rows of a site that are behind its fullest fit: all of them, and those that were held.
@@ -85,6 +82,7 @@ pub fn report(
     let fits = crate::host::parallel::try_map(0..model.terms.len(), |fit| {
         fit::fit(model, summaries, refinement, fit)
     })?;
+    let (fits, about_fits): (Vec<_>, Vec<_>) = fits.into_iter().unzip();
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
     let own = remarks::from_sites(
         summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
@@ -93,22 +91,26 @@ pub fn report(
     let used = model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]);
     let used: Vec<&str> = used.flat_map(Term::columns).collect();
     let labels = only(&used, &plan.labels);
-    let label_notes =
-        labels.iter().map(|(column, label)| format!("{column} is labelled “{label}”.")).collect();
+    let diagnostics = [
+        plan.warnings.to_vec(),
+        own,
+        scatter::warnings(model, summaries, refinement.map_or(&[], |round| round.scores)),
+        later.map(Absence::warning).collect(),
+        remarks::about_sites(model, &sites, &explained),
+        Vec::from_iter((refinement.is_none() && plan.settings.can_refine()).then(catalog::three_rounds_only)),
+        plan.notes.to_vec(),
+        remarks::from_rounds(model, summaries),
+        labels.iter().map(|(column, label)| catalog::column_label(column, label)).collect(),
+        about_fits.concat(),
+    ];
     let mut report = Report {
-        format: plan.format(),
+        format: compat::format_of_plan(plan),
         seed: plan.settings.seed(),
         settings: Settings { rounds, ..Settings::clone(&plan.settings) },
         response: plan.response.clone(),
-        warnings: [
-            plan.warnings.clone(),
-            own,
-            scatter::warnings(model, summaries, refinement.map_or(&[], |round| round.scores)),
-            later.map(Absence::warning).collect(),
-            remarks::about_sites(model, &sites, &explained),
-        ]
-        .concat(),
-        notes: [plan.notes.clone(), remarks::from_rounds(model, summaries), label_notes].concat(),
+        diagnostics: Vec::new(),
+        warnings: Vec::new(),
+        notes: Vec::new(),
         labels,
         units: only(&used, &plan.units),
         two_valued: only(&used, &plan.two_valued),
@@ -118,6 +120,7 @@ pub fn report(
         sites,
         fits,
     };
+    report.add_diagnostics(diagnostics.concat());
     report.set_confidence(plan.settings.level).map(|()| report)
 }
 

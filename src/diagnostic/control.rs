@@ -1,6 +1,6 @@
 //! The settings that advice points to. Each front end has its own name for them: a flag, a field, an argument.
 
-use crate::text::names;
+use serde::{Deserialize, Serialize};
 
 /// A setting that could mend an [`Error`](crate::Error).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +42,15 @@ pub enum Control {
     Central,
     /// Choose what an exposure is adjusted for.
     Adjust,
+    /// Choose what about the response is modelled.
+    Loss,
+    /// Choose the share of rows that are set aside.
+    Holdout,
+    /// Make the lasso select fewer columns.
+    Penalty,
 }
 
-const NAMES: [(Control, &str); 18] = [
+const NAMES: [(Control, &str); 21] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -63,6 +69,9 @@ const NAMES: [(Control, &str); 18] = [
     (Control::Skip, "skip"),
     (Control::Central, "central"),
     (Control::Adjust, "adjust"),
+    (Control::Loss, "loss"),
+    (Control::Holdout, "holdout"),
+    (Control::Penalty, "penalty"),
 ];
 
 impl Control {
@@ -71,78 +80,42 @@ impl Control {
         NAMES.iter().find(|(control, _)| *control == self).map_or("", |(_, name)| name)
     }
 
-    /// Whether the text has its mark, with a value or without.
-    pub(crate) fn is_advised_in(self, text: &str) -> bool {
-        let mut is_advised = false;
-        reword(text, |control| {
-            is_advised |= control == self;
-            String::new()
-        });
-        is_advised
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        NAMES.iter().find(|(_, own)| *own == name).map(|(control, _)| *control)
     }
 
-    /// Goes after a piece of advice. This is how format 1 spells a control, in messages and results.
-    pub(crate) fn mark(self) -> String {
-        format!(" (--{})", self.name().replace('_', "-"))
+    /// Whether it takes a list of values, and not just one.
+    pub(crate) fn takes_a_list(self) -> bool {
+        self != Self::Cluster
     }
+}
 
-    /// The same, with the value to give it, as it would be typed in a shell.
-    pub(crate) fn mark_with(self, value: &str) -> String {
-        self.mark_with_all(&[value.to_owned()])
-    }
+/// A setting that could mend what a [`Diagnostic`](crate::Diagnostic) reports.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fix {
+    /// The name of its field or argument, such as `not_personal`.
+    pub setting: String,
+    /// The values to give it. There are none if only the user can know them.
+    pub values: Vec<String>,
+    /// Both as they are typed in a shell, such as `--missing pain=9`.
+    pub flag: String,
+}
 
-    pub(crate) fn mark_with_all(self, values: &[String]) -> String {
-        let is_list = self != Self::Cluster;
-        let values: Vec<String> =
-            values.iter().map(|own| if is_list { own.replace(',', "\\,") } else { own.clone() }).collect();
-        let mut hint = values.join(",");
-        if !hint.chars().all(|c| c.is_alphanumeric() || "=,._-+/:".contains(c)) {
-            hint = format!("'{}'", hint.replace('\'', "'\"'\"'"));
+impl Fix {
+    pub(crate) fn new(control: Control, values: Vec<String>) -> Self {
+        let in_list =
+            |own: &String| if control.takes_a_list() { own.replace(',', "\\,") } else { own.clone() };
+        let mut typed = values.iter().map(in_list).collect::<Vec<_>>().join(",");
+        if !typed.chars().all(|c| c.is_alphanumeric() || "=,._-+/:".contains(c)) {
+            typed = format!("'{}'", typed.replace('\'', "'\"'\"'"));
         }
-        self.mark().replace(')', &format!(" {hint})"))
+        let flag = format!("--{} {typed}", control.name().replace('_', "-")).trim_end().to_owned();
+        Self { setting: control.name().to_owned(), values, flag }
     }
-}
 
-/// Parts a mark's inside from what follows its bracket, which is the first outside quotes.
-fn split_mark(piece: &str) -> Option<(&str, &str)> {
-    let mut quote = None;
-    piece.split_once(|c: char| {
-        match quote {
-            Some(open) if open == c => quote = None,
-            None if c == '\'' || c == '"' => quote = Some(c),
-            _ => {}
-        }
-        c == ')' && quote.is_none()
-    })
-}
-
-/// The text, with what `word` gives in place of each mark. Saved marks may have a hint after the name.
-pub fn reword(text: &str, mut word: impl FnMut(Control) -> String) -> String {
-    reword_with_values(text, |control, _| word(control))
-}
-
-/// Undoes [`Control::mark_with_all`].
-fn values_in(hint: &str, control: Control) -> Vec<String> {
-    let quoted = hint.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
-    let hint = quoted.map_or_else(|| hint.to_owned(), |inside| inside.replace("'\"'\"'", "'"));
-    if control == Control::Cluster {
-        Vec::from_iter(Some(hint).filter(|own| !own.is_empty()))
-    } else {
-        names::split(&hint)
+    /// As it stands in a message.
+    pub(crate) fn mark(&self) -> String {
+        format!(" ({})", self.flag)
     }
-}
-
-/// The same, but `word` also gets the values that the mark advises.
-pub fn reword_with_values(text: &str, mut word: impl FnMut(Control, &[String]) -> String) -> String {
-    let mut pieces = text.split(" (--");
-    let mut reworded = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        let marked = split_mark(piece).and_then(|(inside, rest)| {
-            let (name, hint) = inside.split_once(' ').unwrap_or((inside, ""));
-            let control = NAMES.iter().find(|(_, known)| *known == name.replace('-', "_"))?.0;
-            Some(word(control, &values_in(hint, control)) + rest)
-        });
-        reworded += &marked.unwrap_or_else(|| format!(" (--{piece}"));
-    }
-    reworded
 }

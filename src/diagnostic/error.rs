@@ -1,6 +1,7 @@
 //! The one error type: its kind, its place, its cause, and the way out.
 
-use super::control::{Control, reword};
+use super::{Control, Diagnostic, Fix, catalog};
+use crate::text::names;
 use std::fmt;
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -42,128 +43,118 @@ pub enum ErrorKind {
 
 /// Why an analysis could not go on. Its text names the site, the place, the cause and the way out.
 #[derive(Debug, Clone, thiserror::Error)]
-pub struct Error {
+pub struct Error(Box<Failure>);
+
+#[derive(Debug, Clone)]
+struct Failure {
     kind: ErrorKind,
-    /// With a [`Control::mark`] after each piece of advice.
-    message: String,
+    diagnostic: Diagnostic,
+    /// The site, or several in words.
     site: Option<String>,
-    column: Option<String>,
-    line: Option<u32>,
-    /// A cell's content, kept apart from the message so that it can be left behind at the site.
+    /// Whether the diagnostic's own words name that site.
+    names_site: bool,
+    /// The file that it is about.
+    path: Option<String>,
+    /// A cell's content, kept apart from the diagnostic so that it can be left behind at the site.
     found: Option<String>,
 }
 
 impl Error {
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), site: None, column: None, line: None, found: None }
-    }
-
-    pub(crate) fn settings(message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Settings, message)
-    }
-
-    /// About the column `name`, which `message` names too.
-    pub(crate) fn of_column(name: &str, message: impl Into<String>) -> Self {
-        Self::new(ErrorKind::Column, message).in_column(name)
-    }
-
-    pub(crate) fn in_column(self, name: &str) -> Self {
-        Self { column: Some(name.to_owned()), ..self }
+    pub(crate) fn new(kind: ErrorKind, diagnostic: Diagnostic) -> Self {
+        let several = diagnostic.figures.get("sites").and_then(|sites| sites.as_array());
+        let several = several.map(|sites| names::list(sites.iter().filter_map(|site| site.as_str())));
+        let site = diagnostic.site.clone().or(several);
+        Self(Box::new(Failure {
+            kind,
+            names_site: site.is_some(),
+            site,
+            diagnostic,
+            path: None,
+            found: None,
+        }))
     }
 
     pub(crate) fn at_site(mut self, site: &str) -> Self {
-        self.site.get_or_insert_with(|| site.to_owned());
+        self.0.site.get_or_insert_with(|| site.to_owned());
         self
     }
 
-    pub(crate) fn at_line(self, line: usize) -> Self {
-        Self { line: line.try_into().ok(), ..self }
+    pub(crate) fn with_found(mut self, found: Option<&str>) -> Self {
+        self.0.found = found.map(|text| text.chars().take(40).collect());
+        self
     }
 
-    pub(crate) fn with_found(self, found: Option<&str>) -> Self {
-        Self { found: found.map(|text| text.chars().take(40).collect()), ..self }
-    }
-
-    /// With a `place`, such as a file, before all of its text.
     #[cfg(not(target_arch = "wasm32"))]
-    pub(crate) fn after(mut self, place: &str) -> Self {
-        let site = self.site.take().map(|site| format!("site {site}: ")).unwrap_or_default();
-        Self { message: format!("{place}: {site}{}", self.message), ..self }
+    pub(crate) fn in_file(mut self, path: String) -> Self {
+        self.0.path = Some(path);
+        self
     }
 
-    /// Its cause as a message carries it: with its marks, and never with a cell.
-    pub(crate) fn cause(&self) -> &str {
-        &self.message
+    /// What went wrong, without the site, the file or any cell. This much may go into a message.
+    pub(crate) fn cause(&self) -> &Diagnostic {
+        &self.0.diagnostic
     }
 
-    /// What went wrong.
+    /// What went wrong, broadly.
     pub fn kind(&self) -> ErrorKind {
-        self.kind
+        self.0.kind
+    }
+
+    /// What went wrong exactly, such as `unknown_column`. docs/diagnostics.md lists the codes.
+    pub fn code(&self) -> &str {
+        &self.0.diagnostic.code
+    }
+
+    /// All that it says, as data.
+    pub fn diagnostic(&self) -> Diagnostic {
+        let Failure { diagnostic, site, names_site, path, found, .. } = &*self.0;
+        let own = match site.as_deref().filter(|_| !names_site) {
+            Some(site) => diagnostic.from_sites(&[site]),
+            None => diagnostic.clone(),
+        };
+        Diagnostic { message: catalog::in_context(path.as_deref(), &own.message, found.as_deref()), ..own }
     }
 
     /// The site whose data or message is at fault, or a list in words if there are several.
     pub fn site(&self) -> Option<&str> {
-        self.site.as_deref()
+        self.0.site.as_deref()
     }
 
     /// The column at fault, if it is one column.
     pub fn column(&self) -> Option<&str> {
-        self.column.as_deref()
+        self.0.diagnostic.column.as_deref()
     }
 
     /// The line of the file, or the row of columns from memory, counted from 1.
     pub fn line(&self) -> Option<usize> {
-        self.line.map(|line| line as usize)
+        self.0.diagnostic.line
     }
 
     /// Whether the kind is [`ErrorKind::Settings`].
     pub fn is_in_settings(&self) -> bool {
-        self.kind == ErrorKind::Settings
+        self.0.kind == ErrorKind::Settings
     }
 
     /// The settings that its advice speaks of.
     pub fn controls(&self) -> Vec<Control> {
-        let mut controls = Vec::new();
-        reword(&self.message, |control| {
-            controls.push(control);
-            String::new()
-        });
-        controls
+        self.0.diagnostic.fixes.iter().filter_map(|fix| Control::named(&fix.setting)).collect()
     }
 
     /// Its text, with a front end's own `name` for each control in brackets after the advice on it.
     pub fn with_controls(&self, name: impl Fn(Control) -> String) -> String {
-        self.worded(|control| format!(" ({})", name(control)))
-    }
-
-    /// Its text with the marks as a warning has them.
-    #[cfg(not(target_arch = "wasm32"))]
-    pub(crate) fn with_marks(&self) -> String {
-        self.placed(self.message.clone())
-    }
-
-    fn worded(&self, word: impl Fn(Control) -> String) -> String {
-        self.placed(reword(&self.message, word))
-    }
-
-    fn placed(&self, cause: String) -> String {
-        let site = self.site.iter().map(|site| format!("site {site}: "));
-        let found = self.found.iter().map(|found| format!(" (the cell holds {found:?})"));
-        site.chain([cause]).chain(found).collect()
+        self.diagnostic().spelt(|fix: &Fix| Control::named(&fix.setting).map(&name))
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.worded(|_| String::new()))
+        out.write_str(&self.diagnostic().spelt(|_| None))
     }
 }
 
 impl From<std::io::Error> for Error {
     fn from(error: std::io::Error) -> Self {
         // A reader of ours may have had to pass one of these through another's.
-        error
-            .downcast()
-            .unwrap_or_else(|error| Self::new(ErrorKind::Io, format!("the file could not be read: {error}")))
+        error.downcast().unwrap_or_else(|error: std::io::Error| catalog::source_failed(&error.to_string()))
     }
 }

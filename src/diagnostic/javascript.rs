@@ -1,8 +1,12 @@
 //! Errors that JavaScript can catch.
 
-use super::{Control, Error};
+use super::{Control, Diagnostic, Error};
 use js_sys::{Array, Reflect};
 use wasm_bindgen::JsValue;
+
+fn as_object(diagnostic: &Diagnostic) -> JsValue {
+    js_sys::JSON::parse(&serde_json::to_string(diagnostic).unwrap_or_default()).unwrap_or_default()
+}
 
 impl From<Error> for JsValue {
     fn from(error: Error) -> Self {
@@ -11,7 +15,9 @@ impl From<Error> for JsValue {
         let properties = [
             ("kind", serde_json::to_value(error.kind()).unwrap_or_default().as_str().into()),
             ("site", error.site().into()),
-            ("cause", error.cause().into()),
+            ("code", error.code().into()),
+            ("diagnostic", as_object(&error.diagnostic())),
+            ("cause", as_object(error.cause())),
             ("column", error.column().into()),
             ("line", error.line().into()),
             ("controls", controls.into()),

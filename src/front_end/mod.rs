@@ -2,12 +2,13 @@
 
 pub(crate) mod in_process;
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::table::TextStream;
 use crate::wire::Body;
 use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
 use serde::Serialize;
 
+pub use crate::diagnostic::catalog;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::html;
@@ -24,16 +25,11 @@ pub use crate::wire::MAX_MESSAGE_BYTES;
 
 /// For settings that a front end could not even take in.
 pub fn settings_error(cause: impl ToString) -> Error {
-    Error::settings(cause.to_string())
+    catalog::invalid_setting(&cause.to_string())
 }
 
 pub fn check_rules(rules: crate::Rules) -> Result<()> {
     rules.check()
-}
-
-/// For a site that declined, where its own error could not come along.
-pub fn declined(site: &str, cause: &str) -> Error {
-    Error::new(crate::ErrorKind::Disclosure, cause).at_site(site)
 }
 
 /// A site's error as it crosses from one worker to another.
@@ -41,7 +37,7 @@ pub fn declined(site: &str, cause: &str) -> Error {
 pub struct Refusal {
     kind: crate::ErrorKind,
     site: String,
-    cause: String,
+    cause: Diagnostic,
 }
 
 impl From<Refusal> for Error {
@@ -101,10 +97,19 @@ pub fn study(message: &Message) -> Option<&str> {
     }
 }
 
-/// The warnings that a description carries.
-pub fn warnings_in(message: &Message) -> Vec<String> {
-    let Body::Description(own) = &message.0 else { return Vec::new() };
-    own.warnings.iter().chain(own.columns.iter().flat_map(|column| &column.warnings)).cloned().collect()
+/// All the warnings and notes that a message carries.
+pub fn diagnostics_in(message: &Message) -> Vec<Diagnostic> {
+    message.0.diagnostics()
+}
+
+/// The warning or note, as that site gave it.
+pub fn from_site(diagnostic: &Diagnostic, site: &str) -> Diagnostic {
+    diagnostic.from_sites(&[site])
+}
+
+/// Whether the study of a coordinator's message has a fourth round.
+pub fn can_refine(message: &Message) -> bool {
+    message.plan().is_some_and(|plan| plan.settings.can_refine())
 }
 
 #[derive(Serialize)]
@@ -114,8 +119,8 @@ pub struct PlanOutline<'a> {
     central: Option<&'a str>,
     sites: Vec<&'a str>,
     columns: Vec<&'a str>,
-    notes: &'a [String],
-    warnings: &'a [String],
+    notes: &'a [Diagnostic],
+    warnings: &'a [Diagnostic],
     can_refine: bool,
 }
 
@@ -141,11 +146,6 @@ pub fn unsummarised(coordinator: &Coordinator) -> Vec<String> {
     let mut sites = [coordinator.received(), coordinator.awaited()].concat();
     sites.retain(|site| coordinator.expects() == MessageKind::Scores && !is_among(site, &summarised));
     sites
-}
-
-/// Why a file is too large to be a message or a result.
-pub fn too_large() -> String {
-    crate::wire::Fault::TooLarge.to_string()
 }
 
 /// Work on all the threads that the host has.

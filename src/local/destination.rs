@@ -1,8 +1,9 @@
 //! Files that the command writes. None replaces an input or a file of another kind, and each is whole or absent.
 
-use super::failure::{Result, bad_input, cannot, wrong_call};
+use super::failure::{Result, cannot};
 use super::files;
-use crate::{Error, MessageKind};
+use crate::MessageKind;
+use crate::diagnostic::catalog;
 use clap::Args;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
@@ -87,7 +88,7 @@ impl OutputFile {
         if let Some(input) =
             inputs.iter().find(|input| self.path().is_none() && input.is_file() && is_stream(input))
         {
-            return Err(would_lose(input, "is an input"));
+            return Err(catalog::output_is_input(&input.to_string_lossy()));
         }
         let outputs: Vec<_> =
             self.path().map(|path| (path, content)).into_iter().chain(others.to_vec()).collect();
@@ -95,11 +96,11 @@ impl OutputFile {
             outputs.iter().enumerate().filter(|(_, (path, _))| !is_device(path))
         {
             if inputs.iter().any(|input| is_one_file(input, path)) {
-                return Err(would_lose(path, "is an input"));
+                return Err(catalog::output_is_input(&path.to_string_lossy()));
             } else if outputs[..position].iter().any(|(other, _)| is_one_file(other, path)) {
-                return Err(would_lose(path, "is given for two outputs"));
+                return Err(catalog::output_given_twice(&path.to_string_lossy()));
             } else if !holds_nothing_but(path, *content).map_err(|error| cannot("write", path, &error))? {
-                return Err(would_lose(path, &format!("exists and is not a fedquant {}", content.name())));
+                return Err(catalog::output_exists(&path.to_string_lossy(), content.name()));
             }
         }
         Ok(())
@@ -123,14 +124,10 @@ pub fn save(path: &Path, content: Content, text: &str) -> Result<()> {
 fn print(text: &str) -> Result<()> {
     match io::stdout().lock().write_all(text.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(bad_input(format!("cannot write the result: {error}")))
+            Err(catalog::output_failed(&error.to_string()))
         }
         _ => Ok(()),
     }
-}
-
-fn would_lose(path: &Path, why: &str) -> Error {
-    wrong_call(format!("{} {why}, and writing to it would lose it; choose another name", path.display()))
 }
 
 /// Such as a pipe or a terminal, which cannot be replaced and has nothing to lose.

@@ -1,28 +1,17 @@
 //! Errors about the call or the files, and how a command words them.
 
-use crate::{Control, Error, ErrorKind};
+use crate::Error;
+use crate::diagnostic::catalog;
 use std::path::Path;
 
 pub type Result<T> = crate::diagnostic::Result<T>;
 
-pub fn bad_input(why: impl Into<String>) -> Error {
-    Error::new(ErrorKind::File, why)
-}
-
-pub fn wrong_call(why: impl Into<String>) -> Error {
-    Error::settings(why)
-}
-
 pub fn cannot(verb: &str, path: &Path, error: &std::io::Error) -> Error {
-    Error::new(ErrorKind::Io, format!("cannot {verb} {}: {error}", path.display()))
+    catalog::file_access(verb, &path.to_string_lossy(), &error.to_string())
 }
 
 pub fn in_file(path: &Path, error: Error) -> Error {
-    error.after(&path.display().to_string())
-}
-
-pub fn with_flags(error: &Error) -> String {
-    error.with_controls(|control: Control| format!("--{}", control.name().replace('_', "-")))
+    error.in_file(path.display().to_string())
 }
 
 /// 1 for unusable input, and 2 for a wrong call.

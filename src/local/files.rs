@@ -1,8 +1,8 @@
 //! Reading tables and messages from the disk.
 
-use super::failure::{Result, cannot, in_file, wrong_call};
-use crate::front_end::{MAX_MESSAGE_BYTES, Source, is_among, key, parallel, tidy, too_large};
-use crate::{Error, ErrorKind, Message, ReadOptions, Rules, Site};
+use super::failure::{Result, cannot, in_file};
+use crate::front_end::{MAX_MESSAGE_BYTES, Source, catalog, is_among, key, parallel, tidy};
+use crate::{Message, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -38,7 +38,7 @@ pub fn site_names(paths: &[&Path]) -> Result<Vec<String>> {
     };
     let names: Vec<String> = stems.iter().zip(paths).map(name).collect();
     match names.iter().find(|name| is_shared(name, &names)) {
-        Some(name) => Err(wrong_call(format!("{name} is given twice, so its rows would count twice"))),
+        Some(name) => Err(catalog::file_given_twice(name)),
         None => Ok(names),
     }
 }
@@ -105,7 +105,7 @@ pub fn read_text_from(file: &File, path: &Path) -> Result<String> {
     if file.take(most + 1).read_to_end(&mut bytes).map_err(|error| cannot("read", path, &error))?
         > MAX_MESSAGE_BYTES
     {
-        return Err(in_file(path, Error::new(ErrorKind::Limit, too_large())));
+        return Err(in_file(path, crate::wire::Fault::TooLarge.into()));
     }
     Ok(decoded(bytes))
 }

@@ -1,7 +1,7 @@
 //! The groups of flags that several commands share.
 
-use super::failure::{Result, wrong_call};
-use crate::front_end::key;
+use super::failure::Result;
+use crate::front_end::{catalog, key};
 use crate::{Adjust, Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Site, Skip, Slopes};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -54,17 +54,17 @@ fn decimal_marks() -> impl TypedValueParser<Value = Decimal> {
     one_of([(PossibleValue::new("point"), Decimal::Point), (PossibleValue::new("comma"), Decimal::Comma)])
 }
 
-/// Reads lists of COLUMN=VALUE. `usage` says how they are written.
+/// Reads lists of COLUMN=VALUE. `form` says how those of the `flag` are written.
 fn pairs<T>(
     lists: &[String],
-    usage: &str,
+    [flag, form]: [&str; 2],
     read: fn(&str) -> Option<(&str, T)>,
 ) -> Result<BTreeMap<String, T>> {
     let mut pairs = BTreeMap::new();
     for pair in names(lists) {
-        let (column, value) = read(&pair).ok_or_else(|| wrong_call(format!("{usage}, and not {pair}")))?;
+        let (column, value) = read(&pair).ok_or_else(|| catalog::malformed_pair(flag, form, &pair))?;
         if pairs.keys().any(|earlier: &String| key(earlier) == key(column)) {
-            return Err(wrong_call(format!("{usage}, once for each column; {column} is given twice")));
+            return Err(catalog::repeated_pair(flag, column));
         }
         pairs.insert(column.trim().to_owned(), value);
     }
@@ -101,17 +101,17 @@ fn updated<T: Clone>(before: &BTreeMap<String, T>, given: BTreeMap<String, T>) -
 
 impl PresentationFlags {
     fn per(&self) -> Result<BTreeMap<String, f64>> {
-        pairs(&self.per, "--per takes COLUMN=UNITS, such as age=10", |pair| {
+        pairs(&self.per, ["per", "COLUMN=UNITS, such as age=10"], |pair| {
             pair.rsplit_once('=').and_then(|(column, units)| Some((column, units.trim().parse().ok()?)))
         })
     }
 
     fn label(&self) -> Result<BTreeMap<String, String>> {
-        pairs(&self.label, r"--label takes COLUMN=WORDS, with \, for a comma in the words", words)
+        pairs(&self.label, ["label", "COLUMN=WORDS"], words)
     }
 
     fn unit(&self) -> Result<BTreeMap<String, String>> {
-        pairs(&self.unit, "--unit takes COLUMN=UNIT, such as age=years", words)
+        pairs(&self.unit, ["unit", "COLUMN=UNIT, such as age=years"], words)
     }
 
     /// Adds to what the result already has.
@@ -230,8 +230,7 @@ impl SettingsFlags {
         settings.bandwidth = self.bandwidth;
         settings.holdout = self.holdout;
         settings.rounds = self.rounds;
-        settings.reference =
-            pairs(&self.reference, "--reference takes COLUMN=LEVEL, such as month=7", words)?;
+        settings.reference = pairs(&self.reference, ["reference", "COLUMN=LEVEL, such as month=7"], words)?;
         settings.by_level = self.by_level;
         settings.simultaneous = self.presentation.simultaneous;
         settings.per = self.presentation.per()?;

@@ -3,7 +3,8 @@
 use super::destination::Staged;
 use super::failure::{Result, cannot, in_file};
 use super::files;
-use crate::{Control, Error, Ledger, Message, MessageKind, Site};
+use crate::diagnostic::{Diagnostic, catalog};
+use crate::{Ledger, Message, MessageKind, Site};
 use same_file::Handle;
 use std::fs::File;
 use std::io;
@@ -50,8 +51,8 @@ impl<'a> LedgerFile<'a> {
 }
 
 /// What to tell whoever names a ledger that is not there, since the name may be misspelt.
-pub fn absence(path: &Path) -> Option<String> {
-    (!path.exists()).then(|| format!("There is no ledger {} yet, so one is started.", path.display()))
+pub fn absence(path: &Path) -> Option<Diagnostic> {
+    (!path.exists()).then(|| catalog::new_ledger(&path.to_string_lossy()))
 }
 
 /// The site's answer, unless it declines. The ledger is saved first, so a crash leaves at worst a record of a
@@ -63,11 +64,7 @@ pub fn answer(site: &mut Site, message: &Message, mut file: Option<LedgerFile>) 
     };
     let answer = answer.map_err(|error| site.with_cell(error))?;
     if let Some(why) = answer.declined() {
-        let advice = format!(
-            "Nothing is written; the coordinator can go on without this site{}",
-            Control::Without.mark()
-        );
-        return Err(Error::new(why.kind(), format!("{}. {advice}", why.cause())).at_site(site.name()));
+        return Err(catalog::nothing_to_send(why.cause()).at_site(site.name()));
     }
     file.filter(|_| answer.kind() != MessageKind::Selection).map_or(Ok(()), LedgerFile::save)?;
     Ok(answer)

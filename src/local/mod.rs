@@ -10,14 +10,13 @@ pub mod output;
 pub mod site_warnings;
 pub mod steps;
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 
 /// Does the `work` on other threads, while this one asks whether it `is_interrupted`. `None` if it was.
 pub fn interruptible<T: Send>(
     work: impl FnOnce() -> Result<T> + Send,
     is_interrupted: impl FnMut() -> bool,
 ) -> Option<Result<T>> {
-    crate::host::interruptible(work, is_interrupted).unwrap_or_else(|why| {
-        Some(Err(Error::new(ErrorKind::Limit, format!("no thread can be started: {why}"))))
-    })
+    crate::host::interruptible(work, is_interrupted)
+        .unwrap_or_else(|why| Some(Err(catalog::no_thread(&why.to_string()))))
 }

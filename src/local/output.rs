@@ -3,8 +3,8 @@
 use super::destination::{Content, OutputFile};
 use super::failure::{Result, in_file};
 use super::files;
-use crate::Report;
 use crate::front_end::{Inputs, html, printable};
+use crate::{Diagnostic, Report, Severity};
 use clap::{Args, ValueEnum};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -14,16 +14,24 @@ pub fn remark(label: &str, text: &str) {
     let _ = writeln!(std::io::stderr(), "{label}: {}", printable(text));
 }
 
-/// A result's notes and warnings, each with its label, and then those of its fits.
-pub fn remarks(report: &Report) -> Vec<(&'static str, String)> {
-    let fits =
-        report.fits.iter().map(|fit| (format!("{}: ", report.title_of(fit)), &fit.notes, &fit.warnings));
-    let mut all = Vec::new();
-    for (title, notes, warnings) in [(String::new(), &report.notes, &report.warnings)].into_iter().chain(fits)
-    {
-        all.extend(notes.iter().map(|text| ("note", format!("{title}{text}"))));
-        all.extend(warnings.iter().map(|text| ("warning", format!("{title}{text}"))));
-    }
+/// The codes at the end are for looking it up, and for scripts.
+pub fn tell(diagnostic: &Diagnostic) {
+    let label = match diagnostic.severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Note => "note",
+    };
+    remark(label, &format!("{} [{}]", diagnostic.message, diagnostic.codes().join(", ")));
+}
+
+/// A result's notes and warnings, and then those of each fit, with its title before their messages.
+pub fn remarks(report: &Report) -> Vec<Diagnostic> {
+    let titled = |own: &Diagnostic| {
+        let title = own.fit.map_or(String::new(), |fit| report.title_of(&report.fits[fit]) + ": ");
+        Diagnostic { message: title + &own.message, ..own.clone() }
+    };
+    let mut all: Vec<Diagnostic> = report.diagnostics.iter().map(titled).collect();
+    all.sort_by_key(|own| (own.fit, own.severity == Severity::Warning));
     all
 }
 
@@ -76,7 +84,7 @@ impl OutputFlags {
 
     /// `inputs` are for the report's command line.
     pub fn deliver(&self, report: &Report, inputs: &Inputs) -> Result<()> {
-        remarks(report).iter().for_each(|(label, text)| remark(label, text));
+        remarks(report).iter().for_each(tell);
         let text = match self.format {
             ResultFormat::Table => report.to_table(),
             ResultFormat::Json => report.to_json(),

@@ -3,9 +3,10 @@
 use super::failure::{Result, in_file};
 use super::files;
 use crate::central::LevelOrders;
+use crate::diagnostic::catalog;
 use crate::host::parallel;
 use crate::text::names::is_among;
-use crate::{Control, Coordinator, Error, ErrorKind, Message, MessageKind, Report, Settings, Site};
+use crate::{Coordinator, Error, Message, MessageKind, Report, Settings, Site};
 use std::path::{Path, PathBuf};
 
 /// A message, and the file that an error about it should name.
@@ -29,8 +30,8 @@ impl Received {
         if wanted.contains(&kind) {
             return Ok(self.message);
         }
-        let why = format!("this is {kind}, where the coordinator's {} is needed", wanted[0].name());
-        Err(placed(self.path.as_deref(), Error::new(ErrorKind::Message, why)))
+        let needed = format!("the coordinator's {}", wanted[0].name());
+        Err(placed(self.path.as_deref(), catalog::wrong_step(&kind.to_string(), &needed)))
     }
 }
 
@@ -62,31 +63,22 @@ pub fn rejoin(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
 
 /// Gives the coordinator all that it needs from the central machine's own rows since the model.
 fn ask_since_model(coordinator: &mut Coordinator, central: Option<Site>, without: &[String]) -> Result<()> {
-    let mark = Control::Central.mark();
     match (coordinator.central(), central) {
         (Some(_), Some(mut central)) => {
             rejoin(coordinator, &mut central)?;
             ask(coordinator, &mut central)
         }
-        (None, Some(_)) => Err(Error::new(
-            ErrorKind::Message,
-            format!("the plan was made without a central file; leave it out{mark}"),
-        )),
+        (None, Some(_)) => Err(catalog::central_file_not_in_plan()),
         (Some(name), None) if coordinator.awaits(name) && !is_among(name, without) => {
-            let why = format!("the central machine's rows are missing; give its file{mark}");
-            Err(Error::new(ErrorKind::Awaited, why).at_site(name))
+            Err(catalog::central_file_missing(name))
         }
         (_, None) => Ok(()),
     }
 }
 
-fn out_of_step() -> Error {
-    Error::new(ErrorKind::Message, "the study is at another step")
-}
-
 fn next_message(mut coordinator: Coordinator, without: &[String]) -> Result<Message> {
     coordinator.advance(without)?;
-    coordinator.request().message().cloned().ok_or_else(out_of_step)
+    coordinator.request().message().cloned().ok_or_else(catalog::out_of_step)
 }
 
 pub fn plan(
@@ -128,5 +120,5 @@ pub fn infer(
 ) -> Result<Report> {
     let mut coordinator = resume(sent, &[MessageKind::Model, MessageKind::Estimate], answers)?;
     ask_since_model(&mut coordinator, central, without)?;
-    coordinator.advance(without)?.ok_or_else(out_of_step)
+    coordinator.advance(without)?.ok_or_else(catalog::out_of_step)
 }

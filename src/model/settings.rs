@@ -1,7 +1,7 @@
 //! What the analyst chooses.
 
 use super::{Loss, MAX_INVITED_SITES, Target};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::text::names;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -218,26 +218,6 @@ impl Settings {
         CheckedSettings::try_from(self.clone()).map(|checked| checked.0)
     }
 
-    /// The oldest format of plans and results that has all these settings.
-    pub(crate) fn format(&self) -> u32 {
-        let is_new = [
-            self.loss == Loss::Huber,
-            self.simultaneous,
-            self.by_level,
-            !(self.derive.is_empty() && self.reference.is_empty() && self.per.is_empty()),
-        ];
-        let has_words = !(self.label.is_empty() && self.unit.is_empty());
-        if !self.exposure.is_empty() || self.adjust.is_some() || self.holdout == 0.0 {
-            4
-        } else if self.rounds.is_some() || self.is_sampled() || !self.slopes.are_shared() || has_words {
-            3
-        } else if is_new.contains(&true) {
-            2
-        } else {
-            1
-        }
-    }
-
     pub(crate) fn exposures(&self) -> &[String] {
         if self.exposure.is_empty() { &self.keep } else { &self.exposure }
     }
@@ -285,36 +265,28 @@ impl std::ops::Deref for CheckedSettings {
     }
 }
 
-fn require(holds: bool, complaint: impl FnOnce() -> String) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::settings(complaint())) }
+fn require(holds: bool, error: impl FnOnce() -> Error) -> Result<()> {
+    if holds { Ok(()) } else { Err(error()) }
 }
 
 pub fn check_confidence(confidence: f64) -> Result<()> {
-    require(confidence > 0.0 && confidence <= 0.999_999, || {
-        format!("the confidence level must be between 0 and 1, such as 0.9, but is {confidence}")
-    })
+    require(confidence > 0.0 && confidence <= 0.999_999, || catalog::level_out_of_range(confidence))
 }
 
 pub fn check_units(per: &BTreeMap<String, f64>) -> Result<()> {
     per.iter().try_for_each(|(column, units)| {
-        require((1e-12..=1e12).contains(units), || {
-            format!("the slope of {column} must be shown per a positive number of units, such as 10, and not {units}")
-        })
+        require((1e-12..=1e12).contains(units), || catalog::per_out_of_range(column, *units))
     })
 }
 
 fn check_sampling(settings: &Settings) -> Result<()> {
     let is_plain = !settings.is_sampled() && settings.slopes.are_shared();
-    require(is_plain || settings.method == Method::Robust, || {
-        "the paper's method has no clusters, weights or random slopes; use the robust method".to_owned()
-    })?;
+    require(is_plain || settings.method == Method::Robust, || catalog::not_in_paper_method(false))?;
     let mut taken = [&settings.always_in_model()[..], &settings.include, &settings.categorical].concat();
     taken.push(settings.response.clone());
     for (name, role) in settings.sampling_columns() {
-        require(!names::key(name).is_empty(), || format!("name the column of the {role}"))?;
-        require(!names::is_among(name, &taken), || {
-            format!("{name} holds the {role}, so it cannot also be used in another way")
-        })?;
+        require(!names::key(name).is_empty(), || catalog::unnamed_sampling_column(role))?;
+        require(!names::is_among(name, &taken), || catalog::sampling_column_reused(name, role))?;
         taken.push(name.to_owned());
     }
     Ok(())
@@ -322,24 +294,18 @@ fn check_sampling(settings: &Settings) -> Result<()> {
 
 /// From the system's own source of randomness.
 pub fn fresh_seed() -> Result<u64> {
-    getrandom::u32().map(u64::from).map_err(|_| Error::settings("no random seed could be drawn"))
+    getrandom::u32().map(u64::from).map_err(|_| catalog::no_random_seed())
 }
 
 impl TryFrom<Settings> for CheckedSettings {
     type Error = Error;
 
     fn try_from(mut settings: Settings) -> Result<Self> {
-        require(!names::key(&settings.response).is_empty(), || "choose a response column".to_owned())?;
+        require(!names::key(&settings.response).is_empty(), catalog::no_response)?;
         for tau in &settings.tau {
-            require(*tau > 0.0 && *tau < 1.0, || {
-                format!(
-                    "a quantile level (tau) must be strictly between 0 and 1, such as 0.5, but one is {tau}"
-                )
-            })?;
+            require(*tau > 0.0 && *tau < 1.0, || catalog::tau_out_of_range(*tau))?;
         }
-        require(settings.tau.len() <= MAX_TAUS, || {
-            format!("a run takes at most {MAX_TAUS} quantile levels")
-        })?;
+        require(settings.tau.len() <= MAX_TAUS, || catalog::too_many_taus(MAX_TAUS))?;
         settings.tau = settings.loss.taus(&settings.tau);
         check_confidence(settings.level)?;
         check_units(&settings.per)?;
@@ -349,41 +315,38 @@ impl TryFrom<Settings> for CheckedSettings {
             ("bandwidth", settings.bandwidth),
         ];
         for (name, factor) in factors {
-            require((0.01..=1e6).contains(&factor), || {
-                format!("the {name} factor must be between 0.01 and 1,000,000, but is {factor}")
-            })?;
+            require((0.01..=1e6).contains(&factor), || catalog::factor_out_of_range(name, factor))?;
         }
         require(settings.holdout == 0.0 || (0.01..=0.9).contains(&settings.holdout), || {
-            format!(
-                "the share of rows set aside must be 0, or between 0.01 and 0.9, but is {}",
-                settings.holdout
-            )
+            catalog::holdout_out_of_range(settings.holdout)
         })?;
-        require(matches!(settings.rounds, None | Some(3 | 4)), || "a study has 3 or 4 rounds".to_owned())?;
+        require(matches!(settings.rounds, None | Some(3 | 4)), catalog::rounds_out_of_range)?;
         require((1..=MAX_INVITED_SITES).contains(&settings.min_sites), || {
-            format!("the least number of selecting sites must be between 1 and {MAX_INVITED_SITES}")
+            catalog::min_sites_out_of_range(MAX_INVITED_SITES)
         })?;
-        for (names, verb) in [
-            (&settings.exclude, "left out"),
-            (&settings.categorical, "a category"),
-            (&settings.keep, "kept"),
-            (&settings.exposure, "an exposure"),
-        ] {
+        let roles = [
+            ("exclude", &settings.exclude),
+            ("categorical", &settings.categorical),
+            ("keep", &settings.keep),
+            ("exposure", &settings.exposure),
+            ("include", &settings.include),
+        ];
+        for (role, names) in &roles[..4] {
             require(!names::is_among(&settings.response, names), || {
-                format!("{} is the response, so it cannot also be {verb}", settings.response)
+                catalog::two_roles(&settings.response, "response", role)
             })?;
         }
-        for name in settings.always_in_model().iter().chain(&settings.include) {
-            require(!names::is_among(name, &settings.exclude), || {
-                format!("{name} cannot be both used and left out")
-            })?;
+        for (role, name) in
+            roles[2..].iter().flat_map(|(role, names)| names.iter().map(move |name| (role, name)))
+        {
+            require(!names::is_among(name, &settings.exclude), || catalog::two_roles(name, role, "exclude"))?;
         }
         require(settings.method == Method::Robust || settings.adjust != Some(Adjust::Double), || {
-            "the paper's method has no double selection; use the robust method, or adjust for all the candidates".to_owned()
+            catalog::not_in_paper_method(true)
         })?;
         check_sampling(&settings)?;
         let seed = settings.seed.unwrap_or(USUAL_SEED);
-        require(seed <= MAX_SEED, || format!("the seed must be at most {MAX_SEED}"))?;
+        require(seed <= MAX_SEED, || catalog::seed_out_of_range(&MAX_SEED.to_string()))?;
         Ok(Self(Settings { seed: Some(seed), ..settings }))
     }
 }

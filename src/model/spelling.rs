@@ -1,7 +1,7 @@
 //! Reads a term as an analyst writes it. Names may hold any character, so the columns decide where it divides.
 
 use super::term::{EXPONENTS, Function, Term};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::text::names;
 
 /// No column's name is this long, and the search for a division takes the square of the length.
@@ -23,8 +23,7 @@ impl Term {
         if term.is_derivable() {
             return Ok(term);
         }
-        let exponents = names::list_all(EXPONENTS.map(|exponent| exponent.to_string()));
-        Err(Error::settings(format!("{text} cannot be derived: the powers on offer are {exponents}")))
+        Err(catalog::unknown_power(text, &EXPONENTS.map(|exponent| exponent.to_string())))
     }
 }
 

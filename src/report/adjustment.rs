@@ -26,21 +26,6 @@ pub(super) fn sites_of_test<'a>(coefficients: impl Iterator<Item = &'a Coefficie
     Some(format!("No slope in this test rests on more than {}.", most.in_words()))
 }
 
-impl Fit {
-    /// A sentence on the exposures that have no coefficient.
-    pub(crate) fn without_estimate(&self) -> Option<String> {
-        let has_none =
-            |name: &&String| self.coefficients.iter().all(|own| own.term().whole().to_string() != **name);
-        let lost: Vec<&String> = self.adjustment.as_ref()?.exposures.iter().filter(has_none).collect();
-        (!lost.is_empty()).then(|| {
-            format!(
-                "There is no estimate for {}, which the study is about. The notes say why.",
-                names::list_all(lost)
-            )
-        })
-    }
-}
-
 impl Coefficient {
     fn predicts_exposure(&self) -> bool {
         self.reasons.contains(&Reason::PredictsExposure)
@@ -139,7 +124,7 @@ impl Report {
             return Vec::new();
         };
         if !fit.coefficients.iter().any(Coefficient::is_exposure) {
-            return Vec::from_iter(fit.without_estimate());
+            return Vec::from_iter(fit.without_estimate().map(|own| own.message));
         }
         let [named, adjusted, others] =
             [exposures, adjusted_for, not_selected].map(|own| names::list_all(self.by_labels(own)));

@@ -1,5 +1,6 @@
 //! Reads a linear combination of coefficients, such as `month=8 - (month=6 + month=7)/2`.
 
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::text::names;
 
 const DEEPEST: usize = 20;
@@ -14,16 +15,16 @@ pub struct Combination {
 
 impl Combination {
     /// Names may hold any character, so the longest of the `known` that fits is taken. The error says what is wrong.
-    pub fn parse(text: &str, known: &[String]) -> Result<Self, String> {
+    pub fn parse(text: &str, known: &[String]) -> Result<Self, Box<Diagnostic>> {
         let spelt = |text: &str| names::key(text).replace('−', "-").replace(' ', "");
         let (text, known): (String, Vec<String>) =
             (spelt(text), known.iter().map(|name| spelt(name)).collect());
         let mut reader = Reader { rest: &text, known: &known };
         let combination = reader.sum(0)?;
         if !reader.rest.is_empty() {
-            Err(format!("“{}” is left over", reader.rest))
+            Err(catalog::text_left_over(reader.rest).into())
         } else if combination.constant != 0.0 || combination.weights.is_empty() {
-            Err("it must be a sum of coefficients and their multiples, with no number on its own".to_owned())
+            Err(catalog::not_a_sum().into())
         } else {
             Ok(combination)
         }
@@ -45,7 +46,7 @@ impl Reader<'_> {
         self.rest.strip_prefix(operator).map(|rest| self.rest = rest).is_some()
     }
 
-    fn sum(&mut self, depth: usize) -> Result<Combination, String> {
+    fn sum(&mut self, depth: usize) -> Result<Combination, Box<Diagnostic>> {
         let mut sum = Combination::default();
         loop {
             let sign = if self.name().is_none() && self.takes('-') { -1.0 } else { 1.0 };
@@ -58,7 +59,7 @@ impl Reader<'_> {
         }
     }
 
-    fn product(&mut self, depth: usize) -> Result<Combination, String> {
+    fn product(&mut self, depth: usize) -> Result<Combination, Box<Diagnostic>> {
         let mut product = self.factor(depth)?;
         while let Some(operator) = ['*', '/'].into_iter().find(|operator| self.takes(*operator)) {
             let next = self.factor(depth)?;
@@ -67,8 +68,7 @@ impl Reader<'_> {
                 ('*', _, true) => product.times(next.constant),
                 (_, _, true) if next.constant != 0.0 => product.times(1.0 / next.constant),
                 _ => {
-                    return Err("coefficients can only be multiplied or divided by numbers other than zero"
-                        .to_owned());
+                    return Err(catalog::product_of_coefficients().into());
                 }
             };
         }
@@ -82,24 +82,24 @@ impl Reader<'_> {
         (0..self.known.len()).rev().filter(|k| fits(&self.known[*k])).max_by_key(|k| self.known[*k].len())
     }
 
-    fn factor(&mut self, depth: usize) -> Result<Combination, String> {
+    fn factor(&mut self, depth: usize) -> Result<Combination, Box<Diagnostic>> {
         if let Some(name) = self.name() {
             self.rest = &self.rest[self.known[name].len()..];
             return Ok(Combination { weights: vec![(name, 1.0)], constant: 0.0 });
         }
         if depth < DEEPEST && self.takes('(') {
             let inside = self.sum(depth + 1)?;
-            return if self.takes(')') { Ok(inside) } else { Err("a bracket is not closed".to_owned()) };
+            return if self.takes(')') { Ok(inside) } else { Err(catalog::unclosed_bracket().into()) };
         }
         match fast_float2::parse_partial::<f64, _>(self.rest) {
             Ok((constant, length)) if constant.is_finite() => {
                 self.rest = &self.rest[length..];
                 Ok(Combination { weights: Vec::new(), constant })
             }
-            _ if self.rest.is_empty() => Err("it ends where a coefficient is expected".to_owned()),
+            _ if self.rest.is_empty() => Err(catalog::ends_too_early().into()),
             _ => {
                 let word = self.rest.split(['+', '-', '*', '/']).next().filter(|word| !word.is_empty());
-                Err(format!("“{}” is not in the model", word.unwrap_or(self.rest)))
+                Err(catalog::not_a_coefficient(word.unwrap_or(self.rest)).into())
             }
         }
     }

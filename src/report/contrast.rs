@@ -1,7 +1,7 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::result::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn};
 use crate::text::names;
@@ -58,8 +58,7 @@ impl Report {
     /// as zero. It is an error if no fit has all that it needs.
     pub fn contrast(&self, combination: &str) -> Result<Vec<Contrast>> {
         let name = names::tidy(combination);
-        let refuse =
-            |why: String| Error::settings(format!("the contrast {name} cannot be worked out: {why}"));
+
         let estimated: Vec<String> =
             self.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.clone()).collect();
         let baselines =
@@ -71,12 +70,15 @@ impl Report {
             let mut estimated = estimated.clone();
             estimated.sort_by_cached_key(|name| names::natural_order(name));
             estimated.dedup();
-            refuse(format!("{why}. The coefficients are {}", names::list(estimated)))
+            catalog::unusable_contrast(&name, &why, &estimated)
         })?;
         let weights: Vec<(&str, f64)> =
             combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
-        let of_fit = |fit: &Fit| {
-            let interval = self.combine(fit, &weights);
+        let intervals: Vec<_> = self.fits.iter().map(|fit| self.combine(fit, &weights)).collect();
+        if let Some(Err(why)) = intervals.first().filter(|_| intervals.iter().all(|own| own.is_err())) {
+            return Err(catalog::unusable_contrast(&name, why, &[""; 0]));
+        }
+        let of_fit = |(fit, interval): (&Fit, std::result::Result<Interval, Box<Diagnostic>>)| {
             let is_named = |own: &&Coefficient| weights.iter().any(|(name, _)| is_called(&own.name, name));
             let named: Vec<&Coefficient> = fit.coefficients.iter().filter(is_named).collect();
             // Whoever adds a product to its part has chosen a place for it.
@@ -92,17 +94,17 @@ impl Report {
                 name: name.clone(),
                 tau: fit.tau,
                 selective: interval.clone().ok(),
-                problem: interval.err(),
+                problem: interval.err().map(|why| why.message),
             }
         };
-        let contrasts: Vec<Contrast> = self.fits.iter().map(of_fit).collect();
-        match contrasts.iter().map(|contrast| contrast.problem.clone()).collect::<Option<Vec<_>>>() {
-            Some(problems) => Err(refuse(problems.into_iter().next().unwrap_or_default())),
-            None => Ok(contrasts),
-        }
+        Ok(self.fits.iter().zip(intervals).map(of_fit).collect())
     }
 
-    pub(crate) fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> std::result::Result<Interval, String> {
+    pub(crate) fn combine(
+        &self,
+        fit: &Fit,
+        named: &[(&str, f64)],
+    ) -> std::result::Result<Interval, Box<Diagnostic>> {
         let mut weights = DVector::zeros(fit.coefficients.len());
         for (name, weight) in named {
             let is_named = |own: &str| is_called(own, name);
@@ -117,26 +119,21 @@ impl Report {
             {
                 Some(category) if category.baseline.len() == 1 => {}
                 Some(category) => {
-                    let levels = names::list(&category.baseline);
-                    return Err(format!(
-                        "{name} has no slope of its own, as the levels {levels} count as one; keep {} in the model to tell them apart",
-                        category.name
-                    ));
+                    return Err(catalog::level_without_slope(name, &category.baseline, &category.name).into());
                 }
-                None => return Err(format!("{name} is not in the model")),
+                None => return Err(catalog::not_a_coefficient(name).into()),
             }
         }
         let estimate: f64 =
             fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
-        let covariance = fit.covariance_matrix().map_err(|error| error.to_string())?;
+        let covariance = fit.covariance_matrix().map_err(|error| error.cause().clone())?;
         let error = weights.dot(&(covariance * &weights)).sqrt();
         if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
             let used = fit.coefficients.iter().zip(&weights).filter(|(_, weight)| **weight != 0.0);
             let freedom = used.filter_map(|(own, _)| own.selective.degrees_of_freedom).reduce(f64::min);
             Ok(Interval::new(estimate, error, freedom, self.settings.level))
         } else {
-            Err("its terms cancel or are references, which count as zero, or its multiples are too large"
-                .to_owned())
+            Err(catalog::contrast_cancels().into())
         }
     }
 }

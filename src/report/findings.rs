@@ -98,7 +98,7 @@ pub fn findings(report: &Report) -> Vec<String> {
     let middle = report.middle_fit();
     let Some(fit) = report.fits.get(middle) else { return sentences };
     let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
-    sentences.extend(fit.without_estimate());
+    sentences.extend(fit.without_estimate().map(|own| own.message));
     let mut rows = View::default().rows(report);
     rows.retain(|row| row.fits[middle].is_some());
     let (mut quoted, mut judged, mut clear, mut unclear) = (0, Vec::new(), Vec::new(), Vec::new());

@@ -5,6 +5,7 @@ use super::findings::{findings, omissions};
 use super::markup::escape;
 use super::view::View;
 use super::{tables, words};
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::result::Report;
 use serde_json::Value;
 
@@ -15,8 +16,8 @@ th,td{text-align:left;padding:.3rem 1.1rem .3rem 0;border-bottom:1px solid #dfe3
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f4f6;padding:.8rem}\
 .warning{background:#fff4e0;border-left:4px solid #b45f06;padding:.6rem .8rem}tr,svg{break-inside:avoid}";
 
-/// Puts a text's advice in the reader's own terms.
-type Spell<'a> = &'a dyn Fn(&str) -> String;
+/// Puts a diagnostic's advice in the reader's own terms.
+type Spell<'a> = &'a dyn Fn(&Diagnostic) -> String;
 
 fn element(tag: &str, text: &str) -> String {
     format!("<{tag}>{}</{tag}>\n", escape(text))
@@ -36,8 +37,11 @@ fn list<S: AsRef<str>>(items: &[S]) -> String {
     format!("<ul>\n{}</ul>\n", items.iter().map(|item| element("li", item.as_ref())).collect::<String>())
 }
 
-fn warnings(warnings: &[String], spell: Spell) -> String {
-    warnings.iter().map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(&spell(warning)))).collect()
+fn warnings(report: &Report, fit: Option<usize>, spell: Spell) -> String {
+    report
+        .diagnostics_of(fit, Severity::Warning)
+        .map(|warning| format!("<p class=\"warning\">{}</p>\n", escape(&spell(warning))))
+        .collect()
 }
 
 fn settings_rows(report: &Report) -> Vec<Vec<String>> {
@@ -61,7 +65,7 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
 /// The findings, the warnings, the plots and each fit's table, under a `heading` of that tag.
 fn results(report: &Report, heading: &str, spell: Spell) -> String {
     let mut body =
-        element("p", &findings(report).join(" ")) + &warnings(&report.warnings, spell) + &report.to_svg();
+        element("p", &findings(report).join(" ")) + &warnings(report, None, spell) + &report.to_svg();
     let report = &report.legible();
     body.extend(curves(report, &View::default()).map(|svg| element(heading, "Across the quantiles") + &svg));
     let (rows, layout) = (View::default().rows(report), tables::Layout::for_a_page(report));
@@ -70,20 +74,19 @@ fn results(report: &Report, heading: &str, spell: Spell) -> String {
             heading,
             &format!("{}: coefficients and {} intervals", report.title_of(fit), report.confidence()),
         );
-        body += &warnings(&fit.warnings, spell);
+        body += &warnings(report, Some(index), spell);
         let cells = rows.iter().filter_map(|row| row.fits[index]).map(|c| layout.cells(fit, c));
         if !fit.coefficients.is_empty() {
             body += &table(&[layout.headings()].into_iter().chain(cells).collect::<Vec<_>>());
         }
-        body.extend(
-            tables::tests(report, fit).iter().chain(&fit.notes).map(|line| element("p", &spell(line))),
-        );
+        let notes = report.diagnostics_of(Some(index), Severity::Note).map(spell);
+        body.extend(tables::tests(report, fit).into_iter().chain(notes).map(|line| element("p", &line)));
     }
     body + &element("p", &tables::about_kinds(report))
 }
 
 fn what_went_in(report: &Report, heading: &str, spell: Spell) -> String {
-    let notes = omissions(report).into_iter().chain(report.notes.iter().map(|note| spell(note)));
+    let notes = omissions(report).into_iter().chain(report.diagnostics_of(None, Severity::Note).map(spell));
     element(heading, "Rows used")
         + &table(&tables::site_rows(report))
         + &element(heading, "Candidates, exclusions and notes")
@@ -104,9 +107,9 @@ pub fn html_fragment(report: &Report, spell: Spell) -> String {
 
 /// `credit` names the source of the data.
 pub fn html(report: &Report, inputs: &words::Inputs, credit: Option<&str>) -> String {
-    let title = report.title();
-    let mut body = element("h1", &title) + &results(report, "h2", &str::to_owned);
-    body += &what_went_in(report, "h2", &str::to_owned);
+    let (title, spell): (_, Spell) = (report.title(), &|own| own.message.clone());
+    let mut body = element("h1", &title) + &results(report, "h2", spell);
+    body += &what_went_in(report, "h2", spell);
     body += &(element("h2", "Methods") + &element("p", &words::methods_paragraph(report)));
     body.extend(credit.map(|credit| element("p", &format!("Data: {credit}"))));
     body += &(element("h2", "Assumptions") + &list(&words::assumptions(report)));

@@ -1,7 +1,7 @@
 //! The methods paragraph of a paper.
 
-use crate::model::{Adjust, Method};
-use crate::result::{Report, SelectionRule, SiteReport};
+use crate::model::Adjust;
+use crate::result::{EstimatorName, Report, SelectionRule, SiteReport};
 use crate::text::names::{self, count};
 
 fn rows(report: &Report, of: fn(&SiteReport) -> usize) -> usize {
@@ -68,26 +68,27 @@ fn terms(report: &Report) -> String {
 
 /// What the estimator does, and then what it conditions on.
 fn estimator(report: &Report) -> (&'static str, &'static str) {
-    let (settings, has_vote) = (&report.settings, report.selection == Some(SelectionRule::Vote));
+    let has_vote = report.selection == Some(SelectionRule::Vote);
     let union = if has_vote { "each column's entry into the model" } else { "the union of the selections" };
     let refits = "robust form, which refits at each site, uses sandwich covariances";
-    match settings.method {
-        Method::Robust if !settings.slopes.are_shared() => (
+    // A fit whose fourth round was rejected has a sentence of its own.
+    let usual = report.fits.iter().min_by_key(|fit| fit.step_rejected).map(|fit| fit.estimator);
+    match usual.unwrap_or_default() {
+        EstimatorName::RandomSlopes => (
             "form for slopes that differ, which averages the sites' own fits by restricted maximum likelihood, with Hartung and Knapp's intervals",
             union,
         ),
-        Method::Robust if settings.rounds == Some(4) => (
+        EstimatorName::Refined => (
             "robust form, which takes a Newton step from the pooled fits in a fourth round, uses a sandwich covariance",
             union,
         ),
-        // A result that does not give its rounds conditioned on each site's selection under every loss.
-        Method::Robust
-            if has_vote || settings.is_sampled() || (settings.rounds.is_some() && !settings.can_refine()) =>
-        {
-            (refits, union)
+        EstimatorName::Pooled => (refits, union),
+        EstimatorName::Barrier => {
+            (refits, "each site's selected columns and signs, by solving the barrier problem")
         }
-        Method::Robust => (refits, "each site's selected columns and signs"),
-        Method::Paper => ("corrected form, which assumes one error density", "each site's subgradient"),
+        EstimatorName::Paper => {
+            ("corrected form, which assumes one error density", "each site's subgradient")
+        }
     }
 }
 

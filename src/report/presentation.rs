@@ -1,6 +1,6 @@
 //! What can be changed in a finished result: the labels and the units shown.
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Term, check_units};
 use crate::result::{BetweenSites, Coefficient, Interval, Report};
 use crate::text::names;
@@ -22,14 +22,10 @@ impl Report {
             names::is_among(name, &numbers) || names::look_up(name, &self.settings.per).is_some()
         };
         if let Some(name) = per.keys().find(|name| !is_known(name)) {
-            let known = if numbers.is_empty() { "none".to_owned() } else { names::list(numbers) };
-            let why = format!(
-                "{name} cannot be shown per some units: the columns of numbers in the model are {known}"
-            );
-            return Err(Error::of_column(name, why));
+            return Err(catalog::per_of_unknown_column(name, &numbers));
         }
         self.settings.per = per;
-        self.format = self.format.max(self.settings.format());
+        self.raise_format();
         Ok(())
     }
 
@@ -37,7 +33,7 @@ impl Report {
     pub fn set_label(&mut self, label: BTreeMap<String, String>) -> Result<()> {
         self.check_known(&label, &self.settings.label)?;
         self.settings.label = label;
-        self.format = self.format.max(self.settings.format());
+        self.raise_format();
         Ok(())
     }
 
@@ -45,20 +41,17 @@ impl Report {
     pub fn set_unit(&mut self, unit: BTreeMap<String, String>) -> Result<()> {
         self.check_known(&unit, &self.settings.unit)?;
         self.settings.unit = unit;
-        self.format = self.format.max(self.settings.format());
+        self.raise_format();
         Ok(())
     }
 
     fn check_known(&self, words: &BTreeMap<String, String>, before: &BTreeMap<String, String>) -> Result<()> {
         let mut known = self.columns();
         known.extend(self.candidates.iter().flat_map(|own| &own.not_selected).chain(before.keys()).cloned());
-        words.keys().find(|name| !names::is_among(name, &known)).map_or(Ok(()), |name| {
-            let columns = names::list(self.columns());
-            Err(Error::of_column(
-                name,
-                format!("{name} cannot have a label or a unit: the result's columns are {columns}"),
-            ))
-        })
+        words
+            .keys()
+            .find(|name| !names::is_among(name, &known))
+            .map_or(Ok(()), |name| Err(catalog::label_of_unknown_column(name, &self.columns())))
     }
 
     /// The response's column, and then those of the models.

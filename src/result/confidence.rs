@@ -1,7 +1,7 @@
 //! A result's intervals at another confidence level, one at a time or simultaneous.
 
 use super::{BetweenSites, Fit, Interval, Report};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::check_confidence;
 use crate::stats::distributions::normal_quantile;
 use crate::stats::simultaneous::critical_value;
@@ -9,12 +9,7 @@ use nalgebra::DMatrix;
 
 impl Fit {
     pub(crate) fn covariance_matrix(&self) -> Result<DMatrix<f64>> {
-        let rows = self.covariance.as_ref().ok_or_else(|| {
-            Error::new(
-                ErrorKind::SavedResult,
-                "this result was saved without its covariance; infer it again from the same summaries, or repeat the analysis",
-            )
-        })?;
+        let rows = self.covariance.as_ref().ok_or_else(catalog::no_covariance)?;
         let (size, entry) = (self.coefficients.len(), |i: usize, j: usize| rows.get(i)?.get(j).copied());
         Ok(DMatrix::from_fn(size, size, |i, j| entry(i, j).unwrap_or(f64::NAN)))
     }
@@ -51,7 +46,7 @@ impl Report {
             }
         }
         (self.settings.level, self.settings.simultaneous) = (confidence, simultaneous);
-        self.format = self.format.max(self.settings.format());
+        self.raise_format();
         Ok(())
     }
 }

@@ -2,13 +2,13 @@
 
 mod confidence;
 mod estimator;
+mod saved;
 
-use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::model::{Settings, Target, Term, check_confidence, check_units};
+use crate::diagnostic::{Diagnostic, Severity, catalog, messages};
+use crate::model::{Settings, Target, Term};
 use crate::stats::distributions::{as_student, normal_quantile, student_p_value};
-use crate::text::json;
 use crate::text::numbers::rounded;
-use crate::wire::{FORMAT, Fault};
+use crate::wire::compat;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -19,6 +19,7 @@ pub const RARE_LEVEL: &str = "a rare level";
 
 /// Everything that an analysis found, and all that is needed to repeat it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "saved::SavedReport")]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this layout.
@@ -28,31 +29,33 @@ pub struct Report {
     /// The settings, with their defaults filled in.
     pub settings: Settings,
     /// How the response was worked out, unless it is a column as it is.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) response: Option<Term>,
     /// The central machine, if it has rows, and then the sites by name.
     pub sites: Vec<SiteReport>,
     /// What the sites' files say that the response and the models' columns hold, by column.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub labels: BTreeMap<String, String>,
     /// The units in which those files write them.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) units: BTreeMap<String, String>,
     /// The lower and the higher value of each of them that has just two.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) two_valued: BTreeMap<String, [String; 2]>,
     /// What plots and sentences show a column's slope per, unless the settings say.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) increments: BTreeMap<String, f64>,
     /// `None` in a result saved by the first release.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub candidates: Option<Candidates>,
     /// `None` where the model is the union of the sites' selections.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) selection: Option<SelectionRule>,
-    /// Reasons to doubt all the fits.
+    /// Every warning and note, about the study and about each fit.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The messages of the warnings that are about all the fits.
     pub warnings: Vec<String>,
-    /// What was left out or decided along the way.
+    /// The messages of the notes that are about all the fits.
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
@@ -185,9 +188,9 @@ pub struct Fit {
     /// The fourth round was not trusted, and the estimates are those of three rounds.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) step_rejected: bool,
-    /// Reasons to doubt this fit.
+    /// The messages of the warnings about this fit.
     pub warnings: Vec<String>,
-    /// What was set aside from this fit.
+    /// The messages of the notes about this fit.
     pub notes: Vec<String>,
 }
 
@@ -401,6 +404,14 @@ impl SiteReport {
 }
 
 impl Fit {
+    /// A warning on the exposures that have no coefficient.
+    pub(crate) fn without_estimate(&self) -> Option<Diagnostic> {
+        let has_none =
+            |name: &&String| self.coefficients.iter().all(|own| own.term().whole().to_string() != **name);
+        let lost: Vec<&String> = self.adjustment.as_ref()?.exposures.iter().filter(has_none).collect();
+        (!lost.is_empty()).then(|| catalog::no_estimate_for_exposure(&lost))
+    }
+
     /// The category, or product with one, that a coefficient is a level of.
     pub(crate) fn category_of(&self, coefficient: &Coefficient) -> Option<&CategoryTest> {
         self.categories.iter().find(|category| category.coefficients.contains(&coefficient.name))
@@ -442,46 +453,29 @@ impl Coefficient {
 }
 
 impl Report {
-    /// The result as JSON, with every number exact.
-    pub fn to_json(&self) -> String {
-        json::for_any_terminal(serde_json::to_string_pretty(self).unwrap_or_default() + "\n")
+    /// Takes these in, with their messages in the lists of warnings and of notes.
+    pub(crate) fn add_diagnostics(&mut self, diagnostics: Vec<Diagnostic>) {
+        self.warnings.extend(messages(&diagnostics, None, Severity::Warning));
+        self.notes.extend(messages(&diagnostics, None, Severity::Note));
+        for (index, fit) in self.fits.iter_mut().enumerate() {
+            fit.warnings.extend(messages(&diagnostics, Some(index), Severity::Warning));
+            fit.notes.extend(messages(&diagnostics, Some(index), Severity::Note));
+        }
+        self.diagnostics.extend(diagnostics);
     }
 
-    /// Opens a result that this or any earlier release saved.
-    pub fn from_json(text: &str) -> Result<Self> {
-        let refuse = |why: String| {
-            Error::new(
-                ErrorKind::SavedResult,
-                format!("this is not a result that this fedquant can open: {why}"),
-            )
-        };
-        #[derive(Deserialize)]
-        struct Version {
-            format: Option<u64>,
-        }
-        // A result is read straight into its types, which take much less room than a tree of values.
-        if !json::is_within(text, 2 * json::MOST_VALUES) {
-            return Err(refuse(Fault::TooLarge.to_string()));
-        }
-        let text = text.trim_start_matches('\u{feff}');
-        let Version { format } = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
-        if let Some(format) = format.filter(|format| !(1..=u64::from(FORMAT)).contains(format)) {
-            return Err(refuse(format!("it has format {format}; update fedquant")));
-        }
-        let report: Self = serde_json::from_str(text).map_err(|error| refuse(error.to_string()))?;
-        let Settings { level, per, .. } = &report.settings;
-        check_confidence(*level)
-            .and_then(|()| check_units(per))
-            .and_then(|()| check_units(&report.increments))
-            .map_err(|error| refuse(error.to_string()))?;
-        let is_square = |fit: &Fit| {
-            let size = fit.coefficients.len();
-            fit.covariance.iter().all(|rows| rows.len() == size && rows.iter().all(|row| row.len() == size))
-        };
-        if !report.fits.iter().all(is_square) {
-            return Err(refuse("a covariance matrix does not match its coefficients".to_owned()));
-        }
-        Ok(report)
+    /// Those of one `severity` about one `fit`, or about the whole study.
+    pub(crate) fn diagnostics_of(
+        &self,
+        fit: Option<usize>,
+        severity: Severity,
+    ) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(move |own| own.fit == fit && own.severity == severity)
+    }
+
+    /// After a change of settings.
+    pub(crate) fn raise_format(&mut self) {
+        self.format = self.format.max(compat::format_of_settings(&self.settings));
     }
 
     /// The kinds of interval to show side by side. The barrier's is among them where it differs from the selective one.

@@ -1,11 +1,11 @@
 //! Step 0: the columns' names and kinds, and nothing that rests on a few rows.
 
 use super::{Rules, checks};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, Severity, catalog};
 use crate::model::{Kind, MAX_COLUMNS};
 use crate::stats::sampling::Clusters;
 use crate::table::{Column, FEW_CODES, Levels, Table};
-use crate::text::names::{self, count};
+use crate::text::names;
 use crate::wire::{ColumnDescription, Description, short_hash};
 
 /// A column is patchy if it misses more than this share of its cells,
@@ -22,12 +22,9 @@ pub fn describe(
 ) -> Result<Description> {
     if table.rows < rules.min_rows {
         // The cause goes into the result, so it does not count so few rows.
-        let why =
-            format!("it has too few rows to take part: its rules ask for {}", count(rules.min_rows, "row"));
-        return Err(Error::new(ErrorKind::TooFewRows, why));
+        return Err(catalog::fewer_rows_than_rules(rules.min_rows));
     }
-    let absent =
-        |name: &str| Error::of_column(name, format!("it has no column {name} to tell its clusters by"));
+    let absent = |name: &str| catalog::column_not_at_site(name, true);
     let cluster = cluster.map(|name| table.column(name).ok_or_else(|| absent(name))).transpose()?;
     let clusters = cluster.map(Column::clusters);
     let describe = |column: &Column| {
@@ -40,7 +37,10 @@ pub fn describe(
     mark_patchy(table, &mut columns);
     let fingerprint = short_hash(&table.digest.to_string());
     // Within a cluster, rows may well be the same.
-    let [warning, note] = if cluster.is_some() { [None, None] } else { checks::duplicates(table) };
+    let (warning, note): (Vec<_>, Vec<_>) = checks::duplicates(table)
+        .into_iter()
+        .filter(|_| cluster.is_none())
+        .partition(|own| own.severity == Severity::Warning);
     Ok(Description {
         site: site.to_owned(),
         rows: table.rows,
@@ -64,7 +64,7 @@ fn unlisted(column: &Column) -> ColumnDescription {
         repeats: true,
         problem: None,
         label: column.label.clone(),
-        warnings: Vec::new(),
+        warnings: Default::default(),
     }
 }
 
@@ -94,17 +94,9 @@ fn describe_column(
     let why_personal = (kind == Kind::Category).then(|| column.why_personal()).flatten();
     let kind = if why_personal.is_some() { Kind::Text } else { kind };
     let levels = match kind {
-        Kind::Category | Kind::YesNo => Some(column.levels(MAX_COLUMNS).ok_or_else(|| {
-            let limit = names::grouped(MAX_COLUMNS);
-            Error::new(
-                ErrorKind::Limit,
-                format!(
-                    "column {} has too many values for a category, past the limit of {limit}",
-                    column.name
-                ),
-            )
-            .in_column(&column.name)
-        })?),
+        Kind::Category | Kind::YesNo => Some(
+            column.levels(MAX_COLUMNS).ok_or_else(|| catalog::too_many_levels(&column.name, MAX_COLUMNS))?,
+        ),
         // The coordinator may want codes such as months as a category, and cannot ask twice.
         Kind::Number | Kind::Unreadable => column
             .levels(FEW_CODES)
@@ -146,14 +138,9 @@ fn describe_column(
             .flatten()
             .map(|problem| problem.cause)
             .or(why_personal)
-            .or((kind == Kind::Text && column.has_several_units())
-                .then(|| "its numbers have different units; write them all in one to use it".to_owned())),
+            .or((kind == Kind::Text && column.has_several_units()).then(|| catalog::several_units(0))),
         label: column.label.clone(),
-        warnings: findings
-            .into_iter()
-            .map(|finding| finding.public)
-            .filter(|text| !text.is_empty())
-            .collect(),
+        warnings: findings.into_iter().filter_map(|finding| finding.public).collect(),
     })
 }
 

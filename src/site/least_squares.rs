@@ -1,6 +1,6 @@
 //! Least squares, which every loss comes down to by way of its surrogate response.
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::design::Design;
 use crate::stats::factor::Factor;
 use crate::stats::kernels::dot;
@@ -8,14 +8,6 @@ use std::borrow::Cow;
 
 /// In standard units of the response, a residual this small is zero: the fit passes through the row.
 pub const ON_THE_FIT: f64 = 1e-8;
-
-pub fn exact_fit() -> Error {
-    Error::new(
-        ErrorKind::Numerical,
-        "the selected columns reproduce the response exactly, so there is no error to estimate; \
-         leave out any column that is computed from the response",
-    )
-}
 
 pub struct LeastSquares {
     pub slopes: Vec<f64>,
@@ -52,6 +44,6 @@ pub fn weighted_least_squares(design: &Design, response: &[f64]) -> LeastSquares
 
 impl LeastSquares {
     pub fn unless_exact(self) -> Result<Self> {
-        if self.error_scale > ON_THE_FIT { Ok(self) } else { Err(exact_fit()) }
+        if self.error_scale > ON_THE_FIT { Ok(self) } else { Err(catalog::exact_fit()) }
     }
 }

@@ -22,7 +22,7 @@ mod truth;
 mod vote;
 mod work;
 
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::table::{self, Column, Problem, ReadOptions, Table};
 use crate::text::names;
@@ -85,7 +85,7 @@ impl Site {
     pub fn rename(&mut self, name: &str) -> Result<()> {
         let name = names::tidy(name);
         if name.is_empty() {
-            return Err(Error::settings("every site needs a name"));
+            return Err(catalog::unnamed_site());
         }
         if name != self.name {
             (self.name, self.work) = (name, None);
@@ -150,12 +150,9 @@ impl Site {
     /// The levels of a column that are large enough to be sites, and the number of rows in none of them.
     #[doc(hidden)]
     pub fn levels_to_split_by(&self, name: &str, cluster: Option<&str>) -> Result<(Vec<String>, usize)> {
-        let column = self
-            .table
-            .column(name)
-            .ok_or_else(|| Error::of_column(name, format!("there is no column {name} to split by")))?;
+        let column = self.table.column(name).ok_or_else(|| catalog::unknown_split_column(name))?;
         if let Some(why) = column.why_personal() {
-            return Err(Error::of_column(name, format!("column {name} cannot name sites: {why}")));
+            return Err(catalog::split_by_people(name, &why));
         }
         cluster
             .and_then(|cluster| self.table.column(cluster))
@@ -166,13 +163,7 @@ impl Site {
         let large = levels.into_iter().filter(|(_, rows)| *rows >= FEWEST_ROWS.max(self.rules.min_rows));
         let (mut levels, rows): (Vec<String>, Vec<usize>) = large.unzip();
         if !(2..=MAX_SITES).contains(&levels.len()) {
-            let found = names::count(levels.len(), "level");
-            return Err(Error::of_column(
-                name,
-                format!(
-                    "{name} has {found} with enough rows for a site, and a split needs from 2 to {MAX_SITES}"
-                ),
-            ));
+            return Err(catalog::split_levels_out_of_range(name, levels.len(), MAX_SITES));
         }
         levels.sort_by_cached_key(|level| names::natural_order(level));
         Ok((levels, self.table.rows - rows.iter().sum::<usize>()))
@@ -193,22 +184,15 @@ impl Site {
         if let Some((own, plan)) = self.cluster.as_ref().zip(message.plan())
             && !names::is_among(own, plan.settings.cluster.as_slice())
         {
-            let why = format!(
-                "its rules count the clusters of {own}, and the plan does not; ask for a plan with those clusters{}",
-                Control::Cluster.mark_with(own)
-            );
-            return Err(Error::new(ErrorKind::Disclosure, why).at_site(&self.name));
+            return Err(catalog::plan_lacks_clusters(own).at_site(&self.name));
         }
         let body = match &message.0 {
             Body::Plan(plan) => self.select(plan).map(Body::Selection),
             Body::Model(model) => self.summarize(model, ledger).map(Body::Summary),
             Body::Estimate(estimate) => self.refine(estimate, ledger).map(Body::Scores),
-            _ => Err(Error::new(
-                ErrorKind::Message,
-                format!(
-                    "this is {}; a site answers the coordinator's plan, model or estimate",
-                    message.kind()
-                ),
+            _ => Err(catalog::wrong_step(
+                &message.kind().to_string(),
+                "the coordinator's plan, model or estimate",
             )),
         };
         body.map(Message).map_err(|error| error.at_site(&self.name))
@@ -220,11 +204,10 @@ impl Site {
             .column()
             .filter(|_| error.site() == Some(&self.name))
             .and_then(|name| self.table.column(name));
-        match column
-            .and_then(|column| column.numbers().err())
-            .filter(|problem| error.cause().ends_with(&problem.cause))
-        {
-            Some(Problem { found, line: Some(line), .. }) => error.at_line(line).with_found(found.as_deref()),
+        match column.and_then(|column| column.numbers().err()) {
+            Some(Problem { cause, found }) if cause.line.is_some() && cause.line == error.line() => {
+                error.with_found(found.as_deref())
+            }
             _ => error,
         }
     }
@@ -233,10 +216,7 @@ impl Site {
     pub fn problems(&self, description: &Message) -> Vec<Error> {
         let Body::Description(description) = &description.0 else { return Vec::new() };
         let of_column = |column: &ColumnDescription| {
-            let error = Error::of_column(
-                &column.name,
-                format!("column {}: {}", column.name, column.problem.as_ref()?),
-            );
+            let error = catalog::unusable_column(&column.name, column.problem.as_ref()?);
             Some(self.with_cell(error.at_site(&self.name)))
         };
         description.columns.iter().filter_map(of_column).collect()
@@ -245,6 +225,12 @@ impl Site {
     /// The warnings about its file that quote a value which too few rows have for a message to carry it. They are for
     /// the site's own eyes. Of the `settings`, the clusters and the columns that are left out count.
     pub fn private_warnings(&self, settings: &Settings) -> Vec<String> {
+        self.private_diagnostics(settings).into_iter().map(|own| own.message).collect()
+    }
+
+    /// The same as data.
+    #[doc(hidden)]
+    pub fn private_diagnostics(&self, settings: &Settings) -> Vec<Diagnostic> {
         let clusters = self
             .cluster
             .as_ref()
@@ -263,7 +249,7 @@ impl Site {
     #[doc(hidden)]
     pub fn names_beyond_ascii(&self) -> (bool, Vec<String>) {
         let names = self.table.columns.iter().map(|column| column.name.clone());
-        let is_guessed = self.table.notes.iter().any(|note| Control::Encoding.is_advised_in(note));
+        let is_guessed = self.table.notes.iter().any(|note| note.code == catalog::guessed_encoding::CODE);
         (is_guessed, names.filter(|name| !name.is_ascii()).collect())
     }
 
@@ -290,7 +276,7 @@ impl Site {
     fn select(&mut self, plan: &Plan) -> Result<Selection> {
         let work = self.work(plan)?;
         let Some(sample) = &work.prepared.selecting else {
-            return Err(Error::new(ErrorKind::Message, "it is the central machine, which does not select"));
+            return Err(catalog::central_does_not_select());
         };
         let (selected, aliased) =
             (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
@@ -315,10 +301,7 @@ impl Site {
     /// Refuses a model that was not made from this site's own round 1, on the data that it has now.
     fn check_agreed(&mut self, model: &Model) -> Result<()> {
         let (plan, Some(sent)) = (&model.plan, model.selection_of(&self.name)) else {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "the model was made without its selection, so it has nothing to summarise",
-            ));
+            return Err(catalog::not_in_model());
         };
         let work = self.work(plan)?;
         let Selection { votes, predictors, exposure_votes, .. } = sent.clone();
@@ -340,11 +323,7 @@ impl Site {
                 return Ok(());
             }
         }
-        Err(Error::new(
-            ErrorKind::Changed,
-            "its data, its rules, its selection or the plan have changed since round 1, so the intervals would be wrong; \
-             use the same file and options as then, or start the study again",
-        ))
+        Err(catalog::changed_since_selection())
     }
 
     fn summarize(&mut self, model: &Model, ledger: Option<&mut Ledger>) -> Result<Summary> {

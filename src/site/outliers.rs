@@ -2,12 +2,12 @@
 
 use super::Rules;
 use super::prepare::Frame;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{FEWEST_ROWS, Term};
 use crate::stats::design::{Design, Values};
 use crate::stats::order_statistics::{median_and_spread, quantile};
 use crate::stats::pick;
-use crate::text::names;
+
 use crate::wire::Plan;
 
 /// Rows are gross outliers in a column if two of them hold all but this share of its variance.
@@ -22,7 +22,7 @@ const STRAY_VARIANCE: f64 = 0.25;
 
 /// Drops rows so far out in a column that, standardised, it would stand for them alone.
 /// The response plays no part, so this does not bias the slopes.
-pub fn without_outliers(frame: &Frame, rules: Rules) -> (Design, Vec<String>) {
+pub fn without_outliers(frame: &Frame, rules: Rules) -> (Design, Vec<Diagnostic>) {
     let design = frame.design(frame.complete_rows.clone());
     let (mut outliers, mut affected) = (Vec::new(), Vec::new());
     for (feature, term) in design.features().iter().zip(&frame.planned) {
@@ -48,10 +48,7 @@ pub fn without_outliers(frame: &Frame, rules: Rules) -> (Design, Vec<String>) {
     if outliers.is_empty() || others().count() < FEWEST_ROWS {
         return (design, Vec::new());
     }
-    let note = format!(
-        "Rows with a gross outlier in {} are left out. Check for typing errors or codes for missing values.",
-        names::list(affected)
-    );
+    let note = catalog::outliers_left_out(&affected);
     (frame.design(others().collect()), vec![note])
 }
 
@@ -65,7 +62,7 @@ fn could_be_suspect(numbers: &[f64], rows: &[usize], range: f64) -> bool {
 
 /// A note on the columns that still have values far enough out to hide their effect. The response
 /// counts too, unless the loss bounds its influence.
-pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
+pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<Diagnostic> {
     let is_suspect = |numbers: &[f64]| {
         let values = pick(numbers, design.table_rows());
         let (median, spread) = median_and_spread(&values);
@@ -86,14 +83,7 @@ pub fn suspects(frame: &Frame, design: &Design, plan: &Plan) -> Option<String> {
     let is_exposed =
         plan.settings.targets().iter().any(|target| !super::loss::of(target).has_bounded_score());
     affected.extend((is_exposed && is_suspect(&frame.response)).then(|| plan.settings.response.clone()));
-    (!affected.is_empty()).then(|| {
-        format!(
-            "Some values of {} are extreme outliers, which can hide real effects. They are used as they are; \
-             if they stand for missing values, say so{missing}.",
-            names::list(affected),
-            missing = Control::Missing.mark()
-        )
-    })
+    (!affected.is_empty()).then(|| catalog::outliers_used(&affected))
 }
 
 /// The columns with a few cells so far from all the rest that they would pull its slope.
@@ -123,16 +113,4 @@ pub fn with_stray_cells(frame: &Frame, design: &Design, rules: Rules) -> Vec<usi
         (1..=most).any(are_strays)
     };
     (0..design.width()).filter(has_strays).collect()
-}
-
-/// About the `columns` that have stray cells.
-pub fn about_stray_cells(columns: &[&str]) -> Option<String> {
-    (!columns.is_empty()).then(|| {
-        format!(
-            "A few cells of {} lie very far from all the others. Even a quantile fit follows such cells, so they can \
-             weaken a slope or hide it. Check them for typing errors and other units, or list them as missing{}.",
-            names::list(columns),
-            Control::Missing.mark()
-        )
-    })
 }

@@ -3,14 +3,14 @@
 use super::disclosure::Units;
 use super::terms::TermSource;
 use super::{Rules, aliasing, holdout, outliers, sampling};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{FEWEST_ROWS, Term};
 use crate::stats::design::{Design, Values};
 use crate::stats::order_statistics::median_and_spread;
 use crate::stats::sampling::Sampling;
 use crate::stats::{lasso, pick};
 use crate::table::Table;
-use crate::text::names::{self, count};
+use crate::text::names;
 use crate::wire::{Alias, Plan};
 use nalgebra::DMatrix;
 use std::sync::{Arc, OnceLock};
@@ -61,8 +61,8 @@ pub struct Prepared {
     pub personal: Vec<usize>,
     /// The categories in which more than a few rows have a level that the plan does not name.
     pub rare_levels: Vec<String>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub notes: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// The columns in which a few cells stand far apart from all the rest.
     pub with_stray_cells: Vec<usize>,
 }
@@ -77,7 +77,7 @@ pub struct Frame {
     is_personal: Vec<bool>,
     /// Each category that does not stand for people, with its rows at levels that the plan does not name.
     unnamed: Vec<(String, usize)>,
-    notes: Vec<String>,
+    notes: Vec<Diagnostic>,
 }
 
 impl Frame {
@@ -92,7 +92,7 @@ impl Frame {
             // The levels may have come from another site, or from the coordinator's own guesses.
             if let Some(why) = source.column(&planned.name)?.why_personal() {
                 personal.push(planned.name.clone());
-                notes.push(format!("Nothing is reported on {}: {why}.", planned.name));
+                notes.push(catalog::category_not_reported(&planned.name, &why));
             } else if plan.categories.is_some() {
                 let rows = source.rows_elsewhere(&planned.name, &category.all_levels(), &complete_rows)?;
                 unnamed.push((planned.name.clone(), rows));
@@ -205,30 +205,16 @@ impl Prepared {
     pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules, offered: Offered) -> Result<Self> {
         let planned = &plan.sites[position];
         if table.rows != planned.rows {
-            return Err(Error::new(
-                ErrorKind::Changed,
-                format!(
-                    "its data have changed since step 0: the plan is for {}, and the file has {}; \
-                 use the same file, or start the study again",
-                    count(planned.rows, "row"),
-                    names::grouped(table.rows),
-                ),
-            ));
+            return Err(catalog::rows_changed(planned.rows, table.rows));
         }
         let frame = Frame::new(table, plan)?;
         let complete = frame.complete_rows.len();
         if complete < FEWEST_ROWS {
-            return Err(Error::new(
-                ErrorKind::TooFewRows,
-                format!(
-                    "it has too few rows: {complete} of {} have no missing cell in the columns used, and {FEWEST_ROWS} are needed{}",
-                    names::grouped(table.rows),
-                    if complete < table.rows {
-                        "; leave out columns with missing cells to keep more"
-                    } else {
-                        ""
-                    },
-                ),
+            return Err(catalog::too_few_complete_rows(
+                complete,
+                table.rows,
+                FEWEST_ROWS,
+                complete < table.rows,
             ));
         }
         let (design, mut notes) = outliers::without_outliers(&frame, rules);
@@ -239,15 +225,7 @@ impl Prepared {
         notes.extend_from_slice(&frame.notes);
         let rows_used = design.height();
         let (kept, mut together) = (plan.named(), None);
-        let constant = || {
-            let response = &plan.settings.response;
-            Error::of_column(
-                response,
-                format!(
-                    "the response {response} is constant, so there is nothing to explain; choose another, or go on without the site"
-                ),
-            )
-        };
+        let constant = || catalog::constant_response(&plan.settings.response);
         let (selecting, held) = if planned.central {
             (None, Some(frame.sample(design, &kept, rules, None).ok_or_else(constant)?))
         } else if let Some((selecting, held)) =
@@ -258,10 +236,7 @@ impl Prepared {
             }
             let is_enough = held.len() >= rules.min_rows;
             let held = frame.sample(frame.design(held), &kept, rules, None).filter(|_| is_enough);
-            notes.extend(held.is_none().then(|| {
-                let why = if is_enough { "do not vary in their response" } else { "are too few" };
-                format!("The rows set aside {why}, so they are not used.")
-            }));
+            notes.extend(held.is_none().then(|| catalog::held_rows_unused(!is_enough)));
             (
                 Some(
                     frame

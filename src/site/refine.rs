@@ -5,7 +5,7 @@ use super::disclosure::{Contrasts, Hat, Reportable, WeightedGrams};
 use super::least_squares::ON_THE_FIT;
 use super::loss::check_loss::{CheckLoss, Residuals, Smoothed};
 use super::prepare::Sample;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::model::Target;
 use crate::stats::design::{Design, Values};
 use crate::stats::distributions::normal_quantile;
@@ -31,14 +31,6 @@ pub struct Part<'a> {
     pub summary: &'a SampleSummary,
     /// What the summary reports on. The score tells of no more.
     pub contrasts: &'a Contrasts,
-}
-
-pub fn second_estimate() -> Error {
-    Error::new(
-        ErrorKind::Disclosure,
-        "it has already sent scores for this model at other slopes, and the two together could show single rows; \
-         the coordinator can use its summary alone",
-    )
 }
 
 /// A part with the terms that it may report on.
@@ -84,7 +76,7 @@ pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -
     scores.effective_rows = (0..terms.len()).map(|j| counts.iter().map(|own| own[j]).sum()).collect();
     let all_rows = plan.sites.iter().map(PlannedSite::usable_rows).sum();
     let smoothed = Smoothed::new(residuals, loss, all_rows, plan.settings.bandwidth, rules);
-    scores.declined.extend(smoothed.as_ref().err().map(|why| why.cause().to_owned()));
+    scores.declined.extend(smoothed.as_ref().err().map(|why| why.cause().clone()));
     let weighed: Vec<Result<Weighed>> = reported
         .iter()
         .zip(smoothed.unwrap_or_default())
@@ -116,8 +108,8 @@ fn shared_centre(reported: &[Reported], weighed: &[Result<Weighed>]) -> Option<V
     })
 }
 
-fn among(summary: &SampleSummary, why: &Error) -> String {
-    format!("among its {} rows, {}", if summary.held { "held" } else { "selecting" }, why.cause())
+fn among(summary: &SampleSummary, why: &Error) -> Diagnostic {
+    catalog::in_part_of_rows(summary.held, why.cause()).cause().clone()
 }
 
 impl<'a> Reported<'a> {
@@ -157,10 +149,9 @@ impl<'a> Reported<'a> {
         earlier: &[Target],
         rules: Rules,
     ) -> Result<Residuals> {
-        let refuse = |why: &str| Err(Error::new(ErrorKind::Disclosure, why));
         let rows = self.hat.design.height();
         if !loss.allows_score_sums(rows, earlier, rules) {
-            return refuse("too few lie beyond this quantile, or between it and another");
+            return Err(catalog::few_rows_for_score());
         }
         let (values, fitted) = self.residuals(slopes, loss)?;
         loss.check_clusters_beyond(&self.hat.design, &values, rules)?;
@@ -168,7 +159,7 @@ impl<'a> Reported<'a> {
         let own_loss = total(&self.residuals(&self.part.summary.estimate, loss)?.0);
         let overfit = rows as f64 / rows.saturating_sub(self.terms.len() + 1).max(1) as f64;
         if rules.min_rows > 1 && total(&values) > WORST_LOSS * overfit * own_loss {
-            return refuse("the pooled slopes fit so badly that a score could count small groups");
+            return Err(catalog::estimate_fits_badly());
         }
         Ok(Residuals::new(values, fitted, &self.hat, loss))
     }

@@ -2,13 +2,12 @@
 
 use super::Rules;
 use super::terms::TermSource;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{FEWEST_ROWS, Settings, Term};
 use crate::stats::design::Design;
 use crate::stats::kernels::dot;
 use crate::stats::sampling::{Sampling, effective_rows};
 use crate::table::Column;
-use crate::text::names::{count, grouped};
 
 /// Weights that leave less than this share of the rows in effect earn a warning.
 const LEAST_IN_EFFECT: f64 = 0.1;
@@ -24,10 +23,10 @@ pub fn read(source: &mut TermSource, settings: &Settings, rows: &mut Vec<usize>)
     }
     if let Some(name) = &settings.weights {
         let (missing, weights) = (&source.column(name)?.missing, source.numbers(&Term::column(name))?);
-        refuse_weights(name, "missing", missing.iter().map(|row| *row as usize).collect())?;
-        refuse_weights(name, "negative", (0..weights.len()).filter(|row| weights[*row] < 0.0).collect())?;
+        refuse_weights(name, false, missing.iter().map(|row| *row as usize).collect())?;
+        refuse_weights(name, true, (0..weights.len()).filter(|row| weights[*row] < 0.0).collect())?;
         if weights.iter().all(|weight| *weight == 0.0) {
-            return Err(Error::of_column(name, format!("every weight in {name} is zero")));
+            return Err(catalog::zero_weights(name));
         }
         rows.retain(|row| weights[*row] > 0.0);
         let mean = rows.iter().map(|row| weights[*row]).sum::<f64>() / rows.len() as f64;
@@ -41,12 +40,7 @@ fn check_names(cluster: &Column) -> Result<()> {
     if cluster.number_cells().all(|(_, number)| number.fract() == 0.0 && number.abs() < 9e15) {
         return Ok(());
     }
-    let name = &cluster.name;
-    let why = format!(
-        "the clusters in {name} have numbers with decimals or over 15 digits, which cannot be told apart for sure; \
-         put a letter before each"
-    );
-    Err(Error::of_column(name, why))
+    Err(catalog::inexact_cluster_numbers(&cluster.name))
 }
 
 /// Refuses to make sites of a column's levels if a cluster would then lie at several.
@@ -58,23 +52,12 @@ pub fn check_split(cluster: &Column, by: &Column) -> Result<()> {
     if !cluster.clusters().members().iter().any(is_scattered) {
         return Ok(());
     }
-    let why = format!(
-        "a split by {} would scatter the clusters of {} over the sites; each must lie at one",
-        by.name, cluster.name
-    );
-    Err(Error::of_column(&by.name, why))
+    Err(catalog::split_scatters_clusters(&by.name, &cluster.name))
 }
 
-fn refuse_weights(name: &str, fault: &str, rows: Vec<usize>) -> Result<()> {
-    let Some(first) = rows.first() else { return Ok(()) };
-    let (rows, first) = (count(rows.len(), "row"), grouped(first + 1));
-    Err(Error::of_column(
-        name,
-        format!(
-            "the weight in {name} is {fault} in {rows}, first in row {first} below the headings; \
-             give every row a weight, with 0 for one that is not to count"
-        ),
-    ))
+fn refuse_weights(name: &str, are_negative: bool, rows: Vec<usize>) -> Result<()> {
+    rows.first()
+        .map_or(Ok(()), |first| Err(catalog::unusable_weights(name, are_negative, rows.len(), first + 1)))
 }
 
 /// Refuses too few clusters, and weights that would set a few rows apart from an unweighted study.
@@ -83,38 +66,26 @@ pub fn check(design: &Design, sampling: &Sampling, settings: &Settings, rules: R
     if let Some((name, clusters)) = settings.cluster.as_ref().zip(design.clusters())
         && clusters.count < needed
     {
-        let why =
-            format!("it has too few clusters: {name} makes {}, and {needed} are needed", clusters.count);
-        return Err(Error::new(ErrorKind::TooFewRows, why).in_column(name));
+        return Err(catalog::too_few_clusters(name, clusters.count, needed));
     }
     if let Some((name, weights)) = settings.weights.as_ref().zip(sampling.weights.as_ref())
         && weights.iter().any(|weight| *weight != weights[0])
         && rules.is_nearly_constant(weights.iter().copied())
     {
-        let why =
-            format!("the weights in {name} are the same in all rows but a few, which they would give away");
-        return Err(Error::new(ErrorKind::Disclosure, why).in_column(name));
+        return Err(catalog::nearly_constant_weights(name));
     }
     Ok(())
 }
 
 /// Refuses weights that leave hardly any rows in effect, and gives a warning if they leave a small share.
-pub fn uneven_weights(design: &Design, settings: &Settings) -> Result<Option<String>> {
+pub fn uneven_weights(design: &Design, settings: &Settings) -> Result<Option<Diagnostic>> {
     let Some((name, weights)) = settings.weights.as_ref().zip(design.weights()) else { return Ok(None) };
     let rows = effective_rows(weights);
-    let advice = "check the largest weights for typing errors, or trim them";
+
     if rows < FEWEST_ROWS as f64 && rows < LEAST_IN_EFFECT * design.height() as f64 {
-        let why = format!(
-            "its weights in {name} are so uneven that fewer than {FEWEST_ROWS} rows count in effect; {advice}"
-        );
-        return Err(Error::new(ErrorKind::TooFewRows, why).in_column(name));
+        return Err(catalog::weights_too_uneven(name, FEWEST_ROWS));
     }
-    Ok((rows < LEAST_IN_EFFECT * design.height() as f64).then(|| {
-        format!(
-            "The weights in {name} are so uneven that under a tenth of the rows count in effect. Real effects may then \
-             be missed, so {advice}."
-        )
-    }))
+    Ok((rows < LEAST_IN_EFFECT * design.height() as f64).then(|| catalog::uneven_weights(name)))
 }
 
 /// For each column, the factor by which weights and clusters raise the standard deviation of Σwψx. Any two `scores`

@@ -6,7 +6,7 @@ use super::prepare::Sample;
 use super::restate::{self, Sent};
 use super::select::LassoFit;
 use super::{Rules, influence};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::host::parallel;
 use crate::model::{Method, Target};
 use crate::stats::kernels::{sandwich, times};
@@ -31,10 +31,7 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
     if rules.is_nearly_constant(response.iter().copied())
         || (sample.design.is_sampled() && units.is_thin(response.len(), |row| response[row], rules.min_rows))
     {
-        return Err(Error::new(
-            ErrorKind::Disclosure,
-            "its response is the same in all rows, or in all but a few",
-        ));
+        return Err(catalog::nearly_constant_response());
     }
     let derived = Derived::new(&model.plan, &terms);
     Reportable::new(&sample.design, terms, &derived, barred, rules)

@@ -1,6 +1,6 @@
 //! The values of a plan's terms in a site's own table.
 
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Function, MAX_COLUMNS, Term};
 use crate::stats::design::Values;
 use crate::table::{Column, LARGEST, MAX_CELLS, Table};
@@ -36,9 +36,7 @@ impl<'a> TermSource<'a> {
             source.column(name)?.missing.iter().for_each(|row| source.is_complete[*row as usize] = false);
         }
         if derived > 0 && table.rows > MAX_CELLS / (table.columns.len() + derived) {
-            let (terms, limit) = (names::count(derived, "derived term"), names::grouped(MAX_CELLS));
-            let why = format!("with {terms} it would be past the limit of {limit} cells; derive fewer");
-            return Err(Error::new(ErrorKind::Limit, why));
+            return Err(catalog::too_many_derived_cells(derived, MAX_CELLS));
         }
         Ok(source)
     }
@@ -66,7 +64,7 @@ impl<'a> TermSource<'a> {
             Term::Column { column } => self.cells(column),
             Term::Level { .. } => {
                 let values = self.values(term)?;
-                self.derived(term, "", |row| values.at(row))
+                self.derived(term, ["", ""], |row| values.at(row))
             }
             Term::Function { function, column } => {
                 let cells = self.cells(column)?;
@@ -78,7 +76,7 @@ impl<'a> TermSource<'a> {
                     Function::Log1p => (libm::log1p, "−1 or less"),
                     Function::Sqrt => (libm::sqrt, "negative"),
                 };
-                self.derived(term, &format!("{column} is {outside}"), |row| function(cells[row]))
+                self.derived(term, [column, outside], |row| function(cells[row]))
             }
             Term::Power { base, exponent } => {
                 let outside = match (*exponent < 0.0, exponent.fract() != 0.0) {
@@ -87,41 +85,38 @@ impl<'a> TermSource<'a> {
                     (false, _) => "negative",
                 };
                 let values = self.numbers(base)?;
-                self.derived(term, &format!("{base} is {outside}"), |row| libm::pow(values[row], *exponent))
+                self.derived(term, [&base.to_string(), outside], |row| libm::pow(values[row], *exponent))
             }
             Term::Product { left, right } => {
                 let (left, right) = (self.values(left)?, self.values(right)?);
-                self.derived(term, "", |row| left.at(row) * right.at(row) + 0.0)
+                self.derived(term, ["", ""], |row| left.at(row) * right.at(row) + 0.0)
             }
         }
     }
 
-    /// `undefined` says when `value` is not a finite number.
-    fn derived(&self, term: &Term, undefined: &str, value: impl Fn(usize) -> f64) -> Result<Arc<Vec<f64>>> {
+    /// `value` is not a finite number where the `argument` is in the `range`.
+    fn derived(
+        &self,
+        term: &Term,
+        [argument, range]: [&str; 2],
+        value: impl Fn(usize) -> f64,
+    ) -> Result<Arc<Vec<f64>>> {
         let values: Vec<f64> =
             (0..self.table.rows).map(|row| if self.is_complete[row] { value(row) } else { 0.0 }).collect();
         let rows =
             |test: fn(&&f64) -> bool| Some(values.iter().filter(test).count()).filter(|rows| *rows > 0);
-        let why = match (rows(|x| !x.is_finite()), rows(|x| x.abs() > LARGEST)) {
+        let column = term.columns()[0];
+        match (rows(|x| !x.is_finite()), rows(|x| x.abs() > LARGEST)) {
             (Some(rows), _) => {
-                let instead = match term {
-                    Term::Function { function: Function::Log | Function::Log2 | Function::Log10, column } => {
-                        format!(", such as log({column}+1) for true zeros")
-                    }
-                    _ => String::new(),
-                };
-                format!(
-                    "{undefined} in {}. If that stands for a missing value, say so{}; or else choose another term{instead}",
-                    names::count(rows, "row"),
-                    Control::Missing.mark(),
-                )
+                let is_logarithm = matches!(
+                    term,
+                    Term::Function { function: Function::Log | Function::Log2 | Function::Log10, .. }
+                );
+                Err(catalog::undefined_term(&term.to_string(), column, argument, range, rows, is_logarithm))
             }
-            (_, Some(rows)) => {
-                format!("it is beyond ±1e60 in {}; use other units", names::count(rows, "row"))
-            }
-            (None, None) => return Ok(Arc::new(values)),
-        };
-        Err(Error::of_column(term.columns()[0], format!("{term} cannot be worked out: {why}")))
+            (_, Some(rows)) => Err(catalog::term_too_large(&term.to_string(), column, rows)),
+            (None, None) => Ok(Arc::new(values)),
+        }
     }
 
     /// How many of `rows` are at none of a category's `levels`.
@@ -134,25 +129,17 @@ impl<'a> TermSource<'a> {
     }
 
     pub fn column(&self, name: &str) -> Result<&'a Column> {
-        let absent = || Error::of_column(name, format!("it has no column {name}, which the plan uses"));
-        self.table.column(name).ok_or_else(absent)
+        self.table.column(name).ok_or_else(|| catalog::column_not_at_site(name, false))
     }
 
     fn cells(&self, name: &str) -> Result<Arc<Vec<f64>>> {
         let column = self.column(name)?;
-        let explain = |cause| Error::of_column(&column.name, format!("column {}: {cause}", column.name));
-        column.numbers().map_err(|problem| explain(problem.cause))
+        column.numbers().map_err(|problem| catalog::unreadable_column(&column.name, &problem.cause))
     }
 
     fn coding(&mut self, name: &str) -> Result<&Coding> {
         let column = self.column(name)?;
-        let too_many = || {
-            let why = format!(
-                "column {} has too many values to be the category that the plan asks for",
-                column.name
-            );
-            Error::of_column(&column.name, why)
-        };
+        let too_many = || catalog::not_the_planned_category(&column.name);
         Ok(match self.categories.entry(names::key(name)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {

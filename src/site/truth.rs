@@ -2,7 +2,7 @@
 
 use super::prepare::Frame;
 use super::{Rules, Site, loss, summarize};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
 use crate::stats::embed;
 use crate::stats::factor::Factor;
@@ -14,15 +14,11 @@ pub fn population_slopes(table: &Table, plan: &Plan, terms: &[Term], target: &Ta
     let mut frame = Frame::new(table, plan)?;
     let planned = plan.terms();
     let values = |term: &Term| planned.iter().position(|other| other == term).map(|j| frame.terms[j].clone());
-    frame.terms = terms
-        .iter()
-        .map(values)
-        .collect::<Option<_>>()
-        .ok_or_else(|| Error::settings("a coefficient is not among the plan's terms"))?;
+    frame.terms = terms.iter().map(values).collect::<Option<_>>().ok_or_else(catalog::no_true_slope)?;
     let design = frame.design(frame.complete_rows.clone());
     let (response, unit) = frame
         .standard_response(&design)
-        .ok_or_else(|| Error::new(ErrorKind::Column, "the response is constant"))?;
+        .ok_or_else(|| catalog::constant_response(&plan.settings.response))?;
     let independent: Vec<usize> =
         Factor::new(&design.gram(None)).independent()[1..].iter().map(|j| j - 1).collect();
     let slopes = loss::of(target).fit(&design.with_columns(&independent), &response)?;

@@ -7,11 +7,11 @@ use super::loss::check_loss::CheckLoss;
 use super::predictors::{self, Predictors};
 use super::prepare::{Offered, Prepared, Sample};
 use super::select::{self, LassoFit};
-use super::{Rules, loss, outliers, refine, summarize};
-use crate::diagnostic::Result;
+use super::{Rules, loss, refine, summarize};
+use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::host::parallel;
 use crate::table::Table;
-use crate::text::names;
+
 use crate::wire::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
 
 pub struct Work {
@@ -116,7 +116,8 @@ impl Work {
         for ((role, sample), (_, reportable)) in self.samples().zip(&reportables) {
             let selections = if role == Role::Selecting { self.selections.as_slice() } else { &[] };
             let is_set_aside = role == Role::Held && selecting.is_some();
-            let place = if is_set_aside { "among the rows that it set aside, " } else { "" };
+            let placed =
+                |why: Error| if is_set_aside { catalog::in_part_of_rows(true, why.cause()) } else { why };
             let parts = summarize::parts(sample, reportable, selections, model, rules);
             let answers = parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
@@ -127,7 +128,7 @@ impl Work {
                         summary.parts.push(part.clone());
                         reported.push((role, part, contrasts));
                     }
-                    Err(why) => summary.declined.push(format!("{place}{}", why.cause())),
+                    Err(why) => summary.declined.push(placed(why).cause().clone()),
                 }
             }
         }
@@ -150,7 +151,7 @@ impl Work {
             rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
             rare_levels: self.rare_levels(model),
             notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
-            warnings,
+            warnings: warnings.into_iter().collect(),
             fits,
         })
     }
@@ -182,7 +183,7 @@ impl Work {
         let identity = estimate.identity();
         if self.answered.as_mut().is_some_and(|own| *own.estimate.get_or_insert(identity.clone()) != identity)
         {
-            return Err(refine::second_estimate());
+            return Err(catalog::second_estimate());
         }
         let of_fit = |fit: usize| {
             let part = |((role, sample), (_, reportable))| {
@@ -216,17 +217,17 @@ impl Work {
     }
 
     /// A column that is not in the model may have been kept out of it by just those cells.
-    fn warning_on_stray_cells(&self) -> Option<String> {
+    fn warning_on_stray_cells(&self) -> Option<Diagnostic> {
         let terms = &self.prepared.with_stray_cells;
-        let names = (!terms.is_empty()).then(|| self.plan.term_names())?;
-        outliers::about_stray_cells(&terms.iter().map(|term| names[*term].as_str()).collect::<Vec<_>>())
+        (!terms.is_empty()).then(|| catalog::stray_cells(&self.names_of(terms)))
     }
 
-    fn note_on_repeats(&self, terms: &[usize]) -> Option<String> {
-        (!terms.is_empty()).then(|| {
-            let named = self.plan.term_names().into_iter().enumerate().filter(|(term, _)| terms.contains(term));
-            let named = names::list_all(named.map(|(_, name)| name));
-            format!("Its ledger withholds {named}, as only a few of the rows there differ from an earlier study's.")
-        })
+    fn note_on_repeats(&self, terms: &[usize]) -> Option<Diagnostic> {
+        (!terms.is_empty()).then(|| catalog::ledger_withholds(&self.names_of(terms)))
+    }
+
+    fn names_of(&self, terms: &[usize]) -> Vec<String> {
+        let all = self.plan.term_names().into_iter().enumerate();
+        all.filter(|(term, _)| terms.contains(term)).map(|(_, name)| name).collect()
     }
 }

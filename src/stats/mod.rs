@@ -19,24 +19,22 @@ mod tests;
 mod traversal;
 pub mod warm_start;
 
-use crate::diagnostic::{Error, ErrorKind};
+use crate::diagnostic::{Error, catalog};
 
 /// A solver ran out of steps or of precision before it could prove its answer optimal.
-#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Unsolved {
-    #[error(
-        "the {0} did not converge, most likely because some columns are nearly copies of others; \
-         leave those out or raise the penalty"
-    )]
     Stalled(&'static str),
-    #[error("the fit needs more than {MAX_MODEL} columns; raise the penalty or leave columns out")]
+
     TooDense,
 }
 
 impl From<Unsolved> for Error {
     fn from(unsolved: Unsolved) -> Self {
-        let kind = if unsolved == Unsolved::TooDense { ErrorKind::Limit } else { ErrorKind::Numerical };
-        Self::new(kind, unsolved.to_string())
+        match unsolved {
+            Unsolved::Stalled(solver) => catalog::not_converged(solver),
+            Unsolved::TooDense => catalog::fit_too_dense(MAX_MODEL),
+        }
     }
 }
 

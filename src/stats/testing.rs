@@ -22,3 +22,15 @@ pub fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {
         assert!((found - expected).abs() <= tolerance, "{found} is not within {tolerance} of {expected}");
     }
 }
+
+/// Checks that the file has `expected` after its `marker`. With UPDATE_SNAPSHOTS set, it is written there.
+#[track_caller]
+pub fn assert_generated(path: &str, marker: &str, expected: &str) {
+    let text = std::fs::read_to_string(path).unwrap();
+    let (head, found) = text.split_once(marker).unwrap();
+    if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+        return std::fs::write(path, [head, marker, expected].concat()).unwrap();
+    }
+    let differing = found.lines().zip(expected.lines()).find(|(found, expected)| found != expected);
+    assert!(found == expected, "{path} is out of date, so run with UPDATE_SNAPSHOTS=1: {differing:#?}");
+}

@@ -3,7 +3,7 @@
 use super::survey::WEIGHT;
 use super::{IDLE, Run, Survey, World};
 use crate::central::Coordinator;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::model::{Kind, Settings, Term};
 use crate::result::{Coefficient, Report};
 use crate::site::{Site, population_slopes};
@@ -51,25 +51,19 @@ impl Population {
     /// Draws whole clusters by the column `cluster`, and oversamples by the column `response`.
     pub fn draw_as(&mut self, survey: Survey, cluster: Option<&str>, response: &str) -> Result<()> {
         survey.check()?;
-        let column = |name: &str| {
-            self.table
-                .column(name)
-                .ok_or_else(|| Error::of_column(name, format!("there is no column {name}")))
-        };
+        let column = |name: &str| self.table.column(name).ok_or_else(|| unknown(name));
         if survey.clusters.is_some() && cluster.is_none() {
-            return Err(Error::settings("to draw clusters from a table, name the column that tells them"));
+            return Err(catalog::design_cluster_column());
         }
         let clusters =
             cluster.map(column).transpose()?.map(|column| (column.name.clone(), column.clusters().members()));
         if survey.oversample.is_some() {
             if self.table.column(WEIGHT).is_some() {
-                return Err(Error::of_column(
-                    WEIGHT,
-                    format!("the table already has a column {WEIGHT}; rename it"),
-                ));
+                return Err(catalog::reserved_column(WEIGHT));
             }
-            let values =
-                column(response)?.numbers().map_err(|problem| Error::of_column(response, problem.cause))?;
+            let values = column(response)?
+                .numbers()
+                .map_err(|problem| catalog::unreadable_column(response, &problem.cause))?;
             let mut sorted = values.to_vec();
             sorted.sort_by(f64::total_cmp);
             let rank = |y: &f64| sorted.partition_point(|other| other < y) as f64 / sorted.len() as f64;
@@ -116,7 +110,7 @@ impl Population {
     /// Adds a category with no effect, whose levels are drawn anew for each row of each site.
     pub fn add_idle_category(&mut self, levels: usize) -> Result<()> {
         if self.table.column(IDLE).is_some() {
-            return Err(Error::of_column(IDLE, format!("the table already has a column {IDLE}; rename it")));
+            return Err(catalog::reserved_column(IDLE));
         }
         self.idle_levels = Some(levels);
         Ok(())
@@ -154,16 +148,9 @@ impl Population {
     /// Puts the response's logarithm in its place.
     pub fn take_log_of(&mut self, response: &str) -> Result<()> {
         let table = &self.table;
-        let column = table
-            .column(response)
-            .ok_or_else(|| Error::of_column(response, format!("there is no column {response}")))?;
+        let column = table.column(response).ok_or_else(|| unknown(response))?;
         let numbers = column.numbers().ok().filter(|numbers| numbers.iter().all(|y| *y > 0.0));
-        let numbers = numbers.ok_or_else(|| {
-            Error::of_column(
-                response,
-                format!("{response} must be a positive number in every row to take its logarithm"),
-            )
-        })?;
+        let numbers = numbers.ok_or_else(|| catalog::response_not_positive(response))?;
         let logged = Column::of_numbers(&column.name, numbers.iter().map(|y| y.ln()));
         let others = table.columns.iter().filter(|other| other.name != logged.name).cloned();
         self.table = Table::new(table.rows, others.chain([logged.clone()]).collect(), Vec::new());
@@ -184,7 +171,7 @@ impl Population {
 
     /// The whole table's slopes on the terms that the run fitted. An exposure's is the one beside every candidate.
     fn truth(&self, report: &Report, coordinator: &Coordinator) -> Result<Vec<f64>> {
-        let model = coordinator.model().ok_or_else(|| Error::settings("the study has no model"))?;
+        let model = coordinator.model().ok_or_else(catalog::no_true_slope)?;
         let reported: Vec<Term> = report.fits[0].coefficients.iter().map(Coefficient::term).collect();
         let is_idle = |term: &Term| self.idle_levels.is_some() && term.columns().contains(&IDLE);
         // Sites fit a level that they all withhold, so it is no part of the baseline.
@@ -225,4 +212,8 @@ impl World for Population {
         let run = Run::new(sites, &settings, None)?;
         Ok(Run { truth: self.truth(&run.report, &run.coordinator)?, ..run })
     }
+}
+
+fn unknown(column: &str) -> Error {
+    catalog::unknown_column(column, &[""; 0], &[""; 0], false)
 }

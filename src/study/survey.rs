@@ -1,6 +1,6 @@
 //! Rows that are not drawn one by one with equal chances.
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use serde::{Deserialize, Serialize};
 
 /// The columns that a survey adds to each site's table.
@@ -23,9 +23,7 @@ impl Survey {
         {
             return Ok(());
         }
-        Err(Error::settings(
-            "a machine draws from 1 to 100,000 clusters, and oversamples by a factor from 1 to 100",
-        ))
+        Err(catalog::design_survey())
     }
 
     /// The chance of keeping a row whose response has this share of the population's below it.

@@ -3,7 +3,7 @@
 use super::confounding::{Confounding, TREATED};
 use super::survey::{CLUSTER, WEIGHT};
 use super::{Run, Survey, World};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Loss, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::site::Site;
 use crate::stats::distributions::{normal_quantile, normal_tail};
@@ -166,34 +166,32 @@ impl Synthetic {
 
     pub fn check(&self) -> Result<()> {
         let rows = self.site_rows.iter().chain([&self.central_rows]).map(|rows| *rows as f64).sum::<f64>();
-        let complaint = if !(1..=MAX_SITES).contains(&self.site_rows.len()) {
-            format!("a design needs from 1 to {MAX_SITES} sites")
+        let error = if !(1..=MAX_SITES).contains(&self.site_rows.len()) {
+            catalog::design_sites(MAX_SITES)
         } else if !(1..=MAX_COLUMNS).contains(&self.columns) || self.signals > self.columns {
-            format!("a design needs from 1 to {MAX_COLUMNS} columns, and no more signals than columns")
+            catalog::design_columns(MAX_COLUMNS)
         } else if self.confounding.is_some_and(|own| {
             own.confounders > self.columns - self.signals
                 || !(own.log_odds.abs() < 1e6 && own.slope.abs() < 1e6)
         }) {
-            "a design needs a column for each signal and each confounder, and effects below a million"
-                .to_owned()
+            catalog::design_confounders()
         } else if rows * self.columns as f64 > MOST_CELLS {
-            format!("a design may have at most {MOST_CELLS:e} cells")
+            catalog::design_cells(MOST_CELLS as usize)
         } else if !(self.correlation.abs() < 1.0
             && [self.signal, self.slope_gap, self.slope_spread].iter().all(|x| x.abs() < 1e6))
         {
-            "the correlation must be between -1 and 1, and the signal, slope gap and slope spread below a million"
-                .to_owned()
+            catalog::design_effects()
         } else if !self.site_spreads.iter().all(|spread| (1e-6..=1e6).contains(spread)) {
-            "each site's spread must be between 0.000001 and 1,000,000".to_owned()
+            catalog::design_spreads()
         } else if self.survey.clusters.is_some()
             && self.errors != Errors::Normal
             && self.spread != Spread::Even
         {
-            "with clusters, the true quantile is only known for normal errors or an even spread".to_owned()
+            catalog::design_cluster_errors()
         } else {
             return self.survey.check();
         };
-        Err(Error::settings(complaint))
+        Err(error)
     }
 
     fn conditions(&self, machine: usize, machines: usize) -> Conditions {
@@ -360,9 +358,7 @@ impl World for Synthetic {
         }
         let run = Run::new(sites, &settings, Some(self.signals))?;
         if run.coordinator.plan().is_some_and(|plan| !plan.derived.is_empty()) {
-            return Err(Error::settings(
-                "derived terms can only be studied with a real table as the population",
-            ));
+            return Err(catalog::design_derived_terms());
         }
         let coefficients = run.report.fits.iter().take(1).flat_map(|fit| &fit.coefficients);
         let model: Vec<usize> =

@@ -4,8 +4,8 @@ use super::builder::Builder;
 use super::dialect::Dialect;
 use super::marks::Custom;
 use super::{Column, Conversion, Decimal, ReadOptions, Skip, Table, footer};
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
-use crate::text::names::{self, count};
+use crate::diagnostic::{Diagnostic, Result, catalog};
+use crate::text::names::{self};
 use rustc_hash::FxHashMap;
 
 pub struct Assembly {
@@ -29,9 +29,7 @@ impl Assembly {
             .filter(|_| !self.conversion.is_typed)
             .filter_map(|own| footer::label_anywhere(own, rows_above_footer.is_some()))
             .min();
-        table.warnings.extend(labelled.map(|line| {
-            format!("Line {line} is labelled as a total or a mean, and is read as data. If it is not a person's, remove it.")
-        }));
+        table.warnings.extend(labelled.map(catalog::possible_totals_row));
         table.rows_above_footer = rows_above_footer;
         Ok(table)
     }
@@ -59,18 +57,12 @@ impl Assembly {
     }
 
     /// All of the file's columns. One that is kept out may still hold the labels of a footer.
-    fn columns(&self, mut builders: Vec<Builder>, notes: &mut Vec<String>) -> Vec<Column> {
+    fn columns(&self, mut builders: Vec<Builder>, notes: &mut Vec<Diagnostic>) -> Vec<Column> {
         let (custom, are_answers) = self.custom(&mut builders);
         let column = |(j, (builder, name)): (usize, (Builder, &String))| {
             let (mut column, on_marks) = builder.finish(name.clone(), self.rows, custom);
             column.is_category = are_answers[j];
-            let on_answers = are_answers[j].then(|| {
-                format!(
-                    "{name} has cells with two numbers and a comma, which are read as several ticked answers, so it is a \
-                     category. If they are decimals, name the decimal mark{}.",
-                    Control::Decimal.mark_with("comma")
-                )
-            });
+            let on_answers = are_answers[j].then(|| catalog::commas_read_as_answers(name));
             let uses_labels = !names::is_among(name, &self.options.unlabelled);
             let (column, on_labels) = match self.conversion.variables.get(j) {
                 Some(own) => column.informed_by(
@@ -89,59 +81,45 @@ impl Assembly {
         builders.into_iter().zip(&self.dialect.names).enumerate().map(column).collect()
     }
 
-    fn cut_footer(&mut self, columns: &mut [Column], notes: &mut Vec<String>) -> Result<Option<usize>> {
+    fn cut_footer(&mut self, columns: &mut [Column], notes: &mut Vec<Diagnostic>) -> Result<Option<usize>> {
         let above = self.options.share.is_none().then(|| footer::find(columns, self.rows)).flatten();
         if let Some(above) = above {
-            notes.push(format!(
-                "{} skipped at the foot, as means, totals or the like.",
-                were(self.rows - above)
-            ));
+            notes.push(catalog::footer_skipped(self.rows - above));
             let rows: Vec<usize> = (0..above).collect();
             columns.iter_mut().for_each(|column| *column = column.only(&rows));
             self.rows = above;
         } else if self.options.rows_above_footer.is_some() {
-            notes.push(
-                "The rows of means, totals or the like at the foot of the file are skipped.".to_owned(),
-            );
+            notes.push(catalog::footer_skipped(0));
         }
         let labelled = columns
             .iter()
             .filter(|_| !self.conversion.is_typed)
             .filter_map(|own| footer::label_at_foot(own, above.is_some()));
         if let Some(line) = labelled.min() {
-            let why = format!("line {line} is a row of totals or means, not of data; remove it");
-            return Err(Error::new(ErrorKind::File, why).at_line(line));
+            return Err(catalog::totals_row(line));
         }
         Ok(above)
     }
 
     /// The columns that have a name of their own, and are not kept out.
-    fn named(&self, all: Vec<Column>, notes: &mut Vec<String>) -> Result<Vec<Column>> {
+    fn named(&self, all: Vec<Column>, notes: &mut Vec<Diagnostic>) -> Result<Vec<Column>> {
         let (mut columns, mut first_with_key) = (Vec::<Column>::new(), FxHashMap::default());
         for (column, position) in all.into_iter().zip(1..) {
             if names::is_among(&column.name, &self.options.exclude) {
                 continue;
             }
             if column.name.is_empty() {
-                let what = if position == 1 { "is taken for row names" } else { "is left out" };
-                notes.extend(
-                    (column.filled() > 0).then(|| format!("Column {position} has no name and {what}.")),
-                );
+                notes.extend((column.filled() > 0).then(|| catalog::unnamed_column_left_out(position)));
                 continue;
             }
             let (index, first) =
                 *first_with_key.entry(column.key.clone()).or_insert((columns.len(), position));
             match columns.get(index) {
                 None => columns.push(column),
-                Some(twin) if twin.has_same_cells(&column) => notes.push(format!(
-                    "Column {} is there twice with the same cells; the duplicate is set aside.",
-                    column.name
-                )),
-                Some(_) => {
-                    let why =
-                        format!("columns {first} and {position} are both named {}; rename one", column.name);
-                    return Err(Error::new(ErrorKind::File, why));
+                Some(twin) if twin.has_same_cells(&column) => {
+                    notes.push(catalog::duplicate_column(&column.name))
                 }
+                Some(_) => return Err(catalog::repeated_heading(&column.name, first, position)),
             }
         }
         Ok(columns)
@@ -155,15 +133,9 @@ pub fn finished(mut table: Table, options: &ReadOptions, names: &[String]) -> Ta
         let rows: Vec<usize> = (0..table.rows).filter(|row| found.binary_search(row).is_err()).collect();
         let (columns, skipped) =
             (table.columns.iter().map(|column| column.only(&rows)).collect(), found.len());
-        table
-            .notes
-            .extend((skipped > 0).then(|| format!("{} skipped, as repeating earlier ones.", were(skipped))));
+        table.notes.extend((skipped > 0).then(|| catalog::duplicates_skipped(skipped)));
         table = Table::new(table.rows - skipped, columns, table.notes);
     }
     table.warnings.extend(options.unknown_columns(names));
     table
-}
-
-fn were(rows: usize) -> String {
-    count(rows, "row") + if rows == 1 { " is" } else { " are" }
 }

@@ -8,7 +8,7 @@ use super::number::{self, LARGEST};
 use super::options::ColumnOptions;
 use super::spellings::{self, Packed, Spellings};
 use super::units::{self, Measured, Units};
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Kind, MAX_COLUMNS};
 use crate::text::names;
 use rustc_hash::FxHashMap;
@@ -218,10 +218,7 @@ impl Builder {
         if let Some(sign) = number.unit {
             self.sign_cells += usize::from(number.value != 0.0);
             if *self.sign.get_or_insert(sign) != sign {
-                let cause = format!(
-                    "line {line} has another currency or percent sign than the lines above; use one unit"
-                );
-                self.problem.get_or_insert(Problem { cause, line: Some(line), found: Some(text.to_owned()) });
+                self.problem.get_or_insert(Problem::quoting(catalog::several_signs(line), text));
             }
         }
     }
@@ -266,26 +263,14 @@ impl Builder {
     }
 
     /// Also gives a note, if the reader decided something.
-    pub fn finish(mut self, name: String, rows: usize, custom: Custom) -> (Column, Option<String>) {
+    pub fn finish(mut self, name: String, rows: usize, custom: Custom) -> (Column, Option<Diagnostic>) {
         self.restore_endings();
         let settled = self.marks.settle(&mut self.numbers, custom, self.options.decimal);
-        let note = matches!(settled, Ok(Grouping::Inferred)).then(|| {
-            format!("The mark in {name} is read as a thousands mark, because the file's other columns have the other decimal mark.")
-        });
+        let note = matches!(settled, Ok(Grouping::Inferred)).then(|| catalog::inferred_thousands_mark(&name));
         let warning = if let Ok(Grouping::Doubtful(line)) = settled {
-            Some(format!(
-                "The mark in {name} on line {line} is read as a thousands mark, which makes the number far larger than \
-                 those without one. If it is a decimal mark, correct it, or leave the column out{}.",
-                Control::Exclude.mark_with(&name)
-            ))
+            Some(catalog::doubtful_thousands_mark(&name, line))
         } else {
-            self.may_have_answers.then(|| {
-                format!(
-                    "The commas in {name} are read as decimal marks, but each could part two ticked answers. If they do, make \
-                     it a category{}.",
-                    Control::Categorical.mark_with(&name)
-                )
-            })
+            self.may_have_answers.then(|| catalog::commas_read_as_decimals(&name))
         };
         let missing_codes: Vec<f64> = self.options.missing_codes().collect();
         let mut problem = self.problem.or(settled.err());
@@ -293,8 +278,7 @@ impl Builder {
             self.numbers.iter().filter(|x| **x != 0.0 && !missing_codes.contains(x)).count() > self.sign_cells
         };
         if self.sign == Some("%") && signless() {
-            let cause = "some numbers have a percent sign and some do not; write them all one way".to_owned();
-            problem.get_or_insert(Problem { cause, line: None, found: None });
+            problem.get_or_insert(catalog::some_percent_signs().into());
         }
         if self.word_cells + self.missing.len() < rows {
             self.numbers.resize(rows, 0.0);
@@ -332,12 +316,7 @@ impl Builder {
         }
         let could_be_levels =
             column.measures.is_some() && column.words.len() <= 2 * FEW_CODES && column.kind() == Kind::Number;
-        let note = note.or(could_be_levels.then(|| {
-            let (name, mark) = (&column.name, Control::Categorical.mark_with(&column.name));
-            format!(
-                "{name} is read as numbers with a unit. If its values are names, make it a category{mark}."
-            )
-        }));
+        let note = note.or(could_be_levels.then(|| catalog::numbers_with_unit(&column.name)));
         (column, note)
     }
 }

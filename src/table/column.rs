@@ -3,7 +3,7 @@
 use super::builder::OVERFLOW;
 use super::number::{self, truth};
 use super::units::Obstacle;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::MAX_COLUMNS;
 use crate::stats::sampling::Clusters;
 use crate::text::names;
@@ -24,9 +24,21 @@ pub struct Word {
 /// Why a column cannot be read as numbers.
 #[derive(Clone)]
 pub struct Problem {
-    pub cause: String,
-    pub line: Option<usize>,
+    pub cause: Diagnostic,
+    /// The cell, which must not leave the site.
     pub found: Option<String>,
+}
+
+impl Problem {
+    pub(super) fn quoting(cause: Diagnostic, cell: &str) -> Self {
+        Self { cause, found: Some(cell.to_owned()) }
+    }
+}
+
+impl From<Diagnostic> for Problem {
+    fn from(cause: Diagnostic) -> Self {
+        Self { cause, found: None }
+    }
 }
 
 /// One named column, for [`Site::from_columns`](crate::Site::from_columns). Each cell is a number, a word or missing.
@@ -57,7 +69,7 @@ pub struct Column {
     /// Numbers whose labels say that they are no answers.
     pub(crate) labelled_as_missing: Vec<f64>,
     /// Holds no cell's content.
-    pub(crate) warning: Option<String>,
+    pub(crate) warning: Option<Diagnostic>,
     pub(super) problem: Option<Problem>,
     /// The site says that its values do not stand for people, whatever they look like.
     pub(super) is_not_personal: bool,
@@ -202,31 +214,16 @@ impl Column {
         let stray =
             if let Some(Obstacle::Word(place)) = self.obstacle { self.words.get(place) } else { stray };
         let Some(word) = stray.or(self.words.first()) else {
-            return Problem { cause: "it has no values".to_owned(), line: None, found: None };
+            return catalog::no_values().into();
         };
         if let Some(problem) = self.known_word() {
             return problem;
         }
         let is_infinite =
             ["inf", "infinity"].contains(&names::key(&word.text).trim_start_matches(['-', '+']));
-        let what = if is_infinite || number::parse(&word.text).is_some() {
-            "a number that is infinite or beyond ±1e60"
-        } else {
-            "text where a number is expected"
-        };
-        let more = if self.word_cells > 1 && self.obstacle.is_none() {
-            format!(" (one of {} such cells)", self.word_cells)
-        } else {
-            String::new()
-        };
-        let cause = format!(
-            "line {} holds {what}{more}; correct it, list it as a missing value{missing}, \
-             or make the column a category{categorical}",
-            word.line,
-            missing = Control::Missing.mark(),
-            categorical = Control::Categorical.mark()
-        );
-        Problem { cause, line: Some(word.line), found: Some(word.text.clone()) }
+        let is_infinite = is_infinite || number::parse(&word.text).is_some();
+        let cells = if self.word_cells > 1 && self.obstacle.is_none() { self.word_cells } else { 0 };
+        Problem::quoting(catalog::stray_text(word.line, is_infinite, cells), &word.text)
     }
 
     /// The stray words that must not be listed as missing.
@@ -234,33 +231,17 @@ impl Column {
         let of_word = |word: &Word| {
             let line = word.line;
             let cause = if names::key(&word.text) == self.key {
-                format!(
-                    "line {line} repeats the header, as if two files were joined; remove it, and check that no rows appear twice"
-                )
+                catalog::repeated_header(line)
             } else if number::is_limit(&word.text) {
-                let mut mend = match number::limit(&word.text) {
-                    Some(_) => format!(
-                        ", or read each as the limit itself{}",
-                        Control::AtLimit.mark_with(&self.name)
-                    ),
-                    None => String::new(),
-                };
-                if self.levels(FEW_CODES / 2).is_some() {
-                    mend += &format!(
-                        ". If these are bands of answers, make the column a category{}",
-                        Control::Categorical.mark_with(&self.name)
-                    );
-                }
-                format!(
-                    "line {line} holds a detection limit. Such cells are the lowest or highest values, and the analysis needs \
-                     their rows; write a number for them, such as half of a lower limit{mend}"
-                )
+                let (has_number, has_few_values) =
+                    (number::limit(&word.text).is_some(), self.levels(FEW_CODES / 2).is_some());
+                catalog::detection_limit(line, &self.name, has_number, has_few_values)
             } else if self.has_several_units() {
-                format!("line {line} and others hold numbers with different units; write them all in one")
+                catalog::several_units(line)
             } else {
                 return None;
             };
-            Some(Problem { cause, line: Some(line), found: Some(word.text.clone()) })
+            Some(Problem::quoting(cause, &word.text))
         };
         self.words.iter().find_map(of_word)
     }

@@ -1,5 +1,6 @@
 //! What a file of another format knew that its text cannot say.
 
+use crate::diagnostic::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 /// Says that a text was made from another format or encoding.
@@ -8,7 +9,7 @@ pub struct Conversion {
     /// About how many bytes the text has, or less.
     pub size: u64,
     /// What the converter decided, to go with the table.
-    pub notes: Vec<String>,
+    pub notes: Vec<Diagnostic>,
     /// By the columns' positions. Empty for a file of text.
     pub variables: Vec<Variable>,
     /// The first line is the header, and every other is a row.

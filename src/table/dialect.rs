@@ -2,9 +2,9 @@
 
 use super::fields::{count_lines, next_line, record};
 use super::{ReadOptions, header, number, spaces};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::MAX_COLUMNS;
-use crate::text::names::{self, count};
+use crate::text::names::{self};
 
 /// In order of precedence: a comma may also be a decimal mark, so it comes last.
 const DELIMITERS: [u8; 4] = *b"\t;|,";
@@ -22,7 +22,7 @@ pub struct Dialect {
     /// The byte and the line at which the rows begin.
     pub body_start: usize,
     pub body_line: usize,
-    pub notes: Vec<String>,
+    pub notes: Vec<Diagnostic>,
 }
 
 struct Record {
@@ -93,19 +93,13 @@ pub fn typed(bytes: &[u8]) -> Result<Dialect> {
 
 pub fn sniff(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     if bytes.trim_ascii().is_empty() {
-        return Err(Error::new(ErrorKind::File, "the file is empty"));
+        return Err(catalog::empty_file());
     }
     if bytes.iter().take(4096).any(|byte| *byte == 0) {
-        return Err(Error::new(
-            ErrorKind::File,
-            "the file is not text, nor of a format that is read; export it as CSV",
-        ));
+        return Err(catalog::binary_file());
     }
     if let Some(format) = markup(bytes.trim_ascii_start()) {
-        let why = format!(
-            "the file's format is not read: it is {format}; open it in the program that it is meant for, and export it as CSV"
-        );
-        return Err(Error::new(ErrorKind::File, why));
+        return Err(catalog::unsupported_format(&catalog::format_of_a_program(format)));
     }
     let delimited = delimited(bytes, options);
     let first_line = bytes.trim_ascii_start().split(|byte| *byte == b'\n').next().unwrap_or_default();
@@ -170,10 +164,7 @@ fn delimited(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     let Some((delimiter, records)) =
         best.filter(|(_, records)| usual_width(records).1 * 2 > records.len().min(4) - records.len().min(2))
     else {
-        return Err(Error::new(
-            ErrorKind::File,
-            "no columns were found: the file needs at least two, separated by commas, semicolons, tabs or spaces",
-        ));
+        return Err(catalog::no_columns());
     };
     with_header(bytes, delimiter, &records, options)
 }
@@ -186,9 +177,7 @@ fn with_header(bytes: &[u8], delimiter: u8, records: &[Record], options: &ReadOp
     let (rows, cells, last) = (&rows[further..], &cells[further..], &records[position + further]);
     let header_line = 1 + count_lines(&bytes[..header.start]);
     if header::is_data(&header.cells, cells) {
-        return Err(Error::new(ErrorKind::File, format!(
-            "line {header_line} holds numbers or other data where the column names should be; add a header line with names"
-        )).at_line(header_line));
+        return Err(catalog::no_header(header_line));
     }
 
     let mut names: Vec<String> = header.cells.iter().map(|cell| names::tidy(cell)).collect();
@@ -211,13 +200,8 @@ fn with_header(bytes: &[u8], delimiter: u8, records: &[Record], options: &ReadOp
     check_width(names.len())?;
     let body_line = 1 + count_lines(&bytes[..last.end]);
     let notes = [
-        (position > 0).then(|| format!("The header is on line {header_line}; the text above it is skipped.")),
-        (further > 0).then(|| {
-            format!(
-                "The header is followed by {} of labels or units, skipped as no data.",
-                count(further, "row")
-            )
-        }),
+        (position > 0).then(|| catalog::text_above_header(header_line)),
+        (further > 0).then(|| catalog::rows_of_labels(further)),
     ];
     let notes = notes.into_iter().flatten().collect();
     Ok(Dialect { delimiter, is_spaced: false, names, body_start: last.end, body_line, notes })
@@ -227,11 +211,7 @@ fn check_width(columns: usize) -> Result<()> {
     if columns <= MAX_COLUMNS + 1 {
         return Ok(());
     }
-    let (columns, limit) = (count(columns, "column"), names::grouped(MAX_COLUMNS));
-    Err(Error::new(
-        ErrorKind::Limit,
-        format!("the file has {columns}, past the limit of {limit}; remove some"),
-    ))
+    Err(catalog::too_many_columns(columns, MAX_COLUMNS))
 }
 
 /// Whether the first cells are rising whole numbers, as R's default row names are.

@@ -5,8 +5,8 @@ use super::builder::Builder;
 use super::conversion::Variable;
 use super::marks::Custom;
 use super::options::ColumnOptions;
-use super::{Column, FEW_CODES, Problem, ReadOptions, Table, number};
-use crate::diagnostic::{Control, Result};
+use super::{Column, FEW_CODES, ReadOptions, Table, number};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::text::names;
 use serde::Deserialize;
 use std::fmt::Write;
@@ -52,18 +52,14 @@ fn as_written(single: f64, digits: &mut String) -> f64 {
 
 impl Series {
     /// A warning for the analyst. Such a column is not read as numbers, since codes of diseases or places look the same.
-    pub fn doubt(&self, options: &ReadOptions) -> Option<String> {
+    pub fn doubt(&self, options: &ReadOptions) -> Option<Diagnostic> {
         let Self { name, words, .. } = self;
         let numbers = || words.iter().take(1000).filter(|word| number::parse(word.trim()).is_some()).count();
         let is_doubted = self.r#type == Type::Text
             && words.len() > FEW_CODES
             && numbers() * 2 > words.len().min(1000)
             && !names::is_among(name, &options.at_limit);
-        is_doubted.then(|| {
-            format!(
-                "{name} has the type of text, though most of its values look like numbers. If they are measurements, convert it."
-            )
-        })
+        is_doubted.then(|| catalog::numbers_typed_as_text(name))
     }
 
     fn words_by_row<'a>(&'a self, missing: &[String]) -> impl Iterator<Item = Option<&'a str>> + use<'a> {
@@ -84,7 +80,7 @@ impl Series {
     }
 
     /// Also gives a note, if something was decided.
-    fn column(mut self, options: &ReadOptions) -> (Column, Option<String>) {
+    fn column(mut self, options: &ReadOptions) -> (Column, Option<Diagnostic>) {
         if self.r#type == Type::Single {
             let mut digits = String::new();
             self.cells.iter_mut().for_each(|cell| *cell = as_written(*cell, &mut digits));
@@ -104,11 +100,7 @@ impl Series {
             Type::Text | Type::Mixed => self.spelt(options.for_column(name)),
             Type::Category => Column::of_levels(name, self.words_by_row(&own.missing)),
             Type::Other => {
-                let cause = format!(
-                    "its cells are not single numbers, words or dates; convert it, or leave it out{}",
-                    Control::Exclude.mark_with(name)
-                );
-                let problem = Some(Problem { cause, line: None, found: None });
+                let problem = Some(catalog::unsupported_cells(name).into());
                 Column { problem, ..Column::of_numbers(name, self.cells.iter().map(|_| f64::NAN)) }
             }
         };
@@ -129,7 +121,7 @@ impl Table {
         let all: Vec<String> = frame.iter().map(|own| own.name.clone()).collect();
         options.check_excluded(&all)?;
         frame.retain(|own| !names::is_among(&own.name, &options.exclude));
-        let (columns, notes): (Vec<Column>, Vec<Option<String>>) =
+        let (columns, notes): (Vec<Column>, Vec<Option<Diagnostic>>) =
             crate::host::parallel::map(frame, |own| own.column(options)).into_iter().unzip();
         let table = Self { notes: notes.into_iter().flatten().collect(), ..Self::from_columns(columns)? };
         Ok(finished(table, options, &all))

@@ -6,10 +6,10 @@ use super::builder::{Builder, NotUtf8};
 use super::dialect::Dialect;
 use super::fields::BadQuote;
 use super::{Conversion, Decimal, ReadOptions, Share, Skip, Table, check_size, most_rows, number};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::host::parallel;
 use crate::stats::pseudorandom;
-use crate::text::names::{self, count};
+use crate::text::names::{self};
 
 pub struct Gatherer {
     dialect: Dialect,
@@ -34,13 +34,10 @@ impl Gatherer {
         let share_column = match &options.share {
             Some(Share::Column { column, .. }) => {
                 let position = dialect.names.iter().position(|name| names::key(name) == names::key(column));
-                position.ok_or_else(|| {
-                    Error::of_column(column, format!("there is no column {column} to split by"))
-                })?
+                position.ok_or_else(|| catalog::unknown_split_column(column))?
             }
             Some(Share::Random { .. }) if options.skip.contains(&Skip::Duplicates) => {
-                let why = "duplicates cannot be skipped in a split at random, which parts them; remove them from the file";
-                return Err(Error::settings(why));
+                return Err(catalog::random_split_of_duplicates());
             }
             _ => 0,
         };
@@ -171,30 +168,16 @@ impl Gatherer {
     /// The error for a fault in the record after the last one added.
     pub fn explain(&self, fault: Fault) -> Error {
         let (line, width) = (self.line, self.builders.len());
-        Error::new(ErrorKind::File, match fault {
-            Fault::Quote(BadQuote::Open | BadQuote::Stray) => format!(
-                "line {line} opens a quote (\") that is not closed where its cell ends, or is too long to read; \
-                 close the quote or remove it"
-            ),
-            Fault::FieldCount(found) if found < width => format!(
-                "line {line} has {} but the header has {width}; complete the line, or remove it if it is a note or was cut off",
-                count(found, "field")
-            ),
-            Fault::FieldCount(found) => format!(
-                "line {line} has {found} fields but the header has {width}; \
-                 put quotes around any cell that has the separator in it, such as a decimal comma"
-            ),
-        }).at_line(line)
+        match fault {
+            Fault::Quote(BadQuote::Open | BadQuote::Stray) => catalog::unclosed_quote(line),
+            Fault::FieldCount(found) if found < width => catalog::too_few_fields(line, found, width),
+            Fault::FieldCount(found) => catalog::too_many_fields(line, found, width),
+        }
     }
 
     pub fn finish(self) -> Result<Table> {
         if self.rows == 0 {
-            let why = if self.rows_seen > 0 {
-                "no row of the file is in this share"
-            } else {
-                "the file has a header but no rows"
-            };
-            return Err(Error::new(ErrorKind::File, why));
+            return Err(catalog::no_rows(self.rows_seen > 0));
         }
         let Self { dialect, options, conversion, builders, rows, .. } = self;
         Assembly { dialect, options, conversion, rows }.table(builders)

@@ -3,7 +3,7 @@
 use super::number::{self, is_date};
 use super::units::Obstacle;
 use super::{Column, FEW_CODES, personal};
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Kind, MAX_COLUMNS};
 use crate::text::names;
 use rustc_hash::FxHashSet;
@@ -86,15 +86,12 @@ impl Column {
     }
 
     /// Why the column's levels look as if they stand for single people, if they do.
-    pub(crate) fn why_personal(&self) -> Option<String> {
+    pub(crate) fn why_personal(&self) -> Option<Diagnostic> {
         if self.is_not_personal {
             return None;
         }
         let evidence = personal::evidence(&self.name, &self.levels(MAX_COLUMNS)?)?;
-        Some(format!(
-            "it looks as if it stands for single people, as {evidence}; if it does not, the site can say so{not_personal}",
-            not_personal = Control::NotPersonal.mark()
-        ))
+        Some(catalog::stands_for_people(&evidence))
     }
 
     /// Whether the numbers are whole and all different, and either run without a gap or are named like an identifier.

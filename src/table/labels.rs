@@ -1,9 +1,9 @@
 //! Applies to a column what a file of another format knew of it.
 
+use super::Column;
 use super::conversion::Variable;
 use super::options::ColumnOptions;
-use super::{Column, Problem};
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::MAX_COLUMNS;
 use crate::text::names;
 
@@ -34,19 +34,14 @@ impl Column {
         options: &ColumnOptions,
         uses_labels: bool,
         first_line: usize,
-    ) -> (Self, Option<String>) {
+    ) -> (Self, Option<Diagnostic>) {
         let (name, mut note) = (self.name.clone(), None);
         if let Some(line) = variable.unsaved_formula.filter(|line| *line >= first_line) {
-            let cause = format!(
-                "line {line} has a formula with no saved value; open the workbook in a spreadsheet program and save it, \
-                 which works out the formulas' values, or leave the column out{}",
-                Control::Exclude.mark_with(&name)
-            );
-            self.problem = Some(Problem { cause, line: Some(line), found: None });
+            self.problem = Some(catalog::unsaved_formula(line, &name).into());
         }
         if variable.is_duration && self.word_cells == 0 {
             self.unit = Some("hours".to_owned());
-            note = Some(format!("{name} holds durations, which are read in hours."));
+            note = Some(catalog::durations_in_hours(&name));
         }
         if self.word_cells == 0 && !variable.value_labels.is_empty() {
             let labels = &variable.value_labels;
@@ -59,9 +54,7 @@ impl Column {
                         labels.iter().filter(|own| is_no_answer(&own.1)).map(|own| own.0).collect();
                     let is_partly =
                         uses_labels && self.number_cells().any(|(_, x)| labels.iter().any(|own| own.0 == x));
-                    note = note.or(is_partly.then(|| {
-                        format!("Only some values of {name} have labels, so it is read as numbers.")
-                    }));
+                    note = note.or(is_partly.then(|| catalog::partly_labelled(&name)));
                 }
             }
         }

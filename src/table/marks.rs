@@ -2,7 +2,7 @@
 
 use super::number::Mark;
 use super::{Decimal, Problem};
-use crate::diagnostic::Control;
+use crate::diagnostic::catalog;
 use std::ops::Range;
 
 /// No question has more answers to tick.
@@ -123,20 +123,15 @@ impl Marks {
 
     /// The column's decimal mark: the one it proves, or else the file's.
     fn decimal_mark(&self, custom: Custom, chosen: Option<Decimal>) -> Result<Option<Decimal>, Problem> {
-        let refuse = |line: usize, cause: String| Err(Problem { cause, line: Some(line), found: None });
         match (self.proofs, chosen) {
-            ([Some(_), Some(comma)], _) if custom.is_workbook => refuse(
-                comma,
-                format!(
-                    "line {comma} holds a number stored as text, with a decimal comma among decimal points; make it a number"
-                ),
-            ),
-            ([Some(point), Some(comma)], _) => refuse(
-                point.max(comma),
-                format!("line {point} has a decimal point but line {comma} a decimal comma; use one of them"),
-            ),
+            ([Some(_), Some(comma)], _) if custom.is_workbook => {
+                Err(catalog::comma_stored_as_text(comma).into())
+            }
+            ([Some(point), Some(comma)], _) => {
+                Err(catalog::both_decimal_marks(point.min(comma), point.max(comma), point < comma).into())
+            }
             ([Some(line), _], Some(Decimal::Comma)) | ([_, Some(line)], Some(Decimal::Point)) => {
-                refuse(line, format!("line {line} has another decimal mark than the one that was chosen"))
+                Err(catalog::other_decimal_mark(line).into())
             }
             ([Some(_), _], _) => Ok(Some(Decimal::Point)),
             ([_, Some(_)], _) => Ok(Some(Decimal::Comma)),
@@ -156,12 +151,7 @@ impl Marks {
             (None, [None, None]) => return Ok(Grouping::Sure),
             (None, [_, None]) if custom.points_are_plain => Decimal::Point,
             (None, [_, Some((line, text))] | [Some((line, text)), _]) => {
-                let cause = format!(
-                    "the mark in the number on line {line} could be a decimal or a thousands mark; \
-                     say whether the decimal mark is a point or a comma{decimal}",
-                    decimal = Control::Decimal.mark()
-                );
-                return Err(Problem { cause, line: Some(*line), found: Some(text.clone()) });
+                return Err(Problem::quoting(catalog::ambiguous_mark(*line), text));
             }
         };
         let Some((line, text)) = &self.first_ambiguous[1 - mark as usize] else { return Ok(Grouping::Sure) };
@@ -174,12 +164,7 @@ impl Marks {
         rows().zip(as_decimals).for_each(|(row, number)| numbers[row] = (number * 1000.0).round());
         match chosen {
             None if is_doubtful && custom.is_workbook => {
-                let cause = format!(
-                    "line {line} holds a number stored as text, whose mark would make it a thousand times those around it; \
-                     make it a number, or if it is that large, name the decimal mark{}",
-                    Control::Decimal.mark()
-                );
-                Err(Problem { cause, line: Some(*line), found: Some(text.clone()) })
+                Err(Problem::quoting(catalog::thousands_stored_as_text(*line), text))
             }
             None if is_doubtful => Ok(Grouping::Doubtful(*line)),
             None if self.proofs == [None, None] => Ok(Grouping::Inferred),

@@ -4,9 +4,9 @@ use super::builder::Builder;
 use super::marks::Custom;
 use super::number::LARGEST;
 use super::{Column, MAX_CELLS, MAX_ROWS, Problem, Table};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::MAX_COLUMNS;
-use crate::text::names::{self, count, grouped};
+use crate::text::names::{self};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -19,13 +19,8 @@ impl Column {
             if number.is_nan() {
                 missing.push(row as u32);
             } else {
-                problem.get_or_insert_with(|| Problem {
-                    cause: format!(
-                        "row {} holds a number that is infinite or beyond ±1e60; correct it",
-                        row + 1
-                    ),
-                    line: Some(row + 1),
-                    found: Some(format!("{number:e}")),
+                problem.get_or_insert_with(|| {
+                    Problem::quoting(catalog::infinite_number(row + 1), &format!("{number:e}"))
                 });
             }
             *number = 0.0;
@@ -67,31 +62,20 @@ impl Column {
 impl Table {
     pub fn from_columns(columns: Vec<Column>) -> Result<Self> {
         let Some(Column { name: first, rows, .. }) = columns.first().filter(|_| columns.len() > 1) else {
-            return Err(Error::new(ErrorKind::Column, "it needs at least two columns"));
+            return Err(catalog::one_column_table());
         };
         let (rows, mut keys) = (*rows, FxHashSet::default());
         for (Column { name, key, rows: length, .. }, position) in columns.iter().zip(1..) {
-            let why = if name.is_empty() {
-                format!("column {position} has no name")
+            if name.is_empty() {
+                return Err(catalog::unnamed_column(position));
             } else if !keys.insert(key) {
-                format!("two columns are named {name}; rename one")
+                return Err(catalog::repeated_column(name));
             } else if *length != rows {
-                format!("column {name} has {}, but {first} has {}", count(*length, "row"), grouped(rows))
-            } else {
-                continue;
-            };
-            return Err(Error::of_column(name, why));
+                return Err(catalog::uneven_columns(name, *length, first, rows));
+            }
         }
         if rows > MAX_ROWS.min(MAX_CELLS / columns.len()) || columns.len() > MAX_COLUMNS + 1 {
-            let why = format!(
-                "it has {} of {}, past the limit of {} rows, {} columns and {} cells a site",
-                count(rows, "row"),
-                count(columns.len(), "column"),
-                grouped(MAX_ROWS),
-                grouped(MAX_COLUMNS),
-                grouped(MAX_CELLS),
-            );
-            return Err(Error::new(ErrorKind::Limit, why));
+            return Err(catalog::table_too_large(rows, columns.len(), MAX_ROWS, MAX_COLUMNS, MAX_CELLS));
         }
         Ok(Self::new(rows, columns, Vec::new()))
     }

@@ -32,8 +32,7 @@ mod stream;
 mod tests;
 mod units;
 
-use crate::diagnostic::{Error, ErrorKind, Result};
-use crate::text::names::{count, grouped};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 pub use column::{Column, FEW_CODES, Levels, Problem};
 pub use conversion::Conversion;
 #[cfg(feature = "convert")]
@@ -61,15 +60,7 @@ pub fn check_size(rows: usize, columns: usize) -> Result<()> {
     if rows <= most_rows(columns) {
         return Ok(());
     }
-    let why = format!(
-        "the file has about {} of {}, past the limit of {} rows and {} cells a site; \
-         remove columns that are not needed, or divide the rows among sites",
-        count(rows, "row"),
-        count(columns, "column"),
-        grouped(MAX_ROWS),
-        grouped(MAX_CELLS),
-    );
-    Err(Error::new(ErrorKind::Limit, why))
+    Err(catalog::table_too_large(rows, columns, MAX_ROWS, crate::model::MAX_COLUMNS, MAX_CELLS))
 }
 
 #[derive(Clone)]
@@ -77,9 +68,9 @@ pub struct Table {
     pub rows: usize,
     pub columns: Vec<Column>,
     /// What the reader decided that the user should know. No note holds a cell's content.
-    pub notes: Vec<String>,
+    pub notes: Vec<Diagnostic>,
     /// The same, for what may make a result wrong.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
     /// The file's rows above a footer of means or totals, if it has one.
     pub rows_above_footer: Option<usize>,
     /// A hash of all names and values: the same for the same table, however it was spelled.
@@ -89,7 +80,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(rows: usize, columns: Vec<Column>, notes: Vec<String>) -> Self {
+    pub fn new(rows: usize, columns: Vec<Column>, notes: Vec<Diagnostic>) -> Self {
         let digests = crate::host::parallel::map(columns.iter().collect(), Column::digest);
         let position_of_key = columns.iter().map(|column| column.key.clone()).zip(0..).collect();
         Self {

@@ -1,7 +1,7 @@
 //! What the user says about a file, and what of that holds for one column.
 
 use super::number;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::text::names;
 use serde::Deserialize;
 
@@ -107,15 +107,14 @@ impl ReadOptions {
 
     /// A misspelt name must not let the column through.
     pub(super) fn check_excluded(&self, columns: &[String]) -> Result<()> {
-        self.exclude.iter().find(|name| !names::is_among(name, columns)).map_or(Ok(()), |unknown| {
-            let why =
-                format!("there is no column {unknown} to keep out; the columns are {}", names::list(columns));
-            Err(Error::of_column(unknown, why))
-        })
+        self.exclude
+            .iter()
+            .find(|name| !names::is_among(name, columns))
+            .map_or(Ok(()), |unknown| Err(catalog::unknown_excluded_column(unknown, columns)))
     }
 
     /// A warning about the entries that name none of the `columns`. Their words may be cells, and are left out.
-    pub(super) fn unknown_columns(&self, columns: &[String]) -> Option<String> {
+    pub(super) fn unknown_columns(&self, columns: &[String]) -> Option<Diagnostic> {
         let entries = self.missing.iter().chain(&self.not_missing);
         let unmatched =
             entries.filter(|entry| columns.iter().all(|column| word_for(entry, column).is_none()));
@@ -127,8 +126,6 @@ impl ReadOptions {
             .chain(listed.map(String::as_str))
             .collect();
         unknown.dedup();
-        (!unknown.is_empty()).then(|| {
-            format!("The options for reading name {}, but the file has no such column.", names::list(unknown))
-        })
+        (!unknown.is_empty()).then(|| catalog::options_for_unknown_columns(&unknown))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::column::Levels;
 use super::number;
+use crate::diagnostic::{Diagnostic, catalog};
 
 /// With more levels than this, a column that is named like an identifier is taken for one.
 const FEW_LEVELS: usize = 8;
@@ -155,7 +156,7 @@ fn is_a_serial_number(value: &str, other: &str) -> bool {
 }
 
 /// Why the levels look like people, in words that quote none of them.
-pub fn evidence(name: &str, levels: &Levels) -> Option<&'static str> {
+pub fn evidence(name: &str, levels: &Levels) -> Option<Diagnostic> {
     let present = || levels.names.iter().zip(&levels.counts).filter(|(_, rows)| **rows > 0);
     let (distinct, rows) = (present().count(), levels.counts.iter().sum::<usize>());
     // A few hundred values show what a column holds.
@@ -172,18 +173,18 @@ pub fn evidence(name: &str, levels: &Levels) -> Option<&'static str> {
     let are_like_names = share(&is_shaped_like_a_name) >= 0.8;
     let are_serial = share(&|value| is_a_serial_number(value, first)) >= 0.8;
     if present().any(|(value, _)| is_email(value)) {
-        Some("it holds e-mail addresses")
+        Some(catalog::holds_email_addresses())
     } else if are_words && distinct > 1 && share(&names_a_person) > if are_many { 0.3 } else { 0.5 } {
-        Some("its values look like people's names")
+        Some(catalog::holds_names())
     } else if (are_words && is_name_heading(&heading))
         || ((are_many || are_like_names) && is_person_heading(&heading))
     {
-        Some("its heading says")
+        Some(catalog::heading_of_people())
     } else if are_small && (is_identifier_heading(name) || are_like_names || are_serial) {
-        Some("it has many names or codes with a few rows each")
+        Some(catalog::many_small_levels(true))
     } else {
         let is_even = present().all(|(_, own)| own * 8 < rows);
         (are_words && distinct > MANY_LEVELS && rows < ROWS_OF_A_SMALL_LEVEL * distinct && is_even)
-            .then_some("it has many values with a few rows each")
+            .then(|| catalog::many_small_levels(false))
     }
 }

@@ -4,7 +4,7 @@ use super::block::{Block, Fault};
 use super::fields::BadQuote;
 use super::gather::Gatherer;
 use super::{Conversion, ReadOptions, Table, dialect, spaces};
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::host::parallel;
 
 /// A piece and its scanned cells fit in the processor's cache.
@@ -14,11 +14,7 @@ const HEAD_BYTES: usize = 1 << 20;
 const LONGEST_RECORD: usize = 16 << 20;
 
 fn not_utf8(is_converted: bool) -> Error {
-    if !is_converted {
-        return Error::new(ErrorKind::NeedsConversion, "the file needs converting to UTF-8 text");
-    }
-    let advice = "the file is not valid text; save it again as CSV in UTF-8, or name its encoding";
-    Error::new(ErrorKind::File, advice.to_owned() + &Control::Encoding.mark())
+    if is_converted { catalog::invalid_text() } else { catalog::needs_conversion() }
 }
 
 /// Write into [`Self::space`] and call [`Self::advance`] until the text ends, then [`Self::finish`].
@@ -103,9 +99,7 @@ impl TextStream {
                 let text = lines.strip_prefix(b"\xef\xbb\xbf").unwrap_or(lines);
                 str::from_utf8(text).map_err(|_| not_utf8(is_converted))?;
                 if text.is_empty() && !ended {
-                    let why =
-                        "the first line is longer than the limit of 1 MB; this does not look like a table";
-                    return Err(Error::new(ErrorKind::File, why));
+                    return Err(catalog::long_first_line());
                 }
                 let conversion = self.conversion.clone().unwrap_or_default();
                 let dialect = if conversion.is_typed {

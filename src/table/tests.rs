@@ -1,20 +1,26 @@
 use super::stream::TextStream;
 use super::{Decimal, ReadOptions, Share, Table};
+use crate::diagnostic::Error;
 use crate::model::Kind;
 use crate::stats::testing::seeded;
 use proptest::prelude::*;
 use std::io::Cursor;
 
-fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Table, String> {
-    super::read(&mut Cursor::new(bytes.as_ref()), options).map_err(|error| error.to_string())
+fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Table, Error> {
+    super::read(&mut Cursor::new(bytes.as_ref()), options)
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Table {
     read_with(bytes, &ReadOptions::default()).unwrap()
 }
 
-fn numbers(table: &Table, name: &str) -> Result<Vec<f64>, String> {
-    table.column(name).unwrap().numbers().map(|numbers| numbers.to_vec()).map_err(|problem| problem.cause)
+fn numbers(table: &Table, name: &str) -> Result<Vec<f64>, (String, Option<usize>)> {
+    let numbers = table.column(name).unwrap().numbers();
+    numbers.map(|numbers| numbers.to_vec()).map_err(|problem| (problem.cause.code, problem.cause.line))
+}
+
+fn fault(code: &str, line: usize) -> Result<Vec<f64>, (String, Option<usize>)> {
+    Err((code.to_owned(), Some(line)))
 }
 
 fn column_of(cells: &[&str]) -> Table {
@@ -52,11 +58,11 @@ fn an_ambiguous_mark_is_settled_by_the_column_the_file_or_the_user_and_never_gue
     assert_eq!(numbers(&column_of(&["1.234", "2,5"]), "x"), Ok(vec![1234.0, 2.5]));
     assert_eq!(numbers(&read("x;y\n1.234;0,5\n"), "x"), Ok(vec![1234.0]));
     assert_eq!(numbers(&read("x,y\n\"1,234\",0.5\n"), "x"), Ok(vec![1234.0]));
-    assert!(numbers(&column_of(&["7", "1,234"]), "x").unwrap_err().contains("line 3"));
-    assert!(numbers(&read("x;y\n1.234;5\n"), "x").unwrap_err().contains("(--decimal)"));
+    assert_eq!(numbers(&column_of(&["7", "1,234"]), "x"), fault("ambiguous_mark", 3));
+    assert_eq!(numbers(&read("x;y\n1.234;5\n"), "x"), fault("ambiguous_mark", 2));
     let comma = ReadOptions { decimal: Some(Decimal::Comma), ..ReadOptions::default() };
     assert_eq!(numbers(&read_with("x;y\n1.234;5\n", &comma).unwrap(), "x"), Ok(vec![1234.0]));
-    assert!(numbers(&column_of(&["1.5", "2,5"]), "x").unwrap_err().contains("line 3 a decimal comma"));
+    assert_eq!(numbers(&column_of(&["1.5", "2,5"]), "x"), fault("both_decimal_marks", 3));
 }
 
 #[test]
@@ -64,7 +70,7 @@ fn a_stray_cell_is_reported_by_its_line_and_makes_no_category() {
     for stray in ["high", "Inf", "1e99", "12 kg", "1.2.3", "-"] {
         let table = column_of(&["1", "2", stray, "2", "1"]);
         assert_eq!(table.column("x").unwrap().kind(), Kind::Unreadable, "{stray}");
-        assert!(numbers(&table, "x").unwrap_err().starts_with("line 4 holds"), "{stray}");
+        assert_eq!(numbers(&table, "x"), fault("stray_text", 4), "{stray}");
     }
     assert!(numbers(&column_of(&["5%", "0.07"]), "x").is_err());
     assert!(numbers(&column_of(&["$5", "€7"]), "x").is_err());
@@ -72,7 +78,7 @@ fn a_stray_cell_is_reported_by_its_line_and_makes_no_category() {
 
 #[test]
 fn a_mark_settled_by_other_columns_brings_a_note() {
-    assert!(read("x;y\n1.234;0,5\n").notes[0].contains("in x is read as a thousands mark"));
+    assert_eq!(read("x;y\n1.234;0,5\n").notes[0].code, "inferred_thousands_mark");
 }
 
 #[test]
@@ -100,35 +106,31 @@ fn every_word_for_missing_is_missing() {
 #[test]
 fn a_broken_file_is_refused_by_line_and_cause() {
     let refusals = [
-        ("", "empty"),
-        ("a,b\n", "no rows"),
-        ("a\n1\n2\n3\n", "at least two"),
-        ("1,2\n3,4\n", "line 1 holds numbers"),
-        ("a,b,c\n1,2,3\n4,5,6\n7,8\n", "line 4 has 2 fields"),
-        ("a,b\n1,2\n3,4\n5,6,7\n8,9\n", "line 4 has 3 fields"),
-        ("a,b\n1,2\n\"3,4\n5,6\n", "line 3 opens a quote"),
-        ("a,b,c\n1,2,3\n4,\"x,6\n7,y\",9\n", "line 3 opens a quote"),
-        ("y,x,\n1,2,\n3,1,234.5\n5,6,\n", "line 3 has 3 fields"),
-        ("Ann,London,NA\nBo,Leeds,4\n", "add a header"),
-        ("a,b,A\n1,2,3\n", "columns 1 and 3"),
-        ("g,b\nx,2\ny,3\nTotal,5\n", "line 4 is a row of totals"),
-        ("PK\x03\x04\0\0", "not a readable .xlsx"),
+        ("", "empty_file", None),
+        ("a,b\n", "no_rows", None),
+        ("a\n1\n2\n3\n", "no_columns", None),
+        ("1,2\n3,4\n", "no_header", Some(1)),
+        ("a,b,c\n1,2,3\n4,5,6\n7,8\n", "too_few_fields", Some(4)),
+        ("a,b\n1,2\n3,4\n5,6,7\n8,9\n", "too_many_fields", Some(4)),
+        ("a,b\n1,2\n\"3,4\n5,6\n", "unclosed_quote", Some(3)),
+        ("a,b,c\n1,2,3\n4,\"x,6\n7,y\",9\n", "unclosed_quote", Some(3)),
+        ("y,x,\n1,2,\n3,1,234.5\n5,6,\n", "too_many_fields", Some(3)),
+        ("Ann,London,NA\nBo,Leeds,4\n", "no_header", Some(1)),
+        ("a,b,A\n1,2,3\n", "repeated_heading", None),
+        ("g,b\nx,2\ny,3\nTotal,5\n", "totals_row", Some(4)),
+        ("PK\x03\x04\0\0", "zip_not_workbook", None),
     ];
-    for (text, cause) in refusals {
-        let error = read_with(text, &ReadOptions::default()).err().unwrap_or_default();
-        assert!(error.contains(cause), "{text:?} gave {error:?}");
+    for (text, code, line) in refusals {
+        let error = read_with(text, &ReadOptions::default()).err().unwrap();
+        assert_eq!((error.code(), error.line()), (code, line), "{text:?}");
     }
 }
 
 #[test]
 fn too_wide_a_file_is_refused() {
     let header: Vec<String> = (0..5100).map(|j| format!("x{j}")).collect();
-    assert!(
-        read_with(header.join(",") + "\n" + &"1,".repeat(5099) + "1\n", &ReadOptions::default())
-            .err()
-            .unwrap()
-            .contains("5,000")
-    );
+    let read = read_with(header.join(",") + "\n" + &"1,".repeat(5099) + "1\n", &ReadOptions::default());
+    assert_eq!(read.err().unwrap().code(), "too_many_columns");
 }
 
 #[test]
@@ -148,7 +150,7 @@ fn too_long_a_file_is_refused_from_its_start() {
     let error = super::read(&mut Endless(Cursor::new("a,b\n1,2\n3,4\n".into())), &ReadOptions::default())
         .err()
         .unwrap();
-    assert!(error.to_string().contains("past the limit"));
+    assert_eq!(error.code(), "table_too_large");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Readable JSON with a format version and a checksum: the form of messages and of ledgers.
 
+use crate::diagnostic::{Error, catalog};
 use crate::text::json;
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -9,20 +10,30 @@ use sha2::{Digest, Sha256};
 pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 
 /// Why a text cannot be opened.
-#[derive(Debug, thiserror::Error)]
 pub enum Fault {
-    #[error("it is past the size limit of {} MB, or of the values and text that so many can hold", MAX_MESSAGE_BYTES >> 20)]
     TooLarge,
-    #[error("it is truncated: it ends too early")]
     Truncated,
-    #[error("it is not JSON, or is damaged at line {0}")]
-    Damaged(usize),
-    #[error("it has no format version or no kind")]
+    Damaged { line: usize },
     Foreign,
-    #[error("it has format {found}, and this fedquant reads up to format {known}; update fedquant")]
     OtherFormat { found: u64, known: u32, kind: Option<String> },
-    #[error("it was edited or damaged after it was made: its checksum does not match")]
     Edited { site: Option<String> },
+}
+
+impl From<Fault> for Error {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::TooLarge => catalog::document_too_large(MAX_MESSAGE_BYTES >> 20),
+            Fault::Truncated => catalog::truncated_document(),
+            Fault::Damaged { line } => catalog::damaged_document(line),
+            Fault::Foreign => catalog::foreign_document(),
+            Fault::OtherFormat { found, known, .. } => {
+                catalog::newer_format(&found.to_string(), known as usize)
+            }
+            Fault::Edited { site } => {
+                site.iter().fold(catalog::edited_document(), |error, site| error.at_site(site))
+            }
+        }
+    }
 }
 
 pub fn write_document(format: u32, content: &impl Serialize) -> String {
@@ -41,8 +52,10 @@ pub fn open_document(known: u32, text: &str) -> Result<Map<String, Value>, Fault
     if text.len() > MAX_MESSAGE_BYTES || !json::is_within(text, json::MOST_VALUES) {
         return Err(Fault::TooLarge);
     }
-    let mut fields: Map<String, Value> = serde_json::from_str(text.trim_start_matches('\u{feff}'))
-        .map_err(|error| if error.is_eof() { Fault::Truncated } else { Fault::Damaged(error.line()) })?;
+    let mut fields: Map<String, Value> =
+        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| {
+            if error.is_eof() { Fault::Truncated } else { Fault::Damaged { line: error.line() } }
+        })?;
     match fields.get("format").and_then(Value::as_u64) {
         Some(found) if !(1..=u64::from(known)).contains(&found) => {
             return Err(Fault::OtherFormat {

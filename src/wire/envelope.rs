@@ -1,8 +1,9 @@
 //! The kinds of message, and each as a file.
 
-use super::document::{self, Fault, open_document, write_document};
-use super::{Description, Estimate, FORMAT, Model, Plan, Scores, Selection, Summary};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use super::compat::{self, FORMAT};
+use super::document::{self, open_document, write_document};
+use super::{Description, Estimate, Model, Plan, Scores, Selection, Summary};
+use crate::diagnostic::{Error, ErrorKind, Result, catalog};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -140,89 +141,56 @@ impl Message {
 
     /// What the plan in a coordinator's message left out or decided.
     pub fn notes(&self) -> &[String] {
-        self.plan().map_or(&[], |plan| &plan.notes)
+        self.plan().map_or(&[], |plan| plan.notes.messages())
     }
 
     /// The reasons to doubt the plan in a coordinator's message.
     pub fn warnings(&self) -> &[String] {
-        self.plan().map_or(&[], |plan| &plan.warnings)
+        self.plan().map_or(&[], |plan| plan.warnings.messages())
     }
 
     /// Why the site withheld every fit, if this is a summary that has none.
     pub fn declined(&self) -> Option<Error> {
         let Body::Summary(Summary { site, fits, .. }) = &self.0 else { return None };
-        let why = fits.iter().flat_map(|fit| &fit.declined).next()?;
+        let why = fits.iter().flat_map(|fit| fit.declined.iter()).next()?;
         fits.iter()
             .all(|fit| fit.parts.is_empty())
-            .then(|| Error::new(ErrorKind::Disclosure, why).at_site(site))
-    }
-
-    fn format(&self) -> u32 {
-        match &self.0 {
-            Body::Estimate(own) => own.model.plan.format().max(3),
-            Body::Scores(_) => 3,
-            Body::Description(own) => own.format(),
-            Body::Selection(own) if !(own.votes.is_empty() && own.predictors.is_empty()) => 4,
-            Body::Summary(own)
-                if own
-                    .fits
-                    .iter()
-                    .flat_map(|fit| &fit.parts)
-                    .any(|part| !(part.votes.is_empty() && part.swayed.is_empty())) =>
-            {
-                4
-            }
-            Body::Summary(own) if !own.warnings.is_empty() => 3,
-            Body::Selection(Selection { clusters: Some(_), .. }) => 3,
-            Body::Summary(own)
-                if own.fits.iter().flat_map(|fit| &fit.parts).any(|part| part.clusters.is_some()) =>
-            {
-                3
-            }
-            Body::Summary(summary) if !summary.rare_levels.is_empty() => 2,
-            _ => self.plan().map_or(1, Plan::format),
-        }
+            .then(|| Error::new(ErrorKind::Disclosure, why.clone()).at_site(site))
     }
 
     /// The message as a file, with its format version and a checksum.
     pub fn to_json(&self) -> String {
-        write_document(self.format(), &self.0)
+        let diagnostics = self.0.details();
+        write_document(
+            compat::format_of_message(&self.0, !diagnostics.is_empty()),
+            &Saved { body: &self.0, diagnostics },
+        )
     }
 
     /// Opens a message that this or any earlier release saved.
     pub fn from_json(text: &str) -> Result<Self> {
-        let from = |sender: Option<&String>, error: Error| {
-            sender.into_iter().fold(error, |error, site| error.at_site(site))
-        };
-        let fields = open_document(FORMAT, text).map_err(|fault| match &fault {
-            Fault::Edited { site } => from(
-                site.as_ref(),
-                Error::new(
-                    ErrorKind::Message,
-                    format!("the message cannot be used: {fault}; ask for it again"),
-                ),
-            ),
-            Fault::Truncated => Error::new(
-                ErrorKind::Message,
-                format!("the message cannot be used: {fault}; ask for it again"),
-            ),
-            Fault::Damaged(_) | Fault::Foreign => {
-                Error::new(ErrorKind::Message, format!("this is not a fedquant message: {fault}"))
-            }
-            Fault::TooLarge | Fault::OtherFormat { .. } => {
-                Error::new(ErrorKind::Message, format!("the message cannot be used: {fault}"))
-            }
-        })?;
+        let fields = open_document(FORMAT, text)?;
         let sender = document::sender(&fields);
-        Body::from_fields(fields).map(Self).map_err(|error| from(sender.as_ref(), error))
+        Body::from_fields(fields)
+            .map(Self)
+            .map_err(|error| sender.iter().fold(error, |error, site| error.at_site(site)))
     }
+}
+
+#[derive(Serialize)]
+struct Saved<'a> {
+    #[serde(flatten)]
+    body: &'a Body,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    diagnostics: Vec<Value>,
 }
 
 impl Body {
     fn from_fields(mut fields: Map<String, Value>) -> Result<Self> {
         let kind = fields.shift_remove("kind");
+        let details = fields.shift_remove("diagnostics").map(parse).transpose()?.unwrap_or_default();
         let body = Value::Object(fields);
-        match kind.as_ref().and_then(Value::as_str) {
+        let body = match kind.as_ref().and_then(Value::as_str) {
             Some("description") => parse(body).map(Self::Description),
             Some("plan") => parse(body).and_then(|plan: Plan| plan.check().map(|()| Self::Plan(plan))),
             Some("selection") => parse(body).map(Self::Selection),
@@ -232,16 +200,13 @@ impl Body {
                 parse(body).and_then(|own: Estimate| own.check().map(|()| Self::Estimate(own)))
             }
             Some("scores") => parse(body).map(Self::Scores),
-            Some("ledger") => Err(Error::new(
-                ErrorKind::Message,
-                "this is a site's ledger, which is not a message and stays at the site",
-            )),
-            _ => Err(Error::new(ErrorKind::Message, "the message is of no known kind")),
-        }
+            Some("ledger") => Err(catalog::ledger_is_no_message()),
+            _ => Err(catalog::unknown_kind_of_message()),
+        }?;
+        body.with_details(details).ok_or_else(|| catalog::inconsistent_message("message", "diagnostics"))
     }
 }
 
 fn parse<T: DeserializeOwned>(body: Value) -> Result<T> {
-    serde_json::from_value(body)
-        .map_err(|error| Error::new(ErrorKind::Message, format!("the message is malformed: {error}")))
+    serde_json::from_value(body).map_err(|error| catalog::malformed_document(&error.to_string()))
 }

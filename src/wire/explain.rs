@@ -7,6 +7,7 @@ use super::{
     Alias, Body, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Message,
     Model, Plan, PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary, Votes,
 };
+use crate::diagnostic::Diagnostic;
 use crate::model::{Adjust, Kind, Method, Settings, Target, Term};
 use crate::text::names::{count, grouped, list_all};
 use crate::text::numbers::percent;
@@ -36,12 +37,13 @@ fn all_quoted(texts: &[String]) -> String {
     list_all(texts.iter().map(|text| quoted(text)))
 }
 
-fn of_notes(notes: &[String]) -> impl Iterator<Item = String> {
-    notes.iter().map(|note| format!("The note {}", quoted(note)))
+// A diagnostic's fields repeat only what its words say, so the words cover them.
+fn of_notes(notes: &[Diagnostic]) -> impl Iterator<Item = String> {
+    notes.iter().map(|note| format!("The note {}", quoted(&note.message)))
 }
 
-fn of_warnings(warnings: &[String]) -> impl Iterator<Item = String> {
-    warnings.iter().map(|warning| format!("The warning {}", quoted(warning)))
+fn of_warnings(warnings: &[Diagnostic]) -> impl Iterator<Item = String> {
+    warnings.iter().map(|warning| format!("The warning {}", quoted(&warning.message)))
 }
 
 /// The names of a plan's terms and fits.
@@ -154,7 +156,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
         patchy.then(|| "which is too many for it to be used unasked".to_owned()),
         repeats.then(|| "like an identifier whose values repeat".to_owned()),
-        problem.as_ref().map(|problem| format!("with the remark {}", quoted(problem))),
+        problem.as_ref().map(|problem| format!("with the remark {}", quoted(&problem.message))),
     ];
     let values = match levels.as_slice() {
         [] if warnings.is_empty() => "No value is sent".to_owned(),
@@ -384,9 +386,9 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
         let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
         lines.extend(parts.iter().map(|part| of_part(part, &at, name)));
         lines.extend(
-            declined
-                .iter()
-                .map(|why| format!("That a summary{at} is withheld, with the reason {}.", quoted(why))),
+            declined.iter().map(|why| {
+                format!("That a summary{at} is withheld, with the reason {}.", quoted(&why.message))
+            }),
         );
     }
     lines.extend((!rare_levels.is_empty()).then(|| {
@@ -485,9 +487,9 @@ fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&
         );
         lines.extend(long_tailed.then(|| format!("That the response has a long tail{at}.")));
         lines.extend(
-            declined
-                .iter()
-                .map(|why| format!("That a score{at} is withheld, with the reason {}.", quoted(why))),
+            declined.iter().map(|why| {
+                format!("That a score{at} is withheld, with the reason {}.", quoted(&why.message))
+            }),
         );
     }
     lines.push("Nothing else: no row and no intercept. The rows are those of the site's summary.".to_owned());

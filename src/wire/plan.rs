@@ -1,7 +1,8 @@
 //! Step 0: each site describes its columns, and the coordinator answers with the plan.
 
+use super::Remarks;
 use super::short_hash;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{CheckedSettings, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::text::names;
 use serde::{Deserialize, Serialize};
@@ -28,14 +29,14 @@ pub struct ColumnDescription {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub repeats: bool,
     /// Why it cannot be read as numbers, or be the category that was asked for. Gives the line and never the cell.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub problem: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "super::remarks::optional")]
+    pub problem: Option<Diagnostic>,
     /// What a file of Stata, SPSS or SAS says that it holds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
     /// Why it may have been misread. They quote only values that enough rows share.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
+    pub warnings: Remarks,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,9 +47,9 @@ pub struct Description {
     /// A hash of the whole table, by which the same file given twice is noticed.
     pub fingerprint: String,
     pub columns: Vec<ColumnDescription>,
-    pub notes: Vec<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
+    pub notes: Remarks,
+    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
+    pub warnings: Remarks,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,8 +128,8 @@ pub struct Plan {
     /// The lower and the higher value of each column of numbers that has just two, one apart.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub two_valued: BTreeMap<String, [String; 2]>,
-    pub notes: Vec<String>,
-    pub warnings: Vec<String>,
+    pub notes: Remarks,
+    pub warnings: Remarks,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
     #[serde(skip)]
     pub known_signals: Option<usize>,
@@ -157,14 +158,6 @@ impl Plan {
         self
     }
 
-    /// The oldest format that can hold it. A release that would misread it refuses that format.
-    pub fn format(&self) -> u32 {
-        let is_new = self.categories.is_some() || self.response.is_some() || !self.derived.is_empty();
-        let has_words = !(self.labels.is_empty() && self.units.is_empty() && self.two_valued.is_empty());
-        let own = if has_words { 3 } else { 1 + u32::from(is_new) };
-        self.settings.format().max(if self.left_out.is_empty() && !self.voting { own } else { 4 })
-    }
-
     pub fn response(&self) -> Term {
         self.response.clone().unwrap_or_else(|| Term::column(&self.settings.response))
     }
@@ -177,48 +170,28 @@ impl Plan {
     pub fn position_of(&self, site: &str) -> Result<usize> {
         let key = names::key(site);
         self.sites.iter().position(|planned| names::key(&planned.name) == key).ok_or_else(|| {
-            let sites = names::list(self.sites.iter().map(|site| &site.name));
-            Error::new(ErrorKind::Message, format!("it is not in this study's plan, whose sites are {sites}"))
-                .at_site(site)
+            catalog::unknown_site(site, &self.sites.iter().map(|own| &own.name).collect::<Vec<_>>())
         })
     }
 
     pub fn check(&self) -> Result<()> {
         let selecting = self.sites.iter().filter(|site| !site.central).count();
         if selecting == 0 || self.sites.len() > selecting + 1 {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "a study needs at least one site besides its one central machine",
-            ));
+            return Err(catalog::inconsistent_message("plan", "sites"));
         }
         if selecting > MAX_INVITED_SITES {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!("there are {selecting} sites, past the limit of {MAX_INVITED_SITES}"),
-            ));
+            return Err(catalog::too_many_sites(MAX_INVITED_SITES));
         }
         if self.width() > MAX_COLUMNS {
             let widest = self.variables().into_iter().max_by_key(|variable| variable.positions.len());
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!(
-                    "there are {} after expanding categories, past the limit of {}; leave some out, such as {}",
-                    names::count(self.width(), "column"),
-                    names::grouped(MAX_COLUMNS),
-                    widest.map_or(String::new(), |variable| variable.term.to_string()),
-                ),
-            ));
+            let widest = widest.map_or(String::new(), |variable| variable.term.to_string());
+            return Err(catalog::too_many_terms(self.width(), MAX_COLUMNS, &widest));
         }
         self.check_terms()
     }
 }
 
 impl Description {
-    pub fn format(&self) -> u32 {
-        let is_new = |own: &ColumnDescription| own.repeats || own.label.is_some() || !own.warnings.is_empty();
-        if self.columns.iter().any(is_new) || !self.warnings.is_empty() { 3 } else { 1 }
-    }
-
     pub fn check(&self) -> Result<()> {
         let all_differ = |names: Vec<&String>| {
             let keys: rustc_hash::FxHashSet<String> = names.iter().map(|name| names::key(name)).collect();
@@ -232,13 +205,6 @@ impl Description {
             && self.columns.len() <= MAX_COLUMNS + 1
             && all_differ(self.columns.iter().map(|column| &column.name).collect())
             && self.columns.iter().all(is_sound);
-        if is_sound {
-            Ok(())
-        } else {
-            Err(Error::new(
-                ErrorKind::Message,
-                "its description repeats a name, or has counts that cannot be",
-            ))
-        }
+        if is_sound { Ok(()) } else { Err(catalog::inconsistent_message("description", "columns")) }
     }
 }

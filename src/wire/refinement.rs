@@ -1,8 +1,9 @@
 //! Round 4: the pooled estimate down, and each sample's score and Hessian there up.
 
+use super::Remarks;
 use super::rounds::same_study;
 use super::{Matrix, Model, short_hash};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use serde::{Deserialize, Serialize};
 
 /// It carries the model, so a site needs no earlier file.
@@ -39,7 +40,7 @@ pub struct SampleScore {
 pub struct FitScores {
     pub parts: Vec<SampleScore>,
     /// Why a part of the site's summary has no score.
-    pub declined: Vec<String>,
+    pub declined: Remarks,
     /// The response reaches far out beyond this quantile.
     pub long_tailed: bool,
     /// For each term, about how many rows carry its slope; 0 if it is withheld. Empty if the rules allow no score.
@@ -56,8 +57,8 @@ pub struct Scores {
     pub fits: Vec<FitScores>,
 }
 
-fn require(holds: bool, complaint: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::new(ErrorKind::Message, complaint)) }
+fn require(holds: bool, error: impl FnOnce() -> Error) -> Result<()> {
+    if holds { Ok(()) } else { Err(error()) }
 }
 
 impl Estimate {
@@ -73,7 +74,7 @@ impl Estimate {
             self.model.plan.settings.can_refine()
                 && self.slopes.iter().map(Vec::len).eq(self.model.terms.iter().map(Vec::len))
                 && self.slopes.iter().flatten().all(|slope| slope.abs() < 1e150),
-            "the estimate does not fit its model",
+            || catalog::inconsistent_message("estimate", "slopes"),
         )
     }
 }
@@ -84,7 +85,7 @@ impl Scores {
         same_study(&self.study, &estimate.model.plan)?;
         require(
             self.estimate == identity && crate::text::names::is_among(&self.site, &estimate.sites),
-            "its scores are stale: they answer another estimate of this study",
+            catalog::stale_scores,
         )?;
         let is_shaped = |(fit, slopes): (&FitScores, &Vec<f64>)| {
             let is_in_range = |part: &SampleScore| {
@@ -99,7 +100,7 @@ impl Scores {
         };
         require(
             self.fits.len() == estimate.slopes.len() && self.fits.iter().zip(&estimate.slopes).all(is_shaped),
-            "its scores do not have the fits or lengths that the estimate asks for, or have a number out of range",
+            || catalog::inconsistent_message("file of scores", "fits"),
         )?;
         self.fits.iter().flat_map(|fit| &fit.parts).try_for_each(|part| {
             part.hessian.check("Hessian", part.score.len())?;

@@ -1,8 +1,9 @@
 //! Rounds 1 to 3: indices up, the model down, d × d summaries up.
 
+use super::Remarks;
 use super::vote::MOST_SCORE;
 use super::{Plan, VoteScore, Votes, short_hash};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::MAX_MODEL;
 use crate::stats::factor::Factor;
 use crate::text::names;
@@ -99,7 +100,7 @@ pub struct SampleSummary {
 pub struct FitSummary {
     pub parts: Vec<SampleSummary>,
     /// Why a part is not there.
-    pub declined: Vec<String>,
+    pub declined: Remarks,
 }
 
 /// Round 3.
@@ -116,10 +117,10 @@ pub struct Summary {
     /// The model's categories in which enough rows to report on have a level that the plan does not name.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rare_levels: Vec<String>,
-    pub notes: Vec<String>,
+    pub notes: Remarks,
     /// About selected columns that may not be what they seem.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
+    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
+    pub warnings: Remarks,
     pub fits: Vec<FitSummary>,
 }
 
@@ -127,20 +128,14 @@ pub(super) fn same_study(study: &str, plan: &Plan) -> Result<()> {
     if study == plan.study {
         return Ok(());
     }
-    Err(Error::new(
-        ErrorKind::Message,
-        format!(
-            "the message is from another study, or from an earlier plan: it has the identity {study}, and this study {}",
-            plan.study
-        ),
-    ))
+    Err(catalog::other_study(study, &plan.study))
 }
 
 impl Selection {
     pub fn check(&self, plan: &Plan) -> Result<()> {
         same_study(&self.study, plan)?;
         if plan.sites[plan.position_of(&self.site)?].central {
-            return Err(Error::new(ErrorKind::Message, "it is the central machine, which does not select"));
+            return Err(catalog::central_does_not_select());
         }
         let width = plan.width();
         let is_set =
@@ -156,14 +151,7 @@ impl Selection {
                 .aliased
                 .iter()
                 .all(|alias| alias.term < width && alias.of.iter().all(|term| *term < width));
-        if fits_plan {
-            Ok(())
-        } else {
-            Err(Error::new(
-                ErrorKind::Message,
-                "its selection names columns or fits that the plan does not have",
-            ))
-        }
+        if fits_plan { Ok(()) } else { Err(catalog::inconsistent_message("selection", "selected")) }
     }
 }
 
@@ -190,18 +178,10 @@ impl Model {
             selection.check(&self.plan).map_err(|error| error.at_site(&selection.site))?;
         }
         if self.selections.is_empty() || self.terms != self.plan.model_terms(&self.selections) {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "the model does not fit the plan: it is not the union of the sites' selections",
-            ));
+            return Err(catalog::inconsistent_message("model", "terms"));
         }
         match self.terms.iter().map(Vec::len).find(|size| *size > MAX_MODEL) {
-            Some(size) => Err(Error::new(
-                ErrorKind::Limit,
-                format!(
-                    "the sites select {size} columns between them, past the limit of {MAX_MODEL}; raise the penalty"
-                ),
-            )),
+            Some(size) => Err(catalog::model_too_large(size, MAX_MODEL)),
             None => Ok(()),
         }
     }
@@ -213,10 +193,7 @@ impl Summary {
         same_study(&self.study, &model.plan)?;
         let planned = &model.plan.sites[model.plan.position_of(&self.site)?];
         if self.model != identity {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "its summary is stale: it answers another model of this study; send the site the current one",
-            ));
+            return Err(catalog::stale_summary());
         }
         let selection = model.selection_of(&self.site);
         let shaped = self.fits.len() == model.terms.len()
@@ -225,10 +202,7 @@ impl Summary {
             && self.rows_used <= planned.rows
             && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
         if !shaped {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "its summary does not have the fits, parts or rows that the model asks for",
-            ));
+            return Err(catalog::inconsistent_message("summary", "fits"));
         }
         for (fit, summary) in self.fits.iter().enumerate() {
             for part in &summary.parts {
@@ -242,10 +216,7 @@ impl Summary {
                     || part.clusters.is_some() != model.plan.settings.cluster.is_some()
                     || is_paper != part.response_scale.is_some()
                 {
-                    return Err(Error::new(
-                        ErrorKind::Message,
-                        "its summary does not match what it selected or the plan's method",
-                    ));
+                    return Err(catalog::inconsistent_message("summary", "parts"));
                 }
                 part.check(model.terms[fit].len())?;
             }
@@ -273,10 +244,7 @@ impl SampleSummary {
             && self.response_scale.is_none_or(is_positive)
             && self.estimate.iter().chain(&self.lasso).all(|x| x.is_finite());
         if !in_range {
-            return Err(Error::new(
-                ErrorKind::Message,
-                "its summary has an estimate of the wrong length, or a number out of range",
-            ));
+            return Err(catalog::inconsistent_message("summary", "estimate"));
         }
         self.information.check("information", size)?;
         self.covariance.iter().try_for_each(|covariance| covariance.check("covariance", size))
@@ -285,8 +253,7 @@ impl SampleSummary {
 
 impl Matrix {
     pub(super) fn check(&self, name: &str, size: usize) -> Result<()> {
-        let refuse =
-            |why: &str| Err(Error::new(ErrorKind::Message, format!("its {name} matrix is not {why}")));
+        let refuse = |why: &str| Err(catalog::unsound_matrix(name, why));
         let matrix = &self.0;
         if matrix.nrows() != size || !matrix.as_slice().iter().all(|x| x.is_finite()) {
             return refuse(&format!("{size} × {size} and finite"));

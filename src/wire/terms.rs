@@ -1,7 +1,7 @@
 //! A plan's terms in their order, and which of them go together.
 
 use super::{Category, Plan};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Adjust, Term};
 use crate::text::names;
 use rustc_hash::FxHashMap;
@@ -111,13 +111,13 @@ impl Plan {
     }
 
     pub(super) fn check_terms(&self) -> Result<()> {
-        let refuse = |why: &str| Err(Error::new(ErrorKind::Message, format!("the plan {why}")));
+        let refuse = |part: &str| Err(catalog::inconsistent_message("plan", part));
         let (response, categories) = (self.response(), self.categories_by_key());
         let (&[explained], true) = (response.columns().as_slice(), response.is_derivable()) else {
-            return refuse("has a response that cannot be worked out");
+            return refuse("response");
         };
         if response.to_string() != self.settings.response {
-            return refuse("names one response and works out another");
+            return refuse("response");
         }
         let explained = names::key(explained);
         let columns = self.columns.iter().map(|column| column.name.as_str());
@@ -125,7 +125,7 @@ impl Plan {
             .chain(self.derived.iter().flat_map(Term::columns))
             .any(|name| names::key(name) == explained)
         {
-            return refuse("lists the response among the columns that explain it");
+            return refuse("columns");
         }
         if self.derived.is_empty() {
             return Ok(());
@@ -144,11 +144,7 @@ impl Plan {
                 && with_levels == may_have
                 && term.parts().iter().all(|part| offered.contains(&part.key()))
         };
-        if self.derived.iter().all(is_sound) {
-            Ok(())
-        } else {
-            refuse("has a derived term that cannot be worked out")
-        }
+        if self.derived.iter().all(is_sound) { Ok(()) } else { refuse("derived") }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Data that breaks other packages gives a sound result or a plain reason.
 
+use crate::diagnostics::{assert_has, has};
 use crate::support::{Sheet, assert_estimates, assert_says, coefficient, run, seeded, three};
 use fedquant::{Loss, Method, Report};
 
@@ -7,8 +8,8 @@ fn analyse(change: impl Fn(usize, Sheet) -> Sheet) -> Report {
     run(&three(change), &seeded("y")).unwrap()
 }
 
-fn refusal(change: impl Fn(usize, Sheet) -> Sheet) -> String {
-    run(&three(change), &seeded("y")).unwrap_err().to_string()
+fn refusal(change: impl Fn(usize, Sheet) -> Sheet) -> fedquant::Error {
+    run(&three(change), &seeded("y")).unwrap_err()
 }
 
 #[test]
@@ -38,12 +39,12 @@ fn copies_sums_and_constants_are_set_aside_by_name_and_change_nothing() {
             .with("is_low", |_, row| u8::from(row % 4 < 2))
     });
     let said = [
-        "ones is left out",
-        "twice_a is set aside: it is a duplicate of a",
-        "total is set aside: it is a linear combination of a and b",
-        "is_low is set aside",
+        "column_left_out ones constant_column",
+        "aliased_term twice_a a",
+        "aliased_term total a b",
+        "aliased_term is_low",
     ];
-    assert_says(&report.notes.concat(), &said);
+    assert_has(&report, &said);
     assert_eq!(report.fits, analyse(|_, sheet| sheet).fits);
 }
 
@@ -74,8 +75,8 @@ fn a_code_for_missing_is_noticed_in_a_long_column_and_a_mere_far_value_is_not() 
     let sheet = Sheet::simulated(1, 30_000)
         .with("c", |s, row| if row % 100 == 1 { -999.0 } else { s.at("c", row) })
         .with("d", |s, row| if row == 1 { 9.0 } else { s.at("d", row) });
-    let notes = run(&[("north".to_owned(), sheet)], &seeded("y")).unwrap().notes.concat();
-    assert_says(&notes, &["Some values of c are extreme outliers"]);
+    let report = run(&[("north".to_owned(), sheet)], &seeded("y"));
+    assert!(has(&report, "outliers_used c") && !has(&report, "outliers_used d"));
 }
 
 #[test]
@@ -86,7 +87,7 @@ fn what_one_machine_lacks_is_estimated_by_the_others() {
         _ => sheet.with("g", |s, row| format!(" {} ", s.cell("g", row).to_uppercase())),
     });
     assert_estimates(&report, "b", -1.0);
-    assert!(report.notes.concat().contains("b is constant at north"));
+    assert_has(&report, &["constant_at_sites b north"]);
     let report = analyse(|k, sheet| {
         if k == 0 { sheet.with("g", |s, row| s.cell("g", row).replace("high", "mid")) } else { sheet }
     });
@@ -119,13 +120,13 @@ fn identifiers_dates_text_and_absent_columns_are_left_out_with_a_note() {
         let sheet = sheet.with("remark", |_, row| format!("note {row}"));
         if k == 1 { sheet } else { sheet.with("extra", |s, row| s.at("d", row).abs()) }
     });
-    assert_says(
-        &report.notes.concat(),
+    assert_has(
+        &report,
         &[
-            "id is left out",
-            "seen is left out",
-            "remark is left out",
-            "extra is left out: it is absent or empty at north",
+            "column_left_out id holds_row_numbers",
+            "column_left_out seen holds_dates",
+            "column_left_out remark holds_text",
+            "column_left_out extra absent_column north",
         ],
     );
 }
@@ -142,7 +143,7 @@ fn patchy_columns_do_not_take_the_rows_unless_asked_to() {
     });
     let mut settings = seeded("y");
     let report = run(&sheets, &settings).unwrap();
-    assert_says(&report.notes.concat(), &["c is left out: it is missing in 134 of 400", "lab8 is left out"]);
+    assert_has(&report, &["column_left_out c too_many_gaps 134 400", "column_left_out lab8"]);
     assert_eq!((report.sites[1].rows_used, report.sites[1].rows_dropped), (200, 200));
     settings.include = vec!["c".into()];
     assert_eq!(run(&sheets, &settings).unwrap().sites[1].rows_used, 133);
@@ -158,7 +159,7 @@ fn huge_offsets_and_gross_outliers_do_no_harm() {
     });
     assert_estimates(&report, "a", 2.0);
     assert_estimates(&report, "b", -1.0);
-    assert_says(&report.notes.concat(), &["gross outlier in a"]);
+    assert_has(&report, &["outliers_left_out a"]);
 }
 
 #[test]
@@ -190,7 +191,7 @@ fn min_sites_drops_what_one_site_alone_selects_and_sites_that_differ_are_named()
     let mut settings = seeded("y");
     let report = run(&sheets, &settings).unwrap();
     assert_eq!(coefficient(&report, "e").selected_by, ["north"]);
-    assert_says(&report.fits[0].warnings.concat(), &["do not appear to share their slopes"]);
+    assert_has(&report, &["sites_disagree"]);
     settings.min_sites = 2;
     assert!(
         run(&sheets, &settings).unwrap().fits[0]
@@ -206,35 +207,30 @@ fn heavy_ties_and_thin_tails_bring_a_warning() {
         let report = analyse(|_, sheet| {
             sheet.with("y", |s, row| (s.at("y", row) / 3.0 - floor / 3.0).round().max(0.0))
         });
-        assert_says(&report.fits[0].warnings.concat(), &["heavy ties", "may be wrong"]);
+        assert_has(&report, &["ties"]);
     }
     let mut settings = seeded("y");
     settings.tau = vec![0.99];
-    assert_says(
-        &run(&three(|_, sheet| sheet), &settings).unwrap().fits[0].warnings.concat(),
-        &["too few rows beyond"],
-    );
+    assert_has(&run(&three(|_, sheet| sheet), &settings).unwrap(), &["thin_tail"]);
     settings.tau = vec![0.999];
-    assert_says(
-        &run(&three(|_, sheet| sheet), &settings).unwrap_err().to_string(),
-        &["north", "too few rows beyond"],
-    );
+    assert_has(&run(&three(|_, sheet| sheet), &settings).unwrap_err(), &["too_few_rows_beyond north"]);
 }
 
 #[test]
 fn unusable_data_is_refused_by_site_and_cause() {
     let at_south =
         |change: fn(Sheet) -> Sheet| refusal(|k, sheet| if k == 2 { change(sheet) } else { sheet });
-    assert_says(&at_south(|sheet| sheet.with("y", |_, _| 3)), &["south", "constant"]);
-    assert_says(&at_south(|sheet| sheet.with("y", |s, row| 2.0 * s.at("a", row))), &["south", "exactly"]);
-    assert_says(&at_south(|sheet| sheet.with("y", |_, _| "")), &["south", "absent or empty"]);
-    assert_says(
-        &at_south(|sheet| sheet.with("d", |s, row| s.cell("g", row))),
-        &["column d", "text at south"],
+    assert_has(&at_south(|sheet| sheet.with("y", |_, _| 3)), &["constant_response south"]);
+    assert_has(
+        &at_south(|sheet| sheet.with("y", |s, row| 2.0 * s.at("a", row))),
+        &["exact_copy_of_response south a"],
     );
+    assert_has(&at_south(|sheet| sheet.with("y", |_, _| "")), &["absent_response south"]);
+    assert_has(&at_south(|sheet| sheet.with("d", |s, row| s.cell("g", row))), &["numbers_and_text d south"]);
     let stray =
         at_south(|sheet| sheet.with("b", |s, row| if row == 40 { "high".into() } else { s.cell("b", row) }));
-    assert_says(&stray, &["south", "column b", "line 42", "high"]);
+    assert_has(&stray, &["unreadable_column south b 42"]);
+    assert_says(&stray.to_string(), &["high"]);
 }
 
 #[test]
@@ -258,9 +254,9 @@ fn names_stay_text_in_a_plot_and_a_spreadsheet() {
 fn columns_that_sites_code_differently_are_named_and_not_pooled() {
     let report =
         analyse(|k, sheet| sheet.with("sex", |_, row| [["Male", "Female"], ["M", "F"]][k % 2][row % 2]));
-    assert_says(&report.notes.concat(), &["sex is left out: its levels at north have none in common"]);
+    assert_has(&report, &["column_left_out sex unlinked_levels north"]);
     let mixed = refusal(|k, sheet| sheet.with("ill", |_, row| [["yes", "no"], ["1", "2"]][k % 2][row % 2]));
-    assert_says(&mixed, &["column ill", "other than 0 and 1 at north"]);
+    assert_has(&mixed, &["truths_and_numbers ill north"]);
     let report = analyse(|k, sheet| {
         let sheet = sheet.with("y", |s, row| s.at("y", row) + 3.0 * f64::from(row % 3 == 0));
         sheet.with("ill", |_, row| {
@@ -275,13 +271,10 @@ fn codes_for_missing_values_that_pass_for_numbers_are_pointed_out() {
     let coded = |name: &'static str| {
         three(move |_, sheet| sheet.with(name, |s, row| if row % 50 == 0 { -999.0 } else { s.at(name, row) }))
     };
-    assert_says(
-        &run(&coded("a"), &seeded("y")).unwrap().notes.concat(),
-        &["values of a are extreme outliers", "--missing"],
-    );
+    assert_has(&run(&coded("a"), &seeded("y")).unwrap(), &["outliers_used a --missing"]);
     let mut settings = seeded("y");
     settings.loss = Loss::Squared;
-    assert_says(&run(&coded("y"), &settings).unwrap().notes.concat(), &["values of y are extreme outliers"]);
+    assert_has(&run(&coded("y"), &settings).unwrap(), &["outliers_used y"]);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! What the levels of a category are compared with.
 
+use crate::diagnostics::{assert_has, has};
 use crate::support::{
     Folder, Sheet, assert_estimates, assert_says, coefficient, names, run, seeded, sentence, three, with,
 };
@@ -42,9 +43,9 @@ fn levels_that_stay_out_are_named_in_the_baseline_everywhere() {
         for text in [report.to_table(), report.to_csv(), report.to_svg(), page, sentence(&report, "g=high")] {
             assert_says(&text, &["g=low or mid"]);
         }
-        assert_says(
-            &report.contrast("g=high - g=mid").unwrap_err().to_string(),
-            &["low and mid count as one"],
+        assert_has(
+            &report.contrast("g=high - g=mid").unwrap_err(),
+            &["unusable_contrast level_without_slope low mid"],
         );
     }
 }
@@ -59,13 +60,13 @@ fn a_category_too_wide_for_a_site_enters_by_level_and_no_summary_is_lost() {
     });
     let report = run(&sheets, &with(|s| s.categorical = vec!["ward".to_owned()])).unwrap();
     assert_eq!(
-        (names(&report, "g=").len(), report.fits[0].warnings.concat().contains("is not used")),
+        (names(&report, "g=").len(), has(&report, "summary_withheld")),
         (2, false),
         "{:?}",
         report.fits[0].warnings
     );
     assert_says(coefficient(&report, "ward=7").compared_with.as_ref().unwrap(), &["ward=0, ", " or 24"]);
-    assert_says(&report.fits[0].notes.concat(), &["ward is not whole", "too few rows"]);
+    assert_has(&report, &["category_not_whole ward 24"]);
 }
 
 #[test]
@@ -98,9 +99,9 @@ fn a_reference_changes_the_comparison_and_not_the_selection() {
     let (_, by_level) = study("--reference g=high --by-level");
     assert_estimates(&by_level, "g=low or mid", -1.5);
     let plan = "central plan --response y north0.json south0.json --reference";
-    folder.refuses(1, &format!("{plan} g=top"), &["top cannot be the reference of g", "high, low and mid"]);
-    folder.refuses(1, &format!("{plan} a=1"), &["not a category", "--categorical"]);
-    folder.refuses(2, &format!("{plan} g"), &["COLUMN=LEVEL"]);
+    folder.refuses(1, &format!("{plan} g=top"), "unknown_reference top g high low mid");
+    folder.refuses(1, &format!("{plan} a=1"), "reference_of_number a --categorical");
+    folder.refuses(2, &format!("{plan} g"), "malformed_pair --reference");
 }
 
 #[test]
@@ -121,7 +122,7 @@ fn rare_levels_are_named_in_the_baseline_unless_they_are_a_few_rows() {
     };
     let (few, more) = (with_rare(4), with_rare(6));
     assert_eq!(coefficient(&few, "g=high").compared_with.as_deref(), Some("g=low"));
-    assert_says(&few.notes.concat(), &["too rare at every site to be named counts with"]);
+    assert_has(&few, &["reference_levels g=low"]);
     assert_says(&sentence(&more, "g=high"), &["than for g=low or a rare level"]);
 }
 

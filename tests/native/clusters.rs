@@ -1,5 +1,6 @@
 //! Rows that belong together.
 
+use crate::diagnostics::{assert_has, has};
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
 use fedquant::{Report, Settings};
 use serde_json::Value;
@@ -38,25 +39,19 @@ fn an_identifier_that_repeats_is_named_and_the_sites_are_not_blamed() {
     let differing =
         three(|k, _| visits(k, 60).with("y", |s, row| s.at("y", row) + k as f64 * s.at("a", row)));
     let report = run(&differing, &with(|_| ())).unwrap();
-    assert_says(&report.warnings.concat(), &["patient_id looks like an identifier", "--cluster patient_id"]);
+    assert_has(&report, &["unclaimed_clusters patient_id --cluster"]);
     assert!(report.fits[0].agreement.as_ref().unwrap().p_value < 0.01);
-    assert!(!report.fits[0].warnings.concat().contains("share their slopes"));
+    assert!(!has(&report, "sites_disagree"));
     let once_each = three(|_, sheet| sheet.with("patient_id", |_, row| format!("PX-{}", row * 7919 % 1009)));
     assert_eq!(run(&once_each, &with(|_| ())).unwrap().warnings, [""; 0]);
 }
 
 #[test]
 fn few_clusters_get_a_warning_and_too_few_an_error() {
-    assert_says(&run(&study(16), &clustered()).unwrap().warnings.concat(), &["fewer than 20 clusters"]);
+    assert_has(&run(&study(16), &clustered()).unwrap(), &["few_clusters 20"]);
     let three_people = three(|_, sheet| sheet.with("patient_id", |_, row| row % 3));
-    assert_says(
-        &run(&three_people, &clustered()).unwrap_err().to_string(),
-        &["too few clusters", "patient_id"],
-    );
-    assert_says(
-        &run(&three(|_, sheet| sheet), &clustered()).unwrap_err().to_string(),
-        &["no column patient_id"],
-    );
+    assert_has(&run(&three_people, &clustered()).unwrap_err(), &["too_few_clusters patient_id"]);
+    assert_has(&run(&three(|_, sheet| sheet), &clustered()).unwrap_err(), &["column_not_at_site patient_id"]);
 }
 
 #[test]
@@ -101,8 +96,11 @@ fn a_site_that_names_its_clusters_has_the_plan_warned_and_refuses_one_without_th
         visits(k, 60).renamed("patient_id", "unit").with("unit", |_, row| row / 8)
     }));
     folder.ok("site describe north.csv --cluster unit > north0.json");
-    assert_says(&folder.ok("central plan --response y north0.json > plan.json"), &["--cluster unit"]);
-    folder.refuses(1, "site select north.csv plan.json --cluster unit", &["north", "the plan does not"]);
+    assert_has(
+        &folder.ok("central plan --response y north0.json > plan.json"),
+        &["unclaimed_clusters --cluster unit"],
+    );
+    folder.refuses(1, "site select north.csv plan.json --cluster unit", "plan_lacks_clusters north");
     folder.ok("central plan --response y --cluster unit north0.json > plan.json");
     folder.ok("site select north.csv plan.json --cluster unit");
 }
@@ -113,10 +111,7 @@ fn numbers_that_a_double_could_confuse_do_not_name_clusters() {
         let numbered = |letter: &str| {
             three(|k, _| visits(k, 60).with("patient_id", |_, row| format!("{letter}{start}{}", row / 8)))
         };
-        assert_says(
-            &run(&numbered(""), &clustered()).unwrap_err().to_string(),
-            &["patient_id", "put a letter"],
-        );
+        assert_has(&run(&numbered(""), &clustered()).unwrap_err(), &["inexact_cluster_numbers patient_id"]);
         assert_eq!(run(&numbered("p"), &clustered()).unwrap().sites[0].clusters, Some(60));
     }
 }
@@ -147,17 +142,17 @@ fn a_ledger_refuses_an_export_that_differs_by_one_person() {
     folder.ok(summarize);
     folder.write("north.csv", &visits(1, 60).only_rows(|row| row >= 8).csv());
     folder.exchange("--cluster patient_id");
-    folder.refuses(1, summarize, &["near repeat", "1 cluster"]);
+    folder.refuses(1, summarize, "near_repeat 1 cluster");
 }
 
 #[test]
 fn settings_that_cannot_go_with_clusters_are_refused() {
     let folder = Folder::with(&study(60));
     let analyze = "analyze --response y --cluster patient_id north.csv";
-    folder.refuses(2, &format!("{analyze} south.csv --method paper"), &["paper's method has no clusters"]);
-    folder.refuses(2, &format!("{analyze} south.csv --keep patient_id"), &["holds the clusters"]);
-    folder.refuses(2, &format!("{analyze} --split 2"), &["scatter each cluster"]);
-    folder.refuses(1, &format!("{analyze} --split-by g"), &["scatter the clusters of patient_id"]);
+    folder.refuses(2, &format!("{analyze} south.csv --method paper"), "not_in_paper_method");
+    folder.refuses(2, &format!("{analyze} south.csv --keep patient_id"), "sampling_column_reused patient_id");
+    folder.refuses(2, &format!("{analyze} --split 2"), "random_split_of_clusters");
+    folder.refuses(1, &format!("{analyze} --split-by g"), "split_scatters_clusters patient_id");
     folder.write("whole.csv", &visits(1, 120).with("wing", |_, row| ["east", "west"][row / 8 % 2]).csv());
     folder.ok("analyze --response y --cluster patient_id whole.csv --split-by wing");
     let report = Report::from_json(&folder.ok(&format!("{analyze} south.csv --loss squared --format json")));

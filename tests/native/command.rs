@@ -1,5 +1,6 @@
 //! `fedquant analyze` and `fedquant show`.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, assert_says, three};
 use fedquant::Report;
 
@@ -28,22 +29,22 @@ fn the_result_comes_in_every_format_and_its_command_repeats_it() {
 fn a_wrong_call_exits_with_2_and_unusable_input_with_1() {
     let folder = Folder::with(&three(|_, sheet| sheet));
     for (flags, cause) in [
-        ("--tau 1", "between 0 and 1"),
-        ("--tau 0", "between 0 and 1"),
-        ("--level 90", "level"),
-        ("--min-sites 3", "only 2"),
-        ("--plot north.csv", "is an input"),
-        ("north.csv", "twice"),
-        ("--method best", "best"),
+        ("--tau 1", "tau_out_of_range"),
+        ("--tau 0", "tau_out_of_range"),
+        ("--level 90", "level_out_of_range"),
+        ("--min-sites 3", "min_sites_above_sites 3 2"),
+        ("--plot north.csv", "output_is_input"),
+        ("north.csv", "file_given_twice"),
     ] {
-        folder.refuses(2, &format!("{ANALYZE} {flags}"), &[cause]);
+        folder.refuses(2, &format!("{ANALYZE} {flags}"), cause);
     }
-    folder.refuses(1, &format!("{ANALYZE} west.csv"), &["west", "cannot read"]);
-    folder.refuses(1, &format!("{ANALYZE} --exclude q"), &["no column q"]);
+    assert_eq!(folder.call(&format!("{ANALYZE} --method best")).code, 2);
+    folder.refuses(1, &format!("{ANALYZE} west.csv"), "file_access west");
+    folder.refuses(1, &format!("{ANALYZE} --exclude q"), "unknown_column q");
     folder.refuses(
         1,
         &format!("analyze --response y {}", (0..65).map(|k| format!("{k}.csv ")).collect::<String>()),
-        &["limit of 64"],
+        "too_many_sites 64",
     );
 }
 
@@ -51,7 +52,7 @@ fn a_wrong_call_exits_with_2_and_unusable_input_with_1() {
 fn one_file_splits_into_sites() {
     let folder = Folder::with(&[]);
     let ran = folder.call("analyze --response Sale_Price @data/ames.csv --split 2 --seed 1 --format json");
-    assert_says(&ran.err, &["rownames is left out", "is a duplicate of", "is a linear combination of"]);
+    assert_has(&ran, &["column_left_out rownames", "aliased_term"]);
     let report = Report::from_json(&ran.out).unwrap();
     assert_eq!(report.sites.iter().map(|site| site.rows).sum::<usize>(), 2930);
     assert!(crate::support::coefficient(&report, "Gr_Liv_Area").selective.lower > 0.0);

@@ -1,5 +1,6 @@
 //! What a site will not send.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, seeded, three};
 use serde_json::Value;
 
@@ -14,7 +15,8 @@ fn a_description_holds_no_rare_level_identifier_extreme_or_stray_cell() {
         .with("b", |s, row| if row == 7 { "SECRET".into() } else { s.cell("b", row) });
     let ran = Folder::with(&[("north".into(), sheet)]).call("site describe north.csv");
     assert!(!ran.out.contains("SECRET") && !ran.out.contains("987654"), "{}", ran.out);
-    assert_says(&ran.out, &["line 9 holds text", "\"high\""]);
+    assert_has(&ran.out, &["stray_text 9"]);
+    assert_says(&ran.out, &["\"high\""]);
     assert_says(&ran.err, &["SECRET"]);
 }
 
@@ -51,9 +53,9 @@ fn a_model_too_large_for_the_rows_is_declined_unless_the_site_itself_relaxes_its
     let folder = Folder::with(&three(|k, sheet| if k == 0 { Sheet::simulated(0, 14) } else { sheet }));
     let ran = folder.call("analyze --response y --central centre.csv north.csv south.csv");
     assert_eq!(ran.code, 0);
-    assert_says(&ran.err, &["site centre is not used", "too large for its rows"]);
+    assert_has(&ran, &["summary_withheld centre model_too_large_for_rows"]);
     folder.exchange("--central centre.csv");
-    folder.refuses(1, "site summarize centre.csv model.json", &["centre", "3 rows per parameter"]);
+    folder.refuses(1, "site summarize centre.csv model.json", "model_too_large_for_rows centre 3");
     folder.ok("site summarize centre.csv model.json --rows-per-parameter 2 --min-rows 1");
 }
 
@@ -93,7 +95,7 @@ fn a_small_group_costs_no_row_biases_no_slope_and_is_estimated_by_the_others() {
     let report = run(&three(change), &seeded("y")).unwrap();
     assert_estimates(&report, "flag", 100.0);
     assert!(coefficient(&report, "flag").sites.iter().all(|site| site.site != "north"));
-    assert_says(&report.fits[0].notes.concat(), &["Not every site reports on flag", "at site north"]);
+    assert_has(&report, &["not_every_site_reports flag north"]);
 }
 
 #[test]
@@ -141,7 +143,7 @@ fn a_mean_does_not_count_a_groups_few_events_nor_follow_one_far_response() {
     });
     let mut settings = seeded("y");
     settings.loss = fedquant::Loss::Squared;
-    assert_says(&run(&far, &settings).unwrap().fits[0].warnings.concat(), &["north", "a few extreme values"]);
+    assert_has(&run(&far, &settings).unwrap(), &["summary_withheld north dominant_responses"]);
 }
 
 #[test]
@@ -174,7 +176,9 @@ fn the_explanation_shows_every_level_and_note() {
     assert!((0..12).all(|j| (0..13).all(|level| shown.contains(&format!("“v{j}-{level}”")))), "{shown}");
     folder.exchange("");
     let shown = folder.call("site summarize north.csv model.json").err;
-    assert_says(&shown, &["this message tells: The note “Rows with a gross outlier in d"]);
+    let summary: Value = serde_json::from_str(&folder.read("north3.json")).unwrap();
+    assert_has(&summary, &["outliers_left_out d"]);
+    assert_says(&shown, &[summary["notes"][0].as_str().unwrap()]);
 }
 
 #[test]
@@ -194,8 +198,8 @@ fn a_column_that_a_site_keeps_out_leaves_no_trace_in_any_message() {
             folder.read(&format!("north{sent}.json"))
         );
     }
-    folder.refuses(1, "site describe north.csv --exclude whom", &["no column whom to keep out"]);
-    folder.refuses(1, "site select north.csv plan.json --exclude a", &["no column a"]);
+    folder.refuses(1, "site describe north.csv --exclude whom", "unknown_excluded_column whom");
+    folder.refuses(1, "site select north.csv plan.json --exclude a", "column_not_at_site a");
 }
 
 #[test]

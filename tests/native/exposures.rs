@@ -1,5 +1,6 @@
 //! Exposures: what they are adjusted for, and what the result says of it.
 
+use crate::diagnostics::assert_has;
 use crate::support::{
     Folder, Sheet, assert_says, coefficient, list, names, run, sentence, sites, three, with,
 };
@@ -80,7 +81,7 @@ fn the_other_rules_adjust_for_every_candidate_or_warn_that_they_may_miss_one() {
     {
         let report = about("dose", change);
         assert!(names(&report, "d") == ["dose"] && coefficient(&report, "dose").doubtful);
-        assert_says(&report.fits[0].warnings[0], &["dose may be biased", "--adjust double"]);
+        assert_has(&report, &["selected_by_response_only dose --adjust"]);
         assert_says(&report.to_words(), &["It is not adjusted for", " d"]);
     }
 }
@@ -102,7 +103,7 @@ fn a_candidate_that_never_reached_selection_is_a_warning_beside_the_exposure() {
         let report = run(&three(fault), &with(|s| s.exposure = list("c"))).unwrap();
         assert!(report.fits[0].adjustment.as_ref().unwrap().unavailable.contains(&"d".to_owned()));
         assert!(coefficient(&report, "c").doubtful && !coefficient(&report, "a").doubtful);
-        assert_says(&report.warnings.concat(), &["The estimate for c is not adjusted for", "d ("]);
+        assert_has(&report, &["not_adjusted_for c d"]);
         for text in [report.to_words(), sentence(&report, "c")] {
             assert_says(&text, &["Warning: the estimate for c is not adjusted for d"]);
         }
@@ -149,8 +150,8 @@ fn an_exposure_works_by_mail_and_a_site_is_told_what_it_sends() {
 fn an_exposure_that_cannot_be_studied_is_refused_with_its_cause() {
     let folder = Folder::with(&three(|_, sheet| sheet));
     let analyze = |flags: &str| format!("analyze --response y north.csv south.csv {flags}");
-    folder.refuses(1, &analyze("--exposure missing"), &["missing"]);
-    folder.refuses(2, &analyze("--exposure a --method paper --adjust double"), &["paper"]);
+    folder.refuses(1, &analyze("--exposure missing"), "unknown_column missing");
+    folder.refuses(2, &analyze("--exposure a --method paper --adjust double"), "not_in_paper_method");
 }
 
 #[test]
@@ -203,6 +204,6 @@ fn an_exposure_that_varies_at_one_site_says_so_or_says_that_it_has_no_estimate()
     let report = run(&sheets, &with(|s| s.exposure = list("drug"))).unwrap();
     assert_says(&report.to_words(), &["Taken as a whole, drug", "more than 1 of 3 sites"]);
     let random = run(&sheets, &with(|s| (s.exposure, s.slopes) = (list("drug"), Slopes::Random))).unwrap();
-    assert_says(&random.fits[0].warnings[0], &["no estimate for drug"]);
+    assert_has(&random, &["no_estimate_for_exposure drug"]);
     assert!(!random.to_words().contains("drug is adjusted"));
 }

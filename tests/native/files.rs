@@ -1,5 +1,6 @@
 //! No file is lost, and text stays text wherever it is written.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, assert_says, run, seeded, three};
 
 const ANALYZE: &str = "analyze --response y --seed 1 north.csv south.csv";
@@ -43,7 +44,7 @@ fn every_command_writes_its_output_to_a_file_and_replaces_only_its_own_kind() {
             .map(|other| format!("{other}.out"))
             .chain(["centre.csv".into()])
         {
-            folder.refuses(2, &format!("{command} --output {other}"), &[&other, "is not a fedquant"]);
+            folder.refuses(2, &format!("{command} --output {other}"), &format!("output_exists {other}"));
         }
     }
     assert_eq!(contents(&folder), before);
@@ -58,17 +59,17 @@ fn a_refused_or_failed_command_changes_no_file() {
     folder.write("scenario-IV.svg", "<svg><!-- someone's own drawing --></svg>");
     let before = contents(&folder);
     for (code, line, cause) in [
-        (2, "analyze --response y --plot centre.csv north.csv south.csv", "centre.csv exists"),
-        (2, &format!("{ANALYZE} --plot linked.svg"), "is an input"),
-        (2, &format!("{ANALYZE} --report p.svg"), "not a fedquant report"),
-        (2, &format!("{ANALYZE} --plot new --report ./new"), "two outputs"),
-        (2, "show r.json --format json --output r.json", "is an input"),
-        (2, "simulate --scenario IV --plots .", "not a fedquant plot"),
-        (1, &format!("{ANALYZE} --tau 0.3 --plot p.svg --report absent/r.html"), "cannot write"),
-        (1, &format!("{ANALYZE} --output folder/"), "cannot write"),
-        (1, &format!("{ANALYZE} west.csv --plot p.svg --output new"), "west"),
+        (2, "analyze --response y --plot centre.csv north.csv south.csv", "output_exists centre.csv"),
+        (2, &format!("{ANALYZE} --plot linked.svg"), "output_is_input"),
+        (2, &format!("{ANALYZE} --report p.svg"), "output_exists report"),
+        (2, &format!("{ANALYZE} --plot new --report ./new"), "output_given_twice"),
+        (2, "show r.json --format json --output r.json", "output_is_input"),
+        (2, "simulate --scenario IV --plots .", "output_exists plot"),
+        (1, &format!("{ANALYZE} --tau 0.3 --plot p.svg --report absent/r.html"), "file_access write"),
+        (1, &format!("{ANALYZE} --output folder/"), "file_access write"),
+        (1, &format!("{ANALYZE} west.csv --plot p.svg --output new"), "file_access west"),
     ] {
-        folder.refuses(code, line, &[cause]);
+        folder.refuses(code, line, cause);
     }
     assert_eq!(contents(&folder), before);
 }
@@ -87,9 +88,9 @@ fn links_pipes_and_a_full_disk_lose_nothing() {
     );
     assert_says(&shell("# --plot /dev/stdout --report /dev/null").out, &["<svg", "intervals for y"]);
     let plot = folder.read("real.svg");
-    assert_says(
-        &shell("trap '' XFSZ; ulimit -f 1; # --tau 0.3 --plot real.svg").err,
-        &["cannot write real.svg"],
+    assert_has(
+        &shell("trap '' XFSZ; ulimit -f 1; # --tau 0.3 --plot real.svg"),
+        &["file_access write real.svg"],
     );
     assert_eq!(folder.read("real.svg"), plot);
     for split in ["--split 2", "--split-by g"] {
@@ -121,6 +122,8 @@ fn no_text_of_a_saved_result_can_command_a_terminal() {
     report.sites[0].name = codes.into();
     report.notes.push(codes.into());
     report.fits[0].warnings.push(codes.into());
+    report.diagnostics[0].message = codes.into();
+    report.diagnostics[0].code = codes.into();
     report.fits[0].coefficients[0].name = codes.into();
     report.fits[0].coefficients[0].selected_by.push(codes.into());
     let folder = Folder::with(&[]);

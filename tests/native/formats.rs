@@ -1,5 +1,6 @@
 //! Files that other programs wrote (`tests/fixtures/formats/make.sh`), whole and damaged, and old encodings.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Sheet, assert_says, three};
 use encoding_rs::*;
 use fedquant::{Error, ErrorKind, ReadOptions, Site, Skip};
@@ -68,7 +69,7 @@ fn labelled_columns_can_be_numbers_lose_a_level_or_split_a_file() {
         folder.call(&format!("analyze --response stay --seed 1 --split-by smoker --loss squared --format csv @tests/fixtures/formats/{name}"))
     });
     assert_eq!((sav.code, &sav.out), (0, &csv.out), "{}", sav.err);
-    assert_says(&sav.err, &["age is labelled “Age in years”"]);
+    assert_has(&sav, &["column_label age years"]);
 }
 
 #[test]
@@ -85,7 +86,7 @@ fn a_sheet_is_read_as_it_is_shown() {
             ["%", "hours"],
             "{name}"
         );
-        assert_says(&found["notes"].to_string(), &["3 rows hidden", "--skip hidden"]);
+        assert_has(&found, &["hidden_rows_read 3 --skip"]);
         let skipping = described(fixture(name), |own| own.skip = vec![Skip::Hidden]).unwrap();
         assert_eq!(skipping["fingerprint"], shown["fingerprint"], "{name}");
     }
@@ -97,7 +98,7 @@ fn a_sheet_is_read_as_it_is_shown() {
     for name in fixtures("unsaved") {
         let found = described(fixture(&name), |_| {}).unwrap();
         assert_eq!(column(&found, "twice")["kind"], "unreadable");
-        assert_says(&column(&found, "twice")["problem"].to_string(), &["formula with no saved value"]);
+        assert_has(&found, &["unsaved_formula twice"]);
     }
 }
 
@@ -109,13 +110,12 @@ fn a_number_stored_as_text_is_never_a_thousand_times_its_neighbours() {
         sheet.write_row(0, 0, ["crp", "y"]).unwrap();
         (1..30).for_each(|row| _ = sheet.write_row(row, 0, [others + f64::from(row) / 8.0, 0.5]).unwrap());
         sheet.write(4, 0, text).unwrap();
-        column(&described(workbook.save_to_buffer().unwrap(), |_| {}).unwrap(), "crp").clone()
+        described(workbook.save_to_buffer().unwrap(), |_| {}).unwrap()
     };
-    for text in ["5,301", "5,3"] {
-        assert_says(&with_text(text, 4.0)["problem"].to_string(), &["line 5", "stored as text"]);
-    }
+    assert_has(&with_text("5,301", 4.0), &["thousands_stored_as_text 5"]);
+    assert_has(&with_text("5,3", 4.0), &["comma_stored_as_text 5"]);
     for (text, others) in [("5.301", 4.0), ("5,301", 4000.0)] {
-        assert_eq!(with_text(text, others)["kind"], "number");
+        assert_eq!(column(&with_text(text, others), "crp")["kind"], "number");
     }
 }
 
@@ -152,13 +152,13 @@ fn the_limits_hold_after_unpacking() {
 #[test]
 fn a_format_that_is_not_read_says_how_to_export() {
     let files = [
-        (fixture("object.rds"), "write.csv(readRDS("),
-        (b"ARROW1\0\0\xff".to_vec(), "Feather"),
+        (fixture("object.rds"), "format_rds"),
+        (b"ARROW1\0\0\xff".to_vec(), "format_arrow"),
         (b"{\"name\": \"Anna\", \"age\": 3}\n{\"name\": \"Bo\", \"age\": 4}\n".to_vec(), "JSON"),
         (b"<html>\n<table><tr><td>a,b</td></tr>\n<tr><td>1,2</td></tr></table>".to_vec(), "HTML"),
     ];
     for (file, words) in files {
-        assert_says(&described(file, |_| {}).unwrap_err().to_string(), &["format is not read", words]);
+        assert_has(&described(file, |_| {}).unwrap_err(), &[&format!("unsupported_format {words}")]);
     }
 }
 
@@ -202,10 +202,7 @@ fn other_sites_names_tell_an_encoding_that_the_file_cannot() {
         assert_eq!(folder.ok(line), expected, "{name}");
         if encoding == MACINTOSH {
             folder.exchange("");
-            assert_says(
-                &folder.read("plan.json"),
-                &["Site south has a column", "where others have âge", "--encoding"],
-            );
+            assert_has(&folder.read("plan.json"), &["misread_name south âge --encoding"]);
         }
     }
 }

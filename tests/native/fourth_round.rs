@@ -1,5 +1,6 @@
 //! The round of scores at the pooled estimate.
 
+use crate::diagnostics::{assert_has, has};
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, sites, three, with};
 use fedquant::Report;
 
@@ -16,10 +17,10 @@ fn a_site_that_sends_no_scores_counts_by_its_summary() {
     folder.exchange("");
     folder.refine("");
     let infer = "central infer --format json estimate.json north3.json north4.json";
-    folder.refuses(1, &format!("{infer} south3.json"), &["south", "missing", "--without"]);
-    folder.refuses(1, &format!("{infer} south4.json"), &["south", "summary from round 3"]);
+    folder.refuses(1, &format!("{infer} south3.json"), "awaited_sites south --without");
+    folder.refuses(1, &format!("{infer} south4.json"), "summary_needed south");
     let report = Report::from_json(&folder.ok(&format!("{infer} south3.json --without south"))).unwrap();
-    assert_says(&report.fits[0].notes.concat(), &["No scores came from site south"]);
+    assert_has(&report, &["no_scores south"]);
     assert_eq!(report.sites[1].rows_used, 400);
     assert_estimates(&report, "a", 2.0);
 }
@@ -29,9 +30,9 @@ fn only_robust_quantile_fits_have_a_fourth_round() {
     let folder = Folder::with(&three(|_, sheet| sheet));
     for flags in ["--method paper", "--loss squared", "--slopes random"] {
         folder.exchange(flags);
-        folder.refuses(2, "central refine model.json north3.json south3.json", &["no fourth round"]);
+        folder.refuses(2, "central refine model.json north3.json south3.json", "no_fourth_round");
     }
-    folder.refuses(2, "analyze --response y --rounds 5 north.csv south.csv", &["rounds"]);
+    folder.refuses(2, "analyze --response y --rounds 5 north.csv south.csv", "rounds_out_of_range");
 }
 
 #[test]
@@ -45,14 +46,14 @@ fn a_ledger_lets_a_site_score_one_estimate_of_a_model() {
         [folder.read("north4.json"), folder.read("north4.json")]
     );
     folder.ok("central refine model.json north3.json --without south > estimate.json");
-    folder.refuses(1, refine, &["north", "already sent scores"]);
+    folder.refuses(1, refine, "second_estimate north");
 
     let Sheet(columns) = Sheet::simulated(1, 400).with("note", |_, _| "none");
     let reversed = columns.into_iter().map(|(name, cells)| (name, cells.into_iter().rev().collect()));
     folder.write("north.csv", &Sheet(reversed.collect()).csv());
     folder.exchange("");
     folder.ok("central refine model.json north3.json --without south > estimate.json");
-    folder.refuses(1, refine, &["north", "already sent scores"]);
+    folder.refuses(1, refine, "second_estimate north");
 }
 
 #[test]
@@ -86,6 +87,6 @@ fn a_quiet_site_among_noisy_ones_keeps_the_step_on_target() {
         let sheets = [(0, 1.0), (1, 30.0), (2, 30.0)].map(site);
         let report = run(&sheets, &with(|s| s.exclude = vec!["e".into()])).unwrap();
         assert_estimates(&report, "a", 1.0);
-        assert!(!report.fits[0].warnings.concat().contains("implausibly"));
+        assert!(!has(&report, "step_rejected"));
     }
 }

@@ -39,16 +39,16 @@ fn the_command_gives_contrasts_in_every_format_and_refuses_what_is_not_one() {
     }
     let deep = "(".repeat(5000) + "a";
     for (wrong, cause) in [
-        ("a-q", "“q” is not in the model"),
-        ("a*b", "only be multiplied"),
-        ("a/0", "other than zero"),
-        ("a+1", "no number on its own"),
-        ("a-", "ends where"),
-        ("(a", "not closed"),
-        ("a-a", "cancel"),
-        (&deep, "not in the model"),
+        ("a-q", "not_a_coefficient q"),
+        ("a*b", "product_of_coefficients"),
+        ("a/0", "product_of_coefficients"),
+        ("a+1", "not_a_sum"),
+        ("a-", "ends_too_early"),
+        ("(a", "unclosed_bracket"),
+        ("a-a", "contrast_cancels"),
+        (&deep, "not_a_coefficient"),
     ] {
-        folder.refuses(2, &format!("contrast result.json {wrong}"), &[cause]);
+        folder.refuses(2, &format!("contrast result.json {wrong}"), cause);
     }
 }
 
@@ -68,7 +68,7 @@ fn a_saved_result_can_be_shown_as_if_it_had_been_asked_for_that_way() {
 #[test]
 fn a_result_of_the_first_release_says_what_it_cannot_do() {
     let (folder, saved) = (Folder::with(&[]), "@tests/fixtures/format-1/result.json");
-    folder.refuses(1, &format!("contrast {saved} CO"), &["saved without its covariance"]);
-    folder.refuses(1, &format!("show {saved} --simultaneous"), &["saved without its covariance"]);
+    folder.refuses(1, &format!("contrast {saved} CO"), "no_covariance");
+    folder.refuses(1, &format!("show {saved} --simultaneous"), "no_covariance");
     assert_says(&folder.ok(&format!("show {saved} --per CO=100")), &["CO (per 100)"]);
 }

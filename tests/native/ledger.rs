@@ -1,5 +1,6 @@
 //! A site's ledger refuses a near repeat of any earlier summary.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Ran, Sheet, assert_says, three};
 
 const SUMMARIZE: &str = "site summarize north.csv model.json --ledger ledger.json";
@@ -25,24 +26,24 @@ fn after(first: &str, north: &Sheet, second: &str) -> Ran {
 }
 
 #[track_caller]
-fn assert_refused(ran: &Ran, why: &str) {
+fn assert_refused(ran: &Ran, expected: &str) {
     assert_eq!(ran.code, 1, "{}", ran.err);
-    assert_says(&ran.err, &["north", "near repeat", why]);
+    assert_has(ran, &[&format!("{expected} north")]);
 }
 
 #[test]
 fn a_new_export_is_refused_until_enough_rows_differ() {
     for flags in ["--central centre.csv", ""] {
         let fewer = |gone: usize| after(flags, &north().only_rows(|row| row >= gone), flags);
-        assert_refused(&fewer(1), "only 1 row");
-        assert_refused(&fewer(4), "rows differ by only");
+        assert_refused(&fewer(1), "near_repeat 1 row");
+        assert_refused(&fewer(4), "near_repeat");
         assert_eq!(fewer(40).code, 0);
     }
     let flags = "--central centre.csv";
     assert_eq!(after(flags, &north().only_rows(|row| row >= 5), flags).code, 0);
     let corrected = north().with("g", |s, row| if row == 0 { "high".into() } else { s.cell("g", row) });
-    assert_refused(&after(flags, &corrected, flags), "only 1 row");
-    assert_refused(&after(flags, &north().only_rows(|row| row > 0), ""), "only 1 row");
+    assert_refused(&after(flags, &corrected, flags), "near_repeat 1 row");
+    assert_refused(&after(flags, &north().only_rows(|row| row > 0), ""), "near_repeat 1 row");
 }
 
 #[test]
@@ -62,13 +63,13 @@ fn the_rows_are_known_in_any_order_and_through_changes_of_columns() {
         short.with("a", |s, row| 100.0 * s.at("a", row)),
         north().with("e", |s, row| if row == 5 { String::new() } else { s.cell("e", row) }),
     ];
-    exports.iter().for_each(|export| assert_refused(&after(flags, export, flags), "only 1 row"));
+    exports.iter().for_each(|export| assert_refused(&after(flags, export, flags), "near_repeat 1 row"));
 }
 
 #[test]
 fn small_steps_of_a_setting_are_refused_and_other_questions_are_not() {
-    assert_refused(&after("", &north(), "--holdout 0.153"), "selecting rows differ by only 1 row");
-    assert_refused(&after("", &north(), "--tau 0.503"), "τ = 0.503");
+    assert_refused(&after("", &north(), "--holdout 0.153"), "near_repeat selecting 1 row");
+    assert_refused(&after("", &north(), "--tau 0.503"), "near_repeat_of_tau 0.503");
     for flags in ["--holdout 0.3", "--tau 0.5,0.9", "--loss squared --keep d", "--central centre.csv"] {
         assert_eq!(after("", &north(), flags).code, 0, "{flags}");
     }
@@ -88,24 +89,28 @@ fn a_ledger_that_is_damaged_or_is_another_file_stops_the_summary_and_is_left_alo
     study(&folder, &north(), "");
     let good = folder.read("ledger.json");
     let faults = [
-        (good[..good.len() / 2].to_owned(), "truncated"),
-        (String::new(), "truncated"),
-        (good.replacen("340", "341", 1), "edited"),
-        (good.replacen("\"format\": 1", "\"format\": 3", 1), "format 3"),
-        (folder.read("plan.json"), "another kind"),
-        (folder.read("south.csv"), "not JSON"),
+        (good[..good.len() / 2].to_owned(), "truncated_document"),
+        (String::new(), "truncated_document"),
+        (good.replacen("340", "341", 1), "edited_document"),
+        (good.replacen("\"format\": 1", "\"format\": 3", 1), "newer_format 3"),
+        (folder.read("plan.json"), "other_kind_of_document"),
+        (folder.read("south.csv"), "damaged_document"),
     ];
     for (text, cause) in faults {
         folder.write("ledger.json", &text);
-        folder.refuses(1, SUMMARIZE, &["ledger.json", cause]);
+        folder.refuses(1, SUMMARIZE, &format!("unusable_ledger ledger.json {cause}"));
         assert_eq!(folder.read("ledger.json"), text);
     }
     folder.refuses(
         2,
         "site summarize north.csv model.json --ledger new.json --output new.json",
-        &["is an input"],
+        "output_is_input",
     );
-    folder.refuses(1, "site summarize north.csv model.json --ledger absent/ledger.json", &["ledger"]);
+    folder.refuses(
+        1,
+        "site summarize north.csv model.json --ledger absent/ledger.json",
+        "file_access ledger",
+    );
 }
 
 #[cfg(unix)]
@@ -152,7 +157,7 @@ fn a_format_1_ledger_still_knows_its_rows() {
     folder.ok("central plan --response PM2.5 --exclude No,day,station,PM10 --seed 1 0.json > plan.json");
     folder.ok("site select wanliu.csv plan.json > 1.json");
     folder.ok("central merge plan.json 1.json > model.json");
-    folder.refuses(1, "site summarize wanliu.csv model.json --ledger ledger.json", &["near repeat", "1 row"]);
+    folder.refuses(1, "site summarize wanliu.csv model.json --ledger ledger.json", "near_repeat 1 row");
 }
 
 fn information(ran: &Ran, term: usize) -> f64 {
@@ -174,7 +179,7 @@ fn a_group_that_gains_a_few_rows_in_a_larger_export_is_withheld_and_stays_so_in_
     let [first, second, third] = [240, 260, 400].map(export);
     assert!(information(&first, 1) > 0.0 && information(&second, 0) > 0.0 && information(&third, 1) > 0.0);
     assert_eq!(information(&second, 1), 0.0);
-    assert_says(&second.err, &["Its ledger withholds flag"]);
+    assert_has(&second.out, &["ledger_withholds flag"]);
     assert_eq!([240, 260].map(|rows| export(rows).out), [first.out, second.out]);
 }
 

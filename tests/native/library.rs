@@ -1,5 +1,6 @@
 //! The rounds, columns from memory and errors, as a program meets them.
 
+use crate::diagnostics::assert_has;
 use crate::support::{
     Sheet, assert_estimates, assert_says, coefficient, gather, run, seeded, sites_of, three, with,
 };
@@ -62,14 +63,14 @@ fn a_category_from_memory_keeps_its_levels_unless_they_are_people() {
 fn faulty_columns_are_refused_by_name_and_row() {
     let column = |name: &str, rows: u32| Column::of_numbers(name, (0..rows).map(f64::from));
     for (columns, cause) in [
-        (vec![], "at least two"),
-        (vec![column("y", 3), column("x", 4)], "column x has 4 rows, but y has 3"),
-        (vec![column("y", 3), column(" Y", 3)], "two columns are named Y"),
-        (vec![column("y", 3), column("", 3)], "column 2 has no name"),
+        (vec![], "one_column_table"),
+        (vec![column("y", 3), column("x", 4)], "uneven_columns x 4 y 3"),
+        (vec![column("y", 3), column(" Y", 3)], "repeated_column Y"),
+        (vec![column("y", 3), column("", 3)], "unnamed_column 2"),
     ] {
         let error = Site::from_columns("north", columns).err().unwrap();
         assert_eq!((error.kind(), error.site()), (ErrorKind::Column, Some("north")));
-        assert_says(&error.to_string(), &[cause]);
+        assert_has(&error, &[cause]);
     }
     let run = |columns| {
         analyze(vec![Site::from_columns("north", columns).unwrap()], None, &seeded("y")).unwrap_err()
@@ -125,10 +126,11 @@ fn an_error_has_a_kind_and_a_place_and_leaves_its_controls_to_the_front_end() {
         (ErrorKind::Column, Some("north"), Some("b"), Some(5))
     );
     assert_eq!(error.controls(), [Control::Missing, Control::Categorical]);
-    assert_says(&error.to_string(), &["list it as a missing value, or make the column a category (the cell"]);
+    assert_has(&error, &["unreadable_column stray_text"]);
+    assert!(!error.to_string().contains("--"));
     assert_says(
         &error.with_controls(|control| format!("{}=", control.name())),
-        &["value (missing=), or", "(categorical=)"],
+        &["(missing=)", "(categorical=)"],
     );
 
     let read = |text: &str| Site::read("north", Cursor::new(text)).err().unwrap();
@@ -136,7 +138,7 @@ fn an_error_has_a_kind_and_a_place_and_leaves_its_controls_to_the_front_end() {
     let mut options = ReadOptions::default();
     options.exclude = vec!["(--other)".to_owned()];
     let misspelt = Site::read_with("north", Cursor::new("a,b\n1,2\n"), &options).err().unwrap();
-    assert_says(&misspelt.to_string(), &["no column (--other) to keep out"]);
+    assert_says(&misspelt.to_string(), &["(--other)"]);
     let exact = run(&three(|_, sheet| sheet.with("y", |s, row| s.at("a", row))), &seeded("y")).unwrap_err();
     let errors: [(Error, ErrorKind); 8] = [
         (read(""), ErrorKind::File),
@@ -183,9 +185,9 @@ fn a_site_left_out_in_step_0_must_be_known_and_is_mentioned() {
     let (mut coordinator, mut sites) =
         (Coordinator::new(&seeded("y"), None), sites_of(&three(|_, sheet| sheet)));
     gather(&mut coordinator, &mut sites);
-    assert_eq!(coordinator.advance(&["suoth".to_owned()]).unwrap_err().site(), Some("suoth"));
+    assert_has(&coordinator.advance(&["suoth".to_owned()]).unwrap_err(), &["unknown_site suoth north south"]);
     coordinator.advance(&["south".to_owned()]).unwrap();
-    assert_says(&coordinator.request().message().unwrap().warnings().concat(), &["south was left out"]);
+    assert_has(coordinator.request().message().unwrap(), &["site_not_in_plan south"]);
 }
 
 #[test]
@@ -207,6 +209,6 @@ fn invited_sites_may_be_hundreds_and_one_that_never_answers_is_named() {
             break report;
         }
     };
-    assert!(report.warnings.iter().any(|warning| warning.contains("absent")));
+    assert_has(&report, &["site_not_in_plan absent"]);
     assert_estimates(&report, "a", 2.0);
 }

@@ -2,15 +2,16 @@
 
 #![cfg(all(target_os = "linux", feature = "convert"))]
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, assert_says};
 use std::io::Write;
 
 #[track_caller]
-fn assert_refused_within_512_mb(folder: &Folder, line: &str, phrases: &[&str]) {
+fn assert_refused_within_512_mb(folder: &Folder, line: &str, expected: &str) {
     let ran =
         folder.shell(&format!("ulimit -v 524288; export RAYON_NUM_THREADS=1; fedquant {line}; exit $?"));
     assert_eq!(ran.code, 1, "{}", ran.err);
-    assert_says(&ran.err, phrases);
+    assert_has(&ran, &[expected]);
 }
 
 #[test]
@@ -30,7 +31,7 @@ fn a_padded_message_or_result_is_refused() {
             assert_refused_within_512_mb(
                 &folder,
                 &format!("{command} padded.json"),
-                &["padded.json", "size limit"],
+                "document_too_large padded.json",
             );
         }
     }
@@ -78,10 +79,6 @@ fn a_workbook_that_unpacks_to_too_much_is_refused() {
     let folder = Folder::with(&[]);
     for parts in bombs {
         workbook_with(&folder, parts);
-        assert_refused_within_512_mb(
-            &folder,
-            "site describe bomb.xlsx",
-            &["site bomb", "too large", "size limit"],
-        );
+        assert_refused_within_512_mb(&folder, "site describe bomb.xlsx", "workbook_too_large bomb");
     }
 }

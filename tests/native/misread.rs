@@ -1,5 +1,6 @@
 //! Codes for missing, rows that are not people, and cells that are not what they seem.
 
+use crate::diagnostics::{assert_has, has};
 use crate::formats::{column, described};
 use crate::support::{Folder, Sheet, assert_says, three};
 use fedquant::{ReadOptions, Skip};
@@ -69,8 +70,7 @@ fn a_code_for_missing_is_named_with_its_mend() {
     ];
     for (name, code) in codes {
         let coded = set(sheet.clone(), name, 16, code).csv();
-        let warnings = column(&plain(&coded), name)["warnings"].to_string();
-        assert_says(&warnings, &[&format!("{code} in {name}"), &format!("(--missing {name}={code})")]);
+        assert_has(&plain(&coded), &[&format!("missing_codes {name} {code} --missing {name}={code}")]);
         let mended = described(coded, |own| own.missing = vec![format!("{name}={code}")]).unwrap();
         assert_eq!(mended, plain(&set(sheet.clone(), name, 16, "").csv()), "{name}={code}");
     }
@@ -97,17 +97,11 @@ fn a_code_can_be_missing_in_one_column_and_true_in_the_next() {
         })
     };
     let (coded, clean) = (Folder::with(&sheets(["8", "9"])), Folder::with(&sheets(["", ""])).ok(ANALYZE));
-    assert_says(
-        &coded.call(ANALYZE).err,
-        &["Sites centre, north and south: 8 and 9 in", "(--missing 'pain(1-5)=8,pain(1-5)=9')"],
-    );
+    assert_has(&coded.call(ANALYZE), &["missing_codes centre north south 8 9 'pain(1-5)=8,pain(1-5)=9'"]);
     assert_eq!(coded.ok(&format!("{ANALYZE} --missing pain(1-5)=8,9")), clean);
     assert_ne!(coded.ok(&format!("{ANALYZE} --missing 8,9")), clean);
-    assert_says(
-        &coded.call(&format!("{ANALYZE} --missing pian=9")).err,
-        &["name pian, but the file has no such column"],
-    );
-    assert!(!coded.call(&format!("{ANALYZE} --exclude pain(1-5)")).err.contains("code"));
+    assert_has(&coded.call(&format!("{ANALYZE} --missing pian=9")), &["options_for_unknown_columns pian"]);
+    assert!(!has(&coded.call(&format!("{ANALYZE} --exclude pain(1-5)")), "missing_codes"));
 }
 
 #[test]
@@ -131,10 +125,7 @@ fn statisticians_marks_for_missing_are_missing_and_na_can_be_a_level() {
         ["NA", "EU", "ASIA"],
     ] {
         let entry = format!("g={}", levels[0]);
-        assert_says(
-            &column(&plain(&with_levels(levels)), "g")["warnings"].to_string(),
-            &[&format!("--not-missing {entry}")],
-        );
+        assert_has(&plain(&with_levels(levels)), &[&format!("level_read_as_missing --not-missing {entry}")]);
         let kept = described(with_levels(levels), |own| own.not_missing = vec![entry]).unwrap();
         assert_eq!([&column(&kept, "g")["missing"], &column(&kept, "age")["missing"]], [0, 9]);
         assert_eq!(column(&kept, "g")["levels"][0], levels[0]);
@@ -166,7 +157,7 @@ fn a_second_header_is_skipped_and_a_first_person_is_not() {
     ] {
         let found = plain(&with(&lines.replace("\"2", "2\"")));
         assert_eq!(found["fingerprint"], plain(PEOPLE)["fingerprint"], "{lines}");
-        assert_says(&found["notes"].to_string(), &["labels or units"]);
+        assert_has(&found, &["rows_of_labels"]);
     }
     for line in [
         "Gi,unknown,refused,NA",
@@ -193,7 +184,7 @@ fn a_footer_is_known_by_its_arithmetic() {
     for footer in footers {
         let found = plain(&format!("{PEOPLE}{footer}"));
         assert_eq!(found["fingerprint"], plain(PEOPLE)["fingerprint"], "{footer}");
-        assert_says(&found["notes"].to_string(), &["skipped at the foot"]);
+        assert_has(&found, &["footer_skipped"]);
     }
     let in_numbers = |text: &str| {
         text.lines().map(|line| line.split_once(',').unwrap().1.to_owned() + "\n").collect::<String>()
@@ -219,19 +210,13 @@ fn a_footer_is_known_by_its_arithmetic() {
         assert_eq!(plain(&format!("{PEOPLE}{person}"))["rows"], 7, "{person}");
     }
     let of_some = described(format!("{PEOPLE}Mean (men),57.3,168.6,35.61\n"), |_| {}).unwrap_err();
-    assert_says(&of_some.to_string(), &["line 8 is a row of totals or means"]);
+    assert_has(&of_some, &["totals_row 8"]);
     let long = Sheet::simulated(1, 60);
     let stale = long.clone().with("g", |s, row| {
         ["Mean", "SD"].get(row.wrapping_sub(58)).map_or(s.cell("g", row), |own| own.to_string())
     });
-    assert_says(
-        &described(stale.csv(), |_| {}).unwrap_err().to_string(),
-        &["line 60 is a row of totals or means"],
-    );
-    assert_says(
-        &plain(&set(long, "g", 1, "Total").csv())["warnings"].to_string(),
-        &["Line 13 is labelled as a total"],
-    );
+    assert_has(&described(stale.csv(), |_| {}).unwrap_err(), &["totals_row 60"]);
+    assert_has(&plain(&set(long, "g", 1, "Total").csv()), &["possible_totals_row 13"]);
 }
 
 #[test]
@@ -254,10 +239,7 @@ fn duplicates_are_counted_unless_people_could_be_so_alike() {
     let rows: Vec<&str> = once.lines().skip(1).collect();
     for again in [rows.clone(), rows.iter().rev().step_by(8).copied().collect()] {
         let twice = once.clone() + &again.join("\n");
-        assert_says(
-            &plain(&twice)["warnings"].to_string(),
-            &[&format!("{} of its", again.len()), "--skip duplicates"],
-        );
+        assert_has(&plain(&twice), &[&format!("many_duplicate_rows {} --skip", again.len())]);
         assert_eq!(described(&twice, skipping).unwrap()["fingerprint"], plain(&once)["fingerprint"]);
         let numbered: String = twice
             .lines()
@@ -266,7 +248,7 @@ fn duplicates_are_counted_unless_people_could_be_so_alike() {
                 format!("{},{text}\n", line.to_string().replace("0", if line == 0 { "n" } else { "0" }))
             })
             .collect();
-        assert_says(&plain(&numbered)["warnings"].to_string(), &["duplicates"]);
+        assert_has(&plain(&numbered), &["many_duplicate_rows"]);
     }
     let mut survey = Sheet::simulated(1, 900);
     survey
@@ -278,11 +260,8 @@ fn duplicates_are_counted_unless_people_could_be_so_alike() {
     assert_eq!(described(survey.csv(), skipping).unwrap()["rows"], 900);
     survey.0.iter_mut().for_each(|(_, cells)| cells.extend_from_within(..));
     let doubled = survey.with("id", |_, row| format!("P{row}")).csv();
-    assert_says(&plain(&doubled)["warnings"].to_string(), &["900 of its 1,800 rows"]);
-    assert_says(
-        &column(&plain(&once.repeat(2)), "age")["problem"].to_string(),
-        &["line 202 repeats the header"],
-    );
+    assert_has(&plain(&doubled), &["many_duplicate_rows 900 1800"]);
+    assert_has(&plain(&once.repeat(2)), &["repeated_header 202"]);
 }
 
 #[test]
@@ -317,30 +296,28 @@ fn a_unit_that_every_cell_shares_is_read_as_a_sign_is() {
         ["mass", "dose", "age"].map(|name| column(&found, name)["kind"].clone()),
         ["number", "category", "text"]
     );
-    assert_says(&column(&found, "age")["problem"].to_string(), &["different units"]);
+    assert_has(&found, &["several_units"]);
 
     let ages = Sheet::simulated(1, 400)
         .with("age", |_, row| format!("{} years", 18 + row % 70))
         .with("ward", |_, row| format!("{} West", row % 12));
     assert_eq!(column(&plain(&ages.csv()), "ward")["kind"], "category");
     for (cell, words) in
-        [("unknown", "line 13 holds text"), ("<1 years", "detection limit"), ("999", "--missing age=999")]
+        [("unknown", "stray_text 13"), ("<1 years", "detection_limit"), ("999", "missing_codes age=999")]
     {
-        assert_says(&column(&plain(&set(ages.clone(), "age", 9, cell).csv()), "age").to_string(), &[words]);
+        assert_has(&plain(&set(ages.clone(), "age", 9, cell).csv()), &[words]);
     }
 }
 
 #[test]
 fn ticked_answers_are_no_decimals() {
-    let kind = |cells: &[&str], other: &str| {
+    let file = |cells: &[&str], other: &str| {
         let rows = (0..60).map(|row| format!("{};{row}{other}\n", cells[row % cells.len()]));
-        column(&plain(&("ticked;y\n".to_owned() + &rows.collect::<String>())), "ticked").clone()
+        plain(&("ticked;y\n".to_owned() + &rows.collect::<String>()))
     };
+    let kind = |cells: &[&str], other: &str| column(&file(cells, other), "ticked").clone();
     assert_eq!(kind(&["1,2", "1,2", "3"], ".5")["levels"], serde_json::json!(["1,2", "3"]));
-    assert_says(
-        &kind(&["1", "2", "3", "1,2", "2,3"], "")["warnings"].to_string(),
-        &["ticked answers", "--categorical ticked"],
-    );
+    assert_has(&file(&["1", "2", "3", "1,2", "2,3"], ""), &["commas_read_as_decimals ticked --categorical"]);
     assert_eq!(kind(&["1", "1,5", "2", "2,5", "5"], "")["warnings"], Value::Null);
     for (cells, other, expected) in [
         (&["1", "1,10", "2,3", "1,2,3"][..], ".5", "category"),
@@ -360,9 +337,9 @@ fn a_detection_limit_is_not_called_missing() {
     let with =
         |cell: &str| Folder::with(&three(|site, sheet| set(ward(sheet), "cost", 20 * (site % 2), cell)));
     for cell in ["<2", "< 0.5", "≥9000", "<LOD", "below limit"] {
-        let refusal = with(cell).call(ANALYZE).err;
-        assert_says(&refusal, &["column cost: line 13 holds a detection limit"]);
-        assert!(!refusal.contains("missing"), "{refusal}");
+        let refusal = with(cell).call(ANALYZE);
+        assert_has(&refusal, &["detection_limit cost 13"]);
+        assert!(!refusal.err.contains("--missing"), "{}", refusal.err);
     }
     assert_eq!(
         with("<2").ok(&format!("{ANALYZE} --keep cost --at-limit cost")),
@@ -383,9 +360,6 @@ fn columns_may_be_parted_by_spaces() {
         assert_eq!(plain(&text)["fingerprint"], plain(PEOPLE)["fingerprint"], "{text}");
     }
     let headless = PEOPLE.split_once('\n').unwrap().1.replace(',', " ");
-    assert_says(&described(headless, |_| {}).unwrap_err().to_string(), &["add a header"]);
-    assert_says(
-        &described("Dear all\nthe file\nis late\n", |_| {}).unwrap_err().to_string(),
-        &["no columns were found"],
-    );
+    assert_has(&described(headless, |_| {}).unwrap_err(), &["no_header"]);
+    assert_has(&described("Dear all\nthe file\nis late\n", |_| {}).unwrap_err(), &["no_columns"]);
 }

@@ -1,5 +1,6 @@
 //! People's names and rows do not leave a site as levels or as column names.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, three};
 use fedquant::Report;
 
@@ -87,9 +88,13 @@ fn a_coordinator_cannot_ask_about_single_people() {
     let named = |sheet: Sheet| sheet.with("who", |_, row| format!("Patient {}", row / 50));
     let folder = Folder::with(&three(|_, sheet| named(sheet)));
     let ask = "--response y --categorical who --keep who";
-    folder.refuses(1, &format!("analyze {ask} north.csv south.csv"), &["north", "who", "single people"]);
-    assert_says(&folder.call("analyze --response y north.csv").err, &["who is left out", "--not-personal"]);
-    folder.refuses(1, "analyze --response y --split-by who north.csv", &["who", "single people"]);
+    folder.refuses(
+        1,
+        &format!("analyze {ask} north.csv south.csv"),
+        "cannot_be_category north who stands_for_people",
+    );
+    assert_has(&folder.call("analyze --response y north.csv"), &["column_left_out who --not-personal"]);
+    folder.refuses(1, "analyze --response y --split-by who north.csv", "split_by_people who");
 
     // The levels reach the plan from an accomplice, and north is asked about them all the same.
     folder.ok("site describe north.csv > north0.json");
@@ -105,7 +110,7 @@ fn a_coordinator_cannot_ask_about_single_people() {
             .unwrap();
     let people: Vec<_> = report.fits[0].coefficients.iter().filter(|c| c.name.starts_with("who=")).collect();
     assert!(people.len() == 7 && people.iter().all(|c| c.sites.iter().all(|site| site.site == "south")));
-    assert_says(&report.notes.concat(), &["Site north: Nothing is reported on who"]);
+    assert_has(&report, &["category_not_reported north who"]);
     assert_estimates(&report, "a", 2.0);
 }
 
@@ -126,10 +131,10 @@ fn a_first_row_is_not_sent_as_the_header() {
         folder.write("north.csv", &format!("{first}\n{body}"));
         let ran = folder.call("site describe north.csv");
         assert_eq!((ran.code, ran.out.as_str()), (1, ""), "{first}");
-        assert_says(&ran.err, &["add a header line"]);
+        assert_has(&ran, &["no_header"]);
     }
     folder.write("words.csv", "SECRET,yes,2020-01-31\nOther,no,2021-02-03\nThird,yes,2019-07-07\n");
-    folder.refuses(1, "site describe words.csv", &["add a header line"]);
+    folder.refuses(1, "site describe words.csv", "no_header");
     for header in
         ["label,east,bmi,stay", "Vorith,east,bmi,", "label,ward,Na,stay", "label,ward,bmi,2019", "n,t,f,y"]
     {

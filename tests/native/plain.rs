@@ -1,4 +1,4 @@
-//! The default method's central problem, written straight from docs/method.md with no care for speed.
+//! The barrier problem, written straight from docs/method.md with no care for speed.
 //! It shares no code with the library, and reads the messages as JSON.
 
 use crate::support::{gather, seeded, sites_of, three};
@@ -7,23 +7,23 @@ use nalgebra::{DMatrix, DVector};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-type Matrix = DMatrix<f64>;
-type Vector = DVector<f64>;
+pub type Matrix = DMatrix<f64>;
+pub type Vector = DVector<f64>;
 
-fn read<T: DeserializeOwned>(value: &Value) -> T {
+pub fn read<T: DeserializeOwned>(value: &Value) -> T {
     serde_json::from_value(value.clone()).unwrap()
 }
 
-fn matrix(value: &Value) -> Matrix {
+pub fn matrix(value: &Value) -> Matrix {
     let rows: Vec<Vec<f64>> = read(value);
     Matrix::from_fn(rows.len(), rows.len(), |i, j| rows[i][j])
 }
 
-fn inverse(matrix: &Matrix) -> Matrix {
+pub fn inverse(matrix: &Matrix) -> Matrix {
     matrix.clone().try_inverse().unwrap()
 }
 
-/// One row of the table in "The central problem". Each xᵢ must stay between its `bounds`.
+/// One row of the table in "The barrier problem". Each xᵢ must stay between its `bounds`.
 struct Constraint {
     r: Matrix,
     w: Matrix,

@@ -209,8 +209,8 @@ fn labels_change_no_number_and_must_name_a_column() {
     assert_eq!(shown.fits, plain.fits);
     assert_says(&shown.to_svg(), &["&lt;i&gt;,b (kg)", "y (days)"]);
     assert_says(&html(&shown, &Inputs::default(), None), &["--unit y=days"]);
-    folder.refuses(1, "show r.json --label z=age", &["z cannot have a label"]);
-    folder.refuses(1, &format!("{analyze} --unit z=years"), &["z cannot have a label or a unit"]);
+    folder.refuses(1, "show r.json --label z=age", "label_of_unknown_column z");
+    folder.refuses(1, &format!("{analyze} --unit z=years"), "label_of_unknown_column z");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Slopes that differ by site: the test that finds them, and their mean.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Sheet, assert_estimates, assert_says, coefficient, run, sentence, with};
 use fedquant::{Settings, Slopes};
 
@@ -18,19 +19,19 @@ fn random() -> Settings {
 
 #[test]
 fn the_test_of_shared_slopes_names_the_column_and_the_site() {
-    let fit = run(&sites(&[0.0, 0.0, 0.6, 0.0, 0.0]), &with(|_| ())).unwrap().fits.remove(0);
-    let columns = &fit.agreement.as_ref().unwrap().columns;
+    let report = run(&sites(&[0.0, 0.0, 0.6, 0.0, 0.0]), &with(|_| ())).unwrap();
+    let columns = &report.fits[0].agreement.as_ref().unwrap().columns;
     assert_eq!(
         columns.iter().map(|own| (&own.name[..], own.sites.concat())).collect::<Vec<_>>(),
         [("a", "s2".into())]
     );
-    assert_says(&fit.warnings.concat(), &["a (at s2)", "--slopes random"]);
+    assert_has(&report, &["sites_disagree a s2 --slopes"]);
 }
 
 #[test]
 fn one_site_has_no_test_and_no_random_slopes() {
     assert_eq!(run(&sites(&[0.0]), &with(|_| ())).unwrap().fits[0].agreement, None);
-    assert_says(&run(&sites(&[0.0]), &random()).unwrap_err().to_string(), &["study of one"]);
+    assert_has(&run(&sites(&[0.0]), &random()).unwrap_err(), &["random_slopes_at_one_site"]);
 }
 
 #[test]
@@ -52,5 +53,5 @@ fn each_slope_gets_its_mean_its_spread_and_an_interval_for_a_new_site() {
 #[test]
 fn with_few_sites_a_warning_says_what_can_be_known() {
     let report = run(&sites(&[-0.3, 0.0, 0.3]), &random()).unwrap();
-    assert_says(&report.fits[0].warnings.concat(), &["Fewer than 5 sites", "own slopes are known"]);
+    assert_has(&report, &["few_sites 5"]);
 }

@@ -1,5 +1,6 @@
 //! The same question gives the same answer, whatever the seed and whichever site stays away.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, list, run, sites, with};
 use fedquant::{Adjust, Settings};
 
@@ -53,7 +54,7 @@ fn a_holdout_of_zero_is_accepted_unless_the_papers_method_would_have_no_rows_lef
             fedquant::Report::from_json(&folder.ok(&format!("{analyze} {flags} --format json"))).unwrap();
         assert_estimates(&report, "a", 2.0);
     }
-    folder.refuses(2, &format!("{analyze} --method paper"), &["needs rows that take no part in selection"]);
+    folder.refuses(2, &format!("{analyze} --method paper"), "paper_needs_held_rows");
 }
 
 #[test]
@@ -63,7 +64,7 @@ fn a_site_that_is_too_small_is_left_out_and_named() {
     for rows in [4, 25] {
         let sheets = [&others[..], &[("clinic".to_owned(), Sheet::simulated(9, rows))]].concat();
         let report = run(&sheets, &with(|s| (s.exposure, s.tau) = (list("a"), vec![0.95]))).unwrap();
-        assert_says(&report.warnings.concat(), &["Site clinic is left out", "too few rows"]);
+        assert_has(&report, &["site_left_out clinic"]);
         assert_estimates(&report, "a", 2.0);
         assert_eq!(coefficient(&report, "a").rests_on.map(|own| (own.sites, own.of)), Some((3, 4)));
     }
@@ -72,7 +73,7 @@ fn a_site_that_is_too_small_is_left_out_and_named() {
 #[test]
 fn a_share_that_lets_the_seed_move_an_exposure_is_warned_of() {
     let settings = with(|s| (s.exposure, s.tau, s.holdout) = (list("c"), vec![0.1], 0.2));
-    let warnings = |rows: usize| run(&sites(4, rows, |sheet| sheet), &settings).unwrap().warnings.concat();
-    assert_says(&warnings(200), &["change with the seed", "--holdout 0"]);
-    assert_eq!(warnings(1000), "");
+    let warnings = |rows: usize| run(&sites(4, rows, |sheet| sheet), &settings).unwrap();
+    assert_has(&warnings(200), &["few_held_rows --holdout"]);
+    assert_eq!(warnings(1000).warnings, [""; 0]);
 }

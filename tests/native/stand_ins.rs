@@ -1,10 +1,10 @@
 //! Columns and files that stand for something else: the response, the order of the rows, other units, the sites' own rows.
 
+use crate::diagnostics::{assert_has, has};
 use crate::support::{Sheet, assert_says, run, seeded, three, with};
 
-fn warnings(sheets: &[(String, Sheet)], keep: &str) -> String {
+fn keeping(sheets: &[(String, Sheet)], keep: &str) -> Result<fedquant::Report, fedquant::Error> {
     run(sheets, &with(|own| own.keep = vec![keep.to_owned()]))
-        .map_or_else(|error| error.to_string(), |own| own.warnings.join("\n"))
 }
 
 #[test]
@@ -19,12 +19,17 @@ fn the_response_again_is_named_in_any_form() {
     ];
     for form in forms {
         let sheets = three(|_, sheet| sheet.with("again", |s, row| form(s.at("y", row))));
-        assert_says(&warnings(&sheets, "a"), &["again", "the response itself"]);
+        let found = keeping(&sheets, "a");
+        assert!(
+            ["exact_copy_of_response", "copy_of_response", "cut_from_response"]
+                .iter()
+                .any(|code| has(&found, &format!("{code} again")))
+        );
     }
     let strong = three(|_, sheet| {
         sheet.with("y", |s, row| s.at("y", row) + 6.0 * s.at("d", row) + 6.0 * f64::from(row % 4 == 2))
     });
-    assert_eq!(warnings(&strong, "a"), "");
+    assert_eq!(keeping(&strong, "a").unwrap().warnings, [""; 0]);
 }
 
 #[test]
@@ -36,11 +41,8 @@ fn a_sorted_identifier_is_named_when_it_is_in_the_model() {
                 .with("y", |s, row| s.at("y", row) + drift * row as f64)
         })
     };
-    assert_says(
-        &warnings(&sheets(0.02), "a"),
-        &["Sites north and south: ref is in the model", "(--exclude ref)"],
-    );
-    assert_eq!(warnings(&sheets(0.0), "a"), "");
+    assert_has(&keeping(&sheets(0.02), "a"), &["sorted_identifier north south ref --exclude"]);
+    assert_eq!(keeping(&sheets(0.0), "a").unwrap().warnings, [""; 0]);
 }
 
 #[test]
@@ -60,13 +62,16 @@ fn other_units_at_one_site_are_named() {
         let sheets = three(|site, sheet| {
             sheet.with(name, |s, row| s.at(name, row) * if site == 2 { factor } else { 1.0 })
         });
-        assert_says(&warnings(&sheets, "d"), &[&format!("{name} may be in other units at site south")]);
+        assert_has(&keeping(&sheets, "d"), &[&format!("other_units {name} south")]);
     }
     // A site with a narrower range of people has the same slope.
     let narrow = |s: Sheet| {
         s.with("y", |s, row| s.at("y", row) - 1.2 * s.at("a", row)).with("a", |s, row| 0.4 * s.at("a", row))
     };
-    assert_eq!(warnings(&three(|site, sheet| if site == 2 { narrow(sheet) } else { sheet }), "d"), "");
+    assert_eq!(
+        keeping(&three(|site, sheet| if site == 2 { narrow(sheet) } else { sheet }), "d").unwrap().warnings,
+        [""; 0]
+    );
 }
 
 #[test]
@@ -85,7 +90,7 @@ fn a_central_file_of_the_sites_own_rows_is_noticed() {
     };
     let says = |central: Sheet, sites: &[(String, Sheet)]| {
         let report = run(&[&[("centre".to_owned(), central)], sites].concat(), &seeded("y")).unwrap();
-        report.warnings.concat().contains("may hold the sites' own rows")
+        has(&report, "central_rows_pooled")
     };
     for (count, shift) in [(2, 0.0), (2, 1.0), (3, 0.5), (9, 0.0)] {
         let sites = sites(count, shift);

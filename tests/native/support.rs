@@ -1,3 +1,4 @@
+use crate::diagnostics::assert_has;
 use fedquant::{Coefficient, Coordinator, Dataset, Error, Message, Report, Settings, Site};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -230,10 +231,10 @@ impl Folder {
     }
 
     #[track_caller]
-    pub fn refuses(&self, code: i32, line: &str, phrases: &[&str]) {
+    pub fn refuses(&self, code: i32, line: &str, expected: &str) {
         let ran = self.call(line);
         assert_eq!((ran.code, ran.out.as_str()), (code, ""), "{line}: {}", ran.err);
-        assert_says(&ran.err, phrases);
+        assert_has(&ran, &[expected]);
     }
 
     /// Takes the sites "north" and "south" through every step, up to the summaries.

@@ -1,5 +1,6 @@
 //! Logs, powers and products, and the sentences about them.
 
+use crate::diagnostics::assert_has;
 use crate::support::{
     Folder, Sheet, assert_estimates, assert_says, coefficient, list, names, run, sentence, three, with,
 };
@@ -90,10 +91,7 @@ fn each_kind_of_term_has_a_true_sentence() {
     [report.to_table(), report.to_csv()].iter().for_each(|text| assert_says(text, &["d^2 (per 100)"]));
     assert_says(&report.to_svg(), &["d squared, per 100"]);
     assert_eq!(report.fits, fitted().fits);
-    assert_says(
-        &report.set_per([("g".to_owned(), 2.0)].into()).unwrap_err().to_string(),
-        &["g cannot be shown"],
-    );
+    assert_has(&report.set_per([("g".to_owned(), 2.0)].into()).unwrap_err(), &["per_of_unknown_column g"]);
 }
 
 #[test]
@@ -127,7 +125,7 @@ fn the_log_of_zero_or_less_names_the_site_and_the_count() {
             (error.kind(), error.site(), error.column()),
             (ErrorKind::Column, Some("south"), Some("dose"))
         );
-        assert_says(&error.to_string(), &["dose is zero or less in 3 rows"]);
+        assert_has(&error, &["undefined_term dose 3"]);
     }
 }
 
@@ -135,23 +133,23 @@ fn the_log_of_zero_or_less_names_the_site_and_the_count() {
 fn a_term_that_cannot_be_derived_is_refused_with_the_cause() {
     let folder = Folder::with(&three(|_, sheet| sheet.with("h", |_, row| ["x", "y", "z"][row % 3])));
     for (code, flags, cause) in [
-        (1, "--derive log(aa)", "there is no column aa"),
-        (1, "--derive exp(a)", "A derived term is written"),
-        (1, "--derive a*b", "A:B"),
-        (1, "--derive a:b:c", "A:B"),
-        (2, "--derive a^7", "the powers on offer are"),
-        (2, "--derive a:A", "a square is written a^2"),
-        (1, "--derive log(g)", "g is a category"),
-        (1, "--derive g:h", "both columns are categories"),
-        (1, "--derive y^2", "cannot explain the response"),
-        (1, "--derive a^2 --exclude a", "brings a into the model"),
-        (1, "--derive sqrt(a)", "a is negative in"),
-        (1, "--per g=2", "not among the columns of numbers"),
-        (2, "--per a=0", "a positive number of units"),
+        (1, "--derive log(aa)", "unknown_column aa"),
+        (1, "--derive exp(a)", "unknown_column log(A)"),
+        (1, "--derive a*b", "unknown_column A:B"),
+        (1, "--derive a:b:c", "unknown_column A:B"),
+        (2, "--derive a^7", "unknown_power"),
+        (2, "--derive a:A", "product_of_one_column a^2"),
+        (1, "--derive log(g)", "function_of_category g"),
+        (1, "--derive g:h", "product_of_categories"),
+        (1, "--derive y^2", "term_of_response"),
+        (1, "--derive a^2 --exclude a", "term_of_excluded_column a"),
+        (1, "--derive sqrt(a)", "undefined_term a negative"),
+        (1, "--per g=2", "per_of_unknown_column g"),
+        (2, "--per a=0", "per_out_of_range"),
     ] {
-        folder.refuses(code, &format!("analyze north.csv south.csv --response y {flags}"), &[cause]);
+        folder.refuses(code, &format!("analyze north.csv south.csv --response y {flags}"), cause);
     }
-    folder.refuses(2, "analyze north.csv south.csv --response a:b", &["cannot be a product"]);
+    folder.refuses(2, "analyze north.csv south.csv --response a:b", "response_is_product");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Sampling weights.
 
+use crate::diagnostics::assert_has;
 use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
 use fedquant::{Loss, Settings};
 
@@ -47,18 +48,15 @@ fn with_weights(cell: impl Fn(usize) -> String) -> Vec<(String, Sheet)> {
 
 #[test]
 fn a_bad_weight_is_refused_with_its_site_and_its_cause() {
-    let faults = [
-        ("-2", "negative in 1 row, first in row 10"),
-        ("", "missing in 1 row, first in row 10"),
-        ("heavy", "not numbers"),
-    ];
+    let faults =
+        [("-2", "unusable_weights 1 10"), ("", "unusable_weights 1 10"), ("heavy", "weights_not_numbers")];
     for (cell, cause) in faults {
         let sheets = with_weights(|row| if row == 9 { cell.to_owned() } else { (1 + row % 3).to_string() });
         let error = run(&sheets, &weighted()).unwrap_err();
         assert_eq!((error.site(), error.column()), (Some("north"), Some("w")), "{error}");
-        assert_says(&error.to_string(), &[cause]);
+        assert_has(&error, &[cause]);
     }
-    assert_says(&run(&with_weights(|_| "0".into()), &weighted()).unwrap_err().to_string(), &["every weight"]);
+    assert_has(&run(&with_weights(|_| "0".into()), &weighted()).unwrap_err(), &["zero_weights"]);
 }
 
 #[test]
@@ -70,13 +68,10 @@ fn a_weight_of_zero_leaves_its_row_out() {
 #[test]
 fn weights_cannot_single_out_a_few_rows() {
     let lone = with_weights(|row| if row == 9 { "3" } else { "1" }.to_owned());
-    assert_says(
-        &run(&lone, &weighted()).unwrap().warnings.concat(),
-        &["north", "same in all rows but a few"],
-    );
+    assert_has(&run(&lone, &weighted()).unwrap(), &["site_left_out north nearly_constant_weights"]);
     let heavy = with_weights(|row| if row == 9 { 1_000_000 } else { 1 + row % 3 }.to_string());
     let report = run(&heavy, &weighted()).unwrap();
-    assert_says(&report.warnings.concat(), &["north", "weights in w are so uneven"]);
+    assert_has(&report, &["site_left_out north weights_too_uneven"]);
     // One weight of a million once left the selection empty.
     crate::support::assert_estimates(&report, "a", 2.0);
 }

@@ -3,9 +3,9 @@
 use crate::study::Study;
 use crate::{Site, detached, with_sites};
 use clap::{Args, Parser, Subcommand};
-use fedquant::front_end::Inputs;
+use fedquant::front_end::{Inputs, catalog, settings_error};
 use fedquant::local::embedded::{Handle, Language, Reply};
-use fedquant::local::failure::{Result, wrong_call};
+use fedquant::local::failure::Result;
 use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags, SiteFlags, names};
 use fedquant::local::output::OutputFlags;
 use fedquant::local::{files, ledger};
@@ -146,13 +146,12 @@ impl Command {
         match &self.action {
             Action::Central { own, response, keys, .. } => Ok((own, response, keys)),
             Action::Local { own, response: Some(response), files, .. } => Ok((own, response, files)),
-            _ => Err(wrong_call("this command coordinates no study")),
+            _ => Err(catalog::out_of_step()),
         }
     }
 
     fn options_in_full(&self) -> Result<Reply> {
-        let mut options =
-            serde_json::to_value(&self.action).map_err(|error| wrong_call(error.to_string()))?;
+        let mut options = serde_json::to_value(&self.action).map_err(settings_error)?;
         if let Ok((own, response, inputs)) = self.coordination() {
             let mut settings = own.settings.settings(response)?;
             settings.rounds.get_or_insert(4);
@@ -170,7 +169,7 @@ impl Command {
     }
 
     fn read_site(&self, name: &str) -> Result<(Vec<Handle>, Reply)> {
-        let Action::Site(node) = &self.action else { return Err(wrong_call("this command has no site")) };
+        let Action::Site(node) = &self.action else { return Err(catalog::site_needed()) };
         let (site, warnings) =
             (node.own.read(&node.file, name)?, node.ledger.as_deref().and_then(ledger::absence));
         let path = node.ledger.clone().unwrap_or_else(|| node.folder.join("ledger.json"));
@@ -184,8 +183,7 @@ impl Command {
 
     fn begin_study(&self, settings: &str, invited: &[String], sent: Option<&str>) -> Result<Study> {
         let (own, ..) = self.coordination()?;
-        let settings: Settings =
-            serde_json::from_str(settings).map_err(|error| wrong_call(error.to_string()))?;
+        let settings: Settings = serde_json::from_str(settings).map_err(settings_error)?;
         let read = |path: &PathBuf| {
             files::read_site(path, &files::site_name(path), &own.reading.options(), own.rules.rules())
         };

@@ -1,9 +1,9 @@
 //! The coordinator of a study on Flower, with its own rows if it has any.
 
 use crate::detached;
-use fedquant::front_end::{declined, is_among};
+use fedquant::front_end::{at_site, catalog, is_among};
 use fedquant::local::embedded::{Language, Reply};
-use fedquant::local::failure::{Result, bad_input};
+use fedquant::local::failure::Result;
 use fedquant::local::steps;
 use fedquant::{Coordinator, Message, Request, Settings, Site};
 use pyo3::prelude::*;
@@ -25,9 +25,7 @@ impl Study {
     ) -> Result<Self> {
         let name = central.as_ref().map(Site::name);
         if let Some(name) = name.filter(|name| is_among(name, invited)) {
-            return Err(bad_input(format!(
-                "a site and the central file are both named {name}; rename the file"
-            )));
+            return Err(catalog::central_named_as_site(name));
         }
         let Some(sent) = sent else {
             let mut coordinator = Coordinator::new(settings, name);
@@ -60,7 +58,7 @@ impl Study {
     fn take(&mut self, site: &str, text: &str) -> Result<Reply> {
         let message = Message::from_json(text)?;
         if message.sender() != Some(site) {
-            return Err(bad_input("its message is not in the name that goes with its key"));
+            return Err(catalog::wrong_sender());
         }
         Ok(self.coordinator.receive(message)?.into())
     }
@@ -79,8 +77,8 @@ impl Study {
 
     /// Goes on without a site that has declined. It does not tell the coordinator why.
     fn leave_out(&mut self, site: &str) -> String {
-        let cause = "it declined to answer; only its own terminal says whether for its size, its rules or its approver";
-        Language::Shell.json(self.coordinator.leave_out(declined(site, cause)).map(Reply::from))
+        Language::Shell
+            .json(self.coordinator.leave_out(at_site(catalog::site_declined(), site)).map(Reply::from))
     }
 
     /// Gives the result's JSON after the last step.

@@ -16,6 +16,7 @@ pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue> {
         "study": fedquant::front_end::study(&message),
         "explanation": message.explanation(answered.as_ref()),
         "description": fedquant::front_end::description(&message),
+        "diagnostics": fedquant::front_end::diagnostics_in(&message),
         "plan": fedquant::front_end::PlanOutline::of(&message),
     }))
 }

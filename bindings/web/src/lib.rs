@@ -22,7 +22,7 @@ type Result<T> = std::result::Result<T, fedquant::Error>;
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
 import type {
-  Answer, Cell, Contrast, Coverage, Detail, Drawing, Errors, Experiment, Inputs, Inspection,
+  Answer, Cell, Contrast, Coverage, Detail, Diagnostic, Drawing, Errors, Experiment, Inputs, Inspection,
   Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Verdict, View,
   Walkthrough,
 } from "./types.js";

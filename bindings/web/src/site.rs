@@ -22,12 +22,12 @@ impl SiteHandle {
         Ok(self.0.respond(&Request::Describe { categorical, cluster })?.to_json())
     }
 
-    #[wasm_bindgen(js_name = privateWarnings)]
+    #[wasm_bindgen(js_name = privateWarnings, unchecked_return_type = "Diagnostic[]")]
     pub fn private_warnings(
         &self,
         #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
-    ) -> Result<Vec<String>> {
-        Ok(self.0.private_warnings(&from_js(settings)?))
+    ) -> Result<JsValue> {
+        to_js(&self.0.private_diagnostics(&from_js(settings)?))
     }
 
     #[wasm_bindgen(js_name = rowsAboveFooter)]

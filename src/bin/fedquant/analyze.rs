@@ -1,11 +1,11 @@
 //! `fedquant analyze`
 
 use clap::Args;
-use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, count, parallel};
-use fedquant::local::failure::{Result, bad_input, wrong_call};
+use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, catalog, parallel};
+use fedquant::local::failure::Result;
 use fedquant::local::files::{self, Data};
 use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags};
-use fedquant::local::output::{OutputFlags, remark};
+use fedquant::local::output::{OutputFlags, tell};
 use fedquant::local::site_warnings;
 use fedquant::{ReadOptions, Settings, Site};
 use std::path::{Path, PathBuf};
@@ -43,20 +43,15 @@ impl Analyze {
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
         self.output.check(&paths)?;
         if self.sites.len() > MAX_SITES {
-            return Err(bad_input(format!(
-                "there are {} sites, past the limit of {MAX_SITES}",
-                self.sites.len()
-            )));
+            return Err(catalog::too_many_sites(MAX_SITES));
         }
         let names = files::site_names(&paths)?;
         let is_split = self.split.is_some() || self.split_by.is_some();
         if is_split && self.sites.len() > 1 {
-            return Err(wrong_call("only one file can be split into sites"));
+            return Err(catalog::split_of_several_files());
         }
         if self.split.is_some() && checked.cluster.is_some() {
-            return Err(wrong_call(
-                "--split would scatter each cluster over the sites; use --split-by, or leave the file whole",
-            ));
+            return Err(catalog::random_split_of_clusters());
         }
         let mut sources: Vec<(Data, String, ReadOptions)> =
             parallel::try_map(paths.iter().zip(&names), |(path, name)| {
@@ -75,7 +70,7 @@ impl Analyze {
             }
         }
         let mut sites = files::read_sites(sources, self.rules.rules())?;
-        site_warnings::private(&sites, &checked).iter().for_each(|warning| remark("warning", warning));
+        site_warnings::private(&sites, &checked).iter().for_each(tell);
         let central = self.central.is_some().then(|| sites.remove(0));
         let report = fedquant::analyze(sites, central, &checked)?;
         self.output.deliver(&report, &self.inputs())
@@ -90,13 +85,7 @@ impl Analyze {
         };
         let (levels, left_over) = whole.levels_to_split_by(column, settings.cluster.as_deref())?;
         if left_over > 0 {
-            remark(
-                "warning",
-                &format!(
-                    "No site gets {} in which {column} is missing or too rare.",
-                    count(left_over, "row")
-                ),
-            );
+            tell(&catalog::rows_lost_in_split(left_over, column));
         }
         Ok(levels
             .into_iter()

@@ -1,12 +1,12 @@
 //! `fedquant central …`: the coordinator's steps of the protocol, through files.
 
 use clap::{Args, Subcommand};
-use fedquant::front_end::Inputs;
+use fedquant::front_end::{Inputs, can_refine, catalog, diagnostics_in};
 use fedquant::local::destination::{Content, OutputFile};
 use fedquant::local::failure::Result;
 use fedquant::local::files;
 use fedquant::local::flags::{PresentationFlags, ReadFlags, RulesFlags, SettingsFlags, names};
-use fedquant::local::output::{OutputFlags, remark};
+use fedquant::local::output::{OutputFlags, tell};
 use fedquant::local::steps::{self, Received};
 use fedquant::{MessageKind, Site};
 use std::path::{Path, PathBuf};
@@ -52,7 +52,7 @@ pub enum CentralStep {
         #[command(flatten)]
         output: OutputFile,
     },
-    /// Round 4, which is optional: turn the sites' summaries into an estimate for them to refine
+    /// Round 4: turn the sites' summaries into an estimate for them to refine
     Refine {
         /// The model that the sites were sent
         model: PathBuf,
@@ -66,11 +66,13 @@ pub enum CentralStep {
         #[command(flatten)]
         own: CentralFile,
     },
-    /// Turn the sites' summaries, and their scores if there was a fourth round, into intervals
+    /// Turn the sites' summaries and scores into intervals
     Infer {
-        /// The model that the sites were sent, or after a fourth round the estimate
+        /// The estimate that the sites were sent. Give the model instead to stop after three rounds
+        #[arg(value_name = "ESTIMATE")]
         model: PathBuf,
-        /// Each site's summary, and after a fourth round also its scores
+        /// Each site's summary, and its scores from round 4
+        #[arg(value_name = "ANSWERS")]
         summaries: Vec<PathBuf>,
         /// Go on without these sites
         #[arg(long, value_name = "SITES")]
@@ -110,18 +112,14 @@ impl CentralStep {
                     &paths(descriptions.iter().chain(&own.central)),
                 )?;
                 let settings = settings.settings(&response)?;
-                if settings.rounds == Some(4) {
-                    remark(
-                        "note",
-                        "A plan does not fix the rounds. For a fourth, give the summaries to `central refine`.",
-                    );
+                if settings.rounds == Some(3) {
+                    tell(&catalog::rounds_not_in_plan());
                 }
                 let central = own.read()?;
                 let plan =
                     steps::plan(&settings, Default::default(), Received::read_all(&descriptions)?, central)?;
-                plan.notes().iter().for_each(|note| remark("note", note));
-                plan.warnings().iter().for_each(|warning| remark("warning", warning));
-                output.deliver(&plan.to_json(), &[])
+                diagnostics_in(&plan).iter().for_each(tell);
+                output.deliver(&plan.to_json(), &[]).map(|()| tell(&catalog::after_plan()))
             }
             Self::Merge { plan, selections, without, output } => {
                 output.check(
@@ -130,14 +128,17 @@ impl CentralStep {
                     &paths(selections.iter().chain([&plan])),
                 )?;
                 let (plan, selections) = (Received::read(&plan)?, Received::read_all(&selections)?);
-                output.deliver(&steps::merge(plan, selections, &names(&without))?.to_json(), &[])
+                let model = steps::merge(plan, selections, &names(&without))?;
+                output
+                    .deliver(&model.to_json(), &[])
+                    .map(|()| tell(&catalog::after_model(can_refine(&model))))
             }
             Self::Refine { model, summaries, without, output, own } => {
                 let inputs = paths(summaries.iter().chain([&model]).chain(&own.central));
                 output.check(Content::Message(MessageKind::Estimate), &[], &inputs)?;
                 let (model, summaries) = (Received::read(&model)?, Received::read_all(&summaries)?);
-                output
-                    .deliver(&steps::refine(model, summaries, own.read()?, &names(&without))?.to_json(), &[])
+                let estimate = steps::refine(model, summaries, own.read()?, &names(&without))?;
+                output.deliver(&estimate.to_json(), &[]).map(|()| tell(&catalog::after_estimate()))
             }
             Self::Infer { model, summaries, without, level, presentation, output, own } => {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;

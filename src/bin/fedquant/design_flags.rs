@@ -3,7 +3,8 @@
 use clap::Args;
 use clap::builder::{PossibleValue, TypedValueParser};
 use fedquant::front_end::MAX_SITES;
-use fedquant::local::failure::{Result, wrong_call};
+use fedquant::front_end::catalog;
+use fedquant::local::failure::Result;
 use fedquant::local::flags::one_of;
 use fedquant::study::scenario::Scenario;
 use fedquant::study::{Confounding, Errors, Spread, Survey, Synthetic};
@@ -107,7 +108,7 @@ impl DesignFlags {
                 sites.unwrap_or(usual.site_rows.len())
             ],
             (rows, sites) if sites.is_none_or(|sites| sites == rows.len()) => rows.to_vec(),
-            _ => return Err(wrong_call("--site-rows needs one number, or one for each of the --sites")),
+            _ => return Err(catalog::design_site_rows()),
         };
         let design = Synthetic {
             site_rows,

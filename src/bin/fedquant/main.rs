@@ -14,8 +14,8 @@ mod site;
 mod study_table;
 
 use clap::{Parser, Subcommand};
-use fedquant::local::failure::{exit_code, with_flags};
-use fedquant::local::output::remark;
+use fedquant::local::failure::exit_code;
+use fedquant::local::output::tell;
 use std::process::ExitCode;
 
 /// Confidence intervals after variable selection, for sites that cannot pool their rows
@@ -56,6 +56,6 @@ fn main() -> ExitCode {
         Command::Simulate(command) => command.run(),
     };
     let Err(error) = done else { return ExitCode::SUCCESS };
-    remark("error", &with_flags(&error));
+    tell(&error.diagnostic());
     ExitCode::from(exit_code(&error))
 }

@@ -3,12 +3,13 @@
 use crate::design_flags::{DesignFlags, error_laws, scenarios};
 use crate::study_table;
 use clap::{Args, ValueEnum};
+use fedquant::front_end::catalog;
 use fedquant::front_end::{for_any_terminal, parallel};
 use fedquant::local::destination::{Content, OutputFile};
-use fedquant::local::failure::{Result, bad_input, cannot, in_file, wrong_call};
+use fedquant::local::failure::{Result, cannot, in_file};
 use fedquant::local::files;
 use fedquant::local::flags::{ReadFlags, SettingsFlags};
-use fedquant::local::output::remark;
+use fedquant::local::output::tell;
 use fedquant::study::scenario::{Cell, Scenario};
 use fedquant::study::{
     ByColumn, Coverage, Errors, Population, Synthetic, Verdict, World, figure, one_for_each_fit, tau_of,
@@ -129,17 +130,9 @@ impl Simulate {
             let coverage = Coverage::of(&verdicts);
             if let Some(failure) = &coverage.first_failure {
                 if coverage.runs == 0 {
-                    return Err(bad_input(format!("every run failed: {failure}")));
+                    return Err(catalog::every_run_failed(failure));
                 }
-                progress.suspend(|| {
-                    remark(
-                        "warning",
-                        &format!(
-                            "{} runs failed and are not counted; the first: {failure}",
-                            coverage.failed_runs
-                        ),
-                    )
-                });
+                progress.suspend(|| tell(&catalog::runs_failed(coverage.failed_runs, failure)));
             }
             results.push((job, coverage, ByColumn::of(&verdicts)));
         }
@@ -153,9 +146,7 @@ impl Simulate {
     fn jobs(&self, settings: &Settings) -> Result<Vec<Job>> {
         let design = self.design.design()?;
         if !settings.reference.is_empty() {
-            return Err(wrong_call(
-                "a coverage study compares levels with the commonest; leave out --reference",
-            ));
+            return Err(catalog::design_reference());
         }
         if let Some(path) = &self.population.population {
             let source = &mut files::Data::at(path)?.open()?;
@@ -197,7 +188,7 @@ impl Simulate {
             return Ok(errors.iter().flat_map(of_errors).collect());
         }
         if settings.loss != Loss::Quantile {
-            return Err(wrong_call("a scenario fixes its own loss; give a design to try another"));
+            return Err(catalog::scenario_loss());
         }
         let scenarios = if self.scenario.is_empty() { &Scenario::ALL } else { self.scenario.as_slice() };
         let taus = if self.settings.tau.is_empty() { &[0.3, 0.5, 0.7] } else { settings.tau.as_slice() };

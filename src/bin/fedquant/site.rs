@@ -6,7 +6,7 @@ use fedquant::local::failure::Result;
 use fedquant::local::files::{self};
 use fedquant::local::flags::{self, SiteFlags};
 use fedquant::local::ledger::{self, LedgerFile};
-use fedquant::local::output::remark;
+use fedquant::local::output::{remark, tell};
 use fedquant::local::site_warnings;
 use fedquant::local::steps::Received;
 use fedquant::{Message, MessageKind, Site};
@@ -55,7 +55,7 @@ pub enum SiteStep {
         #[arg(help_heading = None::<&str>)]
         model: PathBuf,
     },
-    /// Round 4, if the coordinator asks: write how the rows would move its estimate
+    /// Round 4: write how the rows would move the coordinator's estimate
     Refine {
         #[command(flatten)]
         own: OwnFile,
@@ -73,14 +73,14 @@ impl OwnFile {
         self.output.check(Content::Message(kind), &[], &inputs)?;
         let name = self.name.clone().unwrap_or_else(|| files::site_name(&self.file));
         let site = self.own.read(&self.file, &name)?;
-        self.ledger.iter().filter_map(|path| ledger::absence(path)).for_each(|note| remark("note", &note));
+        self.ledger.iter().filter_map(|path| ledger::absence(path)).for_each(|warning| tell(&warning));
         Ok((site, self.ledger.as_deref().map(LedgerFile::open).transpose()?))
     }
 
     fn describe(&self, categorical: &[String]) -> Result<()> {
         let (site, _) = self.open(MessageKind::Description, None)?;
         let description = site.describe(&flags::names(categorical))?;
-        site_warnings::on(&site, &description).iter().for_each(|warning| remark("warning", warning));
+        site_warnings::on(&site, &description).iter().for_each(tell);
         self.send(&description, None)
     }
 

@@ -1,14 +1,13 @@
 //! Where intervals are known to cover less than they claim. docs/coverage.md has the measurements.
 
-use super::remarks::sites;
 use crate::central::comparisons::{Comparison, Comparisons};
 use crate::central::estimators::sample::Sample;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Loss, Target, Term};
 use crate::result::{Coefficient, Doubt};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::sandwich;
-use crate::text::names::{self, count};
+use crate::text::names;
 use crate::wire::{FitScores, Model};
 use nalgebra::DMatrix;
 
@@ -46,7 +45,7 @@ struct Roughness {
 
 impl Doubts<'_> {
     /// Also marks the `coefficients` that they are about, which are in the order of the `comparisons`.
-    pub fn warnings(&self, comparisons: &Comparisons, coefficients: &mut [Coefficient]) -> Vec<String> {
+    pub fn warnings(&self, comparisons: &Comparisons, coefficients: &mut [Coefficient]) -> Vec<Diagnostic> {
         let (roughness, mut warnings) = (self.roughness(), Vec::new());
         for doubt in Doubt::ALL {
             let mut marked = Vec::new();
@@ -57,14 +56,11 @@ impl Doubts<'_> {
                     marked.push((comparison, own.name.clone()));
                 }
             }
-            let which = match marked.as_slice() {
-                [] => continue,
-                [(_, name)] => format!("The interval for {name}"),
-                all if all.len() == coefficients.len() => "Every interval".to_owned(),
-                some => format!("The intervals for {}", names::list(some.iter().map(|(_, name)| name))),
-            };
-            let marked: Vec<&Comparison> = marked.into_iter().map(|(comparison, _)| comparison).collect();
-            warnings.push(format!("{which} {}", self.in_words(doubt, &marked)));
+            let (marked, mut names): (Vec<&Comparison>, Vec<String>) = marked.into_iter().unzip();
+            if names.len() > 1 && names.len() == coefficients.len() {
+                names.clear();
+            }
+            warnings.extend((!marked.is_empty()).then(|| self.warning(doubt, &marked, &names)));
         }
         warnings
     }
@@ -96,80 +92,34 @@ impl Doubts<'_> {
         }
     }
 
-    /// What follows "The interval for …": what is wrong, and what would help.
-    fn in_words(&self, doubt: Doubt, marked: &[&Comparison]) -> String {
-        let settings = &self.model.plan.settings;
-        let (response, is_in_tail) = (&settings.response, self.target().tail() < 0.5);
-        let help = |remedies: &[Option<&str>]| {
-            let all = remedies.iter().copied().chain([is_in_tail.then_some("a τ nearer 0.5")]).flatten();
-            format!("Try {}.", all.collect::<Vec<_>>().join(", or "))
-        };
+    /// `names` are those of the `marked` coefficients, or none if that is all of them.
+    fn warning(&self, doubt: Doubt, marked: &[&Comparison], names: &[String]) -> Diagnostic {
+        let (settings, is_in_tail) = (&self.model.plan.settings, self.target().tail() < 0.5);
         let at = |test: &dyn Fn(&Sample) -> bool| {
-            sites(self.samples.iter().filter(|own| test(own)).map(|own| own.site).collect())
+            let mut sites: Vec<&str> =
+                self.samples.iter().filter(|own| test(own)).map(|own| own.site).collect();
+            sites.dedup();
+            sites
         };
-        let is_squared = settings.loss == Loss::Squared;
-        let slope = if marked.len() == 1 { "its slope" } else { "each slope" };
         match doubt {
-            Doubt::Ties => format!(
-                "may be wrong. The response has heavy ties near this quantile at {}, so it may have no density there. \
-                 Least squares (--loss squared) needs no density.",
-                at(&|own| own.summary.tied)
-            ),
-            Doubt::ThinTail => format!(
-                "may be rough. There are too few rows {} at {}: fewer than {}, for a model of {}. {}",
-                if is_in_tail { "beyond this quantile" } else { "on each side of the median" },
-                at(&|own| self.has_thin_tail(own)),
-                self.rows_needed_beyond(),
-                count(self.size(), "column"),
-                help(&[Some("larger sites"), Some("fewer columns")])
-            ),
-            Doubt::LongTail => format!(
-                "may be too short, even on pooled rows: {response} has a long tail, and its rows lie far apart at this \
-                 quantile. {}",
-                help(&[Some("its logarithm as the response")])
-            ),
-            Doubt::RoughFits => format!(
-                "may miss. Each site's own fit is a little biased, and at these sizes their average may be off by a \
-                 standard error or more. {}",
-                match settings.can_refine() {
-                    true => format!(
-                        "A fourth round removes that{}; by mail it follows from the summaries.",
-                        Control::Rounds.mark_with("4")
-                    ),
-                    false => help(&[
-                        (!settings.slopes.are_shared()).then_some("shared slopes"),
-                        Some("the response's logarithm"),
-                        Some("larger sites"),
-                    ]),
-                }
-            ),
+            Doubt::Ties => catalog::ties(names, &at(&|own| own.summary.tied)),
+            Doubt::ThinTail => {
+                let sites = at(&|own| self.has_thin_tail(own));
+                catalog::thin_tail(names, &sites, self.rows_needed_beyond(), self.size(), is_in_tail)
+            }
+            Doubt::LongTail => catalog::long_tail(names, &settings.response, is_in_tail),
+            Doubt::RoughFits => {
+                catalog::rough_fits(names, settings.can_refine(), !settings.slopes.are_shared(), is_in_tail)
+            }
             Doubt::FewRows => {
                 let groups = marked.iter().filter(|own| self.is_group(own)).count();
-                let (has_groups, has_numbers) = (groups > 0, groups < marked.len());
-                let whose =
-                    [has_groups.then_some("a small group"), has_numbers.then_some("the column's long tail")];
-                format!(
-                    "may be too short, even on pooled rows: {slope} rests on a few rows{}, those of {}. {}",
-                    if is_in_tail { " beyond this quantile" } else { "" },
-                    whose.into_iter().flatten().collect::<Vec<_>>().join(" or of "),
-                    help(&[
-                        has_numbers.then_some("the column's logarithm"),
-                        marked.iter().any(|own| own.baseline.is_some()).then_some("merged levels"),
-                        Some("more rows"),
-                    ])
-                )
+                let has_levels = marked.iter().any(|own| own.baseline.is_some());
+                catalog::few_rows(names, groups > 0, groups < marked.len(), has_levels, is_in_tail)
             }
-            Doubt::InfluentialRow => format!(
-                "may miss, because {slope} depends on a few extreme rows at {}. {} Check the most extreme rows for \
-                 wrong values, or try {}.",
-                at(&|own| marked.iter().any(|slope| own.summary.swayed.contains(&slope.source))),
-                if is_squared {
-                    "Least squares follows such rows, and the disclosure rules leave out the most extreme."
-                } else {
-                    "The disclosure rules leave those rows out, so the fit describes the others."
-                },
-                if is_squared { "the median, which such rows move less" } else { "the column's logarithm" },
-            ),
+            Doubt::InfluentialRow => {
+                let sites = at(&|own| marked.iter().any(|slope| own.summary.swayed.contains(&slope.source)));
+                catalog::influential_row(names, &sites, settings.loss == Loss::Squared)
+            }
         }
     }
 
@@ -257,18 +207,15 @@ impl Doubts<'_> {
     }
 
     /// A note on the samples whose summary stands in for a score.
-    pub fn without_scores(&self) -> Vec<String> {
+    pub fn without_scores(&self) -> Vec<Diagnostic> {
         let Some(scores) = self.scores else { return Vec::new() };
         let reasons = scores.iter().flat_map(|(site, own)| own.declined.iter().map(move |why| (site, why)));
-        let mut notes: Vec<String> = reasons
-            .map(|(site, why)| format!("Site {site} withholds a score, so its own fit stands in: {why}."))
-            .collect();
+        let mut notes: Vec<Diagnostic> =
+            reasons.map(|(site, why)| catalog::score_withheld(site, why)).collect();
         let is_silent = |site: &&str| !scores.iter().any(|(from, _)| names::key(from) == names::key(site));
-        let silent: Vec<&str> = self.samples.iter().map(|sample| sample.site).filter(is_silent).collect();
-        notes.extend(
-            (!silent.is_empty())
-                .then(|| format!("No scores came from {}, whose own fits stand in.", sites(silent))),
-        );
+        let mut silent: Vec<&str> = self.samples.iter().map(|sample| sample.site).filter(is_silent).collect();
+        silent.dedup();
+        notes.extend((!silent.is_empty()).then(|| catalog::no_scores(&silent)));
         notes
     }
 }

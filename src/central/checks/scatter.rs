@@ -1,14 +1,13 @@
 //! What the sites' sums of squares show when they are laid side by side: other units at one site, and a central file
 //! that holds the sites' own rows. The summaries carry these already, so nothing more leaves a site.
 
-use super::remarks::sites;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Control, Diagnostic, catalog};
 use crate::model::Term;
 use crate::stats::distributions::chi_squared_tail;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::{dot, minus, sandwich, times};
 use crate::stats::order_statistics::quantile;
-use crate::text::names;
+
 use crate::wire::{Model, Scores, Summary};
 use nalgebra::DMatrix;
 
@@ -92,13 +91,16 @@ pub fn increments(model: &Model, summaries: &[&Summary]) -> std::collections::BT
     increments
 }
 
-pub fn warnings(model: &Model, summaries: &[&Summary], scores: &[&Scores]) -> Vec<String> {
+pub fn warnings(model: &Model, summaries: &[&Summary], scores: &[&Scores]) -> Vec<Diagnostic> {
     let (all, mut warnings, mut named) = (model.plan.terms(), Vec::new(), Vec::new());
     let mut pooled = None;
     // A code for missing spreads a column too, and has its own warning.
     let has_codes = |name: &str| {
-        let is_on_codes = |text: &&String| Control::Missing.is_advised_in(text);
-        model.plan.warnings.iter().filter(is_on_codes).any(|text| text.contains(&format!(" {name} ")))
+        model
+            .plan
+            .warnings
+            .iter()
+            .any(|own| own.column.as_deref() == Some(name) && own.fix(Control::Missing).is_some())
     };
     for (fit, terms) in model.terms.iter().enumerate() {
         let machines: Vec<Scatter> =
@@ -132,7 +134,7 @@ pub fn warnings(model: &Model, summaries: &[&Summary], scores: &[&Scores]) -> Ve
 
 /// `column` is its place in the model, or `None` for the response, whose errors then stand for it.
 /// `error` is the standard error of the logarithm of a ratio of spreads, or 0 if it is not known.
-fn other_units(name: &str, column: Option<usize>, machines: &[Scatter], error: f64) -> Option<String> {
+fn other_units(name: &str, column: Option<usize>, machines: &[Scatter], error: f64) -> Option<Diagnostic> {
     let spread =
         |own: &Scatter| column.map_or(own.errors / own.rows, |j| (own.squares[(j, j)] / own.rows).sqrt());
     let machines: Vec<&Scatter> =
@@ -164,14 +166,8 @@ fn other_units(name: &str, column: Option<usize>, machines: &[Scatter], error: f
     let apart: Vec<usize> = apart.into_iter().filter(has_other_units).collect();
     let gap = logs[*apart.first()?] - usual;
     let ratio = crate::text::numbers::rounded(gap.abs().exp(), gap.abs().exp());
-    let mend =
-        column.map_or(String::new(), |_| format!(", or leave it out{}", Control::Exclude.mark_with(name)));
-    Some(format!(
-        "The column {name} may be in other units at {}: it varies about {ratio} times {} there than elsewhere. Check its units and \
-         look for wild values, and write it the same way everywhere{mend}.",
-        sites(apart.iter().map(|k| machines[*k].site).collect()),
-        if gap > 0.0 { "more" } else { "less" },
-    ))
+    let sites: Vec<&str> = apart.iter().map(|k| machines[*k].site).collect();
+    Some(catalog::other_units(name, &sites, &ratio, gap > 0.0, column.is_none()))
 }
 
 /// The χ² of a site's slopes against the `others`', once its column or response is divided by `ratio`.
@@ -245,7 +241,7 @@ fn is_nearly_pooled(central: &Scatter, sites: &[&Scatter], columns: &[usize]) ->
     Some(chance < TOO_CLOSE && 5.0 * difference.in_squares < among_sites)
 }
 
-fn central_is_pooled(machines: &[Scatter], numeric: &[usize]) -> Option<String> {
+fn central_is_pooled(machines: &[Scatter], numeric: &[usize]) -> Option<Diagnostic> {
     let central = machines.iter().find(|own| own.is_central)?;
     let all: Vec<&Scatter> = machines.iter().filter(|own| !own.is_central).collect();
     let is_everywhere = |j: &usize| machines.iter().all(|own| own.squares[(*j, *j)] > 0.0);
@@ -258,12 +254,5 @@ fn central_is_pooled(machines: &[Scatter], numeric: &[usize]) -> Option<String> 
             && is_exactly_pooled(central, set, &columns) == Some(true)
     });
     let found = found.or_else(|| is_nearly_pooled(central, &all, &columns)?.then(|| all.clone()))?;
-    Some(format!(
-        "The central file, {}, may hold the sites' own rows: it agrees with {} far better than other people's rows would. \
-         Rows that selected then count twice, and the intervals are too short. Give the central machine rows of its own, or \
-         none{}.",
-        central.site,
-        names::list(found.iter().map(|own| own.site)) + if found.len() > 1 { " pooled" } else { "" },
-        Control::Without.mark_with(central.site)
-    ))
+    Some(catalog::central_rows_pooled(central.site, &found.iter().map(|own| own.site).collect::<Vec<_>>()))
 }

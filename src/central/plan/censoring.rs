@@ -1,6 +1,7 @@
 //! Notices a response that looks like a follow-up time with an event flag beside it. Only names can tell.
 
 use super::versions::{Columns, Versions};
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Term;
 use crate::text::names;
 
@@ -48,7 +49,7 @@ fn is_event(own: &[String], response: &[String]) -> bool {
 }
 
 /// The flag may be a column that the analyst left out.
-pub fn warning(response: &Term, columns: &Columns) -> Option<String> {
+pub fn warning(response: &Term, columns: &Columns) -> Option<Diagnostic> {
     let time = columns.get(&names::natural_order(response.columns()[0]))?;
     let of_time = words(time.name);
     let is_labelled_so = time.label().is_some_and(|(_, label)| is_follow_up(&words(&label)));
@@ -56,10 +57,5 @@ pub fn warning(response: &Term, columns: &Columns) -> Option<String> {
         return None;
     }
     let is_flag = |column: &&Versions| column.is_flag() && is_event(&words(column.name), &of_time);
-    let (time, flag) = (time.name, columns.values().find(is_flag)?.name);
-    Some(format!(
-        "{time} looks like a follow-up time, and {flag} looks like the flag that says whether it ended in an event. \
-         fedquant treats every time as complete. If some people were censored, which means that their follow-up ended \
-         before any event, these slopes are wrong and may even have the wrong sign. Use a method for survival times instead."
-    ))
+    Some(catalog::censored_response(time.name, columns.values().find(is_flag)?.name))
 }

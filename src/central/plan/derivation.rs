@@ -1,12 +1,10 @@
 //! The response and the derived terms that the settings ask for, checked against the sites' columns.
 
 use super::versions::{Columns, Use};
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Settings, Term};
 use crate::text::names::{self, is_among, key};
 use crate::wire::{Description, PlannedColumn};
-
-const FORMS: &str = "A derived term is written log(A), log2(A), log10(A), log(A+1), sqrt(A), A^2 or A:B";
 
 pub struct Derivation {
     pub response: Term,
@@ -20,33 +18,32 @@ impl Derivation {
     /// Also refuses any name in the settings that is no column's.
     pub fn new(settings: &Settings, columns: &Columns, sites: &[&Description]) -> Result<Self> {
         let find = |name: &str| columns.get(&names::natural_order(name));
-        let known = |name: &str, advice: &str| {
+        let known = |name: &str, looks_derived: bool| {
             find(name).map(|column| column.name).ok_or_else(|| {
-                let sites = names::list(sites.iter().map(|site| &site.site));
-                let known = names::list(columns.values().map(|column| column.name));
-                Error::of_column(
-                    name,
-                    format!("there is no column {name} at {sites}; the columns are {known}{advice}"),
-                )
+                let sites: Vec<&String> = sites.iter().map(|site| &site.site).collect();
+                let known: Vec<&str> = columns.values().map(|column| column.name).collect();
+                catalog::unknown_column(name, &sites, &known, looks_derived)
             })
         };
         let read = |text: &String| {
             let term = Term::parse(text, &|name| find(name).is_some())?;
-            let advice =
-                if text.contains(['(', '^', ':', '*', '/']) { format!(". {FORMS}") } else { String::new() };
-            term.columns().iter().try_for_each(|name| known(name, &advice).map(drop)).map(|()| term.clone())
+            let looks_derived = text.contains(['(', '^', ':', '*', '/']);
+            term.columns()
+                .iter()
+                .try_for_each(|name| known(name, looks_derived).map(drop))
+                .map(|()| term.clone())
         };
         let response = match read(&settings.response)? {
-            Term::Column { column } => Term::column(known(&column, "")?),
+            Term::Column { column } => Term::column(known(&column, false)?),
             Term::Product { .. } => {
-                return Err(Error::settings("the response cannot be a product of two columns"));
+                return Err(catalog::response_is_product());
             }
             transformed => transformed,
         };
         for name in [&settings.exclude, &settings.include, &settings.categorical].into_iter().flatten() {
-            known(name, "")?;
+            known(name, false)?;
         }
-        settings.sampling_columns().try_for_each(|(name, _)| known(name, "").map(drop))?;
+        settings.sampling_columns().try_for_each(|(name, _)| known(name, false).map(drop))?;
         let kept: Vec<Term> = settings.keep.iter().map(read).collect::<Result<_>>()?;
         let exposures: Vec<Term> = settings.exposure.iter().map(read).collect::<Result<_>>()?;
         let asked: Vec<Term> = settings.derive.iter().map(read).collect::<Result<_>>()?;
@@ -54,26 +51,21 @@ impl Derivation {
             Self { response, terms: Vec::new(), kept: kept.clone(), exposures: exposures.clone() };
         for term in asked.iter().chain(&kept).chain(&exposures) {
             if let Some(column) = term.columns().into_iter().find(|column| derivation.is_response(column)) {
-                return Err(Error::of_column(
-                    column,
-                    format!("{term} cannot explain the response, which is made from {column}"),
-                ));
+                return Err(catalog::term_of_response(&term.to_string(), column));
             }
             if let [a, b] = term.columns().as_slice()
                 && key(a) == key(b)
             {
-                return Err(Error::settings(format!(
-                    "{term} must be a product of two different columns; a square is written {a}^2"
-                )));
+                return Err(catalog::product_of_one_column(&term.to_string(), a));
             }
             derivation.add(term);
         }
         if let Some(name) = settings.categorical.iter().find(|name| derivation.is_response(name)) {
-            return Err(Error::settings(format!("{name} is the response, so it cannot also be a category")));
+            return Err(catalog::two_roles(name, "the response", "a category"));
         }
         let is_used = |(name, _): &(&str, _)| derivation.is_response(name) || derivation.needs(name);
         if let Some((name, role)) = settings.sampling_columns().find(is_used) {
-            return Err(Error::settings(format!("{name} holds the {role}, so no term can be made from it")));
+            return Err(catalog::sampling_column_reused(name, role));
         }
         Ok(derivation)
     }
@@ -133,17 +125,15 @@ impl Derivation {
     pub fn check_use(&self, column: &str, usage: &Use, is_excluded: bool) -> Result<()> {
         for term in self.terms.iter().filter(|term| uses(term, column)) {
             let is_part = term.parts().iter().any(|part| part.key() == key(column));
-            let why = match usage {
-                Use::LeftOut(why) => format!("column {column} cannot be used, as {why}"),
+            let name = term.to_string();
+            return Err(match usage {
+                Use::LeftOut(why) => catalog::term_of_unusable_column(&name, column, why),
                 Use::Category(_) if !(is_part && matches!(term, Term::Product { .. })) => {
-                    format!("{column} is a category, which has no logarithm or power")
+                    catalog::function_of_category(&name, column)
                 }
-                _ if is_part && is_excluded => {
-                    format!("it brings {column} into the model, but that is left out")
-                }
+                _ if is_part && is_excluded => catalog::term_of_excluded_column(&name, column),
                 _ => continue,
-            };
-            return Err(Error::of_column(column, format!("{term} cannot be derived: {why}")));
+            });
         }
         Ok(())
     }
@@ -155,12 +145,9 @@ impl Derivation {
             .map(|column| column.name.clone())
             .collect();
         let mut products = self.terms.iter().filter(|term| matches!(term, Term::Product { .. }));
-        products.find(|term| term.columns().iter().all(|name| is_among(name, &categories))).map_or(Ok(()), |term| {
-            Err(Error::of_column(
-                term.columns()[0],
-                format!("{term} cannot be derived: both columns are categories, and one must hold numbers or yes and no"),
-            ))
-        })
+        products
+            .find(|term| term.columns().iter().all(|name| is_among(name, &categories)))
+            .map_or(Ok(()), |term| Err(catalog::product_of_categories(&term.to_string(), term.columns()[0])))
     }
 }
 

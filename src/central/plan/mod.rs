@@ -7,8 +7,9 @@ mod versions;
 
 use super::absence::Absence;
 use super::checks::remarks;
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{CheckedSettings, Method, Term};
+use crate::stats::MAX_MODEL;
 use crate::text::names::{self, is_among};
 use crate::wire::{Description, Entry, Plan, PlannedColumn, PlannedSite};
 use derivation::Derivation;
@@ -25,12 +26,11 @@ pub fn plan(
     let is_central =
         |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
     if sites.iter().all(|site| is_central(site)) {
-        return Err(Error::settings("a study needs at least one site besides any central machine"));
+        return Err(catalog::no_selecting_site());
     }
     // Otherwise the central machine's rows would quietly select.
     if let Some(central) = central.filter(|_| !sites.iter().any(|site| is_central(site))) {
-        let why = "it is named as the central machine, but no description has that name";
-        return Err(Error::new(ErrorKind::Awaited, why).at_site(central));
+        return Err(catalog::central_not_described(central));
     }
     sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
     let columns = versions::match_by_name(&sites);
@@ -61,9 +61,9 @@ pub fn plan(
         two_valued: Default::default(),
         notes: sites
             .iter()
-            .flat_map(|site| site.notes.iter().map(|note| format!("Site {}: {note}", site.site)))
+            .flat_map(|site| site.notes.iter().map(|note| note.from_sites(&[&site.site])))
             .collect(),
-        warnings: same_data(&sites),
+        warnings: same_data(&sites).collect(),
         settings,
         known_signals: None,
     };
@@ -71,13 +71,10 @@ pub fn plan(
         sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     ));
     plan.warnings.extend(versions::misread_names(&columns));
-    plan.warnings
-        .extend(without.iter().map(|site| format!("Site {site} was left out before the plan was made.")));
+    plan.warnings.extend(without.iter().map(|site| catalog::site_not_in_plan(site)));
     plan.warnings.extend(absent.iter().map(Absence::warning));
     if plan.settings.method == Method::Paper {
-        plan.notes.push(
-            "The paper's method is for teaching: its intervals cover less often than they claim.".to_owned(),
-        );
+        plan.notes.push(catalog::paper_method());
     }
     plan.warnings.extend(censoring::warning(&derivation.response, &columns));
     let (always_in_model, mut unavailable) = (plan.settings.always_in_model(), Vec::new());
@@ -108,15 +105,12 @@ pub fn plan(
         derivation.check_use(&name, &usage, is_excluded)?;
         let category = match usage {
             Use::LeftOut(why) if is_among(&name, &always_in_model) => {
-                return Err(Error::of_column(
-                    &name,
-                    format!("column {name} cannot be kept in the model: {why}"),
-                ));
+                return Err(catalog::cannot_keep(&name, &why));
             }
             Use::LeftOut(why) => {
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
-                plan.notes.push(format!("{name} is left out: {why}."));
+                plan.notes.push(catalog::column_left_out(&name, &why));
                 match column.is_meant_as_candidate() {
                     true => unavailable.push((name, column.why_unavailable())),
                     false => plan.not_offered.extend((!always_in_model.is_empty()).then_some(name)),
@@ -134,47 +128,45 @@ pub fn plan(
         plan.columns.extend((!is_excluded).then_some(PlannedColumn { name, category }));
     }
     if !(always_in_model.is_empty() || unavailable.is_empty()) {
-        plan.warnings.insert(0, remarks::not_adjusted_for(&unavailable, plan.settings.exposures()));
-        plan.unavailable = unavailable.into_iter().map(|(name, _)| name).collect();
+        let causes: Vec<Diagnostic>;
+        (plan.unavailable, causes) = unavailable.into_iter().unzip();
+        let first = catalog::not_adjusted_for(plan.settings.exposures(), &plan.unavailable, &causes);
+        plan.warnings = [first].into_iter().chain(plan.warnings.to_vec()).collect();
     }
     // A category in the model takes up what its levels' rows have in common.
     let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
     let unclaimed =
         columns.values().filter(|column| plan.settings.cluster.is_none() && !is_category(column.name));
-    let unclaimed: Vec<String> = unclaimed.filter_map(versions::Versions::unclaimed_clusters).collect();
+    let unclaimed: Vec<Diagnostic> = unclaimed.filter_map(versions::Versions::unclaimed_clusters).collect();
     plan.warnings.extend(unclaimed);
     derivation.check_products(&plan.columns)?;
     if plan.width() == 0 {
-        return Err(Error::new(
-            ErrorKind::Column,
-            format!("no column is left to explain the response with. {}", plan.notes.join(" ")),
-        ));
+        return Err(catalog::no_candidates(&plan.notes));
     }
     check_presentation(&plan)?;
     let mut worded = plan.settings.label.keys().chain(plan.settings.unit.keys());
     if let Some(name) =
         worded.find(|name| columns.values().all(|own| names::key(own.name) != names::key(name)))
     {
-        return Err(Error::of_column(
+        return Err(catalog::label_of_unknown_column(
             name,
-            format!("{name} cannot have a label or a unit: no site has that column"),
+            &columns.values().map(|own| own.name).collect::<Vec<_>>(),
         ));
     }
     settle_categories(&mut plan, &sites);
     plan.check()?;
     selection_rule::settle(&mut plan)?;
+    // Otherwise every site would fit them all before the model is found too large.
+    let kept = plan.kept().into_iter().filter(|is_kept| *is_kept).count();
+    if kept > MAX_MODEL {
+        return Err(catalog::too_many_kept(kept, MAX_MODEL));
+    }
     let selecting = plan.sites.iter().filter(|site| !site.central).count();
     if plan.settings.min_sites > selecting {
-        let sites = names::count(selecting, "selecting site");
-        return Err(Error::settings(format!(
-            "a column must be selected by {} sites, but the study has only {sites}",
-            plan.settings.min_sites
-        )));
+        return Err(catalog::min_sites_above_sites(plan.settings.min_sites, selecting));
     }
     if !plan.settings.slopes.are_shared() && plan.sites.len() < 2 {
-        return Err(Error::settings(
-            "slopes cannot differ between sites in a study of one; use shared slopes, or split the file into sites",
-        ));
+        return Err(catalog::random_slopes_at_one_site());
     }
     Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
 }
@@ -198,24 +190,18 @@ fn check_presentation(plan: &Plan) -> Result<()> {
     let planned =
         |name: &str| plan.columns.iter().find(|column| names::key(&column.name) == names::key(name));
     for (name, level) in &plan.settings.reference {
-        let why = match planned(name).map(|column| &column.category) {
-            None => "it is not among the columns on offer".to_owned(),
-            Some(None) => format!("it is not a category; make it one{}", Control::Categorical.mark()),
+        return Err(match planned(name).map(|column| &column.category) {
+            None => catalog::reference_not_offered(level, name),
+            Some(None) => catalog::reference_of_number(level, name),
             Some(Some(category)) if is_among(level, &category.all_levels()) => continue,
-            Some(Some(category)) => {
-                format!(
-                    "the levels that are common enough to be named are {}",
-                    names::list(category.all_levels())
-                )
-            }
-        };
-        return Err(Error::of_column(name, format!("{level} cannot be the reference of {name}: {why}")));
+            Some(Some(category)) => catalog::unknown_reference(level, name, &category.all_levels()),
+        });
     }
     match plan.settings.per.keys().find(|name| planned(name).is_none_or(|column| column.category.is_some())) {
-        Some(name) => Err(Error::of_column(
-            name,
-            format!("{name} cannot be shown per some units: it is not among the columns of numbers on offer"),
-        )),
+        Some(name) => {
+            let numbers = plan.columns.iter().filter(|own| own.category.is_none()).map(|own| &own.name);
+            Err(catalog::per_of_unknown_column(name, &numbers.collect::<Vec<_>>()))
+        }
         None => Ok(()),
     }
 }
@@ -229,10 +215,7 @@ fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
     if references.is_empty() {
         return;
     }
-    plan.notes.push(format!(
-        "Unless a fit says otherwise, levels are compared with {}. A level that is too rare at every site to be named counts with its category's commonest.",
-        references.join(", ")
-    ));
+    plan.notes.push(catalog::reference_levels(&references));
     // The paper's method learns next to nothing from a site about a term that it passed over.
     if plan.settings.by_level || plan.settings.method == Method::Paper {
         plan.categories = Some(Entry::ByLevel);
@@ -251,13 +234,10 @@ fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
     }
 }
 
-fn same_data(sites: &[&Description]) -> Vec<String> {
+fn same_data(sites: &[&Description]) -> impl Iterator<Item = Diagnostic> {
     let twin = |(position, site): (usize, &&Description)| {
         let first = &sites[..position].iter().find(|other| other.fingerprint == site.fingerprint)?.site;
-        Some(format!(
-            "Sites {first} and {} hold the same rows, which count twice: the intervals are too short.",
-            site.site
-        ))
+        Some(catalog::same_rows(&[first, &site.site]))
     };
-    sites.iter().enumerate().filter_map(twin).collect()
+    sites.iter().enumerate().filter_map(twin)
 }

@@ -1,6 +1,6 @@
 //! How a study selects: what its exposures are adjusted for, whether its sites vote, and whether they hold rows out.
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Adjust, Method, Settings, Target};
 use crate::stats::order_statistics::quantile;
 use crate::wire::Plan;
@@ -37,10 +37,7 @@ pub fn settle(plan: &mut Plan) -> Result<()> {
         return Ok(());
     }
     if selects && !is_robust && asked.holdout == 0.0 {
-        return Err(Error::settings(
-            "the paper's method needs rows that take no part in selection; \
-             set some aside, give the central machine rows of its own, or use the robust method",
-        ));
+        return Err(catalog::paper_needs_held_rows());
     }
     let held = asked.holdout * quantile(&rows, 0.5);
     let tail = plan.settings.targets().iter().map(Target::tail).fold(0.5, f64::min);
@@ -49,11 +46,7 @@ pub fn settle(plan: &mut Plan) -> Result<()> {
     if !selects || (is_robust && is_too_few && asked.holdout == Settings::default().holdout) {
         plan.settings = Settings { adjust, holdout: 0.0, ..asked }.try_into()?;
     } else if is_robust && adjust.is_some() && held > 0.0 && held * tail < FEWEST_HELD_BEYOND {
-        plan.warnings.push(
-            "So few rows are set aside at each site that the estimates can change with the seed. Use the usual share, \
-             or set none aside (--holdout 0)."
-                .to_owned(),
-        );
+        plan.warnings.push(catalog::few_held_rows());
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! One column as all the sites describe it, and whether it can be used as a number or as a category.
 
 use crate::central::checks::remarks;
-use crate::diagnostic::{Control, Error, Result};
+use crate::diagnostic::{Control, Diagnostic, Result, catalog};
 use crate::model::{Kind, Settings};
 use crate::text::names::{self, is_among};
 use crate::wire::{Category, ColumnDescription, Description};
@@ -20,7 +20,7 @@ pub struct Versions<'a> {
 pub enum Use {
     Number,
     Category(Category),
-    LeftOut(String),
+    LeftOut(Diagnostic),
 }
 
 pub fn match_by_name<'a>(sites: &'a [&'a Description]) -> Columns<'a> {
@@ -39,11 +39,11 @@ pub fn match_by_name<'a>(sites: &'a [&'a Description]) -> Columns<'a> {
 }
 
 /// Warnings on names that differ only beyond ASCII, between a site whose encoding was guessed and another.
-pub fn misread_names(columns: &Columns) -> Vec<String> {
+pub fn misread_names(columns: &Columns) -> Vec<Diagnostic> {
     let partial = columns.values().filter(|own| !own.name.is_ascii() && own.at.len() < own.all_sites.len());
     let partial: Vec<&Versions> = partial.collect();
     let is_guessed =
-        |site: &&Description| site.notes.iter().any(|note| Control::Encoding.is_advised_in(note));
+        |site: &&Description| site.notes.iter().any(|note| note.fix(Control::Encoding).is_some());
     let shape = |name: &str| names::key(name).replace(|c: char| !c.is_ascii(), "");
     let of_site = |site: &Description| {
         let has = |column: &&&Versions| column.at.iter().any(|(own, _)| own.site == site.site);
@@ -52,14 +52,7 @@ pub fn misread_names(columns: &Columns) -> Vec<String> {
             .filter(has)
             .flat_map(|own| partial.iter().filter(|other| !has(other)).map(move |other| (own, other)));
         let (own, other) = pairs.find(|(own, other)| shape(own.name) == shape(other.name))?;
-        Some(format!(
-            "Site {} has a column {} where others have {}, so its encoding may have been guessed wrongly. It should name \
-             the encoding{}, or save its file as UTF-8.",
-            site.site,
-            own.name,
-            other.name,
-            Control::Encoding.mark()
-        ))
+        Some(catalog::misread_name(&site.site, own.name, other.name))
     };
     partial
         .first()
@@ -113,7 +106,7 @@ impl Versions<'_> {
     }
 
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
-    pub fn warnings(&self, is_numeric: bool) -> Vec<String> {
+    pub fn warnings(&self, is_numeric: bool) -> Vec<Diagnostic> {
         let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);
         let own = remarks::from_sites(
             apply.flat_map(|(site, column)| column.warnings.iter().map(|text| (&site.site, text))),
@@ -122,111 +115,75 @@ impl Versions<'_> {
     }
 
     /// The sites at which the column passes a test, if there are any.
-    fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<String> {
+    fn sites_where(&self, test: impl Fn(&ColumnDescription) -> bool) -> Option<Vec<&str>> {
         let sites: Vec<&str> =
             self.at.iter().filter(|(_, column)| test(column)).map(|(site, _)| site.site.as_str()).collect();
-        (!sites.is_empty()).then(|| names::list(sites))
+        (!sites.is_empty()).then_some(sites)
     }
 
-    fn sites_with(&self, kind: Kind) -> Option<String> {
+    fn sites_with(&self, kind: Kind) -> Option<Vec<&str>> {
         self.sites_where(|column| column.kind == kind)
     }
 
     /// The first site that finds people in the column, and why.
-    fn personal(&self) -> Option<(&str, &str)> {
+    fn personal(&self) -> Option<(&str, &Diagnostic)> {
         let mut as_text = self.at.iter().filter(|(_, column)| column.kind == Kind::Text);
-        as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_deref()?)))
+        as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_ref()?)))
     }
 
-    fn lacking(&self) -> Option<String> {
+    fn lacking(&self) -> Option<Vec<&str>> {
         let lacks = |site: &&&Description| {
             !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
         };
         let sites: Vec<&str> = self.all_sites.iter().filter(lacks).map(|site| site.site.as_str()).collect();
-        (!sites.is_empty()).then(|| names::list(sites))
+        (!sites.is_empty()).then_some(sites)
     }
 
     fn refuse_unreadable(&self) -> Result<()> {
         let Some((site, column)) = self.at.iter().find(|(_, column)| column.kind == Kind::Unreadable) else {
             return Ok(());
         };
-        let problem = column.problem.as_deref().unwrap_or("it cannot be read");
-        let error =
-            Error::of_column(self.name, format!("column {}: {problem}", self.name)).at_site(&site.site);
-        // Format 1 has the line only in these words.
-        let place = problem.strip_prefix("line ").or(problem.strip_prefix("row "));
-        let line = place.and_then(|place| place.split(' ').next()?.parse().ok());
-        Err(line.into_iter().fold(error, Error::at_line))
+        Err(catalog::unreadable_column(self.name, &column.problem.clone().unwrap_or_else(catalog::no_values))
+            .at_site(&site.site))
     }
 
-    fn unless_labelled(&self) -> String {
-        let advice = ". If its text is the labels of numbers in a Stata or SPSS file, read the numbers";
-        self.sites_with(Kind::Category)
-            .map_or(String::new(), |_| format!("{advice}{}", Control::Unlabelled.mark()))
+    fn could_be_labels(&self) -> bool {
+        self.sites_with(Kind::Category).is_some()
     }
 
     pub fn check_response(&self) -> Result<()> {
-        let name = self.name;
         if let Some(sites) = self.lacking() {
-            return Err(Error::of_column(
-                self.name,
-                format!("the response {name} is absent or empty; check its name and cells there"),
-            )
-            .at_site(&sites));
+            return Err(catalog::absent_response(self.name, &sites));
         }
         self.refuse_unreadable()?;
         match self.sites_where(|column| {
             matches!(column.kind, Kind::Category | Kind::Text | Kind::Date) && !has_doses(column)
         }) {
-            Some(sites) => Err(Error::of_column(
-                self.name,
-                format!(
-                    "the response {name} holds text or dates; choose a column of numbers{}",
-                    self.unless_labelled()
-                ),
-            )
-            .at_site(&sites)),
+            Some(sites) => Err(catalog::response_not_numbers(self.name, &sites, self.could_be_labels())),
             None => Ok(()),
         }
     }
 
     /// For the column that holds the clusters or the weights, which `role` names.
     pub fn check_sampling(&self, role: &str) -> Result<()> {
-        let why = format!(
-            "column {}, which holds the {role}, is absent or empty; check its name and cells there",
-            self.name
-        );
-        self.lacking().map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
+        self.lacking().map_or(Ok(()), |sites| Err(catalog::absent_sampling_column(self.name, role, &sites)))
     }
 
     pub fn check_weights(&self) -> Result<()> {
         let no_numbers = [Kind::YesNo, Kind::Category, Kind::Text, Kind::Date, Kind::Unreadable];
-        let why = format!(
-            "some weights in {} are not numbers; give every row one, with 0 for a row that is not to count",
-            self.name
-        );
+
         let sites = self.sites_where(|column| no_numbers.contains(&column.kind));
-        sites.map_or(Ok(()), |sites| Err(Error::of_column(self.name, why).at_site(&sites)))
+        sites.map_or(Ok(()), |sites| Err(catalog::weights_not_numbers(self.name, &sites)))
     }
 
     /// For the clusters' column: a warning if a site described it before it knew that.
-    pub fn listed_clusters(&self) -> Option<String> {
-        let (name, sites) = (self.name, self.sites_where(|column| !column.levels.is_empty())?);
-        Some(format!(
-            "The description from {sites} lists values of {name}, which name clusters. The plan does not repeat them. \
-             A site keeps them to itself by describing its file with the cluster column named{}.",
-            Control::Cluster.mark_with(name)
-        ))
+    pub fn listed_clusters(&self) -> Option<Diagnostic> {
+        Some(catalog::listed_clusters(self.name, &self.sites_where(|column| !column.levels.is_empty())?))
     }
 
     /// For a study without clusters: a warning if this column looks as if it should make them.
-    pub fn unclaimed_clusters(&self) -> Option<String> {
-        let (name, sites) = (self.name, self.sites_where(|column| column.repeats)?);
-        Some(format!(
-            "{name} looks like an identifier, and its values repeat at {sites}. If rows with the same {name} belong \
-             together, as a patient's visits do, the intervals are too short: name it as the cluster{}.",
-            Control::Cluster.mark_with(name)
-        ))
+    pub fn unclaimed_clusters(&self) -> Option<Diagnostic> {
+        Some(catalog::unclaimed_clusters(self.name, &self.sites_where(|column| column.repeats)?))
     }
 
     /// Whether it could be a confounder, were it usable. An identifier or a constant is in most files, and is none.
@@ -242,15 +199,14 @@ impl Versions<'_> {
     }
 
     /// In a few words, for a column that is left out. The plan's note has the whole reason.
-    pub fn why_unavailable(&self) -> String {
+    pub fn why_unavailable(&self) -> Diagnostic {
+        let name = self.name;
         match (self.lacking(), self.personal(), self.sites_where(|column| column.patchy)) {
-            (Some(sites), ..) => format!("absent, empty or named otherwise at {sites}"),
-            (_, Some((site, _)), _) => format!("withheld or unusable at {site}"),
-            _ if self.sites_with(Kind::Date).is_some() => {
-                "a date, whose year or month would need a column".to_owned()
-            }
-            (.., Some(sites)) => format!("too many gaps at {sites}"),
-            _ => "not written in the same way at every site".to_owned(),
+            (Some(sites), ..) => catalog::confounder_absent(name, &sites),
+            (_, Some((site, _)), _) => catalog::confounder_withheld(name, site),
+            _ if self.sites_with(Kind::Date).is_some() => catalog::confounder_is_date(name),
+            (.., Some(sites)) => catalog::confounder_has_gaps(name, &sites),
+            _ => catalog::confounder_differs(name),
         }
     }
 
@@ -261,7 +217,7 @@ impl Versions<'_> {
             || is_among(self.name, &settings.always_in_model());
         let is_category = is_among(self.name, &settings.categorical);
         if let Some(sites) = self.lacking() {
-            return Ok(Use::LeftOut(format!("it is absent or empty at {sites}")));
+            return Ok(Use::LeftOut(catalog::absent_column(&sites)));
         }
         if !is_category {
             if let Some(why) = self.not_a_measurement(is_wanted) {
@@ -275,31 +231,16 @@ impl Versions<'_> {
             .filter(|(_, column)| column.patchy)
             .max_by_key(|(site, column)| column.missing as u64 * 1000 / site.rows.max(1) as u64);
         if let Some((site, column)) = worst.filter(|_| !is_wanted) {
-            return Ok(Use::LeftOut(format!(
-                "it is missing in {} of {} at {}. A column may miss a fifth of its cells, and all together must \
-                 leave half the rows; include it{include} to drop those rows instead",
-                names::grouped(column.missing),
-                names::count(site.rows, "row"),
-                site.site,
-                include = Control::Include.mark()
-            )));
+            return Ok(Use::LeftOut(catalog::too_many_gaps(column.missing, site.rows, &site.site)));
         }
         let has_numbers = self.sites_with(Kind::Number).is_some() && !is_category;
         let as_text = self.sites_where(|column| {
             matches!(column.kind, Kind::Category | Kind::Text) && !(has_numbers && has_doses(column))
         });
         match (as_text, self.sites_with(Kind::Number).or(self.sites_with(Kind::RowNumber))) {
-            (Some(text), Some(numbers)) if !is_category => Err(Error::of_column(
-                self.name,
-                format!(
-                    "column {} holds numbers at {numbers} but text at {text}; write it the same way everywhere, \
-                 make it a category{categorical}, or leave it out{exclude}{}",
-                    self.name,
-                    self.unless_labelled(),
-                    categorical = Control::Categorical.mark(),
-                    exclude = Control::Exclude.mark()
-                ),
-            )),
+            (Some(text), Some(numbers)) if !is_category => {
+                Err(catalog::numbers_and_text(self.name, &numbers, &text, self.could_be_labels()))
+            }
             (None, _) if !is_category && self.at.iter().all(|(_, column)| column.constant) => Ok(constant()),
             (None, _) if !is_category => self.refuse_mixed_truths().map(|()| Use::Number),
             _ => self.category(),
@@ -313,20 +254,12 @@ impl Versions<'_> {
         let other_numbers =
             self.sites_where(|column| column.kind != Kind::YesNo && !is_binary(&column.levels));
         let Some((truths, numbers)) = self.sites_with(Kind::YesNo).zip(other_numbers) else { return Ok(()) };
-        Err(Error::of_column(
-            self.name,
-            format!(
-                "column {} holds yes or no at {truths} but numbers other than 0 and 1 at {numbers}; \
-             write it the same way everywhere, or leave it out{exclude}",
-                self.name,
-                exclude = Control::Exclude.mark()
-            ),
-        ))
+        Err(catalog::truths_and_numbers(self.name, &truths, &numbers))
     }
 
     /// The sites whose levels no chain of shared levels links to `reference`. Each site has its own
     /// intercept, so their levels cannot be compared with it.
-    fn unlinked(&self, reference: &str) -> Option<String> {
+    fn unlinked(&self, reference: &str) -> Option<Vec<&str>> {
         let mut linked = BTreeSet::from([names::key(reference)]);
         let touches = |column: &ColumnDescription, linked: &BTreeSet<String>| {
             column.levels.iter().any(|level| linked.contains(&names::key(level)))
@@ -338,34 +271,21 @@ impl Versions<'_> {
         self.sites_where(|column| column.levels.len() > 1 && !touches(column, &linked))
     }
 
-    fn not_a_measurement(&self, is_wanted: bool) -> Option<String> {
-        let (numbers, categories) = (self.sites_with(Kind::Number), self.sites_with(Kind::Category));
-        let place = |sites: String| match &numbers {
-            Some(numbers) => format!(" at {sites}, but numbers at {numbers}"),
-            None => String::new(),
-        };
+    fn not_a_measurement(&self, is_wanted: bool) -> Option<Diagnostic> {
+        let (numbers, categories) =
+            (self.sites_with(Kind::Number).unwrap_or_default(), self.sites_with(Kind::Category));
         if let Some(sites) = self.sites_with(Kind::Date) {
-            return Some(format!(
-                "it holds dates or times{}; add the year or month as a column of its own to use it",
-                place(sites)
-            ));
+            return Some(catalog::holds_dates(&sites, &numbers));
         }
         // A small site may have too few rows to show that a category's levels repeat.
         if let Some(sites) = self.sites_with(Kind::Text).filter(|_| categories.is_none()) {
             if let Some((site, why)) = self.personal() {
-                return Some(format!("at {site} {why}"));
+                return Some(catalog::withheld_at_site(site, why));
             }
-            return Some(format!(
-                "it holds identifiers or free text{}; make it a category{categorical} to use it",
-                place(sites),
-                categorical = Control::Categorical.mark()
-            ));
+            return Some(catalog::holds_text(&sites, &numbers));
         }
         let sites = self.sites_with(Kind::RowNumber).filter(|_| !is_wanted)?;
-        Some(format!(
-            "it looks like an identifier or row number at {sites}; include it{include} to use it",
-            include = Control::Include.mark()
-        ))
+        Some(catalog::holds_row_numbers(&sites))
     }
 
     fn category(&self) -> Result<Use> {
@@ -376,19 +296,10 @@ impl Versions<'_> {
             self.at.iter().all(|(_, column)| column.levels.is_empty() && column.kind != Kind::Category);
         // Where other sites list the levels, one that finds people in them withholds its part.
         if let Some((site, why)) = self.personal().filter(|_| none_listed) {
-            return Err(Error::of_column(
-                self.name,
-                format!("column {} cannot be a category: {why}", self.name),
-            )
-            .at_site(site));
+            return Err(catalog::cannot_be_category(self.name, site, why));
         }
         if let Some(sites) = self.sites_where(|column| is_unlisted(column) || none_listed) {
-            let name = self.name;
-            let advice = format!(
-                "its description has no levels for {name}; describe it again with that column as a category{categorical}",
-                categorical = Control::Categorical.mark()
-            );
-            return Err(Error::of_column(self.name, advice).at_site(&sites));
+            return Err(catalog::levels_not_described(self.name, &sites));
         }
         // Sites send no counts, so the commonest level is judged by its rank at each.
         let mut levels: BTreeMap<(String, String), (&String, usize, f64)> = BTreeMap::new();
@@ -405,24 +316,21 @@ impl Versions<'_> {
             return Ok(constant());
         };
         if let Some(sites) = self.unlinked(reference) {
-            return Ok(Use::LeftOut(format!(
-                "its levels at {sites} have none in common with those at the sites that have {reference}; \
-                 spell them the same way everywhere to use it"
-            )));
+            return Ok(Use::LeftOut(catalog::unlinked_levels(&sites, reference)));
         }
         let others = levels.values().map(|(level, ..)| *level).filter(|level| level != reference);
         Ok(Use::Category(Category { reference: (*reference).clone(), levels: others.cloned().collect() }))
     }
 
     /// A note on the sites that can say nothing about the column, or about some of its levels.
-    pub fn gaps(&self, category: Option<&Category>) -> Option<String> {
+    pub fn gaps(&self, category: Option<&Category>) -> Option<Diagnostic> {
         let name = self.name;
         let Some(category) = category else {
             let sites = self.sites_where(|column| column.constant)?;
-            return Some(format!("{name} is constant at {sites}, or all but; the other sites estimate it."));
+            return Some(catalog::constant_at_sites(name, &sites));
         };
         if let Some((site, why)) = self.personal() {
-            return Some(format!("{name} is withheld by {site}: {why}."));
+            return Some(catalog::category_withheld(name, site, why));
         }
         let all_levels = || category.levels.iter().chain([&category.reference]);
         let sites = self.sites_where(|column| column.levels.len() <= category.levels.len())?;
@@ -431,25 +339,25 @@ impl Versions<'_> {
             .iter()
             .flat_map(|(_, column)| &column.levels)
             .for_each(|level| *sites_having.entry(names::key(level)).or_default() += 1);
-        let rare = names::list(all_levels().filter(|level| sites_having[&names::key(level)] < self.at.len()));
-        Some(format!(
-            "{name} has levels that are rare or absent at {sites} ({rare}); the sites that have them estimate them."
-        ))
+        let rare: Vec<&String> =
+            all_levels().filter(|level| sites_having[&names::key(level)] < self.at.len()).collect();
+        Some(catalog::rare_levels(name, &sites, &rare))
     }
 
-    fn mixed_units(&self) -> Option<String> {
+    fn mixed_units(&self) -> Option<Diagnostic> {
         let has_percent = self.sites_where(|column| column.unit.as_deref() == Some("%")).is_some();
         let units = self.at.iter().filter(|(_, column)| has_percent || column.unit.is_some());
         let units: Vec<(&str, &str)> = units
             .map(|(site, column)| (column.unit.as_deref().unwrap_or("no sign"), site.site.as_str()))
             .collect();
-        let listed = names::list(units.iter().map(|(unit, site)| format!("{unit} at {site}")));
-        units.iter().any(|(unit, _)| names::key(unit) != names::key(units[0].0)).then(|| {
-            format!("{} is written with {listed}. Numbers are read as written, 12% as 12: check that the units agree.", self.name)
-        })
+        let listed: Vec<String> = units.iter().map(|(unit, site)| format!("{unit} at {site}")).collect();
+        units
+            .iter()
+            .any(|(unit, _)| names::key(unit) != names::key(units[0].0))
+            .then(|| catalog::mixed_units(self.name, &listed))
     }
 }
 
 fn constant() -> Use {
-    Use::LeftOut("it is constant within every site, or differs in too few rows to be reported on".to_owned())
+    Use::LeftOut(catalog::constant_column())
 }

@@ -1,6 +1,6 @@
 //! A call's named arguments, as settings, reading options and rules.
 
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::{ReadOptions, Rules, Settings};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -80,15 +80,16 @@ fn in_full(name: &str, value: &Value) -> Value {
 pub fn parse<T: DeserializeOwned>(value: Value) -> Result<T> {
     serde_path_to_error::deserialize(value).map_err(|error| {
         let (name, why) = (error.path().to_string(), error.into_inner().to_string());
-        Error::settings(match why.starts_with("unknown field") {
-            true => format!("there is no argument {name} here"),
-            false => format!(
-                "the argument {name} cannot be used: {}",
-                why.replace("f64", "a number")
-                    .replace("u64", "a whole number from 0")
-                    .replace("usize", "a whole number from 0")
-            ),
-        })
+        match why.starts_with("unknown field") {
+            true => catalog::unknown_argument(&name),
+            false => {
+                let whole = "a whole number from 0";
+                catalog::invalid_argument(
+                    &name,
+                    &why.replace("f64", "a number").replace("u64", whole).replace("usize", whole),
+                )
+            }
+        }
     })
 }
 

@@ -4,8 +4,8 @@ use super::arguments::{Arguments, parse};
 use super::language::{Language, Reply};
 use super::sites::Handle;
 use crate::central::LevelOrders;
-use crate::diagnostic::{Error, Result};
-use crate::front_end::{Inputs, html, in_process};
+use crate::diagnostic::{Diagnostic, Result, Severity, catalog};
+use crate::front_end::{Inputs, html, in_process, printable};
 use crate::host::parallel;
 use crate::local::destination::{self, Content};
 use crate::local::failure::in_file;
@@ -138,9 +138,8 @@ fn all_received(texts: &[String]) -> Result<Vec<Received>> {
     parallel::try_map(texts, |text| received(text))
 }
 
-fn with_warnings(report: &Report, mut warnings: Vec<String>) -> Reply {
-    warnings
-        .extend(remarks(report).into_iter().filter(|(label, _)| *label == "warning").map(|(_, text)| text));
+fn with_warnings(report: &Report, mut warnings: Vec<Diagnostic>) -> Reply {
+    warnings.extend(remarks(report).into_iter().filter(|own| own.severity == Severity::Warning));
     Reply { value: report.to_json().into(), warnings }
 }
 
@@ -175,7 +174,7 @@ fn render(report: &Report, form: Form, language: Language) -> String {
         Form::Txt => report.to_table(),
         Form::Svg => report.to_svg(),
         Form::Html => html(report, &Inputs::default(), None),
-        Form::Notebook => html_fragment(report, &|text| language.spell(text)),
+        Form::Notebook => html_fragment(report, &|own| language.spell(own)),
         Form::Words => report.to_words(),
         Form::Methods => words::methods_paragraph(report),
     }
@@ -189,10 +188,7 @@ fn save_result(report: &Report, path: &std::path::Path, language: Language) -> R
         Some("svg") => (Form::Svg, Content::Plot),
         Some("html") => (Form::Html, Content::Report),
         _ => {
-            return Err(in_file(
-                path,
-                Error::settings("its name must end in .json, .csv, .txt, .svg or .html"),
-            ));
+            return Err(in_file(path, catalog::unknown_ending()));
         }
     };
     destination::save(path, content, &render(report, form, language))
@@ -200,8 +196,9 @@ fn save_result(report: &Report, path: &std::path::Path, language: Language) -> R
 
 /// Does what the JSON of `request` asks, with the `sites` that it is about.
 pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Reply> {
-    let request = serde_json::from_str(request).map_err(|error| Error::settings(error.to_string()))?;
-    let site = || sites.first().ok_or_else(|| Error::settings("this step needs a site"));
+    let request =
+        serde_json::from_str(request).map_err(|error| catalog::invalid_setting(&error.to_string()))?;
+    let site = || sites.first().ok_or_else(catalog::site_needed);
     let central = || sites.first().map(|own| own.site().afresh());
     Ok(match parse(request)? {
         Call::Analyze { arguments, has_central, levels } => {
@@ -216,7 +213,10 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
         Call::Answer { message, kind } => answer(site()?, &message, kind)?,
         Call::Plan { arguments, descriptions, levels } => {
             let plan = steps::plan(&arguments.settings()?, levels, all_received(&descriptions)?, central())?;
-            Reply { value: plan.to_json().into(), warnings: plan.warnings().to_vec() }
+            Reply {
+                value: plan.to_json().into(),
+                warnings: plan.plan().map_or(Vec::new(), |own| own.warnings.to_vec()),
+            }
         }
         Call::Merge { sent, answers, without } => {
             steps::merge(received(&sent)?, all_received(&answers)?, &without)?.to_json().into()
@@ -233,8 +233,8 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
             let (message, answered) =
                 (Message::from_json(&message)?, answered.as_deref().map(Message::from_json));
             let words = message.explanation(answered.transpose()?.as_ref());
-            // The words quote the message's own text, so its marks stay as they are.
-            let words: Vec<String> = words.iter().map(|line| Language::Shell.spell(line)).collect();
+
+            let words: Vec<String> = words.iter().map(|line| printable(line)).collect();
             json!({"kind": message.kind().name(), "sender": message.sender(), "explanation": words}).into()
         }
         Call::SaveMessage { message, path } => {
@@ -257,13 +257,7 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
                 .into()
         }
         Call::Tidy { result, kind } => Report::from_json(&result)?.tidy().columns(kind).into(),
-        Call::Remarks { result } => {
-            let all = remarks(&Report::from_json(&result)?);
-            let with = |label: &str| -> Vec<String> {
-                all.iter().filter(|own| own.0 == label).map(|own| language.spell(&own.1)).collect()
-            };
-            json!({"notes": with("note"), "warnings": with("warning")}).into()
-        }
+        Call::Remarks { result } => language.values(&remarks(&Report::from_json(&result)?)).into(),
         Call::Render { result, form } => render(&Report::from_json(&result)?, form, language).into(),
         Call::SaveResult { result, path } => {
             save_result(&Report::from_json(&result)?, &path, language)?.into()

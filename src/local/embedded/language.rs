@@ -1,7 +1,7 @@
 //! Errors and warnings as Python and R take them, with advice in their own syntax.
 
-use crate::diagnostic::Error;
-use crate::diagnostic::control::{Control, reword_with_values};
+use crate::diagnostic::{Control, Diagnostic, Error, Fix};
+
 use crate::text::names::printable;
 use serde_json::{Value, json};
 
@@ -17,17 +17,17 @@ pub enum Language {
 #[derive(Default)]
 pub struct Reply {
     pub value: Value,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Language {
-    fn argument(self, control: Control, values: &[String]) -> String {
-        let literal = |value: &String| match control {
-            Control::Rounds => value.clone(),
-            _ => Value::from(value.as_str()).to_string(),
-        };
-        let (name, list) = (control.name(), values.iter().map(literal).collect::<Vec<_>>().join(", "));
+    fn argument(self, Fix { setting: name, values, flag }: &Fix) -> String {
+        let is_number = matches!(Control::named(name), Some(Control::Rounds | Control::Holdout));
+        let literal =
+            |value: &String| if is_number { value.clone() } else { Value::from(value.as_str()).to_string() };
+        let list = values.iter().map(literal).collect::<Vec<_>>().join(", ");
         match (self, values.len()) {
+            (Self::Shell, _) => flag.clone(),
             (Self::Python, 0 | 1) => format!("{name}={list}"),
             (Self::Python, _) => format!("{name}=[{list}]"),
             (_, 0) => format!("{name} ="),
@@ -36,22 +36,24 @@ impl Language {
         }
     }
 
-    /// The text with each of its marks as an argument, and safe in a terminal.
-    pub fn spell(self, text: &str) -> String {
-        printable(&match self {
-            Self::Shell => text.to_owned(),
-            _ => reword_with_values(text, |control, values| format!(" ({})", self.argument(control, values))),
-        })
+    /// The message with each fix as an argument, and safe in a terminal.
+    pub fn spell(self, diagnostic: &Diagnostic) -> String {
+        printable(&diagnostic.spelt(|fix| Some(self.argument(fix))))
+    }
+
+    pub(super) fn values(self, all: &[Diagnostic]) -> Value {
+        all.iter().map(|own| json!(Diagnostic { message: self.spell(own), ..own.clone() })).collect()
     }
 
     /// `{"value": …, "warnings": […]}`, or `{"error": {…}}`.
     pub fn json(self, outcome: Result<Reply, Error>) -> String {
         match outcome {
             Ok(Reply { value, warnings }) => {
-                json!({"value": value, "warnings": warnings.iter().map(|text| self.spell(text)).collect::<Vec<_>>()})
+                json!({"value": value, "warnings": self.values(&warnings)})
             }
             Err(error) => json!({"error": {
-                "message": self.spell(&error.with_marks()),
+                "message": self.spell(&error.diagnostic()),
+                "code": error.code(),
                 "kind": error.kind(),
                 "site": error.site(),
                 "column": error.column(),

@@ -2,7 +2,7 @@
 
 use super::arguments::{Arguments, parse};
 use super::language::Reply;
-use crate::diagnostic::{Error, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::host::parallel;
 use crate::local::files::{self, Data};
 use crate::local::ledger::{self, LedgerFile};
@@ -61,12 +61,11 @@ fn site_names(sources: &[Source]) -> Result<Vec<String>> {
 
 /// A site for each source. `arrays` are the cells of the frames' columns, in their order.
 pub fn read_sites(request: &str, arrays: Vec<Vec<f64>>) -> Result<(Vec<Handle>, Reply)> {
-    let request = serde_json::from_str(request).map_err(|error| Error::settings(error.to_string()))?;
+    let request =
+        serde_json::from_str(request).map_err(|error| catalog::invalid_setting(&error.to_string()))?;
     let Reading { mut sources, arguments, is_study, cluster, ledger } = parse(request)?;
     if let Some(name) = arguments.first_for_a_site().filter(|_| sources.is_empty()) {
-        let why =
-            format!("{name} would have no effect, as no table or file is read here; give it to each site");
-        return Err(Error::settings(why));
+        return Err(catalog::argument_for_a_site(name));
     }
     let excluded = if is_study { arguments.settings()?.exclude } else { Vec::new() };
     let (options, rules, names) = (arguments.reading(is_study)?, arguments.rules()?, site_names(&sources)?);
@@ -76,12 +75,11 @@ pub fn read_sites(request: &str, arrays: Vec<Vec<f64>>) -> Result<(Vec<Handle>, 
         .zip(arrays)
         .for_each(|(series, cells)| series.cells = cells);
 
-    let mut warnings: Vec<String> = ledger.iter().filter_map(|path| ledger::absence(path)).collect();
+    let mut warnings: Vec<Diagnostic> = ledger.iter().filter_map(|path| ledger::absence(path)).collect();
     let excluded = [excluded, options.exclude.clone()].concat();
     for (source, name) in sources.iter().zip(&names) {
         let used = source.frame.iter().filter(|own| !names::is_among(&own.name, &excluded));
-        warnings
-            .extend(used.filter_map(|own| own.doubt(&options)).map(|text| format!("Site {name}: {text}")));
+        warnings.extend(used.filter_map(|own| own.doubt(&options)).map(|own| own.from_sites(&[name])));
     }
 
     let paths: Vec<Option<PathBuf>> = sources.iter().map(|own| own.path.clone()).collect();

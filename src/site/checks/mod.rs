@@ -4,11 +4,10 @@ mod codes;
 pub mod stand_ins;
 
 use super::Rules;
-use crate::diagnostic::Control;
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Kind;
 use crate::stats::sampling::Clusters;
 use crate::table::{Column, Table};
-use crate::text::names::{self, count, grouped};
 
 /// Fewer duplicates than this share of the rows change no interval, and earn only a note.
 const FEW_DUPLICATES: f64 = 0.05;
@@ -18,10 +17,16 @@ const SMALLEST: f64 = 1e-57;
 
 /// A warning about one column.
 pub struct Finding {
-    /// The words that may leave the site.
-    pub public: String,
+    /// What may leave the site.
+    pub public: Option<Diagnostic>,
     /// The same with the cells' value, if too few rows have that for it to leave.
-    pub private: Option<String>,
+    pub private: Option<Diagnostic>,
+}
+
+impl From<Diagnostic> for Finding {
+    fn from(public: Diagnostic) -> Self {
+        Self { public: Some(public), private: None }
+    }
 }
 
 /// Whether a value that these rows share may leave the site.
@@ -34,19 +39,11 @@ pub fn are_enough(rows: &[usize], clusters: Option<&Clusters>, rules: Rules) -> 
 pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules: Rules) -> Vec<Finding> {
     let name = &column.name;
     let is_reportable = |rows: &[usize]| are_enough(rows, clusters, rules);
-    let mut findings: Vec<Finding> = column
-        .warning
-        .iter()
-        .filter(|_| kind == Kind::Number)
-        .map(|own| Finding { public: own.clone(), private: None })
-        .collect();
-    findings.extend((kind == Kind::Number && is_too_small(column)).then(|| Finding {
-        public: format!(
-            "The values of {name} are all so near zero that they cannot be told apart, so it is treated as constant and \
-             is never selected. Write it in larger units."
-        ),
-        private: None,
-    }));
+    let mut findings: Vec<Finding> =
+        column.warning.iter().filter(|_| kind == Kind::Number).map(|own| own.clone().into()).collect();
+    findings.extend(
+        (kind == Kind::Number && is_too_small(column)).then(|| catalog::values_near_zero(name).into()),
+    );
     let all = if kind == Kind::Number { codes::find(column) } else { Vec::new() };
     if !all.is_empty() && !column.is_named_like_an_identifier() {
         let rows = |code: f64| {
@@ -54,26 +51,19 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
         };
         let common: Vec<f64> = all.iter().copied().filter(|code| is_reportable(&rows(*code))).collect();
         let private = (common.len() < all.len()).then(|| about_codes(name, &all));
-        let unnamed = format!(
-            "A few cells of {name} hold what looks like a code for missing, and are read as numbers. They are too few for \
-             the code to be named in a message; the site is shown it, and can list it as missing{}.",
-            Control::Missing.mark()
-        );
-        findings.extend(
-            (!common.is_empty()).then(|| Finding { public: about_codes(name, &common), private: None }),
-        );
-        findings.extend(private.map(|private| Finding { public: unnamed, private: Some(private) }));
+
+        findings.extend((!common.is_empty()).then(|| about_codes(name, &common).into()));
+        findings.extend(private.map(|private| Finding {
+            public: Some(catalog::rare_missing_code(name)),
+            private: Some(private),
+        }));
     }
     if let Some((na, rows)) = column.doubtful_na().filter(|_| kind == Kind::Category) {
-        let mark = Control::NotMissing.mark_with(&format!("{name}={na}"));
-        let quoting = format!(
-            "{na} in {name} is read as missing, so those rows are dropped, but it looks like the column's other levels. \
-             If it is a level, keep it{mark}."
-        );
+        let quoting = catalog::level_read_as_missing(name, na, &format!("{name}={na}"));
         findings.push(match is_reportable(&rows.iter().map(|row| *row as usize).collect::<Vec<_>>()) {
-            true => Finding { public: quoting, private: None },
+            true => quoting.into(),
             // So rare a level would not be reported on anyway.
-            false => Finding { public: String::new(), private: Some(quoting) },
+            false => Finding { public: None, private: Some(quoting) },
         });
     }
     findings
@@ -85,30 +75,14 @@ fn is_too_small(column: &Column) -> bool {
     numbers().all(|number| number.abs() < SMALLEST) && numbers().any(|number| number != 0.0)
 }
 
-fn about_codes(name: &str, codes: &[f64]) -> String {
+fn about_codes(name: &str, codes: &[f64]) -> Diagnostic {
     let entries: Vec<String> = codes.iter().map(|code| format!("{name}={code}")).collect();
-    let (listed, mark) =
-        (names::list_all(codes.iter().map(f64::to_string)), Control::Missing.mark_with_all(&entries));
-    match codes {
-        [_] => format!(
-            "{listed} in {name} looks like a code for missing, and is read as a number. If it is a code, say so{mark}."
-        ),
-        _ => format!(
-            "{listed} in {name} look like codes for missing, and are read as numbers. If they are codes, say so{mark}."
-        ),
-    }
+    catalog::missing_codes(name, &codes.iter().map(f64::to_string).collect::<Vec<_>>(), &entries)
 }
 
 /// A warning or else a note on the rows that appear twice.
-pub fn duplicates(table: &Table) -> [Option<String>; 2] {
-    let Some(rows) = Some(table.duplicates().len()).filter(|rows| *rows > 0) else { return [None, None] };
-    let found = format!(
-        "{} of its {} {}, equal to an earlier row in every measurement",
-        grouped(rows),
-        count(table.rows, "row"),
-        if rows == 1 { "is a duplicate" } else { "are duplicates" }
-    );
-    let mark = Control::Skip.mark_with("duplicates");
+pub fn duplicates(table: &Table) -> Option<Diagnostic> {
+    let rows = Some(table.duplicates().len()).filter(|rows| *rows > 0)?;
     // A person's visits may be the same, and are then a matter for clusters. In a copy, all that repeats is a duplicate.
     let has_visits = |column: &Column| {
         column.repeats_identifiers() && (table.rows - column.clusters().count) * 4 > rows * 5
@@ -118,13 +92,8 @@ pub fn duplicates(table: &Table) -> [Option<String>; 2] {
         && rows as f64 >= FEW_DUPLICATES * table.rows as f64
         && (is_doubled || !table.columns.iter().any(has_visits))
     {
-        [
-            Some(format!(
-                "{found}. If they are the same people twice, the intervals are too short: skip them{mark}."
-            )),
-            None,
-        ]
+        Some(catalog::many_duplicate_rows(rows, table.rows))
     } else {
-        [None, Some(format!("{found}. They are used, unless the site skips them{mark}."))]
+        Some(catalog::duplicate_rows(rows, table.rows))
     }
 }

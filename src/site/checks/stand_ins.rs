@@ -1,13 +1,12 @@
 //! Selected columns that explain nothing: the response again in some form, and identifiers in the order of the file.
 
-use crate::diagnostic::{Control, Error};
+use crate::diagnostic::{Diagnostic, Error, catalog};
 use crate::model::Term;
-use crate::site::least_squares::exact_fit;
+
 use crate::site::prepare::Sample;
 use crate::stats::design::Values;
 use crate::wire::Plan;
 
-const A_COPY: &str = "is nearly the response itself, perhaps in other units";
 const FEWEST_ROWS: usize = 30;
 /// Each of at most `ROWS_COMPARED` rows is compared with `PARTNERS` others.
 const ROWS_COMPARED: usize = 2000;
@@ -36,8 +35,14 @@ fn disorder(values: &[f64], response: &[f64]) -> f64 {
     share(pairs)
 }
 
+#[derive(PartialEq)]
+enum StandIn {
+    Copy,
+    Bands,
+}
+
 /// What the column is to the response, if it is that again.
-fn as_response(values: &Values, sample: &Sample) -> Option<&'static str> {
+fn as_response(values: &Values, sample: &Sample) -> Option<StandIn> {
     let all = sample.design.table_rows();
     let rows = || all.iter().step_by(all.len() / ROWS_COMPARED + 1);
     let (mut own, response): (Vec<f64>, Vec<f64>) =
@@ -51,11 +56,11 @@ fn as_response(values: &Values, sample: &Sample) -> Option<&'static str> {
     own.sort_by(f64::total_cmp);
     let sizes: Vec<usize> = own.chunk_by(|a, b| a == b).map(<[f64]>::len).collect();
     match sizes.len() > FEW_BANDS && matches!(values, Values::Numbers(_)) {
-        true => Some(A_COPY),
+        true => Some(StandIn::Copy),
         // A strong cause may nearly part the response too, and a few rows may be at one end by chance.
-        false => (disorder <= DISORDER / 10.0 && own.len() - sizes.iter().max()? >= 5).then_some(
-            "parts the response's values without overlap, as if it were cut from the response itself",
-        ),
+        false => {
+            (disorder <= DISORDER / 10.0 && own.len() - sizes.iter().max()? >= 5).then_some(StandIn::Bands)
+        }
     }
 }
 
@@ -83,23 +88,19 @@ fn is_time(column: &str) -> bool {
 }
 
 /// Warnings about the `terms`, which must be ones that the site may report on.
-pub fn warnings(sample: &Sample, plan: &Plan, terms: &[usize]) -> Vec<String> {
+pub fn warnings(sample: &Sample, plan: &Plan, terms: &[usize]) -> Vec<Diagnostic> {
     let (all, rows) = (plan.terms(), sample.design.table_rows());
     let of_term = |term: &usize| {
         let (Term::Column { column } | Term::Level { column, .. }) = &all[*term] else { return None };
-        let (values, mark) = (&sample.design.features()[*term].values, Control::Exclude.mark_with(column));
-        let found = as_response(values, sample)
-            .map(|what| format!("{column} {what}. If so, it hides every real effect: leave it out{mark}."));
-        found.or_else(|| {
-            (!is_time(column) && is_sorted_identifier(values, rows)).then(|| {
-                format!(
-                    "{column} is in the model, and runs in order from row to row as an identifier does. If it is one, it \
-                     stands only for how the file was sorted: leave it out{mark}."
-                )
-            })
-        })
+        let values = &sample.design.features()[*term].values;
+        match as_response(values, sample) {
+            Some(StandIn::Copy) => Some(catalog::copy_of_response(column)),
+            Some(StandIn::Bands) => Some(catalog::cut_from_response(column)),
+            None => (!is_time(column) && is_sorted_identifier(values, rows))
+                .then(|| catalog::sorted_identifier(column)),
+        }
     };
-    let mut warnings: Vec<String> =
+    let mut warnings: Vec<Diagnostic> =
         terms.iter().filter(|_| rows.len() >= FEWEST_ROWS).filter_map(of_term).collect();
     warnings.dedup();
     warnings
@@ -108,14 +109,10 @@ pub fn warnings(sample: &Sample, plan: &Plan, terms: &[usize]) -> Vec<String> {
 /// Names the column that is the response again, if that is why a fit was exact.
 pub fn blamed(error: Error, sample: &Sample, plan: &Plan) -> Error {
     let is_copy = |term: &usize| {
-        sample.usable[*term] && as_response(&sample.design.features()[*term].values, sample) == Some(A_COPY)
+        sample.usable[*term]
+            && as_response(&sample.design.features()[*term].values, sample) == Some(StandIn::Copy)
     };
-    let copy = (0..sample.usable.len()).filter(|_| error.cause() == exact_fit().cause()).find(is_copy);
+    let copy = (0..sample.usable.len()).filter(|_| error.code() == catalog::exact_fit::CODE).find(is_copy);
     let Some(Term::Column { column }) = copy.map(|term| plan.terms().swap_remove(term)) else { return error };
-    let why = format!(
-        "column {column} is the response itself, perhaps in other units: the selected columns reproduce the response exactly, so \
-         there is no error to estimate; leave it out{}",
-        Control::Exclude.mark()
-    );
-    Error::new(error.kind(), why).in_column(&column)
+    catalog::exact_copy_of_response(&column)
 }

@@ -3,7 +3,7 @@
 use super::groups::{Group, RowSet, Support, Supports};
 use super::products::Tables;
 use super::{Contrasts, Derived, Hat, Rules, Units, rounding};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::design::Design;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::sandwich;
@@ -56,10 +56,7 @@ impl Reportable {
         loop {
             rules.allow_models_together(terms.len(), rows.len())?;
             if rows.len() < fewest_in_all {
-                let why = format!(
-                    "the model has so many forms of one column that it needs {fewest_in_all} rows; derive fewer"
-                );
-                return Err(Error::new(ErrorKind::TooFewRows, why));
+                return Err(catalog::too_many_forms(fewest_in_all));
             }
             let hat = Hat::new(whole.with_rows(&rows));
             let (supports, mut contrasts) =
@@ -212,12 +209,9 @@ impl Reportable {
             return Ok(rounded);
         }
         let mut raised = (0..20).map(|step| &rounded + &own * ((2_f64.powi(step) - 1.0) / 64.0));
-        raised.find(|raised| Factor::definite(raised - &merged * 0.25).is_some()).ok_or_else(|| {
-            Error::new(
-                ErrorKind::Disclosure,
-                "its columns are too nearly copies of each other to hide small counts",
-            )
-        })
+        raised
+            .find(|raised| Factor::definite(raised - &merged * 0.25).is_some())
+            .ok_or_else(catalog::cannot_hide_counts)
     }
 }
 

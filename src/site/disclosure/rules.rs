@@ -1,8 +1,8 @@
 //! The disclosure rules. They belong to the site: no message can change them.
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::design::Values;
-use crate::text::names::count;
+
 use serde::{Deserialize, Serialize};
 
 /// A sum of which one row has this share rests on that row,
@@ -32,9 +32,7 @@ impl Rules {
         if (1..=1000).contains(&self.min_rows) && (1.5..=1e6).contains(&self.rows_per_parameter) {
             return Ok(());
         }
-        Err(Error::settings(
-            "the least number of rows must be from 1 to 1,000, and the rows per parameter at least 1.5",
-        ))
+        Err(catalog::rules_out_of_range())
     }
 
     /// The rules as a seal names them. The default keeps the name that it had when format 1 was released,
@@ -48,15 +46,7 @@ impl Rules {
         if rows >= needed {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::TooFewRows,
-            format!(
-                "the model is too large for its rows: {} and an intercept need at least {needed} rows, \
-             at {} rows per parameter; raise the penalty or leave columns out",
-                count(columns, "column"),
-                self.rows_per_parameter,
-            ),
-        ))
+        Err(catalog::model_too_large_for_rows(columns, needed, self.rows_per_parameter))
     }
 
     /// The rows that a table of so many parameters' sums of products must rest on.
@@ -71,14 +61,7 @@ impl Rules {
         if rows >= needed {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::TooFewRows,
-            format!(
-                "the models are too large for its rows: together they have {}, which need at least {needed} rows \
-             that are not outlying; raise the penalty, or ask for fewer quantile levels",
-                count(columns, "column"),
-            ),
-        ))
+        Err(catalog::models_too_large_for_rows(columns, needed))
     }
 
     /// The size below which a group's quantile is its greatest or least value.

@@ -2,12 +2,11 @@
 
 use super::groups::{RowSet, Support};
 use super::{DOMINANT, Hat, Rules};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::design::Design;
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{dot, gram};
 use crate::stats::sampling::{Clusters, effective_rows};
-use crate::text::names::count;
 
 /// A sum of one product for each cluster could be taken apart if it had no more terms than columns.
 const CLUSTERS_PER_PARAMETER: f64 = 1.5;
@@ -77,13 +76,9 @@ impl Units {
 
     /// Refuses a model that has too many parameters for the clusters, or for the rows that the weights leave in effect.
     pub(super) fn allow_model(&self, design: &Design, rules: Rules) -> Result<()> {
-        let refuse = |why: String| Err(Error::new(ErrorKind::TooFewRows, why));
-        let columns = count(design.width(), "column");
         let effective = self.weights.as_ref().map(|weights| effective_rows(weights.iter().copied()));
         if effective.is_some_and(|rows| rows < rules.rows_for_a_table(design.width() + 1)) {
-            return refuse(format!(
-                "its weights are so uneven that too few rows count for a model of {columns}; trim the largest weights"
-            ));
+            return Err(catalog::model_too_large_for_weights(design.width()));
         }
         let Some(clusters) = self.clusters.as_ref().filter(|_| rules.min_rows > 1) else { return Ok(()) };
         let sizes = clusters.sizes();
@@ -96,10 +91,10 @@ impl Units {
         let needed =
             rules.rows_for_a_table(between + 1).max(CLUSTERS_PER_PARAMETER * (design.width() + 1) as f64);
         if (clusters.count as f64) < needed {
-            return refuse(format!(
-                "the model is too large for its clusters: with {columns}, of which {between} hardly vary within a cluster, \
-                 it needs at least {}; raise the penalty or leave columns out",
-                needed.ceil()
+            return Err(catalog::model_too_large_for_clusters(
+                design.width(),
+                between,
+                needed.ceil() as usize,
             ));
         }
         Ok(())

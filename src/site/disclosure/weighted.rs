@@ -3,7 +3,7 @@
 
 use super::groups::RowSet;
 use super::{DOMINANT, Hat, Reportable, Rules, Units};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::{cross, gram, sandwich, squared_row_norms};
 use crate::stats::lasso::centred;
@@ -119,10 +119,7 @@ impl<'a> WeightedGrams<'a> {
         let is_near =
             |a: &DMatrix<f64>, b: &DMatrix<f64>| Factor::definite(a * MOST_DISTORTION - b).is_some();
         if !(is_near(&sent, &exact) && is_near(&exact, &sent)) {
-            return Err(Error::new(
-                ErrorKind::Disclosure,
-                "hiding the small cells of its cross tables would distort the score's matrices",
-            ));
+            return Err(catalog::score_distorted());
         }
         Ok(sent + gram(&DMatrix::from_row_slice(1, centre.len(), offset.as_slice())) * total)
     }

@@ -4,7 +4,7 @@ mod entry;
 mod sketch;
 mod summarised;
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::model::Term;
 use crate::table::Table;
 use crate::wire::{Estimate, Fault, open_document, short_hash, write_document};
@@ -35,25 +35,18 @@ impl Ledger {
 
     /// Opens a saved ledger. A damaged one is never taken for an empty one.
     pub fn from_json(text: &str) -> Result<Self> {
-        let refuse = |why: &str| {
-            Error::new(
-                ErrorKind::Ledger,
-                format!(
-                    "this is not a ledger that can be used: {why}. Give the site's ledger or a copy of it; \
-                 a new one would know nothing of earlier studies"
-                ),
-            )
-        };
+        let refuse = |why: Error| catalog::unusable_ledger(why.cause());
         let fields = open_document(FORMAT, text).map_err(|fault| match fault {
             Fault::OtherFormat { kind, .. } if kind.as_deref() != Some("ledger") => {
-                refuse("it is another kind of file")
+                refuse(catalog::other_kind_of_document())
             }
-            fault => refuse(&fault.to_string()),
+            fault => refuse(fault.into()),
         })?;
         if fields.get("kind").is_none_or(|kind| kind != "ledger") {
-            return Err(refuse("it is another kind of file"));
+            return Err(refuse(catalog::other_kind_of_document()));
         }
-        serde_json::from_value(fields.into()).map_err(|_| refuse("it is malformed"))
+        serde_json::from_value(fields.into())
+            .map_err(|error| refuse(catalog::malformed_document(&error.to_string())))
     }
 
     /// How many summaries it records.
@@ -103,7 +96,7 @@ impl Ledger {
             ]);
             let entry = [short_hash(&words), short_hash(slopes)];
             match self.scores.iter().find(|earlier| earlier[0] == entry[0]) {
-                Some(earlier) if *earlier != entry => return Err(super::refine::second_estimate()),
+                Some(earlier) if *earlier != entry => return Err(catalog::second_estimate()),
                 Some(_) => {}
                 None => entries.push(entry),
             }

@@ -2,12 +2,12 @@
 
 use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
 use crate::site::Rules;
 use crate::site::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
-use crate::text::names::{self, count};
+use crate::text::names;
 use crate::wire::{Model, short_hash};
 use rustc_hash::FxHashSet;
 
@@ -212,42 +212,31 @@ impl<'a> Summarised<'a> {
     pub fn check_against(&self, earlier: &Entry) -> Result<()> {
         let pairs = self.sets.iter().flat_map(|now| earlier.sets.iter().map(move |then| (now, then)));
         for ((role, rows), then) in pairs {
-            let study = format!(
-                "study {} (of {})",
-                earlier.study,
-                earlier.columns.first().map_or("", String::as_str)
-            );
+            let (study, response) = (&earlier.study, earlier.columns.first().map_or("", String::as_str));
             let in_rows = self.distance(rows, then, &earlier.columns);
-            let unit = if in_rows.is_some() { "row" } else { "cluster" };
-            let why = match in_rows.or_else(|| self.distance_in_clusters(rows, then, earlier)) {
-                None => continue,
-                Some(0) => match self.close_taus(rows.len(), earlier) {
-                    None => continue,
-                    Some((then, now)) => format!(
-                        "it gave τ = {then} on the same rows for {study}, and too few rows lie between that and τ = {now}"
-                    ),
-                },
+            match in_rows.or_else(|| self.distance_in_clusters(rows, then, earlier)) {
+                None => {}
+                Some(0) => {
+                    if let Some((then, now)) = self.close_taus(rows.len(), earlier) {
+                        return Err(catalog::near_repeat_of_tau(then, now, study, response));
+                    }
+                }
                 Some(changed) => {
-                    let which = match role {
-                        Role::Selecting => "selecting ",
-                        Role::Held => "held ",
+                    let part = match role {
+                        Role::Selecting => "selecting",
+                        Role::Held => "held",
                         Role::Both => "",
                     };
-                    let changed = count(changed, unit);
-                    format!(
-                        "its {which}rows differ by only {changed} from those that it summarised for {study}, \
-                         through a change of its data or settings, or a row that is missing or outlying in only one model"
-                    )
+                    return Err(catalog::near_repeat(
+                        changed,
+                        in_rows.is_none(),
+                        part,
+                        study,
+                        response,
+                        self.min_rows,
+                    ));
                 }
-            };
-            return Err(Error::new(
-                ErrorKind::Disclosure,
-                format!(
-                    "its ledger refuses a near repeat: {why}. The two summaries together would give those rows away. \
-                 Repeat that study's data and settings exactly, or wait until at least {} differ",
-                    count(self.min_rows, unit),
-                ),
-            ));
+            }
         }
         Ok(())
     }

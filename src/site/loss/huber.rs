@@ -1,7 +1,7 @@
 //! Huber's loss: r²/2 within k·s of the fit, and linear beyond. Its score is the residual, clipped there.
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::Method;
 use crate::site::Rules;
 use crate::site::least_squares::ON_THE_FIT;
@@ -61,11 +61,7 @@ impl<'a> HuberFit<'a> {
         if self.threshold > ON_THE_FIT {
             return Ok(());
         }
-        Err(Error::new(
-            ErrorKind::Numerical,
-            "over half of its rows lie exactly on the fit, so Huber's loss has no scale; leave out any column \
-             that is computed from the response, or use least squares if the response has few values",
-        ))
+        Err(catalog::no_huber_scale())
     }
 
     /// Returns the root mean square by which the fitted values moved.

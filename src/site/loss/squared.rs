@@ -1,7 +1,7 @@
 //! Least squares: ρ(r) = r²/2. Its score is the residual, so the response is its own surrogate.
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::Method;
 use crate::site::Rules;
 use crate::site::disclosure::{Contrasts, Units};
@@ -62,14 +62,7 @@ impl LossFunction for SquaredLoss {
         let LeastSquares { slopes, residuals, error_scale } = fit.unless_exact()?;
         let squares: Vec<f64> = residuals.iter().map(|r| r * r).collect();
         if job.rules.is_dominated(&Units::new(design).totals(0..squares.len(), &design.weighted(&squares))) {
-            return Err(Error::new(
-                ErrorKind::Disclosure,
-                format!(
-                    "its least-squares fit would rest on a few extreme values of the response; \
-                 check for codes that mean a missing value{}, or fit a quantile",
-                    Control::Missing.mark()
-                ),
-            ));
+            return Err(catalog::dominant_responses());
         }
         let mut contrasts = job.contrasts();
         job.reportable.withhold_few_events(&mut contrasts, job.terms, &job.response);

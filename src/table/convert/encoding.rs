@@ -1,6 +1,6 @@
 //! Which character encoding a file has.
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::text::names;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::*;
@@ -31,18 +31,13 @@ static CODE_PAGES: [&Encoding; 20] = [
 ];
 
 pub fn named(label: &str) -> Result<&'static Encoding> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        Error::settings(format!("{label:?} is not a known encoding; try one like utf-8 or windows-1252"))
-    })
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| catalog::unknown_encoding(label))
 }
 
 /// The encoding that the user named or that the first bytes show.
 pub fn declared(head: &[u8], label: Option<&str>) -> Result<Option<&'static Encoding>> {
     if head.starts_with(b"\xff\xfe\0\0") || head.starts_with(b"\0\0\xfe\xff") {
-        return Err(Error::new(
-            ErrorKind::File,
-            "the file is in UTF-32, which is not read; save it as UTF-8",
-        ));
+        return Err(catalog::utf32_file());
     }
     if let Some((encoding, _)) = Encoding::for_bom(head) {
         return Ok(Some(encoding));

@@ -1,6 +1,6 @@
 //! What a file is, by its first bytes. Its name plays no part.
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 
 #[derive(Clone, Copy)]
 pub enum Format {
@@ -26,38 +26,32 @@ const READ: [(&[u8], Format); 8] = [
     (b"HEADER RECORD*******LIB", Format::SasTransport),
 ];
 
-const RDS: &str = "an R object (.rds); in R, export it with write.csv(readRDS(\"data.rds\"), \"data.csv\", row.names = FALSE)";
-const PACKED: &str =
-    "compressed with bzip2, xz or zstd; unpack it first, or if it is R's, export it there with write.csv";
+type Advice = fn() -> Diagnostic;
 
-const NOT_READ: [(&[u8], &str); 14] = [
-    (b"X\n\0\0\0", RDS),
-    (b"B\n\x03\0\0", RDS),
-    (b"RDX2\n", RDATA),
-    (b"RDX3\n", RDATA),
-    (b"\xfd7zXZ\0", PACKED),
-    (b"\x28\xb5\x2f\xfd", PACKED),
-    (
-        b"ARROW1\0",
-        "an Arrow or Feather file; save it as Parquet or CSV, as with pandas.read_feather(…).to_parquet(…)",
-    ),
-    (b"SQLite format 3\0", "an SQLite database; export one table as CSV, as with sqlite3 -header -csv"),
-    (b"\x89HDF", "an HDF5 file; export one table as CSV or Parquet"),
-    (b"MATLAB ", "a MATLAB file; export one table as CSV with writetable"),
-    (b"\x80\x04\x95", PICKLE),
-    (b"\x80\x05\x95", PICKLE),
-    (b"**COMPRESSED**", "a SAS CPORT file; restore it with PROC CIMPORT, and give the .sas7bdat file"),
-    (b"%PDF-", "a PDF document; give the table that it was made from"),
+/// The first bytes of formats that are not read, and what to do about each.
+const NOT_READ: [(&[u8], Advice); 14] = [
+    (b"X\n\0\0\0", catalog::format_rds),
+    (b"B\n\x03\0\0", catalog::format_rds),
+    (b"RDX2\n", catalog::format_rdata),
+    (b"RDX3\n", catalog::format_rdata),
+    (b"\xfd7zXZ\0", catalog::format_packed),
+    (b"\x28\xb5\x2f\xfd", catalog::format_packed),
+    (b"ARROW1\0", catalog::format_arrow),
+    (b"SQLite format 3\0", catalog::format_sqlite),
+    (b"\x89HDF", || catalog::format_of_a_program("an HDF5 file")),
+    (b"MATLAB ", || catalog::format_of_a_program("a MATLAB file")),
+    (b"\x80\x04\x95", catalog::format_pickle),
+    (b"\x80\x05\x95", catalog::format_pickle),
+    (b"**COMPRESSED**", catalog::format_cport),
+    (b"%PDF-", catalog::format_pdf),
 ];
-const RDATA: &str = "an R workspace (.RData); in R, load it and export one table with write.csv";
-const PICKLE: &str = "a Python pickle; in pandas, export it with to_csv or to_parquet";
 
 impl Format {
     pub fn of(head: &[u8]) -> Result<Self> {
         let is_bzip2 = head.starts_with(b"BZh") && head.get(4..10) == Some(b"1AY&SY");
         let known = NOT_READ.iter().find(|(start, _)| head.starts_with(start)).map(|(_, what)| *what);
-        if let Some(what) = known.or(is_bzip2.then_some(PACKED)) {
-            return Err(Error::new(ErrorKind::File, format!("the file's format is not read: it is {what}")));
+        if let Some(what) = known.or(is_bzip2.then_some(catalog::format_packed)) {
+            return Err(catalog::unsupported_format(&what()));
         }
         Ok(match head {
             // Up to Stata 12: the release, the byte order, and a file type of 1.

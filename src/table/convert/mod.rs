@@ -7,7 +7,7 @@ mod typed;
 mod workbook;
 
 use super::{Conversion, MAX_ROWS, ReadOptions, Source};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use flate2::read::MultiGzDecoder;
 use format::Format;
 use std::cell::Cell;
@@ -57,7 +57,7 @@ fn convert(source: &mut dyn Source, options: &ReadOptions, sink: &mut dyn Sink) 
     match Format::of(&head(source, false)?)? {
         Format::Gzip => match Format::of(&head(source, true)?)? {
             Format::Text => text::convert(source, true, options, sink),
-            Format::Gzip => Err(Error::new(ErrorKind::File, "the file is compressed twice; unpack it first")),
+            Format::Gzip => Err(catalog::compressed_twice()),
             _ => convert(&mut Cursor::new(held(unpacked(source, true)?)?), options, sink),
         },
         Format::Text => text::convert(source, false, options, sink),
@@ -98,24 +98,14 @@ fn head(source: &mut dyn Source, is_gzip: bool) -> Result<Vec<u8>> {
 fn held(content: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     if content.take(MOST_HELD + 1).read_to_end(&mut bytes)? as u64 > MOST_HELD {
-        let why = "the file is past the size limit of 1 GB for its format; save it as CSV";
-        return Err(Error::new(ErrorKind::Limit, why));
+        return Err(catalog::file_too_large());
     }
     Ok(bytes)
 }
 
 /// The libraries' own messages are not passed on, as they may quote a cell.
 fn damaged(what: &str) -> Error {
-    Error::new(
-        ErrorKind::File,
-        format!("the file is damaged or cut short, and is not a readable {what}; copy or save it again"),
-    )
-}
-
-fn too_large() -> Error {
-    let why = "the file unpacks to more than the size limit allows; remove columns that are not needed, \
-               or divide the rows among sites";
-    Error::new(ErrorKind::Limit, why)
+    catalog::damaged_file(what)
 }
 
 /// Counts down what is left. The page stores all of the text before the reader's own limits apply.
@@ -131,9 +121,11 @@ impl Sink for Limited<'_> {
     }
 
     fn write(&mut self, text: &[u8]) -> Result<()> {
-        self.bytes = self.bytes.checked_sub(text.len() as u64).ok_or_else(too_large)?;
-        self.lines =
-            self.lines.checked_sub(memchr::memchr_iter(b'\n', text).count()).ok_or_else(too_large)?;
+        self.bytes = self.bytes.checked_sub(text.len() as u64).ok_or_else(catalog::unpacks_too_large)?;
+        self.lines = self
+            .lines
+            .checked_sub(memchr::memchr_iter(b'\n', text).count())
+            .ok_or_else(catalog::unpacks_too_large)?;
         self.sink.write(text)
     }
 }

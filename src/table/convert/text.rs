@@ -1,7 +1,7 @@
 //! Text that is compressed, or is in another encoding.
 
 use super::{Sink, encoding, head, unpacked};
-use crate::diagnostic::{Control, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::table::{Conversion, ReadOptions, Source};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -22,13 +22,7 @@ pub fn convert(
             sample => encoding::guess(&sample, &options.names_elsewhere),
         },
     };
-    let note = (declared.is_none() && encoding != UTF_8).then(|| {
-        format!(
-            "The file is not UTF-8 and is read as {}. If names look wrong, set its encoding{}.",
-            encoding.name(),
-            Control::Encoding.mark()
-        )
-    });
+    let note = (declared.is_none() && encoding != UTF_8).then(|| catalog::guessed_encoding(encoding.name()));
     let size = if encoding == UTF_16LE || encoding == UTF_16BE { size / 2 } else { size };
     sink.begin(Conversion { size, notes: note.into_iter().collect(), ..Conversion::default() })?;
     // Text that claims to be UTF-8 passes as it is, so that the reader meets its faults.

@@ -1,6 +1,8 @@
 //! Looks in a study's messages for the cells that the checks for misread files notice.
 
 use crate::support::{Folder, three};
+use fedquant::Message;
+use serde_json::Value;
 
 #[test]
 fn a_warning_quotes_a_value_only_if_the_rules_allow_it() {
@@ -49,5 +51,54 @@ fn a_warning_quotes_a_value_only_if_the_rules_allow_it() {
         for secret in ["=8888", "8888 in", "<0.4321", "SECRET"] {
             assert!(!sent.contains(secret), "{secret} left the site");
         }
+    }
+}
+
+/// The person who approves a message reads its words, so its codes' fields must add nothing to them.
+#[test]
+fn a_sites_diagnostics_hold_no_name_or_number_that_their_words_do_not() {
+    let folder = Folder::with(&three(|_, sheet| {
+        let sheet = sheet
+            .with("w", |_, row| if row < 30 { 900 } else { 1 + row % 3 })
+            .with("tiny", |s, row| format!("{:e}", s.at("e", row) * 1e-100));
+        sheet
+            .with("a", |s, row| if row < 3 { 61.2345 + row as f64 } else { s.at("a", row) })
+            .with("d", |s, row| if row % 50 == 0 { -999.0 } else { s.at("d", row) })
+            .with("crp", |_, row| if row == 7 { "<0.4321".to_owned() } else { (row % 50).to_string() })
+    }));
+    let mut codes = Vec::new();
+    for flags in ["--exclude crp,w", "--exclude crp --weights w"] {
+        folder.exchange(flags);
+        for name in ["north0.json", "north3.json"] {
+            let (text, message) = (folder.read(name), Message::from_json(&folder.read(name)).unwrap());
+            let words = message.explanation(None).concat().replace(',', "");
+            for mut own in
+                serde_json::from_str::<Value>(&text).unwrap()["diagnostics"].as_array().unwrap().clone()
+            {
+                codes.push(own["code"].take());
+                quoted(&own).iter().for_each(|fact| {
+                    assert!(words.contains(&fact.replace(',', "")), "{fact} is not in {words}")
+                });
+            }
+            assert!(["61.2345", "62.2345", "0.4321", "e-10"].iter().all(|cell| !words.contains(cell)));
+        }
+    }
+    for code in ["stray_cells", "uneven_weights", "values_near_zero", "missing_codes", "detection_limit"] {
+        assert!(codes.contains(&code.into()), "{code} is not in {codes:?}");
+    }
+}
+
+/// Every text and number in it, but the names of codes and settings.
+fn quoted(value: &Value) -> Vec<String> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(quoted).collect(),
+        Value::Object(fields) => fields
+            .iter()
+            .filter(|(name, _)| !["code", "setting"].contains(&name.as_str()))
+            .flat_map(|(_, own)| quoted(own))
+            .collect(),
+        Value::String(text) => vec![text.clone()],
+        Value::Null => Vec::new(),
+        other => vec![other.to_string()],
     }
 }

@@ -1,7 +1,7 @@
 //! The errors' density at the fitted quantile, f(0), and whether there is one.
 
-use crate::diagnostic::Result;
-use crate::site::least_squares::{ON_THE_FIT, exact_fit};
+use crate::diagnostic::{Result, catalog};
+use crate::site::least_squares::ON_THE_FIT;
 use crate::site::prepare::Sample;
 use crate::site::select::log_width;
 use crate::stats::design::Design;
@@ -56,7 +56,7 @@ fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
 pub fn at_zero(residuals: &[f64], tau: f64, bandwidth_factor: f64) -> Result<f64> {
     let width = hall_sheather(residuals, tau);
     if width <= ON_THE_FIT {
-        return Err(exact_fit());
+        return Err(catalog::exact_fit());
     }
     // A narrow kernel in a gap between residuals would give a density of zero.
     let nearest = range(&residuals.iter().map(|r| r.abs()).collect::<Vec<_>>()).0;
@@ -99,7 +99,7 @@ pub fn as_in_the_paper(sample: &Sample, plan: &Plan, pilot: &QuantileFit, suppor
         None => (support, median_and_spread(&pilot.remainders).1),
     };
     if scale <= ON_THE_FIT {
-        return Err(exact_fit());
+        return Err(catalog::exact_fit());
     }
     let rate = (signals.max(1) as f64 * log_width(sample) / sample.design.height() as f64).sqrt();
     let at_tau = |a: &f64| {

@@ -5,7 +5,7 @@ mod sandwich;
 mod smoothed;
 
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::model::{Method, Target};
 use crate::site::Rules;
 use crate::site::disclosure::{Contrasts, Units};
@@ -73,14 +73,7 @@ impl LossFunction for CheckLoss<'_> {
 
     fn check_rows(&self, rows: usize) -> Result<()> {
         match self.taus.iter().find(|tau| rows as f64 * tau.min(1.0 - **tau) < FEWEST_BEYOND - 1e-9) {
-            Some(tau) => Err(Error::new(
-                ErrorKind::TooFewRows,
-                format!(
-                    "it has too few rows beyond τ = {tau}: fewer than {FEWEST_BEYOND} of {}{}",
-                    crate::text::names::grouped(rows),
-                    advice_on(&[*tau])
-                ),
-            )),
+            Some(tau) => Err(catalog::too_few_rows_beyond(*tau, rows, *tau != 0.5)),
             None => Ok(()),
         }
     }
@@ -133,13 +126,11 @@ impl CheckLoss<'_> {
             units.are_few(beyond, rules.min_rows)
         };
         if design.is_sampled() && rules.min_rows > 1 && self.taus.iter().all(has_few) {
-            let units = if units.are_clusters() { "clusters" } else { "rows" };
-            let why = format!(
-                "fewer than {} of its {units} reach beyond this quantile{}",
+            return Err(catalog::too_few_units_beyond(
                 rules.min_rows,
-                advice_on(self.taus)
-            );
-            return Err(Error::new(ErrorKind::TooFewRows, why));
+                units.are_clusters(),
+                !self.taus.contains(&0.5),
+            ));
         }
         Ok(())
     }
@@ -189,14 +180,7 @@ impl CheckLoss<'_> {
     /// The paper's local estimator: the least-squares fit of the surrogate response.
     fn estimate_by_surrogate(self, job: &Job) -> Result<Estimate> {
         if !self.allows_score_sums(job.response.len(), job.earlier, job.rules) {
-            return Err(Error::new(
-                ErrorKind::TooFewRows,
-                format!(
-                    "the paper's method needs {} rows beyond each quantile level and between any two; \
-                 choose ones nearer 0.5 or further apart",
-                    job.rules.min_rows
-                ),
-            ));
+            return Err(catalog::too_few_rows_for_paper(job.rules.min_rows));
         }
         let Surrogate { response, error_scale, tied, .. } = match job.selection {
             Some(lasso) => &lasso.surrogate,
@@ -227,11 +211,6 @@ fn would_show_rows(job: &Job, selection: &LassoFit, slopes: &[f64], contrasts: &
     let agreeing = in_both.map(|(term, slope)| (pilot[term] - slope).abs() <= ON_THE_FIT).collect::<Vec<_>>();
     let coincides = !agreeing.is_empty() && !agreeing.contains(&false) && slopes.len() <= agreeing.len() + 1;
     !counts_all || coincides
-}
-
-/// For too few rows beyond the `taus`. The median has the most.
-fn advice_on(taus: &[f64]) -> &'static str {
-    if taus.contains(&0.5) { "" } else { "; choose a τ nearer 0.5" }
 }
 
 /// When tied rows put more of them on the fit than it has parameters, their dual values are not unique.

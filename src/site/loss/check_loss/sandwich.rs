@@ -2,7 +2,7 @@
 
 use super::CheckLoss;
 use super::density::on_the_fit;
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::site::disclosure::{DOMINANT, Hat, Rules};
 use crate::stats::distributions::normal_density;
 use crate::stats::factor::Factor;
@@ -67,12 +67,7 @@ pub fn covariance(
     let mut widths =
         (0..MOST_WIDENINGS).map(|times| BANDWIDTH * bandwidth_factor * deviation * WIDENING.powi(times));
     let bread = if has_rows(basis) { widths.find_map(bread) } else { Some(&contrasts / density) };
-    let bread = bread.ok_or_else(|| {
-        Error::new(
-            ErrorKind::Disclosure,
-            "the covariance of its slopes would rest on too few rows; leave out columns with rare values",
-        )
-    })?;
+    let bread = bread.ok_or_else(catalog::covariance_shows_rows)?;
 
     if let Some(meat) = basis.cluster_meat(&basis.design.weighted(&fit.scores), 1.0, rules) {
         return Ok(sandwich(&bread, &sandwich(&whitening, &meat)));

@@ -2,10 +2,10 @@
 //! so that it hardly matters which rows were held.
 
 use super::{CheckLoss, density};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, catalog};
 use crate::site::Rules;
 use crate::site::disclosure::Hat;
-use crate::site::least_squares::{exact_fit, least_squares};
+use crate::site::least_squares::least_squares;
 use crate::stats::distributions::{normal_density, normal_tail};
 use crate::stats::kernels::{add_scaled, dot};
 use crate::stats::order_statistics::{at_least, quantile};
@@ -176,7 +176,7 @@ impl Smoothed {
         let middle = loss.taus.iter().sum::<f64>() / loss.taus.len() as f64;
         let spread = quantile(&values, 0.75 + middle / 4.0) - quantile(&values, middle / 4.0);
         if spread <= 1e-12 * quantile(&values, middle).abs() {
-            return Err(exact_fit());
+            return Err(catalog::exact_fit());
         }
         let mut scores: Vec<Vec<f64>> = samples.iter().map(|own| vec![0.0; own.values.len()]).collect();
         let mut at_taus = Vec::new();
@@ -221,7 +221,7 @@ impl Smoothed {
         let of_sample = |(sample, scores)| Self { scores, score_scale, kernels: kernels.clone(), sample };
         let smoothed: Vec<Self> = scores.into_iter().enumerate().map(of_sample).collect();
         let is_usable = |own: &Self| own.kernel(0).into_iter().flatten().sum::<f64>().is_normal();
-        if smoothed.iter().all(is_usable) { Ok(smoothed) } else { Err(exact_fit()) }
+        if smoothed.iter().all(is_usable) { Ok(smoothed) } else { Err(catalog::exact_fit()) }
     }
 }
 

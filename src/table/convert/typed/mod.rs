@@ -6,7 +6,7 @@ pub mod spss;
 pub mod stata;
 
 use super::{Sink, spell_number, spell_text};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::table::{self, Conversion, Variable};
 
 const SECONDS_IN_A_DAY: f64 = 86_400.0;
@@ -28,11 +28,11 @@ impl<'a> Cells<'a> {
         sink: &'a mut dyn Sink,
         columns: Vec<(String, Variable)>,
         rows: u64,
-        notes: Vec<String>,
+        notes: Vec<Diagnostic>,
     ) -> Result<Self> {
         let (names, variables): (Vec<String>, Vec<Variable>) = columns.into_iter().unzip();
         if names.len() < 2 {
-            return Err(Error::new(ErrorKind::File, "the file needs at least two columns"));
+            return Err(catalog::one_column_file());
         }
         table::check_size(rows.try_into().unwrap_or(usize::MAX), names.len())?;
         sink.begin(Conversion { size: 0, notes, variables, is_typed: true })?;

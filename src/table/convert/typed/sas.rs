@@ -1,7 +1,7 @@
 //! SAS's .sas7bdat files and its .xpt transport files. Their value labels are in a catalogue apart, which is not read.
 
 use super::{Cells, SECONDS_FROM_1960_TO_1970, SECONDS_IN_A_DAY, labelled};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::table::convert::{Sink, damaged, encoding, held, unpacked};
 use crate::table::{ReadOptions, Source};
 use sas_xport::sas::xport::{XportReader, XportValue};
@@ -85,7 +85,7 @@ pub fn convert_transport(source: &mut dyn Source, options: &ReadOptions, sink: &
         }
     }
     if table.next_dataset().map_err(unreadable)?.is_some() {
-        return Err(Error::new(ErrorKind::File, "the transport file holds several tables; export one alone"));
+        return Err(catalog::several_tables());
     }
     cells.finish().map(drop)
 }

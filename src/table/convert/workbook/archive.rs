@@ -1,6 +1,6 @@
 //! Limits on what a workbook unpacks to. Its library holds all but the sheets in memory, before any of ours apply.
 
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Result, catalog};
 use crate::table::Source;
 use std::io::{BufRead, BufReader, Read};
 use zip::ZipArchive;
@@ -36,14 +36,7 @@ pub fn check_size(source: &mut dyn Source) -> Result<()> {
         let Some(bytes) =
             Some(part).filter(|part| part.size() <= most).and_then(|part| measure(part, most, most_tags))
         else {
-            let what =
-                if name.ends_with("sharedstrings.xml") { "shared strings unpack" } else { "contents unpack" };
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!(
-                    "the workbook is too large: its {what} to more than the size limit allows; save the sheet as CSV"
-                ),
-            ));
+            return Err(catalog::workbook_too_large(name.ends_with("sharedstrings.xml")));
         };
         left -= bytes;
     }

@@ -1,9 +1,8 @@
 //! Cells to lines of text, as a person sees them on the sheet.
 
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::table::convert::{Sink, spell_number, spell_text};
 use crate::table::{Conversion, ReadOptions, Skip, Variable};
-use crate::text::names::count;
 use calamine::Data;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -44,18 +43,15 @@ pub struct Grid {
     reaching: BTreeMap<u32, (u32, String)>,
     hidden: usize,
     durations: FxHashSet<u32>,
-    note: Option<String>,
+    note: Option<Diagnostic>,
 }
 
 fn too_large() -> Error {
-    Error::new(
-        ErrorKind::Limit,
-        "the sheet is too large to read as a workbook, past the size limit; save it as CSV",
-    )
+    catalog::workbook_too_large(false)
 }
 
 impl Grid {
-    pub fn new(layout: Layout, file_bytes: u64, options: &ReadOptions, note: Option<String>) -> Self {
+    pub fn new(layout: Layout, file_bytes: u64, options: &ReadOptions, note: Option<Diagnostic>) -> Self {
         Self {
             layout,
             skips_hidden: options.skip.contains(&Skip::Hidden),
@@ -92,8 +88,7 @@ impl Grid {
         }
         let is_written = self.lines.get(row as usize).is_some_and(|(line, _)| !line.is_empty());
         if is_written || self.cells.insert(column, text).is_some() {
-            let why = format!("the cells of row {} are out of order; save the workbook again", row + 1);
-            return Err(Error::new(ErrorKind::File, why).at_line(row as usize + 1));
+            return Err(catalog::disordered_cells(row as usize + 1));
         }
         Ok(())
     }
@@ -132,12 +127,9 @@ impl Grid {
         if widest.saturating_mul(self.lines.len()) > self.most_bytes {
             return Err(too_large());
         }
-        let hidden = (self.hidden > 0).then(|| match (count(self.hidden, "row"), self.skips_hidden) {
-            (rows, true) => format!("The sheet has {rows} hidden or filtered out, not read here."),
-            (rows, false) => format!(
-                "The sheet has {rows} hidden or filtered out, read here with the rest. If hidden rows are not meant to count, skip them{}.",
-                Control::Skip.mark_with("hidden")
-            ),
+        let hidden = (self.hidden > 0).then(|| match self.skips_hidden {
+            true => catalog::hidden_rows_skipped(self.hidden),
+            false => catalog::hidden_rows_read(self.hidden),
         });
         let variable = |column: u32| Variable {
             is_duration: self.durations.contains(&column),

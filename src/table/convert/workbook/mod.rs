@@ -8,7 +8,7 @@ mod xlsx;
 mod xml;
 
 use super::Sink;
-use crate::diagnostic::{Control, Error, ErrorKind, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::table::{ReadOptions, Source};
 use crate::text::names;
 use calamine::{Data, Range, Sheet, SheetType, SheetVisible};
@@ -34,7 +34,7 @@ fn choose(
     sheets: &[Sheet],
     options: &ReadOptions,
     mut has_table: impl FnMut(&str) -> Result<bool>,
-) -> Result<(usize, Option<String>)> {
+) -> Result<(usize, Option<Diagnostic>)> {
     let (wanted, mut found) = (options.sheet.as_deref(), Vec::new());
     for (position, sheet) in sheets.iter().enumerate() {
         let is_wanted = wanted.map_or(sheet.visible == SheetVisible::Visible, |name| {
@@ -44,23 +44,17 @@ fn choose(
             found.push(position);
         }
     }
-    let why = match (found.as_slice(), wanted) {
-        (&[position], _) => {
-            let note = format!("The table is read from the sheet {}.", sheets[position].name);
-            return Ok((position, Some(note).filter(|_| sheets.len() > 1)));
-        }
-        ([], Some(name)) => {
-            let all = names::list(sheets.iter().map(|sheet| &sheet.name));
-            format!("the workbook has no table on a sheet {name}; its sheets are {all}")
-        }
-        ([], None) => "no sheet of the workbook has a table of at least two columns".to_owned(),
-        _ => format!(
-            "the workbook has tables on the sheets {}; choose one{}",
-            names::list(found.iter().map(|position| &sheets[*position].name)),
-            Control::Sheet.mark()
-        ),
+    let names = |positions: &mut dyn Iterator<Item = usize>| {
+        positions.map(|own| &sheets[own].name).collect::<Vec<_>>()
     };
-    Err(Error::new(ErrorKind::File, why))
+    match (found.as_slice(), wanted) {
+        (&[position], _) => {
+            Ok((position, (sheets.len() > 1).then(|| catalog::sheet_chosen(&sheets[position].name))))
+        }
+        ([], Some(name)) => Err(catalog::unknown_sheet(name, &names(&mut (0..sheets.len())))),
+        ([], None) => Err(catalog::no_table_in_workbook()),
+        _ => Err(catalog::several_sheets(&names(&mut found.iter().copied()))),
+    }
 }
 
 /// Whether at least two rows have at least two cells.

@@ -2,8 +2,8 @@
 
 use super::grid::{Grid, Layout, MOST_COLUMNS, MOST_ROWS, Place};
 use super::xml::{self, Step, Tag};
-use crate::diagnostic::{Error, Result};
-use crate::table::convert::{damaged, too_large};
+use crate::diagnostic::{Error, Result, catalog};
+use crate::table::convert::damaged;
 use crate::table::{ReadOptions, Source};
 use calamine::{Data, ExcelDateTime, ExcelDateTimeType, Ods, Reader};
 
@@ -24,7 +24,7 @@ pub fn read(source: &mut dyn Source, size: u64, options: &ReadOptions) -> Result
         }
     });
     if pass.is_too_large() {
-        return Err(too_large());
+        return Err(catalog::unpacks_too_large());
     }
     source.rewind()?;
     let mut workbook = Ods::new(source).map_err(unreadable)?;

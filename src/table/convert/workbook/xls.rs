@@ -1,7 +1,7 @@
 //! Excel's .xls workbooks, from before 2007.
 
 use super::grid::{Grid, Layout};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::table::convert::{damaged, held};
 use crate::table::{ReadOptions, Source};
 use calamine::{Reader, Xls};
@@ -23,8 +23,7 @@ fn unreadable<E>(_: E) -> Error {
 }
 
 pub fn read(source: &mut dyn Source, size: u64, options: &ReadOptions) -> Result<Grid> {
-    let locked =
-        || Error::new(ErrorKind::File, "the workbook has a password; save it without one, or as CSV");
+    let locked = catalog::locked_workbook;
     let mut file = cfb::CompoundFile::open(&mut *source).map_err(unreadable)?;
     if file.is_stream("EncryptedPackage") {
         return Err(locked());

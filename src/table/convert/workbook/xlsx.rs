@@ -2,17 +2,14 @@
 
 use super::grid::{Grid, Layout, Place};
 use super::xml::{self, Step};
-use crate::diagnostic::{Error, ErrorKind, Result};
+use crate::diagnostic::{Error, Result, catalog};
 use crate::table::{ReadOptions, Source};
 use calamine::{Data, DataRef, ExcelDateTime, ExcelDateTimeType, Reader, Xlsx};
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
 fn unreadable<E>(_: E) -> Error {
-    Error::new(
-        ErrorKind::File,
-        "the file is a zip archive but not a readable .xlsx or .ods workbook; unpack it, or save it again as .xlsx or CSV",
-    )
+    catalog::zip_not_workbook()
 }
 
 pub fn read(source: &mut dyn Source, size: u64, options: &ReadOptions) -> Result<Grid> {

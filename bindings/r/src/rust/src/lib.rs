@@ -1,8 +1,8 @@
 //! What `R/bridge.R` calls. Both functions answer in the JSON of `Language::json`, or with `NULL` if interrupted.
 
 use extendr_api::prelude::*;
+use fedquant::front_end::catalog;
 use fedquant::local::embedded::{self, Handle, Language};
-use fedquant::local::failure::wrong_call;
 use fedquant::local::{files, interruptible};
 
 /// R's own check for an interrupt would jump over Rust's frames, so an R function catches it and says so.
@@ -35,7 +35,7 @@ fn call(request: &str, sites: List, is_interrupted: Function) -> Nullable<String
     let outcome = if live.len() == sites.len() {
         interruptible(|| embedded::call(request, &live, Language::R), asks(&is_interrupted))
     } else {
-        Some(Err(wrong_call("a site's rows are not saved with it; make it again with fedquant_site()")))
+        Some(Err(catalog::site_not_saved()))
     };
     outcome.map(|reply| Language::R.json(reply)).into()
 }

@@ -4,10 +4,9 @@ mod durations;
 mod zstd;
 
 use super::{Cells, SECONDS_IN_A_DAY};
-use crate::diagnostic::{Error, Result};
-use crate::table::convert::{MOST_HELD, Sink, damaged, held, too_large, unpacked};
+use crate::diagnostic::{Error, Result, catalog};
+use crate::table::convert::{MOST_HELD, Sink, damaged, held, unpacked};
 use crate::table::{Source, Variable};
-use crate::text::names::count;
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
@@ -31,8 +30,7 @@ pub fn convert(source: &mut dyn Source, sink: &mut dyn Sink) -> Result<()> {
     let flat: Vec<usize> = (0..schema.num_columns()).filter(is_flat).collect();
     // Their names are not given, as the site may be keeping those columns out.
     let nested = schema.root_schema().get_fields().len().saturating_sub(flat.len());
-    let note = (nested > 0)
-        .then(|| format!("The file has {} of lists or records, not read here.", count(nested, "column")));
+    let note = (nested > 0).then(|| catalog::nested_columns(nested));
     let durations = durations::find(file.file_metadata());
     let ticks_in_an_hour =
         |j: &usize| durations.iter().find(|own| own.0 == schema.column(*j).name()).map(|own| own.1);
@@ -165,7 +163,7 @@ struct Chunk {
 impl Chunk {
     fn open(bytes: &Arc<Bytes>, chunk: &ColumnChunkMetaData, meaning: Meaning, rows: usize) -> Result<Self> {
         if chunk.uncompressed_size() > MOST_HELD as i64 {
-            return Err(too_large());
+            return Err(catalog::unpacks_too_large());
         }
         let pages = zstd::pages(bytes, chunk, rows).map_err(unreadable)?;
         Ok(Self { reader: get_column_reader(chunk.column_descr_ptr(), pages), meaning })

@@ -1,0 +1,130 @@
+use super::{Diagnostic, Name};
+
+catalog! {
+    "The result";
+
+    Warning site_left_out(site: &str, cause: &Diagnostic)
+        "Site {site} is left out, and the estimates rest on the other sites. {cause}";
+    Warning site_dropped_out(site: &str, has_selected: bool)
+        "{has_selected?Site {site} dropped out after round 1. The columns that it selected stay in the model, and the \
+         intervals rest on the other sites. They are valid unless the site left because of what its rows showed.|Site \
+         {site} dropped out, and the analysis goes on without it.}";
+    Warning site_missed_round_four(site: &str, cause: &Diagnostic)
+        "Site {site} took no part in round 4, so its answer from round 3 is used instead. {cause}";
+    Warning summary_withheld(sites: &[impl Name], cause: &Diagnostic)
+        "A summary from {sites#|each of }{sites:site} is not used. {cause}";
+    Warning many_rows_dropped(site: &str, used: usize, rows: usize, has_weights: bool)
+        "Site {site} uses only {used} of its {rows:row}. The rest have missing cells{has_weights? or a weight of zero}.";
+    Warning few_clusters(limit: usize, sites: &[impl Name])
+        "There are fewer than {limit} clusters at {sites:site}, so the intervals may be too short. That holds above all \
+         for a column that is the same throughout a cluster.";
+    Warning other_units(column: &str, sites: &[impl Name], ratio: &str, is_larger: bool, is_response: bool)
+        "The column {column} may be in other units at {sites:site}: it varies about {ratio} times {is_larger?more|less} \
+         there than elsewhere. Check its units, and look for wild values. Write it the same way everywhere\
+         {is_response?|, or leave it out{--exclude column}}.";
+    Warning central_rows_pooled(site: &str, others: &[impl Name])
+        "The central file, {site}, may hold the sites' own rows. It agrees with {others}{others#| pooled} far better than \
+         other people's rows would. Rows that selected would then count twice, and the intervals would be too short. Give \
+         the central machine rows of its own, or go on without it{--without site}.";
+    Warning no_estimate_for_exposure(exposures: &[impl Name])
+        "There is no estimate for {exposures:all}, which the study is about. The notes say why.";
+    Warning selected_by_response_only(exposures: &[impl Name])
+        "The estimate for {exposures} may be biased, because columns were selected only by how well they predict the \
+         response. A confounder that mostly predicts the exposure is missed in that way. Double selection, which the \
+         robust method has, looks for those too{--adjust=double}.";
+    Warning reference_not_estimated(column: &str, level: &str, term: &str, baseline: &str)
+        "{column}={level} cannot be the reference of {term}, because that level has no estimate. The levels are compared \
+         with {baseline}.";
+    Warning sites_disagree(p_value: f64, clearest: &[impl Name])
+        "The sites do not appear to share their slopes (p {p_value:p}), most clearly for {clearest}. Each estimate is then \
+         an average over these sites, and its interval leaves out how they differ. Random slopes allow for \
+         that{--slopes=random}.";
+    Warning few_sites(limit: usize, columns: &[impl Name])
+        "Fewer than {limit} sites estimate {columns?{columns}|each slope}. So few sites say little about other sites. The \
+         spread between sites may be far off, even where it is 0. The intervals for the mean and for a new site are often \
+         wide, and are too short where the sites agree by chance. Shared slopes give the average over just these sites.";
+    Warning step_rejected()
+        "The fourth round ended implausibly far from the sites' own fits, so it was not used. These estimates are those of \
+         the first three rounds, and they may be wrong too. Look for a site whose own slopes stand apart, and check its \
+         file for extreme values and other units.";
+
+    Warning ties(intervals: &[impl Name], sites: &[impl Name])
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be wrong. The response has heavy ties \
+         near this quantile at {sites:site}, so it may have no density there. Least squares needs no density{--loss=squared}.";
+    Warning thin_tail(intervals: &[impl Name], sites: &[impl Name], needed: usize, columns: usize, is_in_tail: bool)
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be rough. There are too few rows \
+         {is_in_tail?beyond this quantile|on each side of the median} at {sites:site}: fewer than {needed}, for a model of \
+         {columns:column}. Try larger sites, or fewer columns{is_in_tail?, or a τ nearer 0.5}.";
+    Warning long_tail(intervals: &[impl Name], response: &str, is_in_tail: bool)
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be too short, even on pooled rows. \
+         {response} has a long tail, and its rows lie far apart at this quantile. Try its logarithm as the \
+         response{is_in_tail?, or a τ nearer 0.5}.";
+    Warning rough_fits(intervals: &[impl Name], can_refine: bool, has_random_slopes: bool, is_in_tail: bool)
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may miss. Each site's own fit is a little \
+         biased, and at these sizes their average may be off by a standard error or more. {can_refine?A fourth round \
+         removes that bias{--rounds=4}. In an exchange of files, it follows from the summaries.|Try \
+         {has_random_slopes?shared slopes, or }the response's logarithm, or larger sites{is_in_tail?, or a τ nearer 0.5}.}";
+    Warning few_rows(intervals: &[impl Name], has_groups: bool, has_numbers: bool, has_levels: bool, is_in_tail: bool)
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be too short, even on pooled rows. \
+         {intervals#Its|Each} slope rests on a few rows{is_in_tail? beyond this quantile}, which are those of \
+         {has_groups?a small group{has_numbers? or of }}{has_numbers?the column's long tail}. Try {has_numbers?the \
+         column's logarithm, or }{has_levels?merged levels, or }more rows{is_in_tail?, or a τ nearer 0.5}.";
+    Warning influential_row(intervals: &[impl Name], sites: &[impl Name], is_least_squares: bool)
+        "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may miss, because {intervals#its|each} slope \
+         depends on a few extreme rows at {sites:site}. {is_least_squares?Least squares follows such rows, and the \
+         disclosure rules leave out the most extreme.|The disclosure rules leave those rows out, so the fit describes the \
+         others.} Check the most extreme rows for wrong values, or try {is_least_squares?the median, which such rows move \
+         less|the column's logarithm}.";
+
+    Note three_rounds_only()
+        "This result comes from three rounds. By default a study has a fourth round, which removes a bias of the sites' own \
+         fits{--rounds=4}. In an exchange of files, the fourth round goes on from these same summaries.";
+    Note nothing_selected(min_sites: usize)
+        "{min_sites#No site selected any column.|No column was selected by at least {min_sites} sites.}";
+    Note aliased_term(term: &str, sites: &[impl Name], of: &[impl Name])
+        "{term} is set aside{sites? at {sites:site}}, because it is {of#a duplicate of {of}, up to units|a linear \
+         combination of {of}}.";
+    Note term_set_aside(term: &str, of: &[impl Name])
+        "{term} is set aside from the model, because {of?it is {of#a duplicate of {of}, up to units|a linear combination of \
+         {of}}, in all rows or all but a few|no summary holds enough rows to estimate it}.";
+    Note no_mean_over_sites(term: &str)
+        "{term} has no mean over sites, because fewer than two sites estimate it.";
+    Note not_every_site_reports(terms: &[impl Name], sites: &[impl Name])
+        "Not every site reports on {terms}. At {sites:site}, {terms#it is|some of these are} constant or withheld by the \
+         disclosure rules. The other sites give the estimates.";
+    Note category_not_whole(term: &str, terms: usize, by_paper: bool, reference: &str, levels: &[impl Name])
+        "{term} is not whole in the model, because {terms?a site has too few rows for its {terms} terms|the \
+         {by_paper?paper's method|plan} takes only the selected levels}. These levels count as one with {reference}: \
+         {levels:all}.";
+    Note score_withheld(site: &str, cause: &Diagnostic)
+        "Site {site}'s disclosure rules kept some or all of its rows out of round 4. Its answer from round 3 is used for \
+         those rows instead. {cause}";
+    Note no_scores(sites: &[impl Name])
+        "No scores came from {sites:site} in round 4. {sites#Its answer|Their answers} from round 3 {sites#is|are} used instead.";
+    Note agreement_not_tested()
+        "The sites' own fits are too rough to test whether the sites share their slopes.";
+    Note column_label(column: &str, label: &str)
+        "{column} is labelled “{label}”.";
+
+    Error(SavedResult) no_covariance()
+        "This result was saved without its covariance. Infer it again from the same summaries, or repeat the analysis.";
+    Error(Settings) unusable_contrast(contrast: &str, cause: &Diagnostic, known: &[impl Name])
+        "The contrast {contrast} cannot be worked out. {cause}{known? The coefficients are {known}.}";
+    Note not_a_coefficient(name: &str)
+        "“{name}” is not in the model.";
+    Note level_without_slope(name: &str, levels: &[impl Name], category: &str)
+        "{name} has no slope of its own, because the levels {levels} count as one. To tell them apart, keep {category} in \
+         the model.";
+    Note contrast_cancels()
+        "Its terms cancel or are references, which count as zero, or its multiples are too large.";
+    Note text_left_over(text: &str)
+        "“{text}” is left over.";
+    Note not_a_sum()
+        "It must be a sum of coefficients and their multiples, with no number on its own.";
+    Note product_of_coefficients()
+        "Coefficients can only be multiplied or divided by numbers other than zero.";
+    Note unclosed_bracket()
+        "A bracket is not closed.";
+    Note ends_too_early()
+        "It ends where a coefficient is expected.";
+}

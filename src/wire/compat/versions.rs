@@ -1,0 +1,61 @@
+//! Each message and result is written in the oldest format that can hold it. A release that would misread it then
+//! refuses it, and any other still opens it.
+
+use crate::model::{Loss, Settings};
+use crate::wire::{Body, Description, Plan, SampleSummary, Summary};
+
+/// The newest version of messages and results.
+pub const FORMAT: u32 = 4;
+
+/// The newest of the formats whose feature is present.
+fn newest<const N: usize>(features: [(u32, bool); N]) -> u32 {
+    features.into_iter().filter(|(_, is_present)| *is_present).map(|(format, _)| format).fold(1, u32::max)
+}
+
+pub fn format_of_settings(own: &Settings) -> u32 {
+    newest([
+        (2, own.loss == Loss::Huber || own.simultaneous || own.by_level),
+        (2, !(own.derive.is_empty() && own.reference.is_empty() && own.per.is_empty())),
+        (3, own.rounds.is_some() || own.is_sampled() || !own.slopes.are_shared()),
+        (3, !(own.label.is_empty() && own.unit.is_empty())),
+        (4, !own.exposure.is_empty() || own.adjust.is_some() || own.holdout == 0.0),
+    ])
+}
+
+pub fn format_of_plan(own: &Plan) -> u32 {
+    format_of_settings(&own.settings).max(newest([
+        (2, own.categories.is_some() || own.response.is_some() || !own.derived.is_empty()),
+        (3, !(own.labels.is_empty() && own.units.is_empty() && own.two_valued.is_empty())),
+        (4, own.voting || !own.left_out.is_empty()),
+    ]))
+}
+
+fn format_of_description(own: &Description) -> u32 {
+    let is_new = own.columns.iter().any(|own| own.repeats || own.label.is_some() || !own.warnings.is_empty());
+    newest([(3, is_new || !own.warnings.is_empty())])
+}
+
+fn format_of_summary(own: &Summary) -> u32 {
+    let has = |test: fn(&SampleSummary) -> bool| own.fits.iter().flat_map(|fit| &fit.parts).any(test);
+    newest([
+        (2, !own.rare_levels.is_empty()),
+        (3, !own.warnings.is_empty() || has(|part| part.clusters.is_some())),
+        (4, has(|part| !(part.votes.is_empty() && part.swayed.is_empty()))),
+    ])
+}
+
+/// `has_codes` if its diagnostics are more than words.
+pub fn format_of_message(body: &Body, has_codes: bool) -> u32 {
+    match body {
+        _ if has_codes => 4,
+        Body::Description(own) => format_of_description(own),
+        Body::Plan(own) => format_of_plan(own),
+        Body::Selection(own) => {
+            newest([(3, own.clusters.is_some()), (4, !(own.votes.is_empty() && own.predictors.is_empty()))])
+        }
+        Body::Model(own) => format_of_plan(&own.plan),
+        Body::Summary(own) => format_of_summary(own),
+        Body::Estimate(own) => format_of_plan(&own.model.plan).max(3),
+        Body::Scores(_) => 3,
+    }
+}
