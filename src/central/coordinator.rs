@@ -69,6 +69,9 @@ impl Stage {
 
 impl Coordinator {
     /// Begins a study. `central` names the site, if any, whose rows take no part in selection.
+    ///
+    /// Set `settings.rounds` to 4, as every front end does. Without that it ends after three, since programs that were
+    /// written before there was a fourth round count on it.
     pub fn new(settings: &Settings, central: Option<&str>) -> Self {
         Self::knowing_signals(settings, central, None)
     }

@@ -92,6 +92,7 @@ impl Control {
 
 /// A setting that could mend what a [`Diagnostic`](crate::Diagnostic) reports.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fix {
     /// The name of its field or argument, such as `not_personal`.

@@ -17,6 +17,7 @@ pub use error::{Error, ErrorKind, Result};
 
 /// How much a [`Diagnostic`] matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
@@ -30,6 +31,7 @@ pub enum Severity {
 
 /// An error, a warning or a note. docs/diagnostics.md lists them all.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Diagnostic {
     /// What it is, such as `few_clusters`. Programs should match on this, as the message may be reworded.

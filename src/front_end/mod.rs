@@ -1,17 +1,20 @@
 //! What fedquant's own command and page need beyond the public interface. It may change in any release.
 
 pub(crate) mod in_process;
+mod inspection;
+#[cfg(all(test, not(target_arch = "wasm32")))]
+mod schema;
 
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::table::TextStream;
-use crate::wire::Body;
-use crate::{Coordinator, Message, MessageKind, ReadOptions, Settings, Site};
-use serde::Serialize;
+
+use crate::{Coordinator, Message, MessageKind, ReadOptions, Site};
 
 pub use crate::diagnostic::catalog;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::html;
+pub use crate::report::presentation::Presentation;
 pub use crate::report::spreadsheet::contrasts_as_csv;
 pub use crate::report::tables::{aligned, contrast_rows};
 pub use crate::report::words::Inputs;
@@ -22,6 +25,7 @@ pub use crate::text::json::for_any_terminal;
 pub use crate::text::names::{count, is_among, key, printable, tidy};
 pub use crate::text::numbers::{percent, rounded};
 pub use crate::wire::MAX_MESSAGE_BYTES;
+pub use inspection::{Inspection, PlanOutline};
 
 /// For settings that a front end could not even take in.
 pub fn settings_error(cause: impl ToString) -> Error {
@@ -34,6 +38,7 @@ pub fn check_rules(rules: crate::Rules) -> Result<()> {
 
 /// A site's error as it crosses from one worker to another.
 #[derive(serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Refusal {
     kind: crate::ErrorKind,
     site: String,
@@ -82,21 +87,6 @@ impl SiteReader {
     }
 }
 
-/// The fields of a description.
-pub fn description(message: &Message) -> Option<impl Serialize> {
-    if let Body::Description(description) = &message.0 { Some(description) } else { None }
-}
-
-/// The study that a message belongs to. A description comes before there is one.
-pub fn study(message: &Message) -> Option<&str> {
-    match &message.0 {
-        Body::Selection(own) => Some(&own.study),
-        Body::Summary(own) => Some(&own.study),
-        Body::Scores(own) => Some(&own.study),
-        _ => message.plan().map(|plan| plan.study.as_str()),
-    }
-}
-
 /// All the warnings and notes that a message carries.
 pub fn diagnostics_in(message: &Message) -> Vec<Diagnostic> {
     message.0.diagnostics()
@@ -110,33 +100,6 @@ pub fn from_site(diagnostic: &Diagnostic, site: &str) -> Diagnostic {
 /// Whether the study of a coordinator's message has a fourth round.
 pub fn can_refine(message: &Message) -> bool {
     message.plan().is_some_and(|plan| plan.settings.can_refine())
-}
-
-#[derive(Serialize)]
-pub struct PlanOutline<'a> {
-    study: &'a str,
-    settings: &'a Settings,
-    central: Option<&'a str>,
-    sites: Vec<&'a str>,
-    columns: Vec<&'a str>,
-    notes: &'a [Diagnostic],
-    warnings: &'a [Diagnostic],
-    can_refine: bool,
-}
-
-impl<'a> PlanOutline<'a> {
-    pub fn of(message: &'a Message) -> Option<Self> {
-        message.plan().map(|plan| Self {
-            study: &plan.study,
-            settings: &plan.settings,
-            central: plan.central(),
-            sites: plan.sites.iter().map(|site| site.name.as_str()).collect(),
-            columns: plan.columns.iter().map(|column| column.name.as_str()).collect(),
-            notes: &plan.notes,
-            warnings: &plan.warnings,
-            can_refine: plan.settings.can_refine(),
-        })
-    }
 }
 
 /// In round 4, the sites whose summary from round 3 has not been received again.

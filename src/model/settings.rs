@@ -14,6 +14,7 @@ pub const USUAL_SEED: u64 = 1;
 
 /// How sites summarise their rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -41,6 +42,7 @@ impl Method {
 
 /// Whether the sites share their slopes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Slopes {
@@ -67,6 +69,7 @@ impl Slopes {
 
 /// What an exposure's slope is adjusted for.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Adjust {
@@ -95,6 +98,7 @@ impl Adjust {
 
 /// The settings of one analysis. Start from [`Settings::new`] and change what you need.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
@@ -103,8 +107,8 @@ pub struct Settings {
     /// The columns or derived terms that the study is about. If there are none, those in `keep` are the exposures.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub exposure: Vec<String>,
-    /// What else enters the model. If `None`, a study with exposures takes [`Adjust::Double`], or under the paper's
-    /// method [`Adjust::Outcome`]. A result with `None` selected by the response alone.
+    /// What else enters the model. By default a study with exposures takes `double`, or `outcome` under the paper's
+    /// method. A result that does not give it selected by the response alone.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub adjust: Option<Adjust>,
     /// Quantile levels. If empty: 0.5, or the nine deciles under the composite loss.
@@ -156,19 +160,20 @@ pub struct Settings {
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
     /// Decides which rows are set aside. If there is none, it is 1.
+    #[cfg_attr(test, schemars(extend("written_as_null" = true)))]
     pub seed: Option<u64>,
-    /// A factor on the lasso's penalty λ: larger selects fewer columns.
+    /// A factor on the lasso's penalty: larger selects fewer columns.
     pub penalty: f64,
-    /// A factor on the pilot's penalty λ₀.
+    /// A factor on the pilot's penalty.
     pub pilot_penalty: f64,
     /// A factor on the bandwidths of the density estimates.
     pub bandwidth: f64,
     /// The share of its rows that each site sets aside when the central machine has none. The default of 0.15
-    /// gives way to 0 where held rows would only do harm; docs/method.md says where.
+    /// gives way to 0 where held rows would only do harm, such as at small sites.
     pub holdout: f64,
-    /// 3 ends a study with the sites' own fits. 4 adds a round that makes a quantile fit as good as one on the
-    /// pooled rows. If `None`, [`analyze`](crate::analyze) takes 4 and a [`Coordinator`](crate::Coordinator) 3.
+    /// 4, the default, makes a quantile fit as good as one on the pooled rows. 3 ends a study with the sites' own fits.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(test, schemars(extend("enum" = [3, 4])))]
     pub rounds: Option<u8>,
 }
 

@@ -11,6 +11,7 @@ pub const EXPONENTS: [f64; 7] = [-2.0, -1.0, -0.5, 0.5, 2.0, 3.0, 4.0];
 
 /// One column of the design matrix. Messages give a term by its position in the plan.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub enum Term {
     /// A column as it is. In a plan a category stands for each of its levels in turn.
@@ -37,7 +38,9 @@ pub enum Term {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
+#[cfg_attr(test, schemars(inline))]
 pub enum Function {
     Log,
     Log2,

@@ -19,6 +19,7 @@ fn is_called(own: &str, name: &str) -> bool {
 
 /// One combination of the coefficients, in one fit.
 #[derive(Clone, Debug, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Contrast {
     /// As it was written.

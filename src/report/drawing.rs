@@ -8,6 +8,7 @@ use serde::Serialize;
 
 /// The whole result.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Drawing {
     title: String,
     findings: Vec<String>,
@@ -30,6 +31,7 @@ pub struct Drawing {
 
 /// How a column is shown, by the analyst's choice or not.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Labelled {
     column: String,
     label: String,
@@ -39,6 +41,7 @@ struct Labelled {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct FitTable {
     title: String,
     /// The name behind each row.
@@ -49,6 +52,7 @@ struct FitTable {
 
 /// One column in one fit.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Detail {
     fit: usize,
     sentence: String,

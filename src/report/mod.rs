@@ -14,7 +14,7 @@ mod html;
 pub mod markup;
 mod methods;
 mod naming;
-mod presentation;
+pub mod presentation;
 mod scale;
 mod sentence;
 pub mod spreadsheet;

@@ -8,6 +8,35 @@ use crate::text::numbers::short;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+/// The settings that can also be changed in a finished result.
+#[derive(Default, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Presentation {
+    /// The confidence level of the intervals.
+    level: Option<f64>,
+    /// Widens a fit's intervals so that they hold for all of its coefficients at once.
+    simultaneous: Option<bool>,
+    /// For a column, the number of its units that tables, plots and sentences show a slope for.
+    per: Option<BTreeMap<String, f64>>,
+    /// For a column, what plots and sentences call it.
+    label: Option<BTreeMap<String, String>>,
+    /// For a column, what its numbers are measured in.
+    unit: Option<BTreeMap<String, String>>,
+}
+
+impl Presentation {
+    /// Changes what is given, and leaves the rest.
+    pub fn apply(self, report: &mut Report) -> Result<()> {
+        let Self { level, simultaneous, per, label, unit } = self;
+        level.into_iter().try_for_each(|level| report.set_confidence(level))?;
+        simultaneous.into_iter().try_for_each(|together| report.set_simultaneous(together))?;
+        label.into_iter().try_for_each(|label| report.set_label(label))?;
+        unit.into_iter().try_for_each(|unit| report.set_unit(unit))?;
+        per.into_iter().try_for_each(|per| report.set_per(per))
+    }
+}
+
 impl Report {
     /// Shows these columns' slopes per so many units in tables, plots and sentences. The result's own numbers stay
     /// per unit.

@@ -6,6 +6,7 @@ use crate::text::names;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Order {
     /// Furthest from zero first, in standard errors.
@@ -17,6 +18,7 @@ pub enum Order {
 }
 
 #[derive(Clone, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default)]
 pub struct View {
     pub order: Order,

@@ -3,6 +3,7 @@
 pub use super::methods::methods_paragraph;
 use crate::model::{Adjust, Settings};
 use crate::result::Report;
+use serde_json::{Value, json};
 
 pub fn assumptions(report: &Report) -> Vec<String> {
     let Settings { cluster, weights, slopes, .. } = &report.settings;
@@ -36,6 +37,7 @@ fn shell_word(word: &str) -> String {
 
 /// The files of a run, and the flags that say how they were read.
 #[derive(Default, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Inputs {
     /// Each as `--flag=value`.
     pub flags: Vec<String>,
@@ -62,65 +64,44 @@ impl Inputs {
     }
 }
 
+/// A setting as it is typed. Its flag has its name.
+fn flag(name: &str, value: &Value) -> String {
+    let text = |value: &Value| match value {
+        Value::String(text) => text.clone(),
+        number => number.as_f64().unwrap_or_default().to_string(),
+    };
+    let listed =
+        |items: Vec<String>| items.iter().map(|own| own.replace(',', r"\,")).collect::<Vec<_>>().join(",");
+    let flag = format!("--{}", name.replace('_', "-"));
+    let typed = match value {
+        Value::Bool(_) => return flag,
+        Value::Array(items) => listed(items.iter().map(text).collect()),
+        Value::Object(pairs) => {
+            listed(pairs.iter().map(|(column, own)| format!("{column}={}", text(own))).collect())
+        }
+        one => text(one),
+    };
+    format!("{flag}{}{}", if typed.starts_with('-') { "=" } else { " " }, shell_word(&typed))
+}
+
 /// The command that repeats the run.
 pub fn command_line(report: &Report, inputs: &Inputs) -> String {
-    let (settings, usual) = (&report.settings, Settings::default().with_all_rounds());
-    let mut flags = vec![("response", settings.response.clone())];
-    let taus: Vec<String> = settings.tau.iter().map(f64::to_string).collect();
-    let [reference, label, unit] = [&settings.reference, &settings.label, &settings.unit]
-        .map(|pairs| pairs.iter().map(|(column, words)| format!("{column}={words}")).collect());
-    let per = settings.per.iter().map(|(column, units)| format!("{column}={units}")).collect();
-    let lists = [
-        ("exposure", &settings.exposure),
-        ("tau", &taus),
-        ("exclude", &settings.exclude),
-        ("include", &settings.include),
-        ("categorical", &settings.categorical),
-        ("derive", &settings.derive),
-        ("keep", &settings.keep),
-        ("reference", &reference),
-        ("per", &per),
-        ("label", &label),
-        ("unit", &unit),
-    ];
-    let listed =
-        |names: &[String]| names.iter().map(|name| name.replace(',', r"\,")).collect::<Vec<_>>().join(",");
-    flags.extend(
-        lists.into_iter().filter(|(_, names)| !names.is_empty()).map(|(flag, names)| (flag, listed(names))),
-    );
-    let choices = |settings: &Settings| {
-        [
-            ("level", settings.level.to_string()),
-            ("method", settings.method.label().0.to_owned()),
-            ("loss", settings.loss.label().0.to_owned()),
-            ("cluster", settings.cluster.clone().unwrap_or_default()),
-            ("weights", settings.weights.clone().unwrap_or_default()),
-            ("slopes", settings.slopes.label().0.to_owned()),
-            // A result that does not give its rounds had three.
-            ("rounds", if settings.can_refine() { settings.rounds.unwrap_or(3) } else { 4 }.to_string()),
-            ("min-sites", settings.min_sites.to_string()),
-            ("penalty", settings.penalty.to_string()),
-            ("pilot-penalty", settings.pilot_penalty.to_string()),
-            ("bandwidth", settings.bandwidth.to_string()),
-            ("holdout", settings.holdout.to_string()),
-        ]
-    };
-    flags.extend(choices(settings).into_iter().filter(|choice| !choices(&usual).contains(choice)));
-    // A result with exposures that does not say how they were adjusted selected by the response alone.
-    let adjust = settings.adjust.or((!settings.keep.is_empty()).then_some(Adjust::Outcome));
-    flags.extend(adjust.filter(|own| *own != Adjust::Double).map(|own| ("adjust", own.label().0.to_owned())));
-    flags.push(("seed", report.seed.to_string()));
-    let inputs = inputs.arguments(report);
-    let flag = |(flag, value): (&str, String)| {
-        format!("--{flag}{}{}", if value.starts_with('-') { "=" } else { " " }, shell_word(&value))
-    };
-    // Format 1 had no whole categories.
-    let had_levels = report.format == 1
+    let mut settings = report.settings.clone();
+    // A result that does not give its rounds had three, and one with exposures that does not say how they were adjusted
+    // selected by the response alone. Format 1 had no whole categories.
+    settings.rounds =
+        Some(settings.rounds.unwrap_or(3)).filter(|rounds| *rounds == 3 && settings.can_refine());
+    settings.adjust = settings
+        .adjust
+        .or((!settings.keep.is_empty()).then_some(Adjust::Outcome))
+        .filter(|own| *own != Adjust::Double);
+    settings.by_level |= report.format == 1
         && report.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
-    let switches =
-        [("--simultaneous", settings.simultaneous), ("--by-level", settings.by_level || had_levels)];
-    let switches = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(flag, _)| flag.to_owned());
-    let words =
-        flags.into_iter().map(flag).chain(switches).chain(inputs.iter().map(|input| shell_word(input)));
+    settings.seed = Some(report.seed);
+    let (given, usual) = (json!(settings), json!(Settings::default()));
+    let changed = given.as_object().into_iter().flatten().filter(|(name, value)| usual[name] != **value);
+    let words = changed
+        .map(|(name, value)| flag(name, value))
+        .chain(inputs.arguments(report).into_iter().map(|own| shell_word(&own)));
     format!("fedquant analyze {}", words.collect::<Vec<_>>().join(" "))
 }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 /// What gave a fit its `selective` intervals. docs/method.md describes each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum EstimatorName {

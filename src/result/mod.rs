@@ -19,7 +19,9 @@ pub const RARE_LEVEL: &str = "a rare level";
 
 /// Everything that an analysis found, and all that is needed to repeat it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(from = "saved::SavedReport")]
+#[cfg_attr(test, schemars(!from))]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this layout.
@@ -52,6 +54,7 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) selection: Option<SelectionRule>,
     /// Every warning and note, about the study and about each fit.
+    #[cfg_attr(test, schemars(extend("added" = true)))]
     pub diagnostics: Vec<Diagnostic>,
     /// The messages of the warnings that are about all the fits.
     pub warnings: Vec<String>,
@@ -62,6 +65,7 @@ pub struct Report {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum SelectionRule {
     /// Every candidate was kept.
@@ -71,6 +75,7 @@ pub enum SelectionRule {
 
 /// What a fit's exposures are and are not adjusted for. Each is also adjusted for the other exposures.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Adjustment {
     /// The exposures, with the parts of those that are products or powers.
@@ -100,6 +105,7 @@ impl Adjustment {
 
 /// Why a term is in the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Reason {
@@ -119,6 +125,7 @@ pub enum Reason {
 
 /// How many of a study's sites an estimate rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct RestsOn {
     /// The sites whose rows are behind it.
@@ -129,6 +136,7 @@ pub struct RestsOn {
 
 /// The columns and derived terms that were offered for selection.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Candidates {
     /// Those in the model of at least one fit.
@@ -139,6 +147,7 @@ pub struct Candidates {
 
 /// The rows behind one site's summaries.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SiteReport {
     /// The site's name.
@@ -162,12 +171,14 @@ pub struct SiteReport {
 
 /// One model and its intervals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Fit {
     /// The quantile level; `None` under the other losses.
     pub tau: Option<f64>,
     /// What gave the `selective` intervals.
     #[serde(default)]
+    #[cfg_attr(test, schemars(extend("added" = true)))]
     pub estimator: EstimatorName,
     /// The columns in order of name, and then the derived terms. Empty if nothing was selected.
     pub coefficients: Vec<Coefficient>,
@@ -196,6 +207,7 @@ pub struct Fit {
 
 /// A χ² test, allowing for selection, of the hypothesis that all sites have the same slopes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Agreement {
     /// The test statistic.
@@ -211,6 +223,7 @@ pub struct Agreement {
 
 /// A column whose slope differs between sites.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Disagreement {
     /// The coefficient's name.
@@ -223,6 +236,7 @@ pub struct Disagreement {
 
 /// A Wald test, allowing for selection, of the hypothesis that all of a category's coefficients are zero.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct CategoryTest {
     /// The category's name, or the product's.
@@ -246,6 +260,7 @@ pub struct CategoryTest {
 
 /// One term's slope, in the data's own units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Coefficient {
     /// The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`.
@@ -290,6 +305,7 @@ pub struct Coefficient {
 
 /// A known cause of intervals that cover less often than they claim.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Doubt {
@@ -314,6 +330,7 @@ impl Doubt {
 
 /// How a slope differs by site.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct BetweenSites {
     /// How many sites estimate it.
@@ -326,6 +343,7 @@ pub struct BetweenSites {
 
 /// What one site's rows say by themselves.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct SiteEstimate {
     /// The site's name.
@@ -336,6 +354,7 @@ pub struct SiteEstimate {
 
 /// An estimate with its confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Interval {
     /// The point estimate.

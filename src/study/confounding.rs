@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 pub const TREATED: &str = "treated";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Confounding {
     /// How many columns drive the treatment. They are the first that are not signals.

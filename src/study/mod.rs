@@ -27,7 +27,7 @@ pub use survey::Survey;
 pub use synthetic::{Errors, Spread, Synthetic};
 use tally::Judged;
 pub use tally::{Coverage, Rate, Verdict};
-pub use walkthrough::Walkthrough;
+pub use walkthrough::{Experiment, Walkthrough};
 
 const CENTRAL: &str = "central";
 /// The name of a category that is drawn at random, so that its slopes are all zero.

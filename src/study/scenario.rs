@@ -5,6 +5,7 @@ use crate::model::Loss;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[allow(clippy::upper_case_acronyms, reason = "these are the paper's Roman numerals")]
 pub enum Scenario {
     /// 8,000 rows over 2 to 8 sites
@@ -19,6 +20,7 @@ pub enum Scenario {
 
 /// One design and one thing to estimate.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Cell {
     /// The value of what the scenario varies.
     pub varied: f64,

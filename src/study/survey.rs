@@ -8,6 +8,7 @@ pub const CLUSTER: &str = "id";
 pub const WEIGHT: &str = "weight";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Survey {
     /// The clusters at each machine.

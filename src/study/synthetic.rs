@@ -22,6 +22,7 @@ const MOST_CELLS: f64 = 1e8;
 const WITHIN_CLUSTERS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Errors {
     /// Standard normal
@@ -36,6 +37,7 @@ pub enum Errors {
 
 /// How the errors' scale depends on the first signal column, x.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Spread {
     /// Not at all
@@ -47,6 +49,7 @@ pub enum Spread {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Synthetic {
     pub central_rows: usize,

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// One coefficient's intervals beside its true value.
 #[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Judged {
     pub name: String,
     pub truth: f64,
@@ -26,6 +27,7 @@ pub struct Judged {
 
 /// How one run came out.
 #[derive(Clone, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(untagged)]
 pub enum Verdict {
     Finished {
@@ -60,6 +62,7 @@ pub(super) struct Share {
 }
 
 #[derive(Clone, Copy, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Rate {
     pub rate: f64,
     /// The Monte Carlo standard error.
@@ -100,6 +103,7 @@ struct MethodTally {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct MethodCoverage {
     pub coverage: Option<Rate>,
     pub signals: Option<Rate>,
@@ -113,6 +117,7 @@ pub struct MethodCoverage {
 }
 
 #[derive(Clone, Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Coverage {
     pub runs: usize,
     /// Runs that ended in an error, and the first such error.

@@ -9,6 +9,7 @@ use crate::wire::{Body, Message, Summary};
 use serde::Serialize;
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Walkthrough {
     report: Report,
     verdict: Verdict,
@@ -19,6 +20,7 @@ pub struct Walkthrough {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct SentSummary {
     site: String,
     information: Vec<Vec<f64>>,
@@ -46,4 +48,12 @@ impl Walkthrough {
             report: run.report,
         })
     }
+}
+
+/// What the lesson simulates.
+#[derive(serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Experiment {
+    pub design: super::Synthetic,
+    pub settings: Settings,
 }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 /// The mark between a number's whole part and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
     /// As in 1,234.5
@@ -17,6 +18,7 @@ pub enum Decimal {
 
 /// Rows that are read unless the site says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Skip {
@@ -29,6 +31,7 @@ pub enum Skip {
 /// The part of a file that one site keeps, when one file stands for several sites.
 #[doc(hidden)]
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(tag = "by", rename_all = "lowercase")]
 pub enum Share {
     Column { column: String, level: String },
@@ -37,6 +40,7 @@ pub enum Share {
 
 /// What a file cannot say about itself. The defaults read any file that is not ambiguous.
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReadOptions {

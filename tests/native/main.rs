@@ -17,7 +17,6 @@ mod formats;
 mod fourth_round;
 mod invariance;
 mod joint;
-mod layers;
 mod ledger;
 mod library;
 mod limits;

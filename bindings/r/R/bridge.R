@@ -38,10 +38,12 @@ unless_interrupted <- function(reply) {
 unpack <- function(text) {
   reply <- jsonlite::parse_json(text)
   if (!is.null(error <- reply$error)) {
-    fields <- c(error[c("site", "column", "line")], list(controls = as.character(error$controls)))
+    fields <- c(error[c("code", "site", "column", "line")], list(controls = as.character(error$controls)))
     refuse(error$message, kind = error$kind, fields = fields)
   }
-  for (text in reply$warnings) warning(warningCondition(text, class = "fedquant_warning"))
+  for (own in reply$warnings) {
+    warning(warningCondition(own$message, code = own$code, class = "fedquant_warning"))
+  }
   reply$value
 }
 
@@ -60,10 +62,8 @@ as_arguments <- function(arguments) {
   if (length(arguments) > 0 && (is.null(names(arguments)) || !all(nzchar(names(arguments))))) {
     refuse("every further argument needs its name")
   }
-  by_column <- names(arguments) %in% c("reference", "per", "label", "unit", "missing", "not_missing")
-  as_mapping <- function(value) if (is.null(names(value))) value else as.list(value)
-  arguments[by_column] <- lapply(arguments[by_column], as_mapping)
-  as_object(arguments)
+  as_mapping <- function(value) if (is.atomic(value) && !is.null(names(value))) as.list(value) else value
+  as_object(lapply(arguments, as_mapping))
 }
 
 `%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value

@@ -24,11 +24,11 @@ fedquant_read_fit <- function(path) new_fit(ask("read_result", path = path.expan
 
 fedquant_at <- function(fit, level = NULL, simultaneous = NULL, per = NULL, label = NULL, unit = NULL) {
   by_column <- function(values) if (!is.null(values)) as_object(values)
-  json <- ask(
-    "show",
-    result = json_of(fit), level = level, simultaneous = simultaneous,
+  changes <- list(
+    level = level, simultaneous = simultaneous,
     per = by_column(per), label = by_column(label), unit = by_column(unit)
   )
+  json <- ask("show", result = json_of(fit), changes = changes)
   new_fit(json, fit$call, fit$formula)
 }
 
@@ -94,6 +94,9 @@ vcov.fedquant <- function(object, tau = NULL, ...) {
 
 nobs.fedquant <- function(object, ...) sum(field(object$result$sites, "rows_used", 0))
 
+# The messages of the warnings and notes whose field `name` has that `value`.
+messages <- function(remarks, name, value) field(remarks, "message", "")[field(remarks, name, "") == value]
+
 print_remarks <- function(label, remarks) {
   for (text in remarks) writeLines(strwrap(paste0(label, ": ", text), exdent = 2))
 }
@@ -111,8 +114,8 @@ print.fedquant <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   fewer <- sprintf("%s rests on %s.", field(all, "name", ""), rests_on(all))[nzchar(rests_on(all))]
   print_remarks("Note", unique(fewer))
   remarks <- ask("remarks", result = x$json)
-  print_remarks("Note", grep(" is left out: ", remarks$notes, fixed = TRUE, value = TRUE))
-  print_remarks("Warning", remarks$warnings)
+  print_remarks("Note", messages(remarks, "code", "column_left_out"))
+  print_remarks("Warning", messages(remarks, "severity", "warning"))
   invisible(x)
 }
 
@@ -128,8 +131,8 @@ summary.fedquant <- function(object, level = NULL, ...) {
       coefficients = for_each_fit(object, NULL, as_matrix),
       table = ask("render", result = object$json, form = "txt"),
       methods = ask("render", result = object$json, form = "methods"),
-      notes = as.character(remarks$notes),
-      warnings = as.character(remarks$warnings)
+      notes = messages(remarks, "severity", "note"),
+      warnings = messages(remarks, "severity", "warning")
     ),
     class = "summary.fedquant"
   )

@@ -17,7 +17,7 @@ fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights
 \item{central}{The central machine's own rows, which take no part in selection. Without them, each site may set some
   rows aside.}
 \item{tau}{Quantile levels. The default is 0.5, or the deciles under the composite loss.}
-\item{...}{Further settings, named as the command's flags are. See below.}
+\item{...}{Further settings, named as the command's flags are. See \link{fedquant-settings}.}
 \item{cluster}{The column whose value is the same in rows that belong together, such as a patient's visits.}
 \item{weights}{The column of sampling weights.}
 }
@@ -36,31 +36,12 @@ place, and the first data frame decides where sites differ. Text, and \pkg{haven
 their commonest level. Codes that an SPSS file declares as missing are missing. A row is dropped if it misses a value
 in any column on offer.
 }
-\section{Further settings}{
-\describe{
-\item{\code{exposure}}{The terms that the study is about: names, or a formula such as \code{~ treatment}. Without it,
-  those in \code{keep} are the exposures.}
-\item{\code{adjust}}{\code{"double"}, the default, adjusts them for the candidates that predict the response or an exposure.
-  \code{"all"} takes every candidate, and \code{"outcome"} only those that predict the response.}
-\item{\code{seed}}{Decides which rows are set aside. It is 1 by default; \code{set.seed} plays no part.}
-\item{\code{level}, \code{simultaneous}}{The confidence level, 0.9 by default, and whether it holds for all of a fit's
-  coefficients at once.}
-\item{\code{keep}}{Further terms that are always in the model, given in the same way.}
-\item{\code{loss}}{\code{"quantile"}, \code{"composite"}, \code{"squared"} or \code{"huber"}.}
-\item{\code{slopes}}{\code{"shared"}, or \code{"random"} for the mean of slopes that differ by site.}
-\item{\code{reference}, \code{per}}{Named vectors, such as \code{c(ward = "B")} and \code{c(age = 10)}.}
-\item{\code{label}, \code{unit}}{Named vectors too, for written plots and reports.}
-\item{\code{missing}}{Further codes for a missing value: \code{-999}, or by column \code{list(pain = c(8, 9))}.}
-\item{\code{min_rows}, \code{rows_per_parameter}}{The disclosure rules, 5 and 3 by default.}
-}
-The rest are \code{exclude}, \code{include}, \code{categorical}, \code{derive}, \code{by_level}, \code{min_sites},
-\code{method}, \code{rounds}, \code{penalty}, \code{pilot_penalty}, \code{bandwidth} and \code{holdout}, and for reading
-\code{not_missing}, \code{at_limit}, \code{unlabelled}, \code{not_personal}, \code{skip}, \code{sheet}, \code{decimal} and
-\code{encoding}.
-}
+
 \section{Conditions}{
 An error has the class \code{fedquant_error} and one for its kind, such as \code{fedquant_column_error}. Where they are
 known it has the fields \code{site}, \code{column} and \code{line}. A warning has the class \code{fedquant_warning}.
+Both have a \code{code}, such as \code{"few_clusters"}, which programs should use in place of the words. A fit lists all
+of its warnings and notes in \code{fit$result$diagnostics}.
 }
 \value{
 A fit of class \code{fedquant}, which holds no row. See \link{fedquant-methods}. Its \code{json} is the command's saved

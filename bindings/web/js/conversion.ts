@@ -8,14 +8,14 @@ export function needsConversion(error: unknown): boolean {
 /** The converter's libraries may trap on a damaged file. Any other error is returned as it is. */
 export function unlessTrapped(error: unknown, site: string): unknown {
   if (!(error instanceof WebAssembly.RuntimeError)) return error;
-  const why = "the file is damaged, or too large for its format; copy it again, or save it as CSV";
-  const details = { kind: "file", site, column: undefined, line: undefined, controls: [] };
-  return Object.assign(new Error(`site ${site}: ${why}`), details);
+  const why = "The file is damaged, or too large for its format. Copy it again, or save it as CSV.";
+  const details = { kind: "file", code: "damaged_file", site, column: undefined, line: undefined, controls: [] };
+  return Object.assign(new Error(`Site ${site}: ${why}`), details);
 }
 
 /** The other sites' names by which to read a file again, if its encoding was guessed and it lacks some of them. */
 export function namesElsewhere(own: Description, all: Description[]): string[] {
-  const isGuessed = ({ notes }: Description): boolean => notes.some((note) => note.includes("(--encoding)"));
+  const isGuessed = ({ notes }: Description): boolean => notes.some((note) => note.code === "guessed_encoding");
   const beyondAscii = ({ columns }: Description): string[] =>
     columns.map(({ name }) => name.toLowerCase()).filter((name) => /[^ -~]/.test(name));
   const sure = [...new Set(all.filter((other) => !isGuessed(other)).flatMap(beyondAscii))].sort();

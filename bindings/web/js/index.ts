@@ -2,7 +2,7 @@
 
 import { namesElsewhere, needsConversion, unlessTrapped } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
-import init, { Analysis, Coordinator, type Site } from "./fedquant.js";
+import init, { Analysis, Coordinator, inspect, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
 import { refusalIn } from "./refusal.js";
 import type {
@@ -24,6 +24,7 @@ export type {
   CategoryTest,
   Coefficient,
   Contrast,
+  Diagnostic,
   Disagreement,
   ErrorKind,
   FedquantError,
@@ -113,7 +114,7 @@ async function readAll(datasets: Dataset[], machines: Map<Dataset, Site>): Promi
   if (!loadingConverter) return;
   const described = [...machines].flatMap(([dataset, site]) => {
     try {
-      return { dataset, site, own: JSON.parse(site.describe([])) as Description };
+      return { dataset, site, own: inspect(site.describe([])).description as Description };
     } catch {
       // The study's own step 0 meets the same error, and deals with it.
       return [];
@@ -143,7 +144,7 @@ export async function analyze({ sites, central, onPrivateWarning, ...settings }:
     for (const [{ name, rules }, site] of machines) {
       site.configure(name, given(rules ?? {}));
       if (onPrivateWarning)
-        for (const warning of site.privateWarnings(given(settings))) onPrivateWarning(warning, name);
+        for (const warning of site.privateWarnings(given(settings))) onPrivateWarning(warning.message, name);
     }
     let sent: Outcome | undefined;
     while (sent?.kind !== "result") {

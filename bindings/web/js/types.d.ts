@@ -1,85 +1,465 @@
-/**
- * The values that cross between Rust and JavaScript as plain objects. Each mirrors the Rust type of its name,
- * which has the full comments. tests/package/types.spec.ts holds the two together.
- */
+/** The values that cross between Rust and JavaScript as plain objects. */
 
-export type Method = "robust" | "paper";
-export type Loss = "quantile" | "squared" | "composite" | "huber";
-export type Slopes = "shared" | "random";
+export interface FedquantError extends Error {
+  /** What went wrong, broadly. */
+  kind: ErrorKind;
+  /** What went wrong exactly, such as "unknown_column". docs/diagnostics.md lists the codes. */
+  code?: string;
+  site?: string;
+  column?: string;
+  line?: number;
+  /** The settings or options that its advice speaks of, such as "missing". */
+  controls: string[];
+  /** All that it says, as data. */
+  diagnostic?: Diagnostic;
+}
+
+export type Answer = "description" | "selection" | "summary" | "scores";
+export type Request = "plan" | "model" | "estimate";
+
+/** What came of a step, as JSON: the next message for the sites, or the result. */
+export interface Outcome {
+  kind: Request | "result";
+  text: string;
+}
+
+// The rest is generated from the Rust types.
+
+/** What an exposure's slope is adjusted for. */
 export type Adjust = "double" | "all" | "outcome";
+
+/** What a fit's exposures are and are not adjusted for. Each is also adjusted for the other exposures. */
+export interface Adjustment {
+  /** The exposures, with the parts of those that are products or powers. */
+  exposures: string[];
+  /** The model's other columns and derived terms. */
+  adjusted_for: string[];
+  /** The candidates that were not selected. */
+  not_selected: string[];
+  /** The columns that never reached selection. A warning says why. */
+  unavailable: string[];
+  /** The columns that are no candidates, such as identifiers and constants. A note says why. */
+  not_offered?: string[];
+}
+
+/** A χ² test, allowing for selection, of the hypothesis that all sites have the same slopes. */
+export interface Agreement {
+  /** The test statistic. */
+  statistic: number;
+  /** Its degrees of freedom, which need not be whole. */
+  degrees_of_freedom: number;
+  /** Small when the sites differ. */
+  p_value: number;
+  /** If that is below 0.05, the columns in which they differ, the clearest first. */
+  columns?: Disagreement[];
+}
+
+/** A site's statistic is measured from its observed value, in standard errors. */
+export interface BarrierTrace {
+  column: string;
+  /** The ends of the axis on which the statistics are drawn. */
+  axis: [number, number];
+  sites: Walls[];
+  /** The first is the naive estimate, and the last is the maximum. */
+  steps: Step[];
+}
+
+/** How a slope differs by site. */
+export interface BetweenSites {
+  /** How many sites estimate it. */
+  sites: number;
+  /** The standard deviation of the sites' true slopes. */
+  spread: number;
+  /** The ends of a prediction interval for the true slope at a new site. */
+  prediction: [number, number];
+}
+
+/** The columns and derived terms that were offered for selection. */
+export interface Candidates {
+  /** Those in the model of at least one fit. */
+  in_model: string[];
+  /** The rest. */
+  not_selected: string[];
+}
+
+/** A Wald test, allowing for selection, of the hypothesis that all of a category's coefficients are zero. */
+export interface CategoryTest {
+  /** The category's name, or the product's. */
+  name: string;
+  /** The names of its coefficients. */
+  coefficients: string[];
+  /** The levels that they are compared with: only the reference, if the category is whole. */
+  baseline: string[];
+  /** Whether the baseline is known to hold levels that are too rare to be named. */
+  rare_levels: boolean;
+  /** The χ² statistic. */
+  statistic: number;
+  /** Its degrees of freedom. */
+  degrees_of_freedom: number;
+  /** With clusters or random slopes, the statistic over its degrees of freedom is taken for an F with these below. */
+  denominator_degrees_of_freedom?: number | undefined;
+  /** Small when the levels differ. */
+  p_value: number;
+}
+
+/** One design and one thing to estimate. */
+export interface Cell {
+  /** The value of what the scenario varies. */
+  varied: number;
+  tau: number;
+  loss: Loss;
+  design: Synthetic;
+}
+
+/** One term's slope, in the data's own units. */
+export interface Coefficient {
+  /** The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`. */
+  name: string;
+  /** null for a column as it is, and in a result saved by the first release. */
+  term?: Term | undefined;
+  /** For a level of a category, what it is compared with: `column=level`, or `column=a, b or c`. */
+  compared_with: string | null;
+  /** The sites whose lasso selected it for the response, or whose votes elected it. None, if it came in another way. */
+  selected_by: string[];
+  /** Whether it is in the model by the analyst's choice and not by selection. */
+  kept: boolean;
+  /** Why it is in the model. Empty in a study without exposures, where `kept` and `selected_by` tell it all. */
+  reasons?: Reason[];
+  /** null if it rests on all of the study's sites. */
+  rests_on?: RestsOn | undefined;
+  /** From all rows, allowing for selection. This is the interval to report. */
+  selective: Interval;
+  /** From the barrier problem, which needs only three rounds. It is `selective` itself in a study that ends there. null where that problem cannot be posed: after a vote, with clusters, weights or random slopes, and for a mean. */
+  barrier?: Interval | undefined;
+  /** From the held rows alone; null where they cannot estimate it. */
+  splitting: Interval | null;
+  /** From all rows, ignoring selection. It is for comparison, and covers too rarely. */
+  naive: Interval;
+  /** Under random slopes, how the slope differs by site. The intervals above are then for its mean. */
+  between_sites?: BetweenSites | undefined;
+  /** Whether a warning says that this interval may cover less often than it claims. */
+  doubtful?: boolean;
+  /** Which of the warnings about coverage are about it. */
+  doubts?: Doubt[];
+  /** Each site's own estimate, also ignoring selection. */
+  sites: SiteEstimate[];
+}
+
+export interface ColumnDescription {
+  name: string;
+  kind: Kind;
+  missing: number;
+  levels: string[];
+  unit: string | null;
+  constant: boolean;
+  patchy: boolean;
+  repeats: boolean;
+  problem: Diagnostic | null;
+  label: string | null;
+  warnings: Diagnostic[];
+}
+
+export interface Confounding {
+  /** How many columns drive the treatment. They are the first that are not signals. */
+  confounders?: number;
+  /** What each adds to the treatment's log odds. */
+  log_odds?: number;
+  /** Each one's slope for the response. */
+  slope?: number;
+}
+
+/** One combination of the coefficients, in one fit. */
+export interface Contrast {
+  /** As it was written. */
+  name: string;
+  /** The fit's quantile level, if it has one. */
+  tau: number | null;
+  /** Allowing for selection, per unit, and for this one combination alone. null if this fit cannot tell. */
+  selective: Interval | null;
+  /** Beside a product or a power of its columns, where it holds, such as "age is 0". */
+  condition: string | null;
+  /** If some of its terms rest on fewer sites than the study has, the fewest. */
+  rests_on?: RestsOn | undefined;
+  /** Why this fit cannot tell. */
+  problem: string | null;
+}
+
+export interface Coverage {
+  runs: number;
+  /** Runs that ended in an error, and the first such error. */
+  failed_runs: number;
+  first_failure: string | null;
+  mean_model_size: number;
+  /** In a simulated design: how many columns of a model have a slope, and how many were selected without one. */
+  mean_signals: number | null;
+  mean_false: number | null;
+  selective: MethodCoverage;
+  splitting: MethodCoverage;
+  naive: MethodCoverage;
+  /** The selective intervals' length over Splitting's, where Splitting has one. */
+  length_ratio: number | null;
+  /** How often the test that sites share their slopes rejects at 5%, and at the 1% that brings a warning. */
+  disagreement_at_5: Rate | null;
+  disagreement_at_1: Rate | null;
+  /** How often a run warns, for any reason. */
+  warned: Rate | null;
+  /** The coverage of the differences between neighbouring coefficients. */
+  contrasts: Rate | null;
+  /** How often the test of a category that has no effect rejects at 5%, when it is in the model. */
+  idle_category_at_5: Rate | null;
+}
+
+/** The mark between a number's whole part and its fraction. */
+export type Decimal = "point" | "comma";
+
+export interface Description {
+  site: string;
+  rows: number;
+  fingerprint: string;
+  columns: ColumnDescription[];
+  notes: Diagnostic[];
+  warnings: Diagnostic[];
+}
+
+/** One column in one fit. */
+export interface Detail {
+  fit: number;
+  sentence: string;
+  by_site: string;
+}
+
+/** An error, a warning or a note. docs/diagnostics.md lists them all. */
+export interface Diagnostic {
+  /** What it is, such as `few_clusters`. Programs should match on this, as the message may be reworded. */
+  code: string;
+  /** How much it matters. */
+  severity: Severity;
+  /** The site that it is about, if that is just one. Several are listed in the figure `sites`. */
+  site: string | null;
+  /** The column that it is about, if that is just one. */
+  column: string | null;
+  /** The line of the file, or the row of columns from memory, counted from 1. */
+  line?: number | undefined;
+  /** The position of the fit that it is about, unless it is about the whole study. */
+  fit: number | null;
+  /** The names and numbers that the message quotes. A `cause` has a `code` and `figures` of its own. */
+  figures: Record<string, unknown>;
+  /** The settings that could mend it. */
+  fixes: Fix[];
+  /** In words, with each fix's flag in brackets after the advice on it. */
+  message: string;
+}
+
+/** A column whose slope differs between sites. */
+export interface Disagreement {
+  /** The coefficient's name. */
+  name: string;
+  /** Of Cochran's test for this column alone, allowing for its selection. */
+  p_value: number;
+  /** The sites that stand apart from the rest. */
+  sites: string[];
+}
+
+/** A known cause of intervals that cover less often than they claim. */
+export type Doubt = "ties" | "thin_tail" | "long_tail" | "rough_fits" | "few_rows" | "influential_row";
+
+/** The whole result. */
+export interface Drawing {
+  title: string;
+  findings: string[];
+  svg: string;
+  curves: string | null;
+  /** The name of each slope that is shown, in order, and the same in labels. */
+  columns: [string, string][];
+  /** The response's column, and then the models'. */
+  labels: Labelled[];
+  headings: string[];
+  /** How the kinds of interval differ. */
+  about_kinds: string;
+  fits: FitTable[];
+  middle_fit: number;
+  sites: string[][];
+  omissions: string[];
+  methods: string;
+  assumptions: string[];
+}
+
+/** What went wrong, for a program to match on. */
+export type ErrorKind = "settings" | "io" | "file" | "needs_conversion" | "column" | "too_few_rows" | "limit" | "disclosure" | "message" | "awaited" | "changed" | "ledger" | "saved_result" | "numerical";
+
+export type Errors = "normal" | "t3" | "cauchy" | "exponential";
+
+/** What gave a fit its `selective` intervals. docs/method.md describes each. */
+export type EstimatorName = "refined" | "barrier" | "pooled" | "random_slopes" | "paper";
+
+/** What the lesson simulates. */
+export interface Experiment {
+  design: Synthetic;
+  settings: Settings;
+}
+
+/** One model and its intervals. */
+export interface Fit {
+  /** The quantile level; null under the other losses. */
+  tau: number | null;
+  /** What gave the `selective` intervals. */
+  estimator?: EstimatorName;
+  /** The columns in order of name, and then the derived terms. Empty if nothing was selected. */
+  coefficients: Coefficient[];
+  /** The selective covariance, as a row for each coefficient. null in a result saved by the first release. */
+  covariance?: number[][] | undefined;
+  /** The derived terms that sites fitted and all withheld. Their parts' slopes still depend on them. */
+  withheld?: Term[];
+  /** One for each category in the model, and for each product with one. */
+  categories?: CategoryTest[];
+  /** null unless the study has exposures, and in a result saved before they had their own selection. */
+  adjustment?: Adjustment | undefined;
+  /** null under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough. */
+  agreement: Agreement | null;
+  /** The fourth round was not trusted, and the estimates are those of three rounds. */
+  step_rejected?: boolean;
+  /** The messages of the warnings about this fit. */
+  warnings: string[];
+  /** The messages of the notes about this fit. */
+  notes: string[];
+}
+
+export interface FitTable {
+  title: string;
+  /** The name behind each row. */
+  columns: string[];
+  rows: string[][];
+  tests: string[];
+}
+
+/** A setting that could mend what a `Diagnostic`(crate::Diagnostic) reports. */
+export interface Fix {
+  /** The name of its field or argument, such as `not_personal`. */
+  setting: string;
+  /** The values to give it. There are none if only the user can know them. */
+  values: string[];
+  /** Both as they are typed in a shell, such as `--missing pain=9`. */
+  flag: string;
+}
+
+/** The files of a run, and the flags that say how they were read. */
+export interface Inputs {
+  /** Each as `--flag=value`. */
+  flags: string[];
+  /** The central machine's file. */
+  central?: string | undefined;
+  /** If there are none, each site's file is taken to be named after it. */
+  sites: string[];
+}
+
+export interface Inspection {
+  kind: Answer | Request;
+  sender: string | null;
+  /** A description comes before there is a study. */
+  study: string | null;
+  explanation: string[];
+  description: Description | null;
+  plan: PlanOutline | null;
+}
+
+/** An estimate with its confidence interval. */
+export interface Interval {
+  /** The point estimate. */
+  estimate: number;
+  /** Its standard error. */
+  std_error: number;
+  /** The interval's lower end. */
+  lower: number;
+  /** The interval's upper end. */
+  upper: number;
+  /** Two-sided, for a slope of zero, and for this one slope alone. */
+  p_value: number;
+  /** With clusters or random slopes it rests on Student's t, with these degrees of freedom. */
+  degrees_of_freedom?: number | undefined;
+}
+
+/** One coefficient's intervals beside its true value. */
+export interface Judged {
+  name: string;
+  truth: number;
+  is_signal: boolean | null;
+  kept: boolean;
+  is_level: boolean;
+  is_derived: boolean;
+  /** Selective, splitting and naive. */
+  intervals: [Interval | null, Interval | null, Interval | null];
+}
+
+export type Kind = "number" | "yes_no" | "category" | "date" | "empty" | "row_number" | "text" | "unreadable";
+
+/** How a column is shown, by the analyst's choice or not. */
+export interface Labelled {
+  column: string;
+  label: string;
+  unit: string;
+  /** null unless the column itself has a slope. */
+  per: number | null;
+}
+
+/** What about the response is modelled. */
+export type Loss = "quantile" | "squared" | "composite" | "huber";
+
+/** How sites summarise their rows. */
+export type Method = "robust" | "paper";
+
+export interface MethodCoverage {
+  coverage: Rate | null;
+  signals: Rate | null;
+  false_selections: Rate | null;
+  kept: Rate | null;
+  levels: Rate | null;
+  derived: Rate | null;
+  /** The share of runs in which every interval covers. */
+  all_at_once: Rate | null;
+  mean_length: number | null;
+}
+
+export type Order = "name" | "evidence" | "sites";
+
+export interface PlanOutline {
+  study: string;
+  settings: Settings;
+  central: string | null;
+  sites: string[];
+  columns: string[];
+  notes: Diagnostic[];
+  warnings: Diagnostic[];
+  can_refine: boolean;
+}
 
 /** The settings that can also be changed in a finished result. */
 export interface Presentation {
   /** The confidence level of the intervals. */
-  level?: number;
+  level?: number | undefined;
   /** Widens a fit's intervals so that they hold for all of its coefficients at once. */
-  simultaneous?: boolean;
+  simultaneous?: boolean | undefined;
   /** For a column, the number of its units that tables, plots and sentences show a slope for. */
-  per?: Record<string, number>;
+  per?: Record<string, number> | undefined;
   /** For a column, what plots and sentences call it. */
-  label?: Record<string, string>;
+  label?: Record<string, string> | undefined;
   /** For a column, what its numbers are measured in. */
-  unit?: Record<string, string>;
+  unit?: Record<string, string> | undefined;
 }
 
-export interface Settings extends Presentation {
-  /** The column to be explained, or a function or power of one, such as `log(cost)`. */
-  response?: string;
-  /** The columns or derived terms that the study is about. If there are none, those in `keep` are the exposures. */
-  exposure?: string[];
-  /** What else enters: predictors of the response or of an exposure, every candidate, or those of the response alone. */
-  adjust?: Adjust;
-  /** Quantile levels. If empty: 0.5, or the nine deciles under the composite loss. */
-  tau?: number[];
-  method?: Method;
-  loss?: Loss;
-  /** Columns to leave out. */
-  exclude?: string[];
-  /** Columns to offer for selection although they look like row numbers or miss many cells. */
-  include?: string[];
-  /** Columns to read as categories. */
-  categorical?: string[];
-  /** For a category, the level that the others are compared with. It plays no part in selection. */
-  reference?: Record<string, string>;
-  /** Only the levels that are selected enter the model, and not their whole category. */
-  by_level?: boolean;
-  /** Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`. */
-  derive?: string[];
-  /** Columns or derived terms that are in the model whether or not a site selects them. */
-  keep?: string[];
-  /** The column whose value is the same in rows that belong together, such as a patient's visits. */
-  cluster?: string;
-  /** The column of sampling weights. They weigh rows within a site, and not the sites. */
-  weights?: string;
-  /** Whether the sites share their slopes. If not, the estimates are their means over sites. */
-  slopes?: Slopes;
-  /** 4, the default, makes a quantile fit as good as one on the pooled rows. 3 ends with the sites' own fits. */
-  rounds?: 3 | 4;
-  /** A column enters the model if at least this many sites select it. */
-  min_sites?: number;
-  /** Decides which rows are set aside. If there is none, it is 1. */
-  seed?: number | null;
-  /** A factor on the lasso's penalty: larger selects fewer columns. */
-  penalty?: number;
-  /** A factor on the pilot's penalty. */
-  pilot_penalty?: number;
-  /** A factor on the bandwidths of the density estimates. */
-  bandwidth?: number;
-  /** The share of its rows that each site sets aside when the central machine has none. The default is 0.15, or 0 at small sites. */
-  holdout?: number;
+export interface Rate {
+  rate: number;
+  /** The Monte Carlo standard error. */
+  error: number;
+  count: number;
 }
 
-export type Decimal = "point" | "comma";
-export type Share =
-  | { by: "column"; column: string; level: string }
-  | { by: "random"; part: number; parts: number; seed: number };
-
+/** What a file cannot say about itself. The defaults read any file that is not ambiguous. */
 export interface ReadOptions {
   /** For a file in which the mark is ambiguous. */
   decimal?: Decimal | undefined;
   /** For a file that is not Unicode: a label such as `windows-1251`. */
   encoding?: string | undefined;
-  /** Further words or numbers that stand for a missing cell, as text. `height=999` holds in that column alone. */
+  /** Further words or numbers that stand for a missing cell. `height=999` holds in that column alone. */
   missing?: string[];
   /** Words that are values although they usually stand for a missing cell, such as `NA` or `region=NA`. */
   not_missing?: string[];
@@ -92,56 +472,37 @@ export interface ReadOptions {
   /** For a workbook that has tables on several sheets. */
   sheet?: string | undefined;
   share?: Share | undefined;
+  /** For a share: the rows of the whole file above its footer, which only the whole file can show. */
   rows_above_footer?: number | undefined;
+  /** Other sites' column names, as evidence of this file's encoding. */
   names_elsewhere?: string[];
-  /** Columns to keep out, as if the file did not have them. */
+  /** Columns to keep out of the table, as if the file did not have them. */
   exclude?: string[];
   /** Columns that may be categories although their values look like people's names or numbers. */
   not_personal?: string[];
 }
 
-/** Rows that a workbook hides or filters out, and rows that repeat an earlier one in every column. */
-export type Skip = "hidden" | "duplicates";
+/** Why a term is in the model. */
+export type Reason = "exposure" | "kept" | "all_candidates" | "predicts_response" | "predicts_exposure" | "with_another_term";
 
-export interface Rules {
-  /** No level, column or combination of columns is reported on if it rests on fewer rows. */
-  min_rows?: number;
-  /** No model is summarised with fewer rows than this for each parameter. */
-  rows_per_parameter?: number;
-}
-
-export type ErrorKind =
-  | "settings"
-  | "io"
-  | "file"
-  | "needs_conversion"
-  | "column"
-  | "too_few_rows"
-  | "limit"
-  | "disclosure"
-  | "message"
-  | "awaited"
-  | "changed"
-  | "ledger"
-  | "saved_result"
-  | "numerical";
-
-export interface FedquantError extends Error {
+/** A site's error as it crosses from one worker to another. */
+export interface Refusal {
   kind: ErrorKind;
-  site?: string;
-  column?: string;
-  line?: number;
-  /** The settings or options that its advice speaks of, such as "missing". */
-  controls: string[];
+  site: string;
+  cause: Diagnostic;
 }
 
+/** Everything that an analysis found, and all that is needed to repeat it. */
 export interface Report {
+  /** The version of this layout. */
   format: number;
   /** With the same files and settings, this seed repeats the run. */
   seed: number;
+  /** The settings, with their defaults filled in. */
   settings: Settings;
   /** How the response was worked out, unless it is a column as it is. */
-  response?: Term;
+  response?: Term | undefined;
+  /** The central machine, if it has rows, and then the sites by name. */
   sites: SiteReport[];
   /** What the sites' files say that the response and the models' columns hold, by column. */
   labels?: Record<string, string>;
@@ -151,331 +512,209 @@ export interface Report {
   two_valued?: Record<string, [string, string]>;
   /** What plots and sentences show a column's slope per, unless the settings say. */
   increments?: Record<string, number>;
-  /** The columns and derived terms that were offered. A result of the first release has none. */
-  candidates?: { in_model: string[]; not_selected: string[] };
-  /** Unless the model is the union of the sites' selections: every candidate was kept, or the sites voted. */
-  selection?: "none" | "vote";
-  /** Reasons to doubt all the fits. */
+  /** null in a result saved by the first release. */
+  candidates?: Candidates | undefined;
+  /** null where the model is the union of the sites' selections. */
+  selection?: SelectionRule | undefined;
+  /** Every warning and note, about the study and about each fit. */
+  diagnostics?: Diagnostic[];
+  /** The messages of the warnings that are about all the fits. */
   warnings: string[];
+  /** The messages of the notes that are about all the fits. */
   notes: string[];
   /** One for each quantile level; just one under the other losses. */
   fits: Fit[];
 }
 
-export interface SiteReport {
-  name: string;
-  central: boolean;
-  dropped_out: boolean;
-  rows: number;
-  rows_used: number;
-  rows_dropped: number;
-  rows_held: number;
-  /** If the study has clusters. */
-  clusters?: number;
-}
-
-export interface Fit {
-  tau: number | null;
-  coefficients: Coefficient[];
-  /** The selective covariance, as a row for each coefficient. A result of the first release has none. */
-  covariance?: number[][];
-  /** The derived terms that sites fitted and all withheld. */
-  withheld?: Term[];
-  categories?: CategoryTest[];
-  /** If the study has exposures. */
-  adjustment?: Adjustment;
-  agreement: Agreement | null;
-  /** The fourth round was not trusted, and the estimates are those of three rounds. */
-  step_rejected?: boolean;
-  warnings: string[];
-  notes: string[];
-}
-
-/** What a fit's exposures are and are not adjusted for. */
-export interface Adjustment {
-  exposures: string[];
-  adjusted_for: string[];
-  not_selected: string[];
-  /** The columns that never reached selection. */
-  unavailable: string[];
-  /** The columns that are no candidates, such as identifiers and constants. */
-  not_offered?: string[];
-}
-
-export type Reason =
-  "exposure" | "kept" | "all_candidates" | "predicts_response" | "predicts_exposure" | "with_another_term";
-
-/** An estimate rests on `sites` `of` the study's. */
+/** How many of a study's sites an estimate rests on. */
 export interface RestsOn {
+  /** The sites whose rows are behind it. */
   sites: number;
+  /** The sites of the study, with any central machine and those that dropped out. */
   of: number;
 }
 
-/** A test, allowing for selection, that all sites have the same slopes. */
-export interface Agreement {
-  statistic: number;
-  degrees_of_freedom: number;
-  p_value: number;
-  /** If that is below 0.05, the columns in which they differ, the clearest first. */
-  columns?: Disagreement[];
+/** What a site will not report on. docs/privacy.md says what they do and do not protect. */
+export interface Rules {
+  /** No level, column or combination of columns is reported on if it rests on fewer rows. */
+  min_rows?: number;
+  /** No model is summarised with fewer rows than this for each parameter. */
+  rows_per_parameter?: number;
 }
 
-export interface Disagreement {
-  name: string;
-  p_value: number;
-  /** The sites that stand apart from the rest. */
-  sites: string[];
-}
+export type Scenario = "I" | "II" | "III" | "IV";
 
-/** A test, allowing for selection, that all of a category's coefficients are zero. */
-export interface CategoryTest {
-  name: string;
-  coefficients: string[];
-  /** The levels that they are compared with: only the reference, if the category is whole. */
-  baseline: string[];
-  rare_levels: boolean;
-  statistic: number;
-  degrees_of_freedom: number;
-  /** With clusters or random slopes it is an F test. */
-  denominator_degrees_of_freedom?: number;
-  p_value: number;
-}
+export type SelectionRule = "vote" | "none";
 
-/** One combination of the coefficients, in one fit. */
-export interface Contrast {
-  name: string;
-  tau: number | null;
-  selective: Interval | null;
-  /** Beside a product or a power, where it holds, such as "age is 0". */
-  condition: string | null;
-  /** If some of its terms rest on fewer sites than the study has, the fewest. */
-  rests_on?: RestsOn;
-  /** Why this fit has no interval for it. */
-  problem: string | null;
-}
-
-export type Term =
-  | { kind: "column"; column: string }
-  | { kind: "level"; column: string; level: string }
-  | { kind: "function"; function: "log" | "log2" | "log10" | "log1p" | "sqrt"; column: string }
-  | { kind: "power"; base: Term; exponent: number }
-  | { kind: "product"; left: Term; right: Term };
-
-export interface Coefficient {
-  /** The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`. */
-  name: string;
-  /** Unless it is a column as it is. */
-  term?: Term;
-  compared_with: string | null;
-  selected_by: string[];
-  kept: boolean;
-  /** Why it is in the model, if the study has exposures. */
-  reasons?: Reason[];
-  /** If it rests on fewer sites than the study has. */
-  rests_on?: RestsOn;
-  /** From all rows, allowing for selection. This is the interval to report. */
-  selective: Interval;
-  /** From the held rows alone. */
-  splitting: Interval | null;
-  /** From all rows, ignoring selection. It covers too rarely. */
-  naive: Interval;
-  /** Under random slopes, how the slope differs by site. The intervals above are then for its mean. */
-  between_sites?: BetweenSites;
-  /** A warning says that this interval may cover less often than it claims. */
-  doubtful?: boolean;
-  /** Which of the warnings about coverage are about it. */
-  doubts?: Doubt[];
-  sites: SiteEstimate[];
-}
-
-/** A known cause of intervals that cover less often than they claim. */
-export type Doubt = "ties" | "thin_tail" | "long_tail" | "rough_fits" | "few_rows" | "influential_row";
-
-export interface BetweenSites {
-  /** How many sites estimate the slope. */
-  sites: number;
-  /** The standard deviation of the sites' true slopes. */
-  spread: number;
-  /** The ends of a prediction interval for the true slope at a new site. */
-  prediction: [number, number];
-}
-
-export interface SiteEstimate {
+export interface SentSummary {
   site: string;
+  information: number[][];
+  bytes: number;
+}
+
+/** The settings of one analysis. Start from `Settings::new` and change what you need. */
+export interface Settings {
+  /** The column to be explained, or a function or power of one, such as `log(cost)`. */
+  response?: string;
+  /** The columns or derived terms that the study is about. If there are none, those in `keep` are the exposures. */
+  exposure?: string[];
+  /** What else enters the model. By default a study with exposures takes `double`, or `outcome` under the paper's method. A result that does not give it selected by the response alone. */
+  adjust?: Adjust | undefined;
+  /** Quantile levels. If empty: 0.5, or the nine deciles under the composite loss. */
+  tau?: number[];
+  /** The confidence level of the intervals. */
+  level?: number;
+  /** Widens a fit's intervals so that they hold for all of its coefficients at once. */
+  simultaneous?: boolean;
+  /** How sites summarise their rows. */
+  method?: Method;
+  /** What about the response is modelled. */
+  loss?: Loss;
+  /** The column whose value is the same in rows that belong together, such as a patient's visits. */
+  cluster?: string | undefined;
+  /** The column of sampling weights. They weigh rows within a site, and not the sites. */
+  weights?: string | undefined;
+  /** Whether the sites share their slopes. */
+  slopes?: Slopes;
+  /** Columns to leave out. */
+  exclude?: string[];
+  /** Columns to offer for selection although they look like row numbers or miss many cells. */
+  include?: string[];
+  /** Columns to read as categories. */
+  categorical?: string[];
+  /** For a category, the level that the others are compared with. It plays no part in selection. */
+  reference?: Record<string, string>;
+  /** Only the levels that are selected enter the model, and not their whole category. */
+  by_level?: boolean;
+  /** For a column, the number of its units that tables, plots and sentences show a slope for. */
+  per?: Record<string, number>;
+  /** For a column, what plots and sentences call it, in place of its name or its file's label. */
+  label?: Record<string, string>;
+  /** For a column, what its numbers are measured in, such as `days`. */
+  unit?: Record<string, string>;
+  /** Further terms to offer for selection, such as `log(dose)`, `age^2` and `age:sex`. */
+  derive?: string[];
+  /** Columns or derived terms that are in the model whether or not a site selects them. */
+  keep?: string[];
+  /** A column enters the model if at least this many sites select it. */
+  min_sites?: number;
+  /** Decides which rows are set aside. If there is none, it is 1. */
+  seed?: number | null;
+  /** A factor on the lasso's penalty: larger selects fewer columns. */
+  penalty?: number;
+  /** A factor on the pilot's penalty. */
+  pilot_penalty?: number;
+  /** A factor on the bandwidths of the density estimates. */
+  bandwidth?: number;
+  /** The share of its rows that each site sets aside when the central machine has none. The default of 0.15 gives way to 0 where held rows would only do harm, such as at small sites. */
+  holdout?: number;
+  /** 4, the default, makes a quantile fit as good as one on the pooled rows. 3 ends a study with the sites' own fits. */
+  rounds?: 3 | 4 | undefined;
+}
+
+/** How much a `Diagnostic` matters. */
+export type Severity = "error" | "warning" | "note";
+
+/** The part of a file that one site keeps, when one file stands for several sites. */
+export type Share = { by: "column"; column: string; level: string }
+  | { by: "random"; part: number; parts: number; seed: number };
+
+/** What one site's rows say by themselves. */
+export interface SiteEstimate {
+  /** The site's name. */
+  site: string;
+  /** Its estimate. */
   interval: Interval;
 }
 
-export interface Interval {
-  estimate: number;
-  std_error: number;
-  lower: number;
-  upper: number;
-  p_value: number;
-  /** With clusters or random slopes it rests on Student's t. */
-  degrees_of_freedom?: number;
-}
-
-// The rounds
-
-export type Answer = "description" | "selection" | "summary" | "scores";
-export type Request = "plan" | "model" | "estimate";
-
-/** What a site said in place of its answer, as far as it can cross to another worker. */
-export interface Refusal {
-  kind: ErrorKind;
-  site: string;
-  cause: string;
-}
-
-export interface Outcome {
-  kind: Request | "result";
-  text: string;
-}
-
-export interface Inspection {
-  kind: Answer | Request;
-  sender: string | null;
-  study: string | null;
-  explanation: string[];
-  description: Description | null;
-  plan: PlanOutline | null;
-}
-
-export type Kind = "number" | "yes_no" | "category" | "row_number" | "text" | "date" | "empty" | "unreadable";
-
-export interface ColumnDescription {
+/** The rows behind one site's summaries. */
+export interface SiteReport {
+  /** The site's name. */
   name: string;
-  kind: Kind;
-  missing: number;
-  levels?: string[];
-  unit?: string;
-  constant?: boolean;
-  patchy?: boolean;
-  repeats?: boolean;
-  problem?: string;
-  label?: string;
-  warnings?: string[];
-}
-
-export interface Description {
-  site: string;
+  /** Whether these are the central machine's rows, which do not select. */
+  central: boolean;
+  /** Whether the analysis went on without this site's summary. */
+  dropped_out: boolean;
+  /** The rows in its file; 0 if it was left out before the plan was made. */
   rows: number;
-  fingerprint: string;
-  columns: ColumnDescription[];
-  notes: string[];
-  warnings?: string[];
+  /** The rows that it used. */
+  rows_used: number;
+  /** The rows that it dropped, for a missing cell or a gross outlier. */
+  rows_dropped: number;
+  /** Of the rows used, those that took no part in selection. */
+  rows_held: number;
+  /** The clusters behind its summaries, if the study has clusters. */
+  clusters?: number | undefined;
 }
 
-export interface PlanOutline {
-  study: string;
-  settings: Settings;
-  central: string | null;
-  sites: string[];
-  columns: string[];
-  notes: string[];
-  warnings: string[];
-  can_refine: boolean;
+/** Rows that are read unless the site says otherwise. */
+export type Skip = "hidden" | "duplicates";
+
+/** Whether the sites share their slopes. */
+export type Slopes = "shared" | "random";
+
+/** How the errors' scale depends on the first signal column, x. */
+export type Spread = "even" | "rising" | "flaring";
+
+export interface Step {
+  estimate: number;
+  /** For each site: where its statistic is expected at these slopes, and where the barrier holds it. */
+  statistics: [number, number][];
 }
 
-// Drawing
-
-export type Order = "evidence" | "name" | "sites";
-
-export interface View {
-  order?: Order;
-  compare?: boolean;
-  significant_only?: boolean;
-  search?: string;
-  width?: number | undefined;
+export interface Survey {
+  /** The clusters at each machine. */
+  clusters?: number | undefined;
+  /** The highest responses are this many times as likely to be drawn as the lowest. */
+  oversample?: number | undefined;
 }
-
-export interface Inputs {
-  flags: string[];
-  central: string | null;
-  sites: string[];
-}
-
-export interface Drawing {
-  title: string;
-  findings: string[];
-  svg: string;
-  curves: string | null;
-  columns: [name: string, words: string][];
-  labels: { column: string; label: string; unit: string; per: number | null }[];
-  headings: string[];
-  fits: { title: string; columns: string[]; rows: string[][]; tests: string[] }[];
-  middle_fit: number;
-  sites: string[][];
-  omissions: string[];
-  methods: string;
-  assumptions: string[];
-}
-
-export interface Detail {
-  fit: number;
-  sentence: string;
-  by_site: string;
-}
-
-// The lesson
-
-export type Scenario = "I" | "II" | "III" | "IV";
-export type Errors = "normal" | "t3" | "cauchy" | "exponential";
 
 export interface Synthetic {
   central_rows?: number;
   site_rows?: number[];
   columns?: number;
   signals?: number;
+  /** The size of each nonzero slope. */
   signal?: number;
   correlation?: number;
   errors?: Errors;
-  spread?: "even" | "rising" | "flaring";
+  spread?: Spread;
+  /** Sites differ in correlation, in the columns' scale and in noise, but share their slopes. */
   sites_differ?: boolean;
-  slope_gap?: number;
-  slope_spread?: number;
+  /** The errors' standard deviation at each machine in turn, starting again when the list ends. */
   site_spreads?: number[];
+  /** The columns are normal at one machine, skewed at the next, and made of two-valued draws at the third. */
   shapes_differ?: boolean;
-  confounding?: { confounders?: number; log_odds?: number; slope?: number };
-  survey?: { clusters?: number | null; oversample?: number | null };
+  /** The first signal's slope runs from this much below its value to this much above it across the sites. */
+  slope_gap?: number;
+  /** Each site draws its signals' slopes about theirs with this standard deviation. */
+  slope_spread?: number;
+  survey?: Survey;
+  /** Adds a treatment, which is the exposure unless the settings name another. */
+  confounding?: Confounding | undefined;
 }
 
-export interface Experiment {
-  design: Synthetic;
-  settings: Settings;
-}
+/** One column of the design matrix. Messages give a term by its position in the plan. */
+export type Term = { kind: "column"; column: string }
+  | { kind: "level"; column: string; level: string }
+  | { kind: "function"; function: "log" | "log2" | "log10" | "sqrt" | "log1p"; column: string }
+  | { kind: "power"; base: Term; exponent: number }
+  | { kind: "product"; left: Term; right: Term };
 
-export interface Cell {
-  varied: number;
-  tau: number;
-  loss: Loss;
-  design: Synthetic;
-}
-
-export interface Judged {
-  name: string;
-  truth: number;
-  is_signal: boolean | null;
-  kept: boolean;
-  is_level: boolean;
-  is_derived: boolean;
-  intervals: [Interval | null, Interval | null, Interval | null];
-}
-
-export type Verdict =
-  | {
-      coefficients: Judged[];
-      agreement: number | null;
-      warned: boolean;
-      contrasts: boolean[];
-      idle_category: number | null;
-    }
+/** How one run came out. */
+export type Verdict = { coefficients: Judged[]; agreement: number | null; warned: boolean; contrasts: boolean[]; idle_category: number | null }
   | { error: string };
 
-export interface SentSummary {
-  site: string;
-  information: number[][];
-  bytes: number;
+export interface View {
+  order?: Order;
+  /** Draws the other kinds of interval beside the selective one. */
+  compare?: boolean;
+  /** Only the columns for which an interval that is drawn leaves out zero. */
+  significant_only?: boolean;
+  /** Only names or labels that contain this. */
+  search?: string;
+  /** The pixels to fit in. Without it, the panels stand side by side at a comfortable width. */
+  width?: number | undefined;
 }
 
 export interface Walkthrough {
@@ -484,39 +723,14 @@ export interface Walkthrough {
   signals: string[];
   confounders: string[];
   summaries: SentSummary[];
+  barrier: BarrierTrace | null;
 }
 
-export interface Rate {
-  rate: number;
-  error: number;
-  count: number;
-}
-
-export interface MethodCoverage {
-  coverage: Rate | null;
-  signals: Rate | null;
-  false_selections: Rate | null;
-  kept: Rate | null;
-  levels: Rate | null;
-  derived: Rate | null;
-  all_at_once: Rate | null;
-  mean_length: number | null;
-}
-
-export interface Coverage {
-  runs: number;
-  failed_runs: number;
-  first_failure: string | null;
-  mean_model_size: number;
-  mean_signals: number | null;
-  mean_false: number | null;
-  selective: MethodCoverage;
-  splitting: MethodCoverage;
-  naive: MethodCoverage;
-  length_ratio: number | null;
-  disagreement_at_5: Rate | null;
-  disagreement_at_1: Rate | null;
-  warned: Rate | null;
-  contrasts: Rate | null;
-  idle_category_at_5: Rate | null;
+export interface Walls {
+  site: string;
+  selected: boolean;
+  /** Beyond these, the site would have decided otherwise. null where there is no wall on that side. */
+  walls: [number | null, number | null];
+  /** Points (statistic, barrier) between the walls. */
+  barrier: [number, number][];
 }

@@ -1,8 +1,8 @@
 //! What the page may know of a message, to show it.
 
 use crate::{Result, from_js, to_js};
+use fedquant::front_end::Inspection;
 use fedquant::{Message, ReadOptions, Rules};
-use serde_json::json;
 use wasm_bindgen::prelude::*;
 
 /// `answered` is the coordinator's message that the message answers, by which its indices get their names.
@@ -10,15 +10,7 @@ use wasm_bindgen::prelude::*;
 pub fn inspect(text: &str, answered: Option<String>) -> Result<JsValue> {
     let (message, answered) =
         (Message::from_json(text)?, answered.as_deref().map(Message::from_json).transpose()?);
-    to_js(&json!({
-        "kind": message.kind().name(),
-        "sender": message.sender(),
-        "study": fedquant::front_end::study(&message),
-        "explanation": message.explanation(answered.as_ref()),
-        "description": fedquant::front_end::description(&message),
-        "diagnostics": fedquant::front_end::diagnostics_in(&message),
-        "plan": fedquant::front_end::PlanOutline::of(&message),
-    }))
+    to_js(&Inspection::new(&message, answered.as_ref()))
 }
 
 /// Refuses what a site could not be given.

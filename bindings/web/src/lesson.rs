@@ -4,15 +4,9 @@ use crate::{Result, from_page, to_js};
 use fedquant::Settings;
 use fedquant::study::figure::figure;
 use fedquant::study::scenario::{Cell, Scenario};
-use fedquant::study::{Coverage, Errors, Synthetic, Verdict, Walkthrough, World};
-use serde::Deserialize;
-use wasm_bindgen::prelude::*;
+use fedquant::study::{Coverage, Errors, Experiment, Verdict, Walkthrough, World};
 
-#[derive(Deserialize)]
-struct Experiment {
-    design: Synthetic,
-    settings: Settings,
-}
+use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(unchecked_return_type = "Verdict[]")]
 pub fn simulate(

@@ -2,19 +2,9 @@
 
 use crate::{Result, from_js, from_page, to_js};
 use fedquant::Report;
-use fedquant::front_end::{Detail, Drawing, contrast_rows, html};
-use std::collections::BTreeMap;
-use wasm_bindgen::prelude::*;
+use fedquant::front_end::{Detail, Drawing, Presentation, contrast_rows, html};
 
-#[derive(serde::Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Presentation {
-    level: Option<f64>,
-    simultaneous: Option<bool>,
-    per: Option<BTreeMap<String, f64>>,
-    label: Option<BTreeMap<String, String>>,
-    unit: Option<BTreeMap<String, String>>,
-}
+use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(js_name = Analysis)]
 pub struct ResultHandle(Report);
@@ -31,12 +21,7 @@ impl ResultHandle {
         &mut self,
         #[wasm_bindgen(unchecked_param_type = "Presentation")] presentation: JsValue,
     ) -> Result<()> {
-        let Presentation { level, simultaneous, per, label, unit } = from_js(presentation)?;
-        level.into_iter().try_for_each(|level| self.0.set_confidence(level))?;
-        simultaneous.into_iter().try_for_each(|simultaneous| self.0.set_simultaneous(simultaneous))?;
-        label.into_iter().try_for_each(|label| self.0.set_label(label))?;
-        unit.into_iter().try_for_each(|unit| self.0.set_unit(unit))?;
-        per.into_iter().try_for_each(|per| self.0.set_per(per))
+        from_js::<Presentation>(presentation)?.apply(&mut self.0)
     }
 
     #[wasm_bindgen(unchecked_return_type = "Contrast[]")]

@@ -1,38 +1,11 @@
 //! A call's named arguments, as settings, reading options and rules.
 
+use super::argument_names::{LISTS, MAPPINGS, READING, RULES};
 use crate::diagnostic::{Result, catalog};
 use crate::{ReadOptions, Rules, Settings};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
-
-const READING: [&str; 9] = [
-    "decimal",
-    "encoding",
-    "missing",
-    "not_missing",
-    "at_limit",
-    "unlabelled",
-    "skip",
-    "sheet",
-    "not_personal",
-];
-const RULES: [&str; 2] = ["min_rows", "rows_per_parameter"];
-const LISTS: [&str; 13] = [
-    "exposure",
-    "tau",
-    "exclude",
-    "include",
-    "categorical",
-    "derive",
-    "keep",
-    "missing",
-    "not_missing",
-    "at_limit",
-    "unlabelled",
-    "skip",
-    "not_personal",
-];
 
 #[derive(Default, Deserialize)]
 pub struct Arguments(Map<String, Value>);
@@ -46,8 +19,17 @@ fn as_text(value: &Value) -> Value {
     }
 }
 
+fn is_in(name: &str, names: &str) -> bool {
+    names.split(' ').any(|own| own == name)
+}
+
+/// R gives any vector that has names as an object.
 fn as_list(value: &Value) -> Vec<Value> {
-    value.as_array().cloned().unwrap_or_else(|| vec![value.clone()])
+    match value {
+        Value::Array(items) => items.clone(),
+        Value::Object(named) => named.values().cloned().collect(),
+        one => vec![one.clone()],
+    }
 }
 
 /// One value stands for a list of one, and codes may be given by column.
@@ -67,7 +49,11 @@ fn in_full(name: &str, value: &Value) -> Value {
             Value::Object(levels.iter().map(|(column, level)| (column.clone(), as_text(level))).collect())
         }
         ("tau", _) => as_list(value).into(),
-        _ if LISTS.contains(&name) => as_list(value).iter().map(as_text).collect(),
+        _ if is_in(name, LISTS) => as_list(value).iter().map(as_text).collect(),
+        // In R a single value may have a name too.
+        (_, Value::Object(named)) if named.len() == 1 && !is_in(name, MAPPINGS) => {
+            in_full(name, &as_list(value)[0])
+        }
         // R writes every number as a float.
         (_, Value::Number(number)) if number.is_f64() => {
             let whole = number.as_f64().filter(|own| own.fract() == 0.0 && (0.0..1e19).contains(own));
@@ -101,21 +87,21 @@ impl Arguments {
 
     /// Whatever is not about reading or rules. They are checked, and so have their seed.
     pub fn settings(&self) -> Result<Settings> {
-        self.parse::<Settings>(|name| !READING.contains(&name) && !RULES.contains(&name))?.checked()
+        self.parse::<Settings>(|name| !is_in(name, READING) && !is_in(name, RULES))?.checked()
     }
 
     /// The first that only the reading of a table or a file would use.
     pub fn first_for_a_site(&self) -> Option<&str> {
         let mut given = self.0.iter().filter(|(_, value)| !value.is_null()).map(|(name, _)| name.as_str());
-        given.find(|name| READING.contains(name) || RULES.contains(name))
+        given.find(|name| is_in(name, READING) || is_in(name, RULES))
     }
 
     pub fn rules(&self) -> Result<Rules> {
-        self.parse(|name| RULES.contains(&name))
+        self.parse(|name| is_in(name, RULES))
     }
 
     /// In a study, `exclude` is one of the settings. A site by itself has none, and keeps those columns out.
     pub fn reading(&self, is_study: bool) -> Result<ReadOptions> {
-        self.parse(|name| if is_study { READING.contains(&name) } else { !RULES.contains(&name) })
+        self.parse(|name| if is_study { is_in(name, READING) } else { !is_in(name, RULES) })
     }
 }

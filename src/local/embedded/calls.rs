@@ -5,7 +5,7 @@ use super::language::{Language, Reply};
 use super::sites::Handle;
 use crate::central::LevelOrders;
 use crate::diagnostic::{Diagnostic, Result, Severity, catalog};
-use crate::front_end::{Inputs, html, in_process, printable};
+use crate::front_end::{Inputs, Presentation, html, in_process, printable};
 use crate::host::parallel;
 use crate::local::destination::{self, Content};
 use crate::local::failure::in_file;
@@ -17,7 +17,7 @@ use crate::result::IntervalKind;
 use crate::{Coordinator, Message, MessageKind, Report, Request, Site};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+
 use std::path::PathBuf;
 
 #[derive(Deserialize)]
@@ -82,11 +82,8 @@ enum Call {
     },
     Show {
         result: String,
-        level: Option<f64>,
-        simultaneous: Option<bool>,
-        per: Option<BTreeMap<String, f64>>,
-        label: Option<BTreeMap<String, String>>,
-        unit: Option<BTreeMap<String, String>>,
+        #[serde(default)]
+        changes: Presentation,
     },
     Contrast {
         result: String,
@@ -242,13 +239,9 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
             destination::save(&path, Content::Message(message.kind()), &message.to_json())?.into()
         }
         Call::ReadResult { path } => read_result(&path)?.to_json().into(),
-        Call::Show { result, level, simultaneous, per, label, unit } => {
+        Call::Show { result, changes } => {
             let mut report = Report::from_json(&result)?;
-            level.into_iter().try_for_each(|level| report.set_confidence(level))?;
-            simultaneous.into_iter().try_for_each(|together| report.set_simultaneous(together))?;
-            per.into_iter().try_for_each(|per| report.set_per(per))?;
-            label.into_iter().try_for_each(|label| report.set_label(label))?;
-            unit.into_iter().try_for_each(|unit| report.set_unit(unit))?;
+            changes.apply(&mut report)?;
             report.to_json().into()
         }
         Call::Contrast { result, combinations } => {

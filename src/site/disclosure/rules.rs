@@ -12,6 +12,7 @@ pub const ALL_BUT_A_TRACE: f64 = 0.99;
 
 /// What a site will not report on. docs/privacy.md says what they do and do not protect.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Rules {

@@ -12,14 +12,30 @@ fn newest<const N: usize>(features: [(u32, bool); N]) -> u32 {
     features.into_iter().filter(|(_, is_present)| *is_present).map(|(format, _)| format).fold(1, u32::max)
 }
 
+/// The settings that each older format has. Any other is written only where it is set, and then needs the newest.
+const SETTINGS: [(u32, &str); 3] = [
+    (
+        1,
+        "response tau level method loss exclude include categorical keep min_sites seed penalty pilot_penalty bandwidth holdout",
+    ),
+    (2, "simultaneous by_level derive reference per"),
+    (3, "rounds cluster weights slopes label unit"),
+];
+
 pub fn format_of_settings(own: &Settings) -> u32 {
-    newest([
-        (2, own.loss == Loss::Huber || own.simultaneous || own.by_level),
-        (2, !(own.derive.is_empty() && own.reference.is_empty() && own.per.is_empty())),
-        (3, own.rounds.is_some() || own.is_sampled() || !own.slopes.are_shared()),
-        (3, !(own.label.is_empty() && own.unit.is_empty())),
-        (4, !own.exposure.is_empty() || own.adjust.is_some() || own.holdout == 0.0),
-    ])
+    let first_with = |name: &String| {
+        SETTINGS
+            .iter()
+            .find(|(_, names)| names.split(' ').any(|own| own == name))
+            .map_or(FORMAT, |(format, _)| *format)
+    };
+    let by_value = newest([(2, own.loss == Loss::Huber), (4, own.holdout == 0.0)]);
+    serde_json::json!(own)
+        .as_object()
+        .into_iter()
+        .flat_map(|fields| fields.keys())
+        .map(first_with)
+        .fold(by_value, u32::max)
 }
 
 pub fn format_of_plan(own: &Plan) -> u32 {

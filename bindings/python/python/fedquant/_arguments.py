@@ -6,52 +6,48 @@ from typing import Literal, TypedDict
 Names = str | Sequence[str]
 Code = str | float
 Codes = Code | Sequence[Code] | Mapping[str, Code | Sequence[Code]]
-Rows = Literal["hidden", "duplicates"]
 
 
+# The rest is generated from the Rust types.
 class SiteOptions(TypedDict, total=False):
-    """How a table is read, and the disclosure rules."""
-
-    decimal: Literal["point", "comma"]
-    encoding: str
+    decimal: Literal["point", "comma"] | None
+    encoding: str | None
     missing: Codes
     not_missing: Codes
-    at_limit: Names
-    unlabelled: Names
-    skip: Rows | Sequence[Rows]
-    sheet: str
-    not_personal: Names
+    at_limit: str | Sequence[str]
+    unlabelled: str | Sequence[str]
+    skip: Literal["hidden", "duplicates"] | Sequence[Literal["hidden", "duplicates"]]
+    sheet: str | None
+    not_personal: str | Sequence[str]
     min_rows: int
     rows_per_parameter: float
 
 
 class Settings(SiteOptions, total=False):
-    """What is asked, beside the response."""
-
-    exposure: Names
-    adjust: Literal["double", "all", "outcome"]
+    exposure: str | Sequence[str]
+    adjust: Literal["double", "all", "outcome"] | None
     tau: float | Sequence[float]
     level: float
     simultaneous: bool
-    per: Mapping[str, float]
-    label: Mapping[str, str]
-    unit: Mapping[str, str]
     method: Literal["robust", "paper"]
-    loss: Literal["quantile", "composite", "squared", "huber"]
+    loss: Literal["quantile", "squared", "composite", "huber"]
     cluster: str | None
     weights: str | None
     slopes: Literal["shared", "random"]
-    exclude: Names
-    include: Names
-    categorical: Names
+    exclude: str | Sequence[str]
+    include: str | Sequence[str]
+    categorical: str | Sequence[str]
     reference: Mapping[str, Code]
     by_level: bool
-    derive: Names
-    keep: Names
+    per: Mapping[str, float]
+    label: Mapping[str, str]
+    unit: Mapping[str, str]
+    derive: str | Sequence[str]
+    keep: str | Sequence[str]
     min_sites: int
     seed: int | None
     penalty: float
     pilot_penalty: float
     bandwidth: float
     holdout: float
-    rounds: Literal[3, 4]
+    rounds: Literal[3, 4] | None

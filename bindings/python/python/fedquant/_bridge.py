@@ -37,12 +37,14 @@ def encode(request: object) -> str:
         ) from None
 
 
-def _warn(text: str) -> None:
+def _warn(diagnostic: dict[str, Any]) -> None:
     """Warns at the caller's own line."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, errors.FedquantWarning, stacklevel=level)
+    warning = errors.FedquantWarning(diagnostic["message"])
+    warning.code = diagnostic["code"]
+    warnings.warn(warning, stacklevel=level)
 
 
 def unpack(text: str) -> Any:

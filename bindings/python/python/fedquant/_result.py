@@ -60,14 +60,19 @@ class Result:
         return dict(self.to_dict()["settings"])
 
     @property
+    def diagnostics(self) -> list[dict[str, Any]]:
+        """Every warning and note, each with its `code`, `severity`, place, `figures` and `message`."""
+        return list(call("remarks", result=self._text))
+
+    @property
     def warnings(self) -> list[str]:
         """The reasons to doubt it."""
-        return list(call("remarks", result=self._text)["warnings"])
+        return [own["message"] for own in self.diagnostics if own["severity"] == "warning"]
 
     @property
     def notes(self) -> list[str]:
         """What was left out or decided along the way."""
-        return list(call("remarks", result=self._text)["notes"])
+        return [own["message"] for own in self.diagnostics if own["severity"] == "note"]
 
     def tidy(
         self,
@@ -136,7 +141,7 @@ class Result:
         changes = {"level": level, "simultaneous": simultaneous, "per": per, "label": label, "unit": unit}
         if all(change is None for change in changes.values()):
             return self
-        return type(self)(call("show", (), for_shell=False, result=self._text, **changes))
+        return type(self)(call("show", result=self._text, changes=changes))
 
     def to_words(self) -> str:
         """The findings, the methods and the exclusions, as paragraphs."""
@@ -171,8 +176,7 @@ class Result:
         return hash(self._text)
 
     def __repr__(self) -> str:
-        remarks = call("remarks", result=self._text)
-        lines = [f"{label}: {text}" for label in ("note", "warning") for text in remarks[f"{label}s"]]
+        lines = [f"note: {text}" for text in self.notes] + [f"warning: {text}" for text in self.warnings]
         return "\n".join([self._render("txt"), *lines]).rstrip()
 
     def _repr_html_(self) -> str:

@@ -1,7 +1,10 @@
 """The coordinator's steps of an exchange, as in `fedquant central`.
 
-Each takes messages or their files, and keeps nothing. `central` is the central machine's own rows, and must
-be the same in each step. A step stops if a site has not answered, unless it is named in `without`.
+The steps are `plan`, `merge`, `refine` and `infer`. Between them, the sites `select`, `summarize` and `refine`.
+A study that is not of quantiles with shared slopes has no fourth round, and goes from `merge` to `infer`.
+
+Each step takes messages or their files, and keeps nothing. `central` is the central machine's own rows, and
+must be the same in each step. A step stops if a site has not answered, unless it is named in `without`.
 """
 
 from collections.abc import Iterable, Mapping
@@ -64,7 +67,7 @@ def refine(
     without: Names = (),
     **options: Unpack[SiteOptions],
 ) -> Message:
-    """Round 4, which is optional: turns the sites' summaries into an estimate for them to refine."""
+    """Round 4: turns the sites' summaries into an estimate for them to refine."""
     return Message(_step("refine", model, summaries, central, without, options))
 
 
@@ -76,5 +79,8 @@ def infer(
     without: Names = (),
     **options: Unpack[SiteOptions],
 ) -> Result:
-    """Gives the intervals: from the model and the summaries, or from the estimate, summaries and scores."""
+    """Gives the intervals from the estimate, the summaries and the scores.
+
+    Given the model and the summaries instead, it stops after three rounds.
+    """
     return Result(_step("infer", sent, answers, central, without, options))

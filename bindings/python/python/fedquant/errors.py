@@ -5,17 +5,20 @@ from typing import ClassVar
 
 
 class FedquantWarning(UserWarning):
-    """A reason to doubt a file, a plan or a result."""
+    """A reason to doubt a file, a plan or a result. `code` says which, such as "few_clusters"."""
+
+    code: str = ""
 
 
 class FedquantError(Exception):
     """Why an analysis could not go on.
 
-    `site`, `column` and `line` say where, if that is known. `controls` are the arguments that its advice
-    speaks of.
+    `code` says exactly what went wrong, such as "unknown_column". `site`, `column` and `line` say where, if
+    that is known. `controls` are the arguments that its advice speaks of.
     """
 
     kind: ClassVar[str] = ""
+    code: str = ""
     site: str | None = None
     column: str | None = None
     line: int | None = None

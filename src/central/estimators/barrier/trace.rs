@@ -16,6 +16,7 @@ const VISIBLE: f64 = 1e-3;
 
 /// A site's statistic is measured from its observed value, in standard errors.
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct BarrierTrace {
     column: String,
     /// The ends of the axis on which the statistics are drawn.
@@ -26,6 +27,7 @@ pub struct BarrierTrace {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Walls {
     site: String,
     selected: bool,
@@ -36,6 +38,7 @@ struct Walls {
 }
 
 #[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 struct Step {
     estimate: f64,
     /// For each site: where its statistic is expected at these slopes, and where the barrier holds it.
