@@ -92,6 +92,11 @@ pub enum Target {
 }
 
 impl Target {
+    /// Whether the score ψ is bounded, so that a wild response cannot move the fit far.
+    pub fn has_bounded_score(&self) -> bool {
+        !matches!(self, Self::Mean)
+    }
+
     /// The one τ by which a fit is known, if it has one.
     pub fn tau(&self) -> Option<f64> {
         match self {

@@ -1,25 +1,13 @@
 //! One machine's side of the protocol. It holds the rows, and answers a message with a message.
+//!
+//! Its work has three steps, a folder each: `prepare`, `estimate` and `release`. `work.rs` takes them in turn.
 
-mod aliasing;
-mod checks;
-mod describe;
-mod disclosure;
-mod holdout;
-mod influence;
-mod least_squares;
-mod ledger;
-mod loss;
-mod outliers;
-mod predictors;
+mod estimate;
 mod prepare;
-mod refine;
-mod restate;
-mod sampling;
-mod select;
-mod summarize;
-mod terms;
+mod release;
+mod rules;
+mod seal;
 mod truth;
-mod vote;
 mod work;
 
 use crate::diagnostic::{Diagnostic, Error, Result, catalog};
@@ -27,11 +15,12 @@ use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::table::{self, Column, Problem, ReadOptions, Table};
 use crate::text::names;
 use crate::wire::{
-    Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary, short_hash,
+    Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary,
 };
-pub use disclosure::Rules;
-pub use ledger::Ledger;
-use prepare::Offered;
+use prepare::{Offered, sampling};
+pub use release::ledger::Ledger;
+use release::{checks, describe};
+pub use rules::Rules;
 use std::io::{Read, Seek};
 pub use truth::{pooled_fit, population_slopes};
 use work::{Nominations, Work};
@@ -269,10 +258,6 @@ impl Site {
         Ok(self.work.insert(work))
     }
 
-    fn seal(&self, rules: Rules, plan: &Plan, selected: &[Vec<usize>]) -> String {
-        short_hash(&((self.table.digest.to_string(), rules), plan, selected))
-    }
-
     fn select(&mut self, plan: &Plan) -> Result<Selection> {
         let work = self.work(plan)?;
         let Some(sample) = &work.prepared.selecting else {
@@ -283,7 +268,7 @@ impl Site {
         let Nominations { votes, predictors, exposure_votes } = work.nominations();
         let samples = [sample].into_iter().chain(&work.prepared.held);
         let clusters = samples.filter_map(|sample| Some(sample.design.clusters()?.count)).min();
-        let seal = self.seal(self.rules.as_sealed(), plan, &selected);
+        let seal = self.seal(plan, &selected);
         self.work(plan)?.seal = Some(seal.clone());
         Ok(Selection {
             study: plan.study.clone(),
@@ -296,34 +281,6 @@ impl Site {
             clusters,
             seal,
         })
-    }
-
-    /// Refuses a model that was not made from this site's own round 1, on the data that it has now.
-    fn check_agreed(&mut self, model: &Model) -> Result<()> {
-        let (plan, Some(sent)) = (&model.plan, model.selection_of(&self.name)) else {
-            return Err(catalog::not_in_model());
-        };
-        let work = self.work(plan)?;
-        let Selection { votes, predictors, exposure_votes, .. } = sent.clone();
-        let nominated = Nominations { votes, predictors, exposure_votes };
-        let is_as_sent = |work: &Work| work.selected() == sent.selected && work.nominations() == nominated;
-        let is_same = is_as_sent(work);
-        if is_same && work.seal.as_ref() == Some(&sent.seal) {
-            return Ok(());
-        }
-        let is_sealed = |rules: &Rules| self.seal(*rules, plan, &sent.selected) == sent.seal;
-        if let Some(then) = [self.rules.as_sealed(), self.rules].into_iter().find(is_sealed) {
-            if is_same {
-                return Ok(());
-            }
-            // An earlier release offered more terms for selection. The summary is still under today's rules.
-            let work = Work::new(&self.table, plan, &self.name, then, Offered::All)?;
-            if is_as_sent(&work) {
-                self.work = Some(work);
-                return Ok(());
-            }
-        }
-        Err(catalog::changed_since_selection())
     }
 
     fn summarize(&mut self, model: &Model, ledger: Option<&mut Ledger>) -> Result<Summary> {

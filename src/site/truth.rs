@@ -1,9 +1,12 @@
 //! What a coverage study compares with: a real table's own fit, and the fit of all the sites' rows pooled.
 
-use super::prepare::Frame;
-use super::{Rules, Site, loss, summarize};
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
+use crate::site::Rules;
+use crate::site::Site;
+use crate::site::estimate::loss;
+use crate::site::prepare::Frame;
+use crate::site::release::summary;
 use crate::stats::embed;
 use crate::stats::factor::Factor;
 use crate::table::Table;
@@ -32,6 +35,6 @@ pub fn pooled_fit(sites: &[Site], model: &Model) -> Option<SampleSummary> {
     let frames = sites.iter().map(|site| Frame::new(&site.table, &model.plan).ok());
     let frame = Frame::stacked(&frames.collect::<Option<Vec<_>>>()?, &model.terms[0]);
     let sample = frame.sample(frame.design(frame.complete_rows.clone()), &[], rules, None)?;
-    let reportable = summarize::reportable(&sample, model, &[], rules);
-    summarize::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?.map(|(part, _)| part)
+    let reportable = summary::reportable(&sample, model, &[], rules);
+    summary::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?.map(|(part, _)| part)
 }

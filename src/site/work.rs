@@ -1,15 +1,18 @@
 //! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
-use super::checks::stand_ins;
-use super::disclosure::{Contrasts, Reportable};
-use super::ledger::{Ledger, Role, Summarised};
-use super::loss::check_loss::CheckLoss;
-use super::predictors::{self, Predictors};
-use super::prepare::{Offered, Prepared, Sample};
-use super::select::{self, LassoFit};
-use super::{Rules, loss, refine, summarize};
+use crate::site::release::checks::stand_ins;
+use crate::site::release::disclosure::{Contrasts, Reportable};
+use crate::site::release::ledger::{Ledger, Role, Summarised};
+
 use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::host::parallel;
+use crate::site::Rules;
+use crate::site::estimate::loss;
+use crate::site::estimate::select::{self, LassoFit};
+use crate::site::prepare::{Offered, Prepared, Sample};
+use crate::site::release::predictors::{self, Predictors};
+use crate::site::release::scores;
+use crate::site::release::summary;
 use crate::table::Table;
 
 use crate::wire::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
@@ -52,11 +55,10 @@ impl Work {
             let targets = plan.settings.targets();
             selections = parallel::try_map(targets.iter().enumerate(), |(fit, target)| {
                 // A vote is the sign of a sum of scores, so it has their rule.
-                let is_allowed = |taus| {
-                    CheckLoss { taus }.allows_score_sums(sample.design.height(), &targets[..fit], rules)
-                };
+                let is_allowed =
+                    |taus| rules.allows_score_sums_beside(sample.design.height(), taus, &targets[..fit]);
                 let may_vote = plan.voting && target.quantiles().is_none_or(is_allowed);
-                select::select(sample, plan, site, &*loss::of(target), may_vote, rules)
+                select::select(sample, plan, site, &*loss::of(target), may_vote, &rules)
                     .map_err(|error| stand_ins::blamed(error, sample, plan))
             })?;
             predictors = predictors::find(prepared.together.as_ref().unwrap_or(sample), plan, site, rules)?;
@@ -100,7 +102,7 @@ impl Work {
         let mut barred = personal.clone();
         // Withholding a level changes the group that the others are compared with, so that is checked in turn.
         let reportables = loop {
-            let of_sample = |(role, sample)| (role, summarize::reportable(sample, model, &barred, rules));
+            let of_sample = |(role, sample)| (role, summary::reportable(sample, model, &barred, rules));
             let reportables: Vec<(Role, Result<Reportable>)> = self.samples().map(of_sample).collect();
             let Some(ledger) = &ledger else { break reportables };
             let usable =
@@ -118,7 +120,7 @@ impl Work {
             let is_set_aside = role == Role::Held && selecting.is_some();
             let placed =
                 |why: Error| if is_set_aside { catalog::in_part_of_rows(true, why.cause()) } else { why };
-            let parts = summarize::parts(sample, reportable, selections, model, rules);
+            let parts = summary::parts(sample, reportable, selections, model, rules);
             let answers = parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
             for ((summary, reported), part) in fits.iter_mut().zip(&mut reported).zip(parts) {
@@ -189,7 +191,7 @@ impl Work {
             let part = |((role, sample), (_, reportable))| {
                 let (_, summary, contrasts) =
                     self.answered.as_ref()?.parts[fit].iter().find(|part| part.0 == role)?;
-                Some(refine::Part {
+                Some(scores::Part {
                     sample,
                     reportable: Result::as_ref(reportable).ok()?,
                     summary,
@@ -198,7 +200,7 @@ impl Work {
             };
             let reportables = self.answered.iter().flat_map(|answered| &answered.reportables);
             let parts = self.samples().zip(reportables.map(|(role, own)| (role, own))).filter_map(part);
-            refine::scores(parts.collect(), estimate, fit, rules)
+            scores::scores(parts.collect(), estimate, fit, rules)
         };
         let fits = parallel::map((0..estimate.slopes.len()).collect(), of_fit);
         Ok(Scores { study: self.plan.study.clone(), estimate: identity, site: site.to_owned(), fits })

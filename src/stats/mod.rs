@@ -3,6 +3,7 @@
 pub mod design;
 pub mod distributions;
 pub mod factor;
+pub mod hat;
 pub mod kernels;
 pub mod lasso;
 pub mod order_statistics;

@@ -17,6 +17,7 @@ mod formats;
 mod fourth_round;
 mod invariance;
 mod joint;
+mod layers;
 mod ledger;
 mod library;
 mod limits;

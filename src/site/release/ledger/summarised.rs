@@ -1,0 +1,243 @@
+//! A summary that is about to be sent, and how near it comes to an earlier one.
+
+use super::entry::{Entry, Group, Role, RowSet};
+use super::sketch::Sketch;
+use crate::diagnostic::{Result, catalog};
+use crate::model::{Target, Term};
+use crate::site::Rules;
+use crate::site::release::disclosure::{Reportable, ReportedGroup};
+use crate::table::{Column, Table};
+use crate::text::names;
+use crate::wire::{Model, short_hash};
+use rustc_hash::FxHashSet;
+
+/// An entry serves any rule up to this many rows, or up to the rule that it was made under.
+const RULES_SERVED: usize = 10;
+/// A column with this many different values can tell sets of rows apart by itself.
+const VARIED: usize = 25;
+const MOST_VARIED_COLUMNS: usize = 8;
+
+pub struct Summarised<'a> {
+    table: &'a Table,
+    model: &'a Model,
+    request: String,
+    /// The rows of the table behind each of its parts.
+    sets: Vec<(Role, Vec<usize>)>,
+    groups: Vec<ReportedGroup>,
+    min_rows: usize,
+}
+
+fn hashes(columns: &[&Column], rows: &[usize]) -> Vec<u64> {
+    let cells: Vec<_> = columns.iter().map(|column| column.cell_hashes()).collect();
+    let of_row = |row: &usize| {
+        cells
+            .iter()
+            .fold(0, |hash, cell| xxhash_rust::xxh3::xxh3_64_with_seed(&cell(*row).to_le_bytes(), hash))
+    };
+    rows.iter().map(of_row).collect()
+}
+
+/// A hash of the cells behind some terms, whatever the order of the rows and of the terms.
+pub fn digest(table: &Table, terms: &[Term]) -> u64 {
+    let mut columns: Vec<&Column> =
+        terms.iter().flat_map(Term::columns).filter_map(|name| table.column(name)).collect();
+    columns.sort_by_cached_key(|column| names::key(&column.name));
+    hashes(&columns, &(0..table.rows).collect::<Vec<_>>()).into_iter().fold(0, u64::wrapping_add)
+}
+
+fn sketch(columns: &[&Column], rows: &[usize], length: usize) -> Sketch {
+    Sketch::new(hashes(columns, rows).into_iter(), length)
+}
+
+/// A cluster's hash is the sum of its rows', so its name plays no part.
+fn by_cluster(columns: &[&Column], rows: &[usize], cluster: &Column, length: usize) -> Group {
+    let clusters = cluster.clusters();
+    let mut sums = vec![0_u64; clusters.count];
+    for (row, hash) in rows.iter().zip(hashes(columns, rows)) {
+        sums[clusters.of_row[*row]] = sums[clusters.of_row[*row]].wrapping_add(hash);
+    }
+    sums.retain(|sum| *sum != 0);
+    Group { rows: sums.len(), sketch: Sketch::new(sums.into_iter(), length) }
+}
+
+fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> {
+    let is_varied = |column: &&&Column| {
+        let (cell, mut seen) = (column.cell_hashes(), FxHashSet::default());
+        rows.iter().filter(|row| seen.insert(cell(**row))).nth(VARIED - 1).is_some()
+    };
+    columns
+        .iter()
+        .filter(is_varied)
+        .take(MOST_VARIED_COLUMNS)
+        .map(|column| sketch(&[column], rows, length))
+        .collect()
+}
+
+impl<'a> Summarised<'a> {
+    pub fn new(table: &'a Table, model: &'a Model, rules: Rules, samples: Vec<(Role, &Reportable)>) -> Self {
+        let mut sets: Vec<_> =
+            samples.iter().map(|(role, sample)| (*role, sample.table_rows().to_vec())).collect();
+        let mut groups: Vec<Vec<ReportedGroup>> = samples.iter().map(|(_, sample)| sample.groups()).collect();
+        if let ([(_, selecting), (_, held)], [in_selecting, in_held]) = (sets.as_slice(), groups.as_slice()) {
+            let in_both = |group: &ReportedGroup| {
+                let twin = in_held
+                    .iter()
+                    .find(|held| (&held.terms, held.is_rest) == (&group.terms, group.is_rest))?;
+                Some(ReportedGroup {
+                    table_rows: [group.table_rows.as_slice(), &twin.table_rows].concat(),
+                    ..group.clone()
+                })
+            };
+            groups.push(in_selecting.iter().filter_map(in_both).collect());
+            sets.push((Role::Both, [selecting.as_slice(), held].concat()));
+        }
+        let request = short_hash(&(model.identity(), table.digest.to_string(), rules));
+        Self { table, model, request, sets, groups: groups.concat(), min_rows: rules.min_rows }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.sets.is_empty()
+    }
+
+    pub fn repeats(&self, earlier: &Entry) -> bool {
+        self.request == earlier.request
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        let (plan, terms) = (&self.model.plan, self.model.terms.concat());
+        let (all, response) = (plan.terms(), plan.response());
+        let used = all.iter().enumerate().filter(|(term, _)| terms.contains(term)).map(|(_, term)| term);
+        let mut seen = FxHashSet::default();
+        let columns = [&response].into_iter().chain(used).flat_map(Term::columns);
+        columns.filter(|name| seen.insert(names::key(name))).map(str::to_owned).collect()
+    }
+
+    fn columns(&self, names: &[String]) -> Vec<&Column> {
+        names.iter().filter_map(|name| self.table.column(name)).collect()
+    }
+
+    fn taus(&self) -> Vec<f64> {
+        self.model.plan.settings.targets().iter().filter_map(Target::tau).collect()
+    }
+
+    pub fn entry(&self) -> Entry {
+        let (names, length) =
+            (self.column_names(), Sketch::length_for(2 * (self.min_rows.max(RULES_SERVED) - 1)));
+        let columns = self.columns(&names);
+        let cluster = self.model.plan.settings.cluster.clone();
+        let clusters = cluster.as_ref().and_then(|name| self.table.column(name));
+        let set = |(role, rows): &(Role, Vec<usize>)| RowSet {
+            role: *role,
+            rows: rows.len(),
+            sketch: sketch(&columns, rows, length),
+            by_column: by_column(&columns, rows, length),
+            clusters: clusters.map(|clusters| by_cluster(&columns, rows, clusters, length)),
+        };
+        let sets = self.sets.iter().map(set).collect();
+        let group = |group: &ReportedGroup| Group {
+            rows: group.table_rows.len(),
+            sketch: sketch(&columns, &group.table_rows, length),
+        };
+        let groups = self.groups.iter().map(group).collect();
+        let (study, request) = (self.model.study.clone(), self.request.clone());
+        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups }
+    }
+
+    /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
+    fn changed(&self, a: &Sketch, b: &Sketch, surplus: usize) -> Option<usize> {
+        // A changed row is two differences: one gone and one new.
+        Some((a.differences(b)? + surplus).div_ceil(2).max(surplus))
+            .filter(|changed| *changed < self.min_rows)
+    }
+
+    /// The terms whose groups are a few rows from one of an `earlier` summary's.
+    pub fn terms_near(&self, earlier: &Entry) -> Vec<usize> {
+        let columns = self.columns(&earlier.columns);
+        let is_near = |group: &&ReportedGroup| {
+            let (rows, mut now) = (&group.table_rows, None);
+            earlier.groups.iter().filter(|then| then.rows.abs_diff(rows.len()) < self.min_rows).any(|then| {
+                let now = now.get_or_insert_with(|| sketch(&columns, rows, then.sketch.length()));
+                self.changed(now, &then.sketch, then.rows.abs_diff(rows.len()))
+                    .is_some_and(|changed| changed > 0)
+            })
+        };
+        let near: Vec<&ReportedGroup> = self.groups.iter().filter(is_near).collect();
+        // Levels go first, since withholding one may be enough to set the rest apart.
+        let only_rests = near.iter().all(|group| group.is_rest);
+        near.into_iter()
+            .filter(|group| only_rests || !group.is_rest)
+            .flat_map(|group| group.terms.clone())
+            .collect()
+    }
+
+    /// How many rows would have to be added, removed or changed to make `rows` an earlier set, if too few.
+    fn distance(&self, rows: &[usize], earlier: &RowSet, names: &[String]) -> Option<usize> {
+        let (surplus, length) = (rows.len().abs_diff(earlier.rows), earlier.sketch.length());
+        if surplus >= self.min_rows {
+            return None;
+        }
+        let between = |a: &Sketch, b: &Sketch| self.changed(a, b, surplus);
+        let columns = self.columns(names);
+        let whole = (columns.len() == names.len()).then(|| sketch(&columns, rows, length));
+        whole.and_then(|whole| between(&whole, &earlier.sketch)).or_else(|| {
+            let now = [columns, self.columns(&self.column_names())]
+                .map(|columns| by_column(&columns, rows, length));
+            let nearest = |then: &Sketch| now.iter().flatten().filter_map(|now| between(now, then)).min();
+            let near: Vec<usize> = earlier.by_column.iter().filter_map(nearest).collect();
+            // One column in common may only be a design that two samples share.
+            near.iter().copied().max().filter(|_| 2 * near.len() > earlier.by_column.len())
+        })
+    }
+
+    /// The same in the clusters of an earlier study that had some.
+    fn distance_in_clusters(&self, rows: &[usize], set: &RowSet, earlier: &Entry) -> Option<usize> {
+        let (then, cluster) = (set.clusters.as_ref()?, self.table.column(earlier.cluster.as_ref()?)?);
+        let now = by_cluster(&self.columns(&earlier.columns), rows, cluster, then.sketch.length());
+        self.changed(&now.sketch, &then.sketch, now.rows.abs_diff(then.rows))
+    }
+
+    /// An earlier τ and one of this summary's, with too few rows between them.
+    fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
+        let response = names::key(self.model.plan.response().columns()[0]);
+        earlier.columns.first().filter(|then| names::key(then) == response)?;
+        let is_new = |now: &f64| !earlier.tau.contains(now);
+        let mut pairs = self
+            .taus()
+            .into_iter()
+            .filter(is_new)
+            .flat_map(|now| earlier.tau.iter().map(move |then| (*then, now)));
+        pairs.find(|(then, now)| (then - now).abs() * (rows as f64) < self.min_rows as f64 - 1e-9)
+    }
+
+    pub fn check_against(&self, earlier: &Entry) -> Result<()> {
+        let pairs = self.sets.iter().flat_map(|now| earlier.sets.iter().map(move |then| (now, then)));
+        for ((role, rows), then) in pairs {
+            let (study, response) = (&earlier.study, earlier.columns.first().map_or("", String::as_str));
+            let in_rows = self.distance(rows, then, &earlier.columns);
+            match in_rows.or_else(|| self.distance_in_clusters(rows, then, earlier)) {
+                None => {}
+                Some(0) => {
+                    if let Some((then, now)) = self.close_taus(rows.len(), earlier) {
+                        return Err(catalog::near_repeat_of_tau(then, now, study, response));
+                    }
+                }
+                Some(changed) => {
+                    let part = match role {
+                        Role::Selecting => "selecting",
+                        Role::Held => "held",
+                        Role::Both => "",
+                    };
+                    return Err(catalog::near_repeat(
+                        changed,
+                        in_rows.is_none(),
+                        part,
+                        study,
+                        response,
+                        self.min_rows,
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! The third step: what leaves the site. Here the rules and the ledger turn fits into messages.
+
+pub mod checks;
+pub mod describe;
+pub mod disclosure;
+mod guard;
+mod influence;
+pub mod ledger;
+pub mod predictors;
+mod reported_fit;
+mod restate;
+pub mod scores;
+pub mod summary;
