@@ -212,6 +212,6 @@ test("columns named like terms are chosen as columns, and stay so in saved setti
     await addFiles(page, [paper, ...files]);
     await expectChoices();
   }
-  await press(page, "a:b is no exposure");
+  await press(page, "Remove a:b from the exposures");
   expect((await savedSettings(page)).settings.exposure).toEqual(["kg/m^2"]);
 });

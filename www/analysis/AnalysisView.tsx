@@ -21,8 +21,9 @@ function nextStep(workspace: Workspace): string {
   if (sites.length === 0) return "To run this analysis again, add its data files.";
   if (sites.some((site) => site.reading.value !== null)) return "Reading the files…";
   const unready = sites.find((site) => !site.described.value);
-  if (unready?.awaitedFile.value) return `Add ${unready.awaitedFile.value} again. Settings hold no rows.`;
-  if (unready) return `${unready.name.value} needs a file that can be read.`;
+  if (unready?.awaitedFile.value)
+    return `Add ${unready.awaitedFile.value} again. The saved settings name this file, but do not contain its data.`;
+  if (unready) return `Site ${unready.name.value} is not ready. See its entry under Sites.`;
   return response ? `${response}, at ${count(sites.length, "site")}` : "Next, choose the outcome.";
 }
 
@@ -30,9 +31,9 @@ function nextStep(workspace: Workspace): string {
 function staleNotice(workspace: Workspace): string {
   const changed = changedSinceResult(workspace);
   if (!changed) return "";
-  const what = changed === "settings" ? "other settings" : "other sites, files or site options";
+  const what = changed === "settings" ? "settings" : "sites, their files or their options";
   const first = workspace.sites.value.length > 0 ? "Run" : "Add the data files and run";
-  return `It was made with ${what} than you have now. ${first} the analysis to bring it up to date.`;
+  return `The ${what} are not the same as when it was made. ${first} the analysis to bring it up to date.`;
 }
 
 /** The example's headline belongs to its result. */
@@ -43,7 +44,9 @@ function Headline({ workspace }: { workspace: Workspace }): JSX.Element {
       <h1>{EXAMPLE.headline}</h1>
       <Fold
         title={
-          <small>Four stations keep their own hourly readings. Why the example leaves some columns out</small>
+          <small>
+            Four stations each keep their own hourly readings. See why the example leaves some columns out.
+          </small>
         }
       >
         <List items={EXAMPLE.choices} />

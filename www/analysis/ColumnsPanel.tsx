@@ -129,7 +129,9 @@ function ColumnsTable({ workspace }: Props): JSX.Element {
 export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
   const [columns, { plan, refusal = "" }] = [workspace.columns.value, workspace.preview.value];
   if (columns.length === 0) return null;
-  const outline = plan ? `${plan.columns.length} of ${columns.length} on offer` : `${columns.length} found`;
+  const outline = plan
+    ? `${plan.columns.length} of ${columns.length} can enter the model`
+    : `${columns.length} found`;
   const [descriptions, { exclude }] = [workspace.descriptions.value, workspace.form.value];
   const isExcluded = (name: string): boolean =>
     exclude.includes(workspace.catalogue.value.versionsOf(name)[0]?.name ?? name);
@@ -154,7 +156,7 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
       {workspace.sites.value.flatMap((site) =>
         site.privateWarnings.value
           .filter((text) => !exclude.some((name) => text.includes(` in ${name} `)))
-          .map((text) => warning(`Site ${site.name.value}, for its own eyes: ${text}`)),
+          .map((text) => warning(`Site ${site.name.value} (this warning is not sent or saved): ${text}`)),
       )}
       <Fold
         open={!workspace.result.report.value}
@@ -164,7 +166,9 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
           </h2>
         }
       >
-        {!workspace.form.value.response && <p>Check what each site found, then choose the outcome.</p>}
+        {!workspace.form.value.response && (
+          <p>Check that each column was read correctly, then choose the outcome.</p>
+        )}
         <FirstFew items={plan?.warnings ?? ownWarnings} most={5} more="warnings">
           {(texts) => texts.map(warning)}
         </FirstFew>

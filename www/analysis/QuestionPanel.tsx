@@ -14,9 +14,9 @@ interface Props {
 
 const USUAL_LEVELS = ["0.1", "0.25", "0.5", "0.75", "0.9"];
 const ADJUSTMENTS = Object.entries({
-  double: "Those that predict the outcome or an exposure",
+  double: "Columns that predict the outcome or an exposure",
   all: "Every candidate",
-  outcome: "Only those that predict the outcome",
+  outcome: "Only columns that predict the outcome",
 } satisfies Record<Adjust, string>) as [Adjust, string][];
 
 function withLabel(workspace: Workspace, name: string): string {
@@ -39,6 +39,7 @@ function QuantileLevels({ workspace }: Props): JSX.Element {
       <TextField
         live
         label="Quantile levels (τ)"
+        hint="0.5 is the median of the outcome, and 0.9 is its 90th percentile."
         placeholder={workspace.form.value.loss === "composite" ? "the nine deciles" : "0.5"}
         value={workspace.form.value.tau}
         onChange={(tau) => workspace.change({ tau })}
@@ -66,7 +67,7 @@ function Exposures({ workspace }: Props): JSX.Element {
     <div class="stack tight">
       <SelectField
         label="Exposure of interest"
-        hint="Such as a treatment. The sites look for what could confound it, and adjust for that."
+        hint="The exposure is what you are studying, such as a treatment. The sites look for its confounders and adjust for them."
         value=""
         options={among(workspace, exposure.length > 0 ? "Add another" : "None in particular", others)}
         onChange={(name) => name && workspace.setUse([name], "exposure")}
@@ -77,7 +78,7 @@ function Exposures({ workspace }: Props): JSX.Element {
           <button
             type="button"
             class="quiet"
-            aria-label={`${name} is no exposure`}
+            aria-label={`Remove ${name} from the exposures`}
             onClick={() => workspace.setUse([name], "offer")}
           >
             ✕
@@ -98,7 +99,10 @@ function Candidates({ workspace }: Props): JSX.Element {
     <Fold
       title={<Titled title="Candidates" state={all.length > 0 && `${offered} of ${all.length} columns`} />}
     >
-      <small>Each site picks among these. Untick what follows from the outcome or the exposure.</small>
+      <small>
+        Each site chooses which of the ticked columns to adjust for. Untick any column that is a consequence
+        of the outcome or the exposure.
+      </small>
       <SelectField
         label="Adjust for"
         value={workspace.form.value.adjust}
@@ -107,10 +111,10 @@ function Candidates({ workspace }: Props): JSX.Element {
       />
       <div class="row">
         <button type="button" class="link" onClick={() => workspace.setUse(all, "offer")}>
-          Offer all
+          Tick all
         </button>
         <button type="button" class="link" onClick={() => workspace.setUse(all, "leave")}>
-          Offer none
+          Untick all
         </button>
       </div>
       {search}
@@ -166,7 +170,10 @@ export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: 
             onChange={(column) => workspace.assign("weights", column)}
           />
         </div>
-        <small>Rows that belong together, such as a patient's visits, are a cluster.</small>
+        <small>
+          If several rows belong together, such as one patient's visits, choose the column that identifies
+          them under Clusters.
+        </small>
       </div>
       <div class="folds">
         <Terms workspace={workspace} />

@@ -23,12 +23,12 @@ const SLOPES = [
   ["random", "Random: they differ by site"],
 ] as const;
 const NUMBERS = [
-  ["minSites", "Sites that must select", "1"],
+  ["minSites", "Sites needed to select a column", "1"],
   ["seed", "Seed", "1"],
   ["penalty", "Penalty factor", "1"],
   ["pilotPenalty", "Pilot penalty factor", "1"],
   ["bandwidth", "Bandwidth factor", "1"],
-  ["holdout", "Share set aside", "0.15, or 0 at small sites"],
+  ["holdout", "Share of rows set aside", "0.15, or 0 at small sites"],
 ] as const;
 
 export function LevelField({ workspace, level }: { workspace: Workspace; level: number }): JSX.Element {
@@ -88,7 +88,7 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
       <TextField
         label="Terms to offer"
         placeholder="log(dose), age^2, age:sex"
-        hint="A product or a power brings its parts into the model."
+        hint="The sites may select these terms like any column. If they select age^2 or age:sex, the columns in it enter the model too."
         value={form.derive}
         onChange={(derive) => workspace.change({ derive })}
       />
@@ -134,7 +134,7 @@ export function SitesDiffer({ workspace }: { workspace: Workspace }): JSX.Elemen
     <Fold title={<Titled title="Sites that differ" state={slopes === "random" && "random slopes"} />}>
       <SelectField
         label="Slopes"
-        hint="Random slopes give the mean over sites, and where a new site would lie. They need about five sites."
+        hint="Random slopes estimate the average effect across sites, and the range to expect at a new site. They need about five sites or more."
         value={slopes}
         options={SLOPES}
         onChange={(slopes) => workspace.change({ slopes })}
@@ -170,7 +170,7 @@ export function MoreSettings({ workspace, byMail }: { workspace: Workspace; byMa
       />
       <SimultaneousBox workspace={workspace} value={form.simultaneous} />
       <Checkbox
-        label="Only a category's selected levels"
+        label="Include only the selected levels of a category"
         value={form.byLevel}
         onChange={(byLevel) => workspace.change({ byLevel })}
       />

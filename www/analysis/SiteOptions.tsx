@@ -12,7 +12,7 @@ interface Props {
 }
 
 const DECIMAL_MARKS = [
-  [undefined, "Work it out"],
+  [undefined, "Detect automatically"],
   ["point", "Point, as in 1,234.5"],
   ["comma", "Comma, as in 1.234,5"],
 ] as const;
@@ -74,20 +74,20 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
       {skipping("duplicates", "Skip rows that repeat an earlier one")}
       <TextField
         label="Columns that are not people"
-        hint="They may be categories although they look like people's names or numbers."
+        hint="A column that looks like people's names or ID numbers is not used as a category. List it here if it is not about individuals."
         value={asList(options.not_personal)}
         onChange={(text) => change({ not_personal: fromList(text) })}
       />
       <div class="pair">
         <TextField
           label="Encoding"
-          placeholder="work it out"
+          placeholder="automatic"
           value={options.encoding ?? ""}
           onChange={(text) => change({ encoding: text.trim() || undefined })}
         />
         <TextField
           label="Workbook sheet"
-          placeholder="the only one"
+          placeholder="if there are several"
           value={options.sheet ?? ""}
           onChange={(text) => change({ sheet: text.trim() || undefined })}
         />
@@ -114,6 +114,10 @@ export function DisclosureRules({ site, onChange }: Props): JSX.Element {
         {field("Fewest rows to report on", "min_rows")}
         {field("Rows per parameter", "rows_per_parameter")}
       </div>
+      <small>
+        These two privacy rules limit what the site sends. It reports nothing about a group with fewer rows
+        than the first number, and it declines a model with fewer rows for each coefficient than the second.
+      </small>
       {/* With a file, the site's own error says the same. */}
       {!site.file.value && <Alert message={site.ruleProblem.value} />}
     </>

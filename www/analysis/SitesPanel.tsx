@@ -24,7 +24,7 @@ function Split({ workspace, site }: SiteProps): JSX.Element | null {
   if (!columns || site.options.value.share) return null;
   const byColumn = columns.filter(({ levels = [] }) => levels.length > 1 && levels.length <= 64);
   const ways: [string, string][] = [
-    ["", "Keep it whole"],
+    ["", "Do not split"],
     ...[2, 3, 4, 6, 8, 16].map((parts): [string, string] => [`random:${parts}`, `${parts} sites at random`]),
     ...byColumn.map(({ name }): [string, string] => [`column:${name}`, `A site for each ${name}`]),
   ];
@@ -144,7 +144,7 @@ export function SitesPanel(props: {
       {sites.length > 0 && (
         <SelectField
           label="The central machine's rows"
-          hint="They select nothing, so they can check the rest. With none, each site may set some rows aside."
+          hint="Optional. The rows of this site are not used to select columns, so they give an independent check. If you choose none, each site may set some of its rows aside for that."
           value={workspace.centralSite.value?.id ?? 0}
           options={[[0, "None"], ...sites.map((site) => [site.id, site.name.value] as const)]}
           onChange={(id) => {

@@ -8,11 +8,11 @@ import { openFiles } from "./saving.ts";
 import type { Workspace } from "./workspace.ts";
 
 const ROUNDS = [
-  ["Select", "Each site picks the columns that matter in its own rows, and sends only their positions."],
-  ["Merge", "The central machine joins the picks into one model, and sends it back."],
+  ["Select", "Each site picks the columns that matter in its own rows, and sends only the list of them."],
+  ["Merge", "The central machine combines the lists into one model, and sends it to the sites."],
   [
     "Summarise",
-    "Each site sends small tables about that model, then about the pooled estimate. The intervals allow for the picking.",
+    "Each site fits that model and sends small summary tables. The central machine turns these into intervals that allow for the selection.",
   ],
 ] as const;
 
@@ -64,9 +64,9 @@ export function Welcome({ workspace }: { workspace: Workspace }): JSX.Element {
     <section class="welcome stack" aria-labelledby="welcome">
       <h1 id="welcome">Honest intervals from rows that cannot be pooled</h1>
       <p class="lead">
-        Ask how an exposure goes with low, typical or high values of an outcome, across several sites.
-        Ordinary confidence intervals fail once the data have picked the columns. These allow for it, and no
-        row leaves its site.
+        Find out how an exposure relates to low, typical or high values of an outcome, across several sites.
+        Ordinary confidence intervals are wrong when the same data were used to choose the columns. These
+        intervals allow for that choice, and no row leaves its site.
       </p>
       <div class="row">
         <button type="button" class="primary" onClick={() => runAirExample(workspace)}>

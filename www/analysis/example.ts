@@ -17,10 +17,16 @@ const CREDIT =
   "CC BY 4.0. Random hours from four stations, March 2013 to February 2017.";
 
 const LEFT_OUT = {
-  "The other pollutants come with PM2.5, and do not explain it": ["PM10", "SO2", "NO2", "CO", "O3"],
-  "What a wind's direction brings depends on where a station is": ["wd"],
+  "The other pollutants rise and fall together with PM2.5, but do not explain it": [
+    "PM10",
+    "SO2",
+    "NO2",
+    "CO",
+    "O3",
+  ],
+  "The same wind direction brings different air to different stations": ["wd"],
   "Few hours have any rain": ["RAIN"],
-  "The weather stands for the season": ["month"],
+  "The weather columns already describe the season": ["month"],
   "Two columns only number the rows and name the station": ["No", "station"],
 };
 const LABELS = {
@@ -52,7 +58,8 @@ export function isExample(run: Run | undefined): boolean {
 
 async function fetchFile([name, url]: [string, string]): Promise<File> {
   const response = await fetch(url).catch(() => null);
-  if (!response?.ok) throw new Failure(`The example's file ${name}.csv did not load; try again.`);
+  if (!response?.ok)
+    throw new Failure(`The example's file ${name}.csv did not load. Check your connection and try again.`);
   const file = new File([await response.blob()], `${name}.csv`);
   exampleFiles.add(file);
   return file;

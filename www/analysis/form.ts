@@ -90,12 +90,12 @@ export function hasQuantiles(loss: Loss): boolean {
 }
 
 const NUMBERS = [
-  ["min_sites", "minSites", "The number of selecting sites", wholeNumberIn],
+  ["min_sites", "minSites", "The number of sites needed to select a column", wholeNumberIn],
   ["seed", "seed", "The seed", wholeNumberIn],
   ["penalty", "penalty", "The penalty factor", numberIn],
   ["pilot_penalty", "pilotPenalty", "The pilot penalty factor", numberIn],
   ["bandwidth", "bandwidth", "The bandwidth factor", numberIn],
-  ["holdout", "holdout", "The share set aside", numberIn],
+  ["holdout", "holdout", "The share of rows set aside", numberIn],
 ] as const;
 
 export function settingsOf(form: Form): Settings {

@@ -138,7 +138,7 @@ export class LocalSite {
   /** The site's worker, with the file read and the present name and rules in force. */
   async ready(): Promise<Machine> {
     const [file, name] = [this.file.value, this.name.value];
-    if (!file) throw new Failure(`site ${name}: it has no file; choose one, or remove the site`, name);
+    if (!file) throw new Failure(`Site ${name} has no file. Choose a file for it, or remove the site.`, name);
     const machine = this.#machine?.alive ? this.#machine : this.#start(file);
     await this.#read;
     this.checkRules();

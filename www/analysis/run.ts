@@ -14,9 +14,9 @@ import type { Workspace } from "./workspace.ts";
 const UNNOTICED_MS = 120;
 /** What a site is doing once each kind of message has passed. */
 const ACTIVITY: Record<MessageKind, string> = {
-  description: "Described",
+  description: "Columns described",
   plan: "Selecting…",
-  selection: "Selected",
+  selection: "Selection sent",
   model: "Summarising…",
   summary: "Summary sent",
   estimate: "Scoring…",

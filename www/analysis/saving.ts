@@ -3,6 +3,7 @@
 import { batch } from "@preact/signals";
 import type { Report } from "../../pkg/fedquant.js";
 import { download, type Paper, sortFiles } from "../parts/files.ts";
+import { asSentence } from "../parts/format.ts";
 import { Failure, messageOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { leaveExample } from "./example-files.ts";
@@ -118,9 +119,10 @@ export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
   const open = async (): Promise<void> => {
     const [others, refusals] = await openOwn(workspace, files);
     const why =
-      "it is no result and no settings; a study's messages are opened under Coordinate or Join as a site";
+      "this file is not a saved result or saved settings. If it is a message from a study, open it under Coordinate or Join as a site";
     refusals.push(...others.map(({ name }) => `${name}: ${why}`));
-    if (refusals.length > 0) throw new Failure(`Refused ${refusals.join(". Refused ")}`);
+    if (refusals.length > 0)
+      throw new Failure(refusals.map((refusal) => asSentence(`could not open ${refusal}`)).join(" "));
   };
   workspace.opening = workspace.opening.then(() => workspace.attempt("", open));
   return workspace.opening;

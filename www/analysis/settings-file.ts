@@ -74,22 +74,26 @@ export async function readSettings(
   try {
     saved = JSON.parse(text);
   } catch {
-    throw new Failure("these settings are cut short or damaged");
+    throw new Failure(
+      "this settings file is cut short or damaged. Use another copy, or enter the settings again",
+    );
   }
   if (!FORMATS.includes(saved.format))
-    throw new Failure(`these settings have format ${saved.format}; update fedquant`);
+    throw new Failure(
+      `these settings are in format ${saved.format}, which this version cannot read. To open them, update fedquant`,
+    );
   if (saved.kind !== kind) {
     throw new Failure(
       kind === "settings"
-        ? "these are one site's settings; open them under Join as a site"
-        : "these are an analyst's settings, and not a site's",
+        ? "these are the settings of one site in an exchange. Open them under Join as a site"
+        : "these are an analyst's settings, and not a site's. Open them under Analyse or Coordinate",
     );
   }
   try {
     await checker.call("check", { sent: { settings: saved.settings, central: null }, received: [] });
     for (const { name, file, options, rules } of saved.sites) {
       if (typeof name !== "string" || !name.trim() || typeof file !== "string")
-        throw new Failure("a site has no name or no file");
+        throw new Failure("one of their sites has no name or no file name");
       await checker.call("checkSiteOptions", options, rules);
     }
   } catch (error) {

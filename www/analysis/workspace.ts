@@ -124,7 +124,8 @@ export class Workspace {
   /** The site's description then follows its file, its options and the question. */
   addSite(name: string): LocalSite | null {
     if (this.sites.value.length >= MOST_MACHINES) {
-      this.error.value = "A study is limited to 64 sites and one central machine.";
+      this.error.value =
+        "No more sites can be added. A study can have at most 64 sites and one central machine.";
       return null;
     }
     const site = new LocalSite(this.#freeName(name));

@@ -35,7 +35,8 @@ export async function asPng(svg: string): Promise<Blob> {
   [canvas.width, canvas.height] = [image.width * scale, image.height * scale];
   canvas.getContext("2d")?.drawImage(image, 0, 0, canvas.width, canvas.height);
   const png = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
-  if (!png) throw new Failure("The plot is too large for a PNG; show fewer rows, or take the SVG.");
+  if (!png)
+    throw new Failure("The plot is too large for a PNG file. Show fewer rows, or download the SVG instead.");
   return png;
 }
 

@@ -33,7 +33,9 @@ export function ColumnDetail({ result, drawing, column, fit, onColumn }: Props):
       </p>
       {detail && (
         <figure>
-          <figcaption>Each site's own coefficient, {drawing.fits[detail.fit]?.title}</figcaption>
+          <figcaption>
+            The coefficient estimated at each site alone, {drawing.fits[detail.fit]?.title}
+          </figcaption>
           <Drawn svg={detail.by_site} />
         </figure>
       )}

@@ -31,7 +31,7 @@ export function Contrasts({
       <TextField
         label="Contrast"
         placeholder={names.slice(0, 2).toReversed().join(" - ")}
-        hint="A sum of coefficients and their multiples; press Enter. It is per unit, and allows for selection."
+        hint="To compare coefficients, type a sum or difference of their names and press Enter. Each coefficient counts per single unit, and the interval allows for selection."
         value={combination}
         onChange={setCombination}
       />

@@ -46,7 +46,8 @@ export function Labels({
   return (
     <div class="labels stack tight">
       <small>
-        Write a label as it would stand inside a sentence, such as “length of stay”. These change no estimate.
+        Write each label as it would appear inside a sentence, such as “length of stay”. A step of 10 shows
+        the effect of 10 more units. Labels, units and steps change only how the result is shown.
       </small>
       <Table stacks label="Labels and units" headings={["Column", ...Object.values(FIELDS)]} rows={rows} />
     </div>

@@ -54,7 +54,7 @@ function Messages({ machine, sent }: { machine: ContentProps["machine"]; sent: S
     <>
       <Table
         label="Sizes of data and messages"
-        headings={["Site", "Its file", "It sent", "In"]}
+        headings={["Site", "Size of its file", "Size of what it sent", "Messages"]}
         rows={rows}
       />
       {log.map(({ site, kind, text }) => (

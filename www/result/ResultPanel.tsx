@@ -168,8 +168,8 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
         </FirstFew>
         {run && tried > 1 && (
           <p class="callout">
-            You have run {tried} different analyses. Choosing the one you like best is selection too, and the
-            intervals do not allow for that. Report all that you tried.
+            You have run {tried} different analyses. If you report only the one that you like best, its
+            intervals will be too optimistic. Report every analysis that you tried.
           </p>
         )}
         <Alert message={error} />
@@ -191,8 +191,8 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
           {drawing?.curves && <Figure {...figure} figure="curves" svg={drawing.curves} />}
         </div>
         <small>
-          Click a row to read it in words. The {report.settings.method} method, with seed {report.seed}.
-          {run?.usesExample && ` Data: ${creditFor(run)}`}
+          Click a row of the plot to read it in words. This result used the {report.settings.method} method
+          and seed {report.seed}.{run?.usesExample && ` Data: ${creditFor(run)}`}
         </small>
       </section>
       {drawing && column !== undefined && (
