@@ -132,7 +132,7 @@ function Candidates({ workspace }: Props): JSX.Element {
   );
 }
 
-export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: boolean }): JSX.Element {
+export function QuestionPanel({ workspace }: Props): JSX.Element {
   const [form, columns] = [workspace.form.value, workspace.columns.value];
   const numeric = columns.filter((name) =>
     workspace.catalogue.value
@@ -179,7 +179,7 @@ export function QuestionPanel({ workspace, byMail = false }: Props & { byMail?: 
         <Terms workspace={workspace} />
         <References workspace={workspace} />
         <SitesDiffer workspace={workspace} />
-        <MoreSettings workspace={workspace} byMail={byMail} />
+        <MoreSettings workspace={workspace} />
       </div>
     </fieldset>
   );

@@ -143,8 +143,7 @@ export function SitesDiffer({ workspace }: { workspace: Workspace }): JSX.Elemen
   );
 }
 
-/** `byMail` leaves out the choice of rounds, which is then made once the summaries are in. */
-export function MoreSettings({ workspace, byMail }: { workspace: Workspace; byMail: boolean }): JSX.Element {
+export function MoreSettings({ workspace }: { workspace: Workspace }): JSX.Element {
   const form = workspace.form.value;
   return (
     <Fold title="More settings">
@@ -174,13 +173,11 @@ export function MoreSettings({ workspace, byMail }: { workspace: Workspace; byMa
         value={form.byLevel}
         onChange={(byLevel) => workspace.change({ byLevel })}
       />
-      {!byMail && (
-        <Checkbox
-          label="Stop after three rounds"
-          value={form.rounds === 3}
-          onChange={(stops) => workspace.change({ rounds: stops ? 3 : 4 })}
-        />
-      )}
+      <Checkbox
+        label="Stop after three rounds"
+        value={form.rounds === 3}
+        onChange={(stops) => workspace.change({ rounds: stops ? 3 : 4 })}
+      />
       <div class="pair">
         {NUMBERS.map(([key, label, usual]) => (
           <TextField

@@ -8,7 +8,6 @@ import type { LocalSite } from "./local-site.ts";
 
 interface Props {
   site: LocalSite;
-  onChange?(): void;
 }
 
 const DECIMAL_MARKS = [
@@ -24,12 +23,9 @@ export function SiteStatus({ site }: { site: LocalSite }): JSX.Element {
   return <small>{[shape ?? file?.name, file && size(file.size)].filter(Boolean).join(" · ")}</small>;
 }
 
-export function ReadingOptions({ site, onChange }: Props): JSX.Element {
+export function ReadingOptions({ site }: Props): JSX.Element {
   const options = site.options.value;
-  const change = (changes: ReadOptions): void => {
-    site.changeOptions(changes);
-    onChange?.();
-  };
+  const change = (changes: ReadOptions): void => site.changeOptions(changes);
   const skipping = (rows: Skip, label: string): JSX.Element => {
     const others = (options.skip ?? []).filter((other) => other !== rows);
     return (
@@ -96,16 +92,13 @@ export function ReadingOptions({ site, onChange }: Props): JSX.Element {
   );
 }
 
-export function DisclosureRules({ site, onChange }: Props): JSX.Element {
+export function DisclosureRules({ site }: Props): JSX.Element {
   const field = (label: string, rule: keyof Rules): JSX.Element => (
     <TextField
       label={label}
       value={site.mistypedRules.value[rule]?.text ?? String(site.rules.value[rule])}
       invalid={Boolean(site.mistypedRules.value[rule])}
-      onChange={(text) => {
-        site.typeRule(rule, text);
-        onChange?.();
-      }}
+      onChange={(text) => site.typeRule(rule, text)}
     />
   );
   return (

@@ -34,8 +34,8 @@ const NO_INPUTS: Inputs = { flags: [], central: null, sites: [] };
 
 export class ShownResult {
   readonly shown = signal<Shown | null>(null);
-  readonly #json = computed(() => this.shown.value?.json ?? null);
-  readonly report = computed<Report | null>(() => JSON.parse(this.#json.value ?? "null"));
+  readonly json = computed(() => this.shown.value?.json ?? null);
+  readonly report = computed<Report | null>(() => JSON.parse(this.json.value ?? "null"));
   /** Goes up with each new result, but not with a change of its presentation. */
   readonly serial = signal(0);
   /** The different analyses that have been run. Choosing among them is selection too. */
@@ -45,19 +45,6 @@ export class ShownResult {
     readonly central: OnDemand,
     private readonly sentSoFar: () => Sent,
   ) {}
-
-  /** The result's text. Setting it shows a saved result, of whose origin nothing is known. */
-  get json(): { value: string | null } {
-    const [json, shown] = [this.#json, this.shown];
-    return {
-      get value(): string | null {
-        return json.value;
-      },
-      set value(text: string | null) {
-        shown.value = text === null ? null : { json: text, isSaved: true };
-      },
-    };
-  }
 
   get inputs(): Inputs {
     return this.shown.value?.run?.inputs ?? NO_INPUTS;
@@ -92,7 +79,7 @@ export class ShownResult {
   }
 
   async present(presentation: Presentation): Promise<void> {
-    const before = this.#json.value;
+    const before = this.json.value;
     if (before)
       this.amend(before, { json: await this.central.call("reopen", before, presentation), isSaved: false });
   }
