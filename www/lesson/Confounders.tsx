@@ -16,21 +16,21 @@ const STEPS = [
 ] as const;
 const CAPTIONS = {
   outcome:
-    "Each site picks the columns that predict the outcome. A confounder moves the outcome only a little, and the treatment takes the credit for that, so it is easily missed.",
+    "Each site picks the columns that predict the outcome. These confounders change the outcome only a little, so they are easily missed. Their effect is then wrongly credited to the treatment.",
   double:
-    "Each site now also picks the columns that predict the treatment. A confounder moves that a lot, so it is caught. This is double selection, and it is what naming an exposure does.",
+    "Each site now also picks the columns that predict the treatment. The confounders predict the treatment strongly, so they are found. This is called double selection. fedquant uses it when you name an exposure.",
 };
 const CONTENDERS: Contender[] = [
   {
     name: "by outcome",
     title: "By the outcome",
-    idea: "Adjusts for what predicts the outcome.",
+    idea: "Adjusts for the columns that predict the outcome.",
     ink: "naive" as const,
   },
   {
     name: "double",
     title: "Double selection",
-    idea: "Also adjusts for what predicts the treatment.",
+    idea: "Also adjusts for the columns that predict the treatment.",
     ink: "selective" as const,
   },
 ].map((contender, experiment) => ({ ...contender, experiment, method: "selective" }));
@@ -67,12 +67,12 @@ function OneAnalysis({ walk }: { walk: Walkthrough }): JSX.Element {
         <Picks rows={[...rows, ["The model", "union", model]]} width={COLUMNS} labels={120} />
       </Scroller>
       <p role="status">
-        The model has {caught} of the {CONFOUNDERS} confounders. The treatment seems to add{" "}
+        The model has {caught} of the {CONFOUNDERS} confounders. The treatment's effect is estimated as{" "}
         {estimate.toFixed(2)} (90% interval {lower.toFixed(2)} to {upper.toFixed(2)}).{" "}
         <strong>
           {lower <= 0 && upper >= 0
-            ? "The interval holds the truth, 0."
-            : "The interval misses the truth, 0."}
+            ? "The interval contains the true effect, which is 0."
+            : "The interval misses the true effect, which is 0."}
         </strong>
       </p>
     </>
@@ -93,9 +93,9 @@ export function Confounders({
   return (
     <>
       <p>
-        Four sites of 500 rows ask what a treatment does. In truth it does nothing. But {CONFOUNDERS} of their{" "}
-        {COLUMNS} columns are confounders: they make treatment much more likely, and they also raise the
-        outcome a little.
+        Four sites, with 500 rows each, study the effect of a treatment. In truth the treatment has no effect.
+        But {CONFOUNDERS} of their {COLUMNS} columns are confounders: they make treatment much more likely,
+        and they also raise the outcome a little.
       </p>
       <Segments
         label="How columns are picked"

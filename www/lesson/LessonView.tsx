@@ -26,16 +26,16 @@ import { StepThrough } from "./StepThrough.tsx";
 
 const SLIDERS = [
   ["sites", "Sites"],
-  ["central", "Central rows"],
-  ["signal", "Signal"],
+  ["central", "Rows at the central machine"],
+  ["signal", "Strength of the signals"],
   ["tau", "Quantile τ"],
 ] as const;
 
 const CONTENDERS = (
   [
-    ["naive", "Naive", "Uses all rows, and forgets that they chose the column."],
-    ["splitting", "Splitting", "Uses only the rows that took no part in choosing."],
-    ["selective", "Selective", "Uses all rows, and allows for the choosing."],
+    ["naive", "Naive", "Uses all the rows, and ignores that the same rows were used to pick the column."],
+    ["splitting", "Splitting", "Uses only the rows that were not used to pick the column."],
+    ["selective", "Selective", "Uses all the rows, and corrects for how the column was picked."],
   ] as const
 ).map(([name, title, idea]): Contender => ({ name, title, idea, method: name, ink: name, experiment: 0 }));
 
@@ -71,13 +71,13 @@ export function LessonView(): JSX.Element {
       <header class="opening stack tight">
         <h1>When the data pick the question, 90% stops meaning 90%</h1>
         <p class="lead">
-          A 90% interval should hold the true value nine times in ten. Here the truth is known, so we can
-          count.
+          A 90% confidence interval should contain the true value nine times in ten. This lesson uses
+          simulated data, so we know the true values and can count how often the intervals miss them.
         </p>
       </header>
       <div class="side">
         <fieldset class="panel stack">
-          <h2>Change the world</h2>
+          <h2>Change the simulation</h2>
           {SLIDERS.map(([name, label]) => (
             <Slider
               key={name}
@@ -103,16 +103,19 @@ export function LessonView(): JSX.Element {
             Draw new data
           </button>
           <small>
-            Seed {choices.seed}. The address holds these settings: copy it to hand out this very lesson.
+            The random seed is {choices.seed}. To share this lesson with the same settings and data, copy the
+            page's address.
           </small>
         </fieldset>
       </div>
       <div class="stage stack">
         <Chapter id="coverage" title="1. Count the misses">
           <p>
-            {count(choices.sites, "site")} with {SITE_ROWS} rows each look at {COLUMNS} columns, of which{" "}
-            {choices.signal > 0 ? SIGNALS : "none"} truly matter, and pick those that look promising. Each
-            pick then gets a 90% interval, in three ways.
+            This study has {count(choices.sites, "site")}. Each site has {SITE_ROWS} rows and {COLUMNS}{" "}
+            columns. A column that truly affects the outcome is called a signal, and here there are{" "}
+            {choices.signal > 0 ? SIGNALS : "none"}. Each site picks the columns that look promising in its
+            own rows. Every picked column then gets a 90% interval from each of three methods. We repeat the
+            study many times.
           </p>
           <Piles
             label="Coverage of the three methods"
@@ -121,9 +124,10 @@ export function LessonView(): JSX.Element {
             runs={300}
           />
           <p class="aside">
-            <strong>Try this.</strong> Set the signal to 0: every pick is then luck, and Naive does worst.
-            Raise it to 0.6: true signals are picked whatever the luck, and Naive recovers in part. Add
-            central rows: Splitting needs many before its intervals are as short.
+            <strong>Try this.</strong> Set the strength of the signals to 0. Every column is then picked by
+            luck, and Naive misses most often. Raise the strength to 0.6. The signals are then picked every
+            time, and Naive does better. Now add rows at the central machine. Splitting needs many such rows
+            before its intervals are as short as the selective ones.
           </p>
         </Chapter>
         <Chapter id="rounds" title="2. Follow one analysis">
@@ -134,25 +138,32 @@ export function LessonView(): JSX.Element {
         </Chapter>
         <Chapter id="pitfalls" title="4. Small sites, and rows that belong together">
           <p>
-            Picking is not the only way to lose the 90%. Both piles here allow for it. Choose a case to run.
+            Intervals can also miss too often for reasons other than picking columns. Choose one of these two
+            cases. Each compares an analysis that goes wrong with one that corrects the problem. Both analyses
+            allow for the picking.
           </p>
           <Pitfalls choices={choices} onChange={change} />
         </Chapter>
         <Chapter id="scenarios" title="5. Redraw the paper's figures">
           <p>
-            The paper's four scenarios have 100 columns, five strong signals and up to 10,000 rows. Pick one
-            to run it with the τ, errors and method that you have set. Compare the two methods as sites are
-            added.
+            The paper that introduced this method tested it in four scenarios. They have 100 columns, five
+            strong signals and up to 10,000 rows. Choose a scenario to run it with the quantile, errors and
+            method that you have set. In scenario I, try both choices under Method, and see how they compare
+            as sites are added.
           </p>
           <Scenarios choices={choices} onChange={change} />
         </Chapter>
         <Chapter id="reading" title="6. Read a result">
           <p>
-            A result has a row for each column that some site picked. Its plot draws the selective interval,
-            which is the one to report. If it leaves out zero, the column goes with the response by more than
-            chance and picking can explain. If only the naive interval leaves out zero, you have just seen why
-            not to believe it. A slope that changes with τ means that the column matters more for high values
-            than for low ones, or the reverse.
+            A result has a row for each column that a site picked. The plot shows the selective interval,
+            which is the one to report. If that interval excludes zero, the column is associated with the
+            outcome more strongly than chance and picking can explain. If only the naive interval excludes
+            zero, do not trust the finding, because it may come from the picking alone.
+          </p>
+          <p>
+            A column's slope is the change in the outcome for one more unit of that column. The slope can
+            differ between quantiles (τ). The column then matters more for high values of the outcome than for
+            low values, or the reverse.
           </p>
           <p>
             <ViewLink view="analysis" class="button">

@@ -54,7 +54,7 @@ function Pile({
       <path class="miss" d={paths.miss} />
       <path class="truth" d={`M${WIDTH / 2} 0V${SHOWN * STEP + 6}`} />
       <text x={WIDTH / 2} y={SHOWN * STEP + 19}>
-        the truth
+        true value
       </text>
     </svg>
   );
@@ -68,9 +68,9 @@ function Tally({ name, method }: { name: string; method: MethodCoverage | undefi
         {coverage ? `${(100 * coverage.rate).toFixed(1)}%` : "–"}
       </output>
       <small>
-        {coverage ? `± ${(100 * coverage.error).toFixed(1)} hold the truth` : "hold the truth"}
+        {coverage && `± ${(100 * coverage.error).toFixed(1)} `}contain the true value
         <br />
-        mean length {method?.mean_length?.toFixed(2) ?? "–"}
+        average length {method?.mean_length?.toFixed(2) ?? "–"}
       </small>
     </p>
   );
@@ -141,8 +141,8 @@ export function Piles({ label, experiments, contenders, runs, onlyKept = false }
       </div>
       <div class="row spread">
         <small>
-          <span class="key hit" /> holds the truth <span class="key miss" /> misses it. The latest {SHOWN}{" "}
-          intervals are drawn; all are counted.
+          <span class="key hit" /> contains the true value <span class="key miss" /> misses it. Only the
+          latest {SHOWN} intervals are drawn, but the percentages count them all.
         </small>
         <small role="status">
           {isBusy

@@ -21,7 +21,7 @@ const PITFALLS: Record<Exclude<Choices["pitfall"], "">, Pitfall> = {
   sites: {
     title: "Many small sites",
     story:
-      "30 sites of 80 rows ask about the 90% quantile of a skewed outcome. Each has only 8 rows beyond it, so its own fit is a little biased, and all in the same direction. Averaging removes noise, but not bias.",
+      "Thirty sites, with 80 rows each, study the 90th percentile of a skewed outcome. Each site has only 8 rows above that percentile, so its own estimate is a little biased. All the sites are biased in the same direction. Averaging their estimates reduces the noise, but leaves the bias.",
     design: {
       ...FEW_COLUMNS,
       site_rows: Array<number>(30).fill(80),
@@ -30,18 +30,26 @@ const PITFALLS: Record<Exclude<Choices["pitfall"], "">, Pitfall> = {
       spread: "rising",
     },
     ways: [
-      ["Three rounds", "Averages the sites' own fits.", { tau: [0.9], rounds: 3 }],
-      ["Four rounds", "Asks each site how its rows would move that average.", { tau: [0.9], rounds: 4 }],
+      ["Three rounds", "Averages the estimates that the sites make alone.", { tau: [0.9], rounds: 3 }],
+      [
+        "Four rounds",
+        "Sends that average back to the sites, and corrects it with their answers.",
+        { tau: [0.9], rounds: 4 },
+      ],
     ],
   },
   clusters: {
     title: "Rows that belong together",
     story:
-      "Four machines each hold 10 visits of 30 patients. A patient's visits are alike, so 300 rows tell much less than 300 patients would. No allowance for selection can mend that.",
+      "Three sites and the central machine each have 30 patients, with 10 visits for each patient. One patient's visits are alike, so these 300 rows hold much less information than 300 different patients would. Allowing for selection does not correct this.",
     design: { ...FEW_COLUMNS, site_rows: [300, 300, 300], central_rows: 300, survey: { clusters: 30 } },
     ways: [
-      ["Rows counted", "Takes each visit for another patient.", { tau: [0.5] }],
-      ["Patients counted", "Names the patient's column under Clusters.", { tau: [0.5], cluster: "id" }],
+      ["Rows counted", "Treats every visit as a different patient.", { tau: [0.5] }],
+      [
+        "Patients counted",
+        "Groups the visits by patient, as the Clusters setting does.",
+        { tau: [0.5], cluster: "id" },
+      ],
     ],
   },
 };

@@ -39,8 +39,9 @@ function Figure({ scenario, choices }: { scenario: Scenario; choices: Choices })
       {svg && <Drawn svg={svg} />}
       <progress value={done / RUNS} aria-label="Runs of the scenario finished" />
       <small>
-        {done} of {RUNS} runs for each point; the paper uses 500. Dist-SI is the paper's name for the
-        selective method. Bars are two Monte Carlo errors.
+        Each point is based on {done} of {RUNS} simulated studies. The paper uses 500. Dist-SI is the paper's
+        name for the selective method. The bars show the uncertainty of the simulation, as two standard
+        errors.
       </small>
       <Alert message={error} />
     </div>

@@ -16,15 +16,15 @@ const STEPS = [
   [4, "4 Adjust"],
 ] as const;
 const CAPTIONS = [
-  "Each site runs the lasso on its own rows, and sends the positions of the columns that it picked. Some picks are true signals; some only looked good by chance.",
-  "The central machine takes the union of the picks as the model, and sends that list back. So far only a few whole numbers have travelled.",
-  "Each machine fits the model to its own rows, and sends its slopes with small d × d tables of their precision, drawn here. Their size depends on the model, not on the number of rows. A last round, of tables as small, refines the pooled slopes.",
-  "A column is picked when chance has pushed it away from zero, so the naive interval tends to sit too far out. The selective interval is pulled back, sometimes past zero, and widened. A pick that was never in doubt hardly moves. A stand-in has a small true slope, as it goes with a signal that nobody picked.",
+  "Each site picks columns from its own rows, with a method called the lasso. It sends only the list of columns that it picked. Some of them are true signals, and others only looked good by chance.",
+  "The central machine makes a model of every column that any site picked, and sends that list back to the sites. So far, only lists of columns have been sent.",
+  "Each site fits the model to its own rows. It sends its slopes, and small tables that say how precise the slopes are. One table from each site is drawn here. A table's size depends on the number of columns in the model, and not on the number of rows. In a last round, the sites send equally small tables that improve the combined slopes.",
+  "A column is more likely to be picked when chance has pushed its slope away from zero. The naive interval therefore tends to lie too far from zero. The selective interval is wider, and is moved back towards zero or even past it. It hardly moves for a column that was sure to be picked. A column marked “stand-in” has a small true slope, because it is correlated with a signal that no site picked.",
 ];
 /** In place of the first two, where there are enough sites for a vote. */
 const OF_A_VOTE = [
-  "With this many sites, each votes on every column: does it seem to raise the response, or to lower it? Only positions and signs are sent. The votes that won are drawn here. Some are for true signals; some only agreed by chance.",
-  "The central machine counts the votes, takes the columns on which enough sites agree as the model, and sends that list back. So far only whole numbers have travelled.",
+  "When there are this many sites, they vote. Each site says whether each column seems to raise the outcome or to lower it, and sends only those votes. The winning votes are drawn here. Some are for true signals, and on others the sites only agreed by chance.",
+  "The central machine counts the votes. It makes a model of the columns on which enough sites agree, and sends that list back to the sites. So far, only votes and a list of columns have been sent.",
 ];
 
 function marked(walk: Walkthrough, merged: boolean): Marked[] {
@@ -115,7 +115,7 @@ function Adjustment({ judged }: { judged: Judged[] }): JSX.Element {
           <tspan class="selective" dx="12">
             ● selective
           </tspan>{" "}
-          <tspan dx="12">┃ the truth</tspan>
+          <tspan dx="12">┃ true value</tspan>
         </text>
         {judged.map(
           ({ name, truth, is_signal, intervals: [selective, , naive] }, row) =>
@@ -166,7 +166,7 @@ function Picture({ walk, step }: { walk: Walkthrough; step: number }): JSX.Eleme
       {walk.summaries.map((summary) => (
         <Summary key={summary.site} summary={summary} rows={rowsAt(summary.site)} />
       ))}
-      <p>d = {count(judged.length, "column")}</p>
+      <p>The model has {count(judged.length, "column")}.</p>
     </div>
   );
 }
