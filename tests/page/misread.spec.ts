@@ -146,7 +146,7 @@ test("a site is shown a rare code that its description does not carry, and can s
       withColumn(1, "age", (row) => (row === 7 ? 7777 : 20 + (row % 60))),
     ),
   );
-  await expect(page.getByText("For your own eyes: 7777 in age")).toBeVisible();
+  await expect(page.getByText("This warning is not sent: 7777 in age")).toBeVisible();
   expect(await saved(page, "Approve and download")).not.toContain("7777");
   await press(page, "Read 7777 in age as missing");
   await expect(page.locator("pre")).toContainText('"missing":1');

@@ -33,7 +33,7 @@ function staleNotice(workspace: Workspace): string {
   if (!changed) return "";
   const what = changed === "settings" ? "settings" : "sites, their files or their options";
   const first = workspace.sites.value.length > 0 ? "Run" : "Add the data files and run";
-  return `The ${what} are not the same as when it was made. ${first} the analysis to bring it up to date.`;
+  return `The ${what} have changed since this result was made. ${first} the analysis to bring it up to date.`;
 }
 
 /** The example's headline belongs to its result. */

@@ -110,7 +110,7 @@ export function References({ workspace }: { workspace: Workspace }): JSX.Element
         key={name}
         label={`Reference of ${name}`}
         value={chosen.find(([column]) => column === name)?.[1] ?? ""}
-        options={[["", "The commonest"], ...levels.map((level) => [level, level] as const)]}
+        options={[["", "The most common level"], ...levels.map((level) => [level, level] as const)]}
         onChange={(level) =>
           workspace.change({ reference: Object.fromEntries(level ? [...others, [name, level]] : others) })
         }
@@ -120,8 +120,8 @@ export function References({ workspace }: { workspace: Workspace }): JSX.Element
   return (
     <Fold title={<Titled title="Reference levels" state={chosen.length > 0 && `${chosen.length} chosen`} />}>
       <small>
-        A category's other levels are compared with its reference. To make a column a category, change its
-        type under Columns.
+        In a category, such as a ward, each level is compared with one reference level. To treat a column as a
+        category, change its type under Columns.
       </small>
       {workspace.uses.value.explanatory().map(field)}
     </Fold>

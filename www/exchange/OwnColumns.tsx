@@ -34,7 +34,7 @@ export function OwnColumns({ participant, description }: Props & { description: 
   const warnings = [
     ...description.columns.flatMap(({ name, problem }) => (problem ? [`Column ${name}: ${problem}`] : [])),
     ...[description, ...description.columns].flatMap(({ warnings = [] }) => warnings),
-    ...participant.site.privateWarnings.value.map((text) => `For your own eyes: ${text}`),
+    ...participant.site.privateWarnings.value.map((text) => `This warning is not sent: ${text}`),
   ];
   return (
     <section class="panel stack" aria-label="Your columns">

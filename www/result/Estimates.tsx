@@ -17,7 +17,7 @@ interface Props {
 export function Estimates({ result, report, drawing, fit, onColumn }: Props): JSX.Element | null {
   const [table, words] = [drawing.fits[fit], new Map(drawing.columns)];
   if (!table) return null;
-  if (table.rows.length === 0) return <p>No column to show at {table.title}.</p>;
+  if (table.rows.length === 0) return <p>There is no column to show at {table.title}.</p>;
   const rows = table.rows.map(([heading, ...cells], row) => {
     const name = table.columns[row] ?? "";
     return [
@@ -35,8 +35,8 @@ export function Estimates({ result, report, drawing, fit, onColumn }: Props): JS
       <Table label={`Intervals, ${table.title}`} headings={drawing.headings} rows={rows} />
       <p class="aside">
         <strong>Selective</strong> is the interval to report. <strong>Splitting</strong> uses only the rows
-        that took no part in selection, so it is longer; it is empty if no rows were set aside.{" "}
-        <strong>Naive</strong> ignores selection, so it misses too often.
+        that were not used to select columns, so it is wider. It is empty if no rows were set aside.{" "}
+        <strong>Naive</strong> ignores the selection, so it misses the true value too often.
       </p>
       <List items={table.tests} />
       <Contrasts result={result} report={report} fit={fit} />

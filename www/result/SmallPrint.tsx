@@ -22,7 +22,7 @@ export function SmallPrint({
   );
   return (
     <section class="panel stack" aria-label="Rows and methods">
-      <h2>What went in, and what did not</h2>
+      <h2>Which rows and columns were used</h2>
       <Table label="Rows at each site" headings={headings} rows={rows} />
       <FirstFew items={[...drawing.omissions, ...report.notes, ...ofFits]} most={12} more="notes">
         {(items) => <List items={items} mends={(text) => mendsAndRuns(text, workspace)} />}

@@ -40,7 +40,8 @@ function piecesOf(file: Blob): Pieces {
 /** Hands over all of a file. Firefox reads one that has changed without complaint, so its length must tell. */
 export async function pour(name: string, file: Blob, take: (piece: Uint8Array) => void): Promise<void> {
   const lost = (): never => {
-    const why = "the file could not be read: it was moved or changed after it was chosen; choose it again";
+    const why =
+      "the file could not be read, because it was moved or changed after it was chosen. Choose the file again";
     throw new Failure(`site ${name}: ${why}`, name);
   };
   const pieces = piecesOf(file);

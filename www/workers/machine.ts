@@ -34,7 +34,7 @@ export function withConverter(
   const run = async (): Promise<void> => {
     const module = await compile(converterUrl).catch(() => {
       throw new Failure(
-        `site ${name}: the reader for its format did not load; check the connection, and try again`,
+        `site ${name}: the part of the page that reads this kind of file did not load. Check your connection, and try again`,
         name,
       );
     });
@@ -43,7 +43,12 @@ export function withConverter(
     remote.onNotice = onNotice;
     const failed = new Promise<never>((_, reject) => {
       worker.onerror = remote.onCrash = () =>
-        reject(new Failure(`site ${name}: the reader for its format failed; try again`, name));
+        reject(
+          new Failure(
+            `site ${name}: the part of the page that reads this kind of file stopped working. Try again`,
+            name,
+          ),
+        );
     });
     const { port1, port2 } = new MessageChannel();
     await Promise.race([
@@ -86,7 +91,7 @@ export class Machine {
   #die(how: string): void {
     if (!this.alive) return;
     const failure = new Failure(
-      `${this.title()}: its worker ${how}. Files and settings are kept; try again.`,
+      `${this.title()}: its worker ${how}. Your files and settings are still here, so you can try again.`,
     );
     this.stop(failure);
     this.onDeath(failure);
