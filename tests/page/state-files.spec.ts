@@ -31,8 +31,8 @@ function wardsFile(wards: string[]) {
   return asFile("all.csv", [`${header},ward`, ...lines].join("\n"));
 }
 
-async function splitAll(page: Page, file, how: string) {
-  await page.goto(".");
+async function splitAll(page: Page, file, how: string, address = ".") {
+  await page.goto(address);
   await addFiles(page, file);
   await page.getByText(/rows × \d columns/).click();
   await enter(page, "Fewest rows to report on", "8");
@@ -69,6 +69,14 @@ test("the rows that a split gives to no site are told in the result, also from s
     expect.stringContaining(lost),
     expect.stringContaining("There is no site for 1 part of all.csv"),
   ]);
+});
+
+test("a coordinator's result tells of the rows that a split in its tab left out", async ({ page }) => {
+  await splitAll(page, wardsFile(["east", "west"]), "A site for each ward", "?view=coordinator");
+  await expect(siteCard(page, "west")).toContainText("300 rows");
+  await field(page, "Outcome").selectOption("y");
+  await press(page, "Make and save the plan");
+  expect((await savedResult(page)).warnings[0]).toContain("leaves out 12 rows");
 });
 
 test("a file that replaces another is read without the old one's options, under the site's rules", async ({

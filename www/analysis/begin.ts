@@ -22,9 +22,10 @@ export async function connect(workspace: Workspace, anew = false): Promise<void>
   await Promise.all([workspace.central.call("forgetSites"), ...workspace.sites.value.map(link)]);
 }
 
-/** The sites' part of step 0. Gives the warnings that the result must carry, and that no site can know of. */
-export async function begin(workspace: Workspace): Promise<string[]> {
-  const [sites, warnings] = [workspace.sites.value, await settleSplits(workspace)];
+/** The sites' part of step 0. */
+export async function begin(workspace: Workspace): Promise<void> {
+  const sites = workspace.sites.value;
+  await settleSplits(workspace);
   await connect(workspace, true);
   workspace.sent = {
     sites: sites.map(({ name, file }) => ({ name: name.value, fileBytes: file.value?.size ?? 0 })),
@@ -32,5 +33,4 @@ export async function begin(workspace: Workspace): Promise<string[]> {
       described.value ? { site: name.value, kind: "description" as const, text: described.value.text } : [],
     ),
   };
-  return warnings;
 }

@@ -1,12 +1,12 @@
 /** A study among the sites in this tab: running it, following its messages, and stopping it. */
 
 import { batch } from "@preact/signals";
-import type { Report } from "../../pkg/fedquant.js";
 import { Cancelled } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
 import { inputsOf } from "./command-line.ts";
 import { hasExampleFile } from "./example-files.ts";
+import { withLostRows } from "./splitting.ts";
 import { sitesKey } from "./staleness.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -30,22 +30,15 @@ const DOING: Partial<Record<MessageKind, string>> = {
   estimate: "Round 4: sites refine the pooled estimate",
 };
 
-/** They go into the result itself, so that its saved forms have them too. */
-function withWarnings(workspace: Workspace, result: string, warnings: string[]): Promise<string> {
-  const report: Report = JSON.parse(result);
-  report.warnings.unshift(...warnings);
-  return workspace.central.call("reopen", JSON.stringify(report), {});
-}
-
 export function runStudy(workspace: Workspace): Promise<void> {
   const work = async (): Promise<void> => {
     await workspace.opening;
-    const warnings = await begin(workspace);
+    await begin(workspace);
     const inputs = inputsOf(workspace.sites.value, workspace.centralSite.value);
     const run = { form: workspace.form.value, inputs, usesExample: hasExampleFile(workspace) };
     const origin = { run, sitesKey: sitesKey(workspace) };
     const result = await workspace.central.call("run", workspace.descriptionTexts(), workspace.question());
-    const warned = warnings.length > 0 ? await withWarnings(workspace, result, warnings) : result;
+    const warned = await withLostRows(workspace, result);
     batch(() => workspace.result.show(warned, origin));
   };
   return workspace.attempt("Step 0: agreeing on the columns", work, UNNOTICED_MS);

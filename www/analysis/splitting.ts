@@ -1,7 +1,7 @@
 /** One file as several sites. Each of them reads the file, and keeps only its share of the rows. */
 
 import { batch } from "@preact/signals";
-import type { ReadOptions, Share } from "../../pkg/fedquant.js";
+import type { ReadOptions, Report, Share } from "../../pkg/fedquant.js";
 import { count } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 import { LocalSite, nameKey, nameOfFile } from "./local-site.ts";
@@ -87,10 +87,16 @@ export function split(workspace: Workspace, site: LocalSite, by: string | number
   });
 }
 
-/** Fits each split to the present seed, clusters and file. Gives a warning for any rows that reach no site. */
-export async function settleSplits(workspace: Workspace): Promise<string[]> {
-  const [seed, cluster] = [await workspace.seed(), workspace.form.value.cluster || undefined];
-  const warnings: string[] = [];
+interface Split extends Survey {
+  file: File;
+  share: Share;
+  parts: LocalSite[];
+}
+
+/** Each file that is split, as it now is. Refuses a split that would part the rows of a cluster. */
+async function splitsOf(workspace: Workspace): Promise<Split[]> {
+  const cluster = workspace.form.value.cluster || undefined;
+  const splits: Split[] = [];
   for (const site of workspace.sites.value) {
     const [file, { share }, parts] = [site.file.value, site.options.value, partsOf(workspace, site)];
     if (!file || !share || parts[0] !== site) continue;
@@ -100,7 +106,15 @@ export async function settleSplits(workspace: Workspace): Promise<string[]> {
       );
     }
     const column = share.by === "column" ? share.column : undefined;
-    const { levels, leftOver, rowsAboveFooter } = await survey(workspace, site, file, column, cluster);
+    splits.push({ file, share, parts, ...(await survey(workspace, site, file, column, cluster)) });
+  }
+  return splits;
+}
+
+/** Fits each split to the present seed and file. */
+export async function settleSplits(workspace: Workspace): Promise<void> {
+  const seed = await workspace.seed();
+  for (const { parts, rowsAboveFooter } of await splitsOf(workspace)) {
     for (const part of parts) {
       const { share, rows_above_footer } = part.options.value;
       const changes: ReadOptions = {};
@@ -108,18 +122,31 @@ export async function settleSplits(workspace: Workspace): Promise<string[]> {
       if (share?.by === "random" && share.seed !== seed) changes.share = { ...share, seed };
       if (Object.keys(changes).length > 0) part.changeOptions(changes);
     }
-    const isTaken = (level: string): boolean =>
-      parts.some(
-        ({ options: { value } }) =>
-          value.share?.by === "column" && nameKey(value.share.level) === nameKey(level),
-      );
-    const untaken =
-      share.by === "random" ? share.parts - parts.length : levels.filter((level) => !isTaken(level)).length;
-    if (column && leftOver > 0) warnings.push(leftOverWarning(file, column, leftOver));
-    if (untaken > 0)
-      warnings.push(
-        `There is no site for ${count(untaken, "part")} of ${file.name}, so those rows are left out. To use them, remove the file's sites, add the file and split it again.`,
-      );
   }
+}
+
+function lostRowWarnings({ file, share, parts, levels, leftOver }: Split): string[] {
+  const isTaken = (level: string): boolean =>
+    parts.some(
+      ({ options: { value } }) =>
+        value.share?.by === "column" && nameKey(value.share.level) === nameKey(level),
+    );
+  const untaken =
+    share.by === "random" ? share.parts - parts.length : levels.filter((level) => !isTaken(level)).length;
+  const warnings: string[] = [];
+  if (share.by === "column" && leftOver > 0) warnings.push(leftOverWarning(file, share.column, leftOver));
+  if (untaken > 0)
+    warnings.push(
+      `There is no site for ${count(untaken, "part")} of ${file.name}, so those rows are left out. To use them, remove the file's sites, add the file and split it again.`,
+    );
   return warnings;
+}
+
+/** No site knows of the rows that reach no site. They are told in the result itself, so that its saved forms tell too. */
+export async function withLostRows(workspace: Workspace, result: string): Promise<string> {
+  const warnings = (await splitsOf(workspace)).flatMap(lostRowWarnings);
+  if (warnings.length === 0) return result;
+  const report: Report = JSON.parse(result);
+  report.warnings.unshift(...warnings);
+  return workspace.central.call("reopen", JSON.stringify(report), {});
 }

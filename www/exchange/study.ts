@@ -5,6 +5,7 @@ import { begin, connect } from "../analysis/begin.ts";
 import { formOf } from "../analysis/form.ts";
 import { nameKey } from "../analysis/local-site.ts";
 import { hasUnsavedSettings } from "../analysis/saving.ts";
+import { withLostRows } from "../analysis/splitting.ts";
 import { Workspace } from "../analysis/workspace.ts";
 import { download } from "../parts/files.ts";
 import { inWords } from "../parts/format.ts";
@@ -155,7 +156,7 @@ export class Study {
       const asked = { kind: sent.kind, text: sent.text };
       const step = await workspace.central.call("advance", asked, received, this.without.value, refines);
       if (step.kind === "result") {
-        this.#lastResult.value = { basis, text: step.text };
+        this.#lastResult.value = { basis, text: await withLostRows(workspace, step.text) };
         return;
       }
       for (const text of step.kept) await folder.addMessage("A summary from this tab", text);
