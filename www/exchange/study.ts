@@ -55,8 +55,9 @@ export class Study {
   readonly rounds = computed<number | null>(() => {
     const [{ sent, hasScores }, form] = [this.standing.value, this.workspace.form.value];
     if ((sent?.plan ?? this.workspace.preview.value.plan)?.can_refine === false) return 3;
-    if (hasScores || sent?.kind === "estimate") return 4;
+    if (hasScores) return 4;
     if (!sent || form.rounds === 3) return form.rounds;
+    if (sent.kind === "estimate") return 4;
     const saved = fullest(this.savedResults.value);
     if (saved) return roundsOf(saved.report);
     return form.response ? form.rounds : null;
