@@ -56,7 +56,14 @@ for (const format of [1, 2, 3, 4]) {
     const files = readdirSync(folder)
       .filter((name) => name.endsWith(".json"))
       .map((name) => fromDisk(`${folder}/${name}`));
-    const expected = parsed(fromDisk(`${folder}/result.json`));
+    // Format 2's saved result weighted the sites in a way that biases it, so the present one must take its place.
+    const isOutdated = format === 2;
+    const papers = ["model", "dongsi-3", "wanliu-3"].map((name) => `${folder}/${name}.json`);
+    const expected = parsed(
+      isOutdated
+        ? made("now.json", "central", "infer", "--format=json", ...papers)
+        : fromDisk(`${folder}/result.json`),
+    );
     await page.goto("?view=coordinator");
     await give(page, ...files.filter(({ name }) => !name.startsWith("result")));
     expectSameNumbers(await resultOf(page), expected);
@@ -64,7 +71,7 @@ for (const format of [1, 2, 3, 4]) {
     await page.goto("?view=coordinator");
     await give(page, ...files);
     await expect(thisStep(page)).toContainText("The study is finished");
-    await expect(thisStep(page)).not.toContainText("result.json was not used");
+    await expect(page.getByText("result.json was not used")).toHaveCount(Number(isOutdated));
     expectSameNumbers(await resultOf(page), expected);
   });
 }
