@@ -19,7 +19,12 @@ async function journey(session, baseURL) {
   const at = async (value) =>
     `${session}/element/${Object.values(await send(`${session}/element`, { using: "xpath", value }))[0]}`;
   const click = async (xpath) => send(`${await at(xpath)}/click`, {});
-  const choose = (label, name) => click(`//select[@id=//label[.="${label}"]/@for]/option[.="${name}"]`);
+  const choose = async (label, name) => {
+    const list = `//select[@id=//label[.="${label}"]/@for]`;
+    // The driver scrolls to a button, but not to an option's list.
+    await run(`document.evaluate('${list}', document).iterateNext().scrollIntoView({ block: "center" })`);
+    await click(`${list}/option[.="${name}"]`);
+  };
   const saved = async (what, read) => {
     await run(
       "self.blob = null; HTMLAnchorElement.prototype.click = () => {}; URL.createObjectURL = (own) => { self.blob = own; return ''; }",
