@@ -83,7 +83,7 @@ export function ReadingOptions({ site }: Props): JSX.Element {
         />
         <TextField
           label="Workbook sheet"
-          placeholder="if there are several"
+          placeholder="optional"
           value={options.sheet ?? ""}
           onChange={(text) => change({ sheet: text.trim() || undefined })}
         />

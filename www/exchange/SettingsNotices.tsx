@@ -40,7 +40,7 @@ export function MissingSettings({ participant }: Props): JSX.Element | null {
   if (participant.awaitsRules.value) {
     return (
       <Warning
-        text={`${missing} Add your settings file, or enter the same rules under "Your rules". These rules are in force now. ${rulesInWords(participant)}`}
+        text={`${missing} Add your settings file, or enter the same rules under "Your rules". At present the page has the following rules. ${rulesInWords(participant)}`}
         mends={[{ label: "These are my rules", apply: () => participant.confirmRules() }]}
       />
     );
