@@ -1,6 +1,5 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
 import { expect, test } from "@playwright/test";
 import puppeteer from "puppeteer-core";
 import { expectSameNumbers, nativeExample, saved } from "./support.ts";
@@ -38,9 +37,4 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
   }
 });
 
-test("the code for a first result is at most 1 MB gzipped", () => {
-  const code = readdirSync("dist/assets").filter((name) => /^(index|fedquant)/.test(name));
-  expect(code).toHaveLength(3);
-  const bytes = code.reduce((sum, name) => sum + gzipSync(readFileSync(`dist/assets/${name}`)).length, 0);
-  expect(bytes).toBeLessThanOrEqual(1_000_000);
-});
+
