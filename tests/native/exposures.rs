@@ -94,7 +94,9 @@ fn kept_columns_count_as_exposures_when_none_is_named() {
 
 #[test]
 fn a_candidate_that_never_reached_selection_is_a_warning_beside_the_exposure() {
-    let faults: [fn(usize, Sheet) -> Sheet; 3] = [
+    let faults: [fn(usize, Sheet) -> Sheet; 5] = [
+        |_, sheet| sheet.with("d", |_, row| u8::from(row < 3)),
+        |_, sheet| sheet.with("d", |_, row| if row < 3 { "yes" } else { "no" }),
         |_, sheet| sheet.with("d", |_, row| format!("{}-03-{}", 2001 + row % 20, 10 + row % 17)),
         |k, sheet| if k == 1 { sheet.renamed("d", "other") } else { sheet },
         |_, sheet| sheet.with("d", |s, row| if row % 4 > 0 { String::new() } else { s.cell("d", row) }),
@@ -112,9 +114,9 @@ fn a_candidate_that_never_reached_selection_is_a_warning_beside_the_exposure() {
 
 #[test]
 fn a_column_that_is_no_candidate_is_listed_without_a_warning() {
-    let sheets = three(|_, sheet| sheet.with("rare", |_, row| u8::from(row < 3)));
+    let sheets = three(|k, sheet| sheet.with("year", |_, _| 2020 + k));
     let report = run(&sheets, &with(|s| s.exposure = list("c"))).unwrap();
-    assert_says(&report.to_words(), &["not adjusted for rare, which could not be offered", "too few rows"]);
+    assert_says(&report.to_words(), &["not adjusted for year, which could not be offered", "too few rows"]);
     assert!(!coefficient(&report, "c").doubtful);
 }
 

@@ -64,6 +64,12 @@ pub fn misread_names(columns: &Columns) -> Vec<Diagnostic> {
         .collect()
 }
 
+/// A description does not tell a flag that a few rows have from one that none has. A rare condition can be a strong
+/// confounder, while a constant such as a site's number or the year is seldom 0.
+fn is_rare_flag(column: &ColumnDescription) -> bool {
+    column.constant && (column.kind == Kind::YesNo || column.levels == ["0"])
+}
+
 /// Whether it has a few numbers with a unit, which a site takes for a category although they can be numbers.
 fn has_doses(column: &ColumnDescription) -> bool {
     column.kind == Kind::Category
@@ -189,7 +195,7 @@ impl Versions<'_> {
     /// Whether it could be a confounder, were it usable. An identifier or a constant is in most files, and is none.
     pub fn is_meant_as_candidate(&self) -> bool {
         let is_measured = |column: &ColumnDescription| match column.kind {
-            Kind::Number | Kind::YesNo | Kind::Category => !column.constant,
+            Kind::Number | Kind::YesNo | Kind::Category => !column.constant || is_rare_flag(column),
             Kind::Unreadable | Kind::Date => true,
             // Its levels are withheld, or its units are mixed.
             Kind::Text => column.problem.is_some(),
@@ -206,6 +212,7 @@ impl Versions<'_> {
             (_, Some((site, _)), _) => catalog::confounder_withheld(name, site),
             _ if self.sites_with(Kind::Date).is_some() => catalog::confounder_is_date(name),
             (.., Some(sites)) => catalog::confounder_has_gaps(name, &sites),
+            _ if self.at.iter().all(|(_, column)| column.constant) => catalog::confounder_is_rare(name),
             _ => catalog::confounder_differs(name),
         }
     }

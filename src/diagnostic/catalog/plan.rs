@@ -82,6 +82,8 @@ catalog! {
         "{column} is a date, whose year or month would need a column of its own.";
     Note confounder_has_gaps(column: &str, at: &[impl Name])
         "{column} has too many gaps at {at}.";
+    Note confounder_is_rare(column: &str)
+        "{column} is the same in all of each site's rows, or in all but a few, which the disclosure rules protect.";
     Note confounder_differs(column: &str)
         "{column} is not written in the same way at every site.";
     Note confounder_entangled(column: &str)
@@ -140,8 +142,8 @@ catalog! {
     Note rare_levels(column: &str, sites: &[impl Name], levels: &[impl Name])
         "{column} has levels that are rare or absent at {sites} ({levels}). The sites that have those levels estimate them.";
     Note reference_levels(references: &[impl Name])
-        "Unless a fit says otherwise, levels are compared with {references:all}. A level that is too rare to be named at \
-         every site counts as its category's commonest level.";
+        "Unless a fit says otherwise, levels are compared with {references:all}. A level that is too rare at every site \
+         to be named counts as its category's commonest level.";
     Note paper_method()
         "The paper's method is for teaching: its intervals cover less often than they claim.";
 }
