@@ -36,8 +36,8 @@ pub fn forest(report: &Report, view: &View) -> String {
     let mut svg = Svg::default();
     let mut y = MARGIN;
     if view.compare {
-        svg.legend((MARGIN, y + 10.0), &plot.kinds.iter().map(|kind| kind.title()).collect::<Vec<_>>());
-        y += 24.0;
+        let titles: Vec<&str> = plot.kinds.iter().map(|kind| kind.title()).collect();
+        y = svg.legend((MARGIN, y + 10.0), plot.width, &titles) + 14.0;
     }
     for first in (0..report.fits.len()).step_by(plot.across) {
         y = plot.band(&mut svg, first..report.fits.len().min(first + plot.across), y) + 8.0;

@@ -129,13 +129,20 @@ impl Svg {
         })
     }
 
-    pub fn legend(&mut self, (mut x, y): (f64, f64), names: &[&str]) {
+    /// Goes on to a further line where it would pass `right`. Gives the height of its last line.
+    pub fn legend(&mut self, (left, mut y): (f64, f64), right: f64, names: &[&str]) -> f64 {
+        let mut x = left;
         for (series, name) in names.iter().enumerate() {
+            let width = 26.0 + 6.8 * name.chars().count() as f64;
+            if x > left && x + width > right {
+                (x, y) = (left, y + 18.0);
+            }
             self.line(SERIES[series], (x, y - 4.0), (x + 20.0, y - 4.0), 1.8);
             self.marker(series, (x + 10.0, y - 4.0));
             self.text(TEXT, (x + 26.0, y), Align::Start, 12.0, name);
-            x += 40.0 + 6.8 * name.chars().count() as f64;
+            x += width + 14.0;
         }
+        y
     }
 
     /// Draws into a group that has a tooltip and that tells a page which column it shows.

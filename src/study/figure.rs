@@ -21,7 +21,7 @@ pub fn figure(scenario: Scenario, results: &[(Cell, Coverage)], confidence: f64,
     } else {
         &["Dist-SI", "Splitting", "Naive"]
     };
-    svg.legend((12.0, 44.0), names);
+    svg.legend((12.0, 44.0), f64::INFINITY, names);
     let (mut place, panel_width) = (0, width / across as f64);
     for measure in [Measure::Coverage(confidence), Measure::Length] {
         let all = results
