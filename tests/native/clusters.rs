@@ -1,7 +1,7 @@
 //! Rows that belong together.
 
 use crate::diagnostics::{assert_has, has};
-use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
+use crate::support::{Folder, Sheet, assert_estimates, coefficient, run, three, with};
 use fedquant::{Report, Settings};
 use serde_json::Value;
 

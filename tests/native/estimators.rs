@@ -1,7 +1,7 @@
 //! Which estimator a study gets, and the barrier problem's intervals beside it.
 
 use crate::diagnostics::{assert_has, has};
-use crate::support::{Folder, assert_says, run, sites, three, with};
+use crate::support::{Folder, run, sites, three, with};
 use fedquant::{EstimatorName, Loss, Method, Settings, Slopes};
 
 #[test]
@@ -36,6 +36,7 @@ fn the_barriers_interval_is_what_three_rounds_report_at_any_confidence() {
         let mut report = run(&three(|_, sheet| sheet), &with(|s| s.rounds = Some(rounds))).unwrap();
         report.set_confidence(0.95).unwrap();
         assert_eq!(has(&report, "three_rounds_only"), rounds == 3);
+        assert_eq!(report.to_csv().contains("barrier_estimate"), rounds == 4);
         report.fits.remove(0).coefficients
     });
     for (three, four) in three.iter().zip(&four) {
@@ -55,7 +56,5 @@ fn the_commands_lead_through_all_the_rounds_that_a_study_has() {
         );
     }
     assert_has(&folder.call("central refine model.json north3.json south3.json"), &["after_estimate"]);
-    let stopped = folder.call("central infer model.json north3.json south3.json --format csv");
-    assert_has(&stopped, &["three_rounds_only"]);
-    assert_says(&stopped.out, &["barrier_estimate"]);
+    assert_has(&folder.call("central infer model.json north3.json south3.json"), &["three_rounds_only"]);
 }

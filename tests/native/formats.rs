@@ -1,7 +1,7 @@
 //! Files that other programs wrote (`tests/fixtures/formats/make.sh`), whole and damaged, and old encodings.
 
 use crate::diagnostics::assert_has;
-use crate::support::{Folder, Sheet, assert_says, three};
+use crate::support::{Folder, Sheet, three};
 use encoding_rs::*;
 use fedquant::{Error, ErrorKind, ReadOptions, Site, Skip};
 use rand::rngs::Xoshiro256PlusPlus;

@@ -1,7 +1,7 @@
 //! The round of scores at the pooled estimate.
 
 use crate::diagnostics::{assert_has, has};
-use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, sites, three, with};
+use crate::support::{Folder, Sheet, assert_estimates, coefficient, run, sites, three, with};
 use fedquant::Report;
 
 #[test]

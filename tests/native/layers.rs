@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 const LAYERS: &str =
-    "text host diagnostic model stats table wire result site central report study front_end local";
+    "host text diagnostic model stats table wire result site central report study front_end local";
 /// Beyond that order: the central machine cannot see a row, and a site's steps do not look ahead.
 const FORBIDDEN: [(&str, &[&str]); 4] = [
     ("central", &["crate::site", "crate::table"]),

@@ -1,7 +1,7 @@
 //! A site's ledger refuses a near repeat of any earlier summary.
 
 use crate::diagnostics::assert_has;
-use crate::support::{Folder, Ran, Sheet, assert_says, three};
+use crate::support::{Folder, Ran, Sheet, three};
 
 const SUMMARIZE: &str = "site summarize north.csv model.json --ledger ledger.json";
 
@@ -195,4 +195,17 @@ fn a_lone_row_is_not_counted_with_one_reference_level_and_then_with_another() {
     };
     assert!(information(&with_reference(["f", "f", "m"]), 1) > 0.0);
     assert_eq!(information(&with_reference(["m", "m", "f"]), 1), 0.0);
+}
+
+#[test]
+fn a_later_copy_of_a_ledger_includes_an_earlier_one() {
+    let folder = Folder::with(&three(|_, sheet| sheet));
+    let [earlier, later] = ["", "--holdout 0.3"].map(|flags| {
+        study(&folder, &north(), flags);
+        fedquant::Ledger::from_json(&folder.read("ledger.json")).unwrap()
+    });
+    assert_eq!(
+        [later.includes(&earlier), earlier.includes(&later), later.includes(&later)],
+        [true, false, true]
+    );
 }

@@ -3,7 +3,7 @@
 #![cfg(all(target_os = "linux", feature = "convert"))]
 
 use crate::diagnostics::assert_has;
-use crate::support::{Folder, assert_says};
+use crate::support::Folder;
 use std::io::Write;
 
 #[track_caller]

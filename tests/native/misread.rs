@@ -2,7 +2,7 @@
 
 use crate::diagnostics::{assert_has, has};
 use crate::formats::{column, described};
-use crate::support::{Folder, Sheet, assert_says, three};
+use crate::support::{Folder, Sheet, three};
 use fedquant::{ReadOptions, Skip};
 use serde_json::Value;
 

@@ -1,6 +1,5 @@
 //! What users have saved opens whole, and a new file has the oldest format that can hold it.
 
-use crate::diagnostics::assert_has;
 use crate::support::{Folder, assert_says, three};
 use fedquant::Report;
 use serde_json::Value;
@@ -182,7 +181,7 @@ fn files_with_labels_and_warnings_still_open_whole() {
         assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
     }
     assert_eq!(call("site select #north.dta #plan.json"), json(&saved("north-1")));
-    assert_whole(call("show #result.json --format json"), json(&saved("result")), "barrier");
+    assert_whole(call("show #result.json --format json"), json(&saved("result")), "pooled");
     let result = call("central infer --format json #model.json #north-3.json");
     assert_eq!(result["labels"]["age"], "Age in years");
     assert_says(&result["warnings"].to_string(), &["9 in pain", "duplicates", "late parts the response"]);
@@ -214,7 +213,8 @@ fn files_with_units_and_candidates_still_open_whole() {
     );
 }
 
-/// Nor are those in tests/fixtures/format-4: five sites that vote, an exposure, and a site that was left out.
+/// Nor are those in tests/fixtures/format-4: five sites that vote, an exposure, a site that was left out,
+/// and messages whose warnings have codes.
 #[test]
 fn format_4_files_still_open_whole() {
     let folder = Folder::with(&[]);
@@ -223,7 +223,18 @@ fn format_4_files_still_open_whole() {
     let saved = |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/{name}.json")).unwrap();
     let from_all =
         |round: u8| ["a", "b", "c", "d", "e"].map(|site| format!("#{site}-{round}.json")).join(" ");
-    for name in ["plan", "a-1", "model", "a-3", "estimate", "a-4", "least-squares-3"] {
+    for name in [
+        "plan",
+        "a-1",
+        "model",
+        "a-3",
+        "estimate",
+        "a-4",
+        "least-squares-3",
+        "coded-0",
+        "coded-plan",
+        "coded-3",
+    ] {
         assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
     }
     assert_eq!(call("site select #a.csv #plan.json"), json(&saved("a-1")));

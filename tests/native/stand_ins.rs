@@ -1,7 +1,7 @@
 //! Columns and files that stand for something else: the response, the order of the rows, other units, the sites' own rows.
 
 use crate::diagnostics::{assert_has, has};
-use crate::support::{Sheet, assert_says, run, seeded, three, with};
+use crate::support::{Sheet, run, seeded, three, with};
 
 fn keeping(sheets: &[(String, Sheet)], keep: &str) -> Result<fedquant::Report, fedquant::Error> {
     run(sheets, &with(|own| own.keep = vec![keep.to_owned()]))

@@ -211,3 +211,13 @@ fn a_category_that_only_a_product_brought_says_so() {
         assert_says(&sentence(&report, "g=high"), &["came into the model with d:g."]);
     }
 }
+
+#[test]
+fn a_plan_that_keeps_too_many_columns_is_refused_before_any_site_fits() {
+    let wide = (0..501).fold(Sheet::simulated(1, 40), |sheet, j| {
+        sheet.with(&format!("z{j}"), |_, row| (row * (j + 2)) % 509)
+    });
+    let folder = Folder::with(&[("north".to_owned(), wide)]);
+    folder.ok("site describe north.csv > north0.json");
+    folder.refuses(1, "central plan --response y --adjust all north0.json", "too_many_kept 500");
+}

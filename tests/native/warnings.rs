@@ -1,8 +1,8 @@
 //! Warnings that a number may be wrong: each must come with its cause, name it, and stay away otherwise.
 
 use crate::diagnostics::{assert_has, has};
-use crate::support::{Sheet, assert_says, coefficient, list, run, sites, three, with};
-use fedquant::{Doubt, Loss, Report, Slopes};
+use crate::support::{Sheet, coefficient, list, run, sites, three, with};
+use fedquant::{Doubt, Loss, Slopes};
 
 /// Averaged over many small sites, b's slope is off by a standard error or more.
 fn flaring(sheet: Sheet) -> Sheet {

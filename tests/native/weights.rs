@@ -1,7 +1,7 @@
 //! Sampling weights.
 
 use crate::diagnostics::assert_has;
-use crate::support::{Folder, Sheet, assert_estimates, assert_says, coefficient, run, three, with};
+use crate::support::{Folder, Sheet, assert_estimates, coefficient, run, three, with};
 use fedquant::{Loss, Settings};
 
 /// Of the rows with a negative response, one in eight is drawn.

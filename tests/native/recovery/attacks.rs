@@ -46,11 +46,18 @@ fn leaves(message: &Value) -> Vec<&Value> {
 }
 
 /// Looks for a cell or a name sent as it is, and for any text that the site was not shown.
+/// A code or the name of a setting is a fixed word, and says nothing that the message's words do not.
+fn is_in_catalog(word: &str) -> bool {
+    let catalog = include_str!("../../../docs/diagnostics.md");
+    catalog.contains(&format!("| `{word}` |"))
+        || catalog.contains(&format!("(`--{}`)", word.replace('_', "-")))
+}
+
 fn read_the_text(study: &Study) -> Outcomes {
     let columns = study.sheet.0.iter().filter(|(name, _)| name == "y" || MEASURED.contains(&name.as_str()));
     let cells: Vec<f64> = columns.flat_map(|(_, cells)| cells).map(|cell| cell.parse().unwrap()).collect();
     let gives_away = |leaf: &Value, shown: &str| match leaf.as_str() {
-        Some(text) => text.contains("Patient") || !shown.contains(text),
+        Some(text) => text.contains("Patient") || !(shown.contains(text) || is_in_catalog(text)),
         None => leaf.as_f64().is_some_and(|number| cells.contains(&number)),
     };
     let of_message = |(message, shown): &(Value, String)| {
