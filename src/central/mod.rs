@@ -10,8 +10,10 @@ mod fit;
 mod infer;
 mod joint;
 mod plan;
+mod standing;
 
 pub use coordinator::Coordinator;
 pub use estimators::barrier::trace::BarrierTrace;
 #[cfg(not(target_arch = "wasm32"))]
 pub use plan::LevelOrders;
+pub use standing::{Finding, Standing};

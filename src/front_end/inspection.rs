@@ -61,17 +61,12 @@ pub struct PlanOutline<'a> {
 impl<'a> Inspection<'a> {
     /// `answered` is the coordinator's message that it answers, by which its indices get their names.
     pub fn new(message: &'a Message, answered: Option<&Message>) -> Self {
-        let (study, description) = match &message.0 {
-            Body::Description(own) => (None, Some(Description::of(own))),
-            Body::Selection(own) => (Some(&own.study), None),
-            Body::Summary(own) => (Some(&own.study), None),
-            Body::Scores(own) => (Some(&own.study), None),
-            _ => (message.plan().map(|plan| &plan.study), None),
-        };
+        let description =
+            if let Body::Description(own) = &message.0 { Some(Description::of(own)) } else { None };
         Self {
             kind: message.kind().name(),
             sender: message.sender(),
-            study: study.map(String::as_str),
+            study: message.study(),
             explanation: message.explanation(answered),
             description,
             plan: PlanOutline::of(message),

@@ -10,6 +10,7 @@ use crate::table::TextStream;
 
 use crate::{Coordinator, Message, MessageKind, ReadOptions, Site};
 
+pub use crate::central::{Finding, Standing};
 pub use crate::diagnostic::catalog;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};

@@ -2,7 +2,7 @@
 
 use super::failure::{Result, in_file};
 use super::files;
-use crate::central::LevelOrders;
+use crate::central::{Finding, LevelOrders, Standing};
 use crate::diagnostic::catalog;
 use crate::host::parallel;
 use crate::text::names::is_among;
@@ -52,6 +52,25 @@ fn resume(sent: Received, kinds: &[MessageKind], answers: Vec<Received>) -> Resu
 
 fn ask(coordinator: &mut Coordinator, central: &mut Site) -> Result<()> {
     coordinator.receive(central.respond(&coordinator.request())?)
+}
+
+/// Takes up a study from the messages that its coordinator saved. `begin` makes the coordinator if there is no plan yet.
+pub fn take_up(files: &[PathBuf], begin: impl FnOnce() -> Result<Coordinator>) -> Result<Coordinator> {
+    let messages = parallel::try_map(files, |path| files::read_message(path))?;
+    let Standing { descriptions, sent, mut answers, findings, .. } = Standing::of(&messages, false)?;
+    let mut coordinator = sent.map_or_else(begin, |sent| Coordinator::resume(messages[sent].clone()))?;
+    for finding in findings {
+        match finding {
+            Finding::LateSummaries { files } => answers.retain(|file| !files.contains(file)),
+            // To receive it gives the error.
+            Finding::Refused { file, .. } => answers.push(file),
+            _ => {}
+        }
+    }
+    let received =
+        |file: usize| Received { message: messages[file].clone(), path: Some(files[file].clone()) };
+    let answers = if sent.is_some() { answers } else { [descriptions, answers].concat() };
+    receive_all(&mut coordinator, answers.into_iter().map(received).collect()).map(|()| coordinator)
 }
 
 /// Gives the central machine its name in the plan, and in round 4 gives the coordinator its summary again.

@@ -24,7 +24,7 @@ pub enum Body {
     Scores(Scores),
 }
 
-/// Which step a message belongs to.
+/// Which step a message belongs to, in the order of a study.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MessageKind {
@@ -136,6 +136,16 @@ impl Message {
         match &self.0 {
             Body::Model(model) | Body::Estimate(Estimate { model, .. }) => Some(model),
             _ => None,
+        }
+    }
+
+    /// The study that it belongs to. A description comes before there is one.
+    pub(crate) fn study(&self) -> Option<&str> {
+        match &self.0 {
+            Body::Selection(own) => Some(&own.study),
+            Body::Summary(own) => Some(&own.study),
+            Body::Scores(own) => Some(&own.study),
+            _ => self.plan().map(|plan| plan.study.as_str()),
         }
     }
 

@@ -33,6 +33,7 @@ mod released;
 mod same_answer;
 mod saved_files;
 mod stand_ins;
+mod standing;
 mod support;
 mod terms;
 mod votes;

@@ -181,13 +181,13 @@ impl Command {
         ))
     }
 
-    fn begin_study(&self, settings: &str, invited: &[String], sent: Option<&str>) -> Result<Study> {
+    fn begin_study(&self, settings: &str, invited: &[String], saved: &[PathBuf]) -> Result<Study> {
         let (own, ..) = self.coordination()?;
         let settings: Settings = serde_json::from_str(settings).map_err(settings_error)?;
         let read = |path: &PathBuf| {
             files::read_site(path, &files::site_name(path), &own.reading.options(), own.rules.rules())
         };
-        Study::new(&settings, invited, own.central.as_ref().map(read).transpose()?, sent)
+        Study::new(&settings, invited, own.central.as_ref().map(read).transpose()?, saved)
     }
 }
 
@@ -213,9 +213,9 @@ impl Command {
         py: Python,
         settings: &str,
         invited: Vec<String>,
-        sent: Option<&str>,
+        saved: Vec<PathBuf>,
     ) -> PyResult<(Option<Study>, String)> {
-        Ok(match detached(py, || self.begin_study(settings, &invited, sent))? {
+        Ok(match detached(py, || self.begin_study(settings, &invited, &saved))? {
             Ok(study) => (Some(study), Language::Shell.json(Ok(Reply::default()))),
             Err(error) => (None, Language::Shell.json(Err(error))),
         })

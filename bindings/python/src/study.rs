@@ -8,6 +8,7 @@ use fedquant::local::steps;
 use fedquant::{Coordinator, Message, Request, Settings, Site};
 use pyo3::prelude::*;
 use serde_json::json;
+use std::path::PathBuf;
 
 #[pyclass(module = "fedquant._native")]
 pub struct Study {
@@ -16,22 +17,21 @@ pub struct Study {
 }
 
 impl Study {
-    /// `sent` is the last message that the study sent, if it is being taken up again.
+    /// `saved` are the files of the messages so far, if the study is being taken up again.
     pub fn new(
         settings: &Settings,
         invited: &[String],
         mut central: Option<Site>,
-        sent: Option<&str>,
+        saved: &[PathBuf],
     ) -> Result<Self> {
         let name = central.as_ref().map(Site::name);
         if let Some(name) = name.filter(|name| is_among(name, invited)) {
             return Err(catalog::central_named_as_site(name));
         }
-        let Some(sent) = sent else {
+        let mut coordinator = steps::take_up(saved, || {
             let mut coordinator = Coordinator::new(settings, name);
-            return coordinator.invite(invited).map(|()| Self { coordinator, central });
-        };
-        let mut coordinator = Coordinator::resume(Message::from_json(sent)?)?;
+            coordinator.invite(invited).map(|()| coordinator)
+        })?;
         if settings.rounds == Some(4) {
             // It is refused only where it would add nothing.
             let _ = coordinator.add_fourth_round();
@@ -52,7 +52,7 @@ impl Study {
             other => json!({"message": other.message().map(Message::to_json)}),
         };
         let (expects, awaited) = (self.coordinator.expects().name(), self.coordinator.awaited());
-        Ok(json!({"expects": expects, "request": asked, "awaited": awaited}).into())
+        Ok(json!({"expects": expects, "request": asked, "awaited": awaited, "received": self.coordinator.received()}).into())
     }
 
     fn take(&mut self, site: &str, text: &str) -> Result<Reply> {

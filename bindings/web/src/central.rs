@@ -1,7 +1,7 @@
 //! The coordinator, inside the central worker.
 
 use crate::{Result, from_js, from_page, to_js};
-use fedquant::front_end::Refusal;
+use fedquant::front_end::{Refusal, Standing};
 use fedquant::{Coordinator, Message};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -84,4 +84,12 @@ impl CoordinatorHandle {
         let next = |message: &Message| Outcome { kind: message.kind().name(), text: message.to_json() };
         to_js(&result.or_else(|| self.0.request().message().map(next)))
     }
+}
+
+/// Where a study stands, by the positions of its `messages`.
+#[wasm_bindgen(unchecked_return_type = "Standing")]
+pub fn standing(messages: Vec<String>, stops_at_three: bool) -> Result<JsValue> {
+    let messages: Vec<Message> =
+        messages.iter().map(|text| Message::from_json(text)).collect::<Result<_>>()?;
+    to_js(&Standing::of(&messages, stops_at_three)?)
 }

@@ -23,7 +23,7 @@ type Result<T> = std::result::Result<T, fedquant::Error>;
 const TYPES: &str = r#"
 import type {
   Answer, Cell, Contrast, Coverage, Detail, Diagnostic, Drawing, Errors, Experiment, Inputs, Inspection,
-  Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Verdict, View,
+  Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Standing, Verdict, View,
   Walkthrough,
 } from "./types.js";
 export type * from "./types.js";

@@ -1,7 +1,7 @@
 //! bindings/web/js/types.d.ts
 
 use super::{choices, comment, referred_to, without_null};
-use crate::front_end::{Detail, Drawing, Inputs, Inspection, Presentation, Refusal};
+use crate::front_end::{Detail, Drawing, Inputs, Inspection, Presentation, Refusal, Standing};
 use crate::report::view::View;
 use crate::stats::testing::assert_generated;
 use crate::study::scenario::{Cell, Scenario};
@@ -80,7 +80,7 @@ fn declaration(name: &str, schema: &Value) -> String {
 #[test]
 fn the_types_of_typescript_are_those_of_rust() {
     let mut given = SchemaSettings::default().for_serialize().into_generator();
-    given.subschema_for::<(Walkthrough, Coverage, Cell, Contrast, Drawing, Detail, Inspection, ErrorKind)>();
+    given.subschema_for::<(Walkthrough, Coverage, Cell, Contrast, Drawing, Detail, Inspection, Standing, ErrorKind)>();
     let mut taken = SchemaSettings::default().for_deserialize().into_generator();
     taken.subschema_for::<(Experiment, Presentation, ReadOptions, Rules, View, Inputs, Scenario)>();
     let mut passed_on = SchemaSettings::default().for_serialize().into_generator();

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._bridge import unpack
 from .._native import Command, Study
-from ..errors import AwaitedError, FedquantError, MessageError, SettingsError
+from ..errors import AwaitedError, FedquantError, SettingsError
 from . import _credentials, _runtime, _superlink
 from ._app import Refusal
 from ._console import remark
@@ -28,7 +28,7 @@ class Coordination:
     ) -> None:
         self._study, self._record, self._watch = study, record, watch
         self._without, self._timeout, self._goes_on = options["without"], options["timeout"], options["go_on"]
-        self._is_resumed = True
+        
 
     def finish(self, link: _superlink.Link) -> str:
         while True:
@@ -36,11 +36,8 @@ class Coordination:
             kind, request = step["expects"], step["request"]
             if "message" in request:
                 self._record.keep_request(kind, request["message"])
-            without = [site for site in step["awaited"] if site in self._without]
-            waiting = [
-                site for site in step["awaited"] if not self._take_saved(kind, site) and site not in without
-            ]
-            self._is_resumed = False
+            without = [site for site in self._without if site in step["awaited"] + step["received"]]
+            waiting = [site for site in step["awaited"] if site not in without]
             missing = self._gather(link, kind, json.dumps(request), waiting)
             if missing and not self._goes_on:
                 named = "; ".join(f"site {site} {why}" for site, why in missing.items())
@@ -52,16 +49,7 @@ class Coordination:
             if result := unpack(self._study.advance([*without, *missing])):
                 return str(result)
 
-    def _take_saved(self, kind: str, site: str) -> bool:
-        # A coordinator that starts from its estimate needs the summaries again.
-        for own in ["summary", kind] if kind == "scores" and self._is_resumed else [kind]:
-            if (text := self._record.answer(own, site)) is None:
-                return False
-            try:
-                unpack(self._study.receive(site, text))
-            except FedquantError as why:
-                raise MessageError(f"{self._record.place_of(own, site)}: {why}") from None
-        return True
+    
 
     def _gather(self, link: _superlink.Link, kind: str, request: str, waiting: list[str]) -> dict[str, str]:
         """Asks each site when it connects or reconnects. Gives what became of those that are missing."""
@@ -143,7 +131,7 @@ def run_study(
     if result := record.result():
         remark("note", f"The study in {record.folder} is finished, and no site is asked again.")
     else:
-        study, reply = command.study(json.dumps(record.settings), record.sites, record.last_sent())
+        study, reply = command.study(json.dumps(record.settings), record.sites, record.messages())
         unpack(reply)
         assert study
         _runtime.log_to(record.folder)

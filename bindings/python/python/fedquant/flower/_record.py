@@ -11,7 +11,7 @@ from ._credentials import file_name
 from ._disk import write_whole
 
 _FORMAT = 1
-# By the kind of message that answers them, and the latest first.
+# By the kind of message that answers them.
 _SENT = {"scores": "estimate.json", "summary": "model.json", "selection": "plan.json"}
 _RESULT = "result.json"
 
@@ -40,7 +40,7 @@ class Record:
         else:
             asked = question
         if saved and (changed := [part for part in question if asked[part] != saved[part]]):
-            if self.last_sent():
+            if (folder / "plan.json").exists():
                 what = " and ".join(f"--{part}" if part == "central" else f"the {part}" for part in changed)
                 raise SettingsError(
                     f"{folder} holds a study that differs in {what}; repeat it, or choose another --study"
@@ -68,23 +68,23 @@ class Record:
             pass
         raise FileError(f"{self.folder / 'study.json'} is damaged, or is not one that this release can open")
 
-    def last_sent(self) -> str | None:
-        wanted = [
-            name for kind, name in _SENT.items() if kind != "scores" or self.settings.get("rounds") != 3
-        ]
-        return next(filter(None, (_read(self.folder / name) for name in wanted)), None)
+    def messages(self) -> list[str]:
+        """The files of the messages so far. A study that now ends after three rounds leaves out the fourth."""
+        kinds = ["description", "selection", "summary"] + ["scores"] * (self.settings.get("rounds") != 3)
+        paths = [self.folder / _SENT[kind] for kind in kinds[1:]]
+        paths += [self._place_of(kind, site) for kind in kinds for site in self.sites]
+        return [str(path) for path in paths if path.exists()]
 
     def keep_request(self, expects: str, message: str) -> None:
         write_whole(self.folder / _SENT[expects], message)
 
-    def place_of(self, kind: str, site: str) -> Path:
+    def _place_of(self, kind: str, site: str) -> Path:
         return self.folder / f"{kind}-{self.sites.index(site) + 1}-{file_name(site)}.json"
 
-    def answer(self, kind: str, site: str) -> str | None:
-        return _read(self.place_of(kind, site))
+    
 
     def keep_answer(self, kind: str, site: str, message: str) -> None:
-        write_whole(self.place_of(kind, site), message)
+        write_whole(self._place_of(kind, site), message)
 
     def result(self) -> str | None:
         return _read(self.folder / _RESULT)
