@@ -1,10 +1,11 @@
 //! Exact quantile regression, plain or composite, with or without an ℓ1 penalty.
 
 use super::design::Design;
+use super::factor::Factor;
 use super::order_statistics::quantile;
 use super::preprocessing::{self, Origin};
 use super::traversal::SHORTEST_RUNS;
-use super::{MAX_MODEL, Unsolved, embed, pick, support, violators};
+use super::{MAX_MODEL, Unsolved, embed, pick, support, violators, warm_start};
 
 /// A cold start first solves the problem on one row in this many, or in more if the table is long.
 const THINNING: usize = 7;
@@ -49,7 +50,7 @@ pub fn fit(
     start: Option<Start>,
 ) -> Result<QuantileFit, Unsolved> {
     let Start { mut slopes, known, mut distance } =
-        start.unwrap_or_else(|| Start::rough(rough_slopes(design, response, taus, penalty)));
+        start.unwrap_or_else(|| cold_start(design, response, taus, penalty));
     let (mut intercepts, mut remainders) = known.unwrap_or_else(|| {
         let remainders = design.remainders(response, &slopes);
         (taus.iter().map(|tau| quantile(&remainders, *tau)).collect(), remainders)
@@ -84,8 +85,26 @@ pub fn fit(
     Err(Unsolved::TooDense)
 }
 
+/// sd(ψ) when the model is right, which is √(τ(1−τ)) for one τ.
+pub fn score_deviation(taus: &[f64]) -> f64 {
+    taus.iter().flat_map(|a| taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
+}
+
+/// Near the fit on the unpenalised columns, if those are many.
+fn cold_start(design: &Design, response: &[f64], taus: &[f64], penalty: &[f64]) -> Start {
+    let zeros = vec![0.0; design.width()];
+    let unpenalised = support(&zeros, penalty);
+    if unpenalised.len() < warm_start::FEWEST_COLUMNS {
+        return Start::rough(rough_slopes(design, response, taus, penalty));
+    }
+    let own = design.with_columns(&unpenalised);
+    let start =
+        warm_start::improve(&own, &Factor::new(&own.gram(None)), response, taus, pick(&zeros, &unpenalised));
+    Start { slopes: embed(&start.slopes, &unpenalised, design.width()), ..start }
+}
+
 /// A starting point from a thinned copy of the problem, or zeros where that would be too small.
-pub fn rough_slopes(design: &Design, response: &[f64], taus: &[f64], penalty: &[f64]) -> Vec<f64> {
+fn rough_slopes(design: &Design, response: &[f64], taus: &[f64], penalty: &[f64]) -> Vec<f64> {
     let unpenalised = penalty.iter().filter(|penalty| **penalty == 0.0).count();
     let zeros = vec![0.0; design.width()];
     let thinning = THINNING.max(design.height().isqrt() / 45);

@@ -130,13 +130,12 @@ proptest! {
     }
 
     #[test]
-    fn a_warm_start_leads_to_the_same_optimum(seed: u64, rows in 200..1500_usize, width in 36..50_usize, tied: bool, tau in 0.05..0.95) {
+    fn a_warm_start_leads_to_the_same_optimum(seed: u64, rows in 200..1500_usize, width in 36..50_usize, tied: bool, tau in 0.05..0.95, levels in 1..4_usize) {
         let (design, response) = random_problem(seed, rows, width, tied);
-        let penalty = vec![0.0; design.width()];
-        let start = warm_start::improve(&design, &Factor::new(&design.gram(None)), &response, tau, None);
-        prop_assert!(start.is_some());
-        let [warm, plain] = [start, None].map(|start| {
-            objective(&design, &response, &[tau], &penalty, &quantile::fit(&design, &response, &[tau], &penalty, start).unwrap())
+        let (zeros, taus) = (vec![0.0; design.width()], &[tau, tau / 2.0, tau / 3.0][..levels]);
+        let warm = warm_start::improve(&design, &Factor::new(&design.gram(None)), &response, taus, zeros.clone());
+        let [warm, plain] = [warm, quantile::Start::rough(zeros.clone())].map(|start| {
+            objective(&design, &response, taus, &zeros, &quantile::fit(&design, &response, taus, &zeros, Some(start)).unwrap())
         });
         assert_close(&[warm], &[plain], 1e-9 * (1.0 + plain));
     }

@@ -2,14 +2,17 @@
 
 use super::versions::{Columns, Use};
 use crate::diagnostic::{Result, catalog};
-use crate::model::{Settings, Term};
+use crate::model::{MAX_COLUMNS, Settings, Term};
 use crate::text::names::{self, is_among, key};
 use crate::wire::{Description, PlannedColumn};
+use rustc_hash::FxHashMap;
 
 pub struct Derivation {
     pub response: Term,
     /// Each once, and after any derived term that is a part of it.
     pub terms: Vec<Term>,
+    /// Each of those by its key.
+    spellings: FxHashMap<String, String>,
     kept: Vec<Term>,
     exposures: Vec<Term>,
 }
@@ -47,8 +50,13 @@ impl Derivation {
         let kept: Vec<Term> = settings.keep.iter().map(read).collect::<Result<_>>()?;
         let exposures: Vec<Term> = settings.exposure.iter().map(read).collect::<Result<_>>()?;
         let asked: Vec<Term> = settings.derive.iter().map(read).collect::<Result<_>>()?;
-        let mut derivation =
-            Self { response, terms: Vec::new(), kept: kept.clone(), exposures: exposures.clone() };
+        let mut derivation = Self {
+            response,
+            terms: Vec::new(),
+            spellings: FxHashMap::default(),
+            kept: kept.clone(),
+            exposures: exposures.clone(),
+        };
         for term in asked.iter().chain(&kept).chain(&exposures) {
             if let Some(column) = term.columns().into_iter().find(|column| derivation.is_response(column)) {
                 return Err(catalog::term_of_response(&term.to_string(), column));
@@ -59,6 +67,10 @@ impl Derivation {
                 return Err(catalog::product_of_one_column(&term.to_string(), a));
             }
             derivation.add(term);
+        }
+        // The rest of the plan takes long for so many.
+        if derivation.terms.len() > MAX_COLUMNS {
+            return Err(catalog::too_many_terms(derivation.terms.len(), MAX_COLUMNS, ""));
         }
         if let Some(name) = settings.categorical.iter().find(|name| derivation.is_response(name)) {
             return Err(catalog::two_roles(name, "the response", "a category"));
@@ -73,13 +85,13 @@ impl Derivation {
     fn add(&mut self, term: &Term) {
         term.parts().into_iter().for_each(|part| self.add(part));
         if !matches!(term, Term::Column { .. }) && self.spelling_of(term).is_none() {
+            self.spellings.insert(term.key(), term.to_string());
             self.terms.push(term.clone());
         }
     }
 
     fn spelling_of(&self, term: &Term) -> Option<String> {
-        let key = term.key();
-        self.terms.iter().find(|known| known.key() == key).map(Term::to_string)
+        self.spellings.get(&term.key()).cloned()
     }
 
     /// The settings, with the response, the exposures and the kept terms named as the plan names them,

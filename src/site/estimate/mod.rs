@@ -21,8 +21,9 @@ pub trait Guard: Sync {
     /// Whether sums over the rows beyond a quantile fit may be used.
     fn allows_score_sums(&self, rows: usize, taus: &[f64]) -> bool;
 
-    /// Whether a kernel may be so narrow. It reaches `rows` rows, and `shares` gives each one's share of its matrix.
-    fn allows_kernel(&self, rows: usize, shares: &dyn Fn() -> Vec<f64>) -> bool;
+    /// Whether a kernel may be so narrow. It reaches `rows` rows, and `has_row_with` tells whether one of them has a
+    /// given share of its matrix.
+    fn allows_kernel(&self, rows: usize, has_row_with: &dyn Fn(f64) -> bool) -> bool;
 
     /// The rows that a matrix of sums of products must rest on, for so many parameters.
     fn rows_for_a_table(&self, parameters: usize) -> f64;

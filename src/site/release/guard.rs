@@ -18,8 +18,8 @@ impl Guard for Rules {
     }
 
     /// A row that is nearly all of the matrix along some direction could be read from it.
-    fn allows_kernel(&self, rows: usize, shares: &dyn Fn() -> Vec<f64>) -> bool {
-        self.min_rows == 1 || (rows >= self.min_rows && !shares().into_iter().any(|share| share >= DOMINANT))
+    fn allows_kernel(&self, rows: usize, has_row_with: &dyn Fn(f64) -> bool) -> bool {
+        self.min_rows == 1 || (rows >= self.min_rows && !has_row_with(DOMINANT))
     }
 
     fn rows_for_a_table(&self, parameters: usize) -> f64 {

@@ -102,8 +102,14 @@ impl<'a> WeightedGrams<'a> {
     }
 
     fn shows_a_row(&self, weights: &[f64]) -> bool {
-        let design = &self.hat.design;
-        let root = Factor::new(&design.gram(Some(weights))).inverse_root().transpose();
+        let (design, weighted) = (&self.hat.design, self.hat.design.gram(Some(weights)));
+        // If the weights leave every direction this much, no row can reach that share, and a pass over the rows is spared.
+        let enough =
+            weights.iter().zip(&self.hat.leverage).map(|(w, h)| w * h / DOMINANT).fold(0.0, f64::max);
+        if Factor::definite(&weighted - &self.hat.gram * enough).is_some() {
+            return false;
+        }
+        let root = Factor::new(&weighted).inverse_root().transpose();
         let norms = design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &root));
         norms.zip(weights).any(|(norm, weight)| norm * weight >= DOMINANT)
     }

@@ -49,7 +49,14 @@ impl LossFunction for CheckLoss<'_> {
         } else {
             // The pilot's shrinkage, times the error in the density, is a bias that more sites do not average out.
             let known = Some((fit.intercepts, fit.remainders));
-            let start = Start { known, ..Start::rough(pick(&fit.slopes, &columns)) };
+            // Only the shrunken slopes have to move, and beside many kept columns they are a small part of the whole.
+            let shrunken =
+                columns.iter().filter(|j| penalty[**j] > 0.0).count() as f64 / columns.len().max(1) as f64;
+            let start = Start {
+                known,
+                slopes: pick(&fit.slopes, &columns),
+                distance: Start::ROUGH * shrunken.sqrt(),
+            };
             fit = self.refit(&design.with_columns(&columns), response, Some(start))?;
             fit.slopes = embed(&fit.slopes, &columns, design.width());
             (density::summed(design, &fit, self.taus, plan.settings.bandwidth)?, false)
@@ -61,9 +68,12 @@ impl LossFunction for CheckLoss<'_> {
     /// The unpenalised quantile regression on the model, with its sandwich.
     fn estimate<'a>(&'a self, job: &'a Job) -> Result<Estimate<'a>> {
         let (Job { basis, response, bandwidths, guard, .. }, taus) = (job, self.taus);
-        let start = match taus {
-            &[tau] => warm_start::improve(&basis.design, &basis.factor, response, tau, job.start.clone()),
-            _ => job.start.clone().map(Start::rough),
+        let start = match basis.design.width() < warm_start::FEWEST_COLUMNS {
+            true => job.start.clone().map(Start::rough),
+            false => {
+                let slopes = job.start.clone().unwrap_or_else(|| vec![0.0; basis.design.width()]);
+                Some(warm_start::improve(&basis.design, &basis.factor, response, taus, slopes))
+            }
         };
         let fit = self.refit(&basis.design, response, start)?;
         let density = density::summed(&basis.design, &fit, taus, bandwidths[0])?;
@@ -97,9 +107,9 @@ impl CheckLoss<'_> {
         intercepts.iter().zip(self.taus).map(|(a, tau)| tau - f64::from(remainder - a <= ON_THE_FIT)).sum()
     }
 
-    /// sd(ψ) when the model is right, which is √(τ(1−τ)) for one τ.
+    /// sd(ψ)
     fn score_deviation(self) -> f64 {
-        self.taus.iter().flat_map(|a| self.taus.iter().map(move |b| a.min(*b) - a * b)).sum::<f64>().sqrt()
+        quantile::score_deviation(self.taus)
     }
 
     /// Σₘ Σᵢ ρ_τₘ(rᵢ − aₘ), at the best intercepts.

@@ -62,8 +62,16 @@ pub fn covariance(
             }
             inverse = next;
         };
-        let bread = cross(&Factor::new(&floored(hessian, basis, &whitening, density)).inverse(), &contrasts);
-        (window.is_wide_enough(&whitening, &contrasts, &bread, guard)).then_some(bread)
+        let hessian = floored(hessian, basis, &whitening, density);
+        let bread = cross(&Factor::new(&hessian).inverse(), &contrasts);
+        let has_row_with = |share| {
+            window.could_have_row_with(share, basis, &hessian)
+                && window.has_row_with(share, &whitening, &contrasts, &bread)
+        };
+        // H can be had back from the sandwich, so the guard is asked about its rows.
+        let is_allowed = contrasts.ncols() == 0
+            || guard.allows_kernel(window.densities.iter().filter(|own| **own > 0.0).count(), &has_row_with);
+        is_allowed.then_some(bread)
     };
     let mut widths =
         (0..MOST_WIDENINGS).map(|times| BANDWIDTH * bandwidth_factor * deviation * WIDENING.powi(times));
@@ -172,22 +180,29 @@ impl Window {
         window
     }
 
-    /// H can be had back from the sandwich, so the guard is asked about its rows. `bread` is H⁻¹·`contrasts`.
-    fn is_wide_enough(
+    /// A bound that needs no pass over the rows' cells.
+    fn could_have_row_with(&self, share: f64, basis: &Hat, hessian: &DMatrix<f64>) -> bool {
+        let enough = self
+            .rows
+            .iter()
+            .zip(&self.densities)
+            .map(|(row, f)| f * basis.leverage[*row] / share)
+            .fold(0.0, f64::max);
+        Factor::definite(hessian - DMatrix::identity(hessian.nrows(), hessian.nrows()) * enough).is_none()
+    }
+
+    /// Whether one row has this `share` of H along some reported contrast. `bread` is H⁻¹·`contrasts`.
+    fn has_row_with(
         &self,
+        share: f64,
         whitening: &DMatrix<f64>,
         contrasts: &DMatrix<f64>,
         bread: &DMatrix<f64>,
-        guard: &dyn Guard,
     ) -> bool {
-        let shares = || {
-            let root = Factor::new(&cross(contrasts, bread)).inverse_root().transpose();
-            let transform = cross(&whitening.transpose(), &cross(&bread.transpose(), &root));
-            let norms = self.design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &transform));
-            norms.zip(&self.densities).map(|(norm, density)| norm * density).collect()
-        };
-        contrasts.ncols() == 0
-            || guard.allows_kernel(self.densities.iter().filter(|density| **density > 0.0).count(), &shares)
+        let root = Factor::new(&cross(contrasts, bread)).inverse_root().transpose();
+        let transform = cross(&whitening.transpose(), &cross(&bread.transpose(), &root));
+        let norms = self.design.blocks().flat_map(|(_, block)| squared_row_norms(&block, &transform));
+        norms.zip(&self.densities).any(|(norm, density)| norm * density >= share)
     }
 
     /// Ledoit and Wolf's shrinkage of `hessian` toward a multiple of the identity.
