@@ -23,7 +23,7 @@ cat >"$capabilities" <<JSON
 JSON
 WASM_BINDGEN_TEST_WEBDRIVER_JSON=$capabilities WASM_BINDGEN_TEST_TIMEOUT=120 \
   wasm-pack test --headless --chrome --chromedriver "$CHROMEDRIVER" --mode no-install \
-  . --locked --no-default-features --test browser
+  . --locked --no-default-features --test browser --config profile.dev.package.fedquant.opt-level=0
 
 bash scripts/build.sh
 say "End-to-end tests"

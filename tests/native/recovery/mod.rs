@@ -12,6 +12,7 @@ mod study;
 mod votes;
 mod warnings;
 
+use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 const STUDIES: u64 = 900;
@@ -19,18 +20,14 @@ const STUDIES: u64 = 900;
 #[test]
 fn no_row_or_small_count_can_be_recovered_from_a_studys_messages() {
     let (mut chances, mut leaks) = (BTreeMap::new(), Vec::new());
-    for study in (0..STUDIES).filter_map(study::Study::draw) {
-        for (name, attack) in attacks::ALL {
-            let outcomes = attack(&study);
-            *chances.entry(name).or_insert(0) += usize::from(!outcomes.is_empty());
-            leaks.extend(
-                outcomes
-                    .into_iter()
-                    .flatten()
-                    .take(1)
-                    .map(|leak| format!("{name}: {leak} [{}]", study.title)),
-            );
-        }
+    let attacked = |seed: u64| {
+        let study = study::Study::draw(seed)?;
+        Some(attacks::ALL.map(|(name, attack)| (name, attack(&study), study.title.clone())))
+    };
+    let all: Vec<_> = (0..STUDIES).into_par_iter().filter_map(attacked).collect();
+    for (name, outcomes, title) in all.into_iter().flatten() {
+        *chances.entry(name).or_insert(0) += usize::from(!outcomes.is_empty());
+        leaks.extend(outcomes.into_iter().flatten().take(1).map(|leak| format!("{name}: {leak} [{title}]")));
     }
     assert!(leaks.is_empty(), "{}", leaks.join("\n"));
     // An attack that never has anything to work on proves nothing.
