@@ -16,7 +16,8 @@
 \alias{fedquant_contrast}
 \title{What a fit gives}
 \description{
-Estimates, intervals and covariances, all of which allow for selection. There is a model for each quantile level.
+These functions give a fit's estimates, intervals and covariances, all of which allow for the selection of columns.
+A fit has one model for each quantile level.
 }
 \usage{
 \method{coef}{fedquant}(object, tau = NULL, ...)
@@ -34,33 +35,38 @@ fedquant_at(fit, level = NULL, simultaneous = NULL, per = NULL, label = NULL, un
 }
 \arguments{
 \item{object, x, fit}{A fit from \code{\link{fedquant}} or \code{\link{central_infer}}.}
-\item{tau}{Which of the quantile levels. The default is all.}
+\item{tau}{The quantile levels to give. The default is all of them.}
 \item{parm}{The terms, by name. \code{confint} also takes positions.}
 \item{level, conf.level}{The confidence level. The default is the fit's own, which is 0.9 unless it was set.}
 \item{digits}{The significant digits to print.}
 \item{main, xlab}{The panels' titles, and the label of their axis.}
 \item{conf.int}{Whether to give the intervals' ends.}
-\item{kind}{The selective intervals are the ones to report. The others are for comparison: from the rows that took no
-  part in selection, and ignoring selection.}
+\item{kind}{Which intervals to give. Report the \code{"selective"} ones. The others are for comparison.
+  \code{"splitting"} uses only the rows that took no part in selection. \code{"naive"} ignores the selection.
+  \code{"barrier"} allows for the selection by solving the barrier problem, without the fourth round. It is \code{NA} in a
+  study that does not pose that problem.}
 \item{combinations}{Sums of coefficients and their multiples, such as \code{"ward=C - ward=B"}.}
 \item{simultaneous}{Whether the intervals hold for all of a model's coefficients at once.}
-\item{per}{The units that \code{summary} and written tables and plots show a slope for, such as \code{c(age = 10)}.
-  All else is per unit.}
-\item{label, unit}{What written plots and reports call a column, and what it is measured in, such as
-  \code{c(los = "length of stay")} and \code{c(los = "days")}.}
-\item{...}{For \code{plot}, such as \code{col}, passed to the points and lines. Otherwise not used.}
+\item{per}{The number of units to show a slope for, such as \code{c(age = 10)}. It applies to \code{summary} and to saved
+  tables and plots. All other output is per unit.}
+\item{label, unit}{A column's name and unit in saved plots and reports, such as \code{c(los = "length of stay")} and
+  \code{c(los = "days")}.}
+\item{...}{\code{plot} passes further arguments, such as \code{col}, to the points and lines. The other functions ignore them.}
 }
 \details{
-With clusters or random slopes the intervals rest on Student's t, and are wider than a tool would make them from
-\code{coef} and \code{vcov} alone. In the plot, an open point marks an interval that a warning puts in doubt.
+With clusters or random slopes, the intervals use Student's t. They are then wider than the intervals that another tool
+would make from \code{coef} and \code{vcov} alone. In the plot, an open point marks an interval that a warning puts in doubt.
 }
 \value{
-With one quantile level, \code{coef} gives a vector, and \code{confint} and \code{vcov} a matrix. With several,
-\code{coef} gives a matrix with \code{NA} where a term is not in that model, and the others give lists.
+With one quantile level, \code{coef} gives a vector, and \code{confint} and \code{vcov} each give a matrix. With several
+levels, \code{confint} and \code{vcov} give lists. \code{coef} then gives a matrix, with \code{NA} where a term is not in
+that level's model.
 
-\code{tidy} has a row for each term of each model, and \code{fedquant_contrast} for each combination. \code{glance} has
-a row for each model, with the test that the sites share their slopes. \code{summary} has \code{coefficients},
-\code{notes}, \code{warnings} and \code{methods}, a paragraph for a paper. \code{fedquant_at} gives another fit.
+\code{tidy} gives a row for each term of each model. \code{fedquant_contrast} gives a row for each combination in each model.
+\code{glance} gives a row for each model, with the test that the sites share their slopes.
+
+\code{summary} gives \code{coefficients}, \code{notes}, \code{warnings} and \code{methods}, which is a paragraph for a
+paper. \code{fedquant_at} gives the same fit, presented in another way.
 }
 \examples{
 sites <- split(quakes, rep_len(c("east", "north", "west"), nrow(quakes)))

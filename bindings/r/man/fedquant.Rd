@@ -22,30 +22,33 @@ fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights
 \item{weights}{The column of sampling weights.}
 }
 \section{The formula}{
-A dot stands for every other column, and \code{- id} leaves one out. A term may be a column, \code{factor(x)},
+A dot stands for every other column, and \code{- id} leaves a column out. A term may be a column, \code{factor(x)},
 \code{log(x)}, \code{log2(x)}, \code{log10(x)}, \code{log1p(x)}, \code{sqrt(x)}, a power such as \code{I(x^2)}, or a
 product of two of these, such as \code{age:sex}. The powers are -2, -1, -0.5, 0.5, 2, 3 and 4. A product or a power
-always brings its parts, and at most one part may be a factor. The response may be any of these but a product.
+always brings its parts into the model. At most one part of a product may be a factor. The response may be any of these
+terms except a product.
 
-Terms such as \code{scale(x)} and \code{poly(x, 2)} are refused, since each site would work out another one. Each site
-has its own intercept, which is not reported, so there is no \code{predict}.
+Terms such as \code{scale(x)} and \code{poly(x, 2)} are refused, because each site would work out a different term from its
+own rows. There is no \code{predict} method, because each site has its own intercept and does not report it.
 }
 \section{Columns}{
-A factor's levels, ordered or not, are compared with its first. If that is too rare to be named, the next takes its
-place, and the first data frame decides where sites differ. Text, and \pkg{haven}'s labelled numbers, are compared with
-their commonest level. Codes that an SPSS file declares as missing are missing. A row is dropped if it misses a value
-in any column on offer.
+Each level of a factor is compared with the factor's first level, whether or not the factor is ordered. If the first
+level is too rare to be named, the next level takes its place. If the sites order the levels differently, the first data
+frame decides.
+
+In a column of text, or of \pkg{haven}'s labelled numbers, each level is compared with the commonest level. Codes that
+an SPSS file declares as missing are treated as missing. A row is dropped if it has a missing value in any candidate column.
 }
 
 \section{Conditions}{
-An error has the class \code{fedquant_error} and one for its kind, such as \code{fedquant_column_error}. Where they are
-known it has the fields \code{site}, \code{column} and \code{line}. A warning has the class \code{fedquant_warning}.
+An error has the class \code{fedquant_error} and a class for its kind, such as \code{fedquant_column_error}. It has
+the fields \code{site}, \code{column} and \code{line} where they are known. A warning has the class \code{fedquant_warning}.
 Both have a \code{code}, such as \code{"few_clusters"}, which programs should use in place of the words. A fit lists all
 of its warnings and notes in \code{fit$result$diagnostics}.
 }
 \value{
-A fit of class \code{fedquant}, which holds no row. See \link{fedquant-methods}. Its \code{json} is the command's saved
-result, and its \code{result} is that as a list.
+A fit of class \code{fedquant}, which holds no row of data. See \link{fedquant-methods}. Its element \code{json} is the
+result as the command would save it. Its element \code{result} is the same result as a list.
 }
 \references{Yuan, Teng and Zhou. Distributed Selective Inference for Quantile Regression.}
 \examples{

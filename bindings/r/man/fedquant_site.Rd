@@ -10,8 +10,9 @@
 \alias{central_infer}
 \title{A study between sites on different computers}
 \description{
-Each step turns messages into a message, and nothing leaves a computer unless you send it. The messages are those of
-the command and the page, with which they may be mixed. Printing one tells all that it holds.
+These functions are the steps of a study in four rounds. Each step takes messages and returns a message. Nothing leaves
+a computer unless you send it. The messages are the same as the command's and the web page's, so each site may use any
+of them. Printing a message shows everything in it.
 }
 \usage{
 fedquant_site(data, name = NULL, ..., cluster = NULL, ledger = NULL)
@@ -28,26 +29,28 @@ central_infer(sent, answers, central = NULL, without = character(), ...)
 }
 \arguments{
 \item{data}{The site's data frame, or its file. It must be the same in every round, with the same options.}
-\item{name}{The site's name. A file's own is the default.}
-\item{...}{For \code{central_plan}, the settings of \code{\link{fedquant}}. Otherwise its options for reading and its
-  disclosure rules. A site's \code{exclude} keeps columns out of all that it sends.}
-\item{cluster}{The column of the clusters. A site that names it counts clusters in its rules, and refuses a plan that
-  does not.}
-\item{ledger}{The file by which the site refuses a summary of nearly the same rows as an earlier one. Two such
+\item{name}{The site's name. The default for a file is the file's name.}
+\item{...}{For \code{central_plan}, the settings of \code{\link{fedquant}}. For the other functions, the options for
+  reading data and the disclosure rules. A site's \code{exclude} keeps columns out of everything that the site sends.}
+\item{cluster}{The column that identifies the clusters. If a site names it, the site's rules count clusters in place of
+  rows, and the site refuses a plan without those clusters.}
+\item{ledger}{The file in which the site records its summaries. The site refuses a summary of nearly the same rows as an
+  earlier one. Two such
   summaries could give a row away.}
-\item{site}{From \code{fedquant_site}. It does not outlast the R session.}
+\item{site}{A site from \code{fedquant_site}. It cannot be saved for another R session.}
 \item{categorical}{Columns of numbers whose values are to be listed as levels.}
-\item{plan, model, estimate, sent}{The coordinator's message, or its file. \code{sent} is the last that it sent: the
-  model, or after a fourth round the estimate.}
+\item{plan, model, estimate, sent}{The coordinator's message, or its file. \code{sent} is the last message that the
+  coordinator sent. That is the estimate, or the model if the study ends after three rounds.}
 \item{descriptions, selections, summaries, answers}{A list of the sites' messages, or their files. \code{answers} are
-  the summaries, and after a fourth round also the scores.}
-\item{formula, tau, weights}{As in \code{\link{fedquant}}. Messages do not carry the order of a factor's levels, so the
-  reference is the first level in \code{central}, or else the commonest, unless \code{reference} names it.}
-\item{central}{The central machine's own rows, if it has any, in every step that takes them.}
-\item{without}{Sites to go on without. Otherwise a step stops if one has not answered.}
+  the summaries and the scores, or just the summaries if the study ends after three rounds.}
+\item{formula, tau, weights}{As in \code{\link{fedquant}}. Messages do not carry the order of a factor's levels, so name
+  the reference level in \code{reference}. Otherwise it is the first level in \code{central}, or else the commonest level.}
+\item{central}{The central machine's own rows, if it has any. Give them to every step that has this argument.}
+\item{without}{Sites to go on without. A step stops if any other site has not answered.}
 }
 \value{
-A site; a fit from \code{central_infer}; and otherwise a message, with \code{kind}, \code{sender}, \code{explanation} and
+\code{fedquant_site} returns a site, and \code{central_infer} returns a fit. The other functions return a message, with
+\code{kind}, \code{sender}, \code{explanation} and
 \code{json}. A site that declines signals a \code{fedquant_disclosure_error}.
 }
 \seealso{\code{\link{fedquant_write}}}
@@ -61,7 +64,7 @@ model <- central_merge(plan, lapply(sites, site_select, plan))
 summaries <- lapply(sites, site_summarize, model)
 summaries[[1]]
 
-# The fourth round is optional
+# The fourth round removes the bias of the sites' own fits
 estimate <- central_refine(model, summaries)
 central_infer(estimate, c(summaries, lapply(sites, site_refine, estimate)))
 }

@@ -4,8 +4,8 @@
 \alias{fedquant_read_message}
 \title{Files of fits and messages}
 \description{
-Writes and reads the files that the command and the page do. A file is written whole or not at all, and replaces only
-one of the same kind.
+These functions write and read the same files as the command and the web page. A file is written completely or not at
+all. An existing file is replaced only if it is of the same kind.
 }
 \usage{
 fedquant_write(x, path)
@@ -14,10 +14,10 @@ fedquant_read_message(path)
 }
 \arguments{
 \item{x}{A fit or a message.}
-\item{path}{The file. A fit is written as \file{.json}, which can be read again, \file{.csv}, \file{.txt}, a forest plot
-  in \file{.svg} or a report in \file{.html}.}
+\item{path}{The file. For a fit, the extension chooses the format: \file{.json}, \file{.csv}, \file{.txt}, \file{.svg} for a
+  forest plot, or \file{.html} for a report. Only \file{.json} can be read again.}
 }
-\value{\code{x}, invisibly, or what was read.}
+\value{\code{fedquant_write} returns \code{x} invisibly. The other functions return the fit or message that they read.}
 \examples{
 sites <- split(quakes, rep_len(c("east", "north", "west"), nrow(quakes)))
 path <- tempfile(fileext = ".json")
