@@ -6,19 +6,20 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Description } from "../pkg/fedquant.js";
 
-const CHECKS: Record<string, RegExp> = {
-  "code for missing": /like (a code|codes) for missing, and (is|are) read as (a number|numbers)\. If/,
-  "NA as a level": /is read as missing, so those rows/,
-  duplicates: /duplicates?, equal to .* too short/,
-  "second header": /of labels or units/,
-  footer: /at the foot|row of totals/,
-  "thousands mark": /far larger than/,
-  "ticked answers": /ticked answers/,
-  "detection limit": /detection limit/,
-  "response again": /the response itself/,
-  "sorted identifier": /runs in order/,
-  "other units": /in other units at/,
-  "central is pooled": /sites' own rows/,
+/** The codes by which each check speaks. */
+const CHECKS: Record<string, string[]> = {
+  "code for missing": ["missing_codes"],
+  "NA as a level": ["level_read_as_missing"],
+  duplicates: ["many_duplicate_rows"],
+  "second header": ["rows_of_labels"],
+  footer: ["footer_skipped", "totals_row"],
+  "thousands mark": ["doubtful_thousands_mark"],
+  "ticked answers": ["commas_read_as_decimals", "commas_read_as_answers"],
+  "detection limit": ["detection_limit"],
+  "response again": ["copy_of_response", "cut_from_response", "exact_copy_of_response"],
+  "sorted identifier": ["sorted_identifier"],
+  "other units": ["other_units"],
+  "central is pooled": ["central_rows_pooled"],
 };
 
 const [command = "", folder = ""] = process.argv.slice(2);
@@ -27,6 +28,11 @@ const scratch = mkdtempSync(join(tmpdir(), "alarms"));
 function run(...words: string[]): { out: string; remarks: string[]; passed: boolean } {
   const { stdout, stderr, status } = spawnSync(command, words, { encoding: "utf8", maxBuffer: 1 << 28 });
   return { out: stdout, remarks: stderr.split("\n"), passed: status === 0 };
+}
+
+/** The command ends each remark with its code and those of its causes, in square brackets. */
+function codesIn(remark: string): string[] {
+  return /\[([a-z0-9_, ]+)\]$/.exec(remark)?.[1]?.split(", ") ?? [];
 }
 
 /** Deals the rows to three files at random, in their order. */
@@ -54,9 +60,9 @@ for (const table of tables) {
     run("analyze", "--response", response.name, "--seed", "1", "--central", ...deal(join(folder, table)));
   analysed += Number(study?.passed ?? false);
   const ofStudy = Object.keys(CHECKS).slice(-4);
-  for (const [check, words] of Object.entries(CHECKS)) {
+  for (const [check, codes] of Object.entries(CHECKS)) {
     const remarks = ofStudy.includes(check) ? (study?.remarks ?? []) : described.remarks;
-    const said = remarks.filter((remark) => words.test(remark) && !remark.includes("The warning"));
+    const said = remarks.filter((remark) => codesIn(remark).some((code) => codes.includes(code)));
     for (const remark of said) console.log(`${check}\t${table}\t${response?.name}\t${remark.slice(0, 150)}`);
     if (said.length > 0) found.get(check)?.add(table);
   }

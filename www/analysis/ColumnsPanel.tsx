@@ -1,11 +1,12 @@
 /** What each site made of its file, and how each column will be used. */
 
 import type { JSX } from "preact";
-import type { ColumnDescription, Description, Kind } from "../../pkg/fedquant.js";
+import type { ColumnDescription, Description, Diagnostic, Kind } from "../../pkg/fedquant.js";
 import { Alert, FirstFew, Fold, List, Select, Table, Warning } from "../parts/controls.tsx";
-import { count, grouped, inWords, withoutFlags } from "../parts/format.ts";
+import { count, grouped, inWords } from "../parts/format.ts";
+import { fromSite, keyOf } from "../parts/remarks.ts";
 import { useFound } from "../parts/search.tsx";
-import { mendsOf } from "./mends.ts";
+import { fixesOf } from "./fixes.ts";
 import type { Workspace } from "./workspace.ts";
 
 interface Props {
@@ -44,7 +45,7 @@ export function Named({ name, label }: { name: string; label: string | undefined
 
 export function Found({ column }: { column: ColumnDescription | undefined }): JSX.Element {
   if (!column) return <span class="bad">absent</span>;
-  const levels = column.kind === "category" && !column.constant && count(column.levels?.length ?? 0, "level");
+  const levels = column.kind === "category" && !column.constant && count(column.levels.length, "level");
   const missing = column.missing > 0 && `${grouped(column.missing)} missing`;
   const remarks = [column.constant && "constant", levels, missing].filter(Boolean).join(", ");
   return (
@@ -137,26 +138,21 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
     exclude.includes(workspace.catalogue.value.versionsOf(name)[0]?.name ?? name);
   const used = ({ columns }: Description): ColumnDescription[] =>
     columns.filter(({ name }) => !isExcluded(name));
-  const problem = descriptions
-    .flatMap(used)
-    .find(({ problem }) => problem && withoutFlags(refusal).endsWith(withoutFlags(problem)))?.problem;
-  const problemMends = mendsOf(problem ?? refusal, workspace);
   const ownWarnings = descriptions.flatMap((own) =>
-    [own, ...used(own)].flatMap(({ warnings = [] }) => warnings.map((text) => `Site ${own.site}: ${text}`)),
+    [own, ...used(own)].flatMap(({ warnings }) => warnings.map((warning) => fromSite(own.site, warning))),
   );
-  const warning = (text: string): JSX.Element => (
-    <Warning key={text} text={text} mends={mendsOf(text, workspace)} />
+  const warning = (own: Diagnostic): JSX.Element => (
+    <Warning key={keyOf(own)} text={own} fixes={fixesOf(own, workspace)} />
   );
   return (
     <section class="panel stack" aria-label="Columns">
-      <Alert
-        message={refusal !== workspace.error.value || (problem && problemMends.length > 0) ? refusal : ""}
-        mends={problemMends}
-      />
+      {keyOf(refusal) !== keyOf(workspace.error.value) && (
+        <Alert message={refusal} fixes={fixesOf(refusal, workspace)} />
+      )}
       {workspace.sites.value.flatMap((site) =>
         site.privateWarnings.value
-          .filter((text) => !exclude.some((name) => text.includes(` in ${name} `)))
-          .map((text) => warning(`Site ${site.name.value} (this warning is not sent or saved): ${text}`)),
+          .filter(({ column }) => column === null || !isExcluded(column))
+          .map((own) => warning(fromSite(site.name.value, own, " (this warning is not sent or saved)"))),
       )}
       <Fold
         open={!workspace.result.report.value}
@@ -170,11 +166,11 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
           <p>Check that each column was read correctly, then choose the outcome.</p>
         )}
         <FirstFew items={plan?.warnings ?? ownWarnings} most={5} more="warnings">
-          {(texts) => texts.map(warning)}
+          {(items) => items.map(warning)}
         </FirstFew>
         <ColumnsTable workspace={workspace} />
         <FirstFew items={plan?.notes ?? []} most={8} more="notes">
-          {(items) => <List items={items} mends={(text) => mendsOf(text, workspace)} />}
+          {(items) => <List items={items} fixes={(note) => fixesOf(note, workspace)} />}
         </FirstFew>
       </Fold>
     </section>

@@ -3,7 +3,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { Alert } from "../parts/controls.tsx";
-import { mendsOf } from "./mends.ts";
+import { fixesOf } from "./fixes.ts";
 import { halt } from "./run.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -39,7 +39,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
       )}
       {error && (
         <div ref={alert}>
-          <Alert message={error} mends={mendsOf(error, workspace)} />
+          <Alert message={error} fixes={fixesOf(error, workspace)} />
         </div>
       )}
     </>

@@ -84,7 +84,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
       {!site.file.value && picker("drop", `Choose ${site.awaitedFile.value || "a file"} for ${name}`)}
       <Alert
         message={site.error.value}
-        mends={site.canRetry.value ? [{ label: "Try again", apply: describe }] : []}
+        fixes={site.canRetry.value ? [{ label: "Try again", apply: describe }] : []}
       />
       <Namesake workspace={workspace} site={site} />
       <Fold

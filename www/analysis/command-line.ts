@@ -42,7 +42,7 @@ export function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs 
   const isSplit = sites.some((site) => site.options.value.share);
   return {
     flags: [...new Set(flags)],
-    central: central && fileName(central),
+    central: central ? fileName(central) : undefined,
     sites: isSplit ? [...new Set(files)] : files,
   };
 }

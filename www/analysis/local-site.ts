@@ -1,9 +1,10 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
 import { batch, computed, effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
-import type { Description, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
+import type { Description, Diagnostic, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
 import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
-import { Failure, messageOf, refusalOf } from "../workers/bridge.ts";
+import type { Remark } from "../parts/remarks.ts";
+import { Failure, messageOf, refusalOf, remarkOf } from "../workers/bridge.ts";
 import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/machine.ts";
 
 export interface Described {
@@ -50,11 +51,11 @@ export class LocalSite {
   readonly ruleProblem = computed(() => Object.values(this.mistypedRules.value).find(Boolean)?.problem ?? "");
   readonly described = signal<Described | null>(null);
   /** Warnings that quote a value which too few rows have for a message to carry it. */
-  readonly privateWarnings = signal<string[]>([]);
+  readonly privateWarnings = signal<Diagnostic[]>([]);
   /** The share of the file read so far, while it is being read. */
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
-  readonly error = signal("");
+  readonly error = signal<Remark>("");
   /** Whether the error is no fault of the file, such as a reader that did not load. */
   readonly canRetry = signal(false);
   /** If it has too few rows to describe its columns, a study goes on without it. */
@@ -123,10 +124,10 @@ export class LocalSite {
     if (problem) throw new Failure(`Site ${name} has a rule that cannot be used. ${problem}`, name);
   }
 
-  /** All that was said of its file, in which advice may name a setting. */
-  remarks(): string[] {
+  /** All that was said of its file. */
+  diagnostics(): Diagnostic[] {
     const { notes = [], warnings = [], columns = [] } = this.described.value?.description ?? {};
-    const ofColumns = columns.flatMap((column) => [...(column.warnings ?? []), column.problem ?? ""]);
+    const ofColumns = columns.flatMap((column) => column.warnings.concat(column.problem ?? []));
     return [...notes, ...warnings, ...ofColumns, ...this.privateWarnings.value];
   }
 
@@ -152,7 +153,7 @@ export class LocalSite {
       if (notice.about === "reading") this.reading.value = notice.share;
     };
     machine.onDeath = (failure) => {
-      [this.error.value, this.canRetry.value] = [failure.message, true];
+      [this.error.value, this.canRetry.value] = [failure.remark, true];
       this.onDeath(failure);
     };
     this.#machine = machine;
@@ -200,11 +201,15 @@ export class LocalSite {
     // An answer under earlier rules may arrive after the present ones were refused.
     const turn = ++this.#turn;
     try {
-      const [text, privateWarnings] = await (await this.ready()).call("describe", categorical, cluster);
+      const [text, description, privateWarnings] = await (await this.ready()).call(
+        "describe",
+        categorical,
+        cluster,
+      );
       if (turn !== this.#turn) return this.#describing?.done;
       batch(() => {
         this.privateWarnings.value = privateWarnings;
-        this.described.value = { text, description: JSON.parse(text) };
+        this.described.value = { text, description };
         this.tooSmall.value = null;
         this.error.value = "";
       });
@@ -214,7 +219,7 @@ export class LocalSite {
       const refusal = refusalOf(error);
       this.described.value = null;
       this.tooSmall.value = refusal?.kind === "too_few_rows" ? refusal : null;
-      this.error.value = messageOf(error);
+      this.error.value = remarkOf(error);
     }
   }
 }

@@ -2,7 +2,8 @@
 
 import { effect } from "@preact/signals";
 import type { PlanOutline } from "../../pkg/fedquant.js";
-import { messageOf } from "../workers/bridge.ts";
+import type { Remark } from "../parts/remarks.ts";
+import { remarkOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
@@ -13,7 +14,7 @@ export interface Preview {
   /** The keys of the columns that the plan did not pass over of its own accord. */
   planned?: Set<string>;
   /** Why there can be no plan. */
-  refusal?: string;
+  refusal?: Remark;
 }
 
 async function previewOf(workspace: Workspace): Promise<Preview> {
@@ -24,7 +25,7 @@ async function previewOf(workspace: Workspace): Promise<Preview> {
     const plan = await workspace.central.call("previewPlan", texts, workspace.question());
     return plan ? { plan, planned: new Set([...plan.columns, ...exclude].map(nameKey)) } : {};
   } catch (error) {
-    return error instanceof Cancelled ? {} : { refusal: messageOf(error) };
+    return error instanceof Cancelled ? {} : { refusal: remarkOf(error) };
   }
 }
 

@@ -3,8 +3,8 @@
 import { batch } from "@preact/signals";
 import type { Report } from "../../pkg/fedquant.js";
 import { download, type Paper, sortFiles } from "../parts/files.ts";
-import { asSentence } from "../parts/format.ts";
-import { Failure, messageOf } from "../workers/bridge.ts";
+import { prefixed, type Remark, sentenceOf } from "../parts/remarks.ts";
+import { Failure, remarkOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { leaveExample } from "./example-files.ts";
 import { formOf, settingsOf } from "./form.ts";
@@ -93,7 +93,7 @@ export function startAgain(workspace: Workspace): void {
 export async function openOwn(
   workspace: Workspace,
   files: File[],
-): Promise<[others: Paper[], refusals: string[]]> {
+): Promise<[others: Paper[], refusals: Remark[]]> {
   const { data, papers, refusals } = await sortFiles(files);
   leaveExample(
     workspace,
@@ -106,7 +106,7 @@ export async function openOwn(
       if (kind === "result") await openResult(workspace, text);
     } catch (error) {
       if (error instanceof Cancelled) throw error;
-      refusals.push(`${name}: ${messageOf(error)}`);
+      refusals.push(prefixed(`${name}: `, remarkOf(error)));
     }
   }
   // A file that comes with the settings takes the place of the copy that was here.
@@ -121,8 +121,8 @@ export function openFiles(workspace: Workspace, files: File[]): Promise<void> {
     const why =
       "this file is not a saved result or saved settings. If it is a message from a study, open it under Coordinate or Join as a site";
     refusals.push(...others.map(({ name }) => `${name}: ${why}`));
-    if (refusals.length > 0)
-      throw new Failure(refusals.map((refusal) => asSentence(`could not open ${refusal}`)).join(" "));
+    const remarks = refusals.map((refusal) => prefixed("Could not open ", refusal));
+    if (remarks[0]) throw new Failure(remarks.length > 1 ? remarks.map(sentenceOf).join(" ") : remarks[0]);
   };
   workspace.opening = workspace.opening.then(() => workspace.attempt("", open));
   return workspace.opening;

@@ -1,7 +1,7 @@
 /** Settings as a small file, which holds no row. docs/interfaces.md gives its layout. */
 
 import type { ReadOptions, Rules, Settings } from "../../pkg/fedquant.js";
-import { Failure, messageOf } from "../workers/bridge.ts";
+import { Failure } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
@@ -93,13 +93,13 @@ export async function readSettings(
     await checker.call("check", { sent: { settings: saved.settings, central: null }, received: [] });
     for (const { name, file, options, rules } of saved.sites) {
       if (typeof name !== "string" || !name.trim() || typeof file !== "string")
-        throw new Failure("one of their sites has no name or no file name");
+        throw new Failure("these settings cannot be used: one of their sites has no name or no file name");
       await checker.call("checkSiteOptions", options, rules);
     }
   } catch (error) {
-    throw new Failure(
-      `these settings cannot be used: ${error instanceof TypeError ? "they list no sites" : messageOf(error)}`,
-    );
+    throw error instanceof TypeError
+      ? new Failure("these settings cannot be used: they list no sites")
+      : error;
   }
   return saved;
 }

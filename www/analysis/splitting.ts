@@ -1,7 +1,7 @@
 /** One file as several sites. Each of them reads the file, and keeps only its share of the rows. */
 
 import { batch } from "@preact/signals";
-import type { ReadOptions, Report, Share } from "../../pkg/fedquant.js";
+import type { Diagnostic, ReadOptions, Report, Share } from "../../pkg/fedquant.js";
 import { count } from "../parts/format.ts";
 import { Failure } from "../workers/bridge.ts";
 import { LocalSite, nameKey, nameOfFile } from "./local-site.ts";
@@ -55,8 +55,26 @@ async function survey(
   }
 }
 
-function leftOverWarning(file: File, column: string, rows: number): string {
-  return `The split of ${file.name} into sites leaves out ${count(rows, "row")}, in which ${column} is missing or has a value that is too rare to make a site.`;
+function warning(code: string, message: string, details: Partial<Diagnostic> = {}): Diagnostic {
+  return {
+    code,
+    severity: "warning",
+    site: null,
+    column: null,
+    fit: null,
+    figures: {},
+    fixes: [],
+    message,
+    ...details,
+  };
+}
+
+function leftOverWarning(file: File, column: string, rows: number): Diagnostic {
+  return warning(
+    "rows_lost_in_split",
+    `The split of ${file.name} into sites leaves out ${count(rows, "row")}, in which ${column} is missing or has a value that is too rare to make a site.`,
+    { column, figures: { rows } },
+  );
 }
 
 /** Replaces a site by one for each value of a column, or by so many at random. They keep its options and rules. */
@@ -125,7 +143,7 @@ export async function settleSplits(workspace: Workspace): Promise<void> {
   }
 }
 
-function lostRowWarnings({ file, share, parts, levels, leftOver }: Split): string[] {
+function lostRowWarnings({ file, share, parts, levels, leftOver }: Split): Diagnostic[] {
   const isTaken = (level: string): boolean =>
     parts.some(
       ({ options: { value } }) =>
@@ -133,11 +151,14 @@ function lostRowWarnings({ file, share, parts, levels, leftOver }: Split): strin
     );
   const untaken =
     share.by === "random" ? share.parts - parts.length : levels.filter((level) => !isTaken(level)).length;
-  const warnings: string[] = [];
+  const warnings: Diagnostic[] = [];
   if (share.by === "column" && leftOver > 0) warnings.push(leftOverWarning(file, share.column, leftOver));
   if (untaken > 0)
     warnings.push(
-      `There is no site for ${count(untaken, "part")} of ${file.name}, so those rows are left out. To use them, remove the file's sites, add the file and split it again.`,
+      warning(
+        "uncoded",
+        `There is no site for ${count(untaken, "part")} of ${file.name}, so those rows are left out. To use them, remove the file's sites, add the file and split it again.`,
+      ),
     );
   return warnings;
 }
@@ -147,6 +168,7 @@ export async function withLostRows(workspace: Workspace, result: string): Promis
   const warnings = (await splitsOf(workspace)).flatMap(lostRowWarnings);
   if (warnings.length === 0) return result;
   const report: Report = JSON.parse(result);
-  report.warnings.unshift(...warnings);
+  report.diagnostics = [...warnings, ...(report.diagnostics ?? [])];
+  report.warnings.unshift(...warnings.map(({ message }) => message));
   return workspace.central.call("reopen", JSON.stringify(report), {});
 }

@@ -19,7 +19,7 @@ export class Uses {
   /** What the analyst or a file calls the column, if anything. */
   labelOf(name: string): string | undefined {
     const given = Object.entries(this.form.label).find(([column]) => column === name)?.[1];
-    return given ?? this.catalogue.versionsOf(name).find(({ label }) => label)?.label;
+    return given ?? this.catalogue.versionsOf(name).find(({ label }) => label)?.label ?? undefined;
   }
 
   /** The levels that the sites name, if the column is a category. */

@@ -2,8 +2,9 @@
 
 import { batch, computed, signal } from "@preact/signals";
 import type { Description, Presentation } from "../../pkg/fedquant.js";
+import type { Remark } from "../parts/remarks.ts";
 import { type Sent, ShownResult } from "../result/shown.ts";
-import { messageOf, siteOf } from "../workers/bridge.ts";
+import { remarkOf, siteOf } from "../workers/bridge.ts";
 import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import { Catalogue } from "./catalogue.ts";
@@ -32,7 +33,7 @@ export class Workspace {
   readonly #isUnnoticed = signal(false);
   /** The same, as the page shows it. */
   readonly shownBusy = computed(() => (this.#isUnnoticed.value ? "" : this.busy.value));
-  readonly error = signal("");
+  readonly error = signal<Remark>("");
   /** What the latest study has sent so far. A result keeps its own copy. */
   sent: Sent = { sites: [], messages: [] };
   readonly preview = signal<Preview>({});
@@ -182,7 +183,7 @@ export class Workspace {
     } catch (error) {
       const site = this.sites.value.find((site) => site.name.value === siteOf(error));
       for (const other of this.sites.value) other.activity.value = other === site ? "Stopped" : "";
-      if (!(error instanceof Cancelled)) this.error.value = messageOf(error);
+      if (!(error instanceof Cancelled)) this.error.value = remarkOf(error);
     } finally {
       clearTimeout(timer);
       if (doing) this.busy.value = "";

@@ -81,7 +81,7 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
       {isSaved && kind !== "scores" && participant.isUnsaved() && (
         <Warning
           text="Your settings are not saved. You will need the same settings in the next round."
-          mends={[{ label: "Save my settings", apply: () => participant.saveSettings() }]}
+          fixes={[{ label: "Save my settings", apply: () => participant.saveSettings() }]}
         />
       )}
       {isSaved && <Note words={reply(kind, site.name.value, fileName, request?.study ?? null)} />}

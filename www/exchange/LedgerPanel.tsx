@@ -36,7 +36,7 @@ export function LedgerPanel({ participant }: { participant: Participant }): JSX.
       {ledgers.disagree.value && (
         <Warning
           text={`Each of ${inWords(copies.map(({ name }) => name))} records something that another copy lacks. Choose the copy to use. Your answers will not be checked against what only the other copies record.`}
-          mends={copies.map((copy) => ({ label: `Use ${copy.name}`, apply: () => ledgers.use(copy) }))}
+          fixes={copies.map((copy) => ({ label: `Use ${copy.name}`, apply: () => ledgers.use(copy) }))}
         />
       )}
       {copies.length === 0 && (

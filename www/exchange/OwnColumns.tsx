@@ -3,8 +3,9 @@
 import type { JSX } from "preact";
 import type { Description } from "../../pkg/fedquant.js";
 import { Found, Named } from "../analysis/ColumnsPanel.tsx";
-import { readingMends } from "../analysis/mends.ts";
-import { Checkbox, Fold, List, type Mend, Table, Warning } from "../parts/controls.tsx";
+import { readingFixes } from "../analysis/fixes.ts";
+import { Checkbox, Fold, List, type OfferedFix, Table, Warning } from "../parts/controls.tsx";
+import { keyOf, prefixed, type Remark } from "../parts/remarks.ts";
 import type { Participant } from "./participant.ts";
 
 interface Props {
@@ -26,20 +27,23 @@ export function OwnColumns({ participant, description }: Props & { description: 
     />
   );
   const rows = description.columns.map((column) => [
-    <Named key="name" name={column.name} label={column.label} />,
+    <Named key="name" name={column.name} label={column.label ?? undefined} />,
     <Found key={column.name} column={column} />,
     asCategory(column.name),
   ]);
-  const mends = (text: string): Mend[] => readingMends(text, [participant.site], () => participant.retry());
+  const fixes = (remark: Remark): OfferedFix[] =>
+    readingFixes(remark, [participant.site], () => participant.retry());
   const warnings = [
-    ...description.columns.flatMap(({ name, problem }) => (problem ? [`Column ${name}: ${problem}`] : [])),
-    ...[description, ...description.columns].flatMap(({ warnings = [] }) => warnings),
-    ...participant.site.privateWarnings.value.map((text) => `This warning is not sent: ${text}`),
+    ...description.columns.flatMap(({ name, problem }) =>
+      problem ? [prefixed(`Column ${name} cannot be used as it is. `, problem)] : [],
+    ),
+    ...[description, ...description.columns].flatMap(({ warnings }) => warnings),
+    ...participant.site.privateWarnings.value.map((own) => prefixed("This warning is not sent: ", own)),
   ];
   return (
     <section class="panel stack" aria-label="Your columns">
-      {warnings.map((text) => (
-        <Warning key={text} text={text} mends={mends(text)} />
+      {warnings.map((own) => (
+        <Warning key={keyOf(own)} text={own} fixes={fixes(own)} />
       ))}
       <Fold title={<h2>How your file was read</h2>}>
         <Table
@@ -47,7 +51,7 @@ export function OwnColumns({ participant, description }: Props & { description: 
           headings={["Column", "Found", "As a category"]}
           rows={rows}
         />
-        <List items={description.notes} mends={mends} />
+        <List items={description.notes} fixes={fixes} />
       </Fold>
     </section>
   );

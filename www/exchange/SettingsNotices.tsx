@@ -25,7 +25,7 @@ export function OfferedSettings({ participant }: Props): JSX.Element | null {
   return (
     <Warning
       text={`The settings in ${offered.name} are not in use yet. They would ${offered.changes.join("; ")}. Use them only if they are your own.`}
-      mends={[
+      fixes={[
         { label: "Use these settings", apply: offered.use },
         { label: "Keep mine", apply: keep },
       ]}
@@ -41,7 +41,7 @@ export function MissingSettings({ participant }: Props): JSX.Element | null {
     return (
       <Warning
         text={`${missing} Add your settings file, or enter the same rules under "Your rules". At present the page has the following rules. ${rulesInWords(participant)}`}
-        mends={[{ label: "These are my rules", apply: () => participant.confirmRules() }]}
+        fixes={[{ label: "These are my rules", apply: () => participant.confirmRules() }]}
       />
     );
   }

@@ -102,7 +102,7 @@ export function SiteView({ participant }: Props): JSX.Element {
             <h2>
               The coordinator's {request.kind} <small>Study {request.study?.slice(0, 8)}</small>
             </h2>
-            <List items={request.explanation} verbatim />
+            <List items={request.explanation} />
           </section>
         )}
         {answer && <Approval participant={participant} answer={answer} />}

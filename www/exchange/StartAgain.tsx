@@ -24,7 +24,7 @@ export function StartAgain({ study }: { study: Study }): JSX.Element {
   return isAsking && lost ? (
     <Warning
       text={`If you start again, this page will drop ${lost}. It will keep your question and the sites' descriptions. Files that you have saved are not affected.`}
-      mends={[
+      fixes={[
         { label: "Keep this study", apply: () => setAsking(false) },
         { label: "Drop it and start again", apply: start },
       ]}

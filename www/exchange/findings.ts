@@ -1,6 +1,6 @@
 /** The words for the files that a study leaves aside, and the buttons that change that. */
 
-import type { Mend } from "../parts/controls.tsx";
+import type { OfferedFix } from "../parts/controls.tsx";
 import { inWords } from "../parts/format.ts";
 import { isRequest, type Message } from "./message.ts";
 import { type Notice, notUsed, refused } from "./Notices.tsx";
@@ -19,19 +19,19 @@ function described(file: Message, rivals: Rival[]): string {
 function aboutRivals(rivals: Rival[], taken: Rival | undefined, remove: Remove): Notice {
   const others = rivals.filter((rival) => rival !== taken);
   const listed = inWords(others.map(({ file }) => described(file, rivals)));
-  const mends = others.map((rival) => ({
+  const fixes = others.map((rival) => ({
     label: `Use ${rival.file.name}${taken ? " instead" : ""}`,
     apply: () => remove(rivals.flatMap(({ files }) => files).filter((file) => !rival.files.includes(file))),
   }));
   if (taken) {
     const text = `The study goes on with ${taken.file.name}, because the sites have answered that file. There is no answer to ${listed}.`;
-    return { text, mends };
+    return { text, fixes };
   }
   const { sender, kind } = rivals[0]?.file ?? {};
   const problem = sender
     ? `There is more than one ${kind} file from ${sender}, and they differ: ${listed}.`
     : `A study can go on with only one of these files: ${listed}.`;
-  return { text: `${problem} Choose the file to use.`, mends };
+  return { text: `${problem} Choose the file to use.`, fixes };
 }
 
 function aboutSelection(finding: Extract<Finding, { about: "unused selection" }>, remove: Remove): Notice {
@@ -40,7 +40,10 @@ function aboutSelection(finding: Extract<Finding, { about: "unused selection" }>
     ? `The model was made with a different selection from ${file.sender}.`
     : `The model was made without a selection from ${file.sender}.`;
   const remedy = `To use this selection, ${hasPlan ? "" : "add plan.json and "}make the model again. Every site must then answer the new model.`;
-  const remake: Mend = { label: `Make the model again with ${file.name}`, apply: () => remove(obsolete) };
+  const remake: OfferedFix = {
+    label: `Make the model again with ${file.name}`,
+    apply: () => remove(obsolete),
+  };
   return notUsed([file], `${why} ${remedy}`, hasPlan ? [remake] : []);
 }
 
@@ -49,7 +52,7 @@ export function noticeOf(finding: Finding, remove: Remove): Notice {
   if (finding.about === "unused selection") return aboutSelection(finding, remove);
   if (finding.about === "refused") {
     const { file, why } = finding;
-    return { ...refused(file, why), mends: [{ label: `Remove ${file.name}`, apply: () => remove([file]) }] };
+    return { ...refused(file, why), fixes: [{ label: `Remove ${file.name}`, apply: () => remove([file]) }] };
   }
   const { about, files } = finding;
   const [names, senders] = [

@@ -7,7 +7,7 @@ import { openOwn } from "../analysis/saving.ts";
 import { addFiles } from "../analysis/site-files.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { type Paper, sortFiles } from "../parts/files.ts";
-import { messageOf } from "../workers/bridge.ts";
+import { remarkOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
 import { mayHoldRows } from "./data-files.ts";
 import { distinctName, type Message, openMessage } from "./message.ts";
@@ -61,7 +61,7 @@ export class Folder {
         else notices.push(...(await openOwn(this.workspace, [new File([text], name)]))[1].map(unreadable));
       } catch (error) {
         if (error instanceof Cancelled) throw error;
-        notices.push(refused(paper, messageOf(error)));
+        notices.push(refused(paper, remarkOf(error)));
       }
     }
     return [data, notices];

@@ -2,9 +2,9 @@
 
 import { batch } from "@preact/signals";
 import { type LocalSite, nameKey, nameOfFile } from "../analysis/local-site.ts";
-import type { Mend } from "../parts/controls.tsx";
+import type { OfferedFix } from "../parts/controls.tsx";
 import { type Paper, sortFiles } from "../parts/files.ts";
-import { messageOf } from "../workers/bridge.ts";
+import { remarkOf } from "../workers/bridge.ts";
 import { mayBeNote, mayHoldRows } from "./data-files.ts";
 import type { Ledger } from "./ledgers.ts";
 import { isRequest, type Message, openMessage, type RequestMessage, stepOf } from "./message.ts";
@@ -12,7 +12,7 @@ import { type Notice, notUsed, refused, unreadable } from "./Notices.tsx";
 import type { Participant } from "./participant.ts";
 
 function takeRequest(participant: Participant, requests: RequestMessage[]): Notice[] {
-  const answering = (request: RequestMessage): Mend =>
+  const answering = (request: RequestMessage): OfferedFix =>
     choice(participant, `Answer ${request.name}`, () => {
       participant.request.value = request;
     });
@@ -62,22 +62,22 @@ function takeData(participant: Participant, data: File[], messages: Message[]): 
   const open = site.file.value;
   const why = open ? `Your data file is ${open.name}.` : "The page cannot tell which file holds your data.";
   const offered = others.filter((file) => others.length === 1 || mayHoldRows(file));
-  const mends = offered.map((file) =>
+  const fixes = offered.map((file) =>
     choice(participant, `Use ${file.name} as my data file`, () => load(file)),
   );
-  return [notUsed(others, why, mends)];
+  return [notUsed(others, why, fixes)];
 }
 
 /** A button that settles its notice, which then goes. */
-function choice(participant: Participant, label: string, act: () => void): Mend {
-  const mend: Mend = {
+function choice(participant: Participant, label: string, act: () => void): OfferedFix {
+  const fix: OfferedFix = {
     label,
     apply: () => {
-      participant.notices.value = participant.notices.value.filter(({ mends }) => !mends?.includes(mend));
+      participant.notices.value = participant.notices.value.filter(({ fixes }) => !fixes?.includes(fix));
       act();
     },
   };
-  return mend;
+  return fix;
 }
 
 /** Takes the files in any order, and says which it did not use. Those change nothing. */
@@ -92,7 +92,7 @@ export async function takeFiles(participant: Participant, files: File[]): Promis
     else notices.push(notUsed([{ name }], "It is a study's result. To read it, add it by itself."));
   };
   for (const paper of papers)
-    await open(paper).catch((error) => notices.push(refused(paper, messageOf(error))));
+    await open(paper).catch((error) => notices.push(refused(paper, remarkOf(error))));
   for (const older of await participant.ledgers.add(ledgers))
     notices.push(notUsed([older], "It is an older copy of your ledger. The page is using the newer copy."));
 

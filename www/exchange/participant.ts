@@ -11,7 +11,8 @@ import {
   settingsText,
 } from "../analysis/settings-file.ts";
 import { download } from "../parts/files.ts";
-import { Failure, messageOf } from "../workers/bridge.ts";
+import type { Remark } from "../parts/remarks.ts";
+import { Failure, remarkOf } from "../workers/bridge.ts";
 import { OnDemand } from "../workers/machine.ts";
 import { type Inputs, makeAnswer, type SiteAnswer } from "./answer.ts";
 import { takeFiles } from "./intake.ts";
@@ -23,7 +24,7 @@ import type { Notice } from "./Notices.tsx";
 interface Attempt {
   inputs: Inputs;
   answer: SiteAnswer | null;
-  error: string;
+  error: Remark;
 }
 
 /** A tap on a button need not take the focus, and a field reports its text only when it loses that. */
@@ -102,7 +103,7 @@ export class Participant {
     if (this.#due.value !== inputs) return;
     const attempt: Attempt = await makeAnswer(this.site, inputs).then(
       (answer) => ({ inputs, answer, error: "" }),
-      (error) => ({ inputs, answer: null, error: messageOf(error) }),
+      (error) => ({ inputs, answer: null, error: remarkOf(error) }),
     );
     if (this.#due.value !== inputs) return;
     this.#lastAttempt.value = attempt;
@@ -227,7 +228,7 @@ export class Participant {
     // Copies of a ledger are compared with the open one, so one lot of files waits for the last.
     this.#intake = this.#intake.then(async () => {
       this.notices.value = await takeFiles(this, files).catch((error) => [
-        { text: messageOf(error), isError: true },
+        { text: remarkOf(error), isError: true },
       ]);
     });
     return this.#intake;

@@ -1,6 +1,7 @@
 /** Where a study stands. That follows from the set of its messages, whatever the order in which they came. */
 
 import { nameKey } from "../analysis/local-site.ts";
+import type { Remark } from "../parts/remarks.ts";
 import type { Desk, Papers } from "../workers/central.ts";
 import { isRequest, type Message, type RequestMessage, stepOf } from "./message.ts";
 
@@ -15,7 +16,7 @@ export interface Rival<Own extends Message = Message> {
 export type Finding =
   /** If none is `taken`, the study waits for the coordinator to choose. */
   | { about: "rivals"; rivals: Rival[]; taken: Rival | undefined }
-  | { about: "refused"; file: Message; why: string }
+  | { about: "refused"; file: Message; why: Remark }
   | { about: "other study" | "early" | "late descriptions" | "late summaries"; files: Message[] }
   /** A selection that is not in the model. `obsolete` are the files that a model made with it would replace. */
   | {
@@ -68,8 +69,8 @@ class Survey {
   constructor(private readonly check: Check) {}
 
   /** Why the method would refuse each answer, if it were the only one from its site. */
-  async #refusals(sent: Papers["sent"], answers: Message[]): Promise<Map<Message, string | null>> {
-    const refusals = new Map<Message, string | null>();
+  async #refusals(sent: Papers["sent"], answers: Message[]): Promise<Map<Message, Remark | null>> {
+    const refusals = new Map<Message, Remark | null>();
     const bySite = groups(answers, senderOf);
     for (let copy = 0; refusals.size < answers.length; copy++) {
       const files = bySite.flatMap((own) => own[copy] ?? []);

@@ -2,7 +2,8 @@
 
 import { useEffect, useState } from "preact/hooks";
 import type { Experiment, Verdict } from "../../pkg/fedquant.js";
-import { messageOf } from "../workers/bridge.ts";
+import type { Remark } from "../parts/remarks.ts";
+import { remarkOf } from "../workers/bridge.ts";
 import { OnDemand } from "../workers/machine.ts";
 
 const SIZE = Math.min(8, Math.max(2, navigator.hardwareConcurrency || 2));
@@ -15,7 +16,7 @@ export interface Runs {
   /** For each experiment, its runs so far, from the first on and without gaps. */
   verdicts: Verdict[][];
   finished: boolean;
-  error: string;
+  error: Remark;
 }
 
 async function runAll(
@@ -60,7 +61,7 @@ export function useRuns(experiments: Experiment[], runs: number, batch: number):
     setState(undefined);
     runAll(JSON.parse(key), runs, batch, stop.signal, (verdicts) => update({ verdicts })).then(
       () => update({ finished: true }),
-      (error) => update({ finished: true, error: messageOf(error) }),
+      (error) => update({ finished: true, error: remarkOf(error) }),
     );
     return () => stop.abort();
   }, [key, runs, batch]);

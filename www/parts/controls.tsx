@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useId, useMemo, useState } from "preact/hooks";
-import { asSentence, withoutFlags } from "./format.ts";
+import { codesOf, diagnosticOf, keyOf, type Remark, sentenceOf, textOf } from "./remarks.ts";
 
 interface FieldProps<T> {
   label: string;
@@ -183,16 +183,16 @@ export function FilePicker({ accept, multiple, look = "drop", children, onFiles 
   );
 }
 
-export interface Mend {
+export interface OfferedFix {
   label: string;
   apply(): void;
 }
 
-function Mends({ mends = [] }: { mends?: Mend[] | undefined }): JSX.Element {
+function Fixes({ fixes = [] }: { fixes?: OfferedFix[] | undefined }): JSX.Element {
   return (
     <>
-      {mends.map(({ label, apply }) => (
-        <button key={label} type="button" class="mend" onClick={apply}>
+      {fixes.map(({ label, apply }) => (
+        <button key={label} type="button" class="fix" onClick={apply}>
           {label}
         </button>
       ))}
@@ -200,36 +200,38 @@ function Mends({ mends = [] }: { mends?: Mend[] | undefined }): JSX.Element {
   );
 }
 
-export function Alert({ message, mends }: { message: string; mends?: Mend[] }): JSX.Element | null {
+/** Marks the element that shows a diagnostic with its code, and with those of its causes. */
+function codeAttributes(remark: Remark): Record<string, string | undefined> {
+  const diagnostic = diagnosticOf(remark);
+  const [code, ...causes] = diagnostic ? codesOf(diagnostic) : [];
+  return { "data-code": code, "data-causes": causes.join(" ") || undefined };
+}
+
+export function Alert({ message, fixes }: { message: Remark; fixes?: OfferedFix[] }): JSX.Element | null {
   return message ? (
-    <p class="callout error" role="alert">
-      {asSentence(message)}
-      <Mends mends={mends} />
+    <p class="callout error" role="alert" {...codeAttributes(message)}>
+      {sentenceOf(message)}
+      <Fixes fixes={fixes} />
     </p>
   ) : null;
 }
 
-export function Warning({ text, mends }: { text: string; mends?: Mend[] }): JSX.Element {
+export function Warning({ text, fixes }: { text: Remark; fixes?: OfferedFix[] }): JSX.Element {
   return (
-    <p class="callout warning">
-      {asSentence(text)}
-      <Mends mends={mends} />
+    <p class="callout warning" {...codeAttributes(text)}>
+      {sentenceOf(text)}
+      <Fixes fixes={fixes} />
     </p>
   );
 }
 
-/** `verbatim` keeps the flags that a text may name, for words that must be seen as they are sent. */
-export function List(props: {
-  items: string[];
-  verbatim?: boolean;
-  mends?(item: string): Mend[];
-}): JSX.Element {
+export function List(props: { items: Remark[]; fixes?(item: Remark): OfferedFix[] }): JSX.Element {
   return (
     <ul class="notes">
       {props.items.map((item) => (
-        <li key={item}>
-          {props.verbatim ? item : withoutFlags(item)}
-          <Mends mends={props.mends?.(item)} />
+        <li key={keyOf(item)} {...codeAttributes(item)}>
+          {textOf(item)}
+          <Fixes fixes={props.fixes?.(item)} />
         </li>
       ))}
     </ul>

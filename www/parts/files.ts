@@ -1,6 +1,7 @@
 /** Saving text and pictures, and telling data files from the small JSON files of a study. */
 
-import { Failure, messageOf } from "../workers/bridge.ts";
+import { Failure, remarkOf } from "../workers/bridge.ts";
+import { prefixed, type Remark } from "./remarks.ts";
 
 export const DATA_FILES =
   ".csv,.tsv,.txt,.dat,.gz,.xlsx,.xlsm,.xls,.ods,.dta,.sav,.zsav,.sas7bdat,.xpt,.parquet";
@@ -66,15 +67,15 @@ function kindOf(text: string): Paper["kind"] {
 /** Only a file with .json in its name is opened here, since the page itself never reads a data file. */
 export async function sortFiles(
   files: File[],
-): Promise<{ data: File[]; papers: Paper[]; refusals: string[] }> {
+): Promise<{ data: File[]; papers: Paper[]; refusals: Remark[] }> {
   const isJson = ({ name }: File): boolean => /\.json(\.txt)?$/i.test(name);
-  const [papers, refusals]: [Paper[], string[]] = [[], []];
+  const [papers, refusals]: [Paper[], Remark[]] = [[], []];
   for (const file of files.filter(isJson)) {
     try {
       const text = await readJson(file);
       papers.push({ name: file.name, text, kind: kindOf(text) });
     } catch (error) {
-      refusals.push(`${file.name}: ${messageOf(error)}`);
+      refusals.push(prefixed(`${file.name}: `, remarkOf(error)));
     }
   }
   return { data: files.filter((file) => !isJson(file)), papers, refusals };

@@ -20,18 +20,10 @@ export function percent(share: number): string {
   return `${Number((100 * share).toPrecision(6))}%`;
 }
 
-/** The method's errors begin in lower case, to follow "error:" in a terminal. */
+/** The page's own reasons begin in lower case, so that they can also follow a file's name. */
 export function asSentence(message: string): string {
   const sentence = /^[a-z]+ /.test(message) ? message.charAt(0).toUpperCase() + message.slice(1) : message;
-  return withoutFlags(sentence).replace(/(?<![.!?])$/, ".");
-}
-
-/** The method's advice names command-line flags, perhaps with a value as a shell would take it. */
-export const FLAG = / \(--([a-z-]+)(?: ((?:'[^']*'|"[^"]*"|[^)'"])*))?\)/g;
-
-/** The page has controls in their place. */
-export function withoutFlags(text: string): string {
-  return text.replace(FLAG, "");
+  return sentence.replace(/(?<![.!?])$/, ".");
 }
 
 /** Names parted by commas, as on the command line. A backslash marks a comma inside a name. */

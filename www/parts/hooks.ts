@@ -1,17 +1,18 @@
 import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { messageOf } from "../workers/bridge.ts";
+import { remarkOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
+import type { Remark } from "./remarks.ts";
 
 /** The latest answer of `ask`, which is asked again when `inputs` change, and its error if it failed. */
-export function useAnswer<T>(ask: () => Promise<T>, inputs: unknown[]): [T | undefined, string] {
-  const [state, setState] = useState<[T | undefined, string]>([undefined, ""]);
+export function useAnswer<T>(ask: () => Promise<T>, inputs: unknown[]): [T | undefined, Remark] {
+  const [state, setState] = useState<[T | undefined, Remark]>([undefined, ""]);
   // A plain effect would wait for the next frame.
   useLayoutEffect(() => {
     let isCurrent = true;
     ask().then(
       (answer) => isCurrent && setState([answer, ""]),
-      (error) => isCurrent && !(error instanceof Cancelled) && setState([undefined, messageOf(error)]),
+      (error) => isCurrent && !(error instanceof Cancelled) && setState([undefined, remarkOf(error)]),
     );
     return () => {
       isCurrent = false;

@@ -31,7 +31,7 @@ export function MessageContent({ machine, text, answered }: ContentProps): JSX.E
   return (
     <>
       <Alert message={error} />
-      <List items={inspection?.explanation ?? []} verbatim />
+      <List items={inspection?.explanation ?? []} />
       <Scroller label={`The exact ${inspection?.kind ?? "message"} ${inspection?.sender ?? ""}`}>
         <pre>{text}</pre>
       </Scroller>

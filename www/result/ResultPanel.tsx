@@ -2,9 +2,9 @@
 
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Drawing, Report, View } from "../../pkg/fedquant.js";
+import type { Report, View } from "../../pkg/fedquant.js";
 import { creditFor } from "../analysis/example.ts";
-import { mendsAndRuns } from "../analysis/mends.ts";
+import { fixesAndRuns } from "../analysis/fixes.ts";
 import { LevelField, SimultaneousBox } from "../analysis/Refinements.tsx";
 import { markSaved } from "../analysis/saving.ts";
 import type { Workspace } from "../analysis/workspace.ts";
@@ -20,7 +20,9 @@ import {
 } from "../parts/controls.tsx";
 import { download } from "../parts/files.ts";
 import { useAnswer, useWidth } from "../parts/hooks.ts";
+import { keyOf } from "../parts/remarks.ts";
 import { ColumnDetail } from "./ColumnDetail.tsx";
+import { listed } from "./diagnostics.ts";
 import { Estimates } from "./Estimates.tsx";
 import { DownloadButton, Figure } from "./Figure.tsx";
 import { Labels } from "./Labels.tsx";
@@ -69,16 +71,6 @@ function Downloads({ workspace, isStale }: { workspace: Workspace; isStale: bool
       ))}
     </fieldset>
   );
-}
-
-/** The same warning at several levels is shown once, with the levels before it. */
-function warningsOf(report: Report, drawing: Drawing | undefined): string[] {
-  const titles = new Map<string, string[]>();
-  for (const [index, fit] of report.fits.entries()) {
-    for (const text of fit.warnings)
-      titles.set(text, [...(titles.get(text) ?? []), drawing?.fits[index]?.title ?? ""]);
-  }
-  return [...report.warnings, ...[...titles].map(([text, at]) => `${at.join(", ")}: ${text}`)];
 }
 
 function Options({
@@ -161,9 +153,11 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
           <Downloads workspace={workspace} isStale={Boolean(stale)} />
         </header>
         <p class="sentence">{drawing?.findings.join(" ")}</p>
-        <FirstFew items={warningsOf(report, drawing)} most={5} more="warnings">
-          {(texts) =>
-            texts.map((text) => <Warning key={text} text={text} mends={mendsAndRuns(text, workspace)} />)
+        <FirstFew items={listed(report, "warning", drawing)} most={5} more="warnings">
+          {(warnings) =>
+            warnings.map((own) => (
+              <Warning key={keyOf(own)} text={own} fixes={fixesAndRuns(own, workspace)} />
+            ))
           }
         </FirstFew>
         {run && tried > 1 && (

@@ -2,9 +2,10 @@
 
 import type { JSX } from "preact";
 import type { Drawing, Report } from "../../pkg/fedquant.js";
-import { mendsAndRuns } from "../analysis/mends.ts";
+import { fixesAndRuns } from "../analysis/fixes.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { FirstFew, Fold, List, Table } from "../parts/controls.tsx";
+import { listed } from "./diagnostics.ts";
 import { MessageLog } from "./MessageLog.tsx";
 
 export function SmallPrint({
@@ -17,15 +18,12 @@ export function SmallPrint({
   drawing: Drawing;
 }): JSX.Element {
   const [headings = [], ...rows] = drawing.sites;
-  const ofFits = report.fits.flatMap((fit, index) =>
-    fit.notes.map((note) => `${drawing.fits[index]?.title}: ${note}`),
-  );
   return (
     <section class="panel stack" aria-label="Rows and methods">
       <h2>Which rows and columns were used</h2>
       <Table label="Rows at each site" headings={headings} rows={rows} />
-      <FirstFew items={[...drawing.omissions, ...report.notes, ...ofFits]} most={12} more="notes">
-        {(items) => <List items={items} mends={(text) => mendsAndRuns(text, workspace)} />}
+      <FirstFew items={[...drawing.omissions, ...listed(report, "note", drawing)]} most={12} more="notes">
+        {(items) => <List items={items} fixes={(note) => fixesAndRuns(note, workspace)} />}
       </FirstFew>
       <Fold title="Methods and assumptions">
         <p>{drawing.methods}</p>

@@ -30,7 +30,7 @@ export interface Shown {
   sitesKey?: string;
 }
 
-const NO_INPUTS: Inputs = { flags: [], central: null, sites: [] };
+const NO_INPUTS: Inputs = { flags: [], sites: [] };
 
 export class ShownResult {
   readonly shown = signal<Shown | null>(null);

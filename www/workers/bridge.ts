@@ -1,7 +1,8 @@
 /** Typed calls over a worker or a message port. */
 
-import type { Refusal } from "../../pkg/fedquant.js";
+import type { FedquantError, Refusal } from "../../pkg/fedquant.js";
 import { refusalIn } from "../../pkg/refusal.js";
+import { type Remark, textOf } from "../parts/remarks.ts";
 
 interface Channel {
   postMessage(message: unknown, options: { transfer: Transferable[] }): void;
@@ -19,22 +20,28 @@ interface Call {
 
 type Reply<Notice> =
   | { id: number; value: unknown }
-  | { id: number; failure: string; site: string | null; refusal: Refusal | null; crashed: boolean }
+  | { id: number; failure: Remark; site: string | null; refusal: Refusal | null; crashed: boolean }
   | { notice: Notice };
 
 /** A refusal or a fault on the other side. Its message is fit to show. */
 export class Failure extends Error {
   constructor(
-    message: string,
+    readonly remark: Remark,
     readonly site: string | null = null,
     readonly refusal: Refusal | null = null,
   ) {
-    super(message);
+    super(textOf(remark));
   }
 }
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+/** The library's diagnostic if the error has one, and otherwise its words. */
+export function remarkOf(error: unknown): Remark {
+  if (error instanceof Failure) return error.remark;
+  return (error as Partial<FedquantError> | null)?.diagnostic ?? messageOf(error);
 }
 
 export function siteOf(error: unknown): string | null {
@@ -44,14 +51,6 @@ export function siteOf(error: unknown): string | null {
 /** What a site's worker said in place of its answer, if the error is that. */
 export function refusalOf(error: unknown): Refusal | null {
   return error instanceof Failure ? error.refusal : null;
-}
-
-/** The advice about one column that the page can offer to follow, marked as a warning's is. */
-function adviceOf(error: unknown): string {
-  const { controls = [], column } = error as { controls?: string[]; column?: string };
-  const quoted = column?.replaceAll(",", "\\,").replaceAll("'", `'"'"'`);
-  const offered = ["unlabelled", "exclude"].filter((control) => quoted && controls.includes(control));
-  return offered.map((control) => ` (--${control} '${quoted}')`).join("");
 }
 
 export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCrash?: () => void): void {
@@ -64,7 +63,7 @@ export function serve<Api extends Methods<Api>>(channel: Channel, api: Api, onCr
       if (crashed && onCrash) return onCrash();
       reply = {
         id: data.id,
-        failure: messageOf(error) + adviceOf(error),
+        failure: remarkOf(error),
         site: siteOf(error),
         refusal: refusalIn(error),
         crashed,

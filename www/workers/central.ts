@@ -11,7 +11,8 @@ import {
   type Request,
   type Settings,
 } from "../../pkg/fedquant.js";
-import { Failure, messageOf, Remote, refusalOf } from "./bridge.ts";
+import { fromSite, type Remark } from "../parts/remarks.ts";
+import { Failure, Remote, refusalOf, remarkOf } from "./bridge.ts";
 import { notify } from "./notices.ts";
 import type { SiteProtocol } from "./site.ts";
 
@@ -40,7 +41,7 @@ export interface Desk {
   /** In round 4, the sites whose summary is not in. */
   unsummarised: string[];
   /** For each paper received, why it was refused, or null. */
-  refusals: (string | null)[];
+  refusals: (Remark | null)[];
 }
 
 export interface Outline extends Inspection {
@@ -118,7 +119,7 @@ async function gather(coordinator: Coordinator, sent: Outcome, without: string[]
 function planned(coordinator: Coordinator, descriptions: string[], { refusals = [] }: Question): Outcome {
   for (const refusal of refusals) {
     if (!coordinator.leaveOut(refusal))
-      throw new Failure(`site ${refusal.site}: ${refusal.cause}`, refusal.site);
+      throw new Failure(fromSite(refusal.site, refusal.cause), refusal.site);
   }
   for (const text of descriptions) coordinator.receive(text);
   return coordinator.advance([]);
@@ -153,7 +154,7 @@ export const centralApi = {
           coordinator.receive(text);
           return null;
         } catch (error) {
-          return messageOf(error);
+          return remarkOf(error);
         }
       });
       const [expects, awaited] = [coordinator.expects(), coordinator.awaited()];

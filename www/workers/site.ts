@@ -1,7 +1,15 @@
 /** A site's worker. It reads its own file, and no row leaves it. */
 
 import { needsConversion } from "../../pkg/conversion.js";
-import { ledgerIncludes, type ReadOptions, type Rules, type Site } from "../../pkg/fedquant.js";
+import {
+  type Description,
+  type Diagnostic,
+  inspect,
+  ledgerIncludes,
+  type ReadOptions,
+  type Rules,
+  type Site,
+} from "../../pkg/fedquant.js";
 import { Remote, serve } from "./bridge.ts";
 import type { ConversionApi } from "./converter.ts";
 import { pour, readFile } from "./file.ts";
@@ -54,10 +62,17 @@ export const siteApi = {
     return [answer, entered];
   },
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
-  describe: (categorical: string[], cluster: string): [description: string, privateWarnings: string[]] => [
-    loaded().describe(categorical, cluster || undefined),
-    loaded().privateWarnings(cluster ? { cluster } : {}),
-  ],
+  describe(
+    categorical: string[],
+    cluster: string,
+  ): [text: string, description: Description, privateWarnings: Diagnostic[]] {
+    const text = loaded().describe(categorical, cluster || undefined);
+    return [
+      text,
+      inspect(text).description as Description,
+      loaded().privateWarnings(cluster ? { cluster } : {}),
+    ];
+  },
   rowsAboveFooter: (): number | undefined => loaded().rowsAboveFooter(),
   forgetStudy: (): void => loaded().forgetStudy(),
   levelsToSplitBy: (column: string, cluster?: string): [string[], number] =>

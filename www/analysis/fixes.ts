@@ -1,0 +1,126 @@
+/** A diagnostic's fixes, each as something that one click does. */
+
+import type { Diagnostic, Fix, ReadOptions, Skip } from "../../pkg/fedquant.js";
+import type { OfferedFix } from "../parts/controls.tsx";
+import { inWords } from "../parts/format.ts";
+import { codesOf, diagnosticOf, type Remark, sitesOf } from "../parts/remarks.ts";
+import { type LocalSite, nameKey } from "./local-site.ts";
+import type { Workspace } from "./workspace.ts";
+
+/** A fix without values needs the user's own knowledge. */
+function fixesWithValues(remark: Remark): Fix[] {
+  return diagnosticOf(remark)?.fixes.filter(({ values }) => values.length > 0) ?? [];
+}
+
+/** The label of a fix to the reading of a file, and the options that make it. */
+function onReading({ setting, values }: Fix, options: ReadOptions): [string, ReadOptions] | undefined {
+  const added = <T>(before: T[] = [], more: T[]): T[] => [...new Set([...before, ...more])];
+  const codes = values.map((value) => value.slice(value.lastIndexOf("=") + 1)).join(", ");
+  const column = values[0]?.replace(/=[^=]*$/, "");
+  const bySetting: Record<string, [string, ReadOptions]> = {
+    missing: [`Read ${codes} in ${column} as missing`, { missing: added(options.missing, values) }],
+    not_missing: [
+      `Keep ${codes} in ${column} as a level`,
+      { not_missing: added(options.not_missing, values) },
+    ],
+    at_limit: [`Read each limit in ${values} as its number`, { at_limit: added(options.at_limit, values) }],
+    skip: [
+      `Skip the ${values[0] === "hidden" ? "hidden" : "duplicate"} rows`,
+      { skip: added(options.skip, values as Skip[]) },
+    ],
+    decimal: ["Read commas as decimal marks", { decimal: "comma" }],
+  };
+  return bySetting[setting];
+}
+
+/** A column's fault is fixed at every site that has it. A fault of the rows is fixed only where it is named. */
+function hasFault(site: LocalSite, shown: Diagnostic, fix: Fix): boolean {
+  const named = sitesOf(shown);
+  const isMeant = named.length === 0 || named.includes(site.name.value);
+  return site
+    .diagnostics()
+    .filter((own) => codesOf(shown).includes(own.code) && (own.column !== null || isMeant))
+    .some((own) => own.fixes.some(({ flag }) => flag === fix.flag));
+}
+
+/** Fixes for those of the `sites` that have the fault. `reread` is told of each after its change. */
+export function readingFixes(
+  remark: Remark,
+  sites: LocalSite[],
+  reread: (site: LocalSite) => void,
+): OfferedFix[] {
+  const shown = diagnosticOf(remark);
+  return fixesWithValues(remark).flatMap((fix) => {
+    const [label] = onReading(fix, {}) ?? [];
+    const faulty = sites.filter((site) => shown && hasFault(site, shown, fix));
+    const apply = (): void => {
+      for (const site of faulty) {
+        site.changeOptions(onReading(fix, site.options.value)?.[1] ?? {});
+        reread(site);
+      }
+    };
+    return label && faulty.length > 0 ? [{ label, apply }] : [];
+  });
+}
+
+function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix | undefined {
+  const [form, central, keys] = [workspace.form.value, workspace.centralSite.value, values.map(nameKey)];
+  const named = workspace.columns.value.filter((name) => keys.includes(nameKey(name)));
+  const [column] = named;
+  const offered = named.filter((name) => ![form.response, ...form.exclude].includes(name));
+  if (setting === "exclude" && offered.length > 0)
+    return { label: `Leave out ${inWords(offered, 3)}`, apply: () => workspace.setUse(offered, "leave") };
+  if (setting === "categorical" && column && !form.categorical.includes(column))
+    return {
+      label: `Make ${column} a category`,
+      apply: () => workspace.change({ categorical: [...form.categorical, column] }),
+    };
+  const labelled = workspace.sites.value.filter((site) =>
+    /\.(dta|z?sav)(\.gz)?$/i.test(site.file.value?.name ?? ""),
+  );
+  if (setting === "unlabelled" && column && labelled.length > 0) {
+    const apply = (): void => {
+      for (const site of labelled) {
+        site.changeOptions({ unlabelled: [...(site.options.value.unlabelled ?? []), column] });
+        workspace.describe(site);
+      }
+    };
+    return { label: `Read ${column} by its numbers`, apply };
+  }
+  if (setting === "cluster" && column && !form.cluster)
+    return { label: `Make ${column} the clusters`, apply: () => workspace.assign("cluster", column) };
+  if (setting === "slopes" && form.slopes === "shared")
+    return { label: "Let the slopes differ", apply: () => workspace.change({ slopes: "random" }) };
+  if (setting === "adjust" && form.adjust === "outcome" && form.method === "robust")
+    return { label: "Look for confounders too", apply: () => workspace.change({ adjust: "double" }) };
+  if (setting === "without" && central && values.includes(central.name.value))
+    return { label: `Remove ${central.name.value}`, apply: () => workspace.remove(central) };
+  return undefined;
+}
+
+/** Those that change how this tab's files are read, or the question. */
+export function fixesOf(remark: Remark, workspace: Workspace): OfferedFix[] {
+  const fixes = [
+    ...readingFixes(remark, workspace.sites.value, (site) => workspace.describe(site)),
+    ...fixesWithValues(remark).flatMap((fix) => onQuestion(fix, workspace) ?? []),
+  ];
+  return fixes.map(({ label, apply }) => ({
+    label,
+    apply: () => {
+      workspace.error.value = "";
+      apply();
+    },
+  }));
+}
+
+/** A result can be fixed only if its study ran in this tab. It then runs again. */
+export function fixesAndRuns(remark: Remark, workspace: Workspace): OfferedFix[] {
+  const canRun = workspace.result.inputs.sites.length > 0 && !workspace.shownBusy.value;
+  return (canRun ? fixesOf(remark, workspace) : []).map(({ label, apply }) => ({
+    label: `${label}, and run again`,
+    apply: () => {
+      apply();
+      workspace.run();
+    },
+  }));
+}
