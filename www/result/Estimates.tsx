@@ -33,11 +33,7 @@ export function Estimates({ result, report, drawing, fit, onColumn }: Props): JS
   return (
     <>
       <Table label={`Intervals, ${table.title}`} headings={drawing.headings} rows={rows} />
-      <p class="aside">
-        <strong>Selective</strong> is the interval to report. <strong>Splitting</strong> uses only the rows
-        that were not used to select columns, so it is wider. It is empty if no rows were set aside.{" "}
-        <strong>Naive</strong> ignores the selection, so it misses the true value too often.
-      </p>
+      <p class="aside">{drawing.about_kinds}</p>
       <List items={table.tests} />
       <Contrasts result={result} report={report} fit={fit} />
     </>

@@ -73,6 +73,13 @@ function Downloads({ workspace, isStale }: { workspace: Workspace; isStale: bool
   );
 }
 
+/** After three rounds the barrier interval is the selective one, so there is nothing to compare. */
+function hasOwnBarrier({ fits }: Report): boolean {
+  return fits.some(({ coefficients }) =>
+    coefficients.some(({ barrier, selective }) => barrier && barrier.estimate !== selective.estimate),
+  );
+}
+
 function Options({
   workspace,
   report,
@@ -98,7 +105,7 @@ function Options({
         onChange={(search) => onChange({ search })}
       />
       {box("Only significant columns", "significant_only")}
-      {box("Compare with naive and splitting", "compare")}
+      {box(`Compare with ${hasOwnBarrier(report) ? "barrier, " : ""}splitting and naive`, "compare")}
       <SimultaneousBox workspace={workspace} value={report.settings.simultaneous ?? false} />
     </div>
   );
@@ -180,6 +187,11 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
             />
           </Fold>
         </div>
+        {view.compare && (
+          <p class="aside" role="note" aria-label="How the intervals differ">
+            {drawing?.about_kinds}
+          </p>
+        )}
         <div ref={measured} class="stack">
           {drawing && <Figure {...figure} figure="svg" svg={drawing.svg} />}
           {drawing?.curves && <Figure {...figure} figure="curves" svg={drawing.curves} />}
