@@ -13,6 +13,7 @@ import "../styles/controls.css";
 import "../styles/layout.css";
 import "../styles/plots.css";
 import "../styles/lesson.css";
+import "../styles/barrier.css";
 import { warmUp } from "../workers/machine.ts";
 import { currentView, goTo, ViewLink } from "./route.tsx";
 

@@ -6,6 +6,7 @@ import { METHODS } from "../analysis/Refinements.tsx";
 import { ViewLink } from "../app/route.tsx";
 import { SelectField, Slider } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
+import { BarrierProblem } from "./barrier/BarrierProblem.tsx";
 import { Confounders } from "./Confounders.tsx";
 import {
   type Choices,
@@ -133,10 +134,13 @@ export function LessonView(): JSX.Element {
         <Chapter id="rounds" title="2. Follow one analysis">
           <StepThrough choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="confounders" title="3. Miss a confounder, then catch it">
+        <Chapter id="barrier" title="3. Solve the barrier problem">
+          <BarrierProblem choices={choices} onChange={change} />
+        </Chapter>
+        <Chapter id="confounders" title="4. Miss a confounder, then catch it">
           <Confounders choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="pitfalls" title="4. Small sites, and rows that belong together">
+        <Chapter id="pitfalls" title="5. Small sites, and rows that belong together">
           <p>
             Intervals can also miss too often for reasons other than picking columns. Choose one of these two
             cases. Each compares an analysis that goes wrong with one that corrects the problem. Both analyses
@@ -144,7 +148,7 @@ export function LessonView(): JSX.Element {
           </p>
           <Pitfalls choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="scenarios" title="5. Redraw the paper's figures">
+        <Chapter id="scenarios" title="6. Redraw the paper's figures">
           <p>
             The paper that introduced this method tested it in four scenarios. They have 100 columns, five
             strong signals and up to 10,000 rows. Choose a scenario to run it with the quantile, errors and
@@ -153,7 +157,7 @@ export function LessonView(): JSX.Element {
           </p>
           <Scenarios choices={choices} onChange={change} />
         </Chapter>
-        <Chapter id="reading" title="6. Read a result">
+        <Chapter id="reading" title="7. Read a result">
           <p>
             A result has a row for each column that a site picked. The plot shows the selective interval,
             which is the one to report. If that interval excludes zero, the column is associated with the
