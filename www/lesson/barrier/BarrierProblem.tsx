@@ -80,9 +80,9 @@ export function BarrierProblem({
         stops after three rounds, the barrier interval is the one to report.
       </p>
       <p class="aside">
-        <strong>Try this.</strong> Set the sites to 1 and solve a few analyses. The nearer the site's evidence
-        is to its wall, the further the estimate moves. Then add sites. One lucky site now counts for less,
-        and the estimate usually moves less.
+        <strong>Try this.</strong> Solve a few analyses with one site, and then with four. With more sites,
+        one lucky site counts for less, and the estimate usually moves less. It does not always move towards
+        the true value. The promise is only that about nine intervals in ten contain that value.
       </p>
     </>
   );

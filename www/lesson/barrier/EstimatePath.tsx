@@ -39,7 +39,7 @@ export function EstimatePath({ trace, coefficient, truth, position, width }: Pro
       aria-label={`The estimate for ${trace.column} on its way, beside the true value of ${slope(truth)}`}
     >
       <text y="14">
-        <tspan class="name">The estimate</tspan> of {trace.column}'s slope
+        <tspan class="name">The estimate</tspan> of the slope of {trace.column}
       </text>
       <path class="floor" d={`M0 ${FLOOR}H${width}`} />
       <path class="truth" d={`M${place(truth)} ${PATH - 8}V${FLOOR + 4}`} />
