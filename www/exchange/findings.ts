@@ -12,8 +12,10 @@ type Remove = (files: Message[]) => void;
 function described(file: Message, rivals: Rival[]): string {
   if (rivals.some((other) => other.file.study !== file.study) && isRequest(file))
     return `${file.name} (study ${file.plan.study.slice(0, 8)}, of ${file.plan.settings.response})`;
-  const sites = file.seals.map(({ site }) => site);
-  return file.kind === "model" ? `${file.name} (from the selections of ${inWords(sites)})` : file.name;
+
+  return file.kind === "model"
+    ? `${file.name} (from the selections of ${inWords(file.selectors)})`
+    : file.name;
 }
 
 function aboutRivals(rivals: Rival[], taken: Rival | undefined, remove: Remove): Notice {
@@ -34,22 +36,22 @@ function aboutRivals(rivals: Rival[], taken: Rival | undefined, remove: Remove):
   return { text: `${problem} Choose the file to use.`, fixes };
 }
 
-function aboutSelection(finding: Extract<Finding, { about: "unused selection" }>, remove: Remove): Notice {
-  const { file, isCorrection, obsolete, hasPlan } = finding;
-  const why = isCorrection
+function aboutSelection(finding: Extract<Finding, { about: "unused_selection" }>, remove: Remove): Notice {
+  const { file, is_correction, obsolete, has_plan } = finding;
+  const why = is_correction
     ? `The model was made with a different selection from ${file.sender}.`
     : `The model was made without a selection from ${file.sender}.`;
-  const remedy = `To use this selection, ${hasPlan ? "" : "add plan.json and "}make the model again. Every site must then answer the new model.`;
+  const remedy = `To use this selection, ${has_plan ? "" : "add plan.json and "}make the model again. Every site must then answer the new model.`;
   const remake: OfferedFix = {
     label: `Make the model again with ${file.name}`,
     apply: () => remove(obsolete),
   };
-  return notUsed([file], `${why} ${remedy}`, hasPlan ? [remake] : []);
+  return notUsed([file], `${why} ${remedy}`, has_plan ? [remake] : []);
 }
 
 export function noticeOf(finding: Finding, remove: Remove): Notice {
   if (finding.about === "rivals") return aboutRivals(finding.rivals, finding.taken, remove);
-  if (finding.about === "unused selection") return aboutSelection(finding, remove);
+  if (finding.about === "unused_selection") return aboutSelection(finding, remove);
   if (finding.about === "refused") {
     const { file, why } = finding;
     return { ...refused(file, why), fixes: [{ label: `Remove ${file.name}`, apply: () => remove([file]) }] };
@@ -60,14 +62,14 @@ export function noticeOf(finding: Finding, remove: Remove): Notice {
     inWords(files.flatMap(({ sender }) => sender ?? [])),
   ];
   const notices = {
-    "other study": notUsed(files, `${files.length > 1 ? "They belong" : "It belongs"} to another study.`),
+    other_study: notUsed(files, `${files.length > 1 ? "They belong" : "It belongs"} to another study.`),
     early: {
       text: `Kept for a later step: ${names}. Add the plan, model or estimate that you sent, or the answers that are still missing.`,
     },
-    "late descriptions": {
+    late_descriptions: {
       text: `The plan was made without ${senders}. To bring more sites in, start again from step 0.`,
     },
-    "late summaries": {
+    late_summaries: {
       text: `The estimate was made without the summary of ${senders}. A late summary still counts in the result, but its site takes no part in round 4.`,
     },
   };

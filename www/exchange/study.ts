@@ -127,9 +127,7 @@ export class Study {
 
   async #survey(): Promise<void> {
     const { central, elsewhere, form } = this.workspace;
-    const standing = await standingOf(this.folder.messages.value, form.value.rounds === 3, (papers) =>
-      central.call("check", papers),
-    );
+    const standing = await standingOf(this.folder.messages.value, form.value.rounds === 3, central);
     batch(() => {
       this.standing.value = standing;
       elsewhere.value = standing.descriptions.flatMap(({ text, description }) =>

@@ -10,9 +10,10 @@ import {
   type Refusal,
   type Request,
   type Settings,
+  standing,
 } from "../../pkg/fedquant.js";
-import { fromSite, type Remark } from "../parts/remarks.ts";
-import { Failure, Remote, refusalOf, remarkOf } from "./bridge.ts";
+import { fromSite } from "../parts/remarks.ts";
+import { Failure, Remote, refusalOf } from "./bridge.ts";
 import { notify } from "./notices.ts";
 import type { SiteProtocol } from "./site.ts";
 
@@ -40,15 +41,13 @@ export interface Desk {
   awaited: string[];
   /** In round 4, the sites whose summary is not in. */
   unsummarised: string[];
-  /** For each paper received, why it was refused, or null. */
-  refusals: (Remark | null)[];
 }
 
 export interface Outline extends Inspection {
   /** The same for every copy of a message, whatever mail has done to its spacing. */
   id: string;
-  /** Of a selection, or of those that a model was made from. Equal seals mean the same selection. */
-  seals: { site: string; seal: string }[];
+  /** The sites whose selections a model was made from. */
+  selectors: string[];
   /** The model that an estimate carries. */
   model: { id: string; text: string } | null;
 }
@@ -127,21 +126,21 @@ function planned(coordinator: Coordinator, descriptions: string[], { refusals = 
 
 async function outline(text: string): Promise<Outline> {
   const [inspection, fields] = [inspect(text), JSON.parse(text)];
-  const selections: Outline["seals"] = inspection.kind === "selection" ? [fields] : (fields.selections ?? []);
-  const seals = selections.map(({ site, seal }) => ({ site, seal }));
+  const selectors: string[] = (fields.selections ?? []).map(({ site }: { site: string }) => site);
   if (!["model", "estimate"].includes(inspection.kind))
-    return { ...inspection, id: fields.checksum, seals, model: null };
+    return { ...inspection, id: fields.checksum, selectors, model: null };
   // A model is known by the way that this release writes it, as the one in an estimate has no checksum of its own.
   const written = await withCoordinator(text, (coordinator) => coordinator.model() ?? "");
   const model = { id: JSON.parse(written).checksum, text: written };
   return inspection.kind === "model"
-    ? { ...inspection, id: model.id, seals, model: null }
-    : { ...inspection, id: fields.checksum, seals, model };
+    ? { ...inspection, id: model.id, selectors, model: null }
+    : { ...inspection, id: fields.checksum, selectors, model };
 }
 
 export const centralApi = {
   inspect,
   outline,
+  standing,
   forgetSites: (): void => sites.clear(),
   connect(name: string, port: MessagePort): void {
     sites.set(name, new Remote(port));
@@ -149,21 +148,13 @@ export const centralApi = {
 
   check: ({ sent, received }: Papers): Promise<Desk> =>
     withCoordinator(sent, (coordinator) => {
-      const refusals = received.map((text) => {
-        try {
-          coordinator.receive(text);
-          return null;
-        } catch (error) {
-          return remarkOf(error);
-        }
-      });
+      for (const text of received) coordinator.receive(text);
       const [expects, awaited] = [coordinator.expects(), coordinator.awaited()];
       return {
         expects,
         received: coordinator.received(),
         awaited,
         unsummarised: coordinator.unsummarised(),
-        refusals,
       };
     }),
 

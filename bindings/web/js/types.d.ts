@@ -298,6 +298,14 @@ export interface Experiment {
   settings: Settings;
 }
 
+export type Finding = { about: "rivals"; rivals: Rival[]; taken: number | null }
+  | { about: "refused"; file: number; why: Diagnostic }
+  | { about: "other_study"; files: number[] }
+  | { about: "early"; files: number[] }
+  | { about: "late_descriptions"; files: number[] }
+  | { about: "late_summaries"; files: number[] }
+  | { about: "unused_selection"; file: number; is_correction: boolean; obsolete: number[]; has_plan: boolean };
+
 /** One model and its intervals. */
 export interface Fit {
   /** The quantile level; null under the other losses. */
@@ -534,6 +542,12 @@ export interface RestsOn {
   of: number;
 }
 
+/** One of several files of which only one can count. `files` are that file and all that follow from it. */
+export interface Rival {
+  file: number;
+  files: number[];
+}
+
 /** What a site will not report on. docs/privacy.md says what they do and do not protect. */
 export interface Rules {
   /** No level, column or combination of columns is reported on if it rests on fewer rows. */
@@ -655,6 +669,18 @@ export type Slopes = "shared" | "random";
 
 /** How the errors' scale depends on the first signal column, x. */
 export type Spread = "even" | "rising" | "flaring";
+
+export interface Standing {
+  /** One from each site. */
+  descriptions: number[];
+  /** The plan, model or estimate that the sites are to answer now. */
+  sent: number | null;
+  /** The answers that the present step uses. Round 4 needs the summaries again. */
+  answers: number[];
+  has_scores: boolean;
+  /** What was left aside, and why. */
+  findings: Finding[];
+}
 
 export interface Step {
   estimate: number;
