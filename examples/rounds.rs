@@ -16,7 +16,7 @@ fn station(name: &str) -> Result<Site, Error> {
 fn study() -> Result<Report, Error> {
     let mut sites = [station("dongsi")?, station("gucheng")?];
     let mut settings = Settings::new("PM2.5");
-    settings.seed = Some(1);
+    (settings.seed, settings.rounds) = (Some(1), Some(4));
     let mut coordinator = Coordinator::new(&settings, None);
     loop {
         let request = coordinator.request();

@@ -141,6 +141,7 @@ measure "${air[@]}" --loss huber
 measure "${air[@]}" "${derived[@]}" --tau 0.5,0.9
 measure "${air[@]/PM2.5/log(PM2.5)}" "${derived[@]}"
 measure "${air[@]}" "${derived[@]}" --loss huber
+measure "${ames[@]}" --numbers-only --loss squared
 measure "${ames[@]}" --numbers-only --derive "log(Gr_Liv_Area),log(Lot_Area),Garage_Cars^2,Gr_Liv_Area:Fireplaces"
 measure --signal 0.1 --simultaneous --tau 0.5,0.9
 measure "${air[@]}" --simultaneous --tau 0.1,0.5,0.9

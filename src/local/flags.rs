@@ -199,8 +199,7 @@ pub struct SettingsFlags {
     /// nothing is selected, and the default gives way to 0 at small sites
     #[arg(long, value_name = "SHARE", default_value_t = Settings::default().holdout)]
     holdout: f64,
-    /// 3 ends with the sites' own fits, as the six commands by mail do. 4 adds a round that makes a quantile fit
-    /// as good as one on the pooled rows [default: 4]
+    /// 4 makes a quantile fit as good as one on the pooled rows. 3 ends with the sites' own fits [default: 4]
     #[arg(long, value_name = "3|4")]
     pub rounds: Option<u8>,
 }

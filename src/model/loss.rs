@@ -1,4 +1,4 @@
-//! The losses by name, and what each estimates. Their arithmetic is in `site/loss`.
+//! The losses by name, and what each estimates. Their arithmetic is in `site/estimate/loss`.
 
 use crate::text::names::{count, list, list_all};
 use crate::text::numbers::percent;
