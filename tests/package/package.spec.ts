@@ -71,9 +71,17 @@ test("it takes reading options and rules, and its errors have kinds", () => {
   ]);
   expect(svg).toContain("größe");
   expect(failures).toMatchObject([
-    { kind: "column", site: "north", column: "y", line: 2, controls: ["missing", "categorical"] },
-    { kind: "too_few_rows", site: "north" },
-    { kind: "settings", site: "north", message: expect.stringContaining("mising") },
+    {
+      kind: "column",
+      code: "unreadable_column",
+      site: "north",
+      column: "y",
+      line: 2,
+      controls: ["missing", "categorical"],
+      diagnostic: { site: "north", figures: { cause: { code: "stray_text" } } },
+    },
+    { kind: "too_few_rows", code: "fewer_rows_than_rules", site: "north" },
+    { kind: "settings", code: "invalid_setting", site: "north", message: expect.stringContaining("mising") },
   ]);
   expect(failures[0].message).not.toMatch(/--|unknown/);
 });
@@ -98,8 +106,11 @@ test("it reads other formats, learns an encoding from other sites, and keeps a r
   );
   const { text, shown, stata } = JSON.parse(user.run("node", "formats.js"));
   expect(text.fits[0].coefficients.find(({ name }) => name === "âge").selected_by).toHaveLength(2);
-  expect(shown).toEqual([[expect.stringContaining("-9999 in y"), "plain.csv"]]);
-  expect(text.warnings).toEqual([expect.stringContaining("A few cells of y")]);
+  expect(shown).toEqual([[expect.stringMatching(/-9999.*\by\b/), "plain.csv"]]);
+  const warnings = text.diagnostics.filter(({ severity }) => severity === "warning");
+  expect(warnings).toMatchObject([{ code: "rare_missing_code", site: "plain.csv", column: "y" }]);
+  expect(text.warnings).toEqual([warnings[0].message]);
+  expect(JSON.stringify(text.diagnostics)).not.toContain("9999");
   expect(stata.labels).toEqual({ age: "Age in years" });
 });
 

@@ -4,6 +4,7 @@ import {
   airFile,
   asFile,
   eavesdrop,
+  expectError,
   expectSameNumbers,
   forest,
   nativeAir,
@@ -109,7 +110,7 @@ test("bad input names the site and the line, and nothing else is lost", async ({
   ]);
   await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   await press(page, "Run the analysis");
-  await expect(page.getByRole("alert").first()).toContainText("Site bad: column a: line 302");
+  await expectError(page, "unreadable_column stray_text", "Site bad", /\ba\b.*\b302\b/);
   await page.getByRole("listitem", { name: "Site bad" }).locator("summary").click();
   await page.getByLabel("Replace bad.csv").setInputFiles(asFile("bad.csv", table(2, 300)));
   await press(page, "Run the analysis");

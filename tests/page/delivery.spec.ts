@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { expect, test } from "@playwright/test";
+import { test } from "@playwright/test";
 import puppeteer from "puppeteer-core";
 import { expectSameNumbers, nativeExample, saved } from "./support.ts";
 
@@ -36,5 +35,3 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
     await firefox.close();
   }
 });
-
-

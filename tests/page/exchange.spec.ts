@@ -3,7 +3,9 @@ import { fromDisk, give, made, onDisk, resultOf, thisStep } from "./exchange-sup
 import {
   airFile,
   asFile,
+  coded,
   downloaded,
+  expectError,
   expectSameNumbers,
   fedquant,
   forest,
@@ -45,6 +47,7 @@ test("a site in the tab, one on another page and one on the command line give th
   const selection = await fromPage(plan);
   await give(page, selection, selection, asFile("cut.json", "{"));
   await expect(page.getByRole("alert")).toContainText(["The file cut.json was not used"]);
+  await expectError(page, "truncated_document");
   await expect(thisStep(page)).toContainText("Send plan.json to gucheng. Each site");
   await press(page, "Make and save the model");
   await expect(page.getByRole("alert")).toContainText("Nothing has come from gucheng");
@@ -58,9 +61,9 @@ test("a site in the tab, one on another page and one on the command line give th
   await page.getByLabel("Stop after three rounds").check();
   await page.getByLabel("Go on without gucheng").check();
   await press(page, "Compute the intervals");
-  await expect(page.getByText("Site gucheng dropped out after round 1")).toBeVisible();
+  await expect(coded(page, "site_dropped_out")).toContainText("gucheng");
   await give(page, fromCommand("summarize", model));
-  await expect(page.getByText("dropped out after round 1")).toBeHidden();
+  await expect(coded(page, "site_dropped_out")).toBeHidden();
   expectSameNumbers(await resultOf(page), nativeAir("--rounds", "3"));
 
   const estimate = await downloaded(page, () => page.getByLabel("Stop after three rounds").uncheck());
@@ -151,7 +154,7 @@ test("a site must agree before a file of settings loosens its rules", async ({ p
   await press(page, "Use these settings");
   await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("1");
   await give(page, settings({ rows_per_parameter: 1 }, []));
-  await expect(page.getByRole("alert")).toContainText("at least 1.5");
+  await expectError(page, "rules_out_of_range", "shared.json", "1.5");
 });
 
 test("an abandoned plan and a stray result in the folder do not mislead the coordinator", async ({

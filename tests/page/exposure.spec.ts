@@ -3,6 +3,7 @@ import { expect, test } from "@playwright/test";
 import {
   addFiles,
   asFile,
+  coded,
   expectSameNumbers,
   fedquant,
   forest,
@@ -58,8 +59,8 @@ test("a column that one site names otherwise is a warning, and a tiny site is le
   await addFiles(page, [...sites(2, 200), renamed, asFile("tiny.csv", dosed(3, 6))]);
   await page.getByLabel("Exposure of interest").selectOption("dose");
   await runOn(page, "y");
-  await expect(page.getByText(/Warning: the estimate for dose is not adjusted for z0/).first()).toBeVisible();
-  await expect(page.locator(".warning", { hasText: "tiny" }).first()).toContainText("left out");
+  await expect(coded(page, "not_adjusted_for").first()).toContainText(/dose.*z0.*renamed/);
+  await expect(coded(page, "site_left_out").first()).toContainText("tiny");
   await expect(forest(page)).toContainText("3 of 4 sites");
 
   await page
@@ -67,5 +68,5 @@ test("a column that one site names otherwise is a warning, and a tiny site is le
     .first()
     .click();
   await press(page, "Run the analysis");
-  await expect(page.getByText(/Warning: the estimate for dose/)).toHaveCount(0);
+  await expect(coded(page, "not_adjusted_for")).toHaveCount(0);
 });

@@ -4,7 +4,9 @@ import { expect, type Page, test } from "@playwright/test";
 import {
   addFiles,
   asFile,
+  coded,
   eavesdrop,
+  expectError,
   expectSameNumbers,
   fedquant,
   forest,
@@ -68,7 +70,7 @@ test("a damaged file is named, and the next is still read", async ({ page }) => 
     asFile("cut.parquet", fixture("table-pyarrow-zstd.parquet").subarray(0, 900)),
     asFile("whole.ods", fixture("sheet.ods")),
   ]);
-  await expect(page.getByRole("alert")).toContainText("Site cut: the file is damaged or cut short");
+  await expectError(page, "damaged_file", "Site cut");
   await expect(page.getByText("24 rows × 4 columns")).toBeVisible();
 });
 
@@ -88,7 +90,7 @@ test("64 sites and a central machine can all have workbooks", async ({ page }) =
   await press(page, "Remove s1");
 });
 
-test("one click mends each fault, before a run or after it", async ({ page }) => {
+test("one click fixes each fault, before a run or after it", async ({ page }) => {
   const north = (name, cell) => [
     withColumn(1, name, cell),
     withColumn(2, name, (row, y) => cell(row + 1000, y)),
@@ -99,17 +101,24 @@ test("one click mends each fault, before a run or after it", async ({ page }) =>
       north("pain (it's 1-5)", (row) => (row < 9 ? 9 : 1 + (row % 5))),
       "Read 9 in pain (it's 1-5) as missing",
       591,
+      "missing_codes",
     ],
     [
       north("region", (row) => ["NA", "EU", "AS", "EU", "AS", "EU"][row % 6]),
       "Keep NA in region as a level",
       600,
+      "level_read_as_missing",
     ],
-    [[table(1, 300) + table(1, 300).replace(/.*\n/, ""), table(2, 300)], "Skip the duplicate rows", 600],
-    [north("long", (_, y) => Number(y > 0)), "Leave out long", 600],
-    [[table(1, 300), table(2, 300), pooled], "Remove s2", 600],
+    [
+      [table(1, 300) + table(1, 300).replace(/.*\n/, ""), table(2, 300)],
+      "Skip the duplicate rows",
+      600,
+      "many_duplicate_rows",
+    ],
+    [north("long", (_, y) => Number(y > 0)), "Leave out long", 600, "cut_from_response"],
+    [[table(1, 300), table(2, 300), pooled], "Remove s2", 600, "central_rows_pooled"],
   ];
-  for (const [texts, mend, rows] of cases as [string[], string, number][]) {
+  for (const [texts, fix, rows, code] of cases as [string[], string, number, string][]) {
     await page.goto(".");
     await addFiles(
       page,
@@ -117,7 +126,9 @@ test("one click mends each fault, before a run or after it", async ({ page }) =>
     );
     if (texts.length > 2) await page.getByLabel("The central machine's rows").selectOption("s2");
     await runOn(page, "y");
-    await press(page, `${mend}, and run again`);
+    await coded(page, code)
+      .getByRole("button", { name: `${fix}, and run again`, exact: true })
+      .click();
     await expect(page.getByText(`${rows} rows at 2 sites`)).toBeVisible();
     await expect(page.locator(".warning")).toHaveCount(0);
   }
@@ -130,6 +141,7 @@ test("one click mends each fault, before a run or after it", async ({ page }) =>
     ),
   );
   await page.getByLabel("Outcome", { exact: true }).selectOption("y");
+  await expectError(page, "unreadable_column detection_limit", "crp");
   await press(page, "Read each limit in crp as its number");
   await expect(page.getByRole("alert")).toHaveCount(0);
   await press(page, "Run the analysis");
@@ -146,7 +158,7 @@ test("a site is shown a rare code that its description does not carry, and can s
       withColumn(1, "age", (row) => (row === 7 ? 7777 : 20 + (row % 60))),
     ),
   );
-  await expect(page.getByText("This warning is not sent: 7777 in age")).toBeVisible();
+  await expect(coded(page, "missing_codes")).toContainText(/^This warning is not sent: .*7777.*age/);
   expect(await saved(page, "Approve and download")).not.toContain("7777");
   await press(page, "Read 7777 in age as missing");
   await expect(page.locator("pre")).toContainText('"missing":1');

@@ -28,7 +28,11 @@ test("marker values in the rows reach no message, request or storage", async ({ 
   for (const marker of ["MARKER", "7319731973", "4242424242", "918273645", "BYTES"]) {
     expect([...posted, ...requests, await page.content()].join()).not.toContain(marker);
   }
-  expect(requests.filter((url) => !/^(blob:)?http:\/\/127\.0\.0\.1:4739\/|^data:/.test(url))).toEqual([]);
+  expect(
+    requests.filter(
+      (url) => !url.startsWith("data:") && new URL(url.split(" ")[0]).origin !== new URL(page.url()).origin,
+    ),
+  ).toEqual([]);
   const stored = await page.evaluate(async () => [
     localStorage.length,
     sessionStorage.length,

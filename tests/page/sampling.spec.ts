@@ -4,7 +4,9 @@ import { analyze } from "../../pkg/index.js";
 import {
   addFiles,
   asFile,
+  coded,
   eavesdrop,
+  expectError,
   expectSameNumbers,
   fedquant,
   press,
@@ -50,8 +52,9 @@ test("clusters, weights, random slopes and three rounds give the command's numbe
   await addFiles(page, FILES);
   await setMore(page, { Seed: "1" });
   await expectAsNative({});
-  const warning = page.getByText("patient_id looks like an identifier, and its values repeat");
-  await expect(warning.first()).toBeVisible();
+  const warning = coded(page, "unclaimed_clusters");
+  await expect(warning.first()).toContainText("patient_id");
+  await expect(warning.first()).not.toContainText("--cluster");
 
   await page.getByLabel("Clusters", { exact: true }).selectOption("patient_id");
   await page.getByLabel("Sampling weights").selectOption("w");
@@ -87,5 +90,5 @@ test("a split that scatters the clusters is refused", async ({ page }) => {
   await page.getByLabel("Split this file into sites").selectOption({ label: "A site for each w" });
   await page.getByLabel("Outcome", { exact: true }).selectOption("y");
   await press(page, "Run the analysis");
-  await expect(page.getByRole("alert")).toContainText("scatter the clusters of patient_id");
+  await expectError(page, "split_scatters_clusters", "patient_id");
 });

@@ -6,6 +6,7 @@ import {
   asFile,
   downloaded,
   enter,
+  expectError,
   fedquant,
   forest,
   press,
@@ -78,16 +79,17 @@ test("frozen settings open whole, and damaged ones change nothing", async ({ pag
   await addFiles(page, analyst);
   await expect(page.getByText("Add north.csv again")).toBeVisible();
   const text = analyst.buffer.toString();
-  for (const [damaged, why] of [
+  for (const [damaged, why, code] of [
     [text.slice(0, 300), "cut short"],
     [text.replace('"format": 1', '"format": 9'), "update fedquant"],
-    [text.replace('"keep"', '"kept"'), "unknown field `kept`"],
-    [text.replace('"min_rows": 10', '"min_rows": "ten"'), "min_rows"],
+    [text.replace('"keep"', '"kept"'), "kept", "invalid_setting"],
+    [text.replace('"min_rows": 10', '"min_rows": "ten"'), "min_rows", "invalid_setting"],
     [text.replace('"sites"', '"others"'), "list no sites"],
     [frozen("site.json").buffer, "Join as a site"],
   ]) {
     await addFiles(page, asFile("other.json", damaged));
     await expect(page.getByRole("alert")).toContainText(why as string);
+    if (code) await expectError(page, code);
   }
   // Format 1's kept terms are the exposures.
   const { settings, ...rest } = JSON.parse(text);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "@playwright/test";
-import { asFile, fedquant, press, saved, table } from "./support.ts";
+import { asFile, expectError, fedquant, press, saved, table } from "./support.ts";
 
 const onDisk = (name, text) => {
   writeFileSync(test.info().outputPath(name), text);
@@ -36,7 +36,7 @@ test("a site keeps columns out, and is shown every value that it sends", async (
     await page.keyboard.press("Enter");
   };
   await keepOut("hiv");
-  await expect(page.getByRole("alert")).toContainText("no column hiv to keep out");
+  await expectError(page, "unknown_excluded_column", "hiv");
   await expect(approval).toBeHidden();
   await keepOut("HIV\\, tested, v9");
   await expect(approval).toContainText("has 300 rows and 5 columns");
@@ -69,7 +69,7 @@ test("a ledger is saved before its summary, is the command's, and refuses a near
   await summarise(data, () => open(ledger));
   await expect(approve).toBeEnabled();
   await summarise(onDisk("north.csv", table(1, 301)), () => open(ledger));
-  await expect(page.getByRole("alert")).toContainText(/near repeat.*only 1 row/);
+  await expectError(page, "near_repeat", /\b1 row\b/);
   await expect(approve).toBeHidden();
   await open(ledger.slice(0, 200));
   await expect(page.getByText("The file ledger.json was not used")).toBeVisible();

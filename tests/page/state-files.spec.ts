@@ -5,8 +5,10 @@ import { expect, type Page, test } from "@playwright/test";
 import {
   addFiles,
   asFile,
+  coded,
   downloaded,
   enter,
+  expectError,
   field,
   openSite,
   press,
@@ -51,21 +53,26 @@ test("replacing a split file replaces it at all of its sites, which keep their r
   );
 });
 
+const LOST_ROWS = { code: "rows_lost_in_split", severity: "warning", column: "ward", figures: { rows: 12 } };
+
 test("the rows that a split gives to no site are told in the result, also from saved settings", async ({
   page,
 }) => {
   const lost = "The split of all.csv into sites leaves out 12 rows";
   await splitAll(page, wardsFile(["east", "west"]), "A site for each ward");
-  await expect(page.getByRole("alert")).toContainText(lost);
+  await expectError(page, "rows_lost_in_split", lost);
   await runOn(page, "y");
-  await expect(page.locator(".warning", { hasText: lost })).toBeVisible();
+  await expect(coded(page, "rows_lost_in_split").and(page.locator(".warning"))).toContainText(lost);
   expect(await saved(page, "Download Report")).toContain(lost);
 
   const settings = await downloaded(page, () => press(page, "Save settings"));
   await page.goto(".");
   await addFiles(page, [settings, wardsFile(["east", "west", "top"])]);
   await press(page, "Run the analysis");
-  expect((await savedResult(page)).warnings.slice(0, 2)).toEqual([
+  const { diagnostics, warnings } = await savedResult(page);
+  expect(diagnostics[0]).toMatchObject(LOST_ROWS);
+  expect(diagnostics.slice(0, 2).map(({ message }) => message)).toEqual(warnings.slice(0, 2));
+  expect(warnings.slice(0, 2)).toEqual([
     expect.stringContaining(lost),
     expect.stringContaining("There is no site for 1 part of all.csv"),
   ]);
@@ -76,7 +83,7 @@ test("a coordinator's result tells of the rows that a split in its tab left out"
   await expect(siteCard(page, "west")).toContainText("300 rows");
   await field(page, "Outcome").selectOption("y");
   await press(page, "Make and save the plan");
-  expect((await savedResult(page)).warnings[0]).toContain("leaves out 12 rows");
+  expect((await savedResult(page)).diagnostics[0]).toMatchObject(LOST_ROWS);
 });
 
 test("a file that replaces another is read without the old one's options, under the site's rules", async ({

@@ -7,6 +7,7 @@ import {
   beforeWorkerCode,
   downloaded,
   enter,
+  expectError,
   FILES,
   field,
   forest,
@@ -64,14 +65,15 @@ test("an invalid rule stays as typed, and its site answers nothing until it is c
   await addFiles(page, FILES);
   await field(page, "Outcome").selectOption("y");
   await openSite(page, "north");
-  for (const [text, why] of [
-    ["0", "from 1 to 1,000"],
+  for (const [text, why, code] of [
+    ["0", "1,000", "rules_out_of_range"],
     ["", "but it is empty"],
     ["2o", 'but it is "2o"'],
   ]) {
     await enter(page, "Fewest rows to report on", text);
     await expect(field(page, "Fewest rows to report on")).toHaveValue(text);
     await expect(page.getByRole("alert")).toContainText(why);
+    if (code) await expectError(page, code);
   }
   for (const button of ["Run the analysis", "Save settings"]) {
     await press(page, button);

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { expect, type Page } from "@playwright/test";
+import { expect, type Locator, type Page } from "@playwright/test";
 
 export const STATIONS = ["wanliu", "changping", "dongsi", "gucheng"];
 export const airFile = (station) => resolve(`data/air/${station}.csv`);
@@ -144,4 +144,16 @@ export const field = (page: Page, label) => page.getByLabel(label, { exact: true
 export const siteCard = (page: Page, name) =>
   page.getByRole("listitem", { name: `Site ${name}`, exact: true });
 export const openSite = (page: Page, name) => siteCard(page, name).locator("summary").click();
+/** The diagnostics on show that have this code. */
+export const coded = (within: Page | Locator, code) => within.locator(`[data-code=${code}]`);
+
+/** Expects an error with this code, and perhaps this cause, that quotes these names and figures. */
+export async function expectError(page: Page, codes, ...figures) {
+  const [code, cause] = codes.split(" ");
+  const alert = page.getByRole("alert").and(coded(page, code)).first();
+  await expect(alert).toBeVisible();
+  if (cause) await expect(alert).toHaveAttribute("data-causes", cause);
+  for (const figure of figures) await expect(alert).toContainText(figure);
+}
+
 export const stale = (page: Page) => page.getByText("This result is stale");

@@ -3,6 +3,7 @@ import {
   addFiles,
   airFile,
   enter,
+  expectError,
   expectSameNumbers,
   fedquant,
   forest,
@@ -50,7 +51,7 @@ test("a result answers contrasts, and is shown all at once or in other units, wi
   await page.goto("index.html?example=air");
   await expect(page.getByText(/levels of hour are compared with hour=0\. Test that/)).toBeVisible();
   await enter(page, "Contrast", "hour=8 - hour=24");
-  await expect(page.getByRole("alert")).toContainText("“hour=24” is not in the model");
+  await expectError(page, "unusable_contrast not_a_coefficient", "hour=24");
   await enter(page, "Contrast", "hour=8 - hour=7");
   await expect(page.getByRole("row", { name: /^hour=8 - hour=7 τ = 0.5 -?[\d.]+ \[/ })).toBeVisible();
 
