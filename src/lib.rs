@@ -42,6 +42,7 @@ mod host;
 #[doc(hidden)]
 pub mod local;
 mod model;
+mod protocol;
 mod report;
 mod result;
 mod site;

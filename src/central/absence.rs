@@ -2,8 +2,9 @@
 
 use crate::diagnostic::{Diagnostic, Error, ErrorKind, catalog};
 use crate::model::FEWEST_ROWS;
+use crate::protocol::Description;
 use crate::text::names;
-use crate::wire::{Description, MessageKind};
+use crate::wire::MessageKind;
 
 #[derive(Clone)]
 pub struct Absence {

@@ -4,9 +4,9 @@
 use super::estimators::estimates::{Estimates, Selective, Weights};
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Method, Term};
+use crate::protocol::{Entry, Model, Variable};
 use crate::result::{Interval, RARE_LEVEL};
 use crate::text::names;
-use crate::wire::{Entry, Model, Variable};
 
 /// A baseline's name lists at most this many levels.
 const LEVELS_NAMED: usize = 30;

@@ -7,11 +7,10 @@ use super::infer;
 use super::plan::{self, LevelOrders};
 use crate::diagnostic::{Error, Result, catalog};
 use crate::model::{MAX_INVITED_SITES, MAX_SITES, Settings};
+use crate::protocol::{Description, Estimate, Model, Plan, Scores, Selection, Summary};
 use crate::result::Report;
 use crate::text::names;
-use crate::wire::{
-    Body, Description, Estimate, Message, MessageKind, Model, Plan, Request, Scores, Selection, Summary,
-};
+use crate::wire::{Body, Message, MessageKind, Request};
 
 /// The central machine's side of a study. It sees messages, and never a row.
 ///

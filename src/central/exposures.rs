@@ -4,7 +4,7 @@ use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Adjust;
 use crate::result::{Adjustment, Reason};
 
-use crate::wire::{Model, Poll, Selection};
+use crate::protocol::{Model, Poll, Selection};
 
 /// How the terms came into one fit's model.
 pub struct Origins<'a> {

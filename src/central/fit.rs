@@ -10,9 +10,9 @@ use super::exposures::{self, Origins};
 use super::joint;
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
+use crate::protocol::{Estimate, FitScores, Model, Scores, Summary};
 use crate::result::{Coefficient, Fit, RestsOn, SiteEstimate};
 use crate::stats::pick;
-use crate::wire::{Estimate, FitScores, Model, Scores, Summary};
 
 /// The messages of round 4.
 #[derive(Clone, Copy)]

@@ -7,9 +7,10 @@ use super::estimators::{refined, wanted};
 use super::fit::{self, Refinement};
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Method, Settings, Term};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, Summary};
 use crate::result::{Candidates, Report, SelectionRule, SiteReport};
 use crate::text::names;
-use crate::wire::{Estimate, FitSummary, MessageKind, Model, Plan, Summary, compat};
+use crate::wire::{MessageKind, compat};
 use std::collections::BTreeMap;
 
 /// What round 4 starts from: the summaries pooled as if nothing had been selected.

@@ -40,5 +40,5 @@ pub fn summarise(
         })
     };
     let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();
-    (crate::wire::Matrix(covariance).into(), tests)
+    (crate::protocol::Matrix(covariance).into(), tests)
 }

@@ -2,7 +2,8 @@
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Kind, Settings};
-use crate::wire::{self, Body, Message};
+use crate::protocol;
+use crate::wire::{Body, Message};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -76,9 +77,9 @@ impl<'a> Inspection<'a> {
 
 impl<'a> Description<'a> {
     fn of(
-        wire::Description { site, rows, fingerprint, columns, notes, warnings }: &'a wire::Description,
+        protocol::Description { site, rows, fingerprint, columns, notes, warnings }: &'a protocol::Description,
     ) -> Self {
-        let column = |own: &'a wire::ColumnDescription| ColumnDescription {
+        let column = |own: &'a protocol::ColumnDescription| ColumnDescription {
             name: &own.name,
             kind: own.kind,
             missing: own.missing,

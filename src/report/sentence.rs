@@ -66,15 +66,9 @@ pub fn brought_by(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
     Some(fit.coefficients.iter().find(brings).map_or_else(|| "a term that is not shown".to_owned(), name))
 }
 
-/// What a level is compared with. The first release named only the reference, and saved no more.
-pub fn baseline(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
-    let unnamed = if fit.covariance.is_none() { " or a level that is not in the model" } else { "" };
-    coefficient.compared_with.as_ref().map(|baseline| format!("{baseline}{unnamed}"))
-}
-
 /// What it is compared with, without the category's name.
 pub fn baseline_levels(fit: &Fit, coefficient: &Coefficient) -> Option<String> {
-    let (baseline, term) = (baseline(fit, coefficient)?, coefficient.term());
+    let (baseline, term) = (fit.baseline_of(coefficient)?, coefficient.term());
     Some(baseline.strip_prefix(&format!("{}=", term.level()?.0)).unwrap_or(&baseline).to_owned())
 }
 

@@ -1,7 +1,6 @@
 //! The result and its contrasts as CSV, with every number exact.
 
 use super::Contrast;
-use super::sentence::baseline;
 use super::tidy::{INTERVAL_FIELDS, SPREAD_FIELDS, Tidy, TidyRow, numbers};
 use crate::result::{IntervalKind, Report, RestsOn};
 use crate::text::names::printable;
@@ -64,7 +63,8 @@ impl Report {
             sheet.add(heading, |row| exact(row.spread()[place]));
         }
         if table.any(|own| own.compared_with.is_some()) {
-            sheet.add("compared_with", |row| inert(&baseline(row.fit, row.coefficient).unwrap_or_default()));
+            sheet
+                .add("compared_with", |row| inert(&row.fit.baseline_of(row.coefficient).unwrap_or_default()));
         }
         if table.any(|own| own.rests_on.is_some()) {
             sheet.add("rests_on", |row| row.rests_on());

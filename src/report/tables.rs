@@ -2,7 +2,6 @@
 
 use super::Contrast;
 use super::adjustment::{origin_in_brief, sites_of_test};
-use super::sentence::baseline;
 use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report};
 use crate::text::names::{count, grouped, printable};
 use crate::text::numbers;
@@ -114,7 +113,7 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
     };
     let of_variable = |own: &[Coefficient]| {
         let name = variable(&own[0]);
-        let words = match (baseline(fit, &own[0]), fit.conditions(own)) {
+        let words = match (fit.baseline_of(&own[0]), fit.conditions(own)) {
             (Some(baseline), None) => format!("The levels of {name} are compared with {baseline}"),
             (Some(baseline), Some(at)) => {
                 format!("The levels of {name} are compared with {baseline}, where {at}")

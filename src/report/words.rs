@@ -86,18 +86,10 @@ fn flag(name: &str, value: &Value) -> String {
 
 /// The command that repeats the run.
 pub fn command_line(report: &Report, inputs: &Inputs) -> String {
-    let mut settings = report.settings.clone();
-    // A result that does not give its rounds had three, and one with exposures that does not say how they were adjusted
-    // selected by the response alone. Format 1 had no whole categories.
-    settings.rounds =
-        Some(settings.rounds.unwrap_or(3)).filter(|rounds| *rounds == 3 && settings.can_refine());
-    settings.adjust = settings
-        .adjust
-        .or((!settings.keep.is_empty()).then_some(Adjust::Outcome))
-        .filter(|own| *own != Adjust::Double);
-    settings.by_level |= report.format == 1
-        && report.fits.iter().flat_map(|fit| &fit.coefficients).any(|c| c.compared_with.is_some());
-    settings.seed = Some(report.seed);
+    let mut settings = report.settings_in_full();
+    settings.rounds.take_if(|rounds| *rounds == 4 || !report.settings.can_refine());
+    settings.adjust.take_if(|own| *own == Adjust::Double);
+
     let (given, usual) = (json!(settings), json!(Settings::default()));
     let changed = given.as_object().into_iter().flatten().filter(|(name, value)| usual[name] != **value);
     let words = changed

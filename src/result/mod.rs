@@ -443,14 +443,6 @@ impl Coefficient {
         self.reasons.first().map_or(self.kept, |reason| *reason == Reason::Exposure)
     }
 
-    pub(crate) fn term(&self) -> Term {
-        let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());
-        self.term.clone().unwrap_or_else(|| match level {
-            Some((column, level)) => Term::Level { column: column.to_owned(), level: level.to_owned() },
-            None => Term::column(&self.name),
-        })
-    }
-
     /// The spread between sites and the ends of the prediction interval, to the digits that the mean's error supports.
     pub(crate) fn rounded_between_sites(&self) -> Option<[String; 3]> {
         let BetweenSites { spread, prediction: [lower, upper], .. } = self.between_sites?;

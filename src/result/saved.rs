@@ -1,8 +1,8 @@
 //! A result as a file, from this or any earlier release.
 
-use super::{Candidates, EstimatorName, Fit, Report, SelectionRule, SiteReport};
+use super::{Candidates, Coefficient, EstimatorName, Fit, Report, SelectionRule, SiteReport};
 use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
-use crate::model::{Method, Settings, Term, check_confidence, check_units};
+use crate::model::{Adjust, Method, Settings, Term, check_confidence, check_units};
 use crate::text::json;
 use crate::wire::Fault;
 use crate::wire::compat::{FORMAT, from_words};
@@ -91,6 +91,20 @@ impl From<SavedReport> for Report {
 }
 
 impl Report {
+    /// The settings that repeat it today, with what its own release took for granted.
+    pub(crate) fn settings_in_full(&self) -> Settings {
+        let own = self.settings.clone();
+        let has_levels =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).any(|own| own.compared_with.is_some());
+        Settings {
+            rounds: own.rounds.or(Some(3)),
+            adjust: own.adjust.or((!own.keep.is_empty()).then_some(Adjust::Outcome)),
+            by_level: own.by_level || (self.format == 1 && has_levels),
+            seed: Some(self.seed),
+            ..own
+        }
+    }
+
     /// The result as JSON, with every number exact.
     pub fn to_json(&self) -> String {
         json::for_any_terminal(serde_json::to_string_pretty(self).unwrap_or_default() + "\n")
@@ -131,5 +145,24 @@ impl Report {
             return Err(catalog::inconsistent_message("result", "diagnostics"));
         }
         Ok(report)
+    }
+}
+
+impl Fit {
+    /// What a level is compared with. The first release named only the reference.
+    pub(crate) fn baseline_of(&self, coefficient: &Coefficient) -> Option<String> {
+        let unnamed = if self.covariance.is_none() { " or a level that is not in the model" } else { "" };
+        coefficient.compared_with.as_ref().map(|baseline| format!("{baseline}{unnamed}"))
+    }
+}
+
+impl Coefficient {
+    /// The first release saved only a level's name.
+    pub(crate) fn term(&self) -> Term {
+        let level = self.name.split_once('=').filter(|_| self.compared_with.is_some());
+        self.term.clone().unwrap_or_else(|| match level {
+            Some((column, level)) => Term::Level { column: column.to_owned(), level: level.to_owned() },
+            None => Term::column(&self.name),
+        })
     }
 }

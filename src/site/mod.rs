@@ -12,11 +12,10 @@ mod work;
 
 use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
+use crate::protocol::{ColumnDescription, Estimate, Model, Plan, Scores, Selection, Summary};
 use crate::table::{self, Column, Problem, ReadOptions, Table};
 use crate::text::names;
-use crate::wire::{
-    Body, ColumnDescription, Estimate, Message, Model, Plan, Request, Scores, Selection, Summary,
-};
+use crate::wire::{Body, Message, Request};
 use prepare::{Offered, sampling};
 pub use release::ledger::Ledger;
 use release::{checks, describe};

@@ -4,7 +4,8 @@ use super::prepare::Offered;
 use super::work::{Nominations, Work};
 use super::{Rules, Site};
 use crate::diagnostic::{Result, catalog};
-use crate::wire::{Model, Plan, Selection, short_hash};
+use crate::protocol::{Model, Plan, Selection};
+use crate::wire::short_hash;
 
 /// The default keeps the name that it had when format 1 was released, so that a site which never set a rule can finish a
 /// study that it began then.

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
+use crate::protocol::{Model, Plan, SampleSummary};
 use crate::site::Rules;
 use crate::site::Site;
 use crate::site::estimate::loss;
@@ -10,7 +11,6 @@ use crate::site::release::summary;
 use crate::stats::embed;
 use crate::stats::factor::Factor;
 use crate::table::Table;
-use crate::wire::{Model, Plan, SampleSummary};
 
 /// The slopes of a whole table on the given terms, in its own units: the truth when it is the population.
 pub fn population_slopes(table: &Table, plan: &Plan, terms: &[Term], target: &Target) -> Result<Vec<f64>> {

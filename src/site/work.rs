@@ -15,7 +15,7 @@ use crate::site::release::scores;
 use crate::site::release::summary;
 use crate::table::Table;
 
-use crate::wire::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,

@@ -4,8 +4,9 @@ use super::{Synthetic, Verdict, World};
 use crate::central::BarrierTrace;
 use crate::diagnostic::Result;
 use crate::model::Settings;
+use crate::protocol::Summary;
 use crate::result::Report;
-use crate::wire::{Body, Message, Summary};
+use crate::wire::{Body, Message};
 use serde::Serialize;
 
 #[derive(Serialize)]

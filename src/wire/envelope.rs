@@ -2,8 +2,8 @@
 
 use super::compat::{self, FORMAT};
 use super::document::{self, open_document, write_document};
-use super::{Description, Estimate, Model, Plan, Scores, Selection, Summary};
 use crate::diagnostic::{Error, ErrorKind, Result, catalog};
+use crate::protocol::{Description, Estimate, Model, Plan, Scores, Selection, Summary};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};

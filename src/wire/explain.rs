@@ -3,12 +3,13 @@
 //! Every type is taken apart field by field, never with `..`, so a new field does not compile until it has
 //! its words here. Every piece of text is given in full.
 
-use super::{
-    Alias, Body, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Message,
-    Model, Plan, PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary, Votes,
-};
+use super::{Body, Message};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Adjust, Kind, Method, Settings, Target, Term};
+use crate::protocol::{
+    Alias, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Model, Plan,
+    PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary, Votes,
+};
 use crate::text::names::{count, grouped, list_all};
 use crate::text::numbers::percent;
 

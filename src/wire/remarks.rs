@@ -1,64 +1,15 @@
 //! The warnings and notes in a message. They are saved, and hashed, as their words alone. The rest of each is in one list
 //! at the end of the file, so that a study's identity and its seals are what they were before there were codes.
 
-use super::{Body, Estimate, Model, compat};
+use super::{Body, compat};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::protocol::{Estimate, Model, Remarks};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
-#[derive(Clone, Debug, Default)]
-pub struct Remarks {
-    diagnostics: Vec<Diagnostic>,
-    messages: Vec<String>,
-}
-
-impl Remarks {
-    pub fn messages(&self) -> &[String] {
-        &self.messages
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.messages.is_empty()
-    }
-
-    pub fn push(&mut self, diagnostic: Diagnostic) {
-        self.messages.push(diagnostic.message.clone());
-        self.diagnostics.push(diagnostic);
-    }
-}
-
-impl std::ops::Deref for Remarks {
-    type Target = [Diagnostic];
-
-    fn deref(&self) -> &[Diagnostic] {
-        &self.diagnostics
-    }
-}
-
-impl Extend<Diagnostic> for Remarks {
-    fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, diagnostics: I) {
-        diagnostics.into_iter().for_each(|own| self.push(own));
-    }
-}
-
-impl FromIterator<Diagnostic> for Remarks {
-    fn from_iter<I: IntoIterator<Item = Diagnostic>>(diagnostics: I) -> Self {
-        let mut remarks = Self::default();
-        remarks.extend(diagnostics);
-        remarks
-    }
-}
-
-/// Only what a seal covers counts. Otherwise a changed code could pass one plan off as two.
-impl PartialEq for Remarks {
-    fn eq(&self, other: &Self) -> bool {
-        self.messages == other.messages
-    }
-}
-
 impl Serialize for Remarks {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.messages.serialize(serializer)
+        self.messages().serialize(serializer)
     }
 }
 
@@ -91,26 +42,23 @@ impl Body {
                 for column in &mut own.columns {
                     lists.extend([
                         (Note, column.problem.as_mut_slice()),
-                        (Warning, &mut column.warnings.diagnostics),
+                        (Warning, column.warnings.details_mut()),
                     ]);
                 }
-                lists.extend([(Note, &mut *own.notes.diagnostics), (Warning, &mut own.warnings.diagnostics)]);
+                lists.extend([(Note, own.notes.details_mut()), (Warning, own.warnings.details_mut())]);
             }
             Self::Plan(plan)
             | Self::Model(Model { plan, .. })
             | Self::Estimate(Estimate { model: Model { plan, .. }, .. }) => {
-                lists.extend([
-                    (Note, &mut *plan.notes.diagnostics),
-                    (Warning, &mut plan.warnings.diagnostics),
-                ]);
+                lists.extend([(Note, plan.notes.details_mut()), (Warning, plan.warnings.details_mut())]);
             }
             Self::Selection(_) => {}
             Self::Summary(own) => {
-                lists.extend([(Note, &mut *own.notes.diagnostics), (Warning, &mut own.warnings.diagnostics)]);
-                lists.extend(own.fits.iter_mut().map(|fit| (Error, &mut *fit.declined.diagnostics)));
+                lists.extend([(Note, own.notes.details_mut()), (Warning, own.warnings.details_mut())]);
+                lists.extend(own.fits.iter_mut().map(|fit| (Error, fit.declined.details_mut())));
             }
             Self::Scores(own) => {
-                lists.extend(own.fits.iter_mut().map(|fit| (Error, &mut *fit.declined.diagnostics)))
+                lists.extend(own.fits.iter_mut().map(|fit| (Error, fit.declined.details_mut())))
             }
         }
         lists.into_iter().flat_map(|(severity, all)| all.iter_mut().map(move |own| (severity, own))).collect()

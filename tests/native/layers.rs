@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 const LAYERS: &str =
-    "host text diagnostic model stats table wire result site central report study front_end local";
-/// Beyond that order: the central machine cannot see a row, and a site's steps do not look ahead.
-const FORBIDDEN: [(&str, &[&str]); 4] = [
+    "host text diagnostic model stats table protocol wire result site central report study front_end local";
+/// Beyond that order: types in memory know no format, the central machine cannot see a row,
+/// and a site's steps do not look ahead.
+const FORBIDDEN: [(&str, &[&str]); 5] = [
+    ("protocol", &["serde"]),
     ("central", &["crate::site", "crate::table"]),
     ("report", &["crate::site", "crate::table"]),
     ("site/prepare", &["estimate::", "release::"]),

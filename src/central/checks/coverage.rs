@@ -4,11 +4,11 @@ use crate::central::comparisons::{Comparison, Comparisons};
 use crate::central::estimators::sample::Sample;
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Loss, Target, Term};
+use crate::protocol::{FitScores, Model};
 use crate::result::{Coefficient, Doubt};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::sandwich;
 use crate::text::names;
-use crate::wire::{FitScores, Model};
 use nalgebra::DMatrix;
 
 /// The slope of a number must rest in effect on this many rows, and any slope in a tail on this many beyond the quantile.

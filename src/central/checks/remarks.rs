@@ -5,9 +5,9 @@ use crate::central::estimators::Problem;
 use crate::central::estimators::estimates::Selective;
 use crate::central::estimators::sample::Sample;
 use crate::diagnostic::{Control, Diagnostic, catalog};
+use crate::protocol::{Model, Plan, Summary};
 use crate::result::{Agreement, Coefficient, Disagreement, SiteReport};
 use crate::text::names;
-use crate::wire::{Model, Plan, Summary};
 
 /// Sites are said to disagree below this p-value.
 pub const DISAGREEMENT: f64 = 0.01;

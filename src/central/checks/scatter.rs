@@ -8,7 +8,7 @@ use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::{dot, minus, sandwich, times};
 use crate::stats::order_statistics::quantile;
 
-use crate::wire::{Model, Scores, Summary};
+use crate::protocol::{Model, Scores, Summary};
 use nalgebra::DMatrix;
 
 /// A site's spread is not this many times the others' by nature.

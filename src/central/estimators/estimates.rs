@@ -1,10 +1,10 @@
 //! Slopes with their covariance, and the plain average of summaries.
 
 use super::sample::Summand;
+use crate::protocol::SampleSummary;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::sandwich;
 use crate::stats::{embed, pick};
-use crate::wire::SampleSummary;
 use nalgebra::{DMatrix, DVector};
 
 /// A combination of the slopes: positions in E, each with its weight.

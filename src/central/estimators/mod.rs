@@ -11,9 +11,9 @@ pub mod sample;
 pub mod union;
 
 use crate::model::{Loss, Method};
+use crate::protocol::Model;
 use crate::result::EstimatorName;
 use crate::stats::Unsolved;
-use crate::wire::Model;
 use estimates::{Estimates, Selective};
 use pooled::AdjustedPool;
 use random_slopes::Spread;

@@ -4,10 +4,10 @@
 use super::barrier::{self, Term};
 use super::sample::{ActiveSet, Summand};
 use super::{Estimator, Problem, Solution};
+use crate::protocol::{Matrix, SampleSummary};
 use crate::result::EstimatorName;
 use crate::stats::factor::Factor;
 use crate::stats::{Unsolved, embed};
-use crate::wire::{Matrix, SampleSummary};
 use nalgebra::{DMatrix, DVector};
 
 /// The barrier problem as the paper poses it.

@@ -3,10 +3,10 @@
 
 use super::pooled::{self, AdjustedPool};
 use super::{Estimator, Problem, Solution, barrier};
+use crate::protocol::SampleSummary;
 use crate::result::EstimatorName;
 use crate::stats::Unsolved;
 use crate::stats::order_statistics::quantile;
-use crate::wire::SampleSummary;
 use nalgebra::{DMatrix, DVector};
 
 /// Sites whose σ̂ is within this factor of the middle site's count alike.

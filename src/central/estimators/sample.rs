@@ -1,10 +1,10 @@
 //! One sample, which is a site's selecting rows or its held ones, with all that was sent about it.
 
 use super::union::lasso_statistics::LassoStatistics;
+use crate::protocol::{Model, SampleScore, SampleSummary, Scores, Summary};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::cross;
 use crate::text::names;
-use crate::wire::{Model, SampleScore, SampleSummary, Scores, Summary};
 use nalgebra::{DMatrix, DVector};
 
 pub struct Sample<'a> {

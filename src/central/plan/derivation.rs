@@ -3,8 +3,8 @@
 use super::versions::{Columns, Use};
 use crate::diagnostic::{Result, catalog};
 use crate::model::{MAX_COLUMNS, Settings, Term};
+use crate::protocol::{Description, PlannedColumn};
 use crate::text::names::{self, is_among, key};
-use crate::wire::{Description, PlannedColumn};
 use rustc_hash::FxHashMap;
 
 pub struct Derivation {

@@ -2,8 +2,8 @@
 
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Adjust, Method, Settings, Target};
+use crate::protocol::Plan;
 use crate::stats::order_statistics::quantile;
-use crate::wire::Plan;
 
 /// From this many selecting sites, the union would miss real effects and collect every site's mistakes.
 const FEWEST_VOTERS: usize = 5;

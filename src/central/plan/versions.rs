@@ -3,8 +3,8 @@
 use crate::central::checks::remarks;
 use crate::diagnostic::{Control, Diagnostic, Result, catalog};
 use crate::model::{Kind, Settings};
+use crate::protocol::{Category, ColumnDescription, Description};
 use crate::text::names::{self, is_among};
-use crate::wire::{Category, ColumnDescription, Description};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// By name, in natural order.

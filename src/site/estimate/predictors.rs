@@ -10,8 +10,8 @@ use crate::site::estimate::vote::{Ballot, Regression};
 use crate::site::prepare::Sample;
 use crate::stats::distributions::{as_student, normal_quantile};
 
+use crate::protocol::{Plan, Predicted};
 use crate::stats::{embed, lasso, support};
-use crate::wire::{Plan, Predicted};
 
 /// How many terms that predict no exposure the sites' lassos may name between them, alone and beside a vote.
 /// An idle term costs a little precision, and a missed one may be a confounder.

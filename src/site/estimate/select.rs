@@ -1,13 +1,13 @@
 //! Round 1: the lasso on the surrogate response, which is the paper's problem (1).
 
 use crate::diagnostic::Result;
+use crate::protocol::Plan;
 use crate::site::estimate::Guard;
 use crate::site::estimate::loss::{LossFunction, Surrogate};
 use crate::site::estimate::vote::{Ballot, Regression};
 use crate::site::prepare::Sample;
 use crate::stats::distributions::as_student;
 use crate::stats::{lasso, support};
-use crate::wire::Plan;
 
 pub struct LassoFit {
     /// E_k

@@ -2,11 +2,11 @@
 
 use crate::site::estimate::Guard;
 
+use crate::protocol::{VOTE_THRESHOLD, VoteScore, Votes};
 use crate::site::estimate::design_effect::inflations;
 use crate::site::prepare::Sample;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::{column, dot};
-use crate::wire::{VOTE_THRESHOLD, VoteScore, Votes};
 use nalgebra::DMatrix;
 
 /// Added to each correlation's diagonal. With none, two near copies would each hide the other's effect, and a

@@ -1,10 +1,10 @@
 //! Finds terms that are copies or sums of others, without forming a Gram matrix of all the rows.
 
+use crate::protocol::Alias;
 use crate::stats::design::Design;
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{column, dot, gram};
 use crate::stats::{embed, pick};
-use crate::wire::Alias;
 
 /// Past this many terms, or with under three rows to a term, only copies are looked for.
 /// Sums that slip through do no harm: the central machine sets them aside if they are selected.

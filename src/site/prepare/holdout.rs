@@ -1,8 +1,8 @@
 //! Which rows a site sets aside when the central machine has none.
 
+use crate::protocol::Plan;
 use crate::site::prepare::Frame;
 use crate::stats::design::Design;
-use crate::wire::Plan;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 

@@ -12,13 +12,13 @@ use terms::TermSource;
 
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{FEWEST_ROWS, Term};
+use crate::protocol::{Alias, Plan};
 use crate::stats::design::{Design, Values};
 use crate::stats::order_statistics::median_and_spread;
 use crate::stats::sampling::Sampling;
 use crate::stats::{lasso, pick};
 use crate::table::Table;
 use crate::text::names;
-use crate::wire::{Alias, Plan};
 use nalgebra::DMatrix;
 use std::sync::{Arc, OnceLock};
 

@@ -8,7 +8,7 @@ use crate::stats::design::{Design, Values};
 use crate::stats::order_statistics::{median_and_spread, quantile};
 use crate::stats::pick;
 
-use crate::wire::Plan;
+use crate::protocol::Plan;
 
 /// Rows are gross outliers in a column if two of them hold all but this share of its variance.
 const LEFT_BY_OUTLIERS: f64 = 0.01;

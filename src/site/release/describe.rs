@@ -2,12 +2,13 @@
 
 use crate::diagnostic::{Result, Severity, catalog};
 use crate::model::{Kind, MAX_COLUMNS};
+use crate::protocol::{ColumnDescription, Description};
 use crate::site::Rules;
 use crate::site::release::checks;
 use crate::stats::sampling::Clusters;
 use crate::table::{Column, FEW_CODES, Levels, Table};
 use crate::text::names;
-use crate::wire::{ColumnDescription, Description, short_hash};
+use crate::wire::short_hash;
 
 /// A column is patchy if it misses more than this share of its cells,
 const MOST_MISSING: f64 = 0.2;

@@ -2,11 +2,11 @@
 
 use super::disclosure::SmallCells;
 use crate::diagnostic::Result;
+use crate::protocol::{Plan, Predicted, Votes};
 use crate::site::estimate::predictors::Search;
 use crate::site::prepare::Sample;
 use crate::site::rules::{Rules, Units};
 use crate::stats::kernels::dot;
-use crate::wire::{Plan, Predicted, Votes};
 
 /// For one of the plan's [`Predicted`].
 #[derive(Default)]

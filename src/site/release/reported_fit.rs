@@ -4,6 +4,7 @@ use super::disclosure::{Contrasts, Reportable};
 use super::restate::Sent;
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Method, Target};
+use crate::protocol::Plan;
 use crate::site::estimate::least_squares::{ON_THE_FIT, least_squares};
 use crate::site::estimate::loss::{self, Job};
 use crate::site::estimate::select::LassoFit;
@@ -11,7 +12,6 @@ use crate::site::prepare::Sample;
 use crate::site::rules::{Rules, Units, check_units_beyond};
 use crate::stats::hat::Hat;
 use crate::stats::{pick, support};
-use crate::wire::Plan;
 use nalgebra::DMatrix;
 
 /// Much wider kernels weigh a group's rows alike, and the covariance would then give away rounded counts.

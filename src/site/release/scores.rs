@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::model::Target;
+use crate::protocol::{Estimate, FitScores, Matrix, PlannedSite, SampleScore, SampleSummary};
 use crate::site::Rules;
 use crate::site::estimate::least_squares::ON_THE_FIT;
 use crate::site::estimate::loss::check_loss::{CheckLoss, Residuals, Smoothed};
@@ -16,7 +17,6 @@ use crate::stats::kernels::{add_scaled, column, cross, minus, sandwich, times};
 use crate::stats::order_statistics::{median_and_spread, quantile};
 use crate::stats::sampling::unweighted;
 use crate::stats::{embed, pick};
-use crate::wire::{Estimate, FitScores, Matrix, PlannedSite, SampleScore, SampleSummary};
 use nalgebra::DMatrix;
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@ use super::reported_fit::{Asked, ReportedFit};
 use crate::diagnostic::{Error, Result, catalog};
 use crate::host::parallel;
 use crate::model::{Method, Target};
+use crate::protocol::{Matrix, Model, SampleSummary};
 use crate::site::Rules;
 use crate::site::estimate::loss::{self, LossFunction};
 use crate::site::estimate::select::LassoFit;
@@ -14,7 +15,6 @@ use crate::site::release::restate::{self, Sent};
 use crate::site::rules::Units;
 use crate::stats::kernels::{sandwich, times};
 use crate::stats::{embed, pick};
-use crate::wire::{Matrix, Model, SampleSummary};
 use nalgebra::DMatrix;
 
 /// Beside rounded counts, slopes are rounded to this share of a standard error. Exact ones, times the right

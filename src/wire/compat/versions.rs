@@ -2,7 +2,8 @@
 //! refuses it, and any other still opens it.
 
 use crate::model::{Loss, Settings};
-use crate::wire::{Body, Description, Plan, SampleSummary, Summary};
+use crate::protocol::{Description, Plan, SampleSummary, Summary};
+use crate::wire::Body;
 
 /// The newest version of messages and results.
 pub const FORMAT: u32 = 4;

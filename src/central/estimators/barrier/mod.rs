@@ -15,9 +15,9 @@ use super::pooled::AdjustedPool;
 use super::sample::{ActiveSet, Summand};
 use super::{Estimator, Problem, Solution, weighs_rows_alike};
 use crate::host::parallel;
+use crate::protocol::{Model, SampleSummary};
 use crate::result::EstimatorName;
 use crate::stats::Unsolved;
-use crate::wire::{Model, SampleSummary};
 use likelihood::Likelihood;
 use selection_event::SelectionEvent;
 

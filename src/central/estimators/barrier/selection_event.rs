@@ -3,9 +3,9 @@
 use super::constraint::Constraint;
 use super::wall::Barrier;
 use crate::central::estimators::sample::ActiveSet;
+use crate::protocol::SampleSummary;
 use crate::stats::factor::{Factor, block};
 use crate::stats::pick;
-use crate::wire::SampleSummary;
 use nalgebra::DMatrix;
 
 pub struct SelectionEvent {

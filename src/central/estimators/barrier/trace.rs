@@ -6,7 +6,7 @@ use super::{applies_to, maximise, terms_of};
 use crate::central::estimators::Problem;
 use crate::central::estimators::sample::Sample;
 use crate::model::Method;
-use crate::wire::{Model, Summary};
+use crate::protocol::{Model, Summary};
 use serde::Serialize;
 
 /// The barrier is drawn from this many points.

@@ -1,10 +1,10 @@
 //! The chance that the sites' votes bring a term into the model, as the slopes change. See "The vote" in docs/method.md.
 
 use super::{Event, LEAST_LEFT, Selector, any_of};
+use crate::protocol::{Model, Poll, SCORE_STEP, Selection, VOTE_THRESHOLD};
 use crate::stats::distributions::{normal_density, normal_tail};
 use crate::stats::kernels::{add_scaled, column, dot};
 use crate::text::names;
-use crate::wire::{Model, Poll, SCORE_STEP, Selection, VOTE_THRESHOLD};
 
 /// The step of the finite differences, in standard deviations of a site's score.
 const STEP: f64 = 1e-3;

@@ -2,10 +2,10 @@
 //! or by which the site voted on it.
 
 use crate::central::estimators::sample::{ActiveSet, Summand};
+use crate::protocol::SampleSummary;
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{column, column_mut, dot, times};
 use crate::stats::{embed, pick};
-use crate::wire::SampleSummary;
 use nalgebra::DMatrix;
 
 pub struct LassoStatistics {

@@ -7,11 +7,11 @@
 mod election;
 pub mod lasso_statistics;
 
+use crate::protocol::{Model, Poll};
 use crate::stats::distributions::{normal_density, normal_tail};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{add_scaled, column, cross, dot, gram};
 use crate::stats::{embed, pick};
-use crate::wire::{Model, Poll};
 use election::Elected;
 use lasso_statistics::LassoStatistics;
 use nalgebra::{DMatrix, DVector};

@@ -3,6 +3,7 @@
 use super::{Estimate, Job, LossFunction, Surrogate, surrogate_response};
 use crate::diagnostic::{Result, catalog};
 
+use crate::protocol::Plan;
 use crate::site::estimate::Guard;
 use crate::site::estimate::least_squares::ON_THE_FIT;
 use crate::site::estimate::select::penalties;
@@ -14,7 +15,6 @@ use crate::stats::kernels::dot;
 use crate::stats::order_statistics::quantile as sample_quantile;
 use crate::stats::sampling::unweighted;
 use crate::stats::{Unsolved, embed, pick, quantile, support};
-use crate::wire::Plan;
 
 /// k, which is 95% efficient under normal errors.
 const TUNING: f64 = 1.345;

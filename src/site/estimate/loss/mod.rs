@@ -16,7 +16,7 @@ use crate::stats::design::Design;
 use crate::stats::factor::Factor;
 use crate::stats::kernels::{cross, sandwich};
 
-use crate::wire::Plan;
+use crate::protocol::Plan;
 use nalgebra::DMatrix;
 
 pub fn of(target: &Target) -> Box<dyn LossFunction + '_> {

@@ -8,10 +8,10 @@ use crate::site::estimate::Guard;
 use crate::site::estimate::least_squares::{LeastSquares, least_squares, weighted_least_squares};
 use crate::site::prepare::Sample;
 
+use crate::protocol::Plan;
 use crate::site::estimate::select::penalties;
 use crate::stats::design::Design;
 use crate::stats::{embed, lasso, support};
-use crate::wire::Plan;
 
 pub struct SquaredLoss;
 

@@ -3,9 +3,9 @@
 use crate::diagnostic::{Diagnostic, Error, catalog};
 use crate::model::Term;
 
+use crate::protocol::Plan;
 use crate::site::prepare::Sample;
 use crate::stats::design::Values;
-use crate::wire::Plan;
 
 const FEWEST_ROWS: usize = 30;
 /// Each of at most `ROWS_COMPARED` rows is compared with `PARTNERS` others.

@@ -4,8 +4,8 @@
 use super::Rules;
 use super::products::Product;
 use crate::model::Term;
+use crate::protocol::Plan;
 use crate::text::names::key;
-use crate::wire::Plan;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Derived {

@@ -6,8 +6,9 @@ mod summarised;
 
 use crate::diagnostic::{Error, Result, catalog};
 use crate::model::Term;
+use crate::protocol::Estimate;
 use crate::table::Table;
-use crate::wire::{Estimate, Fault, open_document, short_hash, write_document};
+use crate::wire::{Fault, open_document, short_hash, write_document};
 use entry::Entry;
 pub use entry::Role;
 use serde::{Deserialize, Serialize};

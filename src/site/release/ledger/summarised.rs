@@ -4,11 +4,12 @@ use super::entry::{Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
+use crate::protocol::Model;
 use crate::site::Rules;
 use crate::site::release::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
 use crate::text::names;
-use crate::wire::{Model, short_hash};
+use crate::wire::short_hash;
 use rustc_hash::FxHashSet;
 
 /// An entry serves any rule up to this many rows, or up to the rule that it was made under.

@@ -1,6 +1,7 @@
 //! The errors' density at the fitted quantile, f(0), and whether there is one.
 
 use crate::diagnostic::{Result, catalog};
+use crate::protocol::Plan;
 use crate::site::estimate::least_squares::ON_THE_FIT;
 use crate::site::estimate::select::log_width;
 use crate::site::prepare::Sample;
@@ -9,7 +10,6 @@ use crate::stats::distributions::{normal_density, normal_quantile};
 use crate::stats::order_statistics::{at_least, median_and_spread, quantile, range};
 use crate::stats::quantile::QuantileFit;
 use crate::stats::sampling::unweighted;
-use crate::wire::Plan;
 
 /// The response counts as tied when two rows near the fit share their value with this probability.
 const TIED: f64 = 0.1;

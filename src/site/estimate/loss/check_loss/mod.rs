@@ -16,8 +16,8 @@ use crate::stats::design::Design;
 use crate::stats::factor::Factor;
 use crate::stats::quantile::{self, QuantileFit, Start};
 
+use crate::protocol::Plan;
 use crate::stats::{embed, pick, support, warm_start};
-use crate::wire::Plan;
 pub use smoothed::{Residuals, Smoothed};
 
 /// No quantile is fitted with fewer rows than this expected beyond it.

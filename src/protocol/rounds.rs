@@ -2,50 +2,42 @@
 
 use super::Remarks;
 use super::vote::MOST_SCORE;
-use super::{Plan, VoteScore, Votes, short_hash};
+use super::{Plan, VoteScore, Votes};
 use crate::diagnostic::{Result, catalog};
 use crate::stats::MAX_MODEL;
 use crate::stats::factor::Factor;
 use crate::text::names;
 use nalgebra::{DMatrix, DVector};
-use serde::{Deserialize, Serialize};
 
 /// A term that a site did not offer for selection, because others there add up to it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Alias {
     pub term: usize,
     pub of: Vec<usize>,
 }
 
 /// Round 1.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Selection {
     pub study: String,
     pub site: String,
     /// E_k for each fit: ascending positions among the plan's terms.
     pub selected: Vec<Vec<usize>>,
     /// For each fit, if the plan has a vote.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub votes: Vec<Votes>,
     /// Under double selection, the terms that predict each of the plan's [`predicted`](Plan::predicted).
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub predictors: Vec<Vec<usize>>,
     /// For each of those, if the plan has a vote.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub exposure_votes: Vec<Votes>,
     pub aliased: Vec<Alias>,
     /// The clusters in the smaller of its samples, which limit the model's size.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clusters: Option<usize>,
     /// A hash of the site's data, rules, plan and selection, which only the site can work out again.
     pub seal: String,
 }
 
 /// Round 2. It carries all that came before, so a study can go on from this file alone.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Model {
     pub study: String,
     /// E for each fit: the terms that are selected or elected, and what they bring.
@@ -54,20 +46,17 @@ pub struct Model {
     pub plan: Plan,
 }
 
-/// A square matrix, written as a list of rows.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Vec<Vec<f64>>", into = "Vec<Vec<f64>>")]
+/// A square matrix.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Matrix(pub DMatrix<f64>);
 
 /// What one set of a site's rows says about the slopes on E, in the data's own units.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SampleSummary {
     /// These rows took no part in selection.
     pub held: bool,
     pub rows: usize,
     /// How many clusters they are in, if the plan has clusters.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clusters: Option<usize>,
     /// β̂_k
     pub estimate: Vec<f64>,
@@ -81,22 +70,18 @@ pub struct SampleSummary {
     /// and rise before the term would be selected. Empty for held rows, after a vote, and under the paper's method.
     pub margins: Vec<Option<[f64; 2]>>,
     /// If these rows voted, the score behind their vote on each term of E, unless it is withheld or had no vote.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub votes: Vec<Option<VoteScore>>,
     /// σ̂_k = √(τ(1−τ))/f̂_k(0), or the residuals' standard deviation for least squares.
-    #[serde(rename = "noise")]
     pub error_scale: f64,
     /// The response's standard deviation, which only the paper's barrier needs.
     pub response_scale: Option<f64>,
     /// The response has so few values near the fit that it may have no density there.
     pub tied: bool,
     /// The places in E of the slopes that depend on a few extreme rows.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub swayed: Vec<usize>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct FitSummary {
     pub parts: Vec<SampleSummary>,
     /// Why a part is not there.
@@ -104,8 +89,7 @@ pub struct FitSummary {
 }
 
 /// Round 3.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Summary {
     pub study: String,
     /// The identity of the model that this answers.
@@ -115,11 +99,9 @@ pub struct Summary {
     /// How many of the rows used were set aside before selecting.
     pub rows_held: usize,
     /// The model's categories in which enough rows to report on have a level that the plan does not name.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rare_levels: Vec<String>,
     pub notes: Remarks,
     /// About selected columns that may not be what they seem.
-    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     pub warnings: Remarks,
     pub fits: Vec<FitSummary>,
 }
@@ -160,10 +142,6 @@ impl Model {
         let model =
             Self { study: plan.study.clone(), terms: plan.model_terms(&selections), selections, plan };
         model.check().map(|()| model)
-    }
-
-    pub fn identity(&self) -> String {
-        short_hash(&(&self.study, &self.terms, &self.selections))
     }
 
     pub fn selection_of(&self, site: &str) -> Option<&Selection> {

@@ -1,46 +1,34 @@
 //! Step 0: each site describes its columns, and the coordinator answers with the plan.
 
 use super::Remarks;
-use super::short_hash;
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{CheckedSettings, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::text::names;
-use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct ColumnDescription {
     pub name: String,
     pub kind: Kind,
     pub missing: usize,
     /// The levels that enough rows share, commonest first, if the column is or could be a category.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub levels: Vec<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
     /// All rows, or all but too few to report on, have one value.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub constant: bool,
     /// Its missing cells would cost too many rows.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub patchy: bool,
     /// It looks like an identifier, and its values repeat.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub repeats: bool,
     /// Why it cannot be read as numbers, or be the category that was asked for. Gives the line and never the cell.
-    #[serde(default, skip_serializing_if = "Option::is_none", with = "super::remarks::optional")]
     pub problem: Option<Diagnostic>,
     /// What a file of Stata, SPSS or SAS says that it holds.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub label: Option<String>,
     /// Why it may have been misread. They quote only values that enough rows share.
-    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     pub warnings: Remarks,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Description {
     pub site: String,
     pub rows: usize,
@@ -48,49 +36,41 @@ pub struct Description {
     pub fingerprint: String,
     pub columns: Vec<ColumnDescription>,
     pub notes: Remarks,
-    #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     pub warnings: Remarks,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PlannedSite {
     pub name: String,
     pub rows: usize,
     /// The central machine's rows take no part in selection.
     pub central: bool,
     /// About the fewest rows that miss no cell. Only where categories enter whole.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub complete_rows: Option<usize>,
 }
 
 /// How the levels of a category enter the model.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Entry {
     /// All of them when one is selected, if the sites have the rows for that.
     Whole,
     ByLevel,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Category {
     /// The level that has no term. Sites always compare with it; the result may compare with another.
     pub reference: String,
     pub levels: Vec<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PlannedColumn {
     pub name: String,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub category: Option<Category>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Plan {
     /// The study's identity: a hash of the rest of the plan as it was made.
     pub study: String,
@@ -98,40 +78,29 @@ pub struct Plan {
     /// The central machine first, then by name. The order in which sites were given plays no part.
     pub sites: Vec<PlannedSite>,
     /// The sites that were too small or declined before the plan was made. They are asked nothing.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<String>,
     pub columns: Vec<PlannedColumn>,
     /// `None` if there is no category, and in format 1, where they enter by level.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub categories: Option<Entry>,
     /// How the response is worked out, unless it is a column as it is.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub response: Option<Term>,
     /// The terms that follow the columns' own.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub derived: Vec<Term>,
     /// In a study with exposures, the columns that might be confounders and could not be offered. A warning says why.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unavailable: Vec<String>,
     /// In such a study, the other columns that were left out, such as identifiers and constants.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub not_offered: Vec<String>,
     /// The sites vote on every term, and select one outright only on overwhelming evidence.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub voting: bool,
     /// By column, from the first site that has one.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub labels: BTreeMap<String, String>,
     /// By column, where the sites' files agree on one.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub units: BTreeMap<String, String>,
     /// The lower and the higher value of each column of numbers that has just two, one apart.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub two_valued: BTreeMap<String, [String; 2]>,
     pub notes: Remarks,
     pub warnings: Remarks,
     /// The true number of signals, which the paper's bandwidth needs and only a simulation knows.
-    #[serde(skip)]
     pub known_signals: Option<usize>,
 }
 
@@ -152,12 +121,6 @@ impl Category {
 }
 
 impl Plan {
-    /// Gives the plan its identity, from its content and from the data it was made for.
-    pub fn identified(mut self, fingerprints: &[&str]) -> Self {
-        self.study = short_hash(&(&self, fingerprints));
-        self
-    }
-
     pub fn response(&self) -> Term {
         self.response.clone().unwrap_or_else(|| Term::column(&self.settings.response))
     }

@@ -3,7 +3,6 @@
 //! Every site checks the model against the votes, so the count uses only arithmetic that is the same on every platform.
 
 use super::{Plan, Selection};
-use serde::{Deserialize, Serialize};
 
 /// A site votes for a term whose standardised score is past this.
 pub const VOTE_THRESHOLD: f64 = 0.7;
@@ -17,8 +16,7 @@ const FOR_THE_RESPONSE: (f64, f64) = (0.8, 0.05);
 const FOR_THE_EXPOSURES: (f64, f64) = (1.5, 0.15);
 
 /// The terms that seem to lower and to raise something, as ascending positions among the plan's.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Votes {
     pub negative: Vec<usize>,
     pub positive: Vec<usize>,
@@ -37,8 +35,7 @@ pub const SCORE_STEP: f64 = 0.25;
 pub(super) const MOST_SCORE: f64 = 10.0;
 
 /// What the intervals need to know of one vote. It is coarse, since it rests on columns outside the model too.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct VoteScore {
     /// In standard errors.
     pub score: f64,

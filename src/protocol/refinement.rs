@@ -2,13 +2,11 @@
 
 use super::Remarks;
 use super::rounds::same_study;
-use super::{Matrix, Model, short_hash};
+use super::{Matrix, Model};
 use crate::diagnostic::{Error, Result, catalog};
-use serde::{Deserialize, Serialize};
 
 /// It carries the model, so a site needs no earlier file.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
     pub study: String,
     /// β̃ on E, for each fit.
@@ -20,8 +18,7 @@ pub struct Estimate {
 
 /// How one set of a site's rows would move β̃. The columns are in the data's own units, and the loss is
 /// in units of the residuals' spread at the site.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct SampleScore {
     /// These rows took no part in selection.
     pub held: bool,
@@ -35,8 +32,7 @@ pub struct SampleScore {
     pub score_scale: f64,
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct FitScores {
     pub parts: Vec<SampleScore>,
     /// Why a part of the site's summary has no score.
@@ -47,8 +43,7 @@ pub struct FitScores {
     pub effective_rows: Vec<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Scores {
     pub study: String,
     /// The identity of the estimate that this answers.
@@ -62,10 +57,6 @@ fn require(holds: bool, error: impl FnOnce() -> Error) -> Result<()> {
 }
 
 impl Estimate {
-    pub fn identity(&self) -> String {
-        short_hash(&(self.model.identity(), &self.slopes))
-    }
-
     pub fn check(&self) -> Result<()> {
         self.model.check()?;
         same_study(&self.study, &self.model.plan)?;

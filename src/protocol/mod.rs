@@ -1,0 +1,18 @@
+//! What the sites and the coordinator tell each other, as it is held in memory. `wire` says how it is saved.
+
+mod exposures;
+mod model_terms;
+mod plan;
+mod refinement;
+mod remarks;
+mod rounds;
+mod terms;
+mod vote;
+
+pub use exposures::Predicted;
+pub use plan::{Category, ColumnDescription, Description, Entry, Plan, PlannedColumn, PlannedSite};
+pub use refinement::{Estimate, FitScores, SampleScore, Scores};
+pub use remarks::Remarks;
+pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
+pub use terms::Variable;
+pub use vote::{Poll, SCORE_STEP, VOTE_THRESHOLD, VoteScore, Votes};
