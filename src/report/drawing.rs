@@ -72,8 +72,7 @@ impl Drawing {
         };
         let labelled = |column: String| {
             let term = Term::column(&column);
-            let has_slope =
-                report.fits.iter().flat_map(|fit| &fit.coefficients).any(|own| own.name == column);
+            let has_slope = report.tidy().any(|own| own.name == column);
             Labelled {
                 label: report.name_of(&term),
                 unit: report.unit_of(&term).unwrap_or_default().to_owned(),
@@ -104,7 +103,7 @@ impl Detail {
     /// The column in the fit nearest to `fit` that has it.
     pub fn new(report: &Report, column: &str, fit: usize, width: f64) -> Option<Self> {
         let report = &report.legible();
-        let row = Row::of(report, column);
+        let row = Row::of(&report.tidy(), column);
         let having =
             row.fits.iter().enumerate().filter_map(|(index, coefficient)| Some((index, (*coefficient)?)));
         having.min_by_key(|(index, _)| index.abs_diff(fit)).map(|(fit, coefficient)| Self {

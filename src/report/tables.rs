@@ -60,18 +60,23 @@ impl<'a> Layout<'a> {
 
 /// How the kinds of interval differ, for a reader who sees them side by side.
 pub fn about_kinds(report: &Report) -> String {
+    let table = report.tidy();
     let barrier = if report.kinds_to_compare().contains(&IntervalKind::Barrier) {
         " Barrier also allows for selection: it solves the paper's barrier problem from the first three rounds alone, \
          so it keeps any bias of the sites' own fits."
-    } else if report.fits.iter().flat_map(|fit| &fit.coefficients).any(|own| own.barrier.is_some()) {
-        " Here it is the solution of the paper's barrier problem."
+    } else if table.any(|own| own.barrier.is_some()) {
+        " In this study, the selective interval comes from solving the paper's barrier problem."
+    } else {
+        ""
+    };
+    let splitting = if table.any(|own| own.interval(IntervalKind::Splitting).is_some()) {
+        " Splitting uses only the rows that took no part in selection, so it is longer."
     } else {
         ""
     };
     format!(
-        "Selective is the interval to report, because it uses all the rows and allows for selection.{barrier} \
-         Splitting uses only the rows that took no part in selection, so it is longer. Naive ignores selection, so it \
-         misses too often."
+        "Selective is the interval to report, because it uses all the rows and allows for selection.{barrier}\
+         {splitting} Naive ignores selection, so it misses too often."
     )
 }
 

@@ -1,4 +1,4 @@
-//! The result as one tidy table, with a row for each coefficient of each fit. CSV, Python and R all read it.
+//! The result as one tidy table, with a row for each coefficient of each fit. Plots, CSV, Python and R all read it.
 
 use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report, RestsOn};
 use serde_json::{Map, Value, json};
@@ -8,6 +8,7 @@ pub const SPREAD_FIELDS: [&str; 3] = ["spread", "prediction_lower", "prediction_
 
 pub struct Tidy<'a> {
     pub rows: Vec<TidyRow<'a>>,
+    fits: &'a [Fit],
     /// Whether the slopes differ by site, so that rows have a spread.
     pub has_spread: bool,
 }
@@ -51,17 +52,23 @@ impl Report {
             .fits
             .iter()
             .flat_map(|fit| fit.coefficients.iter().map(move |coefficient| TidyRow { fit, coefficient }));
-        Tidy { rows: rows.collect(), has_spread: !self.settings.slopes.are_shared() }
+        Tidy { rows: rows.collect(), fits: &self.fits, has_spread: !self.settings.slopes.are_shared() }
     }
 }
 
-impl Tidy<'_> {
+impl<'a> Tidy<'a> {
+    /// A column's coefficient in each fit that has it.
+    pub fn across_fits(&self, name: &str) -> Vec<Option<&'a Coefficient>> {
+        let own: Vec<_> = self.rows.iter().filter(|row| row.coefficient.name == name).collect();
+        let in_fit = |fit: &Fit| own.iter().find(|row| std::ptr::eq(row.fit, fit)).map(|row| row.coefficient);
+        self.fits.iter().map(in_fit).collect()
+    }
+
     pub fn any(&self, test: impl Fn(&Coefficient) -> bool) -> bool {
         self.rows.iter().any(|row| test(row.coefficient))
     }
 
     /// By column, as a data frame takes it, with one `kind` of interval.
-    #[cfg_attr(target_arch = "wasm32", expect(dead_code))]
     pub fn columns(&self, kind: IntervalKind) -> Map<String, Value> {
         let mut columns = Map::new();
         let mut add = |name: &str, cell: &dyn Fn(&TidyRow) -> Value| {

@@ -1,5 +1,6 @@
 //! Which columns of a result are shown, and in what order.
 
+use super::tidy::Tidy;
 use crate::model::Term;
 use crate::result::{Coefficient, IntervalKind, Report};
 use crate::text::names;
@@ -42,9 +43,8 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    pub fn of(report: &'a Report, name: &'a str) -> Self {
-        let fits: Vec<_> =
-            report.fits.iter().map(|fit| fit.coefficients.iter().find(|c| c.name == name)).collect();
+    pub fn of(table: &Tidy<'a>, name: &'a str) -> Self {
+        let fits = table.across_fits(name);
         let term = fits.iter().flatten().next().map_or_else(|| Term::column(name), |own| own.term());
         Self { name, variable: term.whole().key(), term, fits }
     }
@@ -84,11 +84,11 @@ impl View {
 
     /// A category's levels stay together, and the exposures come first.
     pub fn rows<'a>(&self, report: &'a Report) -> Vec<Row<'a>> {
-        let mut names: Vec<&str> =
-            report.fits.iter().flat_map(|fit| &fit.coefficients).map(|c| c.name.as_str()).collect();
+        let table = report.tidy();
+        let mut names: Vec<&str> = table.rows.iter().map(|row| row.coefficient.name.as_str()).collect();
         names.sort_by_cached_key(|name| names::natural_order(name));
         names.dedup();
-        let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(report, name)).collect();
+        let mut rows: Vec<Row> = names.into_iter().map(|name| Row::of(&table, name)).collect();
         rows.sort_by_cached_key(|row| names::natural_order(&row.variable));
         let kinds = self.kinds(report);
         let is_significant =
