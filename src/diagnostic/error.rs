@@ -110,7 +110,7 @@ impl Error {
     pub fn diagnostic(&self) -> Diagnostic {
         let Failure { diagnostic, site, names_site, path, found, .. } = &*self.0;
         let own = match site.as_deref().filter(|_| !names_site) {
-            Some(site) => diagnostic.from_sites(&[site]),
+            Some(site) => diagnostic.reported_by(&[site]),
             None => diagnostic.clone(),
         };
         Diagnostic { message: catalog::in_context(path.as_deref(), &own.message, found.as_deref()), ..own }

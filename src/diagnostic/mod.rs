@@ -72,7 +72,7 @@ impl Diagnostic {
     }
 
     /// As one of these `sites` reported it, or all of them did.
-    pub(crate) fn from_sites(&self, sites: &[&str]) -> Self {
+    pub(crate) fn reported_by(&self, sites: &[&str]) -> Self {
         let mut own = Self { message: catalog::after_sites(sites, &self.message), ..self.clone() };
         match sites {
             [site] => own.site = Some((*site).to_owned()),

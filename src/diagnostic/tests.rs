@@ -67,7 +67,7 @@ fn a_diagnostic_has_its_place_its_figures_and_its_fixes() {
     let warning = catalog::missing_codes("pain, day 1", &["8", "9"], &["pain, day 1=8", "pain, day 1=9"]);
     let flag = r"--missing 'pain\, day 1=8,pain\, day 1=9'";
     assert_eq!(
-        json!(warning.from_sites(&["north"])),
+        json!(warning.reported_by(&["north"])),
         json!({
             "code": "missing_codes", "severity": "warning", "site": "north", "column": "pain, day 1", "fit": null,
             "figures": {"codes": ["8", "9"]},

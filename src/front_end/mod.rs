@@ -95,7 +95,7 @@ pub fn diagnostics_in(message: &Message) -> Vec<Diagnostic> {
 
 /// The warning or note, as that site gave it.
 pub fn from_site(diagnostic: &Diagnostic, site: &str) -> Diagnostic {
-    diagnostic.from_sites(&[site])
+    diagnostic.reported_by(&[site])
 }
 
 /// Whether the study of a coordinator's message has a fourth round.

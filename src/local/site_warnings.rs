@@ -16,7 +16,7 @@ pub fn on(site: &Site, description: &Message) -> Vec<Diagnostic> {
 /// Those that a result of these sites would not carry.
 pub fn private(sites: &[Site], settings: &Settings) -> Vec<Diagnostic> {
     let of_site = |site: &Site| -> Vec<Diagnostic> {
-        site.private_diagnostics(settings).iter().map(|own| own.from_sites(&[site.name()])).collect()
+        site.private_diagnostics(settings).iter().map(|own| own.reported_by(&[site.name()])).collect()
     };
     parallel::map(sites.iter().collect(), of_site).concat()
 }

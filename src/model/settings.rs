@@ -55,6 +55,7 @@ pub enum Slopes {
 
 impl Slopes {
     /// Its name in settings, and a line of help.
+    #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn label(self) -> (&'static str, &'static str) {
         match self {
             Self::Shared => ("shared", "One slope for all the sites"),
@@ -83,6 +84,7 @@ pub enum Adjust {
 
 impl Adjust {
     /// Its name in settings, and a line of help.
+    #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn label(self) -> (&'static str, &'static str) {
         match self {
             Self::Double => {

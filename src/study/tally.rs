@@ -1,5 +1,6 @@
 //! Coverage and length over the runs of a study.
 
+use crate::diagnostic::Error;
 use crate::result::{Doubt, Interval};
 use serde::{Deserialize, Serialize};
 
@@ -44,8 +45,8 @@ pub enum Verdict {
     },
 }
 
-impl From<crate::Error> for Verdict {
-    fn from(error: crate::Error) -> Self {
+impl From<Error> for Verdict {
+    fn from(error: Error) -> Self {
         Self::Failed { error: error.to_string() }
     }
 }

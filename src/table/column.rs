@@ -24,20 +24,20 @@ pub struct Word {
 /// Why a column cannot be read as numbers.
 #[derive(Clone)]
 pub struct Problem {
-    pub cause: Diagnostic,
+    pub cause: Box<Diagnostic>,
     /// The cell, which must not leave the site.
     pub found: Option<String>,
 }
 
 impl Problem {
     pub(super) fn quoting(cause: Diagnostic, cell: &str) -> Self {
-        Self { cause, found: Some(cell.to_owned()) }
+        Self { cause: Box::new(cause), found: Some(cell.to_owned()) }
     }
 }
 
 impl From<Diagnostic> for Problem {
     fn from(cause: Diagnostic) -> Self {
-        Self { cause, found: None }
+        Self { cause: Box::new(cause), found: None }
     }
 }
 

@@ -9,7 +9,7 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
     source.rewind()?;
     match read_text(source, size, options) {
         #[cfg(feature = "convert")]
-        Err(error) if error.kind() == crate::ErrorKind::NeedsConversion => {
+        Err(error) if error.kind() == crate::diagnostic::ErrorKind::NeedsConversion => {
             let mut converted = Converted { options, text: None };
             crate::table::convert::to_utf8(source, options, &mut converted)?;
             converted.text.ok_or(error)?.finish()

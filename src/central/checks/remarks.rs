@@ -20,7 +20,7 @@ const FEW_SITES: usize = 5;
 
 /// The sites' own warnings. Those that several give are given once.
 pub fn from_sites<'a>(warnings: impl Iterator<Item = (&'a String, &'a Diagnostic)>) -> Vec<Diagnostic> {
-    grouped(warnings).into_iter().map(|(warning, sites)| warning.from_sites(&sites)).collect()
+    grouped(warnings).into_iter().map(|(warning, sites)| warning.reported_by(&sites)).collect()
 }
 
 /// Each different diagnostic, with the sites that gave it.
@@ -75,7 +75,7 @@ pub fn from_rounds(model: &Model, summaries: &[&Summary]) -> Vec<Diagnostic> {
     });
     let own = summaries
         .iter()
-        .flat_map(|summary| summary.notes.iter().map(|note| note.from_sites(&[&summary.site])));
+        .flat_map(|summary| summary.notes.iter().map(|note| note.reported_by(&[&summary.site])));
     aliases.chain(own).collect()
 }
 

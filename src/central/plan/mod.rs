@@ -61,7 +61,7 @@ pub fn plan(
         two_valued: Default::default(),
         notes: sites
             .iter()
-            .flat_map(|site| site.notes.iter().map(|note| note.from_sites(&[&site.site])))
+            .flat_map(|site| site.notes.iter().map(|note| note.reported_by(&[&site.site])))
             .collect(),
         warnings: same_data(&sites).collect(),
         settings,

@@ -16,7 +16,7 @@ macro_rules! catalog {
             }
         )*
 
-        #[cfg(test)]
+        #[cfg(all(test, not(target_arch = "wasm32")))]
         pub(super) const SECTION: super::Section = ($title, &[$(
             (stringify!($code), stringify!($severity), &[$(stringify!($name)),*], $template)
         ),*]);
@@ -59,7 +59,7 @@ pub trait Name: AsRef<str> {}
 impl<S: AsRef<str>> Name for S {}
 
 /// A title, and each entry's code, severity, figures and template.
-#[cfg(test)]
+#[cfg(all(test, not(target_arch = "wasm32")))]
 type Section = (&'static str, &'static [(&'static str, &'static str, &'static [&'static str], &'static str)]);
 
 #[cfg(all(test, not(target_arch = "wasm32")))]

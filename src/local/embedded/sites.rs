@@ -79,7 +79,7 @@ pub fn read_sites(request: &str, arrays: Vec<Vec<f64>>) -> Result<(Vec<Handle>, 
     let excluded = [excluded, options.exclude.clone()].concat();
     for (source, name) in sources.iter().zip(&names) {
         let used = source.frame.iter().filter(|own| !names::is_among(&own.name, &excluded));
-        warnings.extend(used.filter_map(|own| own.doubt(&options)).map(|own| own.from_sites(&[name])));
+        warnings.extend(used.filter_map(|own| own.doubt(&options)).map(|own| own.reported_by(&[name])));
     }
 
     let paths: Vec<Option<PathBuf>> = sources.iter().map(|own| own.path.clone()).collect();

@@ -56,9 +56,7 @@ impl Ballot {
             let deviation = (dot(&decorrelated, &decorrelated) / rows).sqrt();
             let squares: Vec<f64> = design.weighted(&decorrelated).iter().map(|x| x * x).collect();
             let variances = match &clusters {
-                Some(clusters) => {
-                    clusters.sums(squares.into_iter()).into_iter().filter(|sum| *sum != 0.0).collect()
-                }
+                Some(clusters) => clusters.sums(squares).into_iter().filter(|sum| *sum != 0.0).collect(),
                 None => squares,
             };
             if deviation > 0.0 && guard.allows_a_vote(&variances) {

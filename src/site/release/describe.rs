@@ -138,7 +138,7 @@ fn describe_column(
         problem: (kind == Kind::Unreadable)
             .then(|| column.numbers().err())
             .flatten()
-            .map(|problem| problem.cause)
+            .map(|problem| *problem.cause)
             .or(why_personal)
             .or((kind == Kind::Text && column.has_several_units()).then(|| catalog::several_units(0))),
         label: column.label.clone(),

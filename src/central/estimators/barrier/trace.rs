@@ -22,7 +22,7 @@ pub struct BarrierTrace {
     /// The ends of the axis on which the statistics are drawn.
     axis: [f64; 2],
     sites: Vec<Walls>,
-    /// The first is the naive estimate, and the last is the maximum.
+    /// The first is the estimate that ignores selection, and the last is the maximum.
     steps: Vec<Step>,
 }
 
