@@ -1,9 +1,13 @@
+import contextlib
 import os
 import subprocess
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
+
+import fedquant
 
 ROOT = Path(__file__).resolve().parents[3]
 AIR = ROOT / "data" / "air"
@@ -44,3 +48,21 @@ def command(*words):
 
 def analyzed(*words):
     return command("analyze", "--seed=1", "--format=json", *words)
+
+
+@contextlib.contextmanager
+def refused(code, kind=fedquant.errors.FedquantError):
+    with pytest.raises(kind) as caught:
+        yield caught
+    assert caught.value.code == code
+
+
+@contextlib.contextmanager
+def warned(code):
+    with pytest.warns(fedquant.FedquantWarning) as caught:
+        yield
+    assert code in [getattr(own.message, "code", None) for own in caught]
+
+
+def codes(result):
+    return [own["code"] for own in result.diagnostics]

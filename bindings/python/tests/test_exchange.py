@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import analyzed, command, written
+from support import analyzed, command, refused, warned, written
 
 import fedquant
 from fedquant import Site, central, errors
@@ -50,31 +50,32 @@ def test_every_message_is_the_commands(frames, centre):
 
 
 def test_a_sites_exclusions_and_ledger_hold(frames):
-    with pytest.warns(fedquant.FedquantWarning, match="one is started"):
+    with warned("new_ledger"):
         north = Site(frames["north"], "north", exclude="bmi", ledger="ledger.json")
     assert "bmi" not in north.describe().to_json()
     assert "age" in str(north.summarize(model_of([north])))
     nearly = Site(frames["north"][1:], "north", exclude="bmi", ledger="ledger.json")
     with pytest.raises(errors.DisclosureError):
         nearly.summarize(model_of([nearly]))
-    with pytest.raises(errors.ColumnError, match="no column bim to keep out"):
+    with refused("unknown_excluded_column", errors.ColumnError):
         Site(frames["north"], "north", exclude="bim")
-    with pytest.raises(errors.SettingsError, match="needs a name"):
+    with refused("invalid_argument", errors.SettingsError):
         Site(frames["north"])
 
 
 def test_a_step_refuses_what_is_missing_changed_or_out_of_place(frames):
     north, south = (Site(frame, name) for name, frame in frames.items())
     model = model_of([north, south])
-    with pytest.raises(errors.AwaitedError, match=r"south.*\(without=\)"):
+    with refused("awaited_sites", errors.AwaitedError) as caught:
         central.infer(model, [north.summarize(model)])
+    assert "(without=)" in str(caught.value)
     assert list(central.infer(model, [north.summarize(model)], without="south").sites().dropped_out) == [
         False,
         True,
     ]
     with pytest.raises(errors.ChangedError):
         Site(frames["south"].assign(age=frames["south"].age + 1), "south").summarize(model)
-    with pytest.raises(errors.MessageError, match="plan is needed"):
+    with refused("wrong_step", errors.MessageError):
         north.select(model)
     with pytest.raises(errors.MessageError):
         fedquant.Message(model.to_json().replace("north", "n0rth"))

@@ -116,7 +116,7 @@ def test_a_study_goes_on_without_sites_that_decline_fail_or_never_come(federatio
     result = fedquant.Result(central.finish(0))
     assert "Site south declined" in central.said()
     assert "Site west could not answer" in central.said()
-    assert "Site east was left out before the plan was made." in result.warnings
+    assert ("site_not_in_plan", "east") in [(own["code"], own["site"]) for own in result.diagnostics]
     assert list(result.sites().dropped_out) == [False, True, True]
     assert "log(crp)" in west.said()
     assert [sent_by(site)[-1]["refusal"] for site in ("south", "west")] == ["declined", "could not answer"]

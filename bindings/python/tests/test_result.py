@@ -8,7 +8,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 import pytest
-from support import FIXTURES, ROOT, command, written
+from support import FIXTURES, ROOT, command, refused, written
 
 import fedquant
 from fedquant import errors
@@ -71,7 +71,7 @@ def test_it_is_saved_and_replaces_no_other_file(result, frames):
     assert fedquant.Result.load("result.json") == pickle.loads(pickle.dumps(result)) == result
     result.save("plot.svg")
     assert Path("plot.svg").read_text(encoding="utf-8") == result.to_svg()
-    with pytest.raises(errors.SettingsError, match="would lose it"):
+    with refused("output_exists", errors.SettingsError):
         result.save(written(frames)[0])
 
 

@@ -10,7 +10,7 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.csv
 import pytest
-from support import AIR, analyzed, written
+from support import AIR, analyzed, codes, refused, warned, written
 
 import fedquant
 from fedquant import errors
@@ -89,7 +89,7 @@ def test_an_exposure_is_adjusted_for_what_predicts_it(frames):
 
 
 def test_an_estimate_says_when_a_site_was_left_out(frames, centre):
-    with pytest.warns(fedquant.FedquantWarning, match="tiny"):
+    with warned("site_not_in_plan"):
         result = fedquant.analyze({**frames, "tiny": centre.head(6)}, "stay", exposure="age")
     assert set(result.tidy().rests_on) == set(result.contrast("10*age").rests_on) == {"2 of 3 sites"}
 
@@ -140,7 +140,7 @@ def test_reading_options_hold_for_tables_as_for_files(frames):
     frames = each(frames, messy)
     expected = analyzed("--response=stay", "--at-limit=crp", "--skip=duplicates", *written(frames))
     assert stay(frames, at_limit="crp", skip="duplicates").to_json() == expected
-    with pytest.warns(fedquant.FedquantWarning, match="crp has the type of text"):
+    with warned("numbers_typed_as_text"):
         stay(frames)
 
 
@@ -158,8 +158,8 @@ def test_other_types_do_not_pass_for_plain_numbers(frames):
         tables = {name: convert(typed(own)) for name, own in frames.items()}
         result = stay(tables, exclude="notes")
         assert list(result.coefficients()) == pytest.approx(list(24 * stay(frames).coefficients()))
-        assert sum("is left out" in note for note in result.notes) == 2
-        with pytest.raises(errors.ColumnError, match=r"notes.*not single numbers"):
+        assert codes(result).count("column_left_out") == 2
+        with refused("unreadable_column", errors.ColumnError):
             stay(tables)
 
 
@@ -174,28 +174,29 @@ def test_an_error_has_its_kind_and_its_place(frames):
 
 
 @pytest.mark.parametrize(
-    ("call", "kind", "words"),
+    ("call", "kind", "code"),
     [
-        (lambda own: stay(own, tau=2), errors.SettingsError, "between 0 and 1"),
-        (lambda own: stay(own, tau="half"), ValueError, "argument tau"),
-        (lambda own: stay(own, tau=float("nan")), errors.SettingsError, "finite"),
-        (lambda own: stay(own, levl=0.9), errors.SettingsError, "no argument levl"),
-        (lambda own: stay({}), errors.SettingsError, "at least one site"),
-        (lambda own: stay(["absent.csv"]), OSError, "absent.csv"),
-        (lambda own: stay(own["north"]), TypeError, "mapping"),
-        (lambda own: stay({"north": np.zeros((9, 2))}), TypeError, "ndarray"),
-        (lambda own: stay({"north": own["north"][:4]}), errors.TooFewRowsError, "north"),
+        (lambda own: stay(own, tau=2), errors.SettingsError, "tau_out_of_range"),
+        (lambda own: stay(own, tau="half"), ValueError, "invalid_argument"),
+        (lambda own: stay(own, tau=float("nan")), errors.SettingsError, "invalid_argument"),
+        (lambda own: stay(own, levl=0.9), errors.SettingsError, "unknown_argument"),
+        (lambda own: stay({}), errors.SettingsError, "no_selecting_site"),
+        (lambda own: stay(["absent.csv"]), OSError, "unreadable_file"),
+        (lambda own: stay(own["north"]), TypeError, None),
+        (lambda own: stay({"north": np.zeros((9, 2))}), TypeError, None),
+        (lambda own: stay({"north": own["north"][:4]}), errors.TooFewRowsError, "too_few_rows"),
         (
             lambda own: stay({"north": own["north"][["age", "age", "stay"]]}),
             errors.ColumnError,
-            "two columns",
+            "uncoded",
         ),
-        (lambda own: stay(dict.fromkeys(range(65), own["north"])), errors.LimitError, "64"),
+        (lambda own: stay(dict.fromkeys(range(65), own["north"])), errors.LimitError, "too_many_sites"),
     ],
 )
-def test_bad_input_is_refused_by_its_cause(frames, call, kind, words):
-    with pytest.raises(kind, match=words):
+def test_bad_input_is_refused_by_its_cause(frames, call, kind, code):
+    with pytest.raises(kind) as caught:
         call(frames)
+    assert getattr(caught.value, "code", None) == code
 
 
 @pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas, pa.Table.from_pandas])
@@ -212,7 +213,7 @@ def test_hashes_past_a_doubles_precision_can_be_left_out(frames):
 
 
 def test_a_rule_that_no_site_would_get_is_refused(frames):
-    with pytest.raises(errors.SettingsError, match="min_rows would have no effect"):
+    with refused("argument_for_a_site", errors.SettingsError):
         stay([fedquant.Site(frame, name) for name, frame in frames.items()], min_rows=200)
 
 

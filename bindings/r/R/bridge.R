@@ -1,8 +1,8 @@
 # To and from the Rust library, which takes and gives JSON.
 
-refuse <- function(..., kind = "settings", fields = list()) {
+refuse <- function(..., kind = "settings", code = "invalid_argument", fields = list()) {
   class <- c(paste0("fedquant_", kind, "_error"), "fedquant_error")
-  stop(do.call(errorCondition, c(list(paste0(...), class = class, kind = kind), fields)))
+  stop(do.call(errorCondition, c(list(paste0(...), class = class, kind = kind, code = code), fields)))
 }
 
 # jsonlite writes 15 digits at most. What is not a finite number becomes text, for the library to refuse.
@@ -38,8 +38,8 @@ unless_interrupted <- function(reply) {
 unpack <- function(text) {
   reply <- jsonlite::parse_json(text)
   if (!is.null(error <- reply$error)) {
-    fields <- c(error[c("code", "site", "column", "line")], list(controls = as.character(error$controls)))
-    refuse(error$message, kind = error$kind, fields = fields)
+    fields <- c(error[c("site", "column", "line")], list(controls = as.character(error$controls)))
+    refuse(error$message, kind = error$kind, code = error$code, fields = fields)
   }
   for (own in reply$warnings) {
     warning(warningCondition(own$message, code = own$code, class = "fedquant_warning"))

@@ -85,7 +85,8 @@ confint.fedquant <- function(object, parm, level = NULL, tau = NULL, ...) {
 vcov.fedquant <- function(object, tau = NULL, ...) {
   for_each_fit(object, tau, function(own) {
     if (is.null(own$covariance)) {
-      refuse("this result was saved without its covariance; repeat the analysis", kind = "saved_result")
+      why <- "This result was saved without its covariance. Repeat the analysis."
+      refuse(why, kind = "saved_result", code = "no_covariance")
     }
     terms <- terms_of(own)
     matrix(as.double(unlist(own$covariance)), length(terms), length(terms), TRUE, list(terms, terms))

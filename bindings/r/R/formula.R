@@ -119,7 +119,8 @@ translate <- function(formula, columns, arguments) {
   candidates <- except(columns, c(taken, arguments[["exclude"]]))
   terms <- spell_terms(formula[-2], candidates)
   for (unknown in except(all.vars(formula), c(columns, "."))) {
-    refuse("no site has a column ", unknown, kind = "column", fields = list(column = unknown))
+    where <- list(column = unknown)
+    refuse("no site has a column ", unknown, kind = "column", code = "unknown_column", fields = where)
   }
   for (role in Filter(function(role) inherits(arguments[[role]], "formula"), always_in_model)) {
     kept <- spell_terms(arguments[[role]], columns)

@@ -30,7 +30,8 @@ tidy_columns <- list(
   tau = list("tau", NA_real_), compared_with = list("compared.with", NA_character_),
   selected_by = list("selected.by", ""), kept = list("kept", FALSE), doubtful = list("doubtful", FALSE),
   spread = list("spread", NA_real_), prediction_lower = list("pred.low", NA_real_),
-  prediction_upper = list("pred.high", NA_real_), reasons = list("reasons", ""), rests_on = list("rests.on", "")
+  prediction_upper = list("pred.high", NA_real_),
+  reasons = list("reasons", ""), rests_on = list("rests.on", "")
 )
 
 tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter.

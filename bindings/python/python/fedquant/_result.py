@@ -110,7 +110,9 @@ class Result:
         """One fit's selective covariance. `tau` chooses among several fits."""
         fit = self._fit(tau)
         if "covariance" not in fit:
-            raise SavedResultError("this result was saved without its covariance; repeat the analysis")
+            error = SavedResultError("This result was saved without its covariance. Repeat the analysis.")
+            error.code = "no_covariance"
+            raise error
         terms = [own["name"] for own in fit["coefficients"]]
         return _frame(fit["covariance"], index=terms, columns=terms)
 

@@ -1,6 +1,7 @@
 """The coordinator's steps of an exchange, as in `fedquant central`.
 
-The steps are `plan`, `merge`, `refine` and `infer`. Between them, the sites `select`, `summarize` and `refine`.
+The steps are `plan`, `merge`, `refine` and `infer`.
+Between them, the sites `select`, `summarize` and `refine`.
 A study that is not of quantiles with shared slopes has no fourth round, and goes from `merge` to `infer`.
 
 Each step takes messages or their files, and keeps nothing. `central` is the central machine's own rows, and

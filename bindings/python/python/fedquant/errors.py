@@ -18,7 +18,7 @@ class FedquantError(Exception):
     """
 
     kind: ClassVar[str] = ""
-    code: str = ""
+    code: str = "uncoded"
     site: str | None = None
     column: str | None = None
     line: int | None = None
@@ -29,6 +29,7 @@ class SettingsError(FedquantError, ValueError):
     """The settings, options or rules are wrong, whatever the data."""
 
     kind = "settings"
+    code = "invalid_argument"
 
 
 class IoError(FedquantError, OSError):

@@ -21,6 +21,10 @@ quietly <- function(value) suppressWarnings(value, classes = "fedquant_warning")
 
 fit_of <- function(formula, data = hospitals, ...) quietly(fedquant(formula, data, seed = 1, ...))
 
+expect_refusal <- function(value, code, ...) {
+  testthat::expect_equal(testthat::expect_error(value, ...)$code, code)
+}
+
 changed <- function(change) lapply(hospitals, change)
 
 write_csv <- function(frame, path) write.csv(frame, path, row.names = FALSE)

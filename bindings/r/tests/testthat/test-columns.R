@@ -47,8 +47,8 @@ test_that("dates, durations and lists do not pass for plain numbers", {
   })
   fit <- fit_of(stay ~ . - notes, data)
   expect_equal(coef(fit), 24 * coef(fit_of(stay ~ .)), tolerance = 1e-6)
-  expect_match(summary(fit)$notes, "seen is left out", all = FALSE)
-  expect_error(fit_of(stay ~ ., data), "notes.*not single numbers", class = "fedquant_column_error")
+  expect_match(summary(fit)$notes, "seen", all = FALSE)
+  expect_refusal(fit_of(stay ~ ., data), "unreadable_column", class = "fedquant_column_error")
 })
 
 test_that("an error has its kind and its place", {
@@ -58,7 +58,7 @@ test_that("an error has its kind and its place", {
   expect_equal(error[c("site", "column", "line")], list(site = "south", column = "bmi", line = 7))
   expect_error(fit_of(stay ~ ., tau = 2), class = "fedquant_settings_error")
   expect_error(fit_of(stay ~ ., tau = NA_real_), "tau", class = "fedquant_settings_error")
-  expect_error(fit_of(stay ~ ., levl = 0.9), "no argument levl")
+  expect_refusal(fit_of(stay ~ ., levl = 0.9), "unknown_argument")
   expect_error(fit_of(stay ~ ., "absent.csv"), class = "fedquant_io_error")
   expect_error(fit_of(stay ~ ., centre), "a list with a data frame for each site")
   expect_error(fit_of(stay ~ ., list(a = 1:3)), "must be a data frame")

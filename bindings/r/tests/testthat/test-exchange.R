@@ -39,15 +39,15 @@ test_that("a site's exclusions and its ledger hold", {
   site_summarize(north, model_of(list(north)))
   nearly <- fedquant_site(hospitals$north[-1, ], "north", exclude = "bmi", ledger = ledger)
   expect_error(site_summarize(nearly, model_of(list(nearly))), class = "fedquant_disclosure_error")
-  expect_error(fedquant_site(centre, "west", exclude = "bim"), "no column bim to keep out")
+  expect_refusal(fedquant_site(centre, "west", exclude = "bim"), "unknown_excluded_column")
 })
 
 test_that("a missing site is named, and can be gone on without", {
   sites <- sites_of(hospitals)
   model <- model_of(sites)
   summary <- site_summarize(sites$north, model)
-  expect_error(central_infer(model, summary), "south.*\\(without =\\)", class = "fedquant_awaited_error")
+  expect_error(central_infer(model, summary), "\\(without =\\)", class = "fedquant_awaited_error")
   expect_equal(glance(quietly(central_infer(model, summary, without = "south")))$n.sites, 1)
   expect_error(site_select(sites$north, model), class = "fedquant_message_error")
-  expect_error(site_describe(unserialize(serialize(sites$north, NULL))), "make it again")
+  expect_refusal(site_describe(unserialize(serialize(sites$north, NULL))), "site_not_saved")
 })

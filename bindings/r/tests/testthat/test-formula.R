@@ -43,10 +43,10 @@ test_that("whatever else a site cannot derive is refused", {
   expect_error(fit_of(stay ~ age + offset(bmi)), "offset")
   expect_error(fit_of(stay ~ age + (1 | ward)), "sites derive only")
   expect_error(fit_of(stay ~ age:bmi:crp), "two parts")
-  expect_error(fit_of(stay ~ I(age^7)), "the powers on offer")
+  expect_refusal(fit_of(stay ~ I(age^7)), "unknown_power")
   expect_error(fit_of(stay ~ 0 + age), "intercept")
   expect_error(fit_of(~age), "with a response")
-  expect_error(fit_of(stay ~ . - agge), "agge", class = "fedquant_column_error")
+  expect_refusal(fit_of(stay ~ . - agge), "unknown_column", class = "fedquant_column_error")
 })
 
 test_that("clusters and weights are named as text, bare or by a formula", {
@@ -72,7 +72,7 @@ test_that("a site keeps its factors' first levels", {
   ordered <- changed(function(rows) transform(rows, ward = factor(ward, c("B", "A", "C"))))
   sites <- unname(Map(fedquant_site, ordered, names(ordered)))
   expect_identical(fit_of(stay ~ ., sites)$json, fit_of(stay ~ ., ordered)$json)
-  expect_error(fit_of(stay ~ ., sites, min_rows = 9), "no effect")
+  expect_refusal(fit_of(stay ~ ., sites, min_rows = 9), "argument_for_a_site")
 })
 
 test_that("an exposure is adjusted for what predicts it, as by the command", {

@@ -69,7 +69,7 @@ test_that("update() refits", {
 
 test_that("writing replaces no other kind of file", {
   path <- write_all(hospitals)[1]
-  expect_error(fedquant_write(fit, path), "would lose it")
+  expect_refusal(fedquant_write(fit, path), "output_exists")
   expect_equal(nrow(read.csv(path)), 700)
   path <- tempfile(fileext = ".json")
   fedquant_write(fit, path)

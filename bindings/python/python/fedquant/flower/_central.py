@@ -28,7 +28,6 @@ class Coordination:
     ) -> None:
         self._study, self._record, self._watch = study, record, watch
         self._without, self._timeout, self._goes_on = options["without"], options["timeout"], options["go_on"]
-        
 
     def finish(self, link: _superlink.Link) -> str:
         while True:
@@ -48,8 +47,6 @@ class Coordination:
                 )
             if result := unpack(self._study.advance([*without, *missing])):
                 return str(result)
-
-    
 
     def _gather(self, link: _superlink.Link, kind: str, request: str, waiting: list[str]) -> dict[str, str]:
         """Asks each site when it connects or reconnects. Gives what became of those that are missing."""

@@ -69,7 +69,7 @@ class Record:
         raise FileError(f"{self.folder / 'study.json'} is damaged, or is not one that this release can open")
 
     def messages(self) -> list[str]:
-        """The files of the messages so far. A study that now ends after three rounds leaves out the fourth."""
+        """The files of the messages so far. A study of three rounds leaves out the fourth."""
         kinds = ["description", "selection", "summary"] + ["scores"] * (self.settings.get("rounds") != 3)
         paths = [self.folder / _SENT[kind] for kind in kinds[1:]]
         paths += [self._place_of(kind, site) for kind in kinds for site in self.sites]
@@ -80,8 +80,6 @@ class Record:
 
     def _place_of(self, kind: str, site: str) -> Path:
         return self.folder / f"{kind}-{self.sites.index(site) + 1}-{file_name(site)}.json"
-
-    
 
     def keep_answer(self, kind: str, site: str, message: str) -> None:
         write_whole(self._place_of(kind, site), message)
