@@ -156,8 +156,9 @@ function lostRowWarnings({ file, share, parts, levels, leftOver }: Split): Diagn
   if (untaken > 0)
     warnings.push(
       warning(
-        "uncoded",
+        "rows_lost_in_split",
         `There is no site for ${count(untaken, "part")} of ${file.name}, so those rows are left out. To use them, remove the file's sites, add the file and split it again.`,
+        { figures: { parts: untaken } },
       ),
     );
   return warnings;
