@@ -50,5 +50,5 @@ fn fresh_seeds_come_from_the_browser() {
 #[wasm_bindgen_test]
 fn a_bad_file_is_an_error_and_not_a_trap() {
     let error = Dataset::read("north", Cursor::new("a,b\n1,2\n3,4\n5\n")).err().unwrap();
-    assert!(error.to_string().starts_with("site north: line 4"));
+    assert_eq!((error.code(), error.site(), error.line()), ("too_few_fields", Some("north"), Some(4)));
 }
