@@ -86,7 +86,7 @@ def test_a_result_of_the_first_release_opens():
 
 
 def test_every_kind_of_error_has_its_exception():
-    source = (ROOT / "src" / "error.rs").read_text(encoding="utf-8").partition("pub struct Error")[0]
+    source = (ROOT / "src/diagnostic/error.rs").read_text(encoding="utf-8").partition("pub struct Error")[0]
     # The package always has the convert feature.
     kinds = set(re.findall(r"^    (\w+),$", source, re.MULTILINE)) - {"NeedsConversion"}
     assert {f"{kind}Error" for kind in kinds} == {

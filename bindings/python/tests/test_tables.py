@@ -89,7 +89,7 @@ def test_an_exposure_is_adjusted_for_what_predicts_it(frames):
 
 
 def test_an_estimate_says_when_a_site_was_left_out(frames, centre):
-    with warned("site_not_in_plan"):
+    with warned("site_left_out"):
         result = fedquant.analyze({**frames, "tiny": centre.head(6)}, "stay", exposure="age")
     assert set(result.tidy().rests_on) == set(result.contrast("10*age").rests_on) == {"2 of 3 sites"}
 
@@ -181,14 +181,14 @@ def test_an_error_has_its_kind_and_its_place(frames):
         (lambda own: stay(own, tau=float("nan")), errors.SettingsError, "invalid_argument"),
         (lambda own: stay(own, levl=0.9), errors.SettingsError, "unknown_argument"),
         (lambda own: stay({}), errors.SettingsError, "no_selecting_site"),
-        (lambda own: stay(["absent.csv"]), OSError, "unreadable_file"),
+        (lambda own: stay(["absent.csv"]), OSError, "file_access"),
         (lambda own: stay(own["north"]), TypeError, None),
         (lambda own: stay({"north": np.zeros((9, 2))}), TypeError, None),
-        (lambda own: stay({"north": own["north"][:4]}), errors.TooFewRowsError, "too_few_rows"),
+        (lambda own: stay({"north": own["north"][:4]}), errors.TooFewRowsError, "fewer_rows_than_rules"),
         (
             lambda own: stay({"north": own["north"][["age", "age", "stay"]]}),
             errors.ColumnError,
-            "uncoded",
+            "repeated_column",
         ),
         (lambda own: stay(dict.fromkeys(range(65), own["north"])), errors.LimitError, "too_many_sites"),
     ],
