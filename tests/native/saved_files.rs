@@ -231,9 +231,9 @@ fn format_4_files_still_open_whole() {
         "estimate",
         "a-4",
         "least-squares-3",
-        "coded-0",
-        "coded-plan",
-        "coded-3",
+        "coded/description",
+        "coded/plan",
+        "coded/summary",
     ] {
         assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
     }
