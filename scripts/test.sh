@@ -27,4 +27,6 @@ WASM_BINDGEN_TEST_WEBDRIVER_JSON=$capabilities WASM_BINDGEN_TEST_TIMEOUT=120 \
 
 bash scripts/build.sh
 say "End-to-end tests"
-playwright test --config tests
+playwright test --config tests --grep-invert @last
+# This one leaves an unoptimised build in Cargo's folder, which any later test would have to build again.
+playwright test --config tests --grep @last

@@ -1,7 +1,7 @@
 /** The npm package as its users meet it: installed outside the checkout. */
 
 import { execFileSync, spawn } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { expect, test } from "@playwright/test";
@@ -157,12 +157,19 @@ for (const [version, port] of [
   });
 }
 
-test("installed from a git URL, it builds itself and runs the example", () => {
+test("installed from a git URL, it builds itself and runs the example", { tag: "@last" }, () => {
   const origin = folder("origin");
   const files = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
     encoding: "utf8",
   });
   for (const file of files.split("\0").filter(existsSync)) cpSync(file, join(origin.cwd, file));
+  // Optimising the project's own crates again would take minutes, and would check nothing more.
+  const own = ["fedquant", "fedquant-web", "fedquant-converter"];
+  mkdirSync(join(origin.cwd, ".cargo"), { recursive: true });
+  appendFileSync(
+    join(origin.cwd, ".cargo/config.toml"),
+    own.map((name) => `\n[profile.web.package.${name}]\nopt-level = 0\n`).join(""),
+  );
   origin.run("git", "init");
   origin.run("git", "add", ".");
   origin.run(
