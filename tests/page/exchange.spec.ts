@@ -149,7 +149,7 @@ test("a site must agree before a file of settings loosens its rules", async ({ p
 
   await give(page, plan, settings({ min_rows: 1 }, []));
   await expect(thisStep(page)).toContainText("report on groups as small as 1 row; no longer keep out z0");
-  await expect(thisStep(page)).toContainText("The coordinator is waiting for your selection");
+  await expect(page.getByRole("button", { name: "Approve and download" })).toBeHidden();
   await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("10");
   await press(page, "Use these settings");
   await expect(page.getByLabel("Fewest rows to report on")).toHaveValue("1");

@@ -129,6 +129,24 @@ test("a site that comes back for round 1 without its settings is asked for them 
   );
 });
 
+test("nothing can be approved while settings that are stricter in parts wait for a choice", async ({
+  page,
+}) => {
+  const data = withRareLevel();
+  await page.goto("?view=site");
+  await give(page, data);
+  await enter(page, "Fewest rows to report on", "20");
+  const settings = JSON.parse(await saved(page, "Save settings"));
+  settings.sites[0].rules.rows_per_parameter = 2;
+
+  await page.goto("?view=site");
+  await give(page, data, asFile("north-settings.json", JSON.stringify(settings)));
+  await expect(thisStep(page)).toContainText("300 rows");
+  await expect(approve(page)).toBeHidden();
+  await press(page, "Use these settings");
+  expect(await saved(page, "Approve and download")).not.toContain("rare");
+});
+
 test("a stray file does not displace a site's data file", async ({ page }) => {
   const { data, descriptions, afterFour } = wholeStudy(["north"]);
   const strays = [asFile("notes.txt", "Ring Ann on Monday.\n"), asFile("report.html", "<p>Results</p>")];
@@ -136,6 +154,7 @@ test("a stray file does not displace a site's data file", async ({ page }) => {
   for (const lots of [
     [data, [strays[0]], [strays[1]], [other]],
     [[...strays, afterFour, ...data]],
+    [data, [asFile("north.xlsx", "Not a workbook")]],
     [[other, ...data, ...descriptions]],
   ]) {
     await page.goto("?view=site");

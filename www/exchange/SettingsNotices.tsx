@@ -24,7 +24,7 @@ export function OfferedSettings({ participant }: Props): JSX.Element | null {
   };
   return (
     <Warning
-      text={`The settings in ${offered.name} are not in use yet. They would ${offered.changes.join("; ")}. Use them only if they are your own.`}
+      text={`None of the settings in ${offered.name} is in use yet, because they would ${offered.changes.join("; ")}. Use them only if they are your own.`}
       fixes={[
         { label: "Use these settings", apply: offered.use },
         { label: "Keep mine", apply: keep },

@@ -39,6 +39,7 @@ function nextMove(participant: Participant, kind: Answer, text: string | undefin
       ? `Add ${file}, so that you can answer the coordinator's ${request.value.kind}.`
       : `Add ${file} to begin. You will send the coordinator up to four small files, one at a time. You can read each file before you send it. This page sends nothing itself.`;
   }
+  if (participant.offered.value) return "Choose below which settings to use. Nothing can be sent until then.";
   if (participant.awaitsRules.value) return `Check your rules before you answer the ${request.value?.kind}.`;
   if (!text) return participant.busy.value ? `Working out your ${kind}…` : "There is nothing to send yet.";
   const isLast = kind === "summary" && !request.value?.plan.can_refine;
@@ -84,7 +85,7 @@ export function SiteView({ participant }: Props): JSX.Element {
               Cancel
             </button>
           )}
-          {site.file.value && !answer && !participant.busy.value && !participant.awaitsRules.value && (
+          {site.file.value && !answer && !participant.busy.value && !participant.awaitsChoice.value && (
             <button type="button" class="link" onClick={() => participant.retry()}>
               Try again
             </button>

@@ -43,7 +43,7 @@ function likelyData(site: LocalSite, data: File[], knownName: string): File[] {
   // The open file gives way only to a new version of itself, unless it is a note that could not be read.
   const tiers =
     open && !(mayBeNote(open) && site.error.value)
-      ? [named, plain.filter(isCalled(nameOfFile(open)))]
+      ? [named]
       : [named, plain.filter(isCalled(knownName)), plain, site.awaitedFile.value ? [] : tables];
   return tiers.find((files) => files.length > 0) ?? [];
 }

@@ -78,7 +78,9 @@ export class Participant {
     if (!request || !this.site.file.value || this.knowsRules.value) return false;
     return request.kind === "plan" || nameKey(request.plan.central ?? "") === nameKey(this.site.name.value);
   });
-  readonly answer = computed(() => (this.awaitsRules.value ? null : (this.#attempt.value?.answer ?? null)));
+  /** Offered settings may also be stricter in parts, so no answer may leave while they wait. */
+  readonly awaitsChoice = computed(() => this.awaitsRules.value || this.offered.value !== null);
+  readonly answer = computed(() => (this.awaitsChoice.value ? null : (this.#attempt.value?.answer ?? null)));
   readonly error = computed(() => this.#attempt.value?.error ?? "");
   /** The inputs that still need an answer. */
   readonly #due = computed(() => (this.site.file.value && !this.#attempt.value ? this.#inputs.value : null));
