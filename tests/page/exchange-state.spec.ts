@@ -58,6 +58,14 @@ test("a report or a note in the folder is no site, and does not block the result
   expectSameNumbers(await resultOf(page), parsed(afterFour));
 });
 
+test("a note or a broken table that came before the plan does not block the result", async ({ page }) => {
+  const { model, summaries, estimate, scores, afterFour } = wholeStudy(SITES);
+  await reopen(page, [asFile("notes.txt", "Ring Ann on Monday.\n"), asFile("costs.csv", "stamps\n")]);
+  await expect(page.getByRole("listitem", { name: /^Site / })).toHaveCount(1);
+  await give(page, model, ...summaries, estimate, ...scores);
+  expectSameNumbers(await resultOf(page), parsed(afterFour));
+});
+
 test("a late selection is pointed out, and the model can be made again with it", async ({ page }) => {
   const { plan, selections, model } = wholeStudy(SITES);
   await reopen(page, [plan, selections[0]]);

@@ -53,6 +53,16 @@ test("replacing a split file replaces it at all of its sites, which keep their r
   );
 });
 
+test("a file that is split is not added a second time", async ({ page }) => {
+  const path = test.info().outputPath("all.csv");
+  writeFileSync(path, table(1, 2400));
+  await splitAll(page, path, "3 sites at random");
+  await expect(page.getByRole("listitem", { name: /^Site / })).toHaveCount(3);
+  await addFiles(page, path);
+  await expect(page.getByRole("alert")).toContainText("all.csv");
+  await expect(page.getByRole("listitem", { name: /^Site / })).toHaveCount(3);
+});
+
 const LOST_ROWS = { code: "rows_lost_in_split", severity: "warning", column: "ward", figures: { rows: 12 } };
 
 test("the rows that a split gives to no site are told in the result, also from saved settings", async ({

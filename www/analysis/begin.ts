@@ -5,8 +5,8 @@ import type { LocalSite } from "./local-site.ts";
 import { settleSplits } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
 
-/** Gives the central worker a fresh channel to every site in this tab. With `anew`, they forget their last study. */
-export async function connect(workspace: Workspace, anew = false): Promise<void> {
+/** Gives the central worker a fresh channel to each of the `sites`. With `anew`, they forget their last study. */
+export async function connect(workspace: Workspace, sites: LocalSite[], anew = false): Promise<void> {
   const link = async (site: LocalSite): Promise<void> => {
     site.activity.value = "";
     const [machine] = await Promise.all([site.ready(), workspace.describe(site)]);
@@ -19,14 +19,14 @@ export async function connect(workspace: Workspace, anew = false): Promise<void>
       workspace.central.call("connect", site.name.value, port2),
     ]);
   };
-  await Promise.all([workspace.central.call("forgetSites"), ...workspace.sites.value.map(link)]);
+  await Promise.all([workspace.central.call("forgetSites"), ...sites.map(link)]);
 }
 
 /** The sites' part of step 0. */
 export async function begin(workspace: Workspace): Promise<void> {
   const sites = workspace.sites.value;
   await settleSplits(workspace);
-  await connect(workspace, true);
+  await connect(workspace, sites, true);
   workspace.sent = {
     sites: sites.map(({ name, file }) => ({ name: name.value, fileBytes: file.value?.size ?? 0 })),
     messages: sites.flatMap(({ name, described }) =>

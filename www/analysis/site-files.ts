@@ -28,6 +28,12 @@ async function earlierState(workspace: Workspace, file: File): Promise<File | un
   return changed.length === 1 ? changed[0] : undefined;
 }
 
+/** Whether a site already has this very file, unchanged. */
+export function isHere(workspace: Workspace, file: File): boolean {
+  const keyOf = ({ name, size, lastModified }: File): string => JSON.stringify([name, size, lastModified]);
+  return workspace.sites.value.some((site) => site.file.value && keyOf(site.file.value) === keyOf(file));
+}
+
 /** Of the sites whose saved settings name a file like this, those that it is for. Empty if that cannot be told. */
 function ownersAmong(workspace: Workspace, waiting: LocalSite[], file: File): LocalSite[] {
   const fitting = waiting.filter(({ awaitedBytes = file.size }) => awaitedBytes === file.size);
@@ -41,7 +47,7 @@ function ownersAmong(workspace: Workspace, waiting: LocalSite[], file: File): Lo
 export async function addFiles(workspace: Workspace, files: File[]): Promise<string[]> {
   const isAlone = (file: File): boolean => files.every((other) => other === file || other.name !== file.name);
   const earlier = await Promise.all(files.map((file) => isAlone(file) && earlierState(workspace, file)));
-  const refusals = new Set<string>();
+  const [repeated, refusals] = [files.filter((file) => isHere(workspace, file)), new Set<string>()];
   batch(() => {
     for (const [index, file] of files.entries()) {
       const waiting = workspace.sites.value.filter((site) => site.awaitedFile.value === file.name);
@@ -51,7 +57,11 @@ export async function addFiles(workspace: Workspace, files: File[]): Promise<str
           : workspace.sites.value.filter((site) => site.file.value === earlier[index]);
       for (const site of sites) site.load(file);
       if (sites.length > 0) continue;
-      if (waiting.length === 0) workspace.addSite(nameOfFile(file))?.load(file);
+      if (repeated.includes(file))
+        refusals.add(
+          `${file.name} is already here. It was not added again, because its rows would count twice`,
+        );
+      else if (waiting.length === 0) workspace.addSite(nameOfFile(file))?.load(file);
       else
         refusals.add(
           `${file.name}: several sites have a file of that name, and the settings do not tell whose this one is. Choose each site's file under the site's name`,

@@ -4,12 +4,12 @@ import { signal } from "@preact/signals";
 import type { PlanOutline } from "../../pkg/fedquant.js";
 import { nameKey, nameOfFile } from "../analysis/local-site.ts";
 import { openOwn } from "../analysis/saving.ts";
-import { addFiles } from "../analysis/site-files.ts";
+import { addFiles, isHere } from "../analysis/site-files.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { type Paper, sortFiles } from "../parts/files.ts";
 import { remarkOf } from "../workers/bridge.ts";
 import { Cancelled } from "../workers/machine.ts";
-import { mayHoldRows } from "./data-files.ts";
+import { mayBeNote, mayHoldRows } from "./data-files.ts";
 import { distinctName, type Message, openMessage } from "./message.ts";
 import { type Notice, notUsed, refused, unreadable } from "./Notices.tsx";
 import type { SavedResult } from "./saved-results.ts";
@@ -69,9 +69,7 @@ export class Folder {
 
   /** Makes a site in this tab of each file that is not one already. */
   async addSites(files: File[]): Promise<Notice[]> {
-    const keyOf = ({ name, size, lastModified }: File): string => JSON.stringify([name, size, lastModified]);
-    const known = this.workspace.sites.value.flatMap((site) => site.file.value ?? []).map(keyOf);
-    const fresh = files.filter((file) => !known.includes(keyOf(file)));
+    const fresh = files.filter((file) => !isHere(this.workspace, file));
     return (await addFiles(this.workspace, fresh)).map(unreadable);
   }
 
@@ -80,12 +78,14 @@ export class Folder {
     const isNamed = ({ name }: File): boolean =>
       this.workspace.sites.value.some((site) => name === (site.file.value?.name ?? site.awaitedFile.value));
     const isPlanned = (file: File): boolean =>
-      plan?.sites.map(nameKey).includes(nameKey(nameOfFile(file))) ?? true;
-    const likely = files.filter((file) => isNamed(file) || (mayHoldRows(file) && isPlanned(file)));
+      plan?.sites.map(nameKey).includes(nameKey(nameOfFile(file))) === true;
+    const isLikely = (file: File): boolean =>
+      mayHoldRows(file) && (plan ? isPlanned(file) : !mayBeNote(file));
+    const likely = files.filter((file) => isNamed(file) || isLikely(file));
     const strays = files.filter((file) => !likely.includes(file));
     const why = plan
       ? "No site in the plan has such a name."
-      : "The page takes only tables, and the study's JSON files.";
+      : "The page takes tables and the study's JSON files, and sets notes and reports aside.";
     const remedy = `If a file does hold a site's rows, add it under "Sites in this tab" and give it that site's name.`;
     const notices = await this.addSites(likely);
     return strays.length > 0 ? [...notices, notUsed(strays, `${why} ${remedy}`)] : notices;

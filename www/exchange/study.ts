@@ -150,7 +150,7 @@ export class Study {
       const { answers } = this.standing.value;
       const refines = sent.kind === "model" && this.rounds.value === 4;
       if (this.computedResult.value && !refines) return;
-      await connect(workspace);
+      await connect(workspace, this.here.value);
       const [basis, received] = [this.#basis.value, answers.map(({ text }) => text)];
       const asked = { kind: sent.kind, text: sent.text };
       const step = await workspace.central.call("advance", asked, received, this.without.value, refines);
