@@ -98,9 +98,15 @@ pub fn from_site(diagnostic: &Diagnostic, site: &str) -> Diagnostic {
     diagnostic.reported_by(&[site])
 }
 
-/// Whether the study of a coordinator's message has a fourth round.
-pub fn can_refine(message: &Message) -> bool {
-    message.plan().is_some_and(|plan| plan.settings.can_refine())
+/// What the coordinator does once the sites have answered this plan, model or estimate.
+pub fn next_step(message: &Message) -> Diagnostic {
+    let has_central_rows = message.plan().is_some_and(|plan| plan.central().is_some());
+    let can_refine = message.plan().is_some_and(|plan| plan.settings.can_refine());
+    match message.kind() {
+        crate::MessageKind::Model => catalog::after_model(can_refine, has_central_rows),
+        crate::MessageKind::Estimate => catalog::after_estimate(has_central_rows),
+        _ => catalog::after_plan(),
+    }
 }
 
 /// In round 4, the sites whose summary from round 3 has not been received again.

@@ -60,7 +60,7 @@ export interface BarrierTrace {
   /** The ends of the axis on which the statistics are drawn. */
   axis: [number, number];
   sites: Walls[];
-  /** The first is the naive estimate, and the last is the maximum. */
+  /** The first is the estimate that ignores selection, and the last is the maximum. */
   steps: Step[];
 }
 

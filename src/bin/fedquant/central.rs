@@ -1,7 +1,7 @@
 //! `fedquant central …`: the coordinator's steps of the protocol, through files.
 
 use clap::{Args, Subcommand};
-use fedquant::front_end::{Inputs, can_refine, catalog, diagnostics_in};
+use fedquant::front_end::{Inputs, catalog, diagnostics_in, next_step};
 use fedquant::local::destination::{Content, OutputFile};
 use fedquant::local::failure::Result;
 use fedquant::local::files;
@@ -119,7 +119,7 @@ impl CentralStep {
                 let plan =
                     steps::plan(&settings, Default::default(), Received::read_all(&descriptions)?, central)?;
                 diagnostics_in(&plan).iter().for_each(tell);
-                output.deliver(&plan.to_json(), &[]).map(|()| tell(&catalog::after_plan()))
+                output.deliver(&plan.to_json(), &[]).map(|()| tell(&next_step(&plan)))
             }
             Self::Merge { plan, selections, without, output } => {
                 output.check(
@@ -129,16 +129,14 @@ impl CentralStep {
                 )?;
                 let (plan, selections) = (Received::read(&plan)?, Received::read_all(&selections)?);
                 let model = steps::merge(plan, selections, &names(&without))?;
-                output
-                    .deliver(&model.to_json(), &[])
-                    .map(|()| tell(&catalog::after_model(can_refine(&model))))
+                output.deliver(&model.to_json(), &[]).map(|()| tell(&next_step(&model)))
             }
             Self::Refine { model, summaries, without, output, own } => {
                 let inputs = paths(summaries.iter().chain([&model]).chain(&own.central));
                 output.check(Content::Message(MessageKind::Estimate), &[], &inputs)?;
                 let (model, summaries) = (Received::read(&model)?, Received::read_all(&summaries)?);
                 let estimate = steps::refine(model, summaries, own.read()?, &names(&without))?;
-                output.deliver(&estimate.to_json(), &[]).map(|()| tell(&catalog::after_estimate()))
+                output.deliver(&estimate.to_json(), &[]).map(|()| tell(&next_step(&estimate)))
             }
             Self::Infer { model, summaries, without, level, presentation, output, own } => {
                 output.check(&paths(summaries.iter().chain([&model]).chain(&own.central)))?;

@@ -55,7 +55,7 @@ pub enum SiteStep {
         #[arg(help_heading = None::<&str>)]
         model: PathBuf,
     },
-    /// Round 4: write how the rows would move the coordinator's estimate
+    /// Round 4: write the scores, which are sums that let the coordinator correct its estimate
     Refine {
         #[command(flatten)]
         own: OwnFile,

@@ -33,12 +33,14 @@ catalog! {
     Note after_plan()
         "Next, send this plan to each site. Each site answers with `site select`. Give the plan and the answers to \
          `central merge`.";
-    Note after_model(has_fourth_round: bool)
+    Note after_model(has_fourth_round: bool, has_central_rows: bool)
         "Next, send this model to each site. Each site answers with `site summarize`. Give the model and the answers to \
-         {has_fourth_round?`central refine`, which begins the last round|`central infer`, which gives the result}.";
-    Note after_estimate()
+         {has_fourth_round?`central refine`, which begins the last round|`central infer`, which gives the result}.\
+         {has_central_rows? Give your own file again too, with --central.}";
+    Note after_estimate(has_central_rows: bool)
         "Next, send this estimate to each site. Each site answers with `site refine`. For the result, give the estimate, \
-         the summaries and the new answers to `central infer`.";
+         the summaries and the new answers to `central infer`.\
+         {has_central_rows? Give your own file again too, with --central.}";
     Note rounds_not_in_plan()
         "A plan does not fix the number of rounds. To stop after three, give the model and the summaries to \
          `central infer`.";

@@ -6,7 +6,7 @@ catalog! {
     Error(Message) document_too_large(megabytes: usize)
         "The file is past the size limit of {megabytes} MB, or holds more values than a file of that size can.";
     Error(Message) truncated_document()
-        "The file is truncated: it ends too early. Ask for it again.";
+        "The file is truncated: it ends too early. Get a new copy of it.";
     Error(Message) damaged_document(line: usize)
         "The file is not JSON, or it is damaged at line {line}.";
     Error(Message) foreign_document()
@@ -14,7 +14,7 @@ catalog! {
     Error(Message) newer_format(found: &str, known: usize)
         "The file has format {found}, and this fedquant reads up to format {known}. To open it, update fedquant.";
     Error(Message) edited_document()
-        "The file was edited or damaged after it was made: its checksum does not match. Ask for it again.";
+        "The file was edited or damaged after it was made: its checksum does not match. Get a new copy of it.";
     Error(Message) malformed_document(detail: &str)
         "The file is malformed: {detail}.";
     Error(Message) other_kind_of_document()
@@ -59,8 +59,8 @@ catalog! {
         "The sites select {columns} columns between them, past the limit of {limit}. Raise the penalty{--penalty}.";
 
     Error(Awaited) awaited_sites(sites: &[impl Name], message: &str)
-        "The message from {sites:site} is missing. This step needs {message} from every site. Wait for it, or go on \
-         without the site{--without}.";
+        "Nothing has come from {sites:site} yet. This step needs {message} from every site. Wait, or go on without \
+         {sites#that site|those sites}{--without}.";
     Error(Awaited) summary_needed(site: &str)
         "The summary that site {site} sent in round 3 is needed beside its scores. Give both files.";
     Error(Awaited) no_site_left()

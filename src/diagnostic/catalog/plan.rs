@@ -50,7 +50,7 @@ catalog! {
     Error(Column) unknown_reference(level: &str, column: &str, levels: &[impl Name])
         "{level} cannot be the reference of {column}. The levels that are common enough to be named are {levels}.";
     Error(Column) per_of_unknown_column(column: &str, known: &[impl Name])
-        "{column} cannot be shown per some units, because it is not among the columns of numbers.{known? Those are {known}.}";
+        "{column} cannot be given a step, such as “per 10”, because it is not among the columns of numbers.{known? Those are {known}.}";
     Error(Column) label_of_unknown_column(column: &str, known: &[impl Name])
         "{column} cannot have a label or a unit, because there is no such column. The columns are {known}.";
     Error(Settings) no_selecting_site()

@@ -62,7 +62,8 @@ catalog! {
     Warning rough_fits(intervals: &[impl Name], can_refine: bool, has_random_slopes: bool, is_in_tail: bool)
         "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may miss. Each site's own fit is a little \
          biased, and at these sizes their average may be off by a standard error or more. {can_refine?A fourth round \
-         removes that bias{--rounds=4}. In an exchange of files, it follows from the summaries.|Try \
+         removes that bias. In an exchange of files, go on with the coordinator's step “refine”. On one computer, ask for \
+         four rounds{--rounds=4}.|Try \
          {has_random_slopes?shared slopes, or }the response's logarithm, or larger sites{is_in_tail?, or a τ nearer 0.5}.}";
     Warning few_rows(intervals: &[impl Name], has_groups: bool, has_numbers: bool, has_levels: bool, is_in_tail: bool)
         "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be too short, even on pooled rows. \
@@ -78,7 +79,8 @@ catalog! {
 
     Note three_rounds_only()
         "This result comes from three rounds. By default a study has a fourth round, which removes a bias of the sites' own \
-         fits{--rounds=4}. In an exchange of files, the fourth round goes on from these same summaries.";
+         fits. In an exchange of files, go on from these same summaries with the coordinator's step “refine”. On one \
+         computer, ask for four rounds{--rounds=4}.";
     Note nothing_selected(min_sites: usize)
         "{min_sites#No site selected any column.|No column was selected by at least {min_sites} sites.}";
     Note aliased_term(term: &str, sites: &[impl Name], of: &[impl Name])

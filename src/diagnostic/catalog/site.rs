@@ -38,7 +38,7 @@ catalog! {
          for typing errors, or trim them.";
 
     Error(Column) column_not_at_site(column: &str, is_cluster: bool)
-        "The site has no column {column}, which {is_cluster?is to tell its clusters|the plan uses}.";
+        "The site has no column {column}, which {is_cluster?should say which rows belong to one cluster|the plan uses}.";
     Error(Column) constant_response(column: &str)
         "The response {column} is constant, so there is nothing to explain. Choose another response, or go on without the \
          site.";
@@ -125,7 +125,7 @@ catalog! {
         "{column} is nearly the response itself, perhaps in other units. If so, it hides every real effect, and you should \
          leave it out{--exclude column}.";
     Warning cut_from_response(column: &str)
-        "{column} parts the response's values without overlap, as if it were cut from the response itself. If so, it hides \
+        "The groups of {column} do not overlap in the response, so they may have been made from the response. If so, it hides \
          every real effect, and you should leave it out{--exclude column}.";
     Warning sorted_identifier(column: &str)
         "{column} is in the model, and runs in order from row to row as an identifier does. If it is one, it stands only \
