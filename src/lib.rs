@@ -55,7 +55,6 @@ mod wire;
 
 pub use central::Coordinator;
 pub use diagnostic::{Control, Diagnostic, Error, ErrorKind, Fix, Severity};
-pub use front_end::in_process::analyze;
 pub use model::{Adjust, Loss, Method, Settings, Slopes};
 pub use report::Contrast;
 pub use result::{
@@ -63,6 +62,7 @@ pub use result::{
     EstimatorName, Fit, Interval, Reason, Report, RestsOn, SiteEstimate, SiteReport,
 };
 pub use site::{Ledger, Rules, Site};
+pub use study::in_process::analyze;
 pub use table::{Column, Decimal, ReadOptions, Skip};
 pub use wire::{Message, MessageKind, Request};
 

@@ -1,6 +1,5 @@
 //! What fedquant's own command and page need beyond the public interface. It may change in any release.
 
-pub(crate) mod in_process;
 mod inspection;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod schema;

@@ -5,6 +5,7 @@
 mod columns;
 mod confounding;
 pub mod figure;
+pub(crate) mod in_process;
 mod population;
 pub mod scenario;
 mod survey;
@@ -49,7 +50,7 @@ impl Run {
     fn new(mut sites: Vec<Site>, settings: &Settings, known_signals: Option<usize>) -> Result<Self> {
         let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
         let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
-        let report = crate::front_end::in_process::to_the_end(&mut coordinator, &mut sites)?;
+        let report = in_process::to_the_end(&mut coordinator, &mut sites)?;
         Ok(Self { report, coordinator, sites, truth: Vec::new(), is_signal: None })
     }
 
