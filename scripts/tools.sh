@@ -226,7 +226,7 @@ pythons() {
 }
 
 need_r() {
-  local packages=(broom car generics haven jsonlite knitr lintr markdown remotes testthat tibble) listed
+  local packages=(bit64 broom car generics haven jsonlite knitr lintr markdown remotes testthat tibble) listed
   listed=$(printf '"%s", ' "${packages[@]}")
   listed="c(${listed%, })"
   has make && Rscript -e "stopifnot($listed %in% rownames(installed.packages()))" >/dev/null 2>&1 && return

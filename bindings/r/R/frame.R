@@ -19,15 +19,38 @@ labelled_series <- function(column) {
   list(type = "number", cells = values, value_labels = unname(Map(list, unname(labels), names(labels))))
 }
 
+# bit64 keeps a whole number in the bytes of a double. These are read without it, as it may not be loaded.
+from_integer64 <- function(column) {
+  bytes <- writeBin(as.vector(unclass(column)), raw(), endian = "little")
+  parts <- matrix(readBin(bytes, "integer", 4 * length(column), size = 2, signed = FALSE, endian = "little"), 4)
+  high <- (parts[4, ] - 2^16 * (parts[4, ] >= 2^15)) * 2^16 + parts[3, ]
+  low <- parts[2, ] * 2^16 + parts[1, ]
+  ifelse(high == -2^31 & low == 0, NA, high * 2^32 + low)
+}
+
+# Hmisc spells a unit as "Day", where R has "days".
+in_hours <- function(column) {
+  seconds <- c(sec = 1, min = 60, hou = 3600, day = 86400, wee = 604800)
+  unit <- seconds[tolower(substr(paste(attr(column, "units", exact = TRUE), collapse = ""), 1, 3))]
+  if (is.na(unit)) {
+    return(list(type = "number", cells = as.vector(unclass(column))))
+  }
+  list(type = "hours", cells = as.vector(unclass(column)) * (unit[[1]] / 3600))
+}
+
 series <- function(column) {
+  # Hmisc calls any column with a label "labelled", whatever else it is.
+  if (inherits(column, c("Date", "POSIXt"))) class(column) <- setdiff(class(column), "labelled")
   if (is.factor(column)) {
     list(type = "category", words = paste(levels(column)), cells = as.integer(column) - 1)
-  } else if (inherits(column, c("haven_labelled", "labelled")) && !is.logical(column)) {
-    labelled_series(column)
+  } else if (inherits(column, "integer64")) {
+    list(type = "number", cells = from_integer64(column))
   } else if (inherits(column, c("Date", "POSIXt"))) {
     coded("text", format(column, "%Y-%m-%d %H:%M:%S"))
   } else if (inherits(column, "difftime")) {
-    list(type = "hours", cells = as.double(column, units = "hours"))
+    in_hours(column)
+  } else if (inherits(column, c("haven_labelled", "labelled")) && !is.logical(column)) {
+    labelled_series(column)
   } else {
     plain_series(column)
   }

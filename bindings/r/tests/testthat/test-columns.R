@@ -63,3 +63,21 @@ test_that("an error has its kind and its place", {
   expect_error(fit_of(stay ~ ., centre), "a list with a data frame for each site")
   expect_error(fit_of(stay ~ ., list(a = 1:3)), "must be a data frame")
 })
+
+test_that("64-bit integers are numbers, whether or not bit64 is loaded", {
+  skip_if_not_installed("bit64")
+  numbers <- c(0, 1, -1, 2^31, -2^31, 2^32 + 5, -2^53, 2^60, NA)
+  expect_identical(from_integer64(bit64::as.integer64(numbers)), numbers)
+  data <- changed(function(rows) transform(rows, age = bit64::as.integer64(age)))
+  expect_identical(coef(fit_of(stay ~ ., data)), coef(fit_of(stay ~ .)))
+})
+
+test_that("a date or a duration with Hmisc's label stays a date or a duration", {
+  with_label <- function(column) structure(column, label = "As noted", class = c("labelled", class(column)))
+  data <- changed(function(rows) {
+    rows$seen <- with_label(as.Date("2020-01-01") + round(rows$stay * 10))
+    rows$stay <- with_label(as.difftime(rows$stay, units = "days"))
+    rows
+  })
+  expect_equal(coef(fit_of(stay ~ ., data)), 24 * coef(fit_of(stay ~ .)), tolerance = 1e-6)
+})
