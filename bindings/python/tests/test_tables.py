@@ -212,6 +212,20 @@ def test_hashes_past_a_doubles_precision_can_be_left_out(frames):
     assert stay(hashed, exclude="key").tidy().equals(stay(frames).tidy())
 
 
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda frame: frame.astype({"age": "int64[pyarrow]"}),
+        lambda frame: frame.astype({"age": "uint64[pyarrow]"}),
+        lambda frame: pl.from_pandas(frame).cast({"age": pl.Int128}),
+    ],
+)
+def test_whole_numbers_past_a_doubles_precision_are_rounded(frames, convert):
+    large = each(frames, lambda frame: frame.assign(age=frame.age * 2**55 + 1))
+    rounded = each(large, lambda frame: frame.astype({"age": float}))
+    assert stay(each(large, convert)).to_json() == stay(rounded).to_json()
+
+
 def test_a_rule_that_no_site_would_get_is_refused(frames):
     with refused("argument_for_a_site", errors.SettingsError):
         stay([fedquant.Site(frame, name) for name, frame in frames.items()], min_rows=200)

@@ -70,6 +70,9 @@ def _numbers(cells: object, is_single: bool) -> Series:
 
 def _series(column: nw.Series[Any]) -> Series:
     kind = column.dtype
+    # Arrow refuses to round a whole number that is past a double's precision.
+    if kind in (nw.Int64, nw.UInt64):
+        return _numbers(_values(column), False)
     if kind.is_numeric():
         return _numbers(column.cast(nw.Float64).to_numpy(), kind == nw.Float32)
     if kind in (nw.Categorical, nw.Enum):
