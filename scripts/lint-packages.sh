@@ -13,6 +13,9 @@ CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}/clippy cargo clippy --locked -p fed
 
 say "ruff and mypy"
 (cd bindings/python && ruff format --check && ruff check && mypy)
+fixtures=(--config bindings/python/pyproject.toml tests/fixtures)
+ruff format --check "${fixtures[@]}"
+ruff check "${fixtures[@]}"
 
 say "lintr"
 # lintr looks up a function's free names in the session, so the package's own are put there.
@@ -20,6 +23,6 @@ cd bindings/r
 Rscript -e 'library(testthat); library(generics)
 for (file in c(dir("R", full.names = TRUE), "tests/testthat/helper.R")) source(file)
 wrap__call <- wrap__read_sites <- NULL
-lints <- lintr::lint_dir()
+lints <- c(lintr::lint_dir(), lintr::lint(text = readLines("../../tests/fixtures/declared/make.R")))
 print(lints)
 quit(status = length(lints) > 0)'

@@ -63,7 +63,7 @@ pub use result::{
 };
 pub use site::{Ledger, Rules, Site};
 pub use study::in_process::analyze;
-pub use table::{Column, Decimal, ReadOptions, Skip};
+pub use table::{Column, Decimal, ReadOptions, Repeats, Skip};
 pub use wire::{Message, MessageKind, Request};
 
 /// The name that [`Site`] had in the first release.

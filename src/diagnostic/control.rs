@@ -48,9 +48,13 @@ pub enum Control {
     Holdout,
     /// Make the lasso select fewer columns.
     Penalty,
+    /// Name the column of the sampling weights.
+    Weights,
+    /// Keep or skip the rows of REDCap's repeating instruments.
+    Repeats,
 }
 
-const NAMES: [(Control, &str); 21] = [
+const NAMES: [(Control, &str); 23] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -72,6 +76,8 @@ const NAMES: [(Control, &str); 21] = [
     (Control::Loss, "loss"),
     (Control::Holdout, "holdout"),
     (Control::Penalty, "penalty"),
+    (Control::Weights, "weights"),
+    (Control::Repeats, "repeats"),
 ];
 
 impl Control {
@@ -86,7 +92,7 @@ impl Control {
 
     /// Whether it takes a list of values, and not just one.
     pub(crate) fn takes_a_list(self) -> bool {
-        self != Self::Cluster
+        !matches!(self, Self::Cluster | Self::Weights)
     }
 }
 

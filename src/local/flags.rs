@@ -2,7 +2,9 @@
 
 use super::failure::Result;
 use crate::front_end::{catalog, key};
-use crate::{Adjust, Decimal, Loss, Method, ReadOptions, Report, Rules, Settings, Site, Skip, Slopes};
+use crate::{
+    Adjust, Decimal, Loss, Method, ReadOptions, Repeats, Report, Rules, Settings, Site, Skip, Slopes,
+};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::collections::BTreeMap;
@@ -35,6 +37,10 @@ fn kinds_of_row() -> impl TypedValueParser<Value = Skip> {
         (PossibleValue::new("hidden"), Skip::Hidden),
         (PossibleValue::new("duplicates"), Skip::Duplicates),
     ])
+}
+
+fn fates_of_repeats() -> impl TypedValueParser<Value = Repeats> {
+    one_of([(PossibleValue::new("keep"), Repeats::Keep), (PossibleValue::new("skip"), Repeats::Skip)])
 }
 
 /// Reads one of the library's values by its name on the command line.
@@ -257,12 +263,15 @@ pub struct ReadFlags {
     /// Columns in which a detection limit such as <2 is read as the limit itself
     #[arg(long, value_name = "COLUMNS")]
     at_limit: Vec<String>,
-    /// Columns of a Stata or SPSS file to read by their numbers, and not as categories of those numbers' labels
+    /// Columns to read by their numbers, although the file gives those labels or declares them to be text
     #[arg(long, value_name = "COLUMNS")]
     unlabelled: Vec<String>,
     /// Rows to leave out: those that a workbook hides, or those that repeat an earlier row
     #[arg(long, value_name = "ROWS", value_delimiter = ',', value_parser = kinds_of_row())]
     skip: Vec<Skip>,
+    /// Whether to read the rows of a REDCap export's repeating instruments
+    #[arg(long, value_name = "CHOICE", value_parser = fates_of_repeats())]
+    repeats: Option<Repeats>,
     /// The sheet to read from a workbook that has several
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
@@ -281,6 +290,7 @@ impl ReadFlags {
             at_limit: names(&self.at_limit),
             unlabelled: names(&self.unlabelled),
             skip: self.skip.clone(),
+            repeats: self.repeats,
             sheet: self.sheet.clone(),
             not_personal: names(&self.not_personal),
             ..ReadOptions::default()

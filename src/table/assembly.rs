@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::dialect::Dialect;
 use super::marks::Custom;
-use super::{Column, Conversion, Decimal, ReadOptions, Skip, Table, footer};
+use super::{Column, Conversion, Decimal, ReadOptions, Skip, Table, footer, redcap};
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::text::names::{self};
 use rustc_hash::FxHashMap;
@@ -20,6 +20,7 @@ impl Assembly {
         let mut notes = std::mem::take(&mut self.dialect.notes);
         let mut columns = self.columns(builders, &mut notes);
         let rows_above_footer = self.cut_footer(&mut columns, &mut notes)?;
+        forget_usual_nulls(&mut columns);
         columns = self.named(columns, &mut notes)?;
         notes.append(&mut self.conversion.notes);
         let mut table = finished(Table::new(self.rows, columns, notes), &self.options, &self.dialect.names);
@@ -126,16 +127,27 @@ impl Assembly {
     }
 }
 
+/// A file that writes null among numbers writes its gaps so.
+fn forget_usual_nulls(columns: &mut [Column]) {
+    let has_null = |column: &Column| column.written_na.0.eq_ignore_ascii_case("null");
+    if columns.iter().any(|column| has_null(column) && column.word_cells == 0) {
+        columns
+            .iter_mut()
+            .filter(|column| has_null(column))
+            .for_each(|column| column.written_na = Default::default());
+    }
+}
+
 /// Applies the options that concern a whole table. `names` include those of the columns that were kept out.
 pub fn finished(mut table: Table, options: &ReadOptions, names: &[String]) -> Table {
+    let on_repeats = redcap::settle(&mut table, options.repeats);
     if options.skip.contains(&Skip::Duplicates) {
         let found = table.duplicates();
         let rows: Vec<usize> = (0..table.rows).filter(|row| found.binary_search(row).is_err()).collect();
-        let (columns, skipped) =
-            (table.columns.iter().map(|column| column.only(&rows)).collect(), found.len());
-        table.notes.extend((skipped > 0).then(|| catalog::duplicates_skipped(skipped)));
-        table = Table::new(table.rows - skipped, columns, table.notes);
+        table.notes.extend((!found.is_empty()).then(|| catalog::duplicates_skipped(found.len())));
+        table = table.only(&rows);
     }
+    table.warnings.extend(on_repeats);
     table.warnings.extend(options.unknown_columns(names));
     table
 }

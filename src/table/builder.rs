@@ -2,6 +2,8 @@
 
 use super::Decimal;
 use super::column::{Column, FEW_CODES, Problem, Word};
+use super::conversion::Variable;
+use super::declared::DeclaredText;
 use super::fields::Field;
 use super::marks::{Custom, Grouping, Marks};
 use super::number::{self, LARGEST};
@@ -47,6 +49,10 @@ pub struct Builder {
     lettered: Vec<(usize, usize, u8)>,
     /// Its commas may part ticked answers, but are read as decimal marks.
     may_have_answers: bool,
+    /// Some of its words were merged that differ only in case, where the case may be their meaning.
+    has_telling_case: bool,
+    /// The same cells once more, for a column that its file declares to be text.
+    declared: Option<Box<DeclaredText>>,
     problem: Option<Problem>,
     expected_rows: usize,
     options: ColumnOptions,
@@ -68,9 +74,22 @@ fn grow<T: Clone + Default>(values: &mut Vec<T>, length: usize, expected: usize)
     }
 }
 
+/// As in Bb or A/a, where one letter stands twice, once in each case.
+fn is_heterozygote(word: &str) -> bool {
+    const LONGEST: usize = 8;
+    let letters = || word.bytes().filter(u8::is_ascii_alphabetic);
+    word.len() <= LONGEST
+        && letters().zip(letters().skip(1)).any(|(a, b)| a != b && a.eq_ignore_ascii_case(&b))
+}
+
 impl Builder {
     pub fn new(options: ColumnOptions) -> Self {
         Self { options, ..Self::default() }
+    }
+
+    pub fn declared(self, variable: Option<&Variable>) -> Self {
+        let text = variable.filter(|own| own.is_text && !self.options.at_limit);
+        Self { declared: text.map(|own| Box::new(DeclaredText::new(own))), ..self }
     }
 
     pub fn expect_rows(&mut self, rows: usize) {
@@ -99,14 +118,25 @@ impl Builder {
     ) -> Result<(), NotUtf8> {
         let packed = spellings::packed(bytes, field.as_written());
         let code = match self.spellings.by_shortcut(packed) {
-            Some(code) => code,
-            None => match self.interpret((row, line), &field.content(bytes), packed, field.quoted)? {
-                Some(code) => code,
-                None => return Ok(()),
-            },
+            Some(code) => Some(code),
+            None => self.interpret((row, line), &field.content(bytes), packed, field.quoted)?,
         };
-        self.add_code(row, code);
+        if let Some(code) = code {
+            self.add_code(row, code);
+        }
+        if self.declared.is_some() {
+            self.add_declared(row, &field.content(bytes), matches!(code, Some(MISSING | WRITTEN_NA)));
+        }
         Ok(())
+    }
+
+    #[inline(never)]
+    fn add_declared(&mut self, row: usize, cell: &[u8], is_missing: bool) {
+        let text = String::from_utf8_lossy(cell);
+        let is_value = !is_missing && !self.is_declared_missing(&text);
+        if let Some(declared) = &mut self.declared {
+            declared.add(row, is_value.then_some(&text));
+        }
     }
 
     /// Stores a cell that is known to be a word, whatever it looks like, or else is missing.
@@ -160,7 +190,7 @@ impl Builder {
             return Ok(Some(code));
         }
         let text = str::from_utf8(cell).map_err(|_| NotUtf8)?.trim();
-        let text = number::limit(text).filter(|_| self.options.at_limit).unwrap_or(text);
+        let text = self.options.at_limit.then(|| number::limit(text)).flatten().unwrap_or(text);
         if let Some(number) = number::parse(text).filter(|number| number.value.abs() <= LARGEST) {
             self.add_spelled(row, line, text, number);
             return Ok(None);
@@ -176,7 +206,7 @@ impl Builder {
             // Not remembered, so that each of its rows comes here.
             self.lettered.push((row, line, text.as_bytes()[1]));
             return Ok(Some(MISSING));
-        } else if text == "NA" || text == "Na" {
+        } else if self.could_be_level(text) {
             self.quotes[0].get_or_insert(is_quoted);
             self.written_na.0 = text.to_owned();
             WRITTEN_NA
@@ -187,6 +217,14 @@ impl Builder {
             self.spellings.remember(cell, code);
         }
         Ok(Some(code))
+    }
+
+    /// NA is a continent, Na an element, and null a genotype. One such spelling is followed in a column.
+    fn could_be_level(&self, text: &str) -> bool {
+        let is_null = |text: &str| text.eq_ignore_ascii_case("null");
+        let first = self.written_na.0.as_str();
+        (text == "NA" || text == "Na" || is_null(text))
+            && (first.is_empty() || is_null(first) == is_null(text))
     }
 
     /// The code 999 stands for "999 years" too.
@@ -204,11 +242,15 @@ impl Builder {
             self.units.add(text, line);
             return OVERFLOW;
         }
-        *self.code_of_key.entry(names::key(text)).or_insert_with(|| {
+        let code = *self.code_of_key.entry(names::key(text)).or_insert_with(|| {
             self.units.add(text, line);
             self.words.push(Word { text: names::tidy(text), line });
             self.words.len() as u16
-        })
+        });
+        let first = &self.words[usize::from(code) - 1].text;
+        self.has_telling_case |=
+            (is_heterozygote(first) || is_heterozygote(text)) && *first != names::tidy(text);
+        code
     }
 
     fn add_spelled(&mut self, row: usize, line: usize, text: &str, number: number::Number) {
@@ -306,6 +348,7 @@ impl Builder {
             unit: self.sign.map(str::to_owned),
             problem,
             warning,
+            has_telling_case: self.has_telling_case,
             ..Column::default()
         };
         missing_codes.into_iter().for_each(|code| column.treat_as_missing(code));
@@ -313,6 +356,9 @@ impl Builder {
             Measured::In(unit, numbers) => column.measure(unit, &numbers),
             Measured::But(obstacle) => column.obstacle = Some(obstacle),
             Measured::No => {}
+        }
+        if let Some(declared) = self.declared.filter(|_| !column.numbers.is_empty()) {
+            return (declared.settle(column, rows), None);
         }
         let could_be_levels =
             column.measures.is_some() && column.words.len() <= 2 * FEW_CODES && column.kind() == Kind::Number;

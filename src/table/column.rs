@@ -66,6 +66,16 @@ pub struct Column {
     pub(super) obstacle: Option<Obstacle>,
     /// What the file says that the column holds.
     pub(crate) label: Option<String>,
+    /// The labels of a column that is read as numbers, such as those of a scale's ends.
+    pub(crate) value_labels: Vec<(f64, String)>,
+    /// Different numbers had one label, and are now one level.
+    pub(crate) has_merged_labels: bool,
+    /// Words that differ only in case were merged, and the case may be their meaning.
+    pub(crate) has_telling_case: bool,
+    /// Its digits are levels because its file says so.
+    pub(super) has_declared_digits: bool,
+    /// Its file says that the rows are weighted by it.
+    pub(crate) is_weight: bool,
     /// Numbers whose labels say that they are no answers.
     pub(crate) labelled_as_missing: Vec<f64>,
     /// Holds no cell's content.
@@ -145,6 +155,18 @@ impl Column {
         let mut missing = self.missing.iter().peekable();
         let cells = self.measurements().iter().copied().enumerate();
         cells.filter(move |(row, _)| missing.next_if(|next| **next as usize == *row).is_none())
+    }
+
+    /// The rows that hold this number, be it written as a number, with a unit, or as text.
+    pub(crate) fn rows_with_number(&self, number: f64) -> Vec<usize> {
+        let is_it = |word: &Word| word.text.parse() == Ok(number);
+        match (self.words.iter().position(is_it), &self.measures) {
+            (Some(place), _) => {
+                (0..self.codes.len()).filter(|row| usize::from(self.codes[*row]) == place + 1).collect()
+            }
+            (None, Some(_)) => self.measured_cells().filter(|own| own.1 == number).map(|own| own.0).collect(),
+            (None, None) => self.number_cells().filter(|own| own.1 == number).map(|own| own.0).collect(),
+        }
     }
 
     /// The column as a category, or `None` if it has more than `most` levels.

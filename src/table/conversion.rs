@@ -21,6 +21,12 @@ pub struct Variable {
     /// What the column holds, in the words of whoever made the file.
     pub label: String,
     pub value_labels: Vec<(f64, String)>,
+    /// Its cells are text, even those that are digits.
+    pub is_text: bool,
+    /// Its values are names of groups, even those that are numbers.
+    pub is_category: bool,
+    /// The file says that its rows are weighted by this column.
+    pub is_weight: bool,
     /// Its numbers are hours.
     pub is_duration: bool,
     /// The last line with a formula that has no saved value.

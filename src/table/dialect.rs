@@ -170,7 +170,7 @@ fn delimited(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
 }
 
 fn with_header(bytes: &[u8], delimiter: u8, records: &[Record], options: &ReadOptions) -> Result<Dialect> {
-    let position = find_header(records);
+    let position = header_below_notes(records).unwrap_or_else(|| find_header(records));
     let (header, rows) = (&records[position], &records[position + 1..]);
     let cells: Vec<&[String]> = rows.iter().map(|row| row.cells.as_slice()).collect();
     let further = header::further_lines(&header.cells, &cells, options);
@@ -218,6 +218,30 @@ fn check_width(columns: usize) -> Result<()> {
 fn is_counted(rows: &[Record]) -> bool {
     let numbers: Option<Vec<u64>> = rows.iter().map(|row| row.cells[0].parse().ok()).collect();
     numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0] + 1 == pair[1]))
+}
+
+/// The record after an empty line, if it names columns of numbers that begin only below it. Notes above it may
+/// fill as many cells as it does.
+fn header_below_notes(records: &[Record]) -> Option<usize> {
+    const MOST_NOTES: usize = 12;
+    let is_number =
+        |record: &Record, j: usize| record.cells.get(j).is_some_and(|cell| number::parse(cell).is_some());
+    (1..records.len().saturating_sub(2).min(MOST_NOTES + 1)).rev().find(|&at| {
+        let (notes, header, rows) = (&records[..at], &records[at], &records[at + 1..]);
+        if notes[at - 1].end == header.start || header.filled() < rows[0].filled().max(2) {
+            return false;
+        }
+        let has_numbers = |j: &usize| rows.iter().filter(|row| is_number(row, *j)).count() * 2 > rows.len();
+        let numeric: Vec<usize> = (0..header.cells.len()).filter(has_numbers).collect();
+        let numbers_in = |record: &Record| numeric.iter().filter(|j| is_number(record, **j)).count();
+        let cells: Vec<&[String]> = rows.iter().map(|row| row.cells.as_slice()).collect();
+        // One line above an empty one is as likely the header, with its units below.
+        at > 1
+            && numbers_in(header) == 0
+            && numbers_in(&rows[0]) > 0
+            && notes.iter().all(|note| numbers_in(note) * 2 <= numeric.len())
+            && !header::is_data(&header.cells, &cells)
+    })
 }
 
 /// The first record that fills about as many fields as the table has. Titles fill fewer.

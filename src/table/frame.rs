@@ -110,7 +110,7 @@ impl Series {
             label: self.label,
             value_labels: self.value_labels,
             is_duration,
-            unsaved_formula: None,
+            ..Variable::default()
         };
         column.informed_by(&variable, &own, !names::is_among(name, &options.unlabelled), 0)
     }

@@ -42,7 +42,12 @@ impl Gatherer {
             _ => 0,
         };
         options.check_excluded(&dialect.names)?;
-        let builders = dialect.names.iter().map(|name| Builder::new(options.for_column(name))).collect();
+        let builder = |(j, name): (usize, &String)| {
+            let declared =
+                conversion.variables.get(j).filter(|_| !names::is_among(name, &options.unlabelled));
+            Builder::new(options.for_column(name)).declared(declared)
+        };
+        let builders = dialect.names.iter().enumerate().map(builder).collect();
         let line = dialect.body_line;
         let (bytes_seen, rows_seen, rows) = (0, 0, 0);
         Ok(Self {

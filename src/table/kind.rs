@@ -15,6 +15,10 @@ const REGIONS: [&str; 6] = ["EU", "EUR", "EMEA", "APAC", "LATAM", "ASIA"];
 /// The United States have no NA.
 const STATES: &str = "AK AL AR AZ CA CO CT DC DE FL GA HI IA ID IL IN KS KY LA MA MD ME MI MN MO MS MT NC ND NE NH NJ NM NV NY \
     OH OK OR PA RI SC SD TN TX UT VA VT WA WI WV WY";
+/// The word null is taken for a gap if under one row in this many has it.
+const FEW_NULLS: usize = 20;
+/// Postcodes have this many digits. More may be a date of birth or a record number.
+const LONGEST_CODE: usize = 5;
 /// Identifiers repeat if they have this many rows each, on average.
 const ROWS_OF_A_REPEAT: f64 = 1.2;
 /// A value with over this share of the rows is a level, such as 12 years of school.
@@ -90,8 +94,12 @@ impl Column {
         if self.is_not_personal {
             return None;
         }
-        let evidence = personal::evidence(&self.name, &self.levels(MAX_COLUMNS)?)?;
-        Some(catalog::stands_for_people(&evidence))
+        let levels = self.levels(MAX_COLUMNS)?;
+        let is_long =
+            |name: &String| name.len() > LONGEST_CODE && name.bytes().all(|byte| byte.is_ascii_digit());
+        let long_numbers =
+            (self.has_declared_digits && levels.names.iter().any(is_long)).then(catalog::holds_long_numbers);
+        Some(catalog::stands_for_people(&personal::evidence(&self.name, &levels).or(long_numbers)?))
     }
 
     /// Whether the numbers are whole and all different, and either run without a gap or are named like an identifier.
@@ -124,8 +132,12 @@ impl Column {
     }
 
     /// How NA is written and where, if it stands among codes of its own shape, such as EU and AS, or K and Ca.
+    /// The same for null, if it is common.
     pub(crate) fn doubtful_na(&self) -> Option<(&str, &[u32])> {
         let (written, rows) = (self.written_na.0.as_str(), self.written_na.1.as_slice());
+        if written.eq_ignore_ascii_case("null") {
+            return (rows.len() * FEW_NULLS >= self.rows).then_some((written, rows));
+        }
         let is_capitals = |word: &str| word.bytes().all(|byte| byte.is_ascii_uppercase());
         let is_alike = |word: &str| match written {
             "NA" => is_capitals(word) && word.len() == 2,

@@ -8,6 +8,7 @@ mod conversion;
 #[cfg(feature = "convert")]
 pub mod convert;
 mod decimal;
+mod declared;
 mod dialect;
 mod duplicates;
 mod ends;
@@ -25,6 +26,7 @@ mod number;
 mod options;
 mod personal;
 mod read;
+mod redcap;
 mod spaces;
 mod spellings;
 mod stream;
@@ -38,7 +40,7 @@ pub use conversion::Conversion;
 #[cfg(feature = "convert")]
 pub use conversion::Variable;
 pub use number::LARGEST;
-pub use options::{Decimal, ReadOptions, Share, Skip};
+pub use options::{Decimal, ReadOptions, Repeats, Share, Skip};
 pub use read::read;
 pub use stream::TextStream;
 
@@ -93,6 +95,15 @@ impl Table {
             position_of_key,
             digest: digests.into_iter().fold(0, u128::wrapping_add),
         }
+    }
+
+    /// As if the file had only these rows, in their order.
+    fn only(&self, rows: &[usize]) -> Self {
+        Self::new(
+            rows.len(),
+            self.columns.iter().map(|column| column.only(rows)).collect(),
+            self.notes.clone(),
+        )
     }
 
     /// Says that its duplicates are no fault.

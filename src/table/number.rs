@@ -35,10 +35,35 @@ pub fn is_lettered_missing(text: &str) -> bool {
     matches!(text.as_bytes(), [b'.', b'a'..=b'z' | b'A'..=b'Z' | b'_'])
 }
 
-/// The limit in a cell such as `<2` or `≥ 100`.
+/// The limit in a cell such as `<2`, `≥ 100`, `90+` or `over 89`.
 pub fn limit(text: &str) -> Option<&str> {
-    let limit = text.strip_prefix(['<', '>', '≤', '≥'])?.trim_start_matches(['=', ' ']);
-    limit.starts_with(|c: char| c.is_ascii_digit() || "-.,".contains(c)).then_some(limit)
+    const BEFORE: [&str; 6] = ["over ", "above ", "more than ", "under ", "below ", "less than "];
+    const AFTER: [&str; 9] = [
+        "+",
+        " or more",
+        " or older",
+        " or over",
+        " or above",
+        " and over",
+        " and older",
+        " and above",
+        " or less",
+    ];
+    let is = |part: Option<&str>, words: &str| part.is_some_and(|part| part.eq_ignore_ascii_case(words));
+    let after_words = |words: &&str| is(text.get(..words.len()), words).then(|| &text[words.len()..]);
+    let before_words = |words: &&str| {
+        let end = text.len().checked_sub(words.len())?;
+        is(text.get(end..), words).then(|| text[..end].trim_end())
+    };
+    if let Some(limit) = text.strip_prefix(['<', '>', '≤', '≥']) {
+        let limit = limit.trim_start_matches(['=', ' ']);
+        return limit.starts_with(|c: char| c.is_ascii_digit() || "-.,".contains(c)).then_some(limit);
+    }
+    BEFORE
+        .iter()
+        .find_map(after_words)
+        .or_else(|| AFTER.iter().find_map(before_words))
+        .filter(|limit| parse(limit).is_some())
 }
 
 /// Whether a word says that a measurement was beyond what could be detected.

@@ -28,6 +28,18 @@ pub enum Skip {
     Duplicates,
 }
 
+/// What becomes of the rows that REDCap adds for each repeat of an instrument.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Repeats {
+    /// They are read with the other rows.
+    Keep,
+    /// They are left out.
+    Skip,
+}
+
 /// The part of a file that one site keeps, when one file stands for several sites.
 #[doc(hidden)]
 #[derive(Clone, Debug, Deserialize)]
@@ -54,10 +66,13 @@ pub struct ReadOptions {
     pub not_missing: Vec<String>,
     /// Columns in which a detection limit such as `<2` is read as the limit itself.
     pub at_limit: Vec<String>,
-    /// Columns of a Stata or SPSS file that are read by their numbers, and not by those numbers' labels.
+    /// Columns that are read by their numbers, although the file gives those labels or declares them to be text.
     pub unlabelled: Vec<String>,
     /// The kinds of row to leave out.
     pub skip: Vec<Skip>,
+    /// For a REDCap export: whether the rows of its repeating instruments are read. By default they are skipped,
+    /// unless they are four fifths of the file.
+    pub repeats: Option<Repeats>,
     /// For a workbook that has tables on several sheets.
     pub sheet: Option<String>,
     #[doc(hidden)]

@@ -3,6 +3,7 @@
 use super::column::Levels;
 use super::number;
 use crate::diagnostic::{Diagnostic, catalog};
+use crate::text::names::{is_in, words};
 
 /// With more levels than this, a column that is named like an identifier is taken for one.
 const FEW_LEVELS: usize = 8;
@@ -47,21 +48,6 @@ const PEOPLE: &str = "aaron abdul adam ahmed ahmad aisha alan albert alejandro a
     okafor oliveira patel pereira perez pérez petrov ramirez richter roberts robinson rodriguez rodríguez rossi russo \
     sanchez sánchez santos sato schmidt schneider schulz schäfer sharma silva singh smirnov smith suzuki takahashi \
     tanaka taylor thompson torres tran wagner walker wang watanabe weber williams wilson wright yang yilmaz zhang zhao";
-
-fn is_in(list: &str, word: &str) -> bool {
-    list.split(' ').any(|known| known == word)
-}
-
-/// The words of a heading or a value in lower case, also where only a capital or a digit parts them.
-fn words(text: &str) -> Vec<String> {
-    let characters: Vec<char> = text.chars().collect();
-    let is_joined = |a: &char, b: &char| {
-        (a.is_numeric() && b.is_numeric())
-            || (a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()))
-    };
-    let runs = characters.chunk_by(is_joined).filter(|run| run[0].is_alphanumeric());
-    runs.map(|run| String::from_iter(run).to_lowercase()).collect()
-}
 
 fn has_part(list: &str, heading: &[String]) -> bool {
     let joined = heading.concat();

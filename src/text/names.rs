@@ -96,3 +96,19 @@ pub fn grouped(number: usize) -> String {
         format!("{},{:03}", grouped(number / 1000), number % 1000)
     }
 }
+
+/// The words of a heading or a value in lower case, also where only a capital or a digit parts them.
+pub fn words(text: &str) -> Vec<String> {
+    let characters: Vec<char> = text.chars().collect();
+    let is_joined = |a: &char, b: &char| {
+        (a.is_numeric() && b.is_numeric())
+            || (a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase()))
+    };
+    let runs = characters.chunk_by(is_joined).filter(|run| run[0].is_alphanumeric());
+    runs.map(|run| String::from_iter(run).to_lowercase()).collect()
+}
+
+/// Whether a `list` with spaces between its words has this one.
+pub fn is_in(list: &str, word: &str) -> bool {
+    list.split(' ').any(|known| known == word)
+}

@@ -46,8 +46,9 @@ as \code{missing = list(pain = c(8, 9))}. \code{set.seed} plays no part.
 \item{\code{missing}}{Further words or numbers that stand for a missing cell. \code{height=999} holds in that column alone.}
 \item{\code{not_missing}}{Words that are values although they usually stand for a missing cell, such as \code{NA} or \code{region=NA}.}
 \item{\code{at_limit}}{Columns in which a detection limit such as \code{<2} is read as the limit itself.}
-\item{\code{unlabelled}}{Columns of a Stata or SPSS file that are read by their numbers, and not by those numbers' labels.}
+\item{\code{unlabelled}}{Columns that are read by their numbers, although the file gives those labels or declares them to be text.}
 \item{\code{skip}}{The kinds of row to leave out. The choices are \code{"hidden"}, \code{"duplicates"}.}
+\item{\code{repeats}}{For a REDCap export: whether the rows of its repeating instruments are read. By default they are skipped, unless they are four fifths of the file. The choices are \code{"keep"}, \code{"skip"}.}
 \item{\code{sheet}}{For a workbook that has tables on several sheets.}
 \item{\code{not_personal}}{Columns that may be categories although their values look like people's names or numbers.}
 }}

@@ -473,10 +473,12 @@ export interface ReadOptions {
   not_missing?: string[];
   /** Columns in which a detection limit such as `<2` is read as the limit itself. */
   at_limit?: string[];
-  /** Columns of a Stata or SPSS file that are read by their numbers, and not by those numbers' labels. */
+  /** Columns that are read by their numbers, although the file gives those labels or declares them to be text. */
   unlabelled?: string[];
   /** The kinds of row to leave out. */
   skip?: Skip[];
+  /** For a REDCap export: whether the rows of its repeating instruments are read. By default they are skipped, unless they are four fifths of the file. */
+  repeats?: Repeats | undefined;
   /** For a workbook that has tables on several sheets. */
   sheet?: string | undefined;
   share?: Share | undefined;
@@ -499,6 +501,9 @@ export interface Refusal {
   site: string;
   cause: Diagnostic;
 }
+
+/** What becomes of the rows that REDCap adds for each repeat of an instrument. */
+export type Repeats = "keep" | "skip";
 
 /** Everything that an analysis found, and all that is needed to repeat it. */
 export interface Report {

@@ -3,7 +3,7 @@
 use super::versions::{Columns, Versions};
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Term;
-use crate::text::names;
+use crate::text::names::{self, is_in};
 
 /// Words that end a time's name, as in `futime` and `os_months`, and words that are one.
 const TIME_ENDINGS: &str = "time times days months years weeks duration survival followup";
@@ -15,10 +15,6 @@ const EVENT_STEMS: [&str; 9] =
 /// These flag an event unless they say what else they are the status of, as `marital_status` does.
 const STATUS_WORDS: &str = "status stat delta fustat fstat d";
 const STATUS_OF: &str = "vital survival surv patient final last outcome follow up fu os pfs dfs rfs efs";
-
-fn is_in(word: &str, list: &str) -> bool {
-    list.split(' ').any(|own| own == word)
-}
 
 /// The words of a name such as `OS_months` or `survTime2`.
 fn words(name: &str) -> Vec<String> {
@@ -32,18 +28,18 @@ fn words(name: &str) -> Vec<String> {
 
 fn is_follow_up(words: &[String]) -> bool {
     let is_time = |word: &String| {
-        is_in(word, TIME_WORDS)
+        is_in(TIME_WORDS, word)
             || word.starts_with("time")
             || TIME_ENDINGS.split(' ').any(|end| word.ends_with(end))
     };
     let follows = words.windows(2).any(|pair| pair == ["follow", "up"]);
-    (follows || words.iter().any(is_time)) && !words.iter().any(|word| is_in(word, NOT_FOLLOW_UP))
+    (follows || words.iter().any(is_time)) && !words.iter().any(|word| is_in(NOT_FOLLOW_UP, word))
 }
 
 fn is_event(own: &[String], response: &[String]) -> bool {
-    let is_status = |word: &String| is_in(word, STATUS_WORDS);
+    let is_status = |word: &String| is_in(STATUS_WORDS, word);
     let is_about_follow_up =
-        |word: &String| is_status(word) || is_in(word, STATUS_OF) || response.contains(word);
+        |word: &String| is_status(word) || is_in(STATUS_OF, word) || response.contains(word);
     own.iter().any(|word| word != "census" && EVENT_STEMS.iter().any(|stem| word.starts_with(stem)))
         || (own.iter().any(is_status) && own.iter().all(is_about_follow_up))
 }

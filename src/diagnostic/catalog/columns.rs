@@ -18,7 +18,7 @@ catalog! {
     Note repeated_header(line: usize)
         "Line {line} repeats the header, as if two files were joined. Remove it, and check that no rows appear twice.";
     Note detection_limit(line: usize, column: &str, has_number: bool, has_few_values: bool)
-        "Line {line} holds a detection limit. Such cells are the lowest or highest values, so the analysis needs their \
+        "Line {line} holds a limit, such as <2 or 90+, in place of a number. Such cells are the lowest or highest values, so the analysis needs their \
          rows. Write a number for them, such as half of a lower limit\
          {has_number?, or read each as the limit itself{--at-limit column}}.\
          {has_few_values? If these are bands of answers, make the column a category{--categorical column}.}";
@@ -53,6 +53,8 @@ catalog! {
         "It holds e-mail addresses.";
     Note holds_names()
         "Its values look like people's names.";
+    Note holds_long_numbers()
+        "Its values are long numbers, as dates of birth and record numbers are.";
     Note heading_of_people()
         "Its heading says so.";
     Note many_small_levels(are_names: bool)
@@ -80,6 +82,25 @@ catalog! {
          never selected. Write it in units that give larger numbers.";
     Warning numbers_typed_as_text(column: &str)
         "{column} has the type of text, though most of its values look like numbers. If they are measurements, convert it.";
+
+    Warning text_read_as_numbers(column: &str)
+        "The file declares {column} to be text, but it holds many different numbers, so it is read as numbers. If they are \
+         codes, make it a category{--categorical column}. If they are measurements, say so{--unlabelled column}.";
+    Warning codes_read_as_numbers(column: &str)
+        "{column} is read as a quantity, but its name says that its numbers are codes. If they only name groups, make it \
+         a category{--categorical column}.";
+    Warning declared_weights(column: &str)
+        "The file says that its rows are weighted by {column}, but this study does not weight them. If those are sampling \
+         weights, name them{--weights column}. If the study should not be weighted, leave the column out{--exclude column}.";
+    Warning merged_labels(column: &str)
+        "Several values of {column} have the same label, so they are read as one level. If they are different points of \
+         a scale, read the column by its numbers{--unlabelled column}.";
+    Warning merged_cases(column: &str)
+        "Some values of {column} differ only in letter case, so they are read as one level. They look like genotypes, in \
+         which the case is the meaning. If so, give them names that differ in more than case.";
+    Warning masked_ages(column: &str)
+        "Some values of {column} are far above any real age. They look like masked ages, which some databases write for \
+         people over 89. Read as they are, they distort the slope. Replace them with 90.";
 
     Note commas_read_as_answers(column: &str)
         "{column} has cells with two numbers and a comma. These are read as several ticked answers, so the column is a \

@@ -109,6 +109,17 @@ catalog! {
         "{duplicates} of the site's {rows:row} are duplicates, equal to an earlier row in every measurement. If they are \
          the same people twice, the intervals are too short. To count each once, skip the duplicates{--skip=duplicates}.";
 
+    Warning stacked_imputations(column: &str)
+        "The file seems to hold stacked imputations: {column} numbers several copies of the same people. Every copy is \
+         read as new people, so the intervals are far too short. Export the original rows alone, without the imputed copies.";
+    Warning repeats_read()
+        "Most of this REDCap export's rows are repeats of an instrument. They are read with the rest, so the other \
+         instruments' columns have too many gaps to be used. To use those columns, skip the repeats{--repeats=skip}. If \
+         the study is about the repeats, say so{--repeats=keep}.";
+
+    Note repeats_skipped()
+        "This REDCap export has a further row for each repeat of an instrument. Those rows are skipped. If the study is \
+         about them, keep them{--repeats=keep}.";
     Note duplicate_rows(duplicates: usize, rows: usize)
         "{duplicates} of the site's {rows:row} {duplicates#is a duplicate|are duplicates}, equal to an earlier row in \
          every measurement. Duplicates are used, unless the site skips them{--skip=duplicates}.";

@@ -4,6 +4,7 @@ use crate::diagnostic::{Result, catalog};
 use crate::text::names;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::*;
+use std::borrow::Cow;
 use std::io::Read;
 
 /// The code pages in which other sites' names are looked for, the commoner first.
@@ -29,6 +30,28 @@ static CODE_PAGES: [&Encoding; 20] = [
     IBM866,
     ISO_8859_7,
 ];
+
+/// For the libraries that take no encoding but the file's own. They are made to read Windows-1252, in which each byte
+/// is a character, so the bytes can be had back.
+#[derive(Clone, Copy, Default)]
+pub struct Recoding(Option<&'static Encoding>);
+
+impl Recoding {
+    pub fn to(label: Option<&str>) -> Result<Self> {
+        label.map(named).transpose().map(Self)
+    }
+
+    pub fn is_asked(self) -> bool {
+        self.0.is_some()
+    }
+
+    /// UTF-8 stays what it is, as one encoding may be named for a study's files of several kinds.
+    pub fn apply(self, text: &str) -> Cow<'_, str> {
+        let Some(encoding) = self.0.filter(|_| !text.is_ascii()) else { return text.into() };
+        let bytes = WINDOWS_1252.encode(text).0;
+        str::from_utf8(&bytes).map_or_else(|_| encoding.decode(&bytes).0.into_owned(), str::to_owned).into()
+    }
+}
 
 pub fn named(label: &str) -> Result<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| catalog::unknown_encoding(label))

@@ -64,8 +64,8 @@ fn convert(source: &mut dyn Source, options: &ReadOptions, sink: &mut dyn Sink) 
         Format::Zip => workbook::convert_zipped(source, options, sink),
         Format::Xls => workbook::convert_xls(source, options, sink),
         Format::Stata => typed::stata::convert(source, options, sink),
-        Format::Spss => typed::spss::convert(source, sink),
-        Format::Sas => typed::sas::convert(source, sink),
+        Format::Spss => typed::spss::convert(source, options, sink),
+        Format::Sas => typed::sas::convert(source, options, sink),
         Format::SasTransport => typed::sas::convert_transport(source, options, sink),
         Format::Parquet => typed::parquet::convert(source, sink),
     }

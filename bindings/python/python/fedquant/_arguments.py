@@ -17,6 +17,7 @@ class SiteOptions(TypedDict, total=False):
     at_limit: str | Sequence[str]
     unlabelled: str | Sequence[str]
     skip: Literal["hidden", "duplicates"] | Sequence[Literal["hidden", "duplicates"]]
+    repeats: Literal["keep", "skip"] | None
     sheet: str | None
     not_personal: str | Sequence[str]
     min_rows: int

@@ -2,6 +2,7 @@
 
 pub mod parquet;
 pub mod sas;
+mod sas_formats;
 pub mod spss;
 pub mod stata;
 
@@ -85,6 +86,6 @@ impl<'a> Cells<'a> {
     }
 }
 
-fn labelled(label: &str) -> Variable {
-    Variable { label: label.to_owned(), ..Variable::default() }
+fn labelled(label: &str, is_text: bool) -> Variable {
+    Variable { label: label.to_owned(), is_text, ..Variable::default() }
 }

@@ -2,15 +2,16 @@
 
 use super::{Cells, SECONDS_IN_A_DAY, labelled};
 use crate::diagnostic::{Error, Result};
-use crate::table::convert::{Sink, damaged};
-use crate::table::{Source, Variable};
+use crate::table::convert::encoding::Recoding;
+use crate::table::convert::{Sink, damaged, held, unpacked};
+use crate::table::{ReadOptions, Source, Variable};
 use ambers::{MissingSpec, SpssMetadata, Value};
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Date32Type, DurationMicrosecondType, Float64Type, TimestampMicrosecondType};
 use arrow_array::{Array, ArrayRef};
 use arrow_schema::DataType;
 use rustc_hash::FxHashMap;
-use std::io::BufReader;
+use std::io::{BufReader, Cursor};
 
 const ROWS_AT_A_TIME: usize = 2048;
 
@@ -23,21 +24,32 @@ struct Declared {
     missing: Vec<MissingSpec>,
     /// The labels of text. Those of numbers are for the reader.
     labels: FxHashMap<String, String>,
+    recoding: Recoding,
 }
 
 impl Declared {
-    fn of(name: &str, file: &SpssMetadata, kind: &DataType) -> (Self, Variable) {
+    fn of(name: &str, file: &SpssMetadata, kind: &DataType, recoding: Recoding) -> (Self, Variable) {
         let label = file.variable_labels.get(name).map_or("", String::as_str);
-        let mut variable = Variable { is_duration: matches!(kind, DataType::Duration(_)), ..labelled(label) };
+        let mut variable = Variable {
+            is_duration: matches!(kind, DataType::Duration(_)),
+            is_weight: file.weight_variable.as_deref() == Some(name),
+            ..labelled(&recoding.apply(label), *kind == DataType::Utf8View)
+        };
         let mut labels = FxHashMap::default();
         for (value, label) in file.variable_value_labels.get(name).into_iter().flatten() {
             match value {
-                Value::Numeric(code) => variable.value_labels.push((*code, label.clone())),
-                Value::String(code) => labels.extend([(code.trim().to_owned(), label.clone())]),
+                Value::Numeric(code) => {
+                    variable.value_labels.push((*code, recoding.apply(label).into_owned()))
+                }
+                Value::String(code) => labels.extend([(code.trim_ascii().to_owned(), label.clone())]),
             }
         }
         (
-            Self { missing: file.variable_missing_values.get(name).cloned().unwrap_or_default(), labels },
+            Self {
+                missing: file.variable_missing_values.get(name).cloned().unwrap_or_default(),
+                labels,
+                recoding,
+            },
             variable,
         )
     }
@@ -66,27 +78,53 @@ impl Declared {
                 cells.number(self.number(seconds).map(|seconds| seconds / 3600.0))
             }
             _ => {
-                let text = column.as_string_view_opt().ok_or_else(|| unreadable(()))?.value(row).trim();
+                let text = column.as_string_view_opt().ok_or_else(|| unreadable(()))?.value(row).trim_ascii();
                 match self
                     .missing
                     .iter()
-                    .any(|own| matches!(own, MissingSpec::StringValue(code) if code.trim() == text))
+                    .any(|own| matches!(own, MissingSpec::StringValue(code) if code.trim_ascii() == text))
                 {
                     true => cells.missing(),
-                    false => cells.text(self.labels.get(text).map_or(text, String::as_str)),
+                    false => {
+                        cells.text(&self.recoding.apply(self.labels.get(text).map_or(text, String::as_str)))
+                    }
                 }
             }
         }
     }
 }
 
-pub fn convert(source: &mut dyn Source, sink: &mut dyn Sink) -> Result<()> {
+/// Makes the file's two records of its encoding say Windows-1252.
+fn declare_windows_1252(file: &mut [u8]) {
+    for spell in [i32::to_le_bytes, i32::to_be_bytes] {
+        // Record 7.3 ends with a code page. Record 7.20 has a name, and becomes one that is passed over.
+        for (start, place, number) in [(&[7, 3, 4, 8][..], 11, 1252), (&[7, 20, 1], 1, 99)] {
+            let start: Vec<u8> = start.iter().flat_map(|own| spell(*own)).collect();
+            let found = memchr::memmem::find(file, &start).map(|at| at + 4 * place);
+            if let Some(bytes) = found.and_then(|at| file.get_mut(at..at + 4)) {
+                bytes.copy_from_slice(&spell(number));
+            }
+        }
+    }
+}
+
+pub fn convert(source: &mut dyn Source, options: &ReadOptions, sink: &mut dyn Sink) -> Result<()> {
+    let recoding = Recoding::to(options.encoding.as_deref())?;
+    if !recoding.is_asked() {
+        return convert_with(source, recoding, sink);
+    }
+    let mut file = held(unpacked(source, false)?)?;
+    declare_windows_1252(&mut file);
+    convert_with(&mut Cursor::new(file), recoding, sink)
+}
+
+fn convert_with(source: &mut dyn Source, recoding: Recoding, sink: &mut dyn Sink) -> Result<()> {
     let mut scanner =
         ambers::scan_sav_from_reader(BufReader::new(source), ROWS_AT_A_TIME).map_err(unreadable)?;
     let (file, schema) = (scanner.metadata(), scanner.schema());
     let column = |field: &arrow_schema::FieldRef| {
-        let (declared, variable) = Declared::of(field.name(), file, field.data_type());
-        (declared, (field.name().clone(), variable))
+        let (declared, variable) = Declared::of(field.name(), file, field.data_type(), recoding);
+        (declared, (recoding.apply(field.name()).into_owned(), variable))
     };
     let (declared, columns): (Vec<Declared>, Vec<_>) = schema.fields().iter().map(column).unzip();
     let rows = file.number_rows.and_then(|rows| u64::try_from(rows).ok());

@@ -9,6 +9,7 @@ use dta::stata::dta::long_string_table::LongStringTable;
 use dta::stata::dta::record_reader::RecordReader;
 use dta::stata::dta::value::Value;
 use dta::stata::dta::value_label_table::ValueLabelTable;
+use dta::stata::dta::variable_type::VariableType;
 use dta::stata::temporal::TemporalKind;
 use std::io::BufReader;
 
@@ -45,7 +46,8 @@ pub fn convert(source: &mut dyn Source, options: &ReadOptions, sink: &mut dyn Si
         let entries = labels.get(own.value_label_name()).into_iter().flat_map(|set| set.entries());
         let value_labels =
             entries.map(|entry| (f64::from(entry.value()), entry.label().to_owned())).collect();
-        (own.name().to_owned(), Variable { value_labels, ..labelled(own.label()) })
+        let is_text = matches!(own.variable_type(), VariableType::FixedString(_) | VariableType::LongString);
+        (own.name().to_owned(), Variable { value_labels, ..labelled(own.label(), is_text) })
     });
     // Weeks, months and years stay numbers.
     let tick = |format: &str| match TemporalKind::from_format(format)? {

@@ -1,12 +1,13 @@
 //! Parquet files with flat columns.
 
-mod durations;
+mod arrow_types;
 mod zstd;
 
 use super::{Cells, SECONDS_IN_A_DAY};
 use crate::diagnostic::{Error, Result, catalog};
 use crate::table::convert::{MOST_HELD, Sink, damaged, held, unpacked};
 use crate::table::{Source, Variable};
+use arrow_types::ArrowTypes;
 use bytes::Bytes;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
@@ -31,18 +32,20 @@ pub fn convert(source: &mut dyn Source, sink: &mut dyn Sink) -> Result<()> {
     // Their names are not given, as the site may be keeping those columns out.
     let nested = schema.root_schema().get_fields().len().saturating_sub(flat.len());
     let note = (nested > 0).then(|| catalog::nested_columns(nested));
-    let durations = durations::find(file.file_metadata());
-    let ticks_in_an_hour =
-        |j: &usize| durations.iter().find(|own| own.0 == schema.column(*j).name()).map(|own| own.1);
+    let types = ArrowTypes::of(file.file_metadata());
+    let ticks_in_an_hour = |j: &usize| types.ticks_in_an_hour(schema.column(*j).name());
     let meaning =
         |j: &usize| ticks_in_an_hour(j).map_or_else(|| Meaning::of(&schema.column(*j)), Meaning::Duration);
     let column = |j: &usize| {
         let name = schema.column(*j).name().to_owned();
+        let variable = Variable {
+            is_text: schema.column(*j).converted_type() == ConvertedType::UTF8,
+            is_category: types.is_category(&name),
+            is_duration: ticks_in_an_hour(j).is_some(),
+            ..Variable::default()
+        };
         // As pandas calls an index that has no name.
-        (
-            if name.starts_with("__index_level_") { String::new() } else { name },
-            Variable { is_duration: ticks_in_an_hour(j).is_some(), ..Variable::default() },
-        )
+        (if name.starts_with("__index_level_") { String::new() } else { name }, variable)
     };
     let rows = u64::try_from(file.file_metadata().num_rows()).map_err(unreadable)?;
     let mut cells = Cells::begin(sink, flat.iter().map(column).collect(), rows, note.into_iter().collect())?;
