@@ -24,6 +24,8 @@ pub struct ColumnDescription {
     pub problem: Option<Diagnostic>,
     /// What a file of Stata, SPSS or SAS says that it holds.
     pub label: Option<String>,
+    /// For a column of numbers, its file's labels of the values that enough rows share.
+    pub value_labels: Vec<(f64, String)>,
     /// Why it may have been misread. They quote only values that enough rows share.
     pub warnings: Remarks,
 }

@@ -137,8 +137,10 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         repeats,
         problem,
         label,
+        value_labels,
         warnings,
     } = column;
+    let labelled = value_labels.iter().map(|(value, label)| format!("{value} for {}", quoted(label)));
     let kind = match kind {
         Kind::Number => "numbers",
         Kind::YesNo => "yes or no",
@@ -152,6 +154,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
     let facts = [
         Some(kind.to_owned()),
         label.as_ref().map(|label| format!("labelled {}", quoted(label))),
+        (!value_labels.is_empty()).then(|| format!("with {}", list_all(labelled))),
         unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
         constant.then(|| "the same in all rows, or in all but a few".to_owned()),
         (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
@@ -160,6 +163,9 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         problem.as_ref().map(|problem| format!("with the remark {}", quoted(&problem.message))),
     ];
     let values = match levels.as_slice() {
+        [] if !value_labels.is_empty() => {
+            "No other value is sent but those that a warning below may quote".to_owned()
+        }
         [] if warnings.is_empty() => "No value is sent".to_owned(),
         [] => "No value is sent but those that a warning below may quote".to_owned(),
         _ if *repeats => format!(

@@ -69,6 +69,8 @@ struct ColumnDescriptionLayout {
     problem: Option<Diagnostic>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     label: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    value_labels: Vec<(f64, String)>,
     #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     warnings: Remarks,
 }

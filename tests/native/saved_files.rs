@@ -234,6 +234,7 @@ fn format_4_files_still_open_whole() {
         "coded/description",
         "coded/plan",
         "coded/summary",
+        "coded/labelled-description",
     ] {
         assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
     }

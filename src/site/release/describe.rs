@@ -49,7 +49,13 @@ pub fn describe(
         fingerprint,
         columns,
         notes: table.notes.iter().cloned().chain(note).collect(),
-        warnings: table.warnings.iter().cloned().chain(warning).collect(),
+        warnings: table
+            .warnings
+            .iter()
+            .cloned()
+            .chain(warning)
+            .chain(checks::stacked_imputations(table))
+            .collect(),
     })
 }
 
@@ -66,6 +72,7 @@ fn unlisted(column: &Column) -> ColumnDescription {
         repeats: true,
         problem: None,
         label: column.label.clone(),
+        value_labels: Vec::new(),
         warnings: Default::default(),
     }
 }
@@ -142,8 +149,24 @@ fn describe_column(
             .or(why_personal)
             .or((kind == Kind::Text && column.has_several_units()).then(|| catalog::several_units(0))),
         label: column.label.clone(),
+        value_labels: if kind == Kind::Number { common_labels(column, clusters, rules) } else { Vec::new() },
         warnings: findings.into_iter().filter_map(|finding| finding.public).collect(),
     })
+}
+
+/// The labels of the values that enough rows share. Those of an identifier could be people's names.
+fn common_labels(column: &Column, clusters: Option<&Clusters>, rules: Rules) -> Vec<(f64, String)> {
+    let labels = &column.value_labels;
+    if labels.is_empty()
+        || labels.len() > FEW_CODES
+        || column.is_named_like_an_identifier()
+        || column.why_personal().is_some()
+    {
+        return Vec::new();
+    }
+    let is_common =
+        |own: &&(f64, String)| checks::are_enough(&column.rows_with_number(own.0), clusters, rules);
+    labels.iter().filter(is_common).cloned().collect()
 }
 
 fn mark_patchy(table: &Table, columns: &mut [ColumnDescription]) {

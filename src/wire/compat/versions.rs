@@ -49,7 +49,10 @@ pub fn format_of_plan(own: &Plan) -> u32 {
 
 fn format_of_description(own: &Description) -> u32 {
     let is_new = own.columns.iter().any(|own| own.repeats || own.label.is_some() || !own.warnings.is_empty());
-    newest([(3, is_new || !own.warnings.is_empty())])
+    newest([
+        (3, is_new || !own.warnings.is_empty()),
+        (4, own.columns.iter().any(|own| !own.value_labels.is_empty())),
+    ])
 }
 
 fn format_of_summary(own: &Summary) -> u32 {

@@ -54,6 +54,43 @@ fn a_warning_quotes_a_value_only_if_the_rules_allow_it() {
     }
 }
 
+#[test]
+fn a_label_a_code_among_words_or_a_masked_age_leaves_only_if_enough_rows_have_it() {
+    let folder = Folder::with(&three(|_, sheet| {
+        sheet
+            .with("side", |_, row| if row < 3 { "-7777" } else { ["left", "right"][row % 2] })
+            .with("age", |_, row| if row < 3 { 301 + row } else { 20 + row % 69 })
+    }));
+    for rule in [3, 4] {
+        // Three rows there have the value with this label.
+        let labelled =
+            folder.ok(&format!("site describe @tests/fixtures/declared/labels-a.sav --min-rows {rule}"));
+        assert_eq!(labelled.contains("Ann Meier"), rule == 3);
+        assert_eq!(
+            Message::from_json(&labelled).unwrap().explanation(None).concat().contains("Ann Meier"),
+            rule == 3
+        );
+        let described = folder.call(&format!("site describe north.csv --min-rows {rule}"));
+        for quote in ["side=-7777", "masked_ages"] {
+            assert_eq!(described.out.contains(quote), rule == 3, "{quote}");
+            assert!(described.err.contains(quote), "the site is not shown {quote}");
+        }
+    }
+}
+
+#[test]
+fn a_long_number_does_not_leave_because_its_file_calls_it_text_or_a_category() {
+    for name in ["text.dta", "text.parquet", "categories.parquet"] {
+        let describe = |flags: &str| {
+            Folder::with(&[]).ok(&format!("site describe @tests/fixtures/declared/{name} {flags}"))
+        };
+        assert!(
+            !describe("").contains("19450312") && describe("--not-personal born").contains("19450312"),
+            "{name}"
+        );
+    }
+}
+
 /// The person who approves a message reads its words, so its codes' fields must add nothing to them.
 #[test]
 fn a_sites_diagnostics_hold_no_name_or_number_that_their_words_do_not() {

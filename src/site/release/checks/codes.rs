@@ -2,6 +2,7 @@
 //!
 //! A code has a code's digits, and stands apart from the column's other values by more than their own tail would allow.
 
+use crate::model::MAX_COLUMNS;
 use crate::stats::order_statistics::range;
 use crate::table::Column;
 
@@ -69,15 +70,31 @@ fn surprise(value: f64, rest: &[(f64, usize)]) -> f64 {
         * (1.0 + at_top as f64).ln().max(1.0)
 }
 
+/// Whether several rows have one negative whole number, and all the `rest` of that tail is zero or more.
+fn is_negative_heap(value: f64, rows: usize, rest: &[(f64, usize)]) -> bool {
+    value < 0.0
+        && value > -100.0
+        && value.fract() == 0.0
+        && rows >= 3
+        && rest.first().is_some_and(|own| own.0 <= 0.0)
+}
+
 /// The codes at one end of the column. `other_end` is its least value times `sign`.
 fn beyond(column: &Column, sign: f64, other_end: f64) -> Vec<f64> {
     let tail = tail(column, sign);
     let are_codes = |number: &usize| {
         let (codes, rest) = tail.split_at(*number);
-        let needed = codes
-            .iter()
-            .map(|(x, _)| evidence_needed(sign * x))
-            .try_fold(0.0, |most, own| Some(own?.max(most)));
+        let needed =
+            codes
+                .iter()
+                .map(|(x, rows)| {
+                    if is_negative_heap(sign * x, *rows, rest) {
+                        Some(5.0)
+                    } else {
+                        evidence_needed(sign * x)
+                    }
+                })
+                .try_fold(0.0, |most, own| Some(own?.max(most)));
         let (Some(needed), &[(top, _), _, ..]) = (needed, rest) else { return false };
         let (nearest, rows) = (codes[number - 1].0, codes.iter().map(|(_, rows)| rows).sum::<usize>());
         let surprise = surprise(nearest, rest);
@@ -117,7 +134,9 @@ fn beyond(column: &Column, sign: f64, other_end: f64) -> Vec<f64> {
             && tail.len() == TAIL_VALUES
             && rest.iter().take(TAIL_ROWS).all(|(_, own)| SPIKE * own <= rows);
         let is_surprise = surprise >= 1.0 && surprise * rows.min(8) as f64 >= needed;
-        fits && rows * 5 < column.filled() * 4 && (is_surprise || is_below_zero || is_heap)
+        fits && !(sign < 0.0 && thins_out(codes, rest))
+            && rows * 5 < column.filled() * 4
+            && (is_surprise || is_below_zero || is_heap)
     };
     let number = (1..=MOST_CODES.min(tail.len())).rev().find(are_codes).unwrap_or(0);
     tail[..number].iter().map(|(x, _)| sign * x).collect()
@@ -133,6 +152,29 @@ fn is_spike(column: &Column, code: f64) -> bool {
     }
 }
 
+/// The numbers in a column of words, if all of them have a code's digits. Other numbers there are levels.
+pub fn among_words(column: &Column) -> Vec<f64> {
+    let names = column.levels(MAX_COLUMNS).map_or(Vec::new(), |levels| levels.names);
+    let mut numbers: Vec<f64> =
+        names.iter().filter_map(|name| name.parse().ok()).filter(|x: &f64| x.is_finite()).collect();
+    let is_code =
+        |x: &f64| !(0.0..9.0).contains(x) && evidence_needed(*x).is_some_and(|needed| needed < 10.0);
+    if numbers.len() + 2 > names.len() || !numbers.iter().all(is_code) {
+        numbers.clear();
+    }
+    numbers.sort_by(f64::total_cmp);
+    numbers
+}
+
+/// Whether the negative values of a `tail` go on from the others, ever thinner, as those of a change do.
+fn thins_out(codes: &[(f64, usize)], rest: &[(f64, usize)]) -> bool {
+    const WIDEST_STEP: f64 = 2.0;
+    let run: Vec<&(f64, usize)> = codes.iter().chain(rest.first()).collect();
+    let is_gradual = run.windows(2).all(|pair| pair[0].0 - pair[1].0 <= WIDEST_STEP);
+    // Codes come in heaps.
+    codes.len() > 1 && is_gradual && codes[0].1 <= 2 && codes[0].1 <= codes[codes.len() - 1].1
+}
+
 /// Ascending.
 pub fn find(column: &Column) -> Vec<f64> {
     let (low, high) = match column.missing.is_empty() {
@@ -142,7 +184,9 @@ pub fn find(column: &Column) -> Vec<f64> {
     let is_present = |code: &f64| column.measured_cells().any(|(_, x)| x == *code);
     let mut codes: Vec<f64> = column.labelled_as_missing.iter().copied().filter(is_present).collect();
     for (sign, end, other_end) in [(-1.0, low, high), (1.0, high, low)] {
-        if high - low >= 2.0 && evidence_needed(end).is_some_and(|needed| needed < 10.0 || sign * end >= 0.0)
+        let may_be_heap = sign < 0.0 && end > -100.0 && end.fract() == 0.0;
+        if high - low >= 2.0
+            && evidence_needed(end).is_some_and(|needed| needed < 10.0 || sign * end >= 0.0 || may_be_heap)
         {
             codes.extend(beyond(column, sign, sign * other_end));
         }

@@ -1,6 +1,7 @@
 //! What an analyst would notice on looking at the rows. Nobody else can look, so the site does.
 
 mod codes;
+mod meanings;
 pub mod stand_ins;
 
 use crate::diagnostic::{Diagnostic, catalog};
@@ -8,6 +9,8 @@ use crate::model::Kind;
 use crate::site::Rules;
 use crate::stats::sampling::Clusters;
 use crate::table::{Column, Table};
+
+pub use meanings::stacked_imputations;
 
 /// Fewer duplicates than this share of the rows change no interval, and earn only a note.
 const FEW_DUPLICATES: f64 = 0.05;
@@ -44,14 +47,16 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
     findings.extend(
         (kind == Kind::Number && is_too_small(column)).then(|| catalog::values_near_zero(name).into()),
     );
-    let all = if kind == Kind::Number { codes::find(column) } else { Vec::new() };
-    if !all.is_empty() && !column.is_named_like_an_identifier() {
-        let rows = |code: f64| {
-            column.measured_cells().filter(|(_, x)| *x == code).map(|(row, _)| row).collect::<Vec<_>>()
-        };
+    findings.extend(meanings::of_column(column, kind, &is_reportable));
+    let all = match kind {
+        Kind::Number if !column.is_named_like_an_identifier() => codes::find(column),
+        Kind::Category => codes::among_words(column),
+        _ => Vec::new(),
+    };
+    if !all.is_empty() {
+        let rows = |code: f64| column.rows_with_number(code);
         let common: Vec<f64> = all.iter().copied().filter(|code| is_reportable(&rows(*code))).collect();
         let private = (common.len() < all.len()).then(|| about_codes(name, &all));
-
         findings.extend((!common.is_empty()).then(|| about_codes(name, &common).into()));
         findings.extend(private.map(|private| Finding {
             public: Some(catalog::rare_missing_code(name)),
