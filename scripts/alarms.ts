@@ -16,6 +16,13 @@ const CHECKS: Record<string, string[]> = {
   "thousands mark": ["doubtful_thousands_mark"],
   "ticked answers": ["commas_read_as_decimals", "commas_read_as_answers"],
   "detection limit": ["detection_limit"],
+  "codes as a quantity": ["codes_read_as_numbers"],
+  "masked ages": ["masked_ages"],
+  "merged cases": ["merged_cases"],
+  "stacked imputations": ["stacked_imputations"],
+  "other codes": ["codes_differ"],
+  "other levels": ["levels_differ"],
+  "units by row": ["units_by_row"],
   "response again": ["copy_of_response", "cut_from_response", "exact_copy_of_response"],
   "sorted identifier": ["sorted_identifier"],
   "other units": ["other_units"],
@@ -59,7 +66,7 @@ for (const table of tables) {
     response &&
     run("analyze", "--response", response.name, "--seed", "1", "--central", ...deal(join(folder, table)));
   analysed += Number(study?.passed ?? false);
-  const ofStudy = Object.keys(CHECKS).slice(-4);
+  const ofStudy = Object.keys(CHECKS).slice(-7);
   for (const [check, codes] of Object.entries(CHECKS)) {
     const remarks = ofStudy.includes(check) ? (study?.remarks ?? []) : described.remarks;
     const said = remarks.filter((remark) => codesIn(remark).some((code) => codes.includes(code)));

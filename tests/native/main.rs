@@ -5,8 +5,10 @@
 mod awkward;
 mod categories;
 mod clusters;
+mod codebooks;
 mod command;
 mod coverage;
+mod declared;
 mod diagnostics;
 mod disclosure;
 mod estimators;

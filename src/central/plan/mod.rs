@@ -1,13 +1,14 @@
 //! Step 0 at the centre: from the sites' descriptions and the settings to the plan.
 
 mod censoring;
+mod codebooks;
 mod derivation;
 mod selection_rule;
 mod versions;
 
 use super::absence::Absence;
 use super::checks::remarks;
-use crate::diagnostic::{Diagnostic, Result, catalog};
+use crate::diagnostic::{Control, Diagnostic, Result, Severity, catalog};
 use crate::model::{CheckedSettings, Method, Term};
 use crate::protocol::{Description, Entry, Plan, PlannedColumn, PlannedSite};
 use crate::stats::MAX_MODEL;
@@ -70,19 +71,27 @@ pub fn plan(
     plan.warnings.extend(remarks::from_sites(
         sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     ));
-    plan.warnings.extend(versions::misread_names(&columns));
+    // A wrong encoding explains all of a site's odd names.
+    let misread = versions::misread_names(&columns);
+    plan.warnings.extend(if misread.is_empty() {
+        codebooks::respelt_names(&columns, &plan.settings.exclude)
+    } else {
+        misread
+    });
     plan.warnings.extend(without.iter().map(|site| catalog::site_not_in_plan(site)));
     plan.warnings.extend(absent.iter().map(Absence::warning));
     if plan.settings.method == Method::Paper {
         plan.notes.push(catalog::paper_method());
     }
     plan.warnings.extend(censoring::warning(&derivation.response, &columns));
-    let (always_in_model, mut unavailable) = (plan.settings.always_in_model(), Vec::new());
+    let (always_in_model, mut unavailable, mut lost) =
+        (plan.settings.always_in_model(), Vec::new(), Vec::new());
     for column in columns.values() {
         let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
         if derivation.is_response(&name) {
             column.check_response()?;
             plan.warnings.extend(column.warnings(true));
+            remark(&mut plan, codebooks::compare(column, true, &columns));
             plan.labels.extend(column.label());
             plan.units.extend(column.unit());
             continue;
@@ -92,7 +101,12 @@ pub fn plan(
         {
             column.check_sampling(role)?;
             match is_among(&name, plan.settings.weights.as_slice()) {
-                true => column.check_weights().map(|()| plan.warnings.extend(column.warnings(true)))?,
+                true => {
+                    column.check_weights()?;
+                    plan.warnings.extend(
+                        column.warnings(true).into_iter().filter(|own| own.fix(Control::Weights).is_none()),
+                    );
+                }
                 false => plan.warnings.extend(column.listed_clusters()),
             }
             continue;
@@ -111,6 +125,7 @@ pub fn plan(
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
                 plan.notes.push(catalog::column_left_out(&name, &why));
+                lost.extend(column.is_a_loss().then(|| (name.clone(), column.why_unavailable())));
                 match column.is_meant_as_candidate() {
                     true => unavailable.push((name, column.why_unavailable())),
                     false => plan.not_offered.extend((!always_in_model.is_empty()).then_some(name)),
@@ -121,6 +136,7 @@ pub fn plan(
             Use::Category(category) => Some(category),
         };
         plan.warnings.extend(column.warnings(category.is_none()));
+        remark(&mut plan, codebooks::compare(column, category.is_none(), &columns));
         plan.labels.extend(column.label());
         plan.units.extend(column.unit().filter(|_| category.is_none()));
         plan.two_valued.extend(column.two_values().filter(|_| category.is_none()));
@@ -132,6 +148,10 @@ pub fn plan(
         (plan.unavailable, causes) = unavailable.into_iter().unzip();
         let first = catalog::not_adjusted_for(plan.settings.exposures(), &plan.unavailable, &causes);
         plan.warnings = [first].into_iter().chain(plan.warnings.to_vec()).collect();
+    }
+    if always_in_model.is_empty() && !lost.is_empty() {
+        let (columns, causes): (Vec<String>, Vec<Diagnostic>) = lost.into_iter().unzip();
+        plan.warnings.push(catalog::candidates_lost(&columns, &causes));
     }
     // A category in the model takes up what its levels' rows have in common.
     let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
@@ -169,6 +189,12 @@ pub fn plan(
         return Err(catalog::random_slopes_at_one_site());
     }
     Ok(plan.identified(&sites.iter().map(|site| site.fingerprint.as_str()).collect::<Vec<_>>()))
+}
+
+fn remark(plan: &mut Plan, diagnostics: Vec<Diagnostic>) {
+    for own in diagnostics {
+        if own.severity == Severity::Warning { plan.warnings.push(own) } else { plan.notes.push(own) }
+    }
 }
 
 /// For a category, its levels as a data frame orders them.

@@ -13,8 +13,8 @@ pub type Columns<'a> = BTreeMap<(String, String), Versions<'a>>;
 /// One column as each site that has it describes it.
 pub struct Versions<'a> {
     pub name: &'a str,
-    at: Vec<(&'a Description, &'a ColumnDescription)>,
-    all_sites: &'a [&'a Description],
+    pub at: Vec<(&'a Description, &'a ColumnDescription)>,
+    pub all_sites: &'a [&'a Description],
 }
 
 pub enum Use {
@@ -113,10 +113,12 @@ impl Versions<'_> {
 
     /// The sites' warnings about the column, less those on its numbers unless it `is_numeric` in the plan.
     pub fn warnings(&self, is_numeric: bool) -> Vec<Diagnostic> {
-        let apply = self.at.iter().filter(|(_, column)| is_numeric || column.kind != Kind::Number);
-        let own = remarks::from_sites(
-            apply.flat_map(|(site, column)| column.warnings.iter().map(|text| (&site.site, text))),
-        );
+        let applies = |column: &ColumnDescription, own: &Diagnostic| {
+            is_numeric || column.kind != Kind::Number || own.fix(Control::Weights).is_some()
+        };
+        let own = remarks::from_sites(self.at.iter().flat_map(|(site, column)| {
+            column.warnings.iter().filter(|own| applies(column, own)).map(|own| (&site.site, own))
+        }));
         own.into_iter().chain(self.mixed_units().filter(|_| is_numeric)).collect()
     }
 
@@ -202,6 +204,13 @@ impl Versions<'_> {
             Kind::RowNumber | Kind::Empty => false,
         };
         self.sites_where(is_measured).is_some() && self.sites_with(Kind::RowNumber).is_none()
+    }
+
+    /// Whether the analyst would miss it in a study without exposures. A date or a constant could not have been selected.
+    pub fn is_a_loss(&self) -> bool {
+        let could_be_selected =
+            |column: &ColumnDescription| !column.constant && !matches!(column.kind, Kind::Date | Kind::Empty);
+        self.is_meant_as_candidate() && self.sites_where(could_be_selected).is_some()
     }
 
     /// In a few words, for a column that is left out. The plan's note has the whole reason.

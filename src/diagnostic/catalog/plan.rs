@@ -10,7 +10,7 @@ catalog! {
         "The response {column} is absent or empty at {sites:site}. Check its name and its cells there.";
     Error(Column) response_not_numbers(column: &str, sites: &[impl Name], could_be_labels: bool)
         "The response {column} holds text or dates at {sites:site}. Choose a column of numbers.{could_be_labels? If its \
-         text is the labels of numbers in a Stata or SPSS file, read the numbers{--unlabelled column}.}";
+         text stands for numbers, as labels in a Stata or SPSS file do, read the numbers{--unlabelled column}.}";
     Error(Column) absent_sampling_column(column: &str, role: &str, sites: &[impl Name])
         "Column {column}, which holds the {role}, is absent or empty at {sites:site}. Check its name and its cells there.";
     Error(Column) weights_not_numbers(column: &str, sites: &[impl Name])
@@ -18,8 +18,8 @@ catalog! {
          to count.";
     Error(Column) numbers_and_text(column: &str, with_numbers: &[impl Name], with_text: &[impl Name], could_be_labels: bool)
         "Column {column} holds numbers at {with_numbers} but text at {with_text}. Write it the same way everywhere, make \
-         it a category{--categorical}, or leave it out{--exclude column}.{could_be_labels? If its text is the labels of \
-         numbers in a Stata or SPSS file, read the numbers{--unlabelled column}.}";
+         it a category{--categorical}, or leave it out{--exclude column}.{could_be_labels? If its text stands for \
+         numbers, as labels in a Stata or SPSS file do, read the numbers{--unlabelled column}.}";
     Error(Column) truths_and_numbers(column: &str, with_truths: &[impl Name], with_numbers: &[impl Name])
         "Column {column} holds yes or no at {with_truths} but numbers other than 0 and 1 at {with_numbers}. Write it the \
          same way everywhere, or leave it out{--exclude column}.";
@@ -97,6 +97,28 @@ catalog! {
     Warning misread_name(site: &str, column: &str, elsewhere: &str)
         "Site {site} has a column {column} where others have {elsewhere}, so its encoding may have been guessed wrongly. \
          The site should name the encoding{--encoding}, or save its file as UTF-8.";
+    Warning candidates_lost(columns: &[impl Name], causes: &[Diagnostic])
+        "{columns} cannot be used, so {columns#it|they} cannot be selected, however much {columns#it matters|they matter}. \
+         {causes} Make {columns#the column|the columns} usable, or else confirm that the study can do without by leaving \
+         {columns#it|them} out{--exclude columns}.";
+    Warning names_differ(name: &str, at: &[impl Name], other_name: &str, elsewhere: &[impl Name])
+        "There is a column {name} at {at}, and a column {other_name} at {elsewhere}. Neither is used, because no column has \
+         one name at every site. If they are the same column, give it one name.";
+    Warning codes_differ(column: &str, values: &[impl Name])
+        "The sites seem to code {column} in different ways. Its values are {values}. If one answer has different numbers \
+         at different sites, its slope is wrong. Code it in one way, or leave it out{--exclude column}.";
+    Warning levels_differ(column: &str, levels: &[impl Name])
+        "The sites have different levels of {column}: {levels}. Levels that are spelt differently are taken for different \
+         groups. If they are the same group, spell them in one way.";
+    Warning value_labels_differ(column: &str, labels: &[impl Name])
+        "The labels of the values of {column} differ between the sites: {labels}. Only the numbers are read. If they mean \
+         different things, the slope is wrong. Code the column in one way, or leave it out{--exclude column}.";
+    Warning labels_conflict(column: &str, labels: &[impl Name])
+        "The files describe {column} in different ways: {labels}. If its units differ, its slope is wrong. Convert it to \
+         one unit, or leave it out{--exclude column}.";
+    Warning units_by_row(column: &str, unit_column: &str, units: &[impl Name])
+        "{unit_column} seems to give the unit of {column}, and it names more than one: {units}. The numbers are read as \
+         they are written. Convert them to one unit, or leave the column out{--exclude column}.";
     Warning mixed_units(column: &str, units: &[impl Name])
         "{column} is written with {units}. Numbers are read as they are written, so 12% is read as 12. Check that the \
          units agree.";
@@ -113,6 +135,8 @@ catalog! {
     Warning site_not_in_plan(site: &str)
         "Site {site} was left out before the plan was made.";
 
+    Note labels_differ(column: &str, labels: &[impl Name])
+        "The files have different labels for {column}: {labels}. The result uses the first.";
     Note column_left_out(column: &str, cause: &Diagnostic)
         "{column} is left out of the analysis. {cause}";
     Note absent_column(at: &[impl Name])
