@@ -186,3 +186,34 @@ test("another site's names settle an encoding, and no converted row is posted", 
   ]);
   expect(posted.join()).not.toMatch(new RegExp(`BYTES|${table(2, 1).split(/[\n,]/)[4]}`));
 });
+
+test("a workbook's sheet is picked from a list", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, asFile("north.xlsx", readFileSync("tests/fixtures/declared/sheets.xlsx")));
+  await expectError(page, "several_sheets");
+  for (const [label, rows] of [
+    ["Follow-up", 120],
+    ["Sheet", 40],
+  ] as const) {
+    if (label === "Sheet") await page.getByText("120 rows × 2 columns").click();
+    await page.getByLabel("Workbook sheet").selectOption({ label });
+    await expect(page.getByText(`${rows} rows × 2 columns`)).toBeVisible();
+  }
+});
+
+test("what the sites' files disagree on is shown before the run, and a declared weight is one click", async ({
+  page,
+}) => {
+  const [north, south] = ["a", "b"].map((name) => readFileSync(`tests/fixtures/declared/labels-${name}.sav`));
+  // The header now says that the rows are weighted by the first column.
+  north[76] = 1;
+  await page.goto(".");
+  await addFiles(page, [asFile("north.sav", north), asFile("south.sav", south)]);
+  await page.getByLabel("Outcome", { exact: true }).selectOption("stay");
+  for (const code of ["labels_conflict", "value_labels_differ", "declared_weights"])
+    await expect(page.locator(`[data-code=${code}]`)).toBeVisible();
+  await press(page, "Weight the rows by age");
+  await expect(page.locator("[data-code=declared_weights]")).toBeHidden();
+  await runOn(page, "stay");
+  expect((await result(page)).settings.weights).toBe("age");
+});

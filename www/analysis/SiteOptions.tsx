@@ -16,6 +16,30 @@ const DECIMAL_MARKS = [
   ["comma", "Comma, as in 1.234,5"],
 ] as const;
 
+const REPEATS = [
+  [undefined, "Decide automatically"],
+  ["skip", "Skip them"],
+  ["keep", "Read them"],
+] as const;
+
+function SheetField({ site }: Props): JSX.Element {
+  const [workbook, { sheet }] = [site.workbook.value, site.options.value];
+  const label = "Workbook sheet";
+  if (workbook?.file !== site.file.value) {
+    const change = (text: string): void => site.changeOptions({ sheet: text.trim() || undefined });
+    return <TextField label={label} placeholder="optional" value={sheet ?? ""} onChange={change} />;
+  }
+  const sheets = workbook.sheets.map((name): [string | undefined, string] => [name, name]);
+  return (
+    <SelectField
+      label={label}
+      value={sheet}
+      options={[[undefined, "Choose one"], ...sheets]}
+      onChange={(sheet) => site.changeOptions({ sheet })}
+    />
+  );
+}
+
 export function SiteStatus({ site }: { site: LocalSite }): JSX.Element {
   const [file, reading, table] = [site.file.value, site.reading.value, site.described.value?.description];
   if (reading !== null) return <progress value={reading} aria-label={`Reading ${file?.name}`} />;
@@ -62,12 +86,18 @@ export function ReadingOptions({ site }: Props): JSX.Element {
         onChange={(text) => change({ at_limit: fromList(text) })}
       />
       <TextField
-        label="Labelled columns to read as numbers"
+        label="Labelled or text columns to read as numbers"
         value={asList(options.unlabelled)}
         onChange={(text) => change({ unlabelled: fromList(text) })}
       />
       {skipping("hidden", "Skip a workbook's hidden rows")}
       {skipping("duplicates", "Skip rows that repeat an earlier one")}
+      <SelectField
+        label="REDCap's rows of repeating instruments"
+        value={options.repeats}
+        options={REPEATS}
+        onChange={(repeats) => change({ repeats })}
+      />
       <TextField
         label="Columns that are not people"
         hint="A column that looks like people's names or ID numbers is not used as a category. List it here if it is not about individuals."
@@ -81,12 +111,7 @@ export function ReadingOptions({ site }: Props): JSX.Element {
           value={options.encoding ?? ""}
           onChange={(text) => change({ encoding: text.trim() || undefined })}
         />
-        <TextField
-          label="Workbook sheet"
-          placeholder="optional"
-          value={options.sheet ?? ""}
-          onChange={(text) => change({ sheet: text.trim() || undefined })}
-        />
+        <SheetField site={site} />
       </div>
     </>
   );

@@ -16,6 +16,7 @@ export function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs 
       at_limit,
       unlabelled,
       skip,
+      repeats,
       not_personal,
       share,
     } = site.options.value;
@@ -29,6 +30,7 @@ export function inputsOf(sites: LocalSite[], central: LocalSite | null): Inputs 
       "at-limit": asList(at_limit, ","),
       unlabelled: asList(unlabelled, ","),
       skip: asList(skip, ","),
+      repeats,
       "not-personal": asList(not_personal, ","),
       split: share?.by === "random" && share.parts,
       "split-by": share?.by === "column" && share.column,

@@ -28,6 +28,10 @@ function onReading({ setting, values }: Fix, options: ReadOptions): [string, Rea
       `Skip the ${values[0] === "hidden" ? "hidden" : "duplicate"} rows`,
       { skip: added(options.skip, values as Skip[]) },
     ],
+    repeats:
+      values[0] === "keep"
+        ? ["Read the repeats", { repeats: "keep" }]
+        : ["Skip the repeats", { repeats: "skip" }],
     decimal: ["Read commas as decimal marks", { decimal: "comma" }],
   };
   return bySetting[setting];
@@ -76,7 +80,7 @@ function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix 
       apply: () => workspace.change({ categorical: [...form.categorical, column] }),
     };
   const labelled = workspace.sites.value.filter((site) =>
-    /\.(dta|z?sav)(\.gz)?$/i.test(site.file.value?.name ?? ""),
+    /\.(dta|z?sav|sas7bdat|xpt|parquet)(\.gz)?$/i.test(site.file.value?.name ?? ""),
   );
   if (setting === "unlabelled" && column && labelled.length > 0) {
     const apply = (): void => {
@@ -89,6 +93,8 @@ function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix 
   }
   if (setting === "cluster" && column && !form.cluster)
     return { label: `Make ${column} the clusters`, apply: () => workspace.assign("cluster", column) };
+  if (setting === "weights" && column && !form.weights)
+    return { label: `Weight the rows by ${column}`, apply: () => workspace.assign("weights", column) };
   if (setting === "slopes" && form.slopes === "shared")
     return { label: "Let the slopes differ", apply: () => workspace.change({ slopes: "random" }) };
   if (setting === "adjust" && form.adjust === "outcome" && form.method === "robust")

@@ -3,7 +3,7 @@
 import { batch, computed, effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
 import type { Description, Diagnostic, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
 import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
-import type { Remark } from "../parts/remarks.ts";
+import { diagnosticOf, type Remark } from "../parts/remarks.ts";
 import { Failure, messageOf, refusalOf, remarkOf } from "../workers/bridge.ts";
 import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/machine.ts";
 
@@ -56,6 +56,8 @@ export class LocalSite {
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
   readonly error = signal<Remark>("");
+  /** The sheets with tables, once a workbook has turned out to have several. */
+  readonly workbook = signal<{ file: File | null; sheets: string[] } | null>(null);
   /** Whether the error is no fault of the file, such as a reader that did not load. */
   readonly canRetry = signal(false);
   /** If it has too few rows to describe its columns, a study goes on without it. */
@@ -220,6 +222,8 @@ export class LocalSite {
       this.described.value = null;
       this.tooSmall.value = refusal?.kind === "too_few_rows" ? refusal : null;
       this.error.value = remarkOf(error);
+      const sheets = diagnosticOf(this.error.value)?.figures.sheets as string[] | undefined;
+      if (sheets) this.workbook.value = { file: this.file.value, sheets };
     }
   }
 }
