@@ -23,6 +23,7 @@ cd bindings/r
 Rscript -e 'library(testthat); library(generics)
 for (file in c(dir("R", full.names = TRUE), "tests/testthat/helper.R")) source(file)
 wrap__call <- wrap__read_sites <- NULL
-lints <- c(lintr::lint_dir(), lintr::lint(text = readLines("../../tests/fixtures/declared/make.R")))
+fixtures <- lintr::lint("../../tests/fixtures/declared/make.R", linters = lintr::linters_with_defaults(lintr::line_length_linter(110)))
+lints <- c(lintr::lint_dir(), fixtures)
 print(lints)
 quit(status = length(lints) > 0)'

@@ -163,6 +163,7 @@ test("a site is shown a rare code that its description does not carry, and can s
   await press(page, "Read 7777 in age as missing");
   await expect(page.locator("pre")).toContainText('"missing":1');
   await page.getByLabel("Add your data file").setInputFiles(asFile("north.xls", fixture("sheet.xls")));
+  await press(page, "Use north.xls as my data file");
   await page.getByText("How your file was read").click();
   await press(page, "Skip the hidden rows");
   await expect(page.getByText("21 rows × 4 columns")).toBeVisible();

@@ -22,7 +22,8 @@ labelled_series <- function(column) {
 # bit64 keeps a whole number in the bytes of a double. These are read without it, as it may not be loaded.
 from_integer64 <- function(column) {
   bytes <- writeBin(as.vector(unclass(column)), raw(), endian = "little")
-  parts <- matrix(readBin(bytes, "integer", 4 * length(column), size = 2, signed = FALSE, endian = "little"), 4)
+  parts <- readBin(bytes, "integer", 4 * length(column), size = 2, signed = FALSE, endian = "little")
+  dim(parts) <- c(4, length(column))
   high <- (parts[4, ] - 2^16 * (parts[4, ] >= 2^15)) * 2^16 + parts[3, ]
   low <- parts[2, ] * 2^16 + parts[1, ]
   ifelse(high == -2^31 & low == 0, NA, high * 2^32 + low)
