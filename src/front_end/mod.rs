@@ -1,8 +1,6 @@
 //! What fedquant's own command and page need beyond the public interface. It may change in any release.
 
 mod inspection;
-#[cfg(all(test, not(target_arch = "wasm32")))]
-mod schema;
 
 use crate::diagnostic::{Diagnostic, Error, Result};
 use crate::table::TextStream;

@@ -7,6 +7,8 @@ pub mod files;
 pub mod flags;
 pub mod ledger;
 pub mod output;
+#[cfg(test)]
+mod schema;
 pub mod site_warnings;
 pub mod steps;
 
