@@ -4,7 +4,8 @@ set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_rust
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}/clippy
-# These two need Python and R, and lint-packages.sh has them.
-workspace=(--workspace --exclude fedquant-python --exclude fedquant-r)
-cargo clippy --locked "${workspace[@]}" --all-targets --all-features -- -D warnings
-cargo clippy --locked "${workspace[@]}" --exclude fedquant-bindgen --all-targets --target $wasm_target -- -D warnings
+without_packages=(--workspace --exclude fedquant-python --exclude fedquant-r)
+# Those two need Python and R. In a run of their own they would have every dependency checked again.
+if has python3 && has R; then native=(--workspace); else native=("${without_packages[@]}"); fi
+cargo clippy --locked "${native[@]}" --all-targets --all-features -- -D warnings
+cargo clippy --locked "${without_packages[@]}" --exclude fedquant-bindgen --all-targets --target $wasm_target -- -D warnings

@@ -9,7 +9,7 @@ need_python
 need_r
 
 say "clippy"
-CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-target}/clippy cargo clippy --locked -p fedquant-python -p fedquant-r -- -D warnings
+bash scripts/clippy.sh
 
 say "ruff and mypy"
 (cd bindings/python && ruff format --check && ruff check && mypy)

@@ -21,8 +21,11 @@ say "The command, which the packages are compared with"
 cargo build --locked --bins --example files
 cp "$CARGO_TARGET_DIR/debug/fedquant" "$FEDQUANT_COMMAND"
 
+# Each of the five builds below compiles the library anew. Unoptimised, that takes seconds.
+unoptimised='profile.dev.package.fedquant.opt-level = 0'
+
 say "Python: the wheel"
-maturin build --quiet --locked --profile dev --manifest-path bindings/python/Cargo.toml --out "$scratch"
+maturin build --quiet --locked --profile dev --config "$unoptimised" --manifest-path bindings/python/Cargo.toml --out "$scratch"
 pip uninstall --quiet --yes fedquant 2>/dev/null
 pip install --quiet "$(echo "$scratch"/*.whl)[flower]"
 cd "$scratch"
@@ -30,9 +33,8 @@ cd "$scratch"
 pytest --quiet "$root/bindings/python" >python.log 2>&1 &
 python_tests=$!
 
-# Each of the four builds below compiles the library anew, in a folder of its own. Unoptimised, that takes seconds.
 mkdir .cargo
-echo 'profile.dev.package.fedquant.opt-level = 0' >.cargo/config.toml
+echo "$unoptimised" >.cargo/config.toml
 export TMPDIR=$scratch
 # R CMD check would ask CRAN for its index.
 mkdir -p cran/src/contrib

@@ -26,6 +26,7 @@ WASM_BINDGEN_TEST_WEBDRIVER_JSON=$capabilities WASM_BINDGEN_TEST_TIMEOUT=120 \
   . --locked --no-default-features --test browser --config profile.dev.package.fedquant.opt-level=0
 
 bash scripts/build.sh
+need_headless_shell
 say "End-to-end tests"
 playwright test --config tests --grep-invert @last
 # This one leaves an unoptimised build in Cargo's folder, which any later test would have to build again.

@@ -176,6 +176,13 @@ need_browser() {
 need_chromium() { need_browser CHROMIUM chromes chromium chrome; }
 need_firefox() { need_browser FIREFOX firefoxes firefox-esr firefox; }
 
+# Debian's Chromium without its windows, in which the page's tests take a quarter less time.
+need_headless_shell() {
+  is_debian && [ "$CHROMIUM" = /usr/bin/chromium ] || return 0
+  has chromium-headless-shell || apt_install chromium-headless-shell
+  CHROMIUM=$(command -v chromium-headless-shell)
+}
+
 # The driver must be of the browser's own major version.
 need_chromedriver() {
   local version driver
