@@ -13,7 +13,7 @@ use crate::stats::design::{Design, Values};
 use crate::stats::distributions::normal_quantile;
 use crate::stats::factor::Factor;
 use crate::stats::hat::Hat;
-use crate::stats::kernels::{add_scaled, column, cross, minus, sandwich, times};
+use crate::stats::kernels::{add_scaled, column, combine, dot, minus, sandwich, times};
 use crate::stats::order_statistics::{median_and_spread, quantile};
 use crate::stats::sampling::unweighted;
 use crate::stats::{embed, pick};
@@ -265,10 +265,13 @@ impl<'a> Reported<'a> {
         let (design, inverse) = (&self.hat.design, self.hat.factor.inverse());
         let mut sums = vec![[0.0; 2]; design.width()];
         for (_, block) in design.blocks() {
-            let pulls = cross(&block.transpose(), &inverse);
+            let mut pulls = vec![0.0; block.nrows()];
             for (j, [squares, fourths]) in sums.iter_mut().enumerate() {
-                *squares += column(&pulls, j + 1).iter().map(|pull| pull.powi(2)).sum::<f64>();
-                *fourths += column(&pulls, j + 1).iter().map(|pull| pull.powi(4)).sum::<f64>();
+                let weights = column(&inverse, j + 1).iter().enumerate();
+                combine(&mut pulls, weights.map(|(k, weight)| (*weight, column(&block, k))));
+                *squares += dot(&pulls, &pulls);
+                pulls.iter_mut().for_each(|pull| *pull *= *pull);
+                *fourths += dot(&pulls, &pulls);
             }
         }
         let (least, mut rows) = (rules.min_rows as f64, vec![0; self.terms.len()]);

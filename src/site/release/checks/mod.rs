@@ -49,7 +49,10 @@ pub fn of_column(column: &Column, kind: Kind, clusters: Option<&Clusters>, rules
     );
     findings.extend(meanings::of_column(column, kind, &is_reportable));
     let all = match kind {
-        Kind::Number if !column.is_named_like_an_identifier() => codes::find(column),
+        // Judging a name is slower than finding that a column has no codes.
+        Kind::Number => Some(codes::find(column))
+            .filter(|codes| codes.is_empty() || !column.is_named_like_an_identifier())
+            .unwrap_or_default(),
         Kind::Category => codes::among_words(column),
         _ => Vec::new(),
     };
