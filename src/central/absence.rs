@@ -34,7 +34,7 @@ impl Absence {
     }
 
     pub fn is_of(&self, site: &str) -> bool {
-        names::key(&self.site) == names::key(site)
+        names::are_same(&self.site, site)
     }
 
     pub fn warning(&self) -> Diagnostic {

@@ -96,7 +96,7 @@ impl Solved<'_> {
         let sources: Vec<usize> = own.iter().map(|(.., j)| *j).collect();
         let mut baseline = self.fitted_baseline(variable, &sources, &mut comparisons.diagnostics);
         let wanted = names::look_up(column, &self.model.plan.settings.reference);
-        let is_wanted = |level: &str| wanted.is_some_and(|wanted| names::key(wanted) == names::key(level));
+        let is_wanted = |level: &str| wanted.is_some_and(|wanted| names::are_same(wanted, level));
         if let Some(place) = own.iter().position(|(level, ..)| is_wanted(level)) {
             // Each level's slope less the new reference's. The old baseline becomes a level, with 0 less that.
             let (reference, _, j) = own.remove(place);

@@ -257,7 +257,7 @@ impl Coordinator {
             absent.retain(|own| !names::is_among(&own.site, without));
         }
         let is_out = |site: &String| {
-            self.central().is_some_and(|central| names::key(central) == names::key(site))
+            self.central().is_some_and(|central| names::are_same(central, site))
                 || absent.iter().any(|own| own.is_of(site))
         };
         match absent.first() {
@@ -365,8 +365,7 @@ impl Coordinator {
             }
             Stage::Refining { estimate, summaries, scores, .. } => {
                 let scores = self.attending(scores, |scores| &scores.site, without)?;
-                let of_site =
-                    |site: &str| summaries.iter().find(|own| names::key(&own.site) == names::key(site));
+                let of_site = |site: &str| summaries.iter().find(|own| names::are_same(&own.site, site));
                 if let Some(alone) = scores.iter().find(|scores| of_site(&scores.site).is_none()) {
                     return Err(catalog::summary_needed(&alone.site));
                 }

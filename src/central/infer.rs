@@ -51,7 +51,7 @@ fn site_reports(model: &Model, summaries: &[&Summary]) -> Vec<SiteReport> {
     let plan = &model.plan;
     let clusters = |fit: &FitSummary| fit.parts.iter().filter_map(|part| part.clusters).reduce(|a, b| a + b);
     let sites = plan.sites.iter().map(|planned| {
-        let summary = summaries.iter().find(|summary| names::key(&summary.site) == names::key(&planned.name));
+        let summary = summaries.iter().find(|summary| names::are_same(&summary.site, &planned.name));
         let (rows_used, rows_held) = summary.map_or((0, 0), |summary| rows_summarised(summary));
         SiteReport {
             name: planned.name.clone(),

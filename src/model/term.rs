@@ -106,7 +106,7 @@ impl Term {
     /// The same with one `level` in place of the whole `category`.
     pub fn at_level(&self, category: &str, level: &str) -> Self {
         match self {
-            Self::Column { column } if column == category || names::key(column) == names::key(category) => {
+            Self::Column { column } if column == category || names::are_same(column, category) => {
                 Self::Level { column: column.clone(), level: level.to_owned() }
             }
             Self::Product { left, right } => Self::Product {

@@ -133,8 +133,7 @@ impl Plan {
     }
 
     pub fn position_of(&self, site: &str) -> Result<usize> {
-        let key = names::key(site);
-        self.sites.iter().position(|planned| names::key(&planned.name) == key).ok_or_else(|| {
+        self.sites.iter().position(|planned| names::are_same(&planned.name, site)).ok_or_else(|| {
             catalog::unknown_site(site, &self.sites.iter().map(|own| &own.name).collect::<Vec<_>>())
         })
     }

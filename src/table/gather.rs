@@ -33,7 +33,7 @@ impl Gatherer {
     ) -> Result<Self> {
         let share_column = match &options.share {
             Some(Share::Column { column, .. }) => {
-                let position = dialect.names.iter().position(|name| names::key(name) == names::key(column));
+                let position = dialect.names.iter().position(|name| names::are_same(name, column));
                 position.ok_or_else(|| catalog::unknown_split_column(column))?
             }
             Some(Share::Random { .. }) if options.skip.contains(&Skip::Duplicates) => {

@@ -106,7 +106,7 @@ impl ColumnOptions {
 
 /// Reads COLUMN=WORD. Either may hold a sign of equality itself.
 fn word_for<'a>(entry: &'a str, column: &str) -> Option<&'a str> {
-    let (at, _) = entry.match_indices('=').find(|(at, _)| names::key(&entry[..*at]) == names::key(column))?;
+    let (at, _) = entry.match_indices('=').find(|(at, _)| names::are_same(&entry[..*at], column))?;
     Some(entry[at + 1..].trim())
 }
 

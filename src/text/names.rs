@@ -27,21 +27,26 @@ pub fn split(list: &str) -> Vec<String> {
 
 /// Two names mean the same when their keys are equal.
 pub fn key(name: &str) -> String {
-    if name.bytes().all(|byte| byte.is_ascii_graphic()) {
-        name.to_ascii_lowercase()
-    } else {
-        tidy(name).to_lowercase()
-    }
+    if is_plain(name) { name.to_ascii_lowercase() } else { tidy(name).to_lowercase() }
+}
+
+fn is_plain(name: &str) -> bool {
+    name.bytes().all(|byte| byte.is_ascii_graphic())
+}
+
+/// Whether their keys are equal.
+pub fn are_same(one: &str, other: &str) -> bool {
+    if is_plain(one) && is_plain(other) { one.eq_ignore_ascii_case(other) } else { key(one) == key(other) }
 }
 
 /// Whether any of `names` means the same.
 pub fn is_among(name: &str, names: &[String]) -> bool {
-    !names.is_empty() && names.iter().map(|other| key(other)).any(|other| other == key(name))
+    names.iter().any(|other| are_same(other, name))
 }
 
 /// The value under the name that means the same.
 pub fn look_up<'a, T>(name: &str, values: &'a std::collections::BTreeMap<String, T>) -> Option<&'a T> {
-    values.iter().find(|(other, _)| key(other) == key(name)).map(|(_, value)| value)
+    values.iter().find(|(other, _)| are_same(other, name)).map(|(_, value)| value)
 }
 
 /// Sorts `x2` before `x10`, whatever the case.

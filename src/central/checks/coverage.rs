@@ -197,7 +197,7 @@ impl Doubts<'_> {
         let (mut sum, mut squares) = (0.0, 0.0);
         for (site, scores) in self.scores.unwrap_or_default() {
             let Some(&rows) = scores.effective_rows.get(j).filter(|rows| **rows > 0) else { continue };
-            let samples = self.samples.iter().filter(|sample| names::key(sample.site) == names::key(site));
+            let samples = self.samples.iter().filter(|sample| names::are_same(sample.site, site));
             let weight: f64 =
                 samples.map(|own| own.summand.information[(j, j)] * own.summary.error_scale.powi(2)).sum();
             sum += weight;
@@ -212,7 +212,7 @@ impl Doubts<'_> {
         let reasons = scores.iter().flat_map(|(site, own)| own.declined.iter().map(move |why| (site, why)));
         let mut notes: Vec<Diagnostic> =
             reasons.map(|(site, why)| catalog::score_withheld(site, why)).collect();
-        let is_silent = |site: &&str| !scores.iter().any(|(from, _)| names::key(from) == names::key(site));
+        let is_silent = |site: &&str| !scores.iter().any(|(from, _)| names::are_same(from, site));
         let mut silent: Vec<&str> = self.samples.iter().map(|sample| sample.site).filter(is_silent).collect();
         silent.dedup();
         notes.extend((!silent.is_empty()).then(|| catalog::no_scores(&silent)));

@@ -67,7 +67,7 @@ impl<'a> Sample<'a> {
             Some(ActiveSet { columns, kept, barrier_scales: None })
         };
         let sample = |(site, summary): (&'a str, &'a SampleSummary)| {
-            let scores = scores.iter().find(|own| names::key(&own.site) == names::key(site));
+            let scores = scores.iter().find(|own| names::are_same(&own.site, site));
             Self {
                 site,
                 summary,

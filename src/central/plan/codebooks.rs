@@ -18,7 +18,7 @@ const UNITS: &str = "kg g mg mcg ug µg ng lb lbs pounds kilograms oz st cm m mm
 fn differing(column: &Versions, says: impl Fn(&ColumnDescription) -> Option<String>) -> Vec<String> {
     let mut said: Vec<(String, Vec<&str>)> = Vec::new();
     for (site, own) in column.at.iter().filter_map(|(site, own)| Some((site.site.as_str(), says(own)?))) {
-        match said.iter_mut().find(|(other, _)| names::key(other) == names::key(&own)) {
+        match said.iter_mut().find(|(other, _)| names::are_same(other, &own)) {
             Some((_, sites)) => sites.push(site),
             None => said.push((own, vec![site])),
         }
@@ -78,13 +78,10 @@ fn labels(column: &Versions, is_numeric: bool) -> Option<Diagnostic> {
 fn value_labels(column: &Versions) -> Option<Diagnostic> {
     let conflict = |one: &ColumnDescription, other: &ColumnDescription| {
         let lacks = |own: &(f64, String)| {
-            !other
-                .value_labels
-                .iter()
-                .any(|(x, label)| *x == own.0 && names::key(label) == names::key(&own.1))
+            !other.value_labels.iter().any(|(x, label)| *x == own.0 && names::are_same(label, &own.1))
         };
         let touches = |own: &(f64, String)| {
-            other.value_labels.iter().any(|(x, label)| *x == own.0 || names::key(label) == names::key(&own.1))
+            other.value_labels.iter().any(|(x, label)| *x == own.0 || names::are_same(label, &own.1))
         };
         one.value_labels.iter().any(|own| lacks(own) && touches(own))
     };

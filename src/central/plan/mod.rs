@@ -24,8 +24,7 @@ pub fn plan(
     without: &[String],
     absent: &[Absence],
 ) -> Result<Plan> {
-    let is_central =
-        |site: &Description| central.is_some_and(|central| names::key(central) == names::key(&site.site));
+    let is_central = |site: &Description| central.is_some_and(|central| names::are_same(central, &site.site));
     if sites.iter().all(|site| is_central(site)) {
         return Err(catalog::no_selecting_site());
     }
@@ -96,8 +95,7 @@ pub fn plan(
             plan.units.extend(column.unit());
             continue;
         }
-        if let Some((_, role)) =
-            plan.settings.sampling_columns().find(|(own, _)| names::key(own) == names::key(&name))
+        if let Some((_, role)) = plan.settings.sampling_columns().find(|(own, _)| names::are_same(own, &name))
         {
             column.check_sampling(role)?;
             match is_among(&name, plan.settings.weights.as_slice()) {
@@ -165,9 +163,7 @@ pub fn plan(
     }
     check_presentation(&plan)?;
     let mut worded = plan.settings.label.keys().chain(plan.settings.unit.keys());
-    if let Some(name) =
-        worded.find(|name| columns.values().all(|own| names::key(own.name) != names::key(name)))
-    {
+    if let Some(name) = worded.find(|name| columns.values().all(|own| !names::are_same(own.name, name))) {
         return Err(catalog::label_of_unknown_column(
             name,
             &columns.values().map(|own| own.name).collect::<Vec<_>>(),
@@ -213,8 +209,7 @@ pub fn first_levels(plan: &Plan, orders: &LevelOrders) -> Vec<(String, String)> 
 
 /// Refuses a reference or a unit that the result could not use.
 fn check_presentation(plan: &Plan) -> Result<()> {
-    let planned =
-        |name: &str| plan.columns.iter().find(|column| names::key(&column.name) == names::key(name));
+    let planned = |name: &str| plan.columns.iter().find(|column| names::are_same(&column.name, name));
     for (name, level) in &plan.settings.reference {
         return Err(match planned(name).map(|column| &column.category) {
             None => catalog::reference_not_offered(level, name),

@@ -369,7 +369,7 @@ impl Versions<'_> {
         let listed: Vec<String> = units.iter().map(|(unit, site)| format!("{unit} at {site}")).collect();
         units
             .iter()
-            .any(|(unit, _)| names::key(unit) != names::key(units[0].0))
+            .any(|(unit, _)| !names::are_same(unit, units[0].0))
             .then(|| catalog::mixed_units(self.name, &listed))
     }
 }

@@ -56,7 +56,7 @@ impl Election<'_> {
     /// `None` if the site's summary says nothing of its score for the term.
     fn voter(&self, site: usize, j: usize, sign: i64) -> Option<Voter> {
         let (selection, plan) = (&self.model.selections[site], &self.model.plan);
-        let own = self.selectors.iter().find(|own| names::key(own.site) == names::key(&selection.site))?;
+        let own = self.selectors.iter().find(|own| names::are_same(own.site, &selection.site))?;
         let [vote, decisive] =
             [VOTE_THRESHOLD, plan.decisive_score(&selection.site)].map(|own| own * plan.settings.penalty);
         // Rounding may have taken the score across a threshold, which the site's vote shows.
@@ -125,10 +125,11 @@ impl Candidacy {
         for (k, voter @ Voter { weight, thresholds: [vote, decisive], .. }) in self.voters.iter().enumerate()
         {
             let (mean, deviation) = (voter.mean + moved(k), variance(voter).sqrt());
-            let above = |score: f64| normal_tail((score - mean) / deviation);
+            let [unopposed, in_favour, decided] =
+                [-vote, *vote, *decisive].map(|score| normal_tail((score - mean) / deviation));
             let against = normal_tail((vote + mean) / deviation);
-            outright.push(above(*decisive));
-            voters.push((*weight, [against, above(-vote) - above(*vote), above(*vote) - above(*decisive)]));
+            outright.push(decided);
+            voters.push((*weight, [against, unopposed - in_favour, in_favour - decided]));
         }
         // This law leaves out the runs in which some site selects the term outright.
         let law = Poll::law(voters.into_iter());

@@ -37,9 +37,8 @@ fn choose(
 ) -> Result<(usize, Option<Diagnostic>)> {
     let (wanted, mut found) = (options.sheet.as_deref(), Vec::new());
     for (position, sheet) in sheets.iter().enumerate() {
-        let is_wanted = wanted.map_or(sheet.visible == SheetVisible::Visible, |name| {
-            names::key(name) == names::key(&sheet.name)
-        });
+        let is_wanted =
+            wanted.map_or(sheet.visible == SheetVisible::Visible, |name| names::are_same(name, &sheet.name));
         if is_wanted && sheet.typ == SheetType::WorkSheet && has_table(&sheet.name)? {
             found.push(position);
         }
