@@ -98,7 +98,8 @@ need_bindgen() {
 need_wasm_pack() {
   has wasm-pack && return
   say "Building wasm-pack into $tools (a few minutes, once)"
-  cargo install --quiet --locked --root "$tools" wasm-pack
+  # The newest release may lock crates that a mirror lacks, or that need a newer Rust.
+  cargo install --quiet --locked --root "$tools" wasm-pack --version 0.15.0
 }
 
 need_node_packages() {
