@@ -55,7 +55,7 @@ mod wire;
 
 pub use central::Coordinator;
 pub use diagnostic::{Control, Diagnostic, Error, ErrorKind, Fix, Severity};
-pub use model::{Adjust, Loss, Method, Settings, Slopes};
+pub use model::{Adjust, Cohort, Dictionary, Loss, Method, Settings, Slopes};
 pub use report::Contrast;
 pub use result::{
     Adjustment, Agreement, BetweenSites, Candidates, CategoryTest, Coefficient, Disagreement, Doubt,

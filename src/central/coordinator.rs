@@ -146,10 +146,7 @@ impl Coordinator {
     pub fn request(&self) -> Request {
         let answer = |body| Request::Answer(Box::new(Message(body)));
         match &self.stage {
-            Stage::Describing { question, .. } => {
-                let Settings { categorical, cluster, .. } = question.settings.clone();
-                Request::Describe { categorical, cluster }
-            }
+            Stage::Describing { question, .. } => Request::describe(&question.settings),
             Stage::Selecting { plan, .. } => answer(Body::Plan(plan.clone())),
             Stage::Summarising { model, .. } => answer(Body::Model(model.clone())),
             Stage::Refining { estimate, .. } => answer(Body::Estimate(estimate.clone())),
@@ -328,6 +325,11 @@ impl Coordinator {
                 if let Some(unknown) = without.iter().find(|name| !names::is_among(name, &known)) {
                     return Err(catalog::unknown_site(unknown, &self.received()));
                 }
+                let absent_sites = absent.iter().map(|own| own.site.clone()).collect();
+                super::cohort::check_sites(
+                    &settings.cohort(),
+                    &names::distinct([known, absent_sites].concat()),
+                )?;
                 let takes_part =
                     |site: &str| !names::is_among(site, without) && !absent.iter().any(|own| own.is_of(site));
                 let taking_part: Vec<&Description> =

@@ -53,13 +53,16 @@ fn site_reports(model: &Model, summaries: &[&Summary]) -> Vec<SiteReport> {
     let sites = plan.sites.iter().map(|planned| {
         let summary = summaries.iter().find(|summary| names::are_same(&summary.site, &planned.name));
         let (rows_used, rows_held) = summary.map_or((0, 0), |summary| rows_summarised(summary));
+        let flow = summary.and_then(|own| own.flow.clone());
+        let rows = flow.as_ref().map_or(planned.rows, |own| own.eligible);
         SiteReport {
             name: planned.name.clone(),
             central: planned.central,
             dropped_out: rows_used == 0,
-            rows: planned.rows,
+            rows,
+            flow,
             rows_used,
-            rows_dropped: summary.map_or(0, |summary| planned.rows - summary.rows_used),
+            rows_dropped: summary.map_or(0, |summary| rows - summary.rows_used),
             rows_held,
             clusters: summary.iter().flat_map(|summary| &summary.fits).filter_map(clusters).max(),
         }
@@ -92,6 +95,9 @@ pub fn report(
     let used = model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]);
     let used: Vec<&str> = used.flat_map(Term::columns).collect();
     let labels = only(&used, &plan.labels);
+    let is_from_a_file = |(column, _): &(&String, &String)| {
+        plan.settings.dictionary.variable(column).is_none_or(|own| own.label.is_none())
+    };
     let diagnostics = [
         plan.warnings.to_vec(),
         own,
@@ -101,7 +107,11 @@ pub fn report(
         Vec::from_iter((refinement.is_none() && plan.settings.can_refine()).then(catalog::three_rounds_only)),
         plan.notes.to_vec(),
         remarks::from_rounds(model, summaries),
-        labels.iter().map(|(column, label)| catalog::column_label(column, label)).collect(),
+        labels
+            .iter()
+            .filter(is_from_a_file)
+            .map(|(column, label)| catalog::column_label(column, label))
+            .collect(),
         about_fits.concat(),
     ];
     let mut report = Report {

@@ -2,6 +2,7 @@
 
 mod absence;
 mod checks;
+pub mod cohort;
 mod comparisons;
 mod coordinator;
 mod estimators;

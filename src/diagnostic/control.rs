@@ -52,9 +52,15 @@ pub enum Control {
     Weights,
     /// Keep or skip the rows of REDCap's repeating instruments.
     Repeats,
+    /// Make, rename or recode a column.
+    Define,
+    /// Choose the rows.
+    Where,
+    /// Give the study's variables.
+    Dictionary,
 }
 
-const NAMES: [(Control, &str); 23] = [
+const NAMES: [(Control, &str); 26] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -78,6 +84,9 @@ const NAMES: [(Control, &str); 23] = [
     (Control::Penalty, "penalty"),
     (Control::Weights, "weights"),
     (Control::Repeats, "repeats"),
+    (Control::Define, "define"),
+    (Control::Where, "where"),
+    (Control::Dictionary, "dictionary"),
 ];
 
 impl Control {
@@ -92,7 +101,7 @@ impl Control {
 
     /// Whether it takes a list of values, and not just one.
     pub(crate) fn takes_a_list(self) -> bool {
-        !matches!(self, Self::Cluster | Self::Weights)
+        !matches!(self, Self::Cluster | Self::Weights | Self::Define | Self::Where)
     }
 }
 

@@ -81,6 +81,18 @@ impl Diagnostic {
         own
     }
 
+    /// Whether this is `own`, as that `site` reported it alone or with others.
+    pub(crate) fn repeats(&self, own: &Self, site: &str) -> bool {
+        let is_listed = self
+            .figures
+            .get("sites")
+            .and_then(Value::as_array)
+            .is_some_and(|all| all.iter().any(|name| name == site));
+        (self.site.as_deref() == Some(site) || is_listed)
+            && (&self.code, &self.column) == (&own.code, &own.column)
+            && own.figures.iter().all(|(name, figure)| self.figures.get(name) == Some(figure))
+    }
+
     /// Its code, and then those of its causes.
     #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn codes(&self) -> Vec<&str> {

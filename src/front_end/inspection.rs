@@ -24,6 +24,8 @@ pub struct Inspection<'a> {
 struct Description<'a> {
     site: &'a str,
     rows: usize,
+    /// The rows are those that meet some criteria, and are rounded up.
+    is_rounded: bool,
     fingerprint: &'a str,
     columns: Vec<ColumnDescription<'a>>,
     notes: &'a [Diagnostic],
@@ -77,7 +79,7 @@ impl<'a> Inspection<'a> {
 
 impl<'a> Description<'a> {
     fn of(
-        protocol::Description { site, rows, fingerprint, columns, notes, warnings }: &'a protocol::Description,
+        protocol::Description { site, rows, fingerprint, columns, notes, warnings, criteria, .. }: &'a protocol::Description,
     ) -> Self {
         let column = |own: &'a protocol::ColumnDescription| ColumnDescription {
             name: &own.name,
@@ -95,6 +97,7 @@ impl<'a> Description<'a> {
         Self {
             site,
             rows: *rows,
+            is_rounded: !criteria.is_empty(),
             fingerprint,
             columns: columns.iter().map(column).collect(),
             notes,

@@ -1,5 +1,6 @@
 //! What fedquant's own command and page need beyond the public interface. It may change in any release.
 
+mod cohort;
 mod inspection;
 
 use crate::diagnostic::{Diagnostic, Error, Result};
@@ -11,9 +12,11 @@ pub use crate::central::{Finding, Standing};
 pub use crate::diagnostic::catalog;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
+pub use crate::report::flow;
 pub use crate::report::html;
 pub use crate::report::presentation::Presentation;
 pub use crate::report::spreadsheet::contrasts_as_csv;
+pub use crate::report::spreadsheet::dictionary_as_csv;
 pub use crate::report::tables::{aligned, contrast_rows};
 pub use crate::report::words::Inputs;
 #[cfg(feature = "convert")]
@@ -23,6 +26,9 @@ pub use crate::text::json::for_any_terminal;
 pub use crate::text::names::{count, is_among, key, printable, tidy};
 pub use crate::text::numbers::{percent, rounded};
 pub use crate::wire::MAX_MESSAGE_BYTES;
+pub use cohort::{
+    Grid, Worded, against_dictionary, cohort_in_words, draft_dictionary, grid, projected, with_definition,
+};
 pub use inspection::{Inspection, PlanOutline};
 
 /// For settings that a front end could not even take in.

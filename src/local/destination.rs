@@ -20,6 +20,8 @@ pub enum Content {
     ResultCsv,
     ResultWords,
     Contrasts,
+    Flow,
+    Dictionary,
     Plot,
     Report,
     StudyTable,
@@ -35,6 +37,8 @@ impl Content {
             Self::ResultCsv => "CSV result",
             Self::ResultWords => "result in words",
             Self::Contrasts => "list of contrasts",
+            Self::Flow => "flow table",
+            Self::Dictionary => "dictionary",
             Self::Plot => "plot",
             Self::Report => "report",
             Self::StudyTable => "coverage table",
@@ -56,8 +60,11 @@ impl Content {
             Self::ResultTable => after_level.starts_with("% intervals for "),
             Self::ResultJson => after_seed.starts_with(r#","settings":"#),
             Self::ResultCsv => head.starts_with("tau,name,selected_by,selective_estimate,"),
-            // Paragraphs are for editing, so even our own may be someone's work by now.
-            Self::ResultWords => false,
+            // These are for editing, so even our own may be someone's work by now.
+            Self::ResultWords | Self::Dictionary => false,
+            Self::Flow => ["StepAllsites", r#"{"flow":["#, "step,criterion,site,"]
+                .iter()
+                .any(|start| packed.starts_with(start)),
             Self::Contrasts => {
                 ["ContrastFitEstimateand", r#"{"contrasts":["#, "tau,contrast,estimate,std_error,"]
                     .iter()
@@ -100,7 +107,11 @@ impl OutputFile {
             } else if outputs[..position].iter().any(|(other, _)| is_one_file(other, path)) {
                 return Err(catalog::output_given_twice(&path.to_string_lossy()));
             } else if !holds_nothing_but(path, *content).map_err(|error| cannot("write", path, &error))? {
-                return Err(catalog::output_exists(&path.to_string_lossy(), content.name()));
+                return Err(catalog::output_exists(
+                    &path.to_string_lossy(),
+                    content.name(),
+                    matches!(content, Content::ResultWords | Content::Dictionary),
+                ));
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use super::failure::{Result, cannot, in_file};
 use crate::front_end::{MAX_MESSAGE_BYTES, Source, catalog, is_among, key, parallel, tidy};
-use crate::{Message, ReadOptions, Rules, Site};
+use crate::{Dictionary, Message, ReadOptions, Rules, Site};
 use std::fs::File;
 use std::io::{Cursor, Read};
 use std::path::Path;
@@ -92,6 +92,10 @@ pub fn read_sites(sources: Vec<(Data, String, ReadOptions)>, rules: Rules) -> Re
         options.names_elsewhere = sure.clone();
         data.site(&name, &options, rules)
     })
+}
+
+pub fn read_dictionary(path: &Path) -> Result<Dictionary> {
+    Dictionary::read(Data::at(path)?.open()?).map_err(|error| in_file(path, error))
 }
 
 /// A message or a result.

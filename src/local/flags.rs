@@ -3,12 +3,12 @@
 use super::failure::Result;
 use crate::front_end::{catalog, key};
 use crate::{
-    Adjust, Decimal, Loss, Method, ReadOptions, Repeats, Report, Rules, Settings, Site, Skip, Slopes,
+    Adjust, Cohort, Decimal, Loss, Method, ReadOptions, Repeats, Report, Rules, Settings, Site, Skip, Slopes,
 };
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub fn names(lists: &[String]) -> Vec<String> {
     lists.iter().flat_map(|list| crate::text::names::split(list)).collect()
@@ -132,6 +132,32 @@ impl PresentationFlags {
     }
 }
 
+// A site may give these too, to describe its file as the study will see it.
+#[derive(Args)]
+pub struct CohortFlags {
+    /// Make, rename or recode a column, at all sites or at one, as in "bmi = weight / height^2" or
+    /// "south: weight = weight_lb / 2.2046". Definitions apply in the order given
+    #[arg(long, value_name = "[SITE:] NAME = EXPRESSION", allow_hyphen_values = true)]
+    define: Vec<String>,
+    /// Use only the rows that meet this criterion, such as "age >= 18". Each is a step in the flow of rows
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
+    r#where: Vec<String>,
+    /// The study's variables, as a spreadsheet or as REDCap's data dictionary
+    #[arg(long, value_name = "FILE")]
+    pub dictionary: Option<PathBuf>,
+}
+
+impl CohortFlags {
+    pub fn cohort(&self) -> Result<Cohort> {
+        let dictionary = self.dictionary.as_deref().map(super::files::read_dictionary).transpose()?;
+        Ok(Cohort {
+            define: self.define.clone(),
+            r#where: self.r#where.clone(),
+            dictionary: dictionary.unwrap_or_default(),
+        })
+    }
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Analysis", allow_negative_numbers = true)]
 pub struct SettingsFlags {
@@ -165,6 +191,11 @@ pub struct SettingsFlags {
     /// Whether the sites share their slopes
     #[arg(long, value_enum, default_value_t)]
     slopes: Slopes,
+    #[command(flatten)]
+    pub cohort: CohortFlags,
+    /// The only columns that may be selected [default: all]
+    #[arg(long, value_name = "COLUMNS")]
+    candidates: Vec<String>,
     /// Columns to leave out, such as A,B (write \, for a comma in a name)
     #[arg(long, value_name = "COLUMNS")]
     exclude: Vec<String>,
@@ -223,6 +254,9 @@ impl SettingsFlags {
         settings.cluster = self.cluster.clone();
         settings.weights = self.weights.clone();
         settings.slopes = self.slopes;
+        Cohort { define: settings.define, r#where: settings.r#where, dictionary: settings.dictionary } =
+            self.cohort.cohort()?;
+        settings.candidates = names(&self.candidates);
         settings.exclude = names(&self.exclude);
         settings.include = names(&self.include);
         settings.categorical = names(&self.categorical);
@@ -356,6 +390,8 @@ pub struct SiteFlags {
     #[arg(long, value_name = "COLUMN")]
     cluster: Option<String>,
     #[command(flatten)]
+    pub cohort: CohortFlags,
+    #[command(flatten)]
     reading: ReadFlags,
     #[command(flatten)]
     rules: RulesFlags,
@@ -364,7 +400,9 @@ pub struct SiteFlags {
 impl SiteFlags {
     pub fn read(&self, file: &Path, name: &str) -> Result<Site> {
         let options = ReadOptions { exclude: names(&self.exclude), ..self.reading.options() };
+        let cohort = self.cohort.cohort()?;
         let mut site = super::files::read_site(file, name, &options, self.rules.rules())?;
+        site.set_cohort(cohort)?;
         site.set_cluster(self.cluster.as_deref());
         Ok(site)
     }

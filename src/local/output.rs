@@ -3,7 +3,7 @@
 use super::destination::{Content, OutputFile};
 use super::failure::{Result, in_file};
 use super::files;
-use crate::front_end::{Inputs, html, printable};
+use crate::front_end::{Inputs, flow, html, printable};
 use crate::{Diagnostic, Report, Severity};
 use clap::{Args, ValueEnum};
 use std::io::Write;
@@ -70,6 +70,17 @@ pub struct OutputFlags {
 }
 
 impl OutputFlags {
+    /// The flow of rows in place of the intervals. Its plot is the diagram.
+    pub fn deliver_flow(&self, report: &Report, inputs: &[&Path]) -> Result<()> {
+        self.check_as(Content::Flow, inputs)?;
+        let text = match self.format {
+            ResultFormat::Table | ResultFormat::Words => flow::as_text(report),
+            ResultFormat::Json => flow::as_json(report),
+            ResultFormat::Csv => flow::as_spreadsheet(report),
+        };
+        self.write(&text, || flow::diagram(report, f64::MAX), report, &Inputs::default())
+    }
+
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {
         let content = match self.format {
             ResultFormat::Table => Content::ResultTable,
@@ -77,6 +88,10 @@ impl OutputFlags {
             ResultFormat::Csv => Content::ResultCsv,
             ResultFormat::Words => Content::ResultWords,
         };
+        self.check_as(content, inputs)
+    }
+
+    fn check_as(&self, content: Content, inputs: &[&Path]) -> Result<()> {
         let plot = self.plot.as_deref().map(|path| (path, Content::Plot));
         let report = self.report.as_deref().map(|path| (path, Content::Report));
         self.file.check(content, &plot.into_iter().chain(report).collect::<Vec<_>>(), inputs)
@@ -94,9 +109,13 @@ impl OutputFlags {
                 report.to_csv()
             }
         };
-        let plot = self.plot.as_deref().map(|path| (path, report.to_svg()));
+        self.write(&text, || report.to_svg(), report, inputs)
+    }
+
+    fn write(&self, text: &str, plot: impl Fn() -> String, report: &Report, inputs: &Inputs) -> Result<()> {
+        let plot = self.plot.as_deref().map(|path| (path, plot()));
         let html = self.report.as_deref().map(|path| (path, html(report, inputs, None)));
-        self.file.deliver(&text, &plot.into_iter().chain(html).collect::<Vec<_>>())
+        self.file.deliver(text, &plot.into_iter().chain(html).collect::<Vec<_>>())
     }
 }
 

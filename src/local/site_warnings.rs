@@ -1,16 +1,24 @@
 //! What whoever holds a site's rows is told about them, which may be more than a message says.
 
+use crate::front_end::against_dictionary;
 use crate::host::parallel;
 use crate::{Diagnostic, Message, Settings, Severity, Site};
 
-/// The faults and warnings that go with its `description`.
-pub fn on(site: &Site, description: &Message) -> Vec<Diagnostic> {
+/// The faults and warnings that go with the `description` that it made under these `settings`.
+pub fn on(site: &Site, description: &Message, settings: &Settings) -> Vec<Diagnostic> {
     let problems = site
         .problems(description)
         .into_iter()
         .map(|own| Diagnostic { severity: Severity::Warning, ..own.diagnostic() });
     let sent = description.0.diagnostics().into_iter().filter(|own| own.severity == Severity::Warning);
-    problems.chain(sent).chain(site.private_diagnostics(&Settings::default())).collect()
+    let all: Vec<Diagnostic> = problems.chain(sent).chain(site.private_diagnostics(settings)).collect();
+    let distinct = all
+        .iter()
+        .enumerate()
+        .filter(|(place, own)| !all[..*place].contains(own))
+        .map(|(_, own)| own.clone());
+    let cohort = settings.cohort().after(site.cohort(), site.name()).unwrap_or_default();
+    distinct.chain(against_dictionary(description, &cohort)).collect()
 }
 
 /// Those that a result of these sites would not carry.

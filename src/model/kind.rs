@@ -18,3 +18,18 @@ pub enum Kind {
     /// Meant as numbers, but with a fault.
     Unreadable,
 }
+
+impl Kind {
+    pub fn in_words(self) -> &'static str {
+        match self {
+            Self::Number => "numbers",
+            Self::YesNo => "yes or no",
+            Self::Category => "a category",
+            Self::RowNumber => "row numbers",
+            Self::Text => "identifiers or free text",
+            Self::Date => "dates or times",
+            Self::Empty => "empty",
+            Self::Unreadable => "numbers with a fault",
+        }
+    }
+}

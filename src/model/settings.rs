@@ -1,6 +1,6 @@
 //! What the analyst chooses.
 
-use super::{Loss, MAX_INVITED_SITES, Target};
+use super::{Cohort, Dictionary, Loss, MAX_INVITED_SITES, Target};
 use crate::diagnostic::{Error, Result, catalog};
 use crate::text::names;
 use serde::{Deserialize, Serialize};
@@ -133,6 +133,18 @@ pub struct Settings {
     /// Whether the sites share their slopes.
     #[serde(skip_serializing_if = "Slopes::are_shared")]
     pub slopes: Slopes,
+    /// Columns to make, rename or recode, each as `[SITE:] NAME = EXPRESSION`. They apply in order, before `where`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub define: Vec<String>,
+    /// The criteria that a row must meet, such as `age >= 18`. Each is a step in the flow of rows.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub r#where: Vec<String>,
+    /// The study's variables. Other columns are not candidates, unless a definition makes them for all the sites.
+    #[serde(skip_serializing_if = "Dictionary::is_empty")]
+    pub dictionary: Dictionary,
+    /// The only columns that may be selected. If there are none, any column may be.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub candidates: Vec<String>,
     /// Columns to leave out.
     pub exclude: Vec<String>,
     /// Columns to offer for selection although they look like row numbers or miss many cells.
@@ -193,6 +205,10 @@ impl Default for Settings {
             cluster: None,
             weights: None,
             slopes: Slopes::default(),
+            define: Vec::new(),
+            r#where: Vec::new(),
+            dictionary: Dictionary::default(),
+            candidates: Vec::new(),
             exclude: Vec::new(),
             include: Vec::new(),
             categorical: Vec::new(),
@@ -223,6 +239,15 @@ impl Settings {
     /// Checks the settings without any data, and fills in the quantile levels and the seed.
     pub fn checked(&self) -> Result<Self> {
         CheckedSettings::try_from(self.clone()).map(|checked| checked.0)
+    }
+
+    /// Its definitions, its criteria and its dictionary.
+    pub fn cohort(&self) -> Cohort {
+        Cohort {
+            define: self.define.clone(),
+            r#where: self.r#where.clone(),
+            dictionary: self.dictionary.clone(),
+        }
     }
 
     pub(crate) fn exposures(&self) -> &[String] {
@@ -352,6 +377,7 @@ impl TryFrom<Settings> for CheckedSettings {
             catalog::not_in_paper_method(true)
         })?;
         check_sampling(&settings)?;
+        settings.cohort().check()?;
         let seed = settings.seed.unwrap_or(USUAL_SEED);
         require(seed <= MAX_SEED, || catalog::seed_out_of_range(&MAX_SEED.to_string()))?;
         Ok(Self(Settings { seed: Some(seed), ..settings }))

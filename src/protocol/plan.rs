@@ -2,7 +2,7 @@
 
 use super::Remarks;
 use crate::diagnostic::{Diagnostic, Result, catalog};
-use crate::model::{CheckedSettings, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
+use crate::model::{CheckedSettings, Cohort, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::text::names;
 use std::collections::BTreeMap;
 
@@ -33,9 +33,15 @@ pub struct ColumnDescription {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Description {
     pub site: String,
+    /// Under criteria, the rows that meet them, rounded up.
     pub rows: usize,
     /// A hash of the whole table, by which the same file given twice is noticed.
     pub fingerprint: String,
+    /// The definitions and the criteria that it was made under.
+    pub define: Vec<String>,
+    pub criteria: Vec<String>,
+    /// The identity of the dictionary that it was made under.
+    pub dictionary: Option<String>,
     pub columns: Vec<ColumnDescription>,
     pub notes: Remarks,
     pub warnings: Remarks,
@@ -49,6 +55,8 @@ pub struct PlannedSite {
     pub central: bool,
     /// About the fewest rows that miss no cell. Only where categories enter whole.
     pub complete_rows: Option<usize>,
+    /// The study has criteria, and `rows` were counted without them.
+    pub before_criteria: bool,
 }
 
 /// How the levels of a category enter the model.
@@ -155,7 +163,36 @@ impl Plan {
     }
 }
 
+impl ColumnDescription {
+    /// One that says nothing but a name and a kind.
+    pub fn bare(name: &str, kind: Kind) -> Self {
+        Self {
+            name: name.to_owned(),
+            kind,
+            missing: 0,
+            levels: Vec::new(),
+            unit: None,
+            constant: false,
+            patchy: false,
+            repeats: false,
+            problem: None,
+            label: None,
+            value_labels: Vec::new(),
+            warnings: Remarks::default(),
+        }
+    }
+}
+
 impl Description {
+    pub fn column(&self, name: &str) -> Option<&ColumnDescription> {
+        self.columns.iter().find(|own| names::are_same(&own.name, name))
+    }
+
+    /// The cohort that it was made under, less the dictionary.
+    pub fn cohort(&self) -> Cohort {
+        Cohort { define: self.define.clone(), r#where: self.criteria.clone(), ..Cohort::default() }
+    }
+
     pub fn check(&self) -> Result<()> {
         let all_differ = |names: Vec<&String>| {
             let keys: rustc_hash::FxHashSet<String> = names.iter().map(|name| names::key(name)).collect();
@@ -168,7 +205,8 @@ impl Description {
             && (1..1 << 31).contains(&self.rows)
             && self.columns.len() <= MAX_COLUMNS + 1
             && all_differ(self.columns.iter().map(|column| &column.name).collect())
-            && self.columns.iter().all(is_sound);
+            && self.columns.iter().all(is_sound)
+            && self.cohort().check().is_ok();
         if is_sound { Ok(()) } else { Err(catalog::inconsistent_message("description", "columns")) }
     }
 }

@@ -4,6 +4,7 @@ use super::Remarks;
 use super::vote::MOST_SCORE;
 use super::{Plan, VoteScore, Votes};
 use crate::diagnostic::{Result, catalog};
+use crate::model::Flow;
 use crate::stats::MAX_MODEL;
 use crate::stats::factor::Factor;
 use crate::text::names;
@@ -95,6 +96,8 @@ pub struct Summary {
     /// The identity of the model that this answers.
     pub model: String,
     pub site: String,
+    /// `None` unless the study has criteria.
+    pub flow: Option<Flow>,
     pub rows_used: usize,
     /// How many of the rows used were set aside before selecting.
     pub rows_held: usize,
@@ -178,6 +181,11 @@ impl Summary {
             && (planned.central || selection.is_some())
             && self.rows_held <= self.rows_used
             && self.rows_used <= planned.rows
+            && self.flow.as_ref().map_or(0, |own| own.removed.len()) == model.plan.settings.r#where.len()
+            && self
+                .flow
+                .iter()
+                .all(|own| own.is_sound() && (self.rows_used..=planned.rows).contains(&own.eligible))
             && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
         if !shaped {
             return Err(catalog::inconsistent_message("summary", "fits"));

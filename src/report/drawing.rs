@@ -1,7 +1,7 @@
 //! A result as all the plots, cells and words that a page lays out.
 
 use super::view::{Row, View};
-use super::{curves, detail, findings, forest, sentence, tables, words};
+use super::{curves, detail, findings, flow, forest, sentence, tables, words};
 use crate::model::Term;
 use crate::result::Report;
 use serde::Serialize;
@@ -24,6 +24,9 @@ pub struct Drawing {
     fits: Vec<FitTable>,
     middle_fit: usize,
     sites: Vec<Vec<String>>,
+    /// The flow of rows: its headings and steps, and its diagram.
+    flow: Vec<Vec<String>>,
+    flow_svg: String,
     omissions: Vec<String>,
     methods: String,
     assumptions: Vec<String>,
@@ -92,6 +95,8 @@ impl Drawing {
             fits: report.fits.iter().enumerate().map(table).collect(),
             middle_fit: report.middle_fit(),
             sites: tables::site_rows(report),
+            flow: flow::table(report),
+            flow_svg: flow::diagram(report, view.width.unwrap_or(f64::MAX)),
             omissions: findings::omissions(report),
             methods: words::methods_paragraph(report),
             assumptions: words::assumptions(report),

@@ -196,6 +196,8 @@ pub fn omissions(report: &Report) -> Vec<String> {
     let replaced =
         (!replaced.is_empty()).then(|| format!("Used only in derived terms: {}.", listed(&replaced)));
     let excluded = format!("Left out by the analyst: {}.", listed(&excluded));
+    let only = (!report.settings.candidates.is_empty())
+        .then(|| "The analyst listed the candidates, and no other column was offered.".to_owned());
     let taking_part = || report.sites.iter().filter(|site| !site.dropped_out);
     let dropped = format!(
         "Rows dropped for a missing cell{} or a gross outlier: {} of {}.",
@@ -208,7 +210,9 @@ pub fn omissions(report: &Report) -> Vec<String> {
     let absent =
         (!absent.is_empty()).then(|| format!("Sites that dropped out: {}.", names::list_all(absent)));
     let mut sentences = adjustments(report);
-    sentences.extend([not_selected, excluded].into_iter().chain(replaced).chain([dropped]).chain(absent));
+    sentences.extend(
+        [not_selected, excluded].into_iter().chain(only).chain(replaced).chain([dropped]).chain(absent),
+    );
     sentences
 }
 

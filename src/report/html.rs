@@ -4,7 +4,7 @@ use super::curves::curves;
 use super::findings::{findings, omissions};
 use super::markup::escape;
 use super::view::View;
-use super::{tables, words};
+use super::{flow, tables, words};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::result::Report;
 use serde_json::Value;
@@ -49,6 +49,9 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
     let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     let row = |(name, value): (&String, &Value)| {
         let shown = match value {
+            _ if name == "dictionary" => {
+                report.settings.dictionary.0.iter().map(|own| own.in_words()).collect()
+            }
             Value::Array(items) => items.iter().map(plain).collect(),
             Value::Object(fields) => {
                 fields.iter().map(|(key, value)| format!("{key}={}", plain(value))).collect()
@@ -87,7 +90,10 @@ fn results(report: &Report, heading: &str, spell: Spell) -> String {
 
 fn what_went_in(report: &Report, heading: &str, spell: Spell) -> String {
     let notes = omissions(report).into_iter().chain(report.diagnostics_of(None, Severity::Note).map(spell));
-    element(heading, "Rows used")
+    element(heading, "Flow of rows")
+        + &table(&flow::table(report))
+        + &flow::diagram(report, f64::MAX)
+        + &element(heading, "Rows used")
         + &table(&tables::site_rows(report))
         + &element(heading, "Candidates, exclusions and notes")
         + &list(&notes.collect::<Vec<_>>())

@@ -123,10 +123,27 @@ fn sampling(report: &Report) -> String {
     clusters.unwrap_or_default() + &weights.unwrap_or_default()
 }
 
+/// The criteria, and the definitions that hold at all the sites.
+fn cohort(report: &Report) -> String {
+    let cohort = report.settings.cohort();
+    let (shared, local): (Vec<_>, Vec<_>) =
+        cohort.definitions().into_iter().flatten().partition(|own| own.site.is_none());
+    let mapped = names::distinct(local.into_iter().filter_map(|own| own.site));
+    let mapped = (!mapped.is_empty())
+        .then(|| format!("Columns were renamed, converted or recoded at {}. ", names::list(mapped)));
+    let defined = shared.iter().map(|own| format!("The column {} ", own.in_words()));
+    let criteria: Vec<String> =
+        cohort.criteria().iter().flatten().map(|own| own.condition_in_words()).collect();
+    let criteria =
+        (!criteria.is_empty()).then(|| format!("A row was eligible if {}. ", criteria.join(", and if ")));
+    mapped.into_iter().chain(defined).chain(criteria).collect()
+}
+
 pub fn methods_paragraph(report: &Report) -> String {
     let settings = &report.settings;
     format!(
-        "{} fitted to {} at {}, each with its own intercept, without pooling rows. {}{} {}{} The software was fedquant {}, with seed {}.",
+        "{}{} fitted to {} at {}, each with its own intercept, without pooling rows. {}{} {}{} The software was fedquant {}, with seed {}.",
+        cohort(report),
         settings.loss.in_a_methods_paragraph(&report.name_of(&report.response_term()), &settings.tau),
         count(rows(report, |site| site.rows_used), "row"),
         count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site"),

@@ -9,6 +9,7 @@ mod curves;
 mod detail;
 pub mod drawing;
 mod findings;
+pub mod flow;
 mod forest;
 mod html;
 pub mod markup;

@@ -1,13 +1,14 @@
-//! The result and its contrasts as CSV, with every number exact.
+//! The result, its contrasts and a dictionary as CSV, with every number exact.
 
 use super::Contrast;
 use super::tidy::{INTERVAL_FIELDS, SPREAD_FIELDS, Tidy, TidyRow, numbers};
+use crate::model::{Dictionary, Variable, VariableType};
 use crate::result::{IntervalKind, Report, RestsOn};
 use crate::text::names::printable;
 
 /// A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. Where the decimal mark
 /// is a comma, it starts a new cell at every semicolon, also inside quotes.
-fn inert(text: &str) -> String {
+pub(super) fn inert(text: &str) -> String {
     let guarded = |cell: &str| {
         let start = cell.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
         let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
@@ -76,12 +77,42 @@ impl Report {
     }
 }
 
-fn as_csv(records: &[Vec<String>]) -> String {
+pub(super) fn as_csv(records: &[Vec<String>]) -> String {
     let mut writer = csv::Writer::from_writer(Vec::new());
     // Records of one length, written to memory, cannot fail.
     let _ = records.iter().try_for_each(|record| writer.write_record(record));
     let text = String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned();
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
+}
+
+/// In the layout that it is read in.
+pub fn dictionary_as_csv(dictionary: &Dictionary) -> String {
+    let record = |own: &Variable| {
+        let list = |items: &[String]| {
+            items.iter().map(|item| item.replace('|', r"\|")).collect::<Vec<_>>().join(" | ")
+        };
+        // One level alone has no bar, so its commas would part it.
+        let bar = |text: String| {
+            if text.contains([',', ';']) && !text.contains(" | ") { text + " |" } else { text }
+        };
+        let r#type = own.r#type.map_or("", |own| match own {
+            VariableType::YesNo => "yes/no",
+            other => other.in_words().trim_start_matches("a "),
+        });
+        let texts = [Some(&own.name), own.label.as_ref(), Some(&r#type.to_owned()), own.unit.as_ref()]
+            .map(|text| text.map_or(String::new(), |own| inert(own)));
+        let limits = [own.min, own.max].map(|own| own.map_or(String::new(), |own| own.to_string()));
+        [
+            texts.to_vec(),
+            vec![inert(&bar(list(&own.spelt_levels())))],
+            limits.to_vec(),
+            vec![inert(&bar(list(&own.missing)))],
+        ]
+        .concat()
+    };
+    let headings =
+        ["name", "label", "type", "unit", "levels", "min", "max", "missing"].map(str::to_owned).to_vec();
+    as_csv(&[headings].into_iter().chain(dictionary.0.iter().map(record)).collect::<Vec<_>>())
 }
 
 /// A row for each contrast in each fit.

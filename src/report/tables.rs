@@ -81,8 +81,9 @@ pub fn about_kinds(report: &Report) -> String {
 }
 
 pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
+    let rows = if report.settings.r#where.is_empty() { "Rows" } else { "Met the criteria" };
     let mut headings =
-        ["Site", "Role", "Rows", "Used", "Dropped", "Held out of selection"].map(str::to_owned).to_vec();
+        ["Site", "Role", rows, "Used", "Dropped", "Held out of selection"].map(str::to_owned).to_vec();
     headings.extend(report.settings.cluster.as_ref().map(|_| "Clusters".to_owned()));
     let rows = report.sites.iter().map(|site| {
         let role = if site.dropped_out {
@@ -92,8 +93,13 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
         } else {
             "selects"
         };
-        let counts = [site.rows, site.rows_used, site.rows_dropped, site.rows_held]
-            .map(|rows| if site.rows == 0 { "–".to_owned() } else { grouped(rows) });
+        let counts = [site.rows, site.rows_used, site.rows_dropped, site.rows_held].map(|rows| {
+            if site.rows == 0 || !(site.flow.is_some() || report.settings.r#where.is_empty()) {
+                "–".to_owned()
+            } else {
+                grouped(rows)
+            }
+        });
         let clusters =
             report.settings.cluster.as_ref().map(|_| site.clusters.map_or("–".to_owned(), grouped));
         [site.name.clone(), role.to_owned()].into_iter().chain(counts).chain(clusters).collect()
@@ -194,6 +200,7 @@ impl Report {
         let response = printable(&self.settings.response);
         let together = if self.settings.simultaneous { ", simultaneous within each fit" } else { "" };
         let mut text = format!("{confidence} intervals for {response}{together} (seed {})\n\n", self.seed);
+        text.extend((!self.settings.r#where.is_empty()).then(|| super::flow::as_text(self) + "\n"));
         text += &aligned(&site_rows(self));
         let layout = Layout::for_a_terminal(self);
         for fit in &shown.fits {

@@ -75,6 +75,11 @@ fn flag(name: &str, value: &Value) -> String {
     let flag = format!("--{}", name.replace('_', "-"));
     let typed = match value {
         Value::Bool(_) => return flag,
+        // An expression has commas of its own, so each gets its own flag.
+        Value::Array(items) if ["define", "where"].contains(&name) => {
+            return items.iter().map(|item| self::flag(name, item)).collect::<Vec<_>>().join(" ");
+        }
+        _ if name == "dictionary" => "dictionary.csv".to_owned(),
         Value::Array(items) => listed(items.iter().map(text).collect()),
         Value::Object(pairs) => {
             listed(pairs.iter().map(|(column, own)| format!("{column}={}", text(own))).collect())
@@ -91,7 +96,12 @@ pub fn command_line(report: &Report, inputs: &Inputs) -> String {
     settings.adjust.take_if(|own| *own == Adjust::Double);
 
     let (given, usual) = (json!(settings), json!(Settings::default()));
-    let changed = given.as_object().into_iter().flatten().filter(|(name, value)| usual[name] != **value);
+    let is_typed = |name: &str| inputs.flags.iter().any(|own| own.starts_with(&format!("--{name}=")));
+    let changed = given
+        .as_object()
+        .into_iter()
+        .flatten()
+        .filter(|(name, value)| usual[name] != **value && !is_typed(name));
     let words = changed
         .map(|(name, value)| flag(name, value))
         .chain(inputs.arguments(report).into_iter().map(|own| shell_word(&own)));

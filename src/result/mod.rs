@@ -156,8 +156,11 @@ pub struct SiteReport {
     pub central: bool,
     /// Whether the analysis went on without this site's summary.
     pub dropped_out: bool,
-    /// The rows in its file; 0 if it was left out before the plan was made.
+    /// The rows in its file, or those that meet the study's criteria; 0 if it was left out before the plan was made.
     pub rows: usize,
+    /// What the criteria removed, if the study has any and the site sent a summary.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) flow: Option<crate::model::Flow>,
     /// The rows that it used.
     pub rows_used: usize,
     /// The rows that it dropped, for a missing cell or a gross outlier.
@@ -414,6 +417,7 @@ impl SiteReport {
             central: false,
             dropped_out: true,
             rows: 0,
+            flow: None,
             rows_used: 0,
             rows_dropped: 0,
             rows_held: 0,

@@ -11,14 +11,17 @@ mod truth;
 mod work;
 
 use crate::diagnostic::{Diagnostic, Error, Result, catalog};
-use crate::model::{FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
+use crate::model::{Cohort, FEWEST_ROWS, MAX_COLUMNS, MAX_SITES, Settings};
 use crate::protocol::{ColumnDescription, Estimate, Model, Plan, Scores, Selection, Summary};
 use crate::table::{self, Column, Problem, ReadOptions, Table};
 use crate::text::names;
 use crate::wire::{Body, Message, Request};
+use prepare::cohort::{Eligible, Order};
 use prepare::{Offered, sampling};
+use release::checks::Finding;
+use release::cohort::View;
+use release::describe;
 pub use release::ledger::Ledger;
-use release::{checks, describe};
 pub use rules::Rules;
 use std::io::{Read, Seek};
 pub use truth::{pooled_fit, population_slopes};
@@ -34,14 +37,22 @@ pub struct Site {
     rules: Rules,
     /// The column whose clusters every plan must count.
     cluster: Option<String>,
+    /// Its own definitions and criteria, which every plan must have too.
+    cohort: Cohort,
     /// Kept between rounds to save time. It can always be made again from the table and the plan.
     work: Option<Work>,
 }
 
 impl Site {
     pub(crate) fn new(name: &str, table: Table) -> Result<Self> {
-        let mut site =
-            Self { name: String::new(), table, rules: Rules::default(), cluster: None, work: None };
+        let mut site = Self {
+            name: String::new(),
+            table,
+            rules: Rules::default(),
+            cluster: None,
+            cohort: Cohort::default(),
+            work: None,
+        };
         site.rename(name).map(|()| site)
     }
 
@@ -90,8 +101,15 @@ impl Site {
     /// The same rows and rules, with no memory of a study.
     #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn afresh(&self) -> Self {
-        let Self { name, table, rules, cluster, .. } = self;
-        Self { name: name.clone(), table: table.clone(), rules: *rules, cluster: cluster.clone(), work: None }
+        let Self { name, table, rules, cluster, cohort, .. } = self;
+        Self {
+            name: name.clone(),
+            table: table.clone(),
+            rules: *rules,
+            cluster: cluster.clone(),
+            cohort: cohort.clone(),
+            work: None,
+        }
     }
 
     #[cfg(not(target_arch = "wasm32"))]
@@ -114,11 +132,25 @@ impl Site {
         self.cluster = column.map(str::to_owned);
     }
 
+    /// Gives the site definitions of its own, such as those that map its columns to the study's. It may add the study's
+    /// criteria and dictionary. Its description is made under them, and a plan is refused unless it has them too.
+    pub fn set_cohort(&mut self, cohort: Cohort) -> Result<()> {
+        cohort.check().map(|()| self.cohort = cohort)
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn cohort(&self) -> &Cohort {
+        &self.cohort
+    }
+
     /// Does whatever the coordinator asks. Nothing leaves unless the caller sends it.
     pub fn respond(&mut self, request: &Request) -> Result<Message> {
         match request {
             Request::Describe { categorical, cluster } => {
-                self.describe_clustered(categorical, cluster.as_deref())
+                self.describe_as(categorical, cluster.as_deref(), &Cohort::default())
+            }
+            Request::DescribeCohort { categorical, cluster, cohort } => {
+                self.describe_as(categorical, cluster.as_deref(), cohort)
             }
             Request::Answer(message) => self.answer(message),
         }
@@ -126,13 +158,64 @@ impl Site {
 
     /// Step 0. Columns in `categorical` are described as categories whatever they look like.
     pub fn describe(&self, categorical: &[String]) -> Result<Message> {
-        self.describe_clustered(categorical, None)
+        self.describe_as(categorical, None, &Cohort::default())
     }
 
-    fn describe_clustered(&self, categorical: &[String], cluster: Option<&str>) -> Result<Message> {
+    fn describe_as(&self, categorical: &[String], cluster: Option<&str>, asked: &Cohort) -> Result<Message> {
         let cluster = self.cluster.as_deref().or(cluster);
-        let description = describe::describe(&self.name, &self.table, categorical, cluster, self.rules);
+        let describe = |view: View| describe::describe(&self.name, view, categorical, cluster, self.rules);
+        let description = self.viewed(asked, cluster, false, describe).and_then(|own| own);
         Ok(Message(Body::Description(description.map_err(|error| error.at_site(&self.name))?)))
+    }
+
+    /// Looks at the file under the site's own cohort and the one that is `asked`.
+    fn viewed<T>(
+        &self,
+        asked: &Cohort,
+        cluster: Option<&str>,
+        is_size_known: bool,
+        look: impl FnOnce(View) -> T,
+    ) -> Result<T> {
+        asked.check().and_then(|()| self.check_clusters_stay(asked))?;
+        let cohort = &asked.after(&self.cohort, &self.name)?;
+        let eligible = Eligible::new(
+            &self.table,
+            Order { cohort, site: &self.name, cluster, rules: self.rules, is_size_known },
+        )?;
+        Ok(look(View { file: &self.table, cohort, eligible: eligible.as_ref() }))
+    }
+
+    /// Otherwise a coordinator could make every row a cluster of its own.
+    fn check_clusters_stay(&self, asked: &Cohort) -> Result<()> {
+        let Some(cluster) = &self.cluster else { return Ok(()) };
+        let mut guarded = vec![cluster.clone()];
+        guarded.extend(
+            self.cohort
+                .definitions()?
+                .iter()
+                .filter(|own| names::are_same(&own.name, cluster))
+                .flat_map(|own| own.expression.columns()),
+        );
+        match self.cohort.lacks(asked, &self.name)?.iter().find(|own| names::is_among(&own.name, &guarded)) {
+            Some(definition) => Err(catalog::cluster_redefined(&definition.name)),
+            None => Ok(()),
+        }
+    }
+
+    fn check_plan(&self, plan: &Plan) -> Result<()> {
+        if let Some(own) =
+            self.cluster.as_ref().filter(|own| !names::is_among(own, plan.settings.cluster.as_slice()))
+        {
+            return Err(catalog::plan_lacks_clusters(own));
+        }
+        let asked = plan.settings.cohort();
+        let mut lacking = asked.lacks_criteria(&self.cohort)?;
+        lacking.extend(asked.lacks(&self.cohort, &self.name)?.into_iter().map(|own| own.expression.text));
+        if lacking.is_empty() {
+            self.check_clusters_stay(&asked)
+        } else {
+            Err(catalog::plan_lacks_own_cohort(&lacking))
+        }
     }
 
     /// The levels of a column that are large enough to be sites, and the number of rows in none of them.
@@ -169,11 +252,10 @@ impl Site {
     }
 
     fn reply(&mut self, message: &Message, ledger: Option<&mut Ledger>) -> Result<Message> {
-        if let Some((own, plan)) = self.cluster.as_ref().zip(message.plan())
-            && !names::is_among(own, plan.settings.cluster.as_slice())
-        {
-            return Err(catalog::plan_lacks_clusters(own).at_site(&self.name));
-        }
+        message
+            .plan()
+            .map_or(Ok(()), |plan| self.check_plan(plan))
+            .map_err(|error| error.at_site(&self.name))?;
         let body = match &message.0 {
             Body::Plan(plan) => self.select(plan).map(Body::Selection),
             Body::Model(model) => self.summarize(model, ledger).map(Body::Summary),
@@ -211,7 +293,7 @@ impl Site {
     }
 
     /// The warnings about its file that quote a value which too few rows have for a message to carry it. They are for
-    /// the site's own eyes. Of the `settings`, the clusters and the columns that are left out count.
+    /// the site's own eyes. Of the `settings`, the clusters, the cohort and the columns that are left out count.
     pub fn private_warnings(&self, settings: &Settings) -> Vec<String> {
         self.private_diagnostics(settings).into_iter().map(|own| own.message).collect()
     }
@@ -219,18 +301,48 @@ impl Site {
     /// The same as data.
     #[doc(hidden)]
     pub fn private_diagnostics(&self, settings: &Settings) -> Vec<Diagnostic> {
-        let clusters = self
-            .cluster
-            .as_ref()
-            .or(settings.cluster.as_ref())
-            .and_then(|name| self.table.column(name))
-            .map(Column::clusters);
-        let columns =
-            self.table.columns.iter().filter(|column| !names::is_among(&column.name, &settings.exclude));
-        let findings = crate::host::parallel::map(columns.collect(), |own| {
-            checks::of_column(own, own.kind(), clusters.as_ref(), self.rules)
-        });
-        findings.into_iter().flatten().filter_map(|finding| finding.private).collect()
+        let findings = self.findings(settings, false, true).into_iter().filter_map(|finding| finding.private);
+        let all: Vec<Diagnostic> = findings.collect();
+        all.iter()
+            .enumerate()
+            .filter(|(place, own)| !all[..*place].contains(own))
+            .map(|(_, own)| own.clone())
+            .collect()
+    }
+
+    /// What the site should know about the cohort in a coordinator's message, before it answers.
+    #[doc(hidden)]
+    pub fn cohort_diagnostics(&self, message: &Message) -> Vec<Diagnostic> {
+        let Some(plan) = message.plan().filter(|own| !own.settings.cohort().is_empty()) else {
+            return Vec::new();
+        };
+        let is_size_known = plan.position_of(&self.name).is_ok_and(|own| plan.sites[own].before_criteria);
+        self.findings(&plan.settings, is_size_known, false)
+            .into_iter()
+            .filter_map(|own| own.private.or(own.public))
+            .collect()
+    }
+
+    /// Those about the cohort, and perhaps about each column. A cohort that cannot be made has its error elsewhere.
+    fn findings(&self, settings: &Settings, is_size_known: bool, of_columns: bool) -> Vec<Finding> {
+        let cluster = self.cluster.as_deref().or(settings.cluster.as_deref());
+        let find = |view: View| {
+            let clusters = cluster.and_then(|name| view.table().column(name)).map(Column::clusters);
+            let columns = view
+                .table()
+                .columns
+                .iter()
+                .filter(|own| of_columns && !names::is_among(&own.name, &settings.exclude));
+            let check = |own: &Column| view.checks(own, own.kind(), clusters.as_ref(), self.rules);
+            let of_cohort =
+                view.eligible.map(|own| release::cohort::findings(own, clusters.as_ref(), self.rules));
+            crate::host::parallel::map(columns.collect(), check)
+                .into_iter()
+                .chain(of_cohort)
+                .flatten()
+                .collect()
+        };
+        self.viewed(&settings.cohort(), cluster, is_size_known, find).unwrap_or_default()
     }
 
     /// Whether its file's encoding was guessed, and the columns' names that could tell another site's.
@@ -296,8 +408,9 @@ impl Site {
         if ledger.is_some() || !self.work.as_ref().is_some_and(|work| work.has_summarised(model)) {
             self.summarize(model, ledger.as_deref_mut())?;
         }
-        ledger.map_or(Ok(()), |ledger| ledger.enter_scores(&self.table, estimate))?;
         let work = self.take_work(&model.plan)?;
-        self.work.insert(work).scores(&self.name, estimate, self.rules)
+        let work = self.work.insert(work);
+        ledger.map_or(Ok(()), |ledger| ledger.enter_scores(work.table(&self.table), estimate))?;
+        work.scores(&self.name, estimate, self.rules)
     }
 }

@@ -4,22 +4,28 @@ use crate::site::release::checks::stand_ins;
 use crate::site::release::disclosure::{Contrasts, Reportable};
 use crate::site::release::ledger::{Ledger, Role, Summarised};
 
-use crate::diagnostic::{Diagnostic, Error, Result, catalog};
+use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
 use crate::host::parallel;
+use crate::model::Flow;
 use crate::site::Rules;
 use crate::site::estimate::loss;
 use crate::site::estimate::select::{self, LassoFit};
+use crate::site::prepare::cohort::{Eligible, Order};
 use crate::site::prepare::{Offered, Prepared, Sample};
+use crate::site::release::cohort;
 use crate::site::release::predictors::{self, Predictors};
 use crate::site::release::scores;
 use crate::site::release::summary;
-use crate::table::Table;
+use crate::table::{Column, Table};
 
 use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,
     pub prepared: Prepared,
+    /// `None` if the plan takes the file as it is.
+    eligible: Option<Eligible>,
+    flow: Option<Flow>,
     /// That of its selection, once that is sent.
     pub seal: Option<String>,
     /// One for each fit; none at the central machine.
@@ -47,9 +53,15 @@ struct Answered {
 }
 
 impl Work {
-    pub fn new(table: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
+    pub fn new(file: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
         let position = plan.position_of(site)?;
-        let prepared = Prepared::new(table, plan, position, rules, offered)?;
+        let (asked, is_size_known) = (plan.settings.cohort(), plan.sites[position].before_criteria);
+        let order =
+            Order { cohort: &asked, site, cluster: plan.settings.cluster.as_deref(), rules, is_size_known };
+        let eligible = Eligible::new(file, order)?;
+        let flow = eligible.as_ref().and_then(|own| cohort::flow(own, file, order));
+        let prepared =
+            Prepared::new(eligible.as_ref().map_or(file, |own| &own.table), plan, position, rules, offered)?;
         let (mut selections, mut predictors) = (Vec::new(), Vec::new());
         if let Some(sample) = &prepared.selecting {
             let targets = plan.settings.targets();
@@ -63,7 +75,32 @@ impl Work {
             })?;
             predictors = predictors::find(prepared.together.as_ref().unwrap_or(sample), plan, site, rules)?;
         }
-        Ok(Self { plan: plan.clone(), prepared, seal: None, selections, predictors, answered: None })
+        Ok(Self {
+            plan: plan.clone(),
+            prepared,
+            eligible,
+            flow,
+            seal: None,
+            selections,
+            predictors,
+            answered: None,
+        })
+    }
+
+    /// The rows and columns that the plan makes of the `file`.
+    pub fn table<'a>(&'a self, file: &'a Table) -> &'a Table {
+        self.eligible.as_ref().map_or(file, |own| &own.table)
+    }
+
+    /// What may leave the site about its cohort, unless the plan has it from the site's description.
+    fn doubts(&self, site: &str, rules: Rules) -> Vec<Diagnostic> {
+        let Some(eligible) = &self.eligible else { return Vec::new() };
+        let clusters = self.plan.settings.cluster.as_ref().and_then(|name| eligible.table.column(name));
+        let findings = cohort::findings(eligible, clusters.map(Column::clusters).as_ref(), rules);
+        let is_new = |own: &Diagnostic| {
+            !self.plan.warnings.iter().chain(self.plan.notes.iter()).any(|old| old.repeats(own, site))
+        };
+        findings.into_iter().filter_map(|own| own.public).filter(is_new).collect()
     }
 
     pub fn nominations(&self) -> Nominations {
@@ -107,7 +144,13 @@ impl Work {
             let Some(ledger) = &ledger else { break reportables };
             let usable =
                 reportables.iter().filter_map(|(role, reportable)| Some((*role, reportable.as_ref().ok()?)));
-            match ledger.nearly_repeated(&Summarised::new(table, model, rules, usable.collect())) {
+            match ledger.nearly_repeated(&Summarised::new(
+                table,
+                self.eligible.as_ref(),
+                model,
+                rules,
+                usable.collect(),
+            )) {
                 terms if terms.is_empty() => break reportables,
                 terms => barred.extend(terms),
             }
@@ -135,12 +178,15 @@ impl Work {
             }
         }
         if let Some(ledger) = ledger {
-            ledger.enter(&Summarised::new(table, model, rules, answering))?;
+            ledger.enter(&Summarised::new(table, self.eligible.as_ref(), model, rules, answering))?;
         }
         let mut warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
             stand_ins::warnings(sample, &self.plan, &self.selected_and_reported(model, &fits))
         });
         warnings.extend(self.prepared.warnings.iter().cloned().chain(self.warning_on_stray_cells()));
+        let (doubts, remarks): (Vec<_>, Vec<_>) =
+            self.doubts(site, rules).into_iter().partition(|own| own.severity == Severity::Warning);
+        warnings.extend(doubts);
         let identity = model.identity();
         let estimate =
             self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
@@ -149,10 +195,16 @@ impl Work {
             study: self.plan.study.clone(),
             model: identity,
             site: site.to_owned(),
+            flow: self.flow.clone(),
             rows_used: *rows_used,
             rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
             rare_levels: self.rare_levels(model),
-            notes: notes.iter().cloned().chain(self.note_on_repeats(&barred[personal.len()..])).collect(),
+            notes: notes
+                .iter()
+                .cloned()
+                .chain(remarks)
+                .chain(self.note_on_repeats(&barred[personal.len()..]))
+                .collect(),
             warnings: warnings.into_iter().collect(),
             fits,
         })

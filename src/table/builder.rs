@@ -12,6 +12,7 @@ use super::spellings::{self, Packed, Spellings};
 use super::units::{self, Measured, Units};
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::{Kind, MAX_COLUMNS};
+use crate::text::dates::Written;
 use crate::text::names;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -34,6 +35,7 @@ pub struct Builder {
     words: Vec<Word>,
     code_of_key: FxHashMap<String, u16>,
     unlisted: Vec<u64>,
+    unlisted_dates: Vec<Written>,
     spellings: Spellings,
     word_cells: usize,
     pub marks: Marks,
@@ -238,6 +240,9 @@ impl Builder {
 
     fn code_for(&mut self, text: &str, line: usize) -> u16 {
         if self.words.len() > MAX_COLUMNS {
+            if self.unlisted_dates.len() == self.unlisted.len() {
+                self.unlisted_dates.extend(Written::read(text));
+            }
             self.unlisted.push(xxhash_rust::xxh3::xxh3_64(text.trim().as_bytes()));
             self.units.add(text, line);
             return OVERFLOW;
@@ -337,6 +342,7 @@ impl Builder {
             codes: Arc::new(self.codes),
             words: self.words,
             unlisted: self.unlisted.into(),
+            unlisted_dates: self.unlisted_dates.into(),
             word_cells: self.word_cells,
             missing: self.missing,
             // R puts quotes around every word, and none around its own NA.

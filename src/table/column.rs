@@ -6,6 +6,7 @@ use super::units::Obstacle;
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::MAX_COLUMNS;
 use crate::stats::sampling::Clusters;
+use crate::text::dates::Written;
 use crate::text::names;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -55,6 +56,8 @@ pub struct Column {
     pub(super) word_cells: usize,
     /// Once `words` is full, a hash of each further cell's word, in the order of their rows.
     pub(super) unlisted: Arc<Vec<u64>>,
+    /// The same cells as dates, for as long as they all are dates.
+    pub(super) unlisted_dates: Arc<Vec<Written>>,
     /// Ascending.
     pub(crate) missing: Vec<u32>,
     /// How NA is written, if it may be a value, and the missing rows that have it.
@@ -85,6 +88,14 @@ pub struct Column {
     pub(super) is_not_personal: bool,
     /// It came as a category, and need not look like one.
     pub(super) is_category: bool,
+    /// A dictionary says that it is text, or the whole file showed so.
+    pub(super) is_text: bool,
+    /// A definition or a dictionary has had a say in which of its cells are missing.
+    pub(crate) is_computed: bool,
+    /// The names of the columns that its values were taken from.
+    pub(super) former_names: Vec<String>,
+    /// Why those columns, or the whole of this one, stand for people.
+    pub(super) stood_for_people: Option<Diagnostic>,
 }
 
 /// A column read as a category. Level k has the code k + 1; a missing cell has 0.
@@ -324,10 +335,13 @@ impl Column {
         let has_na = |at: &u32| self.written_na.1.binary_search(&(rows[*at as usize] as u32)).is_ok();
         let overflowing: Vec<usize> =
             (0..self.codes.len()).filter(|row| self.codes[*row] == OVERFLOW).collect();
-        let unlisted = rows.iter().filter_map(|row| self.unlisted.get(overflowing.binary_search(row).ok()?));
+        let places = || rows.iter().filter_map(|row| overflowing.binary_search(row).ok());
         Self {
             rows: rows.len(),
-            unlisted: Arc::new(unlisted.copied().collect()),
+            unlisted: Arc::new(places().filter_map(|place| self.unlisted.get(place).copied()).collect()),
+            unlisted_dates: Arc::new(
+                places().filter_map(|place| self.unlisted_dates.get(place).copied()).collect(),
+            ),
             measures: self.measures.as_ref().map(|measures| pick(measures, rows)),
             written_na: (self.written_na.0.clone(), (0..rows.len() as u32).filter(has_na).collect()),
             numbers: pick(&self.numbers, rows),
@@ -342,12 +356,16 @@ impl Column {
     pub(super) fn only(&self, rows: &[usize]) -> Self {
         let mut column = self.resampled(rows);
         column.words.truncate(column.codes.iter().copied().max().unwrap_or(0).into());
-        if column.word_cells == 0 {
-            column.codes = Arc::default();
+        column.without_empty_parts()
+    }
+
+    pub(super) fn without_empty_parts(mut self) -> Self {
+        if self.word_cells == 0 {
+            self.codes = Arc::default();
         }
-        if column.word_cells == column.filled() {
-            column.numbers = Arc::default();
+        if self.word_cells == self.filled() {
+            self.numbers = Arc::default();
         }
-        column
+        self
     }
 }

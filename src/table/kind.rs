@@ -20,7 +20,7 @@ const FEW_NULLS: usize = 20;
 /// Postcodes have this many digits. More may be a date of birth or a record number.
 const LONGEST_CODE: usize = 5;
 /// Identifiers repeat if they have this many rows each, on average.
-const ROWS_OF_A_REPEAT: f64 = 1.2;
+pub(super) const ROWS_OF_A_REPEAT: f64 = 1.2;
 /// A value with over this share of the rows is a level, such as 12 years of school.
 const LARGEST_CLUSTER: f64 = 0.2;
 
@@ -33,6 +33,9 @@ impl Column {
         }
         if filled == 0 {
             return Kind::Empty;
+        }
+        if self.is_text {
+            return Kind::Text;
         }
         if self.is_category && self.words.len() <= MAX_COLUMNS {
             return Kind::Category;
@@ -86,13 +89,16 @@ impl Column {
     }
 
     pub(crate) fn is_named_like_an_identifier(&self) -> bool {
-        personal::is_identifier_heading(&self.name)
+        self.former_names.iter().chain([&self.name]).any(|name| personal::is_identifier_heading(name))
     }
 
     /// Why the column's levels look as if they stand for single people, if they do.
     pub(crate) fn why_personal(&self) -> Option<Diagnostic> {
         if self.is_not_personal {
             return None;
+        }
+        if self.stood_for_people.is_some() {
+            return self.stood_for_people.clone();
         }
         let levels = self.levels(MAX_COLUMNS)?;
         let is_long =

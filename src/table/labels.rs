@@ -85,7 +85,7 @@ impl Column {
             let labels: Vec<(f64, String)> =
                 telling.map(|(value, label)| (*value, shortened(label))).collect();
             match self.labelled(&labels, options).filter(|_| uses_labels) {
-                Some(labelled) => self = labelled,
+                Some(labelled) => self = Self { value_labels: labels, ..labelled },
                 None => {
                     self.labelled_as_missing = no_answers(&self, &labels);
                     let is_partly =

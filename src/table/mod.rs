@@ -4,12 +4,15 @@ mod assembly;
 mod block;
 mod builder;
 mod column;
+mod computed;
 mod conversion;
 #[cfg(feature = "convert")]
 pub mod convert;
+mod dates;
 mod decimal;
 mod declared;
 mod dialect;
+mod dictionary;
 mod duplicates;
 mod ends;
 mod fields;

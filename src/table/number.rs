@@ -1,6 +1,7 @@
 //! What a cell's text means: a number in any common spelling, a missing value, a yes or no, a date.
 
 use super::Decimal;
+pub use crate::text::names::truth;
 
 /// Squares of ratios of larger numbers could overflow.
 pub const LARGEST: f64 = 1e60;
@@ -76,14 +77,6 @@ pub fn is_limit(text: &str) -> bool {
         || key.split([' ', '<', '>']).any(is_term)
         || key.contains("detect")
         || key.contains("limit")
-}
-
-pub fn truth(key: &str) -> Option<bool> {
-    match key {
-        "yes" | "true" | "y" | "t" => Some(true),
-        "no" | "false" | "n" | "f" => Some(false),
-        _ => None,
-    }
 }
 
 /// Whether `digits` could be the first group of a number with thousands marks.

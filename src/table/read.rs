@@ -1,7 +1,8 @@
 //! Reads a whole file, converting it to UTF-8 text if it is anything else.
 
 use super::{ReadOptions, Source, Table, TextStream};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Result, catalog};
+use crate::model::MAX_COLUMNS;
 use std::io::SeekFrom;
 
 pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
@@ -15,6 +16,46 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
             converted.text.ok_or(error)?.finish()
         }
         read => read,
+    }
+}
+
+/// A small file as UTF-8, whatever its format.
+pub fn whole_text(source: &mut dyn Source, most: usize) -> Result<Vec<u8>> {
+    let mut text = Small { bytes: Vec::new(), most };
+    #[cfg(feature = "convert")]
+    crate::table::convert::to_utf8(source, &ReadOptions::default(), &mut text)?;
+    #[cfg(not(feature = "convert"))]
+    {
+        let mut bytes = Vec::new();
+        std::io::Read::read_to_end(&mut std::io::Read::take(source, most as u64 + 1), &mut bytes)?;
+        text.add(&bytes)?;
+        if str::from_utf8(&bytes).is_err() || bytes.contains(&0) {
+            return Err(super::stream::not_utf8(false));
+        }
+    }
+    Ok(text.bytes)
+}
+
+struct Small {
+    bytes: Vec<u8>,
+    most: usize,
+}
+
+impl Small {
+    fn add(&mut self, bytes: &[u8]) -> Result<()> {
+        self.bytes.extend(bytes);
+        if self.bytes.len() > self.most { Err(catalog::dictionary_too_large(MAX_COLUMNS)) } else { Ok(()) }
+    }
+}
+
+#[cfg(feature = "convert")]
+impl crate::table::convert::Sink for Small {
+    fn begin(&mut self, _: super::Conversion) -> Result<()> {
+        Ok(())
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.add(bytes)
     }
 }
 

@@ -49,6 +49,13 @@ pub enum Obstacle {
     Word(usize),
 }
 
+impl Obstacle {
+    /// After the words have got other places, or none.
+    pub fn renumbered(self, place: impl Fn(usize) -> Option<usize>) -> Option<Self> {
+        if let Self::Word(old) = self { place(old).map(Self::Word) } else { Some(self) }
+    }
+}
+
 impl Units {
     fn is_text(&self) -> bool {
         self.strays.len() > MOST_STRAYS || self.units.len() > MOST_UNITS

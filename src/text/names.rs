@@ -44,6 +44,18 @@ pub fn is_among(name: &str, names: &[String]) -> bool {
     names.iter().any(|other| are_same(other, name))
 }
 
+/// The first of those that mean the same, in their order.
+pub fn distinct(names: impl IntoIterator<Item = String>) -> Vec<String> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    names.into_iter().filter(|name| seen.insert(key(name))).collect()
+}
+
+/// The one of `names` that a misspelt name most likely stands for.
+pub fn nearest<'a>(name: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let distances = names.map(|other| (strsim::osa_distance(&key(name), &key(other)), other));
+    distances.filter(|(slips, _)| slips * 3 <= name.chars().count()).min().map(|(_, other)| other)
+}
+
 /// The value under the name that means the same.
 pub fn look_up<'a, T>(name: &str, values: &'a std::collections::BTreeMap<String, T>) -> Option<&'a T> {
     values.iter().find(|(other, _)| are_same(other, name)).map(|(_, value)| value)
@@ -116,4 +128,13 @@ pub fn words(text: &str) -> Vec<String> {
 /// Whether a `list` with spaces between its words has this one.
 pub fn is_in(list: &str, word: &str) -> bool {
     list.split(' ').any(|known| known == word)
+}
+
+/// What a word means, if its `key` is that of a yes or a no.
+pub fn truth(key: &str) -> Option<bool> {
+    match key {
+        "yes" | "true" | "y" | "t" => Some(true),
+        "no" | "false" | "n" | "f" => Some(false),
+        _ => None,
+    }
 }

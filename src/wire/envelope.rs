@@ -3,6 +3,7 @@
 use super::compat::{self, FORMAT};
 use super::document::{self, open_document, write_document};
 use crate::diagnostic::{Error, ErrorKind, Result, catalog};
+use crate::model::{Cohort, Settings};
 use crate::protocol::{Description, Estimate, Model, Plan, Scores, Selection, Summary};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -87,11 +88,30 @@ pub enum Request {
         /// The column of the clusters. None of its values is sent, and the rules count its clusters.
         cluster: Option<String>,
     },
+    /// The same, in a study that has definitions, criteria or a dictionary.
+    #[non_exhaustive]
+    DescribeCohort {
+        /// As for `Describe`.
+        categorical: Vec<String>,
+        /// As for `Describe`.
+        cluster: Option<String>,
+        /// What to make of the file first.
+        cohort: Box<Cohort>,
+    },
     /// Answer this message.
     Answer(Box<Message>),
 }
 
 impl Request {
+    /// What step 0 asks under these settings.
+    pub fn describe(settings: &Settings) -> Self {
+        let (categorical, cluster) = (settings.categorical.clone(), settings.cluster.clone());
+        match settings.cohort() {
+            cohort if cohort.is_empty() => Self::Describe { categorical, cluster },
+            cohort => Self::DescribeCohort { categorical, cluster, cohort: Box::new(cohort) },
+        }
+    }
+
     /// The message to send, if there is one.
     pub fn message(&self) -> Option<&Message> {
         if let Self::Answer(message) = self { Some(message) } else { None }

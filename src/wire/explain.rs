@@ -5,7 +5,7 @@
 
 use super::{Body, Message};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Adjust, Kind, Method, Settings, Target, Term};
+use crate::model::{Adjust, Cohort, Flow, Method, Settings, Target, Term};
 use crate::protocol::{
     Alias, Category, ColumnDescription, Description, Entry, Estimate, FitScores, FitSummary, Model, Plan,
     PlannedColumn, PlannedSite, SampleScore, SampleSummary, Scores, Selection, Summary, Votes,
@@ -45,6 +45,39 @@ fn of_notes(notes: &[Diagnostic]) -> impl Iterator<Item = String> {
 
 fn of_warnings(warnings: &[Diagnostic]) -> impl Iterator<Item = String> {
     warnings.iter().map(|warning| format!("The warning {}", quoted(&warning.message)))
+}
+
+impl Cohort {
+    /// Each definition and criterion in plain words and as it was typed, and the dictionary's variables.
+    pub(crate) fn explanation(&self) -> Vec<String> {
+        let definitions = self.definitions().into_iter().flatten();
+        let definitions = definitions.map(|own| {
+            format!("A definition: {} It is written {}.", own.in_words(), quoted(&own.expression.text))
+        });
+        let criteria = self.criteria().into_iter().flatten().map(|own| {
+            format!(
+                "A criterion: a row is used only if {}. It is written {}.",
+                own.condition_in_words(),
+                quoted(&own.text)
+            )
+        });
+        let variables = Some(&self.dictionary.0).filter(|own| !own.is_empty()).map(|all| {
+            format!(
+                "The dictionary has these variables: {}.",
+                all.iter().map(|own| own.in_words()).collect::<Vec<_>>().join("; ")
+            )
+        });
+        definitions.chain(criteria).chain(variables).collect()
+    }
+}
+
+fn of_flow(Flow { read, removed, eligible }: &Flow) -> String {
+    format!(
+        "How many rows were read ({}), how many each criterion removed in turn ({}), and how many met them all ({}).",
+        read.in_words(),
+        removed.iter().map(|own| own.in_words()).collect::<Vec<_>>().join("; "),
+        grouped(*eligible)
+    )
 }
 
 /// The names of a plan's terms and fits.
@@ -99,11 +132,23 @@ impl Labels {
     }
 }
 
-fn of_description(
-    Description { site, rows, fingerprint, columns, notes, warnings }: &Description,
-) -> Vec<String> {
-    let shape = format!("{} and {}", count(*rows, "row"), count(columns.len(), "column"));
+fn of_description(description: &Description) -> Vec<String> {
+    let Description { site, rows, fingerprint, define: _, criteria, dictionary, columns, notes, warnings } =
+        description;
+    let about = if criteria.is_empty() { "" } else { "about " };
+    let shape = format!("{about}{} and {}", count(*rows, "row"), count(columns.len(), "column"));
     let mut lines = vec![format!("That the site is called {}, and has {shape}.", quoted(site))];
+    lines.extend(description.cohort().explanation());
+    lines.extend(
+        dictionary
+            .iter()
+            .map(|own| format!("That the file was read with the dictionary whose fingerprint is {own}.")),
+    );
+    if !description.cohort().is_empty() || dictionary.is_some() {
+        lines.push(
+            "Counts that a definition, a criterion or the dictionary can change are rounded.".to_owned(),
+        );
+    }
     // Columns of which the same is said share a line.
     let mut alike: Vec<(String, Vec<String>)> = Vec::new();
     for (name, facts) in columns.iter().map(of_column) {
@@ -141,18 +186,8 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         warnings,
     } = column;
     let labelled = value_labels.iter().map(|(value, label)| format!("{value} for {}", quoted(label)));
-    let kind = match kind {
-        Kind::Number => "numbers",
-        Kind::YesNo => "yes or no",
-        Kind::Category => "a category",
-        Kind::RowNumber => "row numbers",
-        Kind::Text => "identifiers or free text",
-        Kind::Date => "dates or times",
-        Kind::Empty => "empty",
-        Kind::Unreadable => "numbers with a fault",
-    };
     let facts = [
-        Some(kind.to_owned()),
+        Some(kind.in_words().to_owned()),
         label.as_ref().map(|label| format!("labelled {}", quoted(label))),
         (!value_labels.is_empty()).then(|| format!("with {}", list_all(labelled))),
         unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
@@ -198,11 +233,12 @@ fn of_plan(
         known_signals: _,
     }: &Plan,
 ) -> Vec<String> {
-    let site = |PlannedSite { name, rows, central, complete_rows }: &PlannedSite| {
+    let site = |PlannedSite { name, rows, central, complete_rows, before_criteria }: &PlannedSite| {
         let complete = complete_rows.filter(|complete| complete != rows);
         let complete =
             complete.map_or(String::new(), |rows| format!(", about {} of them complete", grouped(rows)));
-        format!("{name} ({}{complete}{})", count(*rows, "row"), if *central { ", central" } else { "" })
+        let when = if *before_criteria { " before the criteria" } else { "" };
+        format!("{name} ({}{when}{complete}{})", count(*rows, "row"), if *central { ", central" } else { "" })
     };
     let column = |PlannedColumn { name, category }: &PlannedColumn| match category {
         None => name.clone(),
@@ -265,6 +301,11 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         cluster,
         weights,
         slopes,
+        // These three are the cohort, which has its own words below.
+        define: _,
+        r#where: _,
+        dictionary: _,
+        candidates,
         exclude,
         include,
         categorical,
@@ -294,6 +335,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
     let lists = [
         ("The exposures, which the study is about", exposure),
         ("Always in the model", keep),
+        ("The only candidates", candidates),
         ("Asked to be derived", derive),
         ("Made categories", categorical),
         ("Used although they look like row numbers or miss many cells", include),
@@ -305,6 +347,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
     ];
     let given = lists.into_iter().filter(|(_, names)| !names.is_empty());
     lines.extend(given.map(|(what, names)| format!("{what}: {}.", list_all(names))));
+    lines.extend(settings.cohort().explanation());
     lines.extend(adjust.map(|adjust| {
         let exposures = list_all(settings.exposures());
         match adjust {
@@ -379,7 +422,8 @@ fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> 
 }
 
 fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
-    let Summary { study, model, site, rows_used, rows_held, rare_levels, notes, warnings, fits } = summary;
+    let Summary { study, model, site, flow, rows_used, rows_held, rare_levels, notes, warnings, fits } =
+        summary;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![
         format!("That {} answers model {model} of study {study}.", quoted(site)),
@@ -389,6 +433,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
             grouped(*rows_held)
         ),
     ];
+    lines.extend(flow.iter().map(of_flow));
     for (fit, FitSummary { parts, declined }) in fits.iter().enumerate() {
         let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
         lines.extend(parts.iter().map(|part| of_part(part, &at, name)));

@@ -4,7 +4,7 @@
 //! where it is empty, or the hashes of a study that is under way would change.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{CheckedSettings, Kind, Term};
+use crate::model::{CheckedSettings, Flow, Kind, Term};
 use crate::protocol::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeMap;
@@ -81,6 +81,12 @@ struct DescriptionLayout {
     site: String,
     rows: usize,
     fingerprint: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    define: Vec<String>,
+    #[serde(rename = "where", default, skip_serializing_if = "Vec::is_empty")]
+    criteria: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    dictionary: Option<String>,
     columns: Vec<ColumnDescription>,
     notes: Remarks,
     #[serde(default, skip_serializing_if = "Remarks::is_empty")]
@@ -95,6 +101,8 @@ struct PlannedSiteLayout {
     central: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     complete_rows: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    before_criteria: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -221,6 +229,8 @@ struct SummaryLayout {
     study: String,
     model: String,
     site: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    flow: Option<Flow>,
     rows_used: usize,
     rows_held: usize,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -56,14 +56,18 @@ fn a_column_that_one_site_spells_otherwise_is_a_warning_with_both_spellings() {
         ("haemoglobin", "hemoglobin"),
         ("fat%", "fat_percent"),
     ] {
-        assert_has(
-            &with_odd_site((usual, cells), (odd, cells)),
-            &[&format!("names_differ {usual} {odd} north")],
-        );
+        let ran = with_odd_site((usual, cells), (odd, cells));
+        let said = ["variable_absent --define", "names_differ"]
+            .map(|code| has(&ran, &format!("{code} {usual} {odd} north")));
+        assert!(said[0] != said[1], "{}", ran.err);
     }
     for (usual, odd) in [("visit1", "visit2"), ("sbp", "dbp")] {
         let ran = with_odd_site((usual, cells), (odd, cells));
-        assert!(!has(&ran, "names_differ") && has(&ran, &format!("candidates_lost {usual} {odd}")));
+        assert!(
+            !has(&ran, "names_differ")
+                && !has(&ran, "variable_absent")
+                && has(&ran, &format!("candidates_lost {usual} {odd}"))
+        );
     }
 }
 

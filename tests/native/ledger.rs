@@ -92,7 +92,7 @@ fn a_ledger_that_is_damaged_or_is_another_file_stops_the_summary_and_is_left_alo
         (good[..good.len() / 2].to_owned(), "truncated_document"),
         (String::new(), "truncated_document"),
         (good.replacen("340", "341", 1), "edited_document"),
-        (good.replacen("\"format\": 1", "\"format\": 3", 1), "newer_format 3"),
+        (good.replacen("\"format\": 1", "\"format\": 4", 1), "newer_format 4"),
         (folder.read("plan.json"), "other_kind_of_document"),
         (folder.read("south.csv"), "damaged_document"),
     ];

@@ -155,7 +155,8 @@ impl Command {
         if let Ok((own, response, inputs)) = self.coordination() {
             let mut settings = own.settings.settings(response)?;
             settings.rounds.get_or_insert(4);
-            own.output.check(&[paths(inputs), paths(own.central.as_slice())].concat())?;
+            let dictionary = paths(own.settings.cohort.dictionary.as_slice());
+            own.output.check(&[paths(inputs), paths(own.central.as_slice()), dictionary].concat())?;
             options["settings"] = json!(settings);
             options["has_seed"] = own.settings.seed.is_some().into();
             options["site_flags"] = [own.reading.typed(), own.rules.typed()].concat().into();

@@ -49,6 +49,9 @@ impl Study {
             Request::Describe { categorical, cluster } => {
                 json!({"categorical": categorical, "cluster": cluster})
             }
+            Request::DescribeCohort { categorical, cluster, cohort, .. } => {
+                json!({"categorical": categorical, "cluster": cluster, "cohort": cohort})
+            }
             other => json!({"message": other.message().map(Message::to_json)}),
         };
         let (expects, awaited) = (self.coordinator.expects().name(), self.coordinator.awaited());

@@ -22,6 +22,10 @@ as \code{missing = list(pain = c(8, 9))}. \code{set.seed} plays no part.
 \item{\code{cluster}}{The column whose value is the same in rows that belong together, such as a patient's visits.}
 \item{\code{weights}}{The column of sampling weights. They weigh rows within a site, and not the sites.}
 \item{\code{slopes}}{Whether the sites share their slopes. The choices are \code{"shared"}, \code{"random"}.}
+\item{\code{define}}{Columns to make, rename or recode, each as \code{[SITE:] NAME = EXPRESSION}. They apply in order, before \code{where}.}
+\item{\code{where}}{The criteria that a row must meet, such as \code{age >= 18}. Each is a step in the flow of rows.}
+\item{\code{dictionary}}{The study's variables. Other columns are not candidates, unless a definition makes them for all the sites.}
+\item{\code{candidates}}{The only columns that may be selected. If there are none, any column may be.}
 \item{\code{exclude}}{Columns to leave out.}
 \item{\code{include}}{Columns to offer for selection although they look like row numbers or miss many cells.}
 \item{\code{categorical}}{Columns to read as categories.}

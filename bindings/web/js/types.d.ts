@@ -145,6 +145,16 @@ export interface Coefficient {
   sites: SiteEstimate[];
 }
 
+/** The settings that say which rows and columns a site makes of its file. docs/cohort.md explains them. */
+export interface Cohort {
+  /** As in `Settings::define`(crate::Settings::define). */
+  define?: string[];
+  /** As in `Settings::where`(crate::Settings::where). */
+  where?: string[];
+  /** The study's variables. */
+  dictionary?: Dictionary;
+}
+
 export interface ColumnDescription {
   name: string;
   kind: Kind;
@@ -215,6 +225,8 @@ export type Decimal = "point" | "comma";
 export interface Description {
   site: string;
   rows: number;
+  /** The rows are those that meet some criteria, and are rounded up. */
+  is_rounded: boolean;
   fingerprint: string;
   columns: ColumnDescription[];
   notes: Diagnostic[];
@@ -250,6 +262,9 @@ export interface Diagnostic {
   message: string;
 }
 
+/** A study's variables, each with its name, label, type, unit, levels, range and codes for missing. `Dictionary::read` reads one from a spreadsheet. */
+export type Dictionary = Variable[];
+
 /** A column whose slope differs between sites. */
 export interface Disagreement {
   /** The coefficient's name. */
@@ -279,6 +294,9 @@ export interface Drawing {
   fits: FitTable[];
   middle_fit: number;
   sites: string[][];
+  /** The flow of rows: its headings and steps, and its diagram. */
+  flow: string[][];
+  flow_svg: string;
   omissions: string[];
   methods: string;
   assumptions: string[];
@@ -350,6 +368,37 @@ export interface Fix {
   flag: string;
 }
 
+export interface Flow {
+  read: RowCount;
+  /** For each criterion, of the rows that met those before it. */
+  removed: RowCount[];
+  /** The rows that met them all. */
+  eligible: number;
+}
+
+/** A row for each variable, with a cell for each site. */
+export interface Grid {
+  sites: string[];
+  rows: GridRow[];
+}
+
+export interface GridCell {
+  /** null if it matches. */
+  warning: Diagnostic | null;
+  /** The mismatch in a few words, or else the columns that the site makes the variable from. */
+  gist: string;
+  /** Each definition that could mend it, with its plain words. */
+  mends: [string, string][];
+}
+
+export interface GridRow {
+  variable: Variable;
+  /** The units that a site may have it in, each with the expression that converts a column `{}`. */
+  conversions: [string, string][];
+  /** By site. */
+  cells: GridCell[];
+}
+
 /** The files of a run, and the flags that say how they were read. */
 export interface Inputs {
   /** Each as `--flag=value`. */
@@ -407,6 +456,12 @@ export interface Labelled {
   unit: string;
   /** null unless the column itself has a slope. */
   per: number | null;
+}
+
+export interface Level {
+  /** What a file may hold in place of the label. */
+  code?: string | undefined;
+  label: string;
 }
 
 /** What about the response is modelled. */
@@ -553,6 +608,13 @@ export interface Rival {
   files: number[];
 }
 
+/** A number of rows, or the bounds that may be told of it. */
+export interface RowCount {
+  least: number;
+  /** null if a few clusters of unknown size are among them. */
+  most: number | null;
+}
+
 /** What a site will not report on. docs/privacy.md says what they do and do not protect. */
 export interface Rules {
   /** No level, column or combination of columns is reported on if it rests on fewer rows. */
@@ -595,6 +657,14 @@ export interface Settings {
   weights?: string | undefined;
   /** Whether the sites share their slopes. */
   slopes?: Slopes;
+  /** Columns to make, rename or recode, each as `[SITE:] NAME = EXPRESSION`. They apply in order, before `where`. */
+  define?: string[];
+  /** The criteria that a row must meet, such as `age >= 18`. Each is a step in the flow of rows. */
+  where?: string[];
+  /** The study's variables. Other columns are not candidates, unless a definition makes them for all the sites. */
+  dictionary?: Dictionary;
+  /** The only columns that may be selected. If there are none, any column may be. */
+  candidates?: string[];
   /** Columns to leave out. */
   exclude?: string[];
   /** Columns to offer for selection although they look like row numbers or miss many cells. */
@@ -654,8 +724,10 @@ export interface SiteReport {
   central: boolean;
   /** Whether the analysis went on without this site's summary. */
   dropped_out: boolean;
-  /** The rows in its file; 0 if it was left out before the plan was made. */
+  /** The rows in its file, or those that meet the study's criteria; 0 if it was left out before the plan was made. */
   rows: number;
+  /** What the criteria removed, if the study has any and the site sent a summary. */
+  flow?: Flow | undefined;
   /** The rows that it used. */
   rows_used: number;
   /** The rows that it dropped, for a missing cell or a gross outlier. */
@@ -732,6 +804,21 @@ export type Term = { kind: "column"; column: string }
   | { kind: "power"; base: Term; exponent: number }
   | { kind: "product"; left: Term; right: Term };
 
+export interface Variable {
+  name: string;
+  label?: string | undefined;
+  /** Without one, the column is whatever its cells look like. */
+  type?: VariableType | undefined;
+  unit?: string | undefined;
+  levels?: Level[];
+  min?: number | undefined;
+  max?: number | undefined;
+  /** The codes that stand for a missing cell. */
+  missing?: string[];
+}
+
+export type VariableType = "number" | "yes_no" | "category" | "date" | "text";
+
 /** How one run came out. */
 export type Verdict = { coefficients: Judged[]; agreement: number | null; warned: boolean; contrasts: boolean[]; idle_category: number | null }
   | { error: string };
@@ -764,4 +851,10 @@ export interface Walls {
   walls: [number | null, number | null];
   /** Points (statistic, barrier) between the walls. */
   barrier: [number, number][];
+}
+
+/** The definitions and the criteria, each as it was typed and in plain words. */
+export interface Worded {
+  define: [string, string][];
+  where: [string, string][];
 }

@@ -41,7 +41,8 @@ impl Analyze {
     pub fn run(self) -> Result<()> {
         let checked = self.settings.settings(&self.response)?;
         let paths: Vec<&Path> = self.central.iter().chain(&self.sites).map(PathBuf::as_path).collect();
-        self.output.check(&paths)?;
+        self.output
+            .check(&[paths.clone(), Vec::from_iter(self.settings.cohort.dictionary.as_deref())].concat())?;
         if self.sites.len() > MAX_SITES {
             return Err(catalog::too_many_sites(MAX_SITES));
         }
@@ -99,7 +100,8 @@ impl Analyze {
             .split
             .iter()
             .map(|parts| format!("--split={parts}"))
-            .chain(self.split_by.iter().map(|column| format!("--split-by={column}")));
+            .chain(self.split_by.iter().map(|column| format!("--split-by={column}")))
+            .chain(self.settings.cohort.dictionary.iter().map(|file| format!("--dictionary={}", path(file))));
         Inputs {
             flags: [self.reading.typed(), self.rules.typed(), split.collect()].concat(),
             central: self.central.as_ref().map(path),

@@ -8,6 +8,7 @@ mod analyze;
 mod central;
 mod contrast;
 mod design_flags;
+mod dictionary;
 mod show;
 mod simulate;
 mod site;
@@ -36,6 +37,8 @@ enum Command {
     /// Coordinate a study, by exchanging small files
     #[command(subcommand)]
     Central(central::CentralStep),
+    /// Draft a data dictionary, to be finished in a spreadsheet
+    Dictionary(Box<dictionary::Draft>),
     /// Show a saved JSON result again, in any format or at another level
     Show(show::Show),
     /// Estimate a combination of a saved result's coefficients, such as one level against another
@@ -51,6 +54,7 @@ fn main() -> ExitCode {
         Command::Analyze(command) => command.run(),
         Command::Site(step) => step.run(),
         Command::Central(step) => step.run(),
+        Command::Dictionary(command) => command.run(),
         Command::Show(command) => command.run(),
         Command::Contrast(command) => command.run(),
         Command::Simulate(command) => command.run(),

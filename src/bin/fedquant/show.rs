@@ -1,16 +1,25 @@
 //! `fedquant show`
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use fedquant::front_end::Inputs;
 use fedquant::local::failure::Result;
 use fedquant::local::flags::PresentationFlags;
 use fedquant::local::output::{OutputFlags, read_result};
 use std::path::PathBuf;
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Table {
+    /// The rows that were read, removed by each criterion, lost to gaps, and used. --plot draws its diagram
+    Flow,
+}
+
 #[derive(Args)]
 pub struct Show {
     /// A result saved with --format json, or from the page
     result: PathBuf,
+    /// Show this table in place of the intervals
+    #[arg(long, value_enum)]
+    table: Option<Table>,
     /// Another confidence level
     #[arg(long)]
     level: Option<f64>,
@@ -22,6 +31,9 @@ pub struct Show {
 
 impl Show {
     pub fn run(self) -> Result<()> {
+        if let Some(Table::Flow) = self.table {
+            return self.output.deliver_flow(&read_result(&self.result)?, &[&self.result]);
+        }
         self.output.check(&[&self.result])?;
         let mut report = read_result(&self.result)?;
         self.presentation.apply(self.level, &mut report)?;

@@ -80,7 +80,7 @@ impl OwnFile {
     fn describe(&self, categorical: &[String]) -> Result<()> {
         let (site, _) = self.open(MessageKind::Description, None)?;
         let description = site.describe(&flags::names(categorical))?;
-        site_warnings::on(&site, &description).iter().for_each(tell);
+        site_warnings::on(&site, &description, &Default::default()).iter().for_each(tell);
         self.send(&description, None)
     }
 
@@ -89,6 +89,7 @@ impl OwnFile {
         let received = Received::read(path)?.request(&[asked])?;
         let (mut site, file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
+        site.cohort_diagnostics(&received).iter().filter(|_| asked == MessageKind::Plan).for_each(tell);
         let answer = ledger::answer(&mut site, &received, file)?;
         self.send(&answer, Some(&received))
     }

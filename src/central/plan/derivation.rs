@@ -43,7 +43,10 @@ impl Derivation {
             }
             transformed => transformed,
         };
-        for name in [&settings.exclude, &settings.include, &settings.categorical].into_iter().flatten() {
+        for name in [&settings.exclude, &settings.include, &settings.categorical, &settings.candidates]
+            .into_iter()
+            .flatten()
+        {
             known(name, false)?;
         }
         settings.sampling_columns().try_for_each(|(name, _)| known(name, false).map(drop))?;

@@ -3,17 +3,20 @@
 mod censoring;
 mod codebooks;
 mod derivation;
+mod offer;
 mod selection_rule;
 mod versions;
 
 use super::absence::Absence;
 use super::checks::remarks;
+use super::cohort;
 use crate::diagnostic::{Control, Diagnostic, Result, Severity, catalog};
-use crate::model::{CheckedSettings, Method, Term};
+use crate::model::{CheckedSettings, Method, Settings, Term};
 use crate::protocol::{Description, Entry, Plan, PlannedColumn, PlannedSite};
 use crate::stats::MAX_MODEL;
 use crate::text::names::{self, is_among};
 use derivation::Derivation;
+use offer::Offer;
 use std::collections::BTreeSet;
 use versions::Use;
 
@@ -33,9 +36,21 @@ pub fn plan(
         return Err(catalog::central_not_described(central));
     }
     sites.sort_by_cached_key(|site| (!is_central(site), names::natural_order(&site.site)));
+    let settled = cohort::settle(&settings, &sites)?;
+    let (sites, settings) = match &settled {
+        Some(own) => (
+            own.descriptions.iter().collect(),
+            Settings { define: own.cohort.define.clone(), ..Settings::clone(&settings) },
+        ),
+        None => (sites, Settings::clone(&settings)),
+    };
     let columns = versions::match_by_name(&sites);
     let derivation = Derivation::new(&settings, &columns, &sites)?;
-    let settings = derivation.respelt(&settings).try_into()?;
+    let asked = derivation.respelt(&settings);
+    let offer = Offer::new(
+        &asked,
+        derivation.terms.iter().cloned().chain([Term::column(derivation.response.columns()[0])]),
+    );
 
     let mut plan = Plan {
         study: String::new(),
@@ -46,6 +61,7 @@ pub fn plan(
                 rows: site.rows,
                 central: is_central(site),
                 complete_rows: None,
+                before_criteria: site.criteria.is_empty() && !asked.r#where.is_empty(),
             })
             .collect(),
         left_out: absent.iter().map(|own| own.site.clone()).collect(),
@@ -64,16 +80,19 @@ pub fn plan(
             .flat_map(|site| site.notes.iter().map(|note| note.reported_by(&[&site.site])))
             .collect(),
         warnings: same_data(&sites).collect(),
-        settings,
+        settings: asked.clone().try_into()?,
         known_signals: None,
     };
     plan.warnings.extend(remarks::from_sites(
         sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     ));
+    let passed_over = offer.passed_over(&columns);
+    let (about_cohort, mendable) = offer.compare(&plan, &sites, &columns)?;
+    remark(&mut plan, about_cohort);
     // A wrong encoding explains all of a site's odd names.
     let misread = versions::misread_names(&columns);
     plan.warnings.extend(if misread.is_empty() {
-        codebooks::respelt_names(&columns, &plan.settings.exclude)
+        codebooks::respelt_names(&columns, &[passed_over.clone(), mendable].concat())
     } else {
         misread
     });
@@ -86,7 +105,7 @@ pub fn plan(
     let (always_in_model, mut unavailable, mut lost) =
         (plan.settings.always_in_model(), Vec::new(), Vec::new());
     for column in columns.values() {
-        let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &plan.settings.exclude));
+        let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &passed_over));
         if derivation.is_response(&name) {
             column.check_response()?;
             plan.warnings.extend(column.warnings(true));
@@ -113,12 +132,16 @@ pub fn plan(
         if is_excluded && !is_needed {
             continue;
         }
-        let usage = column.decide(&plan.settings, is_needed)?;
+        let usage = column
+            .decide(&plan.settings, is_needed)
+            .map_err(|error| offer::with_mend(error, &name, &plan))?;
         derivation.check_use(&name, &usage, is_excluded)?;
         let category = match usage {
             Use::LeftOut(why) if is_among(&name, &always_in_model) => {
                 return Err(catalog::cannot_keep(&name, &why));
             }
+            // Dates, and columns that a criterion leaves constant, are there to be computed with.
+            Use::LeftOut(_) if offer.is_only_a_source(&name) && !column.is_a_loss() => continue,
             Use::LeftOut(why) => {
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
@@ -157,6 +180,10 @@ pub fn plan(
         columns.values().filter(|column| plan.settings.cluster.is_none() && !is_category(column.name));
     let unclaimed: Vec<Diagnostic> = unclaimed.filter_map(versions::Versions::unclaimed_clusters).collect();
     plan.warnings.extend(unclaimed);
+    plan.warnings.extend(offer.ties(&plan));
+    if settled.is_some() {
+        offer::follow_dictionary(&mut plan);
+    }
     derivation.check_products(&plan.columns)?;
     if plan.width() == 0 {
         return Err(catalog::no_candidates(&plan.notes));

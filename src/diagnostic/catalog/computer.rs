@@ -9,8 +9,9 @@ catalog! {
         "{path} is an input, and writing to it would lose it. Choose another name.";
     Error(Settings) output_given_twice(path: &str)
         "{path} is given for two outputs, so one of them would be lost. Choose another name.";
-    Error(Settings) output_exists(path: &str, content: &str)
-        "{path} exists and is not a fedquant {content}, and writing to it would lose it. Choose another name.";
+    Error(Settings) output_exists(path: &str, content: &str, is_for_editing: bool)
+        "{path} exists and {is_for_editing?may have been edited|is not a fedquant {content}}, and writing to it would lose it. \
+         Choose another name.";
     Error(Settings) unknown_ending()
         "The file's name must end in .json, .csv, .txt, .svg or .html.";
     Error(Settings) file_given_twice(path: &str)

@@ -36,6 +36,7 @@ macro_rules! catalog {
     };
 }
 
+mod cohort;
 mod columns;
 mod computer;
 mod exchange;
@@ -51,7 +52,8 @@ use super::{Diagnostic, Error, ErrorKind, Severity};
 use crate::text::names;
 
 pub use {
-    columns::*, computer::*, exchange::*, files::*, plan::*, results::*, settings::*, simulation::*, site::*,
+    cohort::*, columns::*, computer::*, exchange::*, files::*, plan::*, results::*, settings::*,
+    simulation::*, site::*,
 };
 
 /// One of a list of columns, levels or sites.
@@ -63,10 +65,11 @@ impl<S: AsRef<str>> Name for S {}
 type Section = (&'static str, &'static [(&'static str, &'static str, &'static [&'static str], &'static str)]);
 
 #[cfg(all(test, not(target_arch = "wasm32")))]
-pub(super) const SECTIONS: [Section; 9] = [
+pub(super) const SECTIONS: [Section; 10] = [
     settings::SECTION,
     files::SECTION,
     columns::SECTION,
+    cohort::SECTION,
     plan::SECTION,
     site::SECTION,
     exchange::SECTION,

@@ -17,12 +17,12 @@ catalog! {
         "Some weights in {column} are not numbers at {sites:site}. Give every row a weight, with 0 for a row that is not \
          to count.";
     Error(Column) numbers_and_text(column: &str, with_numbers: &[impl Name], with_text: &[impl Name], could_be_labels: bool)
-        "Column {column} holds numbers at {with_numbers} but text at {with_text}. Write it the same way everywhere, make \
+        "Column {column} holds numbers at {with_numbers} but text at {with_text}. Write it the same way everywhere{--define}, make \
          it a category{--categorical}, or leave it out{--exclude column}.{could_be_labels? If its text stands for \
          numbers, as labels in a Stata or SPSS file do, read the numbers{--unlabelled column}.}";
     Error(Column) truths_and_numbers(column: &str, with_truths: &[impl Name], with_numbers: &[impl Name])
         "Column {column} holds yes or no at {with_truths} but numbers other than 0 and 1 at {with_numbers}. Write it the \
-         same way everywhere, or leave it out{--exclude column}.";
+         same way everywhere{--define}, or leave it out{--exclude column}.";
     Error(Column) cannot_be_category(column: &str, site: &str, cause: &Diagnostic)
         "Column {column} cannot be a category at site {site}. {cause}";
     Error(Column) levels_not_described(column: &str, sites: &[impl Name])
@@ -79,7 +79,7 @@ catalog! {
     Note confounder_withheld(column: &str, at: &str)
         "{column} is withheld or unusable at {at}.";
     Note confounder_is_date(column: &str)
-        "{column} is a date, whose year or month would need a column of its own.";
+        "{column} is a date, whose year or month would need a column of its own{--define}.";
     Note confounder_has_gaps(column: &str, at: &[impl Name])
         "{column} has too many gaps at {at}.";
     Note confounder_is_rare(column: &str)
@@ -103,22 +103,22 @@ catalog! {
          {columns#it|them} out{--exclude columns}.";
     Warning names_differ(name: &str, at: &[impl Name], other_name: &str, elsewhere: &[impl Name])
         "There is a column {name} at {at}, and a column {other_name} at {elsewhere}. Neither is used, because no column has \
-         one name at every site. If they are the same column, give it one name.";
+         one name at every site. If they are the same column, give it one name{--define}.";
     Warning codes_differ(column: &str, values: &[impl Name])
         "The sites seem to code {column} in different ways. Its values are {values}. If one answer has different numbers \
-         at different sites, its slope is wrong. Code it in one way, or leave it out{--exclude column}.";
+         at different sites, its slope is wrong. Code it in one way{--define}, or leave it out{--exclude column}.";
     Warning levels_differ(column: &str, levels: &[impl Name])
         "The sites have different levels of {column}: {levels}. Levels that are spelt differently are taken for different \
-         groups. If they are the same group, spell them in one way.";
+         groups. If they are the same group, spell them in one way{--define}.";
     Warning value_labels_differ(column: &str, labels: &[impl Name])
         "The labels of the values of {column} differ between the sites: {labels}. Only the numbers are read. If they mean \
-         different things, the slope is wrong. Code the column in one way, or leave it out{--exclude column}.";
+         different things, the slope is wrong. Code the column in one way{--define}, or leave it out{--exclude column}.";
     Warning labels_conflict(column: &str, labels: &[impl Name])
         "The files describe {column} in different ways: {labels}. If its units differ, its slope is wrong. Convert it to \
-         one unit, or leave it out{--exclude column}.";
+         one unit{--define}, or leave it out{--exclude column}.";
     Warning units_by_row(column: &str, unit_column: &str, units: &[impl Name])
         "{unit_column} seems to give the unit of {column}, and it names more than one: {units}. The numbers are read as \
-         they are written. Convert them to one unit, or leave the column out{--exclude column}.";
+         they are written. Convert them to one unit{--define}, or leave the column out{--exclude column}.";
     Warning mixed_units(column: &str, units: &[impl Name])
         "{column} is written with {units}. Numbers are read as they are written, so 12% is read as 12. Check that the \
          units agree.";

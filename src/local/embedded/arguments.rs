@@ -2,10 +2,13 @@
 
 use super::argument_names::{LISTS, MAPPINGS, READING, RULES};
 use crate::diagnostic::{Result, catalog};
-use crate::{ReadOptions, Rules, Settings};
+use crate::local::files;
+use crate::{Cohort, ReadOptions, Rules, Settings};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
+
+const COHORT: &str = "define where dictionary";
 
 #[derive(Default, Deserialize)]
 pub struct Arguments(Map<String, Value>);
@@ -82,7 +85,16 @@ pub fn parse<T: DeserializeOwned>(value: Value) -> Result<T> {
 impl Arguments {
     fn parse<T: DeserializeOwned>(&self, is_wanted: impl Fn(&str) -> bool) -> Result<T> {
         let given = self.0.iter().filter(|(name, value)| is_wanted(name) && !value.is_null());
-        parse(Value::Object(given.map(|(name, value)| (name.clone(), in_full(name, value))).collect()))
+        let field = |(name, value): (&String, &Value)| match value.as_str().filter(|_| name == "dictionary") {
+            Some(path) => Ok((name.clone(), serde_json::json!(files::read_dictionary(path.as_ref())?))),
+            None => Ok((name.clone(), in_full(name, value))),
+        };
+        parse(Value::Object(given.map(field).collect::<Result<_>>()?))
+    }
+
+    /// A site's own. In a study they are among the settings.
+    pub fn cohort(&self, is_study: bool) -> Result<Cohort> {
+        self.parse(|name| !is_study && is_in(name, COHORT))
     }
 
     /// Whatever is not about reading or rules. They are checked, and so have their seed.
@@ -102,6 +114,8 @@ impl Arguments {
 
     /// In a study, `exclude` is one of the settings. A site by itself has none, and keeps those columns out.
     pub fn reading(&self, is_study: bool) -> Result<ReadOptions> {
-        self.parse(|name| if is_study { is_in(name, READING) } else { !is_in(name, RULES) })
+        self.parse(
+            |name| if is_study { is_in(name, READING) } else { !is_in(name, RULES) && !is_in(name, COHORT) },
+        )
     }
 }

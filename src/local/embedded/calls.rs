@@ -5,7 +5,7 @@ use super::language::{Language, Reply};
 use super::sites::Handle;
 use crate::central::LevelOrders;
 use crate::diagnostic::{Diagnostic, Result, Severity, catalog};
-use crate::front_end::{Inputs, Presentation, html, printable};
+use crate::front_end::{Inputs, Presentation, draft_dictionary, flow, html, printable};
 use crate::host::parallel;
 use crate::local::destination::{self, Content};
 use crate::local::failure::in_file;
@@ -15,7 +15,8 @@ use crate::local::{files, site_warnings};
 use crate::report::{html_fragment, words};
 use crate::result::IntervalKind;
 use crate::study::in_process;
-use crate::{Coordinator, Message, MessageKind, Report, Request, Site};
+use crate::wire::Body;
+use crate::{Cohort, Coordinator, Message, MessageKind, Report, Request, Settings, Site};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -32,10 +33,24 @@ enum Call {
         levels: LevelOrders,
     },
 
-    Columns {},
+    /// The sites' and the descriptions' columns, once the definitions among the `arguments` have been made.
+    Columns {
+        arguments: Arguments,
+        descriptions: Vec<String>,
+    },
     Describe {
         categorical: Vec<String>,
         cluster: Option<String>,
+        /// The coordinator's, which follows the site's own.
+        #[serde(default)]
+        cohort: Cohort,
+    },
+    /// What the site must be told of a request to describe its columns.
+    ExplainCohort {
+        cohort: Cohort,
+    },
+    DraftDictionary {
+        descriptions: Vec<String>,
     },
     /// `kind` is the one that the message must have, if any.
     Answer {
@@ -126,6 +141,8 @@ enum Form {
     Notebook,
     Methods,
     Words,
+    Flow,
+    Diagram,
 }
 
 fn received(text: &str) -> Result<Received> {
@@ -162,7 +179,23 @@ fn answer(site: &Handle, message: &str, kind: Option<Asked>) -> Result<Reply> {
         Some(Asked::Estimate) => &[MessageKind::Estimate],
         None => &[MessageKind::Plan, MessageKind::Model, MessageKind::Estimate],
     };
-    Ok(site.answer(&received(message)?.request(wanted)?)?.to_json().into())
+    let message = received(message)?.request(wanted)?;
+    let mut warnings = site.site().cohort_diagnostics(&message);
+    warnings.retain(|own| own.severity == Severity::Warning && message.kind() == MessageKind::Plan);
+    Ok(Reply { value: site.answer(&message)?.to_json().into(), warnings })
+}
+
+fn columns(sites: &[&Handle], descriptions: &[String], cohort: &Cohort) -> Result<Value> {
+    let mut all = Vec::new();
+    for site in sites.iter().map(|own| own.site()) {
+        all.extend(cohort.after(site.cohort(), site.name())?.names_after(site.name(), site.column_names())?);
+    }
+    for text in descriptions {
+        if let Body::Description(own) = Message::from_json(text)?.0 {
+            all.extend(cohort.names_after(&own.site, own.columns.into_iter().map(|own| own.name).collect())?);
+        }
+    }
+    Ok(all.into())
 }
 
 fn render(report: &Report, form: Form, language: Language) -> String {
@@ -174,6 +207,8 @@ fn render(report: &Report, form: Form, language: Language) -> String {
         Form::Html => html(report, &Inputs::default(), None),
         Form::Notebook => html_fragment(report, &|own| language.spell(own)),
         Form::Words => report.to_words(),
+        Form::Flow => flow::as_json(report),
+        Form::Diagram => flow::diagram(report, f64::MAX),
         Form::Methods => words::methods_paragraph(report),
     }
 }
@@ -202,11 +237,29 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
         Call::Analyze { arguments, has_central, levels } => {
             analyze(sites.iter().map(|own| own.site().afresh()).collect(), has_central, &arguments, levels)?
         }
-        Call::Columns {} => sites.iter().flat_map(|own| own.site().column_names()).collect::<Value>().into(),
-        Call::Describe { categorical, cluster } => {
-            let mut site = site()?.site();
-            let description = site.respond(&Request::Describe { categorical, cluster })?;
-            Reply { value: description.to_json().into(), warnings: site_warnings::on(&site, &description) }
+        Call::Columns { arguments, descriptions } => {
+            columns(sites, &descriptions, &arguments.cohort(false)?)?.into()
+        }
+        Call::Describe { categorical, cluster, cohort: Cohort { define, r#where, dictionary } } => {
+            let (mut site, asked) = (
+                site()?.site(),
+                Settings { categorical, cluster, define, r#where, dictionary, ..Settings::default() },
+            );
+            let description = site.respond(&Request::describe(&asked))?;
+            Reply {
+                value: description.to_json().into(),
+                warnings: site_warnings::on(&site, &description, &asked),
+            }
+        }
+        Call::ExplainCohort { cohort } => cohort
+            .check()
+            .map(|()| cohort.explanation())?
+            .iter()
+            .map(|line| printable(line))
+            .collect::<Value>()
+            .into(),
+        Call::DraftDictionary { descriptions } => {
+            draft_dictionary(&parallel::try_map(&descriptions, |text| Message::from_json(text))?)?.into()
         }
         Call::Answer { message, kind } => answer(site()?, &message, kind)?,
         Call::Plan { arguments, descriptions, levels } => {

@@ -97,9 +97,10 @@ pub fn read_sites(request: &str, arrays: Vec<Vec<f64>>) -> Result<(Vec<Handle>, 
 
     let sites =
         paths.iter().filter_map(|path| if path.is_some() { from_files.next() } else { from_frames.next() });
+    let cohort = arguments.cohort(is_study)?;
     let handle = |mut site: Site| {
         site.set_cluster(cluster.as_deref());
-        Handle::new(site, ledger.clone())
+        site.set_cohort(cohort.clone()).map(|()| Handle::new(site, ledger.clone()))
     };
-    Ok((sites.map(handle).collect(), Reply { value: names.into(), warnings }))
+    Ok((sites.map(handle).collect::<Result<_>>()?, Reply { value: names.into(), warnings }))
 }

@@ -8,9 +8,13 @@ use serde_json::Value;
 
 /// The options for reading that only a front end sets. A site's `exclude` is a parameter of its own.
 const NOT_ARGUMENTS: [&str; 4] = ["share", "rows_above_footer", "names_elsewhere", "exclude"];
-/// These take numbers and truths as well as text.
-const CODES: [(&str, &str); 3] =
-    [("missing", "Codes"), ("not_missing", "Codes"), ("reference", "Mapping[str, Code]")];
+/// These take more than their type in JSON: numbers and truths as well as text, or the path of a file.
+const CODES: [(&str, &str); 4] = [
+    ("dictionary", "Path"),
+    ("missing", "Codes"),
+    ("not_missing", "Codes"),
+    ("reference", "Mapping[str, Code]"),
+];
 
 struct Argument {
     name: String,

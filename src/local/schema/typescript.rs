@@ -1,12 +1,12 @@
 //! bindings/web/js/types.d.ts
 
 use super::{choices, comment, referred_to, without_null};
-use crate::front_end::{Detail, Drawing, Inputs, Inspection, Presentation, Refusal, Standing};
+use crate::front_end::{Detail, Drawing, Grid, Inputs, Inspection, Presentation, Refusal, Standing, Worded};
 use crate::report::view::View;
 use crate::stats::testing::assert_generated;
 use crate::study::scenario::{Cell, Scenario};
 use crate::study::{Coverage, Experiment, Walkthrough};
-use crate::{Contrast, ErrorKind, ReadOptions, Rules};
+use crate::{Cohort, Contrast, ErrorKind, ReadOptions, Rules};
 use schemars::generate::SchemaSettings;
 use serde_json::Value;
 
@@ -80,9 +80,21 @@ fn declaration(name: &str, schema: &Value) -> String {
 #[test]
 fn the_types_of_typescript_are_those_of_rust() {
     let mut given = SchemaSettings::default().for_serialize().into_generator();
-    given.subschema_for::<(Walkthrough, Coverage, Cell, Contrast, Drawing, Detail, Inspection, Standing, ErrorKind)>();
+    given.subschema_for::<(
+        Walkthrough,
+        Coverage,
+        Cell,
+        Contrast,
+        Drawing,
+        Detail,
+        Inspection,
+        Standing,
+        ErrorKind,
+        Grid,
+        Worded,
+    )>();
     let mut taken = SchemaSettings::default().for_deserialize().into_generator();
-    taken.subschema_for::<(Experiment, Presentation, ReadOptions, Rules, View, Inputs, Scenario)>();
+    taken.subschema_for::<(Experiment, Presentation, ReadOptions, Rules, View, Inputs, Scenario, Cohort)>();
     let mut passed_on = SchemaSettings::default().for_serialize().into_generator();
     passed_on.subschema_for::<Refusal>();
     let all = [passed_on, given, taken].into_iter().flat_map(|mut own| own.take_definitions(false));

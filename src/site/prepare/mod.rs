@@ -1,6 +1,7 @@
 //! The first step: from a table and a plan to the rows and columns that the fits see.
 
 mod aliasing;
+pub mod cohort;
 mod holdout;
 mod outliers;
 pub mod sampling;
@@ -211,7 +212,8 @@ impl Frame {
 impl Prepared {
     pub fn new(table: &Table, plan: &Plan, position: usize, rules: Rules, offered: Offered) -> Result<Self> {
         let planned = &plan.sites[position];
-        if table.rows != planned.rows {
+        // Under criteria, the plan has only an upper bound.
+        if table.rows > planned.rows || (table.rows < planned.rows && plan.settings.r#where.is_empty()) {
             return Err(catalog::rows_changed(planned.rows, table.rows));
         }
         let frame = Frame::new(table, plan)?;

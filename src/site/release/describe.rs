@@ -5,6 +5,7 @@ use crate::model::{Kind, MAX_COLUMNS};
 use crate::protocol::{ColumnDescription, Description};
 use crate::site::Rules;
 use crate::site::release::checks;
+use crate::site::release::cohort::{self, View};
 use crate::stats::sampling::Clusters;
 use crate::table::{Column, FEW_CODES, Levels, Table};
 use crate::text::names;
@@ -17,11 +18,12 @@ const LEAST_KEPT: f64 = 0.5;
 
 pub fn describe(
     site: &str,
-    table: &Table,
+    view: View,
     categorical: &[String],
     cluster: Option<&str>,
     rules: Rules,
 ) -> Result<Description> {
+    let (file, table) = (view.file, view.table());
     if table.rows < rules.min_rows {
         // The cause goes into the result, so it does not count so few rows.
         return Err(catalog::fewer_rows_than_rules(rules.min_rows));
@@ -33,48 +35,49 @@ pub fn describe(
         if cluster.is_some_and(|cluster| cluster.name == column.name) {
             return Ok(unlisted(column));
         }
-        describe_column(column, names::is_among(&column.name, categorical), clusters.as_ref(), rules)
+        describe_column(view, column, names::is_among(&column.name, categorical), clusters.as_ref(), rules)
     };
     let mut columns = crate::host::parallel::try_map(&table.columns, describe)?;
     mark_patchy(table, &mut columns);
-    let fingerprint = short_hash(&table.digest.to_string());
+    // The coordinator chooses the criteria and the definitions, so an exact count could be about one person.
+    let has_criteria = !view.cohort.r#where.is_empty();
+    for (described, _) in
+        columns.iter_mut().zip(&table.columns).filter(|(_, own)| has_criteria || own.is_computed)
+    {
+        described.missing -= described.missing % rules.min_rows;
+    }
+    let rows = if has_criteria { table.rows.next_multiple_of(rules.min_rows) } else { table.rows };
+    let doubts = view.eligible.map_or(Vec::new(), |own| cohort::findings(own, clusters.as_ref(), rules));
     // Within a cluster, rows may well be the same.
-    let (warning, note): (Vec<_>, Vec<_>) = checks::duplicates(table)
+    let (warning, note): (Vec<_>, Vec<_>) = checks::duplicates(file)
         .into_iter()
         .filter(|_| cluster.is_none())
+        .chain(doubts.into_iter().filter_map(|own| own.public))
         .partition(|own| own.severity == Severity::Warning);
     Ok(Description {
         site: site.to_owned(),
-        rows: table.rows,
-        fingerprint,
+        rows,
+        fingerprint: short_hash(&file.digest.to_string()),
+        define: view.cohort.definitions_at(site)?.into_iter().map(|own| own.expression.text).collect(),
+        criteria: view.cohort.r#where.clone(),
+        dictionary: view.cohort.dictionary.identity(),
         columns,
-        notes: table.notes.iter().cloned().chain(note).collect(),
-        warnings: table
+        notes: file.notes.iter().cloned().chain(note).collect(),
+        warnings: file
             .warnings
             .iter()
             .cloned()
             .chain(warning)
-            .chain(checks::stacked_imputations(table))
+            .chain(checks::stacked_imputations(file))
             .collect(),
     })
 }
 
 /// All that is said of the clusters' own column.
 fn unlisted(column: &Column) -> ColumnDescription {
-    ColumnDescription {
-        name: column.name.clone(),
-        kind: if column.filled() == 0 { Kind::Empty } else { Kind::Text },
-        missing: column.missing.len(),
-        levels: Vec::new(),
-        unit: None,
-        constant: false,
-        patchy: false,
-        repeats: true,
-        problem: None,
-        label: column.label.clone(),
-        value_labels: Vec::new(),
-        warnings: Default::default(),
-    }
+    let bare =
+        ColumnDescription::bare(&column.name, if column.filled() == 0 { Kind::Empty } else { Kind::Text });
+    ColumnDescription { missing: column.missing.len(), repeats: true, label: column.label.clone(), ..bare }
 }
 
 /// Each level's name and rows. One that is in fewer clusters than the rules ask counts as having no row.
@@ -94,6 +97,7 @@ fn counted(mut levels: Levels, clusters: Option<&Clusters>, rules: Rules) -> Vec
 }
 
 fn describe_column(
+    view: View,
     column: &Column,
     is_category: bool,
     clusters: Option<&Clusters>,
@@ -128,7 +132,7 @@ fn describe_column(
         Kind::Category | Kind::YesNo => shared.len() < 2,
         _ => false,
     };
-    let findings = checks::of_column(column, kind, clusters, rules);
+    let findings = view.checks(column, kind, clusters, rules);
     Ok(ColumnDescription {
         name: column.name.clone(),
         kind,

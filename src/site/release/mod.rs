@@ -1,6 +1,7 @@
 //! The third step: what leaves the site. Here the rules and the ledger turn fits into messages.
 
 pub mod checks;
+pub mod cohort;
 pub mod describe;
 pub mod disclosure;
 mod guard;

@@ -24,6 +24,10 @@ impl Units {
         Self { clusters: design.clusters(), weights: design.weights() }
     }
 
+    pub fn of_clusters(clusters: Option<Clusters>) -> Self {
+        Self { clusters, weights: None }
+    }
+
     pub fn are_clusters(&self) -> bool {
         self.clusters.is_some()
     }

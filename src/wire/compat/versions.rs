@@ -52,6 +52,7 @@ fn format_of_description(own: &Description) -> u32 {
     newest([
         (3, is_new || !own.warnings.is_empty()),
         (4, own.columns.iter().any(|own| !own.value_labels.is_empty())),
+        (4, !own.cohort().is_empty() || own.dictionary.is_some()),
     ])
 }
 
@@ -60,7 +61,7 @@ fn format_of_summary(own: &Summary) -> u32 {
     newest([
         (2, !own.rare_levels.is_empty()),
         (3, !own.warnings.is_empty() || has(|part| part.clusters.is_some())),
-        (4, has(|part| !(part.votes.is_empty() && part.swayed.is_empty()))),
+        (4, own.flow.is_some() || has(|part| !(part.votes.is_empty() && part.swayed.is_empty()))),
     ])
 }
 

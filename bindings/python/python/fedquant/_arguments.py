@@ -1,8 +1,10 @@
 """The keyword arguments. They are named as the command's flags are, and the library checks them."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
+Path = str | os.PathLike[str]
 Names = str | Sequence[str]
 Code = str | float
 Codes = Code | Sequence[Code] | Mapping[str, Code | Sequence[Code]]
@@ -35,6 +37,10 @@ class Settings(SiteOptions, total=False):
     cluster: str | None
     weights: str | None
     slopes: Literal["shared", "random"]
+    define: str | Sequence[str]
+    where: str | Sequence[str]
+    dictionary: Path
+    candidates: str | Sequence[str]
     exclude: str | Sequence[str]
     include: str | Sequence[str]
     categorical: str | Sequence[str]

@@ -18,7 +18,7 @@ pub struct Entry {
     pub study: String,
     /// A hash of the model, the table and the rules, which between them fix the summary.
     pub request: String,
-    /// The response, and then the columns of the model.
+    /// The file's columns behind the response, and then those behind the model.
     pub columns: Vec<String>,
     /// The quantile levels that were fitted one by one.
     pub tau: Vec<f64>,
@@ -28,6 +28,18 @@ pub struct Entry {
     pub sets: Vec<RowSet>,
     /// The rows of each set that are at a reported level, or at none.
     pub groups: Vec<Group>,
+    /// The conditions in the definitions of its columns.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub conditions: Vec<Condition>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Condition {
+    /// The file's columns that the definition reads.
+    pub columns: Vec<String>,
+    /// The rows that meet it, or those that do not if they are fewer.
+    pub side: Group,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

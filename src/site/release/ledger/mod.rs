@@ -14,8 +14,8 @@ pub use entry::Role;
 use serde::{Deserialize, Serialize};
 pub use summarised::Summarised;
 
-/// The version of a ledger's layout, and of the way that it hashes rows. One without scores or clusters is written as 1.
-const FORMAT: u32 = 2;
+/// The version of a ledger's layout, and of the way that it hashes rows. Each is written in the oldest that can hold it.
+const FORMAT: u32 = 3;
 
 /// A site's record of the rows that it has summarised. It holds no cell, and stays at the site.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -31,7 +31,8 @@ impl Ledger {
     /// The ledger as a file.
     pub fn to_json(&self) -> String {
         let is_plain = self.scores.is_empty() && self.summaries.iter().all(|entry| entry.cluster.is_none());
-        write_document(if is_plain { 1 } else { FORMAT }, self)
+        let has_conditions = self.summaries.iter().any(|entry| !entry.conditions.is_empty());
+        write_document(if has_conditions { FORMAT } else { 2 - u32::from(is_plain) }, self)
     }
 
     /// Opens a saved ledger. A damaged one is never taken for an empty one.

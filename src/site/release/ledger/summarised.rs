@@ -1,11 +1,12 @@
 //! A summary that is about to be sent, and how near it comes to an earlier one.
 
-use super::entry::{Entry, Group, Role, RowSet};
+use super::entry::{Condition, Entry, Group, Role, RowSet};
 use super::sketch::Sketch;
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
 use crate::protocol::Model;
 use crate::site::Rules;
+use crate::site::prepare::cohort::Eligible;
 use crate::site::release::disclosure::{Reportable, ReportedGroup};
 use crate::table::{Column, Table};
 use crate::text::names;
@@ -19,7 +20,9 @@ const VARIED: usize = 25;
 const MOST_VARIED_COLUMNS: usize = 8;
 
 pub struct Summarised<'a> {
+    /// The file, by whose own cells a row is known whatever the definitions make of them.
     table: &'a Table,
+    eligible: Option<&'a Eligible>,
     model: &'a Model,
     request: String,
     /// The rows of the table behind each of its parts.
@@ -75,7 +78,13 @@ fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> 
 }
 
 impl<'a> Summarised<'a> {
-    pub fn new(table: &'a Table, model: &'a Model, rules: Rules, samples: Vec<(Role, &Reportable)>) -> Self {
+    pub fn new(
+        table: &'a Table,
+        eligible: Option<&'a Eligible>,
+        model: &'a Model,
+        rules: Rules,
+        samples: Vec<(Role, &Reportable)>,
+    ) -> Self {
         let mut sets: Vec<_> =
             samples.iter().map(|(role, sample)| (*role, sample.table_rows().to_vec())).collect();
         let mut groups: Vec<Vec<ReportedGroup>> = samples.iter().map(|(_, sample)| sample.groups()).collect();
@@ -92,8 +101,15 @@ impl<'a> Summarised<'a> {
             groups.push(in_selecting.iter().filter_map(in_both).collect());
             sets.push((Role::Both, [selecting.as_slice(), held].concat()));
         }
+        if let Some(eligible) = eligible {
+            let all = sets
+                .iter_mut()
+                .map(|own| &mut own.1)
+                .chain(groups.iter_mut().flatten().map(|own| &mut own.table_rows));
+            all.flatten().for_each(|row| *row = eligible.file_rows[*row]);
+        }
         let request = short_hash(&(model.identity(), table.digest.to_string(), rules));
-        Self { table, model, request, sets, groups: groups.concat(), min_rows: rules.min_rows }
+        Self { table, eligible, model, request, sets, groups: groups.concat(), min_rows: rules.min_rows }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -104,13 +120,63 @@ impl<'a> Summarised<'a> {
         self.request == earlier.request
     }
 
+    fn sources(&self, column: &str) -> Vec<String> {
+        self.eligible.map_or_else(|| vec![column.to_owned()], |own| own.sources(column))
+    }
+
     fn column_names(&self) -> Vec<String> {
+        names::distinct(self.columns_in_model().iter().flat_map(|name| self.sources(name)))
+    }
+
+    /// For each condition in a definition: the file's columns behind it, and the rows on either side, the fewer first.
+    fn conditions(&self) -> Vec<(&[String], [Vec<usize>; 2])> {
+        let (Some(eligible), Some((_, rows))) = (self.eligible, self.sets.last()) else { return Vec::new() };
+        let (mut all, weights) = (Vec::new(), self.model.plan.settings.weights.clone());
+        for origin in self.columns_in_model().iter().chain(&weights).filter_map(|name| eligible.origin(name))
+        {
+            for condition in &origin.conditions {
+                let mut meets = vec![false; self.table.rows];
+                condition.rows().for_each(|row| meets[eligible.file_rows[row]] = true);
+                let mut sides: [Vec<usize>; 2] = rows.iter().partition(|row| meets[**row]).into();
+                sides.sort_by_key(Vec::len);
+                all.extend((!sides[0].is_empty()).then_some((origin.sources.as_slice(), sides)));
+            }
+        }
+        all
+    }
+
+    /// Whether a few of the same rows are defined otherwise than for an `earlier` summary: by a condition that nearly
+    /// matches one of its own, or by one that only the one study has and that a few rows meet.
+    fn defines_few_otherwise(&self, earlier: &Entry) -> bool {
+        let (now, columns) = (self.conditions(), self.columns(&earlier.columns));
+        let distance = |sides: &[Vec<usize>; 2], then: &Condition| {
+            let of_side = |rows: &Vec<usize>| {
+                let surplus = Some(rows.len().abs_diff(then.side.rows)).filter(|own| *own < self.min_rows)?;
+                self.changed(&sketch(&columns, rows, then.side.sketch.length()), &then.side.sketch, surplus)
+            };
+            sides.iter().filter_map(of_side).min()
+        };
+        let is_exception =
+            |nearest: Option<usize>, rows: usize, sources: &[String], others: &[String]| match nearest {
+                Some(changed) => changed > 0,
+                None => rows < self.min_rows && sources.iter().any(|name| names::is_among(name, others)),
+            };
+        let is_new = |(sources, sides): &(&[String], [Vec<usize>; 2])| {
+            let nearest = earlier.conditions.iter().filter_map(|then| distance(sides, then)).min();
+            is_exception(nearest, sides[0].len(), sources, &earlier.columns)
+        };
+        let is_gone = |then: &Condition| {
+            let nearest = now.iter().filter_map(|(_, sides)| distance(sides, then)).min();
+            is_exception(nearest, then.side.rows, &then.columns, &self.column_names())
+        };
+        now.iter().any(is_new) || earlier.conditions.iter().any(is_gone)
+    }
+
+    fn columns_in_model(&self) -> Vec<String> {
         let (plan, terms) = (&self.model.plan, self.model.terms.concat());
         let (all, response) = (plan.terms(), plan.response());
         let used = all.iter().enumerate().filter(|(term, _)| terms.contains(term)).map(|(_, term)| term);
-        let mut seen = FxHashSet::default();
-        let columns = [&response].into_iter().chain(used).flat_map(Term::columns);
-        columns.filter(|name| seen.insert(names::key(name))).map(str::to_owned).collect()
+        names::distinct([&response].into_iter().chain(used).flat_map(Term::columns).map(str::to_owned))
     }
 
     fn columns(&self, names: &[String]) -> Vec<&Column> {
@@ -125,7 +191,8 @@ impl<'a> Summarised<'a> {
         let (names, length) =
             (self.column_names(), Sketch::length_for(2 * (self.min_rows.max(RULES_SERVED) - 1)));
         let columns = self.columns(&names);
-        let cluster = self.model.plan.settings.cluster.clone();
+        let cluster =
+            self.model.plan.settings.cluster.as_ref().and_then(|name| self.sources(name).into_iter().next());
         let clusters = cluster.as_ref().and_then(|name| self.table.column(name));
         let set = |(role, rows): &(Role, Vec<usize>)| RowSet {
             role: *role,
@@ -140,8 +207,13 @@ impl<'a> Summarised<'a> {
             sketch: sketch(&columns, &group.table_rows, length),
         };
         let groups = self.groups.iter().map(group).collect();
+        let condition = |(sources, [rows, _]): (&[String], [Vec<usize>; 2])| Condition {
+            columns: sources.to_vec(),
+            side: Group { rows: rows.len(), sketch: sketch(&columns, &rows, length) },
+        };
+        let conditions = self.conditions().into_iter().map(condition).collect();
         let (study, request) = (self.model.study.clone(), self.request.clone());
-        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups }
+        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups, conditions }
     }
 
     /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
@@ -199,7 +271,7 @@ impl<'a> Summarised<'a> {
 
     /// An earlier τ and one of this summary's, with too few rows between them.
     fn close_taus(&self, rows: usize, earlier: &Entry) -> Option<(f64, f64)> {
-        let response = names::key(self.model.plan.response().columns()[0]);
+        let response = names::key(self.column_names().first()?);
         earlier.columns.first().filter(|then| names::key(then) == response)?;
         let is_new = |now: &f64| !earlier.tau.contains(now);
         let mut pairs = self
@@ -220,6 +292,10 @@ impl<'a> Summarised<'a> {
                 Some(0) => {
                     if let Some((then, now)) = self.close_taus(rows.len(), earlier) {
                         return Err(catalog::near_repeat_of_tau(then, now, study, response));
+                    }
+                    let are_all_rows = rows.len() == self.sets.last().map_or(0, |own| own.1.len());
+                    if are_all_rows && self.defines_few_otherwise(earlier) {
+                        return Err(catalog::near_repeat_by_definition(study, response));
                     }
                 }
                 Some(changed) => {
