@@ -34,7 +34,7 @@ pub const ALL: [(&str, Attack); 23] = [
     ("behind the votes", super::votes::look_behind_the_votes),
 ];
 
-fn leaves(message: &Value) -> Vec<&Value> {
+pub fn leaves(message: &Value) -> Vec<&Value> {
     match message {
         Value::Array(items) => items.iter().flat_map(leaves).collect(),
         Value::Object(fields) => {

@@ -6,6 +6,7 @@
 
 mod attacks;
 mod clusters;
+mod cohorts;
 mod products;
 mod scores;
 mod study;
@@ -15,7 +16,7 @@ mod warnings;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-const STUDIES: u64 = 900;
+const STUDIES: u64 = 980;
 
 #[test]
 fn no_row_or_small_count_can_be_recovered_from_a_studys_messages() {

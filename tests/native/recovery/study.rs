@@ -15,8 +15,11 @@ pub const FAR_RESPONSE: usize = 41;
 
 /// The studies with these seeds have clusters, weights or both.
 const SAMPLED: std::ops::Range<u64> = 600..820;
-/// From this seed on there are enough sites for a vote.
-const FIRST_VOTING: u64 = 800;
+/// These have enough sites for a vote.
+const VOTING: std::ops::Range<u64> = 800..900;
+/// From this seed on, definitions and a criterion make north's rows from a file that has others too.
+const FIRST_WITH_COHORT: u64 = 900;
+const COHORT: &str = "--define north:b=twice_b/2 --define north:flag=ifelse(code==1,1,0) --where eligible==1";
 /// The rows in a cluster, which are neighbours.
 pub const HOME: usize = 3;
 
@@ -168,6 +171,20 @@ fn surveyed(sheet: Sheet, largest: f64) -> Sheet {
         .with("w", |_, row| if row == FAR_RESPONSE { largest } else { 1.0 + (row % 11) as f64 / 4.0 })
 }
 
+/// A file from which `COHORT` makes the sheet.
+fn exported(mut sheet: Sheet, is_north: bool) -> Sheet {
+    let rows = sheet.0[0].1.len();
+    sheet.0.iter_mut().for_each(|(_, cells)| cells.extend_from_within(70..100));
+    sheet = sheet
+        .with("eligible", |_, row| u8::from(row < rows))
+        .with("y", |s, row| s.at("y", row) + f64::from(row >= rows));
+    if is_north {
+        sheet = sheet.with("b", |s, row| 2.0 * s.at("b", row)).renamed("b", "twice_b");
+        sheet = sheet.with("flag", |s, row| 2.0 - s.at("flag", row)).renamed("flag", "code");
+    }
+    sheet
+}
+
 /// The rows that north sets aside. Anyone who knew its responses could draw them from the plan's seed.
 fn held_rows(sheet: &Sheet, rows: usize, held: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..rows).collect();
@@ -257,11 +274,11 @@ impl Study {
             one_of(&mut random, &[(5, ""), (5, ""), (3, "--min-rows 3"), (8, "--min-rows 8")]);
         let (sheet, twin_matters) = (exposed(&mut random, rows), random.random());
         // North comes first by name, as `held_rows` and `parts` expect.
-        let others = &["south", "valley", "west", "wood"][..if seed < FIRST_VOTING { 1 } else { 4 }];
+        let others = &["south", "valley", "west", "wood"][..if VOTING.contains(&seed) { 4 } else { 1 }];
         let drawn = |(name, k): (&&'static str, u64)| (*name, ordinary(3 * seed + k, twin_matters));
         let mut sheets = vec![("north", sheet), drawn((&"centre", 2))];
         sheets.extend(others.iter().zip([1, 10_000, 20_000, 30_000]).map(drawn));
-        if seed >= FIRST_VOTING {
+        if VOTING.contains(&seed) {
             flags = flags.replace("--method paper", "").replace("--min-sites 2", "");
             let exposure =
                 one_of(&mut random, &["", " --exposure smoker", " --exposure flag", " --exposure c,g"]);
@@ -281,6 +298,11 @@ impl Study {
             sheets.iter_mut().for_each(|(_, sheet)| *sheet = surveyed(sheet.clone(), largest));
         }
         let sheet = sheets[0].1.clone();
+        if seed >= FIRST_WITH_COHORT {
+            sheets.iter_mut().for_each(|(name, own)| *own = exported(own.clone(), *name == "north"));
+            flags = format!("{flags} {COHORT}");
+            described = one_of(&mut random, &["", COHORT]);
+        }
         let folder = Folder::with(
             &sheets.into_iter().map(|(name, sheet)| (name.to_owned(), sheet)).collect::<Vec<_>>(),
         );
