@@ -1,6 +1,7 @@
 //! What goes into a paper: the plots, the findings, the exclusions, and the tutorial that makes them.
 
-use crate::support::{Folder, assert_says, coefficient, run, three, with};
+use crate::cohort::assert_same_intervals;
+use crate::support::{Folder, Sheet, assert_says, coefficient, list, run, seeded, three, with};
 use fedquant::front_end::{Drawing, Inputs, html};
 use fedquant::{Report, Settings};
 use serde_json::{Value, json};
@@ -213,21 +214,57 @@ fn labels_change_no_number_and_must_name_a_column() {
     folder.refuses(1, &format!("{analyze} --unit z=years"), "label_of_unknown_column z");
 }
 
+const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
+
+/// The folder in which its commands ran, and all that they printed.
+#[cfg(unix)]
+fn follow_tutorial() -> (Folder, String) {
+    let folder = Folder::with(&[]);
+    std::os::unix::fs::symlink(std::fs::canonicalize("data").unwrap(), folder.path("data")).unwrap();
+    let blocks: String =
+        TUTORIAL.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let ran = folder.shell(&format!("set -e\n{blocks}"));
+    assert_eq!(ran.code, 0, "{}", ran.err);
+    (folder, ran.out + &ran.err)
+}
+
 #[test]
 #[cfg(unix)]
 fn the_tutorials_commands_run_and_give_what_it_quotes() {
-    let (tutorial, folder) = (std::fs::read_to_string("docs/tutorial.md").unwrap(), Folder::with(&[]));
-    std::os::unix::fs::symlink(std::fs::canonicalize("data").unwrap(), folder.path("data")).unwrap();
-    let blocks: Vec<&str> =
-        tutorial.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
-    let ran = folder.shell(&format!("set -e\n{}", blocks.concat()));
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    let quotes: Vec<String> = tutorial
+    let (folder, printed) = follow_tutorial();
+    let quotes: Vec<String> = TUTORIAL
         .split("\n\n")
         .filter(|own| own.starts_with("> "))
         .map(|own| own[2..].trim().replace("\n> ", " "))
         .collect();
-    assert!(blocks.len() >= 3 && quotes.len() >= 3);
-    quotes.iter().for_each(|quote| assert_says(&format!("{}{}", ran.out, ran.err), &[quote]));
-    assert_eq!(folder.read("wind.svg"), std::fs::read_to_string("docs/figures/wind.svg").unwrap());
+    assert!(quotes.len() >= 3);
+    quotes.iter().for_each(|quote| assert_says(&printed, &[quote]));
+    for figure in ["wind.svg", "flow.svg"] {
+        assert_eq!(folder.read(figure), std::fs::read_to_string(format!("docs/figures/{figure}")).unwrap());
+    }
+}
+
+/// The stations' published files, made ready here without any definition, criterion or dictionary.
+#[test]
+#[cfg(unix)]
+fn the_tutorials_exports_give_the_result_of_clean_files() {
+    let clean = |station: &str| {
+        let mut sheet = Sheet::from_file(&format!("data/air/{station}.csv"));
+        sheet = sheet.only_rows(|row| sheet.at("RAIN", row) == 0.0);
+        let names = [
+            ("PM2.5", "pm25"),
+            ("WSPM", "wind"),
+            ("TEMP", "temperature"),
+            ("DEWP", "dew_point"),
+            ("PRES", "pressure"),
+            ("year", "year"),
+        ];
+        sheet.0.retain(|(name, _)| names.iter().any(|own| own.0 == name));
+        (station.to_owned(), names.iter().fold(sheet, |own, (old, new)| own.renamed(old, new)))
+    };
+    let mut settings = seeded("log(pm25)");
+    (settings.tau, settings.exposure, settings.categorical) = (vec![0.5, 0.9], list("wind"), list("year"));
+    settings.reference.insert("year".to_owned(), "2013".to_owned());
+    let expected = run(&["changping", "dongsi", "gucheng"].map(clean), &settings).unwrap();
+    assert_same_intervals(&Report::from_json(&follow_tutorial().0.read("wind.json")).unwrap(), &expected);
 }

@@ -251,3 +251,30 @@ fn format_4_files_still_open_whole() {
         assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
     }
 }
+
+/// Nor are those in tests/fixtures/format-4/cohort and ledger-3. Dongsi described its file under a dictionary, its own
+/// definition and the criterion. Changping described its file as it is.
+#[test]
+fn files_with_a_cohort_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/cohort/")));
+    let saved =
+        |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/cohort/{name}.json")).unwrap();
+    for name in ["dongsi-0", "plan", "model", "dongsi-3", "changping-3"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    assert_eq!(call("site select @data/exports/dongsi.csv #plan.json"), json(&saved("dongsi-1")));
+    assert_eq!(call("site select @data/exports/changping.csv #plan.json"), json(&saved("changping-1")));
+    let ledger = include_str!("../fixtures/ledger-3/dongsi.json");
+    folder.write("ledger.json", ledger);
+    let summary = call("site summarize @data/exports/dongsi.csv #model.json --ledger ledger.json");
+    assert_eq!(
+        [&summary["model"], &summary["flow"]],
+        [&json(&saved("dongsi-3"))["model"], &json(&saved("dongsi-3"))["flow"]]
+    );
+    assert_eq!(json(&folder.read("ledger.json")), json(ledger));
+    assert_eq!(call("show #result.json --format json"), json(&saved("result")));
+    let inferred = call("central infer --format json #model.json #changping-3.json #dongsi-3.json");
+    assert_eq!(inferred["sites"], json(&saved("result"))["sites"]);
+}
