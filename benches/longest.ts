@@ -32,7 +32,7 @@ for (const question of QUESTIONS) {
   const coordinator = new Coordinator({ response: "y", seed: 1, rounds: 4, ...question });
   let sent: Outcome | undefined;
   while (sent?.kind !== "result") {
-    coordinator.receive(sent ? site.answer(sent.text) : site.describe([]));
+    coordinator.receive(sent ? site.answer(sent.text) : site.describe({}));
     sent = coordinator.advance([]);
   }
   const [seconds, gigabytes] = [(performance.now() - start) / 1e3, memory.buffer.byteLength / 1e9];

@@ -59,13 +59,13 @@ function study(
       if (site === sites.at(-1)) time += performance.now() - start;
       return answer;
     });
-  const description = centre?.describe([]);
+  const description = centre?.describe({});
   const coordinator = new Coordinator(
     { response: "y", rounds: 4, ...settings },
     description && JSON.parse(description).site,
   );
   if (description) coordinator.receive(description);
-  for (const text of askAll((site) => site.describe([]))) coordinator.receive(text);
+  for (const text of askAll((site) => site.describe({}))) coordinator.receive(text);
   const plan = coordinator.advance([]).text;
   for (const text of askAll((site) => site.answer(plan))) coordinator.receive(text);
   const model = coordinator.advance([]).text;

@@ -29,7 +29,7 @@ test("what the library gives satisfies its types", async () => {
   const bytes = Buffer.from(table(1, 300));
   const site = await readSite("north", bytes.length, {}, (take) => take(bytes));
   const coordinator = new wasm.Coordinator({ response: "y" });
-  const description = site.describe([]);
+  const description = site.describe({});
   coordinator.receive(description);
   const plan = coordinator.advance([]);
   const experiment = {

@@ -2,12 +2,13 @@
 
 import { namesElsewhere, needsConversion, unlessTrapped } from "./conversion.js";
 import startConverter, { convert } from "./converter.js";
-import init, { Analysis, Coordinator, inspect, type Site } from "./fedquant.js";
+import init, { Analysis, Coordinator, inspect, readDictionary as readText, type Site } from "./fedquant.js";
 import { readSite } from "./reading.js";
 import { refusalIn } from "./refusal.js";
 import type {
   Contrast,
   Description,
+  Dictionary,
   Outcome,
   Presentation,
   ReadOptions,
@@ -25,6 +26,7 @@ export type {
   Coefficient,
   Contrast,
   Diagnostic,
+  Dictionary,
   Disagreement,
   ErrorKind,
   FedquantError,
@@ -80,8 +82,49 @@ function load(): Promise<unknown> {
   return loading;
 }
 
+function bytesOf(data: string | Uint8Array): Uint8Array {
+  return typeof data === "string" ? new TextEncoder().encode(data) : data;
+}
+
+/** A file as pieces of UTF-8 text, with the converter's account of it. */
+async function converted(
+  name: string,
+  bytes: Uint8Array,
+  options: ReadOptions,
+): Promise<[Uint8Array<ArrayBuffer>[], string]> {
+  loadingConverter ??= import("./converter_base64.js").then(decoded).then(startConverter);
+  await loadingConverter;
+  const pieces: Uint8Array<ArrayBuffer>[] = [];
+  try {
+    return [
+      pieces,
+      convert(
+        name,
+        bytes,
+        JSON.stringify(options),
+        (piece) => pieces.push(piece),
+        () => {},
+      ),
+    ];
+  } catch (error) {
+    throw unlessTrapped(error, name);
+  }
+}
+
+/** Reads a data dictionary for a study's `dictionary`, from the text or the bytes of a spreadsheet or of REDCap's own file. */
+export async function readDictionary(data: string | Uint8Array): Promise<Dictionary> {
+  await load();
+  try {
+    return readText(bytesOf(data));
+  } catch (error) {
+    if (!needsConversion(error)) throw error;
+  }
+  const [pieces] = await converted("dictionary", bytesOf(data), {});
+  return readText(new Uint8Array(await new Blob(pieces).arrayBuffer()));
+}
+
 async function read({ name, data, options = {} }: Dataset, names_elsewhere: string[] = []): Promise<Site> {
-  const bytes = typeof data === "string" ? new TextEncoder().encode(data) : data;
+  const bytes = bytesOf(data);
   // Text is already decoded, whatever its file was in.
   const known = given(typeof data === "string" ? { ...options, encoding: undefined } : options);
   try {
@@ -89,21 +132,7 @@ async function read({ name, data, options = {} }: Dataset, names_elsewhere: stri
   } catch (error) {
     if (!needsConversion(error)) throw error;
   }
-  loadingConverter ??= import("./converter_base64.js").then(decoded).then(startConverter);
-  await loadingConverter;
-  const pieces: Uint8Array<ArrayBuffer>[] = [];
-  let conversion: string;
-  try {
-    conversion = convert(
-      name,
-      bytes,
-      JSON.stringify({ ...known, names_elsewhere }),
-      (piece) => pieces.push(piece),
-      () => {},
-    );
-  } catch (error) {
-    throw unlessTrapped(error, name);
-  }
+  const [pieces, conversion] = await converted(name, bytes, { ...known, names_elsewhere });
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   return readSite(name, size, known, (take) => pieces.forEach(take), conversion);
 }
@@ -114,7 +143,7 @@ async function readAll(datasets: Dataset[], machines: Map<Dataset, Site>): Promi
   if (!loadingConverter) return;
   const described = [...machines].flatMap(([dataset, site]) => {
     try {
-      return { dataset, site, own: inspect(site.describe([])).description as Description };
+      return { dataset, site, own: inspect(site.describe({})).description as Description };
     } catch {
       // The study's own step 0 meets the same error, and deals with it.
       return [];
@@ -150,9 +179,7 @@ export async function analyze({ sites, central, onPrivateWarning, ...settings }:
     while (sent?.kind !== "result") {
       for (const [, site] of [...machines].filter(([{ name }]) => coordinator.awaits(name))) {
         try {
-          coordinator.receive(
-            sent ? site.answer(sent.text) : site.describe(settings.categorical ?? [], settings.cluster),
-          );
+          coordinator.receive(sent ? site.answer(sent.text) : site.describe(given(settings)));
         } catch (error) {
           const refusal = refusalIn(error);
           if (!refusal || !coordinator.leaveOut(refusal)) throw error;
@@ -169,6 +196,11 @@ export async function analyze({ sites, central, onPrivateWarning, ...settings }:
 /** The forest plot of a result, as a standalone SVG document. */
 export function forestPlot(report: Report): Promise<string> {
   return opened(report, (analysis) => analysis.draw({}).svg);
+}
+
+/** The flow of rows from the sites' files to the analysis, as a standalone SVG document. */
+export function flowDiagram(report: Report): Promise<string> {
+  return opened(report, (analysis) => analysis.draw({}).flow_svg);
 }
 
 /** A sum of coefficients and their multiples, such as `month=8 - month=7`, in each fit of a result. */

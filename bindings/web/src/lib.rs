@@ -5,6 +5,7 @@
 #![cfg(target_arch = "wasm32")]
 
 mod central;
+mod cohort;
 mod inspection;
 mod lesson;
 mod reading;
@@ -22,9 +23,9 @@ type Result<T> = std::result::Result<T, fedquant::Error>;
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
 import type {
-  Answer, Cell, Contrast, Coverage, Detail, Diagnostic, Drawing, Errors, Experiment, Inputs, Inspection,
-  Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Standing, Verdict, View,
-  Walkthrough,
+  Answer, Cell, Cohort, Contrast, Coverage, Detail, Diagnostic, Dictionary, Drawing, Errors, Experiment, Grid, Inputs,
+  Inspection, Outcome, PlanOutline, Presentation, ReadOptions, Refusal, Rules, Scenario, Settings, Standing, Verdict,
+  View, Walkthrough, Worded,
 } from "./types.js";
 export type * from "./types.js";
 "#;

@@ -2,7 +2,7 @@
 
 use crate::{Result, from_js, from_page, to_js};
 use fedquant::Report;
-use fedquant::front_end::{Detail, Drawing, Presentation, contrast_rows, html};
+use fedquant::front_end::{Detail, Drawing, Presentation, contrast_rows, flow, html};
 
 use wasm_bindgen::prelude::*;
 
@@ -41,6 +41,11 @@ impl ResultHandle {
 
     pub fn csv(&self) -> String {
         self.0.to_csv()
+    }
+
+    #[wasm_bindgen(js_name = flowCsv)]
+    pub fn flow_csv(&self) -> String {
+        flow::as_spreadsheet(&self.0)
     }
 
     pub fn html(

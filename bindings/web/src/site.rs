@@ -1,6 +1,6 @@
 //! A site, inside its own worker.
 
-use crate::{Result, from_js, to_js};
+use crate::{Result, from_js, from_page, to_js};
 use fedquant::{Ledger, Message, Request, Site};
 use wasm_bindgen::prelude::*;
 
@@ -18,8 +18,25 @@ impl SiteHandle {
         self.0.set_rules(from_js(rules)?)
     }
 
-    pub fn describe(&mut self, categorical: Vec<String>, cluster: Option<String>) -> Result<String> {
-        Ok(self.0.respond(&Request::Describe { categorical, cluster })?.to_json())
+    pub fn describe(
+        &mut self,
+        #[wasm_bindgen(unchecked_param_type = "Settings")] settings: JsValue,
+    ) -> Result<String> {
+        Ok(self.0.respond(&Request::describe(&from_js(settings)?))?.to_json())
+    }
+
+    #[wasm_bindgen(js_name = setCohort)]
+    pub fn set_cohort(
+        &mut self,
+        #[wasm_bindgen(unchecked_param_type = "Cohort")] cohort: JsValue,
+    ) -> Result<()> {
+        self.0.set_cohort(from_page(cohort)?)
+    }
+
+    /// What the site should know about the cohort in a coordinator's message.
+    #[wasm_bindgen(js_name = cohortDiagnostics, unchecked_return_type = "Diagnostic[]")]
+    pub fn cohort_diagnostics(&self, message: &str) -> Result<JsValue> {
+        to_js(&self.0.cohort_diagnostics(&Message::from_json(message)?))
     }
 
     #[wasm_bindgen(js_name = privateWarnings, unchecked_return_type = "Diagnostic[]")]
