@@ -2,6 +2,7 @@
 
 import type { JSX } from "preact";
 import type { ColumnDescription, Description, Diagnostic, Kind } from "../../pkg/fedquant.js";
+import { Matching } from "../cohort/Matching.tsx";
 import { Alert, FirstFew, Fold, List, Select, Table, Warning } from "../parts/controls.tsx";
 import { count, grouped, inWords } from "../parts/format.ts";
 import { fromSite, keyOf } from "../parts/remarks.ts";
@@ -154,6 +155,9 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
           .filter(({ column }) => column === null || !isExcluded(column))
           .map((own) => warning(fromSite(site.name.value, own, " (this warning is not sent or saved)"))),
       )}
+      <fieldset disabled={Boolean(workspace.shownBusy.value)}>
+        <Matching editor={workspace.editor} mayOpen={!workspace.result.report.value} />
+      </fieldset>
       <Fold
         open={!workspace.result.report.value}
         title={

@@ -2,8 +2,10 @@
 
 import type { JSX } from "preact";
 import type { Adjust } from "../../pkg/fedquant.js";
-import { Checkbox, Fold, type Options, SelectField, TextField } from "../parts/controls.tsx";
+import { CohortFolds } from "../cohort/CohortFolds.tsx";
+import { Alert, Checkbox, Fold, type Options, SelectField, TextField } from "../parts/controls.tsx";
 import { useFound } from "../parts/search.tsx";
+import { fixesOf } from "./fixes.ts";
 import { hasQuantiles, levelsIn } from "./form.ts";
 import { MoreSettings, References, SitesDiffer, Terms, Titled } from "./Refinements.tsx";
 import type { Workspace } from "./workspace.ts";
@@ -175,7 +177,9 @@ export function QuestionPanel({ workspace }: Props): JSX.Element {
           them under Clusters.
         </small>
       </div>
+      <Alert message={workspace.cohortError.value} fixes={fixesOf(workspace.cohortError.value, workspace)} />
       <div class="folds">
+        <CohortFolds editor={workspace.editor} />
         <Terms workspace={workspace} />
         <References workspace={workspace} />
         <SitesDiffer workspace={workspace} />

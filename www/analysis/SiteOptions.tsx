@@ -1,7 +1,7 @@
 /** What only a site can set: how its file is read, and its disclosure rules. */
 
 import type { JSX } from "preact";
-import type { ReadOptions, Rules, Skip } from "../../pkg/fedquant.js";
+import type { Description, ReadOptions, Rules, Skip } from "../../pkg/fedquant.js";
 import { Alert, Checkbox, SelectField, TextField } from "../parts/controls.tsx";
 import { asCodes, asList, count, fromCodes, fromList, size } from "../parts/format.ts";
 import type { LocalSite } from "./local-site.ts";
@@ -40,10 +40,14 @@ function SheetField({ site }: Props): JSX.Element {
   );
 }
 
+export function shapeOf({ rows, columns, is_rounded }: Description): string {
+  return `${is_rounded ? "about " : ""}${count(rows, is_rounded ? "eligible row" : "row")} × ${count(columns.length, "column")}`;
+}
+
 export function SiteStatus({ site }: { site: LocalSite }): JSX.Element {
   const [file, reading, table] = [site.file.value, site.reading.value, site.described.value?.description];
   if (reading !== null) return <progress value={reading} aria-label={`Reading ${file?.name}`} />;
-  const shape = table && `${count(table.rows, "row")} × ${count(table.columns.length, "column")}`;
+  const shape = table && shapeOf(table);
   return <small>{[shape ?? file?.name, file && size(file.size)].filter(Boolean).join(" · ")}</small>;
 }
 

@@ -2,6 +2,7 @@
 
 import { Failure } from "../workers/bridge.ts";
 import type { LocalSite } from "./local-site.ts";
+import { project } from "./projection.ts";
 import { settleSplits } from "./splitting.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -12,6 +13,7 @@ export async function connect(workspace: Workspace, sites: LocalSite[], anew = f
     const [machine] = await Promise.all([site.ready(), workspace.describe(site)]);
     if (site.tooSmall.value) return;
     if (!site.described.value) throw new Failure(site.error.value, site.name.value);
+    if (site.cohortError.value) throw new Failure(site.cohortError.value, site.name.value);
     const { port1, port2 } = new MessageChannel();
     await Promise.all([
       anew && machine.call("forgetStudy"),
@@ -27,6 +29,8 @@ export async function begin(workspace: Workspace): Promise<void> {
   const sites = workspace.sites.value;
   await settleSplits(workspace);
   await connect(workspace, sites, true);
+  // The question passes on only what is said of known columns, so the defined ones must be known by now.
+  if (workspace.elsewhere.value.length > 0) workspace.projected.value = await project(workspace);
   workspace.sent = {
     sites: sites.map(({ name, file }) => ({ name: name.value, fileBytes: file.value?.size ?? 0 })),
     messages: sites.flatMap(({ name, described }) =>

@@ -57,6 +57,7 @@ export class Catalogue {
         : { response: one(form.response) }),
       cluster: one(form.cluster),
       weights: one(form.weights),
+      candidates: list(form.candidates),
       exclude: list(form.exclude),
       include: list(form.include),
       categorical: list(form.categorical),

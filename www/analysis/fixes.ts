@@ -1,6 +1,7 @@
 /** A diagnostic's fixes, each as something that one click does. */
 
 import type { Diagnostic, Fix, ReadOptions, Skip } from "../../pkg/fedquant.js";
+import type { CohortEditor } from "../cohort/editor.ts";
 import type { OfferedFix } from "../parts/controls.tsx";
 import { inWords } from "../parts/format.ts";
 import { codesOf, diagnosticOf, type Remark, sitesOf } from "../parts/remarks.ts";
@@ -67,6 +68,24 @@ export function readingFixes(
   });
 }
 
+/** Those that change the definitions or the criteria. */
+export function cohortFixes(remark: Remark, editor: CohortEditor): OfferedFix[] {
+  const { code, figures } = diagnosticOf(remark) ?? {};
+  if (code === "definition_for_unknown_site")
+    return [
+      {
+        label: "Remove the definition",
+        apply: async () => editor.remove("define", figures?.definition as string),
+      },
+    ];
+  return fixesWithValues(remark).flatMap(({ setting, values: [text = ""] }) => {
+    if (setting === "define") return { label: `Define ${text}`, apply: () => editor.define(text) };
+    return setting === "where"
+      ? { label: `Use only the rows where ${text}`, apply: () => editor.require(text) }
+      : [];
+  });
+}
+
 function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix | undefined {
   const [form, central, keys] = [workspace.form.value, workspace.centralSite.value, values.map(nameKey)];
   const named = workspace.columns.value.filter((name) => keys.includes(nameKey(name)));
@@ -109,12 +128,13 @@ export function fixesOf(remark: Remark, workspace: Workspace): OfferedFix[] {
   const fixes = [
     ...readingFixes(remark, workspace.sites.value, (site) => workspace.describe(site)),
     ...fixesWithValues(remark).flatMap((fix) => onQuestion(fix, workspace) ?? []),
+    ...cohortFixes(remark, workspace.editor),
   ];
   return fixes.map(({ label, apply }) => ({
     label,
     apply: () => {
       workspace.error.value = "";
-      apply();
+      return apply();
     },
   }));
 }
@@ -124,8 +144,8 @@ export function fixesAndRuns(remark: Remark, workspace: Workspace): OfferedFix[]
   const canRun = workspace.result.inputs.sites.length > 0 && !workspace.shownBusy.value;
   return (canRun ? fixesOf(remark, workspace) : []).map(({ label, apply }) => ({
     label: `${label}, and run again`,
-    apply: () => {
-      apply();
+    apply: async () => {
+      await apply();
       workspace.run();
     },
   }));

@@ -1,6 +1,7 @@
 /** The settings as they are typed, and their translation for the method. */
 
 import type { Adjust, Loss, Method, Presentation, Settings, Slopes } from "../../pkg/fedquant.js";
+import { given, NO_COHORT, type WholeCohort } from "../cohort/editor.ts";
 import { asList, fromList } from "../parts/format.ts";
 import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 
@@ -8,7 +9,7 @@ import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 export const TRANSFORMS = ["y", "log(y)", "log(y+1)", "sqrt(y)"] as const;
 export type Transform = (typeof TRANSFORMS)[number];
 
-export interface Form {
+export interface Form extends WholeCohort {
   response: string;
   transform: Transform;
   tau: string;
@@ -24,6 +25,8 @@ export interface Form {
   weights: string;
   slopes: Slopes;
   rounds: 3 | 4;
+  /** Empty for all. The page keeps a list that settings bring, and itself leaves columns out. */
+  candidates: string[];
   exclude: string[];
   include: string[];
   categorical: string[];
@@ -44,6 +47,7 @@ export interface Form {
 
 /** An empty field stands for the method's own default. */
 export const EMPTY_FORM: Form = {
+  ...NO_COHORT,
   response: "",
   transform: "y",
   tau: "0.5",
@@ -58,6 +62,7 @@ export const EMPTY_FORM: Form = {
   weights: "",
   slopes: "shared",
   rounds: 4,
+  candidates: [],
   exclude: [],
   include: [],
   categorical: [],
@@ -110,7 +115,9 @@ export function settingsOf(form: Form): Settings {
     rounds: form.rounds,
     derive: fromList(form.derive),
     keep: form.keep,
+    ...given(form),
   };
+  if (form.candidates.length > 0) settings.candidates = form.candidates;
   if (form.exposure.length > 0) settings.exposure = form.exposure;
   // The usual choice is left to the method, since the paper's has no double selection.
   if (form.adjust !== EMPTY_FORM.adjust) settings.adjust = form.adjust;
@@ -152,6 +159,10 @@ export function formOf(settings: Settings): Form {
     "loss",
     "slopes",
     "rounds",
+    "define",
+    "where",
+    "dictionary",
+    "candidates",
     "exclude",
     "include",
     "categorical",

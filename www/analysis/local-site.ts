@@ -1,7 +1,8 @@
 /** A site in this tab: a file, and the worker that reads it. The page itself never opens the file. */
 
 import { batch, computed, effect, type ReadonlySignal, signal, untracked } from "@preact/signals";
-import type { Description, Diagnostic, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
+import type { Cohort, Description, Diagnostic, ReadOptions, Refusal, Rules } from "../../pkg/fedquant.js";
+import { given } from "../cohort/editor.ts";
 import { numberIn, wholeNumberIn } from "../parts/numbers.ts";
 import { diagnosticOf, type Remark } from "../parts/remarks.ts";
 import { Failure, messageOf, refusalOf, remarkOf } from "../workers/bridge.ts";
@@ -10,6 +11,17 @@ import { Cancelled, type Machine, takeMachine, withConverter } from "../workers/
 export interface Described {
   text: string;
   description: Description;
+  /** What a site in this tab was asked, as JSON. */
+  asked?: string;
+}
+
+/** What a description depends on, besides the site's file and rules. */
+export interface Asked {
+  categorical: string[];
+  cluster: string;
+  cohort: Cohort;
+  /** Whether the cohort is the site's own, and not the study's. */
+  isOwn: boolean;
 }
 
 export function tidy(name: string): string {
@@ -31,6 +43,21 @@ const RULE_READERS: Record<keyof Rules, (text: string) => number> = {
   min_rows: (text) => wholeNumberIn(text, "The fewest rows to report on"),
   rows_per_parameter: (text) => numberIn(text, "The rows per parameter"),
 };
+
+/** Under the cohort. If that fails, the file is described as it is, and the failure comes too. */
+async function describeIn(
+  machine: Machine,
+  { categorical, cluster, cohort, isOwn }: Asked,
+): Promise<[[string, Description, Diagnostic[]], Remark]> {
+  const [plain, parts] = [{ categorical, ...(cluster && { cluster }) }, given(cohort)];
+  try {
+    return [await machine.call("describe", isOwn ? plain : { ...plain, ...parts }, isOwn ? parts : {}), ""];
+  } catch (error) {
+    const kind = refusalOf(error)?.kind;
+    if (!kind || (kind === "too_few_rows" && !isOwn) || Object.keys(parts).length === 0) throw error;
+    return [await machine.call("describe", plain, {}), remarkOf(error)];
+  }
+}
 
 let lastId = 0;
 
@@ -56,6 +83,8 @@ export class LocalSite {
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
   readonly error = signal<Remark>("");
+  /** Why the cohort cannot be made here. `described` then has the file as it is, so that the cause can be mended. */
+  readonly cohortError = signal<Remark>("");
   /** The sheets with tables, once a workbook has turned out to have several. */
   readonly workbook = signal<{ file: File | null; sheets: string[] } | null>(null);
   /** Whether the error is no fault of the file, such as a reader that did not load. */
@@ -85,7 +114,7 @@ export class LocalSite {
       this.described.value = null;
       this.tooSmall.value = null;
       this.privateWarnings.value = [];
-      this.error.value = "";
+      [this.error.value, this.cohortError.value] = ["", ""];
       this.activity.value = "";
     });
   }
@@ -184,34 +213,34 @@ export class LocalSite {
   }
 
   /** Brings `described` up to date, or else `error`. */
-  describe(categorical: string[], cluster: string): Promise<void> {
+  describe(question: Asked): Promise<void> {
     if (!this.file.peek()) return Promise.resolve();
     const rules = [this.rules.peek(), this.ruleProblem.peek()];
-    const asked = JSON.stringify([this.name.peek(), rules, categorical, cluster]);
+    const asked = JSON.stringify([this.name.peek(), rules, question]);
     if (
       !this.#machine?.alive ||
       this.#describing?.asked !== asked ||
       this.#describing.machine !== this.#machine
     ) {
-      const done = this.#describe(categorical, cluster);
+      const done = this.#describe(question);
       this.#describing = { asked, done, machine: this.#machine };
     }
     return this.#describing.done;
   }
 
-  async #describe(categorical: string[], cluster: string): Promise<void> {
+  async #describe(question: Asked): Promise<void> {
     // An answer under earlier rules may arrive after the present ones were refused.
     const turn = ++this.#turn;
     try {
-      const [text, description, privateWarnings] = await (await this.ready()).call(
-        "describe",
-        categorical,
-        cluster,
+      const [[text, description, privateWarnings], cohortError] = await describeIn(
+        await this.ready(),
+        question,
       );
       if (turn !== this.#turn) return this.#describing?.done;
       batch(() => {
         this.privateWarnings.value = privateWarnings;
-        this.described.value = { text, description };
+        this.described.value = { text, description, asked: JSON.stringify(question) };
+        this.cohortError.value = cohortError;
         this.tooSmall.value = null;
         this.error.value = "";
       });
@@ -219,7 +248,7 @@ export class LocalSite {
       if (turn !== this.#turn) return this.#describing?.done;
       if (error instanceof Cancelled) return;
       const refusal = refusalOf(error);
-      this.described.value = null;
+      [this.described.value, this.cohortError.value] = [null, ""];
       this.tooSmall.value = refusal?.kind === "too_few_rows" ? refusal : null;
       this.error.value = remarkOf(error);
       const sheets = diagnosticOf(this.error.value)?.figures.sheets as string[] | undefined;

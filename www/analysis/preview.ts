@@ -20,7 +20,8 @@ export interface Preview {
 async function previewOf(workspace: Workspace): Promise<Preview> {
   const [texts, { response, exclude }] = [workspace.descriptionTexts(), workspace.form.value];
   const isComplete = workspace.sites.value.every((site) => site.described.value ?? site.tooSmall.value);
-  if (!isComplete || !response || texts.length === 0) return {};
+  const isReady = isComplete && workspace.isDescribed.value && !workspace.cohortError.value;
+  if (!isReady || !response || texts.length === 0) return {};
   try {
     const plan = await workspace.central.call("previewPlan", texts, workspace.question());
     return plan ? { plan, planned: new Set([...plan.columns, ...exclude].map(nameKey)) } : {};

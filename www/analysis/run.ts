@@ -35,6 +35,8 @@ export function runStudy(workspace: Workspace): Promise<void> {
     await workspace.opening;
     await begin(workspace);
     const inputs = inputsOf(workspace.sites.value, workspace.centralSite.value);
+    if (workspace.form.value.dictionary.length > 0)
+      inputs.flags?.push(`--dictionary=${workspace.editor.dictionaryName}`);
     const run = { form: workspace.form.value, inputs, usesExample: hasExampleFile(workspace) };
     const origin = { run, sitesKey: sitesKey(workspace) };
     const result = await workspace.central.call("run", workspace.descriptionTexts(), workspace.question());

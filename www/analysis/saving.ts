@@ -24,10 +24,14 @@ export function markSaved(workspace: Workspace): void {
   workspace.saved = snapshot(workspace);
 }
 
-/** Files can be chosen again in a moment, so work begins with a question or with a site's own options. */
+/** Files can be chosen again in a moment, so work begins with a question, a cohort or with a site's own options. */
 export function hasUnsavedSettings(workspace: Workspace): boolean {
   const hasOptions = workspace.sites.value.some((site) => Object.keys(savedSite(site).options).length > 0);
-  return (hasOptions || workspace.form.value.response !== "") && snapshot(workspace) !== workspace.saved;
+  const { response, define, where } = workspace.form.value;
+  return (
+    (hasOptions || response !== "" || define.length + where.length > 0) &&
+    snapshot(workspace) !== workspace.saved
+  );
 }
 
 export function saveSettings(workspace: Workspace): Promise<void> {
@@ -94,10 +98,10 @@ export async function openOwn(
   workspace: Workspace,
   files: File[],
 ): Promise<[others: Paper[], refusals: Remark[]]> {
-  const { data, papers, refusals } = await sortFiles(files);
+  const { data: tables, papers, refusals } = await sortFiles(files);
   leaveExample(
     workspace,
-    data.map(({ name }) => name),
+    tables.map(({ name }) => name),
   );
   const named: File[] = [];
   for (const { name, kind, text } of papers.toSorted((a, b) => b.kind.localeCompare(a.kind))) {
@@ -109,6 +113,8 @@ export async function openOwn(
       refusals.push(prefixed(`${name}: `, remarkOf(error)));
     }
   }
+  const [data, unread] = await workspace.editor.takeDictionary(tables);
+  refusals.push(...unread);
   // A file that comes with the settings takes the place of the copy that was here.
   const kept = named.filter(({ name }) => !data.some((file) => file.name === name));
   refusals.push(...(await addFiles(workspace, [...kept, ...data])));

@@ -1,12 +1,13 @@
 /** Settings as a small file, which holds no row. docs/interfaces.md gives its layout. */
 
 import type { ReadOptions, Rules, Settings } from "../../pkg/fedquant.js";
+import { cohortIn } from "../cohort/editor.ts";
 import { Failure } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
-/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`. */
-const FORMATS: unknown[] = [1, 2, 3];
+/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`, and 4 the cohort. */
+const FORMATS: unknown[] = [1, 2, 3, 4];
 
 export interface SavedSite {
   name: string;
@@ -58,9 +59,15 @@ export function restoreSite(site: LocalSite, { name, file, bytes, options, rules
 }
 
 export function settingsText(saved: SavedSettings): string {
-  const { exposure, adjust, holdout } = saved.settings;
+  const { exposure, adjust, holdout, define, where, dictionary, candidates } = saved.settings;
   const hasSizes = saved.sites.some(({ bytes }) => bytes !== undefined);
-  const format = hasSizes ? 3 : exposure || adjust || holdout === 0 ? 2 : 1;
+  const needs = [
+    true,
+    exposure || adjust || holdout === 0,
+    hasSizes,
+    define || where || dictionary || candidates,
+  ];
+  const format = needs.findLastIndex(Boolean) + 1;
   return `${JSON.stringify({ format, ...saved }, null, 2)}\n`;
 }
 
@@ -91,6 +98,7 @@ export async function readSettings(
   }
   try {
     await checker.call("check", { sent: { settings: saved.settings, central: null }, received: [] });
+    await checker.call("cohortInWords", cohortIn(saved.settings));
     for (const { name, file, options, rules } of saved.sites) {
       if (typeof name !== "string" || !name.trim() || typeof file !== "string")
         throw new Failure("these settings cannot be used: one of their sites has no name or no file name");

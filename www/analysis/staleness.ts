@@ -2,6 +2,7 @@
 
 import { effect } from "@preact/signals";
 import type { Report, Settings } from "../../pkg/fedquant.js";
+import { cohortIn, NO_COHORT } from "../cohort/editor.ts";
 import { type Form, formOf, questionIn } from "./form.ts";
 import { savedSite } from "./settings-file.ts";
 import { Uses } from "./uses.ts";
@@ -30,7 +31,9 @@ function questionKey(workspace: Workspace, form: Form): string | null {
   const catalogue = workspace.catalogue.value;
   try {
     const settings = new Uses(catalogue.respell(form), catalogue).settings();
-    return keyOf({ ...UNLESS_GIVEN, ...questionIn(settings) });
+    // The order of definitions and criteria matters.
+    const cohort = JSON.stringify(cohortIn(settings));
+    return keyOf({ ...UNLESS_GIVEN, ...questionIn(settings), ...NO_COHORT, cohort });
   } catch {
     return null;
   }
@@ -65,7 +68,11 @@ function hasSameRows(workspace: Workspace, report: Report): boolean | null {
     site.described.value?.description.rows,
     site === workspace.centralSite.value,
   ]);
-  const there = report.sites.filter(({ rows }) => rows > 0).map(({ rows, central }) => [rows, central]);
+  // Under criteria, a description rounds its rows up.
+  const step = report.settings.where?.length ? (sites[0]?.rules.value.min_rows ?? 1) : 1;
+  const there = report.sites
+    .filter(({ rows }) => rows > 0)
+    .map(({ rows, central }) => [step * Math.ceil(rows / step), central]);
   return keyOf(here) === keyOf(there);
 }
 

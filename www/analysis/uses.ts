@@ -1,6 +1,6 @@
 /** How the question uses each column. All of it follows from the form and the sites' descriptions. */
 
-import type { Settings } from "../../pkg/fedquant.js";
+import type { Settings, Variable } from "../../pkg/fedquant.js";
 import type { Catalogue } from "./catalogue.ts";
 import { type Form, settingsOf } from "./form.ts";
 import { nameKey } from "./local-site.ts";
@@ -16,10 +16,16 @@ export class Uses {
     private readonly catalogue: Catalogue,
   ) {}
 
-  /** What the analyst or a file calls the column, if anything. */
+  /** What the analyst, the dictionary or a file calls the column, if anything. */
   labelOf(name: string): string | undefined {
     const given = Object.entries(this.form.label).find(([column]) => column === name)?.[1];
-    return given ?? this.catalogue.versionsOf(name).find(({ label }) => label)?.label ?? undefined;
+    const ofFile = this.catalogue.versionsOf(name).find(({ label }) => label)?.label;
+    const label = given ?? this.#variable(name)?.label ?? ofFile;
+    return label && label !== name ? label : undefined;
+  }
+
+  #variable(name: string): Variable | undefined {
+    return this.form.dictionary.find((own) => nameKey(own.name) === nameKey(name));
   }
 
   /** The levels that the sites name, if the column is a category. */
@@ -49,17 +55,19 @@ export class Uses {
 
   /** The changes that give these columns a use, and take back any other. */
   withUse(names: string[], use: Use | null): Partial<Form> {
-    const { exclude, exposure, keep, include } = this.form;
+    const { candidates, dictionary, exclude, exposure, keep, include } = this.form;
     const set = (before: string[], added: string[]): string[] => [
       ...before.filter((name) => !names.includes(name)),
       ...added,
     ];
     // The plan passes over these unless it is told. Choosing many at once does not tell it.
     const isDoubtful = (name: string): boolean =>
+      (dictionary.length > 0 && !this.#variable(name)) ||
       this.catalogue
         .versionsOf(name)
         .some(({ kind, patchy }) => patchy || !["number", "yes_no", "category"].includes(kind));
     return {
+      candidates: candidates.length > 0 && use === "offer" ? set(candidates, names) : candidates,
       exclude: set(exclude, use === "leave" ? names : []),
       exposure: set(exposure, use === "exposure" ? names : []),
       keep: set(keep, use === "keep" ? names : []),

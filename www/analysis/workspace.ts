@@ -2,6 +2,8 @@
 
 import { batch, computed, signal } from "@preact/signals";
 import type { Description, Presentation } from "../../pkg/fedquant.js";
+import { CohortEditor, cohortIn } from "../cohort/editor.ts";
+import { withSiteRenamed } from "../cohort/formulas.ts";
 import type { Remark } from "../parts/remarks.ts";
 import { type Sent, ShownResult } from "../result/shown.ts";
 import { remarkOf, siteOf } from "../workers/bridge.ts";
@@ -9,8 +11,9 @@ import type { Question } from "../workers/central.ts";
 import { Cancelled, OnDemand } from "../workers/machine.ts";
 import { Catalogue } from "./catalogue.ts";
 import { EMPTY_FORM, type Form } from "./form.ts";
-import { type Described, LocalSite, nameKey, tidy } from "./local-site.ts";
+import { type Asked, type Described, LocalSite, nameKey, tidy } from "./local-site.ts";
 import { followPlan, type Preview } from "./preview.ts";
+import { followProjection } from "./projection.ts";
 import { halt, record, runStudy } from "./run.ts";
 import { matchEncodings } from "./site-files.ts";
 import { recogniseFiles } from "./staleness.ts";
@@ -45,16 +48,40 @@ export class Workspace {
     ...this.sites.value.flatMap((site) => site.described.value ?? []),
     ...this.elsewhere.value,
   ]);
+  /** What some descriptions would be under the cohort, by their texts. */
+  readonly projected = signal(new Map<string, Description>());
   readonly descriptions = computed<Description[]>(() =>
-    this.#described.value.map(({ description }) => description),
+    this.#described.value.map(({ text, description }) => this.projected.value.get(text) ?? description),
   );
   readonly catalogue = computed(() => new Catalogue(this.descriptions.value));
   readonly columns = computed<string[]>(() => this.catalogue.value.names);
   readonly uses = computed(() => new Uses(this.form.value, this.catalogue.value));
   /** The part of the question that a site's description depends on. */
-  readonly #kinds = computed(() =>
-    JSON.stringify([this.choices.value.categorical, this.choices.value.cluster]),
+  readonly #asked = computed(() => {
+    const { categorical, cluster } = this.choices.value;
+    return JSON.stringify({
+      categorical,
+      cluster,
+      cohort: cohortIn(this.choices.value),
+      isOwn: false,
+    } satisfies Asked);
+  });
+  /** Whether no site's description is for an earlier question. */
+  readonly isDescribed = computed(() =>
+    this.sites.value.every(({ described: { value } }) => !value || value.asked === this.#asked.value),
   );
+  readonly cohortError = computed<Remark>(
+    () => this.sites.value.map((site) => site.cohortError.value).find(Boolean) ?? "",
+  );
+  readonly editor = new CohortEditor({
+    isOwn: false,
+    machine: this.central,
+    cohort: () => cohortIn(this.choices.value),
+    change: (changes) => this.change(changes),
+    catalogue: () => this.catalogue.value,
+    descriptions: () => (this.isDescribed.value ? this.descriptionTexts() : null),
+    siteNames: () => this.descriptions.value.map(({ site }) => site),
+  });
   /** The latest site that read the whole of a split file, so that Cancel can stop it. */
   wholeFileReader: LocalSite | undefined;
   /** Ends once the files that were added have been given out. Later files and runs wait for it. */
@@ -64,6 +91,7 @@ export class Workspace {
 
   constructor() {
     followPlan(this);
+    followProjection(this);
     recogniseFiles(this);
     this.descriptions.subscribe(() => matchEncodings(this));
   }
@@ -107,8 +135,7 @@ export class Workspace {
   }
 
   describe(site: LocalSite): Promise<void> {
-    const { categorical, cluster } = this.choices.peek();
-    return site.describe(categorical, cluster);
+    return site.describe(JSON.parse(this.#asked.peek()));
   }
 
   #freeName(wanted: string, self?: LocalSite): string {
@@ -119,7 +146,12 @@ export class Workspace {
   }
 
   rename(site: LocalSite, name: string): void {
-    site.name.value = this.#freeName(tidy(name) || site.name.value, site);
+    const [before, after] = [site.name.value, this.#freeName(tidy(name) || site.name.value, site)];
+    const { define } = this.choices.value;
+    batch(() => {
+      site.name.value = after;
+      if (define.length > 0) this.change({ define: withSiteRenamed(define, before, after) });
+    });
   }
 
   /** The site's description then follows its file, its options and the question. */
@@ -134,7 +166,7 @@ export class Workspace {
       if (this.busy.value) halt(this, failure);
     };
     this.sites.value = [...this.sites.value, site];
-    site.follow(this.#kinds, () => this.describe(site));
+    site.follow(this.#asked, () => this.describe(site));
     return site;
   }
 

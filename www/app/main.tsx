@@ -10,6 +10,7 @@ import { Study } from "../exchange/study.ts";
 import { LessonView } from "../lesson/LessonView.tsx";
 import "../styles/base.css";
 import "../styles/controls.css";
+import "../styles/cohort.css";
 import "../styles/layout.css";
 import "../styles/plots.css";
 import "../styles/lesson.css";

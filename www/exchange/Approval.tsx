@@ -3,6 +3,7 @@
 import type { JSX } from "preact";
 import { Checkbox, Warning } from "../parts/controls.tsx";
 import { byteLength, size } from "../parts/format.ts";
+import { keyOf } from "../parts/remarks.ts";
 import { MessageContent } from "../result/MessageLog.tsx";
 import type { SiteAnswer } from "./answer.ts";
 import { Note, reply } from "./Note.tsx";
@@ -39,6 +40,9 @@ export function Approval({ participant, answer }: Props & { answer: SiteAnswer }
       </h2>
       <p>This file is all that the coordinator will get from you in this step. This is what it says:</p>
       <MessageContent machine={participant.reader} text={text} answered={request?.text} />
+      {answer.doubts.map((doubt) => (
+        <Warning key={keyOf(doubt)} text={doubt} />
+      ))}
       {kind === "summary" && !participant.ledgers.open.value && (
         <Warning text="No ledger is open, so this summary has not been checked against the summaries that you sent before. If you keep a ledger, add it now." />
       )}

@@ -1,16 +1,16 @@
 /** Which sites have answered the coordinator. */
 
 import type { JSX } from "preact";
+import { shapeOf } from "../analysis/SiteOptions.tsx";
 import { Checkbox, Table } from "../parts/controls.tsx";
-import { count } from "../parts/format.ts";
 import type { Study } from "./study.ts";
 
 export function Descriptions({ study }: { study: Study }): JSX.Element | null {
   const rows = study.standing.value.descriptions.map((file) => {
-    const { site = "", rows = 0, columns = [] } = file.description ?? {};
+    const { site = "" } = file.description ?? {};
     return [
       site,
-      `${count(rows, "row")} × ${count(columns.length, "column")}`,
+      file.description && shapeOf(file.description),
       <button
         key={site}
         type="button"

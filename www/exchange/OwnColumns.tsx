@@ -3,7 +3,8 @@
 import type { JSX } from "preact";
 import type { Description } from "../../pkg/fedquant.js";
 import { Found, Named } from "../analysis/ColumnsPanel.tsx";
-import { readingFixes } from "../analysis/fixes.ts";
+import { cohortFixes, readingFixes } from "../analysis/fixes.ts";
+import { Matching } from "../cohort/Matching.tsx";
 import { Checkbox, Fold, List, type OfferedFix, Table, Warning } from "../parts/controls.tsx";
 import { keyOf, prefixed, type Remark } from "../parts/remarks.ts";
 import type { Participant } from "./participant.ts";
@@ -31,8 +32,10 @@ export function OwnColumns({ participant, description }: Props & { description: 
     <Found key={column.name} column={column} />,
     asCategory(column.name),
   ]);
-  const fixes = (remark: Remark): OfferedFix[] =>
-    readingFixes(remark, [participant.site], () => participant.retry());
+  const fixes = (remark: Remark): OfferedFix[] => [
+    ...readingFixes(remark, [participant.site], () => participant.retry()),
+    ...cohortFixes(remark, participant.editor),
+  ];
   const warnings = [
     ...description.columns.flatMap(({ name, problem }) =>
       problem ? [prefixed(`Column ${name} cannot be used as it is. `, problem)] : [],
@@ -45,6 +48,7 @@ export function OwnColumns({ participant, description }: Props & { description: 
       {warnings.map((own) => (
         <Warning key={keyOf(own)} text={own} fixes={fixes(own)} />
       ))}
+      <Matching editor={participant.editor} mayOpen />
       <Fold title={<h2>How your file was read</h2>}>
         <Table
           label="Your columns and their types"

@@ -3,6 +3,7 @@
 import type { JSX } from "preact";
 import type { Answer } from "../../pkg/fedquant.js";
 import { SiteStatus } from "../analysis/SiteOptions.tsx";
+import { CohortFolds } from "../cohort/CohortFolds.tsx";
 import { Alert, FilePicker, List } from "../parts/controls.tsx";
 import { ALL_FILES } from "../parts/files.ts";
 import { Approval } from "./Approval.tsx";
@@ -56,6 +57,12 @@ export function SiteView({ participant }: Props): JSX.Element {
     <div class="workbench exchange">
       <div class="side stack">
         <RulesPanel participant={participant} />
+        <section class="panel stack" aria-label="Your rows and columns">
+          <h2>Your rows and columns</h2>
+          <div class="folds">
+            <CohortFolds editor={participant.editor} />
+          </div>
+        </section>
         <LedgerPanel participant={participant} />
       </div>
       <div class="stage stack">

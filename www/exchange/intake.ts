@@ -82,7 +82,11 @@ function choice(participant: Participant, label: string, act: () => void): Offer
 
 /** Takes the files in any order, and says which it did not use. Those change nothing. */
 export async function takeFiles(participant: Participant, files: File[]): Promise<Notice[]> {
-  const { data, papers, refusals } = await sortFiles(files.toSorted((a, b) => a.name.localeCompare(b.name)));
+  const {
+    data: tables,
+    papers,
+    refusals,
+  } = await sortFiles(files.toSorted((a, b) => a.name.localeCompare(b.name)));
   const [notices, messages, ledgers]: [Notice[], Message[], Ledger[]] = [refusals.map(unreadable), [], []];
   const open = async ({ name, kind, text }: Paper): Promise<void> => {
     if (kind === "settings") await participant.openSettings(name, text);
@@ -93,6 +97,8 @@ export async function takeFiles(participant: Participant, files: File[]): Promis
   };
   for (const paper of papers)
     await open(paper).catch((error) => notices.push(refused(paper, remarkOf(error))));
+  const [data, unread] = await participant.editor.takeDictionary(tables);
+  notices.push(...unread.map(unreadable));
   for (const older of await participant.ledgers.add(ledgers))
     notices.push(notUsed([older], "It is an older copy of your ledger. The page is using the newer copy."));
 

@@ -23,6 +23,11 @@ export function loosenings(now: SavedSettings, next: SavedSettings): string[] {
     beyond(other.options.not_personal, own.options.not_personal),
   ];
   const { cluster } = now.settings;
+  const [unfiltered, undone, defined] = [
+    beyond(now.settings.where, next.settings.where),
+    beyond(now.settings.define, next.settings.define),
+    beyond(next.settings.define, now.settings.define),
+  ];
   return [
     own.file && own.file !== other.file && `use ${own.file} as the data of site ${other.name}`,
     nextRules.min_rows < rules.min_rows && `report on groups as small as ${count(nextRules.min_rows, "row")}`,
@@ -31,6 +36,10 @@ export function loosenings(now: SavedSettings, next: SavedSettings): string[] {
     admitted && `no longer keep out ${admitted}`,
     listed && `list the values of ${listed}`,
     impersonal && `stop protecting ${impersonal} as a column that identifies people`,
+    unfiltered && `no longer require ${unfiltered}`,
+    undone && `no longer define ${undone}`,
+    // A definition of the site's own may change which rows are one cluster.
+    cluster && defined && `define ${defined}`,
     cluster &&
       cluster !== next.settings.cluster &&
       `no longer treat rows with the same ${cluster} as one cluster`,

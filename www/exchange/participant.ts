@@ -2,6 +2,7 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import type { Answer } from "../../pkg/fedquant.js";
+import { Catalogue } from "../analysis/catalogue.ts";
 import { LocalSite, nameKey, tidy, USUAL_RULES } from "../analysis/local-site.ts";
 import {
   readSettings,
@@ -10,6 +11,7 @@ import {
   savedSite,
   settingsText,
 } from "../analysis/settings-file.ts";
+import { CohortEditor, cohortIn, given, NO_COHORT } from "../cohort/editor.ts";
 import { download } from "../parts/files.ts";
 import type { Remark } from "../parts/remarks.ts";
 import { Failure, remarkOf } from "../workers/bridge.ts";
@@ -38,6 +40,8 @@ export class Participant {
   readonly categorical = signal<string[]>([]);
   /** The column of the clusters, or empty. */
   readonly cluster = signal("");
+  /** Its own mapping to the study's variables, and whatever it knows of the study's criteria and dictionary. */
+  readonly cohort = signal(NO_COHORT);
   /** The coordinator's plan, model or estimate. */
   readonly request = signal<RequestMessage | null>(null);
   /** The answer that was last saved to be sent. */
@@ -49,6 +53,22 @@ export class Participant {
   /** Explains messages, even before the site has a file. */
   readonly reader = new OnDemand("The message reader");
   readonly ledgers = new Ledgers(this.reader);
+  readonly #catalogue = computed(() => {
+    const described = this.site.described.value;
+    return new Catalogue(described ? [described.description] : []);
+  });
+  readonly editor = new CohortEditor({
+    isOwn: true,
+    machine: this.reader,
+    cohort: () => this.cohort.value,
+    change: (changes) => {
+      this.cohort.value = { ...this.cohort.value, ...changes };
+    },
+    catalogue: () => this.#catalogue.value,
+    descriptions: () =>
+      this.busy.value || !this.site.described.value ? null : [this.site.described.value.text],
+    siteNames: () => [this.site.name.value],
+  });
   #intake = Promise.resolve();
   #isNamedByUser = false;
   readonly #savedSettings = signal("");
@@ -61,6 +81,7 @@ export class Participant {
     ruleProblem: this.site.ruleProblem.value,
     categorical: this.categorical.value,
     cluster: this.cluster.value,
+    cohort: this.cohort.value,
     request: this.request.value,
     ledger: this.ledgers.open.value?.text ?? null,
     ledgersDisagree: this.ledgers.disagree.value,
@@ -141,6 +162,7 @@ export class Participant {
     const settings = {
       categorical: this.categorical.value,
       ...(this.cluster.value && { cluster: this.cluster.value }),
+      ...given(this.cohort.value),
     };
     return { kind: "site settings", settings, central: null, sites: [savedSite(this.site)] };
   }
@@ -160,6 +182,7 @@ export class Participant {
       JSON.stringify(rules) !== JSON.stringify(USUAL_RULES),
       this.cluster.value,
       this.categorical.value.length,
+      Object.keys(given(this.cohort.value)).length,
     ];
     return own.some(Boolean) && settingsText(this.#settings()) !== this.#savedSettings.value;
   }
@@ -170,7 +193,11 @@ export class Participant {
     if (!site) throw new Failure("These settings do not name a site.");
     const use = (): void => {
       restoreSite(this.site, site);
-      [this.categorical.value, this.cluster.value] = [categorical, cluster];
+      [this.categorical.value, this.cluster.value, this.cohort.value] = [
+        categorical,
+        cluster,
+        cohortIn(saved.settings),
+      ];
       [this.#isNamedByUser, this.#savedSettings.value] = [true, settingsText(this.#settings())];
       [this.offered.value, this.knowsRules.value] = [null, true];
     };

@@ -185,7 +185,7 @@ export function FilePicker({ accept, multiple, look = "drop", children, onFiles 
 
 export interface OfferedFix {
   label: string;
-  apply(): void;
+  apply(): unknown;
 }
 
 function Fixes({ fixes = [] }: { fixes?: OfferedFix[] | undefined }): JSX.Element {

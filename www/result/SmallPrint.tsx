@@ -6,6 +6,7 @@ import { fixesAndRuns } from "../analysis/fixes.ts";
 import type { Workspace } from "../analysis/workspace.ts";
 import { FirstFew, Fold, List, Table } from "../parts/controls.tsx";
 import { listed } from "./diagnostics.ts";
+import { Flow } from "./Flow.tsx";
 import { MessageLog } from "./MessageLog.tsx";
 
 export function SmallPrint({
@@ -22,6 +23,9 @@ export function SmallPrint({
     <section class="panel stack" aria-label="Rows and methods">
       <h2>Which rows and columns were used</h2>
       <Table label="Rows at each site" headings={headings} rows={rows} />
+      <Fold title="The flow of rows, as a table and a diagram" open={Boolean(report.settings.where?.length)}>
+        <Flow workspace={workspace} drawing={drawing} />
+      </Fold>
       <FirstFew items={[...drawing.omissions, ...listed(report, "note", drawing)]} most={12} more="notes">
         {(items) => <List items={items} fixes={(note) => fixesAndRuns(note, workspace)} />}
       </FirstFew>

@@ -36,5 +36,6 @@ export const drawingApi = {
     open(json).detail(column, fit, width),
   contrast: (json: string, combination: string): string[][] => open(json).contrastRows(combination),
   csv: (json: string): string => open(json).csv(),
+  flowCsv: (json: string): string => open(json).flowCsv(),
   html: (json: string, inputs: Inputs, credit: string | null): string => open(json).html(inputs, credit),
 };

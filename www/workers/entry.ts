@@ -4,6 +4,7 @@ import init, * as wasm from "../../pkg/fedquant.js";
 import { serve } from "./bridge.ts";
 import { centralApi } from "./central.ts";
 import { converterApi } from "./converter.ts";
+import { dictionaryApi } from "./dictionary.ts";
 import { drawingApi } from "./drawing.ts";
 import { rehearsalApi } from "./rehearsal.ts";
 import { siteApi } from "./site.ts";
@@ -32,6 +33,7 @@ const {
   scenarioCells,
   scenarioFigure,
 } = wasm;
+const { cohortInWords, withDefinition, grid, projected, draftDictionary, dictionaryAsCsv } = wasm;
 const api = {
   async start(module: WebAssembly.Module, lock: string): Promise<boolean> {
     await init({ module_or_path: module });
@@ -46,6 +48,8 @@ const api = {
   ...converterApi,
   ...centralApi,
   ...drawingApi,
+  ...dictionaryApi,
+  ...{ cohortInWords, withDefinition, grid, projected, draftDictionary, dictionaryAsCsv },
   ...rehearsalApi,
   ...{ simulate, coverage, walkthrough, scenarioCells, scenarioFigure },
 };

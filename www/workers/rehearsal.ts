@@ -24,7 +24,7 @@ async function study(file: Blob, seed: number): Promise<void> {
   const site = await readFile("site", file, {}, () => {});
   const coordinator = new Coordinator({ response: "y", rounds: 4, seed });
   try {
-    coordinator.receive(site.describe([]));
+    coordinator.receive(site.describe({}));
     site.privateWarnings({});
     let outcome = coordinator.advance([]);
     coordinator.plan();

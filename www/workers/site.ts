@@ -2,12 +2,14 @@
 
 import { needsConversion } from "../../pkg/conversion.js";
 import {
+  type Cohort,
   type Description,
   type Diagnostic,
   inspect,
   ledgerIncludes,
   type ReadOptions,
   type Rules,
+  type Settings,
   type Site,
 } from "../../pkg/fedquant.js";
 import { Remote, serve } from "./bridge.ts";
@@ -54,24 +56,28 @@ export const siteApi = {
       .finally(() => pour(name, file, () => {}));
     site = await readFile(name, text, options, progress, conversion);
   },
+  cohortDiagnostics: (message: string): Diagnostic[] => loaded().cohortDiagnostics(message),
   /** For a site on its own page: the answer, and any ledger as it must be saved before that is sent. */
-  answerByHand(message: string, cluster: string, ledger: string | null): [string, string | null] {
+  answerByHand(
+    message: string,
+    cluster: string,
+    own: Cohort,
+    ledger: string | null,
+  ): [string, string | null] {
     loaded().setCluster(cluster || undefined);
+    loaded().setCohort(own);
     if (!ledger) return [loaded().answer(message), null];
     const [answer = "", entered = ledger] = loaded().answerOnRecord(message, ledger);
     return [answer, entered];
   },
   configure: (name: string, rules: Rules): void => loaded().configure(name, rules),
   describe(
-    categorical: string[],
-    cluster: string,
+    asked: Settings,
+    own: Cohort,
   ): [text: string, description: Description, privateWarnings: Diagnostic[]] {
-    const text = loaded().describe(categorical, cluster || undefined);
-    return [
-      text,
-      inspect(text).description as Description,
-      loaded().privateWarnings(cluster ? { cluster } : {}),
-    ];
+    loaded().setCohort(own);
+    const text = loaded().describe(asked);
+    return [text, inspect(text).description as Description, loaded().privateWarnings(asked)];
   },
   rowsAboveFooter: (): number | undefined => loaded().rowsAboveFooter(),
   forgetStudy: (): void => loaded().forgetStudy(),
