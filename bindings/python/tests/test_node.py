@@ -54,3 +54,12 @@ def test_only_the_very_message_that_was_approved_goes_again_unasked(frames, monk
     node, request = node_of(Site(frames["north"], "north"), True), '{"categorical": [], "cluster": null}'
     assert json.loads(node.respond(request)) == json.loads(node.respond(request))
     assert node.respond(request.replace("[]", '["age"]')) is Refusal.DECLINED
+
+
+def test_a_cohort_is_shown_in_words_and_described_under(frames, capsys):
+    node, asked = node_of(Site(frames["north"], "north")), {"categorical": [], "cluster": None}
+    cohort = {"define": ["decades = age / 10"], "where": ["decades >= 5"]}
+    described = json.loads(node.respond(json.dumps({**asked, "cohort": cohort})))
+    assert 0 <= described["rows"] - (frames["north"].age >= 50).sum() < 5
+    assert "received: A definition: decades is age divided by 10" in capsys.readouterr().err
+    assert node.respond(json.dumps({**asked, "cohort": {"where": ["age >"]}})) is Refusal.FAILED

@@ -26,6 +26,7 @@ def analyze(
         central: The central machine's own rows, which do not select. Without them, sites may hold some out.
         settings: The flags of `fedquant analyze`, such as `tau=[0.5, 0.9]`, `exclude="id"`,
             `derive=["age^2", "age:sex"]`, `reference={"ward": "A"}`, `cluster="patient"`,
+            `define="bmi = weight / height^2"`, `where="age >= 18"`, `dictionary="variables.xlsx"`,
             `missing={"pain": 9}`, `level=0.95` and `seed=1`.
     """
     if isinstance(sites, str | os.PathLike | Site) or hasattr(sites, "columns"):

@@ -1,11 +1,9 @@
 """What passes between a site and the coordinator."""
 
-import os
 from typing import Self
 
+from ._arguments import Path as Path
 from ._bridge import call
-
-Path = str | os.PathLike[str]
 
 
 class Message:

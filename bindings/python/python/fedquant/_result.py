@@ -128,7 +128,18 @@ class Result:
 
     def sites(self) -> "pd.DataFrame":
         """The rows that each site has, used, dropped and held out of selection."""
-        return _frame(self._fields["sites"])
+        return _frame(self._fields["sites"]).drop(columns="flow", errors="ignore")
+
+    def flow(self) -> "pd.DataFrame":
+        """The rows read, removed by each criterion, lost to gaps and used, at each site and in all.
+
+        A protected count has no `rows`, and lies between `least` and `most`.
+        """
+        return _frame(json.loads(self._render("flow"))["flow"])
+
+    def flow_svg(self) -> str:
+        """The diagram of the flow."""
+        return self._render("diagram")
 
     def at(
         self,

@@ -17,7 +17,7 @@ from ._message import Message, Path, opened
 from ._result import Result
 from ._site import Data, Site, as_central, handles
 
-__all__ = ["infer", "merge", "plan", "refine"]
+__all__ = ["draft_dictionary", "infer", "merge", "plan", "refine"]
 
 _Received = Message | Path
 
@@ -40,6 +40,11 @@ def _step(
     return str(
         call(name, own, sent=opened(sent).to_json(), answers=_texts(answers), without=as_list(without))
     )
+
+
+def draft_dictionary(descriptions: Iterable[_Received]) -> str:
+    """A first data dictionary, from what most of the sites describe, as the text of a CSV file."""
+    return str(call("draft_dictionary", descriptions=_texts(descriptions)))
 
 
 def plan(

@@ -99,6 +99,10 @@ class Node:
         if "message" not in request:
             asked = {"categorical": request["categorical"], "cluster": request["cluster"]}
             remark("received", f"A request to describe the columns, with {json.dumps(asked)}")
+            if "cohort" in request:
+                asked["cohort"] = request["cohort"]
+                for line in call("explain_cohort", for_shell=True, cohort=request["cohort"]):
+                    remark("received", line)
             return Message(call("describe", [self._site], for_shell=True, **asked))
         received = Message(request["message"])
         for line in received.explanation:
