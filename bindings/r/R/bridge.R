@@ -62,6 +62,7 @@ as_arguments <- function(arguments) {
   if (length(arguments) > 0 && (is.null(names(arguments)) || !all(nzchar(names(arguments))))) {
     refuse("every further argument needs its name")
   }
+  if (is_path(arguments[["dictionary"]])) arguments$dictionary <- path.expand(arguments$dictionary)
   as_mapping <- function(value) if (is.atomic(value) && !is.null(names(value))) as.list(value) else value
   as_object(lapply(arguments, as_mapping))
 }

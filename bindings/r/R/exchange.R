@@ -55,11 +55,12 @@ site_summarize <- function(site, model) answer(site, model, "model")
 
 site_refine <- function(site, estimate) answer(site, estimate, "estimate")
 
+central_dictionary <- function(descriptions) ask("draft_dictionary", descriptions = texts(descriptions))
+
 central_plan <- function(formula, descriptions, central = NULL, tau = NULL, ...,
                          cluster = NULL, weights = NULL) {
   descriptions <- texts(descriptions)
-  described <- lapply(descriptions, function(json) lapply(jsonlite::parse_json(json)$columns, `[[`, "name"))
-  study <- prepare(formula, as_central(central), list(tau = tau, ...), environment(), unlist(described))
+  study <- prepare(formula, as_central(central), list(tau = tau, ...), environment(), descriptions)
   new_message(ask(
     "plan",
     arguments = study$arguments, descriptions = descriptions, levels = study$levels, .sites = study$sites

@@ -11,11 +11,12 @@ as_sources <- function(data) {
 }
 
 # Reads the sources and the formula. `caller` is the frame that has the arguments cluster and weights.
-prepare <- function(formula, sources, arguments, caller, other_columns = NULL) {
+prepare <- function(formula, sources, arguments, caller, descriptions = list()) {
   # The formula can only be read once the columns are known. Until then any response will do.
   early <- c(arguments[!names(arguments) %in% always_in_model], response = ".")
   sites <- pointers(sources, as_arguments(early), is_study = TRUE)
-  columns <- c(as.character(ask("columns", .sites = sites)), other_columns)
+  cohort <- as_arguments(arguments[names(arguments) %in% c("define", "dictionary")])
+  columns <- as.character(ask("columns", arguments = cohort, descriptions = descriptions, .sites = sites))
   for (role in c("cluster", "weights")) arguments[[role]] <- column_name(role, caller, columns)
   model <- translate(formula, columns, arguments)
   levels <- level_orders(lapply(sources, function(own) if (is_site(own)) own$factors else own), model$factors)

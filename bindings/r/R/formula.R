@@ -11,12 +11,12 @@ refuse_term <- function(term) {
     paste0(
       called[1], "() would be worked out from each site's own rows, so the term would differ between sites. ",
       "Write powers as I(x^2), show a slope for other units with per = c(x = 10), ",
-      "or give every site a column made with the same fixed numbers"
+      "or make a column from fixed numbers with define ="
     )
   } else {
     paste(
       "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), powers such as I(x^2), and",
-      "products of two of these. Make it a column at every site, or choose a reference with reference ="
+      "products of two of these. Make it a column with define =, or choose a reference with reference ="
     )
   }
   refuse(deparse1(term), " cannot be a term: ", why)

@@ -75,3 +75,9 @@ fedquant_contrast <- function(fit, combinations, level = NULL) {
     where_given(rests.on = rests_on(found))
   ))
 }
+
+fedquant_flow <- function(fit, diagram = NULL) {
+  json <- json_of(fit)
+  if (!is.null(diagram)) writeLines(ask("render", result = json, form = "diagram"), diagram, useBytes = TRUE)
+  jsonlite::fromJSON(ask("render", result = json, form = "flow"))$flow
+}

@@ -4,6 +4,7 @@
 \alias{site_select}
 \alias{site_summarize}
 \alias{site_refine}
+\alias{central_dictionary}
 \alias{central_plan}
 \alias{central_merge}
 \alias{central_refine}
@@ -21,6 +22,7 @@ site_select(site, plan)
 site_summarize(site, model)
 site_refine(site, estimate)
 
+central_dictionary(descriptions)
 central_plan(formula, descriptions, central = NULL, tau = NULL, ...,
              cluster = NULL, weights = NULL)
 central_merge(plan, selections, without = character())
@@ -31,7 +33,9 @@ central_infer(sent, answers, central = NULL, without = character(), ...)
 \item{data}{The site's data frame, or its file. It must be the same in every round, with the same options.}
 \item{name}{The site's name. The default for a file is the file's name.}
 \item{...}{For \code{central_plan}, the settings of \code{\link{fedquant}}. For the other functions, the options for
-  reading data and the disclosure rules. A site's \code{exclude} keeps columns out of everything that the site sends.}
+  reading data and the disclosure rules. A site's \code{exclude} keeps columns out of everything that the site sends.
+  Its \code{define} maps its columns to the study's, and with the study's \code{where} and \code{dictionary} it describes
+  its rows as the study will use them.}
 \item{cluster}{The column that identifies the clusters. If a site names it, the site's rules count clusters in place of
   rows, and the site refuses a plan without those clusters.}
 \item{ledger}{The file in which the site records its summaries. The site refuses a summary of nearly the same rows as an
@@ -49,7 +53,8 @@ central_infer(sent, answers, central = NULL, without = character(), ...)
 \item{without}{Sites to go on without. A step stops if any other site has not answered.}
 }
 \value{
-\code{fedquant_site} returns a site, and \code{central_infer} returns a fit. The other functions return a message, with
+\code{fedquant_site} returns a site, and \code{central_infer} returns a fit. \code{central_dictionary} returns a
+draft of a data dictionary, as the text of a CSV file. The other functions return a message, with
 \code{kind}, \code{sender}, \code{explanation} and
 \code{json}. A site that declines signals a \code{fedquant_disclosure_error}.
 }
