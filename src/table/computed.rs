@@ -63,10 +63,10 @@ impl Column {
                 let words: Vec<Value> = (0..self.words.len()).map(word).collect();
                 let cell = |row: usize| match self.codes.get(row).copied().unwrap_or(0) {
                     0 => Ok(self.numbers.get(row).copied().map_or(Value::Missing, Value::Number)),
-                    OVERFLOW => Err(catalog::too_many_words(&self.name, MAX_COLUMNS)),
+                    OVERFLOW => Err(catalog::too_many_words(&self.name, MAX_COLUMNS).into()),
                     code => Ok(words[usize::from(code) - 1]),
                 };
-                (0..self.rows).map(cell).collect::<Result<_, _>>()?
+                (0..self.rows).map(cell).collect::<Readable<_>>()?
             }
         };
         self.missing.iter().for_each(|row| values[*row as usize] = Value::Missing);
@@ -180,24 +180,14 @@ impl Column {
 
     /// The `cells` of another column, with all that is known about this one.
     fn with_cells(self, cells: Self) -> Self {
-        let Self {
-            label,
-            value_labels,
-            former_names,
-            stood_for_people,
-            is_computed,
-            is_not_personal,
-            is_weight,
-            ..
-        } = self;
         Self {
-            label,
-            value_labels,
-            former_names,
-            stood_for_people,
-            is_computed,
-            is_not_personal,
-            is_weight,
+            label: self.label,
+            value_labels: self.value_labels,
+            former_names: self.former_names,
+            stood_for_people: self.stood_for_people,
+            is_computed: self.is_computed,
+            is_not_personal: self.is_not_personal,
+            is_weight: self.is_weight,
             ..cells
         }
     }

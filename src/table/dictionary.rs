@@ -56,12 +56,11 @@ impl Row<'_> {
 
     fn limit(&self, name: &str, text: Option<&str>) -> Result<Option<f64>> {
         let read = |text: &str| {
-            let number = number::parse(text).filter(|own| own.value.is_finite());
-            // In a dictionary 1,000 is far likelier to be a thousand than a one.
-            let is_grouped = text.ends_with(",000");
-            let value = number.map(|own| {
-                if is_grouped && own.value.abs() < 1000.0 { own.value * 1000.0 } else { own.value }
-            });
+            // 1,500 could be one and a half, or fifteen hundred.
+            let is_doubtful =
+                text.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0");
+            let value =
+                number::parse(text).map(|own| own.value).filter(|own| own.is_finite() && !is_doubtful);
             value.ok_or_else(|| catalog::unreadable_limit(self.line, name, text))
         };
         text.map(str::trim).filter(|own| !own.is_empty()).map(read).transpose()
@@ -198,8 +197,7 @@ fn ends(range: &str) -> (Option<&str>, Option<&str>) {
 impl Dictionary {
     /// Reads a dictionary from delimited text or a workbook: in the layout that docs/cohort.md gives, or in REDCap's.
     pub fn read(mut source: impl Read + Seek) -> Result<Self> {
-        let bytes = super::read::whole_text(&mut source, MOST_BYTES)?;
-        let text = String::from_utf8_lossy(&bytes);
+        let text = super::read::whole_text(&mut source, MOST_BYTES)?;
         let text = text.trim_start_matches('\u{feff}');
         let records = |delimiter: u8| {
             let mut reader = csv::ReaderBuilder::new();

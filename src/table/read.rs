@@ -3,7 +3,7 @@
 use super::{ReadOptions, Source, Table, TextStream};
 use crate::diagnostic::{Result, catalog};
 use crate::model::MAX_COLUMNS;
-use std::io::SeekFrom;
+use std::io::{Read, SeekFrom};
 
 pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
     let size = source.seek(SeekFrom::End(0))?;
@@ -20,32 +20,30 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
 }
 
 /// A small file as UTF-8, whatever its format.
-pub fn whole_text(source: &mut dyn Source, most: usize) -> Result<Vec<u8>> {
-    let mut text = Small { bytes: Vec::new(), most };
-    #[cfg(feature = "convert")]
-    crate::table::convert::to_utf8(source, &ReadOptions::default(), &mut text)?;
-    #[cfg(not(feature = "convert"))]
-    {
-        let mut bytes = Vec::new();
-        std::io::Read::read_to_end(&mut std::io::Read::take(source, most as u64 + 1), &mut bytes)?;
-        text.add(&bytes)?;
-        if str::from_utf8(&bytes).is_err() || bytes.contains(&0) {
-            return Err(super::stream::not_utf8(false));
-        }
+pub fn whole_text(source: &mut dyn Source, most: usize) -> Result<String> {
+    let mut bytes = Vec::new();
+    source.take(most as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > most {
+        return Err(catalog::dictionary_too_large(MAX_COLUMNS));
     }
-    Ok(text.bytes)
+    match String::from_utf8(bytes) {
+        Ok(text) if !text.contains('\0') => Ok(text),
+        #[cfg(feature = "convert")]
+        _ => {
+            let mut text = Small { bytes: Vec::new(), most };
+            source.seek(SeekFrom::Start(0))?;
+            crate::table::convert::to_utf8(source, &ReadOptions::default(), &mut text)?;
+            Ok(String::from_utf8_lossy(&text.bytes).into_owned())
+        }
+        #[cfg(not(feature = "convert"))]
+        _ => Err(catalog::needs_conversion()),
+    }
 }
 
+#[cfg(feature = "convert")]
 struct Small {
     bytes: Vec<u8>,
     most: usize,
-}
-
-impl Small {
-    fn add(&mut self, bytes: &[u8]) -> Result<()> {
-        self.bytes.extend(bytes);
-        if self.bytes.len() > self.most { Err(catalog::dictionary_too_large(MAX_COLUMNS)) } else { Ok(()) }
-    }
 }
 
 #[cfg(feature = "convert")]
@@ -55,7 +53,8 @@ impl crate::table::convert::Sink for Small {
     }
 
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.add(bytes)
+        self.bytes.extend(bytes);
+        if self.bytes.len() > self.most { Err(catalog::dictionary_too_large(MAX_COLUMNS)) } else { Ok(()) }
     }
 }
 

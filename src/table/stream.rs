@@ -13,7 +13,7 @@ const PIECE_BYTES: usize = 1 << 18;
 const HEAD_BYTES: usize = 1 << 20;
 const LONGEST_RECORD: usize = 16 << 20;
 
-pub(super) fn not_utf8(is_converted: bool) -> Error {
+fn not_utf8(is_converted: bool) -> Error {
     if is_converted { catalog::invalid_text() } else { catalog::needs_conversion() }
 }
 

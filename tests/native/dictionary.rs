@@ -19,11 +19,11 @@ fn under(dictionary: &str, sheets: &[(String, Sheet)]) -> Report {
 fn a_spreadsheet_is_read_in_any_of_its_forms() {
     let rows = [
         ["Name", "Label", "Type", "Unit", "Levels", "Min", "Max", "Missing"],
-        ["weight", "Body weight", "number", "kg", "", "30", "250.5", "999 | n/a"],
+        ["weight", "Körpergewicht", "number", "kg", "", "30", "250.5", "999 | n/a"],
         ["smoker", "", "Yes/No", "", "1 = yes | 2 = no", "", "", ""],
     ];
     let expected = json!([
-        {"name": "weight", "label": "Body weight", "type": "number", "unit": "kg", "min": 30.0, "max": 250.5, "missing": ["999", "n/a"]},
+        {"name": "weight", "label": "Körpergewicht", "type": "number", "unit": "kg", "min": 30.0, "max": 250.5, "missing": ["999", "n/a"]},
         {"name": "smoker", "type": "yes_no", "levels": [{"code": "1", "label": "yes"}, {"code": "2", "label": "no"}]},
     ]);
     let text = |delimiter: &str| rows.map(|row| row.join(delimiter)).join("\r\n");
@@ -81,6 +81,7 @@ fn a_faulty_dictionary_is_refused_with_its_cause() {
         ("name,type\na,nubmer\n", "unknown_variable_type nubmer"),
         ("name,min,max\na,5,1\n", "reversed_range a"),
         ("name,min\na,low\n", "unreadable_limit low"),
+        ("name;max\na;1,500\n", "unreadable_limit 1,500"),
         ("name,levels\na,1 = x | 1 = z\n", "repeated_code a"),
         ("name,type,levels\na,yes/no,1 = left | 2 = right\n", "levels_of_yes_no a"),
     ] {

@@ -79,7 +79,7 @@ catalog! {
     Error(Settings) reversed_range(column: &str)
         "The dictionary's least value for {column} is above its greatest. Swap them.";
     Error(Settings) unreadable_limit(line: usize, column: &str, text: &str)
-        "Line {line} of the dictionary has “{text}” for the range of {column}. Write one number under min and one under max.";
+        "Line {line} of the dictionary has “{text}” for the range of {column}. Write one number under min and one under max, with no mark for thousands.";
     Error(Settings) unknown_variable_type(line: usize, column: &str, text: &str)
         "Line {line} of the dictionary gives {column} the type “{text}”. The types are number, yes/no, category, date and text.";
     Error(Settings) levels_of_yes_no(line: usize, column: &str)
