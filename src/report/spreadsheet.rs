@@ -85,6 +85,10 @@ pub(super) fn as_csv(records: &[Vec<String>]) -> String {
     if text.is_ascii() { text } else { format!("\u{feff}{text}") }
 }
 
+fn inert_unless_number(text: String) -> String {
+    if text.parse::<f64>().is_ok_and(f64::is_finite) { text } else { inert(&text) }
+}
+
 /// In the layout that it is read in.
 pub fn dictionary_as_csv(dictionary: &Dictionary) -> String {
     let record = |own: &Variable| {
@@ -106,7 +110,7 @@ pub fn dictionary_as_csv(dictionary: &Dictionary) -> String {
             texts.to_vec(),
             vec![inert(&bar(list(&own.spelt_levels())))],
             limits.to_vec(),
-            vec![inert(&bar(list(&own.missing)))],
+            vec![inert_unless_number(bar(list(&own.missing)))],
         ]
         .concat()
     };

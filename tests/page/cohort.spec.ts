@@ -227,23 +227,14 @@ test("a site maps its columns before it sends anything, and keeps the mapping in
   const settings = await downloaded(page, () => press(page, "Save settings"));
   expect(textOf(settings)).toBe(textOf(frozen("site.json")));
 
-  const asked = [
-    "--response",
-    "pm25",
-    "--dictionary",
-    dictionary,
-    "--where",
-    "wind < 7",
-    "--where",
-    'rain != "maybe"',
-  ];
+  const asked = ["--response", "pm25", "--dictionary", dictionary, "--where", "!is.na(pressure)"];
   const plan = made("plan.json", "central", "plan", ...asked, description);
   await page.goto("?view=site");
   await give(page, frozen("site.json"), plan, asFile("gucheng.csv", readFileSync(data)));
   await expect(page.getByRole("region", { name: "From the coordinator" })).toContainText(
-    "a row is used only if wind is below 7",
+    "a row is used only if pressure is not missing",
   );
-  await expect(coded(page, "absent_word")).toBeVisible();
+  await expect(coded(page, "criteria_topped_up")).toBeVisible();
   expect(await saved(page, "Approve and download")).toBe(
     textOf(made("selection.json", "site", "select", data, plan, ...own)),
   );

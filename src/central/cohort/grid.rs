@@ -42,7 +42,10 @@ impl Grid {
     pub fn new(settings: &Settings, sites: &[&Description]) -> Result<Self> {
         let super::Settled { cohort, descriptions } = super::settle_loosely(settings, sites)?;
         let sites: Vec<&Description> = descriptions.iter().collect();
-        let (definitions, sources) = (cohort.definitions()?, cohort.sources());
+        let definitions = cohort.definitions()?;
+        // What a definition for all the sites reads must be at all of them.
+        let local = definitions.iter().filter(|own| own.site.is_some());
+        let sources = names::distinct(local.flat_map(|own| own.expression.columns()));
         let mut variables = cohort.dictionary.clone();
         if variables.is_empty() {
             variables = super::draft(&sites);
