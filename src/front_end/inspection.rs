@@ -26,6 +26,8 @@ struct Description<'a> {
     rows: usize,
     /// The rows are those that meet some criteria, and are rounded up.
     is_rounded: bool,
+    /// Its columns are headed as those of a data dictionary are.
+    may_be_dictionary: bool,
     fingerprint: &'a str,
     columns: Vec<ColumnDescription<'a>>,
     notes: &'a [Diagnostic],
@@ -98,6 +100,9 @@ impl<'a> Description<'a> {
             site,
             rows: *rows,
             is_rounded: !criteria.is_empty(),
+            may_be_dictionary: crate::table::dictionary::has_dictionary_headings(
+                columns.iter().map(|own| own.name.as_str()),
+            ),
             fingerprint,
             columns: columns.iter().map(column).collect(),
             notes,

@@ -150,6 +150,29 @@ impl Cohort {
         names::distinct(self.expressions().flat_map(|own| own.columns()))
     }
 
+    /// What brings each site's file into line: the definitions for single sites, and the dictionary.
+    pub(crate) fn mapping(&self) -> Self {
+        let local = self.definitions().into_iter().flatten().filter(|own| own.site.is_some());
+        Self { define: local.map(|own| own.expression.text).collect(), r#where: Vec::new(), ..self.clone() }
+    }
+
+    /// The expressions that hold at every site.
+    pub(crate) fn shared(&self) -> Vec<Expression> {
+        let defining = self.definitions().into_iter().flatten().filter(|own| own.site.is_none());
+        defining.map(|own| own.expression).chain(self.criteria().into_iter().flatten()).collect()
+    }
+
+    /// The columns that those read, which must mean the same at every site.
+    pub(crate) fn shared_sources(&self) -> Vec<String> {
+        names::distinct(self.shared().iter().flat_map(Expression::columns))
+    }
+
+    pub(crate) fn reads_together(&self, one: &str, other: &str) -> bool {
+        self.expressions()
+            .map(|own| own.columns())
+            .any(|own| names::is_among(one, &own) && names::is_among(other, &own))
+    }
+
     /// The names that a site's `columns` have after the definitions.
     #[cfg(not(target_arch = "wasm32"))]
     pub(crate) fn names_after(&self, site: &str, mut columns: Vec<String>) -> Result<Vec<String>> {
@@ -185,7 +208,12 @@ impl Cohort {
             let renamed = self.dictionary.variable(defined).filter(|_| expression.renames().is_some());
             mentioned.missing.extend(renamed.into_iter().flat_map(|own| own.missing.clone()));
         }
-        !mentioned.lists_codes_of(warning) && warning.code != catalog::codes_read_as_numbers::CODE
+        let is_a_great_age = |own: &String| own.parse().is_ok_and(|age: f64| (85.0..=130.0).contains(&age));
+        let is_capped =
+            warning.code == catalog::masked_ages::CODE && mentioned.missing.iter().any(is_a_great_age);
+        !mentioned.lists_codes_of(warning)
+            && !is_capped
+            && warning.code != catalog::codes_read_as_numbers::CODE
     }
 
     /// The definitions of `own` at a site that this one does not have there.

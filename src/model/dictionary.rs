@@ -156,10 +156,19 @@ impl Dictionary {
         self.0.iter().find(|own| names::are_same(&own.name, name))
     }
 
-    /// A column's variable, unless a `later` definition has yet to bring it into line at this site.
-    pub(crate) fn applies_to(&self, name: &str, later: &[Definition]) -> Option<&Variable> {
-        self.variable(name)
-            .filter(|_| !later.iter().any(|own| own.site.is_some() && names::are_same(&own.name, name)))
+    /// A column's variable, unless a `later` definition has yet to bring it into line at this site. A measurement's codes
+    /// for missing hold even then, since a conversion would turn 999 into a number that passes for real.
+    pub(crate) fn applies_to(&self, name: &str, later: &[Definition]) -> Option<Variable> {
+        let variable = self.variable(name)?;
+        if !later.iter().any(|own| own.site.is_some() && names::are_same(&own.name, name)) {
+            return Some(variable.clone());
+        }
+        let is_measured = variable.r#type.is_none_or(|own| own == VariableType::Number);
+        is_measured.then(|| Variable {
+            name: name.to_owned(),
+            missing: variable.missing.clone(),
+            ..Variable::default()
+        })
     }
 
     pub(crate) fn check(&self) -> Result<()> {

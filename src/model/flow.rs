@@ -9,8 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(deny_unknown_fields)]
 pub struct RowCount {
     pub least: usize,
-    /// `None` if a few clusters of unknown size are among them.
-    pub most: Option<usize>,
+    pub most: usize,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -26,26 +25,23 @@ pub struct Flow {
 
 impl RowCount {
     pub fn exactly(rows: usize) -> Self {
-        Self { least: rows, most: Some(rows) }
+        Self { least: rows, most: rows }
     }
 
     pub fn exact(self) -> Option<usize> {
-        self.most.filter(|most| *most == self.least)
+        (self.most == self.least).then_some(self.least)
     }
 
     /// What is left of `total` without these.
     pub fn rest_of(self, total: usize) -> Self {
-        let least = self.most.map_or(0, |most| total.saturating_sub(most));
-        Self { least, most: Some(total.saturating_sub(self.least)) }
+        Self { least: total.saturating_sub(self.most), most: total.saturating_sub(self.least) }
     }
 
     pub fn in_words(self) -> String {
         match (self.least, self.most) {
-            (least, Some(most)) if least == most => grouped(least),
-            (0, Some(most)) => format!("<{}", grouped(most.saturating_add(1))),
-            (0, None) => "withheld".to_owned(),
-            (least, Some(most)) => format!("{} to {}", grouped(least), grouped(most)),
-            (least, None) => format!("at least {}", grouped(least)),
+            (least, most) if least == most => grouped(least),
+            (0, most) => format!("<{}", grouped(most.saturating_add(1))),
+            (least, most) => format!("{} to {}", grouped(least), grouped(most)),
         }
     }
 }
@@ -54,7 +50,7 @@ impl std::iter::Sum for RowCount {
     fn sum<I: Iterator<Item = Self>>(counts: I) -> Self {
         counts.fold(Self::exactly(0), |sum, own| Self {
             least: sum.least.saturating_add(own.least),
-            most: sum.most.zip(own.most).map(|(a, b)| a.saturating_add(b)),
+            most: sum.most.saturating_add(own.most),
         })
     }
 }
@@ -63,9 +59,8 @@ impl Flow {
     /// Whether its counts can add up.
     pub fn is_sound(&self) -> bool {
         let total: RowCount = self.removed.iter().copied().chain([RowCount::exactly(self.eligible)]).sum();
-        let is_ordered = |least: usize, most: Option<usize>| most.is_none_or(|most| least <= most);
-        self.removed.iter().chain([&self.read]).all(|own| is_ordered(own.least, own.most))
-            && is_ordered(total.least, self.read.most)
-            && is_ordered(self.read.least, total.most)
+        self.removed.iter().chain([&self.read]).all(|own| own.least <= own.most)
+            && total.least <= self.read.most
+            && self.read.least <= total.most
     }
 }

@@ -43,6 +43,8 @@ pub struct Description {
     /// The identity of the dictionary that it was made under.
     pub dictionary: Option<String>,
     pub columns: Vec<ColumnDescription>,
+    /// The columns that the criteria and the definitions for all sites read, as they were before those.
+    pub sources: Vec<ColumnDescription>,
     pub notes: Remarks,
     pub warnings: Remarks,
 }
@@ -205,7 +207,9 @@ impl Description {
             && (1..1 << 31).contains(&self.rows)
             && self.columns.len() <= MAX_COLUMNS + 1
             && all_differ(self.columns.iter().map(|column| &column.name).collect())
-            && self.columns.iter().all(is_sound)
+            && self.sources.len() <= MAX_COLUMNS
+            && all_differ(self.sources.iter().map(|column| &column.name).collect())
+            && self.columns.iter().chain(&self.sources).all(is_sound)
             && self.cohort().check().is_ok();
         if is_sound { Ok(()) } else { Err(catalog::inconsistent_message("description", "columns")) }
     }

@@ -37,7 +37,7 @@ fn counts(site: &SiteReport, criteria: usize) -> Vec<RowCount> {
     };
     let mut gaps = exactly(site.rows_dropped);
     if (1..FEWEST_SHOWN).contains(&site.rows_dropped) {
-        gaps = RowCount { least: 0, most: Some(FEWEST_SHOWN - 1) };
+        gaps = RowCount { least: 0, most: FEWEST_SHOWN - 1 };
         // Another count must give way by as much, or this one could be found by subtraction.
         let large = (1..counts.len())
             .filter(|own| counts[*own].least >= FEWEST_SHOWN)
@@ -45,8 +45,7 @@ fn counts(site: &SiteReport, criteria: usize) -> Vec<RowCount> {
         let (below, above) = (site.rows_dropped, FEWEST_SHOWN - 1 - site.rows_dropped);
         let (own, down, up) = large.map_or((0, below, above), |own| (own, above, below));
         let RowCount { least, most } = counts[own];
-        counts[own] =
-            RowCount { least: least.saturating_sub(down), most: most.map(|most| most.saturating_add(up)) };
+        counts[own] = RowCount { least: least.saturating_sub(down), most: most.saturating_add(up) };
     }
     let unanswered = site.rows.saturating_sub(site.rows_dropped).saturating_sub(site.rows_used);
     counts.extend([gaps, exactly(unanswered), exactly(site.rows_used)]);

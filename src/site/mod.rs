@@ -163,26 +163,38 @@ impl Site {
 
     fn describe_as(&self, categorical: &[String], cluster: Option<&str>, asked: &Cohort) -> Result<Message> {
         let cluster = self.cluster.as_deref().or(cluster);
-        let describe = |view: View| describe::describe(&self.name, view, categorical, cluster, self.rules);
-        let description = self.viewed(asked, cluster, false, describe).and_then(|own| own);
-        Ok(Message(Body::Description(description.map_err(|error| error.at_site(&self.name))?)))
+        let describe = || {
+            let cohort = &self.cohort_with(asked)?;
+            let order = Order { is_describing: true, ..self.order(cohort, cluster, false) };
+            let mut description = self.viewed(order, |view| {
+                describe::describe(&self.name, view, categorical, cluster, self.rules)
+            })??;
+            if let sources = cohort.shared_sources()
+                && !sources.is_empty()
+            {
+                // The site's mapping may itself need a shared definition, and then there is nothing earlier to describe.
+                let before = |view: View| describe::sources(view, &sources, cluster, self.rules);
+                description.sources =
+                    self.viewed(Order { cohort: &cohort.mapping(), ..order }, before).unwrap_or_default();
+            }
+            Ok(Message(Body::Description(description)))
+        };
+        describe().map_err(|error: Error| error.at_site(&self.name))
     }
 
-    /// Looks at the file under the site's own cohort and the one that is `asked`.
-    fn viewed<T>(
-        &self,
-        asked: &Cohort,
-        cluster: Option<&str>,
-        is_size_known: bool,
-        look: impl FnOnce(View) -> T,
-    ) -> Result<T> {
+    /// The site's own cohort, and then the one that is `asked`.
+    fn cohort_with(&self, asked: &Cohort) -> Result<Cohort> {
         asked.check().and_then(|()| self.check_clusters_stay(asked))?;
-        let cohort = &asked.after(&self.cohort, &self.name)?;
-        let eligible = Eligible::new(
-            &self.table,
-            Order { cohort, site: &self.name, cluster, rules: self.rules, is_size_known },
-        )?;
-        Ok(look(View { file: &self.table, cohort, eligible: eligible.as_ref() }))
+        asked.after(&self.cohort, &self.name)
+    }
+
+    fn order<'a>(&'a self, cohort: &'a Cohort, cluster: Option<&'a str>, is_size_known: bool) -> Order<'a> {
+        Order { cohort, site: &self.name, cluster, rules: self.rules, is_size_known, is_describing: false }
+    }
+
+    fn viewed<T>(&self, order: Order, look: impl FnOnce(View) -> T) -> Result<T> {
+        let eligible = Eligible::new(&self.table, order)?;
+        Ok(look(View { file: &self.table, cohort: order.cohort, eligible: eligible.as_ref() }))
     }
 
     /// Otherwise a coordinator could make every row a cluster of its own.
@@ -302,7 +314,9 @@ impl Site {
     #[doc(hidden)]
     pub fn private_diagnostics(&self, settings: &Settings) -> Vec<Diagnostic> {
         let findings = self.findings(settings, false, true).into_iter().filter_map(|finding| finding.private);
-        let all: Vec<Diagnostic> = findings.collect();
+        // That one is for a site that is asked by someone else.
+        let all: Vec<Diagnostic> =
+            findings.filter(|own| own.code != catalog::singles_out_rows::CODE).collect();
         all.iter()
             .enumerate()
             .filter(|(place, own)| !all[..*place].contains(own))
@@ -342,7 +356,8 @@ impl Site {
                 .flatten()
                 .collect()
         };
-        self.viewed(&settings.cohort(), cluster, is_size_known, find).unwrap_or_default()
+        let cohort = self.cohort_with(&settings.cohort());
+        cohort.and_then(|own| self.viewed(self.order(&own, cluster, is_size_known), find)).unwrap_or_default()
     }
 
     /// Whether its file's encoding was guessed, and the columns' names that could tell another site's.

@@ -56,8 +56,14 @@ impl Work {
     pub fn new(file: &Table, plan: &Plan, site: &str, rules: Rules, offered: Offered) -> Result<Self> {
         let position = plan.position_of(site)?;
         let (asked, is_size_known) = (plan.settings.cohort(), plan.sites[position].before_criteria);
-        let order =
-            Order { cohort: &asked, site, cluster: plan.settings.cluster.as_deref(), rules, is_size_known };
+        let order = Order {
+            cohort: &asked,
+            site,
+            cluster: plan.settings.cluster.as_deref(),
+            rules,
+            is_size_known,
+            is_describing: false,
+        };
         let eligible = Eligible::new(file, order)?;
         let flow = eligible.as_ref().and_then(|own| cohort::flow(own, file, order));
         let prepared =

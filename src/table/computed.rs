@@ -1,7 +1,6 @@
 //! A column's cells as the values of an expression, and such values as a column.
 
 use super::builder::{Builder, OVERFLOW};
-use super::kind::ROWS_OF_A_REPEAT;
 use super::marks::Custom;
 use super::{Column, FEW_CODES, LARGEST};
 use crate::diagnostic::{Diagnostic, catalog};
@@ -109,11 +108,16 @@ impl Column {
         self.stood_for_people = self.stood_for_people.take().or_else(|| source.why_personal());
     }
 
-    /// Why it seems to stand for people, if it does and they have several rows each. Dates are rare without being people.
-    pub(crate) fn why_people_with_several_rows(&self) -> Option<Diagnostic> {
-        let cause = self.why_personal().filter(|_| self.kind() != Kind::Date)?;
-        (self.filled() as f64 >= ROWS_OF_A_REPEAT * self.levels(MAX_COLUMNS)?.names.len() as f64)
-            .then_some(cause)
+    /// Whether it seems to number the rows or to name people. Dates and large amounts are rare without doing that.
+    pub(crate) fn identifies_rows(&self) -> bool {
+        let is_named_so = || {
+            self.former_names.iter().chain([&self.name]).any(|name| super::personal::is_cluster_heading(name))
+        };
+        match self.kind() {
+            Kind::Date => false,
+            Kind::RowNumber => !self.is_not_personal,
+            kind => (kind != Kind::Number || is_named_so()) && self.why_personal().is_some(),
+        }
     }
 
     pub(crate) fn renamed(&self, name: &str) -> Self {
@@ -206,7 +210,8 @@ impl Column {
         for word in &mut cells.words {
             word.line = self.words.iter().find(|own| own.text == word.text).map_or(word.line, |own| own.line);
         }
-        (cells.is_category, cells.problem) = (self.is_category, self.problem.clone());
+        (cells.is_category, cells.problem) =
+            (self.is_category && cells.truths().is_none(), self.problem.clone());
         cells.unit = cells.unit.or(self.unit.clone());
         self.with_cells(cells)
     }

@@ -194,6 +194,12 @@ fn ends(range: &str) -> (Option<&str>, Option<&str>) {
     pair.map_or((Some(range), Some("an upper end")), |(low, high)| (Some(low), Some(high)))
 }
 
+/// Whether a table's columns are headed as a dictionary's are.
+pub fn has_dictionary_headings<'a>(columns: impl Iterator<Item = &'a str> + Clone) -> bool {
+    let has = |spellings: &&str| columns.clone().take(30).any(|own| is_in(spellings, &squeezed(own)));
+    has(&NAME) && [LABEL, TYPE, UNIT, LEVELS, MIN, MAX, MISSING].into_iter().filter(has).count() >= 2
+}
+
 impl Dictionary {
     /// Reads a dictionary from delimited text or a workbook: in the layout that docs/cohort.md gives, or in REDCap's.
     pub fn read(mut source: impl Read + Seek) -> Result<Self> {

@@ -20,7 +20,7 @@ const FEW_NULLS: usize = 20;
 /// Postcodes have this many digits. More may be a date of birth or a record number.
 const LONGEST_CODE: usize = 5;
 /// Identifiers repeat if they have this many rows each, on average.
-pub(super) const ROWS_OF_A_REPEAT: f64 = 1.2;
+const ROWS_OF_A_REPEAT: f64 = 1.2;
 /// A value with over this share of the rows is a level, such as 12 years of school.
 const LARGEST_CLUSTER: f64 = 0.2;
 

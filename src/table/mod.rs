@@ -12,7 +12,7 @@ mod dates;
 mod decimal;
 mod declared;
 mod dialect;
-mod dictionary;
+pub(crate) mod dictionary;
 mod duplicates;
 mod ends;
 mod fields;

@@ -133,8 +133,18 @@ impl Labels {
 }
 
 fn of_description(description: &Description) -> Vec<String> {
-    let Description { site, rows, fingerprint, define: _, criteria, dictionary, columns, notes, warnings } =
-        description;
+    let Description {
+        site,
+        rows,
+        fingerprint,
+        define: _,
+        criteria,
+        dictionary,
+        columns,
+        sources,
+        notes,
+        warnings,
+    } = description;
     let about = if criteria.is_empty() { "" } else { "about " };
     let shape = format!("{about}{} and {}", count(*rows, "row"), count(columns.len(), "column"));
     let mut lines = vec![format!("That the site is called {}, and has {shape}.", quoted(site))];
@@ -161,7 +171,11 @@ fn of_description(description: &Description) -> Vec<String> {
     lines.extend(
         alike.iter().map(|(facts, names)| format!("Column{} {}: {facts}.", plural(names), list_all(names))),
     );
-    lines.extend(columns.iter().flat_map(|column| of_warnings(&column.warnings)));
+    let of_source = |(name, facts)| {
+        format!("Column {name} in the whole file, before the study's definitions and criteria: {facts}.")
+    };
+    lines.extend(sources.iter().map(of_column).map(of_source));
+    lines.extend(columns.iter().chain(sources).flat_map(|column| of_warnings(&column.warnings)));
     lines.extend(of_warnings(warnings).chain(of_notes(notes)));
     lines.push(format!(
         "The table's fingerprint, {fingerprint}. It shows whether two tables are the same, and no cell can be read from it."

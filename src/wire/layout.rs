@@ -88,6 +88,8 @@ struct DescriptionLayout {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     dictionary: Option<String>,
     columns: Vec<ColumnDescription>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    sources: Vec<ColumnDescription>,
     notes: Remarks,
     #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     warnings: Remarks,

@@ -39,7 +39,7 @@ impl Body {
         let mut lists: Vec<(Severity, &mut [Diagnostic])> = Vec::new();
         match self {
             Self::Description(own) => {
-                for column in &mut own.columns {
+                for column in own.columns.iter_mut().chain(&mut own.sources) {
                     lists.extend([
                         (Note, column.problem.as_mut_slice()),
                         (Warning, column.warnings.details_mut()),

@@ -231,3 +231,57 @@ fn a_site_with_too_few_eligible_rows_is_left_out() {
     assert_has(&report, &["too_few_eligible south"]);
     assert!(report.sites.iter().any(|own| own.name == "south" && own.dropped_out && own.rows == 0));
 }
+
+#[test]
+fn the_columns_that_a_criterion_or_a_definition_reads_are_compared_as_they_were_before() {
+    let sheets = three(|site, own| {
+        let own = own.with("w", |s, row| {
+            if row % 30 == 0 { 999.0 } else { (75.0 + 10.0 * s.at("d", (row + 1) % 400)).round() }
+        });
+        flagged(own).with("f", |s, row| if site == 2 { 2.0 - s.at("f", row) } else { s.at("f", row) })
+    });
+    let folder = Folder::with(&sheets);
+    for site in ["north", "south"] {
+        folder.ok(&format!("site describe {site}.csv > {site}.json"));
+    }
+    for (flags, expected) in [
+        ("--where f==1", "codes_differ f"),
+        ("--define f=ifelse(f==1,1,0)", "codes_differ f"),
+        ("--define x=f==1 --exclude f", "codes_differ f"),
+        ("--where w>80 --candidates a", "missing_codes w 999"),
+    ] {
+        assert_has(&folder.call(&format!("analyze north.csv south.csv --response y {flags}")), &[expected]);
+        assert_has(
+            &folder.ok(&format!("central plan north.json south.json --response y {flags}")),
+            &[expected],
+        );
+    }
+    let mended = "analyze north.csv south.csv --response y --define south:f=2-f --where f==1 --where w<999 --candidates a";
+    assert!(!folder.call(mended).err.contains("warning"), "{}", folder.call(mended).err);
+}
+
+#[test]
+fn a_warning_goes_once_a_definition_has_mended_its_cause() {
+    let folder = Folder::with(&three(|_, own| {
+        own.with("age", |_, row| if row % 40 == 0 { 301 + row % 7 } else { 20 + row % 69 })
+            .with("weight_unit", |_, row| ["kg", "lb"][row % 2])
+            .with("weight", |s, row| (75.0 + 9.0 * s.at("d", (row + 1) % 400)) * [1.0, 2.2][row % 2])
+    }));
+    for (code, mend) in [
+        ("masked_ages", "age=pmin(age,90)"),
+        ("units_by_row", "weight=ifelse(weight_unit=='lb',weight/2.2,weight)"),
+    ] {
+        let analyze = |flags: &str| folder.call(&format!("analyze north.csv south.csv --response y {flags}"));
+        let mended = analyze(&format!("--define {mend}"));
+        assert!(has(&analyze(""), code) && mended.code == 0 && !has(&mended, code), "{}", mended.err);
+    }
+}
+
+#[test]
+fn with_clusters_a_criterion_that_removes_nothing_leaves_a_narrow_range() {
+    let folder = Folder::with(&three(|_, own| {
+        own.with("home", |_, row| format!("H{}", row / 4)).with("visit", |_, row| row % 4)
+    }));
+    folder.ok("analyze north.csv south.csv --response y --cluster home --where visit<2 --where a<99 --format json > result.json");
+    assert_says(&folder.ok("show result.json --table flow"), &["184 to 200", "<17"]);
+}

@@ -92,7 +92,7 @@ fn a_faulty_dictionary_is_refused_with_its_cause() {
 #[test]
 fn it_gives_codes_their_labels_makes_gaps_and_limits_the_candidates() {
     let gap = |mark: &'static str| {
-        move |s: &Sheet, row: usize| if row % 25 == 0 { mark.to_owned() } else { s.cell("a", row) }
+        move |s: &Sheet, row: usize| if row.is_multiple_of(25) { mark.to_owned() } else { s.cell("a", row) }
     };
     let coded = three(|site, own| {
         let code = |s: &Sheet, row: usize| {
@@ -208,4 +208,19 @@ fn a_response_or_an_exposure_under_another_name_is_refused_with_its_mend() {
         assert_has(&error, &["column_needs_mending weight south"]);
         assert_eq!(error.diagnostic().fixes[0].values, ["south: weight = weight_kg"]);
     }
+}
+
+#[test]
+fn a_code_for_missing_is_dropped_before_a_site_converts_its_unit() {
+    let gaps = |mark: &'static str, factor: f64| {
+        at_south(move |own| {
+            own.with("weight", |s, row| {
+                if row % 30 == 0 { mark.to_owned() } else { (s.at("weight", row) * factor).to_string() }
+            })
+        })
+    };
+    let dictionary = "name,type,missing\ny,number,\nweight,number,999\n";
+    let mut settings = with(|own| own.dictionary = read(dictionary).unwrap());
+    settings.define = vec!["south: weight = weight / 2.2046".to_owned()];
+    assert_same_intervals(&run(&gaps("999", 2.2046), &settings).unwrap(), &under(dictionary, &gaps("", 1.0)));
 }

@@ -227,6 +227,8 @@ export interface Description {
   rows: number;
   /** The rows are those that meet some criteria, and are rounded up. */
   is_rounded: boolean;
+  /** Its columns are headed as those of a data dictionary are. */
+  may_be_dictionary: boolean;
   fingerprint: string;
   columns: ColumnDescription[];
   notes: Diagnostic[];
@@ -611,8 +613,7 @@ export interface Rival {
 /** A number of rows, or the bounds that may be told of it. */
 export interface RowCount {
   least: number;
-  /** null if a few clusters of unknown size are among them. */
-  most: number | null;
+  most: number;
 }
 
 /** What a site will not report on. docs/privacy.md says what they do and do not protect. */

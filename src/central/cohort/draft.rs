@@ -58,7 +58,8 @@ fn variable(versions: &[&ColumnDescription]) -> Variable {
     Variable {
         name: versions[0].name.clone(),
         label: commonest(versions.iter().filter_map(|own| own.label.clone()).collect()),
-        unit: commonest(versions.iter().filter_map(unit).collect())
+        unit: commonest(versions.iter().map(unit).collect())
+            .flatten()
             .filter(|_| r#type == Some(VariableType::Number)),
         levels: if r#type == Some(VariableType::Category) { levels(versions) } else { Vec::new() },
         r#type,

@@ -2,7 +2,7 @@
 
 use super::comparison::{Mismatch, mismatch};
 use super::suggestions::wanted_unit;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{Definition, Settings, Variable, VariableType};
 use crate::protocol::Description;
 use crate::text::names;
@@ -56,7 +56,6 @@ impl Grid {
         }
         let cell = |variable: &Variable, site: &Description| {
             let is_compared = !cohort.recodes(&variable.name) || cohort.dictionary.is_empty();
-            let is_needed = variable.r#type != Some(VariableType::Text);
             let Some(Mismatch { warning, gist, mends }) =
                 mismatch(variable, site, &variables).filter(|_| is_compared)
             else {
@@ -71,6 +70,12 @@ impl Grid {
                     .map(|own| format!("from {}", names::list(own.expression.columns())));
                 return GridCell { warning: None, gist: own.unwrap_or_default(), mends: Vec::new() };
             };
+            // Sites may well have levels of their own, such as their wards, unless a dictionary lists the levels.
+            let may_differ = cohort.dictionary.is_empty()
+                && variable.r#type == Some(VariableType::Category)
+                && warning.code == catalog::unknown_levels::CODE
+                && mends.is_empty();
+            let is_needed = variable.r#type != Some(VariableType::Text) && !may_differ;
             let worded = |mend: String| {
                 Some((Definition::parse(&mend).ok()?.in_words(), mend)).map(|(words, mend)| (mend, words))
             };

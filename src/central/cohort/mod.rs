@@ -43,8 +43,14 @@ pub fn settle(settings: &Settings, sites: &[&Description]) -> Result<Option<Sett
     if cohort.is_empty() {
         return Ok(None);
     }
-    let project =
-        |site: &&Description| projection::project(site, &cohort).map_err(|error| error.at_site(&site.site));
+    let (mapping, read) = (cohort.mapping(), cohort.shared_sources());
+    let project = |site: &&Description| {
+        let projected = projection::project(site, &cohort).map_err(|error| error.at_site(&site.site))?;
+        let mapped = projection::project(site, &mapping).map_or(Vec::new(), |own| own.columns);
+        let earliest =
+            |name: &String| site.sources.iter().chain(&mapped).find(|own| names::are_same(&own.name, name));
+        Ok(Description { sources: read.iter().filter_map(earliest).cloned().collect(), ..projected })
+    };
     Ok(Some(Settled { descriptions: sites.iter().map(project).collect::<Result<_>>()?, cohort }))
 }
 
@@ -52,12 +58,7 @@ pub fn settle(settings: &Settings, sites: &[&Description]) -> Result<Option<Sett
 /// such a site then keeps only its own.
 pub fn settle_loosely(settings: &Settings, sites: &[&Description]) -> Result<Settled> {
     let cohort = joined(&settings.cohort(), sites)?;
-    let local = cohort.definitions()?.into_iter().filter(|own| own.site.is_some());
-    let mapping = Cohort {
-        define: local.map(|own| own.expression.text).collect(),
-        r#where: Vec::new(),
-        ..cohort.clone()
-    };
+    let mapping = cohort.mapping();
     let project = |site: &&Description| {
         let projected = projection::project(site, &cohort).or_else(|_| projection::project(site, &mapping));
         projected.unwrap_or_else(|_| (*site).clone())

@@ -220,7 +220,7 @@ pub fn project(description: &Description, cohort: &Cohort) -> Result<Description
             .dictionary
             .applies_to(&column.name, &remaining)
             .into_iter()
-            .for_each(|own| conform(column, own));
+            .for_each(|own| conform(column, &own));
     }
     let mut renamed: Vec<String> = Vec::new();
     for (place, definition) in remaining.iter().enumerate() {
@@ -229,7 +229,7 @@ pub fn project(description: &Description, cohort: &Cohort) -> Result<Description
             .dictionary
             .applies_to(&column.name, &remaining[place + 1..])
             .into_iter()
-            .for_each(|own| conform(&mut column, own));
+            .for_each(|own| conform(&mut column, &own));
         renamed.extend(definition.expression.renames().map(str::to_owned));
         renamed.retain(|name| !names::are_same(name, &column.name));
         all.columns.retain(|own| !names::are_same(&own.name, &column.name));

@@ -75,7 +75,7 @@ fn labels(column: &Versions, is_numeric: bool) -> Option<Diagnostic> {
 }
 
 /// One value with two labels, or one label for two values.
-fn value_labels(column: &Versions) -> Option<Diagnostic> {
+pub fn value_labels(column: &Versions) -> Option<Diagnostic> {
     let conflict = |one: &ColumnDescription, other: &ColumnDescription| {
         let lacks = |own: &(f64, String)| {
             !other.value_labels.iter().any(|(x, label)| *x == own.0 && names::are_same(label, &own.1))

@@ -5,6 +5,7 @@ mod codebooks;
 mod derivation;
 mod offer;
 mod selection_rule;
+mod sources;
 mod versions;
 
 use super::absence::Absence;
@@ -182,7 +183,8 @@ pub fn plan(
     plan.warnings.extend(unclaimed);
     plan.warnings.extend(offer.ties(&plan));
     if settled.is_some() {
-        offer::follow_dictionary(&mut plan);
+        plan.warnings.extend(sources::warnings(&sites, &asked.cohort()));
+        offer::follow_cohort(&mut plan);
     }
     derivation.check_products(&plan.columns)?;
     if plan.width() == 0 {

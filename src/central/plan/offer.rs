@@ -134,8 +134,8 @@ impl<'a> Offer<'a> {
     }
 }
 
-/// The dictionary's labels and units replace the files' own.
-pub fn follow_dictionary(plan: &mut Plan) {
+/// The dictionary's labels and units replace the files' own, and a warning goes once a definition has dealt with it.
+pub fn follow_cohort(plan: &mut Plan) {
     let response = plan.response().columns()[0].to_owned();
     let used = plan.columns.iter().map(|own| (&own.name, own.category.is_none())).chain([(&response, true)]);
     for (name, is_number) in used {
@@ -144,7 +144,11 @@ pub fn follow_dictionary(plan: &mut Plan) {
         plan.units.extend(variable.unit.clone().filter(|_| is_number).map(|own| (name.clone(), own)));
     }
     // A defined column repeats the warnings of those that it is made from.
-    let all = plan.warnings.to_vec();
+    let (mut all, cohort) = (plan.warnings.to_vec(), plan.settings.cohort());
+    all.retain(|own| {
+        let units = own.figures.get("unit_column").and_then(|name| name.as_str());
+        own.column.as_deref().zip(units).is_none_or(|(column, units)| !cohort.reads_together(column, units))
+    });
     plan.warnings = all
         .iter()
         .enumerate()

@@ -87,13 +87,13 @@ catalog! {
          1 = yes | 2 = no, or make it a category.";
 
     Error(TooFewRows) too_few_eligible(needed: usize)
-        "Fewer than {needed} of the site's rows meet the criteria{--where}. Check that they suit the site's units and codes.";
+        "Fewer than {needed} of the site's rows meet the criteria{--where}. Check that they suit the site's units, codes and spellings.";
     Error(Disclosure) cluster_redefined(column: &str)
         "The site's rules count the clusters of {column}, and a definition would replace that column. Ask for a plan \
          without the definition.";
-    Error(Disclosure) expression_reads_people(column: &str, cause: &Diagnostic)
-        "A definition or a criterion reads {column}, and could pick out one person's rows by it. {cause} If it does stand \
-         for people, name it as the cluster{--cluster column}.";
+    Error(Disclosure) expression_reads_people(column: &str)
+        "{column} seems to identify rows or people, so a definition or a criterion that reads it could pick one out. If it \
+         does not identify them, the site can say so{--not-personal column}.";
     Error(Changed) plan_lacks_own_cohort(expressions: &[impl Name])
         "The plan does not have the site's own {expressions:all}. Send the coordinator a description that was made with \
          the site's present definitions and criteria, and ask for a new plan.";
@@ -134,8 +134,11 @@ catalog! {
         "“{definition}” gives no value in some rows although their cells are filled, so {column} is missing there. The \
          cause may be a logarithm of zero, a division by zero, a value outside the cuts, or a level that is not recoded.";
     Warning magnified_rows(column: &str)
-        "The definition of {column} singles out a few rows and puts them far from all the others. A summary could then \
-         give those rows away, so {column} is made missing in them.";
+        "The definition of {column} gives a few rows values of their own. A summary could give those values away, so \
+         {column} is made missing in those rows.";
+    Warning singles_out_rows(expression: &str)
+        "A part of “{expression}” holds for only a few of this site's rows, or for all but a few. The site's counts could \
+         then reveal something about those people. Answer only if the study needs it.";
     Warning absent_word(column: &str, word: &str)
         "No row has {word} in {column}, so that test is never true. Check the spelling.";
     Warning criterion_has_gaps(criterion: &str)

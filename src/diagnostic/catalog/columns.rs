@@ -100,7 +100,7 @@ catalog! {
          which the case is the meaning. If so, give them names that differ in more than case.";
     Warning masked_ages(column: &str)
         "Some values of {column} are far above any real age. They look like masked ages, which some databases write for \
-         people over 89. Read as they are, they distort the slope. Replace them with 90.";
+         people over 89. Read as they are, they distort the slope. Replace them with 90, as pmin({column}, 90) does{--define}.";
 
     Note commas_read_as_answers(column: &str)
         "{column} has cells with two numbers and a comma. These are read as several ticked answers, so the column is a \

@@ -7,9 +7,10 @@ use crate::text::names::is_in;
 
 const MANY: usize = usize::MAX;
 /// Each with its fewest and its most arguments, and an example.
-const FUNCTIONS: [(&str, Function, [usize; 2], &str); 22] = [
+const FUNCTIONS: [(&str, Function, [usize; 2], &str); 23] = [
     ("ifelse", Function::IfElse, [3, 3], "ifelse(age >= 65, \"old\", \"young\")"),
     ("is.na", Function::IsMissing, [1, 1], "is.na(weight)"),
+    ("startsWith", Function::StartsWith, [2, 2], "startsWith(diagnosis, \"I21\")"),
     ("log", Function::Log, [1, 1], "log(dose)"),
     ("log2", Function::Log2, [1, 1], "log2(dose)"),
     ("log10", Function::Log10, [1, 1], "log10(dose)"),

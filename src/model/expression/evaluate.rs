@@ -1,14 +1,15 @@
 //! Works out an expression for every row, or finds all the values that it could have.
 
 use super::{Expression, Function, Node, Operation, Operator, Reference, Value, Vocabulary};
-use crate::text::dates;
+use crate::text::{dates, names};
 
 const DAYS_IN_A_YEAR: f64 = 365.25;
 /// Past this many combinations of its arguments' values, a part could have any value.
 const MOST_COMBINATIONS: usize = 10_000;
 
-/// Is shown each part that depends on a column: its values, and those of its arguments. A constant has one value.
-pub type Watch<'a> = &'a mut dyn FnMut(&Node, &[Value], &[Vec<Value>], &Vocabulary);
+/// Is shown each part that depends on a column: its values, which it may change, and those of its arguments.
+/// A constant has one value.
+pub type Watch<'a> = &'a mut dyn FnMut(&Node, &mut [Value], &[Vec<Value>], &Vocabulary);
 
 /// R's, which takes a half to the even side.
 fn round(number: f64, digits: f64) -> f64 {
@@ -63,7 +64,8 @@ fn function_of_numbers(function: Function, x: f64, mut rest: impl Iterator<Item 
         Function::Years => x / DAYS_IN_A_YEAR,
         Function::Year => calendar().0,
         Function::Month => calendar().1,
-        Function::Days | Function::AsNumber | Function::Factor | Function::IfElse | Function::IsMissing => x,
+        Function::Days | Function::AsNumber | Function::Factor => x,
+        Function::IfElse | Function::IsMissing | Function::StartsWith => f64::NAN,
     })
 }
 
@@ -146,6 +148,11 @@ fn apply(operation: &Operation, arguments: &[Value], words: &Vocabulary) -> Valu
         (Operation::Recode, _) if first.is_present() => recode(arguments, words),
         (_, Some(absent)) => absent,
         (Operation::Function(Function::Factor), _) => first,
+        (Operation::Function(Function::StartsWith), _) => {
+            let [whole, start] =
+                [first, arguments[1]].map(|own| names::key(&words.text(own).unwrap_or_default()));
+            Value::Truth(whole.starts_with(&start))
+        }
         (Operation::Operator(Operator::Equal), _) => Value::Truth(words.are_equal(first, arguments[1])),
         (Operation::Operator(Operator::Unequal), _) => Value::Truth(!words.are_equal(first, arguments[1])),
         _ => of_numbers(operation, arguments, words),
@@ -167,7 +174,7 @@ impl Node {
     ) -> Vec<Value> {
         let arguments: Vec<Vec<Value>> =
             self.arguments.iter().map(|own| own.evaluate(cells, words, watch)).collect();
-        let values = match &self.operation {
+        let mut values: Vec<Value> = match &self.operation {
             Operation::Literal(literal) => vec![words.literal(literal)],
             Operation::Cells(wanted) => {
                 cells.iter().filter(|own| own.0 == wanted).flat_map(|own| own.1.clone()).collect()
@@ -184,7 +191,7 @@ impl Node {
             }
         };
         if values.len() > 1 {
-            watch(self, &values, &arguments, words);
+            watch(self, &mut values, &arguments, words);
         }
         values
     }

@@ -57,6 +57,7 @@ pub enum Function {
     Not,
     IfElse,
     IsMissing,
+    StartsWith,
     Log,
     Log2,
     Log10,
@@ -170,7 +171,8 @@ impl Node {
     /// The columns whose values, and not just whether they meet a condition, can reach the result.
     pub fn carried_columns(&self) -> Vec<&str> {
         let carriers = match &self.operation {
-            Operation::Cells(reference) => return vec![&reference.column],
+            Operation::Cells(reference) if reference.as_dates => &[],
+            Operation::Cells(reference) => return vec![reference.column.as_str()],
             Operation::Function(Function::IfElse) => &self.arguments[1..],
             Operation::Cut { .. } => &[],
             _ if self.is_condition() => &[],
@@ -183,7 +185,9 @@ impl Node {
     pub fn is_condition(&self) -> bool {
         match self.operation {
             Operation::Operator(own) => own.compares() || matches!(own, Operator::And | Operator::Or),
-            Operation::Function(own) => matches!(own, Function::Not | Function::IsMissing),
+            Operation::Function(own) => {
+                matches!(own, Function::Not | Function::IsMissing | Function::StartsWith)
+            }
             Operation::In => true,
             _ => false,
         }

@@ -107,7 +107,9 @@ impl Node {
             if test(types[0]) { Ok(()) } else { Err(wanted(&self.arguments[0], types[0], needed)) }
         };
         let are_dates = types.contains(&Type::Date);
-        let dates = |result: Type| all(|own| matches!(own, Type::Date | Type::Missing), "a date", result);
+        let dates = |result: Type| {
+            all(|own| matches!(own, Type::Date | Type::Missing), "a date, such as \"2024-12-31\",", result)
+        };
         match &self.operation {
             Operation::Literal(Literal::Missing) => Ok(Type::Missing),
             Operation::Literal(Literal::Number(_)) => Ok(Type::Number),
@@ -123,6 +125,9 @@ impl Node {
             }
             Operation::Operator(own) if own.compares() && are_dates => dates(Type::Truth),
             _ if self.operation == Operation::Function(Function::IsMissing) => Ok(Type::Truth),
+            Operation::Function(Function::StartsWith) => {
+                all(|own| matches!(own, Type::Words | Type::Mixed | Type::Missing), "a word", Type::Truth)
+            }
             _ if self.is_condition() => numbers(Type::Truth),
             Operation::Operator(own @ (Operator::Add | Operator::Subtract)) => {
                 match (*own, types[0], types[1]) {

@@ -54,7 +54,7 @@ fn around(function: Function) -> [&'static str; 2] {
         Function::Years => ["the years ", ""],
         Function::Year => ["the year of ", ""],
         Function::Month => ["the month of ", ""],
-        Function::IfElse => ["", ""],
+        Function::IfElse | Function::StartsWith => ["", ""],
     }
 }
 
@@ -107,6 +107,7 @@ impl Node {
             Function::Factor | Function::AsNumber if !first.arguments.is_empty() => {
                 format!("{},{after}", first.in_words())
             }
+            Function::StartsWith => format!("{} begins with {}", parts[0], parts[1]),
             Function::Round if parts.len() > 1 => {
                 format!("{} rounded to {} decimal places", parts[0], parts[1])
             }

@@ -12,7 +12,7 @@ use crate::table::{Column, Table};
 /// be found by subtraction. `None` without criteria.
 pub fn flow(eligible: &Eligible, file: &Table, order: Order) -> Option<Flow> {
     let (fewest, total) = (order.rules.min_rows, file.rows - eligible.table.rows);
-    let few = RowCount { least: 0, most: (order.cluster.is_none() || fewest == 1).then_some(fewest - 1) };
+    let few = RowCount { least: 0, most: eligible.most_of_few };
     let count = |(rows, is_small): &(usize, bool)| if *is_small { few } else { RowCount::exactly(*rows) };
     let mut removed: Vec<RowCount> = eligible.removed.iter().map(count).collect();
     let largest =
@@ -21,7 +21,7 @@ pub fn flow(eligible: &Eligible, file: &Table, order: Order) -> Option<Flow> {
     match largest {
         // Rows may have been removed at random to make up that number.
         _ if order.is_size_known && total == fewest && fewest > 1 => {
-            removed.fill(RowCount { least: 0, most: Some(fewest) })
+            removed.fill(RowCount { least: 0, most: fewest })
         }
         Some(largest) => {
             removed[largest] = RowCount::exactly(0);

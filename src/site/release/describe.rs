@@ -62,6 +62,7 @@ pub fn describe(
         criteria: view.cohort.r#where.clone(),
         dictionary: view.cohort.dictionary.identity(),
         columns,
+        sources: Vec::new(),
         notes: file.notes.iter().cloned().chain(note).collect(),
         warnings: file
             .warnings
@@ -71,6 +72,21 @@ pub fn describe(
             .chain(checks::stacked_imputations(file))
             .collect(),
     })
+}
+
+/// The columns of those `names`, without their counts, for the coordinator to compare between the sites.
+pub fn sources(view: View, names: &[String], cluster: Option<&str>, rules: Rules) -> Vec<ColumnDescription> {
+    let clusters = cluster.and_then(|name| view.table().column(name)).map(Column::clusters);
+    let describe = |column: &Column| {
+        let own = describe_column(view, column, false, clusters.as_ref(), rules).ok()?;
+        // An expression may ask for a level by its code.
+        let of_levels = column.value_labels.iter().filter(|(_, label)| names::is_among(label, &own.levels));
+        let value_labels =
+            if own.kind == Kind::Number { own.value_labels.clone() } else { of_levels.cloned().collect() };
+        Some(ColumnDescription { missing: 0, value_labels, ..own })
+    };
+    let wanted = names.iter().filter(|name| cluster.is_none_or(|own| !names::are_same(own, name)));
+    wanted.filter_map(|name| describe(view.table().column(name)?)).collect()
 }
 
 /// All that is said of the clusters' own column.

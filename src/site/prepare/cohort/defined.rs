@@ -27,6 +27,8 @@ pub struct Defined {
     /// The columns that have got another name.
     renamed: Vec<String>,
     fewest: usize,
+    /// Its values are only to be described.
+    is_smoothed: bool,
     /// The column whose clusters the rules count.
     cluster: Option<String>,
     /// On what the expressions ask for. These hold for the whole file.
@@ -47,7 +49,7 @@ impl Defined {
             .dictionary
             .applies_to(&column.name, later)
         {
-            Some(variable) => column.conformed(variable),
+            Some(variable) => column.conformed(&variable),
             None => column,
         };
         let mut all = Self {
@@ -56,6 +58,7 @@ impl Defined {
             origins: Vec::new(),
             renamed: Vec::new(),
             fewest: order.rules.min_rows,
+            is_smoothed: order.is_describing,
             cluster: order.cluster.map(str::to_owned),
             about_words: Vec::new(),
             about_values: Vec::new(),
@@ -96,12 +99,11 @@ impl Defined {
         check_size(self.rows, self.columns.len())
     }
 
-    /// The rules count rows, so one person's rows could pass for a group. Whom the expression asks for is not looked at,
-    /// or a refusal would tell that they are here.
-    fn check_impersonal(&self, name: &str) -> Result<()> {
-        let column = self.column(name).filter(|_| !names::is_among(name, self.cluster.as_slice()));
-        match column.and_then(Column::why_people_with_several_rows) {
-            Some(cause) => Err(catalog::expression_reads_people(name, &cause)),
+    /// Whom the expression asks for is not looked at, or a refusal would tell that they are here.
+    fn check_impersonal(&self, Reference { column, as_dates, .. }: &Reference) -> Result<()> {
+        let is_guarded = *as_dates || names::is_among(column, self.cluster.as_slice());
+        match self.column(column).filter(|own| !is_guarded && own.identifies_rows()) {
+            Some(own) => Err(catalog::expression_reads_people(&own.name)),
             None => Ok(()),
         }
     }
@@ -109,7 +111,7 @@ impl Defined {
     fn cells<'a>(&mut self, expression: &'a Expression, words: &mut Vocabulary) -> Result<Cells<'a>> {
         let mut cells = Vec::new();
         for reference in expression.references() {
-            self.check_impersonal(&reference.column)?;
+            self.check_impersonal(reference)?;
             let values = self.known(&reference.column).and_then(|own| own.values(reference, words));
             cells.push((reference, values.map_err(|cause| expression.at_column(&reference.column, *cause))?));
         }
@@ -151,11 +153,22 @@ impl Defined {
     }
 
     /// A criterion's value in every row. It must have one, or be missing, in each of the `rows`.
-    pub fn judge(&mut self, criterion: &Expression, rows: &[usize]) -> Result<(Vec<Value>, Vocabulary)> {
+    pub fn judge(
+        &mut self,
+        criterion: &Expression,
+        rows: &[usize],
+        mut singling: Singling,
+    ) -> Result<(Vec<Value>, Vocabulary)> {
         criterion.check_condition(&|reference| self.type_of(reference))?;
         let mut words = Vocabulary::default();
         let cells = self.cells(criterion, &mut words)?;
-        let values = criterion.evaluate(self.rows, &cells, &mut words, &mut |_, _, _, _| {});
+        let values =
+            criterion.evaluate(self.rows, &cells, &mut words, &mut |node, values, arguments, words| {
+                singling.watch(node, values, arguments, words)
+            });
+        self.about_words.extend(
+            singling.has_singled_out().then(|| Doubt::private(catalog::singles_out_rows(&criterion.text))),
+        );
         self.check_readable(criterion, rows.iter().map(|row| &values[*row])).map(|()| (values, words))
     }
 
@@ -197,13 +210,26 @@ impl Defined {
         if let Some(singling) = singling {
             // The rows that a criterion removes need not be readable.
             self.check_readable(expression, values.iter())?;
+            let mut smoothed = values.clone();
+            if self.is_smoothed || singling.has_singled_out() {
+                smoothed = expression
+                    .evaluate(self.rows, &cells, &mut words, &mut |_, own, _, _| singling.smooth(own));
+            }
+            self.about_values.extend(
+                singling
+                    .has_singled_out()
+                    .then(|| Doubt::private(catalog::singles_out_rows(&expression.text))),
+            );
+            if self.is_smoothed {
+                values.clone_from(&smoothed);
+            }
             let undefined: Vec<usize> =
                 (0..self.rows).filter(|row| values[*row] == Value::Undefined).collect();
             if !undefined.is_empty() {
                 let diagnostic = catalog::undefined_values(name, &expression.text);
                 self.about_values.push(Doubt { diagnostic, rows: Some(undefined) });
             }
-            let magnified = singling.magnified(&values);
+            let magnified = if self.is_smoothed { Vec::new() } else { singling.exposed(&values, &smoothed) };
             magnified.iter().for_each(|row| values[*row] = Value::Missing);
             self.about_values
                 .extend((!magnified.is_empty()).then(|| Doubt::private(catalog::magnified_rows(name))));

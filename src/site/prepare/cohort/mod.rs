@@ -14,6 +14,7 @@ use crate::table::{Column, Table};
 use crate::text::names;
 use defined::Defined;
 pub use defined::Origin;
+use singling::Singling;
 
 /// A criterion earns a warning if gaps cost it this share of the rows.
 const MANY_UNJUDGED: f64 = 0.1;
@@ -34,6 +35,8 @@ pub struct Order<'a> {
     pub rules: Rules,
     /// The coordinator has been told how many rows the whole file has.
     pub is_size_known: bool,
+    /// A description tells of every defined column, so no few rows may show in any.
+    pub is_describing: bool,
 }
 
 /// The rows that meet the criteria, with the columns that the definitions make.
@@ -43,6 +46,8 @@ pub struct Eligible {
     pub file_rows: Vec<usize>,
     /// For each criterion, how many of the file's rows it removed, and whether those are a small group.
     pub removed: Vec<(usize, bool)>,
+    /// A bound on the rows of a small group.
+    pub most_of_few: usize,
     pub doubts: Vec<Doubt>,
     origins: Vec<(String, Origin)>,
 }
@@ -57,7 +62,7 @@ impl Doubt {
 fn sift(whole: &mut Defined, order: Order, units: &Units) -> Result<(Vec<usize>, Vec<Vec<usize>>)> {
     let (mut rows, mut removed): (Vec<usize>, _) = ((0..whole.rows).collect(), Vec::new());
     for criterion in order.cohort.criteria()? {
-        let (values, words) = whole.judge(&criterion, &rows)?;
+        let (values, words) = whole.judge(&criterion, &rows, Singling::new(units, order.rules))?;
         let unjudged: Vec<usize> = rows.iter().copied().filter(|row| !values[*row].is_present()).collect();
         if unjudged.len() as f64 >= MANY_UNJUDGED * rows.len() as f64
             && !units.are_few(unjudged.into_iter(), order.rules.min_rows)
@@ -152,7 +157,10 @@ impl Eligible {
         }
         let removed =
             lost.iter().map(|rows| (rows.len(), units.are_few(rows.iter().copied(), fewest))).collect();
-        Ok(Some(Self { table, file_rows, removed, doubts, origins }))
+        let sizes = units.totals(0..file.rows, &vec![1.0; file.rows]);
+        // Rounded up, since the exact size of the largest cluster is about that cluster alone.
+        let most_of_few = (fewest - 1) * (sizes.into_iter().fold(1.0, f64::max) as usize).next_power_of_two();
+        Ok(Some(Self { table, file_rows, removed, most_of_few, doubts, origins }))
     }
 
     /// `None` for a column of the file's own.

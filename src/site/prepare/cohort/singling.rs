@@ -81,18 +81,38 @@ impl<'a> Singling<'a> {
         self.singled.extend(singled);
     }
 
-    /// The rows that were singled out, and whose final `values` lie far from all the others.
-    pub fn magnified(&self, values: &[Value]) -> Vec<usize> {
+    pub fn has_singled_out(&self) -> bool {
+        !self.singled.is_empty()
+    }
+
+    /// Gives a step's few exceptions the value of the other rows, so that it comes out as if it had none.
+    pub fn smooth(&self, values: &mut [Value]) {
+        let rows_where = |test: fn(Value) -> bool| -> Vec<usize> {
+            let rows = || (0..values.len()).filter(|row| test(values[*row]));
+            if self.units.are_few(rows(), self.rules.min_rows) { rows().collect() } else { Vec::new() }
+        };
+        let (present, undefined) = (rows_where(Value::is_present), rows_where(|own| own == Value::Undefined));
+        present.into_iter().for_each(|row| values[row] = Value::Missing);
+        let usual = majority(values).unwrap_or(Value::Missing);
+        self.exceptions(values).into_iter().chain(undefined).for_each(|row| values[row] = usual);
+    }
+
+    /// The rows that were singled out, and whose final `values` could be read from a sum: because they lie far from all
+    /// the others, or because they are rare numbers that the `smoothed` values do not have.
+    pub fn exposed(&self, values: &[Value], smoothed: &[Value]) -> Vec<usize> {
         let mut is_singled = vec![false; values.len()];
         self.singled.iter().for_each(|row| is_singled[*row] = true);
         let others: Vec<f64> =
             values.iter().zip(&is_singled).filter(|own| !own.1).filter_map(|own| number(own.0)).collect();
         let (low, high) = range(&others);
+        let is_exposed = |row: usize, x: f64| {
+            let is_rare = || others.iter().filter(|own| **own == x).nth(self.rules.min_rows - 1).is_none();
+            x < low - MARGIN * (high - low)
+                || x > high + MARGIN * (high - low)
+                || (values[row] != smoothed[row] && is_rare())
+        };
         // A column that is constant but for those rows is a small group, on which nothing is reported.
-        let is_far =
-            |x: f64| high > low && (x < low - MARGIN * (high - low) || x > high + MARGIN * (high - low));
-        (0..values.len())
-            .filter(|row| is_singled[*row] && number(&values[*row]).is_some_and(is_far))
-            .collect()
+        let rows = (0..values.len()).filter(|row| is_singled[*row] && high > low);
+        rows.filter(|row| number(&values[*row]).is_some_and(|x| is_exposed(*row, x))).collect()
     }
 }

@@ -10,7 +10,14 @@ use serde_json::Value;
 fn computed(csv: &str, expression: &str) -> Vec<Option<String>> {
     let file = Site::read("north", std::io::Cursor::new(csv)).unwrap().table;
     let cohort = &Cohort { define: vec![format!("made = {expression}")], ..Cohort::default() };
-    let order = Order { cohort, site: "north", cluster: None, rules: Rules::default(), is_size_known: false };
+    let order = Order {
+        cohort,
+        site: "north",
+        cluster: None,
+        rules: Rules::default(),
+        is_size_known: false,
+        is_describing: false,
+    };
     let defined =
         Defined::new(file.rows, file.columns, order, None).unwrap_or_else(|error| panic!("{error}"));
     let (reference, mut words) =
