@@ -210,6 +210,14 @@ test("a draft is the command's, a workbook can be a dictionary, and a table of r
   expect(await saved(page, "Download the dictionary")).toBe(readFileSync(exported("dictionary"), "utf8"));
 });
 
+test("a dictionary that was added as a site is offered as the dictionary", async ({ page }) => {
+  await page.goto(".");
+  await addFiles(page, [...FILES, asFile("variables.csv", readFileSync(exported("dictionary")))]);
+  await press(page, "Use it as the dictionary");
+  await expect(page.getByRole("button", { name: "Remove variables" })).toBeHidden();
+  await expect(page.getByText("7 variables to mend")).toBeVisible();
+});
+
 test("a site maps its columns before it sends anything, and keeps the mapping in its settings", async ({
   page,
 }) => {

@@ -1,7 +1,7 @@
 /** The sites in this tab, each with its file. */
 
 import type { JSX } from "preact";
-import { Alert, FilePicker, Fold, SelectField, TextField } from "../parts/controls.tsx";
+import { Alert, FilePicker, Fold, SelectField, TextField, Warning } from "../parts/controls.tsx";
 import { ALL_FILES, DATA_FILES } from "../parts/files.ts";
 import { count } from "../parts/format.ts";
 import { takeFileAway } from "./example-files.ts";
@@ -57,6 +57,15 @@ function Namesake({ workspace, site }: SiteProps): JSX.Element | null {
   );
 }
 
+function MaybeDictionary({ workspace, site }: SiteProps): JSX.Element | null {
+  const file = site.file.value;
+  if (!file || !site.described.value?.description.may_be_dictionary) return null;
+  const apply = (): Promise<void> =>
+    workspace.attempt("", () => workspace.editor.openDictionary(file).then(() => workspace.remove(site)));
+  const text = `${file.name} looks like a data dictionary, and not like a site's rows.`;
+  return <Warning text={text} fixes={[{ label: "Use it as the dictionary", apply }]} />;
+}
+
 function SiteCard({ workspace, site }: SiteProps): JSX.Element {
   const name = site.name.value;
   const parts = partsOf(workspace, site).length;
@@ -87,6 +96,7 @@ function SiteCard({ workspace, site }: SiteProps): JSX.Element {
         fixes={site.canRetry.value ? [{ label: "Try again", apply: describe }] : []}
       />
       <Namesake workspace={workspace} site={site} />
+      <MaybeDictionary workspace={workspace} site={site} />
       <Fold
         title={site.file.value ? <SiteStatus site={site} /> : <small>Options</small>}
         open={Boolean(site.error.value)}
