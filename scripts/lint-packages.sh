@@ -23,7 +23,8 @@ cd bindings/r
 Rscript -e 'library(testthat); library(generics)
 for (file in c(dir("R", full.names = TRUE), "tests/testthat/helper.R")) source(file)
 wrap__call <- wrap__read_sites <- NULL
-fixtures <- lintr::lint("../../tests/fixtures/declared/make.R", linters = lintr::linters_with_defaults(lintr::line_length_linter(110)))
+linters <- lintr::linters_with_defaults(lintr::line_length_linter(110))
+fixtures <- unlist(lapply(file.path("../../tests/fixtures", c("declared/make.R", "expressions.R")), lintr::lint, linters), FALSE)
 lints <- c(lintr::lint_dir(), fixtures)
 print(lints)
 quit(status = length(lints) > 0)'

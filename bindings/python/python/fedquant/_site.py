@@ -59,13 +59,19 @@ class Site:
 
         `exclude` keeps columns out of all that the site sends. With `cluster` the rules count that column's
         clusters. `ledger` is the file by which the site refuses a near repeat of an earlier summary.
-        `define` maps its columns to the study's, as in "weight = weight_lb / 2.2046". With the study's `where`
-        and `dictionary`, it describes its rows as the study will use them, and warns of any mismatch.
+        `define` maps its columns to the study's, as in "weight = weight_lb / 2.2046". With the study's
+        `where` and `dictionary`, it describes its rows as the study will use them, and warns of any mismatch.
         Give the same in every round. `analyze` sends nothing away, and so uses no ledger.
         """
         if name is None and not isinstance(data, str | os.PathLike):
             raise SettingsError("a site that is not read from a file needs a name")
-        arguments = {"exclude": exclude, "define": define, "where": where, "dictionary": dictionary, **options}
+        arguments = {
+            "exclude": exclude,
+            "define": define,
+            "where": where,
+            "dictionary": dictionary,
+            **options,
+        }
         [self._handle], [self.name] = _read(
             [(name, data)], arguments=arguments, is_study=False, cluster=cluster, ledger=ledger
         )
