@@ -164,5 +164,6 @@ catalog! {
     Note not_in_dictionary(columns: &[impl Name])
         "{columns} {columns#is|are} not in the dictionary, and so {columns#is not a candidate|are not candidates}.";
     Note variables_at_no_site(columns: &[impl Name])
-        "The dictionary has {columns}, which no site has.";
+        "The dictionary has {columns}, but no such column was found. If a column holds the same thing under another name, say \
+         so{--define}.";
 }
