@@ -12,8 +12,10 @@ def test_a_cohort_gives_the_result_of_frames_that_were_prepared_in_pandas(frames
     prepared = {name: own.assign(squared=own.age**2).query("age >= 45") for name, own in frames.items()}
     exported = {**frames, "north": frames["north"].rename(columns={"age": "years"})}
     define = ["north: age = years", "squared = age^2"]
-    result = analyze(exported, "stay", define=define, where="age >= 45", keep="squared", seed=1)
-    pd.testing.assert_frame_equal(result.tidy(), analyze(prepared, "stay", keep="squared", seed=1).tidy())
+    # The fourth round depends on the described numbers of rows, which a cohort rounds.
+    shared = {"keep": "squared", "seed": 1, "rounds": 3}
+    result = analyze(exported, "stay", define=define, where="age >= 45", **shared)
+    pd.testing.assert_frame_equal(result.tidy(), analyze(prepared, "stay", **shared).tidy())
     north = result.flow().query("site == 'north'").set_index("step").rows
     assert [north["read"], north["criterion"]] == [len(frames["north"]), (frames["north"].age < 45).sum()]
     assert "age is at least 45" in result.flow_svg()

@@ -2,11 +2,13 @@ halves <- split(quakes, c("north", "south"))
 by_hand <- lapply(halves, function(own) subset(transform(own, deep = depth / 100), mag >= 4.3))
 exported <- halves
 names(exported$south)[names(exported$south) == "mag"] <- "richter"
-expected <- confint(fedquant(stations ~ mag + deep, by_hand, keep = "deep", seed = 1))
+# The fourth round depends on the described numbers of rows, which a cohort rounds. Three rounds agree exactly.
+expected <- confint(fedquant(stations ~ mag + deep, by_hand, keep = "deep", seed = 1, rounds = 3))
 
 test_that("a formula can use defined columns, and the result is that of frames made in R", {
   fit <- fedquant(
     stations ~ mag + deep, exported,
+    rounds = 3,
     define = c("south: mag = richter", "deep = depth / 100"), where = "mag >= 4.3", keep = "deep", seed = 1
   )
   expect_equal(confint(fit), expected)
@@ -21,7 +23,7 @@ test_that("a site maps its own columns, and is checked against a drafted diction
   north <- fedquant_site(halves$north, "north")
   writeLines(central_dictionary(list(site_describe(north))), dictionary)
   unmapped <- fedquant_site(exported$south, "south", dictionary = dictionary)
-  expect_equal(tryCatch(site_describe(unmapped), warning = function(own) own$code), "variable_absent")
+  expect_equal(tryCatch(site_describe(unmapped), warning = function(own) own$code), "variables_at_no_site")
   sites <- list(north, fedquant_site(exported$south, "south", define = "mag = richter"))
   plan <- central_plan(
     stations ~ mag + deep, lapply(sites, site_describe),
@@ -29,6 +31,5 @@ test_that("a site maps its own columns, and is checked against a drafted diction
   )
   model <- central_merge(plan, lapply(sites, site_select, plan))
   summaries <- lapply(sites, site_summarize, model)
-  estimate <- central_refine(model, summaries)
-  expect_equal(confint(central_infer(estimate, c(summaries, lapply(sites, site_refine, estimate)))), expected)
+  expect_equal(confint(central_infer(model, summaries)), expected)
 })
