@@ -16,6 +16,16 @@ const READY = {
       await page.locator("summary", { hasText: title }).click();
     return page.getByRole("cell", { name: "30 sites" }).first();
   },
+  "?cohort": async (page) => {
+    await addFiles(
+      page,
+      ["changping", "dongsi", "dictionary"].map((name) => `data/exports/${name}.csv`),
+    );
+    for (const title of ["Which rows to use", "New and recoded columns"])
+      await page.locator("summary", { hasText: title }).click();
+    await page.getByRole("button", { name: "rain at dongsi:" }).click();
+    return page.getByRole("button", { name: "Use this column" });
+  },
   "?example=air": (page) => page.getByRole("img", { name: /own estimate/ }),
   "?example=lesson&step=4&pitfall=clusters": (page) => page.getByText(/^300 runs/),
   "?view=coordinator": (page) => page.getByRole("heading", { level: 1 }),
