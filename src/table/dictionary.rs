@@ -203,7 +203,16 @@ pub fn has_dictionary_headings<'a>(columns: impl Iterator<Item = &'a str> + Clon
 impl Dictionary {
     /// Reads a dictionary from delimited text or a workbook: in the layout that docs/cohort.md gives, or in REDCap's.
     pub fn read(mut source: impl Read + Seek) -> Result<Self> {
-        let text = super::read::whole_text(&mut source, MOST_BYTES)?;
+        Self::of_text(&super::read::whole_text(&mut source, MOST_BYTES)?)
+    }
+
+    /// Only from UTF-8 text. The page's main module calls this, or it would have to carry every format's reader.
+    #[doc(hidden)]
+    pub fn read_plain(mut source: impl Read + Seek) -> Result<Self> {
+        Self::of_text(&super::read::plain_text(&mut source, MOST_BYTES)?)
+    }
+
+    fn of_text(text: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         let records = |delimiter: u8| {
             let mut reader = csv::ReaderBuilder::new();

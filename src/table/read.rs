@@ -19,24 +19,27 @@ pub fn read(source: &mut dyn Source, options: &ReadOptions) -> Result<Table> {
     }
 }
 
-/// A small file as UTF-8, whatever its format.
-pub fn whole_text(source: &mut dyn Source, most: usize) -> Result<String> {
+/// A small file that is UTF-8 text already.
+pub fn plain_text(source: &mut dyn Source, most: usize) -> Result<String> {
     let mut bytes = Vec::new();
     source.take(most as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > most {
         return Err(catalog::dictionary_too_large(MAX_COLUMNS));
     }
-    match String::from_utf8(bytes) {
-        Ok(text) if !text.contains('\0') => Ok(text),
+    String::from_utf8(bytes).ok().filter(|text| !text.contains('\0')).ok_or_else(catalog::needs_conversion)
+}
+
+/// A small file as UTF-8, whatever its format.
+pub fn whole_text(source: &mut dyn Source, most: usize) -> Result<String> {
+    match plain_text(source, most) {
         #[cfg(feature = "convert")]
-        _ => {
+        Err(error) if error.kind() == crate::diagnostic::ErrorKind::NeedsConversion => {
             let mut text = Small { bytes: Vec::new(), most };
             source.seek(SeekFrom::Start(0))?;
             crate::table::convert::to_utf8(source, &ReadOptions::default(), &mut text)?;
             Ok(String::from_utf8_lossy(&text.bytes).into_owned())
         }
-        #[cfg(not(feature = "convert"))]
-        _ => Err(catalog::needs_conversion()),
+        read => read,
     }
 }
 

@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { test } from "@playwright/test";
+import { expect, test } from "@playwright/test";
 import puppeteer from "puppeteer-core";
 import { expectSameNumbers, nativeExample, saved } from "./support.ts";
 
@@ -34,4 +35,9 @@ test("Firefox gives the same intervals, from a server and from the disk", async 
   } finally {
     await firefox.close();
   }
+});
+
+test("the main module carries no reader of other formats, which would double its download", () => {
+  const hasWorkbookReader = (name) => readFileSync(`pkg/${name}_bg.wasm`).includes("calamine");
+  expect(["fedquant", "converter"].map(hasWorkbookReader)).toEqual([false, true]);
 });

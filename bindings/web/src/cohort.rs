@@ -11,7 +11,7 @@ fn messages(texts: &[String]) -> Result<Vec<Message>> {
 /// From UTF-8 text. Any other file must be converted first.
 #[wasm_bindgen(js_name = readDictionary, unchecked_return_type = "Dictionary")]
 pub fn read_dictionary(bytes: Vec<u8>) -> Result<JsValue> {
-    to_js(&Dictionary::read(std::io::Cursor::new(bytes))?)
+    to_js(&Dictionary::read_plain(std::io::Cursor::new(bytes))?)
 }
 
 #[wasm_bindgen(js_name = dictionaryAsCsv)]
