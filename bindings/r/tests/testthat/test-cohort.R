@@ -2,7 +2,7 @@ halves <- split(quakes, c("north", "south"))
 by_hand <- lapply(halves, function(own) subset(transform(own, deep = depth / 100), mag >= 4.3))
 exported <- halves
 names(exported$south)[names(exported$south) == "mag"] <- "richter"
-# The fourth round depends on the described numbers of rows, which a cohort rounds. Three rounds agree exactly.
+# Three rounds, since the fourth depends on the described numbers of rows, which a cohort rounds.
 expected <- confint(fedquant(stations ~ mag + deep, by_hand, keep = "deep", seed = 1, rounds = 3))
 
 test_that("a formula can use defined columns, and the result is that of frames made in R", {
