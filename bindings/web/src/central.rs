@@ -89,7 +89,6 @@ impl CoordinatorHandle {
 /// Where a study stands, by the positions of its `messages`.
 #[wasm_bindgen(unchecked_return_type = "Standing")]
 pub fn standing(messages: Vec<String>, stops_at_three: bool) -> Result<JsValue> {
-    let messages: Vec<Message> =
-        messages.iter().map(|text| Message::from_json(text)).collect::<Result<_>>()?;
+    let messages = crate::messages(&messages)?;
     to_js(&Standing::of(&messages, stops_at_three)?)
 }

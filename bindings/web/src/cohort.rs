@@ -1,12 +1,8 @@
 //! Definitions, criteria and the dictionary, for the page to show and change.
 
-use crate::{Result, from_js, from_page, to_js};
-use fedquant::{Dictionary, Message, front_end};
+use crate::{Result, from_js, from_page, messages, to_js};
+use fedquant::{Dictionary, front_end};
 use wasm_bindgen::prelude::*;
-
-fn messages(texts: &[String]) -> Result<Vec<Message>> {
-    texts.iter().map(|text| Message::from_json(text)).collect()
-}
 
 /// From UTF-8 text. Any other file must be converted first.
 #[wasm_bindgen(js_name = readDictionary, unchecked_return_type = "Dictionary")]

@@ -12,6 +12,7 @@ mod reading;
 mod result;
 mod site;
 
+use fedquant::Message;
 use fedquant::front_end::{self, settings_error};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -42,6 +43,10 @@ fn from_js<T: DeserializeOwned>(value: JsValue) -> Result<T> {
 /// For what only the page itself passes. An error names no field, which saves much code.
 fn from_page<T: DeserializeOwned>(value: JsValue) -> Result<T> {
     serde_json::from_value(fields_of(value)?).map_err(settings_error)
+}
+
+fn messages(texts: &[String]) -> Result<Vec<Message>> {
+    texts.iter().map(|text| Message::from_json(text)).collect()
 }
 
 fn to_js(value: &impl Serialize) -> Result<JsValue> {
