@@ -81,6 +81,17 @@ impl Diagnostic {
         own
     }
 
+    /// The first of those that are equal, in their order.
+    pub(crate) fn distinct(all: impl IntoIterator<Item = Self>) -> Vec<Self> {
+        let mut kept = Vec::new();
+        for own in all {
+            if !kept.contains(&own) {
+                kept.push(own);
+            }
+        }
+        kept
+    }
+
     /// Whether this is `own`, as that `site` reported it alone or with others.
     pub(crate) fn repeats(&self, own: &Self, site: &str) -> bool {
         let is_listed = self

@@ -11,14 +11,9 @@ pub fn on(site: &Site, description: &Message, settings: &Settings) -> Vec<Diagno
         .into_iter()
         .map(|own| Diagnostic { severity: Severity::Warning, ..own.diagnostic() });
     let sent = description.0.diagnostics().into_iter().filter(|own| own.severity == Severity::Warning);
-    let all: Vec<Diagnostic> = problems.chain(sent).chain(site.private_diagnostics(settings)).collect();
-    let distinct = all
-        .iter()
-        .enumerate()
-        .filter(|(place, own)| !all[..*place].contains(own))
-        .map(|(_, own)| own.clone());
+    let found = Diagnostic::distinct(problems.chain(sent).chain(site.private_diagnostics(settings)));
     let cohort = settings.cohort().after(site.cohort(), site.name()).unwrap_or_default();
-    distinct.chain(against_dictionary(description, &cohort)).collect()
+    found.into_iter().chain(against_dictionary(description, &cohort)).collect()
 }
 
 /// Those that a result of these sites would not carry.

@@ -315,20 +315,15 @@ impl Site {
     pub fn private_diagnostics(&self, settings: &Settings) -> Vec<Diagnostic> {
         let findings = self.findings(settings, false, true).into_iter().filter_map(|finding| finding.private);
         // That one is for a site that is asked by someone else.
-        let all: Vec<Diagnostic> =
-            findings.filter(|own| own.code != catalog::singles_out_rows::CODE).collect();
-        all.iter()
-            .enumerate()
-            .filter(|(place, own)| !all[..*place].contains(own))
-            .map(|(_, own)| own.clone())
-            .collect()
+        Diagnostic::distinct(findings.filter(|own| own.code != catalog::singles_out_rows::CODE))
     }
 
-    /// What the site should know about the cohort in a coordinator's message, before it answers.
+    /// What the site should know about the cohort in a plan, before it answers. Later messages bring nothing new.
     #[doc(hidden)]
     pub fn cohort_diagnostics(&self, message: &Message) -> Vec<Diagnostic> {
-        let Some(plan) = message.plan().filter(|own| !own.settings.cohort().is_empty()) else {
-            return Vec::new();
+        let plan = match &message.0 {
+            Body::Plan(plan) if !plan.settings.cohort().is_empty() => plan,
+            _ => return Vec::new(),
         };
         let is_size_known = plan.position_of(&self.name).is_ok_and(|own| plan.sites[own].before_criteria);
         self.findings(&plan.settings, is_size_known, false)

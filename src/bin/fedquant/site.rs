@@ -89,7 +89,7 @@ impl OwnFile {
         let received = Received::read(path)?.request(&[asked])?;
         let (mut site, file) = self.open(answered, Some(path))?;
         received.explanation(None).iter().for_each(|line| remark("received", line));
-        site.cohort_diagnostics(&received).iter().filter(|_| asked == MessageKind::Plan).for_each(tell);
+        site.cohort_diagnostics(&received).iter().for_each(tell);
         let answer = ledger::answer(&mut site, &received, file)?;
         self.send(&answer, Some(&received))
     }

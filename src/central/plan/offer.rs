@@ -149,12 +149,7 @@ pub fn follow_cohort(plan: &mut Plan) {
         let units = own.figures.get("unit_column").and_then(|name| name.as_str());
         own.column.as_deref().zip(units).is_none_or(|(column, units)| !cohort.reads_together(column, units))
     });
-    plan.warnings = all
-        .iter()
-        .enumerate()
-        .filter(|(place, own)| !all[..*place].contains(own))
-        .map(|(_, own)| own.clone())
-        .collect();
+    plan.warnings = Diagnostic::distinct(all).into_iter().collect();
 }
 
 /// A column's `error`, or else what the plan has already found against the dictionary, which says how to mend it.

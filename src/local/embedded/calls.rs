@@ -181,7 +181,7 @@ fn answer(site: &Handle, message: &str, kind: Option<Asked>) -> Result<Reply> {
     };
     let message = received(message)?.request(wanted)?;
     let mut warnings = site.site().cohort_diagnostics(&message);
-    warnings.retain(|own| own.severity == Severity::Warning && message.kind() == MessageKind::Plan);
+    warnings.retain(|own| own.severity == Severity::Warning);
     Ok(Reply { value: site.answer(&message)?.to_json().into(), warnings })
 }
 
