@@ -5,6 +5,7 @@
 mod columns;
 mod confounding;
 pub mod figure;
+mod gaps;
 pub(crate) mod in_process;
 mod population;
 pub mod scenario;
@@ -21,6 +22,7 @@ use crate::result::{Coefficient, Interval, IntervalKind, Report};
 use crate::site::{Site, pooled_fit};
 pub use columns::{ByColumn, ColumnCoverage, DoubtCoverage};
 pub use confounding::Confounding;
+pub use gaps::Gaps;
 pub use population::Population;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};

@@ -208,7 +208,8 @@ impl World for Population {
         let (mut random, settings) = super::begin(settings, run);
         let mut sites = Vec::new();
         for (name, rows) in super::machines(self.central_rows, &self.site_rows) {
-            sites.push(Site::new(&name, self.draw(rows, &mut random))?);
+            let table = self.survey.recorded(self.draw(rows, &mut random), &settings, sites.len());
+            sites.push(Site::new(&name, table)?);
         }
         let run = Run::new(sites, &settings, None)?;
         Ok(Run { truth: self.truth(&run.report, &run.coordinator)?, ..run })

@@ -1,6 +1,9 @@
-//! Rows that are not drawn one by one with equal chances.
+//! Rows that are not drawn one by one with equal chances, or not recorded in full.
 
+use super::Gaps;
 use crate::diagnostic::{Result, catalog};
+use crate::model::Settings;
+use crate::table::Table;
 use serde::{Deserialize, Serialize};
 
 /// The columns that a survey adds to each site's table.
@@ -15,6 +18,8 @@ pub struct Survey {
     pub clusters: Option<usize>,
     /// The highest responses are this many times as likely to be drawn as the lowest.
     pub oversample: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gaps: Option<Gaps>,
 }
 
 impl Survey {
@@ -22,7 +27,7 @@ impl Survey {
         if self.clusters.is_none_or(|clusters| (1..=100_000).contains(&clusters))
             && self.oversample.is_none_or(|ratio| (1.0..=100.0).contains(&ratio))
         {
-            return Ok(());
+            return self.gaps.map_or(Ok(()), Gaps::check);
         }
         Err(catalog::design_survey())
     }
@@ -30,6 +35,11 @@ impl Survey {
     /// The chance of keeping a row whose response has this share of the population's below it.
     pub(super) fn chance(self, rank: f64) -> f64 {
         self.oversample.map_or(1.0, |ratio| ratio.powf(rank - 1.0))
+    }
+
+    /// One `machine`'s table as it is recorded.
+    pub(super) fn recorded(self, table: Table, settings: &Settings, machine: usize) -> Table {
+        self.gaps.iter().fold(table, |table, gaps| gaps.opened_in(table, settings, machine))
     }
 
     pub(super) fn is_plain(&self) -> bool {

@@ -357,7 +357,7 @@ impl World for Synthetic {
         let mut sites = Vec::new();
         for (k, (name, rows)) in machines.iter().enumerate() {
             let table = self.table(*rows, &slopes, &self.conditions(k, machines.len()), centre, &mut random);
-            sites.push(Site::new(name, table)?);
+            sites.push(Site::new(name, self.survey.recorded(table, &settings, k))?);
         }
         let run = Run::new(sites, &settings, Some(self.signals))?;
         if run.coordinator.plan().is_some_and(|plan| !plan.derived.is_empty()) {

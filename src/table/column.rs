@@ -352,6 +352,20 @@ impl Column {
         }
     }
 
+    /// The same with the cells of these `rows` missing too.
+    pub(crate) fn with_gaps(&self, rows: impl Iterator<Item = usize>) -> Self {
+        let mut column = self.clone();
+        for row in rows {
+            Arc::make_mut(&mut column.numbers).get_mut(row).into_iter().for_each(|cell| *cell = 0.0);
+            Arc::make_mut(&mut column.codes).get_mut(row).into_iter().for_each(|code| *code = 0);
+            column.missing.push(row as u32);
+        }
+        column.missing.sort_unstable();
+        column.missing.dedup();
+        column.word_cells = column.codes.iter().filter(|code| **code > 0).count();
+        column
+    }
+
     /// The column as if the file had only these rows. The others have no word that was new above the last of these.
     pub(super) fn only(&self, rows: &[usize]) -> Self {
         let mut column = self.resampled(rows);

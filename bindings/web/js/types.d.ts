@@ -378,6 +378,13 @@ export interface Flow {
   eligible: number;
 }
 
+export interface Gaps {
+  /** Each cell's chance of being missing. */
+  share?: number;
+  /** The chance is 1.5 times that where the response is above its median, and half of it elsewhere. */
+  by_response?: boolean;
+}
+
 /** A row for each variable, with a cell for each site. */
 export interface Grid {
   sites: string[];
@@ -771,6 +778,7 @@ export interface Survey {
   clusters?: number | undefined;
   /** The highest responses are this many times as likely to be drawn as the lowest. */
   oversample?: number | undefined;
+  gaps?: Gaps | undefined;
 }
 
 export interface Synthetic {

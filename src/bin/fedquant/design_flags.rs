@@ -7,7 +7,7 @@ use fedquant::front_end::catalog;
 use fedquant::local::failure::Result;
 use fedquant::local::flags::one_of;
 use fedquant::study::scenario::Scenario;
-use fedquant::study::{Confounding, Errors, Spread, Survey, Synthetic};
+use fedquant::study::{Confounding, Errors, Gaps, Spread, Survey, Synthetic};
 
 fn value(name: &'static str, help: &'static str) -> PossibleValue {
     PossibleValue::new(name).help(help)
@@ -97,6 +97,12 @@ pub struct DesignFlags {
     /// Make the highest responses this many times as likely to be drawn as the lowest, and add a column weight
     #[arg(long, value_name = "FACTOR")]
     oversample: Option<f64>,
+    /// Make this share of the cells missing, in every column but the response
+    #[arg(long, value_name = "SHARE")]
+    gaps: Option<f64>,
+    /// Make gaps three times as likely above the response's median as below it
+    #[arg(long, requires = "gaps")]
+    gaps_by_response: bool,
 }
 
 impl DesignFlags {
@@ -123,7 +129,11 @@ impl DesignFlags {
             shapes_differ: self.shapes_differ,
             slope_gap: self.slope_gap.unwrap_or(usual.slope_gap),
             slope_spread: self.slope_spread.unwrap_or(usual.slope_spread),
-            survey: Survey { clusters: self.clusters, oversample: self.oversample },
+            survey: Survey {
+                clusters: self.clusters,
+                oversample: self.oversample,
+                gaps: self.gaps.map(|share| Gaps { share, by_response: self.gaps_by_response }),
+            },
             confounding: self.confounders.map(|confounders| Confounding {
                 confounders,
                 slope: self.confounder_slope.unwrap_or(Confounding::default().slope),

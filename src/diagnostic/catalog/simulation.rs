@@ -17,6 +17,8 @@ catalog! {
         "Each site's spread must be between 0.000001 and 1,000,000.";
     Error(Settings) design_survey()
         "A machine draws from 1 to 100,000 clusters, and oversamples by a factor from 1 to 100.";
+    Error(Settings) design_gaps(most: f64)
+        "The share of cells that are missing must be between 0 and {most}.";
     Error(Settings) design_cluster_errors()
         "With clusters, the true quantile is only known for normal errors or an even spread.";
     Error(Settings) design_cluster_column()
