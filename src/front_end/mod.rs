@@ -19,6 +19,7 @@ pub use crate::report::spreadsheet::contrasts_as_csv;
 pub use crate::report::spreadsheet::dictionary_as_csv;
 pub use crate::report::tables::{aligned, contrast_rows};
 pub use crate::report::words::Inputs;
+pub use crate::study::in_process::analyze_without;
 #[cfg(feature = "convert")]
 pub use crate::table::convert::{Sink, to_utf8};
 pub use crate::table::{Conversion, Share, Source};

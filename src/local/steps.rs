@@ -105,12 +105,13 @@ pub fn plan(
     levels: LevelOrders,
     descriptions: Vec<Received>,
     mut central: Option<Site>,
+    without: &[String],
 ) -> Result<Message> {
     let mut coordinator = Coordinator::new(settings, central.as_ref().map(Site::name));
     coordinator.order_levels(levels);
     central.iter_mut().try_for_each(|central| ask(&mut coordinator, central))?;
     receive_all(&mut coordinator, descriptions)?;
-    next_message(coordinator, &[])
+    next_message(coordinator, without)
         .map_err(|error| central.iter().fold(error, |error, own| own.with_cell(error)))
 }
 

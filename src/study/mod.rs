@@ -52,7 +52,7 @@ impl Run {
     fn new(mut sites: Vec<Site>, settings: &Settings, known_signals: Option<usize>) -> Result<Self> {
         let central = sites.iter().map(Site::name).find(|name| *name == CENTRAL);
         let mut coordinator = Coordinator::knowing_signals(settings, central, known_signals);
-        let report = in_process::to_the_end(&mut coordinator, &mut sites)?;
+        let report = in_process::to_the_end(&mut coordinator, &mut sites, &[])?;
         Ok(Self { report, coordinator, sites, truth: Vec::new(), is_signal: None })
     }
 

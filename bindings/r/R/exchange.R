@@ -58,12 +58,13 @@ site_refine <- function(site, estimate) answer(site, estimate, "estimate")
 central_dictionary <- function(descriptions) ask("draft_dictionary", descriptions = texts(descriptions))
 
 central_plan <- function(formula, descriptions, central = NULL, tau = NULL, ...,
-                         cluster = NULL, weights = NULL) {
+                         cluster = NULL, weights = NULL, without = character()) {
   descriptions <- texts(descriptions)
   study <- prepare(formula, as_central(central), list(tau = tau, ...), environment(), descriptions)
   new_message(ask(
     "plan",
-    arguments = study$arguments, descriptions = descriptions, levels = study$levels, .sites = study$sites
+    arguments = study$arguments, descriptions = descriptions, levels = study$levels,
+    without = I(without), .sites = study$sites
   ))
 }
 

@@ -23,11 +23,13 @@ prepare <- function(formula, sources, arguments, caller, descriptions = list()) 
   list(sites = sites, arguments = model$arguments, levels = levels, formula = model$formula)
 }
 
-fedquant <- function(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL) {
+fedquant <- function(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL,
+                     without = character()) {
   study <- prepare(formula, c(as_central(central), as_sources(data)), list(tau = tau, ...), environment())
   json <- ask(
     "analyze",
-    arguments = study$arguments, has_central = !is.null(central), levels = study$levels, .sites = study$sites
+    arguments = study$arguments, has_central = !is.null(central), levels = study$levels,
+    without = I(without), .sites = study$sites
   )
   new_fit(json, match.call(), study$formula)
 }

@@ -8,7 +8,8 @@ estimates and confidence intervals that allow for that selection. This function 
 computer. For sites on different computers, see \code{\link{fedquant_site}}.
 }
 \usage{
-fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL)
+fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights = NULL,
+         without = character())
 }
 \arguments{
 \item{formula}{The response, and the terms that are offered for selection. See below.}
@@ -20,6 +21,7 @@ fedquant(formula, data, central = NULL, tau = NULL, ..., cluster = NULL, weights
 \item{...}{Further settings, named as the command's flags are. See \link{fedquant-settings}.}
 \item{cluster}{The column whose value is the same in rows that belong together, such as a patient's visits.}
 \item{weights}{The column of sampling weights.}
+\item{without}{Sites to leave out of the study, such as one that lacks a column.}
 }
 \section{The formula}{
 A dot stands for every other column, and \code{- id} leaves a column out. A term may be a column, \code{factor(x)},

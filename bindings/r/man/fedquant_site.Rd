@@ -24,7 +24,7 @@ site_refine(site, estimate)
 
 central_dictionary(descriptions)
 central_plan(formula, descriptions, central = NULL, tau = NULL, ...,
-             cluster = NULL, weights = NULL)
+             cluster = NULL, weights = NULL, without = character())
 central_merge(plan, selections, without = character())
 central_refine(model, summaries, central = NULL, without = character(), ...)
 central_infer(sent, answers, central = NULL, without = character(), ...)

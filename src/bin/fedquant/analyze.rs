@@ -1,10 +1,10 @@
 //! `fedquant analyze`
 
 use clap::Args;
-use fedquant::front_end::{Inputs, MAX_SITES, Share, at_site, catalog, parallel};
+use fedquant::front_end::{Inputs, MAX_SITES, Share, analyze_without, at_site, catalog, parallel};
 use fedquant::local::failure::Result;
 use fedquant::local::files::{self, Data};
-use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags};
+use fedquant::local::flags::{ReadFlags, RulesFlags, SettingsFlags, names};
 use fedquant::local::output::{OutputFlags, tell};
 use fedquant::local::site_warnings;
 use fedquant::{ReadOptions, Settings, Site};
@@ -27,6 +27,9 @@ pub struct Analyze {
     /// Divide the one file into this many sites at random
     #[arg(long, value_name = "SITES", value_parser = clap::value_parser!(u32).range(2..=MAX_SITES as i64))]
     split: Option<u32>,
+    /// Leave these sites out of the study
+    #[arg(long, value_name = "SITES")]
+    without: Vec<String>,
     #[command(flatten)]
     settings: SettingsFlags,
     #[command(flatten)]
@@ -46,7 +49,7 @@ impl Analyze {
         if self.sites.len() > MAX_SITES {
             return Err(catalog::too_many_sites(MAX_SITES));
         }
-        let names = files::site_names(&paths)?;
+        let site_names = files::site_names(&paths)?;
         let is_split = self.split.is_some() || self.split_by.is_some();
         if is_split && self.sites.len() > 1 {
             return Err(catalog::split_of_several_files());
@@ -55,7 +58,7 @@ impl Analyze {
             return Err(catalog::random_split_of_clusters());
         }
         let mut sources: Vec<(Data, String, ReadOptions)> =
-            parallel::try_map(paths.iter().zip(&names), |(path, name)| {
+            parallel::try_map(paths.iter().zip(&site_names), |(path, name)| {
                 Ok::<_, fedquant::Error>((
                     Data::at(path).map_err(|error| at_site(error, name))?,
                     name.clone(),
@@ -73,7 +76,7 @@ impl Analyze {
         let mut sites = files::read_sites(sources, self.rules.rules())?;
         site_warnings::private(&sites, &checked).iter().for_each(tell);
         let central = self.central.is_some().then(|| sites.remove(0));
-        let report = fedquant::analyze(sites, central, &checked)?;
+        let report = analyze_without(sites, central, &checked, &names(&self.without))?;
         self.output.deliver(&report, &self.inputs())
     }
 
@@ -101,6 +104,7 @@ impl Analyze {
             .iter()
             .map(|parts| format!("--split={parts}"))
             .chain(self.split_by.iter().map(|column| format!("--split-by={column}")))
+            .chain(self.without.iter().map(|sites| format!("--without={sites}")))
             .chain(self.settings.cohort.dictionary.iter().map(|file| format!("--dictionary={}", path(file))));
         Inputs {
             flags: [self.reading.typed(), self.rules.typed(), split.collect()].concat(),

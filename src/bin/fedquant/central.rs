@@ -32,6 +32,9 @@ pub enum CentralStep {
         /// The column to be explained, or a function or power of one, such as "log(cost)"
         #[arg(long, value_name = "COLUMN")]
         response: String,
+        /// Leave these sites out of the study
+        #[arg(long, value_name = "SITES")]
+        without: Vec<String>,
         #[command(flatten)]
         settings: Box<SettingsFlags>,
         #[command(flatten)]
@@ -105,7 +108,7 @@ fn paths<'a>(files: impl Iterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
 impl CentralStep {
     pub fn run(self) -> Result<()> {
         match self {
-            Self::Plan { descriptions, response, settings, output, own } => {
+            Self::Plan { descriptions, response, without, settings, output, own } => {
                 output.check(
                     Content::Message(MessageKind::Plan),
                     &[],
@@ -116,8 +119,13 @@ impl CentralStep {
                     tell(&catalog::rounds_not_in_plan());
                 }
                 let central = own.read()?;
-                let plan =
-                    steps::plan(&settings, Default::default(), Received::read_all(&descriptions)?, central)?;
+                let plan = steps::plan(
+                    &settings,
+                    Default::default(),
+                    Received::read_all(&descriptions)?,
+                    central,
+                    &names(&without),
+                )?;
                 diagnostics_in(&plan).iter().for_each(tell);
                 output.deliver(&plan.to_json(), &[]).map(|()| tell(&next_step(&plan)))
             }

@@ -30,6 +30,8 @@ enum Call {
         arguments: Arguments,
         has_central: bool,
         #[serde(default)]
+        without: Vec<String>,
+        #[serde(default)]
         levels: LevelOrders,
     },
 
@@ -62,6 +64,8 @@ enum Call {
     Plan {
         arguments: Arguments,
         descriptions: Vec<String>,
+        #[serde(default)]
+        without: Vec<String>,
         #[serde(default)]
         levels: LevelOrders,
     },
@@ -163,13 +167,14 @@ fn analyze(
     has_central: bool,
     arguments: &Arguments,
     levels: LevelOrders,
+    without: &[String],
 ) -> Result<Reply> {
     let settings = arguments.settings()?;
     let private = site_warnings::private(&sites, &settings);
     let central = sites.first().filter(|_| has_central).map(Site::name);
     let mut coordinator = Coordinator::new(&settings.with_all_rounds(), central);
     coordinator.order_levels(levels);
-    Ok(with_warnings(&in_process::to_the_end(&mut coordinator, &mut sites)?, private))
+    Ok(with_warnings(&in_process::to_the_end(&mut coordinator, &mut sites, without)?, private))
 }
 
 fn answer(site: &Handle, message: &str, kind: Option<Asked>) -> Result<Reply> {
@@ -234,9 +239,13 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
     let site = || sites.first().ok_or_else(catalog::site_needed);
     let central = || sites.first().map(|own| own.site().afresh());
     Ok(match parse(request)? {
-        Call::Analyze { arguments, has_central, levels } => {
-            analyze(sites.iter().map(|own| own.site().afresh()).collect(), has_central, &arguments, levels)?
-        }
+        Call::Analyze { arguments, has_central, without, levels } => analyze(
+            sites.iter().map(|own| own.site().afresh()).collect(),
+            has_central,
+            &arguments,
+            levels,
+            &without,
+        )?,
         Call::Columns { arguments, descriptions } => {
             columns(sites, &descriptions, &arguments.cohort(false)?)?.into()
         }
@@ -262,8 +271,14 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
             draft_dictionary(&parallel::try_map(&descriptions, |text| Message::from_json(text))?)?.into()
         }
         Call::Answer { message, kind } => answer(site()?, &message, kind)?,
-        Call::Plan { arguments, descriptions, levels } => {
-            let plan = steps::plan(&arguments.settings()?, levels, all_received(&descriptions)?, central())?;
+        Call::Plan { arguments, descriptions, without, levels } => {
+            let plan = steps::plan(
+                &arguments.settings()?,
+                levels,
+                all_received(&descriptions)?,
+                central(),
+                &without,
+            )?;
             Reply {
                 value: plan.to_json().into(),
                 warnings: plan.plan().map_or(Vec::new(), |own| own.warnings.to_vec()),

@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Unpack
 
-from ._arguments import Settings
-from ._bridge import call
+from ._arguments import Names, Settings
+from ._bridge import as_list, call
 from ._result import Result
 from ._site import Data, Site, as_central, handles, has_name
 
@@ -15,6 +15,7 @@ def analyze(
     response: str,
     *,
     central: Site | Data | None = None,
+    without: Names = (),
     **settings: Unpack[Settings],
 ) -> Result:
     """Selects columns at each site, and gives intervals that allow for the selection.
@@ -24,6 +25,7 @@ def analyze(
             site and tables are numbered. A `Site` brings its own reading options and rules.
         response: The column to be explained, or a function or power of one, such as "log(cost)".
         central: The central machine's own rows, which do not select. Without them, sites may hold some out.
+        without: Sites to leave out of the study, such as one that lacks a column.
         settings: The flags of `fedquant analyze`, such as `tau=[0.5, 0.9]`, `exclude="id"`,
             `derive=["age^2", "age:sex"]`, `reference={"ward": "A"}`, `cluster="patient"`,
             `define="bmi = weight / height^2"`, `where="age >= 18"`, `dictionary="variables.xlsx"`,
@@ -38,4 +40,5 @@ def analyze(
         named = [(None if has_name(data) else f"site {k}", data) for k, data in enumerate(sites, 1)]
     arguments = {"response": response, **settings}
     all_sites = handles(as_central(central) + named, arguments)
-    return Result(call("analyze", all_sites, arguments=arguments, has_central=central is not None))
+    has_central, left_out = central is not None, as_list(without)
+    return Result(call("analyze", all_sites, arguments=arguments, has_central=has_central, without=left_out))

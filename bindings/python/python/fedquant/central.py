@@ -52,12 +52,14 @@ def plan(
     response: str,
     *,
     central: Site | Data | None = None,
+    without: Names = (),
     **settings: Unpack[Settings],
 ) -> Message:
     """Step 0: turns the sites' descriptions into the plan. The settings are those of `analyze`."""
     arguments = {"response": response, **settings}
     own = handles(as_central(central), arguments)
-    return Message(call("plan", own, arguments=arguments, descriptions=_texts(descriptions)))
+    texts = _texts(descriptions)
+    return Message(call("plan", own, arguments=arguments, descriptions=texts, without=as_list(without)))
 
 
 def merge(plan: _Received, selections: Iterable[_Received], *, without: Names = ()) -> Message:
