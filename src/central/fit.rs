@@ -8,6 +8,7 @@ use super::estimators::sample::Sample;
 use super::estimators::{self, Problem, Solution, refined};
 use super::exposures::{self, Origins};
 use super::joint;
+use super::missing_information::MissingInformation;
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::protocol::{Estimate, FitScores, Model, Scores, Summary};
@@ -26,6 +27,7 @@ fn coefficients(
     solution: &Solution,
     origins: &Origins,
     comparisons: &Comparisons,
+    imputed: Option<&MissingInformation>,
 ) -> Vec<Coefficient> {
     let Problem { model, fit, .. } = problem;
     let all_sites = model.plan.sites.len() + model.plan.left_out.len();
@@ -52,6 +54,7 @@ fn coefficients(
             splitting: interval(&solution.splitting),
             naive: interval(&solution.naive)?,
             between_sites,
+            missing_information: imputed.map(|own| own.of(weights)),
             doubtful: false,
             doubts: Vec::new(),
             sites: solution.sites.iter().filter_map(site_estimate).collect(),
@@ -72,13 +75,15 @@ pub fn fit(
     let problem = Problem { model, fit: index, samples: &samples };
     let estimator =
         estimators::choose(model, refinement.map(|round| round.estimate.slopes[index].as_slice()));
-    let solution = estimator.solve(problem)?;
+    let mut solution = estimator.solve(problem)?;
     if refinement.is_some() && refined::has_overshot(problem, &solution) {
         let (mut unrefined, mut diagnostics) = fit(model, summaries, None, index)?;
         diagnostics.insert(0, catalog::step_rejected());
         unrefined.coefficients.iter_mut().for_each(|own| own.doubtful = true);
         return Ok((Fit { step_rejected: true, ..unrefined }, diagnostics));
     }
+    let imputed = MissingInformation::new(problem);
+    imputed.iter().for_each(|own| own.limit_freedom(&mut solution));
     let Solution { selective, naive, .. } = &solution;
 
     let rare_levels: Vec<String> = summaries.iter().flat_map(|summary| summary.rare_levels.clone()).collect();
@@ -87,7 +92,7 @@ pub fn fit(
         .all
         .retain(|c| naive.of(&c.weights).is_some() && selective.estimates.of(&c.weights).is_some());
     let origins = Origins::new(model, index);
-    let mut coefficients = coefficients(problem, &solution, &origins, &comparisons);
+    let mut coefficients = coefficients(problem, &solution, &origins, &comparisons, imputed.as_ref());
     let tested = solution.spread.as_ref().map_or(&selective.estimates, |spread| &spread.for_joint_tests);
     let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates, tested);
 

@@ -64,6 +64,7 @@ fn site_reports(model: &Model, summaries: &[&Summary]) -> Vec<SiteReport> {
             rows_used,
             rows_dropped: summary.map_or(0, |summary| rows - summary.rows_used),
             rows_held,
+            rows_imputed: summary.map_or(0, |own| own.rows_imputed.min(rows_used)),
             clusters: summary.iter().flat_map(|summary| &summary.fits).filter_map(clusters).max(),
         }
     });

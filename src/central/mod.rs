@@ -10,6 +10,7 @@ mod exposures;
 mod fit;
 mod infer;
 mod joint;
+mod missing_information;
 mod plan;
 mod standing;
 

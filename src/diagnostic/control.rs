@@ -58,9 +58,11 @@ pub enum Control {
     Where,
     /// Give the study's variables.
     Dictionary,
+    /// Impute the gaps, or use complete rows.
+    Impute,
 }
 
-const NAMES: [(Control, &str); 26] = [
+const NAMES: [(Control, &str); 27] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -87,6 +89,7 @@ const NAMES: [(Control, &str); 26] = [
     (Control::Define, "define"),
     (Control::Where, "where"),
     (Control::Dictionary, "dictionary"),
+    (Control::Impute, "impute"),
 ];
 
 impl Control {

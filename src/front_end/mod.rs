@@ -10,6 +10,8 @@ use crate::{Coordinator, Message, MessageKind, ReadOptions, Site};
 
 pub use crate::central::{Finding, Standing};
 pub use crate::diagnostic::catalog;
+#[cfg(target_arch = "wasm32")]
+pub use crate::host::watch_imputing;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
 pub use crate::report::flow;

@@ -1,4 +1,4 @@
-//! What differs by platform: threads, interrupts and Unicode's tables.
+//! What differs by platform: threads, interrupts, progress and Unicode's tables.
 
 #[cfg(not(target_arch = "wasm32"))]
 mod interrupt;
@@ -9,9 +9,9 @@ pub mod parallel;
 mod wasm;
 
 #[cfg(target_arch = "wasm32")]
-pub use wasm::{checkpoint, composed, map, threads};
+pub use wasm::{checkpoint, composed, imputed, map, threads, watch_imputing};
 #[cfg(not(target_arch = "wasm32"))]
 pub use {
     interrupt::{checkpoint, interruptible},
-    native::{composed, map, threads},
+    native::{composed, imputed, map, threads},
 };

@@ -22,3 +22,6 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, work: impl Fn(T) -> U + Sync + Send)
     }
     items.into_par_iter().map(work).collect()
 }
+
+/// Only the page shows how far the imputations have come.
+pub fn imputed(_share: f64) {}

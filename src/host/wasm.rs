@@ -1,5 +1,20 @@
 //! One thread.
 
+use std::cell::OnceCell;
+
+thread_local! {
+    static WATCHER: OnceCell<js_sys::Function> = const { OnceCell::new() };
+}
+
+/// From now on, the `watcher` is told what share of a site's imputations is done.
+pub fn watch_imputing(watcher: js_sys::Function) {
+    WATCHER.with(|own| drop(own.set(watcher)));
+}
+
+pub fn imputed(share: f64) {
+    WATCHER.with(|own| own.get().map(|watcher| watcher.call1(&wasm_bindgen::JsValue::NULL, &share.into())));
+}
+
 /// The page stops work by ending its worker.
 pub fn checkpoint() {}
 

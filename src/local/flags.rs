@@ -217,10 +217,13 @@ pub struct SettingsFlags {
     /// Columns or derived terms that are always in the model, such as a known confounder
     #[arg(long, value_name = "COLUMNS")]
     keep: Vec<String>,
+    /// How many times each site imputes its gaps; 0 for complete rows [default: 20 if those would lose a tenth of the rows]
+    #[arg(long, value_name = "M")]
+    impute: Option<usize>,
     /// A column enters the model if at least this many sites select it
     #[arg(long, value_name = "M", default_value_t = Settings::default().min_sites)]
     min_sites: usize,
-    /// Decides which rows are set aside, and how --split divides a file [default: 1]
+    /// Decides which rows are set aside, what is imputed, and how --split divides a file [default: 1]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
     /// A factor on the lasso's penalty: larger selects fewer columns
@@ -262,6 +265,7 @@ impl SettingsFlags {
         settings.categorical = names(&self.categorical);
         settings.derive = names(&self.derive);
         settings.keep = names(&self.keep);
+        settings.impute = self.impute;
         settings.min_sites = self.min_sites;
         settings.seed = self.seed;
         settings.penalty = self.penalty;

@@ -19,7 +19,7 @@ pub use flow::{Flow, RowCount};
 pub use kind::Kind;
 pub use loss::{Loss, Target};
 pub use settings::{Adjust, CheckedSettings, Method, Settings, Slopes, check_confidence, check_units};
-pub use settings::{USUAL_SEED, fresh_seed};
+pub use settings::{USUAL_IMPUTATIONS, USUAL_SEED, fresh_seed};
 pub use term::{Function, Term};
 pub use units::Unit;
 

@@ -9,8 +9,11 @@ use std::collections::BTreeMap;
 /// JavaScript's numbers hold every whole number up to this one.
 const MAX_SEED: u64 = (1 << 53) - 1;
 const MAX_TAUS: usize = 25;
+const MAX_IMPUTATIONS: usize = 200;
 /// The same question must give the same answer, so a study without a seed of its own has this one.
 pub const USUAL_SEED: u64 = 1;
+/// With so many, the draws move an estimate by a tenth of its standard error when a fifth of its information is missing.
+pub const USUAL_IMPUTATIONS: usize = 20;
 
 /// How sites summarise their rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -171,9 +174,13 @@ pub struct Settings {
     pub derive: Vec<String>,
     /// Columns or derived terms that are in the model whether or not a site selects them.
     pub keep: Vec<String>,
+    /// How many times each site imputes its gaps; 0 for complete rows. By default the sites impute 20 times if
+    /// complete rows would lose a tenth of the study, and otherwise use complete rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub impute: Option<usize>,
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
-    /// Decides which rows are set aside. If there is none, it is 1.
+    /// Decides which rows are set aside, and what is imputed. If there is none, it is 1.
     #[cfg_attr(test, schemars(extend("written_as_null" = true)))]
     pub seed: Option<u64>,
     /// A factor on the lasso's penalty: larger selects fewer columns.
@@ -219,6 +226,7 @@ impl Default for Settings {
             unit: BTreeMap::new(),
             derive: Vec::new(),
             keep: Vec::new(),
+            impute: None,
             min_sites: 1,
             seed: None,
             penalty: 1.0,
@@ -269,6 +277,11 @@ impl Settings {
     pub(crate) fn sampling_columns(&self) -> impl Iterator<Item = (&str, &'static str)> {
         let columns = [(&self.cluster, "clusters"), (&self.weights, "weights")];
         columns.into_iter().filter_map(|(name, role)| Some((name.as_deref()?, role)))
+    }
+
+    /// 0 for complete rows, and until a plan has settled it.
+    pub(crate) fn imputations(&self) -> usize {
+        self.impute.unwrap_or(0)
     }
 
     /// Whether a fourth round would add anything.
@@ -352,6 +365,13 @@ impl TryFrom<Settings> for CheckedSettings {
         require(settings.holdout == 0.0 || (0.01..=0.9).contains(&settings.holdout), || {
             catalog::holdout_out_of_range(settings.holdout)
         })?;
+        require(matches!(settings.imputations(), 0 | 2..=MAX_IMPUTATIONS), || {
+            catalog::imputations_out_of_range(MAX_IMPUTATIONS)
+        })?;
+        require(
+            settings.method == Method::Robust || settings.imputations() == 0,
+            catalog::paper_does_not_impute,
+        )?;
         require(matches!(settings.rounds, None | Some(3 | 4)), catalog::rounds_out_of_range)?;
         require((1..=MAX_INVITED_SITES).contains(&settings.min_sites), || {
             catalog::min_sites_out_of_range(MAX_INVITED_SITES)

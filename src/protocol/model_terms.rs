@@ -113,6 +113,14 @@ impl Plan {
 }
 
 impl Model {
+    /// The terms of all its fits, ascending.
+    pub fn all_terms(&self) -> Vec<usize> {
+        let mut terms = self.terms.concat();
+        terms.sort_unstable();
+        terms.dedup();
+        terms
+    }
+
     /// `None` unless the plan has a vote.
     pub fn poll(&self, fit: usize) -> Option<Poll<'_>> {
         Poll::on_response(&self.plan, &self.selections, fit)

@@ -16,7 +16,7 @@ pub struct ColumnDescription {
     pub unit: Option<String>,
     /// All rows, or all but too few to report on, have one value.
     pub constant: bool,
-    /// Its missing cells would cost too many rows.
+    /// Its missing cells would cost too many rows, were they not imputed.
     pub patchy: bool,
     /// It looks like an identifier, and its values repeat.
     pub repeats: bool,
@@ -45,6 +45,8 @@ pub struct Description {
     pub columns: Vec<ColumnDescription>,
     /// The columns that the criteria and the definitions for all sites read, as they were before those.
     pub sources: Vec<ColumnDescription>,
+    /// The rows with a gap in a column that could be used, rounded up. `None` unless the columns' own counts overstate it.
+    pub rows_with_gaps: Option<usize>,
     pub notes: Remarks,
     pub warnings: Remarks,
 }
@@ -55,7 +57,7 @@ pub struct PlannedSite {
     pub rows: usize,
     /// The central machine's rows take no part in selection.
     pub central: bool,
-    /// About the fewest rows that miss no cell. Only where categories enter whole.
+    /// About the fewest rows that miss no cell, or that have the response if the plan imputes. Only where categories enter whole.
     pub complete_rows: Option<usize>,
     /// The study has criteria, and `rows` were counted without them.
     pub before_criteria: bool,
@@ -166,6 +168,11 @@ impl Plan {
 }
 
 impl ColumnDescription {
+    /// Whether it has a value in at least half of its site's `rows`. Otherwise it is imputed only if it is asked for.
+    pub fn can_be_imputed(&self, rows: usize) -> bool {
+        2 * self.missing <= rows
+    }
+
     /// One that says nothing but a name and a kind.
     pub fn bare(name: &str, kind: Kind) -> Self {
         Self {

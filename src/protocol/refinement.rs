@@ -1,7 +1,7 @@
 //! Round 4: the pooled estimate down, and each sample's score and Hessian there up.
 
 use super::Remarks;
-use super::rounds::same_study;
+use super::rounds::{are_shares, same_study};
 use super::{Matrix, Model};
 use crate::diagnostic::{Error, Result, catalog};
 
@@ -30,6 +30,8 @@ pub struct SampleScore {
     pub variance: Matrix,
     /// sd(ψ), as the lasso took it.
     pub score_scale: f64,
+    /// As in a summary, but for the step that this score would take.
+    pub missing_information: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -82,6 +84,7 @@ impl Scores {
             let is_in_range = |part: &SampleScore| {
                 part.score.len() == slopes.len()
                     && part.score.iter().all(|score| score.is_finite())
+                    && are_shares(&part.missing_information, slopes.len())
                     && part.score_scale.is_normal()
                     && part.score_scale > 0.0
             };

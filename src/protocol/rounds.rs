@@ -80,6 +80,8 @@ pub struct SampleSummary {
     pub tied: bool,
     /// The places in E of the slopes that depend on a few extreme rows.
     pub swayed: Vec<usize>,
+    /// For each term of E, the share of its slope's variance that comes from imputing. Empty if nothing is imputed.
+    pub missing_information: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -101,6 +103,8 @@ pub struct Summary {
     pub rows_used: usize,
     /// How many of the rows used were set aside before selecting.
     pub rows_held: usize,
+    /// How many of the rows used have a gap in the model's columns, which is imputed.
+    pub rows_imputed: usize,
     /// The model's categories in which enough rows to report on have a level that the plan does not name.
     pub rare_levels: Vec<String>,
     pub notes: Remarks,
@@ -114,6 +118,11 @@ pub(super) fn same_study(study: &str, plan: &Plan) -> Result<()> {
         return Ok(());
     }
     Err(catalog::other_study(study, &plan.study))
+}
+
+/// Whether there are none, or `size` of them between 0 and 1.
+pub(super) fn are_shares(shares: &[f64], size: usize) -> bool {
+    [0, size].contains(&shares.len()) && shares.iter().all(|share| (0.0..=1.0).contains(share))
 }
 
 impl Selection {
@@ -179,7 +188,7 @@ impl Summary {
         let selection = model.selection_of(&self.site);
         let shaped = self.fits.len() == model.terms.len()
             && (planned.central || selection.is_some())
-            && self.rows_held <= self.rows_used
+            && self.rows_held.max(self.rows_imputed) <= self.rows_used
             && self.rows_used <= planned.rows
             && self.flow.as_ref().map_or(0, |own| own.removed.len()) == model.plan.settings.r#where.len()
             && self
@@ -219,6 +228,7 @@ impl SampleSummary {
             && self.clusters.is_none_or(|clusters| (1..=self.rows).contains(&clusters))
             && [0, size].contains(&self.margins.len())
             && [0, size].contains(&self.votes.len())
+            && are_shares(&self.missing_information, size)
             && self.swayed.iter().all(|j| *j < size)
             && self
                 .votes

@@ -95,6 +95,7 @@ fn joint_p_value(fit: &Fit, places: &[usize]) -> Option<f64> {
 /// The exposures come first, whatever they show.
 pub fn findings(report: &Report) -> Vec<String> {
     let (per_unit, report, mut sentences) = (report, &report.legible(), vec![extent(report)]);
+    sentences.extend(super::gaps::finding(report));
     let middle = report.middle_fit();
     let Some(fit) = report.fits.get(middle) else { return sentences };
     let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
@@ -200,7 +201,8 @@ pub fn omissions(report: &Report) -> Vec<String> {
         .then(|| "The analyst listed the candidates, and no other column was offered.".to_owned());
     let taking_part = || report.sites.iter().filter(|site| !site.dropped_out);
     let dropped = format!(
-        "Rows dropped for a missing cell{} or a gross outlier: {} of {}.",
+        "Rows dropped for a missing {}{} or a gross outlier: {} of {}.",
+        if report.imputes() { "response" } else { "cell" },
         if report.settings.weights.is_some() { ", a weight of zero" } else { "" },
         grouped(taking_part().map(|site| site.rows_dropped).sum()),
         grouped(taking_part().map(|site| site.rows).sum()),

@@ -72,13 +72,13 @@ impl Report {
                 format!("Did not meet the criterion: {}", own.condition_in_words()),
             )
         });
-        let gaps = if self.settings.weights.is_some() {
-            "Lost to gaps, zero weights or gross outliers"
-        } else {
-            "Lost to gaps or gross outliers"
-        };
+        let gaps = format!(
+            "Lost to {}{} or gross outliers",
+            if self.imputes() { "a missing response" } else { "gaps" },
+            if self.settings.weights.is_some() { ", zero weights" } else { "" }
+        );
         let last = [
-            plain("gaps", gaps),
+            plain("gaps", &gaps),
             plain("unanswered", "Not summarised by their site"),
             plain("used", "Rows used"),
         ];

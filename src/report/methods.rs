@@ -142,11 +142,12 @@ fn cohort(report: &Report) -> String {
 pub fn methods_paragraph(report: &Report) -> String {
     let settings = &report.settings;
     format!(
-        "{}{} fitted to {} at {}, each with its own intercept, without pooling rows. {}{} {}{} The software was fedquant {}, with seed {}.",
+        "{}{} fitted to {} at {}, each with its own intercept, without pooling rows.{} {}{} {}{} The software was fedquant {}, with seed {}.",
         cohort(report),
         settings.loss.in_a_methods_paragraph(&report.name_of(&report.response_term()), &settings.tau),
         count(rows(report, |site| site.rows_used), "row"),
         count(report.sites.iter().filter(|site| !site.dropped_out).count(), "site"),
+        super::gaps::methods(report),
         selection(report),
         terms(report),
         intervals(report),

@@ -11,6 +11,7 @@ pub mod drawing;
 mod findings;
 pub mod flow;
 mod forest;
+mod gaps;
 mod html;
 pub mod markup;
 mod methods;

@@ -50,7 +50,8 @@ impl Report {
     /// The intervals as CSV: a row for each coefficient of each fit, with every number exact.
     ///
     /// Further columns follow only where they apply: the spread of random slopes, `compared_with` for a category,
-    /// `rests_on` if an estimate lacks some site, and the barrier's interval where it differs from the selective one.
+    /// `rests_on` if an estimate lacks some site, the barrier's interval where it differs from the selective one, and
+    /// `missing_information` if the study imputes.
     /// If any name is not ASCII the text begins with a byte-order mark, without which Excel misreads it.
     pub fn to_csv(&self) -> String {
         let shown = self.shown();
@@ -72,6 +73,9 @@ impl Report {
         }
         if self.kinds_to_compare().contains(&IntervalKind::Barrier) {
             sheet.add_interval(IntervalKind::Barrier);
+        }
+        if self.imputes() {
+            sheet.add("missing_information", |row| exact(row.coefficient.missing_information));
         }
         as_csv(&sheet.records)
     }

@@ -1,7 +1,7 @@
 //! The result as tables: for a terminal, and as cells for a page.
 
-use super::Contrast;
 use super::adjustment::{origin_in_brief, sites_of_test};
+use super::{Contrast, gaps};
 use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report};
 use crate::text::names::{count, grouped, printable};
 use crate::text::numbers;
@@ -31,7 +31,14 @@ impl<'a> Layout<'a> {
         let first = ["Column", IntervalKind::Selective.title(), "p"];
         let more = OF_RANDOM_SLOPES.into_iter().filter(|_| !self.report.settings.slopes.are_shared());
         let kinds = self.kinds.iter().map(|kind| kind.title());
-        first.into_iter().chain(kinds).chain(["Selected by"]).chain(more).map(str::to_owned).collect()
+        first
+            .into_iter()
+            .chain(kinds)
+            .chain(["Selected by"])
+            .chain(more)
+            .chain(self.report.imputes().then_some(gaps::HEADING))
+            .map(str::to_owned)
+            .collect()
     }
 
     pub fn cells(&self, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
@@ -53,6 +60,9 @@ impl<'a> Layout<'a> {
             cells.extend(between.map_or(["–", "–"].map(str::to_owned), |[spread, lower, upper]| {
                 [spread, format!("[{lower}, {upper}]")]
             }));
+        }
+        if self.report.imputes() {
+            cells.push(coefficient.missing_information.map_or("–".to_owned(), numbers::percent));
         }
         cells
     }
@@ -85,6 +95,7 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
     let mut headings =
         ["Site", "Role", rows, "Used", "Dropped", "Held out of selection"].map(str::to_owned).to_vec();
     headings.extend(report.settings.cluster.as_ref().map(|_| "Clusters".to_owned()));
+    headings.extend(report.imputes().then(|| "With imputed cells".to_owned()));
     let rows = report.sites.iter().map(|site| {
         let role = if site.dropped_out {
             "dropped out"
@@ -100,9 +111,17 @@ pub fn site_rows(report: &Report) -> Vec<Vec<String>> {
                 grouped(rows)
             }
         });
+        let imputed = report
+            .imputes()
+            .then(|| if site.dropped_out { "–".to_owned() } else { grouped(site.rows_imputed) });
         let clusters =
             report.settings.cluster.as_ref().map(|_| site.clusters.map_or("–".to_owned(), grouped));
-        [site.name.clone(), role.to_owned()].into_iter().chain(counts).chain(clusters).collect()
+        [site.name.clone(), role.to_owned()]
+            .into_iter()
+            .chain(counts)
+            .chain(clusters)
+            .chain(imputed)
+            .collect()
     });
     [headings].into_iter().chain(rows).collect()
 }
@@ -168,6 +187,7 @@ pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
         .chain(caution)
         .chain(compared)
         .chain(agreement_line(fit))
+        .chain(gaps::legend(report).filter(|_| !fit.coefficients.is_empty()))
         .collect()
 }
 

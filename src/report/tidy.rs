@@ -92,6 +92,9 @@ impl<'a> Tidy<'a> {
         if self.any(|own| own.rests_on.is_some()) {
             add("rests_on", &|row| row.rests_on().into());
         }
+        if self.any(|own| own.missing_information.is_some()) {
+            add("missing_information", &|row| row.coefficient.missing_information.into());
+        }
         columns
     }
 }

@@ -27,7 +27,12 @@ pub fn assumptions(report: &Report) -> Vec<String> {
         "They allow for the selection made in this one analysis. Choosing among several analyses is selection that they do not allow for.",
         "A slope is an association with the model's other columns held equal. Columns outside the model are not held equal, and a slope need not be a cause.",
     ];
-    [sampling].into_iter().chain(weights).chain(others.map(str::to_owned)).collect()
+    [sampling]
+        .into_iter()
+        .chain(weights)
+        .chain(super::gaps::assumption(report))
+        .chain(others.map(str::to_owned))
+        .collect()
 }
 
 fn shell_word(word: &str) -> String {

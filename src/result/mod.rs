@@ -167,6 +167,9 @@ pub struct SiteReport {
     pub rows_dropped: usize,
     /// Of the rows used, those that took no part in selection.
     pub rows_held: usize,
+    /// Of the rows used, those in which a column of the model was imputed.
+    #[serde(default, skip_serializing_if = "crate::wire::is_zero")]
+    pub rows_imputed: usize,
     /// The clusters behind its summaries, if the study has clusters.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clusters: Option<usize>,
@@ -254,7 +257,7 @@ pub struct CategoryTest {
     pub statistic: f64,
     /// Its degrees of freedom.
     pub degrees_of_freedom: usize,
-    /// With clusters or random slopes, the statistic over its degrees of freedom is taken for an F with these below.
+    /// With clusters, random slopes or few imputations, the statistic over its degrees of freedom is taken for an F with these below.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub denominator_degrees_of_freedom: Option<f64>,
     /// Small when the levels differ.
@@ -296,6 +299,10 @@ pub struct Coefficient {
     /// Under random slopes, how the slope differs by site. The intervals above are then for its mean.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub between_sites: Option<BetweenSites>,
+    /// The fraction of missing information, which is the share of its variance that comes from imputing.
+    /// `None` unless the study imputes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub missing_information: Option<f64>,
     /// Whether a warning says that this interval may cover less often than it claims.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub doubtful: bool,
@@ -324,11 +331,20 @@ pub enum Doubt {
     FewRows,
     /// The slope depends on extreme rows, which are left out or which least squares follows.
     InfluentialRow,
+    /// Much of the slope's information is missing, so it leans on the imputations.
+    MissingInformation,
 }
 
 impl Doubt {
-    pub(crate) const ALL: [Self; 6] =
-        [Self::Ties, Self::ThinTail, Self::LongTail, Self::RoughFits, Self::FewRows, Self::InfluentialRow];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Ties,
+        Self::ThinTail,
+        Self::LongTail,
+        Self::RoughFits,
+        Self::FewRows,
+        Self::InfluentialRow,
+        Self::MissingInformation,
+    ];
 }
 
 /// How a slope differs by site.
@@ -370,7 +386,7 @@ pub struct Interval {
     pub upper: f64,
     /// Two-sided, for a slope of zero, and for this one slope alone.
     pub p_value: f64,
-    /// With clusters or random slopes it rests on Student's t, with these degrees of freedom.
+    /// With clusters, random slopes or few imputations it rests on Student's t, with these degrees of freedom.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub degrees_of_freedom: Option<f64>,
 }
@@ -421,6 +437,7 @@ impl SiteReport {
             rows_used: 0,
             rows_dropped: 0,
             rows_held: 0,
+            rows_imputed: 0,
             clusters: None,
         }
     }

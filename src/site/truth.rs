@@ -30,11 +30,13 @@ pub fn population_slopes(table: &Table, plan: &Plan, terms: &[Term], target: &Ta
 }
 
 /// The summary that one machine would give of a model's first fit if it had all the rows, and no disclosure rules.
+/// `None` for a study that imputes.
 pub fn pooled_fit(sites: &[Site], model: &Model) -> Option<SampleSummary> {
     let rules = Rules { min_rows: 1, ..Rules::default() };
+    let sites = Some(sites).filter(|_| model.plan.settings.imputations() == 0)?;
     let frames = sites.iter().map(|site| Frame::new(&site.table, &model.plan).ok());
     let frame = Frame::stacked(&frames.collect::<Option<Vec<_>>>()?, &model.terms[0]);
     let sample = frame.sample(frame.design(frame.complete_rows.clone()), &[], rules, None)?;
     let reportable = summary::reportable(&sample, model, &[], rules);
-    summary::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?.map(|(part, _)| part)
+    summary::parts(&sample, &reportable, &[], model, rules).swap_remove(0).ok()?.map(|part| part.summary)
 }

@@ -1,7 +1,7 @@
 //! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
 use crate::site::release::checks::stand_ins;
-use crate::site::release::disclosure::{Contrasts, Reportable};
+use crate::site::release::disclosure::Reportable;
 use crate::site::release::ledger::{Ledger, Role, Summarised};
 
 use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
@@ -11,14 +11,14 @@ use crate::site::Rules;
 use crate::site::estimate::loss;
 use crate::site::estimate::select::{self, LassoFit};
 use crate::site::prepare::cohort::{Eligible, Order};
-use crate::site::prepare::{Offered, Prepared, Sample};
+use crate::site::prepare::{ForModel, Offered, Prepared, Sample};
 use crate::site::release::cohort;
 use crate::site::release::predictors::{self, Predictors};
 use crate::site::release::scores;
 use crate::site::release::summary;
 use crate::table::{Column, Table};
 
-use crate::protocol::{Estimate, FitSummary, Model, Plan, SampleSummary, Scores, Summary, Votes};
+use crate::protocol::{Estimate, FitSummary, Model, Plan, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,
@@ -45,9 +45,10 @@ pub struct Nominations {
 /// The latest summary, and what it was made of.
 struct Answered {
     model: String,
+    for_model: ForModel,
     reportables: Vec<(Role, Result<Reportable>)>,
     /// For each fit, the samples that have a part in it.
-    parts: Vec<Vec<(Role, SampleSummary, Contrasts)>>,
+    parts: Vec<Vec<(Role, summary::Part)>>,
     /// The identity of the one estimate of that model which has had its scores.
     estimate: Option<String>,
 }
@@ -127,9 +128,11 @@ impl Work {
         self.selections.iter().map(|selection| selection.selected.clone()).collect()
     }
 
-    fn samples(&self) -> impl Iterator<Item = (Role, &Sample)> {
-        let samples = [(Role::Selecting, &self.prepared.selecting), (Role::Held, &self.prepared.held)];
-        samples.into_iter().filter_map(|(role, sample)| Some((role, sample.as_ref()?)))
+    /// Those of rounds 3 and 4.
+    fn samples<'a>(&'a self, own: &'a ForModel) -> impl Iterator<Item = (Role, &'a Sample)> {
+        let Prepared { selecting, held, .. } = &self.prepared;
+        let samples = [(Role::Selecting, &own.selecting, selecting), (Role::Held, &own.held, held)];
+        samples.into_iter().filter_map(|(role, own, first)| Some((role, own.as_ref().or(first.as_ref())?)))
     }
 
     /// Round 3. The `ledger` may withhold some terms or refuse it all, and gets its entry.
@@ -142,14 +145,22 @@ impl Work {
         ledger: Option<&mut Ledger>,
     ) -> Result<Summary> {
         let Prepared { selecting, rows_used, personal, notes, .. } = &self.prepared;
+        let for_model = self.prepared.for_model(self.table(table), model, rules)?;
+        let carried: Option<Vec<LassoFit>> = selecting
+            .as_ref()
+            .zip(for_model.selecting.as_ref())
+            .map(|(from, to)| self.selections.iter().map(|own| own.carried(from, to)).collect());
         let mut barred = personal.clone();
         // Withholding a level changes the group that the others are compared with, so that is checked in turn.
         let reportables = loop {
             let of_sample = |(role, sample)| (role, summary::reportable(sample, model, &barred, rules));
-            let reportables: Vec<(Role, Result<Reportable>)> = self.samples().map(of_sample).collect();
+            let reportables: Vec<(Role, Result<Reportable>)> =
+                self.samples(&for_model).map(of_sample).collect();
             let Some(ledger) = &ledger else { break reportables };
-            let usable =
-                reportables.iter().filter_map(|(role, reportable)| Some((*role, reportable.as_ref().ok()?)));
+            let usable = self
+                .samples(&for_model)
+                .zip(&reportables)
+                .filter_map(|((role, sample), (_, own))| Some((role, sample, own.as_ref().ok()?)));
             match ledger.nearly_repeated(&Summarised::new(
                 table,
                 self.eligible.as_ref(),
@@ -164,20 +175,21 @@ impl Work {
 
         let (mut fits, mut answering) = (vec![FitSummary::default(); model.terms.len()], Vec::new());
         let mut reported = vec![Vec::new(); fits.len()];
-        for ((role, sample), (_, reportable)) in self.samples().zip(&reportables) {
-            let selections = if role == Role::Selecting { self.selections.as_slice() } else { &[] };
+        for ((role, sample), (_, reportable)) in self.samples(&for_model).zip(&reportables) {
+            let selections =
+                if role == Role::Selecting { carried.as_deref().unwrap_or(&self.selections) } else { &[] };
             let is_set_aside = role == Role::Held && selecting.is_some();
             let placed =
                 |why: Error| if is_set_aside { catalog::in_part_of_rows(true, why.cause()) } else { why };
             let parts = summary::parts(sample, reportable, selections, model, rules);
             let answers = parts.iter().flatten().any(Option::is_some);
-            answering.extend(reportable.iter().filter(|_| answers).map(|reportable| (role, reportable)));
+            answering.extend(reportable.iter().filter(|_| answers).map(|own| (role, sample, own)));
             for ((summary, reported), part) in fits.iter_mut().zip(&mut reported).zip(parts) {
                 match part {
                     Ok(None) => {}
-                    Ok(Some((part, contrasts))) => {
-                        summary.parts.push(part.clone());
-                        reported.push((role, part, contrasts));
+                    Ok(Some(part)) => {
+                        summary.parts.push(part.summary.clone());
+                        reported.push((role, part));
                     }
                     Err(why) => summary.declined.push(placed(why).cause().clone()),
                 }
@@ -196,24 +208,29 @@ impl Work {
         let identity = model.identity();
         let estimate =
             self.answered.take().filter(|earlier| earlier.model == identity).and_then(|same| same.estimate);
-        self.answered = Some(Answered { model: identity.clone(), reportables, parts: reported, estimate });
-        Ok(Summary {
+        let [added, added_to_held] = for_model.added;
+        let summary = Summary {
             study: self.plan.study.clone(),
-            model: identity,
+            model: identity.clone(),
             site: site.to_owned(),
             flow: self.flow.clone(),
-            rows_used: *rows_used,
-            rows_held: rows_used - selecting.as_ref().map_or(0, |sample| sample.design.height()),
+            rows_used: rows_used + added + added_to_held,
+            rows_imputed: for_model.rows_imputed,
+            rows_held: rows_used + added_to_held
+                - selecting.as_ref().map_or(0, |sample| sample.design.height()),
             rare_levels: self.rare_levels(model),
             notes: notes
                 .iter()
+                .chain(&for_model.notes)
                 .cloned()
                 .chain(remarks)
                 .chain(self.note_on_repeats(&barred[personal.len()..]))
                 .collect(),
             warnings: warnings.into_iter().collect(),
             fits,
-        })
+        };
+        self.answered = Some(Answered { model: identity, for_model, reportables, parts: reported, estimate });
+        Ok(summary)
     }
 
     fn selected_and_reported(&self, model: &Model, fits: &[FitSummary]) -> Vec<usize> {
@@ -246,18 +263,20 @@ impl Work {
             return Err(catalog::second_estimate());
         }
         let of_fit = |fit: usize| {
-            let part = |((role, sample), (_, reportable))| {
-                let (_, summary, contrasts) =
-                    self.answered.as_ref()?.parts[fit].iter().find(|part| part.0 == role)?;
-                Some(scores::Part {
-                    sample,
-                    reportable: Result::as_ref(reportable).ok()?,
-                    summary,
-                    contrasts,
+            let parts = self.answered.iter().flat_map(|answered| {
+                let samples = self.samples(&answered.for_model).zip(&answered.reportables);
+                samples.filter_map(|((role, sample), (_, reportable))| {
+                    let (_, summary::Part { summary, contrasts, estimable }) =
+                        answered.parts[fit].iter().find(|part| part.0 == role)?;
+                    Some(scores::Part {
+                        sample,
+                        reportable: reportable.as_ref().ok()?,
+                        summary,
+                        contrasts,
+                        estimable,
+                    })
                 })
-            };
-            let reportables = self.answered.iter().flat_map(|answered| &answered.reportables);
-            let parts = self.samples().zip(reportables.map(|(role, own)| (role, own))).filter_map(part);
+            });
             scores::scores(parts.collect(), estimate, fit, rules)
         };
         let fits = parallel::map((0..estimate.slopes.len()).collect(), of_fit);

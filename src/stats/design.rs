@@ -42,6 +42,8 @@ pub struct Feature {
     pub scale: f64,
     /// The share of the column's variance that lies in its most extreme row.
     pub peak_share: f64,
+    /// The rows of the table in which its value is imputed, ascending.
+    pub imputed: Option<Arc<Vec<usize>>>,
 }
 
 impl Feature {
@@ -52,7 +54,7 @@ impl Feature {
         // Variation in the last two bits is rounding, and squares below this floor would underflow.
         let varies = scale > (f64::EPSILON * centre.abs()).max(1e-60);
         let peak_share = if varies { peak / variation } else { 0.0 };
-        Self { values, centre, scale: if varies { scale } else { 0.0 }, peak_share }
+        Self { values, centre, scale: if varies { scale } else { 0.0 }, peak_share, imputed: None }
     }
 
     fn inverse_scale(&self) -> f64 {
@@ -112,6 +114,35 @@ impl Design {
     /// The same rows, with their weights and clusters. Its own products stay unweighted.
     pub fn sampled(self, sampling: Arc<Sampling>) -> Self {
         Self { sampling, ..self }
+    }
+
+    /// The same, knowing in which rows of the table each column is `imputed`.
+    pub fn imputed_in(mut self, imputed: &[Option<Arc<Vec<usize>>>]) -> Self {
+        let is_here = |rows: &Arc<Vec<usize>>| rows.iter().any(|row| self.rows.binary_search(row).is_ok());
+        for (feature, rows) in Arc::make_mut(&mut self.features).iter_mut().zip(imputed) {
+            feature.imputed = rows.clone().filter(is_here);
+        }
+        self
+    }
+
+    pub fn is_imputed(&self) -> bool {
+        self.features.iter().any(|own| own.imputed.is_some())
+    }
+
+    /// The positions of the rows in which column j is imputed.
+    pub fn imputed(&self, j: usize) -> impl Iterator<Item = usize> {
+        self.features[j]
+            .imputed
+            .iter()
+            .flat_map(|rows| rows.iter())
+            .filter_map(|row| self.rows.binary_search(row).ok())
+    }
+
+    /// The same rows and units, with other `values` in the columns.
+    pub fn with_cells(&self, values: Vec<Values>) -> Self {
+        let features =
+            self.features.iter().zip(values).map(|(own, values)| Feature { values, ..own.clone() });
+        Self { features: Arc::new(features.collect()), ..self.clone() }
     }
 
     /// Other columns for the same rows, which are given for those rows alone.

@@ -9,6 +9,7 @@ pub mod lasso;
 pub mod order_statistics;
 mod preprocessing;
 pub mod quantile;
+pub mod rubin;
 pub mod sampling;
 pub mod simd;
 mod simplex;

@@ -30,6 +30,8 @@ impl Message {
     }
 }
 
+const OF_IMPUTING: &str = "what share of each slope's uncertainty comes from imputing";
+
 fn quoted(text: &str) -> String {
     format!("“{text}”")
 }
@@ -142,6 +144,7 @@ fn of_description(description: &Description) -> Vec<String> {
         dictionary,
         columns,
         sources,
+        rows_with_gaps,
         notes,
         warnings,
     } = description;
@@ -170,6 +173,9 @@ fn of_description(description: &Description) -> Vec<String> {
     let plural = |names: &[String]| if names.len() > 1 { "s" } else { "" };
     lines.extend(
         alike.iter().map(|(facts, names)| format!("Column{} {}: {facts}.", plural(names), list_all(names))),
+    );
+    lines.extend(
+        rows_with_gaps.map(|rows| format!("That at most {} have a gap in some column.", count(rows, "row"))),
     );
     let of_source = |(name, facts)| {
         format!("Column {name} in the whole file, before the study's definitions and criteria: {facts}.")
@@ -207,7 +213,7 @@ fn of_column(column: &ColumnDescription) -> (String, String) {
         unit.as_ref().map(|unit| format!("written with {}", quoted(unit))),
         constant.then(|| "the same in all rows, or in all but a few".to_owned()),
         (*missing > 0).then(|| format!("missing in {}", count(*missing, "row"))),
-        patchy.then(|| "which is too many for it to be used unasked".to_owned()),
+        patchy.then(|| "which would cost many rows unless the gaps are imputed".to_owned()),
         repeats.then(|| "like an identifier whose values repeat".to_owned()),
         problem.as_ref().map(|problem| format!("with the remark {}", quoted(&problem.message))),
     ];
@@ -337,6 +343,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         pilot_penalty,
         bandwidth,
         holdout,
+        impute,
         // A fourth round is asked for, and approved, when it comes.
         rounds: _,
     } = settings;
@@ -374,6 +381,13 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         format!("Rows with the same {column} are one cluster. The disclosure rules count clusters, and none is named.")
     }));
     lines.extend(weights.iter().map(|column| format!("Each row counts by its weight in {column}.")));
+    lines.extend(impute.map(|imputations| match imputations {
+        0 => "A row is left out if it lacks the response or a column of the model. Nothing is imputed.".to_owned(),
+        _ => format!(
+            "Each site fills its gaps {imputations} times from its own rows, and sends only the combined result. No imputed \
+             value is sent, and the disclosure rules count only the values that were observed."
+        ),
+    }));
     lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
     lines.extend((!has_central_rows && *holdout > 0.0).then(|| {
         let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
@@ -436,8 +450,19 @@ fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> 
 }
 
 fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
-    let Summary { study, model, site, flow, rows_used, rows_held, rare_levels, notes, warnings, fits } =
-        summary;
+    let Summary {
+        study,
+        model,
+        site,
+        flow,
+        rows_used,
+        rows_held,
+        rows_imputed,
+        rare_levels,
+        notes,
+        warnings,
+        fits,
+    } = summary;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![
         format!("That {} answers model {model} of study {study}.", quoted(site)),
@@ -447,6 +472,12 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
             grouped(*rows_held)
         ),
     ];
+    lines.extend((*rows_imputed > 0).then(|| {
+        format!(
+            "That it imputed a column of the model in {}. Each fit below is combined from all the imputations.",
+            count(*rows_imputed, "row")
+        )
+    }));
     lines.extend(flow.iter().map(of_flow));
     for (fit, FitSummary { parts, declined }) in fits.iter().enumerate() {
         let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
@@ -487,6 +518,7 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
         response_scale,
         tied,
         swayed,
+        missing_information,
     } = part;
     let has_information = |j: &usize| information.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0);
     let (reported, withheld): (Vec<usize>, Vec<usize>) = (0..estimate.len()).partition(has_information);
@@ -504,6 +536,7 @@ fn of_part(part: &SampleSummary, at: &str, name: impl Fn(Vec<usize>) -> String) 
         }),
         Some(format!("the size of the errors, about {}", about(*error_scale))),
         response_scale.map(|scale| format!("the spread of the response, about {}", about(scale))),
+        (!missing_information.is_empty()).then(|| OF_IMPUTING.to_owned()),
         tied.then(|| "that the response has heavy ties".to_owned()),
         (!swayed.is_empty()).then(|| {
             format!(
@@ -537,13 +570,14 @@ fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&
     let mut lines = vec![format!("That {} answers estimate {estimate} of study {study}.", quoted(site))];
     for (fit, FitScores { parts, declined, long_tailed, effective_rows }) in fits.iter().enumerate() {
         let at = labels.at(fit);
-        lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _ }| {
+        lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _, missing_information }| {
+ let imputed = if missing_information.is_empty() { String::new() } else { format!("{OF_IMPUTING}; ") };
             let size = score.len();
             let reported = (0..size).filter(|j| hessian.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0));
             format!(
                 "For the rows that {}{at}: a sum of each of {}, in which a row counts by how far it is above or below \
                  the pooled fit. With them: two {size} × {size} tables of those columns' variances and correlations, \
-                 which weigh most the rows near the fit and the rows beyond it; and the spread of the errors.",
+                 which weigh most the rows near the fit and the rows beyond it; {imputed}and the spread of the errors.",
                 if *held { "did not select" } else { "selected" },
                 labels.in_model(answered, fit, reported.collect()),
             )

@@ -36,6 +36,10 @@ saved_by_layout! {
     VoteScore VoteScoreLayout
 }
 
+pub fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
 /// As a list of rows.
 impl Serialize for Matrix {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -90,6 +94,8 @@ struct DescriptionLayout {
     columns: Vec<ColumnDescription>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     sources: Vec<ColumnDescription>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rows_with_gaps: Option<usize>,
     notes: Remarks,
     #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     warnings: Remarks,
@@ -216,6 +222,8 @@ struct SampleSummaryLayout {
     tied: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     swayed: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    missing_information: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -235,6 +243,8 @@ struct SummaryLayout {
     flow: Option<Flow>,
     rows_used: usize,
     rows_held: usize,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    rows_imputed: usize,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rare_levels: Vec<String>,
     notes: Remarks,
@@ -260,6 +270,8 @@ struct SampleScoreLayout {
     hessian: Matrix,
     variance: Matrix,
     score_scale: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    missing_information: Vec<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

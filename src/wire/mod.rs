@@ -10,3 +10,4 @@ mod remarks;
 
 pub use document::{Fault, MAX_MESSAGE_BYTES, open_document, short_hash, write_document};
 pub use envelope::{Body, Message, MessageKind, Request};
+pub use layout::is_zero;

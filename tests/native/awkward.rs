@@ -132,7 +132,7 @@ fn identifiers_dates_text_and_absent_columns_are_left_out_with_a_note() {
 }
 
 #[test]
-fn patchy_columns_do_not_take_the_rows_unless_asked_to() {
+fn patchy_columns_do_not_take_complete_rows_unless_asked_to() {
     let sheets = three(|_, sheet| {
         let patchy = |sheet: Sheet, j: usize| {
             sheet.with(&format!("lab{j}"), |s, row| {
@@ -142,8 +142,9 @@ fn patchy_columns_do_not_take_the_rows_unless_asked_to() {
         (0..9).fold(sheet, patchy).with("c", |s, row| if row % 3 == 0 { f64::NAN } else { s.at("c", row) })
     });
     let mut settings = seeded("y");
+    (settings.impute, settings.adjust) = (Some(0), Some(fedquant::Adjust::All));
     let report = run(&sheets, &settings).unwrap();
-    assert_has(&report, &["column_left_out c too_many_gaps 134 400", "column_left_out lab8"]);
+    assert_has(&report, &["column_left_out c too_many_gaps 134 400 impute", "column_left_out lab8"]);
     assert_eq!((report.sites[1].rows_used, report.sites[1].rows_dropped), (200, 200));
     settings.include = vec!["c".into()];
     assert_eq!(run(&sheets, &settings).unwrap().sites[1].rows_used, 133);

@@ -130,7 +130,8 @@ fn rare_levels_are_named_in_the_baseline_unless_they_are_a_few_rows() {
 fn a_reference_that_every_site_withholds_gives_way_to_the_level_that_is_compared_with() {
     // The commonest level loses nearly all of its rows to gaps in another column.
     let gaps = |s: &Sheet, row: usize| if row % 4 < 2 && row > 2 { String::new() } else { s.cell("a", row) };
-    let settings = with(|s| (s.include, s.keep) = (vec!["a".to_owned()], vec!["g".to_owned()]));
+    let settings =
+        with(|s| (s.include, s.keep, s.impute) = (vec!["a".to_owned()], vec!["g".to_owned()], Some(0)));
     let report = run(&three(|_, sheet| sheet.with("a", gaps)), &settings).unwrap();
     assert_eq!(coefficient(&report, "g=high").compared_with.as_deref(), Some("g=mid"));
 }

@@ -66,7 +66,7 @@ fn a_column_that_one_site_spells_otherwise_is_a_warning_with_both_spellings() {
         assert!(
             !has(&ran, "names_differ")
                 && !has(&ran, "variable_absent")
-                && has(&ran, &format!("candidates_lost {usual} {odd}"))
+                && [usual, odd].iter().all(|name| has(&ran, &format!("column_or_site {name}")))
         );
     }
 }
@@ -74,7 +74,7 @@ fn a_column_that_one_site_spells_otherwise_is_a_warning_with_both_spellings() {
 #[test]
 fn a_fix_that_costs_a_column_is_a_warning() {
     let folder = Folder::with(&three(|_, sheet| {
-        sheet.with("a", |s, row| if row % 3 == 0 { 999.0 } else { s.at("a", row) })
+        sheet.with("a", |s, row| if row % 3 > 0 { 999.0 } else { s.at("a", row) })
     }));
     assert_has(&folder.call(&format!("{ANALYZE} --missing a=999")), &["candidates_lost a --exclude"]);
     for flags in ["--exclude a", "--include a"] {

@@ -200,7 +200,7 @@ fn the_flow_counts_each_step_at_each_site_and_in_all() {
             .with("d", |s, row| if row % 20 == 1 { String::new() } else { s.cell("d", row) })
     });
     let folder = Folder::with(&sheets);
-    folder.ok("analyze north.csv south.csv --response y --where age>=10 --where g!='mid' --format json > result.json");
+    folder.ok("analyze north.csv south.csv --response y --keep d --where age>=10 --where g!='mid' --format json > result.json");
     let flow: Value =
         serde_json::from_str(&folder.ok("show result.json --table flow --format json --plot flow.svg"))
             .unwrap();

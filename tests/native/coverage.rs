@@ -205,3 +205,15 @@ fn coverage_holds_where_the_sites_errors_differ_in_spread() {
         );
     }
 }
+
+/// An equation for each column's mean alone leaves the first signal's slope 1.6 standard errors too low here.
+#[test]
+fn imputing_keeps_a_tails_slopes_where_the_spread_is_uneven() {
+    let cell = study(
+        "--runs 150 --columns 4 --signals 3 --signal 0.5 --central-rows 0 --sites 2 --site-rows 2000 --spread rising \
+         --tau 0.9 --gaps 0.08 --gaps-by-response --impute 3",
+    );
+    assert_covers(&cell["selective"]["coverage"]);
+    let bias = cell["columns"][0]["selective"]["bias"].as_f64().unwrap();
+    assert!(bias.abs() < 0.4, "{}", cell["columns"][0]);
+}

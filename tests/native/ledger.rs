@@ -154,7 +154,7 @@ fn a_format_1_ledger_still_knows_its_rows() {
     folder.ok("site summarize @data/air/wanliu.csv @tests/fixtures/format-1/model.json --ledger ledger.json");
     assert_eq!(folder.read("ledger.json"), saved);
     folder.ok("site describe wanliu.csv > 0.json");
-    folder.ok("central plan --response PM2.5 --exclude No,day,station,PM10 --seed 1 0.json > plan.json");
+    folder.ok("central plan --response PM2.5 --exclude No,day,station,PM10 --keep CO,NO2,O3,SO2,TEMP,WSPM --impute 0 0.json > plan.json");
     folder.ok("site select wanliu.csv plan.json > 1.json");
     folder.ok("central merge plan.json 1.json > model.json");
     folder.refuses(1, "site summarize wanliu.csv model.json --ledger ledger.json", "near_repeat 1 row");

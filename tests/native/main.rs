@@ -19,6 +19,7 @@ mod exposures;
 mod files;
 mod formats;
 mod fourth_round;
+mod gaps;
 mod invariance;
 mod joint;
 mod layers;

@@ -99,7 +99,9 @@ fn a_code_can_be_missing_in_one_column_and_true_in_the_next() {
     let (coded, clean) = (Folder::with(&sheets(["8", "9"])), Folder::with(&sheets(["", ""])).ok(ANALYZE));
     assert_has(&coded.call(ANALYZE), &["missing_codes centre north south 8 9 'pain(1-5)=8,pain(1-5)=9'"]);
     assert_eq!(coded.ok(&format!("{ANALYZE} --missing pain(1-5)=8,9")), clean);
-    assert_ne!(coded.ok(&format!("{ANALYZE} --missing 8,9")), clean);
+    let [own, all] =
+        ["pain(1-5)=8,9", "8,9"].map(|codes| coded.ok(&format!("{ANALYZE} --keep age --missing {codes}")));
+    assert_ne!(own, all);
     assert_has(&coded.call(&format!("{ANALYZE} --missing pian=9")), &["options_for_unknown_columns pian"]);
     assert!(!has(&coded.call(&format!("{ANALYZE} --exclude pain(1-5)")), "missing_codes"));
 }

@@ -1,4 +1,4 @@
-//! Models in which nothing is selected away, against R. models.R and sampling.R in tests/fixtures make the expected values.
+//! Models in which nothing is selected away, against R. The R scripts in tests/fixtures make the expected values.
 
 use crate::support::{Folder, Sheet, coefficient};
 use fedquant::Report;
@@ -10,7 +10,7 @@ fn twice(loss: &str) -> Report {
     sheet.0.retain(|(name, _)| ["PM2.5", "CO", "NO2", "TEMP", "year"].contains(&name.as_str()));
     let folder = Folder::with(&[("a".to_owned(), sheet.clone()), ("b".to_owned(), sheet)]);
     let line = format!(
-        "analyze --rounds 3 --format json --central a.csv b.csv --response log(PM2.5) --exclude CO --categorical year \
+        "analyze --rounds 3 --impute 0 --format json --central a.csv b.csv --response log(PM2.5) --exclude CO --categorical year \
          --reference year=2016 --keep log(CO),TEMP^2,NO2:TEMP,NO2:year --tau 0.37 --loss {loss}"
     );
     Report::from_json(&folder.ok(&line)).unwrap()
@@ -154,6 +154,26 @@ fn random_slopes_are_metafors_with_hartung_and_knapps_intervals() {
                 (found - expected.as_f64().unwrap()).abs() < 1e-4 * mean.std_error,
                 "{name}: {found} for {expected}"
             );
+        }
+    }
+}
+
+/// Each site imputes by itself here, and counts by its own noise, so the two are near and not the same.
+#[test]
+fn real_gaps_give_what_mice_and_quantreg_do_on_the_pooled_rows() {
+    let r: Value = serde_json::from_str(include_str!("../fixtures/imputation.json")).unwrap();
+    let line = "analyze @data/air/dongsi.csv @data/air/wanliu.csv --response log(PM2.5) --candidates NO2,SO2,O3,TEMP \
+                --derive log(CO) --adjust all --tau 0.5,0.9 --format json";
+    let report = Report::from_json(&Folder::with(&[]).ok(line)).unwrap();
+    assert_eq!(report.sites.iter().map(|site| site.rows_used).sum::<usize>(), r["rows"]);
+    for (fit, expected) in report.fits.iter().zip(r["fits"].as_array().unwrap()) {
+        assert_eq!(fit.coefficients.len(), 5);
+        for own in &fit.coefficients {
+            let [estimate, error, missing]: [f64; 3] =
+                serde_json::from_value(expected[&own.name].clone()).unwrap();
+            assert!((own.selective.estimate - estimate).abs() < 0.75 * error, "{own:?}");
+            assert!((own.selective.std_error / error - 1.0).abs() < 0.25, "{own:?}");
+            assert!((own.missing_information.unwrap() - missing).abs() < 0.1, "{own:?}");
         }
     }
 }

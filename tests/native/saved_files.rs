@@ -29,9 +29,11 @@ fn format_1_files_still_open_whole() {
     let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let saved =
         |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-1/{name}.json")).unwrap());
-    let plan = json(&call(
+    let mut plan = json(&call(
         "central plan --response PM2.5 --exclude No,day,station,PM10 --tau 0.5,0.9 --seed 1 #wanliu-0.json #dongsi-0.json",
     ));
+    // A new plan also says what is done about the gaps.
+    assert_eq!(plan["settings"].as_object_mut().unwrap().remove("impute").unwrap(), 20);
     assert_eq!(
         [&plan["settings"], &plan["columns"]],
         [&saved("plan")["settings"], &saved("plan")["columns"]]
@@ -277,4 +279,27 @@ fn files_with_a_cohort_still_open_whole() {
     assert_eq!(call("show #result.json --format json"), json(&saved("result")));
     let inferred = call("central infer --format json #model.json #changping-3.json #dongsi-3.json");
     assert_eq!(inferred["sites"], json(&saved("result"))["sites"]);
+}
+
+/// Nor are those in tests/fixtures/format-4/imputed.
+#[test]
+fn files_of_a_study_that_imputes_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/imputed/")));
+    let saved =
+        |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/imputed/{name}.json")).unwrap();
+    for name in ["wanliu-0", "plan", "wanliu-1", "model", "wanliu-3", "estimate", "wanliu-4"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    assert_eq!(call("site select @data/air/wanliu.csv #plan.json"), json(&saved("wanliu-1")));
+    assert_eq!(call("show #result.json --format json"), json(&saved("result")));
+    let inferred = call("central infer --format json #estimate.json #wanliu-3.json #wanliu-4.json");
+    let [now, then] =
+        [inferred.to_string(), saved("result")].map(|own| Report::from_json(&own).unwrap().fits.remove(0));
+    assert_eq!(now.coefficients.len(), then.coefficients.len());
+    for (now, then) in now.coefficients.iter().zip(&then.coefficients) {
+        assert_eq!((&now.name, now.missing_information), (&then.name, then.missing_information));
+        assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
+    }
 }

@@ -31,7 +31,8 @@ tidy_columns <- list(
   selected_by = list("selected.by", ""), kept = list("kept", FALSE), doubtful = list("doubtful", FALSE),
   spread = list("spread", NA_real_), prediction_lower = list("pred.low", NA_real_),
   prediction_upper = list("pred.high", NA_real_),
-  reasons = list("reasons", ""), rests_on = list("rests.on", "")
+  reasons = list("reasons", ""), rests_on = list("rests.on", ""),
+  missing_information = list("fmi", NA_real_)
 )
 
 tidy.fedquant <- function(x, conf.int = TRUE, conf.level = NULL, # nolint: object_name_linter.

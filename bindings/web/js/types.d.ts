@@ -96,7 +96,7 @@ export interface CategoryTest {
   statistic: number;
   /** Its degrees of freedom. */
   degrees_of_freedom: number;
-  /** With clusters or random slopes, the statistic over its degrees of freedom is taken for an F with these below. */
+  /** With clusters, random slopes or few imputations, the statistic over its degrees of freedom is taken for an F with these below. */
   denominator_degrees_of_freedom?: number | undefined;
   /** Small when the levels differ. */
   p_value: number;
@@ -137,6 +137,8 @@ export interface Coefficient {
   naive: Interval;
   /** Under random slopes, how the slope differs by site. The intervals above are then for its mean. */
   between_sites?: BetweenSites | undefined;
+  /** The fraction of missing information, which is the share of its variance that comes from imputing. null unless the study imputes. */
+  missing_information?: number | undefined;
   /** Whether a warning says that this interval may cover less often than it claims. */
   doubtful?: boolean;
   /** Which of the warnings about coverage are about it. */
@@ -278,7 +280,7 @@ export interface Disagreement {
 }
 
 /** A known cause of intervals that cover less often than they claim. */
-export type Doubt = "ties" | "thin_tail" | "long_tail" | "rough_fits" | "few_rows" | "influential_row";
+export type Doubt = "ties" | "thin_tail" | "long_tail" | "rough_fits" | "few_rows" | "influential_row" | "missing_information";
 
 /** The whole result. */
 export interface Drawing {
@@ -440,7 +442,7 @@ export interface Interval {
   upper: number;
   /** Two-sided, for a slope of zero, and for this one slope alone. */
   p_value: number;
-  /** With clusters or random slopes it rests on Student's t, with these degrees of freedom. */
+  /** With clusters, random slopes or few imputations it rests on Student's t, with these degrees of freedom. */
   degrees_of_freedom?: number | undefined;
 }
 
@@ -693,9 +695,11 @@ export interface Settings {
   derive?: string[];
   /** Columns or derived terms that are in the model whether or not a site selects them. */
   keep?: string[];
+  /** How many times each site imputes its gaps; 0 for complete rows. By default the sites impute 20 times if complete rows would lose a tenth of the study, and otherwise use complete rows. */
+  impute?: number | undefined;
   /** A column enters the model if at least this many sites select it. */
   min_sites?: number;
-  /** Decides which rows are set aside. If there is none, it is 1. */
+  /** Decides which rows are set aside, and what is imputed. If there is none, it is 1. */
   seed?: number | null;
   /** A factor on the lasso's penalty: larger selects fewer columns. */
   penalty?: number;
@@ -742,6 +746,8 @@ export interface SiteReport {
   rows_dropped: number;
   /** Of the rows used, those that took no part in selection. */
   rows_held: number;
+  /** Of the rows used, those in which a column of the model was imputed. */
+  rows_imputed?: number;
   /** The clusters behind its summaries, if the study has clusters. */
   clusters?: number | undefined;
 }

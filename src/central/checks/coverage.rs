@@ -9,6 +9,7 @@ use crate::result::{Coefficient, Doubt};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::sandwich;
 use crate::text::names;
+use crate::text::numbers::percent;
 use nalgebra::DMatrix;
 
 /// The slope of a number must rest in effect on this many rows, and any slope in a tail on this many beyond the quantile.
@@ -25,6 +26,8 @@ const FEWEST_PARAMETERS: f64 = 10.0;
 const MANY_SITES: usize = 8;
 /// A fault of some sites spoils the intervals when they have over this share of the rows.
 const TELLING_SHARE: f64 = 0.25;
+/// From this fraction of missing information, an estimate leans on the imputations being right.
+const MUCH_MISSING: f64 = 0.3;
 
 pub struct Doubts<'a> {
     pub model: &'a Model,
@@ -50,7 +53,7 @@ impl Doubts<'_> {
         for doubt in Doubt::ALL {
             let mut marked = Vec::new();
             for (comparison, own) in comparisons.all.iter().zip(&mut *coefficients) {
-                if self.applies(doubt, comparison, roughness.as_ref()) {
+                if self.applies(doubt, comparison, own, roughness.as_ref()) {
                     own.doubtful = true;
                     own.doubts.push(doubt);
                     marked.push((comparison, own.name.clone()));
@@ -65,7 +68,13 @@ impl Doubts<'_> {
         warnings
     }
 
-    fn applies(&self, doubt: Doubt, comparison: &Comparison, roughness: Option<&Roughness>) -> bool {
+    fn applies(
+        &self,
+        doubt: Doubt,
+        comparison: &Comparison,
+        own: &Coefficient,
+        roughness: Option<&Roughness>,
+    ) -> bool {
         let (j, tail) = (comparison.source, self.target().tail());
         match doubt {
             Doubt::Ties => self.are_telling(|own| own.summary.tied),
@@ -89,6 +98,7 @@ impl Doubts<'_> {
                     || (tail < 0.5 && rows * tail < LEAST_ROWS_BEYOND)
             }
             Doubt::InfluentialRow => self.samples.iter().any(|own| own.summary.swayed.contains(&j)),
+            Doubt::MissingInformation => own.missing_information.is_some_and(|own| own >= MUCH_MISSING),
         }
     }
 
@@ -120,6 +130,7 @@ impl Doubts<'_> {
                 let sites = at(&|own| marked.iter().any(|slope| own.summary.swayed.contains(&slope.source)));
                 catalog::influential_row(names, &sites, settings.loss == Loss::Squared)
             }
+            Doubt::MissingInformation => catalog::missing_information(names, &percent(MUCH_MISSING)),
         }
     }
 

@@ -5,6 +5,7 @@ use crate::central::estimators::Problem;
 use crate::central::estimators::estimates::Selective;
 use crate::central::estimators::sample::Sample;
 use crate::diagnostic::{Control, Diagnostic, catalog};
+use crate::model::Method;
 use crate::protocol::{Model, Plan, Summary};
 use crate::result::{Agreement, Coefficient, Disagreement, SiteReport};
 use crate::text::names;
@@ -40,6 +41,8 @@ fn grouped<'a>(
 
 /// If one of the `explained` sites dropped out, another warning says why.
 pub fn about_sites(model: &Model, sites: &[SiteReport], explained: &[String]) -> Vec<Diagnostic> {
+    let imputes = model.plan.settings.imputations() > 0;
+    let could_impute = !imputes && model.plan.settings.method == Method::Robust;
     let about = |SiteReport { name, rows, rows_dropped, dropped_out, .. }: &SiteReport| {
         if *dropped_out {
             return (!names::is_among(name, explained))
@@ -47,7 +50,7 @@ pub fn about_sites(model: &Model, sites: &[SiteReport], explained: &[String]) ->
         }
         let (complete, has_weights) = (rows - rows_dropped, model.plan.settings.weights.is_some());
         ((complete as f64) < FEW_ROWS_KEPT * *rows as f64)
-            .then(|| catalog::many_rows_dropped(name, complete, *rows, has_weights))
+            .then(|| catalog::many_rows_dropped(name, complete, *rows, has_weights, imputes, could_impute))
     };
     let few = sites.iter().filter(|site| site.clusters.is_some_and(|own| own < FEW_CLUSTERS));
     let few: Vec<&String> = few.map(|site| &site.name).collect();

@@ -15,7 +15,7 @@ pub type Weights = Vec<(usize, f64)>;
 pub struct Estimates {
     pub beta: DVector<f64>,
     pub covariance: DMatrix<f64>,
-    /// Each slope's degrees of freedom. Empty where they are so many that its error is normal.
+    /// Each slope's degrees of freedom. Empty, or infinite, where they are so many that its error is normal.
     pub freedom: Vec<f64>,
     /// The changes of β that the summaries cannot see.
     unseen: Vec<Vec<f64>>,
@@ -37,7 +37,11 @@ impl Estimates {
     }
 
     pub fn freedom_of(&self, weights: &[(usize, f64)]) -> Option<f64> {
-        weights.iter().filter_map(|(j, _)| self.freedom.get(*j).copied()).reduce(f64::min)
+        weights
+            .iter()
+            .filter_map(|(j, _)| self.freedom.get(*j).copied())
+            .reduce(f64::min)
+            .filter(|own| own.is_finite())
     }
 
     /// A combination's estimate and standard error, if the summaries determine it.

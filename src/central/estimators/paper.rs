@@ -103,6 +103,7 @@ pub fn with_pooled_information(
         response_scale,
         tied: false,
         swayed: Vec::new(),
+        missing_information: Vec::new(),
     };
     let barrier_scale =
         |j: usize| response_scale.map_or(1.0, |scale| scale / gram[(j, j)].sqrt()) / rows.sqrt();

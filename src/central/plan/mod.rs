@@ -3,6 +3,7 @@
 mod censoring;
 mod codebooks;
 mod derivation;
+mod gaps;
 mod offer;
 mod selection_rule;
 mod sources;
@@ -88,23 +89,26 @@ pub fn plan(
         sites.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
     ));
     let passed_over = offer.passed_over(&columns);
-    let (about_cohort, mendable) = offer.compare(&plan, &sites, &columns)?;
+    let (about_cohort, mut mendable) = offer.compare(&plan, &sites, &columns)?;
     remark(&mut plan, about_cohort);
     // A wrong encoding explains all of a site's odd names.
     let misread = versions::misread_names(&columns);
-    plan.warnings.extend(if misread.is_empty() {
-        codebooks::respelt_names(&columns, &[passed_over.clone(), mendable].concat())
-    } else {
-        misread
-    });
+    let about_names = match misread.is_empty() {
+        true => codebooks::respelt_names(&columns, &[passed_over.as_slice(), &mendable].concat()),
+        false => misread,
+    };
+    // A column that a site has under another name needs mending, and no choice.
+    let figures = about_names.iter().flat_map(|own| own.figures.values());
+    mendable.extend(figures.filter_map(|own| own.as_str().map(str::to_owned)));
+    plan.warnings.extend(about_names);
     plan.warnings.extend(without.iter().map(|site| catalog::site_not_in_plan(site)));
     plan.warnings.extend(absent.iter().map(Absence::warning));
     if plan.settings.method == Method::Paper {
         plan.notes.push(catalog::paper_method());
     }
     plan.warnings.extend(censoring::warning(&derivation.response, &columns));
-    let (always_in_model, mut unavailable, mut lost) =
-        (plan.settings.always_in_model(), Vec::new(), Vec::new());
+    let (always_in_model, mut unavailable, mut lost, mut lacked) =
+        (plan.settings.always_in_model(), Vec::new(), Vec::new(), Vec::new());
     for column in columns.values() {
         let (name, is_excluded) = (column.name.to_owned(), is_among(column.name, &passed_over));
         if derivation.is_response(&name) {
@@ -147,7 +151,11 @@ pub fn plan(
                 // NA as a level may be why it misses so many cells.
                 plan.warnings.extend(column.warnings(false));
                 plan.notes.push(catalog::column_left_out(&name, &why));
-                lost.extend(column.is_a_loss().then(|| (name.clone(), column.why_unavailable())));
+                match column.lacking() {
+                    _ if !column.is_a_loss() => {}
+                    Some(_) if !is_among(&name, &mendable) => lacked.push(column),
+                    _ => lost.push((name.clone(), column.why_unavailable())),
+                }
                 match column.is_meant_as_candidate() {
                     true => unavailable.push((name, column.why_unavailable())),
                     false => plan.not_offered.extend((!always_in_model.is_empty()).then_some(name)),
@@ -175,6 +183,7 @@ pub fn plan(
         let (columns, causes): (Vec<String>, Vec<Diagnostic>) = lost.into_iter().unzip();
         plan.warnings.push(catalog::candidates_lost(&columns, &causes));
     }
+    plan.warnings.extend(gaps::choices(&lacked));
     // A category in the model takes up what its levels' rows have in common.
     let is_category = |name: &str| plan.columns.iter().any(|own| own.name == name && own.category.is_some());
     let unclaimed =
@@ -198,6 +207,7 @@ pub fn plan(
             &columns.values().map(|own| own.name).collect::<Vec<_>>(),
         ));
     }
+    gaps::settle(&mut plan, &sites)?;
     settle_categories(&mut plan, &sites);
     plan.check()?;
     selection_rule::settle(&mut plan)?;
@@ -272,8 +282,8 @@ fn settle_categories(plan: &mut Plan, sites: &[&Description]) {
         return;
     }
     plan.categories = Some(Entry::Whole);
-    let terms: Vec<Term> =
-        plan.variables().into_iter().map(|variable| variable.term).chain([plan.response()]).collect();
+    let needed = plan.variables().into_iter().filter(|_| plan.settings.imputations() == 0);
+    let terms: Vec<Term> = needed.map(|variable| variable.term).chain([plan.response()]).collect();
     let used: BTreeSet<String> = terms.iter().flat_map(Term::columns).map(names::key).collect();
     for (planned, site) in plan.sites.iter_mut().zip(sites) {
         let columns = site.columns.iter().filter(|column| used.contains(&names::key(&column.name)));

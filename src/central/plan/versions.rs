@@ -1,5 +1,6 @@
 //! One column as all the sites describe it, and whether it can be used as a number or as a category.
 
+use super::gaps;
 use crate::central::checks::remarks;
 use crate::diagnostic::{Control, Diagnostic, Result, catalog};
 use crate::model::{Kind, Settings};
@@ -139,7 +140,8 @@ impl Versions<'_> {
         as_text.find_map(|(site, column)| Some((site.site.as_str(), column.problem.as_ref()?)))
     }
 
-    fn lacking(&self) -> Option<Vec<&str>> {
+    /// The sites at which it is absent or empty, if there are any.
+    pub fn lacking(&self) -> Option<Vec<&str>> {
         let lacks = |site: &&&Description| {
             !self.at.iter().any(|(has, column)| has.site == site.site && column.kind != Kind::Empty)
         };
@@ -233,7 +235,10 @@ impl Versions<'_> {
             || is_among(self.name, &settings.always_in_model());
         let is_category = is_among(self.name, &settings.categorical);
         if let Some(sites) = self.lacking() {
-            return Ok(Use::LeftOut(catalog::absent_column(&sites)));
+            // A column that must be there stops the study, and only leaving out those sites could mend that.
+            let is_a_choice = is_wanted && sites.len() < self.all_sites.len();
+            let (rows, all_rows, _) = gaps::rows_at(if is_a_choice { &sites } else { &[] }, self.all_sites);
+            return Ok(Use::LeftOut(catalog::absent_column(&sites, rows, all_rows)));
         }
         if !is_category {
             if let Some(why) = self.not_a_measurement(is_wanted) {
@@ -241,13 +246,8 @@ impl Versions<'_> {
             }
             self.refuse_unreadable()?;
         }
-        let worst = self
-            .at
-            .iter()
-            .filter(|(_, column)| column.patchy)
-            .max_by_key(|(site, column)| column.missing as u64 * 1000 / site.rows.max(1) as u64);
-        if let Some((site, column)) = worst.filter(|_| !is_wanted) {
-            return Ok(Use::LeftOut(catalog::too_many_gaps(column.missing, site.rows, &site.site)));
+        if let Some(why) = gaps::too_many(self, settings).filter(|_| !is_wanted) {
+            return Ok(Use::LeftOut(why));
         }
         let has_numbers = self.sites_with(Kind::Number).is_some() && !is_category;
         let as_text = self.sites_where(|column| {

@@ -151,6 +151,10 @@ catalog! {
         "The {is_response?response|exposure} {column} is tied by a definition to {tied}, which the model may adjust \
          for. That can hide every real effect. Unless you mean to adjust for {tied#it|them}, leave {tied#it|them} \
          out{--exclude tied}.";
+    Error(Disclosure) near_repeat_by_imputing(term: &str, study: &str, response: &str)
+        "The site's ledger refuses a near repeat. It summarised the same rows for study {study} (of {response}), and what \
+         it now imputes for {term} differs from that in only a few rows. The two summaries together would give those rows \
+         away. Repeat that study's settings exactly, or leave the term out of the model.";
     Error(Disclosure) near_repeat_by_definition(study: &str, response: &str)
         "The site's ledger refuses a near repeat. It summarised the same rows for study {study} (of {response}), and the \
          two studies' definitions treat only a few rows differently. The two summaries together would give those rows \

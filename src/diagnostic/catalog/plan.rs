@@ -101,6 +101,12 @@ catalog! {
         "{columns} cannot be used, so {columns#it|they} cannot be selected, however much {columns#it matters|they matter}. \
          {causes} Make {columns#the column|the columns} usable, or else confirm that the study can do without by leaving \
          {columns#it|them} out{--exclude columns}.";
+    Warning column_or_site(columns: &[impl Name], sites: &[impl Name], rows: usize, all_rows: usize, share: &str)
+        "{columns} {columns#is|are} absent or empty at {sites:site}, so you must do without {columns#the column|the \
+         columns} or without {sites#the site|the sites}. For now {columns#the column is|the columns are} left out at every \
+         site. That keeps all {all_rows:row}, but no estimate can allow for {columns#it|them}. Confirm that by leaving \
+         {columns#it|them} out{--exclude columns}. Or go on without {sites}{--without sites}, which keeps {columns#the \
+         column|the columns} and costs {rows:row} ({share}).";
     Warning names_differ(name: &str, at: &[impl Name], other_name: &str, elsewhere: &[impl Name])
         "There is a column {name} at {at}, and a column {other_name} at {elsewhere}. Neither is used, because no column has \
          one name at every site. If they are the same column, give it one name{--define}.";
@@ -139,11 +145,16 @@ catalog! {
         "The files have different labels for {column}: {labels}. The result uses the first.";
     Note column_left_out(column: &str, cause: &Diagnostic)
         "{column} is left out of the analysis. {cause}";
-    Note absent_column(at: &[impl Name])
-        "It is absent or empty at {at}.";
-    Note too_many_gaps(missing: usize, rows: usize, at: &str)
-        "It is missing in {missing} of {rows:row} at {at}, and too many rows would be lost. To use it and drop the rows \
-         that have gaps, include it{--include}.";
+    Note absent_column(at: &[impl Name], rows: usize, all_rows: usize)
+        "It is absent or empty at {at}.{rows? To use it, go on without {at#that site|those sites}{--without at}, which \
+         would cost {rows} of the {all_rows:row}.}";
+    Note too_many_gaps(missing: usize, rows: usize, at: &str, imputes: bool, could_impute: bool)
+        "It is missing in {missing} of {rows:row} at {at}, {imputes?so most of its values would be imputed. To use it \
+         all the same|and too many rows would be lost. To use it and drop the rows that have gaps}, include \
+         it{--include}.{could_impute? To use it and keep those rows, impute the gaps{--impute=20}.}";
+    Note gaps_are_imputed(lost: usize, rows: usize, imputations: usize)
+        "Gaps in the candidates could cost up to {lost} of the {rows:row} that have a response. So each site keeps those \
+         rows, and imputes its gaps {imputations} times. To use complete rows instead, turn that off{--impute=0}.";
     Note holds_dates(at: &[impl Name], with_numbers: &[impl Name])
         "It holds dates or times{with_numbers? at {at}, but numbers at {with_numbers}}. To use it, add the year or the \
          month as a column of its own.";

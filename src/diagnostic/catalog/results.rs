@@ -13,8 +13,14 @@ catalog! {
         "Site {site} took no part in round 4, so its answer from round 3 is used instead. {cause}";
     Warning summary_withheld(sites: &[impl Name], cause: &Diagnostic)
         "A summary from {sites#|each of }{sites:site} is not used. {cause}";
-    Warning many_rows_dropped(site: &str, used: usize, rows: usize, has_weights: bool)
-        "Site {site} uses only {used} of its {rows:row}. The rest have missing cells{has_weights? or a weight of zero}.";
+    Warning many_rows_dropped(site: &str, used: usize, rows: usize, has_weights: bool, imputes: bool, could_impute: bool)
+        "Site {site} uses only {used} of its {rows:row}. The rest {imputes?lack the response|have missing cells}\
+         {has_weights? or have a weight of zero}.{could_impute? To use the rows that have a response, impute their \
+         gaps{--impute=20}.}";
+    Warning missing_information(columns: &[impl Name], share: &str)
+        "At least {share} of the information about {columns?{columns}|every slope} is missing. The intervals allow for \
+         that, but only if the gaps are like the values in similar rows. If values are missing because they were high or \
+         low, the estimates are biased. Compare them with those from complete rows{--impute=0}.";
     Warning few_clusters(limit: usize, sites: &[impl Name])
         "There are fewer than {limit} clusters at {sites:site}, so the intervals may be too short. That holds above all \
          for a column that is the same throughout a cluster.";

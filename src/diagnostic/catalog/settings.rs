@@ -25,6 +25,11 @@ catalog! {
         "The {setting} factor must be between 0.01 and 1,000,000, but is {factor}.";
     Error(Settings) holdout_out_of_range(share: f64)
         "The share of rows set aside must be 0, or between 0.01 and 0.9, but is {share}.";
+    Error(Settings) imputations_out_of_range(most: usize)
+        "The number of imputations must be from 2 to {most}, or 0 for complete rows. One imputation cannot show how \
+         uncertain its values are.";
+    Error(Settings) paper_does_not_impute()
+        "The paper's method cannot impute gaps. Use the robust method, or ask for complete rows{--impute=0}.";
     Error(Settings) rounds_out_of_range()
         "A study has 3 or 4 rounds.";
     Error(Settings) min_sites_out_of_range(limit: usize)

@@ -9,7 +9,7 @@ catalog! {
         "The site has too few rows: it has {rows:row}, and a site needs {needed}.";
     Error(TooFewRows) too_few_complete_rows(complete: usize, rows: usize, needed: usize, has_gaps: bool)
         "The site has too few rows: {complete} of {rows} have no missing cell in the columns used, and {needed} are \
-         needed.{has_gaps? To keep more rows, leave out columns that have missing cells{--exclude}.}";
+         needed.{has_gaps? To keep more rows, impute the gaps{--impute=20}, or leave out columns that have them{--exclude}.}";
     Error(TooFewRows) too_few_rows_beyond(tau: f64, rows: usize, is_in_tail: bool)
         "The site has too few rows beyond τ = {tau}: fewer than 2 of {rows}.{is_in_tail? Choose a τ nearer 0.5.}";
     Error(TooFewRows) too_few_units_beyond(needed: usize, has_clusters: bool, is_in_tail: bool)
@@ -29,6 +29,11 @@ catalog! {
          within a cluster, so it needs at least {needed} clusters. Raise the penalty{--penalty} or leave columns out.";
     Error(TooFewRows) model_too_large_for_weights(columns: usize)
         "The site's weights are so uneven that too few rows count for a model of {columns:column}. Trim the largest weights.";
+    Error(TooFewRows) too_few_observed(column: &str, needed: usize)
+        "The site has too few values of {column} to impute the rest from. This model needs {needed} rows that have it, in \
+         several clusters if there are any. To keep the site, leave the column out{--exclude}.";
+    Error(TooFewRows) imputations_not_fitted()
+        "Only one of the site's imputations could be fitted, and at least two are needed. Ask for more of them{--impute}.";
     Error(TooFewRows) too_many_forms(needed: usize)
         "The model has so many forms of one column that the site would need {needed} rows. Derive fewer terms.";
     Error(TooFewRows) too_few_clusters(column: &str, clusters: usize, needed: usize)

@@ -22,7 +22,8 @@ pub struct Reply {
 
 impl Language {
     fn argument(self, Fix { setting: name, values, flag }: &Fix) -> String {
-        let is_number = matches!(Control::named(name), Some(Control::Rounds | Control::Holdout));
+        let is_number =
+            matches!(Control::named(name), Some(Control::Rounds | Control::Holdout | Control::Impute));
         let literal =
             |value: &String| if is_number { value.clone() } else { Value::from(value.as_str()).to_string() };
         let list = values.iter().map(literal).collect::<Vec<_>>().join(", ");

@@ -86,13 +86,8 @@ impl<'a> Search<'a> {
             (0..exposure.len()).map(|row| exposure[row] - fit.residuals[row] + weighted[row]).collect();
         let error_scale = self.plan.settings.penalty * fit.error_scale;
         let size = self.threshold * error_scale * (design.height() as f64).sqrt();
-        let mut penalty: Vec<f64> = self.roles.iter().map(|role| role * size).collect();
-        if design.is_sampled() {
-            penalty
-                .iter_mut()
-                .zip(inflations(design, &fit.residuals))
-                .for_each(|(own, by)| *own *= by.max(0.1));
-        }
+        let inflations = inflations(design, || fit.residuals.clone());
+        let penalty = self.roles.iter().zip(inflations).map(|(role, by)| role * size * by).collect();
         let slopes = embed(&fit.slopes, terms, design.width());
         Some(Refit { response, slopes, residuals: fit.residuals, error_scale, penalty })
     }

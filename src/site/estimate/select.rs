@@ -21,6 +21,28 @@ pub struct LassoFit {
     pub ballot: Option<Ballot>,
 }
 
+impl LassoFit {
+    /// The same for rounds 3 and 4, if their sample has more rows or other imputations than the one that selected.
+    /// Its surrogate then has no response.
+    pub fn carried(&self, from: &Sample, to: &Sample) -> Self {
+        let units = from.response_unit / to.response_unit;
+        let rows = (to.design.height() as f64 / from.design.height() as f64).sqrt();
+        let Surrogate { error_scale, pilot, tied, .. } = &self.surrogate;
+        Self {
+            selected: self.selected.clone(),
+            signs: self.signs.clone(),
+            penalty: self.penalty.iter().map(|own| own * units * rows).collect(),
+            surrogate: Surrogate {
+                response: Vec::new(),
+                error_scale: error_scale * units,
+                pilot: pilot.clone(),
+                tied: *tied,
+            },
+            ballot: self.ballot.clone(),
+        }
+    }
+}
+
 /// `size`·√(2n log p) for each term: on the scale of sums, with 0 if it is kept and ∞ if it is not usable.
 pub fn penalties(sample: &Sample, plan: &Plan, size: f64) -> Vec<f64> {
     penalties_for(sample, plan, size, log_width(sample), || {
@@ -28,7 +50,7 @@ pub fn penalties(sample: &Sample, plan: &Plan, size: f64) -> Vec<f64> {
     })
 }
 
-/// Weights and clusters raise it, as they raise the noise in sums of the `scores`. Before a pilot, those are signs.
+/// Weights, clusters and gaps raise it, as they raise the noise in sums of the `scores`. Before a pilot, those are signs.
 fn penalties_for(
     sample: &Sample,
     plan: &Plan,
@@ -43,16 +65,11 @@ fn penalties_for(
         (true, false) => penalty,
     };
     let mut penalties: Vec<f64> = sample.usable.iter().copied().zip(plan.kept()).map(of_term).collect();
-    if sample.design.is_sampled() {
-        let inflations = crate::site::estimate::design_effect::inflations(&sample.design, &scores());
-        // A sum over few clusters, beside its estimated variance, has the tails of Student's t.
-        let z = (2.0 * log_tests).sqrt();
-        let tails = as_student(z, sample.freedom()) / z;
-        penalties
-            .iter_mut()
-            .zip(inflations)
-            .for_each(|(penalty, inflation)| *penalty *= tails * inflation.max(0.1));
-    }
+    let inflations = crate::site::estimate::design_effect::inflations(&sample.design, scores);
+    // A sum over few clusters, beside its estimated variance, has the tails of Student's t.
+    let z = (2.0 * log_tests).sqrt();
+    let tails = as_student(z, sample.freedom()) / z;
+    penalties.iter_mut().zip(inflations).for_each(|(penalty, inflation)| *penalty *= tails * inflation);
     penalties
 }
 

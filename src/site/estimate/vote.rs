@@ -26,6 +26,7 @@ pub struct Regression<'a> {
     pub scores: Vec<f64>,
 }
 
+#[derive(Clone)]
 pub struct Ballot {
     /// Each term's standardised score, unless it has no vote.
     pub scores: Vec<Option<f64>>,
@@ -45,8 +46,7 @@ impl Ballot {
         let mut ridged = block(sample.correlations(), &terms);
         ridges.iter().enumerate().for_each(|(j, ridge)| ridged[(j, j)] += ridge);
         let (inverse, sums) = (Factor::new(&ridged).inverse(), design.correlate(fit.response));
-        let inflations =
-            if design.is_sampled() { inflations(&design, &fit.scores) } else { vec![1.0; terms.len()] };
+        let inflations = inflations(&design, || fit.scores.clone());
 
         let (clusters, mut scores) = (design.clusters(), vec![None; width]);
         let mut correlations = DMatrix::zeros(terms.len(), terms.len());
@@ -60,7 +60,7 @@ impl Ballot {
                 None => squares,
             };
             if deviation > 0.0 && guard.allows_a_vote(&variances) {
-                let error = fit.error_scale * inflations[j].max(0.1) * deviation * rows.sqrt();
+                let error = fit.error_scale * inflations[j] * deviation * rows.sqrt();
                 scores[terms[j]] = Some(dot(weights, &sums) / error);
                 // Σ(Σ + D)⁻¹ = I − D(Σ + D)⁻¹
                 (0..terms.len()).for_each(|i| {

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 pub const FEWEST_HELD_CLUSTERS: usize = 20;
 
 /// The rows by their response, and where that is tied by their terms.
-fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
+pub fn in_order_of_values(frame: &Frame, rows: &[usize]) -> Vec<usize> {
     // Adding zero turns −0 into 0.
     let mut keyed: Vec<(f64, usize)> = rows.iter().map(|&row| (frame.response[row] + 0.0, row)).collect();
     keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,5 +1,6 @@
 //! The values of a plan's terms in a site's own table.
 
+use super::imputation::{Cells, Form, Source, Sources};
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Function, MAX_COLUMNS, Term};
 use crate::stats::design::Values;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 pub struct TermSource<'a> {
     table: &'a Table,
-    /// Whether each row has all the cells that the terms need. Derived terms are zero in the others.
+    /// Whether each row has all the cells that are needed. Derived terms are zero in the others, and in their own gaps.
     is_complete: Vec<bool>,
     /// Each category that has been met, so that its levels share one list of codes.
     categories: FxHashMap<String, Coding>,
@@ -22,15 +23,24 @@ struct Coding {
     code_of_key: FxHashMap<String, u16>,
 }
 
+/// The function, and the values at which it is undefined. libm gives the same digits on every platform, as the seal needs.
+fn arithmetic(function: Function) -> (fn(f64) -> f64, &'static str) {
+    match function {
+        Function::Log => (libm::log, "zero or less"),
+        Function::Log2 => (libm::log2, "zero or less"),
+        Function::Log10 => (libm::log10, "zero or less"),
+        Function::Log1p => (libm::log1p, "−1 or less"),
+        Function::Sqrt => (libm::sqrt, "negative"),
+    }
+}
+
 impl<'a> TermSource<'a> {
-    pub fn new<'t>(table: &'a Table, terms: impl Iterator<Item = &'t Term>) -> Result<Self> {
+    /// A row is complete if it has the terms that are `needed`.
+    pub fn new<'t>(table: &'a Table, terms: &[Term], needed: impl Iterator<Item = &'t Term>) -> Result<Self> {
         let mut source =
             Self { table, is_complete: vec![true; table.rows], categories: FxHashMap::default() };
-        let (mut columns, mut derived) = (Vec::new(), 0);
-        for term in terms {
-            columns.extend(term.columns());
-            derived += usize::from(term.is_derived());
-        }
+        let mut columns: Vec<&str> = needed.flat_map(Term::columns).collect();
+        let derived = terms.iter().filter(|term| term.is_derived()).count();
         columns.dedup();
         for name in columns {
             source.column(name)?.missing.iter().for_each(|row| source.is_complete[*row as usize] = false);
@@ -68,14 +78,7 @@ impl<'a> TermSource<'a> {
             }
             Term::Function { function, column } => {
                 let cells = self.cells(column)?;
-                // libm gives the same digits on every platform, as the seal needs.
-                let (function, outside): (fn(f64) -> f64, _) = match function {
-                    Function::Log => (libm::log, "zero or less"),
-                    Function::Log2 => (libm::log2, "zero or less"),
-                    Function::Log10 => (libm::log10, "zero or less"),
-                    Function::Log1p => (libm::log1p, "−1 or less"),
-                    Function::Sqrt => (libm::sqrt, "negative"),
-                };
+                let (function, outside) = arithmetic(*function);
                 self.derived(term, [column, outside], |row| function(cells[row]))
             }
             Term::Power { base, exponent } => {
@@ -101,8 +104,11 @@ impl<'a> TermSource<'a> {
         [argument, range]: [&str; 2],
         value: impl Fn(usize) -> f64,
     ) -> Result<Arc<Vec<f64>>> {
-        let values: Vec<f64> =
+        let mut values: Vec<f64> =
             (0..self.table.rows).map(|row| if self.is_complete[row] { value(row) } else { 0.0 }).collect();
+        for name in term.columns() {
+            self.column(name)?.missing.iter().for_each(|row| values[*row as usize] = 0.0);
+        }
         let rows =
             |test: fn(&&f64) -> bool| Some(values.iter().filter(test).count()).filter(|rows| *rows > 0);
         let column = term.columns()[0];
@@ -119,12 +125,53 @@ impl<'a> TermSource<'a> {
         }
     }
 
-    /// How many of `rows` are at none of a category's `levels`.
+    /// The columns behind the `terms`, and how each term follows from them.
+    pub fn sources(&mut self, terms: &[Term]) -> Result<Sources> {
+        let (mut columns, mut places) = (Vec::new(), FxHashMap::default());
+        let forms =
+            terms.iter().map(|term| self.form(term, &mut columns, &mut places)).collect::<Result<_>>()?;
+        Ok(Sources { columns, forms })
+    }
+
+    /// A column that is not among the `columns` yet is added to them.
+    fn form(
+        &mut self,
+        term: &Term,
+        columns: &mut Vec<Source>,
+        places: &mut FxHashMap<String, usize>,
+    ) -> Result<Form> {
+        let name = term.columns()[0];
+        let gaps = self.column(name)?.missing.iter().map(|row| *row as usize);
+        let place = |cells: Cells| {
+            *places.entry(names::key(name)).or_insert_with(|| {
+                columns.push(Source { cells, gaps: gaps.collect() });
+                columns.len() - 1
+            })
+        };
+        Ok(match term {
+            Term::Column { .. } | Term::Level { .. } => match self.values(term)? {
+                Values::Numbers(numbers) => Form::Column(place(Cells::Numbers(numbers))),
+                Values::Level(codes, code) => Form::Level(place(Cells::Codes(codes)), code),
+            },
+            Term::Function { function, .. } => {
+                Form::Function(arithmetic(*function).0, place(Cells::Numbers(self.cells(name)?)))
+            }
+            Term::Power { base, exponent } => {
+                Form::Power(self.form(base, columns, places)?.into(), *exponent)
+            }
+            Term::Product { left, right } => Form::Product(
+                self.form(left, columns, places)?.into(),
+                self.form(right, columns, places)?.into(),
+            ),
+        })
+    }
+
+    /// How many of `rows` have a value that is none of a category's `levels`.
     pub fn rows_elsewhere(&mut self, column: &str, levels: &[String], rows: &[usize]) -> Result<usize> {
         let Coding { codes, code_of_key } = self.coding(column)?;
         let mut is_named = vec![false; usize::from(u16::MAX) + 1];
         let named = levels.iter().filter_map(|level| code_of_key.get(&names::key(level)));
-        named.for_each(|code| is_named[usize::from(*code)] = true);
+        named.chain([&0]).for_each(|code| is_named[usize::from(*code)] = true);
         Ok(rows.iter().filter(|row| !is_named[usize::from(codes[**row])]).count())
     }
 

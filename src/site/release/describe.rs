@@ -46,6 +46,7 @@ pub fn describe(
     {
         described.missing -= described.missing % rules.min_rows;
     }
+    let rows_with_gaps = rows_with_gaps(table, &columns, rules);
     let rows = if has_criteria { table.rows.next_multiple_of(rules.min_rows) } else { table.rows };
     let doubts = view.eligible.map_or(Vec::new(), |own| cohort::findings(own, clusters.as_ref(), rules));
     // Within a cluster, rows may well be the same.
@@ -63,6 +64,7 @@ pub fn describe(
         dictionary: view.cohort.dictionary.identity(),
         columns,
         sources: Vec::new(),
+        rows_with_gaps,
         notes: file.notes.iter().cloned().chain(note).collect(),
         warnings: file
             .warnings
@@ -189,8 +191,23 @@ fn common_labels(column: &Column, clusters: Option<&Clusters>, rules: Rules) -> 
     labels.iter().filter(is_common).cloned().collect()
 }
 
+fn is_usable(kind: Kind) -> bool {
+    matches!(kind, Kind::Number | Kind::YesNo | Kind::Category)
+}
+
+/// Gaps often come together, and complete rows then lose far fewer than the columns' counts suggest.
+fn rows_with_gaps(table: &Table, columns: &[ColumnDescription], rules: Rules) -> Option<usize> {
+    let is_offered = |own: &ColumnDescription| is_usable(own.kind) && own.can_be_imputed(table.rows);
+    let (mut has_gap, mut sum) = (vec![false; table.rows], 0);
+    for (described, column) in columns.iter().zip(&table.columns).filter(|(own, _)| is_offered(own)) {
+        column.missing.iter().for_each(|row| has_gap[*row as usize] = true);
+        sum += described.missing;
+    }
+    Some(has_gap.iter().filter(|has| **has).count().next_multiple_of(rules.min_rows))
+        .filter(|rows| *rows < sum)
+}
+
 fn mark_patchy(table: &Table, columns: &mut [ColumnDescription]) {
-    let is_usable = |kind| matches!(kind, Kind::Number | Kind::YesNo | Kind::Category);
     let mut order: Vec<usize> =
         (0..columns.len()).filter(|&j| columns[j].missing > 0 && is_usable(columns[j].kind)).collect();
     order.sort_by_cached_key(|&j| (columns[j].missing, names::natural_order(&columns[j].name)));

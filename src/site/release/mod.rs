@@ -5,6 +5,7 @@ pub mod cohort;
 pub mod describe;
 pub mod disclosure;
 mod guard;
+mod imputations;
 mod influence;
 pub mod ledger;
 pub mod predictors;

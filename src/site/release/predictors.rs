@@ -25,7 +25,7 @@ pub fn find(sample: &Sample, plan: &Plan, site: &str, rules: Rules) -> Result<Ve
         let Some(exposure) = exposure(sample, own, rules) else { return Ok(Predictors::default()) };
         let search = Search::new(sample, plan, site, own, &rules);
         let ((terms, mut ballot), mut selected) = (search.predictors(&exposure)?, Vec::new());
-        let rounded = small_cells.rounded_scores(&exposure);
+        let rounded = small_cells.rounded_scores(&exposure, sample.design.imputed(own.positions[0]));
         for term in search.offered() {
             // Where the exposure and the term make a small cell, the answer may depend only on its rounded count.
             let score = rounded[term].map(|score| score / plan.settings.penalty);

@@ -42,6 +42,10 @@ pub struct ReportedFit {
     /// What may be reported of the slopes, and V_k for that.
     pub contrasts: Contrasts,
     pub covariance: Option<DMatrix<f64>>,
+    /// The centred Gram matrix of the contrasts' terms, as it may be sent.
+    pub gram: DMatrix<f64>,
+    /// The share of each contrast's variance that comes from imputing. Empty if nothing is imputed.
+    pub missing_information: Vec<f64>,
     /// The surrogate's least-squares slopes, which the lasso saw. `None` where `slopes` are those or stand in for them.
     pub surrogate_slopes: Option<Vec<f64>>,
     /// σ̂_k
@@ -50,34 +54,42 @@ pub struct ReportedFit {
 }
 
 impl Asked<'_> {
-    pub fn fit(&self) -> Result<ReportedFit> {
+    /// The fit of a later imputation reports what the `first` did.
+    pub fn fit(&self, first: Option<&ReportedFit>) -> Result<ReportedFit> {
         let (settings, loss) = (&self.plan.settings, loss::of(self.target));
         if let (Method::Paper, Some(taus)) = (settings.method, self.target.quantiles()) {
             return self.fit_of_surrogate(taus);
         }
         let widest = if self.reportable.rounds_counts() { WIDEST_BESIDE_ROUNDING } else { f64::INFINITY };
+        let pilot =
+            self.selection.map(|own| pick(&pick(&own.surrogate.pilot, self.terms), &self.estimable.kept));
         let job = Job {
             basis: &self.basis,
             response: &self.response,
-            start: self
-                .selection
-                .map(|lasso| pick(&pick(&lasso.surrogate.pilot, self.terms), &self.estimable.kept)),
+            start: first.map(|own| own.slopes.clone()).or(pilot),
             bandwidths: [settings.bandwidth, settings.bandwidth.min(widest)],
             guard: &self.rules,
         };
         let fit = loss.estimate(&job)?;
-        let contrasts = self.contrasts(&fit.residuals)?;
+        let contrasts =
+            first.map_or_else(|| self.contrasts(&fit.residuals), |own| Ok(own.contrasts.clone()))?;
         let covariance = match settings.method {
             Method::Robust => (fit.covariance)(&contrasts.weights_at(&self.estimable.kept))?,
             Method::Paper => None,
         };
         let sendable = self.selection.filter(|lasso| {
-            self.target.quantiles().is_some_and(|taus| self.allows_score_sums(taus))
+            !lasso.surrogate.response.is_empty()
+                && self.target.quantiles().is_some_and(|taus| self.allows_score_sums(taus))
                 && !self.would_show_rows(lasso, &fit.slopes, &contrasts)
         });
         let surrogate_slopes = sendable.map(|lasso| self.regress(&lasso.surrogate.response));
         Ok(ReportedFit {
             slopes: fit.slopes,
+            gram: first.map_or_else(
+                || self.reportable.gram(self.terms, &self.estimable, &contrasts),
+                |own| Ok(own.gram.clone()),
+            )?,
+            missing_information: Vec::new(),
             contrasts,
             covariance,
             surrogate_slopes,
@@ -123,6 +135,8 @@ impl Asked<'_> {
         self.reportable.withhold_extremes(&mut contrasts, self.terms, taus, None);
         Ok(ReportedFit {
             slopes: self.regress(&surrogate.response),
+            gram: self.reportable.gram(self.terms, &self.estimable, &contrasts)?,
+            missing_information: Vec::new(),
             contrasts,
             covariance: None,
             surrogate_slopes: None,

@@ -8,6 +8,7 @@ use crate::site::estimate::least_squares::ON_THE_FIT;
 use crate::site::estimate::loss::check_loss::{CheckLoss, Residuals, Smoothed};
 use crate::site::prepare::Sample;
 use crate::site::release::disclosure::{Contrasts, Reportable, WeightedGrams};
+use crate::site::release::imputations;
 use crate::site::rules::check_units_beyond;
 use crate::stats::design::{Design, Values};
 use crate::stats::distributions::normal_quantile;
@@ -27,12 +28,15 @@ const WORST_LOSS: f64 = 2.0;
 const LONG_TAIL: f64 = 2.5;
 
 /// A sample that has a part in the site's summary.
+#[derive(Clone, Copy)]
 pub struct Part<'a> {
     pub sample: &'a Sample,
     pub reportable: &'a Reportable,
     pub summary: &'a SampleSummary,
     /// What the summary reports on. The score tells of no more.
     pub contrasts: &'a Contrasts,
+    /// What its fit could estimate.
+    pub estimable: &'a Contrasts,
 }
 
 /// A part with the terms that it may report on.
@@ -56,12 +60,42 @@ struct Weighed<'a> {
 }
 
 pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -> FitScores {
+    let mut first = of_one_imputation(&parts, estimate, fit, rules);
+    let count = parts.iter().filter_map(|own| own.sample.imputations.as_ref()).map(|all| all.count).max();
+    let others = crate::host::parallel::map((1..count.unwrap_or(1)).collect(), |number| {
+        let samples: Vec<Sample> = parts.iter().map(|own| own.sample.reimputed(number)).collect();
+        let reportables: Vec<Reportable> = parts
+            .iter()
+            .zip(&samples)
+            .map(|(own, sample)| own.reportable.reimputed(&sample.design))
+            .collect();
+        let part = |k: usize| Part { sample: &samples[k], reportable: &reportables[k], ..parts[k] };
+        of_one_imputation(&(0..parts.len()).map(part).collect::<Vec<_>>(), estimate, fit, rules).parts
+    });
+    for own in std::mem::take(&mut first.parts) {
+        let is_imputed = |part: &&Part| part.summary.held == own.held && part.sample.imputations.is_some();
+        let all: Vec<&SampleScore> = [&own]
+            .into_iter()
+            .chain(others.iter().flatten().filter(|other| other.held == own.held))
+            .collect();
+        match parts.iter().find(is_imputed) {
+            Some(part) if all.len() == 1 => {
+                first.declined.push(among(part.summary, &catalog::imputations_not_fitted()))
+            }
+            _ if all.len() == 1 => first.parts.push(own),
+            _ => first.parts.push(imputations::score(&all)),
+        }
+    }
+    first
+}
+
+fn of_one_imputation(parts: &[Part], estimate: &Estimate, fit: usize, rules: Rules) -> FitScores {
     let (plan, terms) = (&estimate.model.plan, &estimate.model.terms[fit]);
     let targets = plan.settings.targets();
     let loss = CheckLoss { taus: targets[fit].quantiles().unwrap_or_default() };
     let (mut scores, mut reported, mut residuals) = (FitScores::default(), Vec::new(), Vec::new());
     for part in parts {
-        let own = Reported::new(part, terms);
+        let own = Reported::new(*part, terms);
         match own.allowed_residuals(&estimate.slopes[fit], loss, &targets[..fit], rules) {
             Ok(found) => {
                 reported.push(own);
@@ -116,8 +150,8 @@ fn among(summary: &SampleSummary, why: &Error) -> Diagnostic {
 
 impl<'a> Reported<'a> {
     fn new(part: Part<'a>, terms: &'a [usize]) -> Self {
-        let (basis, estimable) = part.reportable.basis(terms);
-        let contrasts = part.contrasts;
+        let Part { contrasts, estimable, .. } = part;
+        let basis = part.reportable.basis_of(terms, estimable);
         let (kept, others): (Vec<usize>, Vec<usize>) =
             (0..estimable.kept.len()).partition(|place| contrasts.kept.contains(&estimable.kept[*place]));
         // Each moves its own slope and leaves every contrast as it is.
@@ -244,6 +278,7 @@ impl<'a> Reported<'a> {
             hessian: Matrix(sandwich(&to_own, &hessian)),
             variance: Matrix(sandwich(&to_own, &variance)),
             score_scale,
+            missing_information: Vec::new(),
         })
     }
 

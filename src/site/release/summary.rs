@@ -3,16 +3,17 @@
 use super::reported_fit::{Asked, ReportedFit};
 use crate::diagnostic::{Error, Result, catalog};
 use crate::host::parallel;
-use crate::model::{Method, Target};
+use crate::model::{FEWEST_ROWS, Method, Target};
 use crate::protocol::{Matrix, Model, SampleSummary};
 use crate::site::Rules;
 use crate::site::estimate::loss::{self, LossFunction};
 use crate::site::estimate::select::LassoFit;
 use crate::site::prepare::Sample;
 use crate::site::release::disclosure::{Contrasts, Derived, Reportable};
-use crate::site::release::influence;
 use crate::site::release::restate::{self, Sent};
+use crate::site::release::{imputations, influence};
 use crate::site::rules::Units;
+use crate::site::rules::groups::RowSet;
 use crate::stats::kernels::{sandwich, times};
 use crate::stats::{embed, pick};
 use nalgebra::DMatrix;
@@ -20,6 +21,15 @@ use nalgebra::DMatrix;
 /// Beside rounded counts, slopes are rounded to this share of a standard error. Exact ones, times the right
 /// Gram matrix, give sums of cells that end in round digits, and so would tell which counts are right.
 const SLOPE_STEP: f64 = 1.0 / 64.0;
+
+/// One sample's part in one fit.
+#[derive(Clone)]
+pub struct Part {
+    pub summary: SampleSummary,
+    /// What it reports on, and all that it could estimate.
+    pub contrasts: Contrasts,
+    pub estimable: Contrasts,
+}
 
 /// What the sample may report on, in all the fits that it has the rows for.
 pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules) -> Result<Reportable> {
@@ -37,7 +47,28 @@ pub fn reportable(sample: &Sample, model: &Model, barred: &[usize], rules: Rules
         return Err(catalog::nearly_constant_response());
     }
     let derived = Derived::new(&model.plan, &terms);
+    check_observed(sample, &terms, model, derived.fewest_rows(rules)[1], rules)?;
     Reportable::new(&sample.design, terms, &derived, barred, rules)
+}
+
+/// A column's imputed cells are made from its observed ones, so those must be enough for the model by themselves.
+fn check_observed(
+    sample: &Sample,
+    terms: &[usize],
+    model: &Model,
+    fewest: usize,
+    rules: Rules,
+) -> Result<()> {
+    let (design, units) = (&sample.design, Units::new(&sample.design));
+    let needed = rules.rows_for_models_together(terms.len()).max(fewest).max(FEWEST_ROWS);
+    let has_too_few = |term: &&usize| {
+        let all = RowSet::of(design.height(), |_| true).imputed_in(design.imputed(**term));
+        all.is_imputed() && (all.observed().count() < needed || units.are_few(all.observed(), rules.min_rows))
+    };
+    let found = terms.iter().filter(|term| design.features()[**term].imputed.is_some()).find(has_too_few);
+    found.map_or(Ok(()), |term| {
+        Err(catalog::too_few_observed(&model.plan.terms()[*term].whole().to_string(), needed))
+    })
 }
 
 fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: Rules) -> Result<()> {
@@ -45,7 +76,7 @@ fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: 
     rules.allow_model(terms.len(), sample.design.height())
 }
 
-/// For each fit, the sample's part and what it reports on, or `None` if its model is empty, or why it is declined.
+/// For each fit, the sample's part, or `None` if its model is empty, or why it is declined.
 /// `selections` are what these rows selected; held rows have none.
 pub fn parts(
     sample: &Sample,
@@ -53,7 +84,7 @@ pub fn parts(
     selections: &[LassoFit],
     model: &Model,
     rules: Rules,
-) -> Vec<Result<Option<(SampleSummary, Contrasts)>>> {
+) -> Vec<Result<Option<Part>>> {
     let targets = model.plan.settings.targets();
     parallel::map(model.terms.iter().enumerate().collect(), |(fit, terms)| {
         if terms.is_empty() {
@@ -77,15 +108,19 @@ pub fn parts(
             terms,
             rules,
         };
-        let fitted = job.fit()?;
-        Ok(Some((in_own_units(&job, &fitted)?, fitted.contrasts)))
+        let fitted = imputations::fit(&job, job.fit(None)?)?;
+        Ok(Some(Part {
+            summary: in_own_units(&job, &fitted),
+            contrasts: fitted.contrasts,
+            estimable: job.estimable,
+        }))
     })
 }
 
-fn in_own_units(job: &Asked, fitted: &ReportedFit) -> Result<SampleSummary> {
+fn in_own_units(job: &Asked, fitted: &ReportedFit) -> SampleSummary {
     let Asked { sample, terms, .. } = job;
     let Contrasts { kept, weights } = &fitted.contrasts;
-    let gram = sandwich(weights, &job.reportable.gram(terms, &job.estimable, &fitted.contrasts)?);
+    let gram = sandwich(weights, &fitted.gram);
     let rounds_counts = job.reportable.rounds_counts();
     let reported = |slopes: &[f64]| {
         let mut contrasts = times(weights, &embed(slopes, &job.estimable.kept, terms.len()));
@@ -118,7 +153,7 @@ fn in_own_units(job: &Asked, fitted: &ReportedFit) -> Result<SampleSummary> {
     let embedding =
         DMatrix::from_fn(kept.len(), terms.len(), |i, j| to_own((&terms[j], &f64::from(kept[i] == j))));
     let ballot = job.selection.and_then(|own| own.ballot.as_ref());
-    Ok(SampleSummary {
+    SampleSummary {
         held: job.selection.is_none(),
         rows: sample.design.height(),
         clusters: sample.design.clusters().map(|clusters| clusters.count),
@@ -141,5 +176,9 @@ fn in_own_units(job: &Asked, fitted: &ReportedFit) -> Result<SampleSummary> {
             .then(|| sample.response_unit * job.response_scale(&sent, fitted.error_scale)),
         tied: fitted.tied,
         swayed: if is_robust { influence::swayed(job, kept) } else { Vec::new() },
-    })
+        missing_information: match sample.imputations {
+            Some(_) => embed(&fitted.missing_information, kept, terms.len()),
+            None => Vec::new(),
+        },
+    }
 }

@@ -8,11 +8,13 @@ use crate::stats::design::{Design, Feature, Values};
 pub struct RowSet {
     bits: Vec<u64>,
     pub size: usize,
+    /// The rows that are in it or not by an imputed value. Empty if there are none.
+    imputed: Vec<u64>,
 }
 
 impl RowSet {
     fn from_bits(bits: Vec<u64>) -> Self {
-        Self { size: bits.iter().map(|word| word.count_ones() as usize).sum(), bits }
+        Self { size: bits.iter().map(|word| word.count_ones() as usize).sum(), bits, imputed: Vec::new() }
     }
 
     pub fn of(rows: usize, is_in: impl Fn(usize) -> bool) -> Self {
@@ -21,13 +23,32 @@ impl RowSet {
         Self::from_bits(bits)
     }
 
+    /// The same, where these `rows` have an imputed value.
+    pub fn imputed_in(mut self, rows: impl Iterator<Item = usize>) -> Self {
+        for row in rows {
+            self.imputed.resize(self.bits.len(), 0);
+            self.imputed[row / 64] |= 1 << (row % 64);
+        }
+        self
+    }
+
+    pub fn is_imputed(&self) -> bool {
+        !self.imputed.is_empty()
+    }
+
+    fn joined(&self, other: &Self, join: fn((&u64, &u64)) -> u64) -> Self {
+        let mut imputed = if self.is_imputed() { self } else { other }.imputed.clone();
+        imputed.iter_mut().zip(&other.imputed).for_each(|(own, other)| *own |= other);
+        Self { imputed, ..Self::from_bits(self.bits.iter().zip(&other.bits).map(join).collect()) }
+    }
+
     /// The rows that are in just one of the two.
     pub fn either(&self, other: &Self) -> Self {
-        Self::from_bits(self.bits.iter().zip(&other.bits).map(|(a, b)| a ^ b).collect())
+        self.joined(other, |(a, b)| a ^ b)
     }
 
     pub fn both(&self, other: &Self) -> Self {
-        Self::from_bits(self.bits.iter().zip(&other.bits).map(|(a, b)| a & b).collect())
+        self.joined(other, |(a, b)| a & b)
     }
 
     pub fn shared_with(&self, other: &Self) -> usize {
@@ -39,6 +60,11 @@ impl RowSet {
         filled.flat_map(|(k, word)| {
             (0..64).filter(move |bit| word >> bit & 1 == 1).map(move |bit| 64 * k + bit)
         })
+    }
+
+    /// Those of its rows that the table itself puts in it. The rules count no other.
+    pub fn observed(&self) -> impl Iterator<Item = usize> {
+        self.rows().filter(|row| self.imputed.get(row / 64).is_none_or(|word| word >> (row % 64) & 1 == 0))
     }
 }
 
@@ -94,17 +120,18 @@ pub struct Supports {
 impl Supports {
     pub fn new(design: &Design) -> Self {
         let (features, rows) = (design.features(), design.table_rows());
-        let of_feature = |feature: &Feature| {
+        let of_feature = |(j, feature): (usize, &Feature)| {
             let support = Support::of(rows.len(), |row| feature.values.at(rows[row]));
             let support = support.filter(|_| feature.scale > 0.0)?;
-            Some(Support { step: support.step / feature.scale, ..support })
+            let rows = support.rows.imputed_in(design.imputed(j));
+            Some(Support { rows, step: support.step / feature.scale, ..support })
         };
         let category = |feature: &Feature| match feature.values {
             Values::Level(..) => features.iter().position(|other| other.values.shares_codes(&feature.values)),
             Values::Numbers(_) => None,
         };
         Self {
-            of_term: features.iter().map(of_feature).collect(),
+            of_term: features.iter().enumerate().map(of_feature).collect(),
             categories: features.iter().map(category).collect(),
             all: RowSet::of(rows.len(), |_| true),
             units: Units::new(design),
@@ -158,7 +185,9 @@ impl Supports {
                 let differing = own.rows.size + other.rows.size - 2 * own.rows.shared_with(&other.rows);
                 let rows = || own.rows.either(&other.rows);
                 let is_few = |count: usize, rows: &dyn Fn() -> RowSet| {
-                    count < apart || (self.units.are_clusters() && self.units.are_few(rows().rows(), apart))
+                    let counts_fewer =
+                        self.units.are_clusters() || own.rows.is_imputed() || other.rows.is_imputed();
+                    count < apart || (counts_fewer && self.units.are_few(rows().observed(), apart))
                 };
                 if is_few(differing, &rows) {
                     groups.push(group(rows(), &[(a, own.step), (b, -other.step)]));

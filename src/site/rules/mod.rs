@@ -56,9 +56,12 @@ impl Rules {
     }
 
     /// Fits can be compared with each other, so small groups are looked for in all of their columns at once.
+    pub(in crate::site) fn rows_for_models_together(self, columns: usize) -> usize {
+        (((columns + 1) as f64 * self.rows_per_parameter.min(2.0)).ceil() as usize).max(self.min_rows)
+    }
+
     pub(in crate::site) fn allow_models_together(self, columns: usize, rows: usize) -> Result<()> {
-        let needed =
-            (((columns + 1) as f64 * self.rows_per_parameter.min(2.0)).ceil() as usize).max(self.min_rows);
+        let needed = self.rows_for_models_together(columns);
         if rows >= needed {
             return Ok(());
         }

@@ -55,16 +55,18 @@ impl Units {
     /// Whether a group has too few units, or one with nearly all of its weight.
     pub(in crate::site) fn is_small(&self, group: &RowSet, fewest: usize) -> bool {
         let is_dominated = |weights: &Vec<f64>| {
-            let totals = self.totals(group.rows(), weights);
+            let totals = self.totals(group.observed(), weights);
             totals.iter().copied().fold(0.0, f64::max) >= DOMINANT * totals.iter().sum::<f64>()
         };
-        self.are_few(group.rows(), fewest) || (fewest > 1 && self.weights.as_ref().is_some_and(is_dominated))
+        self.are_few(group.observed(), fewest)
+            || (fewest > 1 && self.weights.as_ref().is_some_and(is_dominated))
     }
 
     /// Whether two sets have some units in common, but fewer than `fewest`.
     pub(in crate::site) fn share_few(&self, a: &RowSet, b: &RowSet, fewest: usize) -> bool {
         let shared = a.shared_with(b);
-        shared > 0 && (shared < fewest || (self.are_clusters() && self.are_few(a.both(b).rows(), fewest)))
+        let counts_fewer = self.are_clusters() || a.is_imputed() || b.is_imputed();
+        shared > 0 && (shared < fewest || (counts_fewer && self.are_few(a.both(b).observed(), fewest)))
     }
 
     /// The rows that so many units have, on average.

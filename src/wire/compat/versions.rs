@@ -52,7 +52,7 @@ fn format_of_description(own: &Description) -> u32 {
     newest([
         (3, is_new || !own.warnings.is_empty()),
         (4, own.columns.iter().any(|own| !own.value_labels.is_empty())),
-        (4, !own.cohort().is_empty() || own.dictionary.is_some()),
+        (4, !own.cohort().is_empty() || own.dictionary.is_some() || own.rows_with_gaps.is_some()),
     ])
 }
 
@@ -61,6 +61,7 @@ fn format_of_summary(own: &Summary) -> u32 {
     newest([
         (2, !own.rare_levels.is_empty()),
         (3, !own.warnings.is_empty() || has(|part| part.clusters.is_some())),
+        (4, own.rows_imputed > 0),
         (4, own.flow.is_some() || has(|part| !(part.votes.is_empty() && part.swayed.is_empty()))),
     ])
 }
@@ -77,6 +78,9 @@ pub fn format_of_message(body: &Body, has_codes: bool) -> u32 {
         Body::Model(own) => format_of_plan(&own.plan),
         Body::Summary(own) => format_of_summary(own),
         Body::Estimate(own) => format_of_plan(&own.model.plan).max(3),
-        Body::Scores(_) => 3,
+        Body::Scores(own) => {
+            let mut parts = own.fits.iter().flat_map(|fit| &fit.parts);
+            newest([(3, true), (4, parts.any(|part| !part.missing_information.is_empty()))])
+        }
     }
 }

@@ -51,6 +51,7 @@ class Settings(SiteOptions, total=False):
     unit: Mapping[str, str]
     derive: str | Sequence[str]
     keep: str | Sequence[str]
+    impute: int | None
     min_sites: int
     seed: int | None
     penalty: float

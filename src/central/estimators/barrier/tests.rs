@@ -29,6 +29,7 @@ fn sample(estimate: Vec<f64>, information: DMatrix<f64>, lasso: Option<(Vec<usiz
         response_scale: None,
         tied: false,
         swayed: Vec::new(),
+        missing_information: Vec::new(),
     };
     (summary, columns.map(|columns| ActiveSet { columns, ..ActiveSet::default() }))
 }

@@ -3,6 +3,7 @@
 mod contrasts;
 mod derived;
 mod leverage;
+mod observed;
 mod products;
 mod reportable;
 mod rounding;

@@ -74,7 +74,7 @@ impl Tables {
             .iter()
             .fold(vec![self.all.clone()], divide)
             .iter()
-            .any(|cell| self.units.are_few(cell.rows(), self.min_rows))
+            .any(|cell| self.units.are_few(cell.observed(), self.min_rows))
     }
 
     /// The products whose own two parts have a small cell in their cross table, or that leave out only a few rows.

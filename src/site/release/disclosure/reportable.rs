@@ -1,14 +1,14 @@
 //! What a sample may report on. It is settled once for all of a study's fits, so that no two differ by a few rows.
 
-use super::products::Tables;
-use super::{Contrasts, Derived, Hat, Rules, Units, rounding};
+use super::products::{Product, Tables};
+use super::{Contrasts, Derived, Hat, Rules, Units, observed, rounding};
 use crate::diagnostic::{Result, catalog};
 use crate::site::rules::groups::{Group, RowSet, Support, Supports};
 use crate::stats::design::Design;
 use crate::stats::factor::{Factor, block};
 use crate::stats::kernels::sandwich;
 use crate::stats::lasso::centred;
-use crate::stats::{embed, pick};
+use crate::stats::{embed, pick, rubin};
 use nalgebra::DMatrix;
 
 /// A factor on a slope's variance that its weight should not ignore.
@@ -21,8 +21,10 @@ pub struct Reportable {
     terms: Vec<usize>,
     /// Positions in the sample: all but its outlying rows.
     pub rows: Vec<usize>,
-    /// The positions in `terms` that have a slope of their own.
-    kept: Vec<usize>,
+    /// What may be reported of their slopes.
+    contrasts: Contrasts,
+    /// The products among them, and the fewest rows in a cell of those.
+    products: (Vec<Product>, usize),
     hat: Hat,
     pub(super) supports: Supports,
     /// The centred Gram matrix without its small groups, and the same with its small counts rounded.
@@ -77,15 +79,12 @@ impl Reportable {
             }
             let outlying = withhold_concentrated(&hat, &supports.units, &mut contrasts, rules);
             if outlying.is_empty() {
-                let gram = centred(&hat.gram_of(&contrasts.kept));
-                let merged = sandwich(&contrasts.weights, &gram);
-                let [rounded, own_blocks] =
-                    rounding::rounded(&gram, &supports, &tables, &contrasts.kept, rules.min_rows)
-                        .map(|matrix| sandwich(&contrasts.weights, &matrix));
+                let [merged, rounded, own_blocks] = grams(&hat, &supports, &tables, &contrasts, rules);
                 return Ok(Self {
                     terms,
                     rows,
-                    kept: contrasts.kept,
+                    contrasts,
+                    products: (products.clone(), fewest),
                     hat,
                     supports,
                     merged,
@@ -98,15 +97,40 @@ impl Reportable {
         }
     }
 
+    /// The same rows and contrasts in another imputation of the `sample`. They were judged by the observed cells.
+    pub fn reimputed(&self, sample: &Design) -> Self {
+        let hat = Hat::new(sample.with_columns(&self.terms).with_rows(&self.rows));
+        let (supports, (products, fewest)) = (Supports::new(&hat.design), &self.products);
+        let tables = Tables::new(&supports, products, *fewest);
+        let [merged, rounded, own_blocks] = grams(&hat, &supports, &tables, &self.contrasts, self.rules);
+        let (terms, rows, contrasts) = (self.terms.clone(), self.rows.clone(), self.contrasts.clone());
+        let (products, rules) = (self.products.clone(), self.rules);
+        Self { terms, rows, contrasts, products, hat, supports, merged, rounded, own_blocks, rules }
+    }
+
+    /// The same with the mean of `all` the imputations' Gram matrices.
+    pub fn averaged(&self, sample: &Design, all: &[&Self]) -> Self {
+        let mean = |matrix: fn(&Self) -> &DMatrix<f64>| rubin::mean(all.iter().map(|own| matrix(own)));
+        Self {
+            merged: mean(|own| &own.merged),
+            rounded: mean(|own| &own.rounded),
+            own_blocks: mean(|own| &own.own_blocks),
+            ..self.reimputed(sample)
+        }
+    }
+
     /// The rows of the table behind the sample's summaries.
     pub fn table_rows(&self) -> &[usize] {
         self.hat.design.table_rows()
     }
 
-    /// The groups whose sums follow from the Gram matrix.
-    pub fn groups(&self) -> Vec<ReportedGroup> {
+    /// The groups whose sums follow from the Gram matrix. An imputed sample's are taken `as_recorded`.
+    pub fn groups(&self, as_recorded: Option<&Design>) -> Vec<ReportedGroup> {
+        let recorded =
+            as_recorded.map(|own| Supports::new(&own.with_columns(&self.terms).with_rows(&self.rows)));
         let reported = |group: Group| ReportedGroup {
             terms: self
+                .contrasts
                 .kept
                 .iter()
                 .zip(group.direction)
@@ -114,9 +138,15 @@ impl Reportable {
                 .map(|(j, _)| self.terms[*j])
                 .collect(),
             is_rest: group.is_rest,
-            table_rows: group.rows.rows().map(|row| self.table_rows()[row]).collect(),
+            table_rows: group.rows.observed().map(|row| self.table_rows()[row]).collect(),
         };
-        self.supports.groups(&self.kept, 0).into_iter().map(reported).collect()
+        recorded
+            .as_ref()
+            .unwrap_or(&self.supports)
+            .groups(&self.contrasts.kept, 0)
+            .into_iter()
+            .map(reported)
+            .collect()
     }
 
     pub(super) fn positions(&self, terms: &[usize]) -> Vec<usize> {
@@ -128,7 +158,11 @@ impl Reportable {
         let positions = self.positions(terms);
         let gram = self.hat.gram_of(&positions);
         let estimable = Contrasts::estimable(&gram, &Factor::new(&gram));
-        (self.hat.with_columns(&pick(&positions, &estimable.kept)), estimable)
+        (self.basis_of(terms, &estimable), estimable)
+    }
+
+    pub fn basis_of(&self, terms: &[usize], estimable: &Contrasts) -> Hat {
+        self.hat.with_columns(&pick(&self.positions(terms), &estimable.kept))
     }
 
     /// Those of the `estimable` contrasts that do not rest on a small group.
@@ -150,12 +184,13 @@ impl Reportable {
     ) {
         let fewest = self.rules.fewest_for_quantiles(taus);
         let is_at_an_end = |rows: &RowSet, sides: &[i8]| {
-            let lacks = |side: i8| !rows.rows().any(|row| sides[row] == side);
+            let lacks = |side: i8| !rows.observed().any(|row| sides[row] == side);
             (lacks(1) || lacks(-1))
-                && rows.rows().filter(|row| sides[*row] == 0).count() < self.rules.min_rows
+                && rows.observed().filter(|row| sides[*row] == 0).count() < self.rules.min_rows
         };
         for group in self.supports.groups(&self.positions(terms), fewest) {
-            if group.rows.size < fewest || sides.is_some_and(|sides| is_at_an_end(&group.rows, sides)) {
+            let is_small = group.rows.observed().take(fewest).count() < fewest;
+            if is_small || sides.is_some_and(|sides| is_at_an_end(&group.rows, sides)) {
                 contrasts.withhold(&group.direction);
             }
         }
@@ -215,6 +250,19 @@ impl Reportable {
     }
 }
 
+/// The centred Gram matrix of the `contrasts`, the same with its small counts rounded, and the rounded variables' own blocks.
+fn grams(
+    hat: &Hat,
+    supports: &Supports,
+    tables: &Tables,
+    contrasts: &Contrasts,
+    rules: Rules,
+) -> [DMatrix<f64>; 3] {
+    let gram = centred(&hat.gram_of(&contrasts.kept));
+    let [rounded, own_blocks] = rounding::rounded(&gram, supports, tables, &contrasts.kept, rules.min_rows);
+    [gram, rounded, own_blocks].map(|matrix| sandwich(&contrasts.weights, &matrix))
+}
+
 /// Withholds the combinations that are constant but for a few rows. Returns the rows that all but carry one
 /// of those that are left: no slope can be withheld in their place, so they must go.
 fn withhold_concentrated(hat: &Hat, units: &Units, contrasts: &mut Contrasts, rules: Rules) -> Vec<usize> {
@@ -222,12 +270,21 @@ fn withhold_concentrated(hat: &Hat, units: &Units, contrasts: &mut Contrasts, ru
     if most == 0 {
         return Vec::new();
     }
-    let mut found = hat.concentrated(most);
+    let concentrated = |hat: &Hat| {
+        let mut found = hat.concentrated(most);
+        found.extend(observed::concentrated(hat, rules));
+        found
+    };
+    let mut found = concentrated(hat);
     found.iter().filter(|found| found.is_exact).for_each(|exact| contrasts.withhold(&exact.direction));
     let reported = hat.with_columns(&contrasts.kept);
     if reported.factor.rank() < hat.factor.rank() {
-        found = reported.concentrated(most);
+        found = concentrated(&reported);
     }
-    let candidates = [reported.outlying(), found.into_iter().flat_map(|found| found.rows).collect()];
+    let candidates = [
+        reported.outlying(),
+        found.into_iter().flat_map(|found| found.rows).collect(),
+        observed::outlying(&reported.design),
+    ];
     candidates.into_iter().find(|rows| !rows.is_empty()).unwrap_or_else(|| units.outlying(&reported))
 }

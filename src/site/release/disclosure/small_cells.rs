@@ -16,9 +16,11 @@ impl SmallCells {
     }
 
     /// For each term that makes a small cell with the `exposure`, the standardised score of their rounded table.
-    pub fn rounded_scores(&self, exposure: &[f64]) -> Vec<Option<f64>> {
+    /// The exposure is `imputed` in some rows.
+    pub fn rounded_scores(&self, exposure: &[f64], imputed: impl Iterator<Item = usize>) -> Vec<Option<f64>> {
         let (Supports { of_term, all, units, .. }, fewest) = (&self.supports, self.rules.min_rows);
         let own = Support::of(exposure.len(), |row| exposure[row]);
+        let own = own.map(|own| Support { rows: own.rows.imputed_in(imputed), ..own });
         let sides = |support: &Support| -> Vec<RowSet> {
             let rest = support.is_two_valued.then(|| all.either(&support.rows));
             [support.rows.clone()].into_iter().chain(rest).collect()

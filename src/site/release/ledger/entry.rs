@@ -2,6 +2,7 @@
 
 use super::sketch::Sketch;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -61,4 +62,7 @@ pub struct RowSet {
     /// The same rows with each cluster as one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clusters: Option<Group>,
+    /// For each term that is imputed in them, a sketch of the rows with their mean imputed values.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub imputed: BTreeMap<String, Sketch>,
 }

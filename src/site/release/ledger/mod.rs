@@ -31,8 +31,9 @@ impl Ledger {
     /// The ledger as a file.
     pub fn to_json(&self) -> String {
         let is_plain = self.scores.is_empty() && self.summaries.iter().all(|entry| entry.cluster.is_none());
-        let has_conditions = self.summaries.iter().any(|entry| !entry.conditions.is_empty());
-        write_document(if has_conditions { FORMAT } else { 2 - u32::from(is_plain) }, self)
+        let is_imputed = |entry: &Entry| entry.sets.iter().any(|set| !set.imputed.is_empty());
+        let is_newest = self.summaries.iter().any(|entry| !entry.conditions.is_empty() || is_imputed(entry));
+        write_document(if is_newest { FORMAT } else { 2 - u32::from(is_plain) }, self)
     }
 
     /// Opens a saved ledger. A damaged one is never taken for an empty one.

@@ -6,12 +6,15 @@ use crate::diagnostic::{Result, catalog};
 use crate::model::{Target, Term};
 use crate::protocol::Model;
 use crate::site::Rules;
+use crate::site::prepare::Sample;
 use crate::site::prepare::cohort::Eligible;
 use crate::site::release::disclosure::{Reportable, ReportedGroup};
+use crate::stats::pick;
 use crate::table::{Column, Table};
 use crate::text::names;
 use crate::wire::short_hash;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 
 /// An entry serves any rule up to this many rows, or up to the rule that it was made under.
 const RULES_SERVED: usize = 10;
@@ -28,6 +31,8 @@ pub struct Summarised<'a> {
     /// The rows of the table behind each of its parts.
     sets: Vec<(Role, Vec<usize>)>,
     groups: Vec<ReportedGroup>,
+    /// For each of those parts that is a sample, its imputed terms by name, with their mean values in its rows.
+    imputed: Vec<(Role, String, Vec<f64>)>,
     min_rows: usize,
 }
 
@@ -83,11 +88,14 @@ impl<'a> Summarised<'a> {
         eligible: Option<&'a Eligible>,
         model: &'a Model,
         rules: Rules,
-        samples: Vec<(Role, &Reportable)>,
+        samples: Vec<(Role, &Sample, &Reportable)>,
     ) -> Self {
         let mut sets: Vec<_> =
-            samples.iter().map(|(role, sample)| (*role, sample.table_rows().to_vec())).collect();
-        let mut groups: Vec<Vec<ReportedGroup>> = samples.iter().map(|(_, sample)| sample.groups()).collect();
+            samples.iter().map(|(role, _, own)| (*role, own.table_rows().to_vec())).collect();
+        let mut groups: Vec<Vec<ReportedGroup>> = samples
+            .iter()
+            .map(|(_, sample, own)| own.groups(sample.imputations.as_ref().map(|all| &all.as_recorded)))
+            .collect();
         if let ([(_, selecting), (_, held)], [in_selecting, in_held]) = (sets.as_slice(), groups.as_slice()) {
             let in_both = |group: &ReportedGroup| {
                 let twin = in_held
@@ -108,8 +116,25 @@ impl<'a> Summarised<'a> {
                 .chain(groups.iter_mut().flatten().map(|own| &mut own.table_rows));
             all.flatten().for_each(|row| *row = eligible.file_rows[*row]);
         }
+        let (names, terms) = (std::cell::LazyCell::new(|| model.plan.term_names()), model.all_terms());
+        let of_sample = |(role, sample, own): &(Role, &Sample, &Reportable)| {
+            let named = |(term, means): (usize, Vec<f64>)| {
+                (*role, names::key(&names[term]), pick(&means, own.table_rows()))
+            };
+            sample.imputed_means(&terms).into_iter().map(named).collect::<Vec<_>>()
+        };
+        let imputed = samples.iter().flat_map(of_sample).collect();
         let request = short_hash(&(model.identity(), table.digest.to_string(), rules));
-        Self { table, eligible, model, request, sets, groups: groups.concat(), min_rows: rules.min_rows }
+        Self {
+            table,
+            eligible,
+            model,
+            request,
+            sets,
+            groups: groups.concat(),
+            imputed,
+            min_rows: rules.min_rows,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -187,6 +212,42 @@ impl<'a> Summarised<'a> {
         self.model.plan.settings.targets().iter().filter_map(Target::tau).collect()
     }
 
+    fn imputed_sketches(
+        &self,
+        role: Role,
+        columns: &[&Column],
+        rows: &[usize],
+        length: usize,
+    ) -> BTreeMap<String, Sketch> {
+        let of_rows = std::cell::LazyCell::new(|| hashes(columns, rows));
+        let with_value =
+            |(row, mean): (&u64, &f64)| xxhash_rust::xxh3::xxh3_64_with_seed(&mean.to_le_bytes(), *row);
+        let sketch = |means: &[f64]| Sketch::new(of_rows.iter().zip(means).map(with_value), length);
+        self.imputed
+            .iter()
+            .filter(|own| own.0 == role)
+            .map(|(_, term, means)| (term.clone(), sketch(means)))
+            .collect()
+    }
+
+    /// A term that is imputed otherwise than in an `earlier` set of the same rows, but in only a few of them.
+    fn imputed_nearly_alike(
+        &self,
+        (role, rows): (Role, &[usize]),
+        then: &RowSet,
+        earlier: &Entry,
+    ) -> Option<String> {
+        let length = then.imputed.values().next()?.length();
+        let now = self.imputed_sketches(role, &self.columns(&earlier.columns), rows, length);
+        let is_near = |(term, now): &(String, Sketch)| {
+            then.imputed
+                .get(term)
+                .and_then(|then| self.changed(now, then, 0))
+                .is_some_and(|changed| changed > 0)
+        };
+        now.into_iter().find(is_near).map(|(term, _)| term)
+    }
+
     pub fn entry(&self) -> Entry {
         let (names, length) =
             (self.column_names(), Sketch::length_for(2 * (self.min_rows.max(RULES_SERVED) - 1)));
@@ -200,6 +261,7 @@ impl<'a> Summarised<'a> {
             sketch: sketch(&columns, rows, length),
             by_column: by_column(&columns, rows, length),
             clusters: clusters.map(|clusters| by_cluster(&columns, rows, clusters, length)),
+            imputed: self.imputed_sketches(*role, &columns, rows, length),
         };
         let sets = self.sets.iter().map(set).collect();
         let group = |group: &ReportedGroup| Group {
@@ -292,6 +354,9 @@ impl<'a> Summarised<'a> {
                 Some(0) => {
                     if let Some((then, now)) = self.close_taus(rows.len(), earlier) {
                         return Err(catalog::near_repeat_of_tau(then, now, study, response));
+                    }
+                    if let Some(term) = self.imputed_nearly_alike((*role, rows), then, earlier) {
+                        return Err(catalog::near_repeat_by_imputing(&term, study, response));
                     }
                     let are_all_rows = rows.len() == self.sets.last().map_or(0, |own| own.1.len());
                     if are_all_rows && self.defines_few_otherwise(earlier) {
