@@ -247,7 +247,8 @@ fn read_a_groups_extreme(study: &Study) -> Outcomes {
 fn solve_the_lassos_equations(study: &Study) -> Outcomes {
     let is_least_squares = ["squared", "huber"].iter().any(|loss| study.settings["loss"] == *loss)
         || study.settings["method"] == "paper";
-    let has_own_penalties = study.settings["cluster"].is_string();
+    let has_own_penalties =
+        study.settings["cluster"].is_string() || study.settings["impute"].as_u64() > Some(0);
     let left_over = |part: &Part| {
         let (lasso, estimate) = (vector(&part.sent["lasso"]), vector(&part.sent["estimate"]));
         let is_kept = |j: usize| {

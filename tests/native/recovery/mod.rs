@@ -7,6 +7,7 @@
 mod attacks;
 mod clusters;
 mod cohorts;
+mod imputed;
 mod products;
 mod scores;
 mod study;
@@ -16,7 +17,7 @@ mod warnings;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-const STUDIES: u64 = 980;
+const STUDIES: u64 = 1060;
 
 #[test]
 fn no_row_or_small_count_can_be_recovered_from_a_studys_messages() {

@@ -19,6 +19,8 @@ const SAMPLED: std::ops::Range<u64> = 600..820;
 const VOTING: std::ops::Range<u64> = 800..900;
 /// From this seed on, definitions and a criterion make north's rows from a file that has others too.
 const FIRST_WITH_COHORT: u64 = 900;
+/// From this seed on, north's file has gaps instead. The attacks know what the cells were.
+const FIRST_WITH_GAPS: u64 = 980;
 const COHORT: &str = "--define north:b=twice_b/2 --define north:flag=ifelse(code==1,1,0) --where eligible==1";
 /// The rows in a cluster, which are neighbours.
 pub const HOME: usize = 3;
@@ -298,7 +300,13 @@ impl Study {
             sheets.iter_mut().for_each(|(_, sheet)| *sheet = surveyed(sheet.clone(), largest));
         }
         let sheet = sheets[0].1.clone();
-        if seed >= FIRST_WITH_COHORT {
+        if seed >= FIRST_WITH_GAPS {
+            let columns =
+                one_of(&mut random, &["c", "a,c,d,e,twin", "flag,smoker,dose,g", "a,d,flag,smoker,g,twin"]);
+            sheets[0].1 = sheet.clone().holed(columns, one_of(&mut random, &[0.005, 0.05, 0.15]), seed);
+            flags =
+                format!("{} --impute {}", flags.replace("--method paper", ""), one_of(&mut random, &[2, 3]));
+        } else if seed >= FIRST_WITH_COHORT {
             sheets.iter_mut().for_each(|(name, own)| *own = exported(own.clone(), *name == "north"));
             flags = format!("{flags} {COHORT}");
             described = one_of(&mut random, &["", COHORT]);
