@@ -8,6 +8,7 @@ import { count, grouped, inWords } from "../parts/format.ts";
 import { fromSite, keyOf } from "../parts/remarks.ts";
 import { useFound } from "../parts/search.tsx";
 import { fixesOf } from "./fixes.ts";
+import { GapsFold } from "./GapsFold.tsx";
 import type { Workspace } from "./workspace.ts";
 
 interface Props {
@@ -172,6 +173,7 @@ export function ColumnsPanel({ workspace }: Props): JSX.Element | null {
         <FirstFew items={plan?.warnings ?? ownWarnings} most={5} more="warnings">
           {(items) => items.map(warning)}
         </FirstFew>
+        <GapsFold workspace={workspace} />
         <ColumnsTable workspace={workspace} />
         <FirstFew items={plan?.notes ?? []} most={8} more="notes">
           {(items) => <List items={items} fixes={(note) => fixesOf(note, workspace)} />}

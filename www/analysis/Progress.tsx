@@ -12,6 +12,22 @@ function ignoreSecondClick(event: MouseEvent): void {
   if (event.detail > 1) event.stopPropagation();
 }
 
+/** The bar follows the site that has the most imputations left. */
+function Doing({ workspace }: { workspace: Workspace }): JSX.Element {
+  const shares = workspace.sites.value.flatMap((site) => site.imputing.value ?? []);
+  const [isImputing, busy] = [shares.length > 0, workspace.shownBusy.value];
+  return (
+    <>
+      {isImputing ? (
+        <progress key="share" aria-label="Imputing" value={Math.min(...shares)} />
+      ) : (
+        <progress aria-label="Working" />
+      )}
+      <span>{isImputing ? `${busy}, after imputing their gaps` : busy}</span>
+    </>
+  );
+}
+
 /** `children` take the bar's place while nothing is under way. */
 export function Progress(props: { workspace: Workspace; children?: ComponentChildren }): JSX.Element {
   const { workspace, children } = props;
@@ -24,8 +40,7 @@ export function Progress(props: { workspace: Workspace; children?: ComponentChil
     <>
       {busy ? (
         <div key="busy" class="bar busy" role="status" onClickCapture={ignoreSecondClick}>
-          <progress aria-label="Working" />
-          <span>{busy}</span>
+          <Doing workspace={workspace} />
           <button type="button" onClick={() => halt(workspace)}>
             Cancel
           </button>

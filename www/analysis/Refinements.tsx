@@ -23,6 +23,7 @@ const SLOPES = [
   ["random", "Random: they differ by site"],
 ] as const;
 const NUMBERS = [
+  ["impute", "Imputations", "20, or 0 with few gaps"],
   ["minSites", "Sites needed to select a column", "1"],
   ["seed", "Seed", "1"],
   ["penalty", "Penalty factor", "1"],

@@ -37,7 +37,12 @@ function Split({ workspace, site }: SiteProps): JSX.Element | null {
 
 /** Apart from its card, as it changes with each message. */
 function Activity({ site }: { site: LocalSite }): JSX.Element {
-  return <span class="activity">{site.activity.value}</span>;
+  const share = site.imputing.value;
+  return (
+    <span class="activity">
+      {share === null ? site.activity.value : `Imputing, ${Math.round(100 * share)}%`}
+    </span>
+  );
 }
 
 function Namesake({ workspace, site }: SiteProps): JSX.Element | null {

@@ -87,7 +87,7 @@ export function cohortFixes(remark: Remark, editor: CohortEditor): OfferedFix[] 
 }
 
 function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix | undefined {
-  const [form, central, keys] = [workspace.form.value, workspace.centralSite.value, values.map(nameKey)];
+  const [form, keys] = [workspace.form.value, values.map(nameKey)];
   const named = workspace.columns.value.filter((name) => keys.includes(nameKey(name)));
   const [column] = named;
   const offered = named.filter((name) => ![form.response, ...form.exclude].includes(name));
@@ -118,8 +118,15 @@ function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix 
     return { label: "Let the slopes differ", apply: () => workspace.change({ slopes: "random" }) };
   if (setting === "adjust" && form.adjust === "outcome" && form.method === "robust")
     return { label: "Look for confounders too", apply: () => workspace.change({ adjust: "double" }) };
-  if (setting === "without" && central && values.includes(central.name.value))
-    return { label: `Remove ${central.name.value}`, apply: () => workspace.remove(central) };
+  const imputes = Number(values[0]) > 0;
+  if (setting === "impute" && values[0] && form.impute !== values[0])
+    return {
+      label: imputes ? "Impute the gaps" : "Use complete rows",
+      apply: () => workspace.change({ impute: values[0] ?? "" }),
+    };
+  const sites = workspace.descriptions.value.map(({ site }) => site).filter((site) => values.includes(site));
+  if (setting === "without" && sites.length > 0)
+    return { label: `Remove ${inWords(sites, 3)}`, apply: () => workspace.removeNamed(sites) };
   return undefined;
 }
 

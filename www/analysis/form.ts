@@ -37,6 +37,7 @@ export interface Form extends WholeCohort {
   reference: Record<string, string>;
   byLevel: boolean;
   derive: string;
+  impute: string;
   minSites: string;
   seed: string;
   penalty: string;
@@ -72,6 +73,7 @@ export const EMPTY_FORM: Form = {
   reference: {},
   byLevel: false,
   derive: "",
+  impute: "",
   minSites: "",
   seed: "",
   penalty: "",
@@ -95,6 +97,7 @@ export function hasQuantiles(loss: Loss): boolean {
 }
 
 const NUMBERS = [
+  ["impute", "impute", "The number of imputations", wholeNumberIn],
   ["min_sites", "minSites", "The number of sites needed to select a column", wholeNumberIn],
   ["seed", "seed", "The seed", wholeNumberIn],
   ["penalty", "penalty", "The penalty factor", numberIn],

@@ -82,6 +82,8 @@ export class LocalSite {
   /** The share of the file read so far, while it is being read. */
   readonly reading = signal<number | null>(null);
   readonly activity = signal("");
+  /** The share of its imputations that is done, while it is at them. */
+  readonly imputing = signal<number | null>(null);
   readonly error = signal<Remark>("");
   /** Why the cohort cannot be made here. `described` then has the file as it is, so that the cause can be mended. */
   readonly cohortError = signal<Remark>("");
@@ -165,6 +167,7 @@ export class LocalSite {
   stop(): void {
     this.#machine?.stop();
     this.reading.value = null;
+    this.imputing.value = null;
   }
 
   /** The site's worker, with the file read and the present name and rules in force. */
@@ -182,6 +185,7 @@ export class LocalSite {
     const machine = takeMachine(() => `site ${this.name.value}`);
     machine.onNotice = (notice) => {
       if (notice.about === "reading") this.reading.value = notice.share;
+      if (notice.about === "imputing") this.imputing.value = notice.share < 1 ? notice.share : null;
     };
     machine.onDeath = (failure) => {
       [this.error.value, this.canRetry.value] = [failure.remark, true];

@@ -6,7 +6,7 @@ import { Failure } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
-/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`, and 4 the cohort. */
+/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`, and 4 the cohort and `impute`. */
 const FORMATS: unknown[] = [1, 2, 3, 4];
 
 export interface SavedSite {
@@ -59,13 +59,13 @@ export function restoreSite(site: LocalSite, { name, file, bytes, options, rules
 }
 
 export function settingsText(saved: SavedSettings): string {
-  const { exposure, adjust, holdout, define, where, dictionary, candidates } = saved.settings;
+  const { exposure, adjust, holdout, define, where, dictionary, candidates, impute } = saved.settings;
   const hasSizes = saved.sites.some(({ bytes }) => bytes !== undefined);
   const needs = [
     true,
     exposure || adjust || holdout === 0,
     hasSizes,
-    define || where || dictionary || candidates,
+    define || where || dictionary || candidates || impute !== undefined,
   ];
   const format = needs.findLastIndex(Boolean) + 1;
   return `${JSON.stringify({ format, ...saved }, null, 2)}\n`;

@@ -84,6 +84,8 @@ export class Workspace {
   });
   /** The latest site that read the whole of a split file, so that Cancel can stop it. */
   wholeFileReader: LocalSite | undefined;
+  /** Set by a study that keeps the descriptions of sites on other computers. */
+  removeElsewhere: ((names: string[]) => Promise<void>) | undefined;
   /** Ends once the files that were added have been given out. Later files and runs wait for it. */
   opening = Promise.resolve();
   /** The settings as they were last saved or opened. */
@@ -177,6 +179,12 @@ export class Workspace {
       if (this.centralSite.value === site) this.centralSite.value = null;
       this.error.value = "";
     });
+  }
+
+  /** Takes sites out of the study, be they in this tab or on other computers. */
+  async removeNamed(names: string[]): Promise<void> {
+    for (const site of this.sites.value.filter(({ name }) => names.includes(name.value))) this.remove(site);
+    await this.removeElsewhere?.(names);
   }
 
   /** Forgets the question, and with it the analyses that were tried. */

@@ -88,6 +88,10 @@ export class Study {
   #work = Promise.resolve();
 
   constructor() {
+    this.workspace.removeElsewhere = (names) =>
+      this.remove(
+        this.standing.value.descriptions.filter((file) => names.includes(file.description?.site ?? "")),
+      );
     effect(() => {
       const [{ result }, saved, text] = [this.workspace, this.shownSaved.value, this.computedResult.value];
       untracked(() => {

@@ -12,7 +12,9 @@ export interface LoggedMessage {
 }
 
 export type Notice =
-  { about: "reading"; share: number } | { about: "message"; message: LoggedMessage } | { about: "crash" };
+  | { about: "reading" | "imputing"; share: number }
+  | { about: "message"; message: LoggedMessage }
+  | { about: "crash" };
 
 export function notify(notice: Notice): void {
   self.postMessage({ notice });

@@ -11,6 +11,7 @@ import {
   type Rules,
   type Settings,
   type Site,
+  watchImputing,
 } from "../../pkg/fedquant.js";
 import { Remote, serve } from "./bridge.ts";
 import type { ConversionApi } from "./converter.ts";
@@ -37,6 +38,7 @@ export const siteApi = {
   ledgerIncludes,
   /** False if the file is not UTF-8 text, and so needs `convertAndRead`. */
   async read(name: string, file: Blob, options: ReadOptions): Promise<boolean> {
+    watchImputing((share) => notify({ about: "imputing", share }));
     try {
       site = await readFile(name, file, options, progress);
     } catch (error) {

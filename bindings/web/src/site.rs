@@ -96,3 +96,10 @@ pub fn summaries_in_ledger(ledger: &str) -> Result<usize> {
 pub fn ledger_includes(ledger: &str, other: &str) -> Result<bool> {
     Ok(Ledger::from_json(ledger)?.includes(&Ledger::from_json(other)?))
 }
+
+#[wasm_bindgen(js_name = watchImputing)]
+pub fn watch_imputing(
+    #[wasm_bindgen(unchecked_param_type = "(share: number) => void")] watcher: js_sys::Function,
+) {
+    fedquant::front_end::watch_imputing(watcher);
+}
