@@ -48,3 +48,9 @@ for (rows in c(1e5, 1e6)) {
   set.seed(rows)
   if (!file.exists(path(name))) save_as(draw(rows, 100), name, 5)
 }
+
+# 8% of the cells are missing.
+set.seed(8)
+holed <- draw(4000, 100)
+holed$x[runif(length(holed$x)) < 0.08] <- NA
+invisible(save_as(holed, "gaps"))

@@ -109,6 +109,13 @@ async function manySites(siteJob: number): Promise<void> {
   record("Parsing and checking the 64 summaries ÷ the same", receive, lastSite);
 }
 
+async function againstMice(): Promise<void> {
+  const mice = onOneThread<{ usual: number; quick: number }>("Rscript", "benches/mice.R", path("gaps"));
+  const job = await inBrowser<number>({ kind: "impute", repeats: 3 }, ["centre-4000x100", "gaps"]);
+  record("4000 × 100 with 8% missing: mice ÷ a job with as many imputations", mice.usual, job);
+  record("The same with quickpred", mice.quick, job);
+}
+
 async function tenTimesTheRows(
   tenth: string,
   whole: string,
@@ -158,6 +165,7 @@ for (let round = 1; round <= ROUNDS; round++) {
     record("50000 × 100: conquer + glmnet ÷ the whole command, all cores", smoothed, command);
   }
   await manyRows();
+  await againstMice();
 }
 print();
 

@@ -22,7 +22,8 @@ export interface CentralTimes {
 }
 
 export type Job =
-  { kind: "site" | "parse"; repeats: number } | { kind: "central"; repeats: number; penalty: number };
+  | { kind: "site" | "parse" | "impute"; repeats: number }
+  | { kind: "central"; repeats: number; penalty: number };
 
 /** The browser optimises code only once it has run for a while. peers.R gives R as long. */
 const WARM_UP_MS = 700;
@@ -98,6 +99,12 @@ async function timeSite(
   return { ...jobs, read: await median(repeats, () => timeAndFree(() => read(file))), memory: bytes };
 }
 
+/** A site's job with 20 imputations. */
+async function timeImputing(file: File, repeats: number): Promise<number> {
+  const site = await read(file);
+  return median(repeats, (seed) => study([site], null, { impute: 20, seed }).time);
+}
+
 /** Reading without the browser's part in it: the bytes are already in the worker. */
 async function timeParsing(file: File, repeats: number): Promise<number> {
   const bytes = new Uint8Array(await file.arrayBuffer());
@@ -136,6 +143,7 @@ async function timeCentral(
 async function run(job: Job, [centre, ...files]: [File, File, ...File[]]): Promise<unknown> {
   const { memory } = await init({ module_or_path: "/pkg/fedquant_bg.wasm" });
   if (job.kind === "central") return timeCentral(files, await read(centre), job.repeats, job.penalty);
+  if (job.kind === "impute") return timeImputing(files[0], job.repeats);
   if (job.kind === "parse") return timeParsing(files[0], job.repeats);
   return timeSite(files[0], await read(centre), job.repeats, memory);
 }

@@ -5,9 +5,9 @@ set -euo pipefail
 source "$(dirname "$0")/tools.sh"
 need_build_tools
 need_chromium
-Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite")) loadNamespace(p)' >/dev/null 2>&1 || {
-  is_debian || fail 'The benchmark needs R, and in it: install.packages(c("quantreg", "conquer", "glmnet", "data.table", "jsonlite"))'
-  apt_install r-base-core r-cran-{quantreg,conquer,glmnet,data.table,jsonlite} libopenblas0-pthread
+Rscript -e 'for (p in c("quantreg", "conquer", "glmnet", "data.table", "jsonlite", "mice")) loadNamespace(p)' >/dev/null 2>&1 || {
+  is_debian || fail 'The benchmark needs R, and in it: install.packages(c("quantreg", "conquer", "glmnet", "data.table", "jsonlite", "mice"))'
+  apt_install r-base-core r-cran-{quantreg,conquer,glmnet,data.table,jsonlite,mice} libopenblas0-pthread
 }
 
 bash scripts/build.sh

@@ -53,6 +53,21 @@ for adjust in double all outcome; do
   measure "${sites[@]}" --population "$tables/smokers.csv" --response wt82_71 --exposure qsmk --site-rows 400
 done
 
+# Each design is run without gaps first, on the same rows, for the intervals' length.
+with_gaps() {
+  local design=(--columns 40 --signals 3 --signal 0.5 --central-rows 0 --sites 4 --runs 200 "$@")
+  measure "${design[@]}"
+  for share in 0.02 0.08; do
+    measure "${design[@]}" --gaps $share
+    measure "${design[@]}" --gaps $share --gaps-by-response
+  done
+}
+with_gaps
+with_gaps --tau 0.9 --spread rising
+with_gaps --confounders 5 --correlation 0
+# This needs R's mice and quantreg.
+Rscript scripts/mice.R "$fedquant" "$tables/smokers.csv"
+
 # Five slopes, each six standard errors from zero in 4,000 independent rows.
 weak=(--columns 50 --signal 0.119 --central-rows 0)
 for sites in 1 4 8 16 32; do measure "${weak[@]}" --correlation 0 --sites $sites --site-rows $((4000 / sites)); done
