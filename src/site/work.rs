@@ -201,7 +201,14 @@ impl Work {
         let mut warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
             stand_ins::warnings(sample, &self.plan, &self.selected_and_reported(model, &fits))
         });
-        warnings.extend(self.prepared.warnings.iter().cloned().chain(self.warning_on_stray_cells()));
+        warnings.extend(
+            self.prepared
+                .warnings
+                .iter()
+                .chain(&for_model.warnings)
+                .cloned()
+                .chain(self.warning_on_stray_cells()),
+        );
         let (doubts, remarks): (Vec<_>, Vec<_>) =
             self.doubts(site, rules).into_iter().partition(|own| own.severity == Severity::Warning);
         warnings.extend(doubts);

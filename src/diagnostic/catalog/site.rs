@@ -29,9 +29,9 @@ catalog! {
          within a cluster, so it needs at least {needed} clusters. Raise the penalty{--penalty} or leave columns out.";
     Error(TooFewRows) model_too_large_for_weights(columns: usize)
         "The site's weights are so uneven that too few rows count for a model of {columns:column}. Trim the largest weights.";
-    Error(TooFewRows) too_few_observed(column: &str, needed: usize)
-        "The site has too few values of {column} to impute the rest from. This model needs {needed} rows that have it, in \
-         several clusters if there are any. To keep the site, leave the column out{--exclude}.";
+    Error(TooFewRows) too_few_observed(column: &str, needed: usize, has_clusters: bool, is_named: bool)
+        "The site has too few values of {column} to impute the rest from. This model needs {needed} rows that have it\
+         {has_clusters?, in several clusters}.{is_named?| To keep the site, leave the column out{--exclude column}.}";
     Error(TooFewRows) imputations_not_fitted()
         "Only one of the site's imputations could be fitted, and at least two are needed. Ask for more of them{--impute}.";
     Error(TooFewRows) too_many_forms(needed: usize)
@@ -126,6 +126,11 @@ catalog! {
         "The site's data, its rules, its selection or the plan have changed since round 1, so the intervals would be \
          wrong. Use the same file and options as in round 1, or start the study again.";
 
+    Warning lacked_by_a_group(column: &str, by: &str)
+        "{column} is missing in all or nearly all of the rows that have one value of {by}, and it was imputed there from the \
+         other rows. If those blanks mean “none” or “does not apply”, the estimates are wrong. Fill them in with a \
+         definition{--define}, such as {column} = ifelse(is.na({column}), 0, {column}), or leave the column \
+         out{--exclude column}.";
     Warning copy_of_response(column: &str)
         "{column} is nearly the response itself, perhaps in other units. If so, it hides every real effect, and you should \
          leave it out{--exclude column}.";

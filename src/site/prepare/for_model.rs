@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Method;
 use crate::protocol::{Model, Plan};
 use crate::site::Rules;
+use crate::site::rules::Units;
 use crate::stats::design::Design;
 use crate::table::Table;
 use std::collections::BTreeMap;
@@ -29,6 +30,7 @@ pub struct ForModel {
     pub added: [usize; 2],
     pub rows_imputed: usize,
     pub notes: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// All of a sample's imputations. The sample itself holds the first.
@@ -117,7 +119,16 @@ impl Prepared {
         let [selecting, held] = [(0, &self.selecting), (1, &self.held)].map(anew);
         let rows =
             selecting.iter().chain(&held).map(|own| frame.sources.gaps(model, own.design.table_rows()).len());
-        ForModel { rows_imputed: rows.sum(), selecting, held, ..ForModel::default() }
+        let all = &frame.complete_rows;
+        let lacked = frame.sources.lacked_by_a_group(
+            model,
+            all,
+            &Units::of_clusters(frame.sampling.clusters_at(all)),
+            rules.min_rows,
+        );
+        let warnings =
+            lacked.into_iter().map(|[column, by]| catalog::lacked_by_a_group(column, by)).collect();
+        ForModel { rows_imputed: rows.sum(), selecting, held, warnings, ..ForModel::default() }
     }
 
     /// Adds the rows whose gaps are all in other columns.
@@ -153,6 +164,7 @@ impl Prepared {
             held: grown(&self.held, &added[1]).transpose()?,
             added: added.map(|rows| rows.len()),
             rows_imputed: 0,
+            warnings: Vec::new(),
             notes: notes
                 .into_iter()
                 .filter(|note| self.notes.iter().all(|own| own.code != note.code))

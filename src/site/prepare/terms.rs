@@ -144,7 +144,7 @@ impl<'a> TermSource<'a> {
         let gaps = self.column(name)?.missing.iter().map(|row| *row as usize);
         let place = |cells: Cells| {
             *places.entry(names::key(name)).or_insert_with(|| {
-                columns.push(Source { cells, gaps: gaps.collect() });
+                columns.push(Source { name: name.to_owned(), cells, gaps: gaps.collect() });
                 columns.len() - 1
             })
         };

@@ -66,9 +66,9 @@ fn check_observed(
         all.is_imputed() && (all.observed().count() < needed || units.are_few(all.observed(), rules.min_rows))
     };
     let found = terms.iter().filter(|term| design.features()[**term].imputed.is_some()).find(has_too_few);
-    found.map_or(Ok(()), |term| {
-        Err(catalog::too_few_observed(&model.plan.terms()[*term].whole().to_string(), needed))
-    })
+    let Some(&term) = found else { return Ok(()) };
+    let name = model.plan.terms()[term].whole().to_string();
+    Err(catalog::too_few_observed(&name, needed, units.are_clusters(), model.plan.named()[term]))
 }
 
 fn check_rows(sample: &Sample, terms: &[usize], loss: &dyn LossFunction, rules: Rules) -> Result<()> {

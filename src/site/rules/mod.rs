@@ -1,6 +1,7 @@
 //! The disclosure rules. They belong to the site: no message can change them.
 
 pub mod groups;
+pub mod leverage;
 mod units;
 
 pub use units::{Units, check_units_beyond};

@@ -24,14 +24,14 @@ struct Chain<'a> {
 }
 
 /// For each target, the values in its filled rows.
-pub fn run(equations: &Equations, has_model: bool, random: Random) -> Vec<Vec<f64>> {
+pub fn run(equations: &Equations, is_summarised: bool, random: Random) -> Vec<Vec<f64>> {
     let Equations { values, cells, gram, targets, of_model, .. } = equations;
     let mut chain =
         Chain { equations, values: values.clone(), cells: cells.clone(), gram: gram.clone(), random };
     let drawn =
         || targets.iter().filter(|own| !own.variable.gaps.is_empty() && !own.variable.donors.is_empty());
     let is_slow = drawn().any(|own| own.variable.gaps.len() as f64 > MANY_GAPS * cells.nrows() as f64);
-    let (ordinary, weighed) = if has_model { SWEEPS_FOR_A_MODEL } else { SWEEPS_FOR_SELECTION };
+    let (ordinary, weighed) = if is_summarised { SWEEPS_FOR_A_MODEL } else { SWEEPS_FOR_SELECTION };
     let [ordinary, weighed] = [ordinary, weighed].map(|sweeps| sweeps * (1 + usize::from(is_slow)));
     for sweep in 0..ordinary {
         // A column that predicts no other needs only the last draw.

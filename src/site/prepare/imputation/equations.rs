@@ -1,13 +1,15 @@
 //! The chained equations: which columns are drawn, in what order, and what each is predicted from.
 
-use super::variable::{Protection, Variable, fences};
-use super::{Form, Order, Random};
+use super::variable::{Variable, fences};
+use super::{Form, Order, Random, lone_donors};
+use crate::stats::design::{Design, Values};
 use crate::stats::distributions::normal_quantile;
 use crate::stats::kernels::{column, dot, gram};
 use crate::stats::pick;
-use crate::stats::sampling::Clusters;
+use crate::stats::sampling::{Clusters, Sampling};
 use nalgebra::DMatrix;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Beside the model's terms, an equation has so many that go most closely with its column, and with the response.
 const CLOSEST: usize = 10;
@@ -111,12 +113,11 @@ fn fixed_predictors(order: &Order, rows: &[usize], clusters: Option<&Clusters>) 
 }
 
 impl Equations {
-    pub fn new(order: &Order, rows: &[usize], protection: Protection, random: &mut Random) -> Self {
+    pub fn new(order: &Order, rows: &[usize], random: &mut Random) -> Self {
         let (sources, clusters) = (&order.frame.sources, order.frame.sampling.clusters_at(rows));
         let (mut values, mut drawn) = (vec![Vec::new(); sources.columns.len()], Vec::new());
         for source in sources.behind(order.terms) {
-            let variable =
-                Variable::new(&sources.columns[source], rows, clusters.as_ref(), protection, random);
+            let variable = Variable::new(&sources.columns[source], rows, clusters.as_ref(), order, random);
             values[source] = variable.values.clone();
             drawn.extend((!variable.filled_rows().is_empty()).then_some((source, variable)));
         }
@@ -158,11 +159,29 @@ impl Equations {
         };
         for (source, variable) in drawn.into_iter().rev() {
             let own = own_terms[source].iter().map(|term| of_term(*term).0);
-            let target = equations.target(source, variable, own, always);
+            let mut target = equations.target(source, variable, own, always);
+            if order.is_summarised && order.min_rows > 1 {
+                equations.hide_lone_donors(&mut target);
+            }
             equations.targets.push(target);
         }
         equations.targets.reverse();
         Self { values, ..equations }
+    }
+
+    fn hide_lone_donors(&self, Target { variable, predictors, .. }: &mut Target) {
+        let terms = predictors.iter().filter(|j| **j >= self.of_model.start);
+        let terms: Vec<Values> =
+            terms.map(|j| Values::Numbers(Arc::new(column(&self.cells, *j).to_vec()))).collect();
+        let sampling =
+            Sampling { weights: None, clusters: self.clusters.as_ref().map(|own| own.of_row.clone()) };
+        let rows = self.cells.nrows();
+        let design = Design::new(&terms, rows, (0..rows).collect()).sampled(Arc::new(sampling));
+        while let found = lone_donors::find(&design, variable, self.min_rows)
+            && !found.is_empty()
+        {
+            variable.hide(&found);
+        }
     }
 
     pub fn weight(&self, row: usize) -> f64 {

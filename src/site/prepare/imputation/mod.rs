@@ -1,8 +1,10 @@
-//! Multiple imputation of a sample's gaps by chained equations. See "Gaps" in docs/method.md.
+//! Multiple imputation of a sample's gaps by chained equations. See "Imputation" in docs/method.md.
 
+mod by_design;
 mod chain;
 mod density;
 mod equations;
+mod lone_donors;
 mod matching;
 mod outcome;
 mod sources;
@@ -18,7 +20,6 @@ use equations::Equations;
 use rand::{RngExt, SeedableRng};
 pub use sources::{Cells, Form, Source, Sources};
 use std::collections::BTreeMap;
-use variable::Protection;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;
 
@@ -82,11 +83,10 @@ pub fn impute(order: &Order) -> Imputed {
     if !order.frame.sources.have_gaps(order.terms, order.rows) {
         return imputed;
     }
-    let protection = Protection { min_rows: order.min_rows, hides_few_gaps: order.is_summarised };
     // The held rows take little time beside the others.
     let (parts, is_shown) = (parts(order), 2 * order.rows.len() >= order.frame.complete_rows.len());
     for (part, rows) in parts.iter().enumerate() {
-        let equations = Equations::new(order, rows, protection, &mut stream(order.seed, part, 0));
+        let equations = Equations::new(order, rows, &mut stream(order.seed, part, 0));
         let chains = parallel::map((1..=order.imputations).collect(), |number| {
             let draws = chain::run(&equations, order.is_summarised, stream(order.seed, part, number));
             if is_shown && order.imputations * parts.len() > 1 {

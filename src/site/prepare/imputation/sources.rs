@@ -14,6 +14,7 @@ pub enum Cells {
 }
 
 pub struct Source {
+    pub name: String,
     pub cells: Cells,
     /// The rows that lack it, ascending.
     pub gaps: Vec<usize>,

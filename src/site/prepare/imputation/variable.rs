@@ -1,6 +1,6 @@
 //! One column in the rows that are imputed together: what is drawn in it, and what may be copied from it.
 
-use super::{Cells, Random, Source, lot};
+use super::{Cells, Order, Random, Source, lot};
 use crate::site::rules::Units;
 use crate::stats::order_statistics::range;
 use crate::stats::sampling::Clusters;
@@ -11,13 +11,6 @@ use std::ops::RangeInclusive;
 const FAR_OUT: f64 = 3.0;
 /// Whatever the rules allow, a value that fewer rows share is taken for a measurement, and not for a step on a scale.
 const FEWEST_SHARING: usize = 5;
-
-#[derive(Clone, Copy)]
-pub struct Protection {
-    pub min_rows: usize,
-    /// Two imputations of a few cells would differ by those few rows, so further cells are drawn anew with them.
-    pub hides_few_gaps: bool,
-}
 
 pub struct Variable {
     /// With far values drawn in, and with a middle value in the gaps.
@@ -45,7 +38,7 @@ impl Variable {
         source: &Source,
         rows: &[usize],
         clusters: Option<&Clusters>,
-        protection: Protection,
+        order: &Order,
         random: &mut Random,
     ) -> Self {
         let mut values: Vec<f64> = rows.iter().map(|row| source.cells.at(*row) + 0.0).collect();
@@ -60,26 +53,26 @@ impl Variable {
                 }
             }
         }
-        let (units, sharing) =
-            (Units::of_clusters(clusters.cloned()), protection.min_rows.max(FEWEST_SHARING));
-        if protection.hides_few_gaps && is_gap.contains(&true) && protection.min_rows > 1 {
+        let (units, sharing) = (Units::of_clusters(clusters.cloned()), order.min_rows.max(FEWEST_SHARING));
+        // Two imputations of a few cells would differ by those few rows, so further cells are drawn with them.
+        if order.is_summarised && is_gap.contains(&true) && order.min_rows > 1 {
             let observed: Vec<usize> = (0..rows.len()).filter(|row| !is_gap[*row]).collect();
             // A column with shared values is often drawn alike in two studies, so it needs more.
-            let fewest = protection.min_rows
-                * if shared(&values, &observed, &units, sharing).is_empty() { 1 } else { 2 };
+            let fewest =
+                order.min_rows * if shared(&values, &observed, &units, sharing).is_empty() { 1 } else { 2 };
             add_gaps(&mut is_gap, clusters, by_cluster.is_some(), fewest, random);
             settled.retain(|row| !is_gap[*row]);
         }
         let (gaps, mut donors): (Vec<usize>, Vec<usize>) = (0..rows.len()).partition(|row| is_gap[*row]);
         let (kind, middle) = match source.cells {
             Cells::Codes(_) => {
-                let levels = large_levels(&values, &donors, &units, protection.min_rows);
+                let levels = large_levels(&values, &donors, &units, order.min_rows);
                 donors.retain(|row| levels.contains(&values[*row]));
                 let commonest = levels.last().copied().unwrap_or_default();
                 (Kind::Category(levels), commonest)
             }
             Cells::Numbers(_) => {
-                let [low, middle, high] = fences(&values, &donors, clusters, protection.min_rows);
+                let [low, middle, high] = fences(&values, &donors, clusters, order.min_rows);
                 let is_far = |row: &usize| !(low..=high).contains(&values[*row]);
                 let far: Vec<usize> = donors.extract_if(.., |row| is_far(row)).collect();
                 for row in far.into_iter().filter(|row| settled.binary_search(row).is_err()) {
@@ -94,6 +87,13 @@ impl Variable {
         };
         gaps.iter().for_each(|row| values[*row] = middle);
         Self { values, gaps, donors, settled, is_by_cluster: by_cluster.is_some(), kind }
+    }
+
+    /// Makes gaps of these donors.
+    pub fn hide(&mut self, rows: &[usize]) {
+        self.gaps.extend(self.donors.extract_if(.., |row| rows.contains(row)));
+        self.gaps.sort_unstable();
+        self.settled.retain(|row| !rows.contains(row));
     }
 
     /// The rows whose cells are replaced.

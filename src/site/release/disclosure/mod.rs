@@ -2,7 +2,6 @@
 
 mod contrasts;
 mod derived;
-mod leverage;
 mod observed;
 mod products;
 mod reportable;

@@ -1,8 +1,8 @@
 //! Imputed cells blur a column, or a combination of columns, that only a few observed rows carry. This finds it all the same.
 
-use super::leverage::Concentrated;
 use super::{Hat, Rules, Units};
 use crate::site::rules::ALL_BUT_A_TRACE;
+use crate::site::rules::leverage::Concentrated;
 use crate::stats::design::Design;
 use crate::stats::order_statistics::quantile;
 use crate::stats::{embed, pick, sort_by_value};
