@@ -32,7 +32,7 @@ test("the gaps are shown before the run, and are imputed as by the command", asy
   await page.goto(".");
   await addFiles(page, files);
   await field(page, "Outcome").selectOption("y");
-  await page.getByText("in 5 columns, to be imputed").click();
+  await page.getByText("in 5 columns. The sites will impute").click();
   const gaps = page.getByRole("region", { name: "Missing cells by column and site" });
   await expect(gaps.getByRole("columnheader")).toHaveText(["Column", "All sites", "north", "south"]);
   await expect(gaps.getByRole("row", { name: /^a / }).getByRole("cell")).toHaveText([
@@ -50,7 +50,7 @@ test("the gaps are shown before the run, and are imputed as by the command", asy
   await expect(page.getByText("a missing value was imputed").first()).toBeVisible();
 
   await page.getByRole("heading", { name: /^Columns/ }).click();
-  await page.getByText("in 5 columns, to be imputed").click();
+  await page.getByText("in 5 columns. The sites will impute").click();
   await field(page, "What to do about gaps").selectOption("Use complete rows");
   await press(page, "Run the analysis");
   await expect.poll(async () => used(await savedResult(page))).toEqual([500, 500]);

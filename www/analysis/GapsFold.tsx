@@ -39,7 +39,9 @@ function Share({ rows, missing }: Omit<Gaps, "site">): JSX.Element {
   const share = (100 * missing) / rows;
   return (
     <span class="gaps">
-      <meter aria-hidden="true" value={missing / rows} />
+      <span class="gauge">
+        <span style={{ width: `${share}%` }} />
+      </span>
       {grouped(missing)} {missing > 0 && <small>({share < 1 ? "under 1" : Math.round(share)}%)</small>}
     </span>
   );
@@ -71,11 +73,11 @@ function treatment(workspace: Workspace): [string, string] {
   if (!settings) return ["", "Once you have chosen the outcome, this will say what is done about the gaps."];
   return settings.impute
     ? [
-        ", to be imputed",
+        ". The sites will impute",
         `Each site will impute its own gaps ${settings.impute} times, and the intervals will allow for that. Rows that lack the outcome will be left out. No imputed value leaves a site.`,
       ]
     : [
-        ", complete rows used",
+        ". Complete rows will be used",
         "Nothing will be imputed. A row will be left out if it lacks the outcome or a column of the model.",
       ];
 }
@@ -92,17 +94,19 @@ export function GapsFold({ workspace }: { workspace: Workspace }): JSX.Element |
   const [inBrief, inFull] = treatment(workspace);
   const isListed = WAYS.some(([value]) => value === impute);
   return (
-    <Fold title={<Titled title="Missing cells" state={`in ${count(names.length, "column")}${inBrief}`} />}>
-      <fieldset disabled={Boolean(workspace.shownBusy.value)}>
-        <SelectField
-          label="What to do about gaps"
-          hint={inFull}
-          value={impute}
-          options={isListed ? WAYS : [...WAYS, [impute, `Impute the gaps ${impute} times`]]}
-          onChange={(impute) => workspace.change({ impute })}
-        />
-      </fieldset>
-      <GapsTable workspace={workspace} names={names} />
-    </Fold>
+    <div class="inset">
+      <Fold title={<Titled title="Missing cells" state={`in ${count(names.length, "column")}${inBrief}`} />}>
+        <fieldset disabled={Boolean(workspace.shownBusy.value)}>
+          <SelectField
+            label="What to do about gaps"
+            hint={inFull}
+            value={impute}
+            options={isListed ? WAYS : [...WAYS, [impute, `Impute the gaps ${impute} times`]]}
+            onChange={(impute) => workspace.change({ impute })}
+          />
+        </fieldset>
+        <GapsTable workspace={workspace} names={names} />
+      </Fold>
+    </div>
   );
 }

@@ -118,6 +118,8 @@ function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix 
     return { label: "Let the slopes differ", apply: () => workspace.change({ slopes: "random" }) };
   if (setting === "adjust" && form.adjust === "outcome" && form.method === "robust")
     return { label: "Look for confounders too", apply: () => workspace.change({ adjust: "double" }) };
+  if (setting === "include" && column && !form.include.includes(column))
+    return { label: `Use ${column} all the same`, apply: () => workspace.setUse([column], "offer") };
   const imputes = Number(values[0]) > 0;
   if (setting === "impute" && values[0] && form.impute !== values[0])
     return {
