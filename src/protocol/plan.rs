@@ -45,7 +45,7 @@ pub struct Description {
     pub columns: Vec<ColumnDescription>,
     /// The columns that the criteria and the definitions for all sites read, as they were before those.
     pub sources: Vec<ColumnDescription>,
-    /// The rows with a gap in a column that could be used, rounded up. `None` unless the columns' own counts overstate it.
+    /// The rows with a gap in a usable column that is half filled, rounded up. `None` unless the columns' own counts overstate it.
     pub rows_with_gaps: Option<usize>,
     pub notes: Remarks,
     pub warnings: Remarks,
@@ -168,8 +168,8 @@ impl Plan {
 }
 
 impl ColumnDescription {
-    /// Whether it has a value in at least half of its site's `rows`. Otherwise it is imputed only if it is asked for.
-    pub fn can_be_imputed(&self, rows: usize) -> bool {
+    /// Whether it has a value in at least half of its site's `rows`.
+    pub fn is_half_filled(&self, rows: usize) -> bool {
         2 * self.missing <= rows
     }
 

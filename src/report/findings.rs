@@ -4,6 +4,7 @@ use super::adjustment::sites_of_test;
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
+use crate::diagnostic::catalog;
 use crate::model::Term;
 use crate::result::{Coefficient, Fit, Report, RestsOn, SelectionRule};
 use crate::stats::distributions::wald_p_value;
@@ -211,9 +212,19 @@ pub fn omissions(report: &Report) -> Vec<String> {
         report.sites.iter().filter(|site| site.dropped_out).map(|site| &site.name).collect();
     let absent =
         (!absent.is_empty()).then(|| format!("Sites that dropped out: {}.", names::list_all(absent)));
+    let unplanned = report.diagnostics.iter().filter(|own| own.code == catalog::site_not_in_plan::CODE);
+    let unplanned: Vec<&String> = unplanned.filter_map(|own| own.site.as_ref()).collect();
+    let unplanned = (!unplanned.is_empty())
+        .then(|| format!("Sites left out by the analyst: {}.", names::list_all(unplanned)));
     let mut sentences = adjustments(report);
     sentences.extend(
-        [not_selected, excluded].into_iter().chain(only).chain(replaced).chain([dropped]).chain(absent),
+        [not_selected, excluded]
+            .into_iter()
+            .chain(only)
+            .chain(replaced)
+            .chain([dropped])
+            .chain(absent)
+            .chain(unplanned),
     );
     sentences
 }

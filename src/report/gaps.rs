@@ -1,7 +1,7 @@
 //! What a result says of the gaps in the sites' rows.
 
 use crate::result::{Report, SelectionRule};
-use crate::text::names::{count, grouped};
+use crate::text::names::grouped;
 use crate::text::numbers::percent;
 
 pub const HEADING: &str = "Missing information";
@@ -50,11 +50,11 @@ pub fn methods(report: &Report) -> String {
                 .flat_map(|fit| &fit.coefficients)
                 .filter_map(|own| own.missing_information);
             format!(
-                " Rows that lacked the response were left out. In {}, a column of the model was missing. Each site imputed \
+                " Rows that lacked the response were left out. Of the rows used, {} lacked a column of the model. Each site imputed \
                  its own gaps {imputations} times, by chained equations with predictive mean matching that included the \
                  response and the model, and combined the results by Rubin's rules.{} The largest fraction of missing \
                  information was {}.",
-                count(report.rows_imputed(), "other row"),
+                grouped(report.rows_imputed()),
                 if selects { " Selection used one further imputation of all the candidates." } else { "" },
                 percent(fractions.fold(0.0, f64::max)),
             )

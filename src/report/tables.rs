@@ -29,16 +29,10 @@ impl<'a> Layout<'a> {
 
     pub fn headings(&self) -> Vec<String> {
         let first = ["Column", IntervalKind::Selective.title(), "p"];
+        let first = first.into_iter().chain(self.report.imputes().then_some(gaps::HEADING));
         let more = OF_RANDOM_SLOPES.into_iter().filter(|_| !self.report.settings.slopes.are_shared());
         let kinds = self.kinds.iter().map(|kind| kind.title());
-        first
-            .into_iter()
-            .chain(kinds)
-            .chain(["Selected by"])
-            .chain(more)
-            .chain(self.report.imputes().then_some(gaps::HEADING))
-            .map(str::to_owned)
-            .collect()
+        first.chain(kinds).chain(["Selected by"]).chain(more).map(str::to_owned).collect()
     }
 
     pub fn cells(&self, fit: &Fit, coefficient: &Coefficient) -> Vec<String> {
@@ -48,6 +42,9 @@ impl<'a> Layout<'a> {
             coefficient.selective.in_brackets() + &sites,
             numbers::p_value(coefficient.selective.p_value),
         ];
+        if self.report.imputes() {
+            cells.push(coefficient.missing_information.map_or("–".to_owned(), numbers::percent));
+        }
         let others = self.kinds.iter().map(|kind| coefficient.interval(*kind));
         cells.extend(others.map(|own| own.as_ref().map_or("–".to_owned(), Interval::in_brackets)));
         let selected_by = match coefficient.selected_by.len() {
@@ -60,9 +57,6 @@ impl<'a> Layout<'a> {
             cells.extend(between.map_or(["–", "–"].map(str::to_owned), |[spread, lower, upper]| {
                 [spread, format!("[{lower}, {upper}]")]
             }));
-        }
-        if self.report.imputes() {
-            cells.push(coefficient.missing_information.map_or("–".to_owned(), numbers::percent));
         }
         cells
     }

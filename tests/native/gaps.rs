@@ -237,6 +237,7 @@ fn a_column_that_a_site_lacks_is_a_choice_with_its_costs() {
     let report = Report::from_json(&folder.ok(&format!("{analyze} --without south"))).unwrap();
     assert_estimates(&report, "b", -1.0);
     assert_has(&report, &["site_not_in_plan south"]);
+    assert_says(&report.to_words(), &["Sites left out by the analyst: south."]);
     for site in ["north", "south"] {
         folder.ok(&format!("site describe {site}.csv > {site}.json"));
     }
@@ -267,4 +268,27 @@ fn a_study_by_files_imputes_as_one_machine_does_and_its_messages_keep_their_size
         (folder.read("north3.json").len() + folder.read("north4.json").len()) as f64
     });
     assert!((sizes[1] / sizes[0] - 1.0).abs() < 0.05, "{sizes:?}");
+}
+
+#[test]
+fn rows_without_a_response_neither_hide_the_gaps_nor_count_against_a_column() {
+    let mostly_unanswered =
+        three(|k, sheet| sheet.holed("a,b,c,d", 0.1, k as u64).lacking("y", |_, row| row % 5 < 3));
+    assert_eq!(rows_used(&run(&mostly_unanswered, &seeded("y")).unwrap()), 480);
+    // Those who were lost to follow-up lack a too, and so does a quarter of the rest.
+    let lost = three(|_, sheet| {
+        sheet.lacking("y", |_, row| row % 5 < 2).lacking("a", |_, row| row % 5 < 2 || row % 4 == 0)
+    });
+    assert_estimates(&run(&lost, &seeded("y")).unwrap(), "a", 2.0);
+}
+
+#[test]
+fn a_column_that_a_whole_group_lacks_is_a_warning() {
+    let kept = with(|s| s.keep = list("d"));
+    let skipped = three(|_, sheet| sheet.lacking("d", |s, row| s.cell("g", row) == "mid" && row > 2));
+    assert_has(&run(&skipped, &kept).unwrap(), &["lacked_by_a_group d g"]);
+    assert!(!has(
+        &run(&three(|k, sheet| sheet.holed("d", 0.4, k as u64)), &kept).unwrap(),
+        "lacked_by_a_group"
+    ));
 }

@@ -42,7 +42,7 @@ fn grouped<'a>(
 /// If one of the `explained` sites dropped out, another warning says why.
 pub fn about_sites(model: &Model, sites: &[SiteReport], explained: &[String]) -> Vec<Diagnostic> {
     let imputes = model.plan.settings.imputations() > 0;
-    let could_impute = !imputes && model.plan.settings.method == Method::Robust;
+    let could_impute = model.plan.settings.impute == Some(0) && model.plan.settings.method == Method::Robust;
     let about = |SiteReport { name, rows, rows_dropped, dropped_out, .. }: &SiteReport| {
         if *dropped_out {
             return (!names::is_among(name, explained))

@@ -16,17 +16,27 @@ fn may_impute(settings: &Settings) -> bool {
     settings.method == Method::Robust && settings.impute != Some(0)
 }
 
+/// The rows that lack the `response`, which are left out whatever else they lack.
+fn unanswered(site: &Description, response: &Term) -> usize {
+    site.column(response.columns()[0]).map_or(0, |own| own.missing)
+}
+
 /// Why a column has too many gaps to be offered unasked, if it has.
-pub fn too_many(column: &Versions, settings: &Settings) -> Option<Diagnostic> {
+pub fn too_many(column: &Versions, settings: &Settings, response: &Term) -> Option<Diagnostic> {
+    // The rows without a response often lack much else, so the column gets the benefit of that doubt.
+    let is_mostly_missing = |site: &Description, own: &ColumnDescription| {
+        let unanswered = unanswered(site, response);
+        2 * own.missing.saturating_sub(unanswered) > site.rows - unanswered
+    };
     let is_too_patchy = |(site, own): &&(&Description, &ColumnDescription)| match may_impute(settings) {
-        true => !own.can_be_imputed(site.rows),
+        true => is_mostly_missing(site, own),
         false => own.patchy,
     };
     let share = |(site, own): &&(&Description, &ColumnDescription)| {
         own.missing as u64 * 1000 / site.rows.max(1) as u64
     };
     let (site, own) = column.at.iter().filter(is_too_patchy).max_by_key(share)?;
-    let could_impute = settings.method == Method::Robust && own.can_be_imputed(site.rows);
+    let could_impute = settings.method == Method::Robust && !is_mostly_missing(site, own);
     Some(catalog::too_many_gaps(own.missing, site.rows, &site.site, may_impute(settings), could_impute))
 }
 
@@ -35,18 +45,23 @@ struct Cost {
     with_response: usize,
     /// At most.
     lost: usize,
+    has_gaps: bool,
     has_patchy_column: bool,
 }
 
 fn cost(site: &Description, response: &Term, used: &BTreeSet<String>) -> Cost {
-    let unanswered = site.column(response.columns()[0]).map_or(0, |own| own.missing);
     let columns =
         || site.columns.iter().filter(|own| own.missing > 0 && used.contains(&names::key(&own.name)));
     let (sum, most) = columns().fold((0, 0), |(sum, most), own| (sum + own.missing, own.missing.max(most)));
-    let in_any = site.rows_with_gaps.unwrap_or(site.rows).min(site.rows).max(most).saturating_sub(unanswered);
+    let unanswered = unanswered(site, response);
+    // The site's count of rows with a gap knows only the columns that are at least half filled.
+    let counted = site.rows_with_gaps.filter(|_| columns().all(|own| own.is_half_filled(site.rows)));
+    let are_counted = site.column(response.columns()[0]).is_some_and(|own| own.is_half_filled(site.rows));
+    let in_any = counted.map(|rows| rows.max(most).saturating_sub(if are_counted { unanswered } else { 0 }));
     Cost {
         with_response: site.rows - unanswered,
-        lost: sum.min(in_any),
+        lost: sum.min(in_any.unwrap_or(sum)).min(site.rows - unanswered),
+        has_gaps: sum > 0,
         has_patchy_column: columns().any(|own| own.patchy),
     }
 }
@@ -56,17 +71,21 @@ pub fn settle(plan: &mut Plan, sites: &[&Description]) -> Result<()> {
     let terms = plan.variables().into_iter().map(|own| own.term);
     let used: BTreeSet<String> = terms.flat_map(|term| term.column_keys()).collect();
     let costs: Vec<Cost> = sites.iter().map(|site| cost(site, &plan.response(), &used)).collect();
-    let (rows, lost) =
-        costs.iter().fold((0, 0), |(rows, lost), own| (rows + own.with_response, lost + own.lost));
     // A definition or the dictionary can make gaps that the descriptions do not show.
-    let may_have_gaps = lost > 0 || !plan.settings.cohort().is_empty();
+    let may_have_gaps = costs.iter().any(|own| own.has_gaps) || !plan.settings.cohort().is_empty();
     if plan.settings.impute.is_some() || plan.settings.method == Method::Paper || !may_have_gaps {
         return Ok(());
     }
-    let imputes = lost as f64 >= MOST_LOST * rows as f64 || costs.iter().any(|own| own.has_patchy_column);
+    let (rows, lost) =
+        costs.iter().fold((0, 0), |(rows, lost), own| (rows + own.with_response, lost + own.lost));
+    let loses_many = lost as f64 >= MOST_LOST * rows as f64;
+    let imputes = loses_many || costs.iter().any(|own| own.has_patchy_column);
     let impute = Some(if imputes { USUAL_IMPUTATIONS } else { 0 });
     plan.settings = Settings { impute, ..Settings::clone(&plan.settings) }.try_into()?;
-    plan.notes.extend(imputes.then(|| catalog::gaps_are_imputed(lost, rows, USUAL_IMPUTATIONS)));
+    plan.notes.extend(
+        imputes
+            .then(|| catalog::gaps_are_imputed(if loses_many { lost } else { 0 }, rows, USUAL_IMPUTATIONS)),
+    );
     Ok(())
 }
 

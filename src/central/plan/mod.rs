@@ -138,7 +138,7 @@ pub fn plan(
             continue;
         }
         let usage = column
-            .decide(&plan.settings, is_needed)
+            .decide(&plan.settings, &derivation.response, is_needed)
             .map_err(|error| offer::with_mend(error, &name, &plan))?;
         derivation.check_use(&name, &usage, is_excluded)?;
         let category = match usage {

@@ -3,7 +3,7 @@
 use super::gaps;
 use crate::central::checks::remarks;
 use crate::diagnostic::{Control, Diagnostic, Result, catalog};
-use crate::model::{Kind, Settings};
+use crate::model::{Kind, Settings, Term};
 use crate::protocol::{Category, ColumnDescription, Description};
 use crate::text::names::{self, is_among};
 use std::collections::{BTreeMap, BTreeSet};
@@ -222,14 +222,16 @@ impl Versions<'_> {
             (Some(sites), ..) => catalog::confounder_absent(name, &sites),
             (_, Some((site, _)), _) => catalog::confounder_withheld(name, site),
             _ if self.sites_with(Kind::Date).is_some() => catalog::confounder_is_date(name),
-            (.., Some(sites)) => catalog::confounder_has_gaps(name, &sites),
+            (.., Some(sites)) => {
+                catalog::confounder_has_gaps(name, &sites, sites.len() < self.all_sites.len())
+            }
             _ if self.at.iter().all(|(_, column)| column.constant) => catalog::confounder_is_rare(name),
             _ => catalog::confounder_differs(name),
         }
     }
 
     /// `is_needed` for a derived term.
-    pub fn decide(&self, settings: &Settings, is_needed: bool) -> Result<Use> {
+    pub fn decide(&self, settings: &Settings, response: &Term, is_needed: bool) -> Result<Use> {
         let is_wanted = is_needed
             || is_among(self.name, &settings.include)
             || is_among(self.name, &settings.always_in_model());
@@ -246,7 +248,7 @@ impl Versions<'_> {
             }
             self.refuse_unreadable()?;
         }
-        if let Some(why) = gaps::too_many(self, settings).filter(|_| !is_wanted) {
+        if let Some(why) = gaps::too_many(self, settings, response).filter(|_| !is_wanted) {
             return Ok(Use::LeftOut(why));
         }
         let has_numbers = self.sites_with(Kind::Number).is_some() && !is_category;

@@ -80,8 +80,9 @@ catalog! {
         "{column} is withheld or unusable at {at}.";
     Note confounder_is_date(column: &str)
         "{column} is a date, whose year or month would need a column of its own{--define}.";
-    Note confounder_has_gaps(column: &str, at: &[impl Name])
-        "{column} has too many gaps at {at}.";
+    Note confounder_has_gaps(column: &str, at: &[impl Name], has_other_sites: bool)
+        "{column} has too many gaps at {at}. To use it all the same, include it{--include column}{has_other_sites?, or go on \
+         without {at}{--without at}}.";
     Note confounder_is_rare(column: &str)
         "{column} is the same in all of each site's rows, or in all but a few, which the disclosure rules protect.";
     Note confounder_differs(column: &str)
@@ -102,11 +103,10 @@ catalog! {
          {causes} Make {columns#the column|the columns} usable, or else confirm that the study can do without by leaving \
          {columns#it|them} out{--exclude columns}.";
     Warning column_or_site(columns: &[impl Name], sites: &[impl Name], rows: usize, all_rows: usize, share: &str)
-        "{columns} {columns#is|are} absent or empty at {sites:site}, so you must do without {columns#the column|the \
-         columns} or without {sites#the site|the sites}. For now {columns#the column is|the columns are} left out at every \
-         site. That keeps all {all_rows:row}, but no estimate can allow for {columns#it|them}. Confirm that by leaving \
-         {columns#it|them} out{--exclude columns}. Or go on without {sites}{--without sites}, which keeps {columns#the \
-         column|the columns} and costs {rows:row} ({share}).";
+        "{columns} {columns#is|are} absent or empty at {sites:site}, so the study must do without {columns#the column|the \
+         columns} or without {sites#the site|the sites}. As it stands, it keeps all {all_rows:row} and does not use \
+         {columns#the column|the columns} anywhere. To accept that, leave {columns#it|them} out{--exclude columns}. To use \
+         {columns#it|them}, go on without {sites}{--without sites}, which costs {rows:row} ({share}).";
     Warning names_differ(name: &str, at: &[impl Name], other_name: &str, elsewhere: &[impl Name])
         "There is a column {name} at {at}, and a column {other_name} at {elsewhere}. Neither is used, because no column has \
          one name at every site. If they are the same column, give it one name{--define}.";
@@ -153,8 +153,9 @@ catalog! {
          all the same|and too many rows would be lost. To use it and drop the rows that have gaps}, include \
          it{--include}.{could_impute? To use it and keep those rows, impute the gaps{--impute=20}.}";
     Note gaps_are_imputed(lost: usize, rows: usize, imputations: usize)
-        "Gaps in the candidates could cost up to {lost} of the {rows:row} that have a response. So each site keeps those \
-         rows, and imputes its gaps {imputations} times. To use complete rows instead, turn that off{--impute=0}.";
+        "Each site imputes its gaps {imputations} times, because {lost?complete rows could lose up to {lost} of the \
+         {rows:row} that have a response|some candidate has many gaps at some site}. Complete rows can be used \
+         instead{--impute=0}.";
     Note holds_dates(at: &[impl Name], with_numbers: &[impl Name])
         "It holds dates or times{with_numbers? at {at}, but numbers at {with_numbers}}. To use it, add the year or the \
          month as a column of its own.";

@@ -197,7 +197,7 @@ fn is_usable(kind: Kind) -> bool {
 
 /// Gaps often come together, and complete rows then lose far fewer than the columns' counts suggest.
 fn rows_with_gaps(table: &Table, columns: &[ColumnDescription], rules: Rules) -> Option<usize> {
-    let is_offered = |own: &ColumnDescription| is_usable(own.kind) && own.can_be_imputed(table.rows);
+    let is_offered = |own: &ColumnDescription| is_usable(own.kind) && own.is_half_filled(table.rows);
     let (mut has_gap, mut sum) = (vec![false; table.rows], 0);
     for (described, column) in columns.iter().zip(&table.columns).filter(|(own, _)| is_offered(own)) {
         column.missing.iter().for_each(|row| has_gap[*row as usize] = true);
