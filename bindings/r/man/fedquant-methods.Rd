@@ -62,7 +62,8 @@ With one quantile level, \code{coef} gives a vector, and \code{confint} and \cod
 levels, \code{confint} and \code{vcov} give lists. \code{coef} then gives a matrix, with \code{NA} where a term is not in
 that level's model.
 
-\code{tidy} gives a row for each term of each model. \code{fedquant_contrast} gives a row for each combination in each model.
+\code{tidy} gives a row for each term of each model. If cells were imputed, its column \code{fmi} is the fraction of
+missing information. \code{fedquant_contrast} gives a row for each combination in each model.
 \code{glance} gives a row for each model, with the test that the sites share their slopes.
 
 \code{summary} gives \code{coefficients}, \code{notes}, \code{warnings} and \code{methods}, which is a paragraph for a
