@@ -186,10 +186,11 @@ fn two_imputations_of_a_flag_differ_in_no_row_or_in_many_or_else_the_ledger_refu
 #[test]
 fn a_groups_imputed_cells_do_not_centre_on_the_few_rows_that_have_the_column() {
     // The group is marked exactly, as the reference level, or roughly by a measurement.
-    let marks: [&dyn Fn(&Sheet, usize) -> f64; 3] =
-        [&|_, row| f64::from(row < 120), &|_, row| f64::from(row >= 120), &|s, row| {
-            s.at("e", row) + 500.0 * f64::from(row < 120)
-        }];
+    let marks: [fn(&Sheet, usize) -> f64; 3] = [
+        |_, row| f64::from(row < 120),
+        |_, row| f64::from(row >= 120),
+        |s, row| s.at("e", row) + 500.0 * f64::from(row < 120),
+    ];
     for (mark, observed) in marks.into_iter().flat_map(|mark| [(mark, 1), (mark, 3)]) {
         let [low, high] = [-2.0, 2.0].map(|secret| {
             let north = |sheet: Sheet| {
