@@ -164,6 +164,28 @@ fn a_trait_of_clusters_is_filled_from_its_own_cluster() {
 }
 
 #[test]
+fn two_columns_that_exclude_each_other_are_not_imputed_together() {
+    // If they were, their cross table would be rounded by whole clusters, and the standard errors would shrink.
+    let whole = two(1200, |_, sheet| {
+        let sheet = sheet.with("id", |_, row| row / 20).with("v", |s, row| u8::from(s.at("d", row) > 0.3));
+        sheet.with("u", |s, row| u8::from(s.at("v", row) == 0.0 && s.at("a", row) > 0.0))
+    });
+    let holed: Vec<_> = whole
+        .iter()
+        .zip(1..)
+        .map(|((name, own), k)| (name.clone(), own.clone().holed("u,v", 0.1, k)))
+        .collect();
+    let settings = imputing(5, |s| {
+        (s.cluster, s.keep, s.exclude, s.holdout) = (Some("id".into()), list("a,b,c,g,u,v"), list("d"), 0.0)
+    });
+    let reports = [whole, holed].map(|sheets| run(&sheets, &settings).unwrap());
+    for name in ["u", "v"] {
+        let [before, after] = reports.each_ref().map(|own| coefficient(own, name).selective.std_error);
+        assert!(after > 0.95 * before, "{name}: {before} became {after}");
+    }
+}
+
+#[test]
 fn the_weights_decide_which_rows_the_imputations_are_like() {
     // The slope of a is 2 in the rows that count for much, and −2 in the others.
     let weighted = |sheet: Sheet| {

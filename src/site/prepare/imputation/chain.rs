@@ -87,6 +87,7 @@ impl Chain<'_> {
                 // With the present value among the choices, so few of them are enough.
                 let usual = choices.iter().map(|own| own.1).sum::<f64>() / choices.len().max(1) as f64;
                 choices.insert(0, (values[target.source][row], usual));
+                target.impossible.remove(&mut choices, |source| values[source][row]);
                 let moved = || target.made_from_it.iter().filter(|j| equations.of_model.contains(j));
                 let term = |j: &usize| j - equations.of_model.start;
                 let position = outcome.position(equations, cells, row);

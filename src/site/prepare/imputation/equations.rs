@@ -1,5 +1,6 @@
 //! The chained equations: which columns are drawn, in what order, and what each is predicted from.
 
+use super::impossible::{Impossible, Levels};
 use super::variable::{Variable, fences};
 use super::{Form, Order, Random, lone_donors};
 use crate::stats::design::{Design, Values};
@@ -51,6 +52,7 @@ pub struct Target {
     /// The first sweep does without those that often lack a value in the same rows, and have not been drawn yet.
     pub first_predictors: Vec<usize>,
     pub made_from_it: Vec<usize>,
+    pub impossible: Impossible,
 }
 
 impl Standardised {
@@ -116,9 +118,11 @@ impl Equations {
     pub fn new(order: &Order, rows: &[usize], random: &mut Random) -> Self {
         let (sources, clusters) = (&order.frame.sources, order.frame.sampling.clusters_at(rows));
         let (mut values, mut drawn) = (vec![Vec::new(); sources.columns.len()], Vec::new());
+        let mut levels = Vec::new();
         for source in sources.behind(order.terms) {
             let variable = Variable::new(&sources.columns[source], rows, clusters.as_ref(), order, random);
             values[source] = variable.values.clone();
+            levels.extend(order.is_summarised.then(|| Levels::of(source, &variable)).flatten());
             drawn.extend((!variable.filled_rows().is_empty()).then_some((source, variable)));
         }
         drawn.sort_by_key(|(_, variable)| variable.gaps.len());
@@ -160,6 +164,7 @@ impl Equations {
         for (source, variable) in drawn.into_iter().rev() {
             let own = own_terms[source].iter().map(|term| of_term(*term).0);
             let mut target = equations.target(source, variable, own, always);
+            target.impossible = Impossible::for_column(source, &levels);
             if order.is_summarised && order.min_rows > 1 {
                 equations.hide_lone_donors(&mut target);
             }
@@ -227,6 +232,7 @@ impl Equations {
             variable,
             predictors,
             made_from_it,
+            impossible: Impossible::default(),
         }
     }
 }

@@ -4,6 +4,7 @@ mod by_design;
 mod chain;
 mod density;
 mod equations;
+mod impossible;
 mod lone_donors;
 mod matching;
 mod outcome;
