@@ -65,6 +65,13 @@ with_gaps() {
 with_gaps
 with_gaps --tau 0.9 --spread rising
 with_gaps --confounders 5 --correlation 0
+gaps_by_response() {
+  measure --runs 200 "$@"
+  measure --runs 200 "$@" --gaps 0.08 --gaps-by-response
+}
+gaps_by_response --columns 40 --signals 3 --signal 0.5 --central-rows 0 --sites 32 --site-rows 125
+gaps_by_response "${wages[@]}" --central-rows 0 --sites 4 --tau 0.9
+gaps_by_response "${workers[@]}" --central-rows 0 --clusters 100 --cluster nr
 # This needs R's mice and quantreg.
 Rscript scripts/mice.R "$fedquant" "$tables/smokers.csv"
 
