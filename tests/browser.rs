@@ -1,6 +1,6 @@
 //! The method in a browser's dedicated worker, against the numbers that the native build saved:
 //!
-//! `fedquant analyze --response PM2.5 --tau 0.25 --seed 2 --format json data/air/{wanliu,dongsi}.csv`
+//! `fedquant analyze --response PM2.5 --tau 0.25 --seed 2 --impute 2 --format json data/air/{wanliu,dongsi}.csv`
 
 #![cfg(target_arch = "wasm32")]
 
@@ -39,7 +39,10 @@ fn the_numbers_are_those_of_the_native_build() {
 
 #[wasm_bindgen_test]
 fn two_runs_without_a_seed_agree() {
-    assert_eq!(run(&Settings::new("PM2.5")), run(&Settings::new("PM2.5")));
+    let mut settings = Settings::new("PM2.5");
+    // This build is not optimised, so the usual twenty would be slow.
+    settings.impute = Some(2);
+    assert_eq!(run(&settings), run(&settings));
 }
 
 #[wasm_bindgen_test]
