@@ -8,7 +8,9 @@ test_that("the intervals follow from coef and vcov, at any level", {
   expect_equal(confint(fit, "age"), confint(fit)["age", , drop = FALSE])
   expect_equal(confint(fit, 1:2), confint(fit)[1:2, ])
   expect_equal(coef(summary(fit))[, "Std. Error"], error)
-  expect_equal(nobs(fit), 1280)
+  # The 20 rows that lack bmi are used, since it is not in the model.
+  expect_equal(nobs(fit), 1300)
+  expect_equal(nobs(fit_of(stay ~ . + log(crp), keep = "bmi")), 1280)
 })
 
 test_that("car's test of a hypothesis agrees with a contrast", {
