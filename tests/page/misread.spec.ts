@@ -98,7 +98,8 @@ test("one click fixes each fault, before a run or after it", async ({ page }) =>
   const pooled = table(1, 300) + table(2, 300).replace(/.*\n/, "");
   const cases = [
     [
-      north("pain (it's 1-5)", (row) => (row < 9 ? 9 : 1 + (row % 5))),
+      // Pain goes with the outcome, since only a gap in the model costs a row.
+      north("pain (it's 1-5)", (row, y) => (row < 9 ? 9 : 1 + (row % 4) + Number(y > 0))),
       "Read 9 in pain (it's 1-5) as missing",
       591,
       "missing_codes",
