@@ -303,3 +303,16 @@ fn files_of_a_study_that_imputes_still_open_whole() {
         assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
     }
 }
+
+#[test]
+fn a_ledger_of_a_study_that_imputes_keeps_its_entry_when_another_is_added() {
+    let (folder, before) = (Folder::with(&[]), include_str!("../fixtures/ledger-3/imputed.json"));
+    folder.write("ledger.json", before);
+    folder.ok(
+        "site summarize @data/exports/dongsi.csv @tests/fixtures/format-4/cohort/model.json --ledger ledger.json",
+    );
+    let [before, after] =
+        [before, &folder.read("ledger.json")].map(|text| serde_json::from_str::<Value>(text).unwrap());
+    assert_eq!(after["summaries"][0], before["summaries"][0]);
+    assert!(after["summaries"][1].is_object());
+}
