@@ -94,7 +94,9 @@ pub fn report(
     );
     let (all, response) = (plan.terms(), plan.response());
     let used = model.terms.iter().flatten().map(|term| &all[*term]).chain([&response]);
-    let used: Vec<&str> = used.flat_map(Term::columns).collect();
+    let described = plan.characteristics();
+    let used: Vec<&str> =
+        used.flat_map(Term::columns).chain(described.iter().map(|own| own.column.as_str())).collect();
     let labels = only(&used, &plan.labels);
     let is_from_a_file = |(column, _): &(&String, &String)| {
         plan.settings.dictionary.variable(column).is_none_or(|own| own.label.is_none())
@@ -129,6 +131,7 @@ pub fn report(
         increments: scatter::increments(model, summaries),
         candidates: Some(candidates(model)),
         selection: selection_rule(plan),
+        characteristics: super::characteristics::table_one(plan, summaries),
         sites,
         fits,
     };

@@ -1,6 +1,7 @@
 //! The central machine. It sees messages and never a row: nothing here imports `site` or `table`.
 
 mod absence;
+mod characteristics;
 mod checks;
 pub mod cohort;
 mod comparisons;

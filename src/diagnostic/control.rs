@@ -60,9 +60,13 @@ pub enum Control {
     Dictionary,
     /// Impute the gaps, or use complete rows.
     Impute,
+    /// List the only columns that may be selected.
+    Candidates,
+    /// Ask the sites for Table 1.
+    Characteristics,
 }
 
-const NAMES: [(Control, &str); 27] = [
+const NAMES: [(Control, &str); 29] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -90,6 +94,8 @@ const NAMES: [(Control, &str); 27] = [
     (Control::Where, "where"),
     (Control::Dictionary, "dictionary"),
     (Control::Impute, "impute"),
+    (Control::Candidates, "candidates"),
+    (Control::Characteristics, "characteristics"),
 ];
 
 impl Control {

@@ -14,6 +14,7 @@ pub use crate::diagnostic::catalog;
 pub use crate::host::watch_imputing;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
+pub use crate::report::exhibit::{Exhibit, Topic, exhibit};
 pub use crate::report::flow;
 pub use crate::report::html;
 pub use crate::report::presentation::Presentation;

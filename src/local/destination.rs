@@ -21,6 +21,7 @@ pub enum Content {
     ResultWords,
     Contrasts,
     Flow,
+    Exhibit,
     Dictionary,
     Plot,
     Report,
@@ -38,6 +39,7 @@ impl Content {
             Self::ResultWords => "result in words",
             Self::Contrasts => "list of contrasts",
             Self::Flow => "flow table",
+            Self::Exhibit => "table",
             Self::Dictionary => "dictionary",
             Self::Plot => "plot",
             Self::Report => "report",
@@ -65,6 +67,7 @@ impl Content {
             Self::Flow => ["StepAllsites", r#"{"flow":["#, "step,criterion,site,"]
                 .iter()
                 .any(|start| packed.starts_with(start)),
+            Self::Exhibit => crate::report::exhibit::Exhibit::begins(head),
             Self::Contrasts => {
                 ["ContrastFitEstimateand", r#"{"contrasts":["#, "tau,contrast,estimate,std_error,"]
                     .iter()

@@ -220,6 +220,9 @@ pub struct SettingsFlags {
     /// How many times each site imputes its gaps; 0 for complete rows [default: 20 if those would lose a tenth of the rows]
     #[arg(long, value_name = "M")]
     impute: Option<usize>,
+    /// Ask the sites for Table 1: counts, means and quartiles of the response and the candidates
+    #[arg(long)]
+    characteristics: bool,
     /// A column enters the model if at least this many sites select it
     #[arg(long, value_name = "M", default_value_t = Settings::default().min_sites)]
     min_sites: usize,
@@ -266,6 +269,7 @@ impl SettingsFlags {
         settings.derive = names(&self.derive);
         settings.keep = names(&self.keep);
         settings.impute = self.impute;
+        settings.characteristics = self.characteristics;
         settings.min_sites = self.min_sites;
         settings.seed = self.seed;
         settings.penalty = self.penalty;

@@ -3,7 +3,7 @@
 use super::destination::{Content, OutputFile};
 use super::failure::{Result, in_file};
 use super::files;
-use crate::front_end::{Inputs, flow, html, printable};
+use crate::front_end::{Exhibit, Inputs, catalog, flow, html, printable};
 use crate::{Diagnostic, Report, Severity};
 use clap::{Args, ValueEnum};
 use std::io::Write;
@@ -79,6 +79,20 @@ impl OutputFlags {
             ResultFormat::Csv => flow::as_spreadsheet(report),
         };
         self.write(&text, || flow::diagram(report, f64::MAX), report, &Inputs::default())
+    }
+
+    /// One of the result's further tables in place of the intervals. Its plot is its own figure.
+    pub fn deliver_exhibit(&self, report: &Report, exhibit: &Exhibit, inputs: &[&Path]) -> Result<()> {
+        self.check_as(Content::Exhibit, inputs)?;
+        if self.plot.is_some() && exhibit.svg.is_none() {
+            return Err(catalog::no_figure());
+        }
+        let text = match self.format {
+            ResultFormat::Table | ResultFormat::Words => exhibit.as_text(),
+            ResultFormat::Json => exhibit.as_json(),
+            ResultFormat::Csv => exhibit.as_spreadsheet(),
+        };
+        self.write(&text, || exhibit.svg.clone().unwrap_or_default(), report, &Inputs::default())
     }
 
     pub fn check(&self, inputs: &[&Path]) -> Result<()> {

@@ -32,6 +32,11 @@ impl RowCount {
         (self.most == self.least).then_some(self.least)
     }
 
+    /// A guess at the count.
+    pub fn middle(self) -> f64 {
+        (self.least as f64 + self.most as f64) / 2.0
+    }
+
     /// What is left of `total` without these.
     pub fn rest_of(self, total: usize) -> Self {
         Self { least: total.saturating_sub(self.most), most: total.saturating_sub(self.least) }

@@ -178,6 +178,9 @@ pub struct Settings {
     /// complete rows would lose a tenth of the study, and otherwise use complete rows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub impute: Option<usize>,
+    /// Asks the sites for Table 1: counts, means and quartiles of the response and the candidates.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub characteristics: bool,
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
     /// Decides which rows are set aside, and what is imputed. If there is none, it is 1.
@@ -227,6 +230,7 @@ impl Default for Settings {
             derive: Vec::new(),
             keep: Vec::new(),
             impute: None,
+            characteristics: false,
             min_sites: 1,
             seed: None,
             penalty: 1.0,

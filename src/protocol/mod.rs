@@ -1,7 +1,9 @@
 //! What the sites and the coordinator tell each other, as it is held in memory. `wire` says how it is saved.
 
+mod characteristics;
 mod exposures;
 mod model_terms;
+mod percentiles;
 mod plan;
 mod refinement;
 mod remarks;
@@ -9,7 +11,9 @@ mod rounds;
 mod terms;
 mod vote;
 
+pub use characteristics::{Characteristics, Described, MOST_DESCRIBED, Profile};
 pub use exposures::Predicted;
+pub use percentiles::{MOST_PERCENTILES, Percentiles};
 pub use plan::{Category, ColumnDescription, Description, Entry, Plan, PlannedColumn, PlannedSite};
 pub use refinement::{Estimate, FitScores, SampleScore, Scores};
 pub use remarks::Remarks;

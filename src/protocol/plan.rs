@@ -1,6 +1,6 @@
 //! Step 0: each site describes its columns, and the coordinator answers with the plan.
 
-use super::Remarks;
+use super::{MOST_DESCRIBED, Remarks};
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{CheckedSettings, Cohort, Kind, MAX_COLUMNS, MAX_INVITED_SITES, Term};
 use crate::text::names;
@@ -163,7 +163,13 @@ impl Plan {
             let widest = widest.map_or(String::new(), |variable| variable.term.to_string());
             return Err(catalog::too_many_terms(self.width(), MAX_COLUMNS, &widest));
         }
-        self.check_terms()
+        self.check_terms()?;
+        match self.characteristics().len() {
+            columns if columns > MOST_DESCRIBED => {
+                Err(catalog::too_many_characteristics(columns, MOST_DESCRIBED))
+            }
+            _ => Ok(()),
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Remarks;
 use super::vote::MOST_SCORE;
-use super::{Plan, VoteScore, Votes};
+use super::{Characteristics, Plan, VoteScore, Votes};
 use crate::diagnostic::{Result, catalog};
 use crate::model::Flow;
 use crate::stats::MAX_MODEL;
@@ -111,6 +111,8 @@ pub struct Summary {
     /// About selected columns that may not be what they seem.
     pub warnings: Remarks,
     pub fits: Vec<FitSummary>,
+    /// `None` unless the plan asks for Table 1.
+    pub characteristics: Option<Characteristics>,
 }
 
 pub(super) fn same_study(study: &str, plan: &Plan) -> Result<()> {
@@ -198,6 +200,9 @@ impl Summary {
             && self.fits.iter().all(|fit| fit.parts.is_sorted_by(|a, b| !a.held && b.held));
         if !shaped {
             return Err(catalog::inconsistent_message("summary", "fits"));
+        }
+        if self.characteristics.as_ref().is_some_and(|own| !own.fits(&model.plan, self.rows_used)) {
+            return Err(catalog::inconsistent_message("summary", "characteristics"));
         }
         for (fit, summary) in self.fits.iter().enumerate() {
             for part in &summary.parts {

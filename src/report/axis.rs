@@ -1,19 +1,13 @@
 //! A linear scale from data to pixels, with round ticks.
 
 use super::markup::{Align, MUTED, RULE, Svg, TEXT, text_width};
-use crate::text::numbers::short;
+use crate::text::numbers::{round_up, short};
 
 pub struct Axis {
     low: f64,
     high: f64,
     from: f64,
     to: f64,
-}
-
-/// The least of 1, 2 or 5 times a power of ten that is at least `size`.
-pub fn round_up(size: f64) -> f64 {
-    let power = 10_f64.powf(size.log10().floor());
-    [1.0, 2.0, 5.0, 10.0].into_iter().map(|step| step * power).find(|step| *step >= size).unwrap_or(1.0)
 }
 
 impl Axis {

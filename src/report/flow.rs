@@ -1,7 +1,7 @@
 //! The flow of rows from the sites' files to the analysis, as a table and as a diagram.
 
+use super::exhibit::records_as_csv;
 use super::markup::{Align, MUTED, RULE, STRIPE, Svg, TEXT, wrapped};
-use super::spreadsheet::{as_csv, inert};
 use crate::model::RowCount;
 use crate::result::{Report, SiteReport};
 use serde_json::{Value, json};
@@ -152,15 +152,7 @@ pub fn as_json(report: &Report) -> String {
 
 /// The same records as CSV.
 pub fn as_spreadsheet(report: &Report) -> String {
-    let headings = ["step", "criterion", "site", "rows", "least", "most"];
-    let cell = |value: &Value| match value {
-        Value::Null => String::new(),
-        Value::String(text) => inert(text),
-        number => number.to_string(),
-    };
-    let records =
-        report.flow_records().into_iter().map(|own| headings.iter().map(|name| cell(&own[name])).collect());
-    as_csv(&[headings.map(str::to_owned).to_vec()].into_iter().chain(records).collect::<Vec<_>>())
+    records_as_csv("step,criterion,site,rows,least,most", &report.flow_records())
 }
 
 /// Draws a step in a box, and gives the box's lower edge.

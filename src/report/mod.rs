@@ -2,12 +2,14 @@
 
 mod adjustment;
 pub mod axis;
+mod characteristics;
 mod combination;
 mod conditions;
 mod contrast;
 mod curves;
 mod detail;
 pub mod drawing;
+pub mod exhibit;
 mod findings;
 pub mod flow;
 mod forest;

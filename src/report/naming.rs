@@ -79,6 +79,12 @@ impl Report {
         ))
     }
 
+    /// A column by its label and with its unit, as in "Age (years)".
+    pub(super) fn with_unit(&self, column: &str) -> String {
+        let name = self.label_of(column).map_or_else(|| column.to_owned(), capitalised);
+        self.unit_of(&Term::column(column)).map_or_else(|| name.clone(), |unit| format!("{name} ({unit})"))
+    }
+
     /// A candidate by its label, if it is a column that has one.
     pub(super) fn candidate(&self, name: &str) -> String {
         self.label_of(name).map_or_else(|| name.to_owned(), |label| format!("{label} ({name})"))

@@ -1,6 +1,7 @@
 //! The result as tables: for a terminal, and as cells for a page.
 
 use super::adjustment::{origin_in_brief, sites_of_test};
+use super::exhibit::exhibits;
 use super::{Contrast, gaps};
 use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report};
 use crate::text::names::{count, grouped, printable};
@@ -228,6 +229,7 @@ impl Report {
             };
             text.extend(tests(self, fit).iter().map(|line| printable(line) + "\n"));
         }
+        text.extend(exhibits(self, None).iter().map(|own| format!("\n{}", own.as_text())));
         text
     }
 }

@@ -1,5 +1,6 @@
 //! The result of an analysis, as it is saved in JSON.
 
+mod characteristics;
 mod confidence;
 mod estimator;
 mod saved;
@@ -12,6 +13,7 @@ use crate::wire::compat;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+pub use characteristics::{Characteristic, Stratum, TableOne};
 pub use estimator::{EstimatorName, IntervalKind};
 
 /// Ends the name of a baseline that holds levels too rare to be named.
@@ -62,6 +64,9 @@ pub struct Report {
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
+    /// Table 1, if the study asked for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) characteristics: Option<TableOne>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

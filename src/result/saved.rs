@@ -1,6 +1,6 @@
 //! A result as a file, from this or any earlier release.
 
-use super::{Candidates, Coefficient, EstimatorName, Fit, Report, SelectionRule, SiteReport};
+use super::{Candidates, Coefficient, EstimatorName, Fit, Report, SelectionRule, SiteReport, TableOne};
 use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
 use crate::model::{Adjust, Method, Settings, Term, check_confidence, check_units};
 use crate::text::json;
@@ -31,6 +31,7 @@ pub struct SavedReport {
     warnings: Vec<String>,
     notes: Vec<String>,
     fits: Vec<Fit>,
+    characteristics: Option<TableOne>,
 }
 
 impl SavedReport {
@@ -86,6 +87,7 @@ impl From<SavedReport> for Report {
             warnings: saved.warnings,
             notes: saved.notes,
             fits: saved.fits,
+            characteristics: saved.characteristics,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A site's work under one plan: its samples, what they selected, their summary and their scores.
 
+use crate::site::release::characteristics::Tabulation;
 use crate::site::release::checks::stand_ins;
 use crate::site::release::disclosure::Reportable;
 use crate::site::release::ledger::{Ledger, Role, Summarised};
@@ -182,7 +183,10 @@ impl Work {
             let placed =
                 |why: Error| if is_set_aside { catalog::in_part_of_rows(true, why.cause()) } else { why };
             let parts = summary::parts(sample, reportable, selections, model, rules);
-            let answers = parts.iter().flatten().any(Option::is_some);
+            // Without a column there is no fit, but Table 1 still tells of the rows.
+            let is_only_described =
+                model.terms.iter().all(Vec::is_empty) && self.plan.settings.characteristics;
+            let answers = is_only_described || parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|own| (role, sample, own)));
             for ((summary, reported), part) in fits.iter_mut().zip(&mut reported).zip(parts) {
                 match part {
@@ -195,8 +199,14 @@ impl Work {
                 }
             }
         }
+        let rows: Vec<&[usize]> = answering.iter().map(|(.., own)| own.table_rows()).collect();
+        let mut tabulation = (self.plan.settings.characteristics && !rows.is_empty())
+            .then(|| Tabulation::new(self.table(table), model, &rows, &barred, rules));
         if let Some(ledger) = ledger {
-            ledger.enter(&Summarised::new(table, self.eligible.as_ref(), model, rules, answering))?;
+            let summarised = Summarised::new(table, self.eligible.as_ref(), model, rules, answering);
+            let is_near = |rows: &[usize]| ledger.nearly_repeats_cell(&summarised, rows);
+            let cells = tabulation.as_mut().map_or(Vec::new(), |own| own.without_cells(is_near));
+            ledger.enter(&summarised.with_cells(&cells))?;
         }
         let mut warnings = selecting.as_ref().map_or(Vec::new(), |sample| {
             stand_ins::warnings(sample, &self.plan, &self.selected_and_reported(model, &fits))
@@ -235,6 +245,7 @@ impl Work {
                 .collect(),
             warnings: warnings.into_iter().collect(),
             fits,
+            characteristics: tabulation.map(|own| own.characteristics()),
         };
         self.answered = Some(Answered { model: identity, for_model, reportables, parts: reported, estimate });
         Ok(summary)

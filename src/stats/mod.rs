@@ -6,6 +6,7 @@ pub mod factor;
 pub mod hat;
 pub mod kernels;
 pub mod lasso;
+pub mod mixture;
 pub mod order_statistics;
 mod preprocessing;
 pub mod quantile;

@@ -138,3 +138,9 @@ pub fn truth(key: &str) -> Option<bool> {
         _ => None,
     }
 }
+
+/// A number as it is typed, with yes as 1 and no as 0.
+pub fn as_number(text: &str) -> Option<f64> {
+    let number = fast_float2::parse::<f64, _>(text.trim()).ok().filter(|own| own.is_finite());
+    number.or_else(|| truth(&key(text)).map(f64::from))
+}

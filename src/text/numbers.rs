@@ -41,6 +41,22 @@ pub fn p_value_phrase(p: f64) -> String {
 
 /// The greatest that is at most `value`.
 pub fn power_of_ten(value: f64) -> f64 {
-    let exponent = libm::log10(value).floor() as i32;
+    let exponent = libm::log10(value).floor().clamp(-300.0, 300.0) as i32;
     if exponent < 0 { 1.0 / 10_f64.powi(-exponent) } else { 10_f64.powi(exponent) }
+}
+
+/// The least of 1, 2 or 5 times a power of ten that is at least `size`.
+pub fn round_up(size: f64) -> f64 {
+    let power = power_of_ten(size);
+    [1.0, 2.0, 5.0, 10.0].into_iter().map(|step| step * power).find(|step| *step >= size).unwrap_or(1.0)
+}
+
+/// The nearest multiple of a round `step`, without the noise of binary fractions. A step of zero leaves it as it is.
+pub fn to_step(value: f64, step: f64) -> f64 {
+    let multiple = match (1.0 / step).round() {
+        parts if step < 1.0 => (value * parts).round() / parts,
+        _ => (value / step).round() * step,
+    };
+    // Adding zero turns −0 into 0, which would otherwise tell a sign.
+    if multiple.is_finite() { multiple + 0.0 } else { value }
 }

@@ -4,7 +4,7 @@
 //! where it is empty, or the hashes of a study that is under way would change.
 
 use crate::diagnostic::Diagnostic;
-use crate::model::{CheckedSettings, Flow, Kind, Term};
+use crate::model::{CheckedSettings, Flow, Kind, RowCount, Term};
 use crate::protocol::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::collections::BTreeMap;
@@ -33,7 +33,8 @@ saved_by_layout! {
     Model ModelLayout, SampleSummary SampleSummaryLayout, FitSummary FitSummaryLayout,
     Summary SummaryLayout, Estimate EstimateLayout, SampleScore SampleScoreLayout,
     FitScores FitScoresLayout, Scores ScoresLayout, Votes VotesLayout,
-    VoteScore VoteScoreLayout
+    VoteScore VoteScoreLayout, Percentiles PercentilesLayout,
+    Characteristics CharacteristicsLayout, Profile ProfileLayout
 }
 
 pub fn is_zero(count: &usize) -> bool {
@@ -251,6 +252,8 @@ struct SummaryLayout {
     #[serde(default, skip_serializing_if = "Remarks::is_empty")]
     warnings: Remarks,
     fits: Vec<FitSummary>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    characteristics: Option<Characteristics>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -304,4 +307,29 @@ struct VotesLayout {
 struct VoteScoreLayout {
     score: f64,
     correlation: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Percentiles")]
+struct PercentilesLayout(Vec<Option<f64>>);
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Characteristics", deny_unknown_fields)]
+struct CharacteristicsLayout {
+    groups: Vec<usize>,
+    merges_groups: bool,
+    columns: Vec<Profile>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Profile", deny_unknown_fields)]
+struct ProfileLayout {
+    column: String,
+    counts: Vec<RowCount>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    counts_by_group: Vec<Vec<RowCount>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    moments: Vec<Option<[f64; 2]>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    percentiles: Vec<Percentiles>,
 }

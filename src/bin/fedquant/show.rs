@@ -1,7 +1,7 @@
 //! `fedquant show`
 
 use clap::{Args, ValueEnum};
-use fedquant::front_end::Inputs;
+use fedquant::front_end::{Inputs, Topic, exhibit};
 use fedquant::local::failure::Result;
 use fedquant::local::flags::PresentationFlags;
 use fedquant::local::output::{OutputFlags, read_result};
@@ -11,6 +11,8 @@ use std::path::PathBuf;
 enum Table {
     /// The rows that were read, removed by each criterion, lost to gaps, and used. --plot draws its diagram
     Flow,
+    /// Table 1, if the study had --characteristics
+    Characteristics,
 }
 
 #[derive(Args)]
@@ -31,12 +33,16 @@ pub struct Show {
 
 impl Show {
     pub fn run(self) -> Result<()> {
-        if let Some(Table::Flow) = self.table {
-            return self.output.deliver_flow(&read_result(&self.result)?, &[&self.result]);
+        if self.table.is_none() {
+            self.output.check(&[&self.result])?;
         }
-        self.output.check(&[&self.result])?;
         let mut report = read_result(&self.result)?;
         self.presentation.apply(self.level, &mut report)?;
-        self.output.deliver(&report, &Inputs::default())
+        let topic = match self.table {
+            None => return self.output.deliver(&report, &Inputs::default()),
+            Some(Table::Flow) => return self.output.deliver_flow(&report, &[&self.result]),
+            Some(Table::Characteristics) => Topic::Characteristics,
+        };
+        self.output.deliver_exhibit(&report, &exhibit(&report, topic, None)?, &[&self.result])
     }
 }

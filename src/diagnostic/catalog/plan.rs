@@ -43,6 +43,9 @@ catalog! {
     Error(Column) product_of_categories(term: &str, column: &str)
         "{term} cannot be derived, because both columns are categories. Either {column} or the other must hold numbers, \
          or yes and no.";
+    Error(Settings) too_many_characteristics(columns: usize, most: usize)
+        "Table 1 would have {columns:column}, and it can have at most {most}. List the candidates that \
+         matter{--candidates}, or do without Table 1.";
     Error(Column) reference_not_offered(level: &str, column: &str)
         "{level} cannot be the reference of {column}, because {column} is not among the columns on offer.";
     Error(Column) reference_of_number(level: &str, column: &str)

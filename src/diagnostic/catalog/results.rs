@@ -116,6 +116,11 @@ catalog! {
 
     Error(SavedResult) no_covariance()
         "This result was saved without its covariance. Infer it again from the same summaries, or repeat the analysis.";
+    Error(Settings) no_characteristics(was_asked: bool)
+        "This result has no Table 1. {was_asked?The sites' disclosure rules withheld it.|The sites send one only if the \
+         study asks for it, so run the study again and ask{--characteristics}.}";
+    Error(Settings) no_figure()
+        "This table has no figure. Ask for the table without a plot.";
     Error(Settings) unusable_contrast(contrast: &str, cause: &Diagnostic, known: &[impl Name])
         "The contrast {contrast} cannot be worked out. {cause}{known? The coefficients are {known}.}";
     Note not_a_coefficient(name: &str)

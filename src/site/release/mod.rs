@@ -1,5 +1,6 @@
 //! The third step: what leaves the site. Here the rules and the ledger turn fits into messages.
 
+pub mod characteristics;
 pub mod checks;
 pub mod cohort;
 pub mod describe;
@@ -8,6 +9,7 @@ mod guard;
 mod imputations;
 mod influence;
 pub mod ledger;
+pub mod percentiles;
 pub mod predictors;
 mod reported_fit;
 mod restate;

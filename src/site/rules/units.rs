@@ -69,6 +69,13 @@ impl Units {
         shared > 0 && (shared < fewest || (counts_fewer && self.are_few(a.both(b).observed(), fewest)))
     }
 
+    /// A bound on the rows of a group with under `fewest` units, among so many `rows`.
+    pub(in crate::site) fn most_of_few(&self, rows: usize, fewest: usize) -> usize {
+        let sizes = self.totals(0..rows, &vec![1.0; rows]);
+        // Rounded up, since the exact size of the largest cluster is about that cluster alone.
+        (fewest - 1) * (sizes.into_iter().fold(1.0, f64::max) as usize).next_power_of_two()
+    }
+
     /// The rows that so many units have, on average.
     pub(in crate::site) fn in_rows(&self, units: usize) -> usize {
         self.clusters.as_ref().map_or(units, |own| (units * own.of_row.len()).div_ceil(own.count))

@@ -61,7 +61,7 @@ fn format_of_summary(own: &Summary) -> u32 {
     newest([
         (2, !own.rare_levels.is_empty()),
         (3, !own.warnings.is_empty() || has(|part| part.clusters.is_some())),
-        (4, own.rows_imputed > 0),
+        (4, own.rows_imputed > 0 || own.characteristics.is_some()),
         (4, own.flow.is_some() || has(|part| !(part.votes.is_empty() && part.swayed.is_empty()))),
     ])
 }

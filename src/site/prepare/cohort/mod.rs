@@ -157,9 +157,7 @@ impl Eligible {
         }
         let removed =
             lost.iter().map(|rows| (rows.len(), units.are_few(rows.iter().copied(), fewest))).collect();
-        let sizes = units.totals(0..file.rows, &vec![1.0; file.rows]);
-        // Rounded up, since the exact size of the largest cluster is about that cluster alone.
-        let most_of_few = (fewest - 1) * (sizes.into_iter().fold(1.0, f64::max) as usize).next_power_of_two();
+        let most_of_few = units.most_of_few(file.rows, fewest);
         Ok(Some(Self { table, file_rows, removed, most_of_few, doubts, origins }))
     }
 

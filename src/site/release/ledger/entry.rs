@@ -32,6 +32,9 @@ pub struct Entry {
     /// The conditions in the definitions of its columns.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub conditions: Vec<Condition>,
+    /// The rows behind each count of Table 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cells: Vec<Group>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -32,7 +32,9 @@ impl Ledger {
     pub fn to_json(&self) -> String {
         let is_plain = self.scores.is_empty() && self.summaries.iter().all(|entry| entry.cluster.is_none());
         let is_imputed = |entry: &Entry| entry.sets.iter().any(|set| !set.imputed.is_empty());
-        let is_newest = self.summaries.iter().any(|entry| !entry.conditions.is_empty() || is_imputed(entry));
+        let is_new =
+            |entry: &Entry| !(entry.conditions.is_empty() && entry.cells.is_empty()) || is_imputed(entry);
+        let is_newest = self.summaries.iter().any(is_new);
         write_document(if is_newest { FORMAT } else { 2 - u32::from(is_plain) }, self)
     }
 
@@ -66,9 +68,17 @@ impl Ledger {
 
     /// The terms whose groups of rows differ by a few from a group in an earlier summary.
     pub(in crate::site) fn nearly_repeated(&self, summarised: &Summarised) -> Vec<usize> {
-        // An exact repeat must be answered as it was, whatever has been entered since.
-        let earlier = self.summaries.iter().take_while(|entry| !summarised.repeats(entry));
-        earlier.flat_map(|entry| summarised.terms_near(entry)).collect()
+        self.before(summarised).flat_map(|entry| summarised.terms_near(entry)).collect()
+    }
+
+    /// Whether the `rows` of a cell of Table 1 differ by a few from some that an earlier summary told of.
+    pub(in crate::site) fn nearly_repeats_cell(&self, summarised: &Summarised, rows: &[usize]) -> bool {
+        self.before(summarised).any(|entry| summarised.is_cell_near(rows, entry))
+    }
+
+    /// An exact repeat must be answered as it was, whatever has been entered since.
+    fn before(&self, summarised: &Summarised) -> impl Iterator<Item = &Entry> {
+        self.summaries.iter().take_while(|entry| !summarised.repeats(entry))
     }
 
     /// Adds a summary, unless it is an exact repeat. Refuses one that is too near an earlier one.

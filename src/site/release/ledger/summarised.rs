@@ -31,6 +31,7 @@ pub struct Summarised<'a> {
     /// The rows of the table behind each of its parts.
     sets: Vec<(Role, Vec<usize>)>,
     groups: Vec<ReportedGroup>,
+    cells: Vec<Vec<usize>>,
     /// For each of those parts that is a sample, its imputed terms by name, with their mean values in its rows.
     imputed: Vec<(Role, String, Vec<f64>)>,
     min_rows: usize,
@@ -80,6 +81,11 @@ fn by_column(columns: &[&Column], rows: &[usize], length: usize) -> Vec<Sketch> 
         .take(MOST_VARIED_COLUMNS)
         .map(|column| sketch(&[column], rows, length))
         .collect()
+}
+
+/// Two cells of one Table 1 may well be near each other. Telling either of them again gives nothing away.
+fn is_new_and_near(distances: &[usize]) -> bool {
+    !(distances.is_empty() || distances.contains(&0))
 }
 
 impl<'a> Summarised<'a> {
@@ -132,6 +138,7 @@ impl<'a> Summarised<'a> {
             request,
             sets,
             groups: groups.concat(),
+            cells: Vec::new(),
             imputed,
             min_rows: rules.min_rows,
         }
@@ -150,15 +157,14 @@ impl<'a> Summarised<'a> {
     }
 
     fn column_names(&self) -> Vec<String> {
-        names::distinct(self.columns_in_model().iter().flat_map(|name| self.sources(name)))
+        names::distinct(self.columns_told_of().iter().flat_map(|name| self.sources(name)))
     }
 
     /// For each condition in a definition: the file's columns behind it, and the rows on either side, the fewer first.
     fn conditions(&self) -> Vec<(&[String], [Vec<usize>; 2])> {
         let (Some(eligible), Some((_, rows))) = (self.eligible, self.sets.last()) else { return Vec::new() };
         let (mut all, weights) = (Vec::new(), self.model.plan.settings.weights.clone());
-        for origin in self.columns_in_model().iter().chain(&weights).filter_map(|name| eligible.origin(name))
-        {
+        for origin in self.columns_told_of().iter().chain(&weights).filter_map(|name| eligible.origin(name)) {
             for condition in &origin.conditions {
                 let mut meets = vec![false; self.table.rows];
                 condition.rows().for_each(|row| meets[eligible.file_rows[row]] = true);
@@ -197,11 +203,12 @@ impl<'a> Summarised<'a> {
         now.iter().any(is_new) || earlier.conditions.iter().any(is_gone)
     }
 
-    fn columns_in_model(&self) -> Vec<String> {
+    fn columns_told_of(&self) -> Vec<String> {
         let (plan, terms) = (&self.model.plan, self.model.terms.concat());
         let (all, response) = (plan.terms(), plan.response());
         let used = all.iter().enumerate().filter(|(term, _)| terms.contains(term)).map(|(_, term)| term);
-        names::distinct([&response].into_iter().chain(used).flat_map(Term::columns).map(str::to_owned))
+        let fitted = [&response].into_iter().chain(used).flat_map(Term::columns).map(str::to_owned);
+        names::distinct(fitted.chain(plan.characteristics().into_iter().map(|own| own.column)))
     }
 
     fn columns(&self, names: &[String]) -> Vec<&Column> {
@@ -264,18 +271,16 @@ impl<'a> Summarised<'a> {
             imputed: self.imputed_sketches(*role, &columns, rows, length),
         };
         let sets = self.sets.iter().map(set).collect();
-        let group = |group: &ReportedGroup| Group {
-            rows: group.table_rows.len(),
-            sketch: sketch(&columns, &group.table_rows, length),
-        };
-        let groups = self.groups.iter().map(group).collect();
+        let group = |rows: &Vec<usize>| Group { rows: rows.len(), sketch: sketch(&columns, rows, length) };
+        let groups = self.groups.iter().map(|own| group(&own.table_rows)).collect();
+        let cells = self.cells.iter().map(group).collect();
         let condition = |(sources, [rows, _]): (&[String], [Vec<usize>; 2])| Condition {
             columns: sources.to_vec(),
-            side: Group { rows: rows.len(), sketch: sketch(&columns, &rows, length) },
+            side: group(&rows),
         };
         let conditions = self.conditions().into_iter().map(condition).collect();
         let (study, request) = (self.model.study.clone(), self.request.clone());
-        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups, conditions }
+        Entry { study, request, columns: names, tau: self.taus(), cluster, sets, groups, conditions, cells }
     }
 
     /// How many rows were added, removed or changed between two sets whose sizes differ by `surplus`, if too few.
@@ -285,16 +290,40 @@ impl<'a> Summarised<'a> {
             .filter(|changed| *changed < self.min_rows)
     }
 
+    /// By how many rows the file's `rows` differ from each of the `groups` of an `earlier` summary that they are near.
+    fn distances(&self, rows: &[usize], groups: &[Group], earlier: &Entry) -> Vec<usize> {
+        let mut now = None;
+        let distance = |then: &Group| {
+            let surplus = Some(then.rows.abs_diff(rows.len())).filter(|own| *own < self.min_rows)?;
+            let now = now
+                .get_or_insert_with(|| sketch(&self.columns(&earlier.columns), rows, then.sketch.length()));
+            self.changed(now, &then.sketch, surplus)
+        };
+        groups.iter().filter_map(distance).collect()
+    }
+
+    fn in_file(&self, rows: &[usize]) -> Vec<usize> {
+        self.eligible.map_or_else(|| rows.to_vec(), |own| pick(&own.file_rows, rows))
+    }
+
+    pub fn is_cell_near(&self, rows: &[usize], earlier: &Entry) -> bool {
+        let rows = self.in_file(rows);
+        is_new_and_near(
+            &[&earlier.groups, &earlier.cells].map(|own| self.distances(&rows, own, earlier)).concat(),
+        )
+    }
+
+    /// With the rows behind each count of Table 1.
+    pub fn with_cells(self, cells: &[Vec<usize>]) -> Self {
+        Self { cells: cells.iter().map(|rows| self.in_file(rows)).collect(), ..self }
+    }
+
     /// The terms whose groups are a few rows from one of an `earlier` summary's.
     pub fn terms_near(&self, earlier: &Entry) -> Vec<usize> {
-        let columns = self.columns(&earlier.columns);
         let is_near = |group: &&ReportedGroup| {
-            let (rows, mut now) = (&group.table_rows, None);
-            earlier.groups.iter().filter(|then| then.rows.abs_diff(rows.len()) < self.min_rows).any(|then| {
-                let now = now.get_or_insert_with(|| sketch(&columns, rows, then.sketch.length()));
-                self.changed(now, &then.sketch, then.rows.abs_diff(rows.len()))
-                    .is_some_and(|changed| changed > 0)
-            })
+            let distances = |then| self.distances(&group.table_rows, then, earlier);
+            distances(&earlier.groups).iter().any(|changed| *changed > 0)
+                || is_new_and_near(&distances(&earlier.cells))
         };
         let near: Vec<&ReportedGroup> = self.groups.iter().filter(is_near).collect();
         // Levels go first, since withholding one may be enough to set the rest apart.

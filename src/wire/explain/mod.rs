@@ -3,6 +3,8 @@
 //! Every type is taken apart field by field, never with `..`, so a new field does not compile until it has
 //! its words here. Every piece of text is given in full.
 
+mod characteristics;
+
 use super::{Body, Message};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Adjust, Cohort, Flow, Method, Settings, Target, Term};
@@ -344,6 +346,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         bandwidth,
         holdout,
         impute,
+        characteristics,
         // A fourth round is asked for, and approved, when it comes.
         rounds: _,
     } = settings;
@@ -388,6 +391,7 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
              value is sent, and the disclosure rules count only the values that were observed."
         ),
     }));
+    lines.extend(characteristics.then(|| characteristics::ASKED.to_owned()));
     lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
     lines.extend((!has_central_rows && *holdout > 0.0).then(|| {
         let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
@@ -462,6 +466,7 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
         notes,
         warnings,
         fits,
+        characteristics,
     } = summary;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![
@@ -497,6 +502,9 @@ fn of_summary(summary: &Summary, answered: Option<&Model>) -> Vec<String> {
     lines.extend(answered.filter(|model| !model.plan.derived.is_empty()).map(|_| {
         "Beside a derived term, the tables also tell the means and higher moments of its columns, within each level too.".to_owned()
     }));
+    lines.extend(
+        characteristics.iter().flat_map(|own| characteristics::of(own, answered.map(|own| &own.plan))),
+    );
     lines.extend(of_warnings(warnings).chain(of_notes(notes)));
     lines.push("Nothing else: no row and no intercept.".to_owned());
     lines

@@ -1,0 +1,122 @@
+//! A result's further tables and figures. Each is made once, and every front end only lays it out.
+
+use super::spreadsheet::{as_csv, inert};
+use super::tables::aligned;
+use crate::diagnostic::Result;
+use crate::result::Report;
+use crate::text::json::for_any_terminal;
+use crate::text::names::printable;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+/// What an exhibit shows.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+pub enum Topic {
+    /// Table 1.
+    Characteristics,
+}
+
+impl Topic {
+    /// In the order of a paper.
+    const ALL: [Self; 1] = [Self::Characteristics];
+
+    fn title(self) -> &'static str {
+        match self {
+            Self::Characteristics => "Table 1: the rows that were analysed",
+        }
+    }
+
+    /// The headings that its records always have.
+    fn headings(self) -> &'static str {
+        match self {
+            Self::Characteristics => "column,level,group,site,statistic,value",
+        }
+    }
+}
+
+/// One topic, for a reader and as data.
+#[derive(Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Exhibit {
+    pub(super) topic: Topic,
+    pub(super) title: String,
+    /// Its figure, if it has one.
+    pub svg: Option<String>,
+    /// Each is its headings and then its rows.
+    pub(super) tables: Vec<Vec<Vec<String>>>,
+    pub(super) notes: Vec<String>,
+    /// Every number exact. A field that the topic does not always have is absent where it does not apply.
+    #[serde(skip)]
+    pub(super) records: Vec<Value>,
+}
+
+/// Records with the same fields in the same order: the `usual` ones, and then any other that some record has.
+fn filled(usual: &str, records: &[Value]) -> (Vec<String>, Vec<Vec<Value>>) {
+    let mut headings: Vec<String> = usual.split(',').map(str::to_owned).collect();
+    for name in records.iter().filter_map(Value::as_object).flat_map(Map::keys) {
+        headings.extend((!headings.contains(name)).then(|| name.clone()));
+    }
+    let rows = records.iter().map(|own| headings.iter().map(|name| own[name].clone()).collect()).collect();
+    (headings, rows)
+}
+
+pub(super) fn records_as_csv(usual: &str, records: &[Value]) -> String {
+    let cell = |value: &Value| match value {
+        Value::Null => String::new(),
+        Value::String(text) => inert(text),
+        other => other.to_string(),
+    };
+    let (headings, rows) = filled(usual, records);
+    let rows = rows.iter().map(|row| row.iter().map(cell).collect());
+    as_csv(&[headings].into_iter().chain(rows).collect::<Vec<_>>())
+}
+
+impl Exhibit {
+    pub(super) fn new(topic: Topic) -> Self {
+        let title = topic.title().to_owned();
+        Self { topic, title, svg: None, tables: Vec::new(), notes: Vec::new(), records: Vec::new() }
+    }
+
+    /// For a terminal.
+    pub fn as_text(&self) -> String {
+        let tables = self.tables.iter().map(|rows| aligned(rows));
+        let notes: String = self.notes.iter().map(|note| printable(note) + "\n").collect();
+        [self.title.clone() + "\n"].into_iter().chain(tables).chain([notes]).collect::<Vec<_>>().join("\n")
+    }
+
+    /// Its records, under the topic's name.
+    pub fn as_json(&self) -> String {
+        let (headings, rows) = filled(self.topic.headings(), &self.records);
+        let record = |row: Vec<Value>| Value::Object(headings.iter().cloned().zip(row).collect());
+        let rows: Vec<Value> = rows.into_iter().map(record).collect();
+        for_any_terminal(format!("{:#}\n", json!({"table": self.topic, "rows": rows})))
+    }
+
+    /// The same records as CSV.
+    pub fn as_spreadsheet(&self) -> String {
+        records_as_csv(self.topic.headings(), &self.records)
+    }
+
+    /// Whether a file that begins with `head` is an exhibit, in any of those forms.
+    pub fn begins(head: &str) -> bool {
+        let packed = head.replace(char::is_whitespace, "");
+        Topic::ALL.into_iter().any(|topic| {
+            [topic.title(), topic.headings()].iter().any(|start| head.starts_with(start))
+                || packed.starts_with(&format!(r#"{{"table":{},"rows":"#, json!(topic)))
+        })
+    }
+}
+
+/// An error says why the result has none on that `topic`. `width` is the figure's, in pixels.
+pub fn exhibit(report: &Report, topic: Topic, _width: Option<f64>) -> Result<Exhibit> {
+    match topic {
+        Topic::Characteristics => super::characteristics::exhibit(report),
+    }
+}
+
+/// All that the result has.
+pub fn exhibits(report: &Report, width: Option<f64>) -> Vec<Exhibit> {
+    Topic::ALL.into_iter().filter_map(|topic| exhibit(report, topic, width).ok()).collect()
+}

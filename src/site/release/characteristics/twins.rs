@@ -1,0 +1,42 @@
+//! Finds the columns that are the same in all but a few rows. The difference of their figures would be about those rows.
+
+use super::Tabulated;
+use crate::site::rules::Units;
+use crate::site::rules::groups::RowSet;
+
+/// For each of the `columns`, whether it is nearly a copy of another.
+pub fn find(columns: &[Tabulated], rows: usize, units: &Units, min_rows: usize) -> Vec<bool> {
+    let are_few = |differing: &mut dyn Iterator<Item = usize>| {
+        let mut differing = differing.peekable();
+        differing.peek().is_some() && units.are_few(differing, min_rows)
+    };
+    let as_sets = |own: &Tabulated| {
+        let cells = if own.values.is_some() { 0 } else { own.described.cells() };
+        (0..cells).map(|cell| RowSet::of(rows, |row| own.cell_of[row] == cell)).collect::<Vec<_>>()
+    };
+    let (sets, all): (Vec<Vec<RowSet>>, _) =
+        (columns.iter().map(as_sets).collect(), RowSet::of(rows, |_| true));
+    // A level may also be nearly the sum of another column's cells, as "over 60" is of age groups.
+    let is_nearly_a_sum = |level: &RowSet, cells: &[RowSet]| {
+        let inside = cells.iter().filter(|cell| 2 * cell.shared_with(level) > cell.size);
+        let Some(sum) = inside.cloned().reduce(|sum, cell| sum.either(&cell)) else { return false };
+        let is_told = |own: &RowSet| own.size >= min_rows && own.either(&all).size >= min_rows;
+        is_told(level) && is_told(&sum) && are_few(&mut level.either(&sum).rows())
+    };
+    let follows_from = |a: usize, b: usize| match (&columns[a].values, &columns[b].values) {
+        (Some(own), Some(other)) => {
+            are_few(&mut (0..rows).filter(|row| own[*row].to_bits() != other[*row].to_bits()))
+        }
+        (None, None) => {
+            sets[a][..columns[a].described.levels.len()].iter().any(|level| is_nearly_a_sum(level, &sets[b]))
+        }
+        _ => false,
+    };
+    let mut is_twin = vec![false; columns.len()];
+    for (a, b) in (0..columns.len()).flat_map(|a| (0..columns.len()).map(move |b| (a, b))) {
+        if a != b && follows_from(a, b) {
+            (is_twin[a], is_twin[b]) = (true, true);
+        }
+    }
+    is_twin
+}

@@ -1,0 +1,84 @@
+//! Percentiles as they may leave a site. Each is a rounded average of several neighbouring rows, and comes with no count.
+
+use crate::protocol::Percentiles;
+use crate::site::Rules;
+use crate::site::rules::Units;
+use crate::stats::{pick, sort_by_value};
+use crate::text::numbers::{power_of_ten, round_up, to_step};
+
+/// A least or greatest value that this share of the rows have, such as a dose of 0, is a percentile like any other.
+const FLOOR: f64 = 0.1;
+
+/// Some rows in the order of their values.
+pub struct Ordered<'a> {
+    rows: Vec<usize>,
+    pub values: Vec<f64>,
+    /// The weight up to and with each row, if the rows have weights.
+    totals: Option<Vec<f64>>,
+    are_whole: bool,
+    units: &'a Units,
+    rules: Rules,
+}
+
+impl<'a> Ordered<'a> {
+    /// The `rows` are positions in the `values`, and among those of the `units`.
+    pub fn new(values: &[f64], mut rows: Vec<usize>, units: &'a Units, rules: Rules) -> Self {
+        sort_by_value(&mut rows, values);
+        let values = pick(values, &rows);
+        let are_whole = values.iter().all(|value| value.fract() == 0.0);
+        Self { rows, values, totals: None, are_whole, units, rules }
+    }
+
+    /// Where the value with this `share` below it lies among the rows.
+    fn position(&self, share: f64) -> f64 {
+        match &self.totals {
+            Some(totals) => totals.partition_point(|own| *own < share * totals[totals.len() - 1]) as f64,
+            // Rounded, or the last bit of a product would decide which rows are averaged.
+            None => (share * self.rows.len() as f64 * 1024.0).round() / 1024.0 - 0.5,
+        }
+    }
+
+    fn are_few(&self, rows: &[usize]) -> bool {
+        self.units.are_few(rows.iter().copied(), self.rules.min_rows)
+    }
+
+    fn is_a_floor(&self, value: f64) -> bool {
+        let [from, to] =
+            [false, true].map(|or_at| self.values.partition_point(|x| *x < value || (or_at && *x == value)));
+        (to - from) as f64 >= FLOOR * self.rows.len() as f64 && !self.are_few(&self.rows[from..to])
+    }
+
+    /// The value that has this `share` of the rows below it. `None` if it would tell the least or the greatest.
+    pub fn at(&self, share: f64) -> Option<f64> {
+        let last = self.rows.len().checked_sub(1)?;
+        let (position, reach) = (self.position(share).clamp(0.0, last as f64), self.rules.min_rows / 2);
+        let (mut from, mut to) = ((position as usize).checked_sub(reach)?, position.ceil() as usize + reach);
+        while self.are_few(self.rows.get(from..=to)?) {
+            (from, to) = (from.checked_sub(1)?, to + 1);
+        }
+        let (window, ends) = (&self.values[from..=to], [self.values[0], self.values[last]]);
+        let value = match window[to - from] - window[0] {
+            0.0 => window[0],
+            spread => {
+                let step = power_of_ten(spread / 2.0).max(f64::from(self.are_whole));
+                to_step(window.iter().sum::<f64>() / window.len() as f64, step).clamp(ends[0], ends[1])
+            }
+        };
+        let shows = |(end, is_averaged): (f64, bool)| (is_averaged || value == end) && !self.is_a_floor(end);
+        (!ends.into_iter().zip([from == 0, to == last]).any(shows)).then_some(value)
+    }
+
+    /// At most `most` of them. Their number follows from `rows`, which may be fewer than the true ones so as to hide those.
+    pub fn percentiles(&self, rows: usize, most: usize) -> Percentiles {
+        let parts = (rows / self.units.in_rows(self.rules.min_rows.max(2))).min(most + 1);
+        Percentiles((1..parts).map(|part| self.at(part as f64 / parts as f64)).collect())
+    }
+
+    /// The step to which its mean is rounded. The sum is then in doubt by a standard deviation or more either way, which
+    /// hides any one row. It also hides a few rows at a rare value, where the values are few and far apart.
+    pub fn step_of_mean(&self, deviation: f64) -> f64 {
+        let gaps = self.values.windows(2).map(|pair| pair[1] - pair[0]).filter(|gap| *gap > 0.0);
+        let few = gaps.reduce(f64::min).unwrap_or(0.0) * self.rules.min_rows as f64;
+        round_up((2.0 * deviation).max(few) / self.rows.len() as f64)
+    }
+}
