@@ -4,7 +4,6 @@ use crate::model::RowCount;
 use crate::protocol::{Characteristics, Described, Percentiles, Plan, Profile, Summary};
 use crate::result::{Characteristic, Stratum, TableOne};
 use crate::stats::mixture::{Distribution, Mixture};
-use crate::text::names;
 use crate::text::numbers::{power_of_ten, to_step};
 
 const OTHER: &str = "(other)";
@@ -139,11 +138,7 @@ pub fn table_one(plan: &Plan, summaries: &[&Summary]) -> Option<TableOne> {
     let groups = groups.map(|(group, name)| Stratum { group: Some(name), ..stratum(&sites, Some(group)) });
     let each_site =
         sites.chunks(1).map(|own| Stratum { site: Some(own[0].0.to_owned()), ..stratum(own, None) });
-    let reference = exposure.as_ref().map(|own| {
-        let chosen = names::look_up(&own.column, &plan.settings.reference);
-        let chosen = chosen.and_then(|chosen| own.levels.iter().find(|level| names::are_same(level, chosen)));
-        chosen.unwrap_or(&own.levels[own.reference]).clone()
-    });
+    let reference = exposure.as_ref().map(|own| own.levels[own.compared_with(&plan.settings)].clone());
     Some(TableOne {
         strata: [stratum(&sites, None)]
             .into_iter()

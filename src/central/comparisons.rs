@@ -76,12 +76,33 @@ impl Solved<'_> {
         for variable in self.model.plan.variables() {
             if variable.category.is_some() {
                 self.add_levels(&variable, &mut comparisons);
+            } else if !variable.compound.is_empty() {
+                self.add_compound(&variable, &mut comparisons);
             } else if let Some(j) = self.estimated(variable.positions.start) {
                 let (term, weights) = (variable.term, vec![(j, 1.0)]);
                 comparisons.all.push(Comparison { term, weights, source: j, baseline: None });
             }
         }
         comparisons
+    }
+
+    /// The terms of a spline or of a product of two categories, as they were fitted.
+    fn add_compound(&self, variable: &Variable, comparisons: &mut Comparisons) {
+        let first = variable.compound[0].level().filter(|_| !variable.term.has_spline());
+        let baseline = first.map(|(column, _)| {
+            let described = self.model.plan.described(column);
+            comparisons.baselines.push(Baseline {
+                name: variable.term.to_string(),
+                column: column.to_owned(),
+                levels: vec![described.levels[described.reference].clone()],
+                has_rare_levels: names::is_among(column, self.rare_levels),
+            });
+            comparisons.baselines.len() - 1
+        });
+        for (term, position) in variable.compound.iter().zip(variable.positions.clone()) {
+            let own = |j| Comparison { term: term.clone(), weights: vec![(j, 1.0)], source: j, baseline };
+            comparisons.all.extend(self.estimated(position).map(own));
+        }
     }
 
     fn add_levels(&self, variable: &Variable, comparisons: &mut Comparisons) {

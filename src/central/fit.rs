@@ -7,13 +7,14 @@ use super::estimators::estimates::Estimates;
 use super::estimators::sample::Sample;
 use super::estimators::{self, Problem, Solution, refined};
 use super::exposures::{self, Origins};
-use super::joint;
 use super::missing_information::MissingInformation;
+use super::{equation, joint};
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::protocol::{Estimate, FitScores, Model, Scores, Summary};
 use crate::result::{Coefficient, Fit, RestsOn, SiteEstimate};
 use crate::stats::pick;
+use crate::text::names;
 
 /// The messages of round 4.
 #[derive(Clone, Copy)]
@@ -94,7 +95,8 @@ pub fn fit(
     let origins = Origins::new(model, index);
     let mut coefficients = coefficients(problem, &solution, &origins, &comparisons, imputed.as_ref());
     let tested = solution.spread.as_ref().map_or(&selective.estimates, |spread| &spread.for_joint_tests);
-    let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates, tested);
+    let equation = equation::equation(problem, selective, tested);
+    let curves = equation.as_ref().map_or(Vec::new(), |own| equation::curves(model, own));
 
     let scores: Option<Vec<(&str, &FitScores)>> = refinement
         .map(|round| round.scores.iter().map(|own| (own.site.as_str(), &own.fits[index])).collect());
@@ -108,6 +110,15 @@ pub fn fit(
     diagnostics.extend(remarks::about_terms(problem, selective, &comparisons));
     diagnostics.extend(doubts.without_scores());
     diagnostics.extend(untested.map(|_| catalog::agreement_not_tested()));
+    // A spline's slopes say nothing one by one, so only its curve is shown.
+    let held: Vec<String> = curves.iter().flat_map(|own| own.holds.clone()).collect();
+    let is_listed = |term: &Term| {
+        !(curves.iter().any(|own| term.reads(&own.column))
+            || names::is_among(&term.whole().to_string(), &held))
+    };
+    comparisons.all.retain(|own| is_listed(&own.term));
+    coefficients.retain(|own| is_listed(&own.term()));
+    let (covariance, categories) = joint::summarise(&comparisons, &selective.estimates, tested);
     diagnostics.extend(comparisons.diagnostics);
     let adjustment = origins.adjustment();
     if let Some(adjustment) = &adjustment {
@@ -125,8 +136,10 @@ pub fn fit(
         estimator: estimator.name(),
         coefficients,
         covariance: Some(covariance),
-        withheld: withheld.filter(Term::is_derived).collect(),
+        withheld: withheld.filter(|term| term.is_derived() && is_listed(term)).collect(),
         categories,
+        curves,
+        equation,
         adjustment,
         agreement,
         step_rejected: false,

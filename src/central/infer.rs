@@ -132,6 +132,7 @@ pub fn report(
         candidates: Some(candidates(model)),
         selection: selection_rule(plan),
         characteristics: super::characteristics::table_one(plan, summaries),
+        predictors: super::equation::predictors(model, &fits),
         sites,
         fits,
     };

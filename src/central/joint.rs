@@ -2,10 +2,8 @@
 
 use super::comparisons::{Baseline, Comparisons};
 use super::estimators::estimates::Estimates;
-use crate::result::CategoryTest;
-use crate::stats::distributions::wald_p_value;
-use crate::stats::factor::Factor;
-use crate::stats::kernels::dot;
+use crate::result::{CategoryTest, WaldTest};
+use crate::stats::factor::block;
 use nalgebra::DMatrix;
 
 /// The tests take the covariance of `tested`, which is that of `selective` unless that has too low a rank.
@@ -25,18 +23,16 @@ pub fn summarise(
         let own: Vec<usize> = (0..all.len()).filter(|k| all[*k].baseline == Some(place)).collect();
         let slopes: Vec<f64> =
             own.iter().map(|k| Some(selective.of(&all[*k].weights)?.0)).collect::<Option<_>>()?;
-        let factor = Factor::of_block(&for_tests, &own);
-        let (statistic, degrees_of_freedom) = (dot(&slopes, &factor.solve(&slopes)), factor.rank());
         let below = own.iter().filter_map(|k| selective.freedom_of(&all[*k].weights)).reduce(f64::min);
-        (degrees_of_freedom > 0 && statistic.is_finite()).then(|| CategoryTest {
+        WaldTest::new(&slopes, &block(&for_tests, &own), below).map(|test| CategoryTest {
             name: baseline.name.clone(),
             coefficients: own.iter().map(|k| all[*k].term.to_string()).collect(),
             baseline: baseline.levels.clone(),
             rare_levels: baseline.has_rare_levels,
-            statistic,
-            degrees_of_freedom,
+            statistic: test.statistic,
+            degrees_of_freedom: test.degrees_of_freedom,
             denominator_degrees_of_freedom: below,
-            p_value: wald_p_value(statistic, degrees_of_freedom, below),
+            p_value: test.p_value,
         })
     };
     let tests = comparisons.baselines.iter().enumerate().filter_map(wald_test).collect();

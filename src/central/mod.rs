@@ -6,6 +6,7 @@ mod checks;
 pub mod cohort;
 mod comparisons;
 mod coordinator;
+mod equation;
 mod estimators;
 mod exposures;
 mod fit;

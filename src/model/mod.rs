@@ -10,6 +10,7 @@ mod kind;
 mod loss;
 mod settings;
 mod spelling;
+pub mod spline;
 mod term;
 mod units;
 

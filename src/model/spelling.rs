@@ -1,5 +1,6 @@
 //! Reads a term as an analyst writes it. Names may hold any character, so the columns decide where it divides.
 
+use super::spline::{KNOTS, USUAL_KNOTS};
 use super::term::{EXPONENTS, Function, Term};
 use crate::diagnostic::{Result, catalog};
 use crate::text::names;
@@ -23,6 +24,9 @@ impl Term {
         if term.is_derivable() {
             return Ok(term);
         }
+        if term.has_spline() {
+            return Err(catalog::unusable_knots(text, *KNOTS.start(), *KNOTS.end()));
+        }
         Err(catalog::unknown_power(text, &EXPONENTS.map(|exponent| exponent.to_string())))
     }
 }
@@ -36,11 +40,31 @@ fn product(text: &str, is_column: &dyn Fn(&str) -> bool) -> Option<Term> {
 }
 
 fn factor(text: &str, is_column: &dyn Fn(&str) -> bool) -> Option<Term> {
-    simple(text, is_column).or_else(|| {
+    simple(text, is_column).or_else(|| spline(text, is_column)).or_else(|| {
         let (base, exponent) = text.rsplit_once('^')?;
         let exponent = exponent.trim().trim_start_matches('(').trim_end_matches(')').parse().ok()?;
         Some(Term::Power { base: simple(base, is_column)?.into(), exponent })
     })
+}
+
+/// One number after the column is the count of the knots, and several are the knots themselves.
+fn spline(text: &str, is_column: &dyn Fn(&str) -> bool) -> Option<Term> {
+    let (name, inside) = text.trim().strip_suffix(')')?.split_once('(')?;
+    let (mut column, mut knots) =
+        (name.trim().eq_ignore_ascii_case("spline").then_some(inside)?.trim(), Vec::new());
+    while let Some((before, knot)) =
+        column.rsplit_once(',').and_then(|(a, b)| Some((a, b.trim().parse::<f64>().ok()?)))
+    {
+        column = before.trim();
+        knots.insert(0, knot);
+    }
+    knots.sort_by(f64::total_cmp);
+    let (count, knots) = match knots.as_slice() {
+        [] => (USUAL_KNOTS, knots),
+        [count] if count.fract() == 0.0 => (*count as usize, Vec::new()),
+        _ => (knots.len(), knots),
+    };
+    is_column(column).then(|| Term::Spline { base: Term::column(column).into(), count, knots, piece: 0 })
 }
 
 fn simple(text: &str, is_column: &dyn Fn(&str) -> bool) -> Option<Term> {

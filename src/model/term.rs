@@ -1,5 +1,6 @@
-//! What has a slope. `spelling.rs` reads a term's name, and `site/terms.rs` works out its values.
+//! What has a slope. `spelling.rs` reads a term's name, and `site/prepare/terms.rs` works out its values.
 
+use super::spline::{KNOTS, USUAL_KNOTS, are_knots};
 use crate::text::names;
 use serde::{Deserialize, Serialize};
 use std::f64::consts::{LN_2, LN_10};
@@ -35,6 +36,16 @@ pub enum Term {
         left: Box<Term>,
         right: Box<Term>,
     },
+    /// A restricted cubic spline of a column. In a plan it stands for the column and then for each of its pieces.
+    Spline {
+        base: Box<Term>,
+        /// The number of knots.
+        count: usize,
+        /// Empty until they are chosen, unless they were given.
+        knots: Vec<f64>,
+        /// From 1. The whole spline has 0.
+        piece: usize,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,6 +63,17 @@ pub enum Function {
 
 impl Function {
     pub const ALL: [Self; 5] = [Self::Log, Self::Log2, Self::Log10, Self::Log1p, Self::Sqrt];
+
+    /// libm gives the same digits on every platform, as a site's seal needs.
+    pub fn arithmetic(self) -> fn(f64) -> f64 {
+        match self {
+            Self::Log => libm::log,
+            Self::Log2 => libm::log2,
+            Self::Log10 => libm::log10,
+            Self::Log1p => libm::log1p,
+            Self::Sqrt => libm::sqrt,
+        }
+    }
 
     /// What goes before and after the column's name.
     pub fn brackets(self) -> (&'static str, &'static str) {
@@ -81,16 +103,40 @@ impl Term {
             Self::Column { column } | Self::Level { column, .. } | Self::Function { column, .. } => {
                 vec![column]
             }
-            Self::Power { base, .. } => base.columns(),
+            Self::Power { base, .. } | Self::Spline { base, .. } => base.columns(),
             Self::Product { left, right } => [left.columns(), right.columns()].concat(),
         }
+    }
+
+    pub fn reads(&self, column: &str) -> bool {
+        self.columns().iter().any(|own| names::are_same(own, column))
+    }
+
+    /// A product's two sides, or else itself.
+    pub fn factors(&self) -> Vec<&Self> {
+        if matches!(self, Self::Product { .. }) { self.parts() } else { vec![self] }
+    }
+
+    /// The same with another factor wherever `replace` gives one.
+    pub fn with_factors(&self, replace: &dyn Fn(&Self) -> Option<Self>) -> Self {
+        match self {
+            Self::Product { left, right } => Self::Product {
+                left: left.with_factors(replace).into(),
+                right: right.with_factors(replace).into(),
+            },
+            factor => replace(factor).unwrap_or_else(|| factor.clone()),
+        }
+    }
+
+    pub fn has_spline(&self) -> bool {
+        self.factors().iter().any(|own| matches!(own, Self::Spline { .. }))
     }
 
     /// The terms that it brings into the model. Without them its slope would depend on where their zeros are.
     pub fn parts(&self) -> Vec<&Self> {
         match self {
             Self::Column { .. } | Self::Level { .. } | Self::Function { .. } => Vec::new(),
-            Self::Power { base, .. } => vec![base],
+            Self::Power { base, .. } | Self::Spline { base, .. } => vec![base],
             Self::Product { left, right } => vec![left, right],
         }
     }
@@ -105,16 +151,17 @@ impl Term {
 
     /// The same with one `level` in place of the whole `category`.
     pub fn at_level(&self, category: &str, level: &str) -> Self {
-        match self {
+        self.with_factors(&|factor| match factor {
             Self::Column { column } if column == category || names::are_same(column, category) => {
-                Self::Level { column: column.clone(), level: level.to_owned() }
+                Some(Self::Level { column: column.clone(), level: level.to_owned() })
             }
-            Self::Product { left, right } => Self::Product {
-                left: left.at_level(category, level).into(),
-                right: right.at_level(category, level).into(),
-            },
-            other => other.clone(),
-        }
+            _ => None,
+        })
+    }
+
+    /// Each category and the level at which alone it is not zero. A product can have two.
+    pub fn levels(&self) -> Vec<(&str, &str)> {
+        self.factors().into_iter().filter_map(Self::level).collect()
     }
 
     /// Equal for two terms that are made from the same columns.
@@ -124,15 +171,13 @@ impl Term {
         keys
     }
 
-    /// The same with its whole category in place of one level.
+    /// The same with its whole category in place of one level, and its whole spline in place of one piece.
     pub fn whole(&self) -> Self {
-        match self {
-            Self::Level { column, .. } => Self::column(column),
-            Self::Product { left, right } => {
-                Self::Product { left: left.whole().into(), right: right.whole().into() }
-            }
-            other => other.clone(),
-        }
+        self.with_factors(&|factor| match factor.clone() {
+            Self::Level { column, .. } => Some(Self::Column { column }),
+            Self::Spline { base, count, knots, .. } => Some(Self::Spline { base, count, knots, piece: 0 }),
+            _ => None,
+        })
     }
 
     /// For a logarithm: what it is taken of, and the natural logarithm of its base.
@@ -149,23 +194,36 @@ impl Term {
 
     /// Equal for two spellings of one term.
     pub fn key(&self) -> String {
+        if let Self::Spline { base, piece, .. } = self {
+            return format!("spline({})[{piece}]", base.key());
+        }
         let Self::Product { left, right } = self else { return names::key(&self.to_string()) };
         let mut sides = [left.key(), right.key()];
         sides.sort_by(Ord::cmp);
         sides.join(":")
     }
 
-    /// Whether it is a column, a function of one, a power of either, or a product of two of those.
+    /// Whether it is a column, a function of one, a power of either, a spline, or a product of two of those.
     pub fn is_derivable(&self) -> bool {
         let is_simple = |term: &Self| matches!(term, Self::Column { .. } | Self::Function { .. });
         let is_factor = |term: &Self| match term {
             Self::Power { base, exponent } => is_simple(base) && EXPONENTS.contains(exponent),
+            Self::Spline { base, count, knots, piece } => {
+                let has_knots = knots.is_empty() || (knots.len() == *count && are_knots(knots));
+                matches!(**base, Self::Column { .. }) && KNOTS.contains(count) && has_knots && *piece == 0
+            }
             other => is_simple(other),
         };
-        match self {
-            Self::Product { left, right } => is_factor(left) && is_factor(right),
-            other => is_factor(other),
-        }
+        self.factors().into_iter().all(is_factor)
+    }
+
+    /// Whether any spline in it is one piece, and has its knots.
+    pub fn can_be_worked_out(&self) -> bool {
+        let is_piece = match self {
+            Self::Spline { knots, piece, .. } => are_knots(knots) && (1..knots.len() - 1).contains(piece),
+            _ => true,
+        };
+        is_piece && self.parts().into_iter().all(Self::can_be_worked_out)
     }
 }
 
@@ -181,6 +239,16 @@ impl fmt::Display for Term {
             }
             Self::Power { base, exponent } => write!(out, "{base}^{exponent}"),
             Self::Product { left, right } => write!(out, "{left}:{right}"),
+            Self::Spline { base, piece: piece @ 1.., .. } => write!(out, "spline({base})[{piece}]"),
+            Self::Spline { base, knots, count, .. } => match knots.as_slice() {
+                [] if *count == USUAL_KNOTS => write!(out, "spline({base})"),
+                [] => write!(out, "spline({base},{count})"),
+                _ => write!(
+                    out,
+                    "spline({base}{})",
+                    knots.iter().map(|knot| format!(",{knot}")).collect::<String>()
+                ),
+            },
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Table 1: which columns a plan asks about, and what a site says of them in round 3.
 
 use super::{Percentiles, Plan};
-use crate::model::{RowCount, Term};
+use crate::model::{RowCount, Settings, Term};
 use crate::text::names;
 
 /// A table of more columns is no use to a reader, and would make the messages large.
@@ -47,6 +47,14 @@ pub struct Profile {
 impl Described {
     pub fn cells(&self) -> usize {
         self.levels.len() + 2
+    }
+
+    /// The place of the level that the result compares with.
+    pub fn compared_with(&self, settings: &Settings) -> usize {
+        let chosen = names::look_up(&self.column, &settings.reference);
+        let chosen =
+            chosen.and_then(|chosen| self.levels.iter().position(|own| names::are_same(own, chosen)));
+        chosen.unwrap_or(self.reference)
     }
 
     /// The number that each level stands for, unless it is a category.

@@ -8,6 +8,7 @@ mod plan;
 mod refinement;
 mod remarks;
 mod rounds;
+mod splines;
 mod terms;
 mod vote;
 
@@ -18,5 +19,6 @@ pub use plan::{Category, ColumnDescription, Description, Entry, Plan, PlannedCol
 pub use refinement::{Estimate, FitScores, SampleScore, Scores};
 pub use remarks::Remarks;
 pub use rounds::{Alias, FitSummary, Matrix, Model, SampleSummary, Selection, Summary};
+pub use splines::{Knots, PERCENTILES_FOR_KNOTS};
 pub use terms::Variable;
 pub use vote::{Poll, SCORE_STEP, VOTE_THRESHOLD, VoteScore, Votes};

@@ -1,6 +1,6 @@
 //! From the selections to the model's terms. The rules read nothing else of the data, so the intervals stay valid.
 
-use super::terms::bring_parts;
+use super::terms::{bring_parts, fill_if_touched};
 use super::{Entry, Model, Plan, Poll, Selection, Variable};
 use std::ops::Range;
 
@@ -14,12 +14,6 @@ type Members = Vec<bool>;
 
 fn positions(members: &Members) -> Vec<usize> {
     (0..members.len()).filter(|term| members[*term]).collect()
-}
-
-fn fill_if_touched(members: &mut Members, levels: &Range<usize>) {
-    if members[levels.clone()].contains(&true) {
-        members[levels.clone()].fill(true);
-    }
 }
 
 /// Adds the terms that the `poll` elects, if there is one.
@@ -57,11 +51,13 @@ impl Plan {
     /// E for each fit: the terms that are selected, elected or kept, their parts, and the rest of their categories.
     pub fn model_terms(&self, selections: &[Selection]) -> Vec<Vec<usize>> {
         let (kept, parts) = (self.there_anyway(selections), self.parts());
+        let splines: Vec<Variable> = self.variables().into_iter().filter(Variable::is_spline).collect();
         let union = |fit: usize| {
             let mut members = kept.clone();
             add_listed(&mut members, selections.iter().filter_map(|selection| selection.selected.get(fit)));
             add_elected(&mut members, Poll::on_response(self, selections, fit));
             bring_parts(&mut members, &parts);
+            splines.iter().for_each(|own| fill_if_touched(&mut members, &own.positions));
             members
         };
         let mut fits: Vec<Members> = (0..self.settings.targets().len()).map(union).collect();
@@ -85,10 +81,11 @@ impl Plan {
         fits.iter().map(positions).collect()
     }
 
-    /// The terms of each category, and of each product with one, that may enter whole.
+    /// The terms of each category or spline, and of each product with one, that may enter whole.
     fn whole_categories(&self) -> Vec<Range<usize>> {
-        let enters_whole =
-            |variable: &Variable| variable.category.is_some() && self.categories == Some(Entry::Whole);
+        let enters_whole = |own: &Variable| {
+            !own.compound.is_empty() || (own.category.is_some() && self.categories == Some(Entry::Whole))
+        };
         self.variables().into_iter().filter(enters_whole).map(|variable| variable.positions).collect()
     }
 

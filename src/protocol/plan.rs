@@ -158,6 +158,9 @@ impl Plan {
         if selecting > MAX_INVITED_SITES {
             return Err(catalog::too_many_sites(MAX_INVITED_SITES));
         }
+        if !self.derived.iter().all(Term::is_derivable) {
+            return Err(catalog::inconsistent_message("plan", "derived"));
+        }
         if self.width() > MAX_COLUMNS {
             let widest = self.variables().into_iter().max_by_key(|variable| variable.positions.len());
             let widest = widest.map_or(String::new(), |variable| variable.term.to_string());

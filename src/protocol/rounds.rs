@@ -2,7 +2,7 @@
 
 use super::Remarks;
 use super::vote::MOST_SCORE;
-use super::{Characteristics, Plan, VoteScore, Votes};
+use super::{Characteristics, Knots, Percentiles, Plan, VoteScore, Votes};
 use crate::diagnostic::{Result, catalog};
 use crate::model::Flow;
 use crate::stats::MAX_MODEL;
@@ -31,6 +31,8 @@ pub struct Selection {
     /// For each of those, if the plan has a vote.
     pub exposure_votes: Vec<Votes>,
     pub aliased: Vec<Alias>,
+    /// Of the column of each of the plan's [`splines`](Plan::splines).
+    pub percentiles: Vec<Percentiles>,
     /// The clusters in the smaller of its samples, which limit the model's size.
     pub clusters: Option<usize>,
     /// A hash of the site's data, rules, plan and selection, which only the site can work out again.
@@ -43,6 +45,8 @@ pub struct Model {
     pub study: String,
     /// E for each fit: the terms that are selected or elected, and what they bring.
     pub terms: Vec<Vec<usize>>,
+    /// For each of its splines that the plan has no knots for.
+    pub knots: Knots,
     pub selections: Vec<Selection>,
     pub plan: Plan,
 }
@@ -142,6 +146,8 @@ impl Selection {
             self.votes.iter().chain(&self.exposure_votes).flat_map(|own| [&own.negative, &own.positive]);
         let fits_plan = [self.selected.len(), self.predictors.len()] == [fits, predicted]
             && [self.votes.len(), self.exposure_votes.len()] == polls
+            && self.percentiles.len() == plan.splines().count()
+            && self.percentiles.iter().all(Percentiles::are_sound)
             && self.selected.iter().chain(&self.predictors).chain(votes).all(is_set)
             && self
                 .aliased
@@ -153,8 +159,14 @@ impl Selection {
 
 impl Model {
     pub fn new(plan: Plan, selections: Vec<Selection>) -> Result<Self> {
-        let model =
-            Self { study: plan.study.clone(), terms: plan.model_terms(&selections), selections, plan };
+        let terms = plan.model_terms(&selections);
+        let model = Self {
+            study: plan.study.clone(),
+            knots: plan.knots(&selections, &terms)?,
+            terms,
+            selections,
+            plan,
+        };
         model.check().map(|()| model)
     }
 
@@ -171,6 +183,9 @@ impl Model {
         }
         if self.selections.is_empty() || self.terms != self.plan.model_terms(&self.selections) {
             return Err(catalog::inconsistent_message("model", "terms"));
+        }
+        if self.knots != self.plan.knots(&self.selections, &self.terms)? {
+            return Err(catalog::inconsistent_message("model", "knots"));
         }
         match self.terms.iter().map(Vec::len).find(|size| *size > MAX_MODEL) {
             Some(size) => Err(catalog::model_too_large(size, MAX_MODEL)),

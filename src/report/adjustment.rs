@@ -69,7 +69,7 @@ pub fn origin(fit: &Fit, own: &Coefficient) -> String {
 /// The columns in the fit's model, each once.
 fn columns_in(fit: &Fit) -> Vec<String> {
     let mut columns: Vec<String> = Vec::new();
-    for term in fit.coefficients.iter().map(Coefficient::term) {
+    for term in fit.terms() {
         for column in term.columns() {
             columns.extend((!names::is_among(column, &columns)).then(|| column.to_owned()));
         }
@@ -123,7 +123,9 @@ impl Report {
         else {
             return Vec::new();
         };
-        if !fit.coefficients.iter().any(Coefficient::is_exposure) {
+        if !(fit.coefficients.iter().any(Coefficient::is_exposure)
+            || fit.curves.iter().any(|own| own.is_exposure))
+        {
             return Vec::from_iter(fit.without_estimate().map(|own| own.message));
         }
         let [named, adjusted, others] =

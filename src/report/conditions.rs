@@ -46,6 +46,13 @@ impl Fit {
                     }
                     _ if own.key() != shared.key() => None,
                     (_, Some((column, level))) => {
+                        // A product of two categories names only its first one's baseline.
+                        let of_partner = self.fitted().find(|own| own.0.whole() == partner.whole());
+                        let baseline = if shared.level().is_some() {
+                            of_partner.and_then(|own| own.1)
+                        } else {
+                            baseline
+                        };
                         Some(baseline.map_or_else(|| format!("{column} is not {level}"), str::to_owned))
                     }
                     (_, None) => Some(at_zero(partner)),

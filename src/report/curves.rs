@@ -36,7 +36,9 @@ pub fn curves(report: &Report, view: &View) -> Option<String> {
 
 fn panel(svg: &mut Svg, report: &Report, scale: &Scale, row: &Row, (left, top): (f64, f64), width: f64) {
     let mut heading = report.heading_of(&row.term.whole());
-    if let Some((_, level)) = row.term.level() {
+    if row.term.levels().len() > 1 {
+        heading += &format!(": {}", row.levels());
+    } else if let Some((_, level)) = row.term.level() {
         let baseline = report.fits.iter().zip(&row.fits).find_map(|(fit, own)| baseline_levels(fit, (*own)?));
         heading += &format!(": {level} against {}", baseline.unwrap_or_default());
     }

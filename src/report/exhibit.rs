@@ -16,15 +16,24 @@ use serde_json::{Map, Value, json};
 pub enum Topic {
     /// Table 1.
     Characteristics,
+    /// Each spline.
+    Curves,
+    /// An exposure's effect within each level of a modifier.
+    Subgroups,
+    /// The tests of all the others together.
+    Tests,
 }
 
 impl Topic {
-    /// In the order of a paper.
-    const ALL: [Self; 1] = [Self::Characteristics];
+    /// The answer to the question comes first.
+    const ALL: [Self; 4] = [Self::Subgroups, Self::Curves, Self::Characteristics, Self::Tests];
 
     fn title(self) -> &'static str {
         match self {
             Self::Characteristics => "Table 1: the rows that were analysed",
+            Self::Curves => "Curves, with their tests",
+            Self::Subgroups => "The exposure within each subgroup",
+            Self::Tests => "Tests of curves, of interactions and across the quantiles",
         }
     }
 
@@ -32,6 +41,11 @@ impl Topic {
     fn headings(self) -> &'static str {
         match self {
             Self::Characteristics => "column,level,group,site,statistic,value",
+            Self::Curves => "column,value,reference,modifier,level,tau,estimate,std_error,lower,upper",
+            Self::Subgroups => {
+                "exposure,level,reference,modifier,within,tau,estimate,std_error,lower,upper,p_value"
+            }
+            Self::Tests => "term,test,tau,statistic,df,denominator_df,p_value",
         }
     }
 }
@@ -47,6 +61,9 @@ pub struct Exhibit {
     /// Each is its headings and then its rows.
     pub(super) tables: Vec<Vec<Vec<String>>>,
     pub(super) notes: Vec<String>,
+    /// What the figure says in its small print, for a form that has no figure.
+    #[serde(skip)]
+    pub(super) captions: Vec<String>,
     /// Every number exact. A field that the topic does not always have is absent where it does not apply.
     #[serde(skip)]
     pub(super) records: Vec<Value>,
@@ -76,13 +93,22 @@ pub(super) fn records_as_csv(usual: &str, records: &[Value]) -> String {
 impl Exhibit {
     pub(super) fn new(topic: Topic) -> Self {
         let title = topic.title().to_owned();
-        Self { topic, title, svg: None, tables: Vec::new(), notes: Vec::new(), records: Vec::new() }
+        Self {
+            topic,
+            title,
+            svg: None,
+            tables: Vec::new(),
+            notes: Vec::new(),
+            captions: Vec::new(),
+            records: Vec::new(),
+        }
     }
 
     /// For a terminal.
     pub fn as_text(&self) -> String {
         let tables = self.tables.iter().map(|rows| aligned(rows));
-        let notes: String = self.notes.iter().map(|note| printable(note) + "\n").collect();
+        let notes: String =
+            self.captions.iter().chain(&self.notes).map(|note| printable(note) + "\n").collect();
         [self.title.clone() + "\n"].into_iter().chain(tables).chain([notes]).collect::<Vec<_>>().join("\n")
     }
 
@@ -110,13 +136,20 @@ impl Exhibit {
 }
 
 /// An error says why the result has none on that `topic`. `width` is the figure's, in pixels.
-pub fn exhibit(report: &Report, topic: Topic, _width: Option<f64>) -> Result<Exhibit> {
+pub fn exhibit(report: &Report, topic: Topic, width: Option<f64>) -> Result<Exhibit> {
     match topic {
         Topic::Characteristics => super::characteristics::exhibit(report),
+        Topic::Curves => super::splines::exhibit(report, width),
+        Topic::Subgroups => super::subgroups::exhibit(report, width),
+        Topic::Tests => super::wald::exhibit(report),
     }
 }
 
-/// All that the result has.
+/// All that the result has. Each has its own tests, so those are not listed again.
 pub fn exhibits(report: &Report, width: Option<f64>) -> Vec<Exhibit> {
-    Topic::ALL.into_iter().filter_map(|topic| exhibit(report, topic, width).ok()).collect()
+    Topic::ALL
+        .into_iter()
+        .filter(|own| *own != Topic::Tests)
+        .filter_map(|topic| exhibit(report, topic, width).ok())
+        .collect()
 }

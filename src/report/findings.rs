@@ -4,12 +4,10 @@ use super::adjustment::sites_of_test;
 use super::naming::capitalised;
 use super::sentence::{Claim, other_forms};
 use super::view::{Row, View};
+use super::{splines, subgroups};
 use crate::diagnostic::catalog;
 use crate::model::Term;
-use crate::result::{Coefficient, Fit, Report, RestsOn, SelectionRule};
-use crate::stats::distributions::wald_p_value;
-use crate::stats::factor::Factor;
-use crate::stats::kernels::dot;
+use crate::result::{Coefficient, Fit, Report, RestsOn, SelectionRule, WaldTest};
 use crate::text::names::{self, count, grouped};
 use nalgebra::DMatrix;
 
@@ -20,10 +18,7 @@ const MOST_LEVELS_QUOTED: usize = 3;
 
 impl Report {
     pub(super) fn title(&self) -> String {
-        let response = self.response_term();
-        let name =
-            self.argument_of(&response).map_or_else(|| self.name_of(&response), |(argument, _)| argument);
-        format!("What goes with {name}")
+        format!("What goes with {}", self.outcome())
     }
 
     /// The fit that the findings speak of: the one nearest to the median.
@@ -40,7 +35,13 @@ fn extent(report: &Report) -> String {
     if report.selection == Some(SelectionRule::None) {
         return format!("The analysis used {rows} at {sites}.");
     }
-    let kept: Vec<String> = kept.map(|own| own.term().whole().to_string()).collect();
+    let curves = report
+        .fits
+        .iter()
+        .flat_map(|fit| &fit.curves)
+        .filter(|own| own.kept)
+        .flat_map(|own| own.holds.clone());
+    let kept: Vec<String> = kept.map(|own| own.term().whole().to_string()).chain(curves).collect();
     let (entered, others) = report.candidates.as_ref().map_or((0, 0), |own| {
         (own.in_model.iter().filter(|name| !kept.contains(name)).count(), own.not_selected.len())
     });
@@ -86,11 +87,11 @@ fn involving(fit: &Fit, columns: &[String]) -> Vec<usize> {
 /// Wald's, for all of them being zero. Each alone may say little, as a column and its square move together.
 fn joint_p_value(fit: &Fit, places: &[usize]) -> Option<f64> {
     let (covariance, size) = (fit.covariance.as_ref()?, places.len());
-    let factor = Factor::new(&DMatrix::from_fn(size, size, |i, j| covariance[places[i]][places[j]]));
+    let covariance = DMatrix::from_fn(size, size, |i, j| covariance[places[i]][places[j]]);
     let intervals = || places.iter().map(|place| fit.coefficients[*place].selective);
     let slopes: Vec<f64> = intervals().map(|own| own.estimate).collect();
     let below = intervals().filter_map(|own| own.degrees_of_freedom).reduce(f64::min);
-    Some(wald_p_value(dot(&slopes, &factor.solve(&slopes)), factor.rank(), below))
+    WaldTest::new(&slopes, &covariance, below).map(|own| own.p_value)
 }
 
 /// The exposures come first, whatever they show.
@@ -102,7 +103,9 @@ pub fn findings(report: &Report) -> Vec<String> {
     let at = if report.fits.len() > 1 { format!(" at {}", report.title_of(fit)) } else { String::new() };
     sentences.extend(fit.without_estimate().map(|own| own.message));
     let mut rows = View::default().rows(report);
-    rows.retain(|row| row.fits[middle].is_some());
+    let (in_subgroups, told) = subgroups::findings(report);
+    sentences.extend(in_subgroups.into_iter().chain(splines::findings(report, true)));
+    rows.retain(|row| row.fits[middle].is_some() && !told.contains(&row.term.whole().key()));
     let (mut quoted, mut judged, mut clear, mut unclear) = (0, Vec::new(), Vec::new(), Vec::new());
     let (mut is_first, mut unavailable) = (true, report.unavailable_sentence(fit));
     for group in rows.chunk_by(Row::shares_variable) {
@@ -156,7 +159,7 @@ pub fn findings(report: &Report) -> Vec<String> {
             is_first = false;
         }
     }
-    sentences.extend(unavailable);
+    sentences.extend(unavailable.into_iter().chain(splines::findings(report, false)));
     let also = if quoted > 0 { " also" } else { "" };
     sentences.extend(
         (!clear.is_empty())
@@ -191,8 +194,7 @@ pub fn omissions(report: &Report) -> Vec<String> {
         || "This result was saved without its list of candidates.".to_owned(),
         |own| format!("Offered and not selected: {}.", listed(&own.not_selected)),
     );
-    let terms: Vec<Term> =
-        report.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
+    let terms: Vec<Term> = report.fits.iter().flat_map(Fit::terms).collect();
     let (replaced, excluded): (Vec<String>, Vec<String>) = (report.settings.exclude.iter().cloned())
         .partition(|name| terms.iter().any(|term| term.column_keys().contains(&names::key(name))));
     let replaced =

@@ -23,14 +23,18 @@ const NARROW: f64 = 480.0;
 const LANE: f64 = 8.0;
 
 impl Report {
-    /// The forest plot, as a standalone SVG document.
+    /// The forest plot, with any spline's curve under it, as a standalone SVG document.
     pub fn to_svg(&self) -> String {
-        forest(&self.legible(), &View::default())
+        drawn(&self.legible(), &View::default(), true)
     }
 }
 
 /// `report` is in the units that are shown.
 pub fn forest(report: &Report, view: &View) -> String {
+    drawn(report, view, false)
+}
+
+fn drawn(report: &Report, view: &View, with_curves: bool) -> String {
     let rows = view.rows(report);
     let plot = Plot::new(report, view, &rows);
     let mut svg = Svg::default();
@@ -45,6 +49,7 @@ pub fn forest(report: &Report, view: &View) -> String {
     let notes = if rows.is_empty() { Vec::new() } else { notes(report, &rows) };
     let y =
         notes.iter().fold(y + 10.0, |y, note| svg.paragraph((MARGIN, y), plot.width - 2.0 * MARGIN, note));
+    let y = if with_curves { super::splines::draw(report, &mut svg, plot.width, y) } else { y };
     let response = report.name_of(&report.response_term());
     svg.finish(plot.width, y, &format!("Forest plot: {} intervals for {response}", report.confidence()))
 }
@@ -120,14 +125,13 @@ fn lines<'a>(report: &Report, rows: &'a [Row<'a>], fits: Range<usize>) -> Vec<(L
         let mut baselines: Vec<String> = fits.clone().filter_map(baseline).collect();
         baselines.dedup();
         let reference = if let [only] = baselines.as_slice() { only } else { "As in the notes" };
-        lines
-            .extend([(Line::Category, heading, false), (Line::Reference(group), reference.to_owned(), true)]);
+        lines.push((Line::Category, heading, false));
+        // A product of two categories has no one reference.
+        lines.extend(
+            (first.term.levels().len() == 1).then(|| (Line::Reference(group), reference.to_owned(), true)),
+        );
         for row in group.iter().filter(is_in) {
-            lines.push((
-                Line::Slope(row),
-                row.term.level().unwrap_or_default().1.to_owned() + &row.sites_in_brackets(),
-                true,
-            ));
+            lines.push((Line::Slope(row), row.levels() + &row.sites_in_brackets(), true));
         }
     }
     lines
@@ -226,8 +230,9 @@ impl<'a> Plot<'a> {
         let (mut y, lines) = (top + 19.0, lines(report, self.rows, fits.clone()));
         svg.line(TEXT, (MARGIN, y), (self.width - MARGIN, y), 0.8);
         if lines.is_empty() {
-            let is_filtered = report.fits[fits].iter().any(|fit| !fit.coefficients.is_empty());
-            let message = if is_filtered { "No column matches." } else { "No column was selected." };
+            let is_filtered = report.fits[fits.clone()].iter().any(|fit| !fit.coefficients.is_empty());
+            let message =
+                if is_filtered { "No column matches." } else { tables::without_slopes(&report.fits[fits]) };
             svg.text(MUTED, (MARGIN, y + 22.0), Align::Start, TYPE_SIZE, message);
             return y + 34.0;
         }

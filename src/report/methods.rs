@@ -63,7 +63,7 @@ fn terms(report: &Report) -> String {
             false => " Categories entered whole.",
         }
     });
-    derived.unwrap_or_default() + categories.unwrap_or_default()
+    derived.unwrap_or_default() + &super::splines::methods(report) + categories.unwrap_or_default()
 }
 
 /// What the estimator does, and then what it conditions on.

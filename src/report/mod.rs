@@ -2,6 +2,7 @@
 
 mod adjustment;
 pub mod axis;
+mod case;
 mod characteristics;
 mod combination;
 mod conditions;
@@ -18,13 +19,17 @@ mod html;
 pub mod markup;
 mod methods;
 mod naming;
+mod panel;
 pub mod presentation;
 mod scale;
 mod sentence;
+mod splines;
 pub mod spreadsheet;
+mod subgroups;
 pub mod tables;
 mod tidy;
 pub mod view;
+mod wald;
 pub mod words;
 
 pub use contrast::Contrast;

@@ -67,6 +67,7 @@ impl Report {
             Term::Power { base, exponent: 2.0 } => format!("{} squared", self.name_of(base)),
             Term::Power { base, exponent } => format!("{}^{exponent}", self.name_of(base)),
             Term::Product { left, right } => format!("{} × {}", self.name_of(left), self.name_of(right)),
+            Term::Spline { base, .. } => format!("the curve of {}", self.name_of(base)),
         }
     }
 
@@ -77,6 +78,12 @@ impl Report {
             self.name_of(&Term::column(column)) + if *function == Function::Log1p { "+1" } else { "" },
             base,
         ))
+    }
+
+    /// The response by its label, as it was before any logarithm.
+    pub(super) fn outcome(&self) -> String {
+        let response = self.response_term();
+        self.argument_of(&response).map_or_else(|| self.name_of(&response), |(argument, _)| argument)
     }
 
     /// A column by its label and with its unit, as in "Age (years)".

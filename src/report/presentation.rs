@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Result, catalog};
 use crate::model::{Term, check_units};
-use crate::result::{BetweenSites, Coefficient, Interval, Report};
+use crate::result::{BetweenSites, Coefficient, Fit, Interval, Report};
 use crate::text::names;
 use crate::text::numbers::short;
 use std::borrow::Cow;
@@ -85,8 +85,7 @@ impl Report {
 
     /// The response's column, and then those of the models.
     pub(super) fn columns(&self) -> Vec<String> {
-        let terms: Vec<Term> =
-            self.fits.iter().flat_map(|fit| &fit.coefficients).map(Coefficient::term).collect();
+        let terms: Vec<Term> = self.fits.iter().flat_map(Fit::terms).collect();
         let mut columns: Vec<&str> = terms.iter().flat_map(Term::columns).collect();
         columns.sort_by_cached_key(|name| names::natural_order(name));
         columns.dedup();
@@ -97,7 +96,7 @@ impl Report {
     pub(super) fn units(&self, term: &Term) -> f64 {
         match term {
             Term::Column { column } => names::look_up(column, &self.settings.per).copied().unwrap_or(1.0),
-            Term::Level { .. } | Term::Function { .. } => 1.0,
+            Term::Level { .. } | Term::Function { .. } | Term::Spline { .. } => 1.0,
             Term::Power { base, exponent } => self.units(base).powf(*exponent),
             Term::Product { left, right } => self.units(left) * self.units(right),
         }
@@ -119,9 +118,7 @@ impl Report {
         let mut shown = self.clone();
         for coefficient in shown.fits.iter_mut().flat_map(|fit| &mut fit.coefficients) {
             let units = self.units(&coefficient.term());
-            let scale = |Interval { estimate, std_error, lower, upper, .. }: &mut Interval| {
-                [estimate, std_error, lower, upper].into_iter().for_each(|number| *number *= units);
-            };
+            let scale = |own: &mut Interval| *own = own.times(units);
             coefficient.intervals_mut().for_each(scale);
             if let Some(BetweenSites { spread, prediction: [lower, upper], .. }) =
                 &mut coefficient.between_sites

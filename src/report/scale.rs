@@ -21,26 +21,30 @@ pub struct Scale {
 
 impl Scale {
     pub fn new(report: &Report, rows: &[Row]) -> Self {
-        let mut scale =
-            Self { base: report.response_term().logarithm().map(|(_, base)| base), precision: 1.0 };
-        if scale.all(rows).any(|own| own.lower.abs().max(own.upper.abs()) >= LARGEST_LOG_RATIO) {
-            scale.base = None;
-        }
-        let errors: Vec<f64> = scale.all(rows).map(|own| 3.0 * own.std_error).collect();
-        scale.precision = quantile(&errors, 0.5).min(if scale.base.is_some() { 0.1 } else { f64::MAX });
-        scale
+        let stepped = rows
+            .iter()
+            .flat_map(|row| row.coefficients().map(|own| own.selective.times(doubling(&row.term))));
+        Self::holding(report, stepped.collect())
     }
 
-    fn all<'a>(&'a self, rows: &'a [Row]) -> impl Iterator<Item = Interval> {
-        rows.iter().flat_map(move |row| row.coefficients().map(move |own| self.of(row, own.selective)))
+    /// For these `changes` of the response as it was fitted.
+    pub fn holding(report: &Report, changes: Vec<Interval>) -> Self {
+        let is_modest = |base: &f64| {
+            changes.iter().all(|own| base * own.lower.abs().max(own.upper.abs()) < LARGEST_LOG_RATIO)
+        };
+        let base = report.response_term().logarithm().map(|(_, base)| base).filter(is_modest);
+        let errors: Vec<f64> = changes.iter().map(|own| 3.0 * own.std_error * base.unwrap_or(1.0)).collect();
+        Self { base, precision: quantile(&errors, 0.5).min(if base.is_some() { 0.1 } else { f64::MAX }) }
     }
 
-    /// For the step that the row's heading names. A ratio is given by its natural logarithm.
+    /// For the step that the row's heading names.
     pub fn of(&self, row: &Row, interval: Interval) -> Interval {
-        let factor = doubling(&row.term) * self.base.unwrap_or(1.0);
-        let [estimate, std_error, lower, upper] =
-            [interval.estimate, interval.std_error, interval.lower, interval.upper].map(|own| own * factor);
-        Interval { estimate, std_error, lower, upper, ..interval }
+        self.of_change(interval.times(doubling(&row.term)))
+    }
+
+    /// A ratio is given by its natural logarithm.
+    pub fn of_change(&self, change: Interval) -> Interval {
+        change.times(self.base.unwrap_or(1.0))
     }
 
     fn shown(&self, value: f64) -> f64 {

@@ -90,6 +90,7 @@ fn step(report: &Report, term: &Term) -> String {
     let is_plural = |unit: &str| unit.ends_with('s') && unit.len() > 2 && !unit.contains('/');
     match (report.argument_of(term), report.units(term), report.unit_of(term)) {
         (Some((argument, _)), ..) => format!("each doubling of {argument}"),
+        _ if term.level().is_some() => format!("having {name}"),
         (None, 1.0, None) => format!("each unit more of {name}"),
         (None, 1.0, Some(unit)) if is_plural(unit) => format!("each unit more of {name} ({unit})"),
         (None, units, unit) => format!("every {} {} more of {name}", short(units), unit.unwrap_or("units")),

@@ -3,7 +3,7 @@
 use super::adjustment::{origin_in_brief, sites_of_test};
 use super::exhibit::exhibits;
 use super::{Contrast, gaps};
-use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report};
+use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report, WaldTest};
 use crate::text::names::{count, grouped, printable};
 use crate::text::numbers;
 
@@ -60,6 +60,14 @@ impl<'a> Layout<'a> {
             }));
         }
         cells
+    }
+}
+
+/// What stands in place of the coefficients of `fits` that have none.
+pub fn without_slopes(fits: &[Fit]) -> &'static str {
+    match fits.iter().all(|fit| fit.curves.is_empty()) {
+        true => "No column was selected.",
+        false => "The model has only the curves below.",
     }
 }
 
@@ -139,14 +147,21 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
     let of_variable = |own: &[Coefficient]| {
         let name = variable(&own[0]);
         let words = match (fit.baseline_of(&own[0]), fit.conditions(own)) {
+            _ if own[0].term().levels().len() > 1 => {
+                let term = own[0].term();
+                let [first, second] = [0, 1].map(|side| term.columns()[side]);
+                format!(
+                    "The terms of {name} say how the differences by {first} change with the level of {second}"
+                )
+            }
             (Some(baseline), None) => format!("The levels of {name} are compared with {baseline}"),
             (Some(baseline), Some(at)) => {
                 format!("The levels of {name} are compared with {baseline}, where {at}")
             }
             (None, at) => format!("The slope of {name} is the one where {}", at?),
         };
-        let has_reference =
-            fit.category_of(&own[0]).is_some_and(|test| test.baseline.len() == 1 && !test.rare_levels);
+        let has_reference = own[0].term().levels().len() < 2
+            && fit.category_of(&own[0]).is_some_and(|test| test.baseline.len() == 1 && !test.rare_levels);
         Some(Comparison { name, words, is_plain: has_reference && fit.conditions(own).is_none() })
     };
     fit.coefficients.chunk_by(|a, b| variable(a) == variable(b)).filter_map(of_variable).collect()
@@ -157,17 +172,16 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
 pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
     let with_test = |Comparison { name, words, .. }| {
         let test = fit.categories.iter().find(|category| category.name == name).map(|test| {
-            let (above, p) = (test.degrees_of_freedom, numbers::p_value_phrase(test.p_value));
-            let statistic = match test.denominator_degrees_of_freedom {
-                None => format!("χ² = {:.1} on {}", test.statistic, count(above, "degree")),
-                Some(below) => {
-                    format!("F = {:.1} on {above} and {below} degrees", test.statistic / above as f64)
-                }
+            let wald = WaldTest {
+                statistic: test.statistic,
+                degrees_of_freedom: test.degrees_of_freedom,
+                denominator: test.denominator_degrees_of_freedom,
+                p_value: test.p_value,
             };
             let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
             let sites = sites_of_test(own.clone()).map_or(String::new(), |sites| format!(" {sites}"));
             let there = fit.conditions(own).map_or("", |_| " there");
-            format!(" Test that they do not differ{there}: {statistic} of freedom, p {p}.{sites}")
+            format!(" Test that they do not differ{there}: {}, {}.{sites}", wald.in_words(), wald.p())
         });
         format!("{words}.{}", test.unwrap_or_default())
     };
@@ -223,7 +237,7 @@ impl Report {
             let rows =
                 [layout.headings()].into_iter().chain(fit.coefficients.iter().map(|c| layout.cells(fit, c)));
             text += &if fit.coefficients.is_empty() {
-                "No column was selected.\n".to_owned()
+                without_slopes(std::slice::from_ref(fit)).to_owned() + "\n"
             } else {
                 aligned(&rows.collect::<Vec<_>>())
             };

@@ -53,6 +53,11 @@ impl<'a> Row<'a> {
         self.variable == other.variable
     }
 
+    /// Its level, or the two of a product of categories.
+    pub fn levels(&self) -> String {
+        self.term.levels().iter().map(|(_, level)| *level).collect::<Vec<_>>().join(" × ")
+    }
+
     pub fn coefficients(&self) -> impl Iterator<Item = &'a Coefficient> {
         self.fits.iter().flatten().copied()
     }

@@ -2,6 +2,7 @@
 
 mod characteristics;
 mod confidence;
+mod equation;
 mod estimator;
 mod saved;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 pub use characteristics::{Characteristic, Stratum, TableOne};
+pub use equation::{Curve, Equation, Predictor, WaldTest};
 pub use estimator::{EstimatorName, IntervalKind};
 
 /// Ends the name of a baseline that holds levels too rare to be named.
@@ -64,6 +66,9 @@ pub struct Report {
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
+    /// The columns that the fits' equations read.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) predictors: Vec<Predictor>,
     /// Table 1, if the study asked for it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) characteristics: Option<TableOne>,
@@ -202,6 +207,12 @@ pub struct Fit {
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,
+    /// The splines in the model.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) curves: Vec<Curve>,
+    /// `None` unless curves, effects within subgroups or centiles are to be worked out from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) equation: Option<Equation>,
     /// `None` unless the study has exposures, and in a result saved before they had their own selection.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub adjustment: Option<Adjustment>,
@@ -414,6 +425,13 @@ impl Interval {
         Self { lower: self.estimate - reach, upper: self.estimate + reach, ..self }
     }
 
+    /// The same for a positive multiple of what it is about.
+    pub(crate) fn times(self, factor: f64) -> Self {
+        let [estimate, std_error, lower, upper] =
+            [self.estimate, self.std_error, self.lower, self.upper].map(|own| own * factor);
+        Self { estimate, std_error, lower, upper, ..self }
+    }
+
     /// The estimate and the two ends, to the digits that the standard error supports.
     pub(crate) fn rounded_parts(&self) -> [String; 3] {
         [self.estimate, self.lower, self.upper].map(|value| rounded(value, self.std_error))
@@ -451,10 +469,19 @@ impl SiteReport {
 impl Fit {
     /// A warning on the exposures that have no coefficient.
     pub(crate) fn without_estimate(&self) -> Option<Diagnostic> {
-        let has_none =
-            |name: &&String| self.coefficients.iter().all(|own| own.term().whole().to_string() != **name);
+        let has_none = |name: &&String| {
+            self.coefficients.iter().all(|own| own.term().whole().to_string() != **name)
+                && self.curves.iter().all(|own| !own.holds.contains(name))
+        };
         let lost: Vec<&String> = self.adjustment.as_ref()?.exposures.iter().filter(has_none).collect();
         (!lost.is_empty()).then(|| catalog::no_estimate_for_exposure(&lost))
+    }
+
+    /// The terms of its coefficients and of its curves.
+    pub(crate) fn terms(&self) -> Vec<Term> {
+        let of_curves = self.equation.iter().flat_map(|own| &own.terms);
+        let of_curves = of_curves.filter(|term| self.curves.iter().any(|own| term.reads(&own.column)));
+        self.coefficients.iter().map(Coefficient::term).chain(of_curves.cloned()).collect()
     }
 
     /// The category, or product with one, that a coefficient is a level of.

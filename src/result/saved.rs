@@ -1,6 +1,8 @@
 //! A result as a file, from this or any earlier release.
 
-use super::{Candidates, Coefficient, EstimatorName, Fit, Report, SelectionRule, SiteReport, TableOne};
+use super::{
+    Candidates, Coefficient, EstimatorName, Fit, Predictor, Report, SelectionRule, SiteReport, TableOne,
+};
 use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
 use crate::model::{Adjust, Method, Settings, Term, check_confidence, check_units};
 use crate::text::json;
@@ -31,6 +33,8 @@ pub struct SavedReport {
     warnings: Vec<String>,
     notes: Vec<String>,
     fits: Vec<Fit>,
+    #[serde(default)]
+    predictors: Vec<Predictor>,
     characteristics: Option<TableOne>,
 }
 
@@ -87,6 +91,7 @@ impl From<SavedReport> for Report {
             warnings: saved.warnings,
             notes: saved.notes,
             fits: saved.fits,
+            predictors: saved.predictors,
             characteristics: saved.characteristics,
         }
     }
@@ -142,6 +147,9 @@ impl Report {
         };
         if !report.fits.iter().all(is_square) {
             return Err(catalog::inconsistent_message("result", "covariance"));
+        }
+        if !report.fits.iter().filter_map(|fit| fit.equation.as_ref()).all(super::Equation::is_sound) {
+            return Err(catalog::inconsistent_message("result", "equation"));
         }
         if report.diagnostics.iter().filter_map(|own| own.fit).any(|fit| fit >= report.fits.len()) {
             return Err(catalog::inconsistent_message("result", "diagnostics"));

@@ -386,7 +386,7 @@ impl Site {
         };
         let (selected, aliased) =
             (work.selected(), sample.aliased.iter().take(ALIASES_REPORTED).cloned().collect());
-        let Nominations { votes, predictors, exposure_votes } = work.nominations();
+        let Nominations { votes, predictors, exposure_votes, percentiles } = work.nominations();
         let samples = [sample].into_iter().chain(&work.prepared.held);
         let clusters = samples.filter_map(|sample| Some(sample.design.clusters()?.count)).min();
         let seal = self.seal(plan, &selected);
@@ -399,6 +399,7 @@ impl Site {
             predictors,
             exposure_votes,
             aliased,
+            percentiles,
             clusters,
             seal,
         })

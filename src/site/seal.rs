@@ -28,8 +28,8 @@ impl Site {
             return Err(catalog::not_in_model());
         };
         let work = self.work(plan)?;
-        let Selection { votes, predictors, exposure_votes, .. } = sent.clone();
-        let nominated = Nominations { votes, predictors, exposure_votes };
+        let Selection { votes, predictors, exposure_votes, percentiles, .. } = sent.clone();
+        let nominated = Nominations { votes, predictors, exposure_votes, percentiles };
         let is_as_sent = |work: &Work| work.selected() == sent.selected && work.nominations() == nominated;
         let is_same = is_as_sent(work);
         if is_same && work.seal.as_ref() == Some(&sent.seal) {

@@ -14,12 +14,13 @@ use crate::site::estimate::select::{self, LassoFit};
 use crate::site::prepare::cohort::{Eligible, Order};
 use crate::site::prepare::{ForModel, Offered, Prepared, Sample};
 use crate::site::release::cohort;
+use crate::site::release::percentiles;
 use crate::site::release::predictors::{self, Predictors};
 use crate::site::release::scores;
 use crate::site::release::summary;
 use crate::table::{Column, Table};
 
-use crate::protocol::{Estimate, FitSummary, Model, Plan, Scores, Summary, Votes};
+use crate::protocol::{Estimate, FitSummary, Model, Percentiles, Plan, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,
@@ -32,6 +33,7 @@ pub struct Work {
     /// One for each fit; none at the central machine.
     selections: Vec<LassoFit>,
     predictors: Vec<Predictors>,
+    percentiles: Vec<Percentiles>,
     answered: Option<Answered>,
 }
 
@@ -41,6 +43,7 @@ pub struct Nominations {
     pub votes: Vec<Votes>,
     pub predictors: Vec<Vec<usize>>,
     pub exposure_votes: Vec<Votes>,
+    pub percentiles: Vec<Percentiles>,
 }
 
 /// The latest summary, and what it was made of.
@@ -85,6 +88,10 @@ impl Work {
         }
         Ok(Self {
             plan: plan.clone(),
+            percentiles: prepared
+                .selecting
+                .as_ref()
+                .map_or(Vec::new(), |own| percentiles::for_knots(&own.design, plan, rules)),
             prepared,
             eligible,
             flow,
@@ -114,6 +121,7 @@ impl Work {
     pub fn nominations(&self) -> Nominations {
         let cast = |own: &LassoFit| own.ballot.as_ref().map(|ballot| ballot.votes()).unwrap_or_default();
         Nominations {
+            percentiles: self.percentiles.clone(),
             votes: self.selections.iter().filter(|_| self.plan.voting).map(cast).collect(),
             predictors: self.predictors.iter().map(|own| own.selected.clone()).collect(),
             exposure_votes: self
@@ -308,7 +316,7 @@ impl Work {
                 .terms
                 .iter()
                 .flatten()
-                .any(|term| terms[*term].level().is_some_and(|(own, _)| own == *column))
+                .any(|term| terms[*term].levels().iter().any(|(own, _)| own == *column))
         };
         self.prepared.rare_levels.iter().filter(is_in_model).cloned().collect()
     }

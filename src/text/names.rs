@@ -22,7 +22,17 @@ pub fn printable(text: &str) -> String {
 /// Splits a list of names at its commas. `\,` is a comma inside a name.
 pub fn split(list: &str) -> Vec<String> {
     let list = list.replace(r"\,", "\0");
-    list.split(',').map(|name| name.trim().replace('\0', ",")).filter(|name| !name.is_empty()).collect()
+    let mut names: Vec<String> = Vec::new();
+    for piece in list.split(',').map(|name| name.trim().replace('\0', ",")).filter(|name| !name.is_empty()) {
+        // A spline's knots are between commas too.
+        let is_open =
+            |name: &&mut String| key(name).rsplit_once("spline(").is_some_and(|own| !own.1.contains(')'));
+        match names.last_mut().filter(is_open) {
+            Some(spline) => *spline += &format!(",{piece}"),
+            None => names.push(piece),
+        }
+    }
+    names
 }
 
 /// Two names mean the same when their keys are equal.

@@ -189,6 +189,8 @@ struct SelectionLayout {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     exposure_votes: Vec<Votes>,
     aliased: Vec<Alias>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    percentiles: Vec<Percentiles>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     clusters: Option<usize>,
     seal: String,
@@ -199,6 +201,8 @@ struct SelectionLayout {
 struct ModelLayout {
     study: String,
     terms: Vec<Vec<usize>>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    knots: Knots,
     selections: Vec<Selection>,
     plan: Plan,
 }

@@ -140,7 +140,6 @@ fn a_term_that_cannot_be_derived_is_refused_with_the_cause() {
         (2, "--derive a^7", "unknown_power"),
         (2, "--derive a:A", "product_of_one_column a^2"),
         (1, "--derive log(g)", "function_of_category g"),
-        (1, "--derive g:h", "product_of_categories"),
         (1, "--derive y^2", "term_of_response"),
         (1, "--derive a^2 --exclude a", "term_of_excluded_column a"),
         (1, "--derive sqrt(a)", "undefined_term a negative"),

@@ -13,6 +13,12 @@ enum Table {
     Flow,
     /// Table 1, if the study had --characteristics
     Characteristics,
+    /// Each spline's curve with its band and its tests. --plot draws the curves
+    Curves,
+    /// An exposure's effect within each level of a category that it has a product with. --plot draws them
+    Subgroups,
+    /// The tests of the curves, of the interactions, and of equal slopes at all the quantiles
+    Tests,
 }
 
 #[derive(Args)]
@@ -42,6 +48,9 @@ impl Show {
             None => return self.output.deliver(&report, &Inputs::default()),
             Some(Table::Flow) => return self.output.deliver_flow(&report, &[&self.result]),
             Some(Table::Characteristics) => Topic::Characteristics,
+            Some(Table::Curves) => Topic::Curves,
+            Some(Table::Subgroups) => Topic::Subgroups,
+            Some(Table::Tests) => Topic::Tests,
         };
         self.output.deliver_exhibit(&report, &exhibit(&report, topic, None)?, &[&self.result])
     }

@@ -2,8 +2,9 @@
 
 use super::versions::{Columns, Use};
 use crate::diagnostic::{Result, catalog};
-use crate::model::{MAX_COLUMNS, Settings, Term};
-use crate::protocol::{Description, PlannedColumn};
+use crate::model::spline::USUAL_KNOTS;
+use crate::model::{MAX_COLUMNS, Method, Settings, Term};
+use crate::protocol::{Category, Described, Description, Plan};
 use crate::text::names::{self, is_among, key};
 use rustc_hash::FxHashMap;
 
@@ -28,19 +29,30 @@ impl Derivation {
                 catalog::unknown_column(name, &sites, &known, looks_derived)
             })
         };
+        // A spline takes its column's place, so it must have that column's own spelling.
+        let as_planned = |factor: &Term| match factor.clone() {
+            Term::Spline { base, count, knots, piece } => Some(Term::Spline {
+                base: Term::column(find(&base.to_string())?.name).into(),
+                count,
+                knots,
+                piece,
+            }),
+            _ => None,
+        };
         let read = |text: &String| {
             let term = Term::parse(text, &|name| find(name).is_some())?;
             let looks_derived = text.contains(['(', '^', ':', '*', '/']);
             term.columns()
                 .iter()
                 .try_for_each(|name| known(name, looks_derived).map(drop))
-                .map(|()| term.clone())
+                .map(|()| term.with_factors(&as_planned))
         };
         let response = match read(&settings.response)? {
             Term::Column { column } => Term::column(known(&column, false)?),
             Term::Product { .. } => {
                 return Err(catalog::response_is_product());
             }
+            Term::Spline { .. } => return Err(catalog::response_is_spline()),
             transformed => transformed,
         };
         for name in [&settings.exclude, &settings.include, &settings.categorical, &settings.candidates]
@@ -53,6 +65,11 @@ impl Derivation {
         let kept: Vec<Term> = settings.keep.iter().map(read).collect::<Result<_>>()?;
         let exposures: Vec<Term> = settings.exposure.iter().map(read).collect::<Result<_>>()?;
         let asked: Vec<Term> = settings.derive.iter().map(read).collect::<Result<_>>()?;
+        let splines = fullest_splines(asked.iter().chain(&kept).chain(&exposures))?;
+        let [kept, exposures, asked] = [kept, exposures, asked].map(|terms| {
+            let fullest = |factor: &Term| splines.iter().find(|own| own.key() == factor.key()).cloned();
+            terms.iter().map(|term| term.with_factors(&fullest)).collect::<Vec<_>>()
+        });
         let mut derivation = Self {
             response,
             terms: Vec::new(),
@@ -129,16 +146,16 @@ impl Derivation {
     }
 
     pub fn is_response(&self, column: &str) -> bool {
-        uses(&self.response, column)
+        self.response.reads(column)
     }
 
     pub fn needs(&self, column: &str) -> bool {
-        self.terms.iter().any(|term| uses(term, column))
+        self.terms.iter().any(|term| term.reads(column))
     }
 
     /// Refuses a column that the terms cannot be made from.
     pub fn check_use(&self, column: &str, usage: &Use, is_excluded: bool) -> Result<()> {
-        for term in self.terms.iter().filter(|term| uses(term, column)) {
+        for term in self.terms.iter().filter(|term| term.reads(column)) {
             let is_part = term.parts().iter().any(|part| part.key() == key(column));
             let name = term.to_string();
             return Err(match usage {
@@ -153,19 +170,65 @@ impl Derivation {
         Ok(())
     }
 
-    pub fn check_products(&self, columns: &[PlannedColumn]) -> Result<()> {
-        let categories: Vec<String> = columns
-            .iter()
-            .filter(|column| column.category.is_some())
-            .map(|column| column.name.clone())
-            .collect();
-        let mut products = self.terms.iter().filter(|term| matches!(term, Term::Product { .. }));
-        products
-            .find(|term| term.columns().iter().all(|name| is_among(name, &categories)))
-            .map_or(Ok(()), |term| Err(catalog::product_of_categories(&term.to_string(), term.columns()[0])))
+    /// Refuses a spline that would be no curve, or whose products could not be drawn as a curve for each level.
+    pub fn check_splines(&self, plan: &Plan) -> Result<()> {
+        let has_levels = |term: &Term| !plan.described(&term.to_string()).levels.is_empty();
+        for spline in plan.splines() {
+            let (name, column) = (spline.to_string(), spline.columns()[0]);
+            if has_levels(&Term::column(column)) {
+                return Err(catalog::spline_of_two_values(&name, column));
+            }
+            if plan.settings.method == Method::Paper
+                && matches!(spline, Term::Spline { knots, .. } if knots.is_empty())
+            {
+                return Err(catalog::paper_needs_knots(column));
+            }
+            let mut partners = Vec::new();
+            for product in
+                self.terms.iter().filter(|own| matches!(own, Term::Product { .. }) && own.reads(column))
+            {
+                match product.factors().into_iter().find(|own| !own.reads(column)) {
+                    Some(partner) if has_levels(partner) && !partners.contains(&partner) => {
+                        partners.push(partner)
+                    }
+                    _ => return Err(catalog::product_with_spline(&product.to_string(), column)),
+                }
+            }
+        }
+        Ok(())
     }
 }
 
-fn uses(term: &Term, column: &str) -> bool {
-    term.columns().iter().any(|name| key(name) == key(column))
+/// Each column's spline, as it is written where that says the most. So `spline(age)` has the knots given elsewhere.
+fn fullest_splines<'a>(terms: impl Iterator<Item = &'a Term>) -> Result<Vec<Term>> {
+    let mut fullest: Vec<Term> = Vec::new();
+    let says_more = |own: &&Term| matches!(own, Term::Spline { count, knots, .. } if *count != USUAL_KNOTS || !knots.is_empty());
+    for spline in terms.flat_map(Term::factors).filter(says_more) {
+        match fullest.iter().find(|own| own.key() == spline.key()) {
+            Some(other) if !names::are_same(&other.to_string(), &spline.to_string()) => {
+                return Err(catalog::two_splines(&other.to_string(), &spline.to_string()));
+            }
+            Some(_) => {}
+            None => fullest.push(spline.clone()),
+        }
+    }
+    Ok(fullest)
+}
+
+/// In a product of two categories, each one's own slopes are those at the other's reference. So the sites must fit
+/// them against the analyst's references.
+pub fn rebase_crossed(plan: &mut Plan) {
+    let is_category = |name: &&str| plan.described(name).is_category;
+    let crossed =
+        plan.derived.iter().map(Term::columns).filter(|own| own.len() == 2 && own.iter().all(is_category));
+    let crossed: Vec<Described> = crossed.flatten().map(|column| plan.described(column)).collect();
+    for described in crossed {
+        let (place, mut levels) = (described.compared_with(&plan.settings), described.levels);
+        let category = Category { reference: levels.remove(place), levels };
+        if let Some(column) =
+            plan.columns.iter_mut().find(|own| names::are_same(&own.name, &described.column))
+        {
+            column.category = Some(category);
+        }
+    }
 }

@@ -195,11 +195,12 @@ pub fn plan(
         plan.warnings.extend(sources::warnings(&sites, &asked.cohort()));
         offer::follow_cohort(&mut plan);
     }
-    derivation.check_products(&plan.columns)?;
+    derivation.check_splines(&plan)?;
     if plan.width() == 0 {
         return Err(catalog::no_candidates(&plan.notes));
     }
     check_presentation(&plan)?;
+    derivation::rebase_crossed(&mut plan);
     let mut worded = plan.settings.label.keys().chain(plan.settings.unit.keys());
     if let Some(name) = worded.find(|name| columns.values().all(|own| !names::are_same(own.name, name))) {
         return Err(catalog::label_of_unknown_column(

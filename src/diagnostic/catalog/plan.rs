@@ -40,9 +40,18 @@ catalog! {
         "{term} cannot be derived, because {column} is a category, which has no logarithm or power.";
     Error(Column) term_of_excluded_column(term: &str, column: &str)
         "{term} cannot be derived. It would bring {column} into the model, but that column is left out.";
-    Error(Column) product_of_categories(term: &str, column: &str)
-        "{term} cannot be derived, because both columns are categories. Either {column} or the other must hold numbers, \
-         or yes and no.";
+    Error(Column) spline_of_two_values(term: &str, column: &str)
+        "{term} cannot be derived, because {column} has only two values. Use {column} as it is.";
+    Error(Column) product_with_spline(term: &str, column: &str)
+        "{term} cannot be derived. {column} has a spline, so it can be multiplied only by a category or by a column with \
+         two values, and only once by each. The result then has a curve for each level.";
+    Error(Settings) two_splines(first: &str, second: &str)
+        "{first} and {second} are different splines of one column. Give the knots in just one place.";
+    Error(Settings) paper_needs_knots(column: &str)
+        "The paper's method cannot choose knots. Give them, as in spline({column},30,50,70), or use the robust method.";
+    Error(Column) no_knots(column: &str)
+        "The knots of the spline of {column} cannot be chosen, because nearly all of its values are the same or the sites \
+         are too small. Give the knots, as in spline({column},30,50,70), or use {column} as it is.";
     Error(Settings) too_many_characteristics(columns: usize, most: usize)
         "Table 1 would have {columns:column}, and it can have at most {most}. List the candidates that \
          matter{--candidates}, or do without Table 1.";

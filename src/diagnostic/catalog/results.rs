@@ -119,6 +119,15 @@ catalog! {
     Error(Settings) no_characteristics(was_asked: bool)
         "This result has no Table 1. {was_asked?The sites' disclosure rules withheld it.|The sites send one only if the \
          study asks for it, so run the study again and ask{--characteristics}.}";
+    Error(Settings) no_curves()
+        "This result has no curve, because no spline is in its models. To have one, run the study again and keep a term \
+         such as spline(age).";
+    Error(Settings) no_subgroups()
+        "This result has no effects within subgroups. To have them, run the study again and keep the product of the \
+         exposure with a category or a yes-or-no column, such as arm:sex.";
+    Error(Settings) no_tests()
+        "This result has none of these tests. They are for a spline, for the product of an exposure with a category, \
+         and for a column that is in the models of several quantiles.";
     Error(Settings) no_figure()
         "This table has no figure. Ask for the table without a plot.";
     Error(Settings) unusable_contrast(contrast: &str, cause: &Diagnostic, known: &[impl Name])

@@ -55,6 +55,11 @@ catalog! {
          machine rows of its own{--central}, or use the robust method.";
     Error(Settings) unknown_power(term: &str, powers: &[impl Name])
         "{term} cannot be derived. The powers on offer are {powers:all}.";
+    Error(Settings) unusable_knots(term: &str, fewest: usize, most: usize)
+        "{term} cannot be derived. A spline has {fewest} to {most} knots, and no two may be the same or nearly so. Write \
+         spline(age), or spline(age,5) for five knots, or spline(age,30,50,70) for knots at those values.";
+    Error(Settings) response_is_spline()
+        "The response cannot be a spline. Put the spline among the exposures or the derived terms.";
     Error(Settings) response_is_product()
         "The response cannot be a product of two columns. Add the product to the file as a column of its own.";
     Error(Settings) product_of_one_column(term: &str, column: &str)

@@ -1,4 +1,5 @@
-//! The samples of rounds 3 and 4, where the table has gaps. Only the gaps in the model's own columns matter to them.
+//! The samples of rounds 3 and 4, where they differ from those of round 1. Only the gaps in the model's own columns matter
+//! to them, and they have the model's knots.
 
 use super::imputation::{self, Imputed, Order};
 use super::{Frame, Needed, Prepared, Sample, holdout, outliers};
@@ -83,12 +84,36 @@ impl Sample {
 impl Prepared {
     /// One set of rows and imputations serves all the model's fits, which could otherwise be compared.
     pub fn for_model(&self, table: &Table, model: &Model, rules: Rules) -> Result<ForModel> {
-        let (plan, terms) = (&model.plan, model.all_terms());
-        match (&self.frame, plan.settings.impute) {
-            (Some(frame), _) => Ok(self.imputed_for(frame, plan, &terms, rules)),
+        let (plan, terms) = (&*model.plan_with_knots(), model.all_terms());
+        if model.knots.is_empty() {
+            return self.with_gaps(table, self.frame.as_ref(), plan, &terms, rules);
+        }
+        // Round 1 had the site's own knots, so none of its samples serves.
+        let recorded = self.frame.as_ref().map(|_| Frame::of(table, plan, Needed::Response).map(Arc::new));
+        let mut own = self.with_gaps(table, recorded.transpose()?.as_ref(), plan, &terms, rules)?;
+        let frame = Frame::of(table, plan, Needed::Terms(&terms))?;
+        for (own, first) in [(&mut own.selecting, &self.selecting), (&mut own.held, &self.held)] {
+            if let (None, Some(first)) = (&own, first) {
+                *own = frame.sample(frame.design(first.design.table_rows().to_vec()), &[], rules, None);
+            }
+        }
+        Ok(own)
+    }
+
+    /// `recorded` has the table's own cells, if the plan imputes.
+    fn with_gaps(
+        &self,
+        table: &Table,
+        recorded: Option<&Arc<Frame>>,
+        plan: &Plan,
+        terms: &[usize],
+        rules: Rules,
+    ) -> Result<ForModel> {
+        match (recorded, plan.settings.impute) {
+            (Some(frame), _) => Ok(self.imputed_for(frame, plan, terms, rules)),
             // The paper's estimator needs every candidate in every row.
             (None, Some(0)) if self.has_incomplete_rows && plan.settings.method == Method::Robust => {
-                self.completed_for(table, plan, &terms, rules)
+                self.completed_for(table, plan, terms, rules)
             }
             _ => Ok(ForModel::default()),
         }

@@ -69,7 +69,7 @@ impl Frame {
             }
         }
         let is_personal =
-            |term: &Term| term.level().is_some_and(|(column, _)| names::is_among(column, &personal));
+            |term: &Term| term.levels().iter().any(|(column, _)| names::is_among(column, &personal));
         let zeros = std::cell::LazyCell::new(|| Values::Numbers(Arc::new(vec![0.0; table.rows])));
         Ok(Self {
             response: source.numbers(&response)?,

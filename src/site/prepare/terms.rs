@@ -2,8 +2,10 @@
 
 use super::imputation::{Cells, Form, Source, Sources};
 use crate::diagnostic::{Result, catalog};
+use crate::model::spline::{self, Basis};
 use crate::model::{Function, MAX_COLUMNS, Term};
 use crate::stats::design::Values;
+use crate::stats::order_statistics::quantile;
 use crate::table::{Column, LARGEST, MAX_CELLS, Table};
 use crate::text::names;
 use rustc_hash::FxHashMap;
@@ -23,14 +25,12 @@ struct Coding {
     code_of_key: FxHashMap<String, u16>,
 }
 
-/// The function, and the values at which it is undefined. libm gives the same digits on every platform, as the seal needs.
-fn arithmetic(function: Function) -> (fn(f64) -> f64, &'static str) {
+/// The values at which it is undefined.
+fn outside(function: Function) -> &'static str {
     match function {
-        Function::Log => (libm::log, "zero or less"),
-        Function::Log2 => (libm::log2, "zero or less"),
-        Function::Log10 => (libm::log10, "zero or less"),
-        Function::Log1p => (libm::log1p, "−1 or less"),
-        Function::Sqrt => (libm::sqrt, "negative"),
+        Function::Log | Function::Log2 | Function::Log10 => "zero or less",
+        Function::Log1p => "−1 or less",
+        Function::Sqrt => "negative",
     }
 }
 
@@ -78,8 +78,7 @@ impl<'a> TermSource<'a> {
             }
             Term::Function { function, column } => {
                 let cells = self.cells(column)?;
-                let (function, outside) = arithmetic(*function);
-                self.derived(term, [column, outside], |row| function(cells[row]))
+                self.derived(term, [column, outside(*function)], |row| function.arithmetic()(cells[row]))
             }
             Term::Power { base, exponent } => {
                 let outside = match (*exponent < 0.0, exponent.fract() != 0.0) {
@@ -90,11 +89,27 @@ impl<'a> TermSource<'a> {
                 let values = self.numbers(base)?;
                 self.derived(term, [&base.to_string(), outside], |row| libm::pow(values[row], *exponent))
             }
+            Term::Spline { base, count, knots, piece } => {
+                let (values, basis) = (self.numbers(base)?, self.basis(base, *count, knots)?);
+                self.derived(term, ["", ""], |row| basis.value(*piece, values[row]))
+            }
             Term::Product { left, right } => {
                 let (left, right) = (self.values(left)?, self.values(right)?);
                 self.derived(term, ["", ""], |row| left.at(row) * right.at(row) + 0.0)
             }
         }
+    }
+
+    /// Until the model has knots for all the sites, a site puts `count` of them at its own quantiles.
+    fn basis(&self, base: &Term, count: usize, knots: &[f64]) -> Result<Basis> {
+        if !knots.is_empty() {
+            return Ok(Basis::new(knots));
+        }
+        let values: Vec<f64> =
+            self.column(base.columns()[0])?.measured_cells().map(|(_, value)| value).collect();
+        let own = spline::knots_at(|share| quantile(&values, share), count);
+        // A column that is nearly constant here has no curve, whatever the knots.
+        Ok(Basis::new(&own.unwrap_or_else(|| (0..count).map(|knot| knot as f64).collect())))
     }
 
     /// `value` is not a finite number where the `argument` is in the `range`.
@@ -154,11 +169,16 @@ impl<'a> TermSource<'a> {
                 Values::Level(codes, code) => Form::Level(place(Cells::Codes(codes)), code),
             },
             Term::Function { function, .. } => {
-                Form::Function(arithmetic(*function).0, place(Cells::Numbers(self.cells(name)?)))
+                Form::Function(function.arithmetic(), place(Cells::Numbers(self.cells(name)?)))
             }
             Term::Power { base, exponent } => {
                 Form::Power(self.form(base, columns, places)?.into(), *exponent)
             }
+            Term::Spline { base, count, knots, piece } => Form::Piece(
+                self.form(base, columns, places)?.into(),
+                self.basis(base, *count, knots)?,
+                *piece,
+            ),
             Term::Product { left, right } => Form::Product(
                 self.form(left, columns, places)?.into(),
                 self.form(right, columns, places)?.into(),

@@ -1,8 +1,10 @@
 //! Percentiles as they may leave a site. Each is a rounded average of several neighbouring rows, and comes with no count.
 
-use crate::protocol::Percentiles;
+use crate::protocol::{PERCENTILES_FOR_KNOTS, Percentiles, Plan};
 use crate::site::Rules;
 use crate::site::rules::Units;
+use crate::site::rules::groups::RowSet;
+use crate::stats::design::Design;
 use crate::stats::{pick, sort_by_value};
 use crate::text::numbers::{power_of_ten, round_up, to_step};
 
@@ -81,4 +83,20 @@ impl<'a> Ordered<'a> {
         let few = gaps.reduce(f64::min).unwrap_or(0.0) * self.rules.min_rows as f64;
         round_up((2.0 * deviation).max(few) / self.rows.len() as f64)
     }
+}
+
+/// Gives `tell` the values that a `design` has in its column `term`, but for the imputed ones.
+pub fn of_term<T>(design: &Design, term: usize, rules: Rules, tell: impl FnOnce(&Ordered) -> T) -> T {
+    let values: Vec<f64> =
+        design.table_rows().iter().map(|row| design.features()[term].values.at(*row)).collect();
+    let observed = RowSet::of(values.len(), |_| true).imputed_in(design.imputed(term)).observed().collect();
+    tell(&Ordered::new(&values, observed, &Units::new(design), rules))
+}
+
+/// Round 1: those of each spline's column, in the rows of a `design` that has all the plan's terms.
+pub fn for_knots(design: &Design, plan: &Plan, rules: Rules) -> Vec<Percentiles> {
+    let variables = std::cell::LazyCell::new(|| plan.variables());
+    let firsts = plan.splines().filter_map(|spline| variables.iter().find(|own| own.term == *spline));
+    let tell = |own: &Ordered| own.percentiles(own.rows.len(), PERCENTILES_FOR_KNOTS);
+    firsts.map(|own| of_term(design, own.positions.start, rules, tell)).collect()
 }

@@ -44,6 +44,7 @@ pub fn format_of_plan(own: &Plan) -> u32 {
         (2, own.categories.is_some() || own.response.is_some() || !own.derived.is_empty()),
         (3, !(own.labels.is_empty() && own.units.is_empty() && own.two_valued.is_empty())),
         (4, own.voting || !own.left_out.is_empty()),
+        (4, !own.derived.is_empty() && own.variables().iter().any(|own| !own.compound.is_empty())),
     ]))
 }
 
@@ -72,9 +73,10 @@ pub fn format_of_message(body: &Body, has_codes: bool) -> u32 {
         _ if has_codes => 4,
         Body::Description(own) => format_of_description(own),
         Body::Plan(own) => format_of_plan(own),
-        Body::Selection(own) => {
-            newest([(3, own.clusters.is_some()), (4, !(own.votes.is_empty() && own.predictors.is_empty()))])
-        }
+        Body::Selection(own) => newest([
+            (3, own.clusters.is_some()),
+            (4, !(own.votes.is_empty() && own.predictors.is_empty() && own.percentiles.is_empty())),
+        ]),
         Body::Model(own) => format_of_plan(&own.plan),
         Body::Summary(own) => format_of_summary(own),
         Body::Estimate(own) => format_of_plan(&own.model.plan).max(3),

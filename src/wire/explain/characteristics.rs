@@ -1,6 +1,6 @@
 //! A site's part of Table 1, in words.
 
-use super::{all_quoted, quoted};
+use super::{OF_PERCENTILES, all_quoted, quoted};
 use crate::protocol::{Characteristics, Plan, Profile};
 use crate::text::names::{count, grouped};
 
@@ -42,12 +42,9 @@ pub fn of(characteristics: &Characteristics, plan: Option<&Plan>) -> Vec<String>
         merges_groups.then(|| "That a group with too few rows is counted with a larger one.".to_owned()),
     );
     lines.extend(columns.iter().map(of_column));
-    lines.push(
-        "Means and standard deviations are rounded, so that no single row shows in them. Each percentile is a rounded \
-         average of several neighbouring rows. A least or greatest value is never among them, unless a tenth of the \
-         rows share it."
-            .to_owned(),
-    );
+    lines.push(format!(
+        "Means and standard deviations are rounded, so that no single row shows in them. {OF_PERCENTILES}"
+    ));
     let asked = plan.into_iter().flat_map(Plan::characteristics).map(|own| own.column);
     let withheld: Vec<String> = asked.filter(|name| columns.iter().all(|own| own.column != *name)).collect();
     lines

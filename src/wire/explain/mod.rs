@@ -34,6 +34,9 @@ impl Message {
 
 const OF_IMPUTING: &str = "what share of each slope's uncertainty comes from imputing";
 
+const OF_PERCENTILES: &str = "Each percentile is a rounded average of several neighbouring rows. A least or greatest \
+    value is never among them, unless a tenth of the rows share it.";
+
 fn quoted(text: &str) -> String {
     format!("“{text}”")
 }
@@ -90,6 +93,7 @@ struct Labels {
     terms: Vec<String>,
     taus: Vec<f64>,
     predicted: Vec<String>,
+    splined: Vec<String>,
 }
 
 impl Labels {
@@ -97,6 +101,7 @@ impl Labels {
         let of_plan = |plan: &Plan| Self {
             terms: plan.term_names(),
             taus: plan.settings.targets().iter().filter_map(Target::tau).collect(),
+            splined: plan.splines().flat_map(Term::columns).map(str::to_owned).collect(),
             predicted: plan.predicted().iter().map(|own| own.term.to_string()).collect(),
         };
         plan.map(of_plan).unwrap_or_default()
@@ -289,6 +294,12 @@ fn of_plan(
             list_all(derived.iter().map(worked_out))
         )
     }));
+    lines.extend(derived.iter().filter(|term| matches!(term, Term::Spline { .. })).map(|term| {
+        format!(
+            "For its spline, each site sends some percentiles of {} in round 1.",
+            list_all(term.columns())
+        )
+    }));
     let unusable = [unavailable.as_slice(), not_offered].concat();
     lines.extend(
         (!unusable.is_empty())
@@ -413,10 +424,19 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
     lines
 }
 
-fn of_selection(
-    Selection { study, site, selected, votes, predictors, exposure_votes, aliased, clusters, seal }: &Selection,
-    labels: &Labels,
-) -> Vec<String> {
+fn of_selection(selection: &Selection, labels: &Labels) -> Vec<String> {
+    let Selection {
+        study,
+        site,
+        selected,
+        votes,
+        predictors,
+        exposure_votes,
+        aliased,
+        percentiles,
+        clusters,
+        seal,
+    } = selection;
     let mut lines = vec![format!("That {} answers the plan of study {study}.", quoted(site))];
     lines.extend(labels.by_fit("The positions of the columns selected", selected));
     lines.extend(
@@ -438,6 +458,13 @@ fn of_selection(
     lines.extend(aliased.iter().map(|Alias { term, of }| {
         format!("That {} is a copy or a sum of {} at this site.", labels.terms(&[*term]), labels.terms(of))
     }));
+    lines.extend(percentiles.iter().enumerate().map(|(place, own)| {
+        let column = labels.splined.get(place).map_or("a spline's column".to_owned(), |own| quoted(own));
+        format!(
+            "{} of {column}, which place the curve. {OF_PERCENTILES}",
+            count(own.points().count(), "percentile")
+        )
+    }));
     lines.extend(
         clusters.map(|clusters| format!("That its smallest set of rows has {}.", count(clusters, "cluster"))),
     );
@@ -445,8 +472,11 @@ fn of_selection(
     lines
 }
 
-fn of_model(Model { study: _, terms, selections, plan }: &Model) -> Vec<String> {
+fn of_model(Model { study: _, terms, knots, selections, plan }: &Model) -> Vec<String> {
     let mut lines = Labels::of(Some(plan)).by_fit("The model to be summarised", terms);
+    lines.extend(knots.iter().map(|(column, knots)| {
+        format!("The spline of {column} has its knots at {}.", list_all(knots.iter().map(f64::to_string)))
+    }));
     let sites = list_all(selections.iter().map(|selection| &selection.site));
     lines.push(format!("It carries the selections of {sites}, and the plan."));
     lines.extend(of_plan(plan));

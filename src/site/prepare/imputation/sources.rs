@@ -1,6 +1,7 @@
 //! The columns behind a plan's terms, and the terms' values once those columns are filled in.
 
 use super::{Draws, Imputed};
+use crate::model::spline::Basis;
 use crate::stats::design::Values;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -27,6 +28,7 @@ pub enum Form {
     Level(usize, u16),
     Function(fn(f64) -> f64, usize),
     Power(Box<Form>, f64),
+    Piece(Box<Form>, Basis, usize),
     Product(Box<Form>, Box<Form>),
 }
 
@@ -67,6 +69,7 @@ impl Form {
             Self::Level(source, code) => f64::from(cell(*source) == f64::from(*code)),
             Self::Function(function, source) => function(cell(*source)),
             Self::Power(base, exponent) => libm::pow(base.value(cell), *exponent),
+            Self::Piece(base, basis, piece) => basis.value(*piece, base.value(cell)),
             Self::Product(left, right) => left.value(cell) * right.value(cell) + 0.0,
         }
     }
@@ -74,7 +77,7 @@ impl Form {
     pub fn sources(&self) -> Vec<usize> {
         match self {
             Self::Column(source) | Self::Level(source, _) | Self::Function(_, source) => vec![*source],
-            Self::Power(base, _) => base.sources(),
+            Self::Power(base, _) | Self::Piece(base, ..) => base.sources(),
             Self::Product(left, right) => [left.sources(), right.sources()].concat(),
         }
     }

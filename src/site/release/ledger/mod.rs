@@ -94,14 +94,14 @@ impl Ledger {
 
     /// Refuses a second estimate of one model, even under another study's name or from another export of the rows.
     pub(in crate::site) fn enter_scores(&mut self, table: &Table, estimate: &Estimate) -> Result<()> {
-        let (plan, all) = (&estimate.model.plan, estimate.model.plan.terms());
+        let (plan, all) = (&estimate.model.plan, estimate.model.plan_with_knots().terms());
         let mut entries = Vec::new();
         for ((terms, target), slopes) in
             estimate.model.terms.iter().zip(plan.settings.targets()).zip(&estimate.slopes)
         {
             let fitted: Vec<Term> =
                 terms.iter().map(|term| all[*term].clone()).chain([plan.response()]).collect();
-            let mut words: Vec<String> = fitted.iter().map(Term::to_string).collect();
+            let mut words: Vec<String> = fitted.iter().map(spelt).collect();
             words.sort_by(Ord::cmp);
             words.extend([
                 summarised::digest(table, &fitted).to_string(),
@@ -117,4 +117,9 @@ impl Ledger {
         self.scores.extend(entries);
         Ok(())
     }
+}
+
+/// A piece of a spline is another term under other knots.
+fn spelt(term: &Term) -> String {
+    if term.has_spline() { format!("{term} {}", term.whole()) } else { term.to_string() }
 }
