@@ -90,7 +90,7 @@ impl Coordinator {
         };
         Self {
             stage: Stage::Describing { question, descriptions: Vec::new() },
-            refines: settings.rounds == Some(4),
+            refines: settings.rounds == Some(4) || settings.centiles,
             absences: Vec::new(),
         }
     }

@@ -3,22 +3,20 @@
 use super::estimators::Problem;
 use super::estimators::estimates::{Estimates, Selective};
 use crate::model::Term;
-use crate::protocol::Model;
+use crate::protocol::{Model, Scores};
 use crate::result::{Curve, Equation, Fit, Predictor};
 use crate::stats::factor::{Factor, block};
+use crate::stats::order_statistics::range;
 use crate::stats::{embed, pick};
 use crate::text::names;
 use crate::text::numbers::{power_of_ten, to_step};
-use nalgebra::DMatrix;
 
 /// A curve is drawn from this share of the rows to as far from the other end.
 const OUTSIDE_A_CURVE: f64 = 0.025;
 
 /// For each term that was set aside, the change of the slopes that moves it and no fitted value.
 fn unseen(problem: Problem, selective: &Selective) -> Vec<Vec<f64>> {
-    let size = problem.size();
-    let information =
-        problem.samples.iter().fold(DMatrix::zeros(size, size), |sum, own| sum + own.summand.information);
+    let (size, information) = (problem.size(), problem.information());
     let change = |(aside, of): &(usize, Vec<usize>)| {
         let mut change = embed(
             &Factor::new(&block(&information, of)).solve(&pick(information.column(*aside).as_slice(), of)),
@@ -41,11 +39,14 @@ fn unseen(problem: Problem, selective: &Selective) -> Vec<Vec<f64>> {
 pub fn equation(problem: Problem, selective: &Selective, tested: &Estimates) -> Option<Equation> {
     let Problem { model, fit, .. } = problem;
     let (settings, places) = (&model.plan.settings, model.wanted(fit));
-    let all =
-        Some(&model.plan).filter(|plan| !plan.derived.is_empty()).map(|_| model.plan_with_knots().terms())?;
+    let all = Some(&model.plan)
+        .filter(|plan| settings.centiles || !plan.derived.is_empty())
+        .map(|_| model.plan_with_knots().terms())?;
     let terms: Vec<Term> = places.iter().map(|j| all[model.terms[fit][*j]].clone()).collect();
     let has_product = terms.iter().any(|term| matches!(term, Term::Product { .. }));
-    let is_wanted = terms.iter().any(Term::has_spline) || (has_product && !settings.exposures().is_empty());
+    let is_wanted = settings.centiles
+        || terms.iter().any(Term::has_spline)
+        || (has_product && !settings.exposures().is_empty());
     let freedom: Vec<Option<f64>> =
         places.iter().map(|j| selective.estimates.freedom_of(&[(*j, 1.0)])).collect();
     is_wanted.then(|| Equation {
@@ -54,6 +55,7 @@ pub fn equation(problem: Problem, selective: &Selective, tested: &Estimates) -> 
         degrees_of_freedom: if freedom.iter().any(Option::is_some) { freedom } else { Vec::new() },
         unseen: unseen(problem, selective).iter().map(|own| pick(own, &places)).collect(),
         terms,
+        intercepts: Vec::new(),
     })
 }
 
@@ -82,20 +84,29 @@ pub fn curves(model: &Model, equation: &Equation) -> Vec<Curve> {
 
 /// From the percentiles of round 1, if the column has a spline.
 fn range_of_curve(model: &Model, column: &str) -> Option<[f64; 3]> {
-    let pooled =
-        model.plan.pooled(&model.selections, model.plan.splines().position(|own| own.reads(column))?)?;
-    let range = [OUTSIDE_A_CURVE, 0.5, 1.0 - OUTSIDE_A_CURVE].map(|share| pooled.quantile(share));
+    let place = model.plan.splines().position(|own| own.reads(column))?;
+    let pooled = model.plan.pooled(&model.selections, place)?;
+    // The pooled tails are guessed, and must not take a curve beyond all that the sites told.
+    let told = model.selections.iter().flat_map(|own| own.percentiles[place].points()).map(|own| own.1);
+    let (low, high) = range(&told.collect::<Vec<_>>());
+    let range =
+        [OUTSIDE_A_CURVE, 0.5, 1.0 - OUTSIDE_A_CURVE].map(|share| pooled.quantile(share).clamp(low, high));
     let step = power_of_ten((pooled.quantile(0.75) - pooled.quantile(0.25)) / 5.0);
     Some(range.map(|own| to_step(own, step)))
 }
 
-pub fn predictors(model: &Model, fits: &[Fit]) -> Vec<Predictor> {
+pub fn predictors(model: &Model, fits: &[Fit], scores: &[&Scores]) -> Vec<Predictor> {
     let terms = fits.iter().filter_map(|fit| fit.equation.as_ref()).flat_map(|own| &own.terms);
     let predictor = |column: String| {
         let described = model.plan.described(&column);
         let (reference, mut levels) = (described.compared_with(&model.plan.settings), described.levels);
         levels.get_mut(..=reference).into_iter().for_each(|first| first.rotate_right(1));
-        Predictor { range: range_of_curve(model, &column), column, levels }
+        let (of_curve, of_sites) =
+            (range_of_curve(model, &column), super::centiles::range(model, scores, &column));
+        // The sites' own ends reach further, and the pooled median is the better middle.
+        let both =
+            of_curve.zip(of_sites).map(|(own, [low, _, high])| [low.min(own[0]), own[1], high.max(own[2])]);
+        Predictor { range: both.or(of_curve).or(of_sites), column, levels }
     };
     names::distinct(terms.flat_map(Term::columns).map(str::to_owned)).into_iter().map(predictor).collect()
 }

@@ -1,5 +1,6 @@
 //! One fit of the result, from its estimator's solution.
 
+use super::across::Slopes;
 use super::checks::coverage::Doubts;
 use super::checks::{agreement, remarks};
 use super::comparisons::{Comparison, Comparisons, Solved};
@@ -8,11 +9,11 @@ use super::estimators::sample::Sample;
 use super::estimators::{self, Problem, Solution, refined};
 use super::exposures::{self, Origins};
 use super::missing_information::MissingInformation;
-use super::{equation, joint};
+use super::{centiles, equation, joint};
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::protocol::{Estimate, FitScores, Model, Scores, Summary};
-use crate::result::{Coefficient, Fit, RestsOn, SiteEstimate};
+use crate::result::{Coefficient, Equation, Fit, RestsOn, SiteEstimate};
 use crate::stats::pick;
 use crate::text::names;
 
@@ -64,24 +65,43 @@ fn coefficients(
     crate::host::parallel::map(comparisons.all.iter().collect(), coefficient).into_iter().flatten().collect()
 }
 
-/// The fit, and the warnings and notes about it.
+pub struct Fitted {
+    pub fit: Fit,
+    /// The warnings and notes about it.
+    pub diagnostics: Vec<Diagnostic>,
+    /// What comparing it with the other fits needs.
+    pub slopes: Slopes,
+}
+
 pub fn fit(
     model: &Model,
     summaries: &[&Summary],
     refinement: Option<Refinement>,
     index: usize,
-) -> Result<(Fit, Vec<Diagnostic>)> {
+) -> Result<Fitted> {
     let (plan, terms) = (&model.plan, &model.terms[index]);
     let samples = Sample::all(model, index, summaries, refinement.map_or(&[], |round| round.scores));
     let problem = Problem { model, fit: index, samples: &samples };
     let estimator =
         estimators::choose(model, refinement.map(|round| round.estimate.slopes[index].as_slice()));
     let mut solution = estimator.solve(problem)?;
+    let charted = refinement.zip(solution.pool.as_ref()).filter(|_| plan.settings.centiles);
+    let (intercepts, about_intercepts) = charted
+        .map(|(round, own)| centiles::intercepts(summaries, round, index, &own.pool))
+        .unwrap_or_default();
+    let with_intercepts = |mut own: Fitted| {
+        own.fit.equation = own.fit.equation.map(|equation| Equation { intercepts, ..equation });
+        own.diagnostics.extend(about_intercepts);
+        own.diagnostics.iter_mut().for_each(|own| own.fit = Some(index));
+        own
+    };
     if refinement.is_some() && refined::has_overshot(problem, &solution) {
-        let (mut unrefined, mut diagnostics) = fit(model, summaries, None, index)?;
-        diagnostics.insert(0, catalog::step_rejected());
-        unrefined.coefficients.iter_mut().for_each(|own| own.doubtful = true);
-        return Ok((Fit { step_rejected: true, ..unrefined }, diagnostics));
+        let mut unrefined = fit(model, summaries, None, index)?;
+        unrefined.fit.coefficients.iter_mut().for_each(|own| own.doubtful = true);
+        unrefined.fit.step_rejected = true;
+        let mut unrefined = with_intercepts(unrefined);
+        unrefined.diagnostics.insert(0, catalog::step_rejected());
+        return Ok(unrefined);
     }
     let imputed = MissingInformation::new(problem);
     imputed.iter().for_each(|own| own.limit_freedom(&mut solution));
@@ -128,6 +148,9 @@ pub fn fit(
         coefficients.iter_mut().filter(|own| own.is_exposure()).for_each(|own| own.doubtful |= is_doubtful);
         diagnostics.splice(0..0, doubts);
     }
+    let matrices = [&problem.information(), &naive.covariance];
+    let slopes =
+        Slopes::new(terms, &selective.free, matrices, comparisons.all.iter().map(|own| &own.weights));
     let all = plan.terms();
     let withheld =
         selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());
@@ -140,6 +163,7 @@ pub fn fit(
         categories,
         curves,
         equation,
+        loadings: Vec::new(),
         adjustment,
         agreement,
         step_rejected: false,
@@ -147,6 +171,5 @@ pub fn fit(
         notes: Vec::new(),
     };
     diagnostics.splice(0..0, fit.without_estimate());
-    diagnostics.iter_mut().for_each(|own| own.fit = Some(index));
-    Ok((fit, diagnostics))
+    Ok(with_intercepts(Fitted { fit, diagnostics, slopes }))
 }

@@ -87,7 +87,17 @@ pub fn report(
     let fits = crate::host::parallel::try_map(0..model.terms.len(), |fit| {
         fit::fit(model, summaries, refinement, fit)
     })?;
-    let (fits, about_fits): (Vec<_>, Vec<_>) = fits.into_iter().unzip();
+    let (mut fits, (about_fits, slopes)): (Vec<_>, (Vec<_>, Vec<_>)) =
+        fits.into_iter().map(|own| (own.fit, (own.diagnostics, own.slopes))).unzip();
+    let scores = refinement.map_or(&[][..], |round| round.scores);
+    // Nothing is known of how the sites' own slopes at two τ vary together.
+    let can_compare = fits.len() > 1 && plan.settings.slopes.are_shared();
+    let (loadings, score_correlations) = if can_compare {
+        super::across::loadings(model, &slopes, summaries, scores)
+    } else {
+        Default::default()
+    };
+    fits.iter_mut().zip(loadings).for_each(|(fit, own)| fit.loadings = own);
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
     let own = remarks::from_sites(
         summaries.iter().flat_map(|own| own.warnings.iter().map(|text| (&own.site, text))),
@@ -104,7 +114,10 @@ pub fn report(
     let diagnostics = [
         plan.warnings.to_vec(),
         own,
-        scatter::warnings(model, summaries, refinement.map_or(&[], |round| round.scores)),
+        scatter::warnings(model, summaries, scores),
+        Vec::from_iter(
+            (refinement.is_none() && plan.settings.centiles).then(catalog::centiles_need_round_four),
+        ),
         later.map(Absence::warning).collect(),
         remarks::about_sites(model, &sites, &explained),
         Vec::from_iter((refinement.is_none() && plan.settings.can_refine()).then(catalog::three_rounds_only)),
@@ -132,7 +145,8 @@ pub fn report(
         candidates: Some(candidates(model)),
         selection: selection_rule(plan),
         characteristics: super::characteristics::table_one(plan, summaries),
-        predictors: super::equation::predictors(model, &fits),
+        predictors: super::equation::predictors(model, &fits, scores),
+        score_correlations,
         sites,
         fits,
     };

@@ -1,6 +1,8 @@
 //! The central machine. It sees messages and never a row: nothing here imports `site` or `table`.
 
 mod absence;
+mod across;
+mod centiles;
 mod characteristics;
 mod checks;
 pub mod cohort;

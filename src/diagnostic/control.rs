@@ -64,9 +64,13 @@ pub enum Control {
     Candidates,
     /// Ask the sites for Table 1.
     Characteristics,
+    /// Ask the sites for their intercepts.
+    Centiles,
+    /// Spread a response of whole numbers.
+    Jitter,
 }
 
-const NAMES: [(Control, &str); 29] = [
+const NAMES: [(Control, &str); 31] = [
     (Control::Categorical, "categorical"),
     (Control::Include, "include"),
     (Control::Exclude, "exclude"),
@@ -96,6 +100,8 @@ const NAMES: [(Control, &str); 29] = [
     (Control::Impute, "impute"),
     (Control::Candidates, "candidates"),
     (Control::Characteristics, "characteristics"),
+    (Control::Centiles, "centiles"),
+    (Control::Jitter, "jitter"),
 ];
 
 impl Control {

@@ -4,6 +4,7 @@ mod cohort;
 mod inspection;
 
 use crate::diagnostic::{Diagnostic, Error, Result};
+use crate::report::prediction;
 use crate::table::TextStream;
 
 use crate::{Coordinator, Message, MessageKind, ReadOptions, Site};
@@ -14,9 +15,10 @@ pub use crate::diagnostic::catalog;
 pub use crate::host::watch_imputing;
 pub use crate::model::{MAX_SITES, USUAL_SEED, fresh_seed};
 pub use crate::report::drawing::{Detail, Drawing};
-pub use crate::report::exhibit::{Exhibit, Topic, exhibit};
+pub use crate::report::exhibit::{Exhibit, Framing, Topic, exhibit};
 pub use crate::report::flow;
 pub use crate::report::html;
+pub use crate::report::prediction::Predictions;
 pub use crate::report::presentation::Presentation;
 pub use crate::report::spreadsheet::contrasts_as_csv;
 pub use crate::report::spreadsheet::dictionary_as_csv;
@@ -34,6 +36,12 @@ pub use cohort::{
     Grid, Worded, against_dictionary, cohort_in_words, draft_dictionary, grid, projected, with_definition,
 };
 pub use inspection::{Inspection, PlanOutline};
+
+/// The quantiles of the new `rows`, for one `site` of the result or for all of them together.
+pub fn predict(report: &crate::Report, rows: &Site, site: Option<&str>) -> Result<Predictions> {
+    let (count, columns) = rows.cells(&prediction::needed(report)?, &report.settings.cohort())?;
+    prediction::predict(report, site, count, &columns)
+}
 
 /// For settings that a front end could not even take in.
 pub fn settings_error(cause: impl ToString) -> Error {

@@ -4,6 +4,7 @@ use super::failure::{Result, cannot};
 use super::files;
 use crate::MessageKind;
 use crate::diagnostic::catalog;
+use crate::front_end::{Exhibit, Predictions};
 use clap::Args;
 use same_file::{Handle, is_same_file};
 use std::fs::File;
@@ -22,6 +23,7 @@ pub enum Content {
     Contrasts,
     Flow,
     Exhibit,
+    Predictions,
     Dictionary,
     Plot,
     Report,
@@ -40,6 +42,7 @@ impl Content {
             Self::Contrasts => "list of contrasts",
             Self::Flow => "flow table",
             Self::Exhibit => "table",
+            Self::Predictions => "list of predictions",
             Self::Dictionary => "dictionary",
             Self::Plot => "plot",
             Self::Report => "report",
@@ -67,7 +70,8 @@ impl Content {
             Self::Flow => ["StepAllsites", r#"{"flow":["#, "step,criterion,site,"]
                 .iter()
                 .any(|start| packed.starts_with(start)),
-            Self::Exhibit => crate::report::exhibit::Exhibit::begins(head),
+            Self::Exhibit => Exhibit::begins(head),
+            Self::Predictions => Predictions::begins(head),
             Self::Contrasts => {
                 ["ContrastFitEstimateand", r#"{"contrasts":["#, "tau,contrast,estimate,std_error,"]
                     .iter()

@@ -1,7 +1,7 @@
 //! The groups of flags that several commands share.
 
 use super::failure::Result;
-use crate::front_end::{catalog, key};
+use crate::front_end::{Framing, catalog, key};
 use crate::{
     Adjust, Cohort, Decimal, Loss, Method, ReadOptions, Repeats, Report, Rules, Settings, Site, Skip, Slopes,
 };
@@ -132,6 +132,32 @@ impl PresentationFlags {
     }
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "For --table centiles")]
+pub struct ChartFlags {
+    /// The column along the chart [default: one that has a spline]
+    #[arg(long, value_name = "COLUMN")]
+    against: Option<String>,
+    /// The values of other columns, such as sex=F. Give the response's too, and it is marked on the chart
+    /// [default: each one's middle value or reference level]
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    at: Vec<String>,
+    /// The centiles of this site [default: the sites together]
+    #[arg(long, value_name = "NAME")]
+    site: Option<String>,
+}
+
+impl ChartFlags {
+    pub fn are_given(&self) -> bool {
+        self.against.is_some() || self.site.is_some() || !self.at.is_empty()
+    }
+
+    pub fn framing(&self) -> Result<Framing> {
+        let at = pairs(&self.at, ["at", "COLUMN=VALUE, such as sex=F"], words)?;
+        Ok(Framing { width: None, against: self.against.clone(), at, site: self.site.clone() })
+    }
+}
+
 // A site may give these too, to describe its file as the study will see it.
 #[derive(Args)]
 pub struct CohortFlags {
@@ -223,6 +249,12 @@ pub struct SettingsFlags {
     /// Ask the sites for Table 1: counts, means and quartiles of the response and the candidates
     #[arg(long)]
     characteristics: bool,
+    /// Ask the sites for their intercepts too, which centile charts and predictions need
+    #[arg(long)]
+    centiles: bool,
+    /// Add noise of up to a half to a response of whole numbers, such as days, so that its ties do no harm
+    #[arg(long)]
+    jitter: bool,
     /// A column enters the model if at least this many sites select it
     #[arg(long, value_name = "M", default_value_t = Settings::default().min_sites)]
     min_sites: usize,
@@ -270,6 +302,8 @@ impl SettingsFlags {
         settings.keep = names(&self.keep);
         settings.impute = self.impute;
         settings.characteristics = self.characteristics;
+        settings.centiles = self.centiles;
+        settings.jitter = self.jitter;
         settings.min_sites = self.min_sites;
         settings.seed = self.seed;
         settings.penalty = self.penalty;

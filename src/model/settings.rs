@@ -181,6 +181,12 @@ pub struct Settings {
     /// Asks the sites for Table 1: counts, means and quartiles of the response and the candidates.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub characteristics: bool,
+    /// Asks the sites for their intercepts too, which centile charts and predictions need.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub centiles: bool,
+    /// Adds noise of up to a half to a response of whole numbers, such as days, so that its ties do no harm.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub jitter: bool,
     /// A column enters the model if at least this many sites select it.
     pub min_sites: usize,
     /// Decides which rows are set aside, and what is imputed. If there is none, it is 1.
@@ -231,6 +237,8 @@ impl Default for Settings {
             keep: Vec::new(),
             impute: None,
             characteristics: false,
+            centiles: false,
+            jitter: false,
             min_sites: 1,
             seed: None,
             penalty: 1.0,
@@ -401,6 +409,12 @@ impl TryFrom<Settings> for CheckedSettings {
             catalog::not_in_paper_method(true)
         })?;
         check_sampling(&settings)?;
+        let has_fourth_round = settings.can_refine() && settings.rounds != Some(3);
+        require(
+            !settings.centiles || (has_fourth_round && settings.loss == Loss::Quantile),
+            catalog::centiles_need_defaults,
+        )?;
+        require(!(settings.jitter && settings.tau.is_empty()), catalog::jitter_without_quantiles)?;
         settings.cohort().check()?;
         let seed = settings.seed.unwrap_or(USUAL_SEED);
         require(seed <= MAX_SEED, || catalog::seed_out_of_range(&MAX_SEED.to_string()))?;

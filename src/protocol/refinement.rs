@@ -2,7 +2,7 @@
 
 use super::Remarks;
 use super::rounds::{are_shares, same_study};
-use super::{Matrix, Model};
+use super::{Intercept, Matrix, Model, Ranges};
 use crate::diagnostic::{Error, Result, catalog};
 
 /// It carries the model, so a site needs no earlier file.
@@ -43,6 +43,8 @@ pub struct FitScores {
     pub long_tailed: bool,
     /// For each term, about how many rows carry its slope; 0 if it is withheld. Empty if the rules allow no score.
     pub effective_rows: Vec<usize>,
+    /// `None` unless the plan asks for centiles and the rules allow it.
+    pub intercept: Option<Intercept>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -52,6 +54,15 @@ pub struct Scores {
     pub estimate: String,
     pub site: String,
     pub fits: Vec<FitScores>,
+    /// Empty unless the plan asks for centiles.
+    pub ranges: Ranges,
+    /// With clusters, for each of the [`pairs`] of fits and each term of the first: the correlation of the clusters' scores.
+    pub correlations: Vec<Vec<Option<f64>>>,
+}
+
+/// Each two of so many fits, the earlier first.
+pub fn pairs(fits: usize) -> impl Iterator<Item = [usize; 2]> {
+    (0..fits).flat_map(move |first| (first + 1..fits).map(move |second| [first, second]))
 }
 
 fn require(holds: bool, error: impl FnOnce() -> Error) -> Result<()> {
@@ -80,6 +91,7 @@ impl Scores {
             self.estimate == identity && crate::text::names::is_among(&self.site, &estimate.sites),
             catalog::stale_scores,
         )?;
+        let settings = &estimate.model.plan.settings;
         let is_shaped = |(fit, slopes): (&FitScores, &Vec<f64>)| {
             let is_in_range = |part: &SampleScore| {
                 part.score.len() == slopes.len()
@@ -91,11 +103,21 @@ impl Scores {
             [0, slopes.len()].contains(&fit.effective_rows.len())
                 && fit.parts.is_sorted_by(|a, b| !a.held && b.held)
                 && fit.parts.iter().all(is_in_range)
+                && fit.intercept.iter().all(|own| settings.centiles && own.is_sound(slopes.len()))
         };
         require(
             self.fits.len() == estimate.slopes.len() && self.fits.iter().zip(&estimate.slopes).all(is_shaped),
             || catalog::inconsistent_message("file of scores", "fits"),
         )?;
+        let sizes = pairs(self.fits.len()).map(|[first, _]| estimate.slopes[first].len());
+        require(
+            (self.correlations.is_empty() || self.correlations.iter().map(Vec::len).eq(sizes))
+                && self.correlations.iter().flatten().flatten().all(|own| own.abs() <= 1.0),
+            || catalog::inconsistent_message("file of scores", "correlations"),
+        )?;
+        require(self.ranges.values().flatten().all(|own| own.abs() < 1e150), || {
+            catalog::inconsistent_message("file of scores", "ranges")
+        })?;
         self.fits.iter().flat_map(|fit| &fit.parts).try_for_each(|part| {
             part.hessian.check("Hessian", part.score.len())?;
             part.variance.check("variance", part.score.len())

@@ -30,6 +30,31 @@ impl Combination {
         }
     }
 
+    /// The same where each name has a quantile, as in `arm@0.9`. Weight k·`taus.len()` + t is for name k at τ number t.
+    pub fn parse_at(text: &str, known: &[String], taus: &[f64]) -> Result<Self, Box<Diagnostic>> {
+        let (mut pieces, all) = (text.split('@'), || taus.iter().map(f64::to_string));
+        let mut respelt = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces.map(str::trim_start) {
+            // 0.90 and .9 are the same quantile, and a name may have an @ of its own.
+            respelt += &match fast_float2::parse_partial::<f64, _>(piece) {
+                Ok((tau, length)) if taus.contains(&tau) => format!("@{tau}{}", &piece[length..]),
+                Ok((_, length)) => {
+                    return Err(
+                        catalog::unknown_quantile(&piece[..length], &all().collect::<Vec<_>>()).into()
+                    );
+                }
+                Err(_) => format!("@{piece}"),
+            };
+        }
+        let placed: Vec<String> =
+            known.iter().flat_map(|name| all().map(move |tau| format!("{name}@{tau}"))).collect();
+        let combination = Self::parse(&respelt, &[placed.as_slice(), known].concat())?;
+        match combination.weights.iter().find_map(|(place, _)| place.checked_sub(placed.len())) {
+            Some(bare) => Err(catalog::quantile_lacking(&known[bare]).into()),
+            None => Ok(combination),
+        }
+    }
+
     fn times(self, factor: f64) -> Self {
         let weights = self.weights.into_iter().map(|(name, weight)| (name, weight * factor)).collect();
         Self { weights, constant: self.constant * factor }

@@ -3,10 +3,13 @@
 use super::combination::Combination;
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
-use crate::result::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn};
+use crate::result::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn, Sum};
 use crate::text::names;
 use nalgebra::DVector;
 use serde::Serialize;
+
+/// What one fit gives, or why it cannot.
+type Found<T> = std::result::Result<T, Box<Diagnostic>>;
 
 /// With rare levels in it, a level is still known by its own name.
 fn without_rare_levels(name: &str) -> Option<&str> {
@@ -24,7 +27,7 @@ fn is_called(own: &str, name: &str) -> bool {
 pub struct Contrast {
     /// As it was written.
     pub name: String,
-    /// The fit's quantile level, if it has one.
+    /// The fit's quantile level, if it has one. A contrast across the quantiles has none.
     pub tau: Option<f64>,
     /// Allowing for selection, per unit, and for this one combination alone. `None` if this fit cannot tell.
     pub selective: Option<Interval>,
@@ -57,6 +60,8 @@ fn baseline_names(fit: &Fit, category: &CategoryTest) -> Vec<String> {
 impl Report {
     /// A sum of coefficients and their multiples, such as `month=8 - month=7`, in each fit. A reference level counts
     /// as zero. It is an error if no fit has all that it needs.
+    ///
+    /// If each name has its quantile, as in `arm@0.9 - arm@0.5`, there is just one contrast, which is across the fits.
     pub fn contrast(&self, combination: &str) -> Result<Vec<Contrast>> {
         let name = names::tidy(combination);
 
@@ -67,7 +72,11 @@ impl Report {
         let plain = estimated.iter().filter_map(|name| without_rare_levels(name).map(str::to_owned));
         let known: Vec<String> = estimated.iter().cloned().chain(baselines).chain(plain).collect();
         self.fits.iter().try_for_each(|fit| fit.covariance_matrix().map(drop))?;
-        let combination = Combination::parse(&name, &known).map_err(|why| {
+        let combination = Combination::parse(&name, &known);
+        if combination.is_err() && name.contains('@') {
+            return self.contrast_across(name, known).map(|own| vec![own]);
+        }
+        let combination = combination.map_err(|why| {
             let mut estimated = estimated.clone();
             estimated.sort_by_cached_key(|name| names::natural_order(name));
             estimated.dedup();
@@ -79,19 +88,12 @@ impl Report {
         if let Some(Err(why)) = intervals.first().filter(|_| intervals.iter().all(|own| own.is_err())) {
             return Err(catalog::unusable_contrast(&name, why, &[""; 0]));
         }
-        let of_fit = |(fit, interval): (&Fit, std::result::Result<Interval, Box<Diagnostic>>)| {
+        let of_fit = |(fit, interval): (&Fit, Found<Interval>)| {
             let is_named = |own: &&Coefficient| weights.iter().any(|(name, _)| is_called(&own.name, name));
             let named: Vec<&Coefficient> = fit.coefficients.iter().filter(is_named).collect();
-            // Whoever adds a product to its part has chosen a place for it.
-            let has_chosen = named.iter().any(|own| {
-                own.term()
-                    .parts()
-                    .iter()
-                    .any(|part| named.iter().any(|other| other.term().key() == part.key()))
-            });
             Contrast {
                 rests_on: named.iter().filter_map(|own| own.rests_on).min_by_key(|own| own.sites),
-                condition: fit.conditions(named).filter(|_| !has_chosen),
+                condition: fit.conditions_for(named),
                 name: name.clone(),
                 tau: fit.tau,
                 selective: interval.clone().ok(),
@@ -101,22 +103,93 @@ impl Report {
         Ok(self.fits.iter().zip(intervals).map(of_fit).collect())
     }
 
-    pub(crate) fn combine(
-        &self,
-        fit: &Fit,
-        named: &[(&str, f64)],
-    ) -> std::result::Result<Interval, Box<Diagnostic>> {
-        let mut weights = DVector::zeros(fit.coefficients.len());
+    fn contrast_across(&self, name: String, mut known: Vec<String>) -> Result<Contrast> {
+        self.check_across()?;
+        let refuse = |why: &Diagnostic| catalog::unusable_contrast(&name, why, &[""; 0]);
+        // A category with two levels may go by its own name.
+        let pairs =
+            self.fits.iter().flat_map(|fit| &fit.categories).filter(|own| own.coefficients.len() == 1);
+        let mut meant = known.clone();
+        for category in pairs {
+            known.push(category.name.clone());
+            meant.push(category.coefficients[0].clone());
+        }
+        let taus: Vec<f64> = self.fits.iter().filter_map(|fit| fit.tau).collect();
+        let combination = Combination::parse_at(&name, &known, &taus).map_err(|why| refuse(&why))?;
+        let (mut sum, mut named) = (Sum::new(), Vec::new());
+        for (place, weight) in combination.weights {
+            let (own, fit) = (meant[place / taus.len()].as_str(), place % taus.len());
+            let weights = self.fits[fit].weights(&[(own, weight)]).map_err(|why| {
+                match why.code == catalog::not_a_coefficient::CODE {
+                    true => refuse(&catalog::not_in_fit(own, &taus[fit].to_string())),
+                    false => refuse(&why),
+                }
+            })?;
+            sum.extend(
+                weights
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, own)| **own != 0.0)
+                    .map(|(place, own)| (fit, place, *own)),
+            );
+            named.push((fit, own));
+        }
+        let (estimates, covariance, freedom) = self.jointly(std::slice::from_ref(&sum));
+        let selective = self.interval_of(estimates[0], covariance[0], freedom).map_err(|why| refuse(&why))?;
+        let used =
+            || sum.iter().map(|(fit, place, _)| (&self.fits[*fit], &self.fits[*fit].coefficients[*place]));
+        Ok(Contrast {
+            tau: named.iter().all(|own| own.0 == named[0].0).then(|| taus[named[0].0]),
+            rests_on: used().filter_map(|(_, own)| own.rests_on).min_by_key(|own| own.sites),
+            condition: used().find_map(|(fit, _)| {
+                fit.conditions_for(used().filter(|own| std::ptr::eq(own.0, fit)).map(|own| own.1).collect())
+            }),
+            selective: Some(selective),
+            problem: None,
+            name,
+        })
+    }
+
+    fn interval_of(&self, estimate: f64, variance: f64, freedom: Option<f64>) -> Found<Interval> {
+        let error = variance.sqrt();
+        match error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
+            true => Ok(Interval::new(estimate, error, freedom, self.settings.level)),
+            false => Err(catalog::contrast_cancels().into()),
+        }
+    }
+
+    pub(crate) fn combine(&self, fit: &Fit, named: &[(&str, f64)]) -> Found<Interval> {
+        let weights = fit.weights(named)?;
+        let estimate =
+            fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
+        let covariance = fit.covariance_matrix().map_err(|error| error.cause().clone())?;
+        let used = fit.coefficients.iter().zip(&weights).filter(|(_, weight)| **weight != 0.0);
+        let freedom = used.filter_map(|(own, _)| own.selective.degrees_of_freedom).reduce(f64::min);
+        self.interval_of(estimate, weights.dot(&(covariance * &weights)), freedom)
+    }
+}
+
+impl Fit {
+    /// Where a sum of the `named` coefficients holds. Whoever adds a product to its part has chosen a place for it.
+    fn conditions_for(&self, named: Vec<&Coefficient>) -> Option<String> {
+        let is_named = |part: &&Term| named.iter().any(|other| other.term().key() == part.key());
+        let has_chosen = named.iter().any(|own| own.term().parts().iter().any(is_named));
+        self.conditions(named).filter(|_| !has_chosen)
+    }
+
+    /// One for each coefficient.
+    fn weights(&self, named: &[(&str, f64)]) -> Found<DVector<f64>> {
+        let mut weights = DVector::zeros(self.coefficients.len());
         for (name, weight) in named {
             let is_named = |own: &str| is_called(own, name);
-            if let Some(k) = fit.coefficients.iter().position(|coefficient| is_named(&coefficient.name)) {
+            if let Some(k) = self.coefficients.iter().position(|coefficient| is_named(&coefficient.name)) {
                 weights[k] += weight;
                 continue;
             }
-            match fit
+            match self
                 .categories
                 .iter()
-                .find(|own| baseline_names(fit, own).iter().any(|level| is_named(level)))
+                .find(|own| baseline_names(self, own).iter().any(|level| is_named(level)))
             {
                 Some(category) if category.baseline.len() == 1 => {}
                 Some(category) => {
@@ -125,16 +198,6 @@ impl Report {
                 None => return Err(catalog::not_a_coefficient(name).into()),
             }
         }
-        let estimate: f64 =
-            fit.coefficients.iter().zip(&weights).map(|(c, weight)| weight * c.selective.estimate).sum();
-        let covariance = fit.covariance_matrix().map_err(|error| error.cause().clone())?;
-        let error = weights.dot(&(covariance * &weights)).sqrt();
-        if error > 0.0 && error.is_finite() && (estimate / error).is_finite() {
-            let used = fit.coefficients.iter().zip(&weights).filter(|(_, weight)| **weight != 0.0);
-            let freedom = used.filter_map(|(own, _)| own.selective.degrees_of_freedom).reduce(f64::min);
-            Ok(Interval::new(estimate, error, freedom, self.settings.level))
-        } else {
-            Err(catalog::contrast_cancels().into())
-        }
+        Ok(weights)
     }
 }

@@ -1,5 +1,7 @@
 //! A result as all the plots, cells and words that a page lays out.
 
+use super::chart::ChartFields;
+use super::exhibit::{Exhibit, exhibits};
 use super::view::{Row, View};
 use super::{curves, detail, findings, flow, forest, sentence, tables, words};
 use crate::model::Term;
@@ -14,6 +16,10 @@ pub struct Drawing {
     findings: Vec<String>,
     svg: String,
     curves: Option<String>,
+    /// The further tables and figures that the result has.
+    exhibits: Vec<Exhibit>,
+    /// `None` unless it has centiles.
+    chart: Option<ChartFields>,
     /// The name of each slope that is shown, in order, and the same in labels.
     columns: Vec<(String, String)>,
     /// The response's column, and then the models'.
@@ -65,6 +71,7 @@ pub struct Detail {
 impl Drawing {
     /// With the columns that `view` shows.
     pub fn new(report: &Report, view: &View) -> Self {
+        let (exhibits, chart) = (exhibits(report, view.width), ChartFields::new(report));
         let (findings, report) = (findings::findings(report), &report.legible());
         let (rows, layout) = (view.rows(report), tables::Layout::for_a_page(report));
         let table = |(index, fit): (usize, _)| FitTable {
@@ -86,6 +93,8 @@ impl Drawing {
         Self {
             title: report.title(),
             findings,
+            exhibits,
+            chart,
             svg: forest::forest(report, view),
             curves: curves::curves(report, view),
             columns: rows.iter().map(|row| (row.name.to_owned(), report.name_of(&row.term))).collect(),

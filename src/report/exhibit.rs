@@ -8,6 +8,7 @@ use crate::text::json::for_any_terminal;
 use crate::text::names::printable;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
 
 /// What an exhibit shows.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,19 +21,26 @@ pub enum Topic {
     Curves,
     /// An exposure's effect within each level of a modifier.
     Subgroups,
+    /// The slopes across the quantiles.
+    Quantiles,
+    /// The centile chart.
+    Centiles,
     /// The tests of all the others together.
     Tests,
 }
 
 impl Topic {
     /// The answer to the question comes first.
-    const ALL: [Self; 4] = [Self::Subgroups, Self::Curves, Self::Characteristics, Self::Tests];
+    const ALL: [Self; 6] =
+        [Self::Subgroups, Self::Curves, Self::Quantiles, Self::Centiles, Self::Characteristics, Self::Tests];
 
     fn title(self) -> &'static str {
         match self {
             Self::Characteristics => "Table 1: the rows that were analysed",
             Self::Curves => "Curves, with their tests",
             Self::Subgroups => "The exposure within each subgroup",
+            Self::Quantiles => "Do the slopes differ between the quantiles?",
+            Self::Centiles => "Centiles of the outcome",
             Self::Tests => "Tests of curves, of interactions and across the quantiles",
         }
     }
@@ -45,9 +53,26 @@ impl Topic {
             Self::Subgroups => {
                 "exposure,level,reference,modifier,within,tau,estimate,std_error,lower,upper,p_value"
             }
+            Self::Quantiles => "term,tau,estimate,lower,upper",
+            Self::Centiles => "column,value,tau,estimate,lower,upper",
             Self::Tests => "term,test,tau,statistic,df,denominator_df,p_value",
         }
     }
+}
+
+/// How an exhibit is to be drawn. All but the width is for the centile chart.
+#[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(default, deny_unknown_fields)]
+pub struct Framing {
+    /// The pixels to fit in. Without it, the figure has a width that suits paper.
+    pub width: Option<f64>,
+    /// The column along the chart.
+    pub against: Option<String>,
+    /// The values of the other columns, or all of one person's, as they are typed.
+    pub at: BTreeMap<String, String>,
+    /// Without one, the centiles are those of the sites together.
+    pub site: Option<String>,
 }
 
 /// One topic, for a reader and as data.
@@ -56,6 +81,8 @@ impl Topic {
 pub struct Exhibit {
     pub(super) topic: Topic,
     pub(super) title: String,
+    /// What must be read before the figure.
+    pub(super) lead: Vec<String>,
     /// Its figure, if it has one.
     pub svg: Option<String>,
     /// Each is its headings and then its rows.
@@ -96,6 +123,7 @@ impl Exhibit {
         Self {
             topic,
             title,
+            lead: Vec::new(),
             svg: None,
             tables: Vec::new(),
             notes: Vec::new(),
@@ -107,8 +135,13 @@ impl Exhibit {
     /// For a terminal.
     pub fn as_text(&self) -> String {
         let tables = self.tables.iter().map(|rows| aligned(rows));
-        let notes: String =
-            self.captions.iter().chain(&self.notes).map(|note| printable(note) + "\n").collect();
+        let notes: String = self
+            .lead
+            .iter()
+            .chain(&self.captions)
+            .chain(&self.notes)
+            .map(|note| printable(note) + "\n")
+            .collect();
         [self.title.clone() + "\n"].into_iter().chain(tables).chain([notes]).collect::<Vec<_>>().join("\n")
     }
 
@@ -135,21 +168,25 @@ impl Exhibit {
     }
 }
 
-/// An error says why the result has none on that `topic`. `width` is the figure's, in pixels.
-pub fn exhibit(report: &Report, topic: Topic, width: Option<f64>) -> Result<Exhibit> {
+/// An error says why the result has none on that `topic`.
+pub fn exhibit(report: &Report, topic: Topic, framing: &Framing) -> Result<Exhibit> {
+    let width = framing.width;
     match topic {
         Topic::Characteristics => super::characteristics::exhibit(report),
         Topic::Curves => super::splines::exhibit(report, width),
         Topic::Subgroups => super::subgroups::exhibit(report, width),
+        Topic::Quantiles => super::across::exhibit(report, width),
+        Topic::Centiles => super::chart::exhibit(report, framing),
         Topic::Tests => super::wald::exhibit(report),
     }
 }
 
-/// All that the result has. Each has its own tests, so those are not listed again.
+/// All that the result has, to stand beside its plots. Each has its own tests, so those are not listed again.
 pub fn exhibits(report: &Report, width: Option<f64>) -> Vec<Exhibit> {
-    Topic::ALL
-        .into_iter()
-        .filter(|own| *own != Topic::Tests)
-        .filter_map(|topic| exhibit(report, topic, width).ok())
-        .collect()
+    let of_topic = |topic: Topic| match topic {
+        Topic::Tests => None,
+        Topic::Quantiles => super::across::in_brief(report).ok(),
+        _ => exhibit(report, topic, &Framing { width, ..Framing::default() }).ok(),
+    };
+    Topic::ALL.into_iter().filter_map(of_topic).collect()
 }

@@ -155,6 +155,8 @@ pub fn findings(report: &Report) -> Vec<String> {
             sentences.push(format!("{} ({interval}{doubt}).", capitalised(&claim)));
             sentences.extend(own.rests_on.map(RestsOn::sentence));
             sentences.extend(at_the_ends(report, row, middle).filter(|_| is_first));
+            sentences
+                .extend((is_first && is_exposure).then(|| super::across::finding(per_unit, own)).flatten());
             sentences.extend(other_forms(fit, &row.term));
             is_first = false;
         }

@@ -1,7 +1,9 @@
 //! One self-contained HTML report, with no script and nothing to fetch.
 
 use super::curves::curves;
+use super::exhibit::exhibits;
 use super::findings::{findings, omissions};
+use super::forest::forest;
 use super::markup::escape;
 use super::view::View;
 use super::{flow, tables, words};
@@ -11,7 +13,7 @@ use serde_json::Value;
 
 const STYLE: &str = "body{font:15px/1.55 Inter,system-ui,sans-serif;color:#1d2530;background:#fff;max-width:68rem;margin:2rem auto;padding:0 1rem}\
 h1{font-size:1.6rem}h2{font-size:1.15rem;margin-top:2.2rem}svg{max-width:100%;height:auto}\
-table{border-collapse:collapse;font-size:.875rem;font-variant-numeric:tabular-nums}\
+table{margin:.8rem 0;border-collapse:collapse;font-size:.875rem;font-variant-numeric:tabular-nums}\
 th,td{text-align:left;padding:.3rem 1.1rem .3rem 0;border-bottom:1px solid #dfe3e8}\
 pre{white-space:pre-wrap;overflow-wrap:anywhere;background:#f3f4f6;padding:.8rem}\
 .warning{background:#fff4e0;border-left:4px solid #b45f06;padding:.6rem .8rem}tr,svg{break-inside:avoid}";
@@ -67,10 +69,16 @@ fn settings_rows(report: &Report) -> Vec<Vec<String>> {
 
 /// The findings, the warnings, the plots and each fit's table, under a `heading` of that tag.
 fn results(report: &Report, heading: &str, spell: Spell) -> String {
-    let mut body =
-        element("p", &findings(report).join(" ")) + &warnings(report, None, spell) + &report.to_svg();
-    let report = &report.legible();
+    let mut body = element("p", &findings(report).join(" "))
+        + &warnings(report, None, spell)
+        + &forest(&report.legible(), &View::default());
+    let (exhibits, report) = (exhibits(report, None), &report.legible());
     body.extend(curves(report, &View::default()).map(|svg| element(heading, "Across the quantiles") + &svg));
+    for own in exhibits {
+        let paragraphs = |lines: &[String]| lines.iter().map(|line| element("p", line)).collect::<String>();
+        body += &(element(heading, &own.title) + &paragraphs(&own.lead) + &own.svg.unwrap_or_default());
+        body.extend(own.tables.iter().map(|rows| table(rows)).chain([paragraphs(&own.notes)]));
+    }
     let (rows, layout) = (View::default().rows(report), tables::Layout::for_a_page(report));
     for (index, fit) in report.fits.iter().enumerate() {
         body += &element(

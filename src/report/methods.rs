@@ -111,6 +111,25 @@ fn intervals(report: &Report) -> String {
     }
 }
 
+/// What was done beyond the slopes. Each sentence has a space before it.
+fn further_steps(report: &Report) -> String {
+    let steps = [
+        (
+            report.settings.jitter,
+            " Uniform noise of up to a half either way was added to the outcome to break its ties, after Machado and Santos Silva.",
+        ),
+        (
+            report.characteristics.is_some(),
+            " The quartiles in Table 1 are those of the pooled rows, worked out from each site's percentiles.",
+        ),
+        (
+            !report.sites_with_centiles().is_empty(),
+            " Centiles used the sites' intercepts at the pooled slopes, and were rearranged so as not to cross.",
+        ),
+    ];
+    steps.into_iter().filter(|(was_done, _)| *was_done).map(|(_, words)| words).collect()
+}
+
 fn sampling(report: &Report) -> String {
     let clusters = report.settings.cluster.as_ref().map(|column| {
         let clusters = count(report.sites.iter().filter_map(|site| site.clusters).sum(), "cluster");
@@ -151,7 +170,7 @@ pub fn methods_paragraph(report: &Report) -> String {
         selection(report),
         terms(report),
         intervals(report),
-        sampling(report),
+        sampling(report) + &further_steps(report),
         env!("CARGO_PKG_VERSION"),
         report.seed,
     )

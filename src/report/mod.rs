@@ -1,9 +1,11 @@
 //! The ways to show a result.
 
+mod across;
 mod adjustment;
 pub mod axis;
 mod case;
 mod characteristics;
+pub mod chart;
 mod combination;
 mod conditions;
 mod contrast;
@@ -20,6 +22,7 @@ pub mod markup;
 mod methods;
 mod naming;
 mod panel;
+pub mod prediction;
 pub mod presentation;
 mod scale;
 mod sentence;

@@ -2,6 +2,7 @@
 
 use super::axis::{Axis, labelled};
 use super::markup::{Align, SERIES, Svg, TEXT, fitted, text_width};
+use crate::text::numbers::{round_up, to_step};
 
 const HEIGHT: f64 = 250.0;
 /// The room at a panel's left, for its ticks.
@@ -21,15 +22,16 @@ pub struct Panel<'a> {
     pub heading: String,
     pub across: &'a str,
     pub traces: Vec<Trace>,
-    /// One point to be marked.
-    pub mark: Option<(f64, f64)>,
+    /// One x to be marked by a line, and a height on that line to be marked by a point.
+    pub position: Option<f64>,
+    pub mark: Option<f64>,
 }
 
 impl Panel<'_> {
     /// All the values that its vertical axis must hold.
     pub fn heights(&self) -> impl Iterator<Item = f64> {
         let drawn = self.traces.iter().flat_map(|own| &own.points).filter_map(|own| own.1).flatten();
-        drawn.chain(self.mark.map(|own| own.1))
+        drawn.chain(self.mark)
     }
 
     /// Draws it from its upper left `corner`, so that it holds these `heights`. Returns the height at which it ends.
@@ -43,8 +45,7 @@ impl Panel<'_> {
         let labels = self.traces.iter().map(|own| text_width(&own.label, 12.0)).fold(0.0, f64::max);
         let (labels, height) = (labels.min(0.25 * width), HEIGHT.max(0.5 * width));
         let (right, bottom) = (left + width - 14.0 - labels, top + height - 42.0);
-        let xs =
-            self.traces.iter().flat_map(|own| &own.points).map(|own| own.0).chain(self.mark.map(|own| own.0));
+        let xs = self.traces.iter().flat_map(|own| &own.points).map(|own| own.0);
         let across = Axis::covering(xs, left + TICKS, right);
         let up = Axis::covering(heights.iter().copied(), bottom, top + 26.0);
         svg.bold((left + 12.0, top + 16.0), Align::Start, &fitted(&self.heading, width - 16.0));
@@ -75,7 +76,10 @@ impl Panel<'_> {
             svg.text(ink, (right + 3.0, y + 4.0), Align::Start, 12.0, &fitted(label, 1.3 * labels + 14.0));
             y
         });
-        self.mark.iter().for_each(|(x, y)| svg.marker(2, (across.at(*x), up.at(*y))));
+        if let Some(x) = self.position.map(|own| across.at(own)) {
+            svg.dashes(SERIES[2], (x, top + 26.0), (x, bottom));
+            self.mark.iter().for_each(|y| svg.marker(2, (x, up.at(*y))));
+        }
         top + height
     }
 }
@@ -83,4 +87,11 @@ impl Panel<'_> {
 /// So many even steps from `low` to `high`, with both ends.
 pub fn steps(low: f64, high: f64, count: u32) -> impl Iterator<Item = f64> {
     (0..=count).map(move |step| low + (high - low) * f64::from(step) / f64::from(count))
+}
+
+/// A few round values from `low` to `high`, for a table.
+pub fn round_values(low: f64, high: f64) -> Vec<f64> {
+    let step = round_up((high - low) / 10.0);
+    let values = (0..=10).map(|count| to_step(((low / step).ceil() + f64::from(count)) * step, step));
+    values.filter(|own| *own <= high).collect()
 }

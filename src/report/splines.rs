@@ -3,7 +3,7 @@
 use super::case::{Case, Cell};
 use super::exhibit::{Exhibit, Topic};
 use super::markup::Svg;
-use super::panel::{Panel, Trace, steps};
+use super::panel::{Panel, Trace, round_values, steps};
 use super::scale::Scale;
 use super::wald::{self, Hypothesis, Tested};
 use crate::diagnostic::{Result, catalog};
@@ -11,7 +11,7 @@ use crate::model::Term;
 use crate::result::{Curve, Equation, Interval, Predictor, Report};
 use crate::stats::simultaneous::critical_value;
 use crate::text::names;
-use crate::text::numbers::{round_up, short, to_step};
+use crate::text::numbers::short;
 use serde_json::json;
 
 const STEPS: u32 = 40;
@@ -81,22 +81,20 @@ impl<'a> Spline<'a> {
         case.less(&reference, equation)
     }
 
-    fn grid(&self) -> Vec<f64> {
-        let mut grid: Vec<f64> = steps(self.range[0], self.range[2], STEPS).chain([self.range[1]]).collect();
-        grid.sort_by(f64::total_cmp);
-        grid.dedup();
-        grid
-    }
-
-    /// A few round values for a table, and the reference.
-    fn round_values(&self) -> Vec<f64> {
-        let [low, middle, high] = self.range;
-        let step = round_up((high - low) / 8.0);
-        let values = (0..=8).map(|count| to_step(((low / step).ceil() + f64::from(count)) * step, step));
-        let mut values: Vec<f64> = values.filter(|own| *own <= high).chain([middle]).collect();
+    /// The `values` and the reference, in order.
+    fn with_reference(&self, values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+        let mut values: Vec<f64> = values.into_iter().chain([self.range[1]]).collect();
         values.sort_by(f64::total_cmp);
         values.dedup();
         values
+    }
+
+    fn grid(&self) -> Vec<f64> {
+        self.with_reference(steps(self.range[0], self.range[2], STEPS))
+    }
+
+    fn round_values(&self) -> Vec<f64> {
+        self.with_reference(round_values(self.range[0], self.range[2]))
     }
 
     /// The change from the reference at each of the `values`. A simultaneous band holds along the whole line.
@@ -182,7 +180,7 @@ impl<'a> Spline<'a> {
             };
             let heading = self.report.title_of(&self.report.fits[*fit]);
             let traces = self.levels().into_iter().enumerate().map(trace).collect();
-            Panel { heading, across: &across, traces, mark: None }
+            Panel { heading, across: &across, traces, position: None, mark: None }
         };
         let panels: Vec<Panel> = self.fits.iter().map(panel).collect();
         let heights: Vec<f64> = panels.iter().flat_map(Panel::heights).chain([0.0]).collect();

@@ -251,14 +251,16 @@ impl Report {
 /// The headings, and a row for each of the `report`'s contrasts in each fit.
 pub fn contrast_rows(report: &Report, contrasts: &[Contrast]) -> Vec<Vec<String>> {
     let interval = format!("Estimate and {} interval", numbers::percent(report.settings.level));
-    let row = |(contrast, fit): (&Contrast, &Fit)| {
+    let row = |contrast: &Contrast| {
+        let fit = report.fits.iter().find(|fit| fit.tau == contrast.tau);
+        let fit = fit.map_or("Across τ".to_owned(), |fit| report.title_of(fit));
         let sites = contrast.rests_on.map_or(String::new(), |own| format!(" ({})", own.in_words()));
         let found =
             contrast.selective.map(|found| [found.in_brackets() + &sites, numbers::p_value(found.p_value)]);
         let found = found.unwrap_or_else(|| [contrast.problem.clone().unwrap_or_default(), String::new()]);
         let at = contrast.condition.as_ref().map_or(String::new(), |at| format!(", where {at}"));
-        [format!("{}{at}", contrast.name), report.title_of(fit)].into_iter().chain(found).collect()
+        [format!("{}{at}", contrast.name), fit].into_iter().chain(found).collect()
     };
     let headings = ["Contrast", "Fit", &interval, "p"].map(str::to_owned).to_vec();
-    [headings].into_iter().chain(contrasts.iter().zip(report.fits.iter().cycle()).map(row)).collect()
+    [headings].into_iter().chain(contrasts.iter().map(row)).collect()
 }

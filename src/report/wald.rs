@@ -13,6 +13,7 @@ pub enum Hypothesis {
     Association,
     Nonlinearity,
     Interaction,
+    EqualSlopes,
 }
 
 pub struct Tested {
@@ -31,6 +32,7 @@ impl Hypothesis {
             Self::Association => "Any association",
             Self::Nonlinearity => "Non-linearity",
             Self::Interaction => "Interaction",
+            Self::EqualSlopes => "Equal slopes",
         }
     }
 }
@@ -64,7 +66,7 @@ impl WaldTest {
 /// The headings, and a row for each test.
 pub fn table(report: &Report, tests: &[Tested]) -> Vec<Vec<String>> {
     let row = |Tested { label, hypothesis, fit, test, .. }: &Tested| {
-        let fit = fit.map_or("All".to_owned(), |fit| report.title_of(&report.fits[fit]));
+        let fit = fit.map_or("All τ".to_owned(), |fit| report.title_of(&report.fits[fit]));
         vec![
             label.clone(),
             hypothesis.question().to_owned(),
@@ -78,7 +80,7 @@ pub fn table(report: &Report, tests: &[Tested]) -> Vec<Vec<String>> {
 }
 
 pub fn exhibit(report: &Report) -> Result<Exhibit> {
-    let all = [super::splines::tests, super::subgroups::tests];
+    let all = [super::splines::tests, super::subgroups::tests, super::across::tests];
     let tests: Vec<Tested> = all.into_iter().flat_map(|of| of(report)).collect();
     if tests.is_empty() {
         return Err(catalog::no_tests());

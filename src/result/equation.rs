@@ -23,6 +23,24 @@ pub struct Equation {
     /// The changes of the slopes that no site's summary can see.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unseen: Vec<Vec<f64>>,
+    /// That of the sites together, and then each site's. Empty unless the study has centiles.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub intercepts: Vec<Intercept>,
+}
+
+/// Where an equation lies at one site, or at all of them together.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Intercept {
+    pub site: Option<String>,
+    /// The quantile at `centre`. Elsewhere, add each slope times its term's distance from there.
+    pub value: f64,
+    pub centre: Vec<f64>,
+    pub variance: f64,
+    /// With each slope.
+    pub covariance: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub degrees_of_freedom: Option<f64>,
 }
 
 /// A column that some equation reads.
@@ -80,10 +98,6 @@ impl Equation {
         self.terms.iter().map(weight).collect()
     }
 
-    pub fn reads(&self, column: &str) -> bool {
-        self.terms.iter().any(|term| term.reads(column))
-    }
-
     /// Whether the summaries determine the sum of the slopes with these `weights`.
     pub fn determines(&self, weights: &[f64]) -> bool {
         let is_moved_by = |change: &Vec<f64>| {
@@ -134,6 +148,7 @@ impl Equation {
         self.covariance.len() == size
             && self.covariance.iter().chain(&self.unseen).chain([&self.slopes]).all(|own| own.len() == size)
             && self.terms.iter().all(Term::can_be_worked_out)
+            && self.intercepts.iter().all(|own| [own.centre.len(), own.covariance.len()] == [size; 2])
     }
 }
 

@@ -1,5 +1,6 @@
 //! The result of an analysis, as it is saved in JSON.
 
+mod across;
 mod characteristics;
 mod confidence;
 mod equation;
@@ -14,8 +15,9 @@ use crate::wire::compat;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+pub use across::{ScoreCorrelations, Sum, independent_correlation};
 pub use characteristics::{Characteristic, Stratum, TableOne};
-pub use equation::{Curve, Equation, Predictor, WaldTest};
+pub use equation::{Curve, Equation, Intercept, Predictor, WaldTest};
 pub use estimator::{EstimatorName, IntervalKind};
 
 /// Ends the name of a baseline that holds levels too rare to be named.
@@ -66,6 +68,9 @@ pub struct Report {
     pub notes: Vec<String>,
     /// One for each quantile level; just one under the other losses.
     pub fits: Vec<Fit>,
+    /// With clusters, how the fits' scores go together. Otherwise that follows from their τ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) score_correlations: Option<ScoreCorrelations>,
     /// The columns that the fits' equations read.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) predictors: Vec<Predictor>,
@@ -207,6 +212,10 @@ pub struct Fit {
     /// One for each category in the model, and for each product with one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub categories: Vec<CategoryTest>,
+    /// A row for each coefficient, from which its covariance with those of the other fits follows. Empty if there is
+    /// just one fit, and with random slopes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) loadings: Vec<Vec<f64>>,
     /// The splines in the model.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) curves: Vec<Curve>,

@@ -1,7 +1,8 @@
 //! A result as a file, from this or any earlier release.
 
 use super::{
-    Candidates, Coefficient, EstimatorName, Fit, Predictor, Report, SelectionRule, SiteReport, TableOne,
+    Candidates, Coefficient, EstimatorName, Fit, Predictor, Report, ScoreCorrelations, SelectionRule,
+    SiteReport, TableOne,
 };
 use crate::diagnostic::{Diagnostic, Error, Result, Severity, catalog};
 use crate::model::{Adjust, Method, Settings, Term, check_confidence, check_units};
@@ -36,6 +37,7 @@ pub struct SavedReport {
     #[serde(default)]
     predictors: Vec<Predictor>,
     characteristics: Option<TableOne>,
+    score_correlations: Option<ScoreCorrelations>,
 }
 
 impl SavedReport {
@@ -93,6 +95,7 @@ impl From<SavedReport> for Report {
             fits: saved.fits,
             predictors: saved.predictors,
             characteristics: saved.characteristics,
+            score_correlations: saved.score_correlations,
         }
     }
 }

@@ -3,6 +3,7 @@
 //! Its work has three steps, a folder each: `prepare`, `estimate` and `release`. `work.rs` takes them in turn.
 
 mod estimate;
+mod new_rows;
 mod prepare;
 mod release;
 mod rules;
@@ -422,6 +423,6 @@ impl Site {
         let work = self.take_work(&model.plan)?;
         let work = self.work.insert(work);
         ledger.map_or(Ok(()), |ledger| ledger.enter_scores(work.table(&self.table), estimate))?;
-        work.scores(&self.name, estimate, self.rules)
+        work.scores(&self.name, &self.table, estimate, self.rules)
     }
 }

@@ -14,13 +14,15 @@ use crate::site::estimate::select::{self, LassoFit};
 use crate::site::prepare::cohort::{Eligible, Order};
 use crate::site::prepare::{ForModel, Offered, Prepared, Sample};
 use crate::site::release::cohort;
-use crate::site::release::percentiles;
+use crate::site::release::correlations::correlations;
 use crate::site::release::predictors::{self, Predictors};
+use crate::site::release::residuals::Rows;
 use crate::site::release::scores;
 use crate::site::release::summary;
+use crate::site::release::{intercepts, percentiles};
 use crate::table::{Column, Table};
 
-use crate::protocol::{Estimate, FitSummary, Model, Percentiles, Plan, Scores, Summary, Votes};
+use crate::protocol::{Estimate, FitScores, FitSummary, Model, Percentiles, Plan, Scores, Summary, Votes};
 
 pub struct Work {
     pub plan: Plan,
@@ -51,6 +53,8 @@ struct Answered {
     model: String,
     for_model: ForModel,
     reportables: Vec<(Role, Result<Reportable>)>,
+    /// The samples that it tells anything of.
+    roles: Vec<Role>,
     /// For each fit, the samples that have a part in it.
     parts: Vec<Vec<(Role, summary::Part)>>,
     /// The identity of the one estimate of that model which has had its scores.
@@ -191,9 +195,9 @@ impl Work {
             let placed =
                 |why: Error| if is_set_aside { catalog::in_part_of_rows(true, why.cause()) } else { why };
             let parts = summary::parts(sample, reportable, selections, model, rules);
-            // Without a column there is no fit, but Table 1 still tells of the rows.
-            let is_only_described =
-                model.terms.iter().all(Vec::is_empty) && self.plan.settings.characteristics;
+            // Without a column there is no fit, but Table 1 and the centiles still tell of the rows.
+            let is_only_described = model.terms.iter().all(Vec::is_empty)
+                && (self.plan.settings.characteristics || self.plan.settings.centiles);
             let answers = is_only_described || parts.iter().flatten().any(Option::is_some);
             answering.extend(reportable.iter().filter(|_| answers).map(|own| (role, sample, own)));
             for ((summary, reported), part) in fits.iter_mut().zip(&mut reported).zip(parts) {
@@ -207,6 +211,7 @@ impl Work {
                 }
             }
         }
+        let roles: Vec<Role> = answering.iter().map(|own| own.0).collect();
         let rows: Vec<&[usize]> = answering.iter().map(|(.., own)| own.table_rows()).collect();
         let mut tabulation = (self.plan.settings.characteristics && !rows.is_empty())
             .then(|| Tabulation::new(self.table(table), model, &rows, &barred, rules));
@@ -255,7 +260,8 @@ impl Work {
             fits,
             characteristics: tabulation.map(|own| own.characteristics()),
         };
-        self.answered = Some(Answered { model: identity, for_model, reportables, parts: reported, estimate });
+        self.answered =
+            Some(Answered { model: identity, for_model, reportables, roles, parts: reported, estimate });
         Ok(summary)
     }
 
@@ -282,31 +288,58 @@ impl Work {
     }
 
     /// Round 4, on the rows and terms of the latest summary.
-    pub fn scores(&mut self, site: &str, estimate: &Estimate, rules: Rules) -> Result<Scores> {
+    pub fn scores(&mut self, site: &str, file: &Table, estimate: &Estimate, rules: Rules) -> Result<Scores> {
         let identity = estimate.identity();
         if self.answered.as_mut().is_some_and(|own| *own.estimate.get_or_insert(identity.clone()) != identity)
         {
             return Err(catalog::second_estimate());
         }
-        let of_fit = |fit: usize| {
-            let parts = self.answered.iter().flat_map(|answered| {
-                let samples = self.samples(&answered.for_model).zip(&answered.reportables);
-                samples.filter_map(|((role, sample), (_, reportable))| {
-                    let (_, summary::Part { summary, contrasts, estimable }) =
-                        answered.parts[fit].iter().find(|part| part.0 == role)?;
-                    Some(scores::Part {
-                        sample,
-                        reportable: reportable.as_ref().ok()?,
-                        summary,
-                        contrasts,
-                        estimable,
-                    })
-                })
-            });
-            scores::scores(parts.collect(), estimate, fit, rules)
+        let (model, all_fits) = (&estimate.model, 0..estimate.slopes.len());
+        let parts: Vec<Vec<scores::Part>> = all_fits.clone().map(|fit| self.parts(fit)).collect();
+        let rows = self.rows_answering();
+        let charted = rows.as_ref().filter(|_| self.plan.settings.centiles);
+        let of_fit = |fit: usize| FitScores {
+            intercept: charted
+                .and_then(|rows| intercepts::intercept(rows, &parts[fit], estimate, fit, rules)),
+            ..scores::scores(parts[fit].clone(), estimate, fit, rules)
         };
-        let fits = parallel::map((0..estimate.slopes.len()).collect(), of_fit);
-        Ok(Scores { study: self.plan.study.clone(), estimate: identity, site: site.to_owned(), fits })
+        Ok(Scores {
+            study: self.plan.study.clone(),
+            estimate: identity,
+            site: site.to_owned(),
+            fits: parallel::map(all_fits.collect(), of_fit),
+            ranges: charted
+                .map(|rows| intercepts::ranges(rows, self.table(file), model, rules))
+                .unwrap_or_default(),
+            correlations: rows.as_ref().map_or(Vec::new(), |rows| correlations(rows, &parts, estimate)),
+        })
+    }
+
+    /// The samples of the latest summary that the rules did not refuse.
+    fn reportable_samples(&self) -> impl Iterator<Item = (Role, &Sample, &Reportable)> {
+        let samples = self.answered.iter().flat_map(|own| self.samples(&own.for_model).zip(&own.reportables));
+        samples.filter_map(|((role, sample), (_, own))| Some((role, sample, own.as_ref().ok()?)))
+    }
+
+    /// Those that have a part in one `fit`.
+    fn parts(&self, fit: usize) -> Vec<scores::Part<'_>> {
+        let part = |(role, sample, reportable)| {
+            let (_, summary::Part { summary, contrasts, estimable }) =
+                self.answered.as_ref()?.parts[fit].iter().find(|part| part.0 == role)?;
+            Some(scores::Part { sample, reportable, summary, contrasts, estimable })
+        };
+        self.reportable_samples().filter_map(part).collect()
+    }
+
+    /// The rows that the latest summary tells of, and that the ledger has.
+    fn rows_answering(&self) -> Option<Rows<'_>> {
+        let roles = &self.answered.as_ref()?.roles;
+        Rows::new(
+            self.reportable_samples()
+                .filter(|own| roles.contains(&own.0))
+                .map(|own| (own.1, own.2))
+                .collect(),
+        )
     }
 
     fn rare_levels(&self, model: &Model) -> Vec<String> {

@@ -185,6 +185,10 @@ impl Design {
         self.rows.iter().map(move |row| (feature.values.at(*row) - feature.centre) * factor)
     }
 
+    pub fn sampling(&self) -> &Sampling {
+        &self.sampling
+    }
+
     pub fn height(&self) -> usize {
         self.rows.len()
     }
@@ -260,6 +264,14 @@ impl Design {
         let mut remainders = self.multiply(coefficients);
         remainders.iter_mut().zip(response).for_each(|(fitted, y)| *fitted = y - *fitted);
         remainders
+    }
+
+    /// The same for a `response` and `slopes` in the data's own units.
+    pub fn own_remainders(&self, response: &[f64], slopes: &[f64]) -> Vec<f64> {
+        let features = self.features().iter().zip(slopes);
+        let standard: Vec<f64> = features.clone().map(|(feature, slope)| slope * feature.scale).collect();
+        let centre: f64 = features.map(|(feature, slope)| slope * feature.centre).sum();
+        self.remainders(response, &standard).into_iter().map(|own| own - centre).collect()
     }
 
     /// Xᵀv

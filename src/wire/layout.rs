@@ -34,7 +34,7 @@ saved_by_layout! {
     Summary SummaryLayout, Estimate EstimateLayout, SampleScore SampleScoreLayout,
     FitScores FitScoresLayout, Scores ScoresLayout, Votes VotesLayout,
     VoteScore VoteScoreLayout, Percentiles PercentilesLayout,
-    Characteristics CharacteristicsLayout, Profile ProfileLayout
+    Characteristics CharacteristicsLayout, Profile ProfileLayout, Intercept InterceptLayout
 }
 
 pub fn is_zero(count: &usize) -> bool {
@@ -288,6 +288,8 @@ struct FitScoresLayout {
     declined: Remarks,
     long_tailed: bool,
     effective_rows: Vec<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    intercept: Option<Intercept>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -297,6 +299,10 @@ struct ScoresLayout {
     estimate: String,
     site: String,
     fits: Vec<FitScores>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    ranges: Ranges,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    correlations: Vec<Vec<Option<f64>>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -336,4 +342,15 @@ struct ProfileLayout {
     moments: Vec<Option<[f64; 2]>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     percentiles: Vec<Percentiles>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Intercept", deny_unknown_fields)]
+struct InterceptLayout {
+    value: f64,
+    std_error: f64,
+    design_effect: f64,
+    means: Vec<f64>,
+    centre: Vec<f64>,
+    residuals: Percentiles,
 }

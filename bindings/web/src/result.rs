@@ -2,7 +2,7 @@
 
 use crate::{Result, from_js, from_page, to_js};
 use fedquant::Report;
-use fedquant::front_end::{Detail, Drawing, Presentation, contrast_rows, flow, html};
+use fedquant::front_end::{Detail, Drawing, Presentation, contrast_rows, exhibit, flow, html};
 
 use wasm_bindgen::prelude::*;
 
@@ -46,6 +46,24 @@ impl ResultHandle {
     #[wasm_bindgen(js_name = flowCsv)]
     pub fn flow_csv(&self) -> String {
         flow::as_spreadsheet(&self.0)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Exhibit")]
+    pub fn exhibit(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Topic")] topic: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "Framing")] framing: JsValue,
+    ) -> Result<JsValue> {
+        to_js(&exhibit(&self.0, from_js(topic)?, &from_js(framing)?)?)
+    }
+
+    #[wasm_bindgen(js_name = exhibitCsv)]
+    pub fn exhibit_csv(
+        &self,
+        #[wasm_bindgen(unchecked_param_type = "Topic")] topic: JsValue,
+        #[wasm_bindgen(unchecked_param_type = "Framing")] framing: JsValue,
+    ) -> Result<String> {
+        Ok(exhibit(&self.0, from_js(topic)?, &from_js(framing)?)?.as_spreadsheet())
     }
 
     pub fn html(

@@ -12,6 +12,7 @@ pub struct Contrast {
     /// A result saved with --format json, or from the page
     result: PathBuf,
     /// A sum of coefficients and their multiples, such as "month=8 - month=7" or "(a + b)/2 - c".
+    /// To compare quantiles, give each name its own, as in "arm@0.9 - arm@0.5".
     /// Put -- before one that begins with a minus
     #[arg(required = true, value_name = "COMBINATION")]
     combinations: Vec<String>,

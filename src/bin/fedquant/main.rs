@@ -9,6 +9,7 @@ mod central;
 mod contrast;
 mod design_flags;
 mod dictionary;
+mod predict;
 mod show;
 mod simulate;
 mod site;
@@ -40,9 +41,11 @@ enum Command {
     /// Draft a data dictionary, to be finished in a spreadsheet
     Dictionary(Box<dictionary::Draft>),
     /// Show a saved JSON result again, in any format or at another level
-    Show(show::Show),
+    Show(Box<show::Show>),
     /// Estimate a combination of a saved result's coefficients, such as one level against another
     Contrast(contrast::Contrast),
+    /// Give the quantiles of new rows, from a saved result that has centiles
+    Predict(Box<predict::Predict>),
     /// Measure coverage on the paper's scenarios, on a design of yours, or on a real table
     Simulate(Box<simulate::Simulate>),
 }
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Command::Dictionary(command) => command.run(),
         Command::Show(command) => command.run(),
         Command::Contrast(command) => command.run(),
+        Command::Predict(command) => command.run(),
         Command::Simulate(command) => command.run(),
     };
     let Err(error) = done else { return ExitCode::SUCCESS };

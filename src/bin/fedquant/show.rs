@@ -1,9 +1,9 @@
 //! `fedquant show`
 
 use clap::{Args, ValueEnum};
-use fedquant::front_end::{Inputs, Topic, exhibit};
+use fedquant::front_end::{Inputs, Topic, catalog, exhibit};
 use fedquant::local::failure::Result;
-use fedquant::local::flags::PresentationFlags;
+use fedquant::local::flags::{ChartFlags, PresentationFlags};
 use fedquant::local::output::{OutputFlags, read_result};
 use std::path::PathBuf;
 
@@ -17,6 +17,10 @@ enum Table {
     Curves,
     /// An exposure's effect within each level of a category that it has a product with. --plot draws them
     Subgroups,
+    /// Whether each slope differs between the quantiles. As CSV or JSON, its simultaneous band. --plot draws that
+    Quantiles,
+    /// The centiles along one column, if the study had --centiles. --plot draws the chart
+    Centiles,
     /// The tests of the curves, of the interactions, and of equal slopes at all the quantiles
     Tests,
 }
@@ -35,10 +39,15 @@ pub struct Show {
     presentation: PresentationFlags,
     #[command(flatten)]
     output: OutputFlags,
+    #[command(flatten)]
+    chart: ChartFlags,
 }
 
 impl Show {
     pub fn run(self) -> Result<()> {
+        if self.chart.are_given() && !matches!(self.table, Some(Table::Centiles)) {
+            return Err(catalog::chart_without_centiles());
+        }
         if self.table.is_none() {
             self.output.check(&[&self.result])?;
         }
@@ -50,8 +59,14 @@ impl Show {
             Some(Table::Characteristics) => Topic::Characteristics,
             Some(Table::Curves) => Topic::Curves,
             Some(Table::Subgroups) => Topic::Subgroups,
+            Some(Table::Quantiles) => Topic::Quantiles,
+            Some(Table::Centiles) => Topic::Centiles,
             Some(Table::Tests) => Topic::Tests,
         };
-        self.output.deliver_exhibit(&report, &exhibit(&report, topic, None)?, &[&self.result])
+        self.output.deliver_exhibit(
+            &report,
+            &exhibit(&report, topic, &self.chart.framing()?)?,
+            &[&self.result],
+        )
     }
 }

@@ -112,7 +112,7 @@ impl Doubts<'_> {
             sites
         };
         match doubt {
-            Doubt::Ties => catalog::ties(names, &at(&|own| own.summary.tied)),
+            Doubt::Ties => catalog::ties(names, &at(&|own| own.summary.tied), !settings.jitter),
             Doubt::ThinTail => {
                 let sites = at(&|own| self.has_thin_tail(own));
                 catalog::thin_tail(names, &sites, self.rows_needed_beyond(), self.size(), is_in_tail)

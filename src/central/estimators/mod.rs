@@ -15,6 +15,7 @@ use crate::protocol::Model;
 use crate::result::EstimatorName;
 use crate::stats::Unsolved;
 use estimates::{Estimates, Selective};
+use nalgebra::DMatrix;
 use pooled::AdjustedPool;
 use random_slopes::Spread;
 use sample::Sample;
@@ -75,6 +76,12 @@ impl<'a> Problem<'a> {
     /// d, the number of terms in E.
     pub fn size(&self) -> usize {
         self.model.terms[self.fit].len()
+    }
+
+    /// ΣJ_k
+    pub fn information(&self) -> DMatrix<f64> {
+        let zero = DMatrix::zeros(self.size(), self.size());
+        self.samples.iter().fold(zero, |sum, own| sum + own.summand.information)
     }
 
     fn wanted(&self) -> Vec<usize> {

@@ -54,9 +54,17 @@ catalog! {
          the first three rounds, and they may be wrong too. Look for a site whose own slopes stand apart, and check its \
          file for extreme values and other units.";
 
-    Warning ties(intervals: &[impl Name], sites: &[impl Name])
+    Warning ties(intervals: &[impl Name], sites: &[impl Name], can_jitter: bool)
         "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be wrong. The response has heavy ties \
-         near this quantile at {sites:site}, so it may have no density there. Least squares needs no density{--loss=squared}.";
+         near this quantile at {sites:site}, so it may have no density there.{can_jitter? If its values are whole numbers, \
+         as days and counts are, jitter it{--jitter}.} Least squares needs no density{--loss=squared}.";
+    Warning intercept_withheld(sites: &[impl Name], has_others: bool)
+        "No intercept came from {sites:site}. A site withholds one when too few of its rows lie beyond the quantile. \
+         {has_others?The centile of the sites together rests on the other sites.|So there is no such centile. Try a τ \
+         nearer 0.5.}";
+    Warning centiles_need_round_four()
+        "This result has no centiles, because the sites send their intercepts in round 4. Go on from these same summaries \
+         with the coordinator's step “refine”.";
     Warning thin_tail(intervals: &[impl Name], sites: &[impl Name], needed: usize, columns: usize, is_in_tail: bool)
         "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be rough. There are too few rows \
          {is_in_tail?beyond this quantile|on each side of the median} at {sites:site}: fewer than {needed}, for a model of \
@@ -128,6 +136,42 @@ catalog! {
     Error(Settings) no_tests()
         "This result has none of these tests. They are for a spline, for the product of an exposure with a category, \
          and for a column that is in the models of several quantiles.";
+    Error(Settings) one_quantile()
+        "This result has just one fit, so there is nothing to compare across the quantiles. Run the study again with \
+         several, such as 0.5 and 0.9.";
+    Error(SavedResult) no_covariance_across(has_random_slopes: bool)
+        "The quantiles of this result cannot be compared, because it has no covariance between its fits. \
+         {has_random_slopes?Only a study with shared slopes has that.|Infer it again from the same summaries, or repeat the \
+         analysis.}";
+    Error(Settings) no_centiles(was_asked: bool)
+        "This result has no centiles. {was_asked?No site sent an intercept, and its warnings say why.|They need the sites' \
+         intercepts, so run the study again and ask for those{--centiles}.}";
+    Error(Settings) no_centiles_at(name: &str, known: &[impl Name])
+        "There are no centiles for a site called “{name}”. The sites that have them are {known:all}.";
+    Error(Settings) not_an_axis(name: &str, known: &[impl Name])
+        "The centiles cannot be drawn against {name}. {known?Choose one of the model's columns of numbers, which are \
+         {known:all}.|The model has no column of numbers.}";
+    Error(Settings) not_in_centiles(name: &str, known: &[impl Name])
+        "The centiles do not depend on {name}. {known?The model's columns are {known:all}.|The model has no column.}";
+    Error(Settings) unusable_value(name: &str, value: &str, levels: &[impl Name])
+        "“{value}” cannot be a value of {name}. {levels?Its levels are {levels:all}.|Type a number, with a point for any \
+         decimals.}";
+    Warning value_outside_the_data(name: &str, low: &str, high: &str)
+        "The value of {name} is outside the data, in which nearly all values lie between {low} and {high}. The centiles \
+         there only continue the fitted lines, and may be far off.";
+    Error(Column) new_rows_lack_column(column: &str, needed: &[impl Name])
+        "The new rows have no column called {column}. A prediction needs {needed:all}.";
+    Warning outside_the_data(column: &str, rows: usize, first: &[impl Name], low: &str, high: &str)
+        "{column} is outside the range of the data in {rows:row}, beginning with {first:row}. Nearly all of the study's \
+         values lie between {low} and {high}. A prediction beyond those only continues the fitted line, and may be far off.";
+    Warning unusable_new_cells(column: &str, rows: usize, first: &[impl Name], levels: &[impl Name])
+        "{column} is missing or {levels?is none of {levels}|is not a number} in {rows:row}, beginning with {first:row}. \
+         Such a row gets no prediction from a fit that has this column.";
+    Warning no_prediction(rows: usize, first: &[impl Name])
+        "Some predictions are missing for {rows:row}, beginning with {first:row}. Such a row is at a level that too few of \
+         the study's rows had, or a term of the model is undefined there.";
+    Warning centiles_lacking(levels: &[impl Name])
+        "There is no prediction at τ = {levels:all}, because no intercept was sent for that.";
     Error(Settings) no_figure()
         "This table has no figure. Ask for the table without a plot.";
     Error(Settings) unusable_contrast(contrast: &str, cause: &Diagnostic, known: &[impl Name])
@@ -137,6 +181,12 @@ catalog! {
     Note level_without_slope(name: &str, levels: &[impl Name], category: &str)
         "{name} has no slope of its own, because the levels {levels} count as one. To tell them apart, keep {category} in \
          the model.";
+    Note not_in_fit(name: &str, tau: &str)
+        "{name} is not in the model at τ = {tau}. To have it at every quantile, keep it in the model.";
+    Note unknown_quantile(tau: &str, known: &[impl Name])
+        "There is no fit at τ = {tau}. The fits are at {known:all}.";
+    Note quantile_lacking(name: &str)
+        "{name} needs its quantile too, as in {name}@0.5.";
     Note contrast_cancels()
         "Its terms cancel or are references, which count as zero, or its multiples are too large.";
     Note text_left_over(text: &str)

@@ -58,6 +58,14 @@ catalog! {
     Error(Settings) unusable_knots(term: &str, fewest: usize, most: usize)
         "{term} cannot be derived. A spline has {fewest} to {most} knots, and no two may be the same or nearly so. Write \
          spline(age), or spline(age,5) for five knots, or spline(age,30,50,70) for knots at those values.";
+    Error(Settings) centiles_need_defaults()
+        "Centiles need a fit for each quantile, by the robust method, with shared slopes and four rounds. Those are the \
+         defaults. Go back to them, or do without centiles.";
+    Error(Settings) jitter_without_quantiles()
+        "Jittering is only for quantiles, because ties do no harm to a mean. Turn it off, or model the quantiles.";
+    Error(Settings) chart_without_centiles()
+        "The column along the chart, the other columns' values and the site are only for the centile chart. Ask for that \
+         table, or leave them out.";
     Error(Settings) response_is_spline()
         "The response cannot be a spline. Put the spline among the exposures or the derived terms.";
     Error(Settings) response_is_product()

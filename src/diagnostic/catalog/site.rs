@@ -47,6 +47,9 @@ catalog! {
     Error(Column) constant_response(column: &str)
         "The response {column} is constant, so there is nothing to explain. Choose another response, or go on without the \
          site.";
+    Error(Column) jitter_needs_whole_numbers(column: &str)
+        "{column} cannot be jittered, because not all of its values are whole numbers. If it moves in other steps, such \
+         as half days, define it in those steps{--define}. Otherwise turn jittering off.";
     Error(Column) undefined_term(term: &str, column: &str, argument: &str, range: &str, rows: usize, is_logarithm: bool)
         "{term} cannot be worked out, because {argument} is {range} in {rows:row}. If that stands for a missing value in \
          {column}, say so{--missing}. Otherwise choose another term{is_logarithm?, such as log({column}+1) for true zeros}.";

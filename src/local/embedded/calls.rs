@@ -5,7 +5,9 @@ use super::language::{Language, Reply};
 use super::sites::Handle;
 use crate::central::LevelOrders;
 use crate::diagnostic::{Diagnostic, Result, Severity, catalog};
-use crate::front_end::{Inputs, Presentation, draft_dictionary, flow, html, printable};
+use crate::front_end::{
+    Framing, Inputs, Presentation, Topic, draft_dictionary, exhibit, flow, html, predict, printable,
+};
 use crate::host::parallel;
 use crate::local::destination::{self, Content};
 use crate::local::failure::in_file;
@@ -115,6 +117,18 @@ enum Call {
     },
     Remarks {
         result: String,
+    },
+    /// Its `rows`, its `text` and its `svg`.
+    Exhibit {
+        result: String,
+        topic: Topic,
+        #[serde(default)]
+        framing: Framing,
+    },
+    /// The one site has the new rows.
+    Predict {
+        result: String,
+        site: Option<String>,
     },
     Render {
         result: String,
@@ -320,6 +334,14 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
         }
         Call::Tidy { result, kind } => Report::from_json(&result)?.tidy().columns(kind).into(),
         Call::Remarks { result } => language.values(&remarks(&Report::from_json(&result)?)).into(),
+        Call::Exhibit { result, topic, framing } => {
+            let own = exhibit(&Report::from_json(&result)?, topic, &framing)?;
+            json!({"rows": own.as_json(), "text": own.as_text(), "svg": own.svg}).into()
+        }
+        Call::Predict { result, site: name } => {
+            let own = predict(&Report::from_json(&result)?, &site()?.site(), name.as_deref())?;
+            Reply { value: own.as_json().into(), warnings: own.warnings }
+        }
         Call::Render { result, form } => render(&Report::from_json(&result)?, form, language).into(),
         Call::SaveResult { result, path } => {
             save_result(&Report::from_json(&result)?, &path, language)?.into()

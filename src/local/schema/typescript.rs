@@ -1,7 +1,9 @@
 //! bindings/web/js/types.d.ts
 
 use super::{choices, comment, referred_to, without_null};
-use crate::front_end::{Detail, Drawing, Grid, Inputs, Inspection, Presentation, Refusal, Standing, Worded};
+use crate::front_end::{
+    Detail, Drawing, Framing, Grid, Inputs, Inspection, Presentation, Refusal, Standing, Worded,
+};
 use crate::report::view::View;
 use crate::stats::testing::assert_generated;
 use crate::study::scenario::{Cell, Scenario};
@@ -94,7 +96,7 @@ fn the_types_of_typescript_are_those_of_rust() {
         Worded,
     )>();
     let mut taken = SchemaSettings::default().for_deserialize().into_generator();
-    taken.subschema_for::<(Experiment, Presentation, ReadOptions, Rules, View, Inputs, Scenario, Cohort)>();
+    taken.subschema_for::<(Experiment, Presentation, ReadOptions, Rules, View, Inputs, Scenario, Cohort, Framing)>();
     let mut passed_on = SchemaSettings::default().for_serialize().into_generator();
     passed_on.subschema_for::<Refusal>();
     let all = [passed_on, given, taken].into_iter().flat_map(|mut own| own.take_definitions(false));

@@ -72,7 +72,7 @@ impl Frame {
             |term: &Term| term.levels().iter().any(|(column, _)| names::is_among(column, &personal));
         let zeros = std::cell::LazyCell::new(|| Values::Numbers(Arc::new(vec![0.0; table.rows])));
         Ok(Self {
-            response: source.numbers(&response)?,
+            response: source.response(plan)?,
             is_personal: terms.iter().map(is_personal).collect(),
             terms: (0..terms.len())
                 .map(|term| if is_wanted(term) { source.values(&terms[term]) } else { Ok(zeros.clone()) })

@@ -6,6 +6,7 @@ mod for_model;
 mod frame;
 mod holdout;
 mod imputation;
+mod jitter;
 mod outliers;
 pub mod sampling;
 mod terms;
@@ -99,6 +100,13 @@ impl Prepared {
         if complete < FEWEST_ROWS {
             let has_gaps = complete < table.rows && !imputes;
             return Err(catalog::too_few_complete_rows(complete, table.rows, FEWEST_ROWS, has_gaps));
+        }
+        // Once it is jittered, the rules would no longer see that.
+        let as_recorded = table.column(plan.response().columns()[0]).filter(|_| plan.settings.jitter);
+        if let Some(Ok(values)) = as_recorded.map(|own| own.numbers())
+            && rules.is_nearly_constant(recorded.complete_rows.iter().map(|row| values[*row]))
+        {
+            return Err(catalog::nearly_constant_response());
         }
         let set_aside = |design: &Design| {
             plan.central().is_none().then(|| holdout::set_aside(&recorded, design, plan, position)).flatten()

@@ -1,9 +1,11 @@
 //! The values of a plan's terms in a site's own table.
 
 use super::imputation::{Cells, Form, Source, Sources};
+use super::jitter::jittered;
 use crate::diagnostic::{Result, catalog};
 use crate::model::spline::{self, Basis};
 use crate::model::{Function, MAX_COLUMNS, Term};
+use crate::protocol::Plan;
 use crate::stats::design::Values;
 use crate::stats::order_statistics::quantile;
 use crate::table::{Column, LARGEST, MAX_CELLS, Table};
@@ -18,6 +20,8 @@ pub struct TermSource<'a> {
     is_complete: Vec<bool>,
     /// Each category that has been met, so that its levels share one list of codes.
     categories: FxHashMap<String, Coding>,
+    /// A column that is read with other values than the table's.
+    replaced: Option<(String, Arc<Vec<f64>>)>,
 }
 
 struct Coding {
@@ -37,8 +41,12 @@ fn outside(function: Function) -> &'static str {
 impl<'a> TermSource<'a> {
     /// A row is complete if it has the terms that are `needed`.
     pub fn new<'t>(table: &'a Table, terms: &[Term], needed: impl Iterator<Item = &'t Term>) -> Result<Self> {
-        let mut source =
-            Self { table, is_complete: vec![true; table.rows], categories: FxHashMap::default() };
+        let mut source = Self {
+            table,
+            is_complete: vec![true; table.rows],
+            categories: FxHashMap::default(),
+            replaced: None,
+        };
         let mut columns: Vec<&str> = needed.flat_map(Term::columns).collect();
         let derived = terms.iter().filter(|term| term.is_derived()).count();
         columns.dedup();
@@ -199,7 +207,21 @@ impl<'a> TermSource<'a> {
         self.table.column(name).ok_or_else(|| catalog::column_not_at_site(name, false))
     }
 
+    /// The response, jittered if the plan says so.
+    pub fn response(&mut self, plan: &Plan) -> Result<Arc<Vec<f64>>> {
+        let response = plan.response();
+        let (recorded, name) = (self.numbers(&response)?, response.columns()[0]);
+        if !plan.settings.jitter {
+            return Ok(recorded);
+        }
+        self.replaced = Some((name.to_owned(), Arc::new(jittered(&self.cells(name)?, self.table, plan)?)));
+        self.numbers(&response)
+    }
+
     fn cells(&self, name: &str) -> Result<Arc<Vec<f64>>> {
+        if let Some((_, values)) = self.replaced.as_ref().filter(|own| own.0 == name) {
+            return Ok(values.clone());
+        }
         let column = self.column(name)?;
         column.numbers().map_err(|problem| catalog::unreadable_column(&column.name, &problem.cause))
     }

@@ -31,6 +31,15 @@ impl<'a> Ordered<'a> {
         Self { rows, values, totals: None, are_whole, units, rules }
     }
 
+    /// `weights` are for all the values that it was made from.
+    pub fn weighted(self, weights: Option<&[f64]>) -> Self {
+        let add = |total: &mut f64, weight: f64| {
+            *total += weight;
+            Some(*total)
+        };
+        Self { totals: weights.map(|all| pick(all, &self.rows).into_iter().scan(0.0, add).collect()), ..self }
+    }
+
     /// Where the value with this `share` below it lies among the rows.
     fn position(&self, share: f64) -> f64 {
         match &self.totals {

@@ -89,6 +89,14 @@ pub fn scores(parts: Vec<Part>, estimate: &Estimate, fit: usize, rules: Rules) -
     first
 }
 
+/// Whether the rules let the `part`'s rows be measured against the estimate of a `fit` at all.
+pub fn is_allowed(part: Part, estimate: &Estimate, fit: usize, rules: Rules) -> bool {
+    let targets = estimate.model.plan.settings.targets();
+    let (own, taus) =
+        (Reported::new(part, &estimate.model.terms[fit]), targets[fit].quantiles().unwrap_or_default());
+    own.allowed_residuals(&estimate.slopes[fit], CheckLoss { taus }, &targets[..fit], rules).is_ok()
+}
+
 fn of_one_imputation(parts: &[Part], estimate: &Estimate, fit: usize, rules: Rules) -> FitScores {
     let (plan, terms) = (&estimate.model.plan, &estimate.model.terms[fit]);
     let targets = plan.settings.targets();
@@ -204,11 +212,7 @@ impl<'a> Reported<'a> {
     fn residuals(&self, slopes: &[f64], loss: CheckLoss) -> Result<(Vec<f64>, Vec<usize>)> {
         let Part { sample, reportable, .. } = self.part;
         let design = sample.design.with_columns(self.terms).with_rows(&reportable.rows);
-        let features = design.features().iter().zip(slopes);
-        let standard: Vec<f64> = features.clone().map(|(feature, slope)| slope * feature.scale).collect();
-        let centre: f64 = features.map(|(feature, slope)| slope * feature.centre).sum();
-        let mut values = design.remainders(&pick(&sample.own_response, design.table_rows()), &standard);
-        values.iter_mut().for_each(|value| *value -= centre);
+        let mut values = design.own_remainders(&pick(&sample.own_response, design.table_rows()), slopes);
         let Some(withheld) = &self.withheld else { return Ok((values, Vec::new())) };
 
         let (median, unit) = median_and_spread(&values);

@@ -28,6 +28,10 @@ impl Units {
         Self { clusters, weights: None }
     }
 
+    pub fn clusters(&self) -> Option<&Clusters> {
+        self.clusters.as_ref()
+    }
+
     pub fn are_clusters(&self) -> bool {
         self.clusters.is_some()
     }

@@ -82,7 +82,12 @@ pub fn format_of_message(body: &Body, has_codes: bool) -> u32 {
         Body::Estimate(own) => format_of_plan(&own.model.plan).max(3),
         Body::Scores(own) => {
             let mut parts = own.fits.iter().flat_map(|fit| &fit.parts);
-            newest([(3, true), (4, parts.any(|part| !part.missing_information.is_empty()))])
+            let has_centiles = !own.ranges.is_empty() || own.fits.iter().any(|fit| fit.intercept.is_some());
+            newest([
+                (3, true),
+                (4, parts.any(|part| !part.missing_information.is_empty())),
+                (4, has_centiles || !own.correlations.is_empty()),
+            ])
         }
     }
 }

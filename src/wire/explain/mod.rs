@@ -3,6 +3,7 @@
 //! Every type is taken apart field by field, never with `..`, so a new field does not compile until it has
 //! its words here. Every piece of text is given in full.
 
+mod centiles;
 mod characteristics;
 
 use super::{Body, Message};
@@ -358,6 +359,8 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         holdout,
         impute,
         characteristics,
+        centiles,
+        jitter,
         // A fourth round is asked for, and approved, when it comes.
         rounds: _,
     } = settings;
@@ -403,6 +406,12 @@ fn of_settings(settings: &Settings, has_central_rows: bool, voting: bool) -> Vec
         ),
     }));
     lines.extend(characteristics.then(|| characteristics::ASKED.to_owned()));
+    lines.extend(centiles.then(|| centiles::ASKED.to_owned()));
+    lines.extend(
+        jitter.then(|| {
+            "Each site adds noise of up to a half to its responses, to break their ties.".to_owned()
+        }),
+    );
     lines.extend((!slopes.are_shared()).then(|| "The slopes may differ by site.".to_owned()));
     lines.extend((!has_central_rows && *holdout > 0.0).then(|| {
         let (share, seed) = (percent(*holdout), seed.unwrap_or_default());
@@ -603,23 +612,31 @@ fn of_estimate(Estimate { study: _, slopes: _, sites, model }: &Estimate) -> Vec
     [vec![request], of_model(model)].concat()
 }
 
-fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&Model>) -> Vec<String> {
+/// `name` lists the terms at some positions in the model.
+fn of_score(part: &SampleScore, at: &str, name: impl Fn(Vec<usize>) -> String) -> String {
+    let SampleScore { held, score, hessian, variance: _, score_scale: _, missing_information } = part;
+    let imputed = if missing_information.is_empty() { String::new() } else { format!("{OF_IMPUTING}; ") };
+    let size = score.len();
+    let reported = (0..size).filter(|j| hessian.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0));
+    format!(
+        "For the rows that {}{at}: a sum of each of {}, in which a row counts by how far it is above or below the \
+         pooled fit. With them: two {size} × {size} tables of those columns' variances and correlations, which weigh \
+         most the rows near the fit and the rows beyond it; {imputed}and the spread of the errors.",
+        if *held { "did not select" } else { "selected" },
+        name(reported.collect()),
+    )
+}
+
+fn of_scores(scores: &Scores, answered: Option<&Model>) -> Vec<String> {
+    let Scores { study, estimate, site, fits, ranges, correlations } = scores;
     let labels = Labels::of(answered.map(|model| &model.plan));
     let mut lines = vec![format!("That {} answers estimate {estimate} of study {study}.", quoted(site))];
-    for (fit, FitScores { parts, declined, long_tailed, effective_rows }) in fits.iter().enumerate() {
-        let at = labels.at(fit);
-        lines.extend(parts.iter().map(|SampleScore { held, score, hessian, variance: _, score_scale: _, missing_information }| {
- let imputed = if missing_information.is_empty() { String::new() } else { format!("{OF_IMPUTING}; ") };
-            let size = score.len();
-            let reported = (0..size).filter(|j| hessian.0.get((*j, *j)).is_some_and(|entry| *entry != 0.0));
-            format!(
-                "For the rows that {}{at}: a sum of each of {}, in which a row counts by how far it is above or below \
-                 the pooled fit. With them: two {size} × {size} tables of those columns' variances and correlations, \
-                 which weigh most the rows near the fit and the rows beyond it; {imputed}and the spread of the errors.",
-                if *held { "did not select" } else { "selected" },
-                labels.in_model(answered, fit, reported.collect()),
-            )
-        }));
+    for (fit, FitScores { parts, declined, long_tailed, effective_rows, intercept }) in
+        fits.iter().enumerate()
+    {
+        let (at, name) = (labels.at(fit), |positions| labels.in_model(answered, fit, positions));
+        lines.extend(parts.iter().map(|part| of_score(part, &at, name)));
+        lines.extend(intercept.iter().map(|own| centiles::of_intercept(own, &at)));
         lines.extend(
             (!effective_rows.is_empty()).then(|| format!("Roughly how many rows carry each slope{at}.")),
         );
@@ -630,6 +647,8 @@ fn of_scores(Scores { study, estimate, site, fits }: &Scores, answered: Option<&
             }),
         );
     }
-    lines.push("Nothing else: no row and no intercept. The rows are those of the site's summary.".to_owned());
+    lines.extend(centiles::of_ranges(ranges).chain(centiles::of_correlations(correlations)));
+    let intercepts = if fits.iter().any(|fit| fit.intercept.is_some()) { "" } else { " and no intercept" };
+    lines.push(format!("Nothing else: no row{intercepts}. The rows are those of the site's summary."));
     lines
 }

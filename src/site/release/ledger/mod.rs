@@ -107,6 +107,7 @@ impl Ledger {
                 summarised::digest(table, &fitted).to_string(),
                 format!("{:?}", target.quantiles()),
             ]);
+            words.extend(plan.settings.jitter.then(|| "jittered".to_owned()));
             let entry = [short_hash(&words), short_hash(slopes)];
             match self.scores.iter().find(|earlier| earlier[0] == entry[0]) {
                 Some(earlier) if *earlier != entry => return Err(catalog::second_estimate()),

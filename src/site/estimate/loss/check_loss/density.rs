@@ -38,11 +38,16 @@ fn free_residuals(fit: &QuantileFit, m: usize) -> Vec<f64> {
         .collect()
 }
 
-/// Hall and Sheather's bandwidth, carried from probabilities to the residuals' own scale.
-fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
+/// Hall and Sheather's bandwidth for so many `rows`, as a probability either side of τ.
+pub fn hall_sheather_reach(rows: usize, tau: f64) -> f64 {
     let z = normal_quantile(tau);
     let shape = 1.5 * 1.96_f64.powi(2) * normal_density(z).powi(2) / (2.0 * z * z + 1.0);
-    let mut reach = (shape / residuals.len() as f64).cbrt().min(0.9 * tau.min(1.0 - tau));
+    (shape / rows as f64).cbrt().min(0.9 * tau.min(1.0 - tau))
+}
+
+/// The same, carried to the residuals' own scale.
+fn hall_sheather(residuals: &[f64], tau: f64) -> f64 {
+    let mut reach = hall_sheather_reach(residuals.len(), tau);
     loop {
         let width = (quantile(residuals, tau + reach) - quantile(residuals, tau - reach)) / 2.0;
         if width > ON_THE_FIT || reach >= 1.0 {

@@ -18,7 +18,8 @@ use crate::stats::quantile::{self, QuantileFit, Start};
 
 use crate::protocol::Plan;
 use crate::stats::{embed, pick, support, warm_start};
-pub use smoothed::{Residuals, Smoothed};
+pub use density::hall_sheather_reach;
+pub use smoothed::{Residuals, Smoothed, local_scales};
 
 /// No quantile is fitted with fewer rows than this expected beyond it.
 const FEWEST_BEYOND: f64 = 2.0;

@@ -88,7 +88,7 @@ fn within_reach(distances: &[f64], mut take: impl FnMut(usize, f64)) {
 }
 
 /// From a regression of log|r| on the columns that leaves each row out of its own fit, with James and Stein's shrinkage.
-fn local_scales(residuals: &[f64], hat: &Hat, tau: f64) -> Vec<f64> {
+pub fn local_scales(residuals: &[f64], hat: &Hat, tau: f64) -> Vec<f64> {
     let centre = quantile(residuals, tau);
     let sizes: Vec<f64> = residuals.iter().map(|r| (r - centre).abs()).collect();
     let least = (0.2 * quantile(&sizes, 0.5)).max(1e-100);
