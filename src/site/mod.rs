@@ -72,7 +72,8 @@ impl Site {
     pub fn from_columns(name: &str, columns: impl IntoIterator<Item = Column>) -> Result<Self> {
         Self::new(
             name,
-            Table::from_columns(columns.into_iter().collect()).map_err(|error| error.at_site(name))?,
+            Table::from_columns(columns.into_iter().collect(), &ReadOptions::default())
+                .map_err(|error| error.at_site(name))?,
         )
     }
 

@@ -103,7 +103,10 @@ pub fn sniff(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     }
     let delimited = delimited(bytes, options);
     let first_line = bytes.trim_ascii_start().split(|byte| *byte == b'\n').next().unwrap_or_default();
+    let is_one_name = options.are_new_rows && !DELIMITERS.iter().any(|own| first_line.contains(own));
+    let one_column = || with_header(bytes, b'\t', &sample(bytes, 0, b'\t'), options);
     match &delimited {
+        Err(_) if is_one_name => spaced(bytes, options).unwrap_or_else(one_column),
         Ok(dialect) if first_line.contains(&dialect.delimiter) || dialect.delimiter == b'\t' => delimited,
         // The rows have commas in their text, and the header that was passed over has none.
         Ok(_) => spaced(bytes, options)

@@ -123,7 +123,8 @@ impl Table {
         frame.retain(|own| !names::is_among(&own.name, &options.exclude));
         let (columns, notes): (Vec<Column>, Vec<Option<Diagnostic>>) =
             crate::host::parallel::map(frame, |own| own.column(options)).into_iter().unzip();
-        let table = Self { notes: notes.into_iter().flatten().collect(), ..Self::from_columns(columns)? };
+        let table =
+            Self { notes: notes.into_iter().flatten().collect(), ..Self::from_columns(columns, options)? };
         Ok(finished(table, options, &all))
     }
 }

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::marks::Custom;
 use super::number::LARGEST;
-use super::{Column, MAX_CELLS, MAX_ROWS, Problem, Table};
+use super::{Column, MAX_CELLS, MAX_ROWS, Problem, ReadOptions, Table};
 use crate::diagnostic::{Result, catalog};
 use crate::model::MAX_COLUMNS;
 use crate::text::names::{self};
@@ -60,8 +60,9 @@ impl Column {
 }
 
 impl Table {
-    pub fn from_columns(columns: Vec<Column>) -> Result<Self> {
-        let Some(Column { name: first, rows, .. }) = columns.first().filter(|_| columns.len() > 1) else {
+    pub fn from_columns(columns: Vec<Column>, options: &ReadOptions) -> Result<Self> {
+        let is_enough = columns.len() > 1 || options.are_new_rows;
+        let Some(Column { name: first, rows, .. }) = columns.first().filter(|_| is_enough) else {
             return Err(catalog::one_column_table());
         };
         let (rows, mut keys) = (*rows, FxHashSet::default());

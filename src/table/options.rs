@@ -83,6 +83,10 @@ pub struct ReadOptions {
     /// Other sites' column names, as evidence of this file's encoding.
     #[doc(hidden)]
     pub names_elsewhere: Vec<String>,
+    /// Rows to predict for need no response, so one column is enough.
+    #[doc(hidden)]
+    #[cfg_attr(test, schemars(skip))]
+    pub are_new_rows: bool,
     /// Columns to keep out of the table, as if the file did not have them.
     pub exclude: Vec<String>,
     /// Columns that may be categories although their values look like people's names or numbers.

@@ -37,12 +37,9 @@ impl Predict {
         self.output.check(Content::Predictions, &[], &[&self.result, &self.rows])?;
         let mut report = read_result(&self.result)?;
         self.level.iter().try_for_each(|level| report.set_confidence(*level))?;
-        let rows = files::read_site(
-            &self.rows,
-            &files::site_name(&self.rows),
-            &self.reading.options(),
-            Rules::default(),
-        )?;
+        let mut options = self.reading.options();
+        options.are_new_rows = true;
+        let rows = files::read_site(&self.rows, &files::site_name(&self.rows), &options, Rules::default())?;
         let predictions = predict(&report, &rows, self.site.as_deref())?;
         predictions.warnings.iter().for_each(tell);
         let text = match self.format {
