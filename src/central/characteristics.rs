@@ -28,38 +28,37 @@ impl<'a> Share<'a> {
         self.group.map_or(Some(&self.profile.counts), |group| self.profile.counts_by_group.get(group))
     }
 
-    /// The `told` figures that make up its rows, each with its place and its number of values.
-    fn blocks<T>(self, told: &'a [T]) -> Option<Vec<(usize, f64, &'a T)>> {
-        let in_group = |group: usize| (group, self.profile.counts_by_group[group][0].middle(), &told[group]);
-        match (told, self.group) {
-            _ if self.counts()?[0].most == 0 => Some(Vec::new()),
+    /// How many of its rows have a value.
+    fn rows(self) -> f64 {
+        self.counts().map_or(0.0, |own| own[0].middle())
+    }
+
+    /// The means and standard deviations of the parts of its rows, each with their number.
+    fn moments(self) -> Option<Vec<(f64, [f64; 2])>> {
+        let told = &self.profile.moments;
+        let of_group = |group: usize| Some((Self { group: Some(group), ..self }.rows(), told[group]?));
+        match (told.as_slice(), self.group) {
+            _ if self.rows() == 0.0 => Some(Vec::new()),
             ([], _) | ([_], Some(_)) => None,
-            ([once], None) => Some(vec![(0, self.profile.counts[0].middle(), once)]),
-            (_, Some(group)) => Some(vec![in_group(group)]),
-            (_, None) => Some((0..told.len()).map(in_group).collect()),
+            ([once], None) => Some(vec![(self.rows(), (*once)?)]),
+            (_, Some(group)) => Some(Vec::from_iter(of_group(group))),
+            (_, None) => Some((0..told.len()).filter_map(of_group).collect()),
         }
     }
 
-    fn moments(self) -> Option<Vec<(f64, [f64; 2])>> {
-        let blocks = self.blocks(&self.profile.moments)?;
-        Some(blocks.into_iter().filter_map(|(_, rows, own)| Some((rows, (*own)?))).collect())
+    fn percentiles(self) -> Option<&'a Percentiles> {
+        self.group
+            .map_or(self.profile.percentiles.as_ref(), |group| self.profile.percentiles_by_group.get(group))
     }
 
-    /// A block with too few rows for percentiles is taken to be normal.
-    fn distributions(self) -> Option<Vec<(f64, Distribution)>> {
-        let Profile { moments, percentiles, .. } = self.profile;
-        let of_block = |(place, rows, own): (usize, f64, &Percentiles)| {
-            let moments =
-                moments.get(place).filter(|_| moments.len() == percentiles.len()).copied().flatten();
-            let roughly = || moments.and_then(|[mean, deviation]| Distribution::normal(mean, deviation));
-            Some((rows, own.distribution().or_else(roughly).or_else(|| Distribution::through(own.points()))?))
-        };
-        Some(self.blocks(percentiles)?.into_iter().filter_map(of_block).collect())
-    }
-
-    fn percentiles(self) -> impl Iterator<Item = f64> {
-        let blocks = self.blocks(&self.profile.percentiles).into_iter().flatten();
-        blocks.flat_map(|(.., own)| own.points()).map(|(_, value)| value)
+    /// Rows that are too few for percentiles are taken to be normal.
+    fn distribution(self) -> Option<(f64, Distribution)> {
+        let (told, moments) = (self.percentiles()?, self.moments().and_then(|own| moments(&own)));
+        let roughly = || moments.and_then(|[mean, deviation]| Distribution::normal(mean, deviation));
+        Some((
+            self.rows(),
+            told.distribution().or_else(roughly).or_else(|| Distribution::through(told.points()))?,
+        ))
     }
 }
 
@@ -73,8 +72,13 @@ fn moments(blocks: &[(f64, [f64; 2])]) -> Option<[f64; 2]> {
 }
 
 fn quartiles(shares: &[Share]) -> Option<[f64; 3]> {
-    let told: Vec<f64> = shares.iter().flat_map(|own| own.percentiles()).collect();
-    let mixture = Mixture::new(shares.iter().filter_map(|own| own.distributions()).flatten())?;
+    let told: Vec<f64> = shares
+        .iter()
+        .filter_map(|own| own.percentiles())
+        .flat_map(Percentiles::points)
+        .map(|own| own.1)
+        .collect();
+    let mixture = Mixture::new(shares.iter().filter_map(|own| own.distribution()))?;
     let quartiles = [0.25, 0.5, 0.75].map(|share| mixture.quantile(share));
     let step = match quartiles[2] - quartiles[0] {
         _ if told.iter().all(|value| value.fract() == 0.0) => 1.0,
@@ -93,7 +97,9 @@ fn characteristic(
     for (site, sent) in sites {
         let profile = sent.columns.iter().find(|own| own.column == described.column);
         let share = profile.map(|profile| Share { profile, group }).filter(|own| own.counts().is_some());
-        let is_whole = |own: Share| levels > 0 || (own.moments().is_some() && own.distributions().is_some());
+        let is_whole = |own: Share| {
+            levels > 0 || own.rows() == 0.0 || (own.moments().is_some() && own.distribution().is_some())
+        };
         lacks.extend((!share.is_some_and(is_whole)).then(|| (*site).to_owned()));
         shares.extend(share.map(|own| (own, group.map_or(sent.groups.iter().sum(), |own| sent.groups[own]))));
     }

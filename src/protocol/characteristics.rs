@@ -40,8 +40,10 @@ pub struct Profile {
     pub counts_by_group: Vec<Vec<RowCount>>,
     /// A number's mean and standard deviation: for each group, or once for all the rows, or not at all.
     pub moments: Vec<Option<[f64; 2]>>,
-    /// Likewise.
-    pub percentiles: Vec<Percentiles>,
+    /// `None` for a column with levels, and where the rules withhold them.
+    pub percentiles: Option<Percentiles>,
+    /// Empty unless every group's may be sent, since the whole less the others would give the one that may not.
+    pub percentiles_by_group: Vec<Percentiles>,
 }
 
 impl Described {
@@ -116,11 +118,10 @@ impl Characteristics {
             let by_group = profile.counts_by_group.len();
             profile.counts_by_group.iter().chain([&profile.counts]).all(are_counts)
                 && [0, groups].contains(&by_group)
-                && [profile.moments.len(), profile.percentiles.len()]
-                    .iter()
-                    .all(|own| [0, 1, by_group].contains(own))
+                && [0, 1, by_group].contains(&profile.moments.len())
+                && [0, by_group].contains(&profile.percentiles_by_group.len())
                 && profile.moments.iter().flatten().all(are_moments)
-                && profile.percentiles.iter().all(Percentiles::are_sound)
+                && profile.percentiles.iter().chain(&profile.percentiles_by_group).all(Percentiles::are_sound)
         };
         plan.settings.characteristics
             && (groups == 1 || plan.grouping().is_some_and(|own| own.cells() == groups))

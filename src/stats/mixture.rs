@@ -4,37 +4,60 @@
 
 use super::distributions::normal_quantile;
 
-/// Beyond its last point, a distribution has so much of the tail's mass left at so many times the tail's scale.
-/// That is between an exponential tail and an abrupt end.
-const TAIL: [(f64, f64); 3] = [(0.5, 0.5), (0.25, 0.9), (0.0, 1.7)];
+/// Between two points that are further apart than this share, a straight line would be too rough.
+const WIDEST_STEP: f64 = 0.03;
+/// Beyond the last point, further ones leave these parts of its tail outside them. The distribution ends at the last.
+const TAIL: [f64; 4] = [0.75, 0.5, 0.25, 0.05];
 
-/// A distribution function, as straight lines between points. Each is a share and its value, from share 0 to share 1.
+/// A share of the rows, and the value that has that share below it.
+type Point = (f64, f64);
+
+/// A distribution function, as straight lines between points that go from share 0 to share 1.
 #[derive(Clone)]
-pub struct Distribution(Vec<(f64, f64)>);
+pub struct Distribution(Vec<Point>);
 
-/// The further points below the first of some that ascend.
-fn lower_tail(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    let (share, value) = points[0];
-    let (inner_share, inner) =
-        *points.iter().find(|own| own.0 >= 3.0 * share).unwrap_or(&points[points.len() - 1]);
-    let scale = if inner_share > share { (inner - value) / libm::log(inner_share / share) } else { 0.0 };
-    TAIL.iter().rev().map(|(left, reach)| (share * left, value - reach * scale)).collect()
+/// The point at a `share` of the normal distribution that passes through two others, or of the log-normal one.
+fn on_the_curve([first, second]: [Point; 2], share: f64, is_log_normal: bool) -> Point {
+    let [from, to, at] = [first.0, second.0, share].map(normal_quantile);
+    let along = if from == to { 0.0 } else { (at - from) / (to - from) };
+    match is_log_normal {
+        true => (share, first.1 * libm::pow(second.1 / first.1, along)),
+        false => (share, first.1 + (second.1 - first.1) * along),
+    }
 }
 
-fn mirrored(points: &[(f64, f64)]) -> Vec<(f64, f64)> {
-    points.iter().rev().map(|(share, value)| (1.0 - share, -value)).collect()
+/// The `points`, which ascend, with more between them and beyond them.
+fn filled_in(points: &[Point]) -> Vec<Point> {
+    let (first, middle, last) = (points[0], points[points.len() / 2], points[points.len() - 1]);
+    let is_log_normal = first.1 > 0.0 && middle.1 - first.1 < last.1 - middle.1;
+    let at = |through: [Point; 2], share: f64| on_the_curve(through, share, is_log_normal);
+    // A tail's slope is taken over as long a stretch again as the tail itself, and to another value, so that it
+    // is not mostly noise or ties.
+    let above = *points.iter().find(|own| own.0 >= 1.99 * first.0 && own.1 > first.1).unwrap_or(&last);
+    let below =
+        *points.iter().rfind(|own| 1.0 - own.0 >= 1.99 * (1.0 - last.0) && own.1 < last.1).unwrap_or(&first);
+    let mut all: Vec<Point> = TAIL.iter().rev().map(|part| at([first, above], first.0 * part)).collect();
+    for pair in points.windows(2) {
+        let (width, through) = (pair[1].0 - pair[0].0, [pair[0], pair[1]]);
+        let steps = (width / WIDEST_STEP).ceil();
+        all.push(pair[0]);
+        all.extend((1..steps as u32).map(|step| at(through, pair[0].0 + width * f64::from(step) / steps)));
+    }
+    all.push(last);
+    all.extend(TAIL.iter().map(|part| at([last, below], 1.0 - (1.0 - last.0) * part)));
+    let end = all.len() - 1;
+    (all[0].0, all[end].0) = (0.0, 1.0);
+    all
 }
 
 impl Distribution {
-    /// `None` if there is no point. Each is a share strictly between 0 and 1, and the value that has that share below it.
-    pub fn through(points: impl IntoIterator<Item = (f64, f64)>) -> Option<Self> {
+    /// `None` if there is no point. Their shares must be strictly between 0 and 1.
+    pub fn through(points: impl IntoIterator<Item = Point>) -> Option<Self> {
         let (mut shares, mut values): (Vec<f64>, Vec<f64>) = points.into_iter().unzip();
         // Rounding may have put neighbours out of order.
         [&mut shares, &mut values].into_iter().for_each(|own| own.sort_by(f64::total_cmp));
-        let points: Vec<(f64, f64)> = shares.into_iter().zip(values).collect();
-        points.first()?;
-        let upper = mirrored(&lower_tail(&mirrored(&points)));
-        Some(Self([lower_tail(&points), points, upper].concat()))
+        let points: Vec<Point> = shares.into_iter().zip(values).collect();
+        (!points.is_empty()).then(|| Self(filled_in(&points)))
     }
 
     pub fn normal(mean: f64, deviation: f64) -> Option<Self> {

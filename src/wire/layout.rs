@@ -340,8 +340,10 @@ struct ProfileLayout {
     counts_by_group: Vec<Vec<RowCount>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     moments: Vec<Option<[f64; 2]>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    percentiles: Option<Percentiles>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    percentiles: Vec<Percentiles>,
+    percentiles_by_group: Vec<Percentiles>,
 }
 
 #[derive(Serialize, Deserialize)]

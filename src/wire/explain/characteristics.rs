@@ -8,7 +8,7 @@ pub const ASKED: &str = "It asks for Table 1. In round 3, each site then describ
     offer, in all and by the exposure's groups. It sends counts, means, standard deviations and percentiles.";
 
 fn of_column(profile: &Profile) -> String {
-    let Profile { column, counts, counts_by_group, moments, percentiles } = profile;
+    let Profile { column, counts, counts_by_group, moments, percentiles, percentiles_by_group } = profile;
     let place = |parts: usize| if parts > 1 { " in each group" } else { "" };
     let has_ranges = counts_by_group.iter().flatten().chain(counts).any(|own| own.exact().is_none());
     let most = percentiles.iter().map(|own| own.points().count()).max().unwrap_or(0);
@@ -17,7 +17,9 @@ fn of_column(profile: &Profile) -> String {
         Some(format!("how many rows {counted} and how many have a gap{}", place(counts_by_group.len()))),
         has_ranges.then(|| "some of those counts only as ranges, which hide a small one".to_owned()),
         (!moments.is_empty()).then(|| format!("the mean and the standard deviation{}", place(moments.len()))),
-        (most > 0).then(|| format!("up to {}{}", count(most, "percentile"), place(percentiles.len()))),
+        (most > 0).then(|| count(most, "percentile")),
+        (most > 0 && !percentiles_by_group.is_empty())
+            .then(|| "as many or fewer percentiles in each group".to_owned()),
     ];
     format!(
         "For Table 1, of {}: {}.",

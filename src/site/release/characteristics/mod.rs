@@ -206,7 +206,7 @@ impl Tabulation {
             each.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| added(a, b)).collect())
         });
         let (counts_by_group, mut moments, mut percentiles) =
-            (by_group.unwrap_or_default(), Vec::new(), Vec::new());
+            (by_group.unwrap_or_default(), Vec::new(), (None, Vec::new()));
         if let Some(values) = &column.values {
             let whole: Block = (column.cells(all).swap_remove(0), counts[0]);
             let block = |(group, counts): (usize, &Vec<RowCount>)| {
@@ -217,6 +217,7 @@ impl Tabulation {
             let numbers = Numbers { values, units: &self.units, rules: self.rules };
             (moments, percentiles) = (numbers.moments(&blocks, &whole), numbers.percentiles(&blocks, &whole));
         }
-        Profile { column: column.described.column.clone(), counts, counts_by_group, moments, percentiles }
+        let (column, (percentiles, percentiles_by_group)) = (column.described.column.clone(), percentiles);
+        Profile { column, counts, counts_by_group, moments, percentiles, percentiles_by_group }
     }
 }

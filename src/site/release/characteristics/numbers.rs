@@ -21,17 +21,9 @@ pub struct Numbers<'a> {
 /// The rows of a group that have a value, and what is told of their number.
 pub type Block = (Cell, RowCount);
 
-/// What `tell` gives for each of the `groups`. If it refuses any of them, what it gives for the `whole`. Never both,
-/// since the whole less the others would give the refused group.
-fn by_group_or_once<T: Default>(
-    groups: &[Block],
-    whole: &Block,
-    tell: impl Fn(&Block) -> Option<T>,
-) -> Vec<T> {
-    let of_group =
-        |own: &Block| if own.0.is_empty() && own.1.most == 0 { Some(T::default()) } else { tell(own) };
-    let each: Option<Vec<T>> = groups.iter().map(of_group).collect();
-    each.filter(|own| !own.is_empty()).unwrap_or_else(|| Vec::from_iter(tell(whole)))
+/// What `tell` gives for each of the `groups`, unless it refuses any. The whole less the others would give that one.
+fn for_all<T: Default>(groups: &[Block], tell: impl Fn(&Block) -> Option<T>) -> Option<Vec<T>> {
+    groups.iter().map(|own| if own.1.most == 0 { Some(T::default()) } else { tell(own) }).collect()
 }
 
 impl Numbers<'_> {
@@ -63,13 +55,15 @@ impl Numbers<'_> {
         Some([mean, deviation].map(|own| to_step(own, ordered.step_of_mean(deviation))))
     }
 
+    /// For each of the `groups`, or else once for the `whole`.
     pub fn moments(&self, groups: &[Block], whole: &Block) -> Vec<Option<[f64; 2]>> {
-        by_group_or_once(groups, whole, |(rows, _)| self.mean_and_deviation(rows).map(Some))
+        let tell = |(rows, _): &Block| self.mean_and_deviation(rows).map(Some);
+        for_all(groups, tell).filter(|own| !own.is_empty()).unwrap_or_else(|| Vec::from_iter(tell(whole)))
     }
 
-    pub fn percentiles(&self, groups: &[Block], whole: &Block) -> Vec<Percentiles> {
-        by_group_or_once(groups, whole, |(rows, told)| {
-            Some(self.ordered(rows)?.percentiles(told.least, MOST_PERCENTILES))
-        })
+    /// For the `whole`, and for each of the `groups`.
+    pub fn percentiles(&self, groups: &[Block], whole: &Block) -> (Option<Percentiles>, Vec<Percentiles>) {
+        let tell = |(rows, told): &Block| Some(self.ordered(rows)?.percentiles(told.least, MOST_PERCENTILES));
+        (tell(whole), for_all(groups, tell).unwrap_or_default())
     }
 }
