@@ -121,7 +121,7 @@ pub fn fit(
     let scores: Option<Vec<(&str, &FitScores)>> = refinement
         .map(|round| round.scores.iter().map(|own| (own.site.as_str(), &own.fits[index])).collect());
     let doubts = Doubts { model, fit: index, samples: &samples, scores: scores.as_deref() };
-    let mut agreement = solution.pool.as_ref().and_then(|pool| agreement::test(pool, &comparisons));
+    let mut agreement = solution.pool.as_ref().and_then(|pool| agreement::test(pool, &comparisons, plan));
     let untested = agreement.take_if(|_| doubts.are_fits_too_rough_to_compare());
     let mut diagnostics = remarks::declined(summaries, index);
     diagnostics.extend(doubts.warnings(&comparisons, &mut coefficients));
@@ -148,7 +148,7 @@ pub fn fit(
         coefficients.iter_mut().filter(|own| own.is_exposure()).for_each(|own| own.doubtful |= is_doubtful);
         diagnostics.splice(0..0, doubts);
     }
-    let matrices = [&problem.information(), &naive.covariance];
+    let matrices = [&problem.information(), &selective.estimates.covariance];
     let slopes =
         Slopes::new(terms, &selective.free, matrices, comparisons.all.iter().map(|own| &own.weights));
     let all = plan.terms();

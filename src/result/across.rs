@@ -49,7 +49,7 @@ impl Report {
         measured.unwrap_or_else(|| independent_correlation(taus[0], taus[1]))
     }
 
-    /// Within a fit it is the selective covariance. Selection adds to the variances, and nothing between the fits.
+    /// Of two coefficients, each by the place of its fit and its own place there.
     fn covariance_across(&self, (a, i): (usize, usize), (b, j): (usize, usize)) -> f64 {
         let (first, second) = (&self.fits[a], &self.fits[b]);
         if a == b {
