@@ -22,6 +22,16 @@ impl Plan {
         self.derived.iter().filter(|term| matches!(term, Term::Spline { .. }))
     }
 
+    /// A term as a remark should name it. The terms of a spline all go by the spline's name.
+    pub fn name_of(&self, term: &Term) -> String {
+        let as_spline = |factor: &Term| {
+            let spline =
+                self.splines().find(|own| own.parts()[0] == factor || own.key() == factor.whole().key())?;
+            Some(Term::column(&format!("spline({})", spline.parts()[0])))
+        };
+        term.with_factors(&as_spline).to_string()
+    }
+
     /// The distribution at all the selecting sites of the column of the spline in this `place`.
     pub fn pooled(&self, selections: &[Selection], place: usize) -> Option<Mixture> {
         Mixture::new(selections.iter().filter_map(|own| {

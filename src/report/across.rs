@@ -57,8 +57,10 @@ pub fn finding(report: &Report, own: &Coefficient) -> Option<String> {
     report.check_across().ok()?;
     let test = equality(report, [&Row::of(&report.tidy(), &own.name)].into_iter())?;
     Some(match test.is_clear(report) {
-        true => format!("It differs between the quantiles ({}).", test.p()),
-        false => format!("The data do not show that it differs between the quantiles ({}).", test.p()),
+        true => format!("This slope differs between the quantiles ({}).", test.p()),
+        false => {
+            format!("The data do not show that this slope differs between the quantiles ({}).", test.p())
+        }
     })
 }
 

@@ -1,7 +1,7 @@
 //! Beside a product or a power, a part's own slope is the one where they vanish. This says where that is.
 
 use crate::model::Term;
-use crate::result::{Coefficient, Fit};
+use crate::result::{Coefficient, Fit, Report};
 use crate::text::names::key;
 
 fn at_zero(term: &Term) -> String {
@@ -34,7 +34,7 @@ impl Fit {
         reported.chain(self.withheld.iter().map(|term| (term.clone(), None)))
     }
 
-    fn conditions_of(&self, own: &Term) -> Vec<String> {
+    fn conditions_of(&self, report: &Report, own: &Term) -> Vec<String> {
         let condition = |(other, baseline): (Term, Option<&str>)| {
             let Term::Product { left, right } = &other else { return as_a_higher_power(&other, own) };
             [(left, right), (right, left)].into_iter().find_map(|(shared, partner)| {
@@ -55,7 +55,10 @@ impl Fit {
                         };
                         Some(baseline.map_or_else(|| format!("{column} is not {level}"), str::to_owned))
                     }
-                    (_, None) => Some(at_zero(partner)),
+                    (_, None) => Some(match report.two_values_of(partner) {
+                        Some([low, _]) if low == "no" => format!("{partner} is no"),
+                        _ => at_zero(partner),
+                    }),
                 }
             })
         };
@@ -63,12 +66,16 @@ impl Fit {
     }
 
     /// Such as "age is 0 and sex=F": where these coefficients are the whole of their slopes.
-    pub(super) fn conditions<'a>(&self, of: impl IntoIterator<Item = &'a Coefficient>) -> Option<String> {
+    pub(super) fn conditions<'a>(
+        &self,
+        report: &Report,
+        of: impl IntoIterator<Item = &'a Coefficient>,
+    ) -> Option<String> {
         if self.fitted().all(|(term, _)| term.parts().is_empty()) {
             return None;
         }
         let mut conditions: Vec<String> =
-            of.into_iter().flat_map(|own| self.conditions_of(&own.term())).collect();
+            of.into_iter().flat_map(|own| self.conditions_of(report, &own.term())).collect();
         conditions.sort_by(Ord::cmp);
         conditions.dedup();
         (!conditions.is_empty()).then(|| conditions.join(" and "))

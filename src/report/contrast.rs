@@ -93,7 +93,7 @@ impl Report {
             let named: Vec<&Coefficient> = fit.coefficients.iter().filter(is_named).collect();
             Contrast {
                 rests_on: named.iter().filter_map(|own| own.rests_on).min_by_key(|own| own.sites),
-                condition: fit.conditions_for(named),
+                condition: fit.conditions_for(self, named),
                 name: name.clone(),
                 tau: fit.tau,
                 selective: interval.clone().ok(),
@@ -142,7 +142,10 @@ impl Report {
             tau: named.iter().all(|own| own.0 == named[0].0).then(|| taus[named[0].0]),
             rests_on: used().filter_map(|(_, own)| own.rests_on).min_by_key(|own| own.sites),
             condition: used().find_map(|(fit, _)| {
-                fit.conditions_for(used().filter(|own| std::ptr::eq(own.0, fit)).map(|own| own.1).collect())
+                fit.conditions_for(
+                    self,
+                    used().filter(|own| std::ptr::eq(own.0, fit)).map(|own| own.1).collect(),
+                )
             }),
             selective: Some(selective),
             problem: None,
@@ -171,10 +174,10 @@ impl Report {
 
 impl Fit {
     /// Where a sum of the `named` coefficients holds. Whoever adds a product to its part has chosen a place for it.
-    fn conditions_for(&self, named: Vec<&Coefficient>) -> Option<String> {
+    fn conditions_for(&self, report: &Report, named: Vec<&Coefficient>) -> Option<String> {
         let is_named = |part: &&Term| named.iter().any(|other| other.term().key() == part.key());
         let has_chosen = named.iter().any(|own| own.term().parts().iter().any(is_named));
-        self.conditions(named).filter(|_| !has_chosen)
+        self.conditions(report, named).filter(|_| !has_chosen)
     }
 
     /// One for each coefficient.

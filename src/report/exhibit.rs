@@ -145,12 +145,16 @@ impl Exhibit {
         [self.title.clone() + "\n"].into_iter().chain(tables).chain([notes]).collect::<Vec<_>>().join("\n")
     }
 
-    /// Its records, under the topic's name.
-    pub fn as_json(&self) -> String {
+    /// Its records, each with every field.
+    pub fn rows(&self) -> Vec<Value> {
         let (headings, rows) = filled(self.topic.headings(), &self.records);
         let record = |row: Vec<Value>| Value::Object(headings.iter().cloned().zip(row).collect());
-        let rows: Vec<Value> = rows.into_iter().map(record).collect();
-        for_any_terminal(format!("{:#}\n", json!({"table": self.topic, "rows": rows})))
+        rows.into_iter().map(record).collect()
+    }
+
+    /// Those under the topic's name.
+    pub fn as_json(&self) -> String {
+        for_any_terminal(format!("{:#}\n", json!({"table": self.topic, "rows": self.rows()})))
     }
 
     /// The same records as CSV.

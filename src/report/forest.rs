@@ -87,7 +87,7 @@ fn notes(report: &Report, rows: &[Row]) -> Vec<String> {
 fn comparisons(report: &Report) -> Vec<String> {
     let mut found: Vec<(tables::Comparison, Vec<String>)> = Vec::new();
     for fit in &report.fits {
-        for comparison in tables::comparisons(fit) {
+        for comparison in tables::comparisons(report, fit) {
             match found.iter_mut().find(|(known, _)| *known == comparison) {
                 Some((_, fits)) => fits.push(report.title_of(fit)),
                 None => found.push((comparison, vec![report.title_of(fit)])),

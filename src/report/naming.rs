@@ -10,7 +10,7 @@ use std::f64::consts::LN_2;
 /// With a capital, unless it begins as "pH" or "hs-CRP" do.
 pub fn capitalised(text: &str) -> String {
     let first_word = text.split([' ', ',']).next().unwrap_or_default();
-    let is_plain = first_word.chars().all(char::is_lowercase);
+    let is_plain = first_word.chars().all(|c| c.is_lowercase() || matches!(c, '\'' | '’'));
     text.chars()
         .enumerate()
         .map(|(at, c)| if at == 0 && is_plain { c.to_uppercase().collect() } else { c.to_string() })
@@ -104,7 +104,7 @@ impl Report {
         if self.label_of(term.columns()[0]).is_some() { capitalised(&words) } else { words }
     }
 
-    fn with_step(&self, term: &Term) -> String {
+    pub(super) fn with_step(&self, term: &Term) -> String {
         if let Some((argument, _)) = self.argument_of(term) {
             return format!("{argument}, per doubling");
         }

@@ -2,7 +2,7 @@
 
 use super::axis::{Axis, labelled};
 use super::markup::{Align, SERIES, Svg, TEXT, fitted, text_width};
-use crate::text::numbers::{round_up, to_step};
+use crate::text::numbers::{power_of_ten, round_up, to_step};
 
 const HEIGHT: f64 = 250.0;
 /// The room at a panel's left, for its ticks.
@@ -84,9 +84,12 @@ impl Panel<'_> {
     }
 }
 
-/// So many even steps from `low` to `high`, with both ends.
+/// So many even steps from `low` to `high`, with both ends, and without the noise of binary fractions.
 pub fn steps(low: f64, high: f64, count: u32) -> impl Iterator<Item = f64> {
-    (0..=count).map(move |step| low + (high - low) * f64::from(step) / f64::from(count))
+    let step = (high - low) / f64::from(count);
+    (0..count)
+        .map(move |taken| to_step(low + f64::from(taken) * step, power_of_ten(step / 1e4)))
+        .chain([high])
 }
 
 /// A few round values from `low` to `high`, for a table.

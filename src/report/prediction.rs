@@ -228,7 +228,8 @@ impl Predictions {
     const TITLE: &str = "Predicted quantiles";
     const HEADINGS: &str = "row,tau,estimate,lower,upper";
 
-    fn records(&self) -> Vec<Value> {
+    /// One for each row at each τ.
+    pub fn records(&self) -> Vec<Value> {
         let record = |row: usize, tau: &f64, own: &Option<Centile>| {
             let [lower, estimate, upper] = [0, 1, 2].map(|part| own.map(|own| own[part]));
             json!({"row": row + 1, "tau": tau, "estimate": estimate, "lower": lower, "upper": upper})
@@ -253,7 +254,7 @@ impl Predictions {
         format!("{}\n\n{}", names::printable(&self.heading), aligned(&lines))
     }
 
-    /// A record for each row at each τ.
+    /// Its records, under one name.
     pub fn as_json(&self) -> String {
         json::for_any_terminal(format!("{:#}\n", json!({"predictions": self.records()})))
     }

@@ -1,7 +1,7 @@
 //! The one scale on which a plot shows all its slopes: differences in the response, or ratios if its logarithm was fitted.
 
 use super::axis::Axis;
-use super::naming::doubling;
+use super::naming::{capitalised, doubling};
 use super::sentence::before_the_logarithm;
 use super::view::Row;
 use crate::result::{Interval, Report};
@@ -64,6 +64,15 @@ impl Scale {
         if self.base.is_some() { "Ratio" } else { "Difference" }
     }
 
+    /// Such as "difference in the median of stay (days)", for that `subject`.
+    pub fn of_subject(&self, report: &Report, subject: &str) -> String {
+        match (self.base, report.unit_of(&report.response_term())) {
+            (Some(_), _) => format!("ratio of {subject}"),
+            (None, Some(unit)) => format!("difference in {subject} ({unit})"),
+            (None, None) => format!("difference in {subject}"),
+        }
+    }
+
     /// Such as "Difference in the median of stay (days)".
     pub fn title(&self, report: &Report) -> String {
         let (response, target) =
@@ -75,11 +84,8 @@ impl Scale {
             Some(target) => target.of(&name),
             None => format!("the quantile τ of {name}"),
         };
-        match (self.base, report.unit_of(&response)) {
-            (Some(_), _) => format!("Ratio of {subject}, on a log scale"),
-            (None, Some(unit)) => format!("Difference in {subject} ({unit})"),
-            (None, None) => format!("Difference in {subject}"),
-        }
+        capitalised(&self.of_subject(report, &subject))
+            + if self.base.is_some() { ", on a log scale" } else { "" }
     }
 
     /// Each tick's value on the `axis`, and its label.

@@ -157,7 +157,8 @@ impl Claim {
             (Some(below), None) => format!("{below} lower to {upper} higher"),
             (None, _) => format!("{lower} to {upper} higher"),
         };
-        let condition = fit.conditions([coefficient]).map_or(String::new(), |at| format!(", where {at}"));
+        let condition =
+            fit.conditions(report, [coefficient]).map_or(String::new(), |at| format!(", where {at}"));
         Self {
             statement: format!(
                 "{subject} is {change} {}{condition}",

@@ -15,6 +15,7 @@ use crate::text::numbers::short;
 use serde_json::json;
 
 const STEPS: u32 = 40;
+const MOST_LEVELS_QUOTED: usize = 4;
 const NARROWEST_PANEL: f64 = 250.0;
 const USUAL_PANEL: f64 = 320.0;
 
@@ -234,10 +235,31 @@ impl<'a> Spline<'a> {
         records
     }
 
+    /// How far apart the lines are at the reference, if there are just a few.
+    fn between_levels(&self, equation: &Equation, subject: &str) -> Option<String> {
+        let (report, scale) = (self.report, self.scale());
+        let modifier = self.modifiers.first().filter(|own| own.levels.len() <= MOST_LEVELS_QUOTED)?;
+        let of_level = |level: &String| {
+            let gap = equation
+                .interval(&self.weights(equation, Some(level), self.range[1]), report.settings.level)?;
+            Some(format!("{} for {level}", scale.printed(scale.of_change(gap))))
+        };
+        let each: Vec<String> = modifier.levels[1..].iter().filter_map(of_level).collect();
+        (!each.is_empty()).then(|| {
+            format!(
+                " Against the rows where {}, the {} is {}, with the {} interval in brackets.",
+                self.reference(),
+                scale.of_subject(report, subject),
+                names::list_all(each),
+                crate::text::numbers::percent(report.settings.level),
+            )
+        })
+    }
+
     /// About the fit nearest to the median.
     fn finding(&self) -> Option<String> {
         let (report, tests) = (self.report, self.tests());
-        let (fit, _) = self.fits.iter().min_by_key(|own| own.0.abs_diff(report.middle_fit()))?;
+        let (fit, equation) = self.fits.iter().min_by_key(|own| own.0.abs_diff(report.middle_fit()))?;
         let test = |of: Hypothesis| {
             tests.iter().find(|own| own.fit == Some(*fit) && own.hypothesis == of).map(|own| own.test)
         };
@@ -260,6 +282,7 @@ impl<'a> Spline<'a> {
                 false => format!(" The data do not show that its shape differs by {by} ({}).", own.p()),
             }
         }));
+        words.extend(self.between_levels(equation, &subject));
         Some(words)
     }
 }

@@ -264,22 +264,27 @@ impl<'a> Modified<'a> {
             let each: Vec<String> = each
                 .map(|own| format!("{} where {modifier} is {}", self.printed(&scale, own), own.within))
                 .collect();
+            let exposure = block[0].level.map_or_else(
+                || report.with_step(&self.exposure),
+                |level| format!("{} ({level} against {})", report.name_of(&self.exposure), self.levels[0]),
+            );
             sentences.extend((!each.is_empty()).then(|| {
                 format!(
-                    "{}. The {} in {subject}, with its {} interval, is {}.",
-                    self.heading(block[0].level),
-                    scale.noun().to_lowercase(),
-                    crate::text::numbers::percent(report.settings.level),
+                    "For {exposure}, the {} is {}.",
+                    scale.of_subject(report, &subject),
                     names::list_all(each)
                 )
             }));
         }
+        let brackets =
+            format!("The brackets hold {} intervals.", crate::text::numbers::percent(report.settings.level));
+        sentences.extend((!sentences.is_empty()).then_some(brackets));
         let (test, exposure) =
             (self.tests().into_iter().find(|own| own.fit == Some(*fit)), report.name_of(&self.exposure));
         sentences.extend(test.map(|Tested { test, .. }| match test.is_clear(report) {
-            true => format!("How {subject} goes with {exposure} differs by {modifier} ({}).", test.p()),
+            true => format!("The association with {exposure} differs by {modifier} ({}).", test.p()),
             false => format!(
-                "The data do not show that how {subject} goes with {exposure} differs by {modifier} ({}).",
+                "The data do not show that the association with {exposure} differs by {modifier} ({}).",
                 test.p()
             ),
         }));

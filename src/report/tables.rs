@@ -138,7 +138,7 @@ pub struct Comparison {
     pub is_plain: bool,
 }
 
-pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
+pub fn comparisons(report: &Report, fit: &Fit) -> Vec<Comparison> {
     let variable = |own: &Coefficient| {
         let category = fit.category_of(own);
         let column = || own.compared_with.as_ref().map(|_| own.term().columns()[0].to_owned());
@@ -146,7 +146,7 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
     };
     let of_variable = |own: &[Coefficient]| {
         let name = variable(&own[0]);
-        let words = match (fit.baseline_of(&own[0]), fit.conditions(own)) {
+        let words = match (fit.baseline_of(&own[0]), fit.conditions(report, own)) {
             _ if own[0].term().levels().len() > 1 => {
                 let term = own[0].term();
                 let [first, second] = [0, 1].map(|side| term.columns()[side]);
@@ -162,7 +162,7 @@ pub fn comparisons(fit: &Fit) -> Vec<Comparison> {
         };
         let has_reference = own[0].term().levels().len() < 2
             && fit.category_of(&own[0]).is_some_and(|test| test.baseline.len() == 1 && !test.rare_levels);
-        Some(Comparison { name, words, is_plain: has_reference && fit.conditions(own).is_none() })
+        Some(Comparison { name, words, is_plain: has_reference && fit.conditions(report, own).is_none() })
     };
     fit.coefficients.chunk_by(|a, b| variable(a) == variable(b)).filter_map(of_variable).collect()
 }
@@ -180,12 +180,12 @@ pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
             };
             let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
             let sites = sites_of_test(own.clone()).map_or(String::new(), |sites| format!(" {sites}"));
-            let there = fit.conditions(own).map_or("", |_| " there");
+            let there = fit.conditions(report, own).map_or("", |_| " there");
             format!(" Test that they do not differ{there}: {}, {}.{sites}", wald.in_words(), wald.p())
         });
         format!("{words}.{}", test.unwrap_or_default())
     };
-    let compared = comparisons(fit).into_iter().map(with_test);
+    let compared = comparisons(report, fit).into_iter().map(with_test);
     let caution = fit.adjustment.as_ref().filter(|own| !own.adjusted_for.is_empty()).map(|_| {
         "Leave out any column that the exposure itself could change, since adjusting for it hides part of the effect."
             .to_owned()

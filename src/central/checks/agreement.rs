@@ -4,6 +4,7 @@ use crate::central::comparisons::Comparisons;
 use crate::central::estimators::estimates;
 use crate::central::estimators::pooled::{self, AdjustedPool, Linearised, Pool};
 use crate::central::estimators::union::Adjustment;
+use crate::protocol::Plan;
 use crate::result::{Agreement, Disagreement};
 use crate::stats::distributions::{chi_squared_tail, two_sided_p_value};
 use crate::stats::factor::{Factor, block};
@@ -80,6 +81,7 @@ fn least_squares(parts: &[Whitened]) -> f64 {
 pub fn test(
     AdjustedPool { pool, adjustment: selection }: &AdjustedPool,
     comparisons: &Comparisons,
+    plan: &Plan,
 ) -> Option<Agreement> {
     let free = &pool.free;
     let by_site = pool.samples.chunk_by(|a, b| a.sample.site == b.sample.site);
@@ -94,7 +96,8 @@ pub fn test(
     let statistic = (least_squares(&parts) * evenness / mean_effect - selection.surplus).max(0.0);
     let degrees_of_freedom = spare * evenness;
     let p_value = chi_squared_tail(statistic, degrees_of_freedom);
-    let columns = if p_value < NAMED { differing(&sites, pool, selection, comparisons) } else { Vec::new() };
+    let columns =
+        if p_value < NAMED { differing(&sites, pool, selection, comparisons, plan) } else { Vec::new() };
     (statistic + degrees_of_freedom + p_value).is_finite().then_some(Agreement {
         statistic,
         degrees_of_freedom,
@@ -109,6 +112,7 @@ fn differing(
     pool: &Pool,
     selection: &Adjustment,
     comparisons: &Comparisons,
+    plan: &Plan,
 ) -> Vec<Disagreement> {
     let own_step = |site: &SiteScore| {
         let step = pooled::solve(&site.hessian, &pool.free, &site.score, site.score.len());
@@ -122,12 +126,15 @@ fn differing(
             .filter_map(|(site, step)| Some((site.name, step.of(&comparison.weights)?)));
         let (cochran, apart) = cochran(&own.collect::<Vec<_>>())?;
         let p_value = (cochran / selection.chances[comparison.source]).min(1.0);
-        Some(Disagreement { name: comparison.term.to_string(), p_value, sites: apart })
+        Some(Disagreement { name: plan.name_of(&comparison.term), p_value, sites: apart })
     };
     let mut columns: Vec<Disagreement> = comparisons.all.iter().filter_map(of_column).collect();
     columns.sort_by(|a, b| a.p_value.total_cmp(&b.p_value));
     let named = columns.iter().filter(|column| column.p_value * (columns.len() as f64) < NAMED).count();
     columns.truncate(named.max(1));
+    // A spline has several terms, and is named for the clearest.
+    let mut seen = std::collections::BTreeSet::new();
+    columns.retain(|own| seen.insert(own.name.clone()));
     columns
 }
 

@@ -9,6 +9,7 @@ use crate::result::{Coefficient, Doubt};
 use crate::stats::factor::Factor;
 use crate::stats::kernels::sandwich;
 use crate::text::names;
+use crate::text::names::distinct;
 use crate::text::numbers::percent;
 use nalgebra::DMatrix;
 
@@ -56,11 +57,11 @@ impl Doubts<'_> {
                 if self.applies(doubt, comparison, own, roughness.as_ref()) {
                     own.doubtful = true;
                     own.doubts.push(doubt);
-                    marked.push((comparison, own.name.clone()));
+                    marked.push(comparison);
                 }
             }
-            let (marked, mut names): (Vec<&Comparison>, Vec<String>) = marked.into_iter().unzip();
-            if names.len() > 1 && names.len() == coefficients.len() {
+            let mut names = distinct(marked.iter().map(|own| self.model.plan.name_of(&own.term)));
+            if marked.len() > 1 && marked.len() == coefficients.len() {
                 names.clear();
             }
             warnings.extend((!marked.is_empty()).then(|| self.warning(doubt, &marked, &names)));

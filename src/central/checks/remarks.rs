@@ -94,8 +94,9 @@ pub fn about_terms(
     comparisons: &Comparisons,
 ) -> Vec<Diagnostic> {
     let Problem { model, fit, .. } = problem;
-    let (settings, terms, names) = (&model.plan.settings, &model.terms[fit], model.plan.term_names());
-    let name = |j: usize| names[terms[j]].as_str();
+    let (settings, terms, all) = (&model.plan.settings, &model.terms[fit], model.plan.terms());
+    let names: Vec<String> = terms.iter().map(|term| all[*term].to_string()).collect();
+    let name = |j: usize| names[j].as_str();
     let aside = |j: usize, of: &[usize]| {
         catalog::term_set_aside(name(j), &of.iter().map(|j| name(*j)).collect::<Vec<_>>())
     };
@@ -106,20 +107,25 @@ pub fn about_terms(
         true => aside(j, &[]),
         false => catalog::no_mean_over_sites(name(j)),
     }));
-    notes.extend(withheld(problem, &estimated.into_iter().map(|j| (j, name(j))).collect::<Vec<_>>()));
+    let estimated: Vec<_> = estimated.into_iter().map(|j| (j, model.plan.name_of(&all[terms[j]]))).collect();
+    notes.extend(withheld(problem, &estimated));
     let needed = if terms.is_empty() { 1 } else { settings.min_sites };
     notes.extend(model.wanted(fit).is_empty().then(|| catalog::nothing_selected(needed)));
     notes
 }
 
 /// A note on the `estimated` terms, each with its place in the model, of which some site says nothing.
-fn withheld(problem: Problem, estimated: &[(usize, &str)]) -> Option<Diagnostic> {
+fn withheld(problem: Problem, estimated: &[(usize, String)]) -> Option<Diagnostic> {
     let is_silent_on = |site: &[Sample], j: usize| !site.iter().any(|own| own.informs(j));
     let terms = estimated.iter().filter(|(j, _)| problem.sites().any(|site| is_silent_on(site, *j)));
     let silent = problem.sites().filter(|site| estimated.iter().any(|(j, _)| is_silent_on(site, *j)));
     let silent: Vec<&str> = silent.map(|site| site[0].site).collect();
-    (!silent.is_empty())
-        .then(|| catalog::not_every_site_reports(&terms.map(|(_, name)| name).collect::<Vec<_>>(), &silent))
+    (!silent.is_empty()).then(|| {
+        catalog::not_every_site_reports(
+            &crate::text::names::distinct(terms.map(|(_, name)| name.clone())),
+            &silent,
+        )
+    })
 }
 
 /// Rows that are wrongly taken for independent make sites seem to differ, so then the plan's warning stands alone.
