@@ -106,11 +106,13 @@ print.fedquant <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   if (!is.null(x$call)) cat("Call:\n", paste0(deparse(x$call), "\n"), "\n", sep = "")
   estimates <- coef(x)
   cat(sprintf("Estimates that allow for selection, from %.0f rows (seed %.0f):\n", nobs(x), x$result$seed))
-  if (length(estimates) == 0) {
-    cat("No column was selected.\n")
-  } else {
+  curves <- unique(field(unlist(lapply(x$result$fits, `[[`, "curves"), recursive = FALSE), "column", ""))
+  if (length(estimates) > 0) {
     print(estimates, digits = digits, na.print = "")
+  } else if (length(curves) == 0) {
+    cat("No column was selected.\n")
   }
+  print_remarks("Note", sprintf("%s enters as a curve, which summary() and fedquant_table() show.", curves))
   all <- unlist(lapply(x$result$fits, `[[`, "coefficients"), recursive = FALSE)
   fewer <- sprintf("%s rests on %s.", field(all, "name", ""), rests_on(all))[nzchar(rests_on(all))]
   print_remarks("Note", unique(fewer))

@@ -10,12 +10,12 @@ refuse_term <- function(term) {
   why <- if (length(called) > 0) {
     paste0(
       called[1], "() would be worked out from each site's own rows, so the term would differ between sites. ",
-      "Write powers as I(x^2), show a slope for other units with per = c(x = 10), ",
+      "Write a curve as spline(x) and powers as I(x^2), show a slope for other units with per = c(x = 10), ",
       "or make a column from fixed numbers with define ="
     )
   } else {
     paste(
-      "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), powers such as I(x^2), and",
+      "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), spline(x), powers such as I(x^2), and",
       "products of two of these. Make it a column with define =, or choose a reference with reference ="
     )
   }
@@ -67,12 +67,26 @@ spell_operation <- function(name, left, right, whole) {
   }
 }
 
+# After the column comes the number of knots, or the knots themselves.
+spell_spline <- function(arguments, whole) {
+  is_constant <- function(own) all(all.names(own) %in% c("c", "-", "/", "(", ":"))
+  if (length(arguments) == 0 || !is.name(arguments[[1]]) || !all(vapply(arguments[-1], is_constant, NA))) {
+    refuse(deparse1(whole), " cannot be a term: write spline(x), spline(x, 5) or spline(x, c(30, 50, 70))")
+  }
+  column <- as.character(arguments[[1]])
+  knots <- unlist(lapply(arguments[-1], eval, baseenv()))
+  spelt(paste0("spline(", paste(c(column, knots), collapse = ","), ")"), column)
+}
+
 spell <- function(term, whole = term) {
   if (is.name(term)) {
     return(spelt(as.character(term), as.character(term)))
   }
   if (!is.call(term)) refuse_term(whole)
   name <- sub("^.*::", "", deparse1(term[[1]]))
+  if (name == "spline") {
+    return(spell_spline(as.list(term)[-1], whole))
+  }
   found <- switch(as.character(length(term) - 1),
     "1" = if (name %in% c("I", "(")) spell(term[[2]], whole) else spell_function(name, term[[2]]),
     "2" = spell_operation(name, term[[2]], term[[3]], whole)

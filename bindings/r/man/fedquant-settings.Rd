@@ -37,6 +37,9 @@ as \code{missing = list(pain = c(8, 9))}. \code{set.seed} plays no part.
 \item{\code{derive}}{Further terms to offer for selection, such as \code{log(dose)}, \code{age^2} and \code{age:sex}.}
 \item{\code{keep}}{Columns or derived terms that are in the model whether or not a site selects them.}
 \item{\code{impute}}{How many times each site imputes its gaps; 0 for complete rows. By default the sites impute 20 times if complete rows would lose a tenth of the study, and otherwise use complete rows.}
+\item{\code{characteristics}}{Asks the sites for Table 1: counts, means and quartiles of the response and the candidates.}
+\item{\code{centiles}}{Asks the sites for their intercepts too, which centile charts and predictions need.}
+\item{\code{jitter}}{Adds noise of up to a half to a response of whole numbers, such as days, so that its ties do no harm.}
 \item{\code{min_sites}}{A column enters the model if at least this many sites select it.}
 \item{\code{seed}}{Decides which rows are set aside, and what is imputed. If there is none, it is 1.}
 \item{\code{penalty}}{A factor on the lasso's penalty: larger selects fewer columns.}

@@ -111,6 +111,40 @@ export interface Cell {
   design: Synthetic;
 }
 
+/** One column in one stratum. */
+export interface Characteristic {
+  column: string;
+  /** The rows that have a value. */
+  n: RowCount;
+  missing: RowCount;
+  /** Each level with its rows. Empty for a column of numbers. */
+  counts?: [string, RowCount][];
+  /** The mean and the standard deviation. */
+  moments?: [number, number] | undefined;
+  /** The lower quartile, the median and the upper quartile. */
+  quartiles?: [number, number, number] | undefined;
+  /** The sites whose rules kept their rows out of some of these figures. */
+  lacks?: string[];
+}
+
+export interface ChartField {
+  column: string;
+  label: string;
+  /** Empty for a number. */
+  levels: string[];
+  /** The value that it has unless another is given. */
+  usual: string;
+}
+
+/** What a reader can set, for a front end to make a form of. */
+export interface ChartFields {
+  /** The model's columns, and last the response's. */
+  fields: ChartField[];
+  /** The columns that the chart can be drawn against, the usual one first. */
+  against: string[];
+  sites: string[];
+}
+
 /** One term's slope, in the data's own units. */
 export interface Coefficient {
   /** The column's name, `column=level`, or a derived term such as `log(dose)` or `age:sex=F`. */
@@ -184,7 +218,7 @@ export interface Confounding {
 export interface Contrast {
   /** As it was written. */
   name: string;
-  /** The fit's quantile level, if it has one. */
+  /** The fit's quantile level, if it has one. A contrast across the quantiles has none. */
   tau: number | null;
   /** Allowing for selection, per unit, and for this one combination alone. null if this fit cannot tell. */
   selective: Interval | null;
@@ -219,6 +253,17 @@ export interface Coverage {
   contrasts: Rate | null;
   /** How often the test of a category that has no effect rejects at 5%, when it is in the model. */
   idle_category_at_5: Rate | null;
+}
+
+/** A spline in a fit's model. Its terms are among those of the equation, and not among the coefficients. */
+export interface Curve {
+  column: string;
+  knots: number[];
+  /** The spline, and the other forms and products of its column with their parts, as the candidates name them. */
+  holds: string[];
+  is_exposure: boolean;
+  /** Whether it is in the model by the analyst's choice. */
+  kept: boolean;
 }
 
 /** The mark between a number's whole part and its fraction. */
@@ -288,6 +333,10 @@ export interface Drawing {
   findings: string[];
   svg: string;
   curves: string | null;
+  /** The further tables and figures that the result has. */
+  exhibits: Exhibit[];
+  /** null unless it has centiles. */
+  chart: ChartFields | null;
   /** The name of each slope that is shown, in order, and the same in labels. */
   columns: [string, string][];
   /** The response's column, and then the models'. */
@@ -306,6 +355,20 @@ export interface Drawing {
   assumptions: string[];
 }
 
+/** The slopes as the sites fitted them, whatever the result's references are. It has a spline's terms too. */
+export interface Equation {
+  terms: Term[];
+  slopes: number[];
+  /** It allows for selection. */
+  covariance: number[][];
+  /** Each slope's, if its interval rests on Student's t. Empty if none does. */
+  degrees_of_freedom?: (number | null)[];
+  /** The changes of the slopes that no site's summary can see. */
+  unseen?: number[][];
+  /** That of the sites together, and then each site's. Empty unless the study has centiles. */
+  intercepts?: Intercept[];
+}
+
 /** What went wrong, for a program to match on. */
 export type ErrorKind = "settings" | "io" | "file" | "needs_conversion" | "column" | "too_few_rows" | "limit" | "disclosure" | "message" | "awaited" | "changed" | "ledger" | "saved_result" | "numerical";
 
@@ -313,6 +376,19 @@ export type Errors = "normal" | "t3" | "cauchy" | "exponential";
 
 /** What gave a fit its `selective` intervals. docs/method.md describes each. */
 export type EstimatorName = "refined" | "barrier" | "pooled" | "random_slopes" | "paper";
+
+/** One topic, for a reader and as data. */
+export interface Exhibit {
+  topic: Topic;
+  title: string;
+  /** What must be read before the figure. */
+  lead: string[];
+  /** Its figure, if it has one. */
+  svg: string | null;
+  /** Each is its headings and then its rows. */
+  tables: string[][][];
+  notes: string[];
+}
 
 /** What the lesson simulates. */
 export interface Experiment {
@@ -342,6 +418,12 @@ export interface Fit {
   withheld?: Term[];
   /** One for each category in the model, and for each product with one. */
   categories?: CategoryTest[];
+  /** A row for each coefficient, from which its covariance with those of the other fits follows. Empty if there is just one fit, and with random slopes. */
+  loadings?: number[][];
+  /** The splines in the model. */
+  curves?: Curve[];
+  /** null unless curves, effects within subgroups or centiles are to be worked out from it. */
+  equation?: Equation | undefined;
   /** null unless the study has exposures, and in a result saved before they had their own selection. */
   adjustment?: Adjustment | undefined;
   /** null under the paper's method, when no two sites estimate the same thing, and when their own fits are too rough. */
@@ -378,6 +460,18 @@ export interface Flow {
   removed: RowCount[];
   /** The rows that met them all. */
   eligible: number;
+}
+
+/** How an exhibit is to be drawn. All but the width is for the centile chart. */
+export interface Framing {
+  /** The pixels to fit in. Without it, the figure has a width that suits paper. */
+  width?: number | undefined;
+  /** The column along the chart. */
+  against?: string | undefined;
+  /** The values of the other columns, or all of one person's, as they are typed. */
+  at?: Record<string, string>;
+  /** Without one, the centiles are those of the sites together. */
+  site?: string | undefined;
 }
 
 export interface Gaps {
@@ -428,6 +522,18 @@ export interface Inspection {
   explanation: string[];
   description: Description | null;
   plan: PlanOutline | null;
+}
+
+/** Where an equation lies at one site, or at all of them together. */
+export interface Intercept {
+  site: string | null;
+  /** The quantile at `centre`. Elsewhere, add each slope times its term's distance from there. */
+  value: number;
+  centre: number[];
+  variance: number;
+  /** With each slope. */
+  covariance: number[];
+  degrees_of_freedom?: number | undefined;
 }
 
 /** An estimate with its confidence interval. */
@@ -504,6 +610,15 @@ export interface PlanOutline {
   notes: Diagnostic[];
   warnings: Diagnostic[];
   can_refine: boolean;
+}
+
+/** A column that some equation reads. */
+export interface Predictor {
+  column: string;
+  /** A category's levels, or a number's two values, with the reference first. Empty for any other number. */
+  levels?: string[];
+  /** A low value, a middle one and a high one, if the sites were asked for them. Nearly all the rows lie between. */
+  range?: [number, number, number] | undefined;
 }
 
 /** The settings that can also be changed in a finished result. */
@@ -603,6 +718,12 @@ export interface Report {
   notes: string[];
   /** One for each quantile level; just one under the other losses. */
   fits: Fit[];
+  /** With clusters, how the fits' scores go together. Otherwise that follows from their τ. */
+  score_correlations?: ScoreCorrelations | undefined;
+  /** The columns that the fits' equations read. */
+  predictors?: Predictor[];
+  /** Table 1, if the study asked for it. */
+  characteristics?: TableOne | undefined;
 }
 
 /** How many of a study's sites an estimate rests on. */
@@ -634,6 +755,13 @@ export interface Rules {
 }
 
 export type Scenario = "I" | "II" | "III" | "IV";
+
+/** How the scores of the fits go together, in a study with clusters. */
+export interface ScoreCorrelations {
+  tau: number[];
+  /** For each column of the fits' loadings, a matrix with a row and a column for each τ. */
+  by_term: number[][][];
+}
 
 export type SelectionRule = "vote" | "none";
 
@@ -697,6 +825,12 @@ export interface Settings {
   keep?: string[];
   /** How many times each site imputes its gaps; 0 for complete rows. By default the sites impute 20 times if complete rows would lose a tenth of the study, and otherwise use complete rows. */
   impute?: number | undefined;
+  /** Asks the sites for Table 1: counts, means and quartiles of the response and the candidates. */
+  characteristics?: boolean;
+  /** Asks the sites for their intercepts too, which centile charts and predictions need. */
+  centiles?: boolean;
+  /** Adds noise of up to a half to a response of whole numbers, such as days, so that its ties do no harm. */
+  jitter?: boolean;
   /** A column enters the model if at least this many sites select it. */
   min_sites?: number;
   /** Decides which rows are set aside, and what is imputed. If there is none, it is 1. */
@@ -779,6 +913,14 @@ export interface Step {
   statistics: [number, number][];
 }
 
+/** The rows of one site or one group, or else all the rows. */
+export interface Stratum {
+  site: string | null;
+  group: string | null;
+  rows: number;
+  columns: Characteristic[];
+}
+
 export interface Survey {
   /** The clusters at each machine. */
   clusters?: number | undefined;
@@ -812,12 +954,28 @@ export interface Synthetic {
   confounding?: Confounding | undefined;
 }
 
+/** The rows behind the fits, column by column. */
+export interface TableOne {
+  /** The exposure whose groups divide the rows, if there is one with a few levels. */
+  exposure: string | null;
+  /** The group that the others are compared with. */
+  reference: string | null;
+  /** The sites at which a group with too few rows is counted with another. */
+  merged_at: string[];
+  /** All the rows, then each group, and then each site. */
+  strata: Stratum[];
+}
+
 /** One column of the design matrix. Messages give a term by its position in the plan. */
 export type Term = { kind: "column"; column: string }
   | { kind: "level"; column: string; level: string }
   | { kind: "function"; function: "log" | "log2" | "log10" | "sqrt" | "log1p"; column: string }
   | { kind: "power"; base: Term; exponent: number }
-  | { kind: "product"; left: Term; right: Term };
+  | { kind: "product"; left: Term; right: Term }
+  | { kind: "spline"; base: Term; count: number; knots: number[]; piece: number };
+
+/** What an exhibit shows. */
+export type Topic = "characteristics" | "curves" | "subgroups" | "quantiles" | "centiles" | "tests";
 
 export interface Variable {
   name: string;

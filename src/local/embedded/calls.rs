@@ -124,6 +124,8 @@ enum Call {
         topic: Topic,
         #[serde(default)]
         framing: Framing,
+        /// Where to write the figure.
+        plot: Option<PathBuf>,
     },
     /// The one site has the new rows.
     Predict {
@@ -334,13 +336,16 @@ pub fn call(request: &str, sites: &[&Handle], language: Language) -> Result<Repl
         }
         Call::Tidy { result, kind } => Report::from_json(&result)?.tidy().columns(kind).into(),
         Call::Remarks { result } => language.values(&remarks(&Report::from_json(&result)?)).into(),
-        Call::Exhibit { result, topic, framing } => {
+        Call::Exhibit { result, topic, framing, plot } => {
             let own = exhibit(&Report::from_json(&result)?, topic, &framing)?;
-            json!({"rows": own.as_json(), "text": own.as_text(), "svg": own.svg}).into()
+            if let Some(path) = plot {
+                destination::save(&path, Content::Plot, own.svg.as_ref().ok_or_else(catalog::no_figure)?)?;
+            }
+            json!({"rows": own.rows(), "text": own.as_text(), "svg": own.svg}).into()
         }
         Call::Predict { result, site: name } => {
             let own = predict(&Report::from_json(&result)?, &site()?.site(), name.as_deref())?;
-            Reply { value: own.as_json().into(), warnings: own.warnings }
+            Reply { value: own.records().into(), warnings: own.warnings }
         }
         Call::Render { result, form } => render(&Report::from_json(&result)?, form, language).into(),
         Call::SaveResult { result, path } => {

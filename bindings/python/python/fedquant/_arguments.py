@@ -52,6 +52,9 @@ class Settings(SiteOptions, total=False):
     derive: str | Sequence[str]
     keep: str | Sequence[str]
     impute: int | None
+    characteristics: bool
+    centiles: bool
+    jitter: bool
     min_sites: int
     seed: int | None
     penalty: float

@@ -2,14 +2,18 @@
 
 import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack
 
+from ._arguments import SiteOptions
 from ._bridge import call
 from ._message import Path
+from ._site import Data, handles
 from .errors import SavedResultError, SettingsError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Table = Literal["characteristics", "curves", "subgroups", "quantiles", "centiles", "tests"]
 
 _INTERVAL = ("estimate", "std_error", "lower", "upper", "p_value")
 
@@ -117,7 +121,10 @@ class Result:
         return _frame(fit["covariance"], index=terms, columns=terms)
 
     def contrast(self, *combinations: str, level: float | None = None) -> "pd.DataFrame":
-        """Sums of coefficients and their multiples, such as "ward=C - ward=B", in each fit."""
+        """Sums of coefficients and their multiples, such as "ward=C - ward=B", in each fit.
+
+        If each name has its quantile, as in "arm@0.9 - arm@0.5", the contrast is across the fits.
+        """
         found = call("contrast", result=self.at(level)._text, combinations=combinations)
         rows = [
             {**own, "contrast": own["name"], **_numbers(own["selective"]), "rests_on": _rests_on(own)}
@@ -125,6 +132,61 @@ class Result:
         ]
         last = ("condition", "problem", *_where_given(rows, "rests_on"))
         return _frame(rows, columns=["tau", "contrast", *_INTERVAL, *last])
+
+    def _exhibit(self, table: Table, level: float | None, **framing: Any) -> dict[str, Any]:
+        framing["at"] = {column: str(value) for column, value in (framing["at"] or {}).items()}
+        return dict(call("exhibit", result=self.at(level)._text, topic=table, framing=framing))
+
+    def table(
+        self,
+        table: Table,
+        level: float | None = None,
+        *,
+        against: str | None = None,
+        at: Mapping[str, str | float] | None = None,
+        site: str | None = None,
+    ) -> "pd.DataFrame":
+        """One of the further tables, in long form. Its `attrs["text"]` is the table laid out for a reader.
+
+        Args:
+            table: "characteristics" is Table 1. "curves" has each spline with its band. "subgroups" has an
+                exposure's effect within each level of a modifier. "quantiles" has each slope's simultaneous band
+                across the quantiles. "centiles" is the centile chart. "tests" has the tests of all of those.
+            level: Another confidence level than the result's.
+            against: The column along the centile chart.
+            at: The values of the chart's other columns, or all of one person's.
+            site: The site whose centiles are wanted. Without one, they are those of the sites together.
+        """
+        found = self._exhibit(table, level, against=against, at=at, site=site)
+        frame = _frame(found["rows"])
+        frame.attrs["text"] = found["text"]
+        return frame
+
+    def table_svg(
+        self,
+        table: Table,
+        level: float | None = None,
+        *,
+        against: str | None = None,
+        at: Mapping[str, str | float] | None = None,
+        site: str | None = None,
+    ) -> str:
+        """The figure of such a table."""
+        if svg := self._exhibit(table, level, against=against, at=at, site=site)["svg"]:
+            return str(svg)
+        error = SettingsError("This table has no figure.")
+        error.code = "no_figure"
+        raise error
+
+    def predict(
+        self, rows: Data, *, site: str | None = None, level: float | None = None, **options: Unpack[SiteOptions]
+    ) -> "pd.DataFrame":
+        """The quantiles of new `rows` with their intervals, for one `site` or for the sites together.
+
+        It needs a study with `centiles=True`. It has a row for each of the `rows` at each tau, and counts them from 1.
+        """
+        new = handles([("new rows", rows)], {**options, "are_new_rows": True}, is_study=False)
+        return _frame(call("predict", new, result=self.at(level)._text, site=site))
 
     def sites(self) -> "pd.DataFrame":
         """The rows that each site has, used, dropped and held out of selection."""
