@@ -27,6 +27,7 @@ const READY = {
     return page.getByRole("button", { name: "Use this column" });
   },
   "?example=air": (page) => page.getByRole("img", { name: /own estimate/ }),
+  "?example=births": (page) => page.getByRole("heading", { name: /^Table 1:/ }),
   "?example=lesson&step=4&pitfall=clusters": (page) => page.getByText(/^300 runs/),
   "?view=coordinator": (page) => page.getByRole("heading", { level: 1 }),
   "?view=site": async (page) => {

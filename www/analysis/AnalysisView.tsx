@@ -5,7 +5,7 @@ import { Fold, List } from "../parts/controls.tsx";
 import { count } from "../parts/format.ts";
 import { ResultPanel } from "../result/ResultPanel.tsx";
 import { ColumnsPanel } from "./ColumnsPanel.tsx";
-import { EXAMPLE, isExample } from "./example.ts";
+import { exampleOf } from "./example.ts";
 import { responseOf } from "./form.ts";
 import { Progress } from "./Progress.tsx";
 import { QuestionPanel } from "./QuestionPanel.tsx";
@@ -38,18 +38,13 @@ function staleNotice(workspace: Workspace): string {
 
 /** The example's headline belongs to its result. */
 function Headline({ workspace }: { workspace: Workspace }): JSX.Element {
-  if (!isExample(workspace.result.shown.value?.run)) return <h1 class="unseen">Analysis</h1>;
+  const example = exampleOf(workspace.result.shown.value?.run);
+  if (!example) return <h1 class="unseen">Analysis</h1>;
   return (
     <header class="stack tight">
-      <h1>{EXAMPLE.headline}</h1>
-      <Fold
-        title={
-          <small>
-            Four stations each keep their own hourly readings. See why the example leaves some columns out.
-          </small>
-        }
-      >
-        <List items={EXAMPLE.choices} />
+      <h1>{example.headline}</h1>
+      <Fold title={<small>{example.subline}</small>}>
+        <List items={example.choices} />
       </Fold>
     </header>
   );

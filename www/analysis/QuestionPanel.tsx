@@ -7,7 +7,7 @@ import { Alert, Checkbox, Fold, type Options, SelectField, TextField } from "../
 import { useFound } from "../parts/search.tsx";
 import { fixesOf } from "./fixes.ts";
 import { hasQuantiles, levelsIn } from "./form.ts";
-import { MoreSettings, References, SitesDiffer, Terms, Titled } from "./Refinements.tsx";
+import { Extras, MoreSettings, References, SitesDiffer, Terms, Titled } from "./Refinements.tsx";
 import type { Workspace } from "./workspace.ts";
 
 interface Props {
@@ -181,6 +181,7 @@ export function QuestionPanel({ workspace }: Props): JSX.Element {
       <div class="folds">
         <CohortFolds editor={workspace.editor} />
         <Terms workspace={workspace} />
+        <Extras workspace={workspace} />
         <References workspace={workspace} />
         <SitesDiffer workspace={workspace} />
         <MoreSettings workspace={workspace} />

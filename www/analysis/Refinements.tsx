@@ -77,7 +77,7 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
       workspace.change({ [use]: [...form[use].filter((name) => !isTerm(name)), ...fromList(text)] }),
   });
   return (
-    <Fold title={<Titled title="Logs, powers and products" state={terms > 0 && String(terms)} />}>
+    <Fold title={<Titled title="Curves, logs, powers and products" state={terms > 0 && String(terms)} />}>
       <SelectField
         label="Scale of the outcome"
         value={form.transform}
@@ -88,13 +88,45 @@ export function Terms({ workspace }: { workspace: Workspace }): JSX.Element {
       />
       <TextField
         label="Terms to offer"
-        placeholder="log(dose), age^2, age:sex"
-        hint="The sites may select these terms like any column. If they select age^2 or age:sex, the columns in it enter the model too."
+        placeholder="spline(age), log(dose), age:sex"
+        hint="The sites may select these terms like any column. spline(age) is a smooth curve. If they select age^2 or age:sex, the columns in it enter the model too."
         value={form.derive}
         onChange={(derive) => workspace.change({ derive })}
       />
       <TextField label="Terms that are exposures" placeholder="log(dose)" {...termsOf("exposure")} />
-      <TextField label="Terms always in the model" {...termsOf("keep")} />
+      <TextField
+        label="Terms always in the model"
+        placeholder="spline(age), arm:sex"
+        hint="A product of the exposure with a category, such as arm:sex, gives the exposure's effect within each level."
+        {...termsOf("keep")}
+      />
+    </Fold>
+  );
+}
+
+/** What the sites send only if they are asked. */
+export function Extras({ workspace }: { workspace: Workspace }): JSX.Element {
+  const { characteristics, centiles, tau } = workspace.form.value;
+  const state =
+    characteristics && centiles ? "both" : (characteristics && "Table 1") || (centiles && "centiles");
+  // A chart of the median alone is seldom what is wanted.
+  const charted =
+    levelsIn(tau).length < 2
+      ? [...new Set(["0.1", "0.5", "0.9", ...levelsIn(tau)])].toSorted().join(", ")
+      : tau;
+  return (
+    <Fold title={<Titled title="Table 1 and centile charts" state={state} />}>
+      <small>Each of these has the sites send more, under the same disclosure rules.</small>
+      <Checkbox
+        label="Describe the rows in a Table 1"
+        value={characteristics}
+        onChange={(characteristics) => workspace.change({ characteristics })}
+      />
+      <Checkbox
+        label="Draw centiles, and predict for a person"
+        value={centiles}
+        onChange={(centiles) => workspace.change({ centiles, tau: centiles ? charted : tau })}
+      />
     </Fold>
   );
 }
@@ -173,6 +205,11 @@ export function MoreSettings({ workspace }: { workspace: Workspace }): JSX.Eleme
         label="Include only the selected levels of a category"
         value={form.byLevel}
         onChange={(byLevel) => workspace.change({ byLevel })}
+      />
+      <Checkbox
+        label="Jitter an outcome of whole numbers, such as days"
+        value={form.jitter}
+        onChange={(jitter) => workspace.change({ jitter })}
       />
       <Checkbox
         label="Stop after three rounds"

@@ -3,7 +3,8 @@
 import type { JSX } from "preact";
 import { ViewLink } from "../app/route.tsx";
 import { FilePicker } from "../parts/controls.tsx";
-import { runAirExample } from "./example.ts";
+import { runExample } from "./example.ts";
+import { AIR, BIRTHS } from "./examples.ts";
 import { openFiles } from "./saving.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -69,8 +70,11 @@ export function Welcome({ workspace }: { workspace: Workspace }): JSX.Element {
         intervals allow for that choice, and no row leaves its site.
       </p>
       <div class="row">
-        <button type="button" class="primary" onClick={() => runAirExample(workspace)}>
+        <button type="button" class="primary" onClick={() => runExample(workspace, AIR)}>
           Run the Beijing air example
+        </button>
+        <button type="button" onClick={() => runExample(workspace, BIRTHS)}>
+          Run the birth weight example
         </button>
         <ViewLink view="lesson" class="button">
           See why, in five minutes

@@ -30,7 +30,7 @@ export class Catalogue {
 
   /** Whether the name is that of a derived term. As in the method, a column that really has the name wins. */
   isTerm(name: string): boolean {
-    return !this.has(name) && /^(log\d*|sqrt) ?\(|[:^]/i.test(name);
+    return !this.has(name) && /^(log\d*|sqrt|spline) ?\(|[:^]/i.test(name);
   }
 
   /** The levels that the sites name. */

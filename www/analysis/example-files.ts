@@ -1,17 +1,23 @@
-/** Tells the example's files from the user's own, so that nothing of the example carries over to those. */
+/** Tells the examples' files from the user's own, so that nothing of the example carries over to those. */
 
 import { batch } from "@preact/signals";
+import type { Example } from "./examples.ts";
 import type { LocalSite } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
-export const exampleFiles = new WeakSet<File>();
+export const exampleFiles = new WeakMap<File, Example>();
 
 function isExampleSite({ file }: LocalSite): boolean {
   return file.value !== null && exampleFiles.has(file.value);
 }
 
-export function hasExampleFile(workspace: Workspace): boolean {
+function hasExampleFile(workspace: Workspace): boolean {
   return workspace.sites.value.some(isExampleSite);
+}
+
+/** The example that any of the files belong to. */
+export function exampleIn(workspace: Workspace): Example | undefined {
+  return workspace.sites.value.flatMap(({ file }) => (file.value && exampleFiles.get(file.value)) ?? [])[0];
 }
 
 /** Clears the example away before work on other files begins. Files named like its own belong to the same work. */
@@ -34,6 +40,6 @@ export function takeFileAway(workspace: Workspace, change: () => void): void {
     )
       return;
     workspace.forgetQuestion();
-    if (workspace.result.shown.value?.run?.usesExample) workspace.result.shown.value = null;
+    if (workspace.result.shown.value?.run?.example) workspace.result.shown.value = null;
   });
 }

@@ -9,8 +9,12 @@ import { type LocalSite, nameKey } from "./local-site.ts";
 import type { Workspace } from "./workspace.ts";
 
 /** A fix without values needs the user's own knowledge. */
+/** Jittering is a switch, and needs no value. */
 function fixesWithValues(remark: Remark): Fix[] {
-  return diagnosticOf(remark)?.fixes.filter(({ values }) => values.length > 0) ?? [];
+  return (
+    diagnosticOf(remark)?.fixes.filter(({ setting, values }) => values.length > 0 || setting === "jitter") ??
+    []
+  );
 }
 
 /** The label of a fix to the reading of a file, and the options that make it. */
@@ -120,6 +124,8 @@ function onQuestion({ setting, values }: Fix, workspace: Workspace): OfferedFix 
     return { label: "Look for confounders too", apply: () => workspace.change({ adjust: "double" }) };
   if (setting === "include" && column && !form.include.includes(column))
     return { label: `Use ${column} all the same`, apply: () => workspace.setUse([column], "offer") };
+  if (setting === "jitter" && !form.jitter)
+    return { label: "Jitter the outcome", apply: () => workspace.change({ jitter: true }) };
   const imputes = Number(values[0]) > 0;
   if (setting === "impute" && values[0] && form.impute !== values[0])
     return {

@@ -36,6 +36,9 @@ export interface Form extends WholeCohort {
   keep: string[];
   reference: Record<string, string>;
   byLevel: boolean;
+  characteristics: boolean;
+  centiles: boolean;
+  jitter: boolean;
   derive: string;
   impute: string;
   minSites: string;
@@ -72,6 +75,9 @@ export const EMPTY_FORM: Form = {
   keep: [],
   reference: {},
   byLevel: false,
+  characteristics: false,
+  centiles: false,
+  jitter: false,
   derive: "",
   impute: "",
   minSites: "",
@@ -124,6 +130,7 @@ export function settingsOf(form: Form): Settings {
   if (form.exposure.length > 0) settings.exposure = form.exposure;
   // The usual choice is left to the method, since the paper's has no double selection.
   if (form.adjust !== EMPTY_FORM.adjust) settings.adjust = form.adjust;
+  for (const key of ["characteristics", "centiles", "jitter"] as const) if (form[key]) settings[key] = true;
   for (const key of ["cluster", "weights"] as const) if (form[key]) settings[key] = form[key];
   for (const [key, typed, field, read] of NUMBERS) {
     if (form[typed].trim()) settings[key] = read(form[typed], field);
@@ -170,6 +177,9 @@ export function formOf(settings: Settings): Form {
     "include",
     "categorical",
     "reference",
+    "characteristics",
+    "centiles",
+    "jitter",
   ] as const;
   for (const key of alike) Object.assign(form, { [key]: settings[key] ?? form[key] });
   for (const [key, typed] of NUMBERS) form[typed] = String(settings[key] ?? "");

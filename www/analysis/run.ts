@@ -5,7 +5,7 @@ import { Cancelled } from "../workers/machine.ts";
 import type { LoggedMessage, MessageKind } from "../workers/notices.ts";
 import { begin } from "./begin.ts";
 import { inputsOf } from "./command-line.ts";
-import { hasExampleFile } from "./example-files.ts";
+import { exampleIn } from "./example-files.ts";
 import { withLostRows } from "./splitting.ts";
 import { sitesKey } from "./staleness.ts";
 import type { Workspace } from "./workspace.ts";
@@ -37,7 +37,7 @@ export function runStudy(workspace: Workspace): Promise<void> {
     const inputs = inputsOf(workspace.sites.value, workspace.centralSite.value);
     if (workspace.form.value.dictionary.length > 0)
       inputs.flags?.push(`--dictionary=${workspace.editor.dictionaryName}`);
-    const run = { form: workspace.form.value, inputs, usesExample: hasExampleFile(workspace) };
+    const run = { form: workspace.form.value, inputs, example: exampleIn(workspace) };
     const origin = { run, sitesKey: sitesKey(workspace) };
     const result = await workspace.central.call("run", workspace.descriptionTexts(), workspace.question());
     const warned = await withLostRows(workspace, result);

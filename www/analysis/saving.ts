@@ -88,7 +88,7 @@ export async function openResult(workspace: Workspace, text: string): Promise<vo
 /** Asks first if that would lose work. The example can be run again at any time. */
 export function startAgain(workspace: Workspace): void {
   const shown = workspace.result.shown.value;
-  const isUnsaved = hasUnsavedSettings(workspace) || (shown && !shown.isSaved && !shown.run?.usesExample);
+  const isUnsaved = hasUnsavedSettings(workspace) || (shown && !shown.isSaved && !shown.run?.example);
   const question = "Your settings or your result are not saved. Clear them and start again?";
   if (!isUnsaved || confirm(question)) workspace.startAgain();
 }

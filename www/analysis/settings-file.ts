@@ -6,7 +6,7 @@ import { Failure } from "../workers/bridge.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import { type LocalSite, USUAL_RULES } from "./local-site.ts";
 
-/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`, and 4 the cohort and `impute`. */
+/** Format 2 adds the exposures, what they are adjusted for, and a holdout of 0. Format 3 adds `bytes`, and 4 the cohort, `impute`, Table 1, the centiles and jittering. */
 const FORMATS: unknown[] = [1, 2, 3, 4];
 
 export interface SavedSite {
@@ -60,12 +60,20 @@ export function restoreSite(site: LocalSite, { name, file, bytes, options, rules
 
 export function settingsText(saved: SavedSettings): string {
   const { exposure, adjust, holdout, define, where, dictionary, candidates, impute } = saved.settings;
+  const { characteristics, centiles, jitter } = saved.settings;
   const hasSizes = saved.sites.some(({ bytes }) => bytes !== undefined);
   const needs = [
     true,
     exposure || adjust || holdout === 0,
     hasSizes,
-    define || where || dictionary || candidates || impute !== undefined,
+    define ||
+      where ||
+      dictionary ||
+      candidates ||
+      impute !== undefined ||
+      characteristics ||
+      centiles ||
+      jitter,
   ];
   const format = needs.findLastIndex(Boolean) + 1;
   return `${JSON.stringify({ format, ...saved }, null, 2)}\n`;

@@ -1,6 +1,7 @@
 import { type JSX, render } from "preact";
 import { AnalysisView } from "../analysis/AnalysisView.tsx";
-import { runAirExample } from "../analysis/example.ts";
+import { runExample } from "../analysis/example.ts";
+import { EXAMPLES } from "../analysis/examples.ts";
 import { hasUnsavedSettings, openResult } from "../analysis/saving.ts";
 import { Workspace } from "../analysis/workspace.ts";
 import { CoordinatorView } from "../exchange/CoordinatorView.tsx";
@@ -67,7 +68,8 @@ addEventListener("beforeunload", (event) => {
 });
 
 render(<App />, document.body);
-if (new URLSearchParams(location.search).get("example") === "air") runAirExample(workspace);
+const example = EXAMPLES.get(new URLSearchParams(location.search).get("example") ?? "");
+if (example) runExample(workspace, example);
 else
   currentView.subscribe((view) => {
     if (view === "analysis") warmUp(workspace.central, Math.min(4, navigator.hardwareConcurrency || 1));

@@ -28,14 +28,15 @@ export function asSentence(message: string): string {
 
 /** Names parted by commas, as on the command line. A backslash marks a comma inside a name. */
 export function fromList(text: string): string[] {
+  // A spline's knots are between commas too.
   return text
-    .split(/(?<!\\),/)
+    .split(/(?<!\\|spline\([^)]*),/i)
     .map((name) => name.replaceAll("\\,", ",").trim())
     .filter(Boolean);
 }
 
 export function asList(names: string[] | undefined, separator = ", "): string {
-  return (names ?? []).map((name) => name.replaceAll(",", "\\,")).join(separator);
+  return (names ?? []).map((name) => name.replaceAll(/(?<!spline\([^)]*),/gi, "\\,")).join(separator);
 }
 
 /** A list of codes. After "column=code", the bare codes are for the same column, as on the command line. */

@@ -31,7 +31,7 @@ export function Contrasts({
       <TextField
         label="Contrast"
         placeholder={names.slice(0, 2).toReversed().join(" - ")}
-        hint="To compare coefficients, type a sum or difference of their names and press Enter. Each coefficient counts per single unit, and the interval allows for selection."
+        hint="To compare coefficients, type a sum or difference of their names and press Enter. Each coefficient counts per single unit, and the interval allows for selection. To compare quantiles, give each name its own, as in arm@0.9 - arm@0.5."
         value={combination}
         onChange={setCombination}
       />

@@ -2,8 +2,8 @@
 
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Report, View } from "../../pkg/fedquant.js";
-import { creditFor } from "../analysis/example.ts";
+import type { Exhibit, Report, Topic, View } from "../../pkg/fedquant.js";
+
 import { fixesAndRuns } from "../analysis/fixes.ts";
 import { LevelField, SimultaneousBox } from "../analysis/Refinements.tsx";
 import { markSaved } from "../analysis/saving.ts";
@@ -21,9 +21,11 @@ import {
 import { download } from "../parts/files.ts";
 import { useAnswer, useWidth } from "../parts/hooks.ts";
 import { keyOf } from "../parts/remarks.ts";
+import { CentileChart } from "./CentileChart.tsx";
 import { ColumnDetail } from "./ColumnDetail.tsx";
 import { listed } from "./diagnostics.ts";
 import { Estimates } from "./Estimates.tsx";
+import { ExhibitView } from "./Exhibit.tsx";
 import { DownloadButton, Figure } from "./Figure.tsx";
 import { Labels } from "./Labels.tsx";
 import { SmallPrint } from "./SmallPrint.tsx";
@@ -46,7 +48,7 @@ function Downloads({ workspace, isStale }: { workspace: Workspace; isStale: bool
     [
       "Report",
       "report.html",
-      () => central.call("html", json, result.inputs, creditFor(result.shown.value?.run)),
+      () => central.call("html", json, result.inputs, result.shown.value?.run?.example?.credit ?? null),
     ],
     ["CSV", "intervals.csv", () => central.call("csv", json)],
     ["JSON", "result.json", async () => json],
@@ -144,6 +146,12 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
       />
     );
   const figure = { workspace, view, onColumn: choose };
+  const on = (topic: Topic): Exhibit | undefined => drawing?.exhibits.find((own) => own.topic === topic);
+  const shown = (topic: Topic): JSX.Element | undefined => {
+    const exhibit = on(topic);
+    return exhibit && <ExhibitView workspace={workspace} exhibit={exhibit} />;
+  };
+  const centiles = on("centiles");
 
   return (
     <div class={stale ? "stack stale" : "stack"}>
@@ -193,14 +201,29 @@ export function ResultPanel({ workspace, report, stale = "" }: Props & { stale?:
           </p>
         )}
         <div ref={measured} class="stack">
+          {shown("subgroups")}
           {drawing && <Figure {...figure} figure="svg" svg={drawing.svg} />}
+          {shown("curves")}
           {drawing?.curves && <Figure {...figure} figure="curves" svg={drawing.curves} />}
+          {on("quantiles") && <Fold title="Tests across the quantiles">{shown("quantiles")}</Fold>}
         </div>
         <small>
           Click a row of the plot to read it in words. This result used the {report.settings.method} method
-          and seed {report.seed}.{run?.usesExample && ` Data: ${creditFor(run)}`}
+          and seed {report.seed}.{run?.example && ` Data: ${run.example.credit}`}
         </small>
       </section>
+      {centiles && drawing?.chart && (
+        <div class="panel">
+          <CentileChart
+            key={serial}
+            workspace={workspace}
+            usual={centiles}
+            chart={drawing.chart}
+            width={width}
+          />
+        </div>
+      )}
+      {on("characteristics") && <div class="panel">{shown("characteristics")}</div>}
       {drawing && column !== undefined && (
         <section class="panel stack" aria-label="One column" ref={detail}>
           <header class="row spread">

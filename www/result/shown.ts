@@ -2,6 +2,7 @@
 
 import { computed, signal } from "@preact/signals";
 import type { Inputs, Presentation, Report } from "../../pkg/fedquant.js";
+import type { Example } from "../analysis/examples.ts";
 import { type Form, questionIn } from "../analysis/form.ts";
 import type { OnDemand } from "../workers/machine.ts";
 import type { LoggedMessage } from "../workers/notices.ts";
@@ -16,8 +17,8 @@ export interface Sent {
 export interface Run {
   form: Form;
   inputs: Inputs;
-  /** Whether any of its files was the example's. */
-  usesExample: boolean;
+  /** The example that any of its files belonged to, whose credit is then due. */
+  example: Example | undefined;
 }
 
 export interface Shown {

@@ -4,8 +4,11 @@ import {
   Analysis,
   type Detail,
   type Drawing,
+  type Exhibit,
+  type Framing,
   type Inputs,
   type Presentation,
+  type Topic,
   type View,
 } from "../../pkg/fedquant.js";
 
@@ -35,6 +38,8 @@ export const drawingApi = {
   detail: (json: string, column: string, fit: number, width: number): Detail | null =>
     open(json).detail(column, fit, width),
   contrast: (json: string, combination: string): string[][] => open(json).contrastRows(combination),
+  exhibit: (json: string, topic: Topic, framing: Framing): Exhibit => open(json).exhibit(topic, framing),
+  exhibitCsv: (json: string, topic: Topic, framing: Framing): string => open(json).exhibitCsv(topic, framing),
   csv: (json: string): string => open(json).csv(),
   flowCsv: (json: string): string => open(json).flowCsv(),
   html: (json: string, inputs: Inputs, credit: string | null): string => open(json).html(inputs, credit),
