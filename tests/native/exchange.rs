@@ -1,10 +1,9 @@
 //! The protocol through files.
 
 use crate::diagnostics::assert_has;
-use crate::support::{Folder, assert_says, three};
+use crate::support::{Folder, assert_says, json, three, with_checksum};
 use fedquant::Report;
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
 const INFER: &str = "central infer --format json model.json";
 
@@ -14,38 +13,10 @@ fn exchanged() -> Folder {
     folder
 }
 
-/// Edits a message and gives it a right checksum, by the recipe in docs/messages.md.
 fn forge(text: &str, edit: impl FnOnce(&mut Value)) -> String {
-    fn bytes(value: &Value) -> Vec<u8> {
-        let text = |text: &str| [b"s", &(text.len() as u64).to_le_bytes()[..], text.as_bytes()].concat();
-        match value {
-            Value::Null => b"z".to_vec(),
-            Value::Bool(truth) => vec![if *truth { b't' } else { b'f' }],
-            Value::Number(number) => [&b"n"[..], &(number.as_f64().unwrap() + 0.0).to_le_bytes()].concat(),
-            Value::String(string) => text(string),
-            Value::Array(items) => {
-                [b"[".to_vec(), items.iter().flat_map(bytes).collect(), b"]".to_vec()].concat()
-            }
-            Value::Object(fields) => {
-                let sorted: std::collections::BTreeMap<_, _> =
-                    fields.iter().filter(|(key, _)| *key != "checksum").collect();
-                [
-                    b"{".to_vec(),
-                    sorted.into_iter().flat_map(|(key, value)| [text(key), bytes(value)].concat()).collect(),
-                    b"}".to_vec(),
-                ]
-                .concat()
-            }
-        }
-    }
-    let mut message: Value = serde_json::from_str(text).unwrap();
+    let mut message = json(text);
     edit(&mut message);
-    message["checksum"] = Sha256::digest(bytes(&message))[..16]
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect::<String>()
-        .into();
-    message.to_string()
+    with_checksum(message)
 }
 
 #[test]

@@ -2,13 +2,17 @@
 
 #![cfg(not(target_arch = "wasm32"))]
 
+mod across;
 mod awkward;
 mod categories;
+mod centiles;
+mod characteristics;
 mod clusters;
 mod codebooks;
 mod cohort;
 mod command;
 mod coverage;
+mod curves;
 mod declared;
 mod diagnostics;
 mod dictionary;
@@ -31,6 +35,7 @@ mod peers;
 mod personal;
 mod plain;
 mod plain_default;
+mod pooled_rows;
 mod publishing;
 mod random_slopes;
 mod recovery;

@@ -216,13 +216,13 @@ fn labels_change_no_number_and_must_name_a_column() {
 
 const TUTORIAL: &str = include_str!("../../docs/tutorial.md");
 
-/// The folder in which its commands ran, and all that they printed.
+/// The folder in which a page's commands ran, and all that they printed.
 #[cfg(unix)]
-fn follow_tutorial() -> (Folder, String) {
+fn follow(page: &str) -> (Folder, String) {
     let folder = Folder::with(&[]);
     std::os::unix::fs::symlink(std::fs::canonicalize("data").unwrap(), folder.path("data")).unwrap();
     let blocks: String =
-        TUTORIAL.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+        page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
     let ran = folder.shell(&format!("set -e\n{blocks}"));
     assert_eq!(ran.code, 0, "{}", ran.err);
     (folder, ran.out + &ran.err)
@@ -230,8 +230,19 @@ fn follow_tutorial() -> (Folder, String) {
 
 #[test]
 #[cfg(unix)]
+fn the_commands_for_the_rest_of_a_paper_run() {
+    let (folder, printed) = follow(include_str!("../../docs/paper.md"));
+    assert_says(&printed, &["Predicted quantiles of weight at site kentucky", "where pregnant_before is no"]);
+    assert!(
+        !printed.contains("warning:") && folder.read("table-1.csv").contains("weight,,treated,,n,396"),
+        "{printed}"
+    );
+}
+
+#[test]
+#[cfg(unix)]
 fn the_tutorials_commands_run_and_give_what_it_quotes() {
-    let (folder, printed) = follow_tutorial();
+    let (folder, printed) = follow(TUTORIAL);
     let quotes: Vec<String> = TUTORIAL
         .split("\n\n")
         .filter(|own| own.starts_with("> "))
@@ -266,5 +277,5 @@ fn the_tutorials_exports_give_the_result_of_clean_files() {
     (settings.tau, settings.exposure, settings.categorical) = (vec![0.5, 0.9], list("wind"), list("year"));
     settings.reference.insert("year".to_owned(), "2013".to_owned());
     let expected = run(&["changping", "dongsi", "gucheng"].map(clean), &settings).unwrap();
-    assert_same_intervals(&Report::from_json(&follow_tutorial().0.read("wind.json")).unwrap(), &expected);
+    assert_same_intervals(&Report::from_json(&follow(TUTORIAL).0.read("wind.json")).unwrap(), &expected);
 }

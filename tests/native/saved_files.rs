@@ -1,6 +1,6 @@
 //! What users have saved opens whole, and a new file has the oldest format that can hold it.
 
-use crate::support::{Folder, assert_says, three};
+use crate::support::{Folder, assert_says, json, three};
 use fedquant::Report;
 use serde_json::Value;
 
@@ -26,7 +26,6 @@ fn assert_whole(mut shown: Value, saved: Value, estimator: &str) {
 fn format_1_files_still_open_whole() {
     let folder = Folder::with(&[]);
     let call = |line: &str| folder.ok(&line.replace('#', "@tests/fixtures/format-1/"));
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let saved =
         |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-1/{name}.json")).unwrap());
     let mut plan = json(&call(
@@ -115,7 +114,6 @@ fn a_plan_has_a_later_format_exactly_when_an_earlier_release_would_misread_it() 
 #[test]
 fn format_2_files_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-2/")));
     let saved =
         |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-2/{name}.json")).unwrap());
@@ -143,7 +141,6 @@ fn format_2_files_still_open_whole() {
 #[test]
 fn format_3_files_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-3/")));
     let saved =
         |name: &str| json(&std::fs::read_to_string(format!("tests/fixtures/format-3/{name}.json")).unwrap());
@@ -175,7 +172,6 @@ fn format_3_files_still_open_whole() {
 #[test]
 fn files_with_labels_and_warnings_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-3/checked/")));
     let saved =
         |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-3/checked/{name}.json")).unwrap();
@@ -193,7 +189,6 @@ fn files_with_labels_and_warnings_still_open_whole() {
 #[test]
 fn files_with_units_and_candidates_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| folder.ok(&line.replace('#', "@tests/fixtures/format-3/labelled/"));
     let saved = |name: &str| {
         std::fs::read_to_string(format!("tests/fixtures/format-3/labelled/{name}.json")).unwrap()
@@ -220,7 +215,6 @@ fn files_with_units_and_candidates_still_open_whole() {
 #[test]
 fn format_4_files_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/")));
     let saved = |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/{name}.json")).unwrap();
     let from_all =
@@ -259,7 +253,6 @@ fn format_4_files_still_open_whole() {
 #[test]
 fn files_with_a_cohort_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/cohort/")));
     let saved =
         |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/cohort/{name}.json")).unwrap();
@@ -285,7 +278,6 @@ fn files_with_a_cohort_still_open_whole() {
 #[test]
 fn files_of_a_study_that_imputes_still_open_whole() {
     let folder = Folder::with(&[]);
-    let json = |text: &str| serde_json::from_str::<Value>(text).unwrap();
     let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/imputed/")));
     let saved =
         |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/imputed/{name}.json")).unwrap();

@@ -3,6 +3,8 @@ use fedquant::{Coefficient, Coordinator, Dataset, Error, Message, Report, Settin
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
+use serde_json::Value;
+use sha2::{Digest, Sha256};
 use std::path::{Path, PathBuf};
 
 /// A table as text, column by column.
@@ -170,6 +172,47 @@ pub fn assert_says(text: &str, phrases: &[&str]) {
     assert!(phrases.iter().all(|phrase| text.contains(phrase)), "{phrases:?} are not all in: {text}");
 }
 
+/// An edited message with a right checksum, by the recipe in docs/messages.md.
+pub fn with_checksum(mut message: Value) -> String {
+    fn bytes(value: &Value) -> Vec<u8> {
+        let text = |text: &str| [b"s", &(text.len() as u64).to_le_bytes()[..], text.as_bytes()].concat();
+        match value {
+            Value::Null => b"z".to_vec(),
+            Value::Bool(truth) => vec![if *truth { b't' } else { b'f' }],
+            Value::Number(number) => [&b"n"[..], &(number.as_f64().unwrap() + 0.0).to_le_bytes()].concat(),
+            Value::String(string) => text(string),
+            Value::Array(items) => {
+                [b"[".to_vec(), items.iter().flat_map(bytes).collect(), b"]".to_vec()].concat()
+            }
+            Value::Object(fields) => {
+                let sorted: std::collections::BTreeMap<_, _> =
+                    fields.iter().filter(|(key, _)| *key != "checksum").collect();
+                [
+                    b"{".to_vec(),
+                    sorted.into_iter().flat_map(|(key, value)| [text(key), bytes(value)].concat()).collect(),
+                    b"}".to_vec(),
+                ]
+                .concat()
+            }
+        }
+    }
+    message["checksum"] = Sha256::digest(bytes(&message))[..16]
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect::<String>()
+        .into();
+    message.to_string()
+}
+
+pub fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
 /// A scratch folder in which to run the command.
 pub struct Folder(tempfile::TempDir);
 
@@ -235,6 +278,15 @@ impl Folder {
         let ran = self.call(line);
         assert_eq!((ran.code, ran.out.as_str()), (code, ""), "{line}: {}", ran.err);
         assert_has(&ran, &[expected]);
+    }
+
+    /// The rows of one of result.json's tables. Flags may follow its name.
+    #[track_caller]
+    pub fn table(&self, name: &str) -> Vec<Value> {
+        json(&self.ok(&format!("show result.json --table {name} --format json")))["rows"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     /// Takes the sites "north" and "south" through every step, up to the summaries.

@@ -8,7 +8,7 @@ use serde_json::Value;
 pub type Outcomes = Vec<Option<String>>;
 type Attack = fn(&Study) -> Outcomes;
 
-pub const ALL: [(&str, Attack); 23] = [
+pub const ALL: [(&str, Attack); 27] = [
     ("text", read_the_text),
     ("fits", subtract_the_fits),
     ("small groups", single_out_small_groups),
@@ -32,6 +32,10 @@ pub const ALL: [(&str, Attack); 23] = [
     ("indices", super::votes::look_for_small_groups_among_the_indices),
     ("votes of one row", super::votes::read_a_far_rows_vote),
     ("behind the votes", super::votes::look_behind_the_votes),
+    ("Table 1: counts", super::tables::subtract_the_counts),
+    ("Table 1: moments", super::tables::read_the_moments),
+    ("percentiles and ranges", super::tables::look_for_the_extremes),
+    ("intercepts", super::tables::read_the_intercepts),
 ];
 
 pub fn leaves(message: &Value) -> Vec<&Value> {
@@ -252,10 +256,10 @@ fn solve_the_lassos_equations(study: &Study) -> Outcomes {
     let left_over = |part: &Part| {
         let (lasso, estimate) = (vector(&part.sent["lasso"]), vector(&part.sent["estimate"]));
         let is_kept = |j: usize| {
-            let (name, kept) =
-                (part.terms[j].split('=').next().unwrap(), study.settings["keep"].as_array().unwrap());
-            kept.iter()
-                .any(|kept| kept == name || kept.as_str().unwrap().split([':', '^']).any(|part| part == name))
+            let name = part.terms[j].split('=').next().unwrap();
+            let mut kept =
+                ["keep", "exposure"].into_iter().filter_map(|own| study.settings[own].as_array()).flatten();
+            kept.any(|kept| kept == name || kept.as_str().unwrap().split([':', '^']).any(|part| part == name))
         };
         // A slope may have been reflected to keep its sign.
         let leaves_nothing = |flips: u32| {

@@ -11,6 +11,7 @@ mod imputed;
 mod products;
 mod scores;
 mod study;
+mod tables;
 mod votes;
 mod warnings;
 

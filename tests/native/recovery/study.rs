@@ -29,6 +29,8 @@ pub struct Study {
     pub title: String,
     pub min_rows: usize,
     pub sheet: Sheet,
+    /// Whether the site had gaps in place of some of the sheet's cells.
+    pub has_gaps: bool,
     pub settings: Value,
     /// The names of the plan's terms.
     pub terms: Vec<String>,
@@ -311,6 +313,20 @@ impl Study {
             flags = format!("{flags} {COHORT}");
             described = one_of(&mut random, &["", COHORT]);
         }
+
+        if seed.is_multiple_of(2) {
+            flags += " --characteristics";
+            let has_groups =
+                flags.contains("--exposure") || flags.contains("--exclude twin") || !seed.is_multiple_of(8);
+            flags += if has_groups {
+                ""
+            } else {
+                one_of(&mut random, &[" --exposure smoker", " --exposure flag", " --exposure g"])
+            };
+        }
+        if seed.is_multiple_of(3) && !flags.contains("--loss") && !flags.contains("paper") {
+            flags += " --centiles";
+        }
         let folder = Folder::with(
             &sheets.into_iter().map(|(name, sheet)| (name.to_owned(), sheet)).collect::<Vec<_>>(),
         );
@@ -359,6 +375,7 @@ impl Study {
             title,
             min_rows,
             sheet,
+            has_gaps: seed >= FIRST_WITH_GAPS,
             settings: model["plan"]["settings"].clone(),
             terms: term_names(&model["plan"]),
             messages,
