@@ -17,7 +17,7 @@ air=(--population data/air-population.csv --response PM2.5 --exclude No,day,stat
 ames=(--population data/ames.csv --response Sale_Price --log-response --sites 3 --site-rows 500 --central-rows 500)
 
 tables=${TABLES:-target/tables}
-[ -f "$tables/smokers.csv" ] || bash scripts/tables.sh "$tables"
+[ -f "$tables/growth.csv" ] || bash scripts/tables.sh "$tables"
 wages=(--population "$tables/wages.csv" --response wage)
 spending=(--population "$tables/spending.csv" --response med)
 diamonds=(--population "$tables/diamonds.csv" --response price)
@@ -74,6 +74,8 @@ gaps_by_response "${wages[@]}" --central-rows 0 --sites 4 --tau 0.9
 gaps_by_response "${workers[@]}" --central-rows 0 --clusters 100 --cluster nr
 # This needs R's mice and quantreg.
 Rscript scripts/mice.R "$fedquant" "$tables/smokers.csv"
+Rscript scripts/paper.R "$fedquant"
+Rscript scripts/paper.R "$fedquant" 20 growth "$tables/growth.csv"
 
 # Five slopes, each six standard errors from zero in 4,000 independent rows.
 weak=(--columns 50 --signal 0.119 --central-rows 0)
