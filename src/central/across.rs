@@ -15,7 +15,7 @@ use nalgebra::DMatrix;
 pub struct Slopes {
     /// The plan's terms that were fitted.
     pub terms: Vec<usize>,
-    /// ΣJ_k and the selective covariance, for those terms.
+    /// ΣJ_k, and the covariance that the loadings give, for those terms.
     pub information: DMatrix<f64>,
     pub covariance: DMatrix<f64>,
     /// Each coefficient of the result, by places among those terms.

@@ -13,7 +13,7 @@ use super::{centiles, equation, joint};
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::Term;
 use crate::protocol::{Estimate, FitScores, Model, Scores, Summary};
-use crate::result::{Coefficient, Equation, Fit, RestsOn, SiteEstimate};
+use crate::result::{Coefficient, Equation, EstimatorName, Fit, RestsOn, SiteEstimate};
 use crate::stats::pick;
 use crate::text::names;
 
@@ -148,7 +148,9 @@ pub fn fit(
         coefficients.iter_mut().filter(|own| own.is_exposure()).for_each(|own| own.doubtful |= is_doubtful);
         diagnostics.splice(0..0, doubts);
     }
-    let matrices = [&problem.information(), &selective.estimates.covariance];
+    // What the barrier adds to a variance is the fit's own. Sharing it between the fits made their contrasts too sure.
+    let shared = if estimator.name() == EstimatorName::Barrier { naive } else { &selective.estimates };
+    let matrices = [&problem.information(), &shared.covariance];
     let slopes =
         Slopes::new(terms, &selective.free, matrices, comparisons.all.iter().map(|own| &own.weights));
     let all = plan.terms();

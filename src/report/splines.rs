@@ -126,8 +126,8 @@ impl<'a> Spline<'a> {
         let column = &self.curve.column;
         let is_product = |term: &Term| term.reads(column) && matches!(term, Term::Product { .. });
         let bends = |term: &Term| term.factors().iter().any(|own| own.reads(column) && own.is_derived());
-        let hypotheses: [(Hypothesis, &dyn Fn(&Term) -> bool); 3] = [
-            (Hypothesis::Association, &|term| term.reads(column)),
+        let hypotheses = [
+            (Hypothesis::Association, &(|term: &Term| term.reads(column)) as &dyn Fn(&Term) -> bool),
             (Hypothesis::Nonlinearity, &bends),
             (Hypothesis::Interaction, &is_product),
         ];

@@ -11,7 +11,7 @@ use crate::text::names;
 fn definitions_needed(file: &Table, cohort: &Cohort, wanted: &[String]) -> Result<Vec<String>> {
     let is_absent = |name: &String| file.column(name).is_none();
     let (mut absent, mut needed): (Vec<String>, _) =
-        (wanted.iter().cloned().filter(is_absent).collect(), Vec::new());
+        (wanted.iter().filter(|name| is_absent(name)).cloned().collect(), Vec::new());
     for definition in cohort.definitions()?.into_iter().rev().filter(|own| own.site.is_none()) {
         if names::is_among(&definition.name, &absent) {
             absent.extend(definition.expression.columns().into_iter().filter(is_absent));

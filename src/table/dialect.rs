@@ -104,15 +104,25 @@ pub fn sniff(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
     let delimited = delimited(bytes, options);
     let first_line = bytes.trim_ascii_start().split(|byte| *byte == b'\n').next().unwrap_or_default();
     let is_one_name = options.are_new_rows && !DELIMITERS.iter().any(|own| first_line.contains(own));
-    let one_column = || with_header(bytes, b'\t', &sample(bytes, 0, b'\t'), options);
+
     match &delimited {
-        Err(_) if is_one_name => spaced(bytes, options).unwrap_or_else(one_column),
+        Err(_) if is_one_name => spaced(bytes, options).unwrap_or_else(|| one_column(bytes, options)),
         Ok(dialect) if first_line.contains(&dialect.delimiter) || dialect.delimiter == b'\t' => delimited,
         // The rows have commas in their text, and the header that was passed over has none.
         Ok(_) => spaced(bytes, options)
             .filter(|own| own.as_ref().is_ok_and(|own| own.body_line == 2))
             .unwrap_or(delimited),
         Err(_) => spaced(bytes, options).unwrap_or(delimited),
+    }
+}
+
+/// An empty line may be a gap here, and passing over it would put the later rows out of step.
+fn one_column(bytes: &[u8], options: &ReadOptions) -> Result<Dialect> {
+    let dialect = with_header(bytes, b'\t', &sample(bytes, 0, b'\t'), options)?;
+    let lines = (1..).zip(bytes.trim_ascii_end().split(|byte| *byte == b'\n'));
+    match lines.skip(dialect.body_line - 1).find(|(_, line)| line.trim_ascii().is_empty()) {
+        Some((line, _)) => Err(catalog::empty_line_in_one_column(line)),
+        None => Ok(dialect),
     }
 }
 

@@ -73,6 +73,8 @@ fn centiles_never_cross_and_rows_beyond_the_data_get_a_warning() {
     assert!(!has(&ran, "outside_the_data") && ran.out.ends_with("3,0.9,,,\n"));
     folder.write("new.csv", "a\n1\n");
     folder.refuses(1, "predict result.json new.csv", "new_rows_lack_column g");
+    folder.write("new.csv", "a\n1\n\n2\n");
+    folder.refuses(1, "predict result.json new.csv", "empty_line_in_one_column 3");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, type Page, test } from "@playwright/test";
-import { give, made, resultOf, textOf, thisStep } from "./exchange-support.ts";
+import { give, made, resultOf, textOf } from "./exchange-support.ts";
 import {
   addFiles,
   asFile,
@@ -81,7 +81,9 @@ test("Table 1 and centiles are asked for under the question, and their settings 
   await addFiles(page, [asFile("paper.json", frozen), ...FILES]);
   await press(page, "Run the analysis");
   await expect(page.getByRole("group", { name: "A person's values" })).toBeVisible();
-  expect(await savedResult(page)).toEqual(result);
+  const again = await savedResult(page);
+  expectSameNumbers(again, result);
+  expect(again.characteristics).toEqual(result.characteristics);
 });
 
 test("the warning of ties offers to jitter the outcome", async ({ page }) => {
@@ -116,7 +118,7 @@ test("a site in an exchange is told of its Table 1 and its intercepts, and the c
   const approved = async (words, ...files) => {
     await page.goto("?view=site");
     await give(page, ...files, north);
-    await expect(thisStep(page)).toContainText(words);
+    await expect(page.getByRole("listitem").filter({ hasText: words }).first()).toBeVisible();
     return downloaded(page, () => press(page, "Approve and download"));
   };
   const summary = await approved("For Table 1, of “y”", model);

@@ -58,6 +58,8 @@ catalog! {
         "No sheet of the workbook has a table of at least two columns.";
     Error(File) no_columns()
         "No columns were found. The file needs at least two, separated by commas, semicolons, tabs or spaces.";
+    Error(File) empty_line_in_one_column(line: usize)
+        "Line {line} is empty, and in a file of one column that could be a missing value. Write NA there, or remove the line.";
     Error(File) one_column_file()
         "The file needs at least two columns.";
     Error(Column) one_column_table()
