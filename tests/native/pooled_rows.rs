@@ -121,8 +121,9 @@ fn table_one_is_rs_summary() {
         };
         let r = expected("described")[season].clone();
         assert_eq!(value("PM2.5", "n", None), number(&r["n"]));
+        // A site rounds its standard deviation coarsely enough to hide its worst hour.
         for (statistic, share) in
-            [("mean", 0.005), ("sd", 0.005), ("q25", 0.02), ("median", 0.02), ("q75", 0.02)]
+            [("mean", 0.005), ("sd", 0.02), ("q25", 0.02), ("median", 0.02), ("q75", 0.02)]
         {
             let gap = value("PM2.5", statistic, None) - number(&r[statistic]);
             assert!(gap.abs() < share * number(&r["sd"]), "{statistic} in {season} is off by {gap}");

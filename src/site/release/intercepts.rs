@@ -99,11 +99,16 @@ pub fn intercept(
     let within = std_error(&unweighted(&residuals, rows.weights.as_deref()), tau).powi(2) * design_effect;
     let (means, centre) =
         first.map(|part| means_and_centre(part, terms, &residuals, tau, rules)).unwrap_or_default();
+    let std_error = to_two_digits((within + (1.0 + 1.0 / count as f64) * scatter).sqrt());
+    // A lone site's fit passes through several rows, whose average would be each one's own residual.
+    let rounded = |value: f64| to_step(value, power_of_ten(std_error / 5.0));
+    let mut residuals = ordered.percentiles(rows.count(), PERCENTILES_OF_RESIDUALS);
+    residuals.0.iter_mut().flatten().for_each(|own| *own = rounded(*own));
     Some(Intercept {
-        value: ordered.at(tau)?,
-        std_error: to_two_digits((within + (1.0 + 1.0 / count as f64) * scatter).sqrt()),
+        value: rounded(ordered.at(tau)?),
+        std_error,
         design_effect: to_two_digits(design_effect),
-        residuals: ordered.percentiles(rows.count(), PERCENTILES_OF_RESIDUALS),
+        residuals,
         means,
         centre,
     })

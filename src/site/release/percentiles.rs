@@ -85,12 +85,29 @@ impl<'a> Ordered<'a> {
         Percentiles((1..parts).map(|part| self.at(part as f64 / parts as f64)).collect())
     }
 
+    /// The distance from the median of the farthest row, and of the last of the few farthest.
+    fn farthest(&self) -> [f64; 2] {
+        let middle = self.values.get(self.values.len() / 2).unwrap_or(&0.0);
+        let mut distances: Vec<f64> = self.values.iter().map(|value| (value - middle).abs()).collect();
+        distances.sort_by(|a, b| b.total_cmp(a));
+        [0, self.rules.min_rows.saturating_sub(1)].map(|rank| distances.get(rank).copied().unwrap_or(0.0))
+    }
+
+    /// The step to which its standard deviation is rounded. The percentiles tell nearly all the other rows' squares,
+    /// so what a far row adds to them must stay in doubt.
+    pub fn step_of_deviation(&self, deviation: f64) -> f64 {
+        let [far, near] = self.farthest();
+        let hiding = (far * far - near * near) / (2.0 * deviation * self.rows.len() as f64);
+        round_up(hiding.max(self.step_of_mean(deviation)))
+    }
+
     /// The step to which its mean is rounded. The sum is then in doubt by a standard deviation or more either way, which
-    /// hides any one row. It also hides a few rows at a rare value, where the values are few and far apart.
+    /// hides any one row. It is larger if a row lies far out, or if the values are few and far apart.
     pub fn step_of_mean(&self, deviation: f64) -> f64 {
         let gaps = self.values.windows(2).map(|pair| pair[1] - pair[0]).filter(|gap| *gap > 0.0);
         let few = gaps.reduce(f64::min).unwrap_or(0.0) * self.rules.min_rows as f64;
-        round_up((2.0 * deviation).max(few) / self.rows.len() as f64)
+        let [far, near] = self.farthest();
+        round_up((2.0 * deviation).max(few).max((far - near) / 2.0) / self.rows.len() as f64)
     }
 }
 

@@ -45,7 +45,7 @@ pub fn of(characteristics: &Characteristics, plan: Option<&Plan>) -> Vec<String>
     );
     lines.extend(columns.iter().map(of_column));
     lines.push(format!(
-        "Means and standard deviations are rounded, so that no single row shows in them. {OF_PERCENTILES}"
+        "Means and standard deviations are rounded, and more coarsely if a row lies far from the others. {OF_PERCENTILES}"
     ));
     let asked = plan.into_iter().flat_map(Plan::characteristics).map(|own| own.column);
     let withheld: Vec<String> = asked.filter(|name| columns.iter().all(|own| own.column != *name)).collect();

@@ -183,3 +183,54 @@ fn knots_about_a_few_rows_tell_nothing_of_them() {
     let eigenvalues = information.symmetric_eigenvalues();
     assert!(eigenvalues.min().abs() < 1e-9 * eigenvalues.max(), "{eigenvalues}");
 }
+
+/// The percentiles tell the spread of the other rows, so an exact standard deviation would give the far one.
+#[test]
+fn a_far_value_cannot_be_read_from_the_mean_and_the_standard_deviation() {
+    let moments = |far: u32| {
+        let weight =
+            |s: &Sheet, row: usize| if row == 7 { f64::from(far) } else { 75.0 + 10.0 * s.at("e", row) };
+        let folder = Folder::with(&three(|_, sheet| sheet.with("e", weight)));
+        folder.exchange("--characteristics --penalty 3");
+        profile(&json(&folder.read("north3.json"))["characteristics"], "e").unwrap()["moments"].to_string()
+    };
+    let mut all: Vec<String> = (270..=290).step_by(2).map(moments).collect();
+    all.dedup();
+    assert!(all.len() <= 3 && all.iter().all(|own| own.starts_with("[[7")), "{all:?}");
+}
+
+/// Forty have one, thirty-one the other and seventy have either, so just one has both.
+#[test]
+fn a_column_that_is_nearly_the_sum_of_others_is_withheld() {
+    let described = |both: usize| {
+        let folder = Folder::with(&three(|_, sheet| {
+            let sheet = sheet
+                .with("heart", |_, row| u8::from(row < 40))
+                .with("stroke", |_, row| u8::from((40 - both..70).contains(&row)));
+            sheet.with("either", |_, row| u8::from(row < 70))
+        }));
+        folder.exchange("--characteristics --penalty 3");
+        let table = json(&folder.read("north3.json"))["characteristics"].clone();
+        ["heart", "stroke", "either"].map(|column| profile(&table, column).is_some())
+    };
+    assert_eq!([0, 1, 9].map(described), [[true; 3], [true, true, false], [true; 3]]);
+}
+
+/// A small level hides behind the plan's commonest one, and other partners can make that another.
+#[test]
+fn the_ledger_withholds_a_small_level_that_would_hide_behind_another() {
+    let folder = Folder::with(&three(|_, sheet| {
+        sheet.with("h", |_, row| if row < 2 { "r" } else { ["p", "q"][row % 2] })
+    }));
+    let is_described = |commonest: &str| {
+        let south =
+            Sheet::simulated(2, 900).with("h", |_, row| [commonest, commonest, "p", "q", "r"][row % 5]);
+        folder.write("south.csv", &south.csv());
+        folder.exchange("--characteristics --penalty 3 --holdout 0");
+        let summary = json(&folder.ok("site summarize north.csv model.json --ledger ledger.json"));
+        profile(&summary["characteristics"], "h").map(|own| bounds(&own["counts"]))
+    };
+    let first = is_described("p").unwrap();
+    assert_eq!(first[..3], [[197, 201], [199, 199], [0, 4]]);
+    assert_eq!([is_described("q"), is_described("p")], [None, Some(first)]);
+}

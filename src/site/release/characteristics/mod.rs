@@ -130,23 +130,35 @@ impl Tabulation {
         self.columns.iter().find(|own| Some(&own.described.column) == self.exposure.as_ref())
     }
 
-    /// Each row's group, once the small groups have joined larger ones. `None` if the rows are not divided.
-    fn groups(&self) -> Option<Vec<usize>> {
-        let exposure = self.grouping()?;
-        let mut group_of = exposure.cell_of.clone();
-        for sample in &self.samples {
-            let cells = exposure.cells(sample.clone());
-            let pool = self.counter().pool(&cells, &exposure.hosts);
-            for row in pool.small.iter().chain(&pool.hosts).flat_map(|cell| &cells[*cell]) {
-                group_of[*row] = *pool.hosts.first()?;
-            }
-        }
-        Some(group_of)
+    /// The summary counts a model's columns in each sample, so a count of both could give a small one in either.
+    fn samples_of(&self, column: &Tabulated) -> Vec<Range<usize>> {
+        if column.is_in_model { self.samples.clone() } else { std::iter::once(0..self.rows.len()).collect() }
     }
 
-    /// The rows of the table in each cell of a column, in all and by group, unless they are few.
+    /// Each row's group. `None` if the rows are not divided.
+    fn groups(&self) -> Option<Vec<usize>> {
+        self.joined(self.grouping()?, self.samples.clone())
+    }
+
+    /// Each row's cell, once the small cells of each of the `samples` have joined larger ones. `None` if none is larger.
+    fn joined(&self, column: &Tabulated, samples: Vec<Range<usize>>) -> Option<Vec<usize>> {
+        let mut cell_of = column.cell_of.clone();
+        for sample in samples {
+            let cells = column.cells(sample);
+            let pool = self.counter().pool(&cells, &column.hosts);
+            for row in pool.small.iter().chain(&pool.hosts).flat_map(|cell| &cells[*cell]) {
+                cell_of[*row] = *pool.hosts.first()?;
+            }
+        }
+        Some(cell_of)
+    }
+
+    /// The rows of the table behind each count of a column, in all and by group, unless they are few.
+    /// A small cell is with the one that hides it, since another study could hide it behind another.
     fn cells_told(&self, column: &Tabulated, group_of: Option<&[usize]>) -> Vec<Vec<usize>> {
-        let mut cells = column.cells(0..self.rows.len());
+        let mut cells = vec![Cell::new(); column.described.cells()];
+        let cell_of = self.joined(column, self.samples_of(column)).unwrap_or_else(|| column.cell_of.clone());
+        cell_of.into_iter().enumerate().for_each(|(row, cell)| cells[cell].push(row));
         if let Some(group_of) = group_of {
             for mut cell in cells.clone() {
                 cell.sort_by_key(|row| group_of[*row]);
@@ -193,9 +205,8 @@ impl Tabulation {
 
     fn profile(&self, column: &Tabulated, group_of: Option<&[usize]>, groups: usize) -> Profile {
         let (counter, all) = (self.counter(), 0..self.rows.len());
-        // The summary counts a model's columns in each sample, so a count of both could give a small one in either.
-        let samples = if column.is_in_model { self.samples.clone() } else { vec![all.clone()] };
-        let samples: Vec<Vec<Cell>> = samples.into_iter().map(|rows| column.cells(rows)).collect();
+        let samples: Vec<Vec<Cell>> =
+            self.samples_of(column).into_iter().map(|rows| column.cells(rows)).collect();
         let counts = samples
             .iter()
             .map(|cells| counter.one_way(cells, &column.hosts))

@@ -52,7 +52,10 @@ impl Numbers<'_> {
             return None;
         }
         let deviation = (total / (count - 1.0)).sqrt();
-        Some([mean, deviation].map(|own| to_step(own, ordered.step_of_mean(deviation))))
+        Some([
+            to_step(mean, ordered.step_of_mean(deviation)),
+            to_step(deviation, ordered.step_of_deviation(deviation)),
+        ])
     }
 
     /// For each of the `groups`, or else once for the `whole`.

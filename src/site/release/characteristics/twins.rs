@@ -4,7 +4,29 @@ use super::Tabulated;
 use crate::site::rules::Units;
 use crate::site::rules::groups::RowSet;
 
-/// For each of the `columns`, whether it is nearly a copy of another.
+/// The columns whose cells add up to a `level` but for a few rows, as "heart attack" and "stroke" do to "either".
+/// `cells` are those of all the columns, the largest first, each with its column.
+fn parts_of(
+    level: &RowSet,
+    cells: &[(usize, &RowSet)],
+    is_few: impl Fn(&[usize]) -> bool,
+) -> Option<Vec<usize>> {
+    let (mut rest, mut twice, mut parts) = (level.clone(), Vec::new(), Vec::new());
+    for (column, cell) in
+        cells.iter().filter(|own| own.1.size < level.size && own.1.shared_with(level) == own.1.size)
+    {
+        let new = cell.both(&rest);
+        let overlaps: Vec<usize> = twice.iter().copied().chain(cell.either(&new).rows()).collect();
+        if new.size > 0 && is_few(&overlaps) {
+            (rest, twice) = (rest.either(&new), overlaps);
+            parts.push(*column);
+        }
+    }
+    twice.extend(rest.rows());
+    (parts.len() > 1 && !twice.is_empty() && is_few(&twice)).then_some(parts)
+}
+
+/// For each of the `columns`, whether it is nearly a copy of another, or a sum of others.
 pub fn find(columns: &[Tabulated], rows: usize, units: &Units, min_rows: usize) -> Vec<bool> {
     let are_few = |differing: &mut dyn Iterator<Item = usize>| {
         let mut differing = differing.peekable();
@@ -37,6 +59,23 @@ pub fn find(columns: &[Tabulated], rows: usize, units: &Units, min_rows: usize) 
         if a != b && follows_from(a, b) {
             (is_twin[a], is_twin[b]) = (true, true);
         }
+    }
+    let told = |column: usize| {
+        sets[column][..columns[column].described.levels.len().min(sets[column].len())]
+            .iter()
+            .filter(|own| own.size >= min_rows)
+    };
+    let mut cells: Vec<(usize, &RowSet)> =
+        (0..columns.len()).flat_map(|column| told(column).map(move |own| (column, own))).collect();
+    cells.sort_by_key(|own| std::cmp::Reverse(own.1.size));
+    for (column, level) in &cells {
+        let Some(parts) = parts_of(level, &cells, |rows| units.are_few(rows.iter().copied(), min_rows))
+        else {
+            continue;
+        };
+        is_twin[*column] = true;
+        // The summary has the counts of a model's column anyway.
+        parts.into_iter().filter(|_| columns[*column].is_in_model).for_each(|part| is_twin[part] = true);
     }
     is_twin
 }
