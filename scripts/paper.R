@@ -114,19 +114,25 @@ curves <- function(title, sites, rows, height, apart, flags) {
   study(title, sites, draw, c(flags, "spline(age)"), judge)
 }
 
-centiles <- function(title, sites, rows, shift) {
+centiles <- function(title, sites, rows, shift, apart = 0) {
+  usual_age <- 1 + apart * (seq_len(sites) - (sites + 1) / 2)
   draw <- function(site) {
-    table <- cbind(columns(rows), age = round(runif(rows, 0, 2), 3))
-    cbind(table, y = with(table, shift * site + age + 0.5 * x1 + (0.5 + 0.5 * age) * rnorm(rows)))
+    table <- cbind(columns(rows), age = round(rnorm(rows, usual_age[site], 0.5), 3))
+    cbind(table, y = with(table, shift * site + age + 0.5 * x1 + (1 + 0.25 * age) * rnorm(rows)))
+  }
+  of_all <- function(age, tau) {
+    below <- function(y) weighted.mean(pnorm(y, shift * seq_len(sites) + age, 1 + 0.25 * age), dnorm(age, usual_age, 0.5))
+    uniroot(function(y) below(y) - tau, c(-50, 50), tol = 1e-8)$root
   }
   judge <- function(result, pooled, folder) {
-    new <- cbind(columns(3) * 0, age = c(0.2, 1, 1.8))
+    new <- cbind(columns(3) * 0, age = c(0.4, 1, 1.6))
     file <- written(new, folder, "new")
     at_site <- records("predict", result, file, "--site", "site1")
     age <- new$age[at_site$row]
-    truth <- shift + age + (0.5 + 0.5 * age) * qnorm(at_site$tau)
-    together <- if (shift == 0) mean(holds(records("predict", result, file), truth)) else NA
-    c(site = mean(holds(at_site, truth)), together = together)
+    c(
+      site = mean(holds(at_site, shift + age + (1 + 0.25 * age) * qnorm(at_site$tau))),
+      together = mean(holds(records("predict", result, file), mapply(of_all, age, at_site$tau)))
+    )
   }
   study(title, sites, draw, c("--centiles", "--tau", "0.1,0.5,0.9"), judge)
 }
@@ -202,6 +208,7 @@ if ("curves" %in% parts) {
 if ("centiles" %in% parts) {
   centiles("4 x 1,000", 4, 1000, 0)
   centiles("4 x 1,000, shifted", 4, 1000, 1)
+  centiles("4 x 1,000, shifted and apart", 4, 1000, 1, 0.3)
   centiles("16 x 250", 16, 250, 0)
 }
 if ("quartiles" %in% parts) {

@@ -1,16 +1,17 @@
-//! Each site's intercept, and the one for all the sites together. See "Centiles" in docs/method.md.
+//! Each site's intercept, and what it takes to mix the sites. See "Centiles" in docs/method.md.
 
 use super::estimators::pooled::{self, Pool};
 use super::fit::Refinement;
 use crate::diagnostic::{Diagnostic, catalog};
 use crate::protocol::{self, Model, Scores, Summary};
 use crate::result::Intercept;
+use crate::stats::factor::Factor;
 use crate::stats::kernels::{add_scaled, dot, minus};
-use crate::stats::mixture::{Distribution, Mixture};
-use crate::stats::pick;
+use crate::stats::{embed, pick};
 use crate::text::names;
 use crate::text::numbers::{power_of_ten, to_step};
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
+use std::collections::BTreeMap;
 
 /// What one site sent about one fit.
 struct Sent<'a> {
@@ -20,40 +21,32 @@ struct Sent<'a> {
     intercept: &'a protocol::Intercept,
 }
 
-/// How far apart the quantiles lie about τ.
-fn spread(residuals: &Mixture, tau: f64) -> f64 {
-    let reach = tau.min(1.0 - tau) / 2.0;
-    residuals.quantile(tau + reach) - residuals.quantile(tau - reach)
-}
-
-/// The intercept of the rows of all the sites. Where the sites differ, that is not the mean of their own intercepts.
-fn together(sent: &[Sent], each: &[Intercept], tau: f64, start: &[f64]) -> Option<Intercept> {
-    let distribution = |own: &Sent| {
-        let others = own.intercept.residuals.points().filter(|(share, _)| (share - tau).abs() > 1e-9);
-        Some((own.rows, Distribution::through(others.chain([(tau, own.intercept.value)]))?))
+/// For each site, the log-odds that a row is its own: where all the terms are zero, and for each unit of a term.
+/// This is Fisher's discriminant, drawn toward zero by as much as chance would part the sites' means.
+fn membership(sent: &[Sent], within: &DMatrix<f64>, free: &[usize]) -> Vec<(f64, Vec<f64>)> {
+    let (size, rows) = (within.nrows(), sent.iter().map(|own| own.rows).sum::<f64>());
+    let (mut overall, factor) = (vec![0.0; size], Factor::of_block(within, free));
+    sent.iter().for_each(|own| add_scaled(&mut overall, own.rows / rows, &own.intercept.means));
+    let of_site = |own: &Sent| {
+        let gap = minus(&own.intercept.means, &overall);
+        let mut slopes = embed(&factor.solve(&pick(&gap, free)), free, size);
+        let by_chance = factor.rank() as f64 * (1.0 / own.rows - 1.0 / rows);
+        let kept = (1.0 - by_chance / dot(&gap, &slopes)).max(0.0);
+        slopes.iter_mut().for_each(|slope| *slope *= kept);
+        (libm::log(own.rows / rows) - dot(&slopes, &overall) - kept * dot(&slopes, &gap) / 2.0, slopes)
     };
-    let (pooled, rows) =
-        (Mixture::new(sent.iter().filter_map(distribution))?, sent.iter().map(|own| own.rows).sum::<f64>());
-    let (mut centre, mut covariance, mut variance) = (vec![0.0; start.len()], vec![0.0; start.len()], 0.0);
-    for (sent, own) in sent.iter().zip(each) {
-        add_scaled(&mut centre, sent.rows / rows, &own.centre);
-        add_scaled(&mut covariance, sent.rows / rows, &own.covariance);
-        // A site's error is one in the share of its rows below the fit. The pooled rows turn that into one of their own.
-        let widening = spread(&pooled, tau) / spread(&Mixture::new(distribution(sent))?, tau);
-        variance +=
-            (sent.rows / rows * if widening.is_normal() { widening } else { 1.0 }).powi(2) * own.variance;
-    }
-    Some(Intercept {
-        site: None,
-        value: pooled.quantile(tau) + dot(&centre, start),
-        degrees_of_freedom: each.iter().filter_map(|own| own.degrees_of_freedom).reduce(|a, b| a + b),
-        variance,
-        centre,
-        covariance,
-    })
+    sent.iter().map(of_site).collect()
 }
 
-/// That of all the sites comes first. With them, a remark on any site that sent none.
+/// The covariance of the terms within the sites.
+fn within_sites(summaries: &[&Summary], fit: usize, size: usize) -> DMatrix<f64> {
+    let parts = || summaries.iter().flat_map(|own| &own.fits[fit].parts);
+    let squares = parts().map(|own| &own.information.0 * own.error_scale.powi(2));
+    squares.fold(DMatrix::zeros(size, size), |sum, own| sum + own)
+        / parts().map(|own| own.rows).sum::<usize>().max(1) as f64
+}
+
+/// With them, a remark on any site that sent none.
 pub fn intercepts(
     summaries: &[&Summary],
     Refinement { estimate, scores }: Refinement,
@@ -72,25 +65,29 @@ pub fn intercepts(
             None => silent.push(&summary.site),
         }
     }
-    let at_site = |Sent { site, clusters, intercept: own, .. }: &Sent| {
-        // The covariance of the site's intercept with its score, on the scale of the pool's.
-        let with_score = DVector::from_vec(minus(&own.means, &own.centre)) * own.design_effect;
-        Intercept {
-            site: Some((*site).to_owned()),
-            value: own.value + dot(&own.centre, start),
-            centre: pick(&own.centre, &places),
-            variance: own.std_error.powi(2),
-            covariance: pick(
-                pooled::solve(&pool.hessian, &pool.free, &with_score, start.len()).as_slice(),
-                &places,
-            ),
-            degrees_of_freedom: clusters.map(|own| own.max(2) as f64 - 1.0),
-        }
-    };
-    let each: Vec<Intercept> = sent.iter().map(at_site).collect();
-    let tau = model.plan.settings.tau[fit];
+    let at_site =
+        |(Sent { site, clusters, intercept: own, .. }, (log_odds, slopes)): (&Sent, (f64, Vec<f64>))| {
+            // The covariance of the site's intercept with its score, on the scale of the pool's.
+            let with_score = DVector::from_vec(minus(&own.means, &own.centre)) * own.design_effect;
+            Intercept {
+                site: (*site).to_owned(),
+                value: own.value + dot(&own.centre, start),
+                centre: pick(&own.centre, &places),
+                variance: own.std_error.powi(2),
+                covariance: pick(
+                    pooled::solve(&pool.hessian, &pool.free, &with_score, start.len()).as_slice(),
+                    &places,
+                ),
+                degrees_of_freedom: clusters.map(|own| own.max(2) as f64 - 1.0),
+                residuals: own.residuals.points().map(|(share, value)| (share, value - own.value)).collect(),
+                log_odds,
+                odds_slopes: pick(&slopes, &places),
+            }
+        };
+    let free: Vec<usize> = pool.free.iter().copied().filter(|j| places.contains(j)).collect();
+    let odds = membership(&sent, &within_sites(summaries, fit, start.len()), &free);
     let remark = (!silent.is_empty()).then(|| catalog::intercept_withheld(&silent, !sent.is_empty()));
-    (together(&sent, &each, tau, &pick(start, &places)).into_iter().chain(each).collect(), remark)
+    (sent.iter().zip(odds).map(at_site).collect(), remark)
 }
 
 /// The lowest and the highest end that any site gives a column, and a middle value.
@@ -108,4 +105,9 @@ pub fn range(model: &Model, scores: &[&Scores], column: &str) -> Option<[f64; 3]
     let are_whole = all.iter().all(|own| own.1[1].fract() == 0.0);
     let step = power_of_ten(((high - low) / 20.0).min(middle - low)).max(f64::from(are_whole));
     Some([low, to_step(middle, step), high])
+}
+
+/// By site.
+pub fn ranges(scores: &[&Scores], column: &str) -> BTreeMap<String, [f64; 3]> {
+    scores.iter().filter_map(|own| Some((own.site.clone(), *names::look_up(column, &own.ranges)?))).collect()
 }

@@ -89,7 +89,6 @@ struct Chart<'a> {
     /// Whether the case has a value of its own along the chart, and its response if that is given too.
     is_a_person: bool,
     response: Option<f64>,
-    cautions: Vec<String>,
 }
 
 impl<'a> Chart<'a> {
@@ -103,7 +102,7 @@ impl<'a> Chart<'a> {
                 .ok_or_else(|| catalog::not_an_axis(name, &known))
         };
         let against = framing.against.as_ref().map(named).transpose()?.or(axes.first().copied());
-        let (mut case, mut response, mut cautions) = (Case::usual(&report.predictors), None, Vec::new());
+        let (mut case, mut response) = (Case::usual(&report.predictors), None);
         for (name, text) in &framing.at {
             if report.response_term().reads(name) {
                 response = Some(
@@ -115,14 +114,34 @@ impl<'a> Chart<'a> {
             let predictor = report.predictor(name).ok_or_else(|| catalog::not_in_centiles(name, &known))?;
             let cell =
                 predictor.read(text).ok_or_else(|| catalog::unusable_value(name, text, &predictor.levels))?;
-            let ends = predictor.ends_if_outside(&cell);
-            cautions
-                .extend(ends.map(|[low, high]| catalog::value_outside_the_data(name, &low, &high).message));
+
             case = case.with(&predictor.column, cell);
         }
         let is_a_person = response.is_some()
             || against.is_none_or(|own| names::look_up(&own.column, &framing.at).is_some());
-        Ok(Self { centiles, against, case, is_a_person, response, cautions })
+        Ok(Self { centiles, against, case, is_a_person, response })
+    }
+
+    /// One for each of the case's values that lies outside the data.
+    fn cautions(&self) -> Vec<String> {
+        let report = self.centiles.report;
+        let caution = |own: &Predictor| {
+            let [low, high] = self.centiles.ends_if_outside(own, self.case.cell(&own.column)?)?;
+            Some(
+                catalog::value_outside_the_data(&report.name_of(&Term::column(&own.column)), &low, &high)
+                    .message,
+            )
+        };
+        report
+            .predictors
+            .iter()
+            .filter(|own| self.is_a_person || self.against != Some(*own))
+            .filter_map(caution)
+            .collect()
+    }
+
+    fn range(&self) -> Option<[f64; 3]> {
+        self.centiles.range(self.against?)
     }
 
     /// The case's own value along the chart.
@@ -137,8 +156,8 @@ impl<'a> Chart<'a> {
 
     /// A person who lies beyond the data is shown on the lines' continuation.
     fn grid(&self) -> Vec<f64> {
-        let Some([low, _, high]) = self.against.and_then(|own| own.range) else { return Vec::new() };
-        let own = self.position().unwrap_or(low);
+        let Some([low, _, high]) = self.range() else { return Vec::new() };
+        let own = self.position().filter(|_| self.is_a_person).unwrap_or(low);
         steps(low.min(own), high.max(own), STEPS).collect()
     }
 
@@ -167,7 +186,7 @@ impl<'a> Chart<'a> {
 
     /// Which centiles the person's response lies between.
     fn placing(&self) -> Option<String> {
-        let (response, taus) = (self.response?, self.centiles.fits.iter().map(|own| own.0));
+        let (response, taus) = (self.response?, self.centiles.taus().into_iter());
         let known: Vec<(f64, f64)> =
             taus.zip(self.at(None)).filter_map(|(tau, own)| Some((tau, own?[1]))).collect();
         let (below, above) = known.split_at(known.partition_point(|own| own.1 <= response));
@@ -195,7 +214,7 @@ impl<'a> Chart<'a> {
         let panel = Panel {
             heading: self.centiles.outcome(),
             across: &across,
-            traces: self.centiles.fits.iter().map(|own| own.0).enumerate().map(trace).collect(),
+            traces: self.centiles.taus().into_iter().enumerate().map(trace).collect(),
             position: self.position().filter(|_| self.is_a_person),
             mark: self.response,
         };
@@ -210,10 +229,9 @@ impl<'a> Chart<'a> {
         let first = self.against.map_or("Rows".to_owned(), |own| self.centiles.report.with_unit(&own.column));
         let headings = [first]
             .into_iter()
-            .chain(self.centiles.fits.iter().map(|own| ordinal(own.0) + " centile"))
+            .chain(self.centiles.fits.iter().map(|own| ordinal(own.tau) + " centile"))
             .collect();
-        let round =
-            self.against.and_then(|own| own.range).map_or(Vec::new(), |own| round_values(own[0], own[2]));
+        let round = self.range().map_or(Vec::new(), |own| round_values(own[0], own[2]));
         let row = |x: Option<f64>| {
             let name = x.map_or_else(
                 || self.position().map_or("As stated".to_owned(), |own| short(own) + ", as stated"),
@@ -233,7 +251,7 @@ impl<'a> Chart<'a> {
         let of_x = |x: Option<f64>| {
             self.centiles.fits.iter().zip(self.at(x)).filter_map(move |(fit, own)| {
                 let (column, [lower, estimate, upper]) = (self.against.map(|own| &own.column), own?);
-                Some(json!({"column": column, "value": x, "tau": fit.0, "estimate": estimate, "lower": lower, "upper": upper}))
+                Some(json!({"column": column, "value": x, "tau": fit.tau, "estimate": estimate, "lower": lower, "upper": upper}))
             })
         };
         xs.into_iter().flat_map(of_x).collect()
@@ -244,11 +262,16 @@ pub fn exhibit(report: &Report, framing: &Framing) -> Result<Exhibit> {
     let chart = Chart::new(report, framing)?;
     let svg = chart.figure(framing.width);
     let caption = vec![chart.caption()];
-    let (captions, notes) = if svg.is_some() { (caption, Vec::new()) } else { (Vec::new(), caption) };
+    let (captions, mut notes) = if svg.is_some() { (caption, Vec::new()) } else { (Vec::new(), caption) };
+    notes.extend(chart.centiles.lacking().map(|own| own.message));
+    // Outside the data, the lines are no ground for placing a person.
+    let lead = Some(chart.cautions())
+        .filter(|own| !own.is_empty())
+        .unwrap_or_else(|| Vec::from_iter(chart.placing()));
     Ok(Exhibit {
         tables: vec![chart.table()],
         records: chart.records(),
-        lead: chart.placing().into_iter().chain(chart.cautions.clone()).collect(),
+        lead,
         svg,
         captions,
         notes,

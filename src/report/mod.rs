@@ -4,6 +4,7 @@ mod across;
 mod adjustment;
 pub mod axis;
 mod case;
+mod centile;
 mod characteristics;
 pub mod chart;
 mod combination;

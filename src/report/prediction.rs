@@ -1,12 +1,13 @@
 //! The response's quantiles for given values of the columns. See "Centiles" in docs/method.md.
 
 use super::case::{Case, Cell};
+use super::centile::{Line, stretch};
 use super::exhibit::records_as_csv;
 use super::tables::aligned;
 use crate::diagnostic::{Diagnostic, Result, catalog};
 use crate::model::{Function, Term};
-use crate::result::{Equation, Intercept, Interval, Predictor, Report};
-use crate::stats::kernels::{dot, minus};
+use crate::result::{Equation, Fit, Interval, Predictor, Report};
+use crate::stats::kernels::dot;
 use crate::text::numbers::{percent, rounded, short};
 use crate::text::{json, names};
 use serde_json::{Value, json};
@@ -24,7 +25,7 @@ pub struct Centiles<'a> {
     pub report: &'a Report,
     pub site: Option<&'a str>,
     /// By τ, ascending.
-    pub fits: Vec<(f64, &'a Equation, &'a Intercept)>,
+    pub fits: Vec<Line<'a>>,
 }
 
 impl Predictor {
@@ -38,13 +39,6 @@ impl Predictor {
         } else {
             by_name.or_else(by_number).cloned().map(Cell::Level)
         }
-    }
-
-    /// Its usual ends, if the `cell` lies beyond them.
-    pub(super) fn ends_if_outside(&self, cell: &Cell) -> Option<[String; 2]> {
-        let (Cell::Number(value), Some([low, _, high])) = (cell, self.range) else { return None };
-        let margin = MARGIN * (high - low);
-        (!(low - margin..=high + margin).contains(value)).then(|| [low, high].map(short))
     }
 }
 
@@ -74,12 +68,9 @@ impl<'a> Centiles<'a> {
                 .ok_or_else(|| catalog::no_centiles_at(site, &sites))
         };
         let site = site.map(known).transpose()?;
-        let of_fit = |fit: &'a crate::result::Fit| {
-            let equation = fit.equation.as_ref()?;
-            Some((fit.tau?, equation, equation.intercepts.iter().find(|own| own.site.as_deref() == site)?))
-        };
+        let of_fit = |fit: &'a Fit| Line::new(fit.tau?, fit.equation.as_ref()?, site);
         let mut fits: Vec<_> = report.fits.iter().filter_map(of_fit).collect();
-        fits.sort_by(|a, b| a.0.total_cmp(&b.0));
+        fits.sort_by(|a, b| a.tau.total_cmp(&b.tau));
         Ok(Self { report, site, fits })
     }
 
@@ -89,6 +80,29 @@ impl<'a> Centiles<'a> {
             power @ Term::Power { .. } => self.report.name_of(&power),
             other => self.report.with_unit(other.columns()[0]),
         }
+    }
+
+    pub fn taus(&self) -> Vec<f64> {
+        self.fits.iter().map(|own| own.tau).collect()
+    }
+
+    /// A warning if some of the study's τ have no centile here.
+    pub fn lacking(&self) -> Option<Diagnostic> {
+        let all = self.report.fits.iter().filter_map(|fit| fit.tau);
+        let withheld: Vec<String> = all.filter(|own| !self.taus().contains(own)).map(short).collect();
+        (!withheld.is_empty()).then(|| catalog::centiles_lacking(&withheld))
+    }
+
+    /// A column's low, middle and high value in the rows that the centiles are for.
+    pub fn range(&self, predictor: &Predictor) -> Option<[f64; 3]> {
+        self.site.and_then(|site| predictor.ranges.get(site).copied()).or(predictor.range)
+    }
+
+    /// The column's usual ends, if the `cell` lies beyond them.
+    pub fn ends_if_outside(&self, predictor: &Predictor, cell: &Cell) -> Option<[String; 2]> {
+        let (Cell::Number(value), Some([low, _, high])) = (cell, self.range(predictor)) else { return None };
+        let margin = MARGIN * (high - low);
+        (!(low - margin..=high + margin).contains(value)).then(|| [low, high].map(short))
     }
 
     pub fn place(&self) -> String {
@@ -107,19 +121,11 @@ impl<'a> Centiles<'a> {
     }
 
     /// As one fit gives it, before the fits are put in order.
-    fn of_fit(&self, case: &Case, equation: &Equation, intercept: &Intercept) -> Option<Centile> {
-        let departures = minus(&equation.weights(|term| case.value(term)), &intercept.centre);
-        if self.is_unseen(equation, &departures) {
-            return None;
-        }
-        let apart = intercept.variance + equation.covariance_of(&departures, &departures);
-        // The covariance is rough, and must not cancel the rest.
-        let variance = (apart + 2.0 * dot(&departures, &intercept.covariance)).max(apart / 4.0);
-        let freedom =
-            equation.freedom(&departures).into_iter().chain(intercept.degrees_of_freedom).reduce(f64::min);
-        let estimate = intercept.value + dot(&departures, &equation.slopes);
-        let Interval { lower, upper, .. } =
-            Interval::new(estimate, variance.sqrt(), freedom, self.report.settings.level);
+    fn of_fit(&self, line: &Line, values: &[f64], stretch: impl Fn(&str) -> f64) -> Option<Centile> {
+        let is_known = values.iter().all(|own| own.is_finite());
+        let found = is_known.then(|| line.at(values, stretch, self.report.settings.level));
+        let (Interval { lower, estimate, upper, .. }, _) =
+            found.filter(|(_, departures)| !self.is_unseen(line.equation, departures))?;
         let response = self.report.response_term();
         Some([lower, estimate, upper].map(|own| in_own_units(&response, own)))
             .filter(|all| all.iter().all(|own| own.is_finite()))
@@ -128,8 +134,13 @@ impl<'a> Centiles<'a> {
     /// One for each τ. Where the fits cross, the values change places. That is the rearrangement of Chernozhukov,
     /// Fernández-Val and Galichon, which never takes them further from the truth.
     pub fn at(&self, case: &Case) -> Vec<Option<Centile>> {
+        let values: Vec<Vec<f64>> =
+            self.fits.iter().map(|own| own.equation.weights(|term| case.value(term))).collect();
+        let lines = || self.fits.iter().zip(values.iter().map(Vec::as_slice));
+        let outer = lines().next().zip(lines().next_back());
+        let stretch = |site: &str| outer.and_then(|own| stretch(own.into(), site)).unwrap_or(1.0);
         let mut all: Vec<Option<Centile>> =
-            self.fits.iter().map(|own| self.of_fit(case, own.1, own.2)).collect();
+            lines().map(|(line, values)| self.of_fit(line, values, stretch)).collect();
         for part in 0..3 {
             let mut values: Vec<f64> = all.iter().flatten().map(|own| own[part]).collect();
             values.sort_by(f64::total_cmp);
@@ -144,7 +155,7 @@ impl Report {
         let intercepts =
             || self.fits.iter().filter_map(|fit| fit.equation.as_ref()).flat_map(|own| &own.intercepts);
         let sites = self.sites.iter().map(|own| own.name.as_str());
-        sites.filter(|site| intercepts().any(|own| own.site.as_deref() == Some(site))).collect()
+        sites.filter(|site| intercepts().any(|own| own.site == *site)).collect()
     }
 }
 
@@ -191,7 +202,7 @@ pub fn predict(
                 unread.push(row);
                 continue;
             };
-            if let Some(own) = predictor.ends_if_outside(&cell) {
+            if let Some(own) = centiles.ends_if_outside(predictor, &cell) {
                 outside.push(row);
                 ends = Some(own);
             }
@@ -210,10 +221,7 @@ pub fn predict(
         (0..rows.len()).filter(|row| !is_explained[*row] && rows[*row].contains(&None)).collect();
     warnings
         .extend((!lacking.is_empty()).then(|| catalog::no_prediction(lacking.len(), &numbered(&lacking))));
-    let taus: Vec<f64> = centiles.fits.iter().map(|own| own.0).collect();
-    let withheld: Vec<String> =
-        report.fits.iter().filter_map(|fit| fit.tau).filter(|own| !taus.contains(own)).map(short).collect();
-    warnings.extend((!withheld.is_empty()).then(|| catalog::centiles_lacking(&withheld)));
+    warnings.extend(centiles.lacking());
     let heading = format!(
         "{} of {} at {}, with {} intervals",
         Predictions::TITLE,
@@ -221,7 +229,7 @@ pub fn predict(
         centiles.place(),
         percent(report.settings.level)
     );
-    Ok(Predictions { heading, taus, rows, warnings })
+    Ok(Predictions { heading, taus: centiles.taus(), rows, warnings })
 }
 
 impl Predictions {

@@ -8,6 +8,7 @@ use crate::stats::kernels::dot;
 use crate::text::names;
 use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// The slopes as the sites fitted them, whatever the result's references are. It has a spline's terms too.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,16 +24,16 @@ pub struct Equation {
     /// The changes of the slopes that no site's summary can see.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unseen: Vec<Vec<f64>>,
-    /// That of the sites together, and then each site's. Empty unless the study has centiles.
+    /// Empty unless the study has centiles.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub intercepts: Vec<Intercept>,
 }
 
-/// Where an equation lies at one site, or at all of them together.
+/// Where an equation lies at one site.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Intercept {
-    pub site: Option<String>,
+    pub site: String,
     /// The quantile at `centre`. Elsewhere, add each slope times its term's distance from there.
     pub value: f64,
     pub centre: Vec<f64>,
@@ -41,6 +42,11 @@ pub struct Intercept {
     pub covariance: Vec<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub degrees_of_freedom: Option<f64>,
+    /// Shares of the site's rows, each with the distance from the quantile that has that share below it.
+    pub residuals: Vec<(f64, f64)>,
+    /// The log-odds that a row is this site's, if all its terms are zero. It holds up to a constant for all the sites.
+    pub log_odds: f64,
+    pub odds_slopes: Vec<f64>,
 }
 
 /// A column that some equation reads.
@@ -54,6 +60,9 @@ pub struct Predictor {
     /// A low value, a middle one and a high one, if the sites were asked for them. Nearly all the rows lie between.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub range: Option<[f64; 3]>,
+    /// The same at each site, in a study with centiles.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub ranges: BTreeMap<String, [f64; 3]>,
 }
 
 /// A spline in a fit's model. Its terms are among those of the equation, and not among the coefficients.
@@ -148,7 +157,10 @@ impl Equation {
         self.covariance.len() == size
             && self.covariance.iter().chain(&self.unseen).chain([&self.slopes]).all(|own| own.len() == size)
             && self.terms.iter().all(Term::can_be_worked_out)
-            && self.intercepts.iter().all(|own| [own.centre.len(), own.covariance.len()] == [size; 2])
+            && self.intercepts.iter().all(|own| {
+                [&own.centre, &own.covariance, &own.odds_slopes].iter().all(|list| list.len() == size)
+                    && own.residuals.iter().all(|(share, _)| 0.0 < *share && *share < 1.0)
+            })
     }
 }
 

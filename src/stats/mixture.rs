@@ -9,6 +9,8 @@ const WIDEST_STEP: f64 = 0.03;
 /// Beyond the last point, further ones leave these parts of its tail outside them. The distribution ends at the last.
 const TAIL: [f64; 4] = [0.75, 0.5, 0.25, 0.05];
 
+const HALVINGS: usize = 48;
+
 /// A share of the rows, and the value that has that share below it.
 type Point = (f64, f64);
 
@@ -65,6 +67,10 @@ impl Distribution {
         Self::through(shares.map(|share| (share, mean + deviation * normal_quantile(share))))
     }
 
+    fn ends(&self) -> [f64; 2] {
+        [self.0[0].1, self.0[self.0.len() - 1].1]
+    }
+
     /// The share below `value`, and with `or_at` the share at it too.
     fn share(&self, value: f64, or_at: bool) -> f64 {
         let next = self.0.partition_point(|own| own.1 < value || (or_at && own.1 == value));
@@ -104,6 +110,27 @@ impl Mixture {
         let (from, to) = (self.share(low, true), self.share(high, false));
         if from < share && share < to { low + (high - low) * (share - from) / (to - from) } else { high }
     }
+}
+
+/// A distribution that is stretched and then moved along, with its share of the rows.
+pub struct Shifted<'a> {
+    pub share: f64,
+    pub stretch: f64,
+    pub by: f64,
+    pub distribution: &'a Distribution,
+}
+
+/// For a mixture that is asked only once, and so is not worth sorting. The parts' shares add up to 1.
+pub fn quantile_of_shifted(parts: &[Shifted], share: f64) -> f64 {
+    let ends = parts.iter().flat_map(|own| own.distribution.ends().map(|end| end * own.stretch + own.by));
+    let (mut low, mut high) = super::order_statistics::range(&ends.collect::<Vec<_>>());
+    for _ in 0..HALVINGS {
+        let middle = (low + high) / 2.0;
+        let below =
+            parts.iter().map(|own| own.share * own.distribution.share((middle - own.by) / own.stretch, true));
+        if below.sum::<f64>() < share { low = middle } else { high = middle }
+    }
+    high
 }
 
 #[cfg(test)]

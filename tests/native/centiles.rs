@@ -15,26 +15,34 @@ fn predicted(folder: &Folder, flags: &str) -> Vec<Value> {
     found["predictions"].as_array().unwrap().clone()
 }
 
+/// In each third of the `column`, a share τ of the `unseen` rows lies below each centile.
+#[track_caller]
+fn assert_calibrated(folder: &Folder, unseen: &Sheet, [response, column]: [&str; 2]) {
+    folder.write("new.csv", &unseen.csv());
+    let found = predicted(folder, "new.csv");
+    let fits = found.len() / unseen.0[0].1.len();
+    let mut rows: Vec<usize> = (0..found.len() / fits).collect();
+    rows.sort_by(|a, b| unseen.at(column, *a).total_cmp(&unseen.at(column, *b)));
+    for (third, fit) in
+        rows.chunks(rows.len().div_ceil(3)).flat_map(|own| (0..fits).map(move |fit| (own, fit)))
+    {
+        let below = third
+            .iter()
+            .filter(|row| unseen.at(response, **row) <= number(&found[fits * **row + fit]["estimate"]));
+        let (share, tau) = (below.count() as f64 / third.len() as f64, number(&found[fit]["tau"]));
+        assert!((share - tau).abs() < 0.025, "{share} of a third are below the quantile {tau}");
+    }
+}
+
 #[test]
 fn the_share_of_unseen_hours_below_each_centile_is_tau_in_each_third_of_the_column() {
     let mut air = Sheet::from_file("data/air-population.csv");
     air.0.retain(|(name, _)| ["TEMP", "PRES"].contains(&name.as_str()));
     let site = |k: usize| (format!("s{k}"), air.only_rows(|row| row % 15 == k));
     let (folder, unseen) = (Folder::with(&[site(0), site(1), site(2)]), air.only_rows(|row| row % 15 > 10));
-    folder.write("new.csv", &unseen.csv());
     let flags = "--response TEMP --keep spline(PRES,5) --centiles --tau 0.03,0.1,0.5,0.9,0.97";
     folder.ok(&format!("analyze s0.csv s1.csv s2.csv {flags} --format json > result.json"));
-    let found = predicted(&folder, "new.csv");
-    let mut rows: Vec<usize> = (0..found.len() / 5).collect();
-    rows.sort_by(|a, b| unseen.at("PRES", *a).total_cmp(&unseen.at("PRES", *b)));
-    for (third, fit) in rows.chunks(rows.len().div_ceil(3)).flat_map(|own| (0..5).map(move |fit| (own, fit)))
-    {
-        let below = third
-            .iter()
-            .filter(|row| unseen.at("TEMP", **row) <= number(&found[5 * **row + fit]["estimate"]));
-        let (share, tau) = (below.count() as f64 / third.len() as f64, number(&found[fit]["tau"]));
-        assert!((share - tau).abs() < 0.025, "{share} of a third are below the quantile {tau}");
-    }
+    assert_calibrated(&folder, &unseen, ["TEMP", "PRES"]);
 }
 
 #[test]
@@ -119,4 +127,25 @@ fn intercepts_are_sent_only_when_asked_for_and_only_with_enough_rows_beyond_them
             "centiles_need_defaults",
         );
     }
+}
+
+/// The sites have the same slope. The one with the lower values of d also has the lower intercept.
+#[test]
+fn sites_that_lie_apart_count_where_their_rows_are() {
+    let sheet = |seed: u64, rows: usize, side: f64| {
+        let sheet = Sheet::simulated(seed, rows).with("d", |s, row| s.at("d", row) + 1.2 * side);
+        sheet.with("y", |s, row| s.at("d", row) + 1.5 * side + s.at("e", row))
+    };
+    let folder =
+        Folder::with(&[("north".into(), sheet(1, 3000, -1.0)), ("south".into(), sheet(2, 3000, 1.0))]);
+    analyze(&folder, "--candidates d --tau 0.1,0.5,0.9");
+    let mut unseen = sheet(3, 6000, -1.0);
+    unseen.0.iter_mut().zip(sheet(4, 6000, 1.0).0).for_each(|(own, other)| own.1.extend(other.1));
+    assert_calibrated(&folder, &unseen, ["y", "d"]);
+
+    folder.write("new.csv", "d\n-3\n");
+    let is_outside =
+        |flags: &str| has(&folder.call(&format!("predict result.json new.csv {flags}")), "outside_the_data");
+    assert_eq!(["", "--site north", "--site south"].map(is_outside), [false, false, true]);
+    assert!(number(&folder.table("centiles --site south")[0]["value"]) > -2.0);
 }
