@@ -2,6 +2,7 @@
 
 use super::estimators::Problem;
 use super::estimators::estimates::{Estimates, Selective};
+use crate::diagnostic::{Diagnostic, catalog};
 use crate::model::Term;
 use crate::protocol::{Model, Scores};
 use crate::result::{Curve, Equation, Fit, Predictor};
@@ -9,7 +10,7 @@ use crate::stats::factor::{Factor, block};
 use crate::stats::order_statistics::range;
 use crate::stats::{embed, pick};
 use crate::text::names;
-use crate::text::numbers::{power_of_ten, to_step};
+use crate::text::numbers::{power_of_ten, short, to_step};
 
 /// A curve is drawn from this share of the rows to as far from the other end.
 const OUTSIDE_A_CURVE: f64 = 0.025;
@@ -95,6 +96,15 @@ fn range_of_curve(model: &Model, column: &str) -> Option<[f64; 3]> {
     Some(range.map(|own| to_step(own, step)))
 }
 
+/// A warning if a given knot, other than the outer two, has hardly any rows on one side.
+pub fn stray_knots(model: &Model, curve: &Curve) -> Option<Diagnostic> {
+    let [low, _, high] =
+        range_of_curve(model, &curve.column).filter(|_| !model.knots.contains_key(&curve.column))?;
+    let inner = curve.knots.get(1..curve.knots.len().checked_sub(1)?)?;
+    let is_stray = inner.iter().any(|knot| !(low..=high).contains(knot));
+    is_stray.then(|| catalog::knots_outside_the_data(&curve.column, &short(low), &short(high)))
+}
+
 pub fn predictors(model: &Model, fits: &[Fit], scores: &[&Scores]) -> Vec<Predictor> {
     let terms = fits.iter().filter_map(|fit| fit.equation.as_ref()).flat_map(|own| &own.terms);
     let predictor = |column: String| {
@@ -106,7 +116,8 @@ pub fn predictors(model: &Model, fits: &[Fit], scores: &[&Scores]) -> Vec<Predic
         // The sites' own ends reach further, and the pooled median is the better middle.
         let both =
             of_curve.zip(of_sites).map(|(own, [low, _, high])| [low.min(own[0]), own[1], high.max(own[2])]);
-        Predictor { range: both.or(of_curve).or(of_sites), column, levels }
+        let ranges = super::centiles::ranges(scores, &column);
+        Predictor { range: both.or(of_curve).or(of_sites), ranges, column, levels }
     };
     names::distinct(terms.flat_map(Term::columns).map(str::to_owned)).into_iter().map(predictor).collect()
 }

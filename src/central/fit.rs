@@ -129,6 +129,7 @@ pub fn fit(
     diagnostics.extend(remarks::few_sites(&coefficients));
     diagnostics.extend(remarks::about_terms(problem, selective, &comparisons));
     diagnostics.extend(doubts.without_scores());
+    diagnostics.extend(curves.iter().filter_map(|own| equation::stray_knots(model, own)));
     diagnostics.extend(untested.map(|_| catalog::agreement_not_tested()));
     // A spline's slopes say nothing one by one, so only its curve is shown.
     let held: Vec<String> = curves.iter().flat_map(|own| own.holds.clone()).collect();

@@ -4,7 +4,7 @@ use super::exhibit::{Exhibit, Topic};
 use super::view::{Row, View};
 use super::wald::{self, Hypothesis, Tested};
 use crate::diagnostic::{Result, catalog};
-use crate::result::{Coefficient, Report, Sum, WaldTest};
+use crate::result::{Coefficient, Fit, Report, Sum, WaldTest};
 use crate::stats::simultaneous::critical_value;
 use nalgebra::DMatrix;
 use serde_json::json;
@@ -44,7 +44,16 @@ pub fn tests(report: &Report) -> Vec<Tested> {
     let rows = View::default().rows(report);
     let of_variable = |own: &[Row]| {
         let term = own[0].term.whole();
-        Some(tested(term.to_string(), report.name_of(&term), equality(report, own.iter())?))
+        let in_fit = |(place, fit): (usize, &Fit)| {
+            fit.conditions(report, own.iter().filter_map(|row| row.fits[place]))
+        };
+        let condition = report
+            .fits
+            .iter()
+            .enumerate()
+            .find_map(in_fit)
+            .map_or(String::new(), |at| format!(", where {at}"));
+        Some(tested(term.to_string(), report.name_of(&term) + &condition, equality(report, own.iter())?))
     };
     let mut tests: Vec<Tested> = rows.chunk_by(Row::shares_variable).filter_map(of_variable).collect();
     let all = equality(report, rows.iter()).filter(|_| tests.len() > 1);

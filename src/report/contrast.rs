@@ -1,7 +1,7 @@
 //! Linear combinations of a finished result's coefficients. They need only its covariance, and no new round.
 
 use super::combination::Combination;
-use crate::diagnostic::{Diagnostic, Result, catalog};
+use crate::diagnostic::{Diagnostic, Error, Result, catalog};
 use crate::model::Term;
 use crate::result::{CategoryTest, Coefficient, Fit, Interval, RARE_LEVEL, Report, RestsOn, Sum};
 use crate::text::names;
@@ -76,12 +76,7 @@ impl Report {
         if combination.is_err() && name.contains('@') {
             return self.contrast_across(name, known).map(|own| vec![own]);
         }
-        let combination = combination.map_err(|why| {
-            let mut estimated = estimated.clone();
-            estimated.sort_by_cached_key(|name| names::natural_order(name));
-            estimated.dedup();
-            catalog::unusable_contrast(&name, &why, &estimated)
-        })?;
+        let combination = combination.map_err(|why| self.unread(&name, &why))?;
         let weights: Vec<(&str, f64)> =
             combination.weights.iter().map(|(k, weight)| (known[*k].as_str(), *weight)).collect();
         let intervals: Vec<_> = self.fits.iter().map(|fit| self.combine(fit, &weights)).collect();
@@ -103,6 +98,23 @@ impl Report {
         Ok(self.fits.iter().zip(intervals).map(of_fit).collect())
     }
 
+    /// The error for a `contrast` that could not be read, with what it could have named.
+    fn unread(&self, contrast: &str, why: &Diagnostic) -> Error {
+        let mut estimated: Vec<&String> =
+            self.fits.iter().flat_map(|fit| &fit.coefficients).map(|own| &own.name).collect();
+        estimated.sort_by_cached_key(|name| names::natural_order(name));
+        estimated.dedup();
+        let is_named = |column: &str| {
+            contrast.split(['+', '-', '−', '*', '/', '@', '(', ')']).any(|word| names::are_same(word, column))
+        };
+        let curve = self.fits.iter().flat_map(|fit| &fit.curves).find(|own| is_named(&own.column));
+        catalog::unusable_contrast(
+            contrast,
+            &curve.map_or_else(|| why.clone(), |own| catalog::has_a_curve(&own.column)),
+            &estimated,
+        )
+    }
+
     fn contrast_across(&self, name: String, mut known: Vec<String>) -> Result<Contrast> {
         self.check_across()?;
         let refuse = |why: &Diagnostic| catalog::unusable_contrast(&name, why, &[""; 0]);
@@ -115,7 +127,8 @@ impl Report {
             meant.push(category.coefficients[0].clone());
         }
         let taus: Vec<f64> = self.fits.iter().filter_map(|fit| fit.tau).collect();
-        let combination = Combination::parse_at(&name, &known, &taus).map_err(|why| refuse(&why))?;
+        let combination =
+            Combination::parse_at(&name, &known, &taus).map_err(|why| self.unread(&name, &why))?;
         let (mut sum, mut named) = (Sum::new(), Vec::new());
         for (place, weight) in combination.weights {
             let (own, fit) = (meant[place / taus.len()].as_str(), place % taus.len());

@@ -323,7 +323,9 @@ pub fn exhibit(report: &Report, width: Option<f64>) -> Result<Exhibit> {
     let described = format!("Curves of {}, with their bands", names::list(all.iter().map(Spline::name)));
     Ok(Exhibit {
         svg: Some(svg.finish(width, height, &described)),
-        tables: [wald::table(report, &tests(report))]
+        tables: Some(tests(report))
+            .filter(|own| !own.is_empty())
+            .map(|own| wald::table(report, &own))
             .into_iter()
             .chain(all.iter().map(Spline::table))
             .collect(),

@@ -3,6 +3,7 @@
 use super::adjustment::{origin_in_brief, sites_of_test};
 use super::exhibit::exhibits;
 use super::{Contrast, gaps};
+use crate::model::Term;
 use crate::result::{Coefficient, Fit, Interval, IntervalKind, Report, WaldTest};
 use crate::text::names::{count, grouped, printable};
 use crate::text::numbers;
@@ -180,8 +181,10 @@ pub fn tests(report: &Report, fit: &Fit) -> Vec<String> {
             };
             let own = fit.coefficients.iter().filter(|own| test.coefficients.contains(&own.name));
             let sites = sites_of_test(own.clone()).map_or(String::new(), |sites| format!(" {sites}"));
+            let is_product = own.clone().any(|own| matches!(own.term(), Term::Product { .. }));
             let there = fit.conditions(report, own).map_or("", |_| " there");
-            format!(" Test that they do not differ{there}: {}, {}.{sites}", wald.in_words(), wald.p())
+            let question = if is_product { "of interaction" } else { "that they do not differ" };
+            format!(" Test {question}{there}: {}, {}.{sites}", wald.in_words(), wald.p())
         });
         format!("{words}.{}", test.unwrap_or_default())
     };

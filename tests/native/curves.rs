@@ -112,6 +112,8 @@ fn splines_that_cannot_be_made_are_refused_with_their_cause() {
     analyze(&folder, "");
     folder.refuses(2, "show result.json --table curves", "no_curves");
     folder.refuses(2, "show result.json --table subgroups", "no_subgroups");
+    assert_has(&analyze(&folder, "--keep spline(d,-1,20,30)"), &["knots_outside_the_data d"]);
+    folder.refuses(2, "contrast result.json d", "has_a_curve");
 }
 
 /// The arm adds 1 at p, 2 at q and 3 at r. It is a number, and `kind` is the same as a category.

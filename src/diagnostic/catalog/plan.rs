@@ -5,7 +5,7 @@ catalog! {
 
     Error(Column) unknown_column(column: &str, at: &[impl Name], known: &[impl Name], looks_derived: bool)
         "There is no column {column}{at? at {at}}.{known? The columns are {known}.}\
-         {looks_derived? A derived term is written log(A), log2(A), log10(A), log(A+1), sqrt(A), A^2 or A:B.}";
+         {looks_derived? A derived term is written log(A), log2(A), log10(A), log(A+1), sqrt(A), A^2, A:B or spline(A).}";
     Error(Column) absent_response(column: &str, sites: &[impl Name])
         "The response {column} is absent or empty at {sites:site}. Check its name and its cells there.";
     Error(Column) response_not_numbers(column: &str, sites: &[impl Name], could_be_labels: bool)
@@ -37,7 +37,7 @@ catalog! {
     Error(Column) term_of_unusable_column(term: &str, column: &str, cause: &Diagnostic)
         "{term} cannot be derived, because column {column} cannot be used. {cause}";
     Error(Column) function_of_category(term: &str, column: &str)
-        "{term} cannot be derived, because {column} is a category, which has no logarithm or power.";
+        "{term} cannot be derived, because {column} is a category, which has no logarithm, power or curve.";
     Error(Column) term_of_excluded_column(term: &str, column: &str)
         "{term} cannot be derived. It would bring {column} into the model, but that column is left out.";
     Error(Column) spline_of_two_values(term: &str, column: &str)

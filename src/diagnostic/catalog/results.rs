@@ -58,6 +58,10 @@ catalog! {
         "{intervals?The interval{intervals#|s} for {intervals}|Every interval} may be wrong. The response has heavy ties \
          near this quantile at {sites:site}, so it may have no density there.{can_jitter? If its values are whole numbers, \
          as days and counts are, jitter it{--jitter}.} Least squares needs no density{--loss=squared}.";
+    Warning knots_outside_the_data(column: &str, low: &str, high: &str)
+        "Some knots of the spline of {column} lie outside its values, of which nearly all are between {low} and {high}. \
+         The curve can bend less than was asked, or not at all. Check the knots' unit, or write spline({column}) to have \
+         them chosen.";
     Warning intercept_withheld(sites: &[impl Name], has_others: bool)
         "No intercept came from {sites:site}. A site withholds one when too few of its rows lie beyond the quantile. \
          {has_others?The centile of the sites together rests on the other sites.|So there is no such centile. Try a τ \
@@ -162,7 +166,7 @@ catalog! {
     Error(Column) new_rows_lack_column(column: &str, needed: &[impl Name])
         "The new rows have no column called {column}. A prediction needs {needed:all}.";
     Warning outside_the_data(column: &str, rows: usize, first: &[impl Name], low: &str, high: &str)
-        "{column} is outside the range of the data in {rows:row}, beginning with {first:row}. Nearly all of the study's \
+        "{column} is outside the range of the data in {rows:row}, beginning with {first:row}. In the data, nearly all \
          values lie between {low} and {high}. A prediction beyond those only continues the fitted line, and may be far off.";
     Warning unusable_new_cells(column: &str, rows: usize, first: &[impl Name], levels: &[impl Name])
         "{column} is missing or {levels?is none of {levels}|is not a number} in {rows:row}, beginning with {first:row}. \
@@ -177,7 +181,9 @@ catalog! {
     Error(Settings) unusable_contrast(contrast: &str, cause: &Diagnostic, known: &[impl Name])
         "The contrast {contrast} cannot be worked out. {cause}{known? The coefficients are {known}.}";
     Note not_a_coefficient(name: &str)
-        "“{name}” is not in the model.";
+        "“{name}” is not one of the model's coefficients.";
+    Note has_a_curve(name: &str)
+        "{name} enters the model as a curve, so it has no single slope. Read the curve and its tests instead.";
     Note level_without_slope(name: &str, levels: &[impl Name], category: &str)
         "{name} has no slope of its own, because the levels {levels} count as one. To tell them apart, keep {category} in \
          the model.";
