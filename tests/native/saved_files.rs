@@ -1,6 +1,6 @@
 //! What users have saved opens whole, and a new file has the oldest format that can hold it.
 
-use crate::support::{Folder, assert_says, json, three};
+use crate::support::{Folder, assert_says, json, number, three};
 use fedquant::Report;
 use serde_json::Value;
 
@@ -293,6 +293,37 @@ fn files_of_a_study_that_imputes_still_open_whole() {
     for (now, then) in now.coefficients.iter().zip(&then.coefficients) {
         assert_eq!((&now.name, now.missing_information), (&then.name, then.missing_information));
         assert!((now.selective.lower - then.selective.lower).abs() < 1e-3 * then.selective.std_error);
+    }
+}
+
+/// Nor are those in tests/fixtures/format-4/paper: Table 1, a spline, centiles and jittering, with clusters.
+#[test]
+fn files_with_table_one_a_spline_and_centiles_still_open_whole() {
+    let folder = Folder::with(&[]);
+    let call = |line: &str| json(&folder.ok(&line.replace('#', "@tests/fixtures/format-4/paper/")));
+    let saved =
+        |name: &str| std::fs::read_to_string(format!("tests/fixtures/format-4/paper/{name}.json")).unwrap();
+    for name in ["plan", "wanliu-1", "model", "wanliu-3", "estimate", "wanliu-4"] {
+        assert_eq!(json(&fedquant::Message::from_json(&saved(name)).unwrap().to_json()), json(&saved(name)));
+    }
+    let own = "@data/air/wanliu.csv --cluster day --exclude No,hour,station,PM10,wd,SO2,NO2,CO,O3,PRES,DEWP,RAIN,month";
+    assert_eq!(call(&format!("site select {own} #plan.json")), json(&saved("wanliu-1")));
+    assert_eq!(call("central merge #plan.json #wanliu-1.json"), json(&saved("model")));
+    let ledger = include_str!("../fixtures/ledger-3/paper.json");
+    folder.write("ledger.json", ledger);
+    call(&format!("site summarize {own} #model.json --ledger ledger.json"));
+    assert_eq!(json(&folder.read("ledger.json")), json(ledger));
+    assert_eq!(call("show #result.json --format json"), json(&saved("result")));
+    call("central infer --format json #estimate.json #wanliu-3.json #wanliu-4.json > result.json");
+    for (table, figure) in
+        [("characteristics", "value"), ("curves", "upper"), ("centiles", "upper"), ("quantiles", "upper")]
+    {
+        let (now, then) =
+            (folder.table(table), call(&format!("show #result.json --table {table} --format json")));
+        assert_eq!(now.len(), then["rows"].as_array().unwrap().len());
+        for (now, then) in now.iter().zip(then["rows"].as_array().unwrap()) {
+            assert!((number(&now[figure]) - number(&then[figure])).abs() < 0.01, "{now} was {then}");
+        }
     }
 }
 
