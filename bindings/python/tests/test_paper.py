@@ -17,7 +17,9 @@ def result(frames):
     return analyze(frames, "stay", characteristics=True, centiles=True, seed=1, **asked)
 
 
-@pytest.mark.parametrize("table", ["characteristics", "curves", "subgroups", "quantiles", "centiles", "tests"])
+@pytest.mark.parametrize(
+    "table", ["characteristics", "curves", "subgroups", "quantiles", "centiles", "tests"]
+)
 def test_each_table_is_the_commands(frames, result, table, tmp_path):
     flags = "--response=stay --exposure=smoker --keep=spline(age),smoker:ward --tau=0.1,0.5,0.9"
     text = analyzed(*flags.split(), "--characteristics", "--centiles", *written(frames))

@@ -365,7 +365,7 @@ export interface Equation {
   degrees_of_freedom?: (number | null)[];
   /** The changes of the slopes that no site's summary can see. */
   unseen?: number[][];
-  /** That of the sites together, and then each site's. Empty unless the study has centiles. */
+  /** Empty unless the study has centiles. */
   intercepts?: Intercept[];
 }
 
@@ -524,9 +524,9 @@ export interface Inspection {
   plan: PlanOutline | null;
 }
 
-/** Where an equation lies at one site, or at all of them together. */
+/** Where an equation lies at one site. */
 export interface Intercept {
-  site: string | null;
+  site: string;
   /** The quantile at `centre`. Elsewhere, add each slope times its term's distance from there. */
   value: number;
   centre: number[];
@@ -534,6 +534,11 @@ export interface Intercept {
   /** With each slope. */
   covariance: number[];
   degrees_of_freedom?: number | undefined;
+  /** Shares of the site's rows, each with the distance from the quantile that has that share below it. */
+  residuals: [number, number][];
+  /** The log-odds that a row is this site's, if all its terms are zero. It holds up to a constant for all the sites. */
+  log_odds: number;
+  odds_slopes: number[];
 }
 
 /** An estimate with its confidence interval. */
@@ -619,6 +624,8 @@ export interface Predictor {
   levels?: string[];
   /** A low value, a middle one and a high one, if the sites were asked for them. Nearly all the rows lie between. */
   range?: [number, number, number] | undefined;
+  /** The same at each site, in a study with centiles. */
+  ranges?: Record<string, [number, number, number]>;
 }
 
 /** The settings that can also be changed in a finished result. */

@@ -179,7 +179,12 @@ class Result:
         raise error
 
     def predict(
-        self, rows: Data, *, site: str | None = None, level: float | None = None, **options: Unpack[SiteOptions]
+        self,
+        rows: Data,
+        *,
+        site: str | None = None,
+        level: float | None = None,
+        **options: Unpack[SiteOptions],
     ) -> "pd.DataFrame":
         """The quantiles of new `rows` with their intervals, for one `site` or for the sites together.
 
