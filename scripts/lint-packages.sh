@@ -24,7 +24,8 @@ Rscript -e 'library(testthat); library(generics)
 for (file in c(dir("R", full.names = TRUE), "tests/testthat/helper.R")) source(file)
 wrap__call <- wrap__read_sites <- NULL
 linters <- lintr::linters_with_defaults(lintr::line_length_linter(110))
-fixtures <- unlist(lapply(file.path("../../tests/fixtures", c("declared/make.R", "expressions.R")), lintr::lint, linters), FALSE)
+others <- c(file.path("tests/fixtures", c("declared/make.R", "expressions.R", "pooled.R")), "scripts/paper.R")
+fixtures <- unlist(lapply(file.path("../..", others), lintr::lint, linters), FALSE)
 lints <- c(lintr::lint_dir(), fixtures)
 print(lints)
 quit(status = length(lints) > 0)'

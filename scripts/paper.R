@@ -8,7 +8,8 @@ runs <- if (length(arguments) > 1) as.integer(arguments[2]) else 400
 parts <- if (length(arguments) > 2) arguments[3] else c("across", "curves", "centiles", "quartiles")
 
 fedquant <- function(...) {
-  suppressWarnings(system2(command, shQuote(c(...)), stdout = TRUE, stderr = FALSE, env = "RAYON_NUM_THREADS=1"))
+  words <- shQuote(c(...))
+  suppressWarnings(system2(command, words, stdout = TRUE, stderr = FALSE, env = "RAYON_NUM_THREADS=1"))
 }
 
 # NULL if the command refuses.
@@ -60,7 +61,8 @@ across <- function(title, sites, rows, skewed = FALSE, size = 1, flags = NULL) {
     table$arm <- shared(rbinom(rows, 1, plogis(0.6 * table$x1)))
     table$sex <- shared(rbinom(rows, 1, 0.5))
     error <- errors(pnorm(if (size > 1) (shared(rnorm(rows)) + rnorm(rows)) / sqrt(2) else rnorm(rows)))
-    signal <- with(table, site / 4 + 0.5 * x1 - 0.4 * x5 + 0.13 * x10 + 0.3 * arm + 0.2 * sex)
+    signal <- site / 4 + 0.5 * table$x1 - 0.4 * table$x5 + 0.13 * table$x10 + 0.3 * table$arm +
+      0.2 * table$sex
     table$y <- signal + (1 + 0.5 * table$arm) * error
     if (size > 1) table$id <- shared(seq_len(rows))
     table
@@ -86,7 +88,8 @@ counts <- function(title, flags) {
     count <- qpois(0.5, mean)
     count - 0.5 + (0.5 - ppois(count - 1, mean)) / dpois(count, mean)
   }
-  judge <- function(result, ...) c(exposure = holds(records("contrast", result, "arm"), median_of(3.6) - median_of(3)))
+  truth <- median_of(3.6) - median_of(3)
+  judge <- function(result, ...) c(exposure = holds(records("contrast", result, "arm"), truth))
   study(title, 4, draw, c("--exposure", "arm", flags), judge)
 }
 
@@ -97,7 +100,7 @@ curves <- function(title, sites, rows, height, apart, flags) {
   draw <- function(site) {
     table <- columns(rows)
     table$age <- round(rnorm(rows, apart * (2 * (site - 1) / (sites - 1) - 1)), 4)
-    cbind(table, y = with(table, site / 4 + 0.5 * x1 - 0.4 * x5 + truth(age) + rnorm(rows)))
+    cbind(table, y = site / 4 + 0.5 * table$x1 - 0.4 * table$x5 + truth(table$age) + rnorm(rows))
   }
   judge <- function(result, ...) {
     line <- records("show", result, "--table", "curves")
@@ -118,10 +121,11 @@ centiles <- function(title, sites, rows, shift, apart = 0) {
   usual_age <- 1 + apart * (seq_len(sites) - (sites + 1) / 2)
   draw <- function(site) {
     table <- cbind(columns(rows), age = round(rnorm(rows, usual_age[site], 0.5), 3))
-    cbind(table, y = with(table, shift * site + age + 0.5 * x1 + (1 + 0.25 * age) * rnorm(rows)))
+    cbind(table, y = shift * site + table$age + 0.5 * table$x1 + (1 + 0.25 * table$age) * rnorm(rows))
   }
   of_all <- function(age, tau) {
-    below <- function(y) weighted.mean(pnorm(y, shift * seq_len(sites) + age, 1 + 0.25 * age), dnorm(age, usual_age, 0.5))
+    shares <- dnorm(age, usual_age, 0.5)
+    below <- function(y) weighted.mean(pnorm(y, shift * seq_len(sites) + age, 1 + 0.25 * age), shares)
     uniroot(function(y) below(y) - tau, c(-50, 50), tol = 1e-8)$root
   }
   judge <- function(result, pooled, folder) {
@@ -158,7 +162,7 @@ quartiles <- function(title, sites, rows) {
   study(title, sites, draw, c("--characteristics", "--exposure", "arm"), judge)
 }
 
-# The largest gap between τ and the share of unseen rows below a centile, over the centiles and the thirds of age.
+# The largest gap between τ and the share of unseen rows below a centile, in any third of the ages.
 growth <- function(path) {
   all <- read.csv(path)
   taus <- c(0.03, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
@@ -169,14 +173,16 @@ growth <- function(path) {
     files <- vapply(1:3, function(own) written(all[site == own, ], folder, paste0("site", own)), "")
     result <- file.path(folder, "result.json")
     fedquant(
-      "analyze", files, "--response", "log(bmi)", "--keep", "spline(age,5):sex", "--candidates", "age,sex", "--centiles",
-      "--tau", paste(taus, collapse = ","), "--format", "json", "--output", result
+      "analyze", files, "--response", "log(bmi)", "--keep", "spline(age,5):sex", "--candidates", "age,sex",
+      "--centiles", "--tau", paste(taus, collapse = ","), "--format", "json", "--output", result
     )
     new <- all[site == 0, ]
     third <- cut(new$age, quantile(all$age, 0:3 / 3), include.lowest = TRUE)
-    own <- matrix(records("predict", result, written(new, folder, "new"))$estimate, ncol = length(taus), byrow = TRUE)
+    predicted <- records("predict", result, written(new, folder, "new"))
+    own <- matrix(predicted$estimate, ncol = length(taus), byrow = TRUE)
     knots <- Hmisc::rcspline.eval(all$age[site > 0], nk = 5, knots.only = TRUE)
-    fit <- suppressWarnings(quantreg::rq(log(bmi) ~ rms::rcs(age, knots) * sex, taus, all[site > 0, ]))
+    formula <- as.formula(sprintf("log(bmi) ~ rms::rcs(age, c(%s)) * sex", toString(knots)))
+    fit <- suppressWarnings(quantreg::rq(formula, taus, all[site > 0, ]))
     gaps <- function(centiles) t(apply(new$bmi <= centiles, 2, tapply, third, mean)) - taus
     list(fedquant = gaps(own), quantreg = gaps(exp(predict(fit, new))))
   }
@@ -184,8 +190,9 @@ growth <- function(path) {
   for (name in c("fedquant", "quantreg")) {
     gaps <- simplify2array(lapply(found, `[[`, name))
     cat(sprintf(
-      "%s: worst gap over all the splits %.4f; in one split, median worst gap %.4f, and %.1f%% of the gaps within 0.025\n",
-      name, max(abs(apply(gaps, 1:2, mean))), median(apply(abs(gaps), 3, max)), 100 * mean(abs(gaps) <= 0.025)
+      "%s: worst gap over the splits %.4f; in one split, median worst gap %.4f, and %.1f%% within 0.025\n",
+      name,
+      max(abs(apply(gaps, 1:2, mean))), median(apply(abs(gaps), 3, max)), 100 * mean(abs(gaps) <= 0.025)
     ))
   }
 }

@@ -14,7 +14,8 @@ fedquant_table <- function(fit, table, level = NULL, against = NULL, at = NULL, 
   table <- match.arg(table, c("characteristics", "curves", "subgroups", "quantiles", "centiles", "tests"))
   framing <- list(against = against, at = as_object(lapply(as.list(at), as.character)), site = site)
   if (!is.null(plot)) plot <- path.expand(plot)
-  found <- ask("exhibit", result = json_of(at_level(fit, level)), topic = table, framing = framing, plot = plot)
+  result <- json_of(at_level(fit, level))
+  found <- ask("exhibit", result = result, topic = table, framing = framing, plot = plot)
   structure(from_records(found$rows), text = found$text)
 }
 

@@ -15,8 +15,9 @@ refuse_term <- function(term) {
     )
   } else {
     paste(
-      "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), spline(x), powers such as I(x^2), and",
-      "products of two of these. Make it a column with define =, or choose a reference with reference ="
+      "sites derive only log(x), log2(x), log10(x), log1p(x), sqrt(x), factor(x), spline(x), powers such",
+      "as I(x^2), and products of two of these. Make it a column with define =, or choose a reference with",
+      "reference ="
     )
   }
   refuse(deparse1(term), " cannot be a term: ", why)

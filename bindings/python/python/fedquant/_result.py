@@ -150,8 +150,8 @@ class Result:
 
         Args:
             table: "characteristics" is Table 1. "curves" has each spline with its band. "subgroups" has an
-                exposure's effect within each level of a modifier. "quantiles" has each slope's simultaneous band
-                across the quantiles. "centiles" is the centile chart. "tests" has the tests of all of those.
+                exposure's effect within each level of a modifier. "quantiles" has each slope's simultaneous
+                band across the quantiles. "centiles" is the centile chart. "tests" has the tests of those.
             level: Another confidence level than the result's.
             against: The column along the centile chart.
             at: The values of the chart's other columns, or all of one person's.
@@ -188,7 +188,8 @@ class Result:
     ) -> "pd.DataFrame":
         """The quantiles of new `rows` with their intervals, for one `site` or for the sites together.
 
-        It needs a study with `centiles=True`. It has a row for each of the `rows` at each tau, and counts them from 1.
+        It needs a study with `centiles=True`. It has a row for each of the `rows` at each tau, and counts
+        them from 1.
         """
         new = handles([("new rows", rows)], {**options, "are_new_rows": True}, is_study=False)
         return _frame(call("predict", new, result=self.at(level)._text, site=site))
