@@ -46,10 +46,28 @@ function Exports({ workspace, exhibit: { topic, svg }, framing = {} }: Props): J
   );
 }
 
+/** A row that goes on with the column above has no heading on the screen, but a screen reader needs one. */
+function withRowHeadings(rows: string[][]): ComponentChildren[][] {
+  const above = (row: number): string | undefined => rows.slice(0, row).findLast(([first]) => first)?.[0];
+  return rows.map(([first, ...rest], row) => [
+    first || (
+      <span key="above" class="unseen">
+        {above(row)}
+      </span>
+    ),
+    ...rest,
+  ]);
+}
+
 export function ExhibitView(props: Props): JSX.Element {
   const { title, lead, svg, tables, notes, topic } = props.exhibit;
   const all = tables.map(([headings = [], ...rows], place) => (
-    <Table key={place} label={`${title}, part ${place + 1}`} headings={headings} rows={rows} />
+    <Table
+      key={place}
+      label={`${title}, part ${place + 1}`}
+      headings={headings}
+      rows={withRowHeadings(rows)}
+    />
   ));
   const folded = all.splice(svg ? 0 : 1);
   return (
