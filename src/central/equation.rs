@@ -40,9 +40,10 @@ fn unseen(problem: Problem, selective: &Selective) -> Vec<Vec<f64>> {
 pub fn equation(problem: Problem, selective: &Selective, tested: &Estimates) -> Option<Equation> {
     let Problem { model, fit, .. } = problem;
     let (settings, places) = (&model.plan.settings, model.wanted(fit));
-    let all = Some(&model.plan)
-        .filter(|plan| settings.centiles || !plan.derived.is_empty())
-        .map(|_| model.plan_with_knots().terms())?;
+    if !settings.centiles && model.plan.derived.is_empty() {
+        return None;
+    }
+    let all = model.plan_with_knots().terms();
     let terms: Vec<Term> = places.iter().map(|j| all[model.terms[fit][*j]].clone()).collect();
     let has_product = terms.iter().any(|term| matches!(term, Term::Product { .. }));
     let is_wanted = settings.centiles

@@ -69,8 +69,8 @@ pub struct Fitted {
     pub fit: Fit,
     /// The warnings and notes about it.
     pub diagnostics: Vec<Diagnostic>,
-    /// What comparing it with the other fits needs.
-    pub slopes: Slopes,
+    /// What comparing it with the other fits needs. `None` if they cannot be compared.
+    pub slopes: Option<Slopes>,
 }
 
 pub fn fit(
@@ -151,9 +151,11 @@ pub fn fit(
     }
     // What the barrier adds to a variance is the fit's own. Sharing it between the fits made their contrasts too sure.
     let shared = if estimator.name() == EstimatorName::Barrier { naive } else { &selective.estimates };
-    let matrices = [&problem.information(), &shared.covariance];
-    let slopes =
-        Slopes::new(terms, &selective.free, matrices, comparisons.all.iter().map(|own| &own.weights));
+    // Nothing is known of how the sites' own slopes at two τ vary together.
+    let slopes = (model.terms.len() > 1 && plan.settings.slopes.are_shared()).then(|| {
+        let matrices = [&problem.information(), &shared.covariance];
+        Slopes::new(terms, &selective.free, matrices, comparisons.all.iter().map(|own| &own.weights))
+    });
     let all = plan.terms();
     let withheld =
         selective.set_aside.iter().filter(|(_, of)| of.is_empty()).map(|(j, _)| all[terms[*j]].clone());

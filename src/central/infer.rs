@@ -90,13 +90,9 @@ pub fn report(
     let (mut fits, (about_fits, slopes)): (Vec<_>, (Vec<_>, Vec<_>)) =
         fits.into_iter().map(|own| (own.fit, (own.diagnostics, own.slopes))).unzip();
     let scores = refinement.map_or(&[][..], |round| round.scores);
-    // Nothing is known of how the sites' own slopes at two τ vary together.
-    let can_compare = fits.len() > 1 && plan.settings.slopes.are_shared();
-    let (loadings, score_correlations) = if can_compare {
-        super::across::loadings(model, &slopes, summaries, scores)
-    } else {
-        Default::default()
-    };
+    let slopes: Option<Vec<_>> = slopes.into_iter().collect();
+    let (loadings, score_correlations) =
+        slopes.map(|own| super::across::loadings(model, &own, summaries, scores)).unwrap_or_default();
     fits.iter_mut().zip(loadings).for_each(|(fit, own)| fit.loadings = own);
     let rounds = (plan.settings.method == Method::Robust).then_some(if refinement.is_some() { 4 } else { 3 });
     let own = remarks::from_sites(

@@ -296,7 +296,8 @@ impl Work {
         }
         let (model, all_fits) = (&estimate.model, 0..estimate.slopes.len());
         let parts: Vec<Vec<scores::Part>> = all_fits.clone().map(|fit| self.parts(fit)).collect();
-        let rows = self.rows_answering();
+        let needs_rows = self.plan.settings.centiles || self.plan.settings.cluster.is_some();
+        let rows = needs_rows.then(|| self.rows_answering()).flatten();
         let charted = rows.as_ref().filter(|_| self.plan.settings.centiles);
         let of_fit = |fit: usize| FitScores {
             intercept: charted
