@@ -185,6 +185,11 @@ impl Design {
         self.rows.iter().map(move |row| (feature.values.at(*row) - feature.centre) * factor)
     }
 
+    /// One column in its rows, in the data's own units.
+    pub fn own_values(&self, column: usize) -> Vec<f64> {
+        self.table_rows().iter().map(|row| self.features()[column].values.at(*row)).collect()
+    }
+
     pub fn sampling(&self) -> &Sampling {
         &self.sampling
     }

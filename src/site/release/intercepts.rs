@@ -46,12 +46,12 @@ fn means_and_centre(
     let densities: Vec<f64> = weights.iter().zip(scales).map(|(weight, scale)| weight / scale).collect();
     let design: Design = part.sample.design.with_rows(rows);
     let of_term = |(j, &term): (usize, &usize)| {
-        let feature = &design.features()[term];
-        let values: Vec<f64> = design.table_rows().iter().map(|row| feature.values.at(*row)).collect();
+        let values = design.own_values(term);
         let tell = |ordered: &Ordered| match part.contrasts.kept.contains(&j) {
-            true => [&weights, &densities].map(|own| {
-                to_step(dot(&values, own) / own.iter().sum::<f64>(), ordered.step_of_mean(feature.scale))
-            }),
+            true => {
+                let step = ordered.step_of_mean(design.features()[term].scale);
+                [&weights, &densities].map(|own| to_step(dot(&values, own) / own.iter().sum::<f64>(), step))
+            }
             false => [ordered.at(0.5).unwrap_or(0.0); 2],
         };
         <(f64, f64)>::from(percentiles::of_term(&design, term, rules, tell))

@@ -113,8 +113,7 @@ impl<'a> Ordered<'a> {
 
 /// Gives `tell` the values that a `design` has in its column `term`, but for the imputed ones.
 pub fn of_term<T>(design: &Design, term: usize, rules: Rules, tell: impl FnOnce(&Ordered) -> T) -> T {
-    let values: Vec<f64> =
-        design.table_rows().iter().map(|row| design.features()[term].values.at(*row)).collect();
+    let values = design.own_values(term);
     let observed = RowSet::of(values.len(), |_| true).imputed_in(design.imputed(term)).observed().collect();
     tell(&Ordered::new(&values, observed, &Units::new(design), rules))
 }

@@ -80,8 +80,12 @@ impl Tabulated {
     }
 
     fn cells(&self, rows: Range<usize>) -> Vec<Cell> {
+        self.cells_by(&self.cell_of, rows)
+    }
+
+    fn cells_by(&self, cell_of: &[usize], rows: Range<usize>) -> Vec<Cell> {
         let mut cells = vec![Cell::new(); self.described.cells()];
-        rows.for_each(|row| cells[self.cell_of[row]].push(row));
+        rows.for_each(|row| cells[cell_of[row]].push(row));
         cells
     }
 }
@@ -156,9 +160,8 @@ impl Tabulation {
     /// The rows of the table behind each count of a column, in all and by group, unless they are few.
     /// A small cell is with the one that hides it, since another study could hide it behind another.
     fn cells_told(&self, column: &Tabulated, group_of: Option<&[usize]>) -> Vec<Vec<usize>> {
-        let mut cells = vec![Cell::new(); column.described.cells()];
-        let cell_of = self.joined(column, self.samples_of(column)).unwrap_or_else(|| column.cell_of.clone());
-        cell_of.into_iter().enumerate().for_each(|(row, cell)| cells[cell].push(row));
+        let joined = self.joined(column, self.samples_of(column));
+        let mut cells = column.cells_by(joined.as_ref().unwrap_or(&column.cell_of), 0..self.rows.len());
         if let Some(group_of) = group_of {
             for mut cell in cells.clone() {
                 cell.sort_by_key(|row| group_of[*row]);
